@@ -1,0 +1,44 @@
+//! The special functions that an opaque call can be recognised as.
+
+use rug::Float;
+
+/// One special function. Formulas are Rust expressions over `x` (the last argument), `a`, `b`,
+/// `c` (the earlier ones), `pi`, and calls written `name(..)` to `f64` methods and other entries.
+#[derive(Debug)]
+pub struct Entry {
+    /// Its name in declarations and reports.
+    pub name: &'static str,
+    /// What it is, in a few words.
+    pub description: &'static str,
+    /// How many arguments it takes.
+    pub arity: usize,
+    /// Its value with a relative error under `2^(4 - precision)`; NaN where it is not real.
+    pub value: fn(arguments: &[Float], precision: u32) -> Float,
+    /// Its first `terms` Taylor coefficients in the last argument; `None` at a singular point.
+    pub taylor: fn(arguments: &[Float], terms: usize, precision: u32) -> Option<Vec<Float>>,
+    /// Its expansion at a pole, branch point or infinity of the last argument.
+    pub singular: fn(arguments: &[Float], terms: usize, precision: u32) -> Option<Vec<Part>>,
+    /// A formula for its derivative by the last argument.
+    pub derivative: Option<&'static str>,
+    /// Formulas that equal it: reflections, complements and recurrences.
+    pub identities: &'static [&'static str],
+    /// The function of the `libm` crate that computes it.
+    pub libm: Option<&'static str>,
+}
+
+/// One summand of an expansion: `factor * sum(coefficients[i] * t^(first + i))`, where `t` is
+/// `x - x0` at a finite point and `1 / x` at infinity.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// A formula over `x` and `t`, such as `1`, `ln(t)`, `sqrt(t)` or `exp(-x * x)`.
+    pub factor: String,
+    /// The power of `t` in the first term.
+    pub first: i32,
+    /// The coefficients. The terms after them are unknown, not zero.
+    pub coefficients: Vec<Float>,
+}
+
+/// Every entry.
+pub fn entries() -> &'static [&'static Entry] {
+    &[]
+}

@@ -1,0 +1,246 @@
+//! What the engine is asked, and what it answers.
+
+use crate::model::{Record, SiteId, Splice};
+
+/// Which mathematical functions a patch may call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Library {
+    /// The methods of `f64` that need `std`.
+    pub std: bool,
+    /// The `libm` crate, which the package already depends on.
+    pub libm: bool,
+}
+
+/// The package's settings. A function's attribute overrides them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    /// The error in ulps above which there is a finding.
+    pub tolerance: f64,
+    /// The condition number above which an input is ill-conditioned.
+    pub threshold: f64,
+    /// What a patch may call.
+    pub library: Library,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let library = Library {
+            std: true,
+            libm: false,
+        };
+        Self {
+            tolerance: 8.0,
+            threshold: 1e5,
+            library,
+        }
+    }
+}
+
+/// One function to diagnose or repair.
+#[derive(Clone, Copy, Debug)]
+pub struct Subject<'a> {
+    /// The merged, current records.
+    pub record: &'a Record,
+    /// An index into its functions.
+    pub function: usize,
+    /// The package's settings.
+    pub settings: Settings,
+}
+
+/// The judgement on the original code, from least to most pressing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// No error above the tolerance was found.
+    Accurate,
+    /// The rounding is the purpose.
+    PrecisionSpecific,
+    /// Nothing can be said.
+    NotAnalysed,
+    /// Large errors only where the condition number is over the threshold.
+    IllConditioned,
+    /// Some input has a large error and a condition number under the threshold.
+    Repairable,
+}
+
+impl Verdict {
+    /// Its name in reports and JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Accurate => "accurate",
+            Verdict::PrecisionSpecific => "precision_specific",
+            Verdict::NotAnalysed => "not_analysed",
+            Verdict::IllConditioned => "ill_conditioned",
+            Verdict::Repairable => "repairable",
+        }
+    }
+}
+
+/// A site of some guarded function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Location {
+    /// An index into the record's functions: the subject, or a guarded callee.
+    pub function: usize,
+    /// The site within it.
+    pub site: SiteId,
+}
+
+/// How an operation loses accuracy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// It subtracts nearly equal rounded values.
+    Cancellation,
+    /// It is a function that magnifies its operand's rounding error.
+    Amplification,
+    /// Its result overflows, though the final value does not.
+    Overflow,
+    /// Its result underflows, though the final value does not.
+    Underflow,
+    /// No one operation is at fault: many rounding errors add up.
+    Accumulation,
+}
+
+/// One input of a finding.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Argument {
+    /// As the user would write it.
+    pub name: String,
+    /// Its value.
+    pub value: f64,
+    /// The function's condition number for it.
+    pub condition: f64,
+}
+
+/// The input with the largest error that was found on a path.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    /// How the accuracy is lost.
+    pub cause: Cause,
+    /// The operation at fault.
+    pub operation: Location,
+    /// The expression whose value is wrong.
+    pub output: Location,
+    /// The failing input. A loop over data can have thousands.
+    pub arguments: Vec<Argument>,
+    /// What the code computes.
+    pub got: f64,
+    /// The true value, rounded to f64.
+    pub truth: f64,
+    /// The error in units in the last place, at most 2^63.
+    pub ulps: f64,
+    /// Decimal digits lost, out of about 16.
+    pub digits_lost: f64,
+    /// The condition number of the operation at fault; may be infinite.
+    pub operation_condition: f64,
+    /// The function's condition number: the sum over the arguments; may be infinite.
+    pub function_condition: f64,
+}
+
+/// The judgement on one trace.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PathDiagnosis {
+    /// An index into the record's traces.
+    pub trace: usize,
+    /// The verdict.
+    pub verdict: Verdict,
+    /// For `NotAnalysed` and `PrecisionSpecific`, why, and what the user can do.
+    pub reason: Option<String>,
+    /// The worst input found, even if within the tolerance; `None` if nothing is computed.
+    pub worst: Option<Finding>,
+    /// At how many inputs the true value was computed.
+    pub inputs_checked: usize,
+}
+
+/// What an unguarded call was taken for.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CallReading {
+    /// The call.
+    pub location: Location,
+    /// A formula such as `erf(x)`; `None` if it stays unknown.
+    pub taken_for: Option<String>,
+    /// Whether the user declared it.
+    pub declared: bool,
+    /// At how many distinct arguments its value was recorded.
+    pub arguments_seen: usize,
+}
+
+/// The judgement on one function.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnosis {
+    /// The verdict on the original code.
+    pub verdict: Verdict,
+    /// For `NotAnalysed` and `PrecisionSpecific`, why, and what the user can do.
+    pub reason: Option<String>,
+    /// For `Repairable` and `IllConditioned`, the worst input that earns the verdict.
+    pub finding: Option<Finding>,
+    /// Each path.
+    pub paths: Vec<PathDiagnosis>,
+    /// Each unguarded call.
+    pub calls: Vec<CallReading>,
+    /// Limits that were reached and other things the user should know.
+    pub notes: Vec<String>,
+    /// Mistakes of the user's, such as a declaration that the recorded values contradict.
+    pub errors: Vec<String>,
+}
+
+/// One replaced expression of a patch.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Replacement {
+    /// How it is joined to the user's code.
+    pub splice: Splice,
+    /// For each region, its condition and its method, in words.
+    pub regions: Vec<(String, String)>,
+    /// The largest sampled error inside the regions before the patch, in ulps.
+    pub ulps_before: f64,
+    /// The same after it.
+    pub ulps_after: f64,
+    /// At how many fresh inputs it was verified.
+    pub inputs_verified: usize,
+}
+
+/// A verified patch for one function.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Patch {
+    /// The module's text from its `//!` docs on, tests included.
+    pub module: String,
+    /// What it replaces.
+    pub replacements: Vec<Replacement>,
+    /// The guarded callees whose bodies it relies on, as indices into the record's functions.
+    pub callees: Vec<usize>,
+    /// The unguarded calls whose meaning it relies on.
+    pub calls: Vec<CallReading>,
+}
+
+/// The result of trying to repair one function.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Repair {
+    /// The patch, if one passed verification.
+    pub patch: Option<Patch>,
+    /// Why there is none, or which errors remain outside it.
+    pub remarks: Vec<String>,
+    /// Error against input, for each expression with a finding.
+    pub plots: Vec<Plot>,
+}
+
+/// Error against one input, with the others held at a failing point.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Plot {
+    /// The expression.
+    pub expression: String,
+    /// The quantity on the horizontal axis, such as `x` or `x - 1`.
+    pub axis: String,
+    /// The other inputs and their values.
+    pub held: Vec<(String, f64)>,
+    /// In order along the axis, spread evenly over its logarithm; either sign.
+    pub points: Vec<PlotPoint>,
+}
+
+/// One point of a [`Plot`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PlotPoint {
+    /// The position on the axis; never zero.
+    pub at: f64,
+    /// The original's error in ulps.
+    pub before: f64,
+    /// The patch's error in ulps; `None` outside its regions.
+    pub after: Option<f64>,
+}

@@ -1,0 +1,25 @@
+//! How one function of a patch module is joined to the user's code.
+
+use super::SiteId;
+
+/// Replaces the value of one expression with `name(inputs.., calls..)` where that is `Some`.
+///
+/// The patch function takes an `f64` for each input, then an `impl Fn(f64, ..) -> f64` for each
+/// call, and returns `Option<f64>`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Splice {
+    /// The function in the patch module.
+    pub name: String,
+    /// The expression whose value is replaced.
+    pub site: SiteId,
+    /// The expressions whose latest values are the arguments. Each is evaluated before or within
+    /// `site`, and may be an integer or a reference.
+    pub inputs: Vec<SiteId>,
+    /// The calls that the patch makes itself, each with the positions among the site's operands
+    /// of the arguments that it supplies.
+    pub calls: Vec<(SiteId, Vec<u32>)>,
+    /// The calls whose work the patch does, so that they need not run when it applies.
+    pub through: Vec<SiteId>,
+    /// The named constants that the patch was derived with, and their values.
+    pub constants: Vec<(SiteId, f64)>,
+}

@@ -1,0 +1,202 @@
+//! What the recorder stores: one expression graph for each path through a function.
+
+use super::{Function, Op, SiteId};
+
+/// An index into [`Trace::nodes`].
+pub type NodeId = u32;
+
+/// A site in one of the calls that make up a trace.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Place {
+    /// An index into [`Trace::frames`]; 0 is the traced function itself.
+    pub frame: u32,
+    /// The site within that frame's function.
+    pub site: SiteId,
+}
+
+/// Where a node's value comes from.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    /// A value of unknown origin. Two reads share a node only if syntax shows them to be one value.
+    Input {
+        /// As the user would write it: `x`, `self.p`, `trials`, `axis.angle()`.
+        name: String,
+        /// Whether it is an integer, cast to f64 or given to `powi`.
+        integer: bool,
+    },
+    /// A number written in the source.
+    Literal,
+    /// A `const` item, by the path written.
+    Constant(String),
+    /// An operation. Operand `i` was written at the site's operand `i`.
+    Op(Op),
+    /// An unguarded call that took at least one f64 and returned one. Its operands are the
+    /// numeric arguments.
+    Call {
+        /// For each operand, its index among the site's operands.
+        positions: Vec<u32>,
+        /// Whether those are all of its arguments, so that no receiver or other value feeds it.
+        closed: bool,
+    },
+    /// Its one operand, where another run could bring a different definition: the value of an
+    /// `if`, or of a variable that a branch, loop or closure assigns.
+    Join,
+    /// Its one operand, as returned by the guarded callee in this frame. The node's own place is
+    /// the call in the caller.
+    Return {
+        /// The callee's frame.
+        frame: u32,
+    },
+    /// Its one operand, as an argument entering a guarded callee. The node's own place is the
+    /// argument expression in the caller.
+    Argument,
+    /// Its one operand, which the user marked as rounding on purpose.
+    Intended,
+}
+
+/// One value of a trace.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Node {
+    /// Where the value comes from.
+    pub kind: Kind,
+    /// Earlier nodes.
+    pub operands: Vec<NodeId>,
+    /// The expression that produced it, or first read it.
+    pub place: Place,
+}
+
+/// A question about f64 values. The `Is` forms ignore their right side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// `<`
+    Lt,
+    /// `<=`
+    Le,
+    /// `>`
+    Gt,
+    /// `>=`
+    Ge,
+    /// `==`
+    Eq,
+    /// `!=`
+    Ne,
+    /// `is_nan`
+    IsNan,
+    /// `is_finite`
+    IsFinite,
+    /// `is_infinite`
+    IsInfinite,
+    /// `is_normal`
+    IsNormal,
+    /// `is_sign_negative`
+    IsSignNegative,
+    /// `is_sign_positive`
+    IsSignPositive,
+}
+
+impl Relation {
+    /// The answer for these values.
+    pub fn holds(self, left: f64, right: f64) -> bool {
+        match self {
+            Relation::Lt => left < right,
+            Relation::Le => left <= right,
+            Relation::Gt => left > right,
+            Relation::Ge => left >= right,
+            Relation::Eq => left == right,
+            Relation::Ne => left != right,
+            Relation::IsNan => left.is_nan(),
+            Relation::IsFinite => left.is_finite(),
+            Relation::IsInfinite => left.is_infinite(),
+            Relation::IsNormal => left.is_normal(),
+            Relation::IsSignNegative => left.is_sign_negative(),
+            Relation::IsSignPositive => left.is_sign_positive(),
+        }
+    }
+}
+
+/// A question that the code asked about f64 values, and the answer on this path.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Test {
+    /// The question.
+    pub relation: Relation,
+    /// Its sides; the same node twice for the `Is` forms.
+    pub sides: [NodeId; 2],
+    /// The answer.
+    pub outcome: bool,
+    /// Where it was asked.
+    pub place: Place,
+    /// How many nodes existed by then.
+    pub position: u32,
+}
+
+/// An arm that the path took.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Decision {
+    /// An index into [`Trace::frames`].
+    pub frame: u32,
+    /// An index into that function's branches.
+    pub branch: u32,
+    /// An index into that branch's arms.
+    pub arm: u32,
+    /// Whether the trace's tests alone settle it.
+    pub explained: bool,
+    /// How many nodes existed by then.
+    pub position: u32,
+}
+
+/// How far a condition number computed in f64 can be believed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Trust {
+    /// No cancellation affected it.
+    Sure,
+    /// It cancelled or overflowed itself, or passed through an opaque call.
+    #[default]
+    Unsure,
+}
+
+/// One call that took a path.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Sample {
+    /// The value of every node.
+    pub values: Vec<f64>,
+    /// The node with the largest condition number, and that number.
+    pub worst_operation: Option<(NodeId, f64)>,
+    /// The function's condition number for each input node, the largest over the outputs.
+    pub conditions: Vec<(NodeId, f64)>,
+    /// How far `conditions` can be believed.
+    pub trust: Trust,
+    /// Whether the tool made the call, from the declared domain, rather than a test.
+    pub probed: bool,
+}
+
+/// One path through a guarded function and its guarded callees.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Trace {
+    /// For each guarded call, an index into [`Record::functions`]; the first is the function itself.
+    pub frames: Vec<u32>,
+    /// The graph, operands first.
+    pub nodes: Vec<Node>,
+    /// The nodes whose values leave it: returned, stored, or handed to untraced code.
+    pub outputs: Vec<NodeId>,
+    /// Every f64 comparison, in order.
+    pub tests: Vec<Test>,
+    /// Every arm taken, in order.
+    pub decisions: Vec<Decision>,
+    /// How many calls from tests took this path.
+    pub calls: u64,
+    /// The worst calls, those with each input's extremes, and some of the rest.
+    pub samples: Vec<Sample>,
+    /// Whether the call ran past the limit on trace length, so that its end is missing.
+    pub truncated: bool,
+}
+
+/// Everything recorded for some set of functions.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Record {
+    /// Every guarded function, reached or not.
+    pub functions: Vec<Function>,
+    /// Every path.
+    pub traces: Vec<Trace>,
+    /// For a function's index, how many calls took paths past the limit on path count.
+    pub dropped: Vec<(u32, u64)>,
+}

@@ -1,0 +1,1 @@
+//! Number types built from f64, for patches that need more range or one exact product.
