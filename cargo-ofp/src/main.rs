@@ -1,0 +1,3 @@
+//! The `cargo ofp` command.
+
+fn main() {}
