@@ -1,5 +1,8 @@
 //! The special functions that an opaque call can be recognised as.
 
+pub mod formula;
+
+pub use formula::{Formula, parse};
 use rug::Float;
 
 /// One special function. Formulas are Rust expressions over `x` (the last argument), `a`, `b`,
@@ -26,6 +29,20 @@ pub struct Entry {
     pub libm: Option<&'static str>,
 }
 
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Entry {}
+
+impl std::hash::Hash for Entry {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
+
 /// One summand of an expansion: `factor * sum(coefficients[i] * t^(first + i))`, where `t` is
 /// `x - x0` at a finite point and `1 / x` at infinity.
 #[derive(Clone, Debug)]
@@ -41,4 +58,9 @@ pub struct Part {
 /// Every entry.
 pub fn entries() -> &'static [&'static Entry] {
     &[]
+}
+
+/// The entry of this name.
+pub fn find(name: &str) -> Option<&'static Entry> {
+    entries().iter().copied().find(|entry| entry.name == name)
 }
