@@ -54,7 +54,7 @@ pub struct Branch {
     pub span: Span,
     /// For each arm, the condition under which it runs, in source terms.
     pub arms: Vec<String>,
-    /// Whether it decides if a loop goes round again.
+    /// Whether it decides if a loop goes round again. A loop has one arm, its body.
     pub is_loop: bool,
 }
 
@@ -97,6 +97,10 @@ pub struct Options {
     pub declarations: Vec<Declaration>,
     /// The module under `ofp_patches` that is wired in.
     pub patch: Option<String>,
+    /// The fingerprint that a caller's patch relies on this function to have.
+    pub relied_on: Option<u64>,
+    /// The fingerprint that this function had when `accept` was written.
+    pub accepted_at: Option<u64>,
 }
 
 /// A guarded function.

@@ -1,0 +1,19 @@
+//! How OFP reads a guarded function. The attribute and `cargo ofp` share this crate, so that both
+//! give a function the same fingerprint and its expressions the same numbers.
+//!
+//! Committed patches store fingerprints and site numbers, so both are frozen: changing either
+//! needs a new [`header::VERSION`].
+
+mod arguments;
+mod bounds;
+mod fingerprint;
+pub mod header;
+pub mod shape;
+mod sites;
+mod text;
+
+pub use arguments::{options, options_of};
+pub use fingerprint::fingerprint;
+pub use header::{Header, HeaderError};
+pub use sites::{Numbering, describe};
+pub use text::{one_line, span_of};

@@ -1,0 +1,230 @@
+//! Questions about expressions, patterns and types that syntax alone can answer.
+
+use ofp_core::model::Op;
+use syn::visit::Visit;
+use syn::visit_mut::{self, VisitMut};
+use syn::{BinOp, Block, Expr, FnArg, Ident, Lit, Pat, Signature, Stmt, Type, UnOp};
+
+/// The expression inside any parentheses and braces, which rustfmt may add or remove.
+pub fn bare(expr: &Expr) -> &Expr {
+    match expr {
+        Expr::Paren(inner) => bare(&inner.expr),
+        Expr::Group(inner) => bare(&inner.expr),
+        Expr::Block(block) if block.label.is_none() && block.attrs.is_empty() => {
+            match block.block.stmts.as_slice() {
+                [Stmt::Expr(only, semi)] if semi.is_none() || jumps(only) => bare(only),
+                _ => expr,
+            }
+        }
+        _ => expr,
+    }
+}
+
+/// Whether it is a `return`, `break` or `continue`.
+pub fn jumps(expr: &Expr) -> bool {
+    matches!(expr, Expr::Return(_) | Expr::Break(_) | Expr::Continue(_))
+}
+
+/// The name, if the expression is a single one.
+pub fn variable(expr: &Expr) -> Option<&Ident> {
+    match bare(expr) {
+        Expr::Path(path) if path.qself.is_none() => path.path.get_ident(),
+        _ => None,
+    }
+}
+
+/// The variable that a chain of fields, indexes and dereferences starts from.
+pub fn root(expr: &Expr) -> Option<&Ident> {
+    match bare(expr) {
+        Expr::Field(field) => root(&field.base),
+        Expr::Index(index) => root(&index.expr),
+        Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => root(&unary.expr),
+        other => variable(other),
+    }
+}
+
+/// Whether it is a path, or fields and dereferences of one: reading it twice is harmless.
+pub fn is_plain_place(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Path(_) => true,
+        Expr::Field(field) => is_plain_place(&field.base),
+        Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)) && is_plain_place(&unary.expr),
+        _ => false,
+    }
+}
+
+/// The value of a number, negated or not, and whether it is an integer.
+pub fn literal(expr: &Expr) -> Option<(f64, bool)> {
+    match bare(expr) {
+        Expr::Lit(lit) => match &lit.lit {
+            Lit::Float(float) => Some((float.base10_parse().ok()?, false)),
+            Lit::Int(int) => Some((int.base10_parse().ok()?, !int.suffix().starts_with('f'))),
+            _ => None,
+        },
+        Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+            literal(&unary.expr).map(|(value, integer)| (-value, integer))
+        }
+        _ => None,
+    }
+}
+
+/// The arithmetic of a binary operator, and whether it also assigns.
+pub fn arithmetic(op: &BinOp) -> Option<(Op, bool)> {
+    Some(match op {
+        BinOp::Add(_) => (Op::Add, false),
+        BinOp::Sub(_) => (Op::Sub, false),
+        BinOp::Mul(_) => (Op::Mul, false),
+        BinOp::Div(_) => (Op::Div, false),
+        BinOp::Rem(_) => (Op::Rem, false),
+        BinOp::AddAssign(_) => (Op::Add, true),
+        BinOp::SubAssign(_) => (Op::Sub, true),
+        BinOp::MulAssign(_) => (Op::Mul, true),
+        BinOp::DivAssign(_) => (Op::Div, true),
+        BinOp::RemAssign(_) => (Op::Rem, true),
+        _ => return None,
+    })
+}
+
+/// The name and number of operands of `x.name(..)` or `Type::name(x, ..)`.
+pub fn method(expr: &Expr) -> Option<(String, usize)> {
+    match expr {
+        Expr::MethodCall(call) => Some((call.method.to_string(), call.args.len() + 1)),
+        Expr::Call(call) => {
+            let Expr::Path(path) = bare(&call.func) else {
+                return None;
+            };
+            let mut names = path.path.segments.iter().rev().map(|s| s.ident.to_string());
+            let name = names.next()?;
+            let is_type = |owner: String| owner == "f64" || owner.starts_with(char::is_uppercase);
+            (path.qself.is_some() || names.next().is_some_and(is_type))
+                .then_some((name, call.args.len()))
+        }
+        _ => None,
+    }
+}
+
+/// The operation that an expression is, if its operands turn out to be `f64`.
+pub fn operation(expr: &Expr) -> Option<Op> {
+    match expr {
+        Expr::Binary(binary) => arithmetic(&binary.op).map(|(op, _)| op),
+        Expr::Unary(unary) if literal(expr).is_none() => {
+            matches!(unary.op, UnOp::Neg(_)).then_some(Op::Neg)
+        }
+        _ => {
+            let (name, count) = method(expr)?;
+            Op::from_method(&name).filter(|op| op.arity() == count)
+        }
+    }
+}
+
+/// Whether it is a call of `sin_cos`, which is two operations at one site.
+pub fn is_sin_cos(expr: &Expr) -> bool {
+    method(expr).is_some_and(|(name, count)| name == "sin_cos" && count == 1)
+}
+
+/// Whether it is a call of `ofp_runtime::intended`.
+pub fn is_intended(expr: &Expr) -> bool {
+    matches!(expr, Expr::Call(call) if call.args.len() == 1
+        && last_name(&call.func).is_some_and(|name| name == "intended"))
+}
+
+/// The last segment, if the expression is a path.
+pub fn last_name(expr: &Expr) -> Option<String> {
+    match bare(expr) {
+        Expr::Path(path) => Some(path.path.segments.last()?.ident.to_string()),
+        _ => None,
+    }
+}
+
+/// The name of a type that is a single word.
+pub fn type_name(ty: &Type) -> Option<String> {
+    match ty {
+        Type::Path(path) if path.qself.is_none() => Some(path.path.get_ident()?.to_string()),
+        Type::Group(inner) => type_name(&inner.elem),
+        Type::Paren(inner) => type_name(&inner.elem),
+        _ => None,
+    }
+}
+
+/// Whether it names a primitive integer type.
+pub fn is_integer(ty: &Type) -> bool {
+    type_name(ty).is_some_and(|name| {
+        let width = name.strip_prefix(['i', 'u']);
+        matches!(width, Some("8" | "16" | "32" | "64" | "128" | "size"))
+    })
+}
+
+/// The variables that a pattern binds, in order.
+pub fn bindings(pattern: &Pat) -> Vec<&Ident> {
+    struct Names<'a>(Vec<&'a Ident>);
+    impl<'a> Visit<'a> for Names<'a> {
+        fn visit_pat_ident(&mut self, pattern: &'a syn::PatIdent) {
+            // A capital marks a constant or a unit variant, such as `None`.
+            let binds = !pattern.ident.to_string().starts_with(char::is_uppercase);
+            if binds && !self.0.contains(&&pattern.ident) {
+                self.0.push(&pattern.ident);
+            }
+            syn::visit::visit_pat_ident(self, pattern);
+        }
+        fn visit_expr(&mut self, _: &'a Expr) {}
+    }
+    let mut names = Names(Vec::new());
+    names.visit_pat(pattern);
+    names.0
+}
+
+/// The variables that a signature binds, `self` included.
+pub fn parameter_names(signature: &Signature) -> Vec<String> {
+    let names = |input: &FnArg| match input {
+        FnArg::Receiver(_) => vec!["self".to_string()],
+        FnArg::Typed(typed) => bindings(&typed.pat).iter().map(|b| b.to_string()).collect(),
+    };
+    signature.inputs.iter().flat_map(names).collect()
+}
+
+/// Stands in for `vec!` between [`open_macros`] and [`close_macros`].
+const OPENED: &str = "__ofp_vec";
+
+/// Turns each `vec![..]` into a call on an array, so that its elements are ordinary expressions.
+pub fn open_macros(body: &mut Block) {
+    struct Open;
+    impl VisitMut for Open {
+        fn visit_expr_mut(&mut self, expr: &mut Expr) {
+            if let Expr::Macro(call) = expr
+                && call.attrs.is_empty()
+                && let Some(name) = call.mac.path.get_ident().filter(|name| *name == "vec")
+            {
+                let (name, elements) = (Ident::new(OPENED, name.span()), &call.mac.tokens);
+                if let Ok(opened) = syn::parse2(quote::quote!(#name([#elements]))) {
+                    *expr = opened;
+                }
+            }
+            visit_mut::visit_expr_mut(self, expr);
+        }
+        fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+    }
+    Open.visit_block_mut(body);
+}
+
+/// Whether it is a `vec![..]` that [`open_macros`] opened.
+pub fn is_opened(expr: &Expr) -> bool {
+    matches!(expr, Expr::Call(call) if variable(&call.func).is_some_and(|name| name == OPENED))
+}
+
+/// Undoes [`open_macros`].
+pub fn close_macros(body: &mut Block) {
+    struct Close;
+    impl VisitMut for Close {
+        fn visit_expr_mut(&mut self, expr: &mut Expr) {
+            visit_mut::visit_expr_mut(self, expr);
+            if is_opened(expr)
+                && let Expr::Call(call) = expr
+                && let Some(name) = variable(&call.func)
+            {
+                let (name, elements) = (Ident::new("vec", name.span()), &call.args);
+                *expr = syn::parse_quote_spanned!(name.span()=> #name! #elements);
+            }
+        }
+    }
+    Close.visit_block_mut(body);
+}

@@ -1,0 +1,133 @@
+//! Fingerprints, site numbers and headers are stored in users' repositories, so these are pinned.
+
+use ofp_core::model::{Function, Options, SiteKind, Splice};
+use ofp_syntax::{Header, HeaderError, describe};
+
+fn read(source: &str) -> Function {
+    let item: syn::ItemFn = syn::parse_str(source).unwrap();
+    describe(&item.sig, &item.block, Options::default())
+}
+
+#[test]
+fn fingerprint_and_sites_are_pinned() {
+    let function = read("fn f(x: f64) -> f64 { (1.0-x.cos())/(x*x) }");
+    assert_eq!(format!("{:016x}", function.fingerprint), "4ba6d9aef3f708ca");
+    let texts: Vec<&str> = function.sites.iter().map(|s| s.text.as_str()).collect();
+    let whole = "(1.0 - x.cos()) / (x * x)";
+    assert_eq!(
+        texts,
+        [
+            whole,
+            "1.0 - x.cos()",
+            "1.0",
+            "x.cos()",
+            "x",
+            "x * x",
+            "x",
+            "x"
+        ]
+    );
+    assert_eq!(function.sites[0].operands, [1, 5]);
+    assert_eq!(function.sites[3].kind, SiteKind::Operation);
+    assert_eq!(function.sites[1].operator.start, (1, 26));
+}
+
+const TERSE: &str = "fn f<T: Copy>(xs: &[f64], n: T) -> Vec<f64> {
+    use b::{y, x}; use a::z;
+    for x in xs { if ((*x < -1.0)) { continue } };
+    let k = match xs { | [] | [_] => return vec!(1.0), _ => xs.iter().map(|x| x * 2.0).sum::<f64>() };;
+    assert!(xs.iter().all(|x| *x > k));
+    vec![g(k, n); 2]
+}";
+
+#[test]
+fn formatting_changes_nothing() {
+    let formatted = read(
+        "/// Docs.
+        #[inline]
+        pub fn renamed<T: Copy,>(xs: &[f64], n: T,) -> Vec<f64> {
+            use a::z;
+            use b::{x, y};
+            for x in xs { if *x < -1.0 { continue; } } // A comment.
+            #[allow(unused)]
+            let k = match xs {
+                [] | [_] => { return vec![1.0,]; }
+                _ => { xs.iter().map(|x,| { x * 2.0 }).sum::<f64>() }
+            };
+            assert!(xs.iter().all(|x| { *x > k }),);
+            vec![g(k, n,); 2]
+        }",
+    );
+    let terse = read(TERSE);
+    assert_eq!(format!("{:016x}", terse.fingerprint), "53f5b86716f629a0");
+    assert_eq!(terse.fingerprint, formatted.fingerprint);
+    let operands = |f: &Function| {
+        f.sites
+            .iter()
+            .map(|s| s.operands.clone())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(operands(&terse), operands(&formatted));
+    assert_eq!(terse.sites.len(), 27);
+    assert_eq!(terse.branches[1].arms, ["*x < -1.0", "!(*x < -1.0)"]);
+    let sum = "xs.iter().map(|x| x * 2.0).sum::<f64>()";
+    assert!(terse.sites.iter().any(|site| site.text == sum));
+}
+
+#[test]
+fn meaning_changes_the_fingerprint() {
+    let bodies = [
+        "a - b - c",
+        "a - (b - c)",
+        "a - b + c",
+        "[a; 2]",
+        "[a, 2]",
+        "(a,)",
+        "(a)",
+        "a;",
+        "1.0",
+        "1.5",
+        "m!(a, -b)",
+        "m!(a - b)",
+        "#[cfg(x)] g(); a",
+        "g(); a",
+        "use p::g; g(); a",
+    ];
+    let fingerprints: std::collections::HashSet<u64> = (bodies.iter())
+        .map(|body| read(&format!("fn f() {{ {body} }}")).fingerprint)
+        .collect();
+    assert_eq!(fingerprints.len(), bodies.len());
+}
+
+#[test]
+fn header_is_pinned_and_reads_back() {
+    let header = Header {
+        function: "shop::Cart::tail".into(),
+        fingerprint: 0xab,
+        splices: vec![Splice {
+            name: "tail".into(),
+            site: 0,
+            inputs: vec![3, 5],
+            calls: vec![(2, vec![0, 1]), (7, vec![])],
+            through: vec![2],
+            constants: vec![(4, -1e-300)],
+        }],
+        callees: vec![("shop::scale".into(), 1)],
+        calls: vec![(2, "1 - erf(x)".into())],
+        checksum: "89ab".into(),
+    };
+    let text = "// ofp-patch: 1
+// function: shop::Cart::tail 00000000000000ab
+// splice: tail site=0 inputs=3,5 calls=2(0,1),7() through=2 constants=4:-1e-300
+// relies-on: shop::scale 0000000000000001
+// call: 2 1 - erf(x)
+// checksum: 89ab
+";
+    assert_eq!(header.to_string(), text);
+    let module = format!("\u{feff}// A licence.\n{text}\n//! call: docs\n").replace('\n', "\r\n");
+    assert_eq!(Header::parse(&module), Ok(header));
+    assert_eq!(Header::parse("fn f() {}"), Err(HeaderError::Missing));
+    assert_eq!(Header::parse("// ofp-patch: 2"), Err(HeaderError::Newer(2)));
+    let damaged = Header::parse(&text.replace("site=0", "site=x"));
+    assert!(matches!(damaged, Err(HeaderError::Damaged(_))));
+}
