@@ -1,3 +1,36 @@
 //! The `cargo ofp` command.
 
-fn main() {}
+mod analysis;
+mod arguments;
+mod commands;
+mod compile;
+mod edit;
+mod output;
+mod patches;
+mod records;
+mod report;
+mod settings;
+mod source;
+mod workspace;
+
+use std::process::ExitCode;
+
+/// The engine walks expression graphs recursively, and a loop makes them deep.
+const STACK_BYTES: usize = 64 << 20;
+
+fn main() -> ExitCode {
+    let arguments = arguments::parse();
+    output::set_up(arguments.color, arguments.quiet);
+    // If threads cannot be configured, rayon's defaults still work.
+    let _ = rayon::ThreadPoolBuilder::new()
+        .stack_size(STACK_BYTES)
+        .build_global();
+    match commands::run(&arguments).and_then(|outcome| output::finish().map(|()| outcome)) {
+        Ok(commands::Outcome::Done) => ExitCode::SUCCESS,
+        Ok(commands::Outcome::NeedsAttention) => ExitCode::from(1),
+        Err(error) => {
+            output::error(format_args!("{error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}

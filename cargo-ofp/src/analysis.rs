@@ -1,0 +1,259 @@
+//! Joins a package's source, patches and records, and has the engine judge each function.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use anyhow::Result;
+use ofp_core::engine::{self, Diagnosis, Repair, Settings, Subject, Verdict};
+use ofp_core::model::{Function, Record};
+use rayon::prelude::*;
+
+use crate::output::{self, Progress, problem};
+use crate::patches::{self, Folder, Staleness};
+use crate::source::select::{self, Selection};
+use crate::source::{self, Guarded, Sources};
+use crate::workspace::{Package, Workspace};
+use crate::{records, settings};
+
+/// Everything known about one package.
+pub struct Analysis<'w> {
+    /// Its workspace.
+    pub workspace: &'w Workspace,
+    /// The package.
+    pub package: &'w Package,
+    /// Its source.
+    pub sources: Sources,
+    /// Its patches.
+    pub folder: Folder,
+    /// Its current records. The first functions are those of `sources`, in the same order.
+    pub record: Record,
+    /// Why there is no record at all, if there is none.
+    pub unrecorded: Option<anyhow::Error>,
+    /// The functions that the user asked about.
+    pub entries: Vec<Entry>,
+    outdated: Vec<usize>,
+    settings: Settings,
+}
+
+/// The judgement on one function.
+pub struct Entry {
+    /// An index into the record's functions.
+    pub function: usize,
+    /// What the engine found.
+    pub diagnosis: Diagnosis,
+    /// Whether its code has changed since the tests ran.
+    pub is_outdated: bool,
+    /// Why its patch cannot be trusted, if it has such a patch.
+    pub stale: Option<Staleness>,
+}
+
+/// Analyses the chosen packages, or only the functions in them that `word` means.
+pub fn analyse<'w>(workspace: &'w Workspace, word: Option<&str>) -> Result<Vec<Analysis<'w>>> {
+    let packages = workspace.packages.iter();
+    let analyses = packages.map(|package| Analysis::load(workspace, package));
+    let mut analyses = analyses.collect::<Result<Vec<_>>>()?;
+    let own = |a: &'_ Analysis<'_>| a.own_functions().collect::<Vec<_>>();
+    let mut chosen: Vec<_> = analyses.iter().map(own).collect();
+    if let Some(word) = word {
+        let all = analyses.iter().zip(&chosen);
+        let all = all.flat_map(|(a, own)| own.iter().map(|&f| &a.record.functions[f]));
+        let selection = Selection::new(word, &all.collect::<Vec<_>>())?;
+        for (analysis, own) in analyses.iter().zip(&mut chosen) {
+            own.retain(|&function| selection.holds(&analysis.record.functions[function]));
+        }
+    }
+    let recorded = analyses
+        .iter()
+        .zip(&chosen)
+        .filter(|(a, _)| a.unrecorded.is_none());
+    let progress = Progress::new("Analysing", recorded.map(|(_, own)| own.len()).sum());
+    (analyses.par_iter_mut().zip(chosen)).for_each(|(analysis, own)| {
+        let functions = own.into_par_iter().with_max_len(1);
+        let entries = functions.map(|function| analysis.judge(function));
+        analysis.entries = entries.inspect(|_| progress.step()).collect();
+    });
+    Ok(analyses)
+}
+
+/// Fails unless some package has records, and warns of each that has none.
+pub fn require_records(analyses: &mut [Analysis<'_>]) -> Result<()> {
+    let is_recorded = |a: &Analysis<'_>| a.unrecorded.is_none() && !a.entries.is_empty();
+    let any_recorded = analyses.iter().any(is_recorded);
+    for analysis in analyses.iter_mut().filter(|a| !a.entries.is_empty()) {
+        match &analysis.unrecorded {
+            Some(error) if any_recorded => {
+                output::warn(format_args!("{}: {error:#}", analysis.package.name));
+            }
+            _ => analysis.unrecorded.take().map_or(Ok(()), Err)?,
+        }
+    }
+    any_recorded.then_some(()).ok_or_else(nothing_guarded)
+}
+
+/// The error for a package with nothing to work on.
+pub fn nothing_guarded() -> anyhow::Error {
+    problem(
+        "no function is guarded",
+        "run `cargo ofp init`, put #[ofp_runtime::ofp_guard] on a function, and run `cargo test`",
+    )
+}
+
+impl<'w> Analysis<'w> {
+    fn load(workspace: &'w Workspace, package: &'w Package) -> Result<Self> {
+        let settings = settings::of(workspace, package)?;
+        let sources = source::scan(package)?;
+        let functions = || {
+            sources
+                .functions
+                .iter()
+                .map(|g| g.function.clone())
+                .collect()
+        };
+        let loaded = records::load(&workspace.target_dir, package.dir(), functions());
+        let (record, outdated, unrecorded) = match loaded {
+            Ok(loaded) => {
+                loaded.warnings.iter().for_each(output::warn);
+                (loaded.record, loaded.stale, None)
+            }
+            Err(error) => {
+                let record = Record {
+                    functions: functions(),
+                    ..Record::default()
+                };
+                (record, Vec::new(), Some(error))
+            }
+        };
+        Ok(Self {
+            workspace,
+            package,
+            folder: Folder::read(package)?,
+            sources,
+            record,
+            unrecorded,
+            entries: Vec::new(),
+            outdated,
+            settings,
+        })
+    }
+
+    /// The record also holds guarded callees from other packages.
+    fn own_functions(&self) -> impl Iterator<Item = usize> {
+        let is_own = |&index: &usize| self.is_own(&self.record.functions[index]);
+        (0..self.record.functions.len()).filter(is_own)
+    }
+
+    /// Whether a function of the record belongs to this package.
+    pub fn is_own(&self, function: &Function) -> bool {
+        crate::workspace::real_path(function.package_dir.as_ref()) == self.package.dir()
+    }
+
+    /// A function's source; `None` if a macro generates it or another package has it.
+    pub fn guarded(&self, function: usize) -> Option<&Guarded> {
+        self.sources.functions.get(function)
+    }
+
+    /// What the engine is asked about a function.
+    pub fn subject(&self, function: usize) -> Subject<'_> {
+        let roots = &self.sources.roots;
+        let no_std = match self.guarded(function) {
+            Some(guarded) => guarded.uses.iter().any(|used| roots[used.root].no_std),
+            None => roots.iter().any(|root| root.no_std),
+        };
+        let mut settings = self.settings;
+        settings.library.std = !no_std;
+        Subject {
+            record: &self.record,
+            function,
+            settings,
+        }
+    }
+
+    fn judge(&self, function: usize) -> Entry {
+        let is_outdated = self.outdated.contains(&function);
+        let diagnosis = if self.unrecorded.is_some() {
+            Err("its package has no records; run `cargo test`".into())
+        } else if is_outdated {
+            Err("its code has changed since the tests ran; run `cargo test`".into())
+        } else {
+            contained(|| engine::diagnose(&self.subject(function)))
+        };
+        let mut diagnosis = diagnosis.unwrap_or_else(|reason| Diagnosis {
+            verdict: Verdict::NotAnalysed,
+            reason: Some(reason),
+            finding: None,
+            paths: Vec::new(),
+            calls: Vec::new(),
+            notes: Vec::new(),
+            errors: Vec::new(),
+        });
+        let stale = self.guarded(function).and_then(|guarded| {
+            diagnosis.errors.extend_from_slice(&guarded.errors);
+            let observed = (&self.record, function, &diagnosis);
+            patches::standing(guarded, &self.sources, &self.folder, observed)
+        });
+        Entry {
+            function,
+            diagnosis,
+            is_outdated,
+            stale,
+        }
+    }
+
+    /// Asks the engine for a patch. Nothing is written.
+    pub fn derive(&self, entry: &Entry) -> Repair {
+        let repair = || engine::repair(&self.subject(entry.function), &entry.diagnosis);
+        contained(repair).unwrap_or_else(|remark| Repair {
+            remarks: vec![remark],
+            ..Repair::default()
+        })
+    }
+
+    /// The arguments that make a command act on this function alone.
+    pub fn arguments_for(&self, function: usize) -> String {
+        let functions = &self.record.functions;
+        select::word_for(self.workspace, &functions[function], functions.iter())
+            + &self.workspace.package_flag(self.package)
+    }
+}
+
+impl Entry {
+    /// Whether the error is over the tolerance somewhere.
+    pub fn has_finding(&self) -> bool {
+        self.diagnosis.verdict >= Verdict::IllConditioned
+    }
+}
+
+/// Whether the user accepts a function's finding, and its code is still what they accepted.
+pub fn is_accepted(function: &Function) -> bool {
+    let options = &function.options;
+    options.accept.is_some()
+        && options
+            .accepted_at
+            .is_none_or(|at| at == function.fingerprint)
+}
+
+/// Keeps a fault of the engine on one function from taking the other results with it.
+fn contained<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if DEPTH.get() == 0 || std::env::var_os("RUST_BACKTRACE").is_some() {
+                usual(info);
+            }
+        }));
+    });
+    DEPTH.set(DEPTH.get() + 1);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    DEPTH.set(DEPTH.get() - 1);
+    result.map_err(|payload| {
+        let message = payload.downcast_ref::<String>().map(String::as_str);
+        let message = message.or(payload.downcast_ref::<&str>().copied());
+        format!(
+            "cargo-ofp hit a bug of its own here ({}); please report it, with RUST_BACKTRACE=1",
+            message.unwrap_or("no message")
+        )
+    })
+}

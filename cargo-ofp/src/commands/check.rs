@@ -1,0 +1,88 @@
+//! `cargo ofp check`: the gate for CI.
+
+use anyhow::Result;
+
+use super::Outcome;
+use crate::analysis::{self, Analysis};
+use crate::output::{self, GREEN, RED, count};
+use crate::patches::{self, Plan};
+use crate::report::{self, text};
+use crate::workspace::Workspace;
+
+/// Runs the command.
+pub fn run(workspace: &Workspace) -> Result<Outcome> {
+    let analyses = analysis::analyse(workspace, None)?;
+    let views = report::views(&analyses);
+    let mut problems = Vec::new();
+    for view in report::ranked(&views) {
+        problems.extend(text::faults(view));
+        if view.is_open() {
+            problems.push(text::diagnostic(view, true, false));
+        } else if view.outdated && view.stale().is_none() {
+            problems.push(text::outdated(view));
+        }
+    }
+    for analysis in &analyses {
+        problems.extend(wiring_problems(analysis)?);
+    }
+    for problem in &problems {
+        output::say(format_args!("{problem}\n"));
+    }
+    // A gate that saw nothing must not pass.
+    let mut guarded = analyses.into_iter().filter(|a| !a.entries.is_empty());
+    if let Some(error) = guarded.find_map(|analysis| analysis.unrecorded) {
+        if problems.is_empty() {
+            return Err(error);
+        }
+        output::warn(format_args!("{error:#}"));
+    }
+    if problems.is_empty() && views.is_empty() {
+        return Err(analysis::nothing_guarded());
+    }
+    output::say(text::summary(&views));
+    output::say(match problems.len() {
+        0 => format!("{GREEN}check passed{GREEN:#}"),
+        n => format!("{RED}check failed{RED:#}: {}", count(n, "problem")),
+    });
+    Ok(Outcome::unless(!problems.is_empty()))
+}
+
+fn wiring_problems(analysis: &Analysis<'_>) -> Result<Vec<String>> {
+    let Analysis {
+        workspace,
+        sources,
+        folder,
+        ..
+    } = analysis;
+    let repair = format!(
+        "`cargo ofp repair{}`",
+        workspace.package_flag(analysis.package)
+    );
+    let orphan = |name: &str| {
+        let title = format!("no function uses {}", workspace.show(&folder.path_of(name)));
+        let help = match folder.modules[name].is_untouched() {
+            true => format!("run {repair}, which removes it"),
+            false => {
+                format!("it has been edited, so delete or move it yourself; then run {repair}")
+            }
+        };
+        text::plain_error("orphan", &title, &help)
+    };
+    let problems: Vec<_> = patches::orphans(sources, folder)
+        .into_iter()
+        .map(orphan)
+        .collect();
+    // A stale patch or an orphan unsettles the wiring too, and has the same remedy.
+    if !problems.is_empty() || analysis.entries.iter().any(|entry| entry.stale.is_some()) {
+        return Ok(problems);
+    }
+    let changes = Plan::new(sources, folder).changes()?;
+    let unwired = changes.iter().map(|change| {
+        let title = format!(
+            "{} does not match the patches",
+            workspace.show(&change.path)
+        );
+        text::plain_error("wiring", &title, &format!("run {repair}"))
+    });
+    Ok(unwired.collect())
+}

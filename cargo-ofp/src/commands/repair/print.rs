@@ -1,0 +1,124 @@
+//! Tells the user what `repair` did.
+
+use ofp_core::engine::Verdict;
+
+use super::Work;
+use super::decide::{Decision, Step};
+use crate::output::{self, BOLD, GREEN, RED, YELLOW, count};
+use crate::patches::Plan;
+use crate::report::replacement_facts;
+
+/// Prints a paragraph for each function that needs one, and a summary.
+pub fn outcome(work: &[Work<'_>], changed: usize, dry_run: bool) {
+    for work in work {
+        let plan = work.plan();
+        for step in &work.steps {
+            paragraph(step, &plan, !work.sweep, dry_run);
+        }
+        let released = crate::commands::describe_released(work.analysis.workspace, &plan, dry_run);
+        released.iter().for_each(output::say);
+    }
+    let steps = || work.iter().flat_map(|work| &work.steps);
+    let number = |is: fn(&Step<'_>) -> bool| steps().filter(|step| is(step)).count();
+    let written = number(|step| step.patch().is_some());
+    let tallies = [
+        (written, if dry_run { "to patch" } else { "patched" }),
+        (
+            number(|s| matches!(s.decision, Decision::Current)),
+            "already patched",
+        ),
+        (
+            number(|s| matches!(s.decision, Decision::Remove)),
+            "no longer patched",
+        ),
+        (
+            number(|s| matches!(s.decision, Decision::Refused)),
+            "not patched",
+        ),
+        (
+            number(|s| matches!(s.decision, Decision::Blocked)),
+            "blocked",
+        ),
+    ];
+    let tallies = tallies.iter().filter(|(number, _)| *number > 0);
+    let tallies: Vec<_> = tallies.map(|(n, what)| format!(", {n} {what}")).collect();
+    let files = match (changed, dry_run) {
+        (0, _) => "Nothing changed.".into(),
+        (_, true) => format!(
+            "{} would change; nothing was written.",
+            count(changed, "file")
+        ),
+        (_, false) => format!(
+            "{} changed. Next: run `cargo test`, and commit.",
+            count(changed, "file")
+        ),
+    };
+    let functions = count(steps().count(), "function");
+    output::say(format_args!(
+        "{BOLD}{functions}{}.{BOLD:#} {files}",
+        tallies.concat()
+    ));
+    match number(|step| step.entry.is_outdated) {
+        0 => {}
+        outdated => output::warn(format_args!(
+            "{} changed since the tests ran; run `cargo test`, then this again",
+            count(outdated, "function")
+        )),
+    }
+}
+
+fn paragraph(step: &Step<'_>, plan: &Plan<'_>, was_named: bool, dry_run: bool) {
+    let Step {
+        analysis, entry, ..
+    } = step;
+    let function = step.function();
+    let path = &function.path;
+    let mut lines = Vec::new();
+    let title = match &step.decision {
+        Decision::Write(patch) => {
+            for replacement in &patch.replacements {
+                let site = function.sites.get(replacement.splice.site as usize);
+                lines.extend(site.map(|site| format!("`{}`", site.text)));
+                let facts = replacement_facts(replacement).into_iter();
+                lines.extend(facts.map(|(name, text)| format!("  {name} {text}")));
+            }
+            let name = plan.name_for(entry.function).map_or("", String::as_str);
+            let file = analysis.workspace.show(&plan.folder.path_of(name));
+            let verb = if dry_run { "would patch" } else { "patched" };
+            format!("{GREEN}{verb}{GREEN:#} `{path}` in {file}")
+        }
+        Decision::Refused => format!("{YELLOW}not patched{YELLOW:#} `{path}`"),
+        Decision::Remove => {
+            let verdict = entry.diagnosis.verdict.name();
+            format!("{YELLOW}no longer patched{YELLOW:#} `{path}`, whose verdict is {verdict}")
+        }
+        Decision::Blocked => format!("{RED}blocked{RED:#} `{path}`"),
+        Decision::Current if was_named || !step.remarks.is_empty() => {
+            format!("`{path}` already has a current patch")
+        }
+        Decision::Nothing if was_named => {
+            lines.extend(entry.diagnosis.reason.clone());
+            match &function.options.accept {
+                Some(why) if entry.has_finding() => {
+                    format!("`{path}` is accepted ({why}); delete `accept` to have it patched")
+                }
+                _ => format!(
+                    "`{path}` is {}, so it gets no patch",
+                    entry.diagnosis.verdict.name()
+                ),
+            }
+        }
+        _ => return,
+    };
+    lines.extend(step.remarks.iter().map(|remark| format!("note: {remark}")));
+    if matches!(step.decision, Decision::Refused) && entry.diagnosis.verdict == Verdict::Repairable
+    {
+        let arguments = analysis.arguments_for(entry.function);
+        lines.push(format!(
+            "help: to keep it as it is, run `cargo ofp accept {arguments} --reason \"...\"`"
+        ));
+    }
+    let lines = lines.iter().flat_map(|line| line.lines());
+    let body: String = lines.map(|line| format!("  {line}\n")).collect();
+    output::say(format_args!("{title}\n{body}"));
+}

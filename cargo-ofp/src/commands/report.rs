@@ -1,0 +1,54 @@
+//! `cargo ofp report`.
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::Outcome;
+use crate::analysis::{self, Analysis};
+use crate::arguments::Report;
+use crate::output::{self, Progress, problem};
+use crate::report::{self, FunctionView, html, text};
+use crate::workspace::Workspace;
+
+/// Runs the command.
+pub fn run(workspace: &Workspace, options: &Report) -> Result<Outcome> {
+    let mut analyses = analysis::analyse(workspace, options.function.as_deref())?;
+    analysis::require_records(&mut analyses)?;
+    let views = report::views(&analyses);
+    if options.json {
+        output::data(&report::json(&views)?);
+    } else if !options.html {
+        text::print(&views, options.verbose || options.function.is_some());
+    }
+    if options.html {
+        let default = workspace.target_dir.join("ofp-report.html");
+        let path = options.output.as_ref().unwrap_or(&default);
+        crate::edit::write_atomically(path, &page(&analyses, &views)).map_err(|error| {
+            let cause = format!("cannot write {}: {error}", path.display());
+            problem(cause, "choose another place with --output")
+        })?;
+        if options.json {
+            output::status("Wrote", path.display());
+        } else {
+            output::say(text::summary(&views));
+            output::say(format_args!("Wrote {}", path.display()));
+        }
+    }
+    let has_errors = views.iter().any(|view| !view.errors.is_empty());
+    Ok(Outcome::unless(has_errors))
+}
+
+/// The plots need the patches, so each is derived, in memory.
+fn page(analyses: &[Analysis<'_>], views: &[FunctionView]) -> String {
+    let entries = analyses
+        .iter()
+        .flat_map(|a| a.entries.iter().map(move |e| (a, e)));
+    let entries: Vec<_> = entries.collect();
+    let wanted = entries.iter().filter(|(_, entry)| entry.has_finding());
+    let progress = Progress::new("Plotting", wanted.count());
+    let repairs = entries.par_iter().with_max_len(1).map(|(analysis, entry)| {
+        let repair = entry.has_finding().then(|| analysis.derive(entry));
+        repair.inspect(|_| progress.step())
+    });
+    html::page(views.iter().zip(repairs.collect::<Vec<_>>()).collect())
+}

@@ -1,0 +1,81 @@
+//! Whether a wired patch still belongs to its function, as far as the source shows.
+
+use std::fmt;
+
+use ofp_core::engine::Diagnosis;
+use ofp_core::model::Record;
+use ofp_syntax::HeaderError;
+
+use super::{Folder, Module, assumptions};
+use crate::source::{Guarded, Sources, local_path, name_of};
+
+/// Why a patch cannot be trusted.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Staleness {
+    /// Its file is gone.
+    Missing,
+    /// Its file is not a patch that this release can read.
+    Unreadable(HeaderError),
+    /// The function's code changed.
+    Changed,
+    /// This guarded callee changed or is gone.
+    CalleeChanged(String),
+    /// It was written for the function at this path.
+    Moved(String),
+    /// A constant or an unguarded call changed, as described.
+    Assumption(String),
+}
+
+impl fmt::Display for Staleness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Missing => write!(f, "its file is missing"),
+            Self::Unreadable(error) => write!(f, "{error}"),
+            Self::Changed => write!(f, "the function has changed since it was written"),
+            Self::CalleeChanged(path) => write!(f, "it relies on `{path}`, which has changed"),
+            Self::Moved(path) => write!(f, "it was written for `{path}`, since renamed or moved"),
+            Self::Assumption(what) => write!(f, "{what}"),
+        }
+    }
+}
+
+/// `None` if the function has no patch, or a current one.
+///
+/// `observed` is the record, the function's index in it, and its diagnosis.
+pub fn standing(
+    guarded: &Guarded,
+    sources: &Sources,
+    folder: &Folder,
+    observed: (&Record, usize, &Diagnosis),
+) -> Option<Staleness> {
+    let function = &guarded.function;
+    let Some(Module { text, header }) = folder.modules.get(function.options.patch.as_ref()?) else {
+        return Some(Staleness::Missing);
+    };
+    let header = match header {
+        Ok(header) => header,
+        Err(error) => return Some(Staleness::Unreadable(error.clone())),
+    };
+    if header.fingerprint != function.fingerprint {
+        return Some(Staleness::Changed);
+    }
+    for (path, fingerprint) in &header.callees {
+        let functions = sources.functions.iter().map(|guarded| &guarded.function);
+        let mut namesakes = functions.filter(|f| name_of(&f.path) == name_of(path));
+        let in_place = namesakes
+            .clone()
+            .filter(|f| local_path(&f.path) == local_path(path));
+        let in_place: Vec<_> = in_place.map(|f| f.fingerprint).collect();
+        // A callee that only moved is as good as it was.
+        let moved = in_place.is_empty() && namesakes.any(|f| f.fingerprint == *fingerprint);
+        if !in_place.contains(fingerprint) && !moved {
+            return Some(Staleness::CalleeChanged(path.clone()));
+        }
+    }
+    let (record, index, diagnosis) = observed;
+    if let Some(what) = assumptions::broken((header, text), record, index, diagnosis) {
+        return Some(Staleness::Assumption(what));
+    }
+    let has_moved = local_path(&header.function) != local_path(&function.path);
+    has_moved.then(|| Staleness::Moved(header.function.clone()))
+}

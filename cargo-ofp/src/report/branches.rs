@@ -1,0 +1,109 @@
+//! A function's paths in source terms, and the arms that no test took.
+
+use std::collections::HashMap;
+
+use ofp_core::model::{Function, Record, Trace};
+
+use super::view::{ArmView, BranchView};
+use super::viewer::Viewer;
+use crate::analysis::Entry;
+use crate::source::name_of;
+
+/// What the recorded calls reached.
+pub struct Coverage {
+    /// For each function, how many calls the tests made.
+    pub calls: Vec<u64>,
+    /// For each function, branch and arm that was taken, whether a test took it.
+    arms: HashMap<(usize, usize, usize), bool>,
+}
+
+impl Coverage {
+    pub fn of(record: &Record) -> Self {
+        let (mut calls, mut arms) = (vec![0; record.functions.len()], HashMap::new());
+        for trace in &record.traces {
+            calls[trace.frames[0] as usize] += trace.calls;
+            for decision in &trace.decisions {
+                let function = trace.frames[decision.frame as usize] as usize;
+                let arm = (function, decision.branch as usize, decision.arm as usize);
+                *arms.entry(arm).or_default() |= trace.calls > 0;
+            }
+        }
+        for &(function, dropped) in &record.dropped {
+            calls[function as usize] += dropped;
+        }
+        Self { calls, arms }
+    }
+
+    /// Empty for a function that was never called, where the list would say nothing new.
+    pub fn unreached(&self, index: usize, function: &Function) -> Vec<ArmView> {
+        let mut unreached = Vec::new();
+        let branches = function.branches.iter().enumerate();
+        for (number, branch) in branches.filter(|_| self.calls[index] > 0) {
+            for (arm, condition) in branch.arms.iter().enumerate() {
+                let tested = self.arms.get(&(index, number, arm));
+                if tested != Some(&true) {
+                    unreached.push(ArmView {
+                        condition: condition.clone(),
+                        line: branch.span.start.0,
+                        probed: tested.is_some(),
+                    });
+                }
+            }
+        }
+        unreached
+    }
+}
+
+fn conditions(record: &Record, trace: &Trace) -> Vec<String> {
+    let (mut seen, mut conditions) = (Vec::new(), Vec::new());
+    for decision in &trace.decisions {
+        let index = trace.frames[decision.frame as usize];
+        let key = (index, decision.branch, decision.arm);
+        if seen.contains(&key) {
+            continue;
+        }
+        seen.push(key);
+        let function = &record.functions[index as usize];
+        let branch = function.branches.get(decision.branch as usize);
+        let arm = branch.and_then(|branch| branch.arms.get(decision.arm as usize));
+        conditions.extend(arm.map(|arm| match decision.frame {
+            0 => arm.clone(),
+            _ => format!("{arm} (in {})", name_of(&function.path)),
+        }));
+    }
+    conditions
+}
+
+/// The function's paths, those with the same conditions merged under the worst of them.
+pub fn of(viewer: &Viewer<'_>, entry: &Entry) -> Vec<BranchView> {
+    let record = &viewer.analysis.record;
+    let mut branches: Vec<BranchView> = Vec::new();
+    for path in &entry.diagnosis.paths {
+        let trace = &record.traces[path.trace];
+        let mut branch = BranchView {
+            conditions: conditions(record, trace),
+            calls: trace.calls,
+            inputs_checked: path.inputs_checked,
+            verdict: path.verdict,
+            reason: path.reason.clone(),
+            worst: path
+                .worst
+                .as_ref()
+                .map(|f| viewer.finding(entry.function, f)),
+        };
+        let Some(twin) = branches
+            .iter_mut()
+            .find(|b| b.conditions == branch.conditions)
+        else {
+            branches.push(branch);
+            continue;
+        };
+        let gravity = |b: &BranchView| (b.verdict, b.worst.as_ref().map(|worst| worst.ulps.0));
+        if gravity(&branch) > gravity(twin) {
+            std::mem::swap(twin, &mut branch);
+        }
+        twin.calls += branch.calls;
+        twin.inputs_checked += branch.inputs_checked;
+    }
+    branches
+}

@@ -1,0 +1,44 @@
+//! Numbers as people read them.
+
+/// Every digit, spelled so that it can be pasted into Rust.
+pub fn exact(value: f64) -> String {
+    match value {
+        f64::INFINITY => "f64::INFINITY".into(),
+        f64::NEG_INFINITY => "f64::NEG_INFINITY".into(),
+        _ if value.is_nan() => "f64::NAN".into(),
+        _ => format!("{value:?}"),
+    }
+}
+
+/// About two significant digits, for errors and condition numbers.
+pub fn rough(value: f64) -> String {
+    let size = value.abs();
+    if value.is_nan() {
+        "unknown".into()
+    } else if value.is_infinite() {
+        "infinite".into()
+    } else if size == 0.0 || (9.95..9999.5).contains(&size) {
+        format!("{value:.0}")
+    } else if (0.095..9.95).contains(&size) {
+        format!("{value:.1}").replace(".0", "")
+    } else {
+        format!("{value:.1e}").replace(".0e", "e")
+    }
+}
+
+/// An error with its unit.
+pub fn ulps(value: f64) -> String {
+    crate::output::count(rough(value), "ulp")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rough_numbers_are_short() {
+        let values = [0.0, 2e-9, 0.52, 1.0, 9.96, 812.3, 1e5, 4.56e15, f64::NAN];
+        let texts = "0 2e-9 0.5 1 10 812 1e5 4.6e15 unknown";
+        assert_eq!(values.map(rough).join(" "), texts);
+    }
+}

@@ -1,0 +1,183 @@
+//! What the reports say about a function. docs/json.md describes each field that is serialised.
+
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use ofp_core::engine::{Cause, Verdict};
+use serde::{Serialize, Serializer};
+
+use crate::source::SourceFile;
+
+/// One guarded function.
+#[derive(Serialize)]
+pub struct FunctionView {
+    pub path: String,
+    /// The path, numbered if several functions share it.
+    pub id: String,
+    pub package: String,
+    pub implements: Option<String>,
+    /// Its name in its signature.
+    pub location: Spot,
+    #[serde(serialize_with = "verdict")]
+    pub verdict: Verdict,
+    pub reason: Option<String>,
+    pub patched: bool,
+    pub patch: Option<PatchView>,
+    pub accepted: Option<String>,
+    /// The patched or accepted callee in which all of its repairable findings lie.
+    pub covered_by: Option<String>,
+    pub outdated: bool,
+    pub tolerance: f64,
+    pub threshold: f64,
+    pub calls: u64,
+    pub finding: Option<FindingView>,
+    pub branches: Vec<BranchView>,
+    pub unreached: Vec<ArmView>,
+    pub unguarded_calls: Vec<CallView>,
+    pub notes: Vec<String>,
+    pub errors: Vec<String>,
+    /// What to type after a command to act on this function.
+    #[serde(skip)]
+    pub arguments: String,
+    /// Its lines; `None` if a macro generates it.
+    #[serde(skip)]
+    pub lines: Option<RangeInclusive<u32>>,
+}
+
+/// A stretch of source.
+#[derive(Clone, Serialize)]
+pub struct Spot {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub text: String,
+    /// The file, and the bytes to underline, if the source is at hand.
+    #[serde(skip)]
+    pub source: Option<(Arc<SourceFile>, Range<usize>)>,
+}
+
+/// A wired patch.
+#[derive(Serialize)]
+pub struct PatchView {
+    pub file: String,
+    pub stale: Option<String>,
+    pub edited: bool,
+}
+
+/// The worst input found.
+#[derive(Serialize)]
+pub struct FindingView {
+    #[serde(serialize_with = "cause")]
+    pub cause: Cause,
+    pub operation: Spot,
+    /// The guarded callee that holds the operation, if the function itself does not.
+    pub inside: Option<String>,
+    pub output: Spot,
+    pub input: Vec<InputView>,
+    pub got: Number,
+    pub truth: Number,
+    pub ulps: Number,
+    pub digits_lost: Number,
+    pub operation_condition: Number,
+    pub function_condition: Number,
+}
+
+/// One argument of a finding.
+#[derive(Serialize)]
+pub struct InputView {
+    pub name: String,
+    pub value: Number,
+    pub condition: Number,
+}
+
+/// The paths that take the same arms, however often they go round their loops.
+#[derive(Serialize)]
+pub struct BranchView {
+    pub conditions: Vec<String>,
+    pub calls: u64,
+    pub inputs_checked: usize,
+    #[serde(serialize_with = "verdict")]
+    pub verdict: Verdict,
+    pub reason: Option<String>,
+    pub worst: Option<FindingView>,
+}
+
+/// An arm that no test took.
+#[derive(Serialize)]
+pub struct ArmView {
+    pub condition: String,
+    pub line: u32,
+    /// Whether inputs from the declared domain took it.
+    pub probed: bool,
+}
+
+/// What an unguarded call was taken for.
+#[derive(Serialize)]
+pub struct CallView {
+    pub call: Spot,
+    pub taken_for: Option<String>,
+    pub declared: bool,
+    pub arguments_seen: usize,
+}
+
+/// JSON has no infinity or NaN, so those are the strings `inf`, `-inf` and `NaN`.
+#[derive(Clone, Copy)]
+pub struct Number(pub f64);
+
+impl Serialize for Number {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.0.is_finite() {
+            serializer.serialize_f64(self.0)
+        } else {
+            serializer.collect_str(&self.0)
+        }
+    }
+}
+
+fn verdict<S: Serializer>(verdict: &Verdict, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(verdict.name())
+}
+
+fn cause<S: Serializer>(cause: &Cause, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(super::wording::cause_name(*cause))
+}
+
+impl FunctionView {
+    /// Why its patch cannot be trusted, if it has such a patch.
+    pub fn stale(&self) -> Option<&str> {
+        self.patch.as_ref()?.stale.as_deref()
+    }
+
+    /// Whether the user has dealt with its finding.
+    pub fn is_settled(&self) -> bool {
+        self.patched || self.accepted.is_some() || self.covered_by.is_some()
+    }
+
+    /// Whether it has a repairable finding that nobody has done anything about.
+    pub fn is_open(&self) -> bool {
+        self.verdict == Verdict::Repairable && self.patch.is_none() && !self.is_settled()
+    }
+
+    /// A key that is larger the more the function needs attention.
+    pub fn harm(&self) -> impl Ord + use<> {
+        let digits = self
+            .finding
+            .as_ref()
+            .map(|f| f.digits_lost.0.round() as u32);
+        let is_broken = self.stale().is_some() || !self.errors.is_empty();
+        let is_pressing = digits.is_some() && !self.is_settled();
+        (is_broken, is_pressing, self.verdict, digits)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_that_json_lacks_are_strings() {
+        let numbers = [0.1, f64::INFINITY, f64::NEG_INFINITY, f64::NAN].map(Number);
+        let json = serde_json::to_string(&numbers).unwrap();
+        assert_eq!(json, r#"[0.1,"inf","-inf","NaN"]"#);
+    }
+}

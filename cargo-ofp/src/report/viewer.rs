@@ -1,0 +1,159 @@
+//! Turns the engine's indices into names and places in the source.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use ofp_core::engine::{Finding, Location, Verdict};
+use ofp_core::model::Span;
+
+use super::branches::{self, Coverage};
+use super::view::{CallView, FindingView, FunctionView, InputView, Number, PatchView, Spot};
+use crate::analysis::{Analysis, Entry, is_accepted};
+use crate::source::SourceFile;
+
+/// Makes the views of one package.
+pub struct Viewer<'a> {
+    pub analysis: &'a Analysis<'a>,
+    coverage: Coverage,
+    /// The files of generated functions and of callees in other packages.
+    other_files: HashMap<&'a str, Option<Arc<SourceFile>>>,
+}
+
+impl<'a> Viewer<'a> {
+    pub fn new(analysis: &'a Analysis<'a>) -> Self {
+        let mut other_files = HashMap::new();
+        for function in &analysis.record.functions[analysis.sources.functions.len()..] {
+            other_files
+                .entry(function.file.as_str())
+                .or_insert_with(|| {
+                    let text = std::fs::read_to_string(&function.file).ok()?;
+                    Some(SourceFile::new(function.file.clone().into(), text).into())
+                });
+        }
+        Self {
+            analysis,
+            coverage: Coverage::of(&analysis.record),
+            other_files,
+        }
+    }
+
+    fn spot(&self, function: usize, span: Span, text: &str) -> Spot {
+        let path = self.analysis.record.functions[function].file.as_str();
+        let file = match self.analysis.guarded(function) {
+            Some(guarded) => Some(guarded.file.clone()),
+            None => self.other_files.get(path).cloned().flatten(),
+        };
+        Spot {
+            file: self.analysis.workspace.show(Path::new(path)),
+            line: span.start.0,
+            column: span.start.1 + 1,
+            text: text.to_owned(),
+            source: file.and_then(|file| file.range(span).map(|range| (file, range))),
+        }
+    }
+
+    /// A site, underlined at its operator alone or as a whole.
+    fn site(&self, at: Location, operator: bool) -> Spot {
+        let function = &self.analysis.record.functions[at.function];
+        match function.sites.get(at.site as usize) {
+            Some(site) if operator && site.operator != Span::default() => {
+                self.spot(at.function, site.operator, &site.text)
+            }
+            Some(site) => self.spot(at.function, site.span, &site.text),
+            None => self.spot(at.function, function.span, &function.path),
+        }
+    }
+
+    pub fn finding(&self, function: usize, finding: &Finding) -> FindingView {
+        let holder = finding.operation.function;
+        let input = finding.arguments.iter().map(|argument| InputView {
+            name: argument.name.clone(),
+            value: Number(argument.value),
+            condition: Number(argument.condition),
+        });
+        FindingView {
+            cause: finding.cause,
+            operation: self.site(finding.operation, true),
+            inside: (holder != function)
+                .then(|| self.analysis.record.functions[holder].path.clone()),
+            output: self.site(finding.output, false),
+            input: input.collect(),
+            got: Number(finding.got),
+            truth: Number(finding.truth),
+            ulps: Number(finding.ulps),
+            digits_lost: Number(finding.digits_lost),
+            operation_condition: Number(finding.operation_condition),
+            function_condition: Number(finding.function_condition),
+        }
+    }
+
+    /// A caller inherits its callee's finding, and is dealt with when the callee is.
+    fn covered_by(&self, entry: &Entry) -> Option<String> {
+        let diagnosis = &entry.diagnosis;
+        let paths = diagnosis
+            .paths
+            .iter()
+            .filter(|p| p.verdict == Verdict::Repairable);
+        let findings = paths
+            .filter_map(|path| path.worst.as_ref())
+            .chain(&diagnosis.finding);
+        let holders = findings.map(|finding| {
+            let index = finding.operation.function;
+            let holder = &self.analysis.record.functions[index];
+            let is_settled = holder.options.patch.is_some() || is_accepted(holder);
+            (index != entry.function && is_settled).then_some(&holder.path)
+        });
+        holders.collect::<Option<Vec<_>>>()?.pop().cloned()
+    }
+
+    pub fn function(&self, entry: &Entry) -> FunctionView {
+        let analysis = self.analysis;
+        let (index, diagnosis) = (entry.function, &entry.diagnosis);
+        let function = &analysis.record.functions[index];
+        let (options, settings) = (&function.options, analysis.subject(index).settings);
+        let guarded = analysis.guarded(index);
+        let mut notes = diagnosis.notes.clone();
+        if let Some(why) = options.accept.as_ref().filter(|_| !is_accepted(function)) {
+            notes.push(format!(
+                "it was accepted ({why}), but its code has changed since"
+            ));
+        }
+        let patch = options.patch.as_ref().map(|name| PatchView {
+            file: analysis.workspace.show(&analysis.folder.path_of(name)),
+            stale: entry.stale.as_ref().map(ToString::to_string),
+            edited: (analysis.folder.modules.get(name)).is_some_and(|m| !m.is_untouched()),
+        });
+        let calls = diagnosis.calls.iter().map(|call| CallView {
+            call: self.site(call.location, false),
+            taken_for: call.taken_for.clone(),
+            declared: call.declared,
+            arguments_seen: call.arguments_seen,
+        });
+        FunctionView {
+            path: function.path.clone(),
+            id: function.path.clone(),
+            package: analysis.package.name.clone(),
+            implements: guarded.and_then(|guarded| guarded.implements.clone()),
+            location: self.spot(index, function.span, crate::source::name_of(&function.path)),
+            verdict: diagnosis.verdict,
+            reason: diagnosis.reason.clone(),
+            patched: patch.is_some() && entry.stale.is_none(),
+            patch,
+            accepted: options.accept.clone().filter(|_| is_accepted(function)),
+            covered_by: self.covered_by(entry),
+            outdated: entry.is_outdated,
+            tolerance: options.tolerance.unwrap_or(settings.tolerance),
+            threshold: options.threshold.unwrap_or(settings.threshold),
+            calls: self.coverage.calls[index],
+            finding: diagnosis.finding.as_ref().map(|f| self.finding(index, f)),
+            branches: branches::of(self, entry),
+            unreached: self.coverage.unreached(index, function),
+            unguarded_calls: calls.collect(),
+            notes,
+            errors: diagnosis.errors.clone(),
+            arguments: analysis.arguments_for(index),
+            lines: guarded.map(|guarded| guarded.lines.clone()),
+        }
+    }
+}

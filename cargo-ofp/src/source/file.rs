@@ -1,0 +1,70 @@
+//! The text of a source file, and positions in it.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use ofp_core::model::Span;
+
+/// A file as it was when the command started.
+pub struct SourceFile {
+    /// Its real path.
+    pub path: PathBuf,
+    /// All of its text, a byte-order mark included.
+    pub text: String,
+    line_starts: Vec<usize>,
+}
+
+impl SourceFile {
+    /// Indexes the lines.
+    pub fn new(path: PathBuf, text: String) -> Self {
+        let first = if text.starts_with('\u{feff}') { 3 } else { 0 };
+        let later = text.match_indices('\n').map(|(at, _)| at + 1);
+        let line_starts = [first].into_iter().chain(later).collect();
+        Self {
+            path,
+            text,
+            line_starts,
+        }
+    }
+
+    /// The bytes of the lines `first..=last`, counted from 1, without the last line ending.
+    pub fn lines(&self, first: u32, last: u32) -> Option<Range<usize>> {
+        let start_of = |line: u32| self.line_starts.get((line as usize).checked_sub(1)?);
+        let (start, last_start) = (*start_of(first)?, *start_of(last)?);
+        let length = self.text[last_start..].lines().next().map_or(0, str::len);
+        (start <= last_start).then_some(start..last_start + length)
+    }
+
+    fn offset(&self, (line, column): (u32, u32)) -> Option<usize> {
+        let line = self.lines(line, line)?;
+        let starts = self.text[line.clone()].char_indices().map(|(at, _)| at);
+        Some(line.start + starts.chain([line.len()]).nth(column as usize)?)
+    }
+
+    /// The bytes of a span, if it lies in this file.
+    pub fn range(&self, span: Span) -> Option<Range<usize>> {
+        let (start, end) = (self.offset(span.start)?, self.offset(span.end)?);
+        (start <= end).then_some(start..end)
+    }
+
+    /// The start of the line that holds byte `at`.
+    pub fn line_start(&self, at: usize) -> usize {
+        let later = self.line_starts.partition_point(|&start| start <= at);
+        self.line_starts[later.saturating_sub(1)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters_after_the_mark() {
+        let file = SourceFile::new("f".into(), "\u{feff}é - 1\r\nπ * 2\r\n".into());
+        let text = |start, end| file.range(Span { start, end }).map(|r| &file.text[r]);
+        assert_eq!(text((1, 2), (1, 3)), Some("-"));
+        assert_eq!(text((2, 2), (2, 5)), Some("* 2"));
+        assert_eq!(text((2, 2), (2, 6)), None);
+        assert_eq!(text((0, 0), (0, 0)), None);
+    }
+}

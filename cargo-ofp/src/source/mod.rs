@@ -1,0 +1,115 @@
+//! What a package's source says today: its guarded functions and its crate roots.
+
+pub mod attribute;
+mod file;
+mod meta;
+mod scan;
+pub mod select;
+
+use std::ops::{Range, RangeInclusive};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ofp_core::model::Function;
+
+pub use file::SourceFile;
+pub use scan::scan;
+
+use crate::edit::{self, Replacement};
+
+/// The module that every crate with a patch declares at its root.
+pub const PATCHES: &str = "ofp_patches";
+
+/// Everything found by walking the module trees of one package.
+#[derive(Default)]
+pub struct Sources {
+    /// The guarded functions, in source order.
+    pub functions: Vec<Guarded>,
+    /// The crates.
+    pub roots: Vec<Root>,
+    /// Patches named inside macros, where no command edits, with an index into `roots`.
+    pub held_by_macros: Vec<(String, usize)>,
+}
+
+/// A function that carries the attribute.
+pub struct Guarded {
+    /// Its path, fingerprint, options and sites.
+    pub function: Function,
+    /// The trait that it implements, as written.
+    pub implements: Option<String>,
+    /// Its file.
+    pub file: Arc<SourceFile>,
+    /// Its lines, attributes included.
+    pub lines: RangeInclusive<u32>,
+    /// Whether the attribute is inside a `cfg_attr`.
+    pub is_conditional: bool,
+    /// The crates that it is compiled into.
+    pub uses: Vec<Use>,
+    /// Mistakes in the attribute's arguments.
+    pub errors: Vec<String>,
+    /// The bytes of the attribute's name and arguments.
+    attribute: Range<usize>,
+}
+
+/// One way in which a function is part of a crate.
+#[derive(Clone, PartialEq)]
+pub struct Use {
+    /// An index into [`Sources::roots`].
+    pub root: usize,
+    /// The `#[cfg]` attributes around it; `None` if a macro decides.
+    pub cfgs: Option<Vec<String>>,
+}
+
+/// The root of one crate.
+pub struct Root {
+    /// `lib`, `bin`, `test`, `example` or `bench`.
+    pub kind: String,
+    /// The target's name.
+    pub name: String,
+    /// Its file.
+    pub file: Arc<SourceFile>,
+    /// The directory that its `mod` lines start from.
+    pub directory: PathBuf,
+    /// Whether it is `no_std` in some configuration.
+    pub no_std: bool,
+    /// Where its first item starts, if it has one.
+    pub first_item: Option<usize>,
+    /// Its `mod ofp_patches` item.
+    pub declaration: Option<Declaration>,
+}
+
+/// A `mod ofp_patches` item.
+pub struct Declaration {
+    /// Its bytes, attributes included.
+    pub range: Range<usize>,
+    /// The file that it names; `None` if it has a body.
+    pub index: Option<PathBuf>,
+}
+
+impl Guarded {
+    /// Sets or clears string arguments of its attribute; `None` if that changes nothing.
+    pub fn with_arguments(&self, arguments: &[(&str, Option<String>)]) -> Option<Replacement> {
+        let text = &self.file.text;
+        let line = &text[self.file.line_start(self.attribute.start)..];
+        let layout = attribute::Layout {
+            indent: &line[..line.len() - line.trim_start().len()],
+            newline: edit::newline_at(text, self.attribute.start),
+        };
+        let old = &text[self.attribute.clone()];
+        let new = arguments.iter().fold(old.to_owned(), |text, (key, value)| {
+            attribute::set(&text, key, value.as_deref(), &layout)
+        });
+        (new != old).then(|| (self.attribute.clone(), new))
+    }
+}
+
+/// A function's path without its crate, whose name may change freely.
+pub fn local_path(path: &str) -> &str {
+    path.split_once("::").map_or(path, |(_, local)| local)
+}
+
+/// The last part of a function's path.
+pub fn name_of(path: &str) -> &str {
+    let name = path.rsplit("::").next().unwrap_or(path);
+    name.trim_start_matches("r#")
+}

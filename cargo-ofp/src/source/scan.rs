@@ -1,0 +1,306 @@
+//! Walks each crate's module tree as rustc would, but through every `cfg`.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+use ofp_syntax::{one_line, span_of};
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::visit::{self, Visit};
+use syn::{Attribute, Block, Item, Meta, Signature, Type};
+
+use super::meta::{self, Mentions};
+use super::{Declaration, Guarded, PATCHES, Root, SourceFile, Sources, Use};
+use crate::edit;
+use crate::output::problem;
+use crate::workspace::{Package, Target, real_path};
+
+/// Reads the library first, so that a file it shares with other crates gets the library's path.
+pub fn scan(package: &Package) -> Result<Sources> {
+    let mut targets: Vec<_> = package.targets.iter().collect();
+    targets.sort_by_key(|target| (target.kind() != "lib", target.kind() != "bin"));
+    let mut sources = Sources::default();
+    for target in targets {
+        let Some((file, tree)) = parse(&target.src_path)? else {
+            continue;
+        };
+        if sources.roots.iter().any(|root| root.file.path == file.path) {
+            continue;
+        }
+        let root = read_root(target, &file, &tree);
+        let scope = Scope {
+            file,
+            path: target.name.replace('-', "_"),
+            implements: None,
+            children: root.directory.clone(),
+            path_base: root.directory.clone(),
+            used: Use {
+                root: sources.roots.len(),
+                cfgs: Some(Vec::new()),
+            },
+            open_files: vec![root.file.path.clone()],
+        };
+        sources.roots.push(root);
+        let mut walker = Walker {
+            sources: &mut sources,
+            scope,
+            failure: None,
+        };
+        walker.visit_file(&tree);
+        walker.failure.map_or(Ok(()), Err)?;
+    }
+    for guarded in &mut sources.functions {
+        guarded.function.package_dir = package.dir().to_string_lossy().into_owned();
+    }
+    Ok(sources)
+}
+
+/// `None` if the file is absent, or does not parse but can hide no guarded function.
+fn parse(path: &Path) -> Result<Option<(Arc<SourceFile>, syn::File)>> {
+    let Some(text) = edit::read(path)? else {
+        return Ok(None);
+    };
+    let declares_module = |line: &str| line.contains("mod ") && line.trim_end().ends_with(';');
+    match syn::parse_file(&text) {
+        Ok(tree) => Ok(Some((SourceFile::new(real_path(path), text).into(), tree))),
+        Err(_) if !text.contains("ofp_guard") && !text.lines().any(declares_module) => Ok(None),
+        Err(error) => {
+            let (path, line) = (path.display(), error.span().start().line);
+            Err(problem(
+                format!("the crate does not compile: {path}:{line}: {error}"),
+                "fix the errors that `cargo test` shows, then run this again",
+            ))
+        }
+    }
+}
+
+fn bytes_of(file: &SourceFile, tokens: &impl ToTokens) -> Range<usize> {
+    file.range(span_of(tokens)).unwrap_or_default()
+}
+
+fn parent(path: &Path) -> PathBuf {
+    path.parent().unwrap_or(path).to_owned()
+}
+
+fn read_root(target: &Target, file: &Arc<SourceFile>, tree: &syn::File) -> Root {
+    let directory = real_path(&parent(&target.src_path));
+    let declaration = tree.items.iter().find_map(|item| match item {
+        Item::Mod(module) if module.ident == PATCHES => {
+            let path = meta::find(&module.attrs, "path").pop();
+            let path = path.and_then(|found| found.string());
+            let index = directory.join(path.unwrap_or(format!("{PATCHES}/mod.rs")));
+            Some(Declaration {
+                range: bytes_of(file, module),
+                index: module.content.is_none().then(|| real_path(&index)),
+            })
+        }
+        _ => None,
+    });
+    Root {
+        kind: target.kind().into(),
+        name: target.name.clone(),
+        file: file.clone(),
+        directory,
+        no_std: !meta::find(&tree.attrs, "no_std").is_empty(),
+        first_item: tree.items.first().map(|item| bytes_of(file, item).start),
+        declaration,
+    }
+}
+
+fn type_name(written: &Type) -> String {
+    match written {
+        Type::Path(path) if let Some(last) = path.path.segments.last() => last.ident.to_string(),
+        Type::Reference(reference) => type_name(&reference.elem),
+        other => one_line(other),
+    }
+}
+
+#[derive(Clone)]
+struct Scope {
+    file: Arc<SourceFile>,
+    path: String,
+    implements: Option<String>,
+    /// Where `mod name;` looks.
+    children: PathBuf,
+    /// What `#[path]` is relative to.
+    path_base: PathBuf,
+    used: Use,
+    /// The files being walked, so that a cycle of `#[path]` ends.
+    open_files: Vec<PathBuf>,
+}
+
+struct Walker<'a> {
+    sources: &'a mut Sources,
+    scope: Scope,
+    failure: Option<anyhow::Error>,
+}
+
+impl Walker<'_> {
+    fn within(&mut self, name: &str, attributes: &[Attribute], walk: impl FnOnce(&mut Self)) {
+        let outer = self.scope.clone();
+        if !name.is_empty() {
+            self.scope.path += &format!("::{}", name.trim_start_matches("r#"));
+        }
+        let file = &outer.file;
+        let cfgs = attributes.iter().filter(|a| a.path().is_ident("cfg"));
+        if let Some(known) = &mut self.scope.used.cfgs {
+            known.extend(cfgs.map(|cfg| {
+                let indent = " ".repeat(span_of(cfg).start.1 as usize);
+                let text = file.text[bytes_of(file, &cfg.meta)].replace('\r', "");
+                format!("#[{}]", text.replace(&format!("\n{indent}"), "\n"))
+            }));
+        }
+        walk(self);
+        self.scope = outer;
+    }
+
+    fn load(&mut self, path: &Path, children: PathBuf) {
+        match parse(path) {
+            Ok(Some((file, tree))) if !self.scope.open_files.contains(&file.path) => {
+                self.within("", &[], |walker| {
+                    let scope = &mut walker.scope;
+                    scope.open_files.push(file.path.clone());
+                    (scope.file, scope.children, scope.path_base) = (file, children, parent(path));
+                    walker.visit_file(&tree);
+                });
+            }
+            Ok(_) => {}
+            Err(error) => drop(self.failure.get_or_insert(error)),
+        }
+    }
+
+    fn load_by_name(&mut self, name: &str) {
+        let directory = self.scope.children.join(name);
+        self.load(&directory.with_extension("rs"), directory.clone());
+        self.load(&directory.join("mod.rs"), directory);
+    }
+
+    fn function(
+        &mut self,
+        item: &impl ToTokens,
+        attrs: &[Attribute],
+        sig: &Signature,
+        body: &Block,
+    ) {
+        self.within(&sig.ident.to_string(), attrs, |walker| {
+            if let Some(guard) = meta::find(attrs, "ofp_guard").pop() {
+                walker.guarded(item, &guard, sig, body);
+            }
+            walker.scope.implements = None;
+            walker.visit_block(body);
+        });
+    }
+
+    fn guarded(
+        &mut self,
+        item: &impl ToTokens,
+        guard: &meta::Found,
+        sig: &Signature,
+        body: &Block,
+    ) {
+        let scope = &self.scope;
+        let attribute = bytes_of(&scope.file, &guard.meta);
+        let is_same = |g: &&mut Guarded| g.attribute == attribute && g.file.path == scope.file.path;
+        if let Some(known) = self.sources.functions.iter_mut().find(is_same) {
+            known.uses.push(scope.used.clone());
+            return;
+        }
+        let (options, errors) = match &guard.meta {
+            Meta::List(list) => ofp_syntax::options(list.tokens.clone(), sig),
+            _ => Default::default(),
+        };
+        let mut function = ofp_syntax::describe(sig, body, options);
+        function.path.clone_from(&scope.path);
+        function.file = scope.file.path.to_string_lossy().into_owned();
+        let span = span_of(item);
+        self.sources.functions.push(Guarded {
+            function,
+            implements: scope.implements.clone(),
+            file: scope.file.clone(),
+            lines: span.start.0..=span.end.0,
+            is_conditional: guard.is_conditional,
+            uses: vec![scope.used.clone()],
+            errors: errors.iter().map(ToString::to_string).collect(),
+            attribute,
+        });
+    }
+}
+
+impl<'ast> Visit<'ast> for Walker<'_> {
+    fn visit_file(&mut self, tree: &'ast syn::File) {
+        self.within("", &tree.attrs, |walker| visit::visit_file(walker, tree));
+    }
+
+    fn visit_item_mod(&mut self, module: &'ast syn::ItemMod) {
+        let name = module.ident.unraw().to_string();
+        if name == PATCHES {
+            return;
+        }
+        let paths = meta::find(&module.attrs, "path");
+        self.within(&name, &module.attrs, |walker| {
+            let base = walker.scope.path_base.clone();
+            let mut places = paths.iter().filter_map(|p| Some(base.join(p.string()?)));
+            if module.content.is_some() {
+                let directory = places.next().unwrap_or(walker.scope.children.join(&name));
+                (walker.scope.children, walker.scope.path_base) = (directory.clone(), directory);
+                return visit::visit_item_mod(walker, module);
+            }
+            if paths.iter().any(|path| path.is_conditional) {
+                walker.scope.used.cfgs = None;
+            }
+            places.for_each(|place| walker.load(&place, parent(&place)));
+            if paths.iter().all(|path| path.is_conditional) {
+                walker.load_by_name(&name);
+            }
+        });
+    }
+
+    fn visit_item_impl(&mut self, item: &'ast syn::ItemImpl) {
+        self.within(&type_name(&item.self_ty), &item.attrs, |walker| {
+            walker.scope.implements = item.trait_.as_ref().map(|(path, _)| one_line(path));
+            visit::visit_item_impl(walker, item);
+        });
+    }
+
+    fn visit_item_trait(&mut self, item: &'ast syn::ItemTrait) {
+        self.within(&item.ident.to_string(), &item.attrs, |walker| {
+            visit::visit_item_trait(walker, item);
+        });
+    }
+
+    fn visit_item_fn(&mut self, item: &'ast syn::ItemFn) {
+        self.function(item, &item.attrs, &item.sig, &item.block);
+    }
+
+    fn visit_impl_item_fn(&mut self, item: &'ast syn::ImplItemFn) {
+        self.function(item, &item.attrs, &item.sig, &item.block);
+    }
+
+    fn visit_trait_item_fn(&mut self, item: &'ast syn::TraitItemFn) {
+        if let Some(body) = &item.default {
+            self.function(item, &item.attrs, &item.sig, body);
+        }
+    }
+
+    fn visit_macro(&mut self, call: &'ast syn::Macro) {
+        if call.path.is_ident("include")
+            && let Ok(name) = call.parse_body::<syn::LitStr>()
+        {
+            let path = parent(&self.scope.file.path).join(name.value());
+            return self.load(&path, parent(&path));
+        }
+        let mut mentions = Mentions::default();
+        mentions.gather(call.tokens.clone(), false);
+        let root = self.scope.used.root;
+        let patches = mentions.patches.into_iter().map(|name| (name, root));
+        self.sources.held_by_macros.extend(patches);
+        for name in mentions.modules {
+            self.within(&name, &[], |walker| {
+                walker.scope.used.cfgs = None;
+                walker.load_by_name(&name);
+            });
+        }
+    }
+}

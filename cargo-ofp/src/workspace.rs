@@ -1,0 +1,209 @@
+//! The packages to work on, as cargo describes them.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::arguments::CargoOptions;
+use crate::output::problem;
+
+/// The workspace, narrowed to the packages that the user chose.
+#[derive(Deserialize)]
+pub struct Workspace {
+    /// The chosen packages.
+    pub packages: Vec<Package>,
+    /// The directory of its manifest.
+    #[serde(rename = "workspace_root")]
+    pub root: PathBuf,
+    /// Where cargo builds, and where the tests leave their records.
+    #[serde(rename = "target_directory")]
+    pub target_dir: PathBuf,
+    /// `[workspace.metadata]`.
+    pub metadata: Value,
+    workspace_members: Vec<String>,
+    workspace_default_members: Vec<String>,
+}
+
+/// A member of the workspace.
+#[derive(Deserialize)]
+pub struct Package {
+    /// Its name.
+    pub name: String,
+    /// The name by which cargo tells it from any other package.
+    pub id: String,
+    /// Its Cargo.toml.
+    pub manifest_path: PathBuf,
+    /// Its library, binaries, tests, examples and benchmarks.
+    pub targets: Vec<Target>,
+    dependencies: Vec<Dependency>,
+    /// `[package.metadata]`.
+    pub metadata: Value,
+    version: String,
+}
+
+/// One crate of a package.
+#[derive(Deserialize)]
+pub struct Target {
+    /// Its name, which may contain hyphens.
+    pub name: String,
+    /// The crate's root file.
+    pub src_path: PathBuf,
+    kind: Vec<String>,
+}
+
+/// One dependency of a package.
+#[derive(Deserialize)]
+struct Dependency {
+    name: String,
+    kind: Option<String>,
+    optional: bool,
+    rename: Option<String>,
+    target: Option<String>,
+}
+
+/// The cargo that started this program, or else the one on the path.
+pub fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+}
+
+impl Workspace {
+    /// Asks cargo, without resolving dependencies.
+    pub fn load(options: &CargoOptions) -> Result<Self> {
+        let mut command = cargo();
+        command.args(["metadata", "--no-deps", "--format-version=1"]);
+        if let Some(path) = &options.manifest_path {
+            command.arg("--manifest-path").arg(path);
+        }
+        let output = command.output().map_err(|error| {
+            let cause = format!("cannot run cargo: {error}");
+            problem(cause, "put cargo on the PATH")
+        })?;
+        if !output.status.success() {
+            let said = String::from_utf8_lossy(&output.stderr);
+            return Err(problem(
+                said.trim().trim_start_matches("error: "),
+                "run this inside a package whose Cargo.toml is valid, or pass --manifest-path",
+            ));
+        }
+        let mut workspace: Self = serde_json::from_slice(&output.stdout)
+            .context("cannot understand the output of `cargo metadata`")?;
+        if let Some(directory) = &options.target_dir {
+            workspace.target_dir = std::path::absolute(directory)?;
+        }
+        workspace.root = real_path(&workspace.root);
+        for package in &mut workspace.packages {
+            package.manifest_path = real_path(package.dir()).join("Cargo.toml");
+            package.targets.retain(|t| t.kind() != "custom-build");
+        }
+        workspace.choose(options)?;
+        Ok(workspace)
+    }
+
+    fn choose(&mut self, options: &CargoOptions) -> Result<()> {
+        for spec in options.package.iter().chain(&options.exclude) {
+            if !self.packages.iter().any(|package| package.answers_to(spec)) {
+                let names: Vec<_> = self.packages.iter().map(|p| p.name.as_str()).collect();
+                return Err(problem(
+                    format!("the workspace has no package `{spec}`"),
+                    format!("its packages are {}", names.join(", ")),
+                ));
+            }
+        }
+        self.packages.retain(|package| {
+            let is_in = |specs: &[String]| specs.iter().any(|spec| package.answers_to(spec));
+            let is_default = self.workspace_default_members.contains(&package.id);
+            let chosen = is_in(&options.package) || options.package.is_empty() && is_default;
+            (options.workspace || chosen) && !is_in(&options.exclude)
+        });
+        Ok(())
+    }
+
+    /// What to add to a command so that it finds `package` from anywhere in the workspace.
+    pub fn package_flag(&self, package: &Package) -> String {
+        match self.workspace_members.len() {
+            1 => String::new(),
+            _ => format!(" -p {}", package.name),
+        }
+    }
+
+    /// A path as reports show it: from the workspace's root, with forward slashes.
+    pub fn show(&self, path: &Path) -> String {
+        let short = path.strip_prefix(&self.root).unwrap_or(path);
+        short.to_string_lossy().replace('\\', "/")
+    }
+}
+
+impl Package {
+    /// The directory of its manifest.
+    pub fn dir(&self) -> &Path {
+        self.manifest_path.parent().unwrap_or(Path::new(""))
+    }
+
+    /// Whether every build of it can name the crate `name`.
+    pub fn always_depends_on(&self, name: &str) -> bool {
+        self.dependencies.iter().any(|d| {
+            let conditional = d.optional || d.kind.is_some() || d.target.is_some();
+            d.name == name && d.rename.is_none() && !conditional
+        })
+    }
+
+    fn answers_to(&self, spec: &str) -> bool {
+        let versioned = format!("{}@{}", self.name, self.version);
+        spec == self.id || spec == versioned || matches_glob(spec, &self.name)
+    }
+}
+
+impl Target {
+    /// `lib` for any kind of library, or else `bin`, `test`, `example` or `bench`.
+    pub fn kind(&self) -> &str {
+        match self.kind.first().map(String::as_str) {
+            Some(kind @ ("bin" | "test" | "example" | "bench" | "custom-build")) => kind,
+            _ => "lib",
+        }
+    }
+}
+
+fn matches_glob(pattern: &str, text: &str) -> bool {
+    let Some((head, tail)) = pattern.split_once('*') else {
+        return pattern == text;
+    };
+    text.strip_prefix(head).is_some_and(|rest| {
+        (0..=rest.len()).any(|at| rest.get(at..).is_some_and(|end| matches_glob(tail, end)))
+    })
+}
+
+/// The one name of a file that several paths or links lead to; `path` itself if it does not exist.
+pub fn real_path(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// The way from the directory `from` to `to`, both absolute, with forward slashes.
+pub fn relative_path(from: &Path, to: &Path) -> String {
+    let pairs = from.components().zip(to.components());
+    let shared = pairs.take_while(|(a, b)| a == b).count();
+    let up = from.components().skip(shared).map(|_| "..".into());
+    let down = to.iter().skip(shared).map(|part| part.to_string_lossy());
+    up.chain(down).collect::<Vec<_>>().join("/")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn globs_match_whole_names() {
+        assert!(matches_glob("geo-*", "geo-types"));
+        assert!(matches_glob("*-t*s", "geo-types"));
+        assert!(!matches_glob("geo", "geo-types"));
+        assert!(!matches_glob("*-type", "geo-types"));
+    }
+
+    #[test]
+    fn relative_paths_climb() {
+        let way = relative_path(Path::new("/p/src/bin"), Path::new("/p/src/x/y.rs"));
+        assert_eq!(way, "../x/y.rs");
+    }
+}
