@@ -43,8 +43,8 @@ const CONSTANTS: &[(&str, &str)] = &[
     ("GOLDEN_RATIO", "(1 + sqrt(5)) / 2"),
 ];
 
-/// Keeps a hostile or generated formula from overflowing the stack.
-const MAX_DEPTH: usize = 100;
+/// Bounds the depth of a formula, so that nothing that walks it overflows the stack.
+const MAX_OPERANDS: usize = 250;
 
 /// Parses Rust arithmetic in which a call is written `sqrt(x)` or `x.sqrt()`.
 ///
@@ -52,12 +52,9 @@ const MAX_DEPTH: usize = 100;
 pub fn parse(text: &str) -> Result<Formula, String> {
     let mut parser = Parser {
         rest: text,
-        depth: 0,
+        operands: 0,
     };
     let formula = parser.sum()?;
-    if parser.eat("^") {
-        return Err("`^` is not a power in Rust; write `x.powi(2)` or `x.powf(y)`".into());
-    }
     if parser.rest.is_empty() {
         Ok(formula)
     } else {
@@ -67,7 +64,7 @@ pub fn parse(text: &str) -> Result<Formula, String> {
 
 struct Parser<'a> {
     rest: &'a str,
-    depth: usize,
+    operands: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -89,6 +86,9 @@ impl<'a> Parser<'a> {
     fn expected(&self, what: &str) -> String {
         match self.rest.trim() {
             "" => format!("expected {what} at the end of the formula"),
+            rest if rest.starts_with('^') => {
+                "`^` is not a power in Rust; write `x.powi(2)` or `x.powf(y)`".into()
+            }
             rest => format!("expected {what} at `{rest}`"),
         }
     }
@@ -112,17 +112,17 @@ impl<'a> Parser<'a> {
     }
 
     fn signed(&mut self) -> Result<Formula, String> {
-        self.depth += 1;
-        if self.depth > MAX_DEPTH {
-            return Err(format!("the formula is nested more than {MAX_DEPTH} deep"));
+        self.operands += 1;
+        if self.operands > MAX_OPERANDS {
+            return Err(format!(
+                "the formula is too long: it may have {MAX_OPERANDS} operands"
+            ));
         }
-        let formula = if self.eat("-") {
-            Formula::Op(Op::Neg, vec![self.signed()?])
+        if self.eat("-") {
+            Ok(Formula::Op(Op::Neg, vec![self.signed()?]))
         } else {
-            self.methods()?
-        };
-        self.depth -= 1;
-        Ok(formula)
+            self.methods()
+        }
     }
 
     fn methods(&mut self) -> Result<Formula, String> {

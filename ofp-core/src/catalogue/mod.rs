@@ -1,6 +1,10 @@
 //! The special functions that an opaque call can be recognised as.
 
+mod families;
 pub mod formula;
+mod kit;
+
+use std::sync::LazyLock;
 
 pub use formula::{Formula, parse};
 use rug::Float;
@@ -57,7 +61,9 @@ pub struct Part {
 
 /// Every entry.
 pub fn entries() -> &'static [&'static Entry] {
-    &[]
+    static ALL: LazyLock<Vec<&Entry>> =
+        LazyLock::new(|| families::FAMILIES.iter().copied().flatten().collect());
+    &ALL
 }
 
 /// The entry of this name.
