@@ -10,7 +10,8 @@ const NAN: f64 = f64::NAN;
 
 /// An entry for `kind` of order `nu`, exponentially scaled or not.
 macro_rules! bessel {
-    ($name:ident $arguments:tt = ($kind:expr, $scaled:expr, $nu:expr, $x:ident): $description:literal,
+    ($name:ident $arguments:tt = ($kind:expr, $scaled:expr, $nu:expr, $x:ident):
+     $description:literal,
      limits: $limits:tt, derivative: $($rest:tt)+) => {
         entry! {
             $name $arguments: $description,
@@ -23,6 +24,7 @@ macro_rules! bessel {
     };
 }
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     bessel! {
         bessel_j0(x) = (J, false, &ball(0), x): "the Bessel function J0",

@@ -1,7 +1,11 @@
 //! Carlson's symmetric elliptic integrals.
 
+use super::carlson_series::{
+    moments, rc_expansion, rc_series, rd_expansion, rf_expansion, rf_series, rj_expansion,
+};
 use crate::catalogue::{Entry, kit::*};
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         carlson_rc(a, x): "Carlson's RC; its principal value for x < 0",
@@ -21,6 +25,7 @@ pub static ENTRIES: &[Entry] = &[
         value: rf([a, b, x]),
         limits: [f64::NAN, 0],
         taylor: |n| rf_series(a, b, x, n),
+        singular: |n| rf_expansion(a, b, x, n),
         derivative: "-carlson_rd(a, b, x) / 6",
         identities: ["carlson_rf(x, a, b)", "carlson_rf(b, x, a)"],
     },
@@ -29,6 +34,7 @@ pub static ENTRIES: &[Entry] = &[
         value: rj([a, b, x], x),
         limits: [f64::NAN, 0],
         taylor: |n| rf_series(a, b, x, n).map(|series| series.derivative() * ball(-6)),
+        singular: |n| rd_expansion(a, b, x, n),
         identities: [
             "carlson_rj(a, b, x, x)",
             "3 / sqrt(a * b * x) - carlson_rd(b, x, a) - carlson_rd(x, a, b)",
@@ -39,11 +45,13 @@ pub static ENTRIES: &[Entry] = &[
         value: rj([a, b, c], x),
         limits: [0, 0],
         taylor: |n| moments([a, b, c], x, n).map(|moments| moments.skip(1).reflect() * ball(1.5)),
+        singular: |n| rj_expansion([a, b, c], x, n),
         identities: ["carlson_rj(b, c, a, x)"],
     },
 ];
 
-fn rc(x: &Ball, y: &Ball) -> Ball {
+/// `RC(x, y)`, from its elementary forms.
+pub fn rc(x: &Ball, y: &Ball) -> Ball {
     let gap = y - x;
     if *x < 0 {
         Ball::nan()
@@ -62,7 +70,7 @@ fn rc(x: &Ball, y: &Ball) -> Ball {
 }
 
 /// The value where an argument is negative or too many are zero.
-fn degenerate(v: [&Ball; 3]) -> Option<Ball> {
+pub fn degenerate(v: [&Ball; 3]) -> Option<Ball> {
     if v.iter().any(|x| **x < 0 || x.mid.is_nan()) {
         return Some(Ball::nan());
     }
@@ -109,7 +117,8 @@ fn duplicate(v: &mut [Ball; 3]) -> ([Ball; 3], Ball) {
     (roots, lambda)
 }
 
-fn rf(v: [&Ball; 3]) -> Ball {
+/// RF, by duplication.
+pub fn rf(v: [&Ball; 3]) -> Ball {
     degenerate(v).unwrap_or_else(|| {
         let mut v = v.map(Ball::clone);
         for _ in steps(0..) {
@@ -122,12 +131,14 @@ fn rf(v: [&Ball; 3]) -> Ball {
     })
 }
 
-fn sorted(mut v: [&Ball; 3]) -> [&Ball; 3] {
+/// The arguments in rising order.
+pub fn sorted(mut v: [&Ball; 3]) -> [&Ball; 3] {
     v.sort_by(|a, b| a.mid.total_cmp(&b.mid));
     v
 }
 
-fn rj(v: [&Ball; 3], p: &Ball) -> Ball {
+/// RJ, which is RD where `p` is one of `v`.
+pub fn rj(v: [&Ball; 3], p: &Ball) -> Ball {
     if let Some(value) = degenerate(v).or_else(|| p.is(0).then(|| ball(f64::INFINITY))) {
         return value;
     }
@@ -170,78 +181,4 @@ fn rj_by_duplication(v: [&Ball; 3], p: &Ball) -> Ball {
         (p, weight) = (p / 4, weight / 4);
     }
     Ball::nan()
-}
-
-/// `∫ (s + p)^-k Q^-½ ds` over `s > 0` for `k = 0, 1, ...`, where `Q = Π (s + v)`. The recurrence
-/// comes from integrating the derivative of `(s + p)^-m √Q`.
-fn moments(v: [&Ball; 3], p: &Ball, n: usize) -> Option<Series> {
-    if degenerate(v).is_some() || p.is(0) {
-        return None;
-    }
-    let [x, y, z] = sorted(v);
-    let cubic = v.iter().fold(Series::of(4, [1]), |product, x| {
-        product.times_linear(&(*x - p))
-    });
-    let lowest = cubic.0.iter().position(|c| !c.is(0))?;
-    let (edge, zeroth) = ((x * y * z).sqrt(), rf(v) * 2);
-    // The finite part of the divergent moment k = -1.
-    let before =
-        (x - z) * (y - z) * rj([x, y, z], z) / 1.5 - (x * y / z).sqrt() * 2 + (p - z) * &zeroth;
-    Some(Series::build(n, |k, moments| match k {
-        0 => zeroth.clone(),
-        1 if lowest == 0 => rj(v, p) / 1.5,
-        _ => {
-            let m = k - 1 + lowest;
-            let weight = |i: usize| &cubic[i] * (m as f64 - i as f64 / 2.0);
-            let moment = |i: usize| (m + 1).checked_sub(i).map_or(&before, |k| &moments[k]);
-            (lowest + 1..4).fold(&edge / p.powi(m as i64), |sum, i| {
-                sum - weight(i) * moment(i)
-            }) / weight(lowest)
-        }
-    }))
-}
-
-fn rf_series(a: &Ball, b: &Ball, x: &Ball, n: usize) -> Option<Series> {
-    let binomials = Series::hyper(n, |k| (1 - 2 * k, 2 * k));
-    Some(moments([a, b, x], x, n)?.map(|k, moment| moment * &binomials[k] / 2))
-}
-
-/// From `2 (a - x) y' = y - √a / x`.
-fn rc_series(a: &Ball, x: &Ball, n: usize) -> Option<Series> {
-    let gap = a - x;
-    let source = Series::of(n, [a.sqrt()]).over_linear(x);
-    (!x.is(0)).then(|| {
-        Series::build(n, |k, c| match k {
-            0 => rc(a, x),
-            _ if gap.is(0) => &source[k] / (2 * k + 1),
-            _ => (&c[k - 1] * (2 * k - 1) - &source[k - 1]) / &gap / (2 * k),
-        })
-    })
-}
-
-fn rc_expansion(a: &Ball, x: &Ball, n: usize) -> Expansion {
-    let inverse_root = Series::hyper(n, |k| (2 * k - 1, 2 * k));
-    if x.is(f64::INFINITY) {
-        let plain = Series::hyper(n, |k| (2 * k, 2 * k + 1)).stretch(a) * -a.sqrt();
-        return Some(vec![
-            piece("sqrt(t)", 0, inverse_root.stretch(a) * (pi() / 2)),
-            piece("1", 1, plain),
-        ]);
-    }
-    (x.is(0) && *a > 0).then(|| {
-        // The series of ln(√a + √(a - t)) in t / a.
-        let logarithm = inverse_root.clone().map(|k, c| {
-            if k == 0 {
-                (a * 4).ln() / 2
-            } else {
-                -c / (2 * k)
-            }
-        });
-        let scaled = |series: Series| series.stretch(&(1 / a)) * (1 / a.sqrt());
-        let plain = piece("1", 0, scaled(logarithm * inverse_root.clone()));
-        vec![
-            piece("ln(abs(t))", 0, scaled(inverse_root) * ball(-0.5)),
-            plain,
-        ]
-    })
 }

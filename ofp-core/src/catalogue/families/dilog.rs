@@ -2,6 +2,7 @@
 
 use crate::catalogue::{Entry, kit::*};
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[entry! {
     dilog(x): "the dilogarithm, the sum of x^k / k²; its real part for x > 1",
     value: dilog(x),

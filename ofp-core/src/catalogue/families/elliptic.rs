@@ -2,6 +2,7 @@
 
 use crate::catalogue::{Entry, kit::*};
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         elliptic_k(x): "the complete elliptic integral K by the parameter m",
@@ -19,12 +20,17 @@ pub static ENTRIES: &[Entry] = &[
         taylor: |n| series(x, &(1 - x), true, n),
         singular: |n| by_parameter(x, true, n),
         derivative: "-carlson_rd(0, 1 - x, 1) / 6",
-        identities: ["elliptic_k(x) - x * carlson_rd(0, 1 - x, 1) / 3", "elliptic_e(x / (x - 1)) * sqrt(1 - x)"],
+        identities: [
+            "elliptic_k(x) - x * carlson_rd(0, 1 - x, 1) / 3",
+            "elliptic_e(x / (x - 1)) * sqrt(1 - x)",
+        ],
     },
     entry! {
         elliptic_k_modulus(x): "the complete elliptic integral K by the modulus k",
         value: complete(&x.square(), &complement(x), false),
-        taylor: |n| series(&x.square(), &complement(x), false, n).map(|series| series.at_square(&(x * 2))),
+        taylor: |n| {
+            series(&x.square(), &complement(x), false, n).map(|series| series.at_square(&(x * 2)))
+        },
         singular: |n| by_modulus(x, false, n),
         derivative: "(elliptic_e_modulus(x) / (1 - x * x) - elliptic_k_modulus(x)) / x",
         identities: ["elliptic_k(x * x)", "carlson_rf(0, (1 - x) * (1 + x), 1)"],
@@ -32,7 +38,9 @@ pub static ENTRIES: &[Entry] = &[
     entry! {
         elliptic_e_modulus(x): "the complete elliptic integral E by the modulus k",
         value: complete(&x.square(), &complement(x), true),
-        taylor: |n| series(&x.square(), &complement(x), true, n).map(|series| series.at_square(&(x * 2))),
+        taylor: |n| {
+            series(&x.square(), &complement(x), true, n).map(|series| series.at_square(&(x * 2)))
+        },
         singular: |n| by_modulus(x, true, n),
         derivative: "-x * carlson_rd(0, (1 - x) * (1 + x), 1) / 3",
         identities: ["elliptic_e(x * x)"],
@@ -101,7 +109,7 @@ fn series(m: &Ball, rest: &Ball, second: bool, n: usize) -> Option<Series> {
 }
 
 /// The series in `m - 1` that multiply `ln(1 - m)` and 1.
-fn at_one(second: bool, n: usize) -> [Series; 2] {
+pub fn at_one(second: bool, n: usize) -> [Series; 2] {
     let odd = i64::from(second);
     let terms = Series::hyper(n, |k| {
         ((2 * k - 1) * (2 * k - 1 + 2 * odd), 4 * k * (k + odd))
@@ -122,7 +130,26 @@ fn at_one(second: bool, n: usize) -> [Series; 2] {
     })
 }
 
+/// The expansion at -∞, where K mirrors its expansion at 1, and `E = (1 - m) (K + 2m K')`.
+fn far_left(second: bool, n: usize) -> Vec<Piece> {
+    let mut parts = at_one(false, n).map(Series::reflect);
+    if second {
+        let [logarithmic, plain] = parts.clone().map(|series| series.map(|k, c| c * k));
+        let scale = |series: Series| series.times_linear(&ball(-1)) * ball(-2);
+        parts = [logarithmic, plain + parts[0].clone()].map(scale);
+    }
+    let factors = ["sqrt(abs(t)) * ln(abs(t))", "sqrt(abs(t))"];
+    factors
+        .into_iter()
+        .zip(parts)
+        .map(|(factor, series)| piece(factor, -i32::from(second), series))
+        .collect()
+}
+
 fn by_parameter(x: &Ball, second: bool, n: usize) -> Expansion {
+    if x.is(f64::NEG_INFINITY) {
+        return Some(far_left(second, n));
+    }
     x.is(1).then(|| {
         let [logarithmic, plain] = at_one(second, n);
         vec![piece("ln(abs(t))", 0, logarithmic), piece("1", 0, plain)]

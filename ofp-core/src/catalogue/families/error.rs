@@ -5,13 +5,16 @@ use crate::catalogue::{Entry, kit::*};
 
 const INF: f64 = f64::INFINITY;
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         erf(x): "the error function",
         value: erf(x),
         limits: [-1, 1],
         taylor: |n| (gaussian(x, -2, n) * slope()).integral(erf(x)),
-        singular: |n| mirrored(x, true, || vec![limit(n, 1), piece("exp(-x * x)", 1, -erfc_tail(n))]),
+        singular: |n| {
+            mirrored(x, true, || vec![limit(n, 1), piece("exp(-x * x)", 1, -erfc_tail(n))])
+        },
         derivative: "2 / sqrt(pi) * exp(-x * x)",
         identities: ["1 - erfc(x)", "erfc(-x) - 1", "-erf(-x)", "2 * normal_cdf(x * sqrt(2)) - 1"],
         libm: "erf",
@@ -23,7 +26,12 @@ pub static ENTRIES: &[Entry] = &[
         taylor: |n| (gaussian(x, -2, n) * -slope()).integral(erfc(x)),
         singular: |n| tails(x, [2, 0], piece("exp(-x * x)", 1, erfc_tail(n))),
         derivative: "-2 / sqrt(pi) * exp(-x * x)",
-        identities: ["2 - erfc(-x)", "1 - erf(x)", "exp(-x * x) * erfcx(x)", "2 * normal_sf(x * sqrt(2))"],
+        identities: [
+            "2 - erfc(-x)",
+            "1 - erf(x)",
+            "exp(-x * x) * erfcx(x)",
+            "2 * normal_sf(x * sqrt(2))",
+        ],
         libm: "erfc",
     },
     entry! {
@@ -63,7 +71,9 @@ pub static ENTRIES: &[Entry] = &[
         taylor: |n| ln_erfc_slope(x, n).integral(ln_erfc(x)),
         singular: |n| match *x > 0 {
             true => logarithmic_tail(x, 1.0, erfc_tail(n)),
-            false => mirrored(x, false, || vec![limit(n, ln_2()), piece("exp(-x * x)", 1, erfc_tail(n) * ball(-0.5))]),
+            false => mirrored(x, false, || {
+                vec![limit(n, ln_2()), piece("exp(-x * x)", 1, erfc_tail(n) * ball(-0.5))]
+            }),
         },
         derivative: "-2 / sqrt(pi) / erfcx(x)",
         identities: ["ln(erfc(x))", "ln_1p(-erf(x))", "ln(erfcx(x)) - x * x"],
@@ -114,7 +124,11 @@ pub static ENTRIES: &[Entry] = &[
             false => logarithmic_tail(x, 0.5, normal_tail(n)),
         },
         derivative: "sqrt(2 / pi) / erfcx(-x / sqrt(2))",
-        identities: ["ln(normal_cdf(x))", "ln_1p(-normal_cdf(-x))", "ln_erfc(-x / sqrt(2)) - ln(2)"],
+        identities: [
+            "ln(normal_cdf(x))",
+            "ln_1p(-normal_cdf(-x))",
+            "ln_erfc(-x / sqrt(2)) - ln(2)",
+        ],
     },
 ];
 
@@ -132,6 +146,7 @@ fn peak() -> Ball {
     1 / (pi() * 2).sqrt()
 }
 
+/// The error function.
 pub fn erf(x: &Ball) -> Ball {
     if fraction_converges(&x.square()) {
         return (1 - erfc(&x.abs())).negate_if(*x < 0);
@@ -143,6 +158,7 @@ fn erf_by_series(x: &Ball) -> Ball {
     guarded(1.45 * x.to_f64().powi(2), || hyper(&-x.square(), INTEGRAL)) * x * slope()
 }
 
+/// The complementary error function.
 pub fn erfc(x: &Ball) -> Ball {
     let z = x.square();
     if *x < 0 {

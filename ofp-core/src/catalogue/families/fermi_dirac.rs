@@ -7,6 +7,7 @@ use crate::catalogue::{Entry, kit::*};
 
 const INF: f64 = f64::INFINITY;
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         fermi_dirac_m1(x): "the Fermi-Dirac integral of order -1, the logistic function",

@@ -2,6 +2,7 @@
 
 use crate::catalogue::{Entry, kit::*};
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         fresnel_c(x): "the integral of cos(π t² / 2) from 0 to x",

@@ -5,6 +5,7 @@ use crate::catalogue::{Entry, kit::*};
 
 const INF: f64 = f64::INFINITY;
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         gamma(x): "the gamma function",
@@ -37,9 +38,12 @@ pub static ENTRIES: &[Entry] = &[
         limits: [f64::NAN, INF],
         taylor: |n| lgamma_series(x, n),
         singular: |n| match at_pole(x, n) {
-            Some(series) => Some(vec![piece("ln(abs(t))", 0, Series::of(n, [-1])), piece("1", 0, series)]),
+            Some(series) => {
+                Some(vec![piece("ln(abs(t))", 0, Series::of(n, [-1])), piece("1", 0, series)])
+            }
             None if x.is(INF) => {
-                let plain = stirling_series(n)?.starting(ln_root_tau()).spread(1, 1).starting(ball(-1));
+                let plain = stirling_series(n)?.starting(ln_root_tau());
+                let plain = plain.spread(1, 1).starting(ball(-1));
                 Some(vec![piece("ln(x)", -1, Series::of(n, [1.0, -0.5])), piece("1", -1, plain)])
             }
             None => None,
@@ -55,7 +59,9 @@ pub static ENTRIES: &[Entry] = &[
         beta(a, x): "the beta function",
         value: beta(a, x),
         taylor: |n| match is_pole(&(a + x)) {
-            true => Some(lgamma_series(x, n)?.exp_from(gamma(x) * gamma(a)) * rgamma_series(&(a + x), n)?),
+            true => {
+                Some(lgamma_series(x, n)?.exp_from(gamma(x) * gamma(a)) * rgamma_series(&(a + x), n)?)
+            }
             false => Some(ln_beta_series(a, x, n)?.exp_from(beta(a, x))),
         },
         singular: |n| match at_pole(x, n) {
@@ -63,10 +69,16 @@ pub static ENTRIES: &[Entry] = &[
                 let series = series.exp_from(residue(x) * gamma(a)) * rgamma_series(&(a + x), n)?;
                 Some(vec![piece("1", -1, series)])
             }
-            None => Some(vec![piece("powf(t, a)", 0, ratio_at_infinity(a, x, n)?.exp_from(gamma(a)))]),
+            None => {
+                Some(vec![piece("powf(t, a)", 0, ratio_at_infinity(a, x, n)?.exp_from(gamma(a)))])
+            }
         },
         derivative: "beta(a, x) * (digamma(x) - digamma(a + x))",
-        identities: ["gamma(a) * gamma(x) / gamma(a + x)", "beta(x, a)", "beta(a, x + 1) * (a + x) / x"],
+        identities: [
+            "gamma(a) * gamma(x) / gamma(a + x)",
+            "beta(x, a)",
+            "beta(a, x + 1) * (a + x) / x",
+        ],
     },
     entry! {
         ln_beta(a, x): "the logarithm of the absolute value of the beta function",
@@ -74,7 +86,11 @@ pub static ENTRIES: &[Entry] = &[
         taylor: |n| ln_beta_series(a, x, n).map(|series| series.starting(ln_beta(a, x))),
         singular: |n| ln_beta_expansion(a, x, n),
         derivative: "digamma(x) - digamma(a + x)",
-        identities: ["lgamma(a) + lgamma(x) - lgamma(a + x)", "ln_beta(x, a)", "ln(abs(beta(a, x)))"],
+        identities: [
+            "lgamma(a) + lgamma(x) - lgamma(a + x)",
+            "ln_beta(x, a)",
+            "ln(abs(beta(a, x)))",
+        ],
     },
 ];
 
@@ -126,6 +142,7 @@ fn split(x: &Ball) -> (Ball, Ball) {
     )
 }
 
+/// `Γ(x)`.
 pub fn gamma(x: &Ball) -> Ball {
     match x.small_integer() {
         Some(0) => 1 / x,
@@ -138,10 +155,12 @@ pub fn gamma(x: &Ball) -> Ball {
     }
 }
 
+/// `1 / Γ(x)`, which is zero at the poles.
 pub fn rgamma(x: &Ball) -> Ball {
     if is_pole(x) { ball(0) } else { 1 / gamma(x) }
 }
 
+/// `ln |Γ(x)|`.
 pub fn lgamma(x: &Ball) -> Ball {
     if is_pole(x) {
         return ball(INF);

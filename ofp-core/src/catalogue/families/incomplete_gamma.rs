@@ -3,6 +3,7 @@
 use super::gamma::{lgamma, rgamma};
 use crate::catalogue::{Entry, kit::*};
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         gamma_p(a, x): "the regularised lower incomplete gamma function, for a > 0",
@@ -11,7 +12,10 @@ pub static ENTRIES: &[Entry] = &[
         taylor: |n| density(a, x, n).map(|density| density.integral(regularised(a, x, false))),
         singular: |n| expansion(a, x, false, n),
         derivative: "powf(x, a - 1) * exp(-x) * rgamma(a)",
-        identities: ["1 - gamma_q(a, x)", "gamma_p(a + 1, x) + powf(x, a) * exp(-x) * rgamma(a + 1)"],
+        identities: [
+            "1 - gamma_q(a, x)",
+            "gamma_p(a + 1, x) + powf(x, a) * exp(-x) * rgamma(a + 1)",
+        ],
     },
     entry! {
         gamma_q(a, x): "the regularised upper incomplete gamma function, for a > 0",
@@ -20,7 +24,10 @@ pub static ENTRIES: &[Entry] = &[
         taylor: |n| density(a, x, n).map(|density| (-density).integral(regularised(a, x, true))),
         singular: |n| expansion(a, x, true, n),
         derivative: "-powf(x, a - 1) * exp(-x) * rgamma(a)",
-        identities: ["1 - gamma_p(a, x)", "gamma_q(a + 1, x) - powf(x, a) * exp(-x) * rgamma(a + 1)"],
+        identities: [
+            "1 - gamma_p(a, x)",
+            "gamma_q(a + 1, x) - powf(x, a) * exp(-x) * rgamma(a + 1)",
+        ],
     },
 ];
 

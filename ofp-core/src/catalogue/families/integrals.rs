@@ -5,6 +5,7 @@ use crate::catalogue::{Entry, kit::*};
 
 const INF: f64 = f64::INFINITY;
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         expint_ei(x): "the exponential integral Ei",
@@ -34,7 +35,9 @@ pub static ENTRIES: &[Entry] = &[
                 let plain = ei_at_zero(n).reflect().starting(euler() - 1).integral(ball(1));
                 Some(vec![piece(LOG, 0, Series::of(n, [0, 1])), piece("1", 0, plain)])
             }
-            false => x.mid.is_infinite().then(|| vec![piece("exp(-x)", 1, Series::hyper(n, E2_TAIL))]),
+            false => {
+                x.mid.is_infinite().then(|| vec![piece("exp(-x)", 1, Series::hyper(n, E2_TAIL))])
+            }
         },
         derivative: "-expint_e1(x)",
         identities: ["exp(-x) - x * expint_e1(x)"],
@@ -88,7 +91,9 @@ pub static ENTRIES: &[Entry] = &[
             let [sinh, cosh] = sinh_cosh(x);
             Series::wave(n, 1, [cosh, sinh]).over_linear(x).integral(chi(x))
         }),
-        singular: |n| even_at_zero(x, 1, n).or_else(|| mirrored(x, false, || hyperbolic_tail(-1, n))),
+        singular: |n| {
+            even_at_zero(x, 1, n).or_else(|| mirrored(x, false, || hyperbolic_tail(-1, n)))
+        },
         derivative: "cosh(x) / x",
         identities: ["(expint_ei(x) - expint_e1(x)) / 2", "shi(x) - expint_e1(x)"],
     },

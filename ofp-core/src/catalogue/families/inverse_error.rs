@@ -7,6 +7,7 @@ use crate::catalogue::{Entry, kit::*};
 
 const INF: f64 = f64::INFINITY;
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         erf_inv(x): "the inverse of erf",
@@ -14,7 +15,10 @@ pub static ENTRIES: &[Entry] = &[
         taylor: |n| series(erf_inv(x), n),
         derivative: "sqrt(pi) / 2 * exp(erf_inv(x) * erf_inv(x))",
         identities: [
-            "erfc_inv(1 - x)", "-erfc_inv(1 + x)", "-erf_inv(-x)", "normal_ppf((1 + x) / 2) / sqrt(2)",
+            "erfc_inv(1 - x)",
+            "-erfc_inv(1 + x)",
+            "-erf_inv(-x)",
+            "normal_ppf((1 + x) / 2) / sqrt(2)",
         ],
     },
     entry! {

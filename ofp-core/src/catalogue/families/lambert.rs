@@ -4,6 +4,7 @@ use std::f64::consts::LN_2;
 
 use crate::catalogue::{Entry, kit::*};
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         lambert_w0(x): "the solution w ≥ -1 of w exp(w) = x",

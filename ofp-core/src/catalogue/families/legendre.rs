@@ -2,14 +2,17 @@
 
 use crate::catalogue::{Entry, kit::*};
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
-        legendre_q0(x): "Legendre's Q0: half the logarithm of the absolute value of (1 + x) / (1 - x)",
+        legendre_q0(x): "Legendre's Q0: ln(abs((1 + x) / (1 - x))) / 2",
         value: q0(x),
         limits: [0, 0],
         taylor: |n| q0_series(x, n),
         singular: |n| match at_unit(x, n) {
-            Some([logarithmic, plain]) => Some(vec![piece(LOG, 0, logarithmic), piece("1", 0, plain)]),
+            Some([logarithmic, plain]) => {
+                Some(vec![piece(LOG, 0, logarithmic), piece("1", 0, plain)])
+            }
             None => mirrored(x, true, || vec![piece("1", 1, Series::hyper(n, ATANH).spread(2, 0))]),
         },
         derivative: "1 / ((1 - x) * (1 + x))",
@@ -24,7 +27,9 @@ pub static ENTRIES: &[Entry] = &[
             Some([logarithmic, plain]) => {
                 Some(vec![piece(LOG, 0, logarithmic), piece("1", 0, plain - Series::of(n, [1]))])
             }
-            None => mirrored(x, false, || vec![piece("1", 2, Series::hyper(n, ATANH).skip(1).spread(2, 0))]),
+            None => {
+                mirrored(x, false, || vec![piece("1", 2, Series::hyper(n, ATANH).skip(1).spread(2, 0))])
+            }
         },
         derivative: "legendre_q0(x) + x / ((1 - x) * (1 + x))",
         identities: ["x * atanh(x) - 1", "x * atanh(1 / x) - 1", "x * legendre_q0(x) - 1"],

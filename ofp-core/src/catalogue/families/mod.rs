@@ -2,6 +2,7 @@
 
 mod bessel;
 mod carlson;
+mod carlson_series;
 mod cylinder;
 mod dilog;
 mod elliptic;

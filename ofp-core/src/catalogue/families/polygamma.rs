@@ -4,6 +4,7 @@ use crate::catalogue::{Entry, kit::*};
 
 const INF: f64 = f64::INFINITY;
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     entry! {
         digamma(x): "the derivative of lgamma",
@@ -13,7 +14,9 @@ pub static ENTRIES: &[Entry] = &[
         singular: |n| expansion(0, x, n),
         derivative: "trigamma(x)",
         identities: [
-            "digamma(x + 1) - 1 / x", "digamma(x - 1) + 1 / (x - 1)", "digamma(1 - x) - pi / tan(pi * x)",
+            "digamma(x + 1) - 1 / x",
+            "digamma(x - 1) + 1 / (x - 1)",
+            "digamma(1 - x) - pi / tan(pi * x)",
         ],
     },
     entry! {
@@ -23,7 +26,10 @@ pub static ENTRIES: &[Entry] = &[
         taylor: |n| series(1, x, n),
         singular: |n| expansion(1, x, n),
         derivative: "polygamma(2, x)",
-        identities: ["trigamma(x + 1) + 1 / (x * x)", "powi(pi / sin(pi * x), 2) - trigamma(1 - x)"],
+        identities: [
+            "trigamma(x + 1) + 1 / (x * x)",
+            "powi(pi / sin(pi * x), 2) - trigamma(1 - x)",
+        ],
     },
     entry! {
         polygamma(a, x): "derivative number a of digamma, for a = 0, 1, 2, ...",

@@ -17,6 +17,7 @@ macro_rules! spherical {
     };
 }
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[
     spherical! {
         sph_j0 = (J, 0): "the spherical Bessel function j0, sin(x) / x",

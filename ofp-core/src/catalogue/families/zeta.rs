@@ -3,6 +3,7 @@
 use super::gamma::gamma;
 use crate::catalogue::{Entry, kit::*};
 
+/// This family's entries.
 pub static ENTRIES: &[Entry] = &[entry! {
     zeta(x): "Riemann's zeta function",
     value: zeta(x),
@@ -10,7 +11,9 @@ pub static ENTRIES: &[Entry] = &[entry! {
     taylor: |n| (!x.is(1)).then(|| eta(x, n).over(&eta_over_zeta(x, n)).starting(zeta(x))),
     singular: |n| match x.is(1) {
         true => Some(vec![piece("1", -1, eta(x, n).over(&eta_over_zeta(x, n).skip(1)))]),
-        false => x.is(f64::INFINITY).then(|| vec![limit(n, 1), piece("exp2(-x)", 0, Series::of(n, [1]))]),
+        false => {
+            x.is(f64::INFINITY).then(|| vec![limit(n, 1), piece("exp2(-x)", 0, Series::of(n, [1]))])
+        }
     },
     identities: ["powf(2 * pi, x) / pi * sin(pi * x / 2) * gamma(1 - x) * zeta(1 - x)"],
 }];

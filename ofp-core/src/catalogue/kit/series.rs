@@ -182,9 +182,9 @@ impl Series {
             .fold(Series::of(self.len(), [0]), horner)
     }
 
-    /// The first `n` coefficients about `x`. The last two of its own stand for the unknown rest.
+    /// The first `n` coefficients about `x`. The last four of its own stand for the unknown rest.
     pub fn recentre(mut self, x: &Ball, n: usize) -> Series {
-        for last in self.0.iter_mut().rev().take(2) {
+        for last in self.0.iter_mut().rev().take(4) {
             last.error = last.bound();
         }
         for done in 0..n {

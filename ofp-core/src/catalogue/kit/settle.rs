@@ -3,7 +3,7 @@
 use rug::Float;
 
 use super::work::{exhausted, with_budget};
-use super::{Ball, Expansion, Series, ball, bits, piece, with_bits};
+use super::{Ball, Expansion, Piece, Series, ball, bits, piece, with_bits};
 use crate::catalogue::Part;
 
 const VALUE_MILLISECONDS: i64 = 25;
@@ -115,17 +115,17 @@ pub fn taylor<const N: usize>(
     let x = &arguments[N - 1];
     // Recurrences divide by x, so close to a regular zero it is cheaper to move the series there.
     let from_zero = || {
-        if N > 1 || x.is(0) || x.size > -12.0 {
+        if x.is(0) || x.size > -12.0 {
             return None;
         }
         let longer = terms + 2 * SPARE_TERMS + (bits() / (-x.size - 7.0)) as usize;
-        let series = function(&std::array::from_fn(|_| ball(0)), longer)?;
-        // A quantile's series at 0 does not exist, and others here converge beyond 1/3.
-        series
-            .0
-            .iter()
-            .all(|c| c.mid.is_finite())
-            .then(|| series.recentre(x, terms))
+        let mut origin = arguments.clone();
+        origin[N - 1] = ball(0);
+        let series = function(&origin, longer)?;
+        // Leading zeros can fill the series, as for a Bessel function of high order.
+        let usable =
+            series.0.iter().all(|c| c.mid.is_finite()) && !series.0.iter().all(|c| c.is(0));
+        usable.then(|| series.recentre(x, terms))
     };
     let attempt = || {
         let mut series = from_zero().or_else(|| function(&arguments, terms + SPARE_TERMS))?;
@@ -155,7 +155,7 @@ pub fn singular<const N: usize>(
         pieces.retain(|piece| !piece.series.0.iter().all(|c| c.is(0)));
         Some(pieces)
     };
-    let shortfall = |pieces: &mut Vec<super::Piece>| {
+    let shortfall = |pieces: &mut Vec<Piece>| {
         pieces
             .iter_mut()
             .map(|piece| series_missing(&mut piece.series, precision))
@@ -170,7 +170,7 @@ pub fn singular<const N: usize>(
     if pieces.is_empty() {
         pieces.push(piece("1", 0, Series::of(terms, [0])));
     }
-    let part = |piece: super::Piece| {
+    let part = |piece: Piece| {
         let coefficients = rounded(piece.series, terms, precision)?;
         Some(Part {
             factor: piece.factor.into(),
