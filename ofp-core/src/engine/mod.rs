@@ -1,23 +1,15 @@
 //! Diagnosis and repair: from a function's traces to a verdict and a verified patch.
 
+mod algebra;
+mod diagnose;
+mod emit;
+mod eval;
+mod graph;
 mod outcome;
+mod propose;
+mod repair;
+mod select;
 
+pub use diagnose::diagnose;
 pub use outcome::*;
-
-/// Judges one function. Deterministic, and safe to run on many functions at once.
-pub fn diagnose(_subject: &Subject<'_>) -> Diagnosis {
-    Diagnosis {
-        verdict: Verdict::NotAnalysed,
-        reason: Some("the engine is not built yet".into()),
-        finding: None,
-        paths: Vec::new(),
-        calls: Vec::new(),
-        notes: Vec::new(),
-        errors: Vec::new(),
-    }
-}
-
-/// Derives and verifies a patch for the findings of `diagnosis`.
-pub fn repair(_subject: &Subject<'_>, _diagnosis: &Diagnosis) -> Repair {
-    Repair::default()
-}
+pub use repair::repair;

@@ -20,6 +20,8 @@ pub struct Settings {
     pub threshold: f64,
     /// What a patch may call.
     pub library: Library,
+    /// Whether repair also computes plots.
+    pub plots: bool,
 }
 
 impl Default for Settings {
@@ -32,6 +34,7 @@ impl Default for Settings {
             tolerance: 8.0,
             threshold: 1e5,
             library,
+            plots: false,
         }
     }
 }
@@ -95,6 +98,8 @@ pub enum Cause {
     Overflow,
     /// Its result underflows, though the final value does not.
     Underflow,
+    /// It gives NaN, as `0 / 0` does, at an input where the function has a limit.
+    Indeterminate,
     /// No one operation is at fault: many rounding errors add up.
     Accumulation,
 }

@@ -1,0 +1,128 @@
+//! Real constants: recognising `PI` and its kin by value, and folding constant expressions.
+
+use std::f64::consts;
+use std::rc::Rc;
+use std::sync::LazyLock;
+
+use rug::Float;
+use rug::float::Constant;
+
+use super::{Expr, Form, Graph, intern};
+use crate::engine::eval::{MAX_PRECISION, apply};
+
+/// The bits that symbolic work keeps in its coefficients.
+pub const PRECISION: u32 = 384;
+
+/// Whether `value`, computed from numbers of the size of `scale`, is a zero blurred by rounding.
+pub fn is_noise(value: &Float, scale: &Float) -> bool {
+    match (value.get_exp(), scale.get_exp()) {
+        (Some(value), Some(scale)) => i64::from(scale) - i64::from(value) > 280,
+        _ => value.is_zero(),
+    }
+}
+
+/// The constants of `f64::consts`, with their true values.
+static NAMED: LazyLock<Vec<(&str, f64, Float)>> = LazyLock::new(|| {
+    let exact = |n: u32| Float::with_val(MAX_PRECISION + 64, n);
+    let pi = || Float::with_val(MAX_PRECISION + 64, Constant::Pi);
+    let (ln_2, ln_10) = (exact(2).ln(), exact(10).ln());
+    macro_rules! named {
+        ($($name:ident = $value:expr,)+) => { vec![$((stringify!($name), consts::$name, $value)),+] };
+    }
+    named![
+        PI = pi(),
+        TAU = pi() * 2,
+        FRAC_PI_2 = pi() / 2,
+        FRAC_PI_3 = pi() / 3,
+        FRAC_PI_4 = pi() / 4,
+        FRAC_PI_6 = pi() / 6,
+        FRAC_PI_8 = pi() / 8,
+        FRAC_1_PI = 1 / pi(),
+        FRAC_2_PI = 2 / pi(),
+        FRAC_2_SQRT_PI = 2 / pi().sqrt(),
+        SQRT_2 = exact(2).sqrt(),
+        FRAC_1_SQRT_2 = exact(2).recip_sqrt(),
+        E = exact(1).exp(),
+        LOG2_E = 1 / ln_2.clone(),
+        LOG10_E = 1 / ln_10.clone(),
+        LOG2_10 = ln_10.clone() / &ln_2,
+        LOG10_2 = ln_2.clone() / &ln_10,
+        LN_2 = ln_2,
+        LN_10 = ln_10,
+    ]
+});
+
+/// The name in `f64::consts` of this value.
+pub fn constant_name(value: f64) -> Option<&'static str> {
+    NAMED
+        .iter()
+        .find(|named| named.1 == value)
+        .map(|named| named.0)
+}
+
+/// Whether a literal of this value could be mistaken for one of `f64::consts`.
+pub fn resembles_constant(value: f64) -> bool {
+    NAMED
+        .iter()
+        .any(|named| (value / named.1 - 1.0).abs() < 1e-3)
+}
+
+impl Graph {
+    /// What a constant in the user's code stands for: `PI` under any name means π.
+    pub fn meaning(&self, value: f64) -> Expr<'_> {
+        match NAMED.iter().find(|named| named.1 == value.abs()) {
+            Some((_, _, exact)) => {
+                let signed = if value < 0.0 {
+                    -exact.clone()
+                } else {
+                    exact.clone()
+                };
+                self.node(Form::Real(intern(&self.reals, signed)), &[])
+            }
+            None => self.number(value),
+        }
+    }
+
+    /// π.
+    pub fn pi(&self) -> Expr<'_> {
+        self.meaning(consts::PI)
+    }
+
+    /// A computed constant: an f64 or a named constant if only rounding tells them apart.
+    pub fn real(&self, value: &Float) -> Expr<'_> {
+        let known = self.meaning(value.to_f64());
+        let near = |known: Float| is_noise(&(known - value), value);
+        if known.constant_value().is_none_or(near) && value.is_finite() {
+            return known;
+        }
+        self.node(Form::Real(intern(&self.reals, value.clone())), &[])
+    }
+
+    /// The value of [`Form::Real`].
+    pub fn real_value(&self, index: usize) -> Rc<Float> {
+        self.reals.borrow()[index].clone()
+    }
+}
+
+impl Expr<'_> {
+    /// Its value at [`PRECISION`], if it is a finite constant. `sin(pi)` is exactly zero.
+    pub fn constant_value(self) -> Option<Float> {
+        if !self.is_constant() {
+            return None;
+        }
+        let mut values: Vec<(Expr<'_>, Float)> = Vec::new();
+        for e in self.nodes() {
+            let of = |operand: &Expr<'_>| &values[values.partition_point(|v| v.0 < *operand)].1;
+            let operands: Vec<&Float> = e.operands().iter().map(of).collect();
+            let mut value = apply(e, &operands, PRECISION).0;
+            let keeps_scale = e.op().is_some_and(|op| matches!(op.spelling(), "*" | "/"));
+            let moderate = |x: &&Float| x.get_exp().is_some_and(|exponent| exponent < 8);
+            let vanishes = |x: &&Float| (e.is_sum() || moderate(x)) && is_noise(&value, x);
+            if !keeps_scale && operands.iter().any(vanishes) {
+                value = Float::new(PRECISION);
+            }
+            values.push((e, value.is_finite().then_some(value)?));
+        }
+        values.pop().map(|last| last.1)
+    }
+}

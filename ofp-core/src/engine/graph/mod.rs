@@ -1,0 +1,294 @@
+//! The one expression type, for traced code and candidate patches alike.
+
+mod build;
+mod callee;
+mod constants;
+mod print;
+mod table;
+
+use std::cell::RefCell;
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use rug::Float;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::Op;
+pub use callee::Callee;
+pub use constants::{PRECISION, constant_name, is_noise, resembles_constant};
+pub use print::{Printer, literal};
+pub use table::Table;
+
+/// The number type that a node is computed in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// f64.
+    Plain,
+    /// [`crate::numbers::Wide`].
+    Wide,
+    /// [`crate::numbers::Twofold`].
+    Twofold,
+}
+
+/// What a node does with its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    /// An input.
+    Var(usize),
+    /// An f64 constant, by its bits.
+    Number(u64),
+    /// A constant that f64 can only approximate.
+    Real(usize),
+    /// An operation.
+    Op(Op),
+    /// A special or declared function.
+    Call(usize),
+    /// A truncated power series.
+    Polynomial(usize),
+    /// Its operand's f64 value, taken as exact.
+    Frozen,
+    /// Its operand, in another number type.
+    Lift(Mode),
+    /// Its operand, back in f64.
+    Lower,
+    /// What lowering a twofold operand leaves out.
+    Remainder,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Node {
+    form: Form,
+    operands: [u32; 4],
+    arity: u8,
+    mode: Mode,
+    constant: bool,
+}
+
+/// Owns expressions. Equal expressions are one node, and operands precede their users.
+#[derive(Default)]
+pub struct Graph {
+    nodes: RefCell<Vec<Node>>,
+    index: RefCell<FxHashMap<Node, u32>>,
+    reals: RefCell<Vec<Rc<Float>>>,
+    tables: RefCell<Vec<Rc<Table>>>,
+    callees: RefCell<Vec<Rc<Callee>>>,
+}
+
+/// A node of a [`Graph`].
+#[derive(Clone, Copy)]
+pub struct Expr<'g> {
+    /// Its owner.
+    pub graph: &'g Graph,
+    id: u32,
+}
+
+/// The operands of a node.
+#[derive(Clone, Copy)]
+pub struct Operands<'g> {
+    items: [Expr<'g>; 4],
+    len: usize,
+}
+
+impl<'g> std::ops::Deref for Operands<'g> {
+    type Target = [Expr<'g>];
+    fn deref(&self) -> &Self::Target {
+        &self.items[..self.len]
+    }
+}
+
+impl Graph {
+    /// The node of this form over these operands, with no simplification.
+    pub fn node<'g>(&'g self, form: Form, operands: &[Expr<'g>]) -> Expr<'g> {
+        let mode = match form {
+            Form::Lift(mode) => mode,
+            Form::Op(_) => operands[0].mode(),
+            _ => Mode::Plain,
+        };
+        let node = Node {
+            form,
+            operands: std::array::from_fn(|i| operands.get(i).map_or(0, |e| e.id)),
+            arity: operands.len() as u8,
+            mode,
+            constant: !matches!(form, Form::Var(_)) && operands.iter().all(|e| e.is_constant()),
+        };
+        let id = *self.index.borrow_mut().entry(node).or_insert_with(|| {
+            let mut nodes = self.nodes.borrow_mut();
+            nodes.push(node);
+            nodes.len() as u32 - 1
+        });
+        Expr { graph: self, id }
+    }
+
+    /// The input with this index.
+    pub fn var(&self, index: usize) -> Expr<'_> {
+        self.node(Form::Var(index), &[])
+    }
+
+    /// An f64 constant.
+    pub fn number(&self, value: f64) -> Expr<'_> {
+        self.node(Form::Number(value.to_bits()), &[])
+    }
+
+    /// An operation, with no simplification.
+    pub fn op<'g>(&'g self, op: Op, operands: &[Expr<'g>]) -> Expr<'g> {
+        self.node(Form::Op(op), operands)
+    }
+}
+
+/// The index of an item equal to `item`, which is appended if there is none.
+fn intern<T: PartialEq>(items: &RefCell<Vec<Rc<T>>>, item: T) -> usize {
+    let mut items = items.borrow_mut();
+    items
+        .iter()
+        .position(|known| **known == item)
+        .unwrap_or_else(|| {
+            items.push(Rc::new(item));
+            items.len() - 1
+        })
+}
+
+/// Every node under `roots`, operands first, not looking under nodes that `stop` accepts.
+pub fn order<'g>(roots: &[Expr<'g>], stop: impl Fn(Expr<'g>) -> bool) -> Vec<Expr<'g>> {
+    let mut seen = FxHashSet::default();
+    let mut found: Vec<Expr<'g>> = roots
+        .iter()
+        .copied()
+        .filter(|e| seen.insert(e.id))
+        .collect();
+    let mut next = 0;
+    while let Some(&e) = found.get(next) {
+        next += 1;
+        if !stop(e) {
+            found.extend(
+                e.operands()
+                    .iter()
+                    .filter(|operand| seen.insert(operand.id)),
+            );
+        }
+    }
+    found.sort_unstable();
+    found
+}
+
+impl<'g> Expr<'g> {
+    fn data(self) -> Node {
+        self.graph.nodes.borrow()[self.id as usize]
+    }
+
+    /// Its position in the graph.
+    pub fn index(self) -> usize {
+        self.id as usize
+    }
+
+    /// What it does.
+    pub fn form(self) -> Form {
+        self.data().form
+    }
+
+    /// The number type of its result.
+    pub fn mode(self) -> Mode {
+        self.data().mode
+    }
+
+    /// Whether no input feeds it.
+    pub fn is_constant(self) -> bool {
+        self.data().constant
+    }
+
+    /// Its operands.
+    pub fn operands(self) -> Operands<'g> {
+        let node = self.data();
+        let items = node.operands.map(|id| Expr {
+            graph: self.graph,
+            id,
+        });
+        Operands {
+            items,
+            len: node.arity.into(),
+        }
+    }
+
+    /// Its operation, if it is one.
+    pub fn op(self) -> Option<Op> {
+        match self.form() {
+            Form::Op(op) => Some(op),
+            _ => None,
+        }
+    }
+
+    /// Its value, if it is an f64 constant.
+    pub fn as_number(self) -> Option<f64> {
+        match self.form() {
+            Form::Number(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    /// Whether it is an addition or subtraction.
+    pub fn is_sum(self) -> bool {
+        matches!(self.op(), Some(Op::Add | Op::Sub))
+    }
+
+    /// Whether its value is given rather than computed: an input or a frozen value.
+    pub fn is_given(self) -> bool {
+        matches!(self.form(), Form::Var(_) | Form::Frozen)
+    }
+
+    /// It and everything under it, operands first.
+    pub fn nodes(self) -> Vec<Expr<'g>> {
+        order(&[self], |_| false)
+    }
+
+    /// Whether `part` is it or under it.
+    pub fn contains(self, part: Expr<'g>) -> bool {
+        order(&[self], |e| e <= part).contains(&part)
+    }
+
+    /// The same form over other operands.
+    pub fn with_operands(self, operands: &[Expr<'g>]) -> Expr<'g> {
+        self.graph.node(self.form(), operands)
+    }
+
+    /// Rebuilds it from the leaves up. `change` gets each node, and that node over its rebuilt
+    /// operands.
+    pub fn rebuild(self, mut change: impl FnMut(Expr<'g>, Expr<'g>) -> Expr<'g>) -> Expr<'g> {
+        let mut done: FxHashMap<Expr<'g>, Expr<'g>> = FxHashMap::default();
+        for e in self.nodes() {
+            let operands: Vec<_> = e.operands().iter().map(|operand| done[operand]).collect();
+            done.insert(e, change(e, e.with_operands(&operands)));
+        }
+        done[&self]
+    }
+
+    /// It with `new` in place of `old`.
+    pub fn replace(self, old: Expr<'g>, new: Expr<'g>) -> Expr<'g> {
+        self.rebuild(|e, rebuilt| if e == old { new } else { rebuilt })
+    }
+}
+
+impl PartialEq for Expr<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Eq for Expr<'_> {}
+
+impl PartialOrd for Expr<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Expr<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.id.cmp(&other.id)
+    }
+}
+
+impl Hash for Expr<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
+    }
+}

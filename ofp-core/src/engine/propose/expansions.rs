@@ -1,0 +1,274 @@
+//! Choosing what to expand, in which variable, and about which point.
+
+use rug::Float;
+
+use super::{Candidate, Context, Proposer};
+use crate::engine::algebra::{Centre, Expander, folded};
+use crate::engine::eval::magnitude;
+use crate::engine::graph::{Expr, PRECISION, order};
+use crate::model::Op;
+
+/// Orders computed when every coefficient is a number, and when some are expressions.
+const NUMERIC_ORDERS: usize = 46;
+const SYMBOLIC_ORDERS: usize = 24;
+/// Orders computed to see whether a series suits the witness at all.
+const TRIAL_ORDERS: usize = 9;
+
+/// Whether every input reaches `e` by way of `variable`.
+fn depends_only_on<'g>(e: Expr<'g>, variable: Expr<'g>) -> bool {
+    order(&[e], |node| node == variable)
+        .iter()
+        .all(|&node| node == variable || !node.is_given())
+}
+
+impl<'g> Proposer<'g, '_> {
+    /// Series for `root` about the points that the witness is near.
+    pub(super) fn expansions(
+        &mut self,
+        context: &Context<'g, '_>,
+        root: Expr<'g>,
+        culprit: Expr<'g>,
+    ) -> Vec<Candidate<'g>> {
+        let nodes = root.nodes();
+        let inputs: Vec<_> = nodes
+            .iter()
+            .copied()
+            .filter(|node| node.is_given())
+            .collect();
+        let is_argument = |e: Expr<'g>| {
+            nodes
+                .iter()
+                .any(|user| user.op().is_none_or(Op::is_method) && user.operands().contains(&e))
+                || e.op() == Some(Op::Exp) && context.witness.size(e).abs() > 20.0
+        };
+        let is_candidate = |&e: &Expr<'g>| {
+            let stands_for_several = inputs.len() > 1 && depends_only_on(culprit, e);
+            let is_extreme = inputs.len() > 1
+                || context.witness.size(e).abs() > 4.0
+                    && context.witness.size(inputs[0]).abs() < 12.0;
+            !e.is_given()
+                && !e.is_constant()
+                && e != root
+                && (stands_for_several || is_extreme && is_argument(e))
+        };
+        let inner: Vec<_> = culprit
+            .nodes()
+            .into_iter()
+            .filter(|&e| e != culprit || !e.is_sum())
+            .filter(is_candidate)
+            .take(4)
+            .collect();
+        let mut found = Vec::new();
+        for variable in inputs
+            .iter()
+            .copied()
+            .filter(|&input| culprit.contains(input) || inputs.len() <= 3)
+            .chain(inner)
+        {
+            let alone = nodes
+                .iter()
+                .copied()
+                .rfind(|&e| e.contains(culprit) && depends_only_on(e, variable));
+            let mut centres = self.centres(context, variable, &inputs);
+            centres.extend(
+                alone
+                    .and_then(|_| self.zero_near(context, culprit, variable))
+                    .map(Centre::At),
+            );
+            for centre in centres {
+                found.extend(self.expand(context, root, root, variable, centre));
+                found.extend(
+                    alone
+                        .into_iter()
+                        .flat_map(|part| self.expand(context, root, part, variable, centre)),
+                );
+            }
+        }
+        found
+    }
+
+    /// A plain Taylor series about a short number near the witness, for a function of one input.
+    pub(super) fn local_expansion(
+        &mut self,
+        context: &Context<'g, '_>,
+        root: Expr<'g>,
+    ) -> Vec<Candidate<'g>> {
+        let inputs: Vec<_> = root
+            .nodes()
+            .into_iter()
+            .filter(|node| node.is_given())
+            .collect();
+        let [variable] = inputs[..] else {
+            return Vec::new();
+        };
+        let short = format!("{:.1e}", context.witness.rounded(variable))
+            .parse()
+            .unwrap_or(0.0);
+        self.expand(context, root, root, variable, Centre::At(root.num(short)))
+    }
+
+    fn centres(
+        &self,
+        context: &Context<'g, '_>,
+        variable: Expr<'g>,
+        inputs: &[Expr<'g>],
+    ) -> Vec<Centre<'g>> {
+        let witness = context.witness;
+        let x = witness.rounded(variable);
+        let mut centres = Vec::new();
+        let has_company = inputs.len() > 1;
+        if x.abs() < 4.0 || has_company {
+            centres.push(Centre::At(variable.num(0.0)));
+        }
+        if x.abs() > 2.0 || has_company {
+            centres.push(Centre::Infinity);
+        }
+        if x.round() != 0.0 && x.abs() < 20.0 && (x - x.round()).abs() < 0.1 {
+            centres.push(Centre::At(variable.num(x.round())));
+        }
+        let others = inputs
+            .iter()
+            .filter(|&&other| variable.is_given() && other < variable)
+            .flat_map(|&other| [other, -other]);
+        centres.extend(
+            others
+                .filter(|&other| (witness.rounded(other) / x - 1.0).abs() < 0.25)
+                .map(Centre::At),
+        );
+        centres
+    }
+
+    /// The value of `variable`, near the witness's, at which `e` is zero.
+    fn zero_near(
+        &mut self,
+        context: &Context<'g, '_>,
+        e: Expr<'g>,
+        variable: Expr<'g>,
+    ) -> Option<Expr<'g>> {
+        let start = context.witness.rounded(variable);
+        let is_near = |zero: f64, share: f64| (zero - start).abs() < share * zero.abs().min(4.0);
+        let known = self
+            .zeros
+            .iter()
+            .find(|zero| zero.0 == (e, variable) && is_near(zero.1, 0.1));
+        if let Some(known) = known {
+            return Some(known.2);
+        }
+        let at = |x: &Float, count: usize| {
+            Expander::coefficients(context.witness, e, variable, x, count)
+        };
+        let (mut x, mut multiplicity) = (Float::with_val(PRECISION, start), 1);
+        // Schröder's iteration converges at a zero of any multiplicity, and reveals it.
+        for _ in 0..8 {
+            let [c0, c1, c2] = <[Float; 3]>::try_from(at(&x, 3)?).ok()?;
+            if c0.is_zero() {
+                break;
+            }
+            let order = (1u8 - 2u8 * c2 * &c0 / c1.clone().square()).recip();
+            multiplicity = order.to_f64().round() as usize;
+            let step = c0 / c1 * order;
+            x -= &step;
+            if !is_near(x.to_f64(), 0.75) {
+                return None;
+            }
+            if magnitude(&step) < magnitude(&x) - 24.0 {
+                break;
+            }
+        }
+        // There the derivative of one order lower has a simple zero, which Newton's method polishes.
+        for _ in 0..5 {
+            let c = at(
+                &x,
+                Some(multiplicity + 1).filter(|count| (2..8).contains(count))?,
+            )?;
+            if c[multiplicity - 1].is_zero() {
+                let zero = e.graph.real(&x);
+                self.zeros.push(((e, variable), x.to_f64(), zero));
+                return Some(zero);
+            }
+            x -= c[multiplicity - 1].clone() / &c[multiplicity] / multiplicity as u32;
+        }
+        None
+    }
+
+    /// `root` with its `part` replaced by a series, if that is right at the witness.
+    fn expand(
+        &mut self,
+        context: &Context<'g, '_>,
+        root: Expr<'g>,
+        part: Expr<'g>,
+        variable: Expr<'g>,
+        centre: Centre<'g>,
+    ) -> Vec<Candidate<'g>> {
+        let witness = context.witness;
+        let offset = if let Centre::At(at) = centre {
+            variable - at
+        } else {
+            variable
+        };
+        let signs = root
+            .nodes()
+            .into_iter()
+            .filter(|node| node.is_given())
+            .chain([offset])
+            .map(|e| witness.is_negative(e));
+        let key = (part, variable, centre, signs.collect());
+        let sum = |orders: usize| Expander::sum(witness, part, variable, centre, orders);
+        let suits = || {
+            let trial = sum(TRIAL_ORDERS)?;
+            let form = trial
+                .tabulated
+                .map(|poly| poly.expr(root.graph, witness))
+                .or(trial.truncated.last().copied())?;
+            let is_singular = witness.value(part).is_nan();
+            let gap = magnitude(&(witness.value(form) - witness.value(part))) - witness.size(part);
+            (!form.contains(part) && (gap < -3.0 || is_singular && !form.nodes().contains(&part)))
+                .then_some(())
+        };
+        if self.expanded.contains(&key) || suits().is_none() {
+            return Vec::new();
+        }
+        self.expanded.insert(key);
+        let Some(sum) = sum(if depends_only_on(part, variable) {
+            NUMERIC_ORDERS
+        } else {
+            SYMBOLIC_ORDERS
+        }) else {
+            return Vec::new();
+        };
+        let mut forms = sum.truncated;
+        if let Some(poly) = sum.tabulated {
+            forms.push(poly.expr(root.graph, witness));
+            forms.extend(
+                poly.terms
+                    .first()
+                    .filter(|_| poly.terms.len() == 1)
+                    .map(|only| only.balanced(root.graph, witness)),
+            );
+        }
+        let name = self.printer.text(variable);
+        let method = match centre {
+            Centre::Infinity => format!("series for large `{name}`"),
+            Centre::At(at) => format!(
+                "{} about `{name} = {}`",
+                if sum.is_taylor {
+                    "Taylor series"
+                } else {
+                    "series"
+                },
+                self.printer.text(at)
+            ),
+        };
+        forms.dedup();
+        let candidate = |form: Expr<'g>| {
+            let whole = folded(root.replace(part, form));
+            let expr = context.rewrites(whole).first().copied().unwrap_or(whole);
+            Candidate {
+                expr,
+                method: method.clone(),
+                hints: sum.ratios.clone(),
+            }
+        };
+        forms.into_iter().map(candidate).collect()
+    }
+}

@@ -1,0 +1,156 @@
+//! Rewriting an expression, from the top down, wherever it magnifies errors at the witness.
+
+use rustc_hash::FxHashMap;
+
+use super::Context;
+use crate::engine::algebra::{Poly, Term, folded};
+use crate::engine::eval::cost;
+use crate::engine::graph::Expr;
+use crate::model::Op;
+
+/// An expected error, in ulps, that is not worth a rewrite.
+pub const GOOD: f64 = 2.5;
+const DEEPEST: usize = 5;
+/// The most sums and functions that are rewritten for one witness.
+const FUEL: usize = 28;
+const KEPT: usize = 4;
+
+struct Rewriter<'g, 'c, 'w> {
+    context: &'c Context<'g, 'w>,
+    done: FxHashMap<Expr<'g>, Vec<Expr<'g>>>,
+    fuel: usize,
+}
+
+impl<'g> Context<'g, '_> {
+    /// Expressions equal to `e` that are more accurate at the witness, best first.
+    pub fn rewrites(&self, e: Expr<'g>) -> Vec<Expr<'g>> {
+        let mut rewriter = Rewriter {
+            context: self,
+            done: FxHashMap::default(),
+            fuel: FUEL,
+        };
+        let forms = rewriter.forms(e, 0).into_iter().filter(|&form| form != e);
+        forms.map(|form| reduced(folded(form))).collect()
+    }
+
+    /// Whether the sum `e` is much smaller than its terms at the witness.
+    pub fn cancels(&self, e: Expr<'g>) -> bool {
+        let size = self.witness.size(e);
+        Poly::of(e)
+            .terms
+            .iter()
+            .chain(&[Term::atom(e.operands()[0])])
+            .any(|term| term.size(self.witness) > size + 1.5)
+    }
+}
+
+/// `e` with the factors that its numerator and denominator share divided out.
+fn reduced(e: Expr<'_>) -> Expr<'_> {
+    e.rebuild(|_, e| match e.op() {
+        Some(Op::Mul | Op::Div) => Some(Term::of(e).expr(e.graph))
+            .filter(|&other| cost(other) < cost(e) - 0.2)
+            .unwrap_or(e),
+        _ => e,
+    })
+}
+
+impl<'g> Rewriter<'g, '_, '_> {
+    fn error(&self, e: Expr<'g>) -> f64 {
+        self.context.witness.expected_error(e)
+    }
+
+    /// The best forms of `e`, which may be just `e`.
+    fn forms(&mut self, e: Expr<'g>, depth: usize) -> Vec<Expr<'g>> {
+        if self.error(e) <= GOOD || e.is_given() || depth > DEEPEST {
+            return vec![e];
+        }
+        if let Some(forms) = self.done.get(&e) {
+            return forms.clone();
+        }
+        self.done.insert(e, vec![e]);
+        let mut forms = Vec::new();
+        let is_additive = e.is_sum() || e.op() == Some(Op::MulAdd);
+        if is_additive && self.context.cancels(e) && self.spend() {
+            for settled in self.context.settle(e) {
+                forms.extend(
+                    self.with_better_operands(settled, depth + 1)
+                        .into_iter()
+                        .take(2),
+                );
+            }
+        }
+        if forms.iter().all(|&form| self.error(form) > 2.0 * GOOD) {
+            forms.extend(self.with_better_operands(e, depth));
+        }
+        let is_function = !is_additive && e.op().is_none_or(Op::is_method);
+        if is_function && forms.iter().all(|&form| self.error(form) > 2.0 * GOOD) && self.spend() {
+            for (_, split) in self.context.splits(e, &[]) {
+                if forms
+                    .iter()
+                    .filter(|&&form| self.error(form) <= GOOD)
+                    .count()
+                    < 2
+                {
+                    forms.extend(self.forms(split, depth + 1));
+                }
+            }
+            if forms.iter().all(|&form| self.error(form) > 2.0 * GOOD) {
+                let series = self.context.series_split(e, &[]);
+                forms.extend(
+                    series
+                        .into_iter()
+                        .flat_map(|series| self.forms(series, depth + 1)),
+                );
+            }
+        }
+        forms.retain(|&form| self.error(form) < self.error(e) / 1.5);
+        let least = forms
+            .iter()
+            .map(|&form| self.error(form))
+            .fold(f64::INFINITY, f64::min);
+        forms.retain(|&form| self.error(form) <= 4.0 * least.max(GOOD));
+        forms.sort_by_key(|&form| {
+            (
+                (cost(form) + 4.0 * self.error(form).max(1.0).log2()).to_bits(),
+                form,
+            )
+        });
+        forms.dedup();
+        forms.truncate(KEPT);
+        if forms.is_empty() {
+            forms.push(e);
+        }
+        self.done.insert(e, forms.clone());
+        forms
+    }
+
+    /// `e` over its operands' best forms, then over their second best, and so on.
+    fn with_better_operands(&mut self, e: Expr<'g>, depth: usize) -> Vec<Expr<'g>> {
+        let operands = e.operands();
+        let mut choices = Vec::new();
+        for (i, &operand) in operands.iter().enumerate() {
+            let matters = !e.is_given() && self.context.witness.carried_error(e, i) > GOOD / 2.0;
+            choices.push(if matters {
+                self.forms(operand, depth)
+            } else {
+                vec![operand]
+            });
+        }
+        let nth = |n: usize| {
+            e.with_operands(
+                &choices
+                    .iter()
+                    .map(|forms| forms[n.min(forms.len() - 1)])
+                    .collect::<Vec<_>>(),
+            )
+        };
+        (0..choices.iter().map(Vec::len).max().unwrap_or(1))
+            .map(nth)
+            .collect()
+    }
+
+    fn spend(&mut self) -> bool {
+        self.fuel = self.fuel.saturating_sub(1);
+        self.fuel > 0
+    }
+}

@@ -1,0 +1,92 @@
+//! Error against one input, before and after, for a report to draw.
+
+use crate::engine::eval::Point;
+use crate::engine::graph::literal;
+use crate::engine::select::{Cases, Plan, Problem};
+use crate::engine::{Plot, PlotPoint};
+
+/// Points on each side of the centre.
+const POINTS: usize = 90;
+/// The fewest decades of distance that a plot spans.
+const DECADES: f64 = 18.0;
+
+/// The plot through `failing` along the input, and about the centre, that shows the error best.
+pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, expression: &str) -> Plot {
+    let name = |k: usize| problem.printer.text(problem.root.graph.var(k));
+    let sweep = |k: usize, centre: f64, count: usize| {
+        let (extent, distance) = (&problem.extents[k], (failing[k] - centre).abs().max(1e-300));
+        let far = (extent.high - centre)
+            .abs()
+            .max((extent.low - centre).abs())
+            .min(distance.max(1.0) * 1e9)
+            .min(f64::MAX);
+        let near = (far * 10f64.powf(-DECADES))
+            .min(distance)
+            .max(centre.abs() * f64::EPSILON);
+        let offsets = (0..=count)
+            .map(move |i| near * ((far.ln() - near.ln()) * i as f64 / count as f64).exp());
+        let mut positions: Vec<f64> = offsets
+            .flat_map(|offset| [centre - offset, centre + offset])
+            .filter(|&x| extent.contains(x))
+            .map(|x| extent.nearest(x))
+            .collect();
+        positions.sort_by(f64::total_cmp);
+        positions.dedup();
+        positions.retain(|&x| x != centre);
+        Cases::new(
+            problem,
+            positions
+                .into_iter()
+                .map(|x| [&failing[..k], &[x], &failing[k + 1..]].concat())
+                .collect(),
+        )
+    };
+    // The best view is the one in which the error takes the most different sizes.
+    let variety = |&(k, centre): &(usize, f64)| {
+        let cases = sweep(k, centre, 10);
+        let mut sizes: Vec<i32> = (0..cases.len())
+            .map(|i| cases.error_before(i).max(1.0).log10() as i32)
+            .collect();
+        sizes.sort_unstable();
+        sizes.dedup();
+        (sizes.len(), centre == 0.0)
+    };
+    let centres = |k: usize| {
+        let near_others = failing
+            .iter()
+            .copied()
+            .filter(move |other| (other / failing[k] - 1.0).abs() < 0.01 && *other != failing[k]);
+        [failing[k], 0.0, failing[k].round()]
+            .into_iter()
+            .chain(near_others)
+            .map(move |centre| (k, centre))
+    };
+    let (k, centre) = (0..failing.len())
+        .flat_map(centres)
+        .max_by_key(variety)
+        .unwrap_or_default();
+    let cases = sweep(k, centre, POINTS);
+    let patched = plan.run(&cases.batch);
+    let point = |i: usize| PlotPoint {
+        at: cases.batch.points[i][k] - centre,
+        before: cases.error_before(i),
+        after: patched[i].map(|patched| cases.exact[i].ulps(patched.value)),
+    };
+    let sign = if centre < 0.0 { '+' } else { '-' };
+    Plot {
+        expression: expression.into(),
+        axis: if centre == 0.0 {
+            name(k)
+        } else {
+            format!("{} {sign} {}", name(k), literal(centre.abs()))
+        },
+        held: (0..failing.len())
+            .filter(|&other| other != k)
+            .map(|other| (name(other), failing[other]))
+            .collect(),
+        points: (0..cases.len())
+            .filter(|&i| cases.exact[i].finite().is_some() && cases.weights[i] > 0.0)
+            .map(point)
+            .collect(),
+    }
+}

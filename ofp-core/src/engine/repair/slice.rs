@@ -1,0 +1,293 @@
+//! The part of a trace that one patch stands in for.
+//!
+//! A slice follows only data flow that holds on every run of its expression. Where it looks through
+//! a branch or a guarded callee, the tests that were made there become conditions of the patch.
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::Location;
+use crate::engine::diagnose::{Path, is_stepped};
+use crate::engine::graph::{Expr, Graph, constant_name};
+use crate::engine::select::Clause;
+use crate::model::{Kind, NodeId, SiteId, SiteKind, Test};
+
+/// The most inputs of one patch, and the most operations that it looks through.
+const MOST_INPUTS: usize = 7;
+const MOST_NODES: usize = 90;
+
+/// How far a slice reaches.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    /// Whether it looks through the function's own branches.
+    pub branches: bool,
+    /// How many operations deep it goes.
+    pub depth: usize,
+}
+
+/// An expression of the user's function, in terms of values that a patch can be handed.
+#[derive(Clone)]
+pub struct Slice<'g> {
+    /// The node whose value is replaced.
+    pub node: NodeId,
+    /// Its expression.
+    pub root: Expr<'g>,
+    /// For each variable, its node and the site where its value is taken.
+    pub inputs: Vec<(NodeId, SiteId)>,
+    /// The expression for each node that it covers.
+    pub exprs: FxHashMap<NodeId, Expr<'g>>,
+    /// The tests under which it is the user's expression.
+    pub required: Vec<Clause<'g>>,
+    /// The call nodes that it looks through.
+    pub calls: Vec<NodeId>,
+    /// The named constants in it.
+    pub constants: Vec<(SiteId, f64)>,
+    /// The frames of the guarded callees in it.
+    pub frames: Vec<u32>,
+}
+
+struct Builder<'g, 'p, 'a> {
+    graph: &'g Graph,
+    path: &'p Path<'a>,
+    frozen: &'p [NodeId],
+    reach: Reach,
+    slice: Slice<'g>,
+    /// Whether new inputs may be added.
+    open: bool,
+}
+
+impl<'g> Slice<'g> {
+    /// The slice that replaces `node`; `None` if no patch can.
+    pub fn new(
+        graph: &'g Graph,
+        path: &Path<'_>,
+        frozen: &[NodeId],
+        node: NodeId,
+        reach: Reach,
+    ) -> Option<Self> {
+        if path.node(node).place.frame != 0 || !path.site(node).replaceable {
+            return None;
+        }
+        let slice = Slice {
+            node,
+            root: graph.number(0.0),
+            inputs: Vec::new(),
+            exprs: FxHashMap::default(),
+            required: Vec::new(),
+            calls: Vec::new(),
+            constants: Vec::new(),
+            frames: Vec::new(),
+        };
+        let mut builder = Builder {
+            graph,
+            path,
+            frozen,
+            reach,
+            slice,
+            open: true,
+        };
+        builder.slice.root = builder.opened(node, None, 0)?;
+        let slice = builder.slice;
+        let is_small =
+            (1..=MOST_INPUTS).contains(&slice.inputs.len()) && slice.exprs.len() <= MOST_NODES;
+        (is_small && !slice.root.is_given()).then_some(slice)
+    }
+
+    /// The tests made before the expression that concern only its inputs.
+    pub fn context(&self, path: &Path<'_>, frozen: &[NodeId]) -> Vec<Clause<'g>> {
+        let reach = Reach {
+            branches: false,
+            depth: 12,
+        };
+        let mut builder = Builder {
+            graph: self.root.graph,
+            path,
+            frozen,
+            reach,
+            slice: self.clone(),
+            open: false,
+        };
+        let earlier = path
+            .trace
+            .tests
+            .iter()
+            .filter(|test| test.position <= self.node && test.place.frame == 0);
+        earlier
+            .take(32)
+            .filter_map(|test| builder.clause(test))
+            .collect()
+    }
+
+    /// Where the calls that it looks through are.
+    pub fn call_locations(&self, path: &Path<'_>) -> Vec<Location> {
+        self.calls.iter().map(|&call| path.location(call)).collect()
+    }
+}
+
+impl<'g> Builder<'g, '_, '_> {
+    /// The expression for `id`, read at `site` if that is in the function itself.
+    fn value(&mut self, id: NodeId, site: Option<SiteId>, depth: usize) -> Option<Expr<'g>> {
+        if let Some(&known) = self.slice.exprs.get(&id) {
+            return Some(known);
+        }
+        let before = matches!(
+            self.path.node(id).kind,
+            Kind::Return { .. } | Kind::Join | Kind::Op(_) | Kind::Call { .. }
+        )
+        .then(|| self.slice.clone());
+        if let Some(e) = self.opened(id, site, depth) {
+            return Some(e);
+        }
+        if let Some(before) = before {
+            self.slice = before;
+        }
+        let site = site
+            .filter(|&site| self.open && self.path.function(0).sites[site as usize].capturable)?;
+        // One site cannot supply two values.
+        if self.slice.inputs.iter().any(|input| input.1 == site) {
+            return None;
+        }
+        self.slice.inputs.push((id, site));
+        let variable = self.graph.var(self.slice.inputs.len() - 1);
+        self.slice.exprs.insert(id, variable);
+        Some(variable)
+    }
+
+    /// The expression for `id` in terms of its operands.
+    fn opened(&mut self, id: NodeId, site: Option<SiteId>, depth: usize) -> Option<Expr<'g>> {
+        let (path, node) = (self.path, self.path.node(id));
+        let is_own = node.place.frame == 0;
+        if self.frozen.binary_search(&id).is_ok() || self.slice.exprs.len() > MOST_NODES {
+            return None;
+        }
+        let e = match &node.kind {
+            Kind::Literal => self.graph.meaning(path.constant(id)),
+            Kind::Constant(name) => {
+                let (value, is_standard) = (
+                    path.constant(id),
+                    name.contains("f64::") || name.contains("consts::"),
+                );
+                if is_own && !is_standard {
+                    self.slice.constants.push((node.place.site, value));
+                } else if !is_standard && constant_name(value).is_none() {
+                    return None;
+                }
+                self.graph.meaning(value)
+            }
+            Kind::Input { .. } | Kind::Intended => return None,
+            Kind::Op(op) if is_stepped(*op) => return None,
+            Kind::Op(_) | Kind::Call { .. } => self.applied(id, depth)?,
+            Kind::Argument => {
+                self.value(node.operands[0], is_own.then_some(node.place.site), depth)?
+            }
+            Kind::Join if is_own && !self.reach.branches => return None,
+            Kind::Join => {
+                let e = self
+                    .value(node.operands[0], None, depth)
+                    .or_else(|| self.value(node.operands[0], site, depth))?;
+                self.require(node.place.frame, id)?;
+                e
+            }
+            Kind::Return { frame } => {
+                self.capture_arguments(id, *frame);
+                let e = self.value(node.operands[0], None, depth)?;
+                self.require(*frame, id)?;
+                self.slice.frames.push(*frame);
+                self.slice.calls.push(id);
+                e
+            }
+        };
+        self.slice.exprs.insert(id, e);
+        Some(e)
+    }
+
+    fn applied(&mut self, id: NodeId, depth: usize) -> Option<Expr<'g>> {
+        let (node, site) = (self.path.node(id), self.path.site(id));
+        let reading = self.path.reading(id).filter(|_| depth < self.reach.depth)?;
+        let positions: Vec<u32> = match &node.kind {
+            Kind::Call { positions, .. } => positions.clone(),
+            // The additions inside `sum()` have no expressions of their own.
+            _ if site.kind != SiteKind::Operation || site.operands.len() != node.operands.len() => {
+                return None;
+            }
+            _ => (0..node.operands.len() as u32).collect(),
+        };
+        let mut operands = Vec::new();
+        for (&operand, position) in node.operands.iter().zip(positions) {
+            let read_at = site
+                .operands
+                .get(position as usize)
+                .copied()
+                .filter(|_| node.place.frame == 0);
+            operands.push(self.value(operand, read_at, depth + 1)?);
+        }
+        if matches!(node.kind, Kind::Call { .. }) {
+            self.slice.calls.push(id);
+        }
+        Some(reading.applied(self.graph, &operands))
+    }
+
+    /// Takes as inputs the fields that a callee reads and the function itself has read before.
+    fn capture_arguments(&mut self, call: NodeId, frame: u32) {
+        let nodes = &self.path.trace.nodes[..call as usize];
+        let is_straight = self
+            .path
+            .trace
+            .decisions
+            .iter()
+            .all(|decision| decision.frame != 0 || decision.position > call);
+        let reads = nodes
+            .iter()
+            .filter(|node| node.place.frame == frame && is_straight)
+            .flat_map(|node| &node.operands);
+        for &read in reads {
+            let input = self.path.node(read);
+            if input.place.frame == 0 && matches!(input.kind, Kind::Input { .. }) {
+                self.value(read, Some(input.place.site), 0);
+            }
+        }
+    }
+
+    /// Makes the patch repeat the tests that `frame` made before node `until`.
+    fn require(&mut self, frame: u32, until: NodeId) -> Option<()> {
+        let trace = self.path.trace;
+        let branches = &self.path.function(frame).branches;
+        let mut decisions = trace
+            .decisions
+            .iter()
+            .filter(|d| d.frame == frame && d.position <= until)
+            .peekable();
+        let has_decisions = decisions.peek().is_some();
+        if !decisions.all(|d| d.explained && !branches[d.branch as usize].is_loop)
+            || !has_decisions && !branches.is_empty()
+        {
+            return None;
+        }
+        for test in trace
+            .tests
+            .iter()
+            .filter(|test| has_decisions && test.place.frame == frame && test.position <= until)
+        {
+            let clause = self.clause(test)?;
+            if !self.slice.required.contains(&clause) {
+                self.slice.required.push(clause);
+            }
+        }
+        Some(())
+    }
+
+    fn clause(&mut self, test: &Test) -> Option<Clause<'g>> {
+        let sites = &self.path.function(test.place.frame).sites[test.place.site as usize].operands;
+        let mut side = |i: usize| {
+            self.value(
+                test.sides[i],
+                sites.get(i).copied().filter(|_| test.place.frame == 0),
+                0,
+            )
+        };
+        Some(Clause::Same(
+            test.relation,
+            [side(0)?, side(1)?],
+            test.outcome,
+        ))
+    }
+}

@@ -1,0 +1,117 @@
+//! A patch for one expression: candidates, each with its region, tried in order.
+
+use super::clause::{Clause, passing};
+use crate::engine::eval::Batch;
+use crate::engine::graph::Expr;
+use crate::engine::propose::Candidate;
+
+/// One candidate, and where it is used.
+#[derive(Clone, Debug)]
+pub struct Piece<'g> {
+    /// What is computed.
+    pub candidate: Candidate<'g>,
+    /// The tests that were fitted to the measurements.
+    pub fitted: Vec<Clause<'g>>,
+}
+
+/// The tests that keep each series in `e` within its range.
+pub fn series_limits(e: Expr<'_>) -> Vec<Clause<'_>> {
+    let limit = |node: Expr<'_>| node.table()?.radius();
+    e.nodes()
+        .into_iter()
+        .filter_map(|node| limit(node).map(|radius| Clause::small(node.operands()[0], radius)))
+        .collect()
+}
+
+impl<'g> Piece<'g> {
+    /// Every test of its region.
+    pub fn clauses(&self) -> Vec<Clause<'g>> {
+        let mut clauses = series_limits(self.candidate.expr);
+        clauses.extend(&self.fitted);
+        essential(clauses, &[])
+    }
+}
+
+/// `clauses` without those that another of them, or one of `given`, implies.
+pub fn essential<'g>(mut clauses: Vec<Clause<'g>>, given: &[Clause<'g>]) -> Vec<Clause<'g>> {
+    for at in (0..clauses.len()).rev() {
+        let clause = clauses.remove(at);
+        if !clauses
+            .iter()
+            .chain(given)
+            .any(|other| other.implies(&clause))
+        {
+            clauses.insert(at, clause);
+        }
+    }
+    clauses
+}
+
+/// The whole patch.
+#[derive(Clone, Debug, Default)]
+pub struct Plan<'g> {
+    /// Tests that must hold for any piece to be used.
+    pub required: Vec<Clause<'g>>,
+    /// The first whose region holds the input gives the value; if none does, the original.
+    pub pieces: Vec<Piece<'g>>,
+}
+
+/// What a plan does at one point inside a region.
+#[derive(Clone, Copy)]
+pub struct Patched {
+    /// The piece that applies.
+    pub piece: usize,
+    /// Its value.
+    pub value: f64,
+    /// Its expected error in ulps.
+    pub expected: f64,
+}
+
+impl<'g> Plan<'g> {
+    /// For each point, the piece that applies.
+    pub fn choices(&self, batch: &Batch<'g>) -> Vec<Option<usize>> {
+        let allowed = passing(&self.required, batch);
+        let regions: Vec<_> = self
+            .pieces
+            .iter()
+            .map(|piece| passing(&piece.clauses(), batch))
+            .collect();
+        (0..allowed.len())
+            .map(|i| regions.iter().position(|inside| allowed[i] && inside[i]))
+            .collect()
+    }
+
+    /// For each point, what the plan gives.
+    pub fn run(&self, batch: &Batch<'g>) -> Vec<Option<Patched>> {
+        let columns: Vec<_> = self
+            .pieces
+            .iter()
+            .map(|piece| batch.column(piece.candidate.expr))
+            .collect();
+        let patched = |(i, piece): (usize, Option<usize>)| {
+            piece.map(|piece| Patched {
+                piece,
+                value: columns[piece].values[i],
+                expected: columns[piece].errors[i],
+            })
+        };
+        self.choices(batch)
+            .into_iter()
+            .enumerate()
+            .map(patched)
+            .collect()
+    }
+
+    /// Every expression that it evaluates.
+    pub fn reads(&self) -> Vec<Expr<'g>> {
+        let clauses = self
+            .required
+            .iter()
+            .copied()
+            .chain(self.pieces.iter().flat_map(Piece::clauses));
+        clauses
+            .flat_map(|clause| clause.reads())
+            .chain(self.pieces.iter().map(|piece| piece.candidate.expr))
+            .collect()
+    }
+}

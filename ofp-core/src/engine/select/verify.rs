@@ -1,0 +1,262 @@
+//! Challenging a plan with inputs that it was not fitted to.
+//!
+//! Many inputs are screened in f64, and those where something looks wrong go to the oracle, along
+//! with a plain sample and points on both sides of every seam.
+
+use super::Problem;
+use super::cases::Cases;
+use super::plan::{Patched, Plan};
+use crate::engine::diagnose::weight;
+use crate::engine::eval::{Batch, Point, Sampler, between};
+use crate::engine::graph::{Expr, Mode, order};
+
+/// Plain operations spent on screening.
+const SCREENING: usize = 700_000;
+const MOST_SCREENED: usize = 16_000;
+/// The steps of bisection after which a pair of points around a seam is kept.
+const SEAM_STEPS: [usize; 6] = [7, 9, 11, 13, 17, 64];
+
+/// The result of a challenge.
+pub struct Trial<'g> {
+    /// The inputs whose true value was computed.
+    pub cases: Cases<'g>,
+    /// What the plan gives at each.
+    pub patched: Vec<Option<Patched>>,
+}
+
+impl<'g> Trial<'g> {
+    /// Challenges `plan` with inputs drawn from `source`.
+    pub fn new(problem: &Problem<'g>, plan: &Plan<'g>, source: &mut Source) -> Self {
+        let work = weight(&[&plan.reads()[..], &[problem.root]].concat());
+        let batch = Batch::new(source.draw((SCREENING / work).min(MOST_SCREENED)));
+        let (quota, patched) = (problem.sample_size() / 10, plan.run(&batch));
+        let mut points: Vec<Point> = suspects(problem, plan, &batch, &patched, quota)
+            .into_iter()
+            .map(|i| batch.points[i].clone())
+            .collect();
+        points.extend(seams(plan, &batch, &patched, &mut source.inside, quota / 2));
+        let cases = Cases::new(problem, points);
+        Self {
+            patched: plan.run(&cases.batch),
+            cases,
+        }
+    }
+
+    /// The points where the plan is worse than the original, with the piece at fault.
+    pub fn harmed(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.covered()
+            .filter(|(i, patched)| self.cases.is_harm(*i, patched.value))
+            .map(|(i, patched)| (i, patched.piece))
+    }
+
+    /// The points inside a region.
+    pub fn covered(&self) -> impl Iterator<Item = (usize, Patched)> {
+        self.patched
+            .iter()
+            .enumerate()
+            .filter_map(|(i, patched)| Some((i, (*patched)?)))
+    }
+
+    /// The error in ulps at point `i` with the plan in place.
+    pub fn error_after(&self, i: usize) -> f64 {
+        self.patched[i].map_or(self.cases.error_before(i), |patched| {
+            self.cases.exact[i].ulps(patched.value)
+        })
+    }
+
+    /// The points in the range searched that are still over `tolerance`.
+    pub fn failing(&self, tolerance: f64) -> impl Iterator<Item = usize> {
+        (0..self.cases.len())
+            .filter(move |&i| self.cases.weights[i] >= 1.0 && self.error_after(i) > tolerance)
+    }
+}
+
+/// Draws inputs in the range searched, and beyond it wherever no domain is declared.
+pub struct Source {
+    /// The sampler of the range searched.
+    pub inside: Sampler,
+    beyond: Sampler,
+}
+
+impl Source {
+    /// A source for `problem`.
+    pub fn new(problem: &Problem<'_>) -> Self {
+        let mut everywhere = problem.extents.clone();
+        for extent in everywhere.iter_mut().filter(|extent| !extent.declared) {
+            let far = if extent.integer {
+                extent.high.max(-extent.low).max(i32::MAX.into())
+            } else {
+                f64::MAX
+            };
+            (extent.low, extent.high) = (-far, far);
+        }
+        Self {
+            inside: Sampler::new(problem.extents.clone(), 2),
+            beyond: Sampler::new(everywhere, 3),
+        }
+    }
+
+    /// Fresh inputs.
+    pub fn draw(&mut self, count: usize) -> Vec<Point> {
+        (0..count).map(|k| self.draw_one(k)).collect()
+    }
+
+    fn draw_one(&mut self, k: usize) -> Point {
+        let mut point = if k % 5 == 0 {
+            self.beyond.draw()
+        } else {
+            self.inside.draw()
+        };
+        let i = self.inside.rng.usize(..point.len());
+        if k % 5 == 1 {
+            point[i] = self.beyond.draw()[i];
+        } else if k % 50 == 2 && !self.inside.extents[i].integer {
+            point[i] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY][self.inside.rng.usize(..3)];
+        } else if k % 50 == 3 {
+            let extreme = [-0.0, 5e-324, -5e-324, f64::MIN_POSITIVE, f64::MAX, f64::MIN]
+                [self.inside.rng.usize(..6)];
+            point[i] = self.beyond.extents[i].nearest(extreme);
+        }
+        point
+    }
+}
+
+/// For each point, whether some f64 part of `e` has overflowed, underflowed or is NaN.
+fn leaves_range<'g>(e: Expr<'g>, batch: &Batch<'g>) -> Vec<bool> {
+    let mut flags = vec![false; batch.points.len()];
+    let is_watched =
+        |node: &Expr<'g>| !node.is_constant() && !node.is_given() && node.mode() != Mode::Wide;
+    for node in order(&[e], Expr::is_given).into_iter().filter(is_watched) {
+        let is_abnormal = |x: &f64| !x.is_finite() || !node.is_sum() && x.abs() < 1e-290;
+        flags
+            .iter_mut()
+            .zip(&batch.column(node).values)
+            .for_each(|(flag, x)| *flag |= is_abnormal(x));
+    }
+    flags
+}
+
+/// Up to `quota` points of each kind that deserves the oracle.
+fn suspects<'g>(
+    problem: &Problem<'g>,
+    plan: &Plan<'g>,
+    batch: &Batch<'g>,
+    patched: &[Option<Patched>],
+    quota: usize,
+) -> Vec<usize> {
+    let (before, tolerance) = (batch.column(problem.root), problem.tolerance);
+    let odd_before = leaves_range(problem.root, batch);
+    let odd_after: Vec<_> = plan
+        .pieces
+        .iter()
+        .map(|piece| leaves_range(piece.candidate.expr, batch))
+        .collect();
+    let kind = |i: usize| -> Option<usize> {
+        let (old, old_error) = (before.values[i], before.errors[i]);
+        let Some(new) = patched[i] else {
+            let is_open = problem.is_in_scope(&batch.points[i]);
+            return [old_error > tolerance / 2.5, odd_before[i]]
+                .iter()
+                .position(|&is| is && is_open);
+        };
+        let gap = (new.value - old).abs() / (old.abs().max(f64::MIN_POSITIVE) * f64::EPSILON);
+        let disagrees = gap.is_nan() || gap > 3.0 * old_error + tolerance / 2.0;
+        Some(match () {
+            () if new.value == old || new.value.is_nan() && old.is_nan() => return None,
+            () if !new.value.is_finite() || batch.points[i].iter().any(|x| !x.is_finite()) => 2,
+            () if disagrees && !odd_before[i] => 3,
+            () if new.expected > tolerance / 3.0
+                && 4.0 * problem.margin * new.expected > old_error =>
+            {
+                4
+            }
+            () if disagrees && old.is_finite() => 5 + usize::from(odd_after[new.piece][i]),
+            () if disagrees => 7,
+            () if odd_after[new.piece][i] => 8,
+            () => return (new.expected > tolerance / 3.0).then_some(9),
+        })
+    };
+    let mut taken = [0; 10];
+    let is_chosen = |&i: &usize| {
+        i < 2 * quota
+            || kind(i).is_some_and(|kind| {
+                taken[kind] += 1;
+                taken[kind] <= quota
+            })
+    };
+    (0..patched.len()).filter(is_chosen).collect()
+}
+
+/// Points ever closer to the seams, found by bisecting between points that get different pieces.
+fn seams<'g>(
+    plan: &Plan<'g>,
+    batch: &Batch<'g>,
+    patched: &[Option<Patched>],
+    sampler: &mut Sampler,
+    count: usize,
+) -> Vec<Point> {
+    let piece = |i: usize| patched[i].map(|patched| patched.piece);
+    let is_usable = |&i: &usize| batch.points[i].iter().all(|x| x.is_finite());
+    let mut groups: Vec<Vec<usize>> = (0..plan.pieces.len())
+        .map(Some)
+        .chain([None])
+        .map(|wanted| {
+            (0..patched.len())
+                .filter(is_usable)
+                .filter(|&i| piece(i) == wanted)
+                .collect()
+        })
+        .collect();
+    groups.retain(|group| !group.is_empty());
+    let mut pairs: Vec<(Option<usize>, Point, Point)> = Vec::new();
+    for k in (0..count).filter(|_| groups.len() > 1) {
+        let other = (k + sampler.rng.usize(1..groups.len())) % groups.len();
+        let [a, b] = [k % groups.len(), other]
+            .map(|group| groups[group][sampler.rng.usize(..groups[group].len())]);
+        pairs.push((piece(a), batch.points[a].clone(), batch.points[b].clone()));
+    }
+    let mut found = Vec::new();
+    let steps = if weight(&plan.reads()) > 200
+        && plan
+            .pieces
+            .iter()
+            .flat_map(|piece| piece.clauses())
+            .any(|clause| weight(&clause.reads()) > 200)
+    {
+        17
+    } else {
+        64
+    };
+    for step in 1..=steps {
+        let middle = |(_, a, b): &(_, Point, Point)| -> Point {
+            let whole = |x: f64, integer: bool| if integer { x.round() } else { x };
+            a.iter()
+                .zip(b)
+                .zip(&sampler.extents)
+                .map(|((&a, &b), extent)| whole(between(a, b), extent.integer))
+                .collect()
+        };
+        let middles = Batch::new(pairs.iter().map(middle).collect());
+        for ((pair, choice), middle) in pairs
+            .iter_mut()
+            .zip(plan.choices(&middles))
+            .zip(middles.points)
+        {
+            *if choice == pair.0 {
+                &mut pair.1
+            } else {
+                &mut pair.2
+            } = middle;
+        }
+        if let Some(stage) = SEAM_STEPS.iter().position(|&kept| kept == step) {
+            found.extend(
+                pairs
+                    .iter()
+                    .skip(stage % 2)
+                    .step_by(2)
+                    .flat_map(|pair| [pair.1.clone(), pair.2.clone()]),
+            );
+        }
+    }
+    found
+}
