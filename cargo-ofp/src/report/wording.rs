@@ -18,6 +18,7 @@ pub fn cause_name(cause: Cause) -> &'static str {
         Cause::Amplification => "amplification",
         Cause::Overflow => "overflow",
         Cause::Underflow => "underflow",
+        Cause::Indeterminate => "indeterminate",
         Cause::Accumulation => "accumulation",
     }
 }
@@ -37,6 +38,7 @@ pub fn headline(view: &FunctionView) -> String {
     };
     let cause = match finding.cause {
         Cause::Amplification => "magnified rounding error",
+        Cause::Indeterminate => "a removable singularity",
         Cause::Accumulation => "accumulated rounding error",
         other => cause_name(other),
     };
@@ -55,6 +57,7 @@ pub fn label(finding: &FindingView) -> &'static str {
         Cause::Amplification => "this magnifies the rounding error of its operand",
         Cause::Overflow => "this overflows, though the result would fit",
         Cause::Underflow => "this underflows, though the result would fit",
+        Cause::Indeterminate => "this gives NaN, though the function has a limit here",
         Cause::Accumulation => "rounding errors add up here",
     }
 }
