@@ -3,7 +3,8 @@
 //! | feature | adds | used by |
 //! | --- | --- | --- |
 //! | none | [`numbers`], which patches compute with | every guarded crate |
-//! | `model` | operators, traces, condition numbers, splices | the macro and the recorder |
+//! | `model` | operators, data flow, traces, splices | the macro |
+//! | `record` | record files, rebuilding traces, condition numbers | the recorder |
 //! | `repair` | the catalogue, diagnosis and repair, with MPFR | `cargo ofp` |
 #![cfg_attr(not(any(feature = "model", test)), no_std)]
 

@@ -2,9 +2,9 @@
 
 use super::SiteId;
 
-/// Replaces the value of one expression with `name(inputs.., calls..)` where that is `Some`.
+/// Replaces the value of one expression with `name(inputs.., fields.., calls..)` where that is `Some`.
 ///
-/// The patch function takes an `f64` for each input, then an `impl Fn(f64, ..) -> f64` for each
+/// The patch function takes an `f64` for each input and field, then an `impl Fn(f64, ..) -> f64` for each
 /// call, and returns `Option<f64>`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Splice {
@@ -15,6 +15,9 @@ pub struct Splice {
     /// The expressions whose latest values are the arguments. Each is evaluated before or within
     /// `site`, and may be an integer or a reference.
     pub inputs: Vec<SiteId>,
+    /// Fields such as `self.rate`, read at `site` and passed after the inputs. They serve where
+    /// only a guarded callee reads the field.
+    pub fields: Vec<String>,
     /// The calls that the patch makes itself, each with the positions among the site's operands
     /// of the arguments that it supplies.
     pub calls: Vec<(SiteId, Vec<u32>)>,

@@ -199,4 +199,6 @@ pub struct Record {
     pub traces: Vec<Trace>,
     /// For a function's index, how many calls took paths past the limit on path count.
     pub dropped: Vec<(u32, u64)>,
+    /// For a function's index, about how many calls ran untraced because it was so hot.
+    pub untraced: Vec<(u32, u64)>,
 }

@@ -1,0 +1,153 @@
+//! The data flow of a guarded function, as the attribute read it from the syntax.
+//!
+//! A test only logs values. With a [`Program`], such a log can be turned into a graph afterwards.
+
+use super::wire::wire;
+use super::{Function, Op, Relation, SiteId};
+
+/// Where the value of a site comes from. Operands not named here are the site's own.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Flow {
+    /// Syntax does not say.
+    #[default]
+    Unknown,
+    /// A number in the source, and whether it is an integer.
+    Literal(f64, bool),
+    /// A number that a type supplies, such as `T::one()`.
+    Fixed,
+    /// A `const` item.
+    Constant,
+    /// A variable, and its version. Version 0 means that only one definition can reach here;
+    /// otherwise, reads with one version see the same definition.
+    Read(u32, u32),
+    /// A part of another site's value by name, and its version as for a variable.
+    Field(SiteId, String, u32),
+    /// An element at a computed index.
+    Element,
+    /// The value of another site: behind `&` or `*`, or at the end of a block.
+    Same(SiteId),
+    /// A place that is lent with `&mut`.
+    Lent(SiteId),
+    /// Its first operand, if the value shows that a cast or conversion kept it.
+    Convert,
+    /// A tuple, array, struct or variant.
+    Parts(Vec<(String, SiteId)>),
+    /// The site that goes with whichever of these regions was entered last.
+    Choice(Vec<(u32, SiteId)>),
+    /// An operation, if its operands are `f64`.
+    Op(Op),
+    /// A compound assignment.
+    Update(Op),
+    /// An assignment.
+    Assign,
+    /// `sin_cos`.
+    SinCos,
+    /// A call, with the closure's site if it is a call of a local closure.
+    Call(Option<SiteId>),
+    /// A call whose callee can differ between runs: a parameter, or a function of a generic type.
+    Indirect,
+    /// A call that only compares its operands.
+    Compare,
+    /// `intended(..)`.
+    Intended,
+    /// A question about its operands.
+    Test(Relation),
+    /// `(low..high).contains(..)`: each bound, with the relation that the argument has to it.
+    Contains(Vec<(Relation, SiteId)>),
+    /// A closure: its region, and whether another site takes its results.
+    Closure(u32, bool),
+    /// `sum` or `product`, with the closure that makes the items.
+    Reduce(Op, Option<SiteId>),
+    /// `fold`, with its closure.
+    Fold(SiteId),
+}
+
+/// What a pattern is matched against.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Origin {
+    /// Nothing yet, or nothing that syntax shows.
+    #[default]
+    Unknown,
+    /// An item of some collection.
+    Item,
+    /// A parameter of the function.
+    Parameter(u32),
+    /// A parameter of the closure at this site.
+    Passed(SiteId, u32),
+    /// The value of a site.
+    Site(SiteId),
+    /// The latest result of the closure at this site, or at first the value of the other site.
+    Carried(SiteId, Option<SiteId>),
+}
+
+/// A local variable.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Variable {
+    /// What its pattern is matched against.
+    pub origin: Origin,
+    /// The fields that lead from there to its first value.
+    pub path: Vec<String>,
+}
+
+/// Code whose start is logged: an arm, a loop body, a closure, a `return` or a `break`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Region {
+    /// The branch and arm.
+    pub decision: Option<(u32, u32)>,
+    /// The comparisons that the condition is made of, if it holds nothing else.
+    pub comparisons: Option<Vec<SiteId>>,
+    /// The first variable that it declares, and one past the last.
+    pub variables: (u32, u32),
+    /// The result of the function or closure from here on.
+    pub result: Option<SiteId>,
+}
+
+/// The data flow of one function.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Program {
+    /// One for each site.
+    pub flows: Vec<Flow>,
+    /// Its variables, those of closures included.
+    pub variables: Vec<Variable>,
+    /// Its regions.
+    pub regions: Vec<Region>,
+    /// Its final expression.
+    pub result: Option<SiteId>,
+    /// The sites whose values go where they cannot be followed.
+    pub escaping_sites: Vec<SiteId>,
+    /// The variables that macros are given.
+    pub escaping_variables: Vec<u32>,
+}
+
+/// All that the attribute knows about a function. It is compiled into the test executable.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Description {
+    /// The function; its path is only its name.
+    pub function: Function,
+    /// Its data flow.
+    pub program: Program,
+    /// The functions, constants and macros that it names.
+    pub mentions: Vec<String>,
+    /// A hash of their definitions in its package, and of those that they name in turn.
+    pub context: u64,
+    /// A hash of the package's source that could define this function.
+    pub origin: u64,
+    /// Whether a macro wrote it.
+    pub generated: bool,
+}
+
+wire!(enum Flow {
+    0 Unknown, 1 Literal(value, integer), 2 Fixed, 3 Constant, 4 Read(variable, version),
+    5 Field(base, name, version), 6 Element, 7 Same(site), 8 Lent(site), 9 Convert,
+    10 Parts(parts), 11 Choice(arms), 12 Op(op), 13 Update(op), 14 Assign, 15 SinCos,
+    16 Call(closure), 17 Compare, 18 Intended, 19 Test(relation), 20 Contains(bounds),
+    21 Closure(region, linked), 22 Reduce(op, closure), 23 Fold(closure), 24 Indirect
+});
+wire!(enum Origin {
+    0 Unknown, 1 Item, 2 Parameter(index), 3 Passed(closure, index), 4 Site(site),
+    5 Carried(closure, first)
+});
+wire!(struct Variable { origin, path });
+wire!(struct Region { decision, comparisons, variables, result });
+wire!(struct Program { flows, variables, regions, result, escaping_sites, escaping_variables });
+wire!(struct Description { function, program, mentions, context, origin, generated });

@@ -1,0 +1,298 @@
+//! Makes the nodes and tests for operations, calls and comparisons.
+
+use super::Builder;
+use super::graph::{Number, ThingId, same};
+use crate::model::event::{self, Event};
+use crate::model::flow::Flow;
+use crate::model::{Kind, Node, NodeId, Op, Relation, SiteId, Test};
+
+/// An optimised build may compute a method such as `powi` another way, a few ulps apart.
+const METHOD_ULPS: u64 = 4;
+
+impl Builder<'_> {
+    /// The value of a site that has just been logged.
+    pub(super) fn evaluate(
+        &mut self,
+        site: SiteId,
+        number: Option<Number>,
+        event: &Event,
+    ) -> ThingId {
+        let flow = self.flow(site);
+        if let Some(returned) = self.frame().returned.take()
+            && number.is_none_or(|number| self.graph.observe(returned, number, 0))
+        {
+            self.introduce(returned, site);
+            return returned;
+        }
+        let float = number
+            .filter(|number| !number.integer)
+            .map(|number| number.value);
+        let outcome = (event.tag & event::TYPE == event::BOOLEAN).then_some(event.bits != 0);
+        match flow {
+            Flow::Literal(..)
+            | Flow::Fixed
+            | Flow::Constant
+            | Flow::Read(..)
+            | Flow::Field(..)
+            | Flow::Element
+            | Flow::Same(_)
+            | Flow::Unknown => return self.read(site, number, event.address),
+            _ => {}
+        }
+        let operands: Vec<ThingId> = self
+            .operands(site)
+            .iter()
+            .map(|&operand| self.resolve(operand))
+            .collect();
+        let known = match (flow, operands.as_slice()) {
+            (&Flow::Op(op), _) => {
+                float.and_then(|value| self.operation(site, op, &operands, Some(value)))
+            }
+            (&Flow::Update(op), [_, _]) => {
+                let result =
+                    float.and_then(|value| self.operation(site, op, &operands, Some(value)));
+                let result = result.unwrap_or_else(|| self.call(site, &operands, number));
+                self.assign(self.operands(site)[0], result);
+                Some(result)
+            }
+            (Flow::Assign, &[_, value]) => {
+                self.assign(self.operands(site)[0], value);
+                Some(self.graph.fresh())
+            }
+            (Flow::SinCos, _) => self.sin_cos(site, &operands),
+            (Flow::Intended, &[inner]) => {
+                let thing = self.graph.wrap(Kind::Intended, self.place(site), inner);
+                self.checked(thing, site, number)
+            }
+            (Flow::Convert, &[inner, ..]) => self.convert(site, inner, number),
+            (&Flow::Test(relation), &[left, ..]) => {
+                let right = operands.get(1).copied().unwrap_or(left);
+                if outcome.is_none() || self.test(site, relation, [left, right], outcome).is_none()
+                {
+                    self.frame().untested.insert(site);
+                }
+                Some(self.graph.fresh())
+            }
+            (Flow::Contains(bounds), &[_, subject]) => {
+                for &(relation, bound) in bounds {
+                    let bound = self.resolve(bound);
+                    if self.test(site, relation, [subject, bound], None).is_none() {
+                        self.frame().untested.insert(site);
+                    }
+                }
+                Some(self.graph.fresh())
+            }
+            (Flow::Compare, _) if number.is_none() => Some(self.graph.fresh()),
+            (Flow::Reduce(..), _) => {
+                let total = self.frame().totals.remove(&site);
+                total.and_then(|total| self.accumulated(total, site, number))
+            }
+            (&Flow::Fold(closure), _) => {
+                let last = self.frame().latest.remove(&closure);
+                let known = last.and_then(|last| self.accumulated(last, site, number));
+                known.or_else(|| Some(self.input(site, number?)))
+            }
+            _ => None,
+        };
+        known.unwrap_or_else(|| self.call(site, &operands, number))
+    }
+
+    /// The thing, unless the logged number contradicts it.
+    fn checked(&mut self, thing: ThingId, site: SiteId, number: Option<Number>) -> Option<ThingId> {
+        let agrees = number.is_none_or(|number| self.graph.observe(thing, number, 0));
+        self.introduce(thing, site);
+        agrees.then_some(thing)
+    }
+
+    fn accumulated(
+        &mut self,
+        total: ThingId,
+        site: SiteId,
+        number: Option<Number>,
+    ) -> Option<ThingId> {
+        let joined = self.graph.wrap(Kind::Join, self.place(site), total);
+        self.checked(joined, site, number).or_else(|| {
+            self.graph.escape(total, false);
+            None
+        })
+    }
+
+    fn convert(
+        &mut self,
+        site: SiteId,
+        mut inner: ThingId,
+        number: Option<Number>,
+    ) -> Option<ThingId> {
+        let callee = self.description().function.sites[site as usize]
+            .callee
+            .as_str();
+        if matches!(callee, "unwrap" | "expect") && self.graph.number(inner).is_none() {
+            inner = self.graph.field(inner, "0");
+        } else if callee == "into" && number.is_none() {
+            return None;
+        }
+        let thing = self.checked(inner, site, number)?;
+        match number {
+            // The same node, but from here on it counts as an `f64`.
+            Some(number) if !number.integer && self.graph.float(thing).is_none() => {
+                let cast = self.graph.fresh();
+                (
+                    self.graph.things[cast].inner,
+                    self.graph.things[cast].number,
+                ) = (Some(thing), Some(number));
+                Some(cast)
+            }
+            _ => Some(thing),
+        }
+    }
+
+    /// A node for `op`, if its operands are numbers of the right types and give the logged value.
+    fn operation(
+        &mut self,
+        site: SiteId,
+        op: Op,
+        operands: &[ThingId],
+        logged: Option<f64>,
+    ) -> Option<ThingId> {
+        if operands.len() != op.arity() {
+            return None;
+        }
+        let (mut actual, mut original) = ([0.0; 3], [0.0; 3]);
+        for (index, &operand) in operands.iter().enumerate() {
+            let wants_integer = op == Op::Powi && index == 1;
+            actual[index] = self
+                .graph
+                .number(operand)
+                .filter(|n| n.integer == wants_integer)?
+                .value;
+        }
+        let replayed = op.apply(actual);
+        let logged = logged.unwrap_or(replayed);
+        let close = op.is_method() && replayed.to_bits().abs_diff(logged.to_bits()) <= METHOD_ULPS;
+        let either_zero = matches!(op, Op::Min | Op::Max | Op::Clamp) && replayed == logged;
+        if !(same(replayed, logged) || close || either_zero) {
+            return None;
+        }
+        let operands = self.nodes(operands);
+        for (value, &node) in original.iter_mut().zip(&operands) {
+            *value = self.graph.values[node as usize];
+        }
+        let node = Node {
+            kind: Kind::Op(op),
+            operands,
+            place: self.place(site),
+        };
+        Some(self.graph.computed(node, op.apply(original), logged))
+    }
+
+    fn nodes(&mut self, things: &[ThingId]) -> Vec<NodeId> {
+        things.iter().map(|&thing| self.graph.node(thing)).collect()
+    }
+
+    /// The pair is not logged: each part is checked when it is read.
+    fn sin_cos(&mut self, site: SiteId, operands: &[ThingId]) -> Option<ThingId> {
+        let sin = self.operation(site, Op::Sin, operands, None)?;
+        let cos = self.operation(site, Op::Cos, operands, None)?;
+        let pair = self.graph.fresh();
+        self.graph.things[pair].fields = vec![("0".into(), sin), ("1".into(), cos)];
+        Some(pair)
+    }
+
+    /// Code that cannot be seen into: an opaque node if `f64` goes in and comes out.
+    fn call(&mut self, site: SiteId, operands: &[ThingId], result: Option<Number>) -> ThingId {
+        let takes_float = operands
+            .iter()
+            .any(|&operand| self.graph.float(operand).is_some());
+        let is_node = takes_float && result.is_some_and(|number| !number.integer);
+        let (mut positions, mut numbers) = (Vec::new(), Vec::new());
+        for (position, &operand) in operands.iter().enumerate() {
+            if is_node && self.graph.number(operand).is_some() {
+                positions.push(position as u32);
+                numbers.push(operand);
+            } else {
+                self.graph.escape(operand, false);
+            }
+        }
+        match result {
+            None => self.graph.fresh(),
+            Some(number) if !is_node => self.input(site, number),
+            Some(Number { value, .. }) => {
+                let nodes = self.nodes(&numbers);
+                for (&thing, &node) in numbers.iter().zip(&nodes) {
+                    let original = self.graph.values[node as usize];
+                    self.faithful &= self
+                        .graph
+                        .number(thing)
+                        .is_some_and(|n| same(n.value, original));
+                }
+                let varies = matches!(self.flow(site), Flow::Call(Some(_)) | Flow::Indirect);
+                let closed = positions.len() == operands.len() && !varies;
+                let node = Node {
+                    kind: Kind::Call { positions, closed },
+                    operands: nodes,
+                    place: self.place(site),
+                };
+                self.graph.computed(node, value, value)
+            }
+        }
+    }
+
+    /// Records a test, if both sides are `f64` and give the logged outcome.
+    fn test(
+        &mut self,
+        site: SiteId,
+        relation: Relation,
+        sides: [ThingId; 2],
+        logged: Option<bool>,
+    ) -> Option<()> {
+        let outcome = relation.holds(self.graph.float(sides[0])?, self.graph.float(sides[1])?);
+        if logged.is_some_and(|logged| logged != outcome) {
+            return None;
+        }
+        let sides = sides.map(|side| self.graph.node(side));
+        let [left, right] = sides.map(|side| self.graph.values[side as usize]);
+        self.faithful &= relation.holds(left, right) == outcome;
+        let (place, position) = (self.place(site), self.graph.values.len() as u32);
+        self.graph.trace.tests.push(Test {
+            relation,
+            sides,
+            outcome,
+            place,
+            position,
+        });
+        Some(())
+    }
+
+    /// Adds one item to a `sum` or `product`.
+    pub(super) fn item(&mut self, site: SiteId, number: Option<Number>, address: u32) {
+        let &Flow::Reduce(op, closure) = self.flow(site) else {
+            return;
+        };
+        let made = closure.and_then(|closure| self.frame().latest.remove(&closure));
+        let Some(number) = number.filter(|number| !number.integer) else {
+            return made
+                .into_iter()
+                .for_each(|made| self.graph.escape(made, false));
+        };
+        let item = made
+            .filter(|&made| self.graph.observe(made, number, 0))
+            .unwrap_or_else(|| {
+                let item = self.graph.fresh();
+                self.graph.things[item].element = Some(None);
+                self.graph.observe(item, number, address);
+                item
+            });
+        let (place, source) = (
+            self.place(site),
+            self.text(self.operands(site).first().copied().unwrap_or(site)),
+        );
+        self.graph
+            .introduce(item, place, || format!("an item of {source}"));
+        let item = self.graph.wrap(Kind::Join, place, item);
+        let total = self.frame().totals.get(&site).copied().and_then(|total| {
+            let total = self.graph.wrap(Kind::Join, place, total);
+            self.operation(site, op, &[total, item], None)
+        });
+        self.frame().totals.insert(site, total.unwrap_or(item));
+    }
+}
