@@ -15,7 +15,7 @@ use crate::shape::{bare, jumps};
 pub fn fingerprint(signature: &Signature, body: &Block) -> u64 {
     let mut body = body.clone();
     Normalise.visit_block_mut(&mut body);
-    let mut hash = Fnv(0xcbf2_9ce4_8422_2325);
+    let mut hash = Fnv::new();
     for part in [
         signature.generics.params.to_token_stream(),
         signature.inputs.to_token_stream(),
@@ -109,10 +109,14 @@ fn words(tokens: TokenStream, into: &mut Vec<proc_macro2::Ident>) {
 }
 
 /// 64-bit FNV-1a.
-struct Fnv(u64);
+pub(crate) struct Fnv(pub u64);
 
 impl Fnv {
-    fn word(&mut self, word: &str) {
+    pub fn new() -> Self {
+        Self(0xcbf2_9ce4_8422_2325)
+    }
+
+    pub fn word(&mut self, word: &str) {
         // A string that spans lines must not depend on the checkout's line endings.
         for byte in word.bytes().filter(|byte| *byte != b'\r').chain([0xff]) {
             self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);

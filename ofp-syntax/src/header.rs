@@ -120,6 +120,7 @@ fn splice(text: &str) -> Option<Splice> {
     for word in words {
         match word.split_once('=')? {
             ("inputs", list) => splice.inputs = numbers(list)?,
+            ("fields", list) => splice.fields = list.split(',').map(String::from).collect(),
             ("through", list) => splice.through = numbers(list)?,
             ("calls", list) => {
                 for call in list.strip_suffix(')')?.split("),") {
@@ -164,6 +165,7 @@ impl Display for Header {
                 |(site, at): &(_, Vec<u32>)| format!("{site}({})", joined(at, u32::to_string));
             let lists = [
                 ("inputs", joined(&splice.inputs, u32::to_string)),
+                ("fields", splice.fields.join(",")),
                 ("calls", joined(&splice.calls, call)),
                 ("through", joined(&splice.through, u32::to_string)),
                 (

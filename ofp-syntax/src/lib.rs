@@ -6,13 +6,16 @@
 
 mod arguments;
 mod bounds;
+mod definitions;
 mod fingerprint;
 pub mod header;
+mod lexer;
 pub mod shape;
 mod sites;
 mod text;
 
 pub use arguments::{options, options_of};
+pub use definitions::{Definitions, Enclosure, mentions};
 pub use fingerprint::fingerprint;
 pub use header::{Header, HeaderError};
 pub use sites::{Numbering, describe};

@@ -53,6 +53,48 @@ pub fn is_plain_place(expr: &Expr) -> bool {
     }
 }
 
+/// Whether evaluating it has no effect, if its operands are numbers.
+pub fn is_pure(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Path(_) | Expr::Lit(_) => true,
+        Expr::Field(field) => is_pure(&field.base),
+        Expr::Index(index) => is_pure(&index.expr) && is_pure(&index.index),
+        Expr::Unary(unary) => is_pure(&unary.expr),
+        Expr::Cast(cast) => is_pure(&cast.expr),
+        Expr::Tuple(tuple) => tuple.elems.iter().all(is_pure),
+        Expr::Reference(reference) => reference.mutability.is_none() && is_pure(&reference.expr),
+        Expr::Binary(binary) => {
+            matches!(arithmetic(&binary.op), Some((_, false)))
+                && is_pure(&binary.left)
+                && is_pure(&binary.right)
+        }
+        call if operation(call).is_some() => operands(call).into_iter().all(is_pure),
+        _ => false,
+    }
+}
+
+/// The operands of an operator or a call, receiver first.
+pub fn operands(expr: &Expr) -> Vec<&Expr> {
+    match expr {
+        Expr::Binary(binary) => vec![&binary.left, &binary.right],
+        Expr::Unary(unary) => vec![&unary.expr],
+        Expr::Cast(cast) => vec![&cast.expr],
+        Expr::Call(call) => call.args.iter().collect(),
+        Expr::MethodCall(call) => [&*call.receiver].into_iter().chain(&call.args).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The target of a compound assignment.
+pub fn updated(expr: &Expr) -> Option<&Expr> {
+    match expr {
+        Expr::Binary(binary) if matches!(arithmetic(&binary.op), Some((_, true))) => {
+            Some(&binary.left)
+        }
+        _ => None,
+    }
+}
+
 /// The value of a number, negated or not, and whether it is an integer.
 pub fn literal(expr: &Expr) -> Option<(f64, bool)> {
     match bare(expr) {
@@ -154,14 +196,12 @@ pub fn is_integer(ty: &Type) -> bool {
     })
 }
 
-/// The variables that a pattern binds, in order.
+/// The variables that an irrefutable pattern binds, in order.
 pub fn bindings(pattern: &Pat) -> Vec<&Ident> {
     struct Names<'a>(Vec<&'a Ident>);
     impl<'a> Visit<'a> for Names<'a> {
         fn visit_pat_ident(&mut self, pattern: &'a syn::PatIdent) {
-            // A capital marks a constant or a unit variant, such as `None`.
-            let binds = !pattern.ident.to_string().starts_with(char::is_uppercase);
-            if binds && !self.0.contains(&&pattern.ident) {
+            if !self.0.contains(&&pattern.ident) {
                 self.0.push(&pattern.ident);
             }
             syn::visit::visit_pat_ident(self, pattern);
@@ -182,7 +222,7 @@ pub fn parameter_names(signature: &Signature) -> Vec<String> {
     signature.inputs.iter().flat_map(names).collect()
 }
 
-/// Stands in for `vec!` between [`open_macros`] and [`close_macros`].
+/// Stands in for `vec!` after [`open_macros`].
 const OPENED: &str = "__ofp_vec";
 
 /// Turns each `vec![..]` into a call on an array, so that its elements are ordinary expressions.
@@ -209,22 +249,4 @@ pub fn open_macros(body: &mut Block) {
 /// Whether it is a `vec![..]` that [`open_macros`] opened.
 pub fn is_opened(expr: &Expr) -> bool {
     matches!(expr, Expr::Call(call) if variable(&call.func).is_some_and(|name| name == OPENED))
-}
-
-/// Undoes [`open_macros`].
-pub fn close_macros(body: &mut Block) {
-    struct Close;
-    impl VisitMut for Close {
-        fn visit_expr_mut(&mut self, expr: &mut Expr) {
-            visit_mut::visit_expr_mut(self, expr);
-            if is_opened(expr)
-                && let Expr::Call(call) = expr
-                && let Some(name) = variable(&call.func)
-            {
-                let (name, elements) = (Ident::new("vec", name.span()), &call.args);
-                *expr = syn::parse_quote_spanned!(name.span()=> #name! #elements);
-            }
-        }
-    }
-    Close.visit_block_mut(body);
 }

@@ -198,6 +198,9 @@ fn site(expr: &Expr) -> Site {
             Expr::MethodCall(call) => call.args.iter().all(no_mutation),
             _ => false,
         };
+    // A pair, or a place that cannot be read back, has no value to hand over.
+    let has_value = !shape::is_sin_cos(expr) && shape::updated(expr).is_none_or(shape::is_pure);
+    let is_reduction = matches!(callee.as_str(), "sum" | "product" | "fold");
     let is_choice = matches!(expr, Expr::If(_) | Expr::Match(_));
     Site {
         kind,
@@ -206,8 +209,8 @@ fn site(expr: &Expr) -> Site {
         span,
         operator,
         operands: Vec::new(),
-        replaceable: (kind != SiteKind::Other || is_choice) && !shape::is_sin_cos(expr),
-        capturable: !shape::is_sin_cos(expr) && !matches!(expr, Expr::Closure(_) | Expr::Let(_)),
+        replaceable: (kind != SiteKind::Other || is_choice) && has_value && !is_reduction,
+        capturable: has_value && !matches!(expr, Expr::Closure(_) | Expr::Let(_)),
         repeatable,
     }
 }

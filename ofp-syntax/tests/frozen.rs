@@ -108,6 +108,7 @@ fn header_is_pinned_and_reads_back() {
             name: "tail".into(),
             site: 0,
             inputs: vec![3, 5],
+            fields: vec!["self.rate".into()],
             calls: vec![(2, vec![0, 1]), (7, vec![])],
             through: vec![2],
             constants: vec![(4, -1e-300)],
@@ -118,7 +119,7 @@ fn header_is_pinned_and_reads_back() {
     };
     let text = "// ofp-patch: 1
 // function: shop::Cart::tail 00000000000000ab
-// splice: tail site=0 inputs=3,5 calls=2(0,1),7() through=2 constants=4:-1e-300
+// splice: tail site=0 inputs=3,5 fields=self.rate calls=2(0,1),7() through=2 constants=4:-1e-300
 // relies-on: shop::scale 0000000000000001
 // call: 2 1 - erf(x)
 // checksum: 89ab

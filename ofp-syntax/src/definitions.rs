@@ -1,0 +1,309 @@
+//! The source around a guarded function, which a macro is not shown.
+//!
+//! A record is stale not only when its function changes, but also when a constant, helper or macro
+//! that the function names does. Names are not resolved: all the definitions of one name in a
+//! package count, which may discard a good record but never keeps a bad one.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::fingerprint::Fnv;
+use crate::lexer::{Token, item_end, tokens};
+
+const ATTRIBUTE: &str = "ofp_guard";
+
+/// What a function is written in.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Enclosure {
+    /// A module or another function.
+    Module,
+    /// An `impl` of this type, with no trait and no generics.
+    Inherent(String),
+    /// Another `impl` with no type parameters.
+    Concrete,
+    /// A trait, an `impl` with type parameters or a macro; or it is not known.
+    #[default]
+    Other,
+}
+
+#[derive(Default)]
+struct Named {
+    hash: u64,
+    /// The part of `hash` from guarded functions.
+    guarded: u64,
+    mentions: BTreeSet<String>,
+}
+
+/// The functions, constants and macros of one package, by name.
+#[derive(Default)]
+pub struct Definitions {
+    named: HashMap<String, Named>,
+    /// The macros that write guarded functions.
+    generators: Vec<String>,
+    /// For the name of a macro, a hash of its uses outside functions.
+    invocations: HashMap<String, u64>,
+    /// The file, line and enclosure of each guarded function.
+    enclosures: HashMap<(PathBuf, usize), Enclosure>,
+}
+
+impl Definitions {
+    /// Reads the package's `.rs` files, except patches. What cannot be read counts as absent.
+    pub fn of_package(directory: &Path) -> Self {
+        let mut definitions = Self::default();
+        definitions.read(
+            &directory
+                .canonicalize()
+                .unwrap_or_else(|_| directory.into()),
+        );
+        definitions
+    }
+
+    fn read(&mut self, directory: &Path) {
+        for entry in fs::read_dir(directory).into_iter().flatten().flatten() {
+            let (path, name) = (
+                entry.path(),
+                entry.file_name().to_string_lossy().into_owned(),
+            );
+            if name.starts_with(['.', '#']) || name.starts_with("ofp_patches") {
+                continue;
+            }
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                let foreign = ["Cargo.toml", "CACHEDIR.TAG", ".rustc_info.json"];
+                if !foreign.iter().any(|marker| path.join(marker).exists())
+                    && !path.join("debug/deps").exists()
+                {
+                    self.read(&path);
+                }
+            } else if name.ends_with(".rs")
+                && let Ok(source) = fs::read_to_string(&path)
+            {
+                self.add(&path, &source);
+            }
+        }
+    }
+
+    /// Adds the definitions in one file.
+    pub fn add(&mut self, file: &Path, source: &str) {
+        let tokens = without_attributes(&tokens(source));
+        let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
+        let (mut open, mut header, mut guarded) = (Vec::new(), None, false);
+        let (mut index, mut function_end) = (0, 0);
+        while index < tokens.len() {
+            match text(index) {
+                ATTRIBUTE if text(index + 1) == "#" => guarded = true,
+                "impl" | "trait"
+                    if index == 0
+                        || matches!(
+                            text(index - 1),
+                            "}" | "{" | ";" | ")" | "]" | "pub" | "unsafe"
+                        ) =>
+                {
+                    header = Some(index);
+                }
+                "{" => open.push(
+                    header
+                        .take()
+                        .map_or(Enclosure::Module, |start| enclosure(&tokens[start..index])),
+                ),
+                "}" => _ = open.pop(),
+                "fn" if text(index + 1) != "(" => {
+                    let end = item_end(&tokens, index, false);
+                    let hash = self.define(text(index + 1), &tokens[index..end]);
+                    function_end = function_end.max(end);
+                    if std::mem::take(&mut guarded) {
+                        let named = self.named.entry(text(index + 1).into()).or_default();
+                        named.guarded = named.guarded.wrapping_add(hash);
+                        let inside = open.last().cloned().unwrap_or(Enclosure::Module);
+                        self.enclosures
+                            .insert((file.into(), tokens[index].line), inside);
+                    }
+                }
+                "const" | "static"
+                    if text(index + 2) == ":"
+                        && !matches!(text(index.wrapping_sub(1)), "<" | "," | "*" | "'") =>
+                {
+                    self.define(
+                        text(index + 1),
+                        &tokens[index..item_end(&tokens, index, true)],
+                    );
+                }
+                "macro_rules" if text(index + 1) == "!" => {
+                    let end = item_end(&tokens, index, false);
+                    self.define(text(index + 2), &tokens[index..end]);
+                    if tokens[index..end]
+                        .iter()
+                        .any(|token| token.text == ATTRIBUTE)
+                    {
+                        self.generators.push(text(index + 2).into());
+                    }
+                    index = end - 1;
+                }
+                "!" if index > function_end && matches!(text(index + 1), "(" | "[" | "{") => {
+                    let uses = self.invocations.entry(text(index - 1).into()).or_default();
+                    *uses =
+                        uses.wrapping_add(hash(&tokens[index..item_end(&tokens, index, false)]));
+                    // The macro may put its argument anywhere.
+                    header = (text(index + 1) == "{").then_some(index);
+                }
+                _ => {}
+            }
+            index += 1;
+        }
+    }
+
+    fn define(&mut self, name: &str, tokens: &[Token<'_>]) -> u64 {
+        let (named, hash) = (self.named.entry(name.into()).or_default(), hash(tokens));
+        named.hash = named.hash.wrapping_add(hash);
+        named.mentions.extend(mentioned(tokens));
+        hash
+    }
+
+    /// A hash of the definitions of these names, and of those that they mention in turn.
+    pub fn context(&self, names: &[String]) -> u64 {
+        let (mut pending, mut seen, mut sum): (Vec<&String>, _, u64) =
+            (names.iter().collect(), HashSet::new(), 0);
+        while let Some(name) = pending.pop() {
+            if let Some(named) = self.named.get(name)
+                && seen.insert(name)
+            {
+                sum = sum.wrapping_add(named.hash);
+                pending.extend(&named.mentions);
+            }
+        }
+        sum
+    }
+
+    /// A hash of whatever could define a guarded function of this name.
+    pub fn origin(&self, name: &str) -> u64 {
+        let written = self.named.get(name).map_or(0, |named| named.guarded);
+        let uses = self
+            .generators
+            .iter()
+            .filter_map(|name| self.invocations.get(name));
+        uses.fold(written ^ self.context(&self.generators), |sum, hash| {
+            sum.wrapping_add(*hash)
+        })
+    }
+
+    /// What the guarded function whose `fn` is on this line is in; `None` if a macro wrote it.
+    pub fn enclosure(&self, file: &Path, line: usize) -> Option<Enclosure> {
+        self.enclosures.get(&(file.into(), line)).cloned()
+    }
+}
+
+/// The names of the functions, macros and constants that this source may use.
+pub fn mentions(source: &str) -> Vec<String> {
+    mentioned(&tokens(source))
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
+}
+
+fn mentioned(tokens: &[Token<'_>]) -> impl Iterator<Item = String> {
+    (0..tokens.len()).filter_map(|index| {
+        let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
+        let name = text(index);
+        let is_used = match name.as_bytes()[0] {
+            b'A'..=b'Z' => !name.bytes().any(|byte| byte.is_ascii_lowercase()),
+            b'a'..=b'z' | b'_' | 0x80.. => {
+                let turbofish = text(index + 1) == ":" && text(index + 3) == "<";
+                (turbofish || matches!(text(index + 1), "(" | "!"))
+                    && text(index.wrapping_sub(1)) != "fn"
+            }
+            _ => false,
+        };
+        is_used.then(|| name.into())
+    })
+}
+
+/// Leaves out what rustfmt may add or remove.
+fn hash(tokens: &[Token<'_>]) -> u64 {
+    let mut hash = Fnv::new();
+    for token in tokens {
+        match token.text.as_bytes() {
+            [b',' | b';' | b'{' | b'}'] => {}
+            [b'(' | b'['] => hash.word("("),
+            [b')' | b']'] => hash.word(")"),
+            _ => hash.word(token.text),
+        }
+    }
+    hash.0
+}
+
+/// Drops attributes, which the tool edits. Of the guard, `ofp_guard #` remains.
+fn without_attributes<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
+    let (mut kept, mut rest) = (Vec::with_capacity(tokens.len()), tokens);
+    while let [first, after @ ..] = rest {
+        rest = after;
+        if first.text.as_bytes()[0] != b'#' || after.first().is_none_or(|next| next.text != "[") {
+            kept.push(*first);
+            continue;
+        }
+        let end = item_end(after, 1, true);
+        if let Some(guard) = after[..end].iter().find(|token| token.text == ATTRIBUTE) {
+            kept.extend([*guard, *first]);
+        }
+        rest = after.get(end + 1..).unwrap_or_default();
+    }
+    kept
+}
+
+fn enclosure(header: &[Token<'_>]) -> Enclosure {
+    let words: Vec<&str> = header.iter().map(|token| token.text).collect();
+    match words[..] {
+        ["impl", name] => Enclosure::Inherent(name.into()),
+        ["impl", "<", "'", _, ">", ..] => Enclosure::Concrete,
+        ["impl", first, ..] if first != "<" => Enclosure::Concrete,
+        _ => Enclosure::Other,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SOURCE: &str = r##"const A: f64 = B * 2.0; const B: f64 = 1.5; const C: f64 = 3.0;
+        fn helper() -> &'static str { let _ = ('}', '\'', A); /* } /* */ fn f */ r#"}" fn"# }
+        impl Shape {
+            #[ofp_guard(domain(x = 0..1))]
+            fn f(x: f64) -> impl Sized { helper() }
+        }
+        impl<T> Other<T> { #[ofp_guard] fn g() {} }
+        #[ofp_runtime::ofp_guard] fn h() {}"##;
+
+    fn read(source: &str) -> Definitions {
+        let mut definitions = Definitions::default();
+        definitions.add(Path::new("a.rs"), source);
+        definitions
+    }
+
+    #[test]
+    fn context_follows_mentions_and_ignores_the_rest() {
+        let context = |from, to| read(&SOURCE.replace(from, to)).context(&mentions("f(1.0)"));
+        let before = context("", "");
+        assert_ne!(context("1.5", "1.6"), before);
+        assert_eq!(context("3.0", "4.0"), before);
+        assert_eq!(context("0..1))", "0..1), patch = \"f\")"), before);
+        assert_eq!(
+            context("{ helper() }", "{\n // Why.\n helper(\n) }"),
+            before
+        );
+    }
+
+    #[test]
+    fn enclosures_are_found() {
+        let at = |line| read(SOURCE).enclosure(Path::new("a.rs"), line);
+        assert_eq!(at(5), Some(Enclosure::Inherent("Shape".into())));
+        assert_eq!(
+            (at(7), at(8), at(2)),
+            (Some(Enclosure::Other), Some(Enclosure::Module), None)
+        );
+    }
+
+    #[test]
+    fn any_prefix_of_a_file_is_read_without_panic() {
+        let cut = (0..SOURCE.len()).map(|end| read(&SOURCE[..end]).named.len());
+        assert_eq!(cut.min(), Some(0));
+    }
+}
