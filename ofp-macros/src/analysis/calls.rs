@@ -1,0 +1,304 @@
+//! The data flow of calls: `f64` methods, conversions, iterator reductions and everything else.
+
+use ofp_core::model::flow::{Flow, Origin};
+use ofp_core::model::{Op, Relation, SiteId, event};
+use ofp_syntax::shape::{self, bare};
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Expr, ExprMethodCall, RangeLimits};
+
+use super::logging::{Use, role};
+use super::{Analysis, frame, tag};
+
+/// Methods that by convention start an iterator.
+const SOURCES: [&str; 7] = [
+    "iter",
+    "into_iter",
+    "iter_mut",
+    "windows",
+    "chunks",
+    "chunks_exact",
+    "values",
+];
+/// Methods that make one iterator from another.
+const ADAPTORS: [&str; 17] = [
+    "by_ref",
+    "chain",
+    "cloned",
+    "copied",
+    "enumerate",
+    "filter",
+    "filter_map",
+    "flat_map",
+    "flatten",
+    "map",
+    "rev",
+    "skip",
+    "skip_while",
+    "step_by",
+    "take",
+    "take_while",
+    "zip",
+];
+
+fn question(name: &str) -> Option<Relation> {
+    Some(match name {
+        "is_nan" => Relation::IsNan,
+        "is_finite" => Relation::IsFinite,
+        "is_infinite" => Relation::IsInfinite,
+        "is_normal" => Relation::IsNormal,
+        "is_sign_negative" => Relation::IsSignNegative,
+        "is_sign_positive" => Relation::IsSignPositive,
+        _ => return None,
+    })
+}
+
+fn is_iterator(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Range(_) => true,
+        Expr::MethodCall(call) => {
+            let name = call.method.to_string();
+            SOURCES.contains(&&*name) || (ADAPTORS.contains(&&*name) && is_iterator(&call.receiver))
+        }
+        _ => false,
+    }
+}
+
+/// The closure of `iterator.map(closure)`.
+fn mapper(expr: &Expr) -> Option<&Expr> {
+    let Expr::MethodCall(call) = bare(expr) else {
+        return None;
+    };
+    let closure = bare(call.args.first()?);
+    (call.method == "map" && matches!(closure, Expr::Closure(_)) && is_iterator(&call.receiver))
+        .then_some(closure)
+}
+
+/// The type or module before a function's name.
+fn owner(function: &Expr) -> Option<String> {
+    let Expr::Path(path) = bare(function) else {
+        return None;
+    };
+    match &path.qself {
+        Some(qself) => shape::type_name(&qself.ty),
+        None => Some(path.path.segments.iter().rev().nth(1)?.ident.to_string()),
+    }
+}
+
+impl Analysis<'_> {
+    pub(super) fn call(&mut self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Call(call) if shape::is_opened(expr) => {
+                self.expr(&call.args[0], Use::Moved);
+                self.set(expr, Flow::Same(self.site(&call.args[0])));
+                return false;
+            }
+            // Wrapping a constructor would cut short the temporaries that it borrows.
+            Expr::Call(call)
+                if self.local(&call.func).is_none()
+                    && shape::last_name(&call.func).is_some_and(|name| {
+                        name.starts_with(char::is_uppercase) && !call.args.is_empty()
+                    }) =>
+            {
+                self.sequence(expr, &call.args, false);
+                return false;
+            }
+            Expr::MethodCall(call)
+                if self.iteration(expr, call) || self.containment(expr, call) =>
+            {
+                return true;
+            }
+            _ => {}
+        }
+        let flow = self.kind_of_call(expr);
+        let mut operands: Vec<_> = shape::operands(expr)
+            .into_iter()
+            .map(|operand| (operand, Use::Moved))
+            .collect();
+        let is_opaque = matches!(flow, Flow::Call(_) | Flow::Indirect);
+        if matches!(expr, Expr::MethodCall(_)) {
+            // Any other method may need its receiver as a mutable place.
+            operands[0].1 = if is_opaque || flow == Flow::Convert {
+                Use::Unread
+            } else {
+                Use::Borrowed
+            };
+        }
+        let role = match flow {
+            Flow::Op(op) => role(op),
+            _ if is_opaque => event::INPUT,
+            _ => 0,
+        };
+        let peeks = self.operands(&operands, role == event::CANCELS);
+        for (operand, _) in operands.iter().filter(|_| is_opaque) {
+            // A method may change its receiver, and any call what a `&mut` argument refers to.
+            let is_receiver =
+                matches!(expr, Expr::MethodCall(call) if std::ptr::eq(&*call.receiver, *operand));
+            if is_receiver || shape::variable(operand).is_some_and(|name| name == "self") {
+                self.changes(operand, false);
+            }
+        }
+        self.set(expr, flow);
+        self.log_result(expr, role, peeks);
+        true
+    }
+
+    fn kind_of_call(&self, expr: &Expr) -> Flow {
+        if let Some(op) = shape::operation(expr) {
+            return if shape::operands(expr)
+                .into_iter()
+                .take(1)
+                .any(|first| self.is_integer(first))
+            {
+                Flow::Call(None)
+            } else {
+                Flow::Op(op)
+            };
+        }
+        let (name, count) = shape::method(expr).unwrap_or_default();
+        if let Some(relation) = question(&name).filter(|_| count == 1) {
+            return Flow::Test(relation);
+        }
+        let Expr::Call(call) = expr else {
+            return match (name.as_str(), count) {
+                ("sin_cos", 1) => Flow::SinCos,
+                ("clone" | "to_owned" | "into" | "to_f64" | "unwrap", 1) | ("expect", 2) => {
+                    Flow::Convert
+                }
+                ("partial_cmp" | "total_cmp" | "classify" | "is_zero" | "is_subnormal", _) => {
+                    Flow::Compare
+                }
+                _ => Flow::Call(None),
+            };
+        };
+        let owner = owner(&call.func).unwrap_or_default();
+        let is_number = owner == "f64" || (owner != "Self" && self.is_generic(&owner));
+        let constants = [
+            "zero",
+            "one",
+            "epsilon",
+            "infinity",
+            "neg_infinity",
+            "nan",
+            "max_value",
+            "min_value",
+            "min_positive_value",
+        ];
+        match (name.as_str(), count) {
+            _ if shape::is_intended(expr) => Flow::Intended,
+            ("sin_cos", 1) => Flow::SinCos,
+            (_, 0)
+                if is_number
+                    && (constants.contains(&&*name) || name.starts_with(char::is_uppercase)) =>
+            {
+                Flow::Fixed
+            }
+            (_, 1) if is_number && name.starts_with("from") && !name.contains("_b") => {
+                Flow::Convert
+            }
+            _ => match self.local(&call.func) {
+                Some(id) => self.variables.bindings[id as usize]
+                    .closure
+                    .map_or(Flow::Indirect, |site| Flow::Call(Some(site))),
+                None if self.is_generic(&owner) || !matches!(bare(&call.func), Expr::Path(_)) => {
+                    Flow::Indirect
+                }
+                None => Flow::Call(None),
+            },
+        }
+    }
+
+    /// Handles `(low..high).contains(&x)` for bounds that are not integers.
+    fn containment(&mut self, expr: &Expr, call: &ExprMethodCall) -> bool {
+        let (Expr::Range(range), Some(subject)) = (bare(&call.receiver), call.args.first()) else {
+            return false;
+        };
+        let upper = if matches!(range.limits, RangeLimits::Closed(_)) {
+            Relation::Le
+        } else {
+            Relation::Lt
+        };
+        let ends = [(Relation::Ge, &range.start), (upper, &range.end)];
+        let ends: Vec<(Relation, &Expr)> = ends
+            .into_iter()
+            .filter_map(|(relation, end)| Some((relation, &**end.as_ref()?)))
+            .collect();
+        if call.method != "contains" || ends.iter().any(|(_, end)| self.is_integer(end)) {
+            return false;
+        }
+        let operands: Vec<_> = ends
+            .iter()
+            .map(|(_, end)| *end)
+            .chain([subject])
+            .map(|e| (e, Use::Moved))
+            .collect();
+        let peeks = self.operands(&operands, false);
+        self.set(
+            expr,
+            Flow::Contains(
+                ends.iter()
+                    .map(|(relation, end)| (*relation, self.site(end)))
+                    .collect(),
+            ),
+        );
+        self.log_result(expr, 0, peeks);
+        true
+    }
+
+    /// Handles `map`, `fold`, `sum` and `product` on what is plainly an iterator.
+    fn iteration(&mut self, expr: &Expr, call: &ExprMethodCall) -> bool {
+        let arguments: Vec<&Expr> = call.args.iter().map(bare).collect();
+        let name = call.method.to_string();
+        let is_known = matches!(
+            (name.as_str(), &arguments[..]),
+            ("sum" | "product", []) | ("map", [Expr::Closure(_)]) | ("fold", [_, Expr::Closure(_)])
+        );
+        if !is_known || !(is_iterator(&call.receiver) || name == "fold") {
+            return false;
+        }
+        self.expr(&call.receiver, Use::Unread);
+        let maker = mapper(&call.receiver).map(|closure| self.link(closure));
+        let item = maker.map_or(Origin::Item, |closure| Origin::Carried(closure, None));
+        let flow = match arguments[..] {
+            [closure] => {
+                self.closure(closure, &[item]);
+                Flow::Call(None)
+            }
+            [first, closure] => {
+                self.expr(first, Use::Moved);
+                self.closure(
+                    closure,
+                    &[
+                        Origin::Carried(self.site(closure), Some(self.site(first))),
+                        item,
+                    ],
+                );
+                Flow::Fold(self.link(closure))
+            }
+            _ => {
+                let cell = self.cell("items".into());
+                let (frame, tag) = (
+                    frame(),
+                    tag(event::ITEM | event::REPEATS | cell, self.site(expr)),
+                );
+                self.edits.wrap(
+                    &call.receiver,
+                    move |items| quote!(#frame.items(#tag, #items)),
+                );
+                Flow::Reduce(if name == "sum" { Op::Add } else { Op::Mul }, maker)
+            }
+        };
+        self.set(expr, flow);
+        self.log_result(expr, 0, TokenStream::new());
+        true
+    }
+
+    /// Notes that another site takes a closure's results.
+    fn link(&mut self, closure: &Expr) -> SiteId {
+        let site = self.site(closure);
+        if let Flow::Closure(_, linked) = &mut self.program.flows[site as usize] {
+            *linked = true;
+        }
+        site
+    }
+}

@@ -1,0 +1,424 @@
+//! The data flow of places, operators, assignments and aggregates.
+
+use ofp_core::model::flow::{Flow, Origin, Variable};
+use ofp_core::model::{Op, Relation, event};
+use ofp_syntax::shape::{self, bare};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{BinOp, Expr, UnOp};
+
+use super::logging::{Use, role};
+use super::patterns::{member, position};
+use super::variables::Stretch;
+use super::{Analysis, Read, frame};
+
+fn relation(op: &BinOp) -> Option<Relation> {
+    Some(match op {
+        BinOp::Lt(_) => Relation::Lt,
+        BinOp::Le(_) => Relation::Le,
+        BinOp::Gt(_) => Relation::Gt,
+        BinOp::Ge(_) => Relation::Ge,
+        BinOp::Eq(_) => Relation::Eq,
+        BinOp::Ne(_) => Relation::Ne,
+        _ => return None,
+    })
+}
+
+impl Analysis<'_> {
+    /// Reads an expression. Returns whether its value will have been logged, or is a literal.
+    pub(super) fn expr(&mut self, expr: &Expr, how: Use) -> bool {
+        let expr = bare(expr);
+        if self.numbering.site(expr).is_none() {
+            return false;
+        }
+        if let Some((value, integer)) = shape::literal(expr) {
+            self.set(expr, Flow::Literal(value, integer));
+            return true;
+        }
+        if self.is_constant(expr) {
+            self.set(expr, Flow::Constant);
+            return self.log_place(expr, how);
+        }
+        match expr {
+            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Try(_) => {
+                return self.place(expr, how);
+            }
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {
+                return self.place(expr, how);
+            }
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+                return self.arithmetic(expr, Op::Neg, how);
+            }
+            Expr::Unary(unary) => _ = self.expr(&unary.expr, Use::Unread),
+            Expr::Binary(binary) => return self.binary(expr, binary, how),
+            Expr::Call(_) | Expr::MethodCall(_) => return self.call(expr),
+            Expr::Cast(cast) => return self.cast(expr, cast, how),
+            Expr::Assign(assign) => self.assignment(expr, assign),
+            Expr::Reference(reference) => {
+                self.reference(expr, &reference.expr, reference.mutability.is_some())
+            }
+            Expr::RawAddr(raw) => self.reference(
+                expr,
+                &raw.expr,
+                matches!(raw.mutability, syn::PointerMutability::Mut(_)),
+            ),
+            Expr::Tuple(tuple) => self.sequence(expr, &tuple.elems, false),
+            Expr::Array(array) => self.sequence(expr, &array.elems, true),
+            Expr::Struct(literal) => {
+                self.parts(
+                    expr,
+                    literal
+                        .fields
+                        .iter()
+                        .map(|field| (member(&field.member), &field.expr))
+                        .collect(),
+                );
+                literal
+                    .rest
+                    .iter()
+                    .for_each(|rest| self.escapes(rest, Use::Unread));
+            }
+            Expr::Repeat(repeat) if self.mentions_local(&repeat.expr) => {
+                self.escapes(&repeat.expr, Use::Moved)
+            }
+            Expr::Range(range) => range
+                .start
+                .iter()
+                .chain(&range.end)
+                .for_each(|end| _ = self.expr(end, Use::Unread)),
+            Expr::Let(test) => {
+                self.expr(&test.expr, Use::Unread);
+                let origin = Origin::Site(self.site(&test.expr));
+                self.pattern(
+                    &test.pat,
+                    Variable {
+                        origin,
+                        path: Vec::new(),
+                    },
+                    true,
+                );
+            }
+            Expr::Macro(call) => self.macro_call(&call.mac),
+            _ => self.control(expr),
+        }
+        false
+    }
+
+    /// Reads an expression whose value goes where it cannot be followed.
+    pub(super) fn escapes(&mut self, expr: &Expr, how: Use) {
+        self.expr(expr, how);
+        self.program.escaping_sites.push(self.site(expr));
+    }
+
+    /// Whether it is a `const` item, or a fixed part of one.
+    fn is_constant(&self, expr: &Expr) -> bool {
+        match bare(expr) {
+            Expr::Field(field) => self.is_constant(&field.base),
+            Expr::Index(index) => {
+                self.is_constant(&index.expr) && shape::literal(&index.index).is_some()
+            }
+            other => {
+                let is_capitals = |name: String| {
+                    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
+                };
+                self.local(other).is_none() && shape::last_name(other).is_some_and(is_capitals)
+            }
+        }
+    }
+
+    fn place(&mut self, expr: &Expr, how: Use) -> bool {
+        let flow = match expr {
+            Expr::Field(field) => {
+                self.expr(&field.base, Use::Unread);
+                Flow::Field(self.site(&field.base), member(&field.member), 0)
+            }
+            Expr::Try(attempt) => {
+                self.expr(&attempt.expr, Use::Unread);
+                Flow::Field(self.site(&attempt.expr), position(0, false), 0)
+            }
+            Expr::Index(index) => {
+                self.expr(&index.expr, Use::Unread);
+                self.expr(&index.index, Use::Unread);
+                let base = self.site(&index.expr);
+                match shape::literal(&index.index) {
+                    Some((at, _)) => Flow::Field(base, position(at as usize, true), 0),
+                    None => {
+                        self.program.escaping_sites.push(base);
+                        Flow::Element
+                    }
+                }
+            }
+            Expr::Unary(unary) => {
+                self.expr(&unary.expr, Use::Unread);
+                Flow::Same(self.site(&unary.expr))
+            }
+            _ => match self.local(expr) {
+                Some(id) => Flow::Read(id, 0),
+                None => return false,
+            },
+        };
+        self.set(expr, flow);
+        if let Some((variable, field)) = self.root(expr) {
+            let (site, at) = (self.site(expr), self.variables.now());
+            self.reads.push(Read {
+                site,
+                variable,
+                field,
+                at,
+            });
+        }
+        // `self` is nearly always a struct, and often a `&mut` that must not be moved.
+        let is_self = shape::variable(expr).is_some_and(|name| name == "self");
+        how != Use::Unread && !is_self && self.log_place(expr, how)
+    }
+
+    fn binary(&mut self, expr: &Expr, binary: &syn::ExprBinary, how: Use) -> bool {
+        let (left, right) = (&*binary.left, &*binary.right);
+        match (shape::arithmetic(&binary.op), relation(&binary.op)) {
+            (Some((op, false)), _) => return self.arithmetic(expr, op, how),
+            (Some((op, true)), _) => self.update(expr, op, left, right),
+            (_, Some(relation)) if !self.is_integer(left) && !self.is_integer(right) => {
+                let peeks = self.operands(&[(left, Use::Borrowed), (right, Use::Borrowed)], false);
+                self.set(expr, Flow::Test(relation));
+                self.log_result(expr, 0, peeks);
+            }
+            _ => {
+                self.expr(left, Use::Unread);
+                let lazy = matches!(binary.op, BinOp::And(_) | BinOp::Or(_));
+                let (_, stretch) = self.variables.open(lazy.then_some(Stretch::Conditional));
+                self.expr(right, Use::Unread);
+                // What a chain of `let` conditions binds stays visible.
+                self.variables.close((usize::MAX, stretch));
+                if binary.op.to_token_stream().to_string().ends_with('=')
+                    && relation(&binary.op).is_none()
+                {
+                    self.changes(left, true);
+                }
+            }
+        }
+        false
+    }
+
+    fn arithmetic(&mut self, expr: &Expr, op: Op, how: Use) -> bool {
+        let operands = shape::operands(expr);
+        if self.is_integer(expr) {
+            operands
+                .iter()
+                .for_each(|operand| _ = self.expr(operand, Use::Unread));
+            if how != Use::Unread {
+                self.log_result(expr, event::INPUT, TokenStream::new());
+            }
+            return how != Use::Unread;
+        }
+        let operands: Vec<_> = operands
+            .into_iter()
+            .map(|operand| (operand, Use::Moved))
+            .collect();
+        let peeks = self.operands(&operands, role(op) == event::CANCELS);
+        self.set(expr, Flow::Op(op));
+        self.log_result(expr, role(op), peeks);
+        true
+    }
+
+    fn update(&mut self, expr: &Expr, op: Op, target: &Expr, value: &Expr) {
+        let is_integer = self.is_integer(target) || self.is_integer(value);
+        let mut peeks = if is_integer {
+            self.expr(value, Use::Unread);
+            TokenStream::new()
+        } else {
+            self.operands(&[(value, Use::Moved)], role(op) == event::CANCELS)
+        };
+        self.expr(target, Use::Unread);
+        self.changes(target, true);
+        if is_integer {
+            return;
+        }
+        self.set(expr, Flow::Update(op));
+        let rereadable = self.is_local_place(target)
+            || (self.is_simple_element(target) && shape::is_pure(value));
+        if !rereadable {
+            return self.log_result(expr, 0, peeks);
+        }
+        // A closure that is called for the value may still be borrowing a local target.
+        if self.local(target).is_none() || shape::is_pure(value) {
+            peeks.extend(self.peek(target, true));
+        }
+        let (frame, tag, target) = (
+            frame(),
+            self.value_tag(expr, role(op)),
+            bare(target).to_token_stream(),
+        );
+        self.edits.wrap(
+            expr,
+            move |expr| quote!(({ #peeks #expr; #frame.note(#tag, &raw const #target) })),
+        );
+    }
+
+    /// Whether it is a place whose indexes are all plain integers.
+    fn is_simple_element(&self, place: &Expr) -> bool {
+        match bare(place) {
+            Expr::Index(index) => {
+                self.is_simple_element(&index.expr)
+                    && self.is_integer(&index.index)
+                    && shape::is_pure(&index.index)
+            }
+            Expr::Field(field) => self.is_simple_element(&field.base),
+            other => self.is_local_place(other),
+        }
+    }
+
+    fn assignment(&mut self, expr: &Expr, assign: &syn::ExprAssign) {
+        // With `_` or a pattern on the left, the right side may be a place that is not moved.
+        let whole = matches!(
+            bare(&assign.left),
+            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)
+        );
+        self.expr(&assign.right, if whole { Use::Moved } else { Use::Unread });
+        self.target(&assign.left);
+        self.set(expr, Flow::Assign);
+        self.log_result(expr, 0, TokenStream::new());
+    }
+
+    fn target(&mut self, target: &Expr) {
+        let parts: Vec<(String, &Expr)> = match bare(target) {
+            Expr::Tuple(tuple) => tuple
+                .elems
+                .iter()
+                .enumerate()
+                .map(|(i, e)| (position(i, false), e))
+                .collect(),
+            Expr::Call(tuple) => tuple
+                .args
+                .iter()
+                .enumerate()
+                .map(|(i, e)| (position(i, false), e))
+                .collect(),
+            Expr::Array(array) => array
+                .elems
+                .iter()
+                .enumerate()
+                .map(|(i, e)| (position(i, true), e))
+                .collect(),
+            Expr::Struct(fields) => fields
+                .fields
+                .iter()
+                .map(|f| (member(&f.member), &f.expr))
+                .collect(),
+            place => {
+                self.expr(place, Use::Unread);
+                return self.changes(place, true);
+            }
+        };
+        parts.iter().for_each(|(_, part)| self.target(part));
+        let parts = parts
+            .into_iter()
+            .map(|(name, part)| (name, self.site(part)))
+            .collect();
+        self.set(target, Flow::Parts(parts));
+    }
+
+    fn cast(&mut self, expr: &Expr, cast: &syn::ExprCast, how: Use) -> bool {
+        let to_float = shape::type_name(&cast.ty).is_some_and(|name| name == "f64");
+        if !to_float && !(shape::is_integer(&cast.ty) && how != Use::Unread) {
+            self.expr(&cast.expr, Use::Unread);
+            return false;
+        }
+        let peeks = self.operands(&[(&cast.expr, Use::Moved)], false);
+        if to_float || self.is_integer(&cast.expr) {
+            self.set(expr, Flow::Convert);
+        }
+        self.log_result(expr, 0, peeks);
+        true
+    }
+
+    fn reference(&mut self, expr: &Expr, place: &Expr, mutable: bool) {
+        // A borrow of a constant expression may need to be promoted to a `'static` one.
+        if !self.mentions_local(place) {
+            if let Some((value, integer)) = shape::literal(place) {
+                self.set(expr, Flow::Literal(value, integer));
+            }
+            return;
+        }
+        self.expr(place, Use::Unread);
+        let site = self.site(place);
+        self.set(
+            expr,
+            if mutable {
+                Flow::Lent(site)
+            } else {
+                Flow::Same(site)
+            },
+        );
+        if mutable {
+            self.changes(place, false);
+        }
+    }
+
+    pub(super) fn sequence<'e>(
+        &mut self,
+        expr: &Expr,
+        elements: impl IntoIterator<Item = &'e Expr>,
+        is_array: bool,
+    ) {
+        let named = elements
+            .into_iter()
+            .enumerate()
+            .map(|(index, element)| (position(index, is_array), element));
+        self.parts(expr, named.collect());
+    }
+
+    fn parts(&mut self, expr: &Expr, parts: Vec<(String, &Expr)>) {
+        let parts = parts.into_iter().map(|(name, part)| {
+            self.expr(part, Use::Moved);
+            (name, self.site(part))
+        });
+        let flow = Flow::Parts(parts.collect());
+        self.set(expr, flow);
+    }
+
+    fn locals_in(&self, tokens: TokenStream, found: &mut Vec<u32>) {
+        for token in tokens {
+            match token {
+                TokenTree::Group(group) => self.locals_in(group.stream(), found),
+                TokenTree::Ident(name) => found.extend(self.variables.find(&name)),
+                _ => {}
+            }
+        }
+    }
+
+    fn mentions_local(&self, expr: &Expr) -> bool {
+        let mut found = Vec::new();
+        self.locals_in(expr.to_token_stream(), &mut found);
+        !found.is_empty()
+    }
+
+    /// A macro's arguments are left as written, since it may quote them.
+    pub(super) fn macro_call(&mut self, call: &syn::Macro) {
+        let name = call
+            .path
+            .segments
+            .last()
+            .map(|last| last.ident.to_string())
+            .unwrap_or_default();
+        let only_looks = [
+            "assert",
+            "panic",
+            "print",
+            "matches",
+            "unreachable",
+            "_eq",
+            "_ne",
+        ];
+        if only_looks.iter().any(|word| name.contains(word)) {
+            return;
+        }
+        let mut given = Vec::new();
+        self.locals_in(call.tokens.clone(), &mut given);
+        for id in given {
+            self.program.escaping_variables.push(id);
+            if self.variables.get(id).mutable {
+                self.variables.change(id, None, false);
+            }
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Reads a body once, in order of evaluation, to find its data flow and where to log it.
+
+mod calls;
+mod control;
+mod expressions;
+mod logging;
+mod patterns;
+mod variables;
+
+use ofp_core::model::flow::{Flow, Origin, Program};
+use ofp_core::model::{SiteId, event};
+use ofp_syntax::{Numbering, shape};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::{Block, Expr, FnArg, Ident, Signature};
+
+pub use self::logging::tag;
+use self::variables::{Moment, Sort, Variables};
+use crate::edits::Edits;
+use crate::surroundings::Surroundings;
+
+/// The local that logs for a traced function or closure. The user's code cannot name it.
+pub fn frame() -> Ident {
+    Ident::new("__ofp", Span::mixed_site())
+}
+
+/// Adds the logging to `edits`. Returns the data flow, and statements that log the arguments.
+pub fn instrument(
+    signature: &Signature,
+    body: &Block,
+    numbering: &Numbering,
+    surroundings: &Surroundings,
+    edits: &mut Edits,
+) -> (Program, TokenStream) {
+    let mut analysis = Analysis {
+        numbering,
+        edits,
+        program: Program {
+            flows: vec![Flow::Unknown; numbering.sites.len()],
+            ..Program::default()
+        },
+        variables: Variables::new(),
+        reads: Vec::new(),
+        loops: Vec::new(),
+        cells: Vec::new(),
+        type_parameters: signature
+            .generics
+            .type_params()
+            .map(|p| p.ident.to_string())
+            .collect(),
+        generic_self: surroundings.is_generic(),
+    };
+    let parameters = analysis.parameters(signature);
+    analysis.program.result = analysis.block(body);
+    let mut binds = TokenStream::new();
+    for (id, name) in parameters {
+        if analysis.reads.iter().any(|read| read.variable == id) {
+            let (frame, cell) = (frame(), analysis.cell(name.to_string()));
+            let tag = tag(event::BIND | event::INPUT | cell, id);
+            binds.extend(quote!(#frame.peek(#tag, &raw const #name);));
+        }
+    }
+    (analysis.finish(), binds)
+}
+
+/// A read of a variable or of its fields, whose version is settled at the end.
+struct Read {
+    site: SiteId,
+    variable: u32,
+    field: Option<String>,
+    at: Moment,
+}
+
+/// A loop or labelled block, and the region and value of each `break` from it.
+struct Breakable {
+    label: Option<String>,
+    is_loop: bool,
+    values: Vec<(u32, SiteId)>,
+}
+
+struct Analysis<'a> {
+    numbering: &'a Numbering,
+    edits: &'a mut Edits,
+    program: Program,
+    variables: Variables,
+    reads: Vec<Read>,
+    loops: Vec<Breakable>,
+    /// What each cell watches.
+    cells: Vec<String>,
+    type_parameters: Vec<String>,
+    generic_self: bool,
+}
+
+impl Analysis<'_> {
+    /// Declares the parameters, and returns those that may be numbers.
+    fn parameters<'s>(&mut self, signature: &'s Signature) -> Vec<(u32, &'s Ident)> {
+        let mut numeric = Vec::new();
+        for (index, input) in signature.inputs.iter().enumerate() {
+            let origin = Origin::Parameter(index as u32);
+            match input {
+                FnArg::Receiver(receiver) => {
+                    let shared = matches!(
+                        receiver.kind,
+                        syn::ReceiverKind::Value | syn::ReceiverKind::Reference(_, _, None)
+                    );
+                    let flow = ofp_core::model::flow::Variable {
+                        origin,
+                        path: Vec::new(),
+                    };
+                    let name = Ident::new("self", receiver.self_token.span);
+                    self.variables
+                        .declare(&name, flow, receiver.mutability.is_some() || !shared);
+                }
+                FnArg::Typed(typed) => {
+                    if let Some((id, name)) =
+                        self.typed_pattern(&typed.pat, Some(&typed.ty), origin)
+                        && typed.attrs.is_empty()
+                        && self.variables.get(id).sort != Sort::Other
+                    {
+                        let binding = self.variables.get(id);
+                        binding.logged = !binding.mutable;
+                        numeric.push((id, name));
+                    }
+                }
+            }
+        }
+        numeric
+    }
+
+    fn finish(mut self) -> Program {
+        for read in &self.reads {
+            let found = self
+                .variables
+                .version(read.variable, read.field.as_deref(), read.at);
+            if let Flow::Read(_, version) | Flow::Field(_, _, version) =
+                &mut self.program.flows[read.site as usize]
+            {
+                *version = found;
+            }
+        }
+        self.program.variables = self.variables.flows;
+        self.program
+    }
+
+    /// The site of an expression. One that has none, such as an empty statement, gets a number
+    /// that nothing else has.
+    fn site(&self, expr: &Expr) -> SiteId {
+        self.numbering.site(expr).unwrap_or(SiteId::MAX)
+    }
+
+    fn set(&mut self, expr: &Expr, flow: Flow) {
+        if let Some(site) = self.numbering.site(expr) {
+            self.program.flows[site as usize] = flow;
+        }
+    }
+
+    /// The local that an expression is.
+    fn local(&self, expr: &Expr) -> Option<u32> {
+        self.variables.find(shape::variable(expr)?)
+    }
+
+    /// The local that a place lies in, and the first field on the way from it.
+    fn root(&self, place: &Expr) -> Option<(u32, Option<String>)> {
+        match shape::bare(place) {
+            Expr::Field(field) => {
+                let (id, first) = self.root(&field.base)?;
+                Some((id, first.or_else(|| Some(patterns::member(&field.member)))))
+            }
+            Expr::Index(index) => self.root(&index.expr),
+            Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Deref(_)) => self.root(&unary.expr),
+            other => Some((self.local(other)?, None)),
+        }
+    }
+
+    /// Notes that a place is assigned, or may be changed.
+    fn changes(&mut self, place: &Expr, assigned: bool) {
+        if let Some((id, field)) = self.root(place)
+            && (assigned || self.variables.get(id).mutable)
+        {
+            self.variables.get(id).logged = false;
+            let replaces = assigned && shape::variable(place).is_some();
+            self.variables.change(id, field, replaces);
+        }
+    }
+
+    /// Whether a type's name may stand for several types.
+    fn is_generic(&self, name: &str) -> bool {
+        self.type_parameters.iter().any(|known| known == name)
+            || (self.generic_self && (name == "Self" || name.len() == 1))
+    }
+}

@@ -1,0 +1,187 @@
+//! Scopes, and which definition of a variable can reach a read.
+
+use std::collections::HashMap;
+
+use ofp_core::model::flow::Variable;
+use syn::Ident;
+
+/// What syntax shows about a variable's type.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sort {
+    Integer,
+    /// Neither a number nor a reference to one.
+    Other,
+    Unknown,
+}
+
+pub struct Binding {
+    pub sort: Sort,
+    /// Whether it, or what it refers to, can change.
+    pub mutable: bool,
+    /// Whether its one value has been logged, so that reads need not be.
+    pub logged: bool,
+    /// The site of the closure that it holds.
+    pub closure: Option<u32>,
+    declared: Moment,
+    changes: Vec<Change>,
+}
+
+/// A stretch of code that may be skipped or repeated.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stretch {
+    Conditional,
+    Loop,
+    Closure,
+}
+
+/// A point in the source: its rank in order of evaluation, and the stretch that it is in.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    clock: u32,
+    stretch: usize,
+}
+
+struct Change {
+    at: Moment,
+    /// The field that changes, if only one does.
+    field: Option<String>,
+    /// Whether the whole variable certainly gets a new value.
+    replaces: bool,
+}
+
+pub struct Variables {
+    pub flows: Vec<Variable>,
+    pub bindings: Vec<Binding>,
+    visible: Vec<(String, u32)>,
+    /// Each stretch and its parent. The first is the whole body.
+    stretches: Vec<(Stretch, usize)>,
+    now: Moment,
+    versions: HashMap<(u32, usize, Option<usize>), u32>,
+}
+
+impl Variables {
+    pub fn new() -> Self {
+        Self {
+            flows: Vec::new(),
+            bindings: Vec::new(),
+            visible: Vec::new(),
+            stretches: vec![(Stretch::Conditional, 0)],
+            now: Moment {
+                clock: 0,
+                stretch: 0,
+            },
+            versions: HashMap::new(),
+        }
+    }
+
+    pub fn declare(&mut self, name: &Ident, flow: Variable, mutable: bool) -> u32 {
+        let (id, declared) = (self.flows.len() as u32, self.now());
+        self.visible.push((name.to_string(), id));
+        self.flows.push(flow);
+        let (sort, changes) = (Sort::Unknown, Vec::new());
+        self.bindings.push(Binding {
+            sort,
+            mutable,
+            logged: false,
+            closure: None,
+            declared,
+            changes,
+        });
+        id
+    }
+
+    pub fn find(&self, name: &Ident) -> Option<u32> {
+        let name = name.to_string();
+        self.visible
+            .iter()
+            .rev()
+            .find(|(known, _)| *known == name)
+            .map(|(_, id)| *id)
+    }
+
+    pub fn get(&mut self, id: u32) -> &mut Binding {
+        &mut self.bindings[id as usize]
+    }
+
+    /// Starts a scope. Pass the result to [`Self::close`].
+    pub fn open(&mut self, stretch: Option<Stretch>) -> (usize, usize) {
+        let outer = (self.visible.len(), self.now.stretch);
+        if let Some(stretch) = stretch {
+            self.stretches.push((stretch, self.now.stretch));
+            self.now.stretch = self.stretches.len() - 1;
+        }
+        outer
+    }
+
+    pub fn close(&mut self, (visible, stretch): (usize, usize)) {
+        self.visible.truncate(visible);
+        self.now.stretch = stretch;
+    }
+
+    pub fn now(&mut self) -> Moment {
+        self.now.clock += 1;
+        self.now
+    }
+
+    pub fn change(&mut self, id: u32, field: Option<String>, replaces: bool) {
+        let at = self.now();
+        self.get(id).changes.push(Change {
+            at,
+            field,
+            replaces,
+        });
+    }
+
+    /// This stretch and those around it, innermost first.
+    fn around(&self, stretch: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(stretch), |&inner| {
+            (inner != 0).then(|| self.stretches[inner].1)
+        })
+    }
+
+    fn contains(&self, stretch: usize, moment: Moment) -> bool {
+        self.around(moment.stretch).any(|outer| outer == stretch)
+    }
+
+    /// The version of a read of a variable or one of its fields, once the whole body is known.
+    pub fn version(&mut self, id: u32, field: Option<&str>, read: Moment) -> u32 {
+        let binding = &self.bindings[id as usize];
+        let matters = |change: &&Change| {
+            change
+                .field
+                .as_deref()
+                .is_none_or(|changed| Some(changed) == field)
+        };
+        let changes: Vec<&Change> = binding.changes.iter().filter(matters).collect();
+        let earlier = changes
+            .iter()
+            .filter(|change| change.at.clock < read.clock)
+            .count();
+        let last = earlier.checked_sub(1).map(|index| changes[index]);
+        let defined = last.map_or(binding.declared, |change| change.at);
+        let repeated = self.around(read.stretch).find(|&stretch| {
+            self.stretches[stretch].0 != Stretch::Conditional
+                && !self.contains(stretch, defined)
+                && changes
+                    .iter()
+                    .any(|change| self.contains(stretch, change.at))
+        });
+        let in_closure = |change: &&Change| {
+            let is_later_closure = |stretch: usize| {
+                self.stretches[stretch].0 == Stretch::Closure
+                    && !self.contains(stretch, binding.declared)
+                    && !self.contains(stretch, read)
+            };
+            change.at.clock < read.clock && self.around(change.at.stretch).any(is_later_closure)
+        };
+        let direct = last.is_none_or(|change| change.replaces)
+            && self.contains(defined.stretch, read)
+            && repeated.is_none()
+            && !changes.iter().any(in_closure);
+        if direct {
+            return 0;
+        }
+        let next = self.versions.len() as u32 + 1;
+        *self.versions.entry((id, earlier, repeated)).or_insert(next)
+    }
+}

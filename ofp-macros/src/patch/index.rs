@@ -1,0 +1,91 @@
+//! Finds the expression, and what is around it, for each site that a patch names.
+
+use std::collections::HashMap;
+
+use ofp_core::model::SiteId;
+use ofp_syntax::Numbering;
+use ofp_syntax::shape::{self, bare};
+use syn::visit::{self, Visit};
+use syn::{Block, Expr, FnArg, Pat, Signature};
+
+pub struct Index<'a> {
+    numbering: &'a Numbering,
+    /// Each site's expression and parent.
+    sites: HashMap<SiteId, (&'a Expr, Option<SiteId>)>,
+    parent: Option<SiteId>,
+    /// The parameters that hold one value, under one name, throughout the body.
+    steady: Vec<String>,
+}
+
+impl<'a> Index<'a> {
+    pub fn of(signature: &Signature, body: &'a Block, numbering: &'a Numbering) -> Self {
+        let steady = signature.inputs.iter().filter_map(|input| match input {
+            FnArg::Typed(typed)
+                if shape::is_integer(&typed.ty) || shape::type_name(&typed.ty)? == "f64" =>
+            {
+                match &*typed.pat {
+                    Pat::Ident(name) if name.mutability.is_none() => Some(name.ident.to_string()),
+                    _ => None,
+                }
+            }
+            _ => None,
+        });
+        let mut index = Self {
+            numbering,
+            sites: HashMap::new(),
+            parent: None,
+            steady: steady.collect(),
+        };
+        index.visit_block(body);
+        index
+    }
+
+    pub fn has(&self, site: SiteId) -> bool {
+        self.sites.contains_key(&site)
+    }
+
+    pub fn expr(&self, site: SiteId) -> &'a Expr {
+        self.sites[&site].0
+    }
+
+    pub fn parent(&self, site: SiteId) -> Option<SiteId> {
+        self.sites[&site].1
+    }
+
+    pub fn operands(&self, site: SiteId) -> &'a [SiteId] {
+        &self.numbering.sites[site as usize].operands
+    }
+
+    /// The site and those around it, innermost first.
+    pub fn around(&self, site: SiteId) -> impl Iterator<Item = SiteId> {
+        std::iter::successors(Some(site), |&inner| self.parent(inner))
+    }
+
+    pub fn contains(&self, outer: SiteId, inner: SiteId) -> bool {
+        self.around(inner).any(|site| site == outer)
+    }
+
+    /// Whether the site has the same value wherever it is written.
+    pub fn is_steady(&self, site: SiteId) -> bool {
+        let is_steady = |name: &syn::Ident| self.steady.iter().any(|steady| name == steady);
+        shape::variable(self.expr(site)).is_some_and(is_steady)
+            || shape::literal(self.expr(site)).is_some()
+    }
+}
+
+impl<'a> Visit<'a> for Index<'a> {
+    fn visit_expr(&mut self, expr: &'a Expr) {
+        let (expr, outer) = (bare(expr), self.parent);
+        if let Some(site) = self.numbering.site(expr) {
+            self.sites.insert(site, (expr, outer));
+            self.parent = Some(site);
+        }
+        visit::visit_expr(self, expr);
+        self.parent = outer;
+    }
+
+    fn visit_pat_ident(&mut self, pattern: &'a syn::PatIdent) {
+        self.steady.retain(|steady| pattern.ident != steady);
+        visit::visit_pat_ident(self, pattern);
+    }
+}

@@ -1,0 +1,405 @@
+//! Joins the functions of a patch module to the expressions that they replace.
+//!
+//! Where the replaced expression has no effects, the patch is asked first, with its inputs
+//! evaluated for it. Elsewhere the original runs first and leaves its inputs in hidden slots.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ofp_core::model::{SiteId, Splice, event};
+use ofp_syntax::Numbering;
+use ofp_syntax::shape::{self, bare};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::{Block, Expr, Ident, Signature};
+
+use super::index::Index;
+use super::{Patch, Wiring};
+use crate::analysis::{frame, tag};
+use crate::edits::Edits;
+use crate::surroundings::Surroundings;
+
+fn hidden(name: &str, number: impl std::fmt::Display) -> Ident {
+    Ident::new(&format!("__ofp_{name}_{number}"), Span::mixed_site())
+}
+
+fn runtime() -> TokenStream {
+    quote!(::ofp_runtime::__private)
+}
+
+impl Patch {
+    /// Adds the patch to `edits`, around whatever they already do.
+    pub fn wire(
+        &self,
+        signature: &Signature,
+        body: &Block,
+        numbering: &Numbering,
+        surroundings: &Surroundings,
+        wiring: Wiring,
+        edits: &mut Edits,
+    ) {
+        let takes_impl = signature
+            .inputs
+            .to_token_stream()
+            .into_iter()
+            .any(|token| token.to_string() == "impl");
+        let wirer = Wirer {
+            patch: self,
+            signature,
+            index: Index::of(signature, body, numbering),
+            wiring,
+            generic: takes_impl
+                || surroundings.is_generic()
+                || signature.generics.type_params().next().is_some(),
+        };
+        if !self.header.splices.iter().all(|splice| wirer.fits(splice)) {
+            let message = format!(
+                "the header of the patch of `{}` does not fit the function; {}",
+                signature.ident, self.remedy
+            );
+            let runtime = runtime();
+            return edits.before_block(
+                body,
+                match wiring {
+                    Wiring::Plain => quote!(::core::compile_error!(#message);),
+                    _ => quote!(#runtime::holds(false, #message);),
+                },
+            );
+        }
+        let (lazy, slots) = wirer.plan();
+        for splice in &self.header.splices {
+            wirer.replace(splice, lazy.contains(&splice.site), edits);
+        }
+        for (&input, &scope) in &slots {
+            wirer.capture(input, edits);
+            let slot = hidden("slot", input);
+            let declaration = quote!(#[allow(unused_assignments, unused_mut)] let mut #slot = ::core::option::Option::<f64>::None;);
+            match scope.map(|closure| wirer.index.expr(closure)) {
+                Some(Expr::Closure(closure)) => edits.before_expr(&closure.body, declaration),
+                _ => edits.before_block(body, declaration),
+            }
+        }
+    }
+}
+
+struct Wirer<'a> {
+    patch: &'a Patch,
+    signature: &'a Signature,
+    index: Index<'a>,
+    wiring: Wiring,
+    /// Whether the numbers may be of some type that is not `Copy`.
+    generic: bool,
+}
+
+impl Wirer<'_> {
+    fn fits(&self, splice: &Splice) -> bool {
+        let calls = splice.calls.iter().map(|(site, _)| site);
+        let constants = splice.constants.iter().map(|(site, _)| site);
+        let mut sites = [&splice.site]
+            .into_iter()
+            .chain(&splice.inputs)
+            .chain(calls)
+            .chain(constants);
+        sites.all(|site| self.index.has(*site))
+            && splice
+                .fields
+                .iter()
+                .all(|field| syn::parse_str::<Expr>(field).is_ok())
+    }
+
+    /// Whether nothing is lost if `site` does not run when the patch applies.
+    fn can_skip(&self, site: SiteId, splice: &Splice) -> bool {
+        let expr = self.index.expr(site);
+        let taken_over =
+            splice.through.contains(&site) || splice.calls.iter().any(|(call, _)| *call == site);
+        let is_operator = shape::operation(expr).is_some()
+            && (site == splice.site || shape::updated(expr).is_none());
+        let is_unsafe_call = matches!(expr, Expr::Unsafe(inner) if inner.block.stmts.len() == 1);
+        shape::is_pure(expr)
+            || ((taken_over || is_operator || is_unsafe_call)
+                && self
+                    .index
+                    .operands(site)
+                    .iter()
+                    .all(|&operand| self.can_skip(operand, splice)))
+    }
+
+    /// Whether an input can be evaluated where the patch is asked.
+    fn is_direct(&self, input: SiteId, splice: &Splice, lazy: bool) -> bool {
+        self.index.is_steady(input) || (lazy && self.index.contains(splice.site, input))
+    }
+
+    /// The splices that are asked first, and for each input that needs a slot, the closure that
+    /// declares it.
+    fn plan(&self) -> (BTreeSet<SiteId>, BTreeMap<SiteId, Option<SiteId>>) {
+        let splices = &self.patch.header.splices;
+        let can_ask_first = |splice: &&Splice| {
+            let can_repeat = |&input: &SiteId| {
+                let expr = self.index.expr(input);
+                let in_unsafe = self
+                    .index
+                    .around(input)
+                    .take_while(|site| *site != splice.site)
+                    .any(|site| matches!(self.index.expr(site), Expr::Unsafe(_)));
+                shape::is_pure(expr)
+                    && (shape::variable(expr).is_some() || !in_unsafe)
+                    && (shape::is_plain_place(expr) || !self.generic)
+                    && !splices
+                        .iter()
+                        .any(|other| self.index.contains(input, other.site))
+            };
+            let mut inside = splice
+                .inputs
+                .iter()
+                .filter(|&&input| self.index.contains(splice.site, input));
+            self.wiring != Wiring::Traced
+                && self.can_skip(splice.site, splice)
+                && inside.all(can_repeat)
+        };
+        let mut lazy: BTreeSet<SiteId> = splices
+            .iter()
+            .filter(can_ask_first)
+            .map(|splice| splice.site)
+            .collect();
+        loop {
+            let mut slots: BTreeMap<SiteId, Option<SiteId>> = BTreeMap::new();
+            for splice in splices {
+                for &input in splice
+                    .inputs
+                    .iter()
+                    .filter(|&&input| !self.is_direct(input, splice, lazy.contains(&splice.site)))
+                {
+                    let holds_both = |site: &SiteId| {
+                        matches!(self.index.expr(*site), Expr::Closure(_))
+                            && self.index.contains(*site, splice.site)
+                    };
+                    let scope = self.index.around(input).find(holds_both);
+                    // Outer closures have lower numbers, and the function itself is `None`.
+                    slots
+                        .entry(input)
+                        .and_modify(|known| *known = scope.min(*known))
+                        .or_insert(scope);
+                }
+            }
+            // An expression that fills a slot has to run.
+            let before = lazy.len();
+            lazy.retain(|&site| {
+                !slots
+                    .keys()
+                    .any(|&input| input != site && self.index.contains(site, input))
+            });
+            if lazy.len() == before {
+                return (lazy, slots);
+            }
+        }
+    }
+
+    /// Leaves the value of a site in its slot.
+    fn capture(&self, input: SiteId, edits: &mut Edits) {
+        let (expr, slot, runtime) = (self.index.expr(input), hidden("slot", input), runtime());
+        let parent = self
+            .index
+            .parent(input)
+            .map(|parent| self.index.expr(parent));
+        let update = parent.filter(|parent| {
+            shape::updated(parent).is_some_and(|target| std::ptr::eq(bare(target), expr))
+        });
+        if let Some(target) = shape::updated(expr).map(ToTokens::to_token_stream) {
+            edits.wrap(
+                expr,
+                move |update| quote!(({ #update; #slot = #runtime::number(&#target); })),
+            );
+        } else if let Some(update) = update {
+            let target = expr.to_token_stream();
+            edits.wrap(
+                update,
+                move |update| quote!(({ #slot = #runtime::number(&#target); #update })),
+            );
+        } else if matches!(expr, Expr::Path(_) | Expr::Field(_) | Expr::Index(_)) && !self.generic
+            || !is_place(expr)
+        {
+            edits.wrap(
+                expr,
+                move |value| quote!(#runtime::keep(&mut #slot, #value)),
+            );
+        } else if shape::is_plain_place(expr) && !is_borrowed(expr, parent) {
+            let place = expr.to_token_stream();
+            edits.wrap(
+                expr,
+                move |value| quote!(({ #slot = #runtime::number(&#place); #value })),
+            );
+        } else {
+            edits.wrap(
+                expr,
+                move |place| quote!((*#runtime::keep(&mut #slot, &#place))),
+            );
+        }
+    }
+
+    fn replace(&self, splice: &Splice, lazy: bool, edits: &mut Edits) {
+        let (expr, runtime, frame) = (self.index.expr(splice.site), runtime(), frame());
+        let (ask, value) = (self.ask(splice, lazy), hidden("value", splice.site));
+        let traced = (self.wiring == Wiring::Traced).then(|| tag(event::PATCHED, splice.site));
+        let some = quote!(::core::option::Option::Some);
+        match shape::updated(expr).map(ToTokens::to_token_stream) {
+            Some(target) if lazy => edits.wrap(expr, move |update| {
+                quote!((match #runtime::typed(#ask) { #some(#value) => #target = #value, _ => #update }))
+            }),
+            Some(target) => edits.wrap(expr, move |update| {
+                let log = traced.map(|tag| quote!(#frame.peek(#tag, &raw const #target);));
+                quote!(({ #update; if let #some(#value) = #runtime::typed(#ask) { #target = #value; } #log }))
+            }),
+            None if lazy => edits.wrap(expr, move |original| {
+                quote!((match #runtime::typed(#ask) { #some(#value) => #value, _ => #original }))
+            }),
+            None => edits.wrap(expr, move |original| {
+                let patched = quote!(#runtime::replace(#original, #ask));
+                traced.map_or(patched.clone(), |tag| quote!(#frame.value(#tag, #patched)))
+            }),
+        }
+    }
+
+    /// An expression for the patch's answer, an `Option<f64>`.
+    fn ask(&self, splice: &Splice, lazy: bool) -> TokenStream {
+        let runtime = runtime();
+        let input =
+            |&input: &SiteId| match (self.is_direct(input, splice, lazy), self.index.expr(input)) {
+                (true, expr) => quote!(#runtime::number(&(#expr))),
+                (false, _) => hidden("slot", input).into_token_stream(),
+            };
+        let field = |field: &String| {
+            // The name must have the hygiene of the signature to mean its `self` or parameter.
+            let span = self
+                .signature
+                .receiver()
+                .map_or(self.signature.ident.span(), |receiver| {
+                    receiver.self_token.span
+                });
+            let tokens = field.parse::<TokenStream>().unwrap_or_default().into_iter();
+            let field: TokenStream = tokens
+                .map(|mut token| {
+                    token.set_span(span);
+                    token
+                })
+                .collect();
+            quote!(#runtime::number(&#field))
+        };
+        let inputs: Vec<TokenStream> = splice
+            .inputs
+            .iter()
+            .map(input)
+            .chain(splice.fields.iter().map(field))
+            .collect();
+        let names: Vec<Ident> = (0..inputs.len())
+            .map(|index| hidden("input", index))
+            .collect();
+        let calls = splice
+            .calls
+            .iter()
+            .map(|(call, positions)| self.repeat(*call, positions, splice));
+        let (module, function) = (
+            Ident::new(&self.patch.module, Span::call_site()),
+            Ident::new(&splice.name, Span::call_site()),
+        );
+        let (checks, conditions): (TokenStream, TokenStream) = splice
+            .constants
+            .iter()
+            .map(|&(site, value)| self.check(site, value))
+            .unzip();
+        let enabled = if self.wiring == Wiring::Plain {
+            quote!(true)
+        } else {
+            quote!(#runtime::patches_apply())
+        };
+        quote!({
+            #checks
+            match (#enabled #conditions, #(#inputs,)*) {
+                (true, #(::core::option::Option::Some(#names),)*) => crate::ofp_patches::#module::#function(#(#names,)* #(#calls,)*),
+                _ => ::core::option::Option::None,
+            }
+        })
+    }
+
+    /// An item and a condition that keep the patch from being used with another value of a constant.
+    fn check(&self, site: SiteId, value: f64) -> (TokenStream, TokenStream) {
+        let (constant, bits, runtime) = (self.index.expr(site), value.to_bits(), runtime());
+        let text = ofp_syntax::one_line(constant);
+        let message = format!(
+            "the patch of `{}` is stale, since `{text}` is no longer {value:?}; {}",
+            self.signature.ident, self.patch.remedy
+        );
+        let agrees =
+            quote!(#runtime::number(&#constant).is_some_and(|value| value.to_bits() == #bits));
+        let owner = text
+            .trim_start_matches('<')
+            .split([':', ' '])
+            .next()
+            .unwrap_or_default();
+        let is_parameter = owner.len() == 1 && text.len() > 1
+            || self.signature.generics.params.iter().any(|p| {
+                ofp_syntax::one_line(p)
+                    .split([':', ' '])
+                    .any(|word| word == owner)
+            });
+        let assertion =
+            quote!(::core::assert!((#constant as f64).to_bits() == #bits, "{}", #message));
+        match self.wiring {
+            // Another type may rightly have another value: the patch just does not apply to it.
+            _ if self.generic && (is_parameter || owner == "Self") => {
+                (quote!(), quote!(&& #agrees))
+            }
+            Wiring::Plain if owner == "Self" => (quote!(const { #assertion };), quote!()),
+            Wiring::Plain => (quote!(const _: () = #assertion;), quote!()),
+            _ => (quote!(), quote!(&& #runtime::holds(#agrees, #message))),
+        }
+    }
+
+    /// A closure that makes a call again with other arguments at these positions.
+    fn repeat(&self, site: SiteId, positions: &[u32], splice: &Splice) -> TokenStream {
+        let (mut call, runtime) = (self.index.expr(site).clone(), runtime());
+        let mut operands: Vec<&mut Expr> = match &mut call {
+            Expr::Call(call) => call.args.iter_mut().collect(),
+            Expr::MethodCall(call) => [&mut *call.receiver]
+                .into_iter()
+                .chain(&mut call.args)
+                .collect(),
+            _ => Vec::new(),
+        };
+        let names: Vec<Ident> = positions
+            .iter()
+            .map(|position| hidden("argument", position))
+            .collect();
+        for (&position, name) in positions.iter().zip(&names) {
+            if let Some(operand) = operands.get_mut(position as usize) {
+                **operand = Expr::Verbatim(match bare(operand) {
+                    Expr::Reference(syn::ExprReference { expr, .. }) => {
+                        quote!((&#runtime::like(|| #expr, #name)))
+                    }
+                    written => quote!(#runtime::like(|| #written, #name)),
+                });
+            }
+        }
+        let is_unsafe = |site: SiteId| matches!(self.index.expr(site), Expr::Unsafe(_));
+        let needs_unsafe = self.index.around(site).any(is_unsafe)
+            && !self.index.around(splice.site).any(is_unsafe);
+        let call = if needs_unsafe {
+            quote!(unsafe { #call })
+        } else {
+            quote!(#call)
+        };
+        quote!(|#(#names: f64),*| #runtime::number(&#call).unwrap_or(f64::NAN))
+    }
+}
+
+fn is_place(expr: &Expr) -> bool {
+    matches!(expr, Expr::Field(_) | Expr::Index(_)) || shape::is_plain_place(expr)
+}
+
+/// Whether the parent may take the expression by reference.
+fn is_borrowed(expr: &Expr, parent: Option<&Expr>) -> bool {
+    match parent {
+        Some(Expr::Binary(binary)) => shape::arithmetic(&binary.op).is_none(),
+        Some(Expr::MethodCall(call)) => std::ptr::eq(bare(&call.receiver), expr),
+        Some(Expr::Reference(_) | Expr::Unary(_) | Expr::Match(_) | Expr::Let(_)) => true,
+        _ => false,
+    }
+}

@@ -1,0 +1,129 @@
+//! The static that describes a function to the recorder, and its entry in the registry.
+
+use ofp_core::model::flow::{Description, Program};
+use ofp_core::model::{Function, Wire};
+use ofp_syntax::{Enclosure, shape};
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote};
+use syn::{FnArg, ImplItemFn, Signature, Type};
+
+use crate::surroundings::Surroundings;
+
+/// The items to put in the body. `warning` is printed when the tests end.
+pub fn register(
+    item: &ImplItemFn,
+    surroundings: &Surroundings,
+    mut function: Function,
+    program: Program,
+    warning: Option<&str>,
+) -> TokenStream {
+    function.package_dir = surroundings.package_dir.to_string_lossy().into();
+    function.file = surroundings.file.to_string_lossy().into();
+    let probe = match probe(&item.sig, &function, surroundings) {
+        Some(probe) => quote!(::core::option::Option::Some(#probe)),
+        None => quote!(::core::option::Option::None),
+    };
+    let mentions = ofp_syntax::mentions(&item.block.to_token_stream().to_string());
+    let context = surroundings.definitions.context(&mentions);
+    let origin = surroundings.definitions.origin(&function.path);
+    let identity = identity(&function);
+    let (generated, warning) = (
+        surroundings.enclosure.is_none(),
+        warning.unwrap_or_default(),
+    );
+    let description = Description {
+        function,
+        program,
+        mentions,
+        context,
+        origin,
+        generated,
+    };
+    let description = Literal::byte_string(&description.encode());
+    let runtime = quote!(::ofp_runtime::__private);
+    quote! {
+        static __OFP_FUNCTION: #runtime::Guarded = #runtime::Guarded {
+            identity: #identity,
+            description: #description,
+            path: || ::core::any::type_name_of_val(&|| ()),
+            generated: #generated,
+            warning: #warning,
+            probe: #probe,
+            samples: #runtime::Shared::new(),
+        };
+        #runtime::submit! { #runtime::Registered(&__OFP_FUNCTION) }
+    }
+}
+
+/// Tells apart the callees in a path. Unlike an address, it is the same in every run.
+fn identity(function: &Function) -> u32 {
+    let start = (function.fingerprint >> 32) as u32;
+    function
+        .path
+        .bytes()
+        .fold(start, |hash, byte| hash.wrapping_mul(31) ^ u32::from(byte))
+}
+
+/// A way to call the function, if its domain covers every parameter and it can be named.
+fn probe(
+    signature: &Signature,
+    function: &Function,
+    surroundings: &Surroundings,
+) -> Option<TokenStream> {
+    let is_plain = signature.asyncness.is_none()
+        && matches!(signature.safety, syn::Safety::Default)
+        && signature.generics.type_params().next().is_none()
+        && signature.generics.const_params().next().is_none();
+    if !is_plain || function.options.domain.is_empty() || function.untraceable.is_some() {
+        return None;
+    }
+    let name = &signature.ident;
+    let callee = match surroundings.enclosure.as_ref()? {
+        Enclosure::Module => quote!(#name),
+        Enclosure::Inherent(owner) => {
+            let owner = syn::Ident::new(owner, name.span());
+            quote!(#owner::#name)
+        }
+        _ => return None,
+    };
+    let (mut ranges, mut arguments) = (Vec::new(), Vec::new());
+    for (index, (input, parameter)) in signature
+        .inputs
+        .iter()
+        .zip(&function.parameters)
+        .enumerate()
+    {
+        let FnArg::Typed(typed) = input else {
+            return None;
+        };
+        let (ty, borrow) = match &*typed.ty {
+            Type::Reference(reference) if reference.mutability.is_none() => {
+                (&*reference.elem, quote!(&))
+            }
+            ty => (ty, quote!()),
+        };
+        let range = function
+            .options
+            .domain
+            .iter()
+            .find(|range| range.name == *parameter);
+        let range = range.map(|range| (range.low, range.high));
+        let ((low, high), integer, value) = match shape::type_name(ty)?.as_str() {
+            _ if !typed.attrs.is_empty() => return None,
+            "f64" => (range?, false, quote!(values[#index])),
+            "bool" => ((0.0, 1.0), true, quote!((values[#index] > 0.5))),
+            _ if shape::is_integer(ty) => (range?, true, quote!((values[#index] as #ty))),
+            _ => return None,
+        };
+        let (low, high) = (low.to_bits(), high.to_bits());
+        ranges.push(quote!((#low, #high, #integer)));
+        arguments.push(quote!(#borrow #value));
+    }
+    Some(quote! {
+        ::ofp_runtime::__private::Probe {
+            ranges: &[#(#ranges),*],
+            #[allow(warnings, deprecated, clippy::all)]
+            call: |values| { let _ = #callee(#(#arguments),*); },
+        }
+    })
+}

@@ -1,0 +1,53 @@
+//! Where a guarded function stands: its package, its file and the item around it.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
+use ofp_syntax::{Definitions, Enclosure};
+use syn::Signature;
+
+/// The compiler loads this library afresh for each crate, so a package is read once a build.
+static PACKAGES: LazyLock<Mutex<HashMap<PathBuf, Arc<Definitions>>>> =
+    LazyLock::new(Mutex::default);
+
+pub struct Surroundings {
+    pub package_dir: PathBuf,
+    /// Empty if the compiler does not say, as in an editor.
+    pub file: PathBuf,
+    pub definitions: Arc<Definitions>,
+    /// `None` if a macro wrote the function.
+    pub enclosure: Option<Enclosure>,
+}
+
+impl Surroundings {
+    pub fn of(signature: &Signature) -> Self {
+        let package_dir = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+        let span = signature.fn_token.span;
+        let file = span.local_file().and_then(|file| file.canonicalize().ok());
+        let mut packages = PACKAGES.lock().unwrap_or_else(PoisonError::into_inner);
+        let read = || Arc::new(Definitions::of_package(&package_dir));
+        let definitions = match file {
+            Some(_) => packages
+                .entry(package_dir.clone())
+                .or_insert_with(read)
+                .clone(),
+            None => Arc::default(),
+        };
+        let file = file.unwrap_or_default();
+        let enclosure = definitions.enclosure(&file, span.start().line);
+        Self {
+            package_dir,
+            file,
+            definitions,
+            enclosure,
+        }
+    }
+
+    /// Whether `Self` may stand for several types.
+    pub fn is_generic(&self) -> bool {
+        self.enclosure
+            .as_ref()
+            .is_none_or(|enclosure| *enclosure == Enclosure::Other)
+    }
+}

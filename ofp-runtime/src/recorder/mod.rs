@@ -1,0 +1,25 @@
+//! Records guarded calls while tests run.
+//!
+//! A traced call appends its values to its thread's log. When it ends, [`samples`] decides whether
+//! the call is worth keeping, and at exit [`output`] writes what was kept.
+//!
+//! This code is usually built unoptimised, where iterator adaptors, `Option` methods and even
+//! `to_bits` are calls. The paths that run for every value or call are plain loops for that reason.
+
+mod budget;
+mod frame;
+mod inputs;
+mod location;
+mod output;
+mod probe;
+mod process;
+mod registry;
+mod samples;
+mod thread;
+
+pub mod exports {
+    pub use super::frame::{Frame, enter, resume, wanted};
+    pub use super::output::take_samples;
+    pub use super::process::{holds, patches_apply};
+    pub use super::registry::{Guarded, Probe, Registered, Shared};
+}

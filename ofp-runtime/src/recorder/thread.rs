@@ -1,0 +1,173 @@
+//! Each thread's log, and its cache of which types are numbers.
+
+use std::alloc::{Layout, alloc_zeroed, dealloc};
+use std::cell::Cell;
+use std::ptr;
+
+use ofp_core::model::event::{self, Event};
+
+use super::budget::Budgets;
+use super::process;
+use crate::numeric::{self, Primitive};
+
+/// The most events that one call logs.
+pub const EVENT_LIMIT: usize = 40_000;
+/// Leaves room to trace the callees of a call that has reached the limit.
+pub const CAPACITY: usize = 3 * EVENT_LIMIT;
+
+/// What a type is to the log.
+#[derive(Clone, Copy)]
+pub enum Class {
+    Other,
+    Float,
+    Boolean,
+    Number(Primitive, u8),
+}
+
+/// The address of this function also serves as a key for `T`: instances that the linker merges
+/// have the same result.
+pub fn class_of<T: ?Sized>() -> Class {
+    match numeric::classify::<T>() {
+        Some((Primitive::F64, 0)) => Class::Float,
+        Some((primitive, references)) => Class::Number(primitive, references),
+        None if typeid::of::<T>() == typeid::of::<bool>() => Class::Boolean,
+        None => Class::Other,
+    }
+}
+
+#[repr(C, packed)]
+struct Unaligned(u64);
+
+pub struct Thread {
+    /// How many events are logged.
+    pub len: usize,
+    /// Logging stops here. No call is being traced if `len` has reached it.
+    pub limit: usize,
+    /// Whether the call that is starting should be offered as a sample of its own function.
+    pub offer: bool,
+    /// The shape of the last call offered.
+    pub last_shape: u64,
+    pub budgets: Budgets,
+    keys: [usize; 512],
+    classes: [std::mem::MaybeUninit<Class>; 512],
+    pub events: [Event; CAPACITY],
+}
+
+impl Thread {
+    /// Logs the value at `address`. One that is not a number is left out unless `always`.
+    ///
+    /// # Safety
+    ///
+    /// `address` must point to a value of the type that `class_of` was instantiated with.
+    pub unsafe fn log(
+        &mut self,
+        tag: u32,
+        address: *const u8,
+        class_of: fn() -> Class,
+        always: bool,
+    ) {
+        if self.len >= self.limit {
+            return;
+        }
+        let key = class_of as usize;
+        let slot = (key >> 4 ^ key >> 13) & 511;
+        if self.keys[slot] != key {
+            self.keys[slot] = key;
+            self.classes[slot].write(class_of());
+        }
+        // SAFETY: a slot's class is written along with its key, and no key is zero. The reads
+        // are of the type that the caller vouches for.
+        self.events[self.len] = unsafe {
+            match self.classes[slot].assume_init() {
+                Class::Float => Event {
+                    tag: tag | event::FLOAT,
+                    address: address as u32,
+                    bits: (*(address as *const Unaligned)).0,
+                },
+                Class::Number(primitive, references) => {
+                    let (value, address) = numeric::read(address, (primitive, references));
+                    let kind = if matches!(primitive, Primitive::F64) {
+                        event::FLOAT
+                    } else {
+                        event::INTEGER
+                    };
+                    Event {
+                        tag: tag | kind,
+                        address: address as u32,
+                        bits: value.to_bits(),
+                    }
+                }
+                _ if !always => return,
+                Class::Boolean => Event {
+                    tag: tag | event::BOOLEAN,
+                    address: 0,
+                    bits: *address as u64,
+                },
+                Class::Other => Event {
+                    tag,
+                    address: 0,
+                    bits: 0,
+                },
+            }
+        };
+        self.len += 1;
+    }
+
+    pub fn push(&mut self, tag: u32, bits: u64) {
+        if self.len < self.limit {
+            self.events[self.len] = Event {
+                tag,
+                address: 0,
+                bits,
+            };
+            self.len += 1;
+        }
+    }
+}
+
+/// Frees the thread's state when the thread ends.
+struct Owner;
+
+impl Drop for Owner {
+    fn drop(&mut self) {
+        let thread = CURRENT.replace(OFF) as *mut Thread;
+        // SAFETY: `start` allocated it with this layout. Thread-locals are destroyed after every
+        // frame has ended, and `OFF` keeps later ones from finding it.
+        unsafe { dealloc(thread.cast(), Layout::new::<Thread>()) };
+    }
+}
+
+const UNSET: usize = 0;
+const OFF: usize = 1;
+
+thread_local! {
+    static CURRENT: Cell<usize> = const { Cell::new(UNSET) };
+    static OWNER: Owner = const { Owner };
+}
+
+/// This thread's state, or null if it does not record.
+#[inline(always)]
+pub fn current() -> *mut Thread {
+    match CURRENT.get() {
+        UNSET => start(),
+        OFF => ptr::null_mut(),
+        address => address as *mut Thread,
+    }
+}
+
+#[cold]
+fn start() -> *mut Thread {
+    // A guarded function that the set-up itself reaches, as in an allocator, is not recorded.
+    CURRENT.set(OFF);
+    if !process::is_recording() {
+        return ptr::null_mut();
+    }
+    // SAFETY: the layout is not empty, and all zeros is a valid `Thread`.
+    let thread = unsafe { alloc_zeroed(Layout::new::<Thread>()) }.cast::<Thread>();
+    if !thread.is_null() {
+        CURRENT.set(thread as usize);
+        // If this thread is already ending, its state is left to the process.
+        _ = OWNER.try_with(|_| ());
+    }
+    thread
+}
