@@ -1,0 +1,108 @@
+//! Reads the record files of a target directory.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use ofp_core::model::stored::{Chunk, Unreadable, VERSION};
+use rayon::prelude::*;
+
+use crate::output::problem;
+
+/// What one test process wrote.
+pub struct File {
+    pub path: PathBuf,
+    pub chunk: Chunk,
+}
+
+/// The readable records in order of name, and a warning with a remedy for each of the others.
+pub fn read_all(directory: &Path) -> anyhow::Result<(Vec<File>, Vec<String>)> {
+    let mut paths: Vec<PathBuf> = match fs::read_dir(directory) {
+        Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
+        Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+        Err(error) => {
+            let cause = format!("cannot read {}: {error}", directory.display());
+            return Err(problem(
+                cause,
+                "make it a readable directory or delete it, and run `cargo test`",
+            ));
+        }
+    };
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "ofp"));
+    paths.sort();
+    let (mut files, mut warnings) = (Vec::new(), Vec::new());
+    for result in paths.into_par_iter().filter_map(read).collect::<Vec<_>>() {
+        match result {
+            Ok(file) => files.push(file),
+            Err(warning) => warnings.push(warning),
+        }
+    }
+    Ok((files, warnings))
+}
+
+/// `None` if a running test has just replaced the file.
+fn read(path: PathBuf) -> Option<Result<File, String>> {
+    let again = "delete it and run `cargo test`";
+    let (cause, remedy) = match fs::read(&path).map(|bytes| Chunk::read(&mut bytes.as_slice())) {
+        Ok(Ok(chunk)) => return Some(Ok(File { path, chunk })),
+        Err(error) if error.kind() == ErrorKind::NotFound => return None,
+        Err(error) => (format!("cannot be read ({error})"), again),
+        Ok(Err(error @ Unreadable::Version(version))) if version > VERSION => (
+            error.to_string(),
+            "update cargo-ofp to the release of ofp-runtime that the package uses",
+        ),
+        Ok(Err(error)) => (error.to_string(), again),
+    };
+    Some(Err(format!(
+        "{} {cause}, and is ignored; {remedy}",
+        path.display()
+    )))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_unreadable_record_gets_its_cause_and_remedy() {
+        let directory = tempfile::tempdir().unwrap();
+        let good = Chunk {
+            executable: "tests".into(),
+            ..Chunk::default()
+        }
+        .to_bytes();
+        let changed = |at: usize| {
+            let mut bytes = good.clone();
+            bytes[at] += 1;
+            bytes
+        };
+        let cases = [
+            (
+                good[..good.len() - 1].to_vec(),
+                "is truncated, and is ignored; delete it",
+            ),
+            (Vec::new(), "is truncated"),
+            (
+                b"{\"json\": true}".to_vec(),
+                "is not an OFP record, and is ignored; delete it",
+            ),
+            (
+                changed(8),
+                "is in a newer format (2; this release reads 1), and is ignored; update cargo-ofp",
+            ),
+            (
+                changed(good.len() - 5),
+                "is damaged, and is ignored; delete it",
+            ),
+        ];
+        for (index, (bytes, _)) in cases.iter().enumerate() {
+            fs::write(directory.path().join(format!("{index}.ofp")), bytes).unwrap();
+        }
+        fs::write(directory.path().join("good.ofp"), &good).unwrap();
+        let (files, warnings) = read_all(directory.path()).unwrap();
+        assert_eq!((files.len(), warnings.len()), (1, cases.len()));
+        for (warning, (_, expected)) in warnings.iter().zip(cases) {
+            assert!(warning.contains(expected), "{warning}");
+        }
+    }
+}

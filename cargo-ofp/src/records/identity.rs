@@ -1,0 +1,228 @@
+//! Tells which function of today's source a record is about, if any.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use ofp_core::model::flow::Description;
+use ofp_core::model::stored::{Chunk, Encoded, Entry};
+use ofp_core::model::{Function, Wire};
+use ofp_syntax::Definitions;
+
+/// How a recorded function stands to the source.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    /// It is the function with this index.
+    Current(usize),
+    /// It has changed or gone. If a source function has its path, this is that one's index.
+    Stale(Option<usize>),
+}
+
+pub struct Known {
+    pub description: Description,
+    pub standing: Standing,
+}
+
+pub struct Identities {
+    package_dir: PathBuf,
+    /// The source functions, and then the others that are current.
+    pub functions: Vec<Function>,
+    pub sources: usize,
+    /// By the compiler's path, then by description.
+    known: HashMap<String, Vec<(Encoded, Known)>>,
+    definitions: HashMap<PathBuf, Definitions>,
+}
+
+fn canonical(path: impl AsRef<Path>) -> PathBuf {
+    path.as_ref()
+        .canonicalize()
+        .unwrap_or_else(|_| path.as_ref().into())
+}
+
+impl Identities {
+    pub fn new(package_dir: &Path, functions: Vec<Function>) -> Self {
+        let (package_dir, sources) = (canonical(package_dir), functions.len());
+        Self {
+            package_dir,
+            functions,
+            sources,
+            known: HashMap::new(),
+            definitions: HashMap::new(),
+        }
+    }
+
+    pub fn of(&self, entry: &Entry) -> Option<&Known> {
+        let mut known = self.known.get(&entry.path)?.iter();
+        known
+            .find(|(encoded, _)| *encoded == entry.description)
+            .map(|(_, known)| known)
+    }
+
+    /// Whether the function with this index belongs to the package.
+    pub fn is_own(&self, index: usize) -> bool {
+        index < self.sources || canonical(&self.functions[index].package_dir) == self.package_dir
+    }
+
+    pub fn learn<'a>(&mut self, chunks: impl IntoIterator<Item = &'a Chunk>) {
+        let mut entries: Vec<&Entry> = chunks
+            .into_iter()
+            .flat_map(|chunk| &chunk.entries)
+            .collect();
+        entries.sort_by_key(|entry| &entry.path);
+        let recorded: HashSet<String> = entries.iter().map(|entry| readable(&entry.path)).collect();
+        for entry in entries {
+            if self.of(entry).is_none()
+                && let Some(description) = Description::decode(&entry.description.0)
+            {
+                let standing = self.judge(&readable(&entry.path), &description, &recorded);
+                let known = (
+                    entry.description.clone(),
+                    Known {
+                        description,
+                        standing,
+                    },
+                );
+                self.known
+                    .entry(entry.path.clone())
+                    .or_default()
+                    .push(known);
+            }
+        }
+    }
+
+    fn judge(
+        &mut self,
+        path: &str,
+        description: &Description,
+        recorded: &HashSet<String>,
+    ) -> Standing {
+        let function = &description.function;
+        let package_dir = canonical(&function.package_dir);
+        let sources = if package_dir == self.package_dir {
+            &self.functions[..self.sources]
+        } else {
+            &[]
+        };
+        let definitions = self
+            .definitions
+            .entry(package_dir)
+            .or_insert_with_key(|dir| Definitions::of_package(dir));
+        let stale = Standing::Stale(sources.iter().position(|source| source.path == path));
+        if definitions.context(&description.mentions) != description.context {
+            return stale;
+        }
+        // A function keeps its records when it moves, unless another has records under that path.
+        let is_candidate = |source: &Function| {
+            source.fingerprint == function.fingerprint
+                && source.path.rsplit("::").next() == Some(&function.path)
+                && (source.path == path
+                    || !(description.generated || recorded.contains(&source.path)))
+        };
+        let distance = |source: &Function| {
+            let elsewhere = canonical(&source.file) != Path::new(&function.file);
+            (
+                source.path != path,
+                elsewhere,
+                source.span.start.0.abs_diff(function.span.start.0),
+            )
+        };
+        let candidates = sources
+            .iter()
+            .enumerate()
+            .filter(|(_, source)| is_candidate(source));
+        if let Some((index, _)) = candidates.min_by_key(|(_, source)| distance(source)) {
+            return Standing::Current(index);
+        }
+        let is_in_doc_test = ["rust_out::", "doctest_bundle_"]
+            .iter()
+            .any(|name| path.starts_with(name));
+        if is_in_doc_test || definitions.origin(&function.path) != description.origin {
+            return stale;
+        }
+        let mut function = Function {
+            path: path.into(),
+            ..function.clone()
+        };
+        function
+            .sites
+            .iter_mut()
+            .for_each(|site| site.replaceable = false);
+        let is_same = |other: &Function| {
+            (&other.path, other.fingerprint, &other.file)
+                == (&function.path, function.fingerprint, &function.file)
+        };
+        let known = self.functions[self.sources..]
+            .iter()
+            .position(is_same)
+            .map(|index| self.sources + index);
+        Standing::Current(known.unwrap_or_else(|| {
+            self.functions.push(function);
+            self.functions.len() - 1
+        }))
+    }
+}
+
+/// Module path, type and name, from the compiler's name for a closure inside the function.
+fn readable(type_name: &str) -> String {
+    let path = type_name
+        .split("::__OFP_FUNCTION")
+        .next()
+        .unwrap_or_default();
+    let (mut plain, mut depth, mut start) = (String::new(), 0, 0);
+    for (at, letter) in path.char_indices() {
+        match (letter, depth) {
+            ('<', 0) => (depth, start) = (1, at + 1),
+            ('<', _) => depth += 1,
+            ('>', 1) => {
+                // `<Type as Trait>` and `<impl Trait for Type>` stand for the type; `<T>` for nothing.
+                let inside = &path[start..at];
+                let ty = inside
+                    .rsplit(" for ")
+                    .next()
+                    .unwrap_or(inside)
+                    .trim_start_matches("impl ");
+                let ty = ty
+                    .split(['<'])
+                    .next()
+                    .unwrap_or(ty)
+                    .split(" as ")
+                    .next()
+                    .unwrap_or(ty);
+                let ty = ty.trim_start_matches('&').trim_start_matches("mut ");
+                match plain.as_str() {
+                    "" => plain += ty,
+                    before if before.ends_with("::") => {
+                        plain += ty.rsplit("::").next().unwrap_or(ty)
+                    }
+                    _ => {}
+                }
+                depth = 0;
+            }
+            ('>', 2..) => depth -= 1,
+            (_, 0) => plain.push(letter),
+            _ => {}
+        }
+    }
+    plain
+}
+
+#[cfg(test)]
+mod tests {
+    use super::readable;
+
+    #[test]
+    fn compiler_names_become_paths() {
+        for (name, path) in [
+            ("a::b::f", "a::b::f"),
+            ("a::Grid<T, N>::f", "a::Grid::f"),
+            ("<a::Grid<T> as b::Mul<f64>>::f", "a::Grid::f"),
+            ("<&a::Grid as b::Neg>::f", "a::Grid::f"),
+            ("a::m::<impl b::Mul<a::Grid> for f64>::f", "a::m::f64::f"),
+            ("a::m::<impl a::Grid>::f", "a::m::Grid::f"),
+        ] {
+            assert_eq!(
+                readable(&format!("{name}::__OFP_FUNCTION::{{{{closure}}}}")),
+                path
+            );
+        }
+    }
+}
