@@ -8,5 +8,5 @@ mod taylor;
 mod term;
 
 pub use expand::{Centre, Expander};
-pub use poly::{Poly, folded};
+pub use poly::{Poly, folded, tidied};
 pub use term::Term;

@@ -270,17 +270,30 @@ impl<'g> Mul for &Poly<'g> {
 /// `e` with its constant parts computed, and zeros and ones dropped.
 pub fn folded(e: Expr<'_>) -> Expr<'_> {
     e.rebuild(|_, e| {
-        let operands = e.operands();
-        match e.op() {
-            _ if operands.is_empty() || e.mode() != Mode::Plain => e,
-            _ if e.is_constant() => e.constant_value().map_or(e, |value| e.graph.real(&value)),
-            Some(Op::Add) => operands[0] + operands[1],
-            Some(Op::Sub) => operands[0] - operands[1],
-            Some(Op::Mul) => operands[0] * operands[1],
-            Some(Op::Div) => operands[0] / operands[1],
-            Some(Op::Neg) => -operands[0],
-            Some(op) if operands.len() == 1 => operands[0].then(op),
-            _ => e,
-        }
+        let is_foldable = !e.operands().is_empty() && e.mode() == Mode::Plain;
+        let value = is_foldable.then(|| e.constant_value()).flatten();
+        value.map_or_else(|| tidy(e), |value| e.graph.real(&value))
     })
+}
+
+/// `e` with zeros and ones dropped and signs moved outwards, which changes no f64 result.
+pub fn tidied(e: Expr<'_>) -> Expr<'_> {
+    e.rebuild(|_, e| tidy(e))
+}
+
+fn tidy(e: Expr<'_>) -> Expr<'_> {
+    let operands = e.operands();
+    let is_one = |i: usize| operands[i].lower().as_number() == Some(1.0);
+    match e.op() {
+        Some(Op::Mul | Op::Div) if is_one(1) => operands[0],
+        Some(Op::Mul) if is_one(0) => operands[1],
+        _ if e.mode() != Mode::Plain => e,
+        Some(Op::Add) => operands[0] + operands[1],
+        Some(Op::Sub) => operands[0] - operands[1],
+        Some(Op::Mul) => operands[0] * operands[1],
+        Some(Op::Div) => operands[0] / operands[1],
+        Some(Op::Neg) => -operands[0],
+        Some(op) if operands.len() == 1 => operands[0].then(op),
+        _ => e,
+    }
 }

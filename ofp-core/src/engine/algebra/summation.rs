@@ -109,10 +109,9 @@ fn tabulate<'g>(coefficients: &[Float], ratio: Expr<'g>) -> Term<'g> {
     } else {
         last.min(LONGEST)
     };
-    Term::atom(ratio.polynomial(Table {
-        known: coefficients.into(),
-        used,
-    }))
+    let sign = coefficients[0].to_f64().signum();
+    let known = coefficients.iter().map(|c| c.clone() * sign).collect();
+    Term::atom(ratio.polynomial(Table { known, used })).scaled(sign)
 }
 
 /// The ratios between the leading terms and those of the next two orders.

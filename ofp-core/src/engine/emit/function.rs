@@ -125,13 +125,9 @@ impl<'g> Body<'g> {
         (to..from).rev().for_each(|depth| self.line(depth, "}"));
     }
 
-    /// The nodes that must be written for `roots`; a series of one term does not read its argument.
+    /// The nodes that must be written for `roots`.
     fn unwritten(&self, roots: &[Expr<'g>]) -> Vec<Expr<'g>> {
-        let is_leaf = |e: Expr<'g>| {
-            self.printer.names.contains_key(&e)
-                || e.operands().is_empty()
-                || e.table().is_some_and(|table| table.used == 1)
-        };
+        let is_leaf = |e: Expr<'g>| self.printer.names.contains_key(&e) || e.operands().is_empty();
         order(roots, is_leaf)
             .into_iter()
             .filter(|&e| !is_leaf(e))
@@ -238,7 +234,9 @@ impl<'g> Body<'g> {
             }
             let is_trivial = e.is_constant()
                 || e.op() == Some(Op::Neg) && self.printer.text(e).len() < 12
-                || matches!(e.form(), Form::Lower) && e != root && self.printer.text(e).len() < 10;
+                || matches!(e.form(), Form::Lower | Form::Leading)
+                    && e != root
+                    && self.printer.text(e).len() < 10;
             if self.uses.get(&e).is_some_and(|&uses| uses > 1) && !is_trivial
                 || e == root && self.printer.text(e).len() > width
             {

@@ -193,7 +193,7 @@ impl<'g> Section<'g, '_> {
             let (super::graph::Form::Polynomial(index), Some(table)) = (e.form(), e.table()) else {
                 continue;
             };
-            if table.used > 1 && !printer.spellings.contains_key(&index.to_string()) {
+            if !printer.spellings.contains_key(&index.to_string()) {
                 *tables += 1;
                 text += &table_text(&format!("SERIES_{tables}"), &table);
                 printer

@@ -113,8 +113,10 @@ impl<'g> Batch<'g> {
             (Form::Lower, _) if e.operands()[0].mode() == Mode::Wide => {
                 each(&|i| (wide(0, i).get(), 0.0, operands[0].errors[i]))
             }
-            // Whatever magnifies this rounding also adds the remainder, so it is not counted.
-            (Form::Lower, _) => each(&|i| (operands[0].values[i], 0.0, operands[0].errors[i])),
+            (Form::Lower, _) => {
+                each(&|i| (operands[0].values[i], 0.0, operands[0].errors[i] + 0.5))
+            }
+            (Form::Leading, _) => each(&|i| (operands[0].values[i], 0.0, operands[0].errors[i])),
             (Form::Lift(_), Mode::Wide) => each(&|i| {
                 let lifted = Wide::new(operands[0].values[i]);
                 (
@@ -131,12 +133,15 @@ impl<'g> Batch<'g> {
                 }
                 _ => each(&|i| (operands[0].values[i], -0.0, operands[0].errors[i])),
             },
+            (Form::Op(op @ (Op::Add | Op::Sub | Op::Mul | Op::Div)), Mode::Plain) => {
+                arithmetic(op, is_exact(e), operands[0], operands[1])
+            }
             (Form::Op(op), Mode::Plain) => {
                 let exact = is_exact(e);
                 each(&|i| {
                     let (x, errors) = row(i);
                     let y = op.apply(x);
-                    let own = if exact { 0.0 } else { rounding(op, x, y) };
+                    let own = if exact { 0.0 } else { rounding(op, x[1]) };
                     (y, 0.0, combine(own, errors, || op.conditions(x, y)))
                 })
             }
@@ -192,6 +197,48 @@ impl<'g> Batch<'g> {
     }
 }
 
+/// The four basic operations, which are most of the work, in loops that vectorise.
+fn arithmetic(op: Op, exact: bool, a: &Column, b: &Column) -> Column {
+    let pairs = a.values.iter().zip(&b.values);
+    let values: Vec<f64> = match op {
+        Op::Add => pairs.clone().map(|(a, b)| a + b).collect(),
+        Op::Sub => pairs.clone().map(|(a, b)| a - b).collect(),
+        Op::Mul => pairs.clone().map(|(a, b)| a * b).collect(),
+        _ => pairs.clone().map(|(a, b)| a / b).collect(),
+    };
+    let carried = a.errors.iter().zip(&b.errors);
+    let errors = if matches!(op, Op::Mul | Op::Div) {
+        let own = if exact { 0.0 } else { 0.25 };
+        carried.map(|(a, b)| (own + a * a + b * b).sqrt()).collect()
+    } else {
+        let error = |(((a, b), (from_a, from_b)), y): (((&f64, &f64), (&f64, &f64)), &f64)| {
+            let (inverse, least) = (1.0 / y.abs().max(f64::MIN_POSITIVE), a.abs().min(b.abs()));
+            let own = if y.abs() <= least {
+                0.0
+            } else {
+                (least * inverse / f64::EPSILON).min(0.5)
+            };
+            let (from_a, from_b) = (
+                from_a * (a * inverse).abs().min(LOST),
+                from_b * (b * inverse).abs().min(LOST),
+            );
+            if y.is_finite() {
+                (own * own + from_a * from_a + from_b * from_b)
+                    .sqrt()
+                    .min(LOST)
+            } else {
+                0.0
+            }
+        };
+        pairs.zip(carried).zip(&values).map(error).collect()
+    };
+    Column {
+        values,
+        errors,
+        extras: Vec::new(),
+    }
+}
+
 /// Whether `e` never rounds: a sign change, a choice, or scaling by a power of two.
 pub(super) fn is_exact(e: Expr<'_>) -> bool {
     let operands = e.operands();
@@ -205,13 +252,12 @@ pub(super) fn is_exact(e: Expr<'_>) -> bool {
     }
 }
 
-/// The error in ulps that an operation adds by itself.
-fn rounding(op: Op, [a, b, _]: [f64; 3], y: f64) -> f64 {
-    match op {
-        Op::Add | Op::Sub if y.abs() <= a.abs().min(b.abs()) => 0.0,
-        Op::Add | Op::Sub => (a.abs().min(b.abs()) / y.abs() / f64::EPSILON).min(0.5),
-        Op::Powi => 0.3 * b.abs().max(1.7),
-        _ => 0.5,
+/// The error in ulps that a function adds by itself.
+pub(super) fn rounding(op: Op, exponent: f64) -> f64 {
+    if op == Op::Powi {
+        0.3 * exponent.abs().max(1.7)
+    } else {
+        0.5
     }
 }
 
@@ -273,7 +319,7 @@ pub fn node_cost(e: Expr<'_>) -> f64 {
     let plain = match e.form() {
         _ if e.is_constant() => return 0.0,
         Form::Var(_) | Form::Number(_) | Form::Real(_) | Form::Frozen | Form::Remainder => 0.0,
-        Form::Lift(_) | Form::Lower => 0.3,
+        Form::Lift(_) | Form::Lower | Form::Leading => 0.3,
         Form::Call(_) => 25.0,
         Form::Polynomial(_) => e
             .table()

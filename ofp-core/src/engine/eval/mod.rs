@@ -4,6 +4,7 @@ mod batch;
 mod oracle;
 mod precise;
 mod sampler;
+mod tiny;
 mod truth;
 mod witness;
 

@@ -60,6 +60,9 @@ fn operate(op: Op, operands: &[&Float], precision: u32) -> (Float, bool) {
     if reduces && a.get_exp().is_some_and(|exponent| exponent > 4000) {
         return (Float::with_val(precision, f64::NAN), false);
     }
+    if let Some(value) = super::tiny::near_origin(op, operands, precision) {
+        return (Float::with_val(precision, value), false);
+    }
     match op {
         Op::Add => rounded!(a + b),
         Op::Sub => rounded!(a - b),

@@ -109,7 +109,8 @@ impl<'g> Program<'g> {
                 Some(Some(Float::new(53)))
             }
             (Truth::Real(far), Truth::Real(near)) => Some(agree(&far, &near).then_some(near)),
-            _ => None,
+            (Truth::Undefined, Truth::Undefined) => None,
+            _ => Some(None),
         });
         match pairs.collect::<Option<Vec<Float>>>().as_deref() {
             Some([first, rest @ ..]) if rest.iter().all(|other| agree(first, other)) => {

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use rug::Float;
 use rustc_hash::FxHashMap;
 
-use super::batch::is_exact;
+use super::batch::{is_exact, rounding};
 use super::{Batch, Oracle, Point, Truth, apply, magnitude};
 use crate::engine::graph::{Expr, Form, order};
 use crate::model::Op;
@@ -82,7 +82,12 @@ impl<'g> Witness<'g> {
 
     /// The relative error of the f64 value of `e`, in units of 2^-52.
     pub fn measured_error(&self, e: Expr<'g>) -> f64 {
-        let (truth, got) = (self.value(e), self.got(e));
+        self.measured_error_of(e, e)
+    }
+
+    /// The same for `e` as a stand-in for `original`.
+    pub fn measured_error_of(&self, e: Expr<'g>, original: Expr<'g>) -> f64 {
+        let (truth, got) = (self.value(original), self.got(e));
         if truth == got {
             return 0.0;
         }
@@ -143,7 +148,7 @@ impl<'g> Witness<'g> {
         let own = match e.form() {
             _ if is_exact(e) => 0.0,
             _ if e.is_sum() && operands.iter().all(|&o| self.size(o) >= self.size(e)) => 0.0,
-            Form::Op(Op::Powi) => 0.3 * self.rounded(operands[1]).abs().max(1.7),
+            Form::Op(op) => rounding(op, self.rounded(operands[operands.len() - 1])),
             _ => 0.5,
         };
         (0..operands.len())

@@ -8,11 +8,12 @@ mod table;
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
+use std::collections::BinaryHeap;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use rug::Float;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::model::Op;
 pub use callee::Callee;
@@ -52,6 +53,8 @@ pub enum Form {
     Lift(Mode),
     /// Its operand, back in f64.
     Lower,
+    /// The same, where its remainder is made up for separately, so that no error is counted.
+    Leading,
     /// What lowering a twofold operand leaves out.
     Remainder,
 }
@@ -150,24 +153,17 @@ fn intern<T: PartialEq>(items: &RefCell<Vec<Rc<T>>>, item: T) -> usize {
 
 /// Every node under `roots`, operands first, not looking under nodes that `stop` accepts.
 pub fn order<'g>(roots: &[Expr<'g>], stop: impl Fn(Expr<'g>) -> bool) -> Vec<Expr<'g>> {
-    let mut seen = FxHashSet::default();
-    let mut found: Vec<Expr<'g>> = roots
-        .iter()
-        .copied()
-        .filter(|e| seen.insert(e.id))
-        .collect();
-    let mut next = 0;
-    while let Some(&e) = found.get(next) {
-        next += 1;
-        if !stop(e) {
-            found.extend(
-                e.operands()
-                    .iter()
-                    .filter(|operand| seen.insert(operand.id)),
-            );
+    let mut pending: BinaryHeap<Expr<'g>> = roots.iter().copied().collect();
+    let mut found: Vec<Expr<'g>> = Vec::new();
+    while let Some(e) = pending.pop() {
+        if found.last() != Some(&e) {
+            found.push(e);
+            if !stop(e) {
+                pending.extend(e.operands().iter());
+            }
         }
     }
-    found.sort_unstable();
+    found.reverse();
     found
 }
 

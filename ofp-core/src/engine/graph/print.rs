@@ -23,6 +23,9 @@ pub fn literal(value: f64) -> String {
         f64::MIN_POSITIVE => format!("{sign}f64::MIN_POSITIVE"),
         f64::INFINITY => format!("{sign}f64::INFINITY"),
         _ if value.is_nan() => "f64::NAN".into(),
+        size if size >= 1e5 && format!("{value:e}").len() < format!("{value:?}").len() => {
+            format!("{value:e}")
+        }
         _ => format!("{value:?}"),
     }
 }
@@ -103,14 +106,11 @@ impl<'g> Printer<'g> {
                 let name = e.callee().map(|callee| spelling(callee.name()));
                 format!("{}({})", name.unwrap_or_default(), self.list(&operands))
             }
-            Form::Polynomial(index) => match e.table().map(|table| table.rounded()).as_deref() {
-                Some(&[only]) => return number(only),
-                _ => format!(
-                    "polynomial(&{}, {})",
-                    spelling(&index.to_string()),
-                    self.list(&operands)
-                ),
-            },
+            Form::Polynomial(index) => format!(
+                "polynomial(&{}, {})",
+                spelling(&index.to_string()),
+                self.list(&operands)
+            ),
             Form::Lift(mode) => match (mode, operands[0].form()) {
                 (Mode::Twofold, Form::Real(index)) => {
                     let value = e.graph.real_value(index);
@@ -123,7 +123,7 @@ impl<'g> Printer<'g> {
                 }
                 _ => format!("{mode:?}::new({})", self.list(&operands)),
             },
-            Form::Lower => format!("{}.get()", self.receiver(operands[0])),
+            Form::Lower | Form::Leading => format!("{}.get()", self.receiver(operands[0])),
             Form::Remainder => format!("{}.remainder()", self.receiver(operands[0])),
         };
         (text, Binding::Atom)

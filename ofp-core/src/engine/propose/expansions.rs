@@ -123,7 +123,8 @@ impl<'g> Proposer<'g, '_> {
         if x.abs() > 2.0 || has_company {
             centres.push(Centre::Infinity);
         }
-        if x.round() != 0.0 && x.abs() < 20.0 && (x - x.round()).abs() < 0.1 {
+        if variable.is_given() && x.round() != 0.0 && x.abs() < 20.0 && (x - x.round()).abs() < 0.1
+        {
             centres.push(Centre::At(variable.num(x.round())));
         }
         let others = inputs
@@ -222,8 +223,10 @@ impl<'g> Proposer<'g, '_> {
                 .or(trial.truncated.last().copied())?;
             let is_singular = witness.value(part).is_nan();
             let gap = magnitude(&(witness.value(form) - witness.value(part))) - witness.size(part);
-            (!form.contains(part) && (gap < -3.0 || is_singular && !form.nodes().contains(&part)))
-                .then_some(())
+            let helps = witness
+                .expected_error(context.rewrites(form).first().copied().unwrap_or(form))
+                < witness.expected_error(part) / 3.0;
+            (!form.contains(part) && (is_singular || gap < -3.0 && helps)).then_some(())
         };
         if self.expanded.contains(&key) || suits().is_none() {
             return Vec::new();
@@ -262,11 +265,11 @@ impl<'g> Proposer<'g, '_> {
         forms.dedup();
         let candidate = |form: Expr<'g>| {
             let whole = folded(root.replace(part, form));
-            let expr = context.rewrites(whole).first().copied().unwrap_or(whole);
+            let form = context.rewrites(whole).first().copied().unwrap_or(whole);
             Candidate {
-                expr,
-                method: method.clone(),
                 hints: sum.ratios.clone(),
+                is_identity: false,
+                ..Candidate::new(form, &method)
             }
         };
         forms.into_iter().map(candidate).collect()

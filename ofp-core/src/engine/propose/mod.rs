@@ -1,5 +1,6 @@
 //! Candidate patches for one failing input. Strategies only propose: measurement decides.
 
+mod candidate;
 mod compensate;
 mod expansions;
 mod range;
@@ -7,26 +8,18 @@ mod rewrite;
 mod settle;
 mod splits;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Library;
 use super::algebra::{Centre, folded};
 use super::diagnose::blame;
-use super::eval::{Point, Witness};
+use super::eval::{Point, Witness, magnitude};
 use super::graph::{Callee, Expr, Printer};
-
-/// An expression that may stand in for the original somewhere.
-#[derive(Clone, Debug)]
-pub struct Candidate<'g> {
-    /// The expression.
-    pub expr: Expr<'g>,
-    /// How it was derived, in words.
-    pub method: String,
-    /// Quantities whose size is likely to tell where it is good.
-    pub hints: Vec<Expr<'g>>,
-}
+pub use candidate::Candidate;
+use rewrite::GOOD;
+use splits::Promise;
 
 /// What a patch for one expression can call.
 #[derive(Clone)]
@@ -52,11 +45,20 @@ impl Toolbox {
     }
 }
 
+/// The most sums that are looked at for one witness.
+const VISITS: usize = 260;
+
+type Memo<K, V> = RefCell<FxHashMap<K, V>>;
+
 /// What the strategies share at one witness.
 struct Context<'g, 'w> {
     witness: &'w Witness<'g>,
     toolbox: &'w Toolbox,
-    expansions: RefCell<FxHashMap<(Expr<'g>, Centre<'g>), Option<Expr<'g>>>>,
+    /// How many more sums the searches for cancellation may look at.
+    visits: Cell<usize>,
+    splits: Memo<(Expr<'g>, Vec<Expr<'g>>), Vec<(Promise, Expr<'g>)>>,
+    expansions: Memo<(Expr<'g>, Centre<'g>), Option<Expr<'g>>>,
+    compensations: Memo<Expr<'g>, Expr<'g>>,
 }
 
 impl<'g> Context<'g, '_> {
@@ -91,93 +93,89 @@ impl<'g, 't> Proposer<'g, 't> {
         }
     }
 
-    /// Candidates that should be accurate at `point`.
-    pub fn propose(&mut self, point: Point) -> Vec<Candidate<'g>> {
+    /// Candidates that should be accurate at `point`. The `incumbents` are good elsewhere, so what is
+    /// built on them may be good in both places.
+    pub fn propose(&mut self, point: Point, incumbents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
         let (root, witness) = (self.root, Witness::new(point));
         let context = Context {
             witness: &witness,
             toolbox: self.toolbox,
-            expansions: RefCell::default(),
+            visits: Cell::new(VISITS),
+            splits: Memo::default(),
+            expansions: Memo::default(),
+            compensations: Memo::default(),
         };
-        let identity = |expr: Expr<'g>| {
-            let has_series = expr.nodes().iter().any(|node| node.table().is_some());
-            let method = if has_series {
-                "the cancelling terms of a series removed"
+        let error = |candidate: &Candidate<'g>| witness.expected_error(candidate.form);
+        let truth = witness.value(root);
+        let holds = |candidate: &&Candidate<'g>| {
+            magnitude(&(witness.value(candidate.form) - &truth)) < magnitude(&truth) - 56.0
+        };
+        let mut bases = vec![Candidate::new(folded(root), "the same formula")];
+        bases.extend(incumbents.iter().filter(holds).cloned());
+        let rewritten = |form: Expr<'g>| {
+            let plain = Candidate::new(form, "an identity that does not cancel");
+            if plain.is_identity {
+                plain
             } else {
-                "an identity that does not cancel"
-            };
-            Candidate {
-                expr,
-                method: method.into(),
-                hints: Vec::new(),
+                Candidate::new(form, "a series without the terms that cancel")
             }
         };
-        let mut found: Vec<_> = context.rewrites(root).into_iter().map(identity).collect();
-        let unchanged = Candidate {
-            expr: folded(root),
-            method: "the same formula".into(),
-            hints: Vec::new(),
-        };
-        let best_rewrite = found.first().cloned();
-        if witness.expected_error(root) > rewrite::GOOD {
+        let mut found: Vec<_> = context.rewrites(root).into_iter().map(rewritten).collect();
+
+        found.extend(
+            bases[1..]
+                .iter()
+                .flat_map(|base| context.rewrites(base.form).into_iter().take(2))
+                .map(rewritten),
+        );
+        if witness.expected_error(root) > GOOD {
             found.extend(self.expansions(&context, root, blame(&witness, root).culprit));
         }
-        let variant = |base: &Candidate<'g>, expr: Expr<'g>, how: &str| Candidate {
-            expr,
-            method: format!("{}, {how}", base.method),
-            hints: base.hints.clone(),
-        };
         let is_right = |candidate: &Candidate<'g>| {
-            let truth = witness.rounded(root);
             truth.is_nan()
-                || (witness.got(candidate.expr) - truth).abs() <= 4.0 * f64::EPSILON * truth.abs()
+                || (witness.got(candidate.expr) - truth.to_f64()).abs()
+                    <= 4.0 * f64::EPSILON * truth.to_f64().abs()
         };
-        let is_sound = |candidate: &&Candidate<'g>| {
-            witness.expected_error(candidate.expr) <= 2.0 * rewrite::GOOD
-        };
-        let needs_compensation = !found.iter().chain([&unchanged]).any(|candidate| {
-            is_sound(&candidate) && (is_right(candidate) || context.leaves_range(candidate.expr))
-        });
-        let mut variants = Vec::new();
         let least = found
             .iter()
-            .chain([&unchanged])
-            .map(|c| witness.expected_error(c.expr))
+            .chain(&bases)
+            .map(error)
             .fold(f64::INFINITY, f64::min);
-        for base in [&unchanged].into_iter().chain(&found) {
-            if witness.expected_error(base.expr) <= 4.0 * least.max(rewrite::GOOD)
-                && context.leaves_range(base.expr)
+        let only_range_fails = |base: &&Candidate<'g>| {
+            error(base) <= 4.0 * least.max(GOOD)
+                && context.leaves_range(base.form)
                 && !is_right(base)
-                && variants.len() < 12
-            {
-                variants.push(variant(base, range::with_hypot(base.expr), "with `hypot`"));
-                variants.push(variant(
-                    base,
-                    context.rescaled(base.expr),
-                    "rescaled to stay in range",
-                ));
-                variants.push(variant(
-                    base,
-                    context.widened(base.expr),
-                    "with a wider exponent",
-                ));
-            }
+        };
+        let mut variants = Vec::new();
+        for base in bases.iter().chain(&found).filter(only_range_fails).take(5) {
+            variants.push(base.variant(range::with_hypot(base.form), "with `hypot`"));
+            variants.push(base.variant(context.rescaled(base.form), "rescaled to stay in range"));
+            variants.push(base.variant(context.widened(base.form), "with a wider exponent"));
         }
-        if needs_compensation {
-            for base in best_rewrite.iter().chain([&unchanged]) {
-                variants.push(variant(
-                    base,
-                    context.compensated(base.expr),
-                    "with its rounding errors carried along",
-                ));
-            }
-            if !variants.iter().any(is_right) {
-                variants.extend(self.local_expansion(&context, root));
-            }
+        // Compensation is the last resort: for what no identity mends, or only a local one.
+        let plain = context
+            .cancellations_removed(root)
+            .into_iter()
+            .map(rewritten);
+        let is_stuck = least > 2.0 * GOOD;
+        for base in plain.chain(bases.iter().skip(usize::from(!is_stuck)).cloned()) {
+            let carried = base.variant(
+                context.compensated(base.form),
+                "with its rounding errors carried along",
+            );
+            let is_far_better = witness.measured_error_of(carried.expr, root) < error(&base) / 8.0;
+            variants.extend(
+                (is_far_better && carried.form != base.form && error(&base) > 2.0 * GOOD)
+                    .then_some(carried),
+            );
+        }
+        if !found.iter().chain(&variants).any(is_right) {
+            variants.extend(self.local_expansion(&context, root));
         }
         found.extend(variants);
         found.retain(|candidate| {
-            candidate.expr != root && self.toolbox.can_evaluate(candidate.expr)
+            bases.iter().all(|base| base.form != candidate.form)
+                && self.toolbox.can_evaluate(candidate.expr)
         });
         found
     }

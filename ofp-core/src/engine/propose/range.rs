@@ -148,7 +148,7 @@ impl<'g> Context<'g, '_> {
                 || is_product
                 || self.witness.is_out_of_range(plain);
             let convert = |&operand: &Expr<'g>| match operand.mode() {
-                Mode::Plain if is_offered && is_needed => operand.lift(Mode::Wide),
+                Mode::Plain if is_offered && is_needed => lifted(operand),
                 _ if is_offered && is_needed => operand,
                 _ => operand.lower(),
             };
@@ -172,6 +172,19 @@ impl<'g> Context<'g, '_> {
             }
             _ => e,
         })
+    }
+}
+
+/// `e` with a wide exponent, from before any scaling that could itself leave the range.
+fn lifted(e: Expr<'_>) -> Expr<'_> {
+    match e.op() {
+        Some(Op::Mul | Op::Div | Op::Neg) => e.with_operands(
+            &e.operands()
+                .iter()
+                .map(|&operand| lifted(operand))
+                .collect::<Vec<_>>(),
+        ),
+        _ => e.lift(Mode::Wide),
     }
 }
 

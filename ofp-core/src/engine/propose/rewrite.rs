@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Context;
+use super::splits::Promise;
 use crate::engine::algebra::{Poly, Term, folded};
 use crate::engine::eval::cost;
 use crate::engine::graph::Expr;
@@ -19,15 +20,28 @@ struct Rewriter<'g, 'c, 'w> {
     context: &'c Context<'g, 'w>,
     done: FxHashMap<Expr<'g>, Vec<Expr<'g>>>,
     fuel: usize,
+    /// The least promising kind of split that may rewrite a function.
+    reach: Promise,
 }
 
 impl<'g> Context<'g, '_> {
     /// Expressions equal to `e` that are more accurate at the witness, best first.
     pub fn rewrites(&self, e: Expr<'g>) -> Vec<Expr<'g>> {
+        self.rewritten(e, Promise::Remote)
+    }
+
+    /// The same, but leaving functions of a rounded argument as they are, for compensation.
+    pub fn cancellations_removed(&self, e: Expr<'g>) -> Vec<Expr<'g>> {
+        self.visits.set(self.visits.get().max(40));
+        self.rewritten(e, Promise::Constant)
+    }
+
+    fn rewritten(&self, e: Expr<'g>, reach: Promise) -> Vec<Expr<'g>> {
         let mut rewriter = Rewriter {
             context: self,
             done: FxHashMap::default(),
             fuel: FUEL,
+            reach,
         };
         let forms = rewriter.forms(e, 0).into_iter().filter(|&form| form != e);
         forms.map(|form| reduced(folded(form))).collect()
@@ -84,17 +98,20 @@ impl<'g> Rewriter<'g, '_, '_> {
         }
         let is_function = !is_additive && e.op().is_none_or(Op::is_method);
         if is_function && forms.iter().all(|&form| self.error(form) > 2.0 * GOOD) && self.spend() {
-            for (_, split) in self.context.splits(e, &[]) {
-                if forms
-                    .iter()
-                    .filter(|&&form| self.error(form) <= GOOD)
-                    .count()
-                    < 2
+            for (promise, split) in self.context.splits(e, &[]) {
+                if promise <= self.reach
+                    && forms
+                        .iter()
+                        .filter(|&&form| self.error(form) <= GOOD)
+                        .count()
+                        < 2
                 {
                     forms.extend(self.forms(split, depth + 1));
                 }
             }
-            if forms.iter().all(|&form| self.error(form) > 2.0 * GOOD) {
+            if self.reach >= Promise::Series
+                && forms.iter().all(|&form| self.error(form) > 2.0 * GOOD)
+            {
                 let series = self.context.series_split(e, &[]);
                 forms.extend(
                     series
@@ -103,12 +120,16 @@ impl<'g> Rewriter<'g, '_, '_> {
                 );
             }
         }
-        forms.retain(|&form| self.error(form) < self.error(e) / 1.5);
+        forms.retain(|&form| {
+            self.error(form) < self.error(e) / 1.5 || self.reach < Promise::Remote && form != e
+        });
         let least = forms
             .iter()
             .map(|&form| self.error(form))
             .fold(f64::INFINITY, f64::min);
-        forms.retain(|&form| self.error(form) <= 4.0 * least.max(GOOD));
+        forms.retain(|&form| {
+            self.reach < Promise::Remote || self.error(form) <= 4.0 * least.max(GOOD)
+        });
         forms.sort_by_key(|&form| {
             (
                 (cost(form) + 4.0 * self.error(form).max(1.0).log2()).to_bits(),
@@ -151,6 +172,6 @@ impl<'g> Rewriter<'g, '_, '_> {
 
     fn spend(&mut self) -> bool {
         self.fuel = self.fuel.saturating_sub(1);
-        self.fuel > 0
+        self.fuel > 0 && self.context.visits.get() > 0
     }
 }

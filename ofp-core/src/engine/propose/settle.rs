@@ -13,7 +13,7 @@ use crate::model::Op;
 const LARGEST: usize = 30;
 const DEEPEST: usize = 10;
 /// The most sums looked at, and the most results kept.
-const VISITS: usize = 90;
+const VISITS: usize = 48;
 const RESULTS: usize = 4;
 /// A sum whose largest term is within this many bits of its value is settled.
 const SETTLED: f64 = 1.8;
@@ -85,6 +85,7 @@ impl<'g> Search<'g, '_, '_> {
     /// Searches depth first, departing from the most promising move at most `detours` times.
     fn visit(&mut self, state: &State<'g>, depth: usize, detours: usize) {
         self.visits += 1;
+        self.context.visits.update(|left| left.saturating_sub(1));
         let (witness, excess) = (self.context.witness, self.excess(state));
         if excess.is_nan() || state.sum.is_zero() {
             return;

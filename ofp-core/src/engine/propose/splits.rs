@@ -6,7 +6,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::Context;
 use crate::engine::algebra::{Centre, Expander, Poly, Term, folded};
-use crate::engine::graph::{Expr, Table};
+use crate::engine::graph::{Expr, Form, Table};
 use crate::model::Op;
 
 /// How promising a split is; the first is tried first.
@@ -34,6 +34,19 @@ impl<'g> Context<'g, '_> {
     /// Expressions equal to the function `e` that bring out its leading part. `partners` are atoms
     /// that it may cancel with.
     pub fn splits(&self, e: Expr<'g>, partners: &[Expr<'g>]) -> Vec<(Promise, Expr<'g>)> {
+        let partners: Vec<_> = partners
+            .iter()
+            .copied()
+            .filter(|&other| other.form() == e.form() && is_simpler(other, e))
+            .collect();
+        let mut known = self.splits.borrow_mut();
+        known
+            .entry((e, partners.clone()))
+            .or_insert_with(|| self.derive_splits(e, &partners))
+            .clone()
+    }
+
+    fn derive_splits(&self, e: Expr<'g>, partners: &[Expr<'g>]) -> Vec<(Promise, Expr<'g>)> {
         let (witness, operands) = (self.witness, e.operands());
         let mut found = Vec::new();
         let mut offer = |promise: Promise, forms: &mut dyn Iterator<Item = Expr<'g>>| {
@@ -57,10 +70,7 @@ impl<'g> Context<'g, '_> {
             );
         }
         if let (Some(op), Some(&u)) = (e.op().filter(|op| op.is_method()), operands.first()) {
-            for &partner in partners
-                .iter()
-                .filter(|&&p| p.op() == Some(op) && is_simpler(p, e))
-            {
+            for &partner in partners {
                 offer(Promise::Partner, &mut self.towards(e, partner).into_iter());
             }
             offer(Promise::Constant, &mut witness.about_extreme(e).into_iter());
@@ -147,7 +157,14 @@ impl<'g> Context<'g, '_> {
             _ if u.abs() < 0.5 => Some(e.num(0.0)),
             Some(Op::Sin | Op::Cos | Op::Tan) => {
                 let is_special = quarter_turns % 2.0 == 0.0 || e.op() == Some(Op::Tan);
-                (is_special && u.abs() < 1e3).then(|| folded(e.graph.pi() * (quarter_turns / 4.0)))
+                // For a sum of several inputs, one particular multiple of pi is no natural place.
+                let nodes = operands[0].nodes();
+                let is_natural = nodes.iter().filter(|node| node.is_given()).count() == 1
+                    || nodes
+                        .iter()
+                        .any(|node| matches!(node.form(), Form::Real(_)));
+                (is_special && is_natural && u.abs() < 7.0)
+                    .then(|| folded(e.graph.pi() * (quarter_turns / 4.0)))
             }
             _ => ((u - whole).abs() < 0.25 && u.abs() < 100.0).then(|| e.num(whole)),
         }

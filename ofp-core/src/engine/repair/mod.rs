@@ -292,7 +292,7 @@ fn assemble(
         let target = &done.targets[0];
         let (path, slice) = (&target.examination.path, target.slice());
         let used = order(&done.solution.plan.reads(), |_| false);
-        let variables: Vec<usize> = used
+        let mut variables: Vec<usize> = used
             .iter()
             .filter_map(|e| {
                 if let Form::Var(k) = e.form() {
@@ -302,7 +302,9 @@ fn assemble(
                 }
             })
             .collect();
-        let mut calls = target.repeatable_calls();
+        variables.sort_by_key(|&k| (slice.inputs[k].1.is_none(), slice.inputs[k].0));
+let field = |&k: &usize| match (&path.node(slice.inputs[k].0).kind, slice.inputs[k].1) { (Kind::Input { name, .. }, None) => Some(name.clone()), _ => None };
+let mut calls = target.repeatable_calls();
         calls.sort();
         calls.dedup_by(|a, b| a.0 == b.0);
         calls.retain(|call| {
@@ -328,14 +330,15 @@ fn assemble(
                 format!("value_{}", k + 1)
             },
             site: target.place().site,
-            inputs: variables.iter().map(|&k| slice.inputs[k].1).collect(),
+            inputs: variables.iter().filter_map(|&k| slice.inputs[k].1).collect(),
+fields: variables.iter().filter_map(field).collect(),
             calls: calls
                 .iter()
                 .map(|call| (path.node(call.1).place.site, positions(call.1)))
                 .collect(),
             through: own_calls.map(|place| place.site).collect(),
             constants: slice.constants.clone(),
-            ..Splice::default()
+            
         };
         callees.extend(
             slice

@@ -31,8 +31,9 @@ pub struct Slice<'g> {
     pub node: NodeId,
     /// Its expression.
     pub root: Expr<'g>,
-    /// For each variable, its node and the site where its value is taken.
-    pub inputs: Vec<(NodeId, SiteId)>,
+    /// For each variable, its node and the site where its value is taken; no site for a field of `self`
+    /// that only a callee reads.
+    pub inputs: Vec<(NodeId, Option<SiteId>)>,
     /// The expression for each node that it covers.
     pub exprs: FxHashMap<NodeId, Expr<'g>>,
     /// The tests under which it is the user's expression.
@@ -123,6 +124,10 @@ impl<'g> Slice<'g> {
     }
 }
 
+fn is_field_of_self(name: &str) -> bool {
+    name.starts_with("self.") && name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '.')
+}
+
 impl<'g> Builder<'g, '_, '_> {
     /// The expression for `id`, read at `site` if that is in the function itself.
     fn value(&mut self, id: NodeId, site: Option<SiteId>, depth: usize) -> Option<Expr<'g>> {
@@ -140,10 +145,13 @@ impl<'g> Builder<'g, '_, '_> {
         if let Some(before) = before {
             self.slice = before;
         }
-        let site = site
-            .filter(|&site| self.open && self.path.function(0).sites[site as usize].capturable)?;
+        let function = self.path.function(0);
+        let site = site.filter(|&site| function.sites[site as usize].capturable);
+        let is_field = matches!(&self.path.node(id).kind, Kind::Input { name, .. } if is_field_of_self(name));
+        let is_fixed = function.parameters.first().is_some_and(|receiver| !receiver.contains("mut"));
         // One site cannot supply two values.
-        if self.slice.inputs.iter().any(|input| input.1 == site) {
+        let is_available = site.map_or(is_field && is_fixed, |_| self.slice.inputs.iter().all(|input| input.1 != site));
+        if !self.open || !is_available {
             return None;
         }
         self.slice.inputs.push((id, site));
@@ -188,7 +196,7 @@ impl<'g> Builder<'g, '_, '_> {
                 e
             }
             Kind::Return { frame } => {
-                self.capture_arguments(id, *frame);
+                
                 let e = self.value(node.operands[0], None, depth)?;
                 self.require(*frame, id)?;
                 self.slice.frames.push(*frame);
@@ -224,27 +232,6 @@ impl<'g> Builder<'g, '_, '_> {
             self.slice.calls.push(id);
         }
         Some(reading.applied(self.graph, &operands))
-    }
-
-    /// Takes as inputs the fields that a callee reads and the function itself has read before.
-    fn capture_arguments(&mut self, call: NodeId, frame: u32) {
-        let nodes = &self.path.trace.nodes[..call as usize];
-        let is_straight = self
-            .path
-            .trace
-            .decisions
-            .iter()
-            .all(|decision| decision.frame != 0 || decision.position > call);
-        let reads = nodes
-            .iter()
-            .filter(|node| node.place.frame == frame && is_straight)
-            .flat_map(|node| &node.operands);
-        for &read in reads {
-            let input = self.path.node(read);
-            if input.place.frame == 0 && matches!(input.kind, Kind::Input { .. }) {
-                self.value(read, Some(input.place.site), 0);
-            }
-        }
     }
 
     /// Makes the patch repeat the tests that `frame` made before node `until`.

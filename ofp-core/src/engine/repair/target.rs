@@ -7,7 +7,7 @@ use crate::engine::graph::{Graph, Printer};
 use crate::engine::propose::Toolbox;
 use crate::engine::select::{Clause, Plan, Problem};
 use crate::engine::{Settings, emit};
-use crate::model::{Kind, NodeId, Place};
+use crate::model::{Kind, NodeId, Place, SiteId};
 
 /// The most nodes between a faulty operation and an output that are considered for replacement.
 const MOST_ANCESTORS: usize = 40;
@@ -228,9 +228,9 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
     /// A Rust name for each input.
     pub fn names(&self) -> Vec<String> {
         let path = &self.examination.path;
-        let described = |&(id, site): &(NodeId, u32)| match &path.node(id).kind {
+        let described = |&(id, site): &(NodeId, Option<SiteId>)| match &path.node(id).kind {
             Kind::Input { name, .. } => name.as_str(),
-            _ => path.function(0).sites[site as usize].text.as_str(),
+            _ => site.map_or("", |site| &path.function(0).sites[site as usize].text),
         };
         emit::identifiers(self.slice().inputs.iter().map(described))
     }

@@ -4,12 +4,14 @@ use std::rc::Rc;
 
 use super::Problem;
 use super::clause::passing;
-use crate::engine::eval::{Batch, Column, Exact, Point, WORST, truths};
+use crate::engine::eval::{Batch, Column, Exact, Point, truths};
 
 /// What a nanosecond costs at one point, in bits of accuracy.
-pub const BITS_PER_NANOSECOND: f64 = 0.025;
+pub const BITS_PER_NANOSECOND: f64 = 0.03;
 /// What an error over the tolerance costs beyond its bits.
 const OVER_TOLERANCE: f64 = 25.0;
+/// The largest error, in ulps, that a patch may have anywhere: about six digits are left.
+const MOST_EXCUSED: f64 = 4e9;
 /// The weight of a point outside the range that the tests span.
 const BEYOND_TESTS: f64 = 0.25;
 
@@ -112,30 +114,32 @@ impl<'g> Cases<'g> {
         loss > 0.8 * OVER_TOLERANCE
     }
 
-    /// Whether returning `value` at point `i` is worse than what the original returns.
+    /// Whether a patch must not return `value` at point `i`; `expected` is its expected error.
     ///
-    /// It is, if it is over the tolerance and not well under the original's error there, measured or
-    /// expected. Where there is no finite true value, any change is.
-    pub fn is_harm(&self, i: usize, value: f64) -> bool {
+    /// A changed value must be within the tolerance. Failing that, its error must be rounding that
+    /// the function magnifies, leave several digits, and be well under the original's error there,
+    /// measured or expected. Where there is no finite true value, nothing may change.
+    pub fn is_harm(&self, i: usize, value: f64, expected: f64, is_identity: bool) -> bool {
         let before = self.original.values[i];
         if value == before || value.is_nan() && before.is_nan() {
             return false;
         }
         match self.exact[i] {
             Exact::Value(truth, _) if truth.is_finite() => {
-                let (error, error_before) = (self.exact[i].ulps(value), self.error_before(i));
-                let is_no_worse = error >= WORST && error_before >= WORST;
-                error > self.tolerance
-                    && !is_no_worse
-                    && self.margin * error > error_before.max(self.original.errors[i])
+                let error = self.exact[i].ulps(value);
+                let allowed = self.error_before(i).max(self.original.errors[i]) / self.margin;
+                error
+                    > self
+                        .tolerance
+                        .max(allowed.min(8.0 * expected).min(MOST_EXCUSED))
             }
-            Exact::Value(overflowed, _) => {
-                value != overflowed && (before == overflowed || value.is_finite())
-            }
+            Exact::Value(overflowed, _) => value != overflowed,
             Exact::Unknown if before.is_finite() => {
                 Exact::Value(before, 0.0).ulps(value) > self.tolerance
             }
-            Exact::Unknown => false,
+            // The original has overflowed, and so has MPFR; an identity that was right elsewhere may
+            // still give the value.
+            Exact::Unknown => !(is_identity && expected <= self.tolerance),
             Exact::Undefined => true,
         }
     }
@@ -144,8 +148,7 @@ impl<'g> Cases<'g> {
     pub fn is_risk(&self, i: usize, value: f64, expected: f64) -> bool {
         let (before, expected_before) = (self.original.values[i], self.original.errors[i]);
         let likely = expected.min(16.0 * self.exact[i].ulps(value));
-        value != before
-            && 1.5 * likely > self.tolerance
-            && 2.0 * self.margin * likely > expected_before.max(self.error_before(i))
+        let allowed = (expected_before.max(self.error_before(i)) / self.margin).min(MOST_EXCUSED);
+        value != before && 1.5 * likely > self.tolerance && 2.0 * likely > allowed
     }
 }

@@ -7,20 +7,22 @@ use rustc_hash::FxHashMap;
 use super::Problem;
 use super::cases::{BITS_PER_NANOSECOND, Cases};
 use super::clause::passing;
+use super::features::offered;
 use super::plan::{Piece, Plan, series_limits};
-use super::region::{Effect, Feature, fit};
+use super::region::{Effect, Feature, Grain, Region, fit};
 use crate::engine::eval::{cost, node_cost};
-use crate::engine::graph::{Expr, Form, Mode, order};
+use crate::engine::graph::{Expr, Mode};
 use crate::engine::propose::Candidate;
-use crate::model::Op;
 
-const MOST_PIECES: usize = 7;
+const MOST_PIECES: usize = 6;
 /// The most candidates whose region is fitted for one piece.
-const FITS: usize = 10;
-/// What a piece must gain, in bits a point, to be worth reading.
-const PRICE_OF_PIECE: f64 = 0.03;
+const FITS: usize = 8;
+/// What a piece must gain, in bits over the sample, to be worth reading.
+const PRICE_OF_PIECE: f64 = 90.0;
 /// The same for each node of its expression.
-const PRICE_OF_NODE: f64 = 0.0012;
+const PRICE_OF_NODE: f64 = 2.0;
+/// The loss at a point that a plan harms.
+const HARM: f64 = 1e5;
 /// The lengths that a series is tried at, once its piece is chosen.
 const LENGTHS: [usize; 16] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26];
 
@@ -41,103 +43,119 @@ pub struct Scores {
     pub at: Vec<Score>,
     /// The price of its run time at one point.
     time: f64,
+    /// The price of reading it.
+    price: f64,
 }
 
 /// Measures and selects candidates on one set of cases.
 pub struct Chooser<'g, 'a> {
     problem: &'a Problem<'g>,
     cases: &'a Cases<'g>,
+    /// The original's loss at each point.
     before: Vec<f64>,
     total_weight: f64,
-    general_features: Vec<Expr<'g>>,
     scores: FxHashMap<Expr<'g>, Rc<Scores>>,
-    features: FxHashMap<Expr<'g>, Rc<Feature<'g>>>,
+    features: FxHashMap<(Expr<'g>, Grain), Rc<Feature<'g>>>,
 }
 
 impl<'g, 'a> Chooser<'g, 'a> {
     /// A chooser with nothing measured yet.
     pub fn new(problem: &'a Problem<'g>, cases: &'a Cases<'g>) -> Self {
+        let (before, total_weight) = (cases.losses_before(), cases.weights.iter().sum());
         Self {
             problem,
             cases,
-            before: cases.losses_before(),
-            total_weight: cases.weights.iter().sum(),
-            general_features: general_features(problem),
+            before,
+            total_weight,
             scores: FxHashMap::default(),
             features: FxHashMap::default(),
         }
     }
 
-    /// How `e` does at each point.
-    pub fn scores(&mut self, e: Expr<'g>) -> Rc<Scores> {
-        let (cases, problem) = (self.cases, self.problem);
+    /// How a candidate does at each point.
+    pub fn scores(&mut self, candidate: &Candidate<'g>) -> Rc<Scores> {
+        let (cases, problem, e) = (self.cases, self.problem, candidate.expr);
         let measure = || {
             let column = cases.batch.column(e);
             let reach = passing(
-                &[&series_limits(e)[..], &problem.required].concat(),
+                &[&series_limits(candidate.form)[..], &problem.required].concat(),
                 &cases.batch,
             );
             let score = |i: usize| match (column.values[i], column.errors[i]) {
                 _ if !reach[i] => Score::OutOfReach,
-                (value, expected)
-                    if cases.is_harm(i, value) || cases.is_risk(i, value, expected) =>
-                {
+                (value, expected) if cases.is_harm(i, value, expected, candidate.is_identity) => {
                     Score::Harm
                 }
+                (value, expected) if cases.is_risk(i, value, expected) => Score::Harm,
                 (value, expected) => Score::Loss(cases.loss(i, value, expected)),
             };
+            let size = |node: &Expr<'g>| match node.table() {
+                Some(table) => 1.0 + table.used as f64 / 6.0,
+                None if node.mode() == Mode::Twofold => 8.0,
+                None => 1.0,
+            };
+            let price = PRICE_OF_PIECE + PRICE_OF_NODE * e.nodes().iter().map(size).sum::<f64>();
             Rc::new(Scores {
                 at: (0..cases.len()).map(score).collect(),
                 time: BITS_PER_NANOSECOND * cost(e),
+                price,
             })
         };
-        self.scores.entry(e).or_insert_with(measure).clone()
+        self.scores
+            .entry(candidate.form)
+            .or_insert_with(measure)
+            .clone()
     }
 
-    /// Each point's loss under `pieces`, and the price of its time; `None` if any point is harmed.
-    fn losses(&mut self, pieces: &[Piece<'g>]) -> Option<Vec<(f64, f64)>> {
-        let time = BITS_PER_NANOSECOND * cost(self.problem.root);
-        let mut losses: Vec<_> = self.before.iter().map(|&loss| Some((loss, time))).collect();
+    /// The score that a piece has at each point, `OutOfReach` outside its region.
+    fn applied(&mut self, piece: &Piece<'g>) -> (Vec<Score>, f64) {
+        let (scores, inside) = (
+            self.scores(&piece.candidate),
+            passing(&piece.fitted, &self.cases.batch),
+        );
+        (
+            scores
+                .at
+                .iter()
+                .zip(inside)
+                .map(|(&score, inside)| if inside { score } else { Score::OutOfReach })
+                .collect(),
+            scores.time,
+        )
+    }
+
+    /// Each point's weighted loss under `pieces`, time included.
+    fn losses(&mut self, pieces: &[Piece<'g>]) -> Vec<f64> {
+        let (time, weights) = (
+            BITS_PER_NANOSECOND * cost(self.problem.root),
+            &self.cases.weights,
+        );
+        let mut losses: Vec<f64> = self
+            .before
+            .iter()
+            .zip(weights)
+            .map(|(loss, weight)| (loss + time) * weight)
+            .collect();
         for piece in pieces.iter().rev() {
-            let (scores, inside) = (
-                self.scores(piece.candidate.expr),
-                passing(&piece.fitted, &self.cases.batch),
-            );
-            for i in (0..losses.len()).filter(|&i| inside[i]) {
-                match scores.at[i] {
+            let (scores, time) = self.applied(piece);
+            for (i, score) in scores.into_iter().enumerate() {
+                match score {
                     Score::OutOfReach => {}
-                    Score::Harm => losses[i] = None,
-                    Score::Loss(loss) => losses[i] = Some((loss, scores.time)),
+                    Score::Harm => losses[i] = HARM,
+                    Score::Loss(loss) => losses[i] = (loss + time) * weights[i],
                 }
             }
         }
-        losses.into_iter().collect()
-    }
-
-    fn price(&self, e: Expr<'g>) -> f64 {
-        let size = |node: &Expr<'g>| {
-            node.table()
-                .map_or(1.0, |table| 1.0 + table.used as f64 / 6.0)
-        };
-        self.total_weight.min(2500.0)
-            * (PRICE_OF_PIECE + PRICE_OF_NODE * e.nodes().iter().map(size).sum::<f64>())
+        losses
     }
 
     /// The loss of the whole sample under `pieces`, with their prices.
     fn total(&mut self, pieces: &[Piece<'g>]) -> f64 {
-        let Some(losses) = self.losses(pieces) else {
-            return f64::INFINITY;
-        };
-        let over_points: f64 = losses
+        let prices: f64 = pieces
             .iter()
-            .zip(&self.cases.weights)
-            .map(|((loss, time), weight)| (loss + time) * weight)
+            .map(|piece| self.scores(&piece.candidate).price + piece.price)
             .sum();
-        over_points
-            + pieces
-                .iter()
-                .map(|piece| self.price(piece.candidate.expr))
-                .sum::<f64>()
+        prices + self.losses(pieces).iter().sum::<f64>()
     }
 
     /// The best plan from `pool`; it has no pieces if no candidate mends a failure.
@@ -146,26 +164,29 @@ impl<'g, 'a> Chooser<'g, 'a> {
         // How far each candidate fell short of its ceiling when it was last fitted.
         let mut shares = vec![1.0; pool.len()];
         for _ in 0..MOST_PIECES + 2 {
-            let Some(piece) = self
-                .next_piece(pool, &pieces, &mut shares)
-                .filter(|_| pieces.len() < MOST_PIECES)
+            let Some(piece) = (pieces.len() < MOST_PIECES)
+                .then(|| self.next_piece(pool, &pieces, &mut shares))
+                .flatten()
             else {
                 break;
             };
             pieces.insert(0, piece);
             self.prune(&mut pieces);
+            (1..pieces.len())
+                .rev()
+                .for_each(|at| self.refit(&mut pieces, at));
         }
         for at in 0..pieces.len() {
             self.shorten(&mut pieces, at);
         }
         self.prune(&mut pieces);
-        let losses = self.losses(&pieces).unwrap_or_default();
-        let mends = |(i, (loss, _)): (usize, &(f64, f64))| {
+        let losses = self.losses(&pieces);
+        let mends = |i: usize| {
             self.cases.weights[i] >= 1.0
                 && Cases::is_failure(self.before[i])
-                && *loss < self.before[i] - 2.0
+                && losses[i] < self.before[i] - 2.0
         };
-        if !losses.iter().enumerate().any(mends) {
+        if !(0..losses.len()).any(mends) {
             pieces.clear();
         }
         Plan {
@@ -174,73 +195,132 @@ impl<'g, 'a> Chooser<'g, 'a> {
         }
     }
 
+    /// The `count` candidates of `pool` most worth measuring again: those of `plan`, then those that
+    /// could add most to it, or do most without it.
+    pub fn shortlist(
+        &mut self,
+        pool: &[Candidate<'g>],
+        plan: &Plan<'g>,
+        count: usize,
+    ) -> Vec<Candidate<'g>> {
+        let mut kept: Vec<_> = plan
+            .pieces
+            .iter()
+            .map(|piece| piece.candidate.clone())
+            .collect();
+        let baselines =
+            (0..=plan.pieces.len().min(1)).map(|k| if k == 0 { &[] } else { &plan.pieces[..] });
+        for pieces in baselines {
+            let current = self.losses(pieces);
+            let mut ranked = pool.to_vec();
+            ranked.retain(|candidate| kept.iter().all(|known| known.form != candidate.form));
+            let gains = |effects: Vec<Effect>| {
+                effects
+                    .iter()
+                    .filter_map(|effect| effect.gain)
+                    .map(|gain| gain.max(0.0))
+                    .sum::<f64>()
+            };
+            ranked.sort_by_cached_key(|candidate| {
+                std::cmp::Reverse(gains(self.effects(candidate, &current)).to_bits())
+            });
+            kept.extend(ranked.into_iter().take(count / 2));
+        }
+        kept
+    }
+
+    /// What using a candidate would change at each point, from the `current` losses.
+    fn effects(&mut self, candidate: &Candidate<'g>, current: &[f64]) -> Vec<Effect> {
+        let scores = self.scores(candidate);
+        let effect = |(at, score): (usize, &Score)| match *score {
+            Score::OutOfReach => None,
+            Score::Harm => Some(Effect { at, gain: None }),
+            Score::Loss(loss) => Some(Effect {
+                at,
+                gain: Some(current[at] - self.cases.weights[at] * (loss + scores.time)),
+            }),
+        };
+        scores.at.iter().enumerate().filter_map(effect).collect()
+    }
+
     fn next_piece(
         &mut self,
         pool: &[Candidate<'g>],
         pieces: &[Piece<'g>],
         shares: &mut [f64],
     ) -> Option<Piece<'g>> {
-        let current = self.losses(pieces)?;
-        let cases = self.cases;
-        let effects = |scores: &Scores| -> Vec<Effect> {
-            let effect = |(at, score): (usize, &Score)| match *score {
-                Score::OutOfReach => None,
-                Score::Harm => Some(Effect { at, gain: None }),
-                Score::Loss(loss) => Some(Effect {
-                    at,
-                    gain: Some(
-                        cases.weights[at] * (current[at].0 + current[at].1 - loss - scores.time),
-                    ),
-                }),
-            };
-            scores.at.iter().enumerate().filter_map(effect).collect()
-        };
+        let current = self.losses(pieces);
         let mut ranked = Vec::new();
         for (k, candidate) in pool.iter().enumerate() {
-            let effects = effects(&self.scores(candidate.expr));
+            let (effects, price) = (
+                self.effects(candidate, &current),
+                self.scores(candidate).price,
+            );
             // Small gains and losses come mixed, and no region can part them.
             let (mut large, mut small, mut in_scope) = (0.0, 0.0, 0.0);
             for (at, gain) in effects
                 .iter()
                 .filter_map(|effect| Some((effect.at, effect.gain?)))
             {
-                *if gain > 1.5 { &mut large } else { &mut small } += if gain < -1.5 {
-                    0.0
-                } else {
-                    gain + 0.25 * gain.abs()
-                };
-                in_scope += gain.max(0.0) * cases.weights[at].floor();
+                if gain > 1.5 {
+                    large += gain;
+                } else if gain > -1.5 {
+                    small += gain + 0.2 * gain.abs();
+                }
+                in_scope += gain.max(0.0) * self.cases.weights[at].floor();
             }
-            let ceiling = 0.8 * large + f64::max(small, 0.0) - self.price(candidate.expr);
-            if ceiling > 0.0 && in_scope > self.price(candidate.expr) / 2.0 {
-                ranked.push((ceiling, k, effects));
+            let ceiling = large + f64::max(small, 0.0) - price;
+            if ceiling > 0.0 && in_scope > price / 2.0 {
+                ranked.push((ceiling, k, effects, price));
             }
         }
         ranked.sort_by(|a, b| (b.0 * shares[b.1]).total_cmp(&(a.0 * shares[a.1])));
         let mut best: (f64, Option<Piece<'g>>) = (0.0, None);
-        for (tried, (ceiling, k, effects)) in ranked.into_iter().enumerate() {
+        for (tried, (ceiling, k, effects, price)) in ranked.into_iter().enumerate() {
             if tried >= if best.1.is_some() { FITS } else { 2 * FITS } || ceiling <= best.0 {
                 continue;
             }
-            let features = self.features_for(&pool[k]);
-            let borrowed: Vec<_> = features
-                .iter()
-                .map(|(feature, price)| (&**feature, *price))
-                .collect();
-            let (fitted, gain) = fit(&borrowed, &effects).unwrap_or_default();
-            let net = gain - self.price(pool[k].expr);
+            let region = self.region(&pool[k], &effects).unwrap_or_default();
+            let net = region.gain - region.price - price;
             shares[k] = (net / ceiling).clamp(0.05, 1.0).sqrt();
             if net > best.0 {
                 best = (
                     net,
                     Some(Piece {
                         candidate: pool[k].clone(),
-                        fitted,
+                        fitted: region.clauses,
+                        price: region.price,
                     }),
                 );
             }
         }
         best.1
+    }
+
+    /// Fits one piece's region again, now that the pieces before it take some points off its hands.
+    fn refit(&mut self, pieces: &mut [Piece<'g>], at: usize) {
+        let fallback = self.losses(&pieces[at + 1..]);
+        let mut effects = self.effects(&pieces[at].candidate, &fallback);
+        for earlier in &pieces[..at] {
+            let scores = self.applied(earlier).0;
+            effects.retain(|effect| scores[effect.at] == Score::OutOfReach);
+        }
+        if let Some(region) = self.region(&pieces[at].candidate, &effects) {
+            let piece = Piece {
+                fitted: region.clauses,
+                price: region.price,
+                ..pieces[at].clone()
+            };
+            self.try_replacing(pieces, at, piece);
+        }
+    }
+
+    fn try_replacing(&mut self, pieces: &mut [Piece<'g>], at: usize, new: Piece<'g>) {
+        let before = self.total(pieces);
+        let old = std::mem::replace(&mut pieces[at], new);
+        if self.total(pieces) >= before {
+            pieces[at] = old;
+        }
     }
 
     /// Drops each piece that the others make not worth its price.
@@ -256,95 +336,54 @@ impl<'g, 'a> Chooser<'g, 'a> {
 
     /// Gives the series of one piece the length that suits its region best.
     fn shorten(&mut self, pieces: &mut [Piece<'g>], at: usize) {
-        let full = pieces[at].candidate.expr;
-        let mut best = (self.total(pieces), full);
-        for e in LENGTHS
-            .map(|length| full.with_terms(length))
-            .into_iter()
-            .filter(|&e| e != full)
-        {
-            pieces[at].candidate.expr = e;
-            let total = self.total(pieces);
-            if total < best.0 {
-                best = (total, e);
-            }
+        let full = pieces[at].clone();
+        for length in LENGTHS.into_iter().filter(|_| !full.candidate.is_identity) {
+            self.try_replacing(
+                pieces,
+                at,
+                Piece {
+                    candidate: full.candidate.with_terms(length),
+                    ..full.clone()
+                },
+            );
         }
-        pieces[at].candidate.expr = best.1;
     }
 
-    /// The quantities that may bound a candidate's region, each with the price of computing it.
-    fn features_for(&mut self, candidate: &Candidate<'g>) -> Vec<(Rc<Feature<'g>>, f64)> {
+    fn region(&mut self, candidate: &Candidate<'g>, effects: &[Effect]) -> Option<Region<'g>> {
         let own = candidate.expr.nodes();
-        let is_usable = |e: &Expr<'g>| {
-            e.mode() == Mode::Plain
-                && !e.is_constant()
-                && e.table().is_none()
-                && e.op() != Some(Op::Neg)
-                && e.form() != Form::Remainder
-        };
-        let from_candidate = own.iter().copied().filter(is_usable).rev().take(20);
-        let mut exprs: Vec<_> = self
-            .general_features
-            .iter()
-            .copied()
-            .chain(candidate.hints.iter().copied().filter(is_usable))
-            .chain(from_candidate)
-            .collect();
-        exprs.push(candidate.expr);
-        exprs.sort_unstable();
-        exprs.dedup();
-        exprs.retain(|&e| self.problem.toolbox.can_evaluate(e) && !e.is_constant());
-        let priced = |e: Expr<'g>| {
+        let mut features = offered(self.problem.root, candidate);
+        features.retain(|feature| self.problem.toolbox.can_evaluate(feature.0));
+        let priced = |(e, grain): (Expr<'g>, Grain)| {
             // What the candidate computes anyway is wasted only on the points that are turned away.
-            let time: f64 = e
-                .nodes()
-                .into_iter()
-                .map(|node| {
-                    node_cost(node)
-                        * if own.binary_search(&node).is_ok() {
-                            0.2
-                        } else {
-                            0.8
-                        }
-                })
+            let nodes = e.nodes();
+            let share = |node: Expr<'g>| {
+                if own.binary_search(&node).is_ok() {
+                    0.2
+                } else {
+                    0.8
+                }
+            };
+            let time: f64 = nodes
+                .iter()
+                .map(|&node| node_cost(node) * share(node))
                 .sum();
+            let reading: f64 = nodes.iter().map(|&node| PRICE_OF_NODE * share(node)).sum();
             let feature = self
                 .features
-                .entry(e)
-                .or_insert_with(|| Rc::new(Feature::new(e, &self.cases.batch)));
+                .entry((e, grain))
+                .or_insert_with(|| Rc::new(Feature::new(e, grain, &self.cases.batch)));
             (
                 feature.clone(),
-                time * BITS_PER_NANOSECOND * self.total_weight + 0.1 * e.nodes().len() as f64,
+                time * BITS_PER_NANOSECOND * self.total_weight + reading,
             )
         };
-        exprs.into_iter().map(priced).collect()
+        let features: Vec<_> = features.into_iter().map(priced).collect();
+        fit(
+            &features
+                .iter()
+                .map(|(feature, price)| (&**feature, *price))
+                .collect::<Vec<_>>(),
+            effects,
+        )
     }
-}
-
-/// The inputs, their products and ratios, the original's parts, and how far each of its sums cancels.
-fn general_features<'g>(problem: &Problem<'g>) -> Vec<Expr<'g>> {
-    let nodes = order(&[problem.root], Expr::is_given);
-    let inputs: Vec<_> = nodes
-        .iter()
-        .copied()
-        .filter(|node| node.is_given())
-        .collect();
-    let mut features = inputs.clone();
-    for (k, &a) in inputs.iter().enumerate().take(4) {
-        features.extend(inputs[..k].iter().flat_map(|&b| [a / b, b * a]));
-    }
-    let parts = nodes
-        .iter()
-        .copied()
-        .filter(|e| !e.is_given() && !e.is_constant() && e.op() != Some(Op::Neg));
-    features.extend(parts.clone().take(16));
-    for sum in parts.filter(|e| e.is_sum()).rev().take(4) {
-        let operands = sum.operands();
-        features.extend(
-            [sum / operands[0], operands[1] / operands[0]]
-                .into_iter()
-                .filter(|_| !operands.iter().any(|o| o.is_constant())),
-        );
-    }
-    features
 }

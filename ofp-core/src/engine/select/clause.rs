@@ -162,6 +162,9 @@ impl<'g> Clause<'g> {
         };
         let mut conditions: Vec<String> = match (low, high) {
             (Unbounded, Unbounded) => vec![format!("!{receiver}.is_nan()")],
+            (Included(f64::INFINITY), _) if by_magnitude => {
+                vec![format!("{receiver}.is_infinite()")]
+            }
             (Unbounded, _) if by_magnitude && is_finite => vec![format!("{receiver}.is_finite()")],
             (Included(f64::MIN_POSITIVE), _) if by_magnitude && is_finite => {
                 vec![format!("{receiver}.is_normal()")]

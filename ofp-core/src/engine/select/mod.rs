@@ -3,20 +3,21 @@
 mod cases;
 mod choose;
 mod clause;
+mod features;
 mod plan;
+mod pool;
 mod region;
 mod verify;
 
-use rustc_hash::FxHashMap;
-
-use super::diagnose::{anchors, blame, extremeness, weight};
-use super::eval::{Batch, Extent, Point, Witness};
+use super::diagnose::{anchors, weight};
+use super::eval::{Batch, Extent, Point};
 use super::graph::{Expr, Printer};
-use super::propose::{Candidate, Proposer, Toolbox};
+use super::propose::Toolbox;
 pub use cases::Cases;
-use choose::{Chooser, Score};
+use choose::Chooser;
 pub use clause::Clause;
 pub use plan::{Piece, Plan, essential};
+use pool::Pool;
 use verify::Source;
 pub use verify::Trial;
 
@@ -26,8 +27,9 @@ const ROUNDS: usize = 7;
 const AMBITIOUS_ROUNDS: usize = 3;
 /// The most failing inputs that candidates are derived from, in the first round and in each later one.
 const WITNESSES: [usize; 2] = [14, 4];
-/// The lengths at which each series first competes.
-const LENGTHS: [usize; 3] = [2, 7, 14];
+
+/// How many candidates go on to the next round, besides those in use.
+const SHORTLIST: usize = 24;
 
 /// One expression to repair.
 pub struct Problem<'g> {
@@ -93,22 +95,26 @@ pub fn solve<'g>(problem: &Problem<'g>) -> Result<Solution<'g>, Refusal> {
     {
         return Err(Refusal::NoFailure);
     }
-    let mut pool = Pool {
-        proposer: Proposer::new(problem.root, &problem.toolbox, problem.printer.clone()),
-        candidates: Vec::new(),
-        tries: FxHashMap::default(),
-        seen: 0,
-    };
+    let mut pool = Pool::new(problem);
     let (mut solution, mut refusal) = (None, Refusal::NoCandidate);
     for round in 0..ROUNDS {
         let mut chooser = Chooser::new(problem, &cases);
         if round < AMBITIOUS_ROUNDS {
-            pool.grow(problem, &cases, &mut chooser, WITNESSES[round.min(1)]);
+            pool.grow(&cases, &mut chooser, WITNESSES[round.min(1)]);
         }
         let mut plan = chooser.choose(&pool.candidates);
         if plan.pieces.is_empty() {
             break;
         }
+        pool.candidates = chooser.shortlist(
+            &pool.candidates,
+            &plan,
+            if round + 1 < AMBITIOUS_ROUNDS {
+                SHORTLIST
+            } else {
+                SHORTLIST / 3
+            },
+        );
         let mut trial = Trial::new(problem, &plan, &mut source);
         // Out of rounds, what is left is to give up the pieces at fault.
         while round + 1 == ROUNDS && solution.is_none() && plan.pieces.len() > 1 {
@@ -158,94 +164,4 @@ fn first_cases<'g>(problem: &Problem<'g>, source: &mut Source) -> Cases<'g> {
             .map(|i| screened.points[i].clone()),
     );
     Cases::new(problem, points)
-}
-
-/// The candidates so far.
-struct Pool<'g, 't> {
-    proposer: Proposer<'g, 't>,
-    candidates: Vec<Candidate<'g>>,
-    /// How many witnesses of each kind have been used.
-    tries: FxHashMap<Vec<i64>, usize>,
-    /// How many cases earlier rounds have looked at.
-    seen: usize,
-}
-
-impl<'g> Pool<'g, '_> {
-    /// Derives candidates from up to `count` failing inputs that none so far mends.
-    fn grow(
-        &mut self,
-        problem: &Problem<'g>,
-        cases: &Cases<'g>,
-        chooser: &mut Chooser<'g, '_>,
-        count: usize,
-    ) {
-        let fails = |&i: &usize| {
-            cases.weights[i] >= 1.0 && cases.error_before(i) > 0.75 * problem.tolerance
-        };
-        let mut open: Vec<usize> = (self.seen..cases.len()).filter(fails).collect();
-        // Clear failures at everyday magnitudes teach the most.
-        let unclear = |i: usize| (cases.error_before(i).log2() - 24.0).min(0.0).powi(2);
-        open.sort_by_cached_key(|&i| (extremeness(&cases.batch.points[i]) + unclear(i)).to_bits());
-        let (mut measured, mut used, mut blamed) = (0, 0, 0);
-        self.seen = cases.len();
-        while used < count && blamed < 8 * count {
-            for candidate in &self.candidates[measured..] {
-                let scores = chooser.scores(candidate.expr);
-                open.retain(|&i| !matches!(scores.at[i], Score::Loss(loss) if loss < 6.0));
-            }
-            measured = self.candidates.len();
-            if open.is_empty() {
-                break;
-            }
-            // Mostly the plainest open input, but now and then one from anywhere in the list.
-            let at = if blamed % 2 == 0 {
-                0
-            } else {
-                (blamed * 7919) % open.len()
-            };
-            let point = cases.batch.points[open.remove(at)].clone();
-            blamed += 1;
-            let tries = self.tries.entry(kind_of(problem.root, &point)).or_default();
-            *tries += 1;
-            if *tries <= 2 {
-                used += 1;
-                self.add(point);
-            }
-        }
-    }
-
-    fn add(&mut self, witness: Point) {
-        for candidate in self.proposer.propose(witness) {
-            for expr in LENGTHS
-                .map(|length| candidate.expr.with_terms(length))
-                .into_iter()
-                .chain([candidate.expr])
-            {
-                if self.candidates.iter().all(|known| known.expr != expr) {
-                    self.candidates.push(Candidate {
-                        expr,
-                        ..candidate.clone()
-                    });
-                }
-            }
-        }
-    }
-}
-
-/// What tells one kind of failure from another: the operation at fault, how it fails, and roughly
-/// where its operands lie.
-fn kind_of(root: Expr<'_>, point: &Point) -> Vec<i64> {
-    let witness = Witness::new(point.clone());
-    let blame = blame(&witness, root);
-    let rough =
-        |x: f64| (x.signum() * (2.0 + (x.abs().log2() / 3.0).clamp(-1.0, 1.0).trunc())) as i64;
-    let operands = blame.culprit.operands();
-    let places = operands
-        .iter()
-        .map(|&operand| witness.got(operand))
-        .chain(point.iter().copied().filter(|_| point.len() == 1));
-    [blame.culprit.index() as i64, blame.cause as i64]
-        .into_iter()
-        .chain(places.map(rough))
-        .collect()
 }

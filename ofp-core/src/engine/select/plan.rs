@@ -12,6 +12,8 @@ pub struct Piece<'g> {
     pub candidate: Candidate<'g>,
     /// The tests that were fitted to the measurements.
     pub fitted: Vec<Clause<'g>>,
+    /// What those tests cost in time and in reading, in bits over the sample.
+    pub price: f64,
 }
 
 /// The tests that keep each series in `e` within its range.
@@ -26,7 +28,7 @@ pub fn series_limits(e: Expr<'_>) -> Vec<Clause<'_>> {
 impl<'g> Piece<'g> {
     /// Every test of its region.
     pub fn clauses(&self) -> Vec<Clause<'g>> {
-        let mut clauses = series_limits(self.candidate.expr);
+        let mut clauses = series_limits(self.candidate.form);
         clauses.extend(&self.fitted);
         essential(clauses, &[])
     }
@@ -65,6 +67,8 @@ pub struct Patched {
     pub value: f64,
     /// Its expected error in ulps.
     pub expected: f64,
+    /// Whether the piece is an identity.
+    pub is_identity: bool,
 }
 
 impl<'g> Plan<'g> {
@@ -93,6 +97,7 @@ impl<'g> Plan<'g> {
                 piece,
                 value: columns[piece].values[i],
                 expected: columns[piece].errors[i],
+                is_identity: self.pieces[piece].candidate.is_identity,
             })
         };
         self.choices(batch)

@@ -11,7 +11,7 @@ use crate::engine::eval::Batch;
 use crate::engine::graph::Expr;
 
 /// What each bound must earn, in bits over the sample.
-const PRICE_OF_BOUND: f64 = 2.0;
+const PRICE_OF_BOUND: f64 = 14.0;
 /// The price of a harmed point rises in steps, so that the first bounds follow the broad shape.
 const PRICES_OF_HARM: [f64; 4] = [3.0, 30.0, 500.0, 1e7];
 const MOST_BOUNDS: usize = 7;
@@ -44,31 +44,41 @@ fn top() -> usize {
     EDGES.len() + 1
 }
 
+/// How finely a quantity may be bounded. The coarser, the less a bound can fit noise.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Grain {
+    /// At any round number.
+    Value,
+    /// At zero, and at the ends of the normal range.
+    Range,
+    /// At zero.
+    Sign,
+}
+
 /// A quantity that a region may bound.
 pub struct Feature<'g> {
     expr: Expr<'g>,
+    grain: Grain,
     /// The signed bin at each point; `None` for NaN.
     bins: Vec<Option<u16>>,
 }
 
 impl<'g> Feature<'g> {
     /// `expr` at the points of `batch`.
-    pub fn new(expr: Expr<'g>, batch: &Batch<'g>) -> Self {
-        let edges = &EDGES[..];
+    pub fn new(expr: Expr<'g>, grain: Grain, batch: &Batch<'g>) -> Self {
+        let (edges, top) = (&EDGES[..], top());
         let bin = |&x: &f64| {
-            let size = if x == 0.0 {
-                0
-            } else {
-                1 + edges.partition_point(|&edge| edge <= x.abs())
+            let size = match grain {
+                _ if x == 0.0 => 0,
+                Grain::Sign => 1,
+                Grain::Range if x.is_normal() => 2,
+                _ => 1 + edges.partition_point(|&edge| edge <= x.abs()),
             };
-            (!x.is_nan()).then_some(if x < 0.0 {
-                edges.len() + 1 - size
-            } else {
-                edges.len() + 1 + size
-            } as u16)
+            (!x.is_nan()).then_some(if x < 0.0 { top - size } else { top + size } as u16)
         };
         Self {
             expr,
+            grain,
             bins: batch.column(expr).values.iter().map(bin).collect(),
         }
     }
@@ -142,11 +152,19 @@ struct Fit<'a, 'g> {
     windows: Vec<Window>,
 }
 
-/// The region with the most gain and no harm, and that gain net of the price of its tests.
-pub fn fit<'g>(
-    features: &[(&Feature<'g>, f64)],
-    effects: &[Effect],
-) -> Option<(Vec<Clause<'g>>, f64)> {
+/// A fitted region.
+#[derive(Default)]
+pub struct Region<'g> {
+    /// Its tests.
+    pub clauses: Vec<Clause<'g>>,
+    /// The gain at the points inside.
+    pub gain: f64,
+    /// The price of its tests.
+    pub price: f64,
+}
+
+/// The region with the most gain, net of its price, and no harm.
+pub fn fit<'g>(features: &[(&Feature<'g>, f64)], effects: &[Effect]) -> Option<Region<'g>> {
     let mut fit = Fit {
         features,
         effects,
@@ -167,14 +185,12 @@ pub fn fit<'g>(
                 .windows
                 .iter()
                 .map(|window| window.clause(features[window.feature].0.expr));
-            return Some((
-                clauses.collect(),
-                gain - fit
-                    .windows
-                    .iter()
-                    .map(|window| fit.price(window))
-                    .sum::<f64>(),
-            ));
+            let price = fit.windows.iter().map(|window| fit.price(window)).sum();
+            return Some(Region {
+                clauses: clauses.collect(),
+                gain,
+                price,
+            });
         }
     }
     None
@@ -242,7 +258,7 @@ impl Fit<'_, '_> {
 
     /// The best window on a feature's magnitude and on its signed value, each with its net gain.
     fn best_windows(&self, feature: usize, values: &[(usize, f64)]) -> [(Window, f64); 2] {
-        let (top, bins) = (top(), &self.features[feature].0.bins);
+        let (top, Feature { bins, grain, .. }) = (top(), self.features[feature].0);
         let mut signed = vec![0.0; 2 * top + 1];
         for &(at, value) in values {
             if let Some(bin) = bins[at] {
@@ -258,8 +274,8 @@ impl Fit<'_, '_> {
             let window = Window {
                 feature,
                 by_magnitude,
-                low: relaxed(&sums, low, -1, zero),
-                high: relaxed(&sums, high, 1, zero),
+                low: relaxed(&sums, low, -1, zero, *grain),
+                high: relaxed(&sums, high, 1, zero, *grain),
             };
             (window, gain - self.price(&window))
         })
@@ -290,7 +306,7 @@ fn best_run(sums: &[f64]) -> (usize, usize, f64) {
 
 /// Moves the end of a run outwards through bins where nothing is at stake: to a natural boundary
 /// if one is there, and otherwise by one bin at most.
-fn relaxed(sums: &[f64], end: usize, direction: isize, zero: usize) -> usize {
+fn relaxed(sums: &[f64], end: usize, direction: isize, zero: usize, grain: Grain) -> usize {
     let next = |bin: usize| {
         bin.checked_add_signed(direction)
             .filter(|&next| next < sums.len())
@@ -299,6 +315,19 @@ fn relaxed(sums: &[f64], end: usize, direction: isize, zero: usize) -> usize {
         next(bin).filter(|&next| sums[next] == 0.0)
     })
     .collect();
+    let is_outward = next(end).is_some_and(|next| next.abs_diff(zero) > end.abs_diff(zero));
+    match (grain, end.abs_diff(zero)) {
+        (Grain::Range, 2) if is_outward => {
+            return *free
+                .iter()
+                .find(|bin| bin.abs_diff(zero) == top() - 1)
+                .unwrap_or(&end);
+        }
+
+        (Grain::Sign, 1) if is_outward => return free[free.len() - 1],
+        (Grain::Range | Grain::Sign, _) => return end,
+        (Grain::Value, _) => {}
+    }
     let separates = |bin: usize, inner: usize, outer: usize| {
         next(bin).is_some_and(|next| {
             [[inner, outer], [outer, inner]].contains(&[bin.abs_diff(zero), next.abs_diff(zero)])

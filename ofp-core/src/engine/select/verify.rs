@@ -45,7 +45,10 @@ impl<'g> Trial<'g> {
     /// The points where the plan is worse than the original, with the piece at fault.
     pub fn harmed(&self) -> impl Iterator<Item = (usize, usize)> {
         self.covered()
-            .filter(|(i, patched)| self.cases.is_harm(*i, patched.value))
+            .filter(|(i, patched)| {
+                self.cases
+                    .is_harm(*i, patched.value, patched.expected, patched.is_identity)
+            })
             .map(|(i, patched)| (i, patched.piece))
     }
 
