@@ -303,8 +303,11 @@ fn assemble(
             })
             .collect();
         variables.sort_by_key(|&k| (slice.inputs[k].1.is_none(), slice.inputs[k].0));
-let field = |&k: &usize| match (&path.node(slice.inputs[k].0).kind, slice.inputs[k].1) { (Kind::Input { name, .. }, None) => Some(name.clone()), _ => None };
-let mut calls = target.repeatable_calls();
+        let field = |&k: &usize| match (&path.node(slice.inputs[k].0).kind, slice.inputs[k].1) {
+            (Kind::Input { name, .. }, None) => Some(name.clone()),
+            _ => None,
+        };
+        let mut calls = target.repeatable_calls();
         calls.sort();
         calls.dedup_by(|a, b| a.0 == b.0);
         calls.retain(|call| {
@@ -330,15 +333,17 @@ let mut calls = target.repeatable_calls();
                 format!("value_{}", k + 1)
             },
             site: target.place().site,
-            inputs: variables.iter().filter_map(|&k| slice.inputs[k].1).collect(),
-fields: variables.iter().filter_map(field).collect(),
+            inputs: variables
+                .iter()
+                .filter_map(|&k| slice.inputs[k].1)
+                .collect(),
+            fields: variables.iter().filter_map(field).collect(),
             calls: calls
                 .iter()
                 .map(|call| (path.node(call.1).place.site, positions(call.1)))
                 .collect(),
             through: own_calls.map(|place| place.site).collect(),
             constants: slice.constants.clone(),
-            
         };
         callees.extend(
             slice

@@ -125,7 +125,10 @@ impl<'g> Slice<'g> {
 }
 
 fn is_field_of_self(name: &str) -> bool {
-    name.starts_with("self.") && name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '.')
+    name.starts_with("self.")
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || c == '_' || c == '.')
 }
 
 impl<'g> Builder<'g, '_, '_> {
@@ -147,10 +150,16 @@ impl<'g> Builder<'g, '_, '_> {
         }
         let function = self.path.function(0);
         let site = site.filter(|&site| function.sites[site as usize].capturable);
-        let is_field = matches!(&self.path.node(id).kind, Kind::Input { name, .. } if is_field_of_self(name));
-        let is_fixed = function.parameters.first().is_some_and(|receiver| !receiver.contains("mut"));
+        let is_field =
+            matches!(&self.path.node(id).kind, Kind::Input { name, .. } if is_field_of_self(name));
+        let is_fixed = function
+            .parameters
+            .first()
+            .is_some_and(|receiver| !receiver.contains("mut"));
         // One site cannot supply two values.
-        let is_available = site.map_or(is_field && is_fixed, |_| self.slice.inputs.iter().all(|input| input.1 != site));
+        let is_available = site.map_or(is_field && is_fixed, |_| {
+            self.slice.inputs.iter().all(|input| input.1 != site)
+        });
         if !self.open || !is_available {
             return None;
         }
@@ -196,7 +205,6 @@ impl<'g> Builder<'g, '_, '_> {
                 e
             }
             Kind::Return { frame } => {
-                
                 let e = self.value(node.operands[0], None, depth)?;
                 self.require(*frame, id)?;
                 self.slice.frames.push(*frame);
