@@ -201,12 +201,27 @@ impl<'w> Analysis<'w> {
     }
 
     /// Asks the engine for a patch. Nothing is written.
-    pub fn derive(&self, entry: &Entry) -> Repair {
-        let repair = || engine::repair(&self.subject(entry.function), &entry.diagnosis);
+    pub fn derive(&self, entry: &Entry, plots: bool) -> Repair {
+        let mut subject = self.subject(entry.function);
+        subject.settings.plots = plots;
+        let repair = || engine::repair(&subject, &entry.diagnosis);
         contained(repair).unwrap_or_else(|remark| Repair {
             remarks: vec![remark],
             ..Repair::default()
         })
+    }
+
+    /// Why nothing is known about any of its functions, if that is so.
+    pub fn into_blindness(self) -> Option<anyhow::Error> {
+        let is_traceable = |e: &Entry| self.record.functions[e.function].untraceable.is_none();
+        let is_seen = |e: &Entry| e.is_outdated || !e.diagnosis.paths.is_empty();
+        let is_blind = self.entries.iter().any(is_traceable) && !self.entries.iter().any(is_seen);
+        let name = &self.package.name;
+        let unseen = problem(
+            format!("no call to a guarded function of `{name}` was recorded"),
+            format!("run `cargo test -p {name}`, with a test that calls one"),
+        );
+        is_blind.then(|| self.unrecorded.unwrap_or(unseen))
     }
 
     /// The arguments that make a command act on this function alone.

@@ -29,8 +29,7 @@ pub fn run(workspace: &Workspace) -> Result<Outcome> {
         output::say(format_args!("{problem}\n"));
     }
     // A gate that saw nothing must not pass.
-    let mut guarded = analyses.into_iter().filter(|a| !a.entries.is_empty());
-    if let Some(error) = guarded.find_map(|analysis| analysis.unrecorded) {
+    if let Some(error) = analyses.into_iter().find_map(Analysis::into_blindness) {
         if problems.is_empty() {
             return Err(error);
         }

@@ -47,7 +47,7 @@ fn page(analyses: &[Analysis<'_>], views: &[FunctionView]) -> String {
     let wanted = entries.iter().filter(|(_, entry)| entry.has_finding());
     let progress = Progress::new("Plotting", wanted.count());
     let repairs = entries.par_iter().with_max_len(1).map(|(analysis, entry)| {
-        let repair = entry.has_finding().then(|| analysis.derive(entry));
+        let repair = entry.has_finding().then(|| analysis.derive(entry, true));
         repair.inspect(|_| progress.step())
     });
     html::page(views.iter().zip(repairs.collect::<Vec<_>>()).collect())

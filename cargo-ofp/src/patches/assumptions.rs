@@ -7,8 +7,7 @@ use ofp_core::engine::{Diagnosis, Location, Patch};
 use ofp_core::model::{Kind, Record, SiteId};
 use ofp_syntax::Header;
 
-/// The header's own lines cover the patched function. These cover its guarded callees.
-const CONSTANT: &str = "// callee-constant:";
+/// The header's own lines cover the patched function. This one covers its guarded callees.
 const CALL: &str = "// callee-call:";
 
 /// Each named constant on the paths through `function`, with its value.
@@ -34,30 +33,24 @@ fn constants(record: &Record, function: usize) -> BTreeSet<(Location, String)> {
 
 /// The header lines for what the patch assumes inside guarded callees.
 pub fn lines(record: &Record, function: usize, patch: &Patch) -> String {
-    let constants = constants(record, function).into_iter();
-    let constants = constants.map(|(at, value)| (CONSTANT, at, value));
-    let calls = patch.calls.iter();
-    let calls = calls.filter_map(|call| Some((CALL, call.location, call.taken_for.clone()?)));
-    let line = |(key, at, value): (&str, Location, String)| {
-        let callee = record.functions[at.function].fingerprint;
-        format!("{key} {callee:016x} {} {value}\n", at.site)
-    };
-    let in_callees =
-        |at: &Location| at.function != function && patch.callees.contains(&at.function);
-    let facts = constants.chain(calls).filter(|(_, at, _)| in_callees(at));
-    facts
-        .map(line)
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect()
+    let calls = patch
+        .calls
+        .iter()
+        .filter(|c| c.location.function != function);
+    let lines = calls.filter_map(|call| {
+        let callee = record.functions[call.location.function].fingerprint;
+        let (site, meaning) = (call.location.site, call.taken_for.as_ref()?);
+        Some(format!("{CALL} {callee:016x} {site} {meaning}\n"))
+    });
+    lines.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 /// A function's fingerprint, one of its sites, and what was assumed there.
 type Assumption = (u64, SiteId, String);
 
-fn read<'a>(text: &'a str, key: &'a str) -> impl Iterator<Item = Assumption> + 'a {
-    text.lines().filter_map(move |line| {
-        let (callee, rest) = line.strip_prefix(key)?.trim().split_once(' ')?;
+fn callee_calls(text: &str) -> impl Iterator<Item = Assumption> {
+    text.lines().filter_map(|line| {
+        let (callee, rest) = line.strip_prefix(CALL)?.trim().split_once(' ')?;
         let (site, value) = rest.split_once(' ')?;
         let callee = u64::from_str_radix(callee, 16).ok()?;
         Some((callee, site.parse().ok()?, value.to_owned()))
@@ -85,14 +78,13 @@ pub fn broken(
 
     let seen = constants(record, function);
     let assumed = header.splices.iter().flat_map(|splice| &splice.constants);
-    let assumed = assumed.map(|(site, value)| (own, *site, format!("{value:?}")));
-    let mut assumed = assumed.chain(read(text, CONSTANT));
+    let mut assumed = assumed.map(|(site, value)| (own, *site, format!("{value:?}")));
     assumed.find_map(|a| contradiction(a, &seen)).or_else(|| {
         let calls = diagnosis.calls.iter();
         let seen = calls.map(|c| (c.location, c.taken_for.clone().unwrap_or("unknown".into())));
         let seen = seen.collect();
         let assumed = header.calls.iter().map(|(site, m)| (own, *site, m.clone()));
-        let mut assumed = assumed.chain(read(text, CALL));
+        let mut assumed = assumed.chain(callee_calls(text));
         assumed.find_map(|a| contradiction(a, &seen))
     })
 }

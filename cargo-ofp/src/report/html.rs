@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use ofp_core::engine::Repair;
+use ofp_core::engine::{Plot, Repair};
 
 use super::view::{FunctionView, Spot};
 use super::{number, plot, wording};
@@ -131,13 +131,20 @@ fn section(view: &FunctionView, repair: Option<&Repair>) -> String {
                 .map(|remark| ("repair", remark.clone())),
         );
     }
-    facts.extend(wording::help(view).map(|help| ("help", help)));
+    if repair.is_none_or(|repair| repair.patch.is_some()) {
+        facts.extend(wording::help(view).map(|help| ("help", help)));
+    }
     let fact = |(name, text): &wording::Fact| format!("<dt>{name}</dt><dd>{}</dd>\n", prose(text));
     html += &format!(
         "<dl>\n{}</dl>\n",
         facts.iter().map(fact).collect::<String>()
     );
-    let plots = repair.iter().flat_map(|repair| &repair.plots);
+    // A slice that misses the error would suggest that there is none.
+    let shows_error = |plot: &&Plot| !plot.points.iter().all(|p| p.before <= view.tolerance);
+    let plots = repair
+        .iter()
+        .flat_map(|repair| &repair.plots)
+        .filter(shows_error);
     for svg in plots.filter_map(|plot| plot::svg(plot, view.tolerance)) {
         html += &format!("<figure>\n{svg}\n</figure>\n");
     }

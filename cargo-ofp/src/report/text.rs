@@ -40,6 +40,12 @@ fn with_facts<'a>(group: Group<'a>, facts: impl IntoIterator<Item = Fact>) -> Gr
 }
 
 fn branch_facts(view: &FunctionView, all: bool) -> Vec<Fact> {
+    if let ([only], Some(finding)) = (&view.branches[..], &view.finding)
+        && only.conditions.is_empty()
+    {
+        let (calls, conditions) = (count(only.calls, "call"), wording::by_argument(finding));
+        return vec![("seen", format!("{calls}, no branches; {conditions}"))];
+    }
     let mut branches: Vec<_> = view.branches.iter().collect();
     branches.sort_by_key(|branch| std::cmp::Reverse(branch.verdict));
     let hidden = branches.split_off(if all {

@@ -10,6 +10,7 @@ use ofp_core::model::Span;
 use super::branches::{self, Coverage};
 use super::view::{CallView, FindingView, FunctionView, InputView, Number, PatchView, Spot};
 use crate::analysis::{Analysis, Entry, is_accepted};
+use crate::output::count;
 use crate::source::SourceFile;
 
 /// Makes the views of one package.
@@ -107,18 +108,35 @@ impl<'a> Viewer<'a> {
         holders.collect::<Option<Vec<_>>>()?.pop().cloned()
     }
 
+    fn notes(&self, entry: &Entry) -> Vec<String> {
+        let record = &self.analysis.record;
+        let function = &record.functions[entry.function];
+        let mut notes = entry.diagnosis.notes.clone();
+        let limits = [
+            (&record.dropped, "took paths beyond the limit on path count"),
+            (&record.untraced, "ran untraced, to keep the tests fast"),
+        ];
+        for (counts, why) in limits {
+            let own = counts.iter().filter(|(f, _)| *f as usize == entry.function);
+            let calls = own.map(|(_, calls)| count(calls, "call"));
+            notes.extend(calls.map(|calls| format!("not analysed: about {calls} that {why}")));
+        }
+        if let Some(why) = &function.options.accept
+            && !is_accepted(function)
+        {
+            notes.push(format!(
+                "it was accepted ({why}), but its code has changed since"
+            ));
+        }
+        notes
+    }
+
     pub fn function(&self, entry: &Entry) -> FunctionView {
         let analysis = self.analysis;
         let (index, diagnosis) = (entry.function, &entry.diagnosis);
         let function = &analysis.record.functions[index];
         let (options, settings) = (&function.options, analysis.subject(index).settings);
         let guarded = analysis.guarded(index);
-        let mut notes = diagnosis.notes.clone();
-        if let Some(why) = options.accept.as_ref().filter(|_| !is_accepted(function)) {
-            notes.push(format!(
-                "it was accepted ({why}), but its code has changed since"
-            ));
-        }
         let patch = options.patch.as_ref().map(|name| PatchView {
             file: analysis.workspace.show(&analysis.folder.path_of(name)),
             stale: entry.stale.as_ref().map(ToString::to_string),
@@ -150,7 +168,7 @@ impl<'a> Viewer<'a> {
             branches: branches::of(self, entry),
             unreached: self.coverage.unreached(index, function),
             unguarded_calls: calls.collect(),
-            notes,
+            notes: self.notes(entry),
             errors: diagnosis.errors.clone(),
             arguments: analysis.arguments_for(index),
             lines: guarded.map(|guarded| guarded.lines.clone()),

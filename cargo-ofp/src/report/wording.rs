@@ -62,10 +62,10 @@ pub fn label(finding: &FindingView) -> &'static str {
     }
 }
 
-/// `name = ..` for the first inputs.
-pub fn inputs(finding: &FindingView, show: impl Fn(&InputView) -> String) -> String {
+/// A list of the first inputs.
+fn inputs(finding: &FindingView, show: impl Fn(&InputView) -> String) -> String {
     let shown = finding.input.iter().take(MOST_INPUTS);
-    let mut parts: Vec<_> = shown.map(|i| format!("{} = {}", i.name, show(i))).collect();
+    let mut parts: Vec<_> = shown.map(show).collect();
     if finding.input.len() > MOST_INPUTS {
         parts.push(format!("and {} more", finding.input.len() - MOST_INPUTS));
     }
@@ -87,7 +87,10 @@ fn finding_facts(view: &FunctionView, finding: &FindingView) -> Vec<Fact> {
         rough(finding.function_condition.0),
     );
     let mut facts = vec![
-        ("input", inputs(finding, |input| exact(input.value.0))),
+        (
+            "input",
+            inputs(finding, |i| format!("{} = {}", i.name, exact(i.value.0))),
+        ),
         (
             "got",
             format!("{} for `{}`", exact(finding.got.0), finding.output.text),
@@ -190,15 +193,23 @@ pub fn condition(branch: &BranchView) -> String {
     conditions
 }
 
+/// The function's condition number for each input.
+pub fn by_argument(finding: &FindingView) -> String {
+    let conditions = inputs(finding, |input| {
+        format!("{} for {}", rough(input.condition.0), input.name)
+    });
+    format!("the function's condition is {conditions}")
+}
+
 /// A branch's worst operation and its condition numbers, or why it has none.
 pub fn worst(branch: &BranchView) -> String {
     let worst = branch.worst.iter().map(|worst| {
         format!(
-            "worst {}, at `{}` (condition {}); condition by argument: {}",
+            "worst {}, at `{}` (condition {}); {}",
             ulps(worst.ulps.0),
             worst.operation.text,
             rough(worst.operation_condition.0),
-            inputs(worst, |input| rough(input.condition.0)),
+            by_argument(worst),
         )
     });
     worst

@@ -1,7 +1,8 @@
-//! Sets and clears `key = "value"` arguments of the attribute, each the exact inverse of the other.
+//! Sets and clears `key = "value"` arguments of the attribute, each the inverse of the other.
 //!
 //! rustfmt lays out an attribute only if all of its arguments are names and literals. One that
-//! has rustfmt's layout keeps it; in any other, only the argument's own text comes and goes.
+//! has rustfmt's layout keeps it; in any other, only the argument's own text comes and goes. Empty
+//! parentheses are the one thing that does not come back.
 
 use std::ops::Range;
 
@@ -80,8 +81,7 @@ impl<'a> Parsed<'a> {
             return format!("{}({argument})", self.text);
         };
         let Some(last) = self.arguments.last() else {
-            // The comma remembers that the parentheses were the user's.
-            return insert(list.start + 1, format!("{argument},"));
+            return insert(list.start + 1, argument.to_owned());
         };
         let newline = layout.newline;
         let closing = self.indent_before(list.end - 1);
@@ -133,14 +133,12 @@ impl<'a> Parsed<'a> {
         let Some(list) = &self.list else {
             return Some(self.text.to_owned());
         };
-        let last = self.arguments.last()?;
         self.arguments.iter().all(|a| a.is_plain).then_some(())?;
         let name = &self.text[..list.start];
-        let comma = if last.comma.is_some() { "," } else { "" };
         let texts = self.arguments.iter().map(|a| &self.text[a.range.clone()]);
         let texts: Vec<_> = texts.collect();
         let joined = texts.join(", ");
-        let line = format!("{name}({joined}{comma})");
+        let line = format!("{name}({joined})");
         let width = |text: &str| text.replace('\t', "    ").chars().count();
         let fits = width(indent) + width(&line) + "#[]".len() <= LINE_WIDTH;
         if fits && (texts.len() == 1 || width(&joined) <= ARGUMENTS_WIDTH) {
@@ -149,7 +147,7 @@ impl<'a> Parsed<'a> {
         let step = if indent.contains('\t') { "\t" } else { "    " };
         let lead = format!("{newline}{indent}{step}");
         let rows = texts.join(&format!(",{lead}"));
-        Some(format!("{name}({lead}{rows}{comma}{newline}{indent})"))
+        Some(format!("{name}({lead}{rows}{newline}{indent})"))
     }
 }
 
@@ -190,7 +188,6 @@ mod tests {
     fn clearing_undoes_setting() {
         for (before, after) in [
             ("g", "g(patch = \"m\")"),
-            ("g()", "g(patch = \"m\",)"),
             ("a::g(d(é = -1..=1))", "a::g(d(é = -1..=1), patch = \"m\")"),
             ("g( x , )", "g( x , patch = \"m\", )"),
             (
@@ -223,5 +220,38 @@ mod tests {
         ] {
             assert_eq!(set(before, "patch", None, &LAYOUT), after);
         }
+    }
+
+    #[test]
+    fn rustfmt_agrees_at_every_width() {
+        let layout = Layout {
+            indent: "    ",
+            ..LAYOUT
+        };
+        let mut text = String::from("impl S {\n");
+        for name in ["ofp_guard", "ofp_runtime::ofp_guard"] {
+            for arguments in [
+                "",
+                "(tolerance = 4)",
+                "(intended)",
+                "(domain(x = 0.0..=1.0))",
+            ] {
+                for length in 30..80 {
+                    let before = format!("{name}{arguments}");
+                    let after = set(&before, "patch", Some(&"m".repeat(length)), &layout);
+                    assert_eq!(set(&after, "patch", None, &layout), before);
+                    text += &format!("    #[{after}]\n    fn f() {{}}\n");
+                }
+            }
+        }
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text + "}\n").unwrap();
+        let mut rustfmt = std::process::Command::new("rustfmt");
+        let output = rustfmt.arg("--check").arg(file.path()).output().unwrap();
+        assert!(
+            output.status.success(),
+            "{}",
+            String::from_utf8_lossy(&output.stdout)
+        );
     }
 }

@@ -135,7 +135,7 @@ impl<'a> Step<'a> {
 
     /// Asks the engine.
     pub fn derive(&mut self) {
-        let repair = self.analysis.derive(self.entry);
+        let repair = self.analysis.derive(self.entry, false);
         let mut callees = repair.patch.iter().flat_map(|patch| &patch.callees);
         if let Some(&callee) = callees.find(|&&f| self.analysis.guarded(f).is_none()) {
             return self.go_without(format!(
