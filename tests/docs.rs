@@ -1,0 +1,139 @@
+//! The examples in the manual do what it says.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use crate::fixture::{Fixture, Ran, VERSINE, calling, manifest, repository};
+
+fn page(name: &str) -> String {
+    let text = std::fs::read_to_string(repository().join("docs").join(name));
+    text.unwrap().replace("\r\n", "\n")
+}
+
+/// The language and the text of each fenced block.
+fn blocks(page: &str) -> Vec<(&str, &str)> {
+    let fenced = page.split("\n```").skip(1).step_by(2);
+    fenced
+        .map(|block| block.split_once('\n').unwrap())
+        .collect()
+}
+
+/// A line without its numbers, which depend on the platform's `cos` and `exp`.
+fn shape(line: &str) -> Vec<&str> {
+    let is_number = |word: &&str| word.contains(|c: char| c.is_ascii_digit());
+    line.split_whitespace()
+        .filter(|word| !is_number(word))
+        .collect()
+}
+
+/// The lines shown must be printed, in that order. `...` stands for what is left out.
+#[track_caller]
+fn assert_shows(printed: &str, shown: &str) {
+    let mut printed_lines = printed.lines().map(shape);
+    for line in shown.lines() {
+        let (start, is_cut) = line
+            .strip_suffix("...")
+            .map_or((line, false), |s| (s, true));
+        let start = shape(start);
+        let found = start.is_empty()
+            || printed_lines.any(|other| other == start || is_cut && other.starts_with(&start));
+        assert!(found, "no line {line:?} in:\n{printed}");
+    }
+}
+
+fn run_session(fixture: &Fixture, session: &str) {
+    for step in format!("\n{session}").split("\n$ cargo ").skip(1) {
+        let (line, shown) = step.split_once('\n').unwrap_or((step, ""));
+        let (words, quoted) = line.split_once('"').unwrap_or((line, ""));
+        let mut command = fixture.command(words.trim_end_matches("../ofp"));
+        command.args(words.ends_with("../ofp").then(repository));
+        command.args(quoted.strip_suffix('"'));
+        let ran = Ran::of(&mut command);
+        let fails = shown.lines().any(|line| line.starts_with("error"));
+        assert_eq!(ran.code != Some(0), fails, "cargo {line}\n{}", ran.all());
+        assert_shows(&ran.all(), shown);
+    }
+}
+
+/// Each `rust` block is added to the library, each `diff` is applied to it, each `console` is run.
+#[test]
+fn the_guide_can_be_followed() {
+    let fixture = Fixture::with_files(&[("Cargo.toml", &manifest("savings")), ("src/lib.rs", "")]);
+    for (language, text) in blocks(&page("guide.md")) {
+        let side = |other| {
+            let lines = text.lines().filter(|line| !line.starts_with(other));
+            lines
+                .map(|line| format!("{}\n", line.get(1..).unwrap_or("")))
+                .collect::<String>()
+        };
+        match language {
+            "rust" => fixture.write(
+                "src/lib.rs",
+                &format!("{}\n{text}\n", fixture.read("src/lib.rs")),
+            ),
+            "diff" => fixture.replace("src/lib.rs", &side('+'), &side('-')),
+            "console" => run_session(&fixture, text),
+            _ => {}
+        }
+    }
+    assert!(fixture.read("src/lib.rs").contains("accepted_at"));
+}
+
+fn keys(value: &Value, found: &mut BTreeSet<String>) {
+    for (key, inner) in value.as_object().into_iter().flatten() {
+        found.insert(key.clone());
+        keys(inner, found);
+    }
+    value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .for_each(|inner| keys(inner, found));
+}
+
+#[test]
+fn the_reference_matches_the_tool() {
+    let commands = page("commands.md");
+    let branching = "\n#[ofp_runtime::ofp_guard]\npub fn other(x: f64) -> f64 {\n    \
+                     if x < 0.0 { x } else { 2.0 * half(x) }\n}\n\
+                     fn half(x: f64) -> f64 { x / 2.0 }\n";
+    let library = format!(
+        "{VERSINE}{branching}{}",
+        calling(&["versine(0.5) + other(1.0)"])
+    );
+    let settings = manifest("reference") + blocks(&commands)[0].1;
+    let fixture = Fixture::package(
+        "reference",
+        &[("src/lib.rs", &library), ("Cargo.toml", &settings)],
+    );
+    fixture.cargo("test --lib");
+    fixture.cargo("ofp repair");
+
+    let functions = fixture.report("");
+    assert_eq!(functions["reference::versine"]["tolerance"], 4.0);
+    let mut printed = BTreeSet::from(["version".into(), "functions".into()]);
+    functions
+        .values()
+        .for_each(|function| keys(function, &mut printed));
+    let json = page("json.md");
+    let fields = json.lines().filter(|line| line.starts_with("| `"));
+    let fields =
+        fields.flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2));
+    assert_eq!(printed, fields.map(String::from).collect());
+
+    for command in ["init", "report", "repair", "check", "accept", "remove"] {
+        let help = fixture.cargo(&format!("ofp {command} --help")).stdout;
+        let flags = help
+            .split_whitespace()
+            .filter(|word| word.starts_with("--"));
+        for flag in flags.filter(|flag| *flag != "--help") {
+            assert!(commands.contains(flag), "{flag} is not documented");
+        }
+    }
+
+    let format = page("patch-format.md");
+    let [header, index] = [0, 1].map(|block| blocks(&format)[block].1.replace("shop", "reference"));
+    assert_eq!(fixture.read("src/ofp_patches/mod.rs"), index + "\n");
+    assert_shows(&fixture.read("src/ofp_patches/versine.rs"), &header);
+}

@@ -1,0 +1,112 @@
+//! OFP works away from this checkout. Each test builds the tool again, so they are run apart:
+//! `cargo test -p cargo-ofp --test end_to_end -- --ignored`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::fixture::{Fixture, Ran, VERSINE, calling, manifest, repository};
+
+const CRATES: [&str; 5] = [
+    "ofp-core",
+    "ofp-syntax",
+    "ofp-macros",
+    "ofp-runtime",
+    "cargo-ofp",
+];
+
+fn run(program: &str, folder: &Path, arguments: &[&str]) -> Ran {
+    Ran::of(Command::new(program).current_dir(folder).args(arguments)).exits(0)
+}
+
+fn text(path: &Path) -> &str {
+    path.to_str().unwrap()
+}
+
+/// Installs a debug build, in a target folder that both tests share.
+fn install(home: &Path, source: &[&str]) -> PathBuf {
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install");
+    let mut arguments = vec!["install", "--debug", "--root", text(home)];
+    arguments.extend(["--config", "profile.dev.debug=false"]);
+    arguments.extend(["--target-dir", text(&target)].iter().chain(source));
+    run(env!("CARGO"), home, &arguments);
+    home.join("bin")
+}
+
+fn new_crate(name: &str, tool_folder: PathBuf) -> Fixture {
+    let library = format!("{VERSINE}{}", calling(&["versine(0.5)"]));
+    let mut fixture =
+        Fixture::with_files(&[("Cargo.toml", &manifest(name)), ("src/lib.rs", &library)]);
+    fixture.tool_folder = tool_folder;
+    fixture
+}
+
+fn main_job(fixture: &Fixture) {
+    fixture.cargo("test --lib");
+    fixture.run("ofp check").exits(1);
+    fixture.cargo("ofp repair").says("1 patched");
+    let assertion = "assert_eq!(versine(1e-9), 0.5)";
+    fixture.replace(
+        "src/lib.rs",
+        "std::hint::black_box(versine(0.5))",
+        assertion,
+    );
+    fixture.cargo("test --lib");
+    fixture.cargo("ofp check");
+}
+
+#[test]
+#[ignore = "builds the tool again"]
+fn from_packages() {
+    let home = tempfile::tempdir().unwrap();
+    let home = home.path();
+    let mut package = vec!["package", "--no-verify", "--allow-dirty"];
+    package.extend(["--target-dir", text(home)]);
+    package.extend(CRATES.iter().flat_map(|name| ["--package", name]));
+    run(env!("CARGO"), repository(), &package);
+
+    // The unpacked crates stand in for the registry.
+    let unpacked = |name| home.join(format!("{name}-{}", env!("CARGO_PKG_VERSION")));
+    let mut config = String::from("[patch.crates-io]\n");
+    for name in CRATES {
+        let archive = format!("package/{name}-{}.crate", env!("CARGO_PKG_VERSION"));
+        // `m` gives the files today's date, or cargo would trust an earlier run's build.
+        run("tar", home, &["xzmf", &archive]);
+        if name != "cargo-ofp" {
+            config += &format!("{name} = {{ path = {:?} }}\n", unpacked(name));
+        }
+    }
+    fs::create_dir(home.join(".cargo")).unwrap();
+    fs::write(home.join(".cargo/config.toml"), &config).unwrap();
+    let tool = install(home, &["--path", text(&unpacked("cargo-ofp"))]);
+
+    let fixture = new_crate("packaged", tool);
+    fixture.write(".cargo/config.toml", &config);
+    fixture.cargo("ofp init");
+    main_job(&fixture);
+    fixture
+        .cargo("package --list")
+        .says("src/ofp_patches/versine.rs");
+    fixture.cargo("package");
+}
+
+#[test]
+#[ignore = "builds the tool again"]
+fn from_a_git_url() {
+    let home = tempfile::tempdir().unwrap();
+    let home = home.path();
+    let clone = home.join("ofp");
+    fs::create_dir(&clone).unwrap();
+    // A repository of the files as they are now, committed or not.
+    let tree = format!("--work-tree={}", text(repository()));
+    run("git", &clone, &["init"]);
+    run("git", &clone, &[&tree, "add", "--all"]);
+    let identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"];
+    let commit = ["-c", "commit.gpgsign=false", "commit", "--message=Snapshot"];
+    run("git", &clone, &[identity, commit].concat());
+
+    let url = format!("file://{}", text(&clone));
+    let fixture = new_crate("cloned", install(home, &["--git", &url, "cargo-ofp"]));
+    fixture.cargo(&format!("ofp init --git {url}"));
+    main_job(&fixture);
+}

@@ -1,0 +1,10 @@
+//! Drives the real `cargo ofp` on temporary crates.
+
+mod docs;
+mod edits;
+mod failures;
+mod fixture;
+mod install;
+mod layouts;
+mod lifecycle;
+mod reports;
