@@ -202,7 +202,8 @@ fn readable(type_name: &str) -> String {
             _ => {}
         }
     }
-    plain
+    // The body of an `async fn` is a closure to the compiler.
+    plain.replace("::{{closure}}", "")
 }
 
 #[cfg(test)]
@@ -213,6 +214,7 @@ mod tests {
     fn compiler_names_become_paths() {
         for (name, path) in [
             ("a::b::f", "a::b::f"),
+("a::f::{{closure}}", "a::f"),
             ("a::Grid<T, N>::f", "a::Grid::f"),
             ("<a::Grid<T> as b::Mul<f64>>::f", "a::Grid::f"),
             ("<&a::Grid as b::Neg>::f", "a::Grid::f"),

@@ -5,6 +5,8 @@ mod files;
 mod identity;
 mod merge;
 mod probing;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 

@@ -111,11 +111,12 @@ impl Analysis<'_> {
             _ => {}
         }
         let flow = self.kind_of_call(expr);
+        let is_opaque = matches!(flow, Flow::Call(_) | Flow::Indirect);
+        let how = if is_opaque { Use::Passed } else { Use::Moved };
         let mut operands: Vec<_> = shape::operands(expr)
             .into_iter()
-            .map(|operand| (operand, Use::Moved))
+            .map(|operand| (operand, how))
             .collect();
-        let is_opaque = matches!(flow, Flow::Call(_) | Flow::Indirect);
         if matches!(expr, Expr::MethodCall(_)) {
             // Any other method may need its receiver as a mutable place.
             operands[0].1 = if is_opaque || flow == Flow::Convert {

@@ -255,7 +255,7 @@ impl Analysis<'_> {
     }
 
     /// Whether it is a place whose indexes are all plain integers.
-    fn is_simple_element(&self, place: &Expr) -> bool {
+    pub(super) fn is_simple_element(&self, place: &Expr) -> bool {
         match bare(place) {
             Expr::Index(index) => {
                 self.is_simple_element(&index.expr)

@@ -26,6 +26,8 @@ pub enum Use {
     Moved,
     /// It may be borrowed instead, as by a comparison or a method.
     Borrowed,
+    /// It is an argument, which is reborrowed if it is a `&mut`.
+    Passed,
     /// It must stay a place, or cannot be an `f64`.
     Unread,
 }
@@ -149,7 +151,20 @@ impl Analysis<'_> {
                 Expr::Reference(reference) if reference.mutability.is_none() => &reference.expr,
                 other => other,
             };
-            if undisturbed && self.is_local_place(place) {
+            // `look` would make an element shared, and so too any `&mut` that is stored in it.
+            let may_be_unique = how == Use::Passed
+                && has_index(place)
+                && self
+                    .root(place)
+                    .is_some_and(|(id, _)| self.variables.get(id).mutable);
+            let how = match how {
+                Use::Passed if may_be_unique => Use::Unread,
+                Use::Passed => Use::Moved,
+                other => other,
+            };
+            if undisturbed
+                && (self.is_local_place(place) || may_be_unique && self.is_simple_element(place))
+            {
                 self.expr(operand, Use::Unread);
                 let is_object =
                     how == Use::Unread && shape::variable(place).is_some_and(|name| name == "self");

@@ -34,6 +34,8 @@ pub struct Budget {
 pub struct Budgets {
     /// Whether to trace every call.
     pub unlimited: bool,
+    /// Whether to treat every function as too hot to trace.
+    pub exhausted: bool,
     /// The events logged so far.
     pub spent: u64,
     small_calls: u32,
@@ -77,8 +79,9 @@ impl Budgets {
     /// Whether to offer a call with these `f64` arguments as a sample.
     #[inline(always)]
     pub fn admits(&mut self, function: &'static Guarded, arguments: &[f64]) -> bool {
+        let exhausted = self.exhausted;
         let (budget, mut rest, mut offset) = (self.of(function), arguments, 0);
-        let mut admitted = budget.skip == 0;
+        let mut admitted = budget.skip == 0 && !exhausted;
         while let [argument, later @ ..] = rest {
             let bit = ((argument.to_bits() >> 54) as usize ^ offset) & 1023;
             if budget.seen[bit >> 6] >> (bit & 63) & 1 == 0 {
@@ -88,7 +91,7 @@ impl Budgets {
             (rest, offset) = (later, offset + 341);
         }
         if !admitted {
-            budget.skip -= 1;
+            budget.skip -= (budget.skip > 0) as u64;
             budget.skipped += 1;
         }
         admitted

@@ -22,4 +22,5 @@ pub mod exports {
     pub use super::output::take_samples;
     pub use super::process::{holds, patches_apply};
     pub use super::registry::{Guarded, Probe, Registered, Shared};
+    pub use super::thread::set_tracing;
 }

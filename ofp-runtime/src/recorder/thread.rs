@@ -131,7 +131,7 @@ struct Owner;
 impl Drop for Owner {
     fn drop(&mut self) {
         let thread = CURRENT.replace(OFF) as *mut Thread;
-        // SAFETY: `start` allocated it with this layout. Thread-locals are destroyed after every
+        // SAFETY: `allocate` made it with this layout. Thread-locals are destroyed after every
         // frame has ended, and `OFF` keeps later ones from finding it.
         unsafe { dealloc(thread.cast(), Layout::new::<Thread>()) };
     }
@@ -155,13 +155,31 @@ pub fn current() -> *mut Thread {
     }
 }
 
+/// Makes this thread trace every call, or as few as for a hot function, even in a benchmark.
+/// It is for measuring the recorder itself.
+pub fn set_tracing(on: bool) {
+    let thread = match current() {
+        thread if thread.is_null() => allocate(),
+        thread => thread,
+    };
+    // SAFETY: it is this thread's state, to which no reference outlives a call of the recorder.
+    if let Some(thread) = unsafe { thread.as_mut() } {
+        (thread.budgets.unlimited, thread.budgets.exhausted) = (on, !on);
+    }
+}
+
 #[cold]
 fn start() -> *mut Thread {
     // A guarded function that the set-up itself reaches, as in an allocator, is not recorded.
     CURRENT.set(OFF);
-    if !process::is_recording() {
-        return ptr::null_mut();
+    if process::is_recording() {
+        allocate()
+    } else {
+        ptr::null_mut()
     }
+}
+
+fn allocate() -> *mut Thread {
     // SAFETY: the layout is not empty, and all zeros is a valid `Thread`.
     let thread = unsafe { alloc_zeroed(Layout::new::<Thread>()) }.cast::<Thread>();
     if !thread.is_null() {

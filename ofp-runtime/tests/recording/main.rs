@@ -1,4 +1,6 @@
 //! What the attribute and the recorder make of running code.
 
+mod damage;
 mod flow;
+mod sampling;
 mod support;
