@@ -5,7 +5,7 @@ use ofp_core::model::{Function, Wire};
 use ofp_syntax::{Enclosure, shape};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
-use syn::{FnArg, ImplItemFn, Signature, Type};
+use syn::{FnArg, ImplItemFn, Type};
 
 use crate::surroundings::Surroundings;
 
@@ -19,13 +19,15 @@ pub fn register(
 ) -> TokenStream {
     function.package_dir = surroundings.package_dir.to_string_lossy().into();
     function.file = surroundings.file.to_string_lossy().into();
-    let probe = match probe(&item.sig, &function, surroundings) {
+    let probe = match probe(item, &function, surroundings) {
         Some(probe) => quote!(::core::option::Option::Some(#probe)),
         None => quote!(::core::option::Option::None),
     };
-    let mentions = ofp_syntax::mentions(&item.block.to_token_stream().to_string());
-    let context = surroundings.definitions.context(&mentions);
-    let origin = surroundings.definitions.origin(&function.path);
+    let body = item.block.to_token_stream().to_string();
+    let context = surroundings
+        .definitions
+        .context(&function.path, &surroundings.file, &body);
+    let watched = surroundings.watch(&context.files);
     let identity = identity(&function);
     let (generated, warning) = (
         surroundings.enclosure.is_none(),
@@ -34,14 +36,13 @@ pub fn register(
     let description = Description {
         function,
         program,
-        mentions,
         context,
-        origin,
         generated,
     };
     let description = Literal::byte_string(&description.encode());
     let runtime = quote!(::ofp_runtime::__private);
     quote! {
+        #watched
         static __OFP_FUNCTION: #runtime::Guarded = #runtime::Guarded {
             identity: #identity,
             description: #description,
@@ -66,11 +67,16 @@ fn identity(function: &Function) -> u32 {
 
 /// A way to call the function, if its domain covers every parameter and it can be named.
 fn probe(
-    signature: &Signature,
+    item: &ImplItemFn,
     function: &Function,
     surroundings: &Surroundings,
 ) -> Option<TokenStream> {
+    let signature = &item.sig;
     let is_plain = signature.asyncness.is_none()
+        && !item
+            .attrs
+            .iter()
+            .any(|attribute| attribute.path().is_ident("target_feature"))
         && matches!(signature.safety, syn::Safety::Default)
         && signature.generics.type_params().next().is_none()
         && signature.generics.const_params().next().is_none();

@@ -1,10 +1,12 @@
 //! Where a guarded function stands: its package, its file and the item around it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use ofp_syntax::{Definitions, Enclosure};
+use proc_macro2::TokenStream;
+use quote::quote;
 use syn::Signature;
 
 /// The compiler loads this library afresh for each crate, so a package is read once a build.
@@ -42,6 +44,16 @@ impl Surroundings {
             definitions,
             enclosure,
         }
+    }
+
+    /// Items that make cargo build the crate again when one of these files changes, even if it is
+    /// no module of this crate. Otherwise running the tests would not renew a stale record.
+    pub fn watch(&self, files: &[u32]) -> TokenStream {
+        static WATCHED: Mutex<BTreeSet<u32>> = Mutex::new(BTreeSet::new());
+        let mut watched = WATCHED.lock().unwrap_or_else(PoisonError::into_inner);
+        let new = files.iter().filter(|id| watched.insert(**id));
+        let paths = new.filter_map(|id| self.definitions.file(*id)?.to_str());
+        quote!(#(const _: &[u8] = ::core::include_bytes!(#paths);)*)
     }
 
     /// Whether `Self` may stand for several types.

@@ -5,13 +5,18 @@
 //! package count, which may discard a good record but never keeps a bad one.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
+
+use ofp_core::model::flow::Context;
 
 use crate::fingerprint::Fnv;
 use crate::lexer::{Token, item_end, tokens};
 
 const ATTRIBUTE: &str = "ofp_guard";
+/// The folders whose files no function outside them can use.
+const OWN_CRATES: [&str; 3] = ["tests", "benches", "examples"];
 
 /// What a function is written in.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -27,22 +32,24 @@ pub enum Enclosure {
     Other,
 }
 
-#[derive(Default)]
-struct Named {
+struct Definition {
+    /// The id of its file.
+    file: u32,
     hash: u64,
-    /// The part of `hash` from guarded functions.
-    guarded: u64,
+    is_guarded: bool,
     mentions: BTreeSet<String>,
 }
 
 /// The functions, constants and macros of one package, by name.
 #[derive(Default)]
 pub struct Definitions {
-    named: HashMap<String, Named>,
-    /// The macros that write guarded functions.
+    root: PathBuf,
+    /// Each file by its id, a hash of its path in the package.
+    files: HashMap<u32, PathBuf>,
+    /// The uses of a macro outside functions count as definitions of `name!`.
+    named: HashMap<String, Vec<Definition>>,
+    /// The macros that write guarded functions, and their uses.
     generators: Vec<String>,
-    /// For the name of a macro, a hash of its uses outside functions.
-    invocations: HashMap<String, u64>,
     /// The file, line and enclosure of each guarded function.
     enclosures: HashMap<(PathBuf, usize), Enclosure>,
 }
@@ -50,12 +57,14 @@ pub struct Definitions {
 impl Definitions {
     /// Reads the package's `.rs` files, except patches. What cannot be read counts as absent.
     pub fn of_package(directory: &Path) -> Self {
-        let mut definitions = Self::default();
-        definitions.read(
-            &directory
-                .canonicalize()
-                .unwrap_or_else(|_| directory.into()),
-        );
+        let root = directory
+            .canonicalize()
+            .unwrap_or_else(|_| directory.into());
+        let mut definitions = Self {
+            root: root.clone(),
+            ..Self::default()
+        };
+        definitions.read(&root);
         definitions
     }
 
@@ -84,7 +93,16 @@ impl Definitions {
     }
 
     /// Adds the definitions in one file.
-    pub fn add(&mut self, file: &Path, source: &str) {
+    fn add(&mut self, file: &Path, source: &str) {
+        let mut id = Fnv::new();
+        id.word(
+            &file
+                .strip_prefix(&self.root)
+                .unwrap_or(file)
+                .to_string_lossy(),
+        );
+        let id = (id.0 >> 32) as u32;
+        self.files.insert(id, file.into());
         let tokens = without_attributes(&tokens(source));
         let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
         let (mut open, mut header, mut guarded) = (Vec::new(), None, false);
@@ -109,11 +127,9 @@ impl Definitions {
                 "}" => _ = open.pop(),
                 "fn" if text(index + 1) != "(" => {
                     let end = item_end(&tokens, index, false);
-                    let hash = self.define(text(index + 1), &tokens[index..end]);
+                    self.define(text(index + 1), id, &tokens[index..end], guarded);
                     function_end = function_end.max(end);
                     if std::mem::take(&mut guarded) {
-                        let named = self.named.entry(text(index + 1).into()).or_default();
-                        named.guarded = named.guarded.wrapping_add(hash);
                         let inside = open.last().cloned().unwrap_or(Enclosure::Module);
                         self.enclosures
                             .insert((file.into(), tokens[index].line), inside);
@@ -123,26 +139,27 @@ impl Definitions {
                     if text(index + 2) == ":"
                         && !matches!(text(index.wrapping_sub(1)), "<" | "," | "*" | "'") =>
                 {
-                    self.define(
-                        text(index + 1),
-                        &tokens[index..item_end(&tokens, index, true)],
-                    );
+                    let end = item_end(&tokens, index, true);
+                    self.define(text(index + 1), id, &tokens[index..end], false);
                 }
                 "macro_rules" if text(index + 1) == "!" => {
                     let end = item_end(&tokens, index, false);
-                    self.define(text(index + 2), &tokens[index..end]);
+                    self.define(text(index + 2), id, &tokens[index..end], false);
                     if tokens[index..end]
                         .iter()
                         .any(|token| token.text == ATTRIBUTE)
                     {
-                        self.generators.push(text(index + 2).into());
+                        let name = text(index + 2);
+                        self.generators.extend([name.into(), format!("{name}!")]);
                     }
                     index = end - 1;
                 }
                 "!" if index > function_end && matches!(text(index + 1), "(" | "[" | "{") => {
-                    let uses = self.invocations.entry(text(index - 1).into()).or_default();
-                    *uses =
-                        uses.wrapping_add(hash(&tokens[index..item_end(&tokens, index, false)]));
+                    let (name, end) = (
+                        format!("{}!", text(index - 1)),
+                        item_end(&tokens, index, false),
+                    );
+                    self.define(&name, id, &tokens[index..end], false);
                     // The macro may put its argument anywhere.
                     header = (text(index + 1) == "{").then_some(index);
                 }
@@ -152,38 +169,104 @@ impl Definitions {
         }
     }
 
-    fn define(&mut self, name: &str, tokens: &[Token<'_>]) -> u64 {
-        let (named, hash) = (self.named.entry(name.into()).or_default(), hash(tokens));
-        named.hash = named.hash.wrapping_add(hash);
-        named.mentions.extend(mentioned(tokens));
-        hash
+    fn define(&mut self, name: &str, file: u32, tokens: &[Token<'_>], is_guarded: bool) {
+        let (hash, mentions) = (hash(tokens), mentioned(tokens).collect());
+        let definition = Definition {
+            file,
+            hash,
+            is_guarded,
+            mentions,
+        };
+        self.named.entry(name.into()).or_default().push(definition);
     }
 
-    /// A hash of the definitions of these names, and of those that they mention in turn.
-    pub fn context(&self, names: &[String]) -> u64 {
-        let (mut pending, mut seen, mut sum): (Vec<&String>, _, u64) =
-            (names.iter().collect(), HashSet::new(), 0);
-        while let Some(name) = pending.pop() {
-            if let Some(named) = self.named.get(name)
-                && seen.insert(name)
-            {
-                sum = sum.wrapping_add(named.hash);
-                pending.extend(&named.mentions);
-            }
-        }
-        sum
-    }
-
-    /// A hash of whatever could define a guarded function of this name.
-    pub fn origin(&self, name: &str) -> u64 {
-        let written = self.named.get(name).map_or(0, |named| named.guarded);
-        let uses = self
-            .generators
+    /// The context of the function called `name` in `file`, whose body is `source`.
+    pub fn context(&self, name: &str, file: &Path, source: &str) -> Context {
+        let mentions: BTreeSet<String> = mentioned(&tokens(source)).collect();
+        let folder = |file: &Path| {
+            Some(
+                file.strip_prefix(&self.root)
+                    .ok()?
+                    .iter()
+                    .next()?
+                    .to_owned(),
+            )
+        };
+        let is_visible = |other: &PathBuf| {
+            let is_apart = |folder: &OsString| OWN_CRATES.iter().any(|name| folder == name);
+            folder(other)
+                .filter(is_apart)
+                .is_none_or(|apart| folder(file) == Some(apart))
+        };
+        let visible = self
+            .files
             .iter()
-            .filter_map(|name| self.invocations.get(name));
-        uses.fold(written ^ self.context(&self.generators), |sum, hash| {
-            sum.wrapping_add(*hash)
-        })
+            .filter(|(_, path)| is_visible(path))
+            .map(|(id, _)| *id)
+            .collect();
+        self.context_within(name, mentions.into_iter().collect(), &visible)
+    }
+
+    /// What a context would be now. Only the files that it came from are looked at, since a change
+    /// to any other does not make cargo build the function again.
+    pub fn renewed(&self, name: &str, context: &Context) -> Context {
+        self.context_within(
+            name,
+            context.mentions.clone(),
+            &context.files.iter().copied().collect(),
+        )
+    }
+
+    fn context_within(
+        &self,
+        name: &str,
+        mentions: Vec<String>,
+        visible: &BTreeSet<u32>,
+    ) -> Context {
+        let definitions = |name: &str| {
+            let all = self.named.get(name).into_iter().flatten();
+            all.filter(|definition| visible.contains(&definition.file))
+        };
+        let reached = |names: &[String]| {
+            let (mut pending, mut seen, mut found) =
+                (Vec::from_iter(names), HashSet::new(), Vec::new());
+            while let Some(name) = pending.pop() {
+                for definition in seen
+                    .insert(name)
+                    .then(|| definitions(name))
+                    .into_iter()
+                    .flatten()
+                {
+                    pending.extend(&definition.mentions);
+                    found.push(definition);
+                }
+            }
+            found
+        };
+        let (used, mut sources) = (reached(&mentions), reached(&self.generators));
+        sources.extend(definitions(name).filter(|definition| definition.is_guarded));
+        let sum = |found: &[&Definition]| {
+            found
+                .iter()
+                .map(|definition| definition.hash)
+                .fold(0, u64::wrapping_add)
+        };
+        let files: BTreeSet<u32> = used
+            .iter()
+            .chain(&sources)
+            .map(|definition| definition.file)
+            .collect();
+        Context {
+            used: sum(&used),
+            origin: sum(&sources),
+            files: files.into_iter().collect(),
+            mentions,
+        }
+    }
+
+    /// The file with an id from a [`Context`].
+    pub fn file(&self, id: u32) -> Option<&Path> {
+        self.files.get(&id).map(PathBuf::as_path)
     }
 
     /// What the guarded function whose `fn` is on this line is in; `None` if a macro wrote it.
@@ -192,14 +275,7 @@ impl Definitions {
     }
 }
 
-/// The names of the functions, macros and constants that this source may use.
-pub fn mentions(source: &str) -> Vec<String> {
-    mentioned(&tokens(source))
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect()
-}
-
+/// The names of the functions, macros and constants that these tokens may use.
 fn mentioned(tokens: &[Token<'_>]) -> impl Iterator<Item = String> {
     (0..tokens.len()).filter_map(|index| {
         let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
@@ -280,7 +356,9 @@ mod tests {
 
     #[test]
     fn context_follows_mentions_and_ignores_the_rest() {
-        let context = |from, to| read(&SOURCE.replace(from, to)).context(&mentions("f(1.0)"));
+        let context = |from, to| {
+            read(&SOURCE.replace(from, to)).context("caller", Path::new("a.rs"), "f(1.0)")
+        };
         let before = context("", "");
         assert_ne!(context("1.5", "1.6"), before);
         assert_eq!(context("3.0", "4.0"), before);
@@ -289,6 +367,19 @@ mod tests {
             context("{ helper() }", "{\n // Why.\n helper(\n) }"),
             before
         );
+    }
+
+    #[test]
+    fn a_file_that_cannot_cause_a_rebuild_changes_no_context() {
+        let mut definitions = read(SOURCE);
+        let before = definitions.context("caller", Path::new("a.rs"), "f(1.0)");
+        definitions.add(Path::new("tests/it.rs"), "fn helper() {}");
+        assert_eq!(
+            definitions.context("caller", Path::new("a.rs"), "f(1.0)"),
+            before
+        );
+        definitions.add(Path::new("new.rs"), "fn helper() {}");
+        assert_eq!(definitions.renewed("caller", &before), before);
     }
 
     #[test]

@@ -15,7 +15,7 @@ mod sites;
 mod text;
 
 pub use arguments::{options, options_of};
-pub use definitions::{Definitions, Enclosure, mentions};
+pub use definitions::{Definitions, Enclosure};
 pub use fingerprint::fingerprint;
 pub use header::{Header, HeaderError};
 pub use sites::{Numbering, describe};

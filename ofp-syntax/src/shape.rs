@@ -170,6 +170,28 @@ pub fn is_intended(expr: &Expr) -> bool {
         && last_name(&call.func).is_some_and(|name| name == "intended"))
 }
 
+/// Whether a macro's name says that it only checks, prints or stops.
+pub fn only_looks(call: &syn::Macro) -> bool {
+    let name = call
+        .path
+        .segments
+        .last()
+        .map(|last| last.ident.to_string())
+        .unwrap_or_default();
+    let words = [
+        "assert",
+        "panic",
+        "print",
+        "matches",
+        "unreachable",
+        "unimplemented",
+        "todo",
+        "_eq",
+        "_ne",
+    ];
+    words.iter().any(|word| name.contains(word)) || name.starts_with("write") || name == "format"
+}
+
 /// The last segment, if the expression is a path.
 pub fn last_name(expr: &Expr) -> Option<String> {
     match bare(expr) {

@@ -30,6 +30,8 @@ pub struct Numbering {
     branch_ids: HashMap<*const Expr, u32>,
     else_ids: HashMap<*const syn::Local, u32>,
     parents: Vec<SiteId>,
+    /// Whether the body's value comes from a macro that may compute.
+    hides_arithmetic: bool,
 }
 
 impl Numbering {
@@ -37,6 +39,18 @@ impl Numbering {
     pub fn of(body: &Block) -> Self {
         let mut numbering = Self::default();
         numbering.visit_block(body);
+        let last = match body.stmts.last() {
+            Some(syn::Stmt::Expr(last, None)) => {
+                if let Expr::Macro(call) = bare(last) {
+                    Some(&call.mac)
+                } else {
+                    None
+                }
+            }
+            Some(syn::Stmt::Macro(call)) if call.semi_token.is_none() => Some(&call.mac),
+            _ => None,
+        };
+        numbering.hides_arithmetic = last.is_some_and(|call| !shape::only_looks(call));
         numbering
     }
 
@@ -61,6 +75,15 @@ impl Numbering {
             Some("a `const fn` cannot call the recorder; drop `const`, or guard a copy without it")
         } else if signature.asyncness.is_some() && awaits(body) {
             Some("a trace cannot span an `.await`; move the arithmetic into a guarded `fn`")
+        } else if self.hides_arithmetic
+            && self
+                .sites
+                .iter()
+                .all(|site| site.kind != SiteKind::Operation)
+        {
+            Some(
+                "any arithmetic is inside a macro, which the attribute cannot see into; write it out, or move it into a guarded `fn`",
+            )
         } else {
             None
         };

@@ -100,6 +100,15 @@ fn meaning_changes_the_fingerprint() {
 }
 
 #[test]
+fn what_cannot_be_traced_says_why() {
+    let reason = |source| read(source).untraceable.unwrap_or_default();
+    assert!(reason("const fn f(x: f64) -> f64 { x - 1.0 }").contains("`const fn`"));
+    assert!(reason("async fn f(x: f64) -> f64 { g(x).await }").contains("`.await`"));
+    assert!(reason("fn f(x: f64) -> f64 { horner!(x; 1.0, -2.0) }").contains("inside a macro"));
+    assert_eq!(reason("async fn f(x: f64) -> f64 { unimplemented!() }"), "");
+}
+
+#[test]
 fn header_is_pinned_and_reads_back() {
     let header = Header {
         function: "shop::Cart::tail".into(),

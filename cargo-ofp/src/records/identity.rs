@@ -107,7 +107,8 @@ impl Identities {
             .entry(package_dir)
             .or_insert_with_key(|dir| Definitions::of_package(dir));
         let stale = Standing::Stale(sources.iter().position(|source| source.path == path));
-        if definitions.context(&description.mentions) != description.context {
+        let context = definitions.renewed(&function.path, &description.context);
+        if context.used != description.context.used {
             return stale;
         }
         // A function keeps its records when it moves, unless another has records under that path.
@@ -135,7 +136,7 @@ impl Identities {
         let is_in_doc_test = ["rust_out::", "doctest_bundle_"]
             .iter()
             .any(|name| path.starts_with(name));
-        if is_in_doc_test || definitions.origin(&function.path) != description.origin {
+        if is_in_doc_test || context.origin != description.context.origin {
             return stale;
         }
         let mut function = Function {
@@ -214,7 +215,7 @@ mod tests {
     fn compiler_names_become_paths() {
         for (name, path) in [
             ("a::b::f", "a::b::f"),
-("a::f::{{closure}}", "a::f"),
+            ("a::f::{{closure}}", "a::f"),
             ("a::Grid<T, N>::f", "a::Grid::f"),
             ("<a::Grid<T> as b::Mul<f64>>::f", "a::Grid::f"),
             ("<&a::Grid as b::Neg>::f", "a::Grid::f"),

@@ -39,15 +39,16 @@ pub fn merge(chunks: &[Chunk], identities: &Identities) -> (Record, Vec<usize>) 
                 .get(&entry.key)
                 .map(|known| (known.standing, &known.description.function.options))
             {
-                Some((Standing::Current(index), options)) if identities.is_own(index) => {
-                    if !chunk.probed || options.domain == identities.functions[index].options.domain
-                    {
-                        sources.entry(index).or_default().push(Source {
-                            entry,
-                            probed: chunk.probed,
-                            keys,
-                        });
-                    }
+                Some((Standing::Current(index), options))
+                    if identities.is_own(index)
+                        && (!chunk.probed
+                            || options.domain == identities.functions[index].options.domain) =>
+                {
+                    sources.entry(index).or_default().push(Source {
+                        entry,
+                        probed: chunk.probed,
+                        keys,
+                    });
                 }
                 Some((Standing::Stale(Some(index)), _)) => stale.push(index),
                 _ => {}

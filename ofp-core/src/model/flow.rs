@@ -119,6 +119,19 @@ pub struct Program {
     pub escaping_variables: Vec<u32>,
 }
 
+/// The source that a function depends on, outside its own body.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Context {
+    /// The functions, constants and macros that it names.
+    pub mentions: Vec<String>,
+    /// A hash of their definitions in its package, and of those that they name in turn.
+    pub used: u64,
+    /// A hash of the source that could define the function itself.
+    pub origin: u64,
+    /// The ids of the files that these hashes cover.
+    pub files: Vec<u32>,
+}
+
 /// All that the attribute knows about a function. It is compiled into the test executable.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Description {
@@ -126,12 +139,8 @@ pub struct Description {
     pub function: Function,
     /// Its data flow.
     pub program: Program,
-    /// The functions, constants and macros that it names.
-    pub mentions: Vec<String>,
-    /// A hash of their definitions in its package, and of those that they name in turn.
-    pub context: u64,
-    /// A hash of the package's source that could define this function.
-    pub origin: u64,
+    /// The source around it when it was built.
+    pub context: Context,
     /// Whether a macro wrote it.
     pub generated: bool,
 }
@@ -150,4 +159,5 @@ wire!(enum Origin {
 wire!(struct Variable { origin, path });
 wire!(struct Region { decision, comparisons, variables, result });
 wire!(struct Program { flows, variables, regions, result, escaping_sites, escaping_variables });
-wire!(struct Description { function, program, mentions, context, origin, generated });
+wire!(struct Context { mentions, used, origin, files });
+wire!(struct Description { function, program, context, generated });

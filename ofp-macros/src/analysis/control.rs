@@ -301,9 +301,18 @@ impl Analysis<'_> {
         }
         let (frame, tag) = (frame(), tag(event::RESUME | event::REPEATS, site));
         let resume = quote!(let #frame = ::ofp_runtime::__private::resume(&__OFP_FUNCTION, #tag););
+        // A closure that is returned has no call of the function round it, so it starts one.
+        let is_late = self.returns_code && self.captured == 0;
+        let start = is_late.then(|| {
+            let (runtime, call) = (quote!(::ofp_runtime::__private), syn::Ident::new("__ofp_call", proc_macro2::Span::mixed_site()));
+            quote!(let #call = #runtime::enter(&__OFP_FUNCTION, #runtime::wanted(&__OFP_FUNCTION, &[]));)
+        });
         self.edits
-            .before_expr(&closure.body, quote!(#resume #addresses));
+            .before_expr(&closure.body, quote!(#start #resume #addresses));
+        let captured = self.captured;
+        self.captured = if is_late { first as u32 } else { captured };
         self.expr(&closure.body, Use::Moved);
+        self.captured = captured;
         self.program.regions[region as usize].result = Some(self.site(&closure.body));
         self.declares(region, first);
         self.set(expr, Flow::Closure(region, false));

@@ -319,7 +319,8 @@ impl Analysis<'_> {
 
     fn cast(&mut self, expr: &Expr, cast: &syn::ExprCast, how: Use) -> bool {
         let to_float = shape::type_name(&cast.ty).is_some_and(|name| name == "f64");
-        if !to_float && !(shape::is_integer(&cast.ty) && how != Use::Unread) {
+        let is_operand = shape::is_integer(&cast.ty) && how != Use::Unread;
+        if !(to_float || is_operand) {
             self.expr(&cast.expr, Use::Unread);
             return false;
         }
@@ -394,22 +395,7 @@ impl Analysis<'_> {
 
     /// A macro's arguments are left as written, since it may quote them.
     pub(super) fn macro_call(&mut self, call: &syn::Macro) {
-        let name = call
-            .path
-            .segments
-            .last()
-            .map(|last| last.ident.to_string())
-            .unwrap_or_default();
-        let only_looks = [
-            "assert",
-            "panic",
-            "print",
-            "matches",
-            "unreachable",
-            "_eq",
-            "_ne",
-        ];
-        if only_looks.iter().any(|word| name.contains(word)) {
+        if shape::only_looks(call) {
             return;
         }
         let mut given = Vec::new();

@@ -101,11 +101,12 @@ impl Analysis<'_> {
     pub(super) fn peek(&mut self, place: &Expr, always: bool) -> TokenStream {
         let mut role = event::INPUT;
         if let Some(id) = self.local(place) {
-            let binding = self.variables.get(id);
-            if binding.sort == Sort::Other || (binding.logged && !always) {
+            let binding = &self.variables.bindings[id as usize];
+            let logged = binding.logged && id >= self.captured;
+            if binding.sort == Sort::Other || (logged && !always) {
                 return TokenStream::new();
             }
-            if binding.logged || binding.mutable {
+            if logged || binding.mutable {
                 role = 0;
             }
         }

@@ -49,6 +49,8 @@ pub fn instrument(
             .map(|p| p.ident.to_string())
             .collect(),
         generic_self: surroundings.is_generic(),
+        returns_code: returns_code(signature),
+        captured: 0,
     };
     let parameters = analysis.parameters(signature);
     analysis.program.result = analysis.block(body);
@@ -61,6 +63,14 @@ pub fn instrument(
         }
     }
     (analysis.finish(), binds)
+}
+
+/// Whether the result may hold a closure.
+fn returns_code(signature: &Signature) -> bool {
+    let result = ofp_syntax::one_line(&signature.output);
+    result
+        .split(|letter: char| !letter.is_alphanumeric())
+        .any(|word| matches!(word, "impl" | "dyn" | "fn"))
 }
 
 /// A read of a variable or of its fields, whose version is settled at the end.
@@ -89,6 +99,10 @@ struct Analysis<'a> {
     cells: Vec<String>,
     type_parameters: Vec<String>,
     generic_self: bool,
+    /// Whether its closures may run after it has returned.
+    returns_code: bool,
+    /// The variables below this one are outside the closure being read, if it may run so late.
+    captured: u32,
 }
 
 impl Analysis<'_> {

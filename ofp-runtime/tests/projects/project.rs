@@ -118,7 +118,12 @@ impl Project {
     pub fn traced(&self, name: &str) -> u64 {
         let entries = self.records().into_iter().flat_map(|(_, entries)| entries);
         entries
-            .filter(|entry| entry.path.replace("::{{closure}}", "").contains(&format!("::{name}::__OFP")))
+            .filter(|entry| {
+                entry
+                    .path
+                    .replace("::{{closure}}", "")
+                    .contains(&format!("::{name}::__OFP"))
+            })
             .map(|entry| entry.traced)
             .sum()
     }

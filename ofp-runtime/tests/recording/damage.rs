@@ -45,7 +45,7 @@ fn rebuild_all(chunk: &Chunk) -> usize {
     let described: HashMap<u64, Description> = chunk.entries.iter().filter_map(describe).collect();
     let logs = chunk.entries.iter().flat_map(|entry| &entry.logs);
     logs.filter_map(|log| rebuild(log, &|key| described.get(&key)))
-        .map(|call| Conditioning::of(&call.trace, &call.values))
+        .inspect(|call| _ = Conditioning::of(&call.trace, &call.values))
         .count()
 }
 

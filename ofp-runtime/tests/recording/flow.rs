@@ -1,5 +1,5 @@
 //! The graph of each kind of data flow.
-#![allow(clippy::needless_range_loop, clippy::let_and_return)]
+#![allow(clippy::needless_range_loop, clippy::question_mark)]
 
 use std::f64::consts::PI;
 
@@ -163,6 +163,19 @@ case!(early_exits(x: f64) -> Option<f64> {
     }
     None
 }, (1.0), "(?[(((x * 2) + 1) - 1)] / x); ((x * 2) + 1) Gt 1: true; ?[(((x * 2) + 1) - 1)] Ne 0: true");
+
+#[test]
+fn a_returned_closure_is_traced_when_it_runs() {
+    #[ofp_guard]
+    fn growth(rate: f64) -> impl Fn(f64) -> f64 {
+        let scale = 2.0 / rate;
+        move |t| ((rate * t).exp() - 1.0) * scale
+    }
+    let closure = growth(0.5);
+    calls("growth");
+    closure(3.0);
+    assert_eq!(graph("growth"), "((exp((rate * t)) - 1) * scale)");
+}
 
 #[test]
 fn a_decision_is_explained_only_by_comparisons_of_floats() {
