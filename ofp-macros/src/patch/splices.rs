@@ -195,10 +195,19 @@ impl Wirer<'_> {
 
     /// Leaves the value of a site in its slot.
     fn capture(&self, input: SiteId, edits: &mut Edits) {
-        let (expr, slot, runtime) = (self.index.expr(input), hidden("slot", input), runtime());
+        // A `&mut` must not be moved, so a reference is read where it is dereferenced.
+        let is_deref = |site: &SiteId| matches!(self.index.expr(*site), Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Deref(_)));
+        let read = self
+            .index
+            .around(input)
+            .skip(1)
+            .take_while(is_deref)
+            .last()
+            .unwrap_or(input);
+        let (expr, slot, runtime) = (self.index.expr(read), hidden("slot", input), runtime());
         let parent = self
             .index
-            .parent(input)
+            .parent(read)
             .map(|parent| self.index.expr(parent));
         let update = parent.filter(|parent| {
             shape::updated(parent).is_some_and(|target| std::ptr::eq(bare(target), expr))

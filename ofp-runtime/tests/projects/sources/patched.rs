@@ -35,6 +35,16 @@ pub fn updates(r: &f64) -> f64 {
     value * value
 }
 
+// lent: *total -= y | total, y | | | Some(10.0 * a + b)
+#[ofp_guard(patch = "lent")]
+pub fn lent(total: &mut f64, ys: &[f64]) {
+    let before = *total;
+    for y in ys {
+        *total -= y;
+    }
+    *total += before;
+}
+
 // closures: sign * root - b | sign, root, xs[0] | | | (a > 0.0).then_some(b + c)
 #[ofp_guard(patch = "closures")]
 pub fn closures(xs: &[f64]) -> impl Fn(f64) -> f64 + use<> {
@@ -91,6 +101,9 @@ pub fn check() {
     assert_eq!(earlier(1.0, 4), (428.5, 2.0));
     assert_eq!(updates(&2.0), 6.25);
     assert_eq!([1.0, -1.0].map(closures(&[3.0, 5.0])), [13.0, -13.0]);
+    let mut total = 2.0;
+    lent(&mut total, &[3.0]);
+    assert_eq!(total, 25.0);
     assert_eq!(reflected(2.0), -6.0);
     let mut count = 0.0;
     let next = || {
