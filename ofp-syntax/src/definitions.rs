@@ -264,6 +264,11 @@ impl Definitions {
         }
     }
 
+    /// Whether the package has a function, constant or macro of this name.
+    pub fn has(&self, name: &str) -> bool {
+        self.named.contains_key(name)
+    }
+
     /// The file with an id from a [`Context`].
     pub fn file(&self, id: u32) -> Option<&Path> {
         self.files.get(&id).map(PathBuf::as_path)

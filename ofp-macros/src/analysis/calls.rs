@@ -94,12 +94,7 @@ impl Analysis<'_> {
                 return false;
             }
             // Wrapping a constructor would cut short the temporaries that it borrows.
-            Expr::Call(call)
-                if self.local(&call.func).is_none()
-                    && shape::last_name(&call.func).is_some_and(|name| {
-                        name.starts_with(char::is_uppercase) && !call.args.is_empty()
-                    }) =>
-            {
+            Expr::Call(call) if self.is_constructor(call) => {
                 self.sequence(expr, &call.args, false);
                 return false;
             }
@@ -142,6 +137,20 @@ impl Analysis<'_> {
         self.set(expr, flow);
         self.log_result(expr, role, peeks);
         true
+    }
+
+    /// Whether it makes a tuple struct or variant, rather than calling a function such as `J0`.
+    fn is_constructor(&self, call: &syn::ExprCall) -> bool {
+        let name = shape::last_name(&call.func).unwrap_or_default();
+        let borrows = call
+            .args
+            .iter()
+            .any(|argument| matches!(bare(argument), Expr::Reference(_)));
+        let is_function = self.definitions.has(&name) || (name.contains('_') && !borrows);
+        name.starts_with(char::is_uppercase)
+            && !call.args.is_empty()
+            && !is_function
+            && self.local(&call.func).is_none()
     }
 
     fn kind_of_call(&self, expr: &Expr) -> Flow {

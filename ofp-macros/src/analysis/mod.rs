@@ -9,7 +9,7 @@ mod variables;
 
 use ofp_core::model::flow::{Flow, Origin, Program};
 use ofp_core::model::{SiteId, event};
-use ofp_syntax::{Numbering, shape};
+use ofp_syntax::{Definitions, Numbering, shape};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::{Block, Expr, FnArg, Ident, Signature};
@@ -34,6 +34,7 @@ pub fn instrument(
 ) -> (Program, TokenStream) {
     let mut analysis = Analysis {
         numbering,
+        definitions: &surroundings.definitions,
         edits,
         program: Program {
             flows: vec![Flow::Unknown; numbering.sites.len()],
@@ -90,6 +91,7 @@ struct Breakable {
 
 struct Analysis<'a> {
     numbering: &'a Numbering,
+    definitions: &'a Definitions,
     edits: &'a mut Edits,
     program: Program,
     variables: Variables,

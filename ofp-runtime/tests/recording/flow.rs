@@ -65,6 +65,11 @@ fn halve(v: f64) -> f64 {
     v / 2.0
 }
 
+#[allow(non_snake_case)]
+fn Gamma(x: f64) -> f64 {
+    x
+}
+
 fn through(x: f64) -> f64 {
     halve(x)
 }
@@ -148,6 +153,7 @@ case!(stored_then_read(p: &mut Point, d: f64) -> f64 {
 }, (&mut { P }, 0.0), "(p.x + d); (?[(p.x + d)] - p.y)");
 case!(generic<T>(x: T) -> T { Float::sqrt(x + T::one()) - T::from(2.0).unwrap() }, (3.0), "(sqrt((x + 1)) - 2)");
 case!(other_floats(x: f32, n: u8) -> f64 { f64::from(n) * ((x * x).sqrt() - 1.0) as f64 }, (3.0, 2), "(#n * ((x * x).sqrt() - 1.0) as f64)");
+case!(capitalised(x: f64) -> f64 { Gamma(x) - std::num::Wrapping(x * x).0 }, (3.0), "(call(x) - (x * x))");
 case!(marked(x: f64) -> f64 { intended(x + 8.0 - 8.0) * 2.0 }, (3.0), "(intended[((x + 8) - 8)] * 2)");
 case!(early_exits(x: f64) -> Option<f64> {
     let v = Some(x * 2.0)?;
