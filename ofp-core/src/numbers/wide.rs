@@ -105,7 +105,7 @@ impl Wide {
     #[inline]
     #[must_use]
     pub fn ln(self, ln: fn(f64) -> f64) -> Self {
-        if self.exponent.abs() < 900 {
+        if self.exponent.abs() < 700 {
             return Self::new(ln(self.get()));
         }
         let doublings = self.exponent as f64;
@@ -130,7 +130,11 @@ impl Add for Wide {
     fn add(self, other: Self) -> Self {
         let top = self.exponent.max(other.exponent);
         let aligned = |x: Self| x.fraction * power_of_two((x.exponent - top).max(-400));
-        Self::new(aligned(self) + aligned(other)).shifted(top)
+        let fraction = aligned(self) + aligned(other);
+        Self {
+            fraction,
+            exponent: if fraction == 0.0 { ZERO } else { top },
+        }
     }
 }
 

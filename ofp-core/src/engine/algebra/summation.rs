@@ -12,7 +12,7 @@ use crate::engine::eval::Witness;
 use crate::engine::graph::{Expr, PRECISION, Table};
 
 /// The most terms that one polynomial in a patch has.
-const LONGEST: usize = 26;
+const LONGEST: usize = 40;
 /// The most separate polynomials in one patch.
 const MOST_CHAINS: usize = 4;
 
@@ -26,6 +26,8 @@ pub struct Summation<'g> {
     pub ratios: Vec<Expr<'g>>,
     /// Whether a logarithm, root or pole makes it more than a Taylor series.
     pub is_taylor: bool,
+    /// How many of its orders are not zero.
+    pub orders: usize,
 }
 
 /// What takes one term of a chain to the next: an increase of order, and other factors.
@@ -70,7 +72,7 @@ impl<'g, 'w> Expander<'g, 'w> {
             }
             (&expander.small.raised(series.first) * &Term::of(sum)).expr(graph)
         };
-        let counts = [1, 2, 3, 5]
+        let counts = [1, 2, 3, 5, 8]
             .into_iter()
             .filter(|&count| tabulated.is_none() && count <= orders.len());
         let mut atoms = series
@@ -85,6 +87,7 @@ impl<'g, 'w> Expander<'g, 'w> {
         Some(Summation {
             truncated: counts.map(first_terms).collect(),
             tabulated,
+            orders: orders.len(),
             ratios: steps.iter().map(ratio).collect(),
             is_taylor: series.first >= 0
                 && is_whole

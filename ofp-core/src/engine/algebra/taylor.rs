@@ -71,17 +71,20 @@ impl<'g> Expander<'g, '_> {
         let mut terms = vec![Poly::of(there)];
         if cycle.is_empty() {
             // Integrate the series of the derivative, which may itself be a catalogue function.
-            let length = if entry.is_some() {
-                self.length.min(12)
-            } else {
-                self.length
-            }
-            .checked_sub(1)
-            .filter(|&n| n > 0)?;
+            let derivative = e.partial(operands.len() - 1)?;
+            let recurs = derivative
+                .nodes()
+                .into_iter()
+                .any(|node| node.callee().is_some() && !argument.contains(node));
+            let length = self
+                .length
+                .min(if recurs { 7 } else { usize::MAX })
+                .checked_sub(1)
+                .filter(|&n| n > 0)?;
             let mut inner = Expander::new(self.witness, argument, Centre::At(centre), 1, length);
             inner.strict = true;
             let slope = inner
-                .series(e.partial(operands.len() - 1)?)
+                .series(derivative)
                 .ok()
                 .filter(|slope| slope.first >= 0)?;
             terms.extend((0..slope.end()).map(|k| slope.at(k).divided(f64::from(k + 1))));
@@ -134,17 +137,8 @@ impl<'g> Expander<'g, '_> {
 
     /// `e` written in functions that are regular where it is not.
     pub(super) fn regular_form(&self, e: Expr<'g>) -> Option<Expr<'g>> {
-        if let Some(entry) = e.callee().and_then(|callee| callee.entry()) {
-            let formulas = entry
-                .identities
-                .iter()
-                .filter_map(|identity| e.at_arguments(identity, None));
-            let calls_before = |other: Expr<'g>| {
-                other.callee().is_none() || e.operands().iter().any(|o| o.contains(other))
-            };
-            return formulas
-                .into_iter()
-                .find(|formula| formula.nodes().into_iter().all(calls_before));
+        if e.callee().is_some() {
+            return e.elementary_identity();
         }
         let is_small = e
             .operands()

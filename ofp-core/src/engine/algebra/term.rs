@@ -181,6 +181,17 @@ impl<'g> Term<'g> {
 
     /// It with its factors in an order that keeps the partial products moderate at the witness.
     pub fn balanced(&self, graph: &'g Graph, witness: &Witness<'g>) -> Expr<'g> {
+        // A squared ratio is formed first and squared after.
+        let is_square = self.powers.len() > 1 && self.powers.iter().all(|factor| factor.1 % 2 == 0);
+        if is_square {
+            let root = Self::monomial(self.powers.iter().map(|&(atom, k)| (atom, k / 2)).collect())
+                .balanced(graph, witness);
+            return Self {
+                coefficient: self.coefficient.clone(),
+                powers: vec![(root, 2)],
+            }
+            .expr(graph);
+        }
         let one_by_one = |&(atom, k): &(Expr<'g>, i32)| {
             std::iter::repeat_n((atom, k > 0), k.unsigned_abs() as usize)
         };

@@ -49,7 +49,12 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
             .map(|i| (i, share(i)))
             .fold((0, 0.0), |a, b| if b.1 > a.1 { b } else { a });
         let error = witness.measured_error(e);
-        if witness.is_out_of_range(e) && error > 4.0 && errors[i] < (error / 4.0).min(1e12) {
+        let is_exact_when_tiny = e.is_sum() && witness.size(e) < 0.0;
+        if witness.is_out_of_range(e)
+            && !is_exact_when_tiny
+            && error > 4.0
+            && errors[i] < (error / 4.0).min(1e12)
+        {
             let cause = if witness.size(e) > 0.0 {
                 Cause::Overflow
             } else {

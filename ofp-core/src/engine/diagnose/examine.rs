@@ -116,6 +116,9 @@ impl<'g, 'a> Examination<'g, 'a> {
         chosen.truncate(4 * quota);
         chosen.extend(spread.chain(suspects.iter().take(quota / 4)));
         chosen.extend(drawn.clone().filter(leaves_range).take(quota));
+        let mut hopeless: Vec<usize> = drawn.clone().filter(|&i| column.errors[i] > 1e15).collect();
+        hopeless.sort_by_key(|&i| extremeness(&self.batch.points[i]).to_bits());
+        chosen.extend(hopeless.iter().take(4));
         chosen.extend(drawn.take(quota / 2));
         chosen.sort_unstable();
         chosen.dedup();

@@ -57,7 +57,7 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         Some(reason) => Some((Verdict::NotAnalysed, reason.as_str())),
         None if traces.is_empty() => Some((
             Verdict::NotAnalysed,
-            "no test called it with f64 values; add one that does, or declare a `domain(..)`",
+            "no test called it with f64 values; add one that does, and run `cargo test`",
         )),
         None => None,
     };

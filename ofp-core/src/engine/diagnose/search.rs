@@ -80,10 +80,13 @@ pub fn anchors(
             _ => None,
         };
         let free: Vec<usize> = target.nodes().into_iter().filter_map(is_free).collect();
-        let count =
-            (budget / targets.len() / STEPS / weight(&[target])).min(4 + 4 * free.len().min(4));
+        let count = (budget / targets.len() / STEPS / weight(&[target])).min(if free.len() > 1 {
+            48
+        } else {
+            8
+        });
         let start = |k: usize| {
-            let near_one = sampler.rng.choice(&everyday).copied().filter(|_| k % 4 < 3);
+            let near_one = sampler.rng.choice(&everyday).copied().filter(|_| k % 4 < 2);
             let point = near_one.or(sampler.rng.choice(starts))?.clone();
             let input = *sampler.rng.choice(&free)?;
             Some(Walk {

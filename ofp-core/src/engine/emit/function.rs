@@ -88,7 +88,7 @@ impl<'g> Section<'g, '_> {
         }
         for (piece, mut clauses) in pieces.iter().zip(own) {
             if pieces.len() == 1 {
-                clauses.splice(0..0, shared.iter().copied());
+                clauses.extend(&shared);
             }
             body.text += &comment(
                 &"    ".repeat(depth),

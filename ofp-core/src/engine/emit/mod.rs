@@ -114,7 +114,7 @@ impl<'g> Section<'g, '_> {
                 clause
                     .reads()
                     .iter()
-                    .all(|&read| printer.text(read).len() <= 40)
+                    .all(|&read| printer.text(read).len() <= 60)
             };
             let all: Vec<_> = shared
                 .iter()
@@ -127,10 +127,12 @@ impl<'g> Section<'g, '_> {
                 .filter(|clause| is_short(clause))
                 .flat_map(|clause| clause.conditions(&printer))
                 .collect();
-            conditions.extend((!all.iter().all(is_short)).then(|| "..".into()));
+            conditions.extend(
+                (!all.iter().all(is_short)).then(|| "the module's other tests hold".into()),
+            );
             (
                 if conditions.is_empty() {
-                    "true".into()
+                    "no earlier region applies".into()
                 } else {
                     conditions.join(" && ")
                 },

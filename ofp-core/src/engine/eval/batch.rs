@@ -319,23 +319,26 @@ pub fn node_cost(e: Expr<'_>) -> f64 {
     let plain = match e.form() {
         _ if e.is_constant() => return 0.0,
         Form::Var(_) | Form::Number(_) | Form::Real(_) | Form::Frozen | Form::Remainder => 0.0,
-        Form::Lift(_) | Form::Lower | Form::Leading => 0.3,
+        Form::Lift(Mode::Wide) => 0.5,
+        Form::Lower if e.operands()[0].mode() == Mode::Wide => 0.9,
+        Form::Lift(_) | Form::Lower | Form::Leading => 0.0,
         Form::Call(_) => 25.0,
-        Form::Polynomial(_) => e
-            .table()
-            .map_or(0.0, |table| 0.25 * (table.used - 1) as f64),
+        Form::Polynomial(_) => e.table().map_or(0.0, |table| 0.2 * (table.used - 1) as f64),
         Form::Op(Op::Neg | Op::Abs) => 0.05,
-        Form::Op(Op::Add | Op::Sub | Op::Mul | Op::Min | Op::Max | Op::Copysign) => 0.15,
-        Form::Op(Op::Div | Op::Recip) => 0.7,
-        Form::Op(Op::Sqrt | Op::Powi | Op::MulAdd) => 1.3,
-        Form::Op(Op::Exp | Op::Ln | Op::Exp2 | Op::Log2) => 3.5,
-        Form::Op(Op::Powf | Op::Cbrt | Op::Tan | Op::Atan2 | Op::Hypot) => 9.0,
-        Form::Op(_) => 5.5,
+        Form::Op(Op::Add | Op::Sub | Op::Mul | Op::Min | Op::Max | Op::Copysign) => 0.13,
+        Form::Op(Op::Div | Op::Recip) => 0.9,
+        Form::Op(Op::Powi) if e.small_exponent().is_some() => 0.3,
+        Form::Op(Op::Sqrt | Op::MulAdd) => 1.5,
+        Form::Op(Op::Exp | Op::Ln | Op::Exp2 | Op::Log2 | Op::Powi) => 3.0,
+        Form::Op(Op::ExpM1 | Op::Ln1p | Op::Hypot) => 4.0,
+        Form::Op(Op::Powf | Op::Atan2 | Op::Sinh | Op::Cosh | Op::Tanh) => 8.0,
+        Form::Op(Op::Cbrt) => 11.0,
+        Form::Op(_) => 4.5,
     };
     match e.mode() {
         Mode::Plain => plain,
-        Mode::Wide => plain + if e.is_sum() { 1.5 } else { 0.15 },
-        Mode::Twofold => plain + if e.op().is_some() { 2.0 } else { 0.0 },
+        Mode::Wide => plain + if e.is_sum() { 1.4 } else { 0.2 },
+        Mode::Twofold => plain + if e.op().is_some() { 2.6 } else { 0.0 },
     }
 }
 

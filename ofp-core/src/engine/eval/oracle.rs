@@ -155,6 +155,9 @@ impl<'g> Oracle<'g> {
             .map(|operand| &self.balls[operand])
             .collect();
         let lost = || Ball::new(Float::new(53), f64::INFINITY);
+        if e.op() == Some(Op::Div) && operands[1].is_exact() && operands[1].value.is_zero() {
+            return Err(Truth::Singular);
+        }
         if operands.iter().any(|ball| ball.error == f64::INFINITY) {
             return Ok(lost());
         }
@@ -170,7 +173,12 @@ impl<'g> Oracle<'g> {
         if !value.is_finite() {
             return failure(e, &operands, &value, all_exact || round >= 3).map_or(Ok(lost()), Err);
         }
-        let mut ball = Ball::new(value, f64::NEG_INFINITY);
+        // A special function that is zero at a moderate exact argument has not underflowed.
+        let is_root = all_exact
+            && value.is_zero()
+            && e.op().is_none()
+            && operands.iter().all(|ball| ball.size < 4.0);
+        let (exact, mut ball) = (exact || is_root, Ball::new(value, f64::NEG_INFINITY));
         if !exact {
             ball.error = (ball.size - f64::from(precision) + 1.0).max(2.0 * UNDERFLOWED);
         } else if let Some(bits) = used_bits(&ball.value).filter(|_| all_exact) {

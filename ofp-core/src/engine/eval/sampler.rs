@@ -17,6 +17,8 @@ pub struct Extent {
     pub declared: bool,
     /// Some that were recorded.
     pub seen: Vec<f64>,
+    /// Whether those are all that it takes, as with the elements of a constant array.
+    pub discrete: bool,
 }
 
 impl Extent {
@@ -36,7 +38,16 @@ impl Extent {
 
     /// Whether `x` is in the range.
     pub fn contains(&self, x: f64) -> bool {
-        (self.low..=self.high).contains(&x)
+        if self.discrete {
+            self.seen.contains(&x)
+        } else {
+            (self.low..=self.high).contains(&x)
+        }
+    }
+
+    /// Whether it was only ever 1 and -1.
+    pub fn is_sign(&self) -> bool {
+        self.seen == [-1.0, 1.0] && !self.declared
     }
 
     /// `x`, made one of its values.
@@ -119,7 +130,9 @@ impl Sampler {
     pub fn near(&mut self, mut point: Point) -> Point {
         let i = self.rng.usize(..point.len());
         let moved = self.nudge(point[i]);
-        point[i] = self.extents[i].nearest(moved);
+        if !self.extents[i].discrete {
+            point[i] = self.extents[i].nearest(moved);
+        }
         point
     }
 
@@ -148,7 +161,17 @@ impl Sampler {
     }
 
     fn coordinate(&mut self, i: usize, mut style: Style, earlier: &[f64]) -> f64 {
-        let Extent { low, high, .. } = self.extents[i];
+        let extent @ &Extent { low, high, .. } = &self.extents[i];
+        // A value that the tests held constant, or a sign, matters most at what was seen.
+        let chance = match extent.seen.len() {
+            _ if extent.discrete => 1.0,
+            _ if extent.is_sign() => 0.7,
+            1 if !extent.declared => 0.25,
+            _ => 0.0,
+        };
+        if self.rng.f64() < chance {
+            style = Style::Seen;
+        }
         for attempt in 0.. {
             let seen = self
                 .rng

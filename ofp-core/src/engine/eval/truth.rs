@@ -125,18 +125,18 @@ fn agree(a: &Float, b: &Float) -> bool {
     a == b || magnitude(&Float::with_val(53, a - b)) < magnitude(a) - 64.0
 }
 
-/// The true value of `e` at these points of `batch`. Where it gives NaN at a removable
-/// singularity, that is the limit.
+/// The true value of `e` at these points of `batch`. At a removable singularity, that is the
+/// limit.
 pub fn truths<'g>(
     e: Expr<'g>,
     batch: &Batch<'g>,
     points: impl Iterator<Item = usize>,
 ) -> Vec<Exact> {
-    let (program, got) = (Program::new(e), batch.column(e));
+    let program = Program::new(e);
     let truth = |at| match program.run(batch, at, 64, |_, value| Float::with_val(53, value)) {
         Truth::Real(value) => Exact::of(&value),
-        Truth::Singular if got.values[at].is_nan() => program.limit(batch, at),
-        Truth::Singular | Truth::Undefined => Exact::Undefined,
+        Truth::Singular => program.limit(batch, at),
+        Truth::Undefined => Exact::Undefined,
         Truth::Unknown => Exact::Unknown,
     };
     points.map(truth).collect()

@@ -134,7 +134,14 @@ impl<'g> Expr<'g> {
                 .entry()?
                 .derivative
                 .filter(|_| i + 1 == operands.len())?;
-            return self.at_arguments(formula, None);
+            let slope = self.at_arguments(formula, None)?;
+            return Some(slope.rebuild(|old, e| {
+                if operands.iter().any(|operand| operand.contains(old)) {
+                    old
+                } else {
+                    e.elementary_identity().unwrap_or(e)
+                }
+            }));
         }
         let (op, a) = (self.op()?, operands[0]);
         let below_one = (1.0 - a) * (1.0 + a);

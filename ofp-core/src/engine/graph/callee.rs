@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rug::Float;
 use rustc_hash::FxHashMap;
 
-use super::{Expr, Form, Graph, intern};
+use super::{Expr, Form, Graph, intern, order};
 use crate::catalogue::Entry;
 use crate::catalogue::formula::{self, Formula};
 use crate::engine::eval::{Oracle, Truth};
@@ -152,6 +152,27 @@ impl<'g> Expr<'g> {
             Form::Call(index) => Some(self.graph.callees.borrow()[index].clone()),
             _ => None,
         }
+    }
+
+    /// The formulas that the catalogue gives for this call.
+    pub fn identities(self) -> impl Iterator<Item = Expr<'g>> {
+        let texts = self
+            .callee()
+            .and_then(|callee| callee.entry())
+            .map_or(&[][..], |entry| entry.identities);
+        texts
+            .iter()
+            .filter_map(move |text| self.at_arguments(text, None))
+    }
+
+    /// This call in elementary functions, if it is only a name for them.
+    pub fn elementary_identity(self) -> Option<Expr<'g>> {
+        let is_elementary = |formula: &Expr<'g>| {
+            order(&[*formula], |e| self.operands().contains(&e))
+                .iter()
+                .all(|e| e.callee().is_none() || self.operands().contains(e))
+        };
+        self.identities().next().filter(is_elementary)
     }
 
     /// One of the catalogue's formulas at this call's arguments, with `t` bound if given.

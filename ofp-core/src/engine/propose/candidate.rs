@@ -3,6 +3,9 @@
 use crate::engine::algebra::tidied;
 use crate::engine::graph::Expr;
 
+/// A candidate's form and pins.
+pub type Key<'g> = (Expr<'g>, Vec<(Expr<'g>, Expr<'g>)>);
+
 /// A proposed expression.
 #[derive(Clone, Debug)]
 pub struct Candidate<'g> {
@@ -16,6 +19,8 @@ pub struct Candidate<'g> {
     pub hints: Vec<Expr<'g>>,
     /// Whether it equals the original over the reals, rather than approximating it.
     pub is_identity: bool,
+    /// Inputs that it takes to have one constant value.
+    pub pins: Vec<(Expr<'g>, Expr<'g>)>,
 }
 
 impl<'g> Candidate<'g> {
@@ -39,6 +44,7 @@ impl<'g> Candidate<'g> {
             method: method.into(),
             hints: Vec::new(),
             is_identity,
+            pins: Vec::new(),
         }
     }
 
@@ -53,9 +59,15 @@ impl<'g> Candidate<'g> {
         let plain = Self::new(form, &method);
         Self {
             hints: self.hints.clone(),
+            pins: self.pins.clone(),
             is_identity: self.is_identity && plain.is_identity,
             ..plain
         }
+    }
+
+    /// What tells it from other candidates.
+    pub fn key(&self) -> Key<'g> {
+        (self.form, self.pins.clone())
     }
 
     /// It with every series at no more than `terms` terms.

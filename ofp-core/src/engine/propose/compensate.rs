@@ -2,6 +2,7 @@
 
 use super::Context;
 use super::rewrite::GOOD;
+use crate::engine::algebra::folded;
 use crate::engine::graph::{Expr, Form, Mode};
 use crate::model::Op;
 
@@ -56,7 +57,9 @@ impl<'g> Context<'g, '_> {
         for (i, operand) in precise.iter().enumerate() {
             let Some(operand) = *operand else { continue };
             match value.partial(i).filter(|&slope| self.can_call(slope)) {
-                Some(slope) => sum = sum + slope * e.graph.node(Form::Remainder, &[operand]),
+                Some(slope) => {
+                    sum = sum + folded(slope) * e.graph.node(Form::Remainder, &[operand])
+                }
                 None => return e,
             }
         }

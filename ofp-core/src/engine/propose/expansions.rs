@@ -9,8 +9,8 @@ use crate::engine::graph::{Expr, PRECISION, order};
 use crate::model::Op;
 
 /// Orders computed when every coefficient is a number, and when some are expressions.
-const NUMERIC_ORDERS: usize = 46;
-const SYMBOLIC_ORDERS: usize = 24;
+const NUMERIC_ORDERS: usize = 48;
+const SYMBOLIC_ORDERS: usize = 42;
 /// Orders computed to see whether a series suits the witness at all.
 const TRIAL_ORDERS: usize = 9;
 
@@ -215,8 +215,17 @@ impl<'g> Proposer<'g, '_> {
             .map(|e| witness.is_negative(e));
         let key = (part, variable, centre, signs.collect());
         let sum = |orders: usize| Expander::sum(witness, part, variable, centre, orders);
-        let suits = || {
-            let trial = sum(TRIAL_ORDERS)?;
+        let suitable_orders = || {
+            let trial = sum(TRIAL_ORDERS).filter(|trial| {
+                trial.orders > 1 || trial.is_taylor && depends_only_on(part, variable)
+            })?;
+            let orders = if depends_only_on(part, variable) {
+                NUMERIC_ORDERS
+            } else if trial.tabulated.is_some() {
+                SYMBOLIC_ORDERS
+            } else {
+                TRIAL_ORDERS
+            };
             let form = trial
                 .tabulated
                 .map(|poly| poly.expr(root.graph, witness))
@@ -226,19 +235,13 @@ impl<'g> Proposer<'g, '_> {
             let helps = witness
                 .expected_error(context.rewrites(form).first().copied().unwrap_or(form))
                 < witness.expected_error(part) / 3.0;
-            (!form.contains(part) && (is_singular || gap < -3.0 && helps)).then_some(())
+            (!form.contains(part) && (is_singular || gap < -3.0 && helps)).then_some(orders)
         };
-        if self.expanded.contains(&key) || suits().is_none() {
+        let is_new = !self.expanded.contains(&key);
+        let Some(sum) = is_new.then(suitable_orders).flatten().and_then(sum) else {
             return Vec::new();
-        }
+        };
         self.expanded.insert(key);
-        let Some(sum) = sum(if depends_only_on(part, variable) {
-            NUMERIC_ORDERS
-        } else {
-            SYMBOLIC_ORDERS
-        }) else {
-            return Vec::new();
-        };
         let mut forms = sum.truncated;
         if let Some(poly) = sum.tabulated {
             forms.push(poly.expr(root.graph, witness));

@@ -17,7 +17,7 @@ use super::algebra::{Centre, folded};
 use super::diagnose::blame;
 use super::eval::{Point, Witness, magnitude};
 use super::graph::{Callee, Expr, Printer};
-pub use candidate::Candidate;
+pub use candidate::{Candidate, Key};
 use rewrite::GOOD;
 use splits::Promise;
 
@@ -95,8 +95,46 @@ impl<'g, 't> Proposer<'g, 't> {
 
     /// Candidates that should be accurate at `point`. The `incumbents` are good elsewhere, so what is
     /// built on them may be good in both places.
-    pub fn propose(&mut self, point: Point, incumbents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
-        let (root, witness) = (self.root, Witness::new(point));
+    /// Inputs in `signs` that are 1 or -1 there are taken to be that constant.
+    pub fn propose(
+        &mut self,
+        point: Point,
+        incumbents: &[Candidate<'g>],
+        signs: &[usize],
+    ) -> Vec<Candidate<'g>> {
+        let pin = |&k: &usize| {
+            (point[k].abs() == 1.0).then(|| (self.root.graph.var(k), self.root.num(point[k])))
+        };
+        let pins: Vec<_> = signs.iter().filter_map(pin).collect();
+        let root = pins.iter().fold(self.root, |root, &(input, value)| {
+            folded(root.replace(input, value))
+        });
+        let incumbents: Vec<_> = incumbents
+            .iter()
+            .filter(|incumbent| incumbent.pins == pins)
+            .cloned()
+            .collect();
+        let found = if root.is_constant() {
+            Vec::new()
+        } else {
+            self.candidates(root, point, &incumbents)
+        };
+        found
+            .into_iter()
+            .map(|candidate| Candidate {
+                pins: pins.clone(),
+                ..candidate
+            })
+            .collect()
+    }
+
+    fn candidates(
+        &mut self,
+        root: Expr<'g>,
+        point: Point,
+        incumbents: &[Candidate<'g>],
+    ) -> Vec<Candidate<'g>> {
+        let witness = Witness::new(point);
         let context = Context {
             witness: &witness,
             toolbox: self.toolbox,

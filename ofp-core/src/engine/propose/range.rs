@@ -29,14 +29,7 @@ impl<'g> Context<'g, '_> {
             witness.size(node) > 1024.0 || node == e && witness.is_out_of_range(e)
         };
         let spelled_out = e.definition().or_else(|| witness.chosen(e)).or_else(|| {
-            let identities = e
-                .callee()?
-                .entry()?
-                .identities
-                .iter()
-                .filter_map(|identity| e.at_arguments(identity, None));
-            identities
-                .into_iter()
+            e.identities()
                 .find(|&form| form.op() == Some(Op::Exp) && is_extreme(&e) && self.can_call(form))
         });
         let spelled_out = spelled_out.or_else(|| {

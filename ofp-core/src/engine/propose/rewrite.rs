@@ -14,6 +14,8 @@ pub const GOOD: f64 = 2.5;
 const DEEPEST: usize = 5;
 /// The most sums and functions that are rewritten for one witness.
 const FUEL: usize = 28;
+/// The sums that any rewrite may look at, even when the witness has used up its share.
+const SPARE_VISITS: usize = 16;
 const KEPT: usize = 4;
 
 struct Rewriter<'g, 'c, 'w> {
@@ -32,11 +34,11 @@ impl<'g> Context<'g, '_> {
 
     /// The same, but leaving functions of a rounded argument as they are, for compensation.
     pub fn cancellations_removed(&self, e: Expr<'g>) -> Vec<Expr<'g>> {
-        self.visits.set(self.visits.get().max(40));
         self.rewritten(e, Promise::Constant)
     }
 
     fn rewritten(&self, e: Expr<'g>, reach: Promise) -> Vec<Expr<'g>> {
+        self.visits.update(|left| left.max(SPARE_VISITS));
         let mut rewriter = Rewriter {
             context: self,
             done: FxHashMap::default(),
@@ -44,7 +46,7 @@ impl<'g> Context<'g, '_> {
             reach,
         };
         let forms = rewriter.forms(e, 0).into_iter().filter(|&form| form != e);
-        forms.map(|form| reduced(folded(form))).collect()
+        forms.map(|form| self.reduced(folded(form))).collect()
     }
 
     /// Whether the sum `e` is much smaller than its terms at the witness.
@@ -56,16 +58,26 @@ impl<'g> Context<'g, '_> {
             .chain(&[Term::atom(e.operands()[0])])
             .any(|term| term.size(self.witness) > size + 1.5)
     }
-}
 
-/// `e` with the factors that its numerator and denominator share divided out.
-fn reduced(e: Expr<'_>) -> Expr<'_> {
-    e.rebuild(|_, e| match e.op() {
-        Some(Op::Mul | Op::Div) => Some(Term::of(e).expr(e.graph))
-            .filter(|&other| cost(other) < cost(e) - 0.2)
-            .unwrap_or(e),
-        _ => e,
-    })
+    /// `e` with shared factors divided out and like terms combined, where that loses no accuracy.
+    fn reduced(&self, e: Expr<'g>) -> Expr<'g> {
+        e.rebuild(|_, e| {
+            let other = match e.op() {
+                Some(Op::Mul | Op::Div) => Term::of(e).expr(e.graph),
+                Some(Op::Add | Op::Sub) if !self.cancels(e) => {
+                    Poly::of(e).expr(e.graph, self.witness)
+                }
+                _ => return e,
+            };
+            let is_as_good =
+                || self.witness.expected_error(other) <= self.witness.expected_error(e).max(1.0);
+            if cost(other) < cost(e) - 0.1 && is_as_good() {
+                other
+            } else {
+                e
+            }
+        })
+    }
 }
 
 impl<'g> Rewriter<'g, '_, '_> {
@@ -98,27 +110,7 @@ impl<'g> Rewriter<'g, '_, '_> {
         }
         let is_function = !is_additive && e.op().is_none_or(Op::is_method);
         if is_function && forms.iter().all(|&form| self.error(form) > 2.0 * GOOD) && self.spend() {
-            for (promise, split) in self.context.splits(e, &[]) {
-                if promise <= self.reach
-                    && forms
-                        .iter()
-                        .filter(|&&form| self.error(form) <= GOOD)
-                        .count()
-                        < 2
-                {
-                    forms.extend(self.forms(split, depth + 1));
-                }
-            }
-            if self.reach >= Promise::Series
-                && forms.iter().all(|&form| self.error(form) > 2.0 * GOOD)
-            {
-                let series = self.context.series_split(e, &[]);
-                forms.extend(
-                    series
-                        .into_iter()
-                        .flat_map(|series| self.forms(series, depth + 1)),
-                );
-            }
+            self.split_function(e, depth, &mut forms);
         }
         forms.retain(|&form| {
             self.error(form) < self.error(e) / 1.5 || self.reach < Promise::Remote && form != e
@@ -143,6 +135,50 @@ impl<'g> Rewriter<'g, '_, '_> {
         }
         self.done.insert(e, forms.clone());
         forms
+    }
+
+    /// Adds the forms that come of splitting the function `e`.
+    fn split_function(&mut self, e: Expr<'g>, depth: usize, forms: &mut Vec<Expr<'g>>) {
+        // A catalogue function's identities lead to others of its kind without end, so they get
+        // little depth, and its series goes first.
+        let is_call = e.callee().is_some();
+        let series = |this: &mut Self, forms: &mut Vec<Expr<'g>>| {
+            if this.reach >= Promise::Series
+                && forms.iter().all(|&form| this.error(form) > 2.0 * GOOD)
+            {
+                forms.extend(
+                    this.context
+                        .series_split(e, &[])
+                        .into_iter()
+                        .flat_map(|series| this.forms(series, depth + 1)),
+                );
+            }
+        };
+        if is_call {
+            series(self, forms);
+        }
+        for (promise, split) in self.context.splits(e, &[]) {
+            if promise <= self.reach
+                && forms
+                    .iter()
+                    .filter(|&&form| self.error(form) <= GOOD)
+                    .count()
+                    < 2
+            {
+                let is_plain = !is_call
+                    || promise == Promise::Plain
+                    || split.nodes().iter().all(|node| node.callee().is_none());
+                forms.extend(self.forms(
+                    split,
+                    if is_plain {
+                        depth + 1
+                    } else {
+                        DEEPEST.max(depth + 1)
+                    },
+                ));
+            }
+        }
+        series(self, forms);
     }
 
     /// `e` over its operands' best forms, then over their second best, and so on.

@@ -60,15 +60,7 @@ impl<'g> Context<'g, '_> {
                 .or_else(|| first_term_out(e))
                 .into_iter(),
         );
-        if let Some(entry) = e.callee().and_then(|callee| callee.entry()) {
-            offer(
-                Promise::Constant,
-                &mut entry
-                    .identities
-                    .iter()
-                    .filter_map(|identity| e.at_arguments(identity, None)),
-            );
-        }
+        offer(Promise::Constant, &mut e.identities());
         if let (Some(op), Some(&u)) = (e.op().filter(|op| op.is_method()), operands.first()) {
             for &partner in partners {
                 offer(Promise::Partner, &mut self.towards(e, partner).into_iter());

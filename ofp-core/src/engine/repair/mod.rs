@@ -182,8 +182,9 @@ fn mend<'g, 'e, 'x, 'a>(
     }
     let solution = outcome.map_err(|refusal| match refusal {
         Refusal::NoFailure => format!(
-            "`{text}` only reveals errors that its operands already carry, from a loop or a branch; \
-             that needs another algorithm, such as subtracting the mean before summing"
+            "`{text}` only reveals errors that its operands already carry, from a loop, a branch or \
+             a callee's own state or constants; it needs another algorithm, such as subtracting the \
+             mean before summing"
         ),
         Refusal::NoCandidate => format!("no f64 formula that was tried for `{text}` is more accurate; it needs more precision or other inputs"),
         Refusal::Harmful(point, after, before) => format!(
@@ -204,20 +205,35 @@ fn mend<'g, 'e, 'x, 'a>(
         solution,
     };
     let all: Vec<_> = mended.iter().chain([&done]).collect();
-    if done
-        .targets
-        .iter()
-        .any(|target| harms_result(target.examination, &all))
-    {
+    let mut gain = 0;
+    for target in &done.targets {
+        let (worse, better) = effect_on_result(target.examination, &all);
+        if worse > 0 {
+            return Err(format!(
+                "making `{text}` more accurate makes the function's result worse, which relies on its rounding"
+            ));
+        }
+        gain += better.saturating_sub(if mended.is_empty() {
+            0
+        } else {
+            effect_on_result(target.examination, &all[..mended.len()]).1
+        });
+    }
+    // Behind an operand that is cut short, another fault may hide the gain.
+    if gain == 0 && done.targets[0].has_computed_input() {
         return Err(format!(
-            "making `{text}` more accurate makes the function's result worse, which relies on its rounding"
+            "making `{text}` more accurate does not help, since its operands already carry the error"
         ));
     }
     Ok(done)
 }
 
-/// Whether, with these plans in place, some output of the path is worse at an examined point.
-fn harms_result<'x>(examination: &Examination<'x, '_>, mended: &[&Mended<'_, '_, 'x, '_>]) -> bool {
+/// With these plans in place, at how many examined points some output of the path is worse, and at
+/// how many it is far better.
+fn effect_on_result<'x>(
+    examination: &Examination<'x, '_>,
+    mended: &[&Mended<'_, '_, 'x, '_>],
+) -> (usize, usize) {
     let on_path = mended
         .iter()
         .flat_map(|done| done.targets.iter().map(move |target| (done, target)));
@@ -236,15 +252,19 @@ fn harms_result<'x>(examination: &Examination<'x, '_>, mended: &[&Mended<'_, '_,
         .iter()
         .for_each(|(done, target, instance)| target.impose(&done.solution.plan, instance, &batch));
     let tolerance = mended[0].problem.tolerance;
-    examination.outputs.iter().any(|output| {
+    let (mut worse, mut better) = (0, 0);
+    for output in &examination.outputs {
         let (after, before) = (
             batch.column(output.expr),
             examination.batch.column(output.expr),
         );
-        output.results.iter().any(|&(i, exact, error)| {
-            exact.ulps(after.values[i]) > tolerance.max(4.0 * error.max(before.errors[i]))
-        })
-    })
+        for &(i, exact, was) in &output.results {
+            let now = exact.ulps(after.values[i]);
+            worse += usize::from(now > tolerance.max(4.0 * was.max(before.errors[i])));
+            better += usize::from(was > tolerance && now < tolerance.max(was / 1e3));
+        }
+    }
+    (worse, better)
 }
 
 fn inputs_text(problem: &Problem<'_>, point: &[f64]) -> String {

@@ -202,6 +202,11 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
             integer: own.integer,
             ..Extent::spanning(values)
         };
+        let is_fixed = |instance: &Slice<'g>| {
+            traced(self, instance.inputs[k].0).is_some_and(|extent| extent.low == extent.high)
+        };
+        extent.discrete =
+            extent.is_sign() && self.instances.len() > 1 && self.instances.iter().all(is_fixed);
         if extent.low == extent.high {
             let size = if extent.low == 0.0 {
                 1.0
@@ -223,6 +228,14 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
             };
         }
         extent
+    }
+
+    /// Whether one of its inputs is itself the rounded result of traced arithmetic.
+    pub fn has_computed_input(&self) -> bool {
+        self.slice()
+            .inputs
+            .iter()
+            .any(|input| !self.examination.lowered.exprs[input.0 as usize].is_given())
     }
 
     /// A Rust name for each input.

@@ -6,8 +6,6 @@ use super::Problem;
 use super::clause::passing;
 use crate::engine::eval::{Batch, Column, Exact, Point, truths};
 
-/// What a nanosecond costs at one point, in bits of accuracy.
-pub const BITS_PER_NANOSECOND: f64 = 0.03;
 /// What an error over the tolerance costs beyond its bits.
 const OVER_TOLERANCE: f64 = 25.0;
 /// The largest error, in ulps, that a patch may have anywhere: about six digits are left.
@@ -118,11 +116,12 @@ impl<'g> Cases<'g> {
     ///
     /// A changed value must be within the tolerance. Failing that, its error must be rounding that
     /// the function magnifies, leave several digits, and be well under the original's error there,
-    /// measured or expected. Where there is no finite true value, nothing may change.
+    /// measured or expected. Where there is no finite true value, nothing may change. And a region
+    /// must not claim a point where the patch is as wrong as the original.
     pub fn is_harm(&self, i: usize, value: f64, expected: f64, is_identity: bool) -> bool {
         let before = self.original.values[i];
         if value == before || value.is_nan() && before.is_nan() {
-            return false;
+            return self.exact[i].ulps(value) > MOST_EXCUSED;
         }
         match self.exact[i] {
             Exact::Value(truth, _) if truth.is_finite() => {

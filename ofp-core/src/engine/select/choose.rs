@@ -5,14 +5,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Problem;
-use super::cases::{BITS_PER_NANOSECOND, Cases};
+use super::cases::Cases;
 use super::clause::passing;
 use super::features::offered;
-use super::plan::{Piece, Plan, series_limits};
+use super::plan::{Piece, Plan, limits};
 use super::region::{Effect, Feature, Grain, Region, fit};
 use crate::engine::eval::{cost, node_cost};
 use crate::engine::graph::{Expr, Mode};
-use crate::engine::propose::Candidate;
+use crate::engine::propose::{Candidate, Key};
 
 const MOST_PIECES: usize = 6;
 /// The most candidates whose region is fitted for one piece.
@@ -21,10 +21,17 @@ const FITS: usize = 8;
 const PRICE_OF_PIECE: f64 = 90.0;
 /// The same for each node of its expression.
 const PRICE_OF_NODE: f64 = 2.0;
+/// What doubling the time of a call costs at one point, in bits of accuracy.
+const PRICE_OF_DOUBLING: f64 = 1.2;
+/// The nanoseconds that a call takes besides its arithmetic, and that one test of a region takes.
+const OVERHEAD: f64 = 1.8;
+const TEST: f64 = 0.25;
 /// The loss at a point that a plan harms.
 const HARM: f64 = 1e5;
 /// The lengths that a series is tried at, once its piece is chosen.
-const LENGTHS: [usize; 16] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26];
+const LENGTHS: [usize; 18] = [
+    1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 32, 40,
+];
 
 /// How a candidate does at one point.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +42,13 @@ pub enum Score {
     Harm,
     /// Its loss in accuracy.
     Loss(f64),
+}
+
+impl Score {
+    /// Whether the candidate is well within the tolerance there.
+    pub fn is_accurate(self) -> bool {
+        matches!(self, Score::Loss(loss) if loss < 6.0)
+    }
 }
 
 /// A candidate's scores at every point.
@@ -54,7 +68,9 @@ pub struct Chooser<'g, 'a> {
     /// The original's loss at each point.
     before: Vec<f64>,
     total_weight: f64,
-    scores: FxHashMap<Expr<'g>, Rc<Scores>>,
+    /// What a nanosecond costs at one point, in bits.
+    nanosecond: f64,
+    scores: FxHashMap<Key<'g>, Rc<Scores>>,
     features: FxHashMap<(Expr<'g>, Grain), Rc<Feature<'g>>>,
 }
 
@@ -67,6 +83,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
             cases,
             before,
             total_weight,
+            nanosecond: PRICE_OF_DOUBLING / (OVERHEAD + cost(problem.root)),
             scores: FxHashMap::default(),
             features: FxHashMap::default(),
         }
@@ -75,10 +92,11 @@ impl<'g, 'a> Chooser<'g, 'a> {
     /// How a candidate does at each point.
     pub fn scores(&mut self, candidate: &Candidate<'g>) -> Rc<Scores> {
         let (cases, problem, e) = (self.cases, self.problem, candidate.expr);
+        let (nanosecond, total_weight) = (self.nanosecond, self.total_weight);
         let measure = || {
             let column = cases.batch.column(e);
             let reach = passing(
-                &[&series_limits(candidate.form)[..], &problem.required].concat(),
+                &[&limits(candidate)[..], &problem.required].concat(),
                 &cases.batch,
             );
             let score = |i: usize| match (column.values[i], column.errors[i]) {
@@ -94,15 +112,22 @@ impl<'g, 'a> Chooser<'g, 'a> {
                 None if node.mode() == Mode::Twofold => 8.0,
                 None => 1.0,
             };
-            let price = PRICE_OF_PIECE + PRICE_OF_NODE * e.nodes().iter().map(size).sum::<f64>();
+            let testing: f64 = limits(candidate)
+                .iter()
+                .flat_map(|clause| clause.reads())
+                .map(|read| TEST + cost(read))
+                .sum();
+            let price = PRICE_OF_PIECE
+                + PRICE_OF_NODE * e.nodes().iter().map(size).sum::<f64>()
+                + 0.3 * testing * nanosecond * total_weight;
             Rc::new(Scores {
                 at: (0..cases.len()).map(score).collect(),
-                time: BITS_PER_NANOSECOND * cost(e),
+                time: nanosecond * cost(e),
                 price,
             })
         };
         self.scores
-            .entry(candidate.form)
+            .entry(candidate.key())
             .or_insert_with(measure)
             .clone()
     }
@@ -127,7 +152,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
     /// Each point's weighted loss under `pieces`, time included.
     fn losses(&mut self, pieces: &[Piece<'g>]) -> Vec<f64> {
         let (time, weights) = (
-            BITS_PER_NANOSECOND * cost(self.problem.root),
+            self.nanosecond * cost(self.problem.root),
             &self.cases.weights,
         );
         let mut losses: Vec<f64> = self
@@ -213,7 +238,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
         for pieces in baselines {
             let current = self.losses(pieces);
             let mut ranked = pool.to_vec();
-            ranked.retain(|candidate| kept.iter().all(|known| known.form != candidate.form));
+            ranked.retain(|candidate| kept.iter().all(|known| known.key() != candidate.key()));
             let gains = |effects: Vec<Effect>| {
                 effects
                     .iter()
@@ -226,7 +251,29 @@ impl<'g, 'a> Chooser<'g, 'a> {
             });
             kept.extend(ranked.into_iter().take(count / 2));
         }
+        let all_rounder = self.most_widely_right(pool);
+        let is_missing = kept.iter().all(|known| known.expr != all_rounder);
+        kept.extend(
+            pool.iter()
+                .find(|candidate| is_missing && candidate.expr == all_rounder)
+                .cloned(),
+        );
         kept
+    }
+
+    /// The identity in `pool` that is accurate at the most points, or else the original.
+    pub fn most_widely_right(&mut self, pool: &[Candidate<'g>]) -> Expr<'g> {
+        let identities = pool.iter().filter(|candidate| candidate.is_identity);
+        let right = |candidate: &&Candidate<'g>| {
+            self.scores(candidate)
+                .at
+                .iter()
+                .filter(|score| score.is_accurate())
+                .count()
+        };
+        identities
+            .max_by_key(right)
+            .map_or(self.problem.root, |best| best.expr)
     }
 
     /// What using a candidate would change at each point, from the `current` losses.
@@ -374,7 +421,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
                 .or_insert_with(|| Rc::new(Feature::new(e, grain, &self.cases.batch)));
             (
                 feature.clone(),
-                time * BITS_PER_NANOSECOND * self.total_weight + reading,
+                (time + TEST / 2.0) * self.nanosecond * self.total_weight + reading,
             )
         };
         let features: Vec<_> = features.into_iter().map(priced).collect();

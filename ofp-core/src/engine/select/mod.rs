@@ -115,16 +115,20 @@ pub fn solve<'g>(problem: &Problem<'g>) -> Result<Solution<'g>, Refusal> {
                 SHORTLIST / 3
             },
         );
-        let mut trial = Trial::new(problem, &plan, &mut source);
+        let reference = chooser.most_widely_right(&pool.candidates);
+        let mut trial = Trial::new(problem, &plan, reference, &mut source);
         // Out of rounds, what is left is to give up the pieces at fault.
         while round + 1 == ROUNDS && solution.is_none() && plan.pieces.len() > 1 {
             let Some((_, piece)) = trial.harmed().next() else {
                 break;
             };
             plan.pieces.remove(piece);
-            trial = Trial::new(problem, &plan, &mut source);
+            trial = Trial::new(problem, &plan, reference, &mut source);
         }
-        cases = cases.joined(problem, &trial.cases);
+        let lessons = trial
+            .cases
+            .joined(problem, &trial.surroundings(problem, &mut source));
+        cases = cases.joined(problem, &lessons);
         let harmed = trial.harmed().next();
         if let Some((i, _)) = harmed {
             refusal = Refusal::Harmful(

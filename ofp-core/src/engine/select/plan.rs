@@ -4,6 +4,7 @@ use super::clause::{Clause, passing};
 use crate::engine::eval::Batch;
 use crate::engine::graph::Expr;
 use crate::engine::propose::Candidate;
+use crate::model::Relation;
 
 /// One candidate, and where it is used.
 #[derive(Clone, Debug)]
@@ -16,19 +17,27 @@ pub struct Piece<'g> {
     pub price: f64,
 }
 
-/// The tests that keep each series in `e` within its range.
-pub fn series_limits(e: Expr<'_>) -> Vec<Clause<'_>> {
-    let limit = |node: Expr<'_>| node.table()?.radius();
-    e.nodes()
-        .into_iter()
-        .filter_map(|node| limit(node).map(|radius| Clause::small(node.operands()[0], radius)))
+/// The tests that a candidate's derivation calls for: pinned inputs, and each series in its range.
+pub fn limits<'g>(candidate: &Candidate<'g>) -> Vec<Clause<'g>> {
+    let pinned = candidate
+        .pins
+        .iter()
+        .map(|&(input, value)| Clause::Same(Relation::Eq, [input, value], true));
+    let in_range = |node: Expr<'g>| {
+        Some(Clause::small(
+            *node.operands().first()?,
+            node.table()?.radius()?,
+        ))
+    };
+    pinned
+        .chain(candidate.form.nodes().into_iter().filter_map(in_range))
         .collect()
 }
 
 impl<'g> Piece<'g> {
     /// Every test of its region.
     pub fn clauses(&self) -> Vec<Clause<'g>> {
-        let mut clauses = series_limits(self.candidate.form);
+        let mut clauses = limits(&self.candidate);
         clauses.extend(&self.fitted);
         essential(clauses, &[])
     }

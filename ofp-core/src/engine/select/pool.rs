@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::choose::{Chooser, Score};
+use super::choose::Chooser;
 use super::{Cases, Problem};
 use crate::engine::diagnose::{blame, extremeness};
 use crate::engine::eval::{Point, Witness};
@@ -10,9 +10,7 @@ use crate::engine::graph::{Expr, Mode};
 use crate::engine::propose::{Candidate, Proposer};
 
 /// The lengths at which each series first competes.
-const LENGTHS: [usize; 3] = [2, 7, 14];
-/// A loss, in bits, at which a candidate counts as having mended a point.
-const MENDED: f64 = 6.0;
+const LENGTHS: [usize; 4] = [1, 3, 9, 22];
 
 /// The candidates so far.
 pub struct Pool<'g, 'p> {
@@ -20,7 +18,7 @@ pub struct Pool<'g, 'p> {
     proposer: Proposer<'g, 'p>,
     /// The candidates.
     pub candidates: Vec<Candidate<'g>>,
-    /// How many witnesses of each kind have been used.
+    /// How many witnesses of each kind have been used in vain.
     tries: FxHashMap<Vec<i64>, usize>,
     /// How many cases earlier rounds have looked at.
     seen: usize,
@@ -56,8 +54,7 @@ impl<'g, 'p> Pool<'g, 'p> {
         for turn in 0..6 * count {
             for candidate in &self.candidates[measured..] {
                 let scores = chooser.scores(candidate);
-                let is_open =
-                    |&i: &usize| !matches!(scores.at[i], Score::Loss(loss) if loss < MENDED);
+                let is_open = |&i: &usize| !scores.at[i].is_accurate();
                 open.retain(is_open);
                 if candidate.is_identity
                     && candidate
@@ -77,8 +74,7 @@ impl<'g, 'p> Pool<'g, 'p> {
             incumbents.truncate(2);
             if let Some((_, best)) = incumbents.first() {
                 let scores = chooser.scores(best);
-                left_by_best
-                    .retain(|&i| !matches!(scores.at[i], Score::Loss(loss) if loss < MENDED));
+                left_by_best.retain(|&i| !scores.at[i].is_accurate());
             }
             let is_extra = open.is_empty() || turn % 3 == 2;
             let list = if is_extra {
@@ -100,9 +96,12 @@ impl<'g, 'p> Pool<'g, 'p> {
                 .first()
                 .filter(|_| is_extra)
                 .map_or(self.problem.root, |best| best.1.expr);
-            let tries = self.tries.entry(kind_of(judged, &point)).or_default();
-            *tries += 1;
-            if *tries <= if is_extra { 1 } else { 2 } {
+            let kind = kind_of(judged, &point);
+            if self
+                .tries
+                .get(&kind)
+                .is_none_or(|&tries| tries < if is_extra { 1 } else { 2 })
+            {
                 used += 1;
                 self.add(
                     point,
@@ -111,12 +110,21 @@ impl<'g, 'p> Pool<'g, 'p> {
                         .map(|incumbent| incumbent.1.clone())
                         .collect::<Vec<_>>(),
                 );
+                // A kind of failure is given up only after witnesses that led nowhere.
+                let is_mended = self.candidates[measured..]
+                    .iter()
+                    .any(|new| chooser.scores(new).at[at].is_accurate());
+                *self.tries.entry(kind).or_default() += usize::from(is_extra || !is_mended);
             }
         }
     }
 
     fn add(&mut self, witness: Point, incumbents: &[Candidate<'g>]) {
-        for full in self.proposer.propose(witness, incumbents) {
+        let extents = &self.problem.extents;
+        let signs: Vec<usize> = (0..extents.len())
+            .filter(|&k| extents.len() > 1 && extents[k].is_sign())
+            .collect();
+        for full in self.proposer.propose(witness, incumbents, &signs) {
             for candidate in LENGTHS
                 .map(|length| full.with_terms(length))
                 .into_iter()
@@ -125,7 +133,7 @@ impl<'g, 'p> Pool<'g, 'p> {
                 if self
                     .candidates
                     .iter()
-                    .all(|known| known.form != candidate.form)
+                    .all(|known| known.key() != candidate.key())
                 {
                     self.candidates.push(candidate);
                 }
@@ -142,10 +150,12 @@ fn kind_of(root: Expr<'_>, point: &Point) -> Vec<i64> {
     let rough =
         |x: f64| (x.signum() * (2.0 + (x.abs().log2() / 3.0).clamp(-1.0, 1.0).trunc())) as i64;
     let operands = blame.culprit.operands();
-    let places = operands
-        .iter()
-        .map(|&operand| witness.got(operand))
-        .chain(point.iter().copied().filter(|_| point.len() == 1));
+    let places = operands.iter().map(|&operand| witness.got(operand)).chain(
+        point
+            .iter()
+            .copied()
+            .filter(|x| point.len() == 1 || x.abs() == 1.0),
+    );
     [blame.culprit.index() as i64, blame.cause as i64]
         .into_iter()
         .chain(places.map(rough))

@@ -7,7 +7,7 @@ use super::Problem;
 use super::cases::Cases;
 use super::plan::{Patched, Plan};
 use crate::engine::diagnose::weight;
-use crate::engine::eval::{Batch, Point, Sampler, between};
+use crate::engine::eval::{Batch, Exact, Point, Sampler, between};
 use crate::engine::graph::{Expr, Mode, order};
 
 /// Plain operations spent on screening.
@@ -26,11 +26,17 @@ pub struct Trial<'g> {
 
 impl<'g> Trial<'g> {
     /// Challenges `plan` with inputs drawn from `source`.
-    pub fn new(problem: &Problem<'g>, plan: &Plan<'g>, source: &mut Source) -> Self {
+    /// Where the plan leaves the original to run, a `reference` that disagrees with it is a warning.
+    pub fn new(
+        problem: &Problem<'g>,
+        plan: &Plan<'g>,
+        reference: Expr<'g>,
+        source: &mut Source,
+    ) -> Self {
         let work = weight(&[&plan.reads()[..], &[problem.root]].concat());
         let batch = Batch::new(source.draw((SCREENING / work).min(MOST_SCREENED)));
         let (quota, patched) = (problem.sample_size() / 10, plan.run(&batch));
-        let mut points: Vec<Point> = suspects(problem, plan, &batch, &patched, quota)
+        let mut points: Vec<Point> = suspects(problem, plan, reference, &batch, &patched, quota)
             .into_iter()
             .map(|i| batch.points[i].clone())
             .collect();
@@ -40,6 +46,25 @@ impl<'g> Trial<'g> {
             patched: plan.run(&cases.batch),
             cases,
         }
+    }
+
+    /// Inputs around those that the plan harms or leaves failing, so that a rare kind of trouble
+    /// carries weight and shows its extent.
+    pub fn surroundings(&self, problem: &Problem<'g>, source: &mut Source) -> Cases<'g> {
+        let harmed: Vec<usize> = self.harmed().map(|harmed| harmed.0).collect();
+        let failing: Vec<usize> = self.failing(problem.tolerance).collect();
+        let mut points = Vec::new();
+        for trouble in [harmed, failing]
+            .iter()
+            .filter(|trouble| trouble.len() < problem.sample_size() / 20)
+        {
+            let centres = trouble
+                .iter()
+                .cycle()
+                .take((40 * trouble.len()).min(problem.sample_size() / 8));
+            points.extend(centres.map(|&i| source.around(&self.cases.batch.points[i])));
+        }
+        Cases::new(problem, points)
     }
 
     /// The points where the plan is worse than the original, with the piece at fault.
@@ -91,7 +116,7 @@ impl Source {
             } else {
                 f64::MAX
             };
-            (extent.low, extent.high) = (-far, far);
+            (extent.low, extent.high, extent.discrete) = (-far, far, false);
         }
         Self {
             inside: Sampler::new(problem.extents.clone(), 2),
@@ -102,6 +127,22 @@ impl Source {
     /// Fresh inputs.
     pub fn draw(&mut self, count: usize) -> Vec<Point> {
         (0..count).map(|k| self.draw_one(k)).collect()
+    }
+
+    /// A point that shares some of what makes `centre` hard: its coordinates are scaled together,
+    /// scaled apart, or drawn afresh.
+    fn around(&mut self, centre: &[f64]) -> Point {
+        let fresh = self.inside.draw();
+        let rng = &mut self.inside.rng;
+        let decades = [0.05, 0.5, 3.0, 20.0][rng.usize(..4)];
+        let factor = |rng: &mut fastrand::Rng| 10f64.powf(decades * (2.0 * rng.f64() - 1.0));
+        let (shared, together) = (factor(rng), rng.bool());
+        let moved = |(k, &x): (usize, &f64)| match rng.u8(..6) {
+            _ if self.inside.extents[k].discrete || !x.is_finite() => x,
+            0 if centre.len() > 1 => fresh[k],
+            _ => self.beyond.extents[k].nearest(x * if together { shared } else { factor(rng) }),
+        };
+        centre.iter().enumerate().map(moved).collect()
     }
 
     fn draw_one(&mut self, k: usize) -> Point {
@@ -143,11 +184,13 @@ fn leaves_range<'g>(e: Expr<'g>, batch: &Batch<'g>) -> Vec<bool> {
 fn suspects<'g>(
     problem: &Problem<'g>,
     plan: &Plan<'g>,
+    reference: Expr<'g>,
     batch: &Batch<'g>,
     patched: &[Option<Patched>],
     quota: usize,
 ) -> Vec<usize> {
     let (before, tolerance) = (batch.column(problem.root), problem.tolerance);
+    let reference = batch.column(reference);
     let odd_before = leaves_range(problem.root, batch);
     let odd_after: Vec<_> = plan
         .pieces
@@ -158,9 +201,17 @@ fn suspects<'g>(
         let (old, old_error) = (before.values[i], before.errors[i]);
         let Some(new) = patched[i] else {
             let is_open = problem.is_in_scope(&batch.points[i]);
-            return [old_error > tolerance / 2.5, odd_before[i]]
-                .iter()
-                .position(|&is| is && is_open);
+            let (other, is_sound) = (reference.values[i], reference.errors[i] < tolerance / 2.0);
+            let is_contradicted = is_sound && Exact::Value(other, 0.0).ulps(old) > tolerance;
+            let kinds = [
+                (0, old_error > tolerance / 2.5),
+                (10, is_contradicted),
+                (1, odd_before[i]),
+            ];
+            return kinds
+                .into_iter()
+                .find(|kind| kind.1 && is_open)
+                .map(|kind| kind.0);
         };
         let gap = (new.value - old).abs() / (old.abs().max(f64::MIN_POSITIVE) * f64::EPSILON);
         let disagrees = gap.is_nan() || gap > 3.0 * old_error + tolerance / 2.0;
@@ -179,7 +230,7 @@ fn suspects<'g>(
             () => return (new.expected > tolerance / 3.0).then_some(9),
         })
     };
-    let mut taken = [0; 10];
+    let mut taken = [0; 11];
     let is_chosen = |&i: &usize| {
         i < 2 * quota
             || kind(i).is_some_and(|kind| {
