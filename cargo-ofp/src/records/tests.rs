@@ -193,6 +193,51 @@ fn probing_reaches_new_branches_past_panics_aborts_and_hangs() {
 }
 
 #[test]
+fn a_callee_in_another_package_is_part_of_the_trace_until_it_changes() {
+    let project = Project::new("outer", "2024");
+    let manifest = project.read("Cargo.toml");
+    let runtime = manifest
+        .lines()
+        .find(|line| line.starts_with("ofp-runtime"))
+        .unwrap();
+    project.write(
+        "inner/Cargo.toml",
+        &format!("[package]\nname = \"inner\"\nedition = \"2021\"\n[dependencies]\n{runtime}"),
+    );
+    project.edit(
+        "Cargo.toml",
+        "[dependencies]",
+        "[dependencies]\ninner.path = \"inner\"",
+    );
+    project.write(
+        "inner/src/lib.rs",
+        "use ofp_runtime::ofp_guard;
+        #[ofp_guard] pub fn grow(x: f64) -> f64 { x.exp() }
+        #[ofp_guard] pub fn aside(x: f64) -> f64 { x.ln() }",
+    );
+    project.write(
+        "src/lib.rs",
+        "use ofp_runtime::ofp_guard;
+        #[ofp_guard] pub fn gain(x: f64) -> f64 { inner::grow(x) - 1.0 }
+        #[test] fn calls() { gain(inner::aside(2.0)); }",
+    );
+    project.cargo("test --lib");
+    let loaded = load(&project);
+    let paths: Vec<&str> = loaded
+        .record
+        .functions
+        .iter()
+        .map(|function| function.path.as_str())
+        .collect();
+    assert_eq!(paths, ["outer::gain", "inner::grow"]);
+    assert_eq!(traces(&loaded, "gain")[0].frames, [0, 1]);
+
+    project.edit("inner/src/lib.rs", "x.exp()", "x.exp2()");
+    let loaded = load(&project);
+    assert_eq!((loaded.record.traces.len(), loaded.stale), (0, vec![0]));
+}
+
+#[test]
 fn no_records_is_an_error_with_the_remedy() {
     let empty = tempfile::tempdir().unwrap();
     let error = super::load(empty.path(), empty.path(), Vec::new())
