@@ -233,12 +233,7 @@ fn can_copy(signature: &Signature, body: &Block) -> bool {
             self.0 &= matches!(item, syn::Item::Use(_) | syn::Item::Const(_));
         }
         fn visit_macro(&mut self, call: &syn::Macro) {
-            let name = call
-                .path
-                .segments
-                .last()
-                .map(|last| last.ident.to_string())
-                .unwrap_or_default();
+            let name = shape::macro_name(call);
             self.0 &= STATELESS.contains(&&*name) || name.ends_with("_eq") || name.ends_with("_ne");
         }
     }

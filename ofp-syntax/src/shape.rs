@@ -170,14 +170,18 @@ pub fn is_intended(expr: &Expr) -> bool {
         && last_name(&call.func).is_some_and(|name| name == "intended"))
 }
 
-/// Whether a macro's name says that it only checks, prints or stops.
-pub fn only_looks(call: &syn::Macro) -> bool {
-    let name = call
-        .path
+/// The last segment of a macro's path.
+pub fn macro_name(call: &syn::Macro) -> String {
+    call.path
         .segments
         .last()
         .map(|last| last.ident.to_string())
-        .unwrap_or_default();
+        .unwrap_or_default()
+}
+
+/// Whether a macro's name says that it only checks, prints or stops.
+pub fn only_looks(call: &syn::Macro) -> bool {
+    let name = macro_name(call);
     let words = [
         "assert",
         "panic",
