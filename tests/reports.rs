@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::fixture::{Fixture, calling};
+use crate::fixture::{Fixture, VERSINE, calling};
 
 const LIBRARY: &str = r#"use ofp_runtime::ofp_guard;
 
@@ -63,7 +63,10 @@ fn one_crate_in_each_form() {
     let truth = 0.5 - x * x / 24.0;
     assert!((finding["truth"].as_f64().unwrap() - truth).abs() < 1e-15);
     assert_eq!(finding["operation"]["text"], "1.0 - x.cos()");
-    assert_eq!(versine["branches"][0]["conditions"], json!(["!(x > 2.0)"]));
+    assert_eq!(
+        versine["branches"][0]["conditions"],
+        json!([{"condition": "!(x > 2.0)", "inside": null}])
+    );
     assert_eq!(
         (&versine["calls"], &versine["patched"]),
         (&json!(1), &json!(false))
@@ -104,4 +107,21 @@ fn one_crate_in_each_form() {
         .run("ofp report")
         .exits(1)
         .says("must be a positive number");
+}
+
+#[test]
+fn many_findings_stay_readable() {
+    let names: Vec<_> = (0..23).map(|number| format!("f{number}")).collect();
+    let mut library: String = names
+        .iter()
+        .map(|n| VERSINE.replace("versine", n))
+        .collect();
+    library += &calling(&[&(names.join("(0.5) + ") + "(0.5)")]);
+    let fixture = Fixture::package("many", &[("src/lib.rs", &library)]);
+    fixture.cargo("test --lib");
+    for (command, in_full) in [("ofp report", 20), ("ofp report --verbose", 23)] {
+        let text = fixture.cargo(command).stdout;
+        assert_eq!(text.matches("warning[repairable]").count(), in_full);
+        assert_eq!(text.matches(" loses ").count(), 23);
+    }
 }

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 
 use ofp_core::model::{Function, Record, Trace};
 
-use super::view::{ArmView, BranchView};
+use super::view::{ArmView, BranchView, Condition};
 use super::viewer::Viewer;
 use crate::analysis::Entry;
-use crate::source::name_of;
 
 /// What the recorded calls reached.
 pub struct Coverage {
@@ -54,7 +53,7 @@ impl Coverage {
     }
 }
 
-fn conditions(record: &Record, trace: &Trace) -> Vec<String> {
+fn conditions(record: &Record, trace: &Trace) -> Vec<Condition> {
     let (mut seen, mut conditions) = (Vec::new(), Vec::new());
     for decision in &trace.decisions {
         let index = trace.frames[decision.frame as usize];
@@ -66,9 +65,9 @@ fn conditions(record: &Record, trace: &Trace) -> Vec<String> {
         let function = &record.functions[index as usize];
         let branch = function.branches.get(decision.branch as usize);
         let arm = branch.and_then(|branch| branch.arms.get(decision.arm as usize));
-        conditions.extend(arm.map(|arm| match decision.frame {
-            0 => arm.clone(),
-            _ => format!("{arm} (in {})", name_of(&function.path)),
+        conditions.extend(arm.map(|arm| Condition {
+            condition: arm.clone(),
+            inside: (decision.frame > 0).then(|| function.path.clone()),
         }));
     }
     conditions

@@ -28,6 +28,10 @@ pub fn rough(value: f64) -> String {
 
 /// An error with its unit.
 pub fn ulps(value: f64) -> String {
+    // The engine counts no further, and gives that count to an infinity or a NaN.
+    if value >= 9e18 {
+        return "over 9e18 ulps".into();
+    }
     crate::output::count(rough(value), "ulp")
 }
 

@@ -4,6 +4,7 @@ use ofp_core::engine::{Plot, PlotPoint};
 
 use super::html::escape;
 use super::number;
+use super::wording::shortened;
 
 const WIDTH: f64 = 760.0;
 const HEIGHT: f64 = 330.0;
@@ -54,13 +55,6 @@ fn power_of_ten(exponent: i32) -> String {
 fn text(x: f64, y: f64, anchor: &str, words: &str) -> String {
     let words = escape(words);
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\">{words}</text>\n")
-}
-
-fn shortened(text: &str, most: usize) -> String {
-    match text.char_indices().nth(most) {
-        Some((at, _)) => format!("{}…", &text[..at]),
-        None => text.to_owned(),
-    }
 }
 
 fn dots(colour: &str, points: impl Iterator<Item = (f64, f64)>) -> String {

@@ -9,6 +9,10 @@ use crate::output::{self, BOLD, count};
 
 /// How many items of a list are shown without `--verbose`.
 const BRIEF: usize = 4;
+/// How many findings are shown in full without it.
+const IN_FULL: usize = 20;
+/// How many characters of a line are shown without it.
+const LINE_LENGTH: usize = 160;
 
 /// The output stream strips the colours where they do not belong.
 fn render(group: Group<'_>) -> String {
@@ -57,7 +61,7 @@ fn branch_facts(view: &FunctionView, all: bool) -> Vec<Fact> {
         let (condition, verdict) = (wording::condition(branch), branch.verdict.name());
         let calls = count(branch.calls, "call");
         let text = format!(
-            "{condition}: {verdict}, {calls} seen\n{}",
+            "{verdict}, {calls} seen: {condition}\n{}",
             wording::worst(branch)
         );
         ("branch", text.trim_end().to_owned())
@@ -88,6 +92,16 @@ pub fn diagnostic(view: &FunctionView, is_error: bool, verbose: bool) -> String 
         facts = abridged(facts);
     }
     facts.extend(branch_facts(view, verbose));
+    // Remedies and failing inputs are of no use in part.
+    for (_, text) in facts
+        .iter_mut()
+        .filter(|(name, _)| !verbose && ["branch", "seen"].contains(name))
+    {
+        let lines = text
+            .lines()
+            .map(|line| wording::shortened(line, LINE_LENGTH));
+        *text = lines.collect::<Vec<_>>().join("\n");
+    }
     facts.extend(wording::help(view).map(|help| ("help", help)));
     if is_error {
         let accept = format!("cargo ofp accept {} --reason \"...\"", view.arguments);
@@ -166,7 +180,9 @@ pub fn summary(views: &[FunctionView]) -> String {
     format!("{BOLD}{}{BOLD:#}", wording::tally(views.iter()))
 }
 
-/// What a function with no open finding is listed under, and what is said of it there.
+const MORE_FINDINGS: &str = "more findings; name one to see it in full";
+
+/// What a function that is not shown in full is listed under, and what is said of it there.
 fn grouping(view: &FunctionView) -> (String, String) {
     let place = format!("{}:{}", view.location.file, view.location.line);
     if let Some(how) = wording::settlement(view) {
@@ -175,30 +191,38 @@ fn grouping(view: &FunctionView) -> (String, String) {
     let verdict = view.verdict.name();
     let untested = view.unreached.iter().filter(|arm| !arm.probed);
     let untested: Vec<_> = untested.map(|arm| format!("`{}`", arm.condition)).collect();
+    let untested = format!("no test takes {}", untested.join(", "));
+    let untested = view
+        .unreached
+        .iter()
+        .any(|arm| !arm.probed)
+        .then_some(&untested);
+    let gaps: Vec<_> = view.notes.iter().chain(untested).cloned().collect();
     match &view.reason {
+        _ if view.finding.is_some() => (MORE_FINDINGS.into(), wording::headline(view)),
         Some(reason) => (format!("{verdict}: {reason}"), place),
-        None if !untested.is_empty() => {
-            let heading = format!("{verdict}, but no test takes these branches");
-            (heading, format!("{place}: {}", untested.join(", ")))
-        }
-        None if !view.notes.is_empty() => (format!("{verdict}, with notes"), view.notes.join("; ")),
-        None => (verdict.into(), place),
+        None if gaps.is_empty() => (verdict.into(), place),
+        None => (format!("{verdict}, as far as was seen"), gaps.join("; ")),
     }
 }
 
-/// Prints each open finding in full, and unless `verbose`, only short lists of the rest.
+/// Prints the worst open findings in full, and unless `verbose`, only lists of the rest.
 pub fn print(views: &[FunctionView], verbose: bool) {
     const LISTED: usize = 10;
     let mut groups: Vec<(String, Vec<String>)> = Vec::new();
-    for view in super::ranked(views) {
-        let is_shown = verbose || view.finding.is_some() && !view.is_settled();
+    for (rank, view) in super::ranked(views).into_iter().enumerate() {
+        let is_shown = verbose || view.finding.is_some() && !view.is_settled() && rank < IN_FULL;
         let full = is_shown.then(|| diagnostic(view, false, verbose));
         for text in faults(view).into_iter().chain(full) {
             output::say(format_args!("{text}\n"));
         }
         if !is_shown {
             let (heading, detail) = grouping(view);
-            let line = format!("  {}  {detail}", view.path);
+            let line = format!(
+                "  {}  {}",
+                view.path,
+                wording::shortened(&detail, LINE_LENGTH)
+            );
             match groups.iter_mut().find(|(other, _)| *other == heading) {
                 Some((_, lines)) => lines.push(line),
                 None => groups.push((heading, vec![line])),
@@ -206,7 +230,7 @@ pub fn print(views: &[FunctionView], verbose: bool) {
         }
     }
     for (heading, mut lines) in groups {
-        if lines.len() > LISTED + 1 {
+        if lines.len() > LISTED + 1 && heading != MORE_FINDINGS {
             let rest = lines.split_off(LISTED).len();
             lines.push(format!("  and {rest} more; --verbose shows all"));
         }

@@ -93,13 +93,21 @@ pub struct InputView {
 /// The paths that take the same arms, however often they go round their loops.
 #[derive(Serialize)]
 pub struct BranchView {
-    pub conditions: Vec<String>,
+    pub conditions: Vec<Condition>,
     pub calls: u64,
     pub inputs_checked: usize,
     #[serde(serialize_with = "verdict")]
     pub verdict: Verdict,
     pub reason: Option<String>,
     pub worst: Option<FindingView>,
+}
+
+/// An arm that a path took.
+#[derive(PartialEq, Serialize)]
+pub struct Condition {
+    pub condition: String,
+    /// The guarded callee that it is in, if it is not the function's own.
+    pub inside: Option<String>,
 }
 
 /// An arm that no test took.

@@ -113,13 +113,16 @@ impl<'a> Viewer<'a> {
         let function = &record.functions[entry.function];
         let mut notes = entry.diagnosis.notes.clone();
         let limits = [
-            (&record.dropped, "took paths beyond the limit on path count"),
+            (
+                &record.dropped,
+                "went unanalysed, past the limit on path count",
+            ),
             (&record.untraced, "ran untraced, to keep the tests fast"),
         ];
         for (counts, why) in limits {
             let own = counts.iter().filter(|(f, _)| *f as usize == entry.function);
             let calls = own.map(|(_, calls)| count(calls, "call"));
-            notes.extend(calls.map(|calls| format!("not analysed: about {calls} that {why}")));
+            notes.extend(calls.map(|calls| format!("about {calls} {why}")));
         }
         if let Some(why) = &function.options.accept
             && !is_accepted(function)

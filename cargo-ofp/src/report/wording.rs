@@ -5,6 +5,7 @@ use ofp_core::engine::{Cause, Replacement, Verdict};
 use super::number::{exact, rough, ulps};
 use super::view::{BranchView, FindingView, FunctionView, InputView};
 use crate::output::count;
+use crate::source::name_of;
 
 /// A loop over data can have thousands of inputs.
 const MOST_INPUTS: usize = 8;
@@ -20,6 +21,14 @@ pub fn cause_name(cause: Cause) -> &'static str {
         Cause::Underflow => "underflow",
         Cause::Indeterminate => "indeterminate",
         Cause::Accumulation => "accumulation",
+    }
+}
+
+/// At most `most` characters of `text`, marked if that is not all.
+pub fn shortened(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((at, _)) => format!("{}…", &text[..at]),
+        None => text.to_owned(),
     }
 }
 
@@ -185,8 +194,13 @@ pub fn help(view: &FunctionView) -> Option<String> {
 
 /// When a branch is taken.
 pub fn condition(branch: &BranchView) -> String {
-    let conditions = branch.conditions.iter().map(|c| format!("`{c}`"));
-    let conditions = conditions.collect::<Vec<_>>().join(", ");
+    let runs = branch.conditions.chunk_by(|a, b| a.inside == b.inside);
+    let runs = runs.map(|run| {
+        let arms: Vec<_> = run.iter().map(|c| format!("`{}`", c.condition)).collect();
+        let callee = run[0].inside.as_deref().map(name_of);
+        callee.map_or(String::new(), |name| format!("in {name}, ")) + &arms.join(", ")
+    });
+    let conditions = runs.collect::<Vec<_>>().join("; ");
     if conditions.is_empty() {
         return "always".into();
     }
