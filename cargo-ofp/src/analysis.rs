@@ -9,8 +9,9 @@ use ofp_core::engine::{self, Diagnosis, Repair, Settings, Subject, Verdict};
 use ofp_core::model::{Function, Record};
 use rayon::prelude::*;
 
-use crate::output::{self, Progress, problem};
+use crate::output::{self, problem};
 use crate::patches::{self, Folder, Staleness};
+use crate::progress::Progress;
 use crate::source::select::{self, Selection};
 use crate::source::{self, Guarded, Sources};
 use crate::workspace::{Package, Workspace};
@@ -67,11 +68,13 @@ pub fn analyse<'w>(workspace: &'w Workspace, word: Option<&str>) -> Result<Vec<A
         .iter()
         .zip(&chosen)
         .filter(|(a, _)| a.unrecorded.is_none());
-    let progress = Progress::new("Analysing", recorded.map(|(_, own)| own.len()).sum());
-    (analyses.par_iter_mut().zip(chosen)).for_each(|(analysis, own)| {
-        let functions = own.into_par_iter().with_max_len(1);
-        let entries = functions.map(|function| analysis.judge(function));
-        analysis.entries = entries.inspect(|_| progress.step()).collect();
+    let total = recorded.map(|(_, own)| own.len()).sum();
+    Progress::show("Analysing", total, |progress| {
+        (analyses.par_iter_mut().zip(chosen)).for_each(|(analysis, own)| {
+            let path = |function: usize| &analysis.record.functions[function].path;
+            let judge = |function| progress.step(path(function), || analysis.judge(function));
+            analysis.entries = own.into_par_iter().with_max_len(1).map(judge).collect();
+        });
     });
     Ok(analyses)
 }

@@ -7,6 +7,7 @@ mod compile;
 mod edit;
 mod output;
 mod patches;
+mod progress;
 mod records;
 mod report;
 mod settings;

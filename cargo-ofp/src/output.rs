@@ -1,10 +1,9 @@
 //! Everything that is printed: results on standard output, the rest on standard error.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{ErrorKind, Write};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, OnceLock};
-use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
 use anyhow::{Result, anyhow};
@@ -62,13 +61,19 @@ pub fn finish() -> Result<()> {
     }
 }
 
-fn aside(text: String) {
+/// Prints on standard error.
+pub fn aside(text: String) {
     let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+/// Whether `--quiet` was given.
+pub fn is_quiet() -> bool {
+    QUIET.load(Ordering::Relaxed)
 }
 
 /// Says what is being done, as cargo does.
 pub fn status(verb: &str, text: impl Display) {
-    if !QUIET.load(Ordering::Relaxed) {
+    if !is_quiet() {
         aside(format!("{GREEN}{verb:>12}{GREEN:#} {text}\n"));
     }
 }
@@ -90,56 +95,5 @@ pub fn count<N: Display>(number: N, noun: &str) -> String {
         (true, _) => format!("1 {noun}"),
         (false, true) => format!("{number} {noun}es"),
         (false, false) => format!("{number} {noun}s"),
-    }
-}
-
-/// A count of finished functions: one line that updates on a terminal, an occasional line in a log.
-pub struct Progress {
-    verb: &'static str,
-    total: usize,
-    on_terminal: bool,
-    /// How many are done, and when that was last shown.
-    state: Mutex<(usize, Instant)>,
-}
-
-impl Progress {
-    /// Starts counting.
-    pub fn new(verb: &'static str, total: usize) -> Self {
-        if total > 0 {
-            status(verb, count(total, "function"));
-        }
-        Self {
-            verb,
-            total,
-            on_terminal: std::io::stderr().is_terminal() && !QUIET.load(Ordering::Relaxed),
-            state: Mutex::new((0, Instant::now())),
-        }
-    }
-
-    /// Counts one more.
-    pub fn step(&self) {
-        let Ok(mut state) = self.state.lock() else {
-            return;
-        };
-        state.0 += 1;
-        let pause = Duration::from_millis(if self.on_terminal { 100 } else { 10_000 });
-        if state.1.elapsed() < pause {
-            return;
-        }
-        state.1 = Instant::now();
-        let done = format!("{}/{}", state.0, self.total);
-        if self.on_terminal {
-            aside(format!("{GREEN}{:>12}{GREEN:#} {done}\r", self.verb));
-        } else {
-            status(self.verb, done);
-        }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        if self.on_terminal {
-            aside(format!("{:32}\r", ""));
-        }
     }
 }

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use super::Outcome;
 use crate::analysis::{self, Analysis};
 use crate::arguments::Report;
-use crate::output::{self, Progress, problem};
+use crate::output::{self, problem};
+use crate::progress::Progress;
 use crate::report::{self, FunctionView, html, text};
 use crate::workspace::Workspace;
 
@@ -45,10 +46,12 @@ fn page(analyses: &[Analysis<'_>], views: &[FunctionView]) -> String {
         .flat_map(|a| a.entries.iter().map(move |e| (a, e)));
     let entries: Vec<_> = entries.collect();
     let wanted = entries.iter().filter(|(_, entry)| entry.has_finding());
-    let progress = Progress::new("Plotting", wanted.count());
-    let repairs = entries.par_iter().with_max_len(1).map(|(analysis, entry)| {
-        let repair = entry.has_finding().then(|| analysis.derive(entry, true));
-        repair.inspect(|_| progress.step())
-    });
-    html::page(views.iter().zip(repairs.collect::<Vec<_>>()).collect())
+    html::page(Progress::show("Plotting", wanted.count(), |progress| {
+        let functions = views.par_iter().zip(&entries).with_max_len(1);
+        let derived = functions.map(|(view, (analysis, entry))| {
+            let derive = || progress.step(&view.path, || analysis.derive(entry, true));
+            (view, entry.has_finding().then(derive))
+        });
+        derived.collect()
+    }))
 }

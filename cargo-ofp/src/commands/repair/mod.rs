@@ -14,8 +14,9 @@ use crate::analysis::{self, Analysis};
 use crate::arguments::{CargoOptions, Repair};
 use crate::compile::{self, BuildError};
 use crate::edit::{self, Change, Transaction};
-use crate::output::{self, Progress, problem};
+use crate::output::{self, problem};
 use crate::patches::{self, Module, Order, Plan};
+use crate::progress::Progress;
 use crate::source;
 use crate::workspace::Workspace;
 
@@ -65,10 +66,9 @@ fn derive(work: &mut [Work<'_>]) {
     let wanted: Vec<_> = steps
         .filter(|s| matches!(s.decision, Decision::Derive))
         .collect();
-    let progress = Progress::new("Repairing", wanted.len());
-    wanted.into_par_iter().with_max_len(1).for_each(|step| {
-        step.derive();
-        progress.step();
+    Progress::show("Repairing", wanted.len(), |progress| {
+        let steps = wanted.into_par_iter().with_max_len(1);
+        steps.for_each(|step| progress.step(&step.function().path, || step.derive()));
     });
 }
 
