@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use crate::fixture::{Fixture, Ran, VERSINE, manifest};
+use crate::fixture::{Fixture, Ran, VERSINE, calling, manifest};
 
 #[track_caller]
 fn fails(fixture: &Fixture, command: &str, cause: &str, remedy: &str) {
@@ -62,4 +62,25 @@ fn init_twice_is_once_and_a_closed_pipe_stops_nothing() {
     assert_eq!(once.matches("ofp-runtime").count(), 2);
     fixture.cargo("ofp init").says("already");
     assert_eq!(fixture.read("Cargo.toml"), once);
+}
+
+#[test]
+fn a_false_declaration_is_an_error() {
+    let declared = VERSINE.replace("=1.0))]", "=1.0), declare(cosine(x) = cosh(x)))]");
+    let library = declared.replace("x.cos()", "cosine(x)")
+        + "fn cosine(x: f64) -> f64 { x.cos() }\n"
+        + &calling(&["versine(0.5)"]);
+    let fixture = Fixture::package("declaring", &[("src/lib.rs", &library)]);
+    fixture.cargo("test --lib");
+    let before = fixture.files();
+    for command in ["ofp report", "ofp check", "ofp repair"] {
+        fixture.run(command).exits(1).says("cosh(x)");
+    }
+    assert_eq!(fixture.files(), before);
+
+    fixture.replace("src/lib.rs", "cosh(x)", "cos(x)");
+    fixture.cargo("test --lib");
+    fixture
+        .cargo("ofp report")
+        .says("`cosine(x)` is declared as `cos(x)`");
 }

@@ -17,7 +17,10 @@ pub struct BuildError {
     pub places: Vec<(PathBuf, u32)>,
 }
 
-/// Runs `cargo check` on these targets of the packages. No errors means that it passed.
+/// Builds these targets of the packages. No errors means that they built.
+///
+/// `cargo build` reuses the dependencies that `cargo test` compiled, where `cargo check` would
+/// start on them afresh.
 pub fn check(
     workspace: &Workspace,
     options: &CargoOptions,
@@ -26,14 +29,14 @@ pub fn check(
 ) -> Result<Vec<BuildError>> {
     output::status("Checking", "that the patched code compiles");
     let mut command = workspace::cargo();
-    command.args(["check", "--quiet", "--message-format=json", "--color=never"]);
+    command.args(["build", "--quiet", "--message-format=json", "--color=never"]);
     command
         .arg("--manifest-path")
         .arg(workspace.root.join("Cargo.toml"));
     command.arg("--target-dir").arg(&workspace.target_dir);
     command.args(packages.iter().map(|p| format!("--package={}", p.id)));
     command.args(targets).args(options.build_flags());
-    let output = command.output().context("cannot run `cargo check`")?;
+    let output = command.output().context("cannot run `cargo build`")?;
     if output.status.success() {
         return Ok(Vec::new());
     }

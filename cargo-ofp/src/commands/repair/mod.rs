@@ -106,7 +106,7 @@ impl Work<'_> {
         plan
     }
 
-    /// The flags of `cargo check` that reach every new patch.
+    /// The flags of `cargo build` that reach every new patch.
     fn targets(&self) -> impl Iterator<Item = &'static str> {
         let sources = &self.analysis.sources;
         let written = self.steps.iter().filter(|step| step.patch().is_some());
