@@ -74,7 +74,10 @@ fn a_false_declaration_is_an_error() {
     fixture.cargo("test --lib");
     let before = fixture.files();
     for command in ["ofp report", "ofp check", "ofp repair"] {
-        fixture.run(command).exits(1).says("cosh(x)");
+        fixture
+            .run(command)
+            .exits(1)
+            .says("declaration of `cosine` is wrong");
     }
     assert_eq!(fixture.files(), before);
 

@@ -107,3 +107,33 @@ fn attributes_that_cannot_be_edited_are_refused() {
     let repair = fixture.cargo("ofp repair").says("inside a macro");
     repair.says("inside `cfg_attr`").says("Nothing changed");
 }
+
+#[test]
+fn an_old_edition_with_roots_in_odd_places() {
+    let package = manifest("odd").replace("2024", "2018") + "[lib]\npath = \"lib.rs\"\n";
+    let indented = (named("in_test") + &calling(&["in_test(0.5)"])).replace('\n', "\n    ");
+    let library = format!(
+        "#![deny(warnings)]\n{}#[cfg(test)]\nmod tests {{\n    {indented}}}\n{}",
+        named("shipped"),
+        calling(&["shipped(0.5)"])
+    );
+    let main = "fn main() {\n    assert_eq!(demo(1e-9), 0.5);\n}\n";
+    let example = format!(
+        "#![deny(warnings)]\n{}{main}{}",
+        named("demo"),
+        calling(&["demo(0.5)"])
+    );
+    let files = [
+        ("Cargo.toml", &package),
+        ("lib.rs", &library),
+        ("examples/demo.rs", &example),
+    ];
+    let fixture = Fixture::package("odd", &files.map(|(name, text)| (name, text.as_str())));
+    let original = fixture.files();
+    fixture.cargo("test --lib --examples");
+    fixture.cargo("ofp repair").says("3 patched");
+    fixture.cargo("build");
+    fixture.cargo("run --example demo");
+    fixture.cargo("ofp remove --all");
+    assert_eq!(fixture.files(), original);
+}

@@ -169,9 +169,38 @@ fn patches_in_format_1_keep_working() {
         .run("ofp check")
         .exits(1)
         .says("its file is missing");
+    let unrecorded = fixture.run("ofp repair --target-dir target --dry-run");
+    unrecorded.exits(1).says("-pub(crate) mod gain;");
     fixture.replace(files[3].0, "ofp-patch: 1", "ofp-patch: 2");
     let later = fixture.read(files[3].0);
     let repair = fixture.run("ofp repair").exits(1);
     repair.says("update cargo-ofp").says("1 patched, 1 blocked");
     assert_eq!(fixture.read(files[3].0), later);
+}
+
+#[test]
+fn a_copied_function_gets_its_own_patch_while_another_stays_stale() {
+    let other = VERSINE.replace("versine", "other");
+    let library = format!(
+        "{VERSINE}{other}{}",
+        calling(&["versine(0.5) + other(0.5)"])
+    );
+    let fixture = Fixture::package("copied", &[(LIBRARY, &library)]);
+    renew(&fixture);
+
+    let copy = VERSINE.replace("versine", "copy");
+    let copy = copy.replace("=1.0))]", "=1.0), patch = \"versine\")]");
+    fixture.write(LIBRARY, &(fixture.read(LIBRARY) + &copy));
+    fixture.replace(LIBRARY, "other(0.5)", "other(0.5) + copy(0.5)");
+    fixture.replace(
+        LIBRARY,
+        "other(x: f64) -> f64 {",
+        "other(x: f64) -> f64 { 2.0 *",
+    );
+    fixture.cargo("test --lib");
+    let original = fixture.read("src/ofp_patches/versine.rs");
+    fixture.cargo("ofp repair copy").says("ofp_patches/copy.rs");
+    assert_eq!(fixture.read("src/ofp_patches/versine.rs"), original);
+    let check = fixture.run("ofp check").exits(1);
+    check.says("`copied::other` is stale").says("1 problem");
 }

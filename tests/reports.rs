@@ -122,6 +122,6 @@ fn many_findings_stay_readable() {
     for (command, in_full) in [("ofp report", 20), ("ofp report --verbose", 23)] {
         let text = fixture.cargo(command).stdout;
         assert_eq!(text.matches("warning[repairable]").count(), in_full);
-        assert_eq!(text.matches(" loses ").count(), 23);
+        assert_eq!(text.matches("many::f").count(), 23);
     }
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use ofp_core::engine::{self, Diagnosis, Repair, Settings, Subject, Verdict};
 use ofp_core::model::{Function, Record};
 use rayon::prelude::*;
@@ -80,15 +80,16 @@ pub fn analyse<'w>(workspace: &'w Workspace, word: Option<&str>) -> Result<Vec<A
 }
 
 /// Fails unless some package has records, and warns of each that has none.
-pub fn require_records(analyses: &mut [Analysis<'_>]) -> Result<()> {
+pub fn require_records(analyses: &[Analysis<'_>]) -> Result<()> {
     let is_recorded = |a: &Analysis<'_>| a.unrecorded.is_none() && !a.entries.is_empty();
     let any_recorded = analyses.iter().any(is_recorded);
-    for analysis in analyses.iter_mut().filter(|a| !a.entries.is_empty()) {
+    for analysis in analyses.iter().filter(|a| !a.entries.is_empty()) {
         match &analysis.unrecorded {
             Some(error) if any_recorded => {
                 output::warn(format_args!("{}: {error:#}", analysis.package.name));
             }
-            _ => analysis.unrecorded.take().map_or(Ok(()), Err)?,
+            Some(error) => bail!("{error:#}"),
+            None => {}
         }
     }
     any_recorded.then_some(()).ok_or_else(nothing_guarded)

@@ -13,8 +13,8 @@ use crate::workspace::Workspace;
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Report) -> Result<Outcome> {
-    let mut analyses = analysis::analyse(workspace, options.function.as_deref())?;
-    analysis::require_records(&mut analyses)?;
+    let analyses = analysis::analyse(workspace, options.function.as_deref())?;
+    analysis::require_records(&analyses)?;
     let views = report::views(&analyses);
     if options.json {
         output::data(&report::json(&views)?);

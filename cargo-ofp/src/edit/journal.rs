@@ -84,9 +84,13 @@ impl Transaction {
     pub fn commit(self) -> Result<()> {
         put(&self.root.join(NAME), None)?;
         for change in self.journal.changes.iter().filter(|c| c.after.is_none()) {
-            if let Some(directory) = self.root.join(&change.path).parent() {
-                let _ = fs::remove_dir(directory);
-            }
+            // Only an empty directory can be removed, and the root holds a manifest.
+            let path = self.root.join(&change.path);
+            let _ = path
+                .ancestors()
+                .skip(1)
+                .take(2)
+                .try_for_each(fs::remove_dir);
         }
         Ok(())
     }

@@ -178,7 +178,7 @@ pub fn settlement(view: &FunctionView) -> Option<String> {
 pub fn help(view: &FunctionView) -> Option<String> {
     let arguments = &view.arguments;
     match view.verdict {
-        _ if view.is_settled() || view.stale().is_some() => None,
+        _ if view.is_settled() || view.stale().is_some() || !view.errors.is_empty() => None,
         Verdict::Repairable | Verdict::IllConditioned if view.lines.is_none() => Some(
             "a macro generates it, so it cannot be patched; move the arithmetic into a plain \
              guarded function, or add `accept = \"why\"` to its attribute"

@@ -29,12 +29,7 @@ struct Work<'a> {
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Result<Outcome> {
-    let mut analyses = analysis::analyse(workspace, options.function.as_deref())?;
-    // With nothing guarded, there may still be orphans to remove.
-    let has_files = |a: &Analysis<'_>| a.folder.directory.exists();
-    if analyses.iter().any(|a| !a.entries.is_empty()) || !analyses.iter().any(has_files) {
-        analysis::require_records(&mut analyses)?;
-    }
+    let analyses = analysis::analyse(workspace, options.function.as_deref())?;
     let sweep = options.function.is_none();
     let chosen = analyses.iter().filter(|a| sweep || !a.entries.is_empty());
     let work = chosen.map(|analysis| Work {
@@ -45,7 +40,12 @@ pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Res
         sweep,
     });
     let mut work: Vec<_> = work.collect();
-    derive(&mut work);
+    // Orphans and broken wiring need no records, and may be what stops the tests from building.
+    match analysis::require_records(&analyses) {
+        Err(error) if changes(&work)?.is_empty() => return Err(error),
+        Err(error) => output::warn(error),
+        Ok(()) => derive(&mut work),
+    }
 
     let changed = if options.dry_run {
         let changes = changes(&work)?;
