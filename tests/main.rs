@@ -2,6 +2,7 @@
 
 mod docs;
 mod edits;
+mod examples;
 mod failures;
 mod fixture;
 mod install;

@@ -30,6 +30,16 @@ pub struct Summation<'g> {
     pub orders: usize,
 }
 
+impl<'g> Summation<'g> {
+    /// The form with the most terms.
+    pub fn longest(&self, witness: &Witness<'g>) -> Option<Expr<'g>> {
+        let tabulated = self.tabulated.as_ref().zip(self.ratios.first());
+        tabulated
+            .map(|(poly, ratio)| poly.expr(ratio.graph, witness))
+            .or(self.truncated.last().copied())
+    }
+}
+
 /// What takes one term of a chain to the next: an increase of order, and other factors.
 type Step<'g> = (i32, Term<'g>);
 /// Coefficients, by the order and powers that their chain starts from.

@@ -195,13 +195,14 @@ impl<'g> Section<'g, '_> {
             let (super::graph::Form::Polynomial(index), Some(table)) = (e.form(), e.table()) else {
                 continue;
             };
-            if !printer.spellings.contains_key(&index.to_string()) {
-                *tables += 1;
-                text += &table_text(&format!("SERIES_{tables}"), &table);
-                printer
-                    .spellings
-                    .insert(index.to_string(), format!("SERIES_{tables}"));
-            }
+            printer
+                .spellings
+                .entry(index.to_string())
+                .or_insert_with(|| {
+                    *tables += 1;
+                    text += &table_text(&format!("SERIES_{tables}"), &table);
+                    format!("SERIES_{tables}")
+                });
         }
         let summary = self.summary();
         let before = if summary.ulps_before >= WORST {

@@ -211,7 +211,7 @@ fn arithmetic(op: Op, exact: bool, a: &Column, b: &Column) -> Column {
         let own = if exact { 0.0 } else { 0.25 };
         carried.map(|(a, b)| (own + a * a + b * b).sqrt()).collect()
     } else {
-        let error = |(((a, b), (from_a, from_b)), y): (((&f64, &f64), (&f64, &f64)), &f64)| {
+        let error = |[a, b, y]: [f64; 3], from_a: f64, from_b: f64| {
             let (inverse, least) = (1.0 / y.abs().max(f64::MIN_POSITIVE), a.abs().min(b.abs()));
             let own = if y.abs() <= least {
                 0.0
@@ -230,7 +230,11 @@ fn arithmetic(op: Op, exact: bool, a: &Column, b: &Column) -> Column {
                 0.0
             }
         };
-        pairs.zip(carried).zip(&values).map(error).collect()
+        pairs
+            .zip(carried)
+            .zip(&values)
+            .map(|(((a, b), from), y)| error([*a, *b, *y], *from.0, *from.1))
+            .collect()
     };
     Column {
         values,

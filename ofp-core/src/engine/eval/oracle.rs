@@ -94,8 +94,8 @@ impl<'g> Oracle<'g> {
         let Some(root) = nodes.last() else {
             return Truth::Unknown;
         };
-        for round in 0..GUESSES.len() {
-            let needs = self.needs(nodes, f64::from(bits) + 12.0 * round as f64, GUESSES[round]);
+        for (round, guess) in GUESSES.into_iter().enumerate() {
+            let needs = self.needs(nodes, f64::from(bits) + 12.0 * round as f64, guess);
             for (&e, need) in nodes.iter().zip(needs) {
                 if let Some(need) = need {
                     let precision = (need.clamp(32.0, 1e5) as u32 + 28).min(MAX_PRECISION);

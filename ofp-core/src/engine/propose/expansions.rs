@@ -226,10 +226,7 @@ impl<'g> Proposer<'g, '_> {
             } else {
                 TRIAL_ORDERS
             };
-            let form = trial
-                .tabulated
-                .map(|poly| poly.expr(root.graph, witness))
-                .or(trial.truncated.last().copied())?;
+            let form = trial.longest(witness)?;
             let is_singular = witness.value(part).is_nan();
             let gap = magnitude(&(witness.value(form) - witness.value(part))) - witness.size(part);
             let helps = witness

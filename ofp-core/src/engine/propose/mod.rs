@@ -19,7 +19,7 @@ use super::eval::{Point, Witness, magnitude};
 use super::graph::{Callee, Expr, Printer};
 pub use candidate::{Candidate, Key};
 use rewrite::GOOD;
-use splits::Promise;
+use splits::Split;
 
 /// What a patch for one expression can call.
 #[derive(Clone)]
@@ -56,7 +56,7 @@ struct Context<'g, 'w> {
     toolbox: &'w Toolbox,
     /// How many more sums the searches for cancellation may look at.
     visits: Cell<usize>,
-    splits: Memo<(Expr<'g>, Vec<Expr<'g>>), Vec<(Promise, Expr<'g>)>>,
+    splits: Memo<(Expr<'g>, Vec<Expr<'g>>), Vec<Split<'g>>>,
     expansions: Memo<(Expr<'g>, Centre<'g>), Option<Expr<'g>>>,
     compensations: Memo<Expr<'g>, Expr<'g>>,
 }

@@ -30,10 +30,13 @@ pub enum Promise {
     Remote,
 }
 
+/// An expression equal to a function, and how promising it is.
+pub type Split<'g> = (Promise, Expr<'g>);
+
 impl<'g> Context<'g, '_> {
     /// Expressions equal to the function `e` that bring out its leading part. `partners` are atoms
     /// that it may cancel with.
-    pub fn splits(&self, e: Expr<'g>, partners: &[Expr<'g>]) -> Vec<(Promise, Expr<'g>)> {
+    pub fn splits(&self, e: Expr<'g>, partners: &[Expr<'g>]) -> Vec<Split<'g>> {
         let partners: Vec<_> = partners
             .iter()
             .copied()
@@ -46,7 +49,7 @@ impl<'g> Context<'g, '_> {
             .clone()
     }
 
-    fn derive_splits(&self, e: Expr<'g>, partners: &[Expr<'g>]) -> Vec<(Promise, Expr<'g>)> {
+    fn derive_splits(&self, e: Expr<'g>, partners: &[Expr<'g>]) -> Vec<Split<'g>> {
         let (witness, operands) = (self.witness, e.operands());
         let mut found = Vec::new();
         let mut offer = |promise: Promise, forms: &mut dyn Iterator<Item = Expr<'g>>| {
@@ -79,9 +82,7 @@ impl<'g> Context<'g, '_> {
             if let Some(base) = self.leading_part(u) {
                 offer(Promise::Offset, &mut self.shifted(e, base).into_iter());
             }
-            if op == Op::Ln && Term::of(u).powers != [(u, 1)]
-                || op == Op::Ln && u.op() == Some(Op::Exp)
-            {
+            if op == Op::Ln && (Term::of(u).powers != [(u, 1)] || u.op() == Some(Op::Exp)) {
                 offer(
                     Promise::Offset,
                     &mut [Term::of(u)
@@ -119,11 +120,7 @@ impl<'g> Context<'g, '_> {
         };
         let expand = || {
             let sum = Expander::sum(self.witness, e, u, centre, 36)?;
-            Some(
-                sum.tabulated
-                    .map(|poly| poly.expr(e.graph, self.witness))
-                    .or(sum.truncated.last().copied())?,
-            )
+            sum.longest(self.witness)
         };
         let form = *self
             .expansions

@@ -34,8 +34,11 @@ impl<'g> Trial<'g> {
         source: &mut Source,
     ) -> Self {
         let work = weight(&[&plan.reads()[..], &[problem.root]].concat());
-        let batch = Batch::new(source.draw((SCREENING / work).min(MOST_SCREENED)));
-        let (quota, patched) = (problem.sample_size() / 10, plan.run(&batch));
+        let batch = Batch::new(source.draw((SCREENING / work).clamp(600, MOST_SCREENED)));
+        let (quota, patched) = (
+            (problem.sample_size() / 10).max(120 / work.div_ceil(600)),
+            plan.run(&batch),
+        );
         let mut points: Vec<Point> = suspects(problem, plan, reference, &batch, &patched, quota)
             .into_iter()
             .map(|i| batch.points[i].clone())
@@ -146,7 +149,7 @@ impl Source {
     }
 
     fn draw_one(&mut self, k: usize) -> Point {
-        let mut point = if k % 5 == 0 {
+        let mut point = if k.is_multiple_of(5) {
             self.beyond.draw()
         } else {
             self.inside.draw()

@@ -1,0 +1,53 @@
+// ofp-patch: 1
+// function: elementary::functions::cos_cos ec9d1bea7edb5bf9
+// splice: value site=0 inputs=3
+// checksum: 64f50ad986634cc5
+
+//! Accurate values for `elementary::functions::cos_cos`.
+
+/// Stands in for `(x + 1e-6).cos() - x.cos()`, or gives `None` where that is to run as written.
+///
+/// Inside its regions the original loses up to 8.8e15 ulps, and this at most 1.8 ulps. Sampled at
+/// 560 inputs that it was not fitted to, seams and extremes among them.
+#[inline]
+pub(crate) fn value(x: f64) -> Option<f64> {
+    if x.abs() <= 0.5 {
+        // Taylor series about `x = 0.0`.
+        if x.abs() <= 6.2e-9 {
+            return Some(-(4.999999999999583e-13 + 9.999999999998333e-7 * x));
+        }
+        // An identity that does not cancel.
+        return Some(-9.999999999999582e-7 * (x + 5e-7).sin());
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
+        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
+        assert!(error <= ulps, "got and true: {:?}", (got, truth));
+    }
+
+    #[test]
+    fn value_is_accurate() {
+        // The inputs, then the true value.
+        #[rustfmt::skip]
+        let cases = [
+            [-6.2e-9, -4.937999999999593e-13],
+            [6.2e-9, -5.061999999999573e-13],
+            [5.79647459350084e-9, -5.057964745934581e-13],
+            [9.558140554256699e-87, -4.999999999999583e-13],
+            [-0.0, -4.999999999999583e-13],
+            [0.5, -4.79425977395404e-7],
+            [-0.2803331094700514, 2.7667528941175227e-7],
+            [1.1687834588594836e-5, -1.218783458829259e-11],
+            [-4.999302254731036e-7, -6.977452689636618e-17],
+            [6.200000000000001e-9, -5.061999999999573e-13],
+        ];
+        for case in cases {
+            let got = super::value(case[0]);
+            assert_within(got, case[1], 6.0);
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The examples' committed patches are what `repair` writes today, and they hold up.
+
+use crate::fixture::{Fixture, repository};
+
+/// A copy of an example, depending on this repository's runtime.
+fn copy_of(name: &str) -> Fixture {
+    let (fixture, root) = (
+        Fixture::with_files(&[]),
+        repository().join("examples").join(name),
+    );
+    let mut pending: Vec<_> = ["Cargo.toml", "src", "tests", "examples"]
+        .map(|part| root.join(part))
+        .into();
+    while let Some(path) = pending.pop() {
+        if let Ok(entries) = path.read_dir() {
+            pending.extend(entries.map(|entry| entry.unwrap().path()));
+        } else if let Ok(text) = std::fs::read_to_string(&path) {
+            fixture.write(path.strip_prefix(&root).unwrap().to_str().unwrap(), &text);
+        }
+    }
+    fixture.replace("Cargo.toml", "../..", repository().to_str().unwrap());
+    fixture
+}
+
+fn regenerates(name: &str, patches: usize) {
+    let fixture = copy_of(name);
+    let committed = fixture.files();
+    fixture.cargo("ofp remove --all");
+    fixture.run("test --tests --no-fail-fast");
+    fixture.cargo("ofp repair");
+    let regenerated = fixture.files();
+    for (path, text) in &committed {
+        assert_eq!(
+            regenerated.get(path),
+            Some(text),
+            "{path:?} differs: run scripts/regenerate"
+        );
+    }
+    assert_eq!(regenerated.len(), committed.len());
+    fixture.cargo("test --tests");
+    fixture.cargo("ofp check");
+    assert_eq!(
+        fixture
+            .report("")
+            .values()
+            .filter(|function| function["patched"] == true)
+            .count(),
+        patches
+    );
+    fixture.cargo("fmt --check");
+    fixture.cargo("clippy --all-targets -- -D warnings");
+}
+
+#[test]
+fn the_elementary_functions() {
+    regenerates("elementary", 15);
+}
+
+#[test]
+fn the_applied_formulas() {
+    regenerates("applied", 20);
+}
+
+#[test]
+#[ignore = "needs GSL"]
+fn the_example_that_links_gsl() {
+    regenerates("special", 26);
+}
