@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: applied::geometry::Circle::horizon 1cac69a1916a7054
 // splice: value site=0 inputs=1,10
-// checksum: 59465ad7db891ab8
+// checksum: fcaf5d84b16f6284
 
 //! Accurate values for `applied::geometry::Circle::horizon`.
 
@@ -24,8 +24,8 @@ const SERIES_1: [f64; 6] = [
 /// Stands in for `self.radius * (self.radius / (self.radius + height)).acos()`, or gives `None`
 /// where that is to run as written.
 ///
-/// Inside its regions the original loses up to 3.7e12 ulps, and this at most 2.5 ulps. Sampled at
-/// 1103 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 3.7e12 ulps, and this at most 2.6 ulps. Sampled at
+/// 1051 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(radius: f64, height: f64) -> Option<f64> {
     // Series for large `radius`.
@@ -35,9 +35,9 @@ pub(crate) fn value(radius: f64, height: f64) -> Option<f64> {
         return Some(u);
     }
     // An identity that does not cancel.
-    let u = height / (radius + height);
-    if u >= f64::MIN_POSITIVE {
-        return Some(radius * (2.0 * (u * 0.5).sqrt().asin()));
+    let u = (height / (radius + height) * 0.5).sqrt();
+    if (1e-154..0.3).contains(&u.abs()) {
+        return Some(radius * (2.0 * u.asin()));
     }
     None
 }
@@ -54,20 +54,20 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [24.465072596129097, 0.05626966697109693, 1.6577141447358477],
-            [0.3035034701558102, 3.372575098563062e-5, 0.00452436397571793],
-            [35391187.273656674, 19.17299439470155, 36838.96656757259],
-            [2.3536581685139712e163, 256.12520464993594, 1.0980265753492802e83],
-            [2.7073877730769246e295, 7.517939710004049e-305, 6.380278685072376e-5],
-            [3.103829680870419, 0.03918859581819408, 0.4906497267040452],
-            [6.1195202255960925, 0.014074896518871016, 0.41464889168458113],
-            [23711.026026393127, 58.3139290193822, 1661.2376477355688],
-            [-0.16711470286423932, -1.882564244812803e-135, -2.5084025370531446e-68],
-            [1.2086817725756094e-297, 3.62823905367822e-309, 2.9615490577455816e-303],
+            [25002.39705860928, 0.9864509684383554, 222.0937996183209],
+            [26630.632897170854, 20.36233277911599, 1041.0730175811955],
+            [2.188e6, 14.937041387033485, 8084.8080529564295],
+            [13785.86853162396, 2.506e-6, 0.26285884628452694],
+            [34785483.13380667, 2.5909695712182458e-6, 13.425954589511539],
+            [39876.882870409194, 184.22246154181386, 3825.714827428793],
+            [74582.62887832413, 173.8956365664537, 5088.112423723133],
+            [651352.2060313505, 1498.1880560672016, 44135.72898373108],
+            [2011409.684405888, 4632.903801046007, 136387.80121224202],
+            [8676014.779383318, 41960.0, 851568.4453489995],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);
-            assert_within(got, case[2], 4.0);
+            assert_within(got, case[2], 6.0);
         }
     }
 }

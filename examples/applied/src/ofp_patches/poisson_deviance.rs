@@ -1,15 +1,12 @@
 // ofp-patch: 1
 // function: applied::statistics::poisson_deviance 74c1a85edbbff5ec
 // splice: value site=5 inputs=7,11
-// checksum: 972aadea8f8bd7c2
+// checksum: fa42d9654b9d59fe
 
 //! Accurate values for `applied::statistics::poisson_deviance`.
 //!
 //! The results are for the exact f64 inputs. The function is sensitive to them in places, and still
 //! magnifies any error that they already carry.
-
-// These numbers are computed, even where they look like named constants.
-#![allow(clippy::approx_constant)]
 
 use ofp_runtime::numbers::polynomial;
 
@@ -59,34 +56,7 @@ const SERIES_1: [f64; 39] = [
 
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_2: [f64; 22] = [
-    0.5,                   // 1/2
-    -0.3333333333333333,   // -1/3
-    0.25,                  // 1/4
-    -0.2,                  // -1/5
-    0.16666666666666666,   // 1/6
-    -0.14285714285714285,  // -1/7
-    0.125,                 // 1/8
-    -0.1111111111111111,   // -1/9
-    0.1,                   // 1/10
-    -0.09090909090909091,  // -1/11
-    0.08333333333333333,   // 1/12
-    -0.07692307692307693,  // -1/13
-    0.07142857142857142,   // 1/14
-    -0.06666666666666667,  // -1/15
-    0.0625,                // 1/16
-    -0.058823529411764705, // -1/17
-    0.05555555555555555,   // 1/18
-    -0.05263157894736842,  // -1/19
-    0.05,                  // 1/20
-    -0.047619047619047616, // -1/21
-    0.045454545454545456,  // 1/22
-    -0.043478260869565216, // -1/23
-];
-
-/// Coefficients, from the constant term up.
-#[rustfmt::skip]
-const SERIES_3: [f64; 40] = [
+const SERIES_2: [f64; 40] = [
     0.3333333333333333,    // 1/3
     -0.25,                 // -1/4
     0.2,                   // 1/5
@@ -132,25 +102,22 @@ const SERIES_3: [f64; 40] = [
 /// Stands in for `observed * (observed / expected).ln() - (observed - expected)`, or gives `None`
 /// where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 2.7 ulps. Sampled at 917
+/// Inside its regions the original loses every digit, and this at most 2.2 ulps. Sampled at 917
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(observed: f64, expected: f64) -> Option<f64> {
-    // Taylor series about `expected = observed`.
-    let t = expected - observed;
-    let u = t / observed;
-    if u.abs() <= 0.19 {
-        return Some(polynomial(&SERIES_2, u) / observed * t * t);
-    }
     // Taylor series about `observed / expected = 1.0`.
-    let v = observed / expected - 1.0;
-    if v.abs() <= 0.4 && (0.0002..3e6).contains(&observed.abs()) {
-        let w = observed * (-0.5 - v * polynomial(&SERIES_3, v)) - t;
-        return Some(-t * t * w / (expected * expected));
+    let t = observed / expected - 1.0;
+    if t.abs() <= 0.4 && (0.02..3e6).contains(&observed.abs()) && t <= -0.25 {
+        let u = expected - observed;
+        let v = observed * (-0.5 - t * polynomial(&SERIES_2, t)) - u;
+        return Some(-u * u * v / (expected * expected));
     }
     // Taylor series about `expected = observed`.
-    if u.abs() <= 0.4 && observed.abs() >= 1e-305 {
-        return Some(polynomial(&SERIES_1, u) / observed * t * t);
+    let u = expected - observed;
+    let v = u / observed;
+    if v.abs() <= 0.4 {
+        return Some(polynomial(&SERIES_1, v) / observed * u * u);
     }
     None
 }
@@ -167,25 +134,20 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
+            [0.9547521936446823, 1.325865660178435, 0.057602414991788045],
+            [0.5890970341016162, 0.7855513403255064, 0.026915183185701175],
+            [9.458298306140641, 12.614395981157715, 0.43261646670242326],
+            [1209.0124291094874, 1612.0165721459832, 55.19294181031661],
+            [251590.4817864156, 347830.15923132875, 14746.597144033574],
             [0.999996548659141, 0.9999965572259155, 3.6694939206878385e-17],
-            [0.6406109335793826, 0.693560823132636, 0.0020747243823706274],
-            [0.33403295770469776, 0.27263566862127964, 0.006445909327555213],
-            [44.27976878294281, 44.27977361118035, 2.632339409036749e-13],
-            [-1.7976931348619483e308, -1.797693134861449e308, -6.935545649485426e282],
-            [1.080004825940729, 0.8697416865594324, 0.023584401205186865],
-            [1.6825773254144174, 1.3522230353446214, 0.03741809284411435],
-            [2.6649532260678024, 3.171294339020685, 0.04276368594911309],
-            [939.8285169807233, 1119.1432186403156, 15.200663433297228],
-            [1950806.3574773343, 1526978.5528876758, 54025.76875755425],
-            [1.542524455521478, 1.101791735900161, 0.07829995931540969],
-            [0.2536770492994336, 0.18119309238127387, 0.012878047293748883],
-            [18.747747710431053, 13.38294211728165, 0.9549233648246056],
-            [9691.771522025021, 6922.5737264265135, 491.9825517283202],
-            [6.541626091128598e307, 5.131587964237927e307, 1.7807647139149638e306],
+            [0.5893199154972286, 0.7857481009567412, 0.02690025067813303],
+            [0.2701006770377659, 0.2701006796456426, 1.25897885067046e-17],
+            [32.77284815694295, 32.772847808149095, 1.85606623261121e-15],
+            [367267.99197892915, 375584.059444552, 92.7530347069581],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);
-            assert_within(got, case[2], 14.0);
+            assert_within(got, case[2], 6.0);
         }
     }
 }

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: applied::physics::redshift f08fac1887ba58d5
 // splice: value site=7 inputs=15,14
-// checksum: 0286e2d66c0457a4
+// checksum: 18bbfb72378a5ab9
 
 //! Accurate values for `applied::physics::redshift`.
 
@@ -9,29 +9,28 @@ use ofp_runtime::numbers::polynomial;
 
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 4] = [
-    0.5,       // 1/2
-    0.375,     // 3/8
-    0.3125,    // 5/16
-    0.2734375, // 35/128
+const SERIES_1: [f64; 3] = [
+    0.5,    // 1/2
+    0.375,  // 3/8
+    0.3125, // 5/16
 ];
 
 /// Stands in for `1.0 / (1.0 - schwarzschild / radius).sqrt() - 1.0`, or gives `None` where that is
 /// to run as written.
 ///
-/// Inside its regions the original loses up to 3.1e16 ulps, and this at most 2.2 ulps. Sampled at
-/// 1181 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 3.3e16 ulps, and this at most 2.5 ulps. Sampled at
+/// 1219 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(radius: f64, schwarzschild: f64) -> Option<f64> {
-    // An identity that does not cancel.
+    // Taylor series about `schwarzschild / radius = 0.0`.
     let t = schwarzschild / radius;
-    if (1e-5..0.9).contains(&t.abs()) && schwarzschild.abs() < 1e25 {
+    if t.abs() <= 3.2e-6 {
+        return Some(t * polynomial(&SERIES_1, t));
+    }
+    // An identity that does not cancel.
+    if radius >= 0.02 && schwarzschild > -1e307 && t.abs() < 0.9 {
         let u = (1.0 - t).sqrt();
         return Some(schwarzschild / (radius * u * (u + 1.0)));
-    }
-    // Taylor series about `schwarzschild / radius = 0.0`.
-    if t.abs() <= 7.9e-5 {
-        return Some(t * polynomial(&SERIES_1, t));
     }
     None
 }
@@ -48,16 +47,16 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [3.642219282468229, -0.48706571322795966, -0.060826963477956464],
-            [-0.2040957131640881, 0.00114, -0.0027811618459518345],
-            [134044.6132721309, 1.3417390899835324, 5.004860434388763e-6],
-            [5119145.472837813, 51.35343336090101, 5.015858604336237e-6],
-            [4.747262472994425e-304, 1.1426817635267713e-306, 0.0012056935667066385],
-            [1771.7959850992806, 0.017717959850992806, 5.000037500312502e-6],
-            [669945.6787767914, 4.05, 3.0226468286080965e-6],
-            [827375218.2550212, 2047.8520814852175, 1.2375617723481111e-6],
-            [106048801160984.72, 4.642187566650334e-32, 2.188703462853568e-46],
-            [-6.147089303012862e270, 4.847274709734894e266, -3.942506621022492e-5],
+            [369025.4154497254, 1.1750182031817018, 1.5920597336083455e-6],
+            [3387013.535165903, 10.151280948774875, 1.4985626218908264e-6],
+            [14041559752.737316, 1.193, 4.2481035621539546e-11],
+            [9270448925180.855, 88.91800109831857, 4.795776440633566e-12],
+            [5.11e14, 3896.18940484615, 3.812318400066957e-12],
+            [369006.80584934144, 1.1808217787178927, 1.60000384001024e-6],
+            [497298.20443723415, 1.5968175752429288, 1.6054968694079869e-6],
+            [4999261.013378245, 15.999109144182764, 1.6001512526421788e-6],
+            [30026076.66933221, 96.17597720438702, 1.6015447057702188e-6],
+            [1055241442.250438, 3376.7782982789154, 1.600006532808573e-6],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);

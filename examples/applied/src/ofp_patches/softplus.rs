@@ -1,13 +1,13 @@
 // ofp-patch: 1
 // function: applied::statistics::softplus 817084c291b15da3
 // splice: value site=5 inputs=9
-// checksum: 1ebc051281031f81
+// checksum: b1284c04e3a01766
 
 //! Accurate values for `applied::statistics::softplus`.
 
 /// Stands in for `(1.0 + x.exp()).ln()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.0 ulps. Sampled at 562
+/// Inside its regions the original loses every digit, and this at most 1.0 ulps. Sampled at 866
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -16,7 +16,10 @@ pub(crate) fn value(x: f64) -> Option<f64> {
         return Some(x + (-x).exp().ln_1p());
     }
     // An identity that does not cancel.
-    Some(x.exp().ln_1p())
+    if x <= -0.5 {
+        return Some(x.exp().ln_1p());
+    }
+    None
 }
 
 #[cfg(test)]
@@ -32,15 +35,15 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [722.9892241937945, 722.9892241937945],
-            [864.8123296043352, 864.8123296043352],
-            [1188.0889171865176, 1188.0889171865176],
-            [1772.4996961661313, 1772.4996961661313],
-            [333043740.9173913, 333043740.9173913],
-            [-3.5520243053806775, 0.028263352854862495],
-            [-6.088941606184646, 0.0022652402837539175],
-            [-46.05465261348308, 9.970535955923933e-21],
-            [-190.00432678396726, 3.0350743888437967e-83],
-            [-692.3292489449562, 2.1145965678699883e-301],
+            [807.5117099368226, 807.5117099368226],
+            [1007.0, 1007.0],
+            [1661.8719718720222, 1661.8719718720222],
+            [1979.0, 1979.0],
+            [-2.755341175407443, 0.06164745998587009],
+            [-5.965186958290203, 0.002563276719452166],
+            [-46.05465260065173, 9.970536083859373e-21],
+            [-181.3363529083134, 1.7645036597233094e-79],
+            [-632.9, 1.3646535315288147e-275],
         ];
         for case in cases {
             let got = super::value(case[0]);

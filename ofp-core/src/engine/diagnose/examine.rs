@@ -11,7 +11,7 @@ use crate::engine::graph::{Expr, Form, Graph, order};
 use crate::engine::{Argument, Finding, Settings};
 use crate::model::{Kind, NodeId};
 
-/// With more inputs than this, a path is a loop over data, and only recorded calls are examined.
+/// With more varying inputs than this, a path is a loop over data, and only recorded calls are examined.
 const SEARCHED_INPUTS: usize = 16;
 /// The most outputs of one path that are examined.
 const OUTPUTS: usize = 16;
@@ -337,7 +337,11 @@ fn draw_points<'g>(
     points.retain(&mut is_new);
     let recorded = points.len();
     let inputs = &lowered.inputs;
-    if !(1..=SEARCHED_INPUTS).contains(&inputs.len()) || roots.is_empty() {
+    let varying = inputs
+        .iter()
+        .filter(|input| input.extent.low < input.extent.high)
+        .count();
+    if !(1..=SEARCHED_INPUTS).contains(&varying) || roots.is_empty() {
         return (points, recorded);
     }
     let held = |extent: &Extent| {

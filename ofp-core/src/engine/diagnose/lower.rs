@@ -6,6 +6,18 @@ use crate::engine::eval::{Batch, Extent, Point};
 use crate::engine::graph::{Expr, Form, Graph};
 use crate::model::{Function, Kind, Node, NodeId, Op, Record, Site, Trace};
 
+/// With no declared domain, how far below the tests' least magnitude the search goes: far enough
+/// for any cancellation to show, but not to underflows that the tests give no reason to expect.
+const BELOW_TESTS: f64 = 1e-40;
+
+/// Whether an input of this name is a field of the receiver.
+pub fn is_field_of_self(name: &str) -> bool {
+    name.starts_with("self.")
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || c == '_' || c == '.')
+}
+
 /// Whether the operation jumps, so that its result is the code's choice and has no error.
 pub fn is_stepped(op: Op) -> bool {
     matches!(
@@ -111,8 +123,10 @@ pub struct Input {
     pub extent: Extent,
     /// Whether it is the result of an unknown call, and so not free to vary.
     pub is_result: bool,
-    /// The least magnitude known to take this path.
+    /// The least magnitude that is searched.
     pub floor: f64,
+    /// Whether zero is searched all the same: no condition that the trace lacks may exclude it.
+    pub zero_is_on_path: bool,
 }
 
 /// A trace as expressions.
@@ -171,7 +185,7 @@ impl<'g> Lowered<'g> {
             point
                 .iter()
                 .zip(&self.inputs)
-                .all(|(x, input)| x.abs() >= input.floor)
+                .all(|(&x, input)| x.abs() >= input.floor || x == 0.0 && input.zero_is_on_path)
         };
         let mut holds: Vec<bool> = batch.points.iter().map(above_floor).collect();
         for test in &trace.tests {
@@ -262,6 +276,7 @@ fn input(path: &Path<'_>, id: NodeId, untraced: &[&str]) -> Input {
             extent,
             is_result: true,
             floor: 0.0,
+            zero_is_on_path: true,
         };
     };
     // Where the path's conditions are all known, other paths' inputs widen the search.
@@ -296,8 +311,20 @@ fn input(path: &Path<'_>, id: NodeId, untraced: &[&str]) -> Input {
             !text[..at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word)
         })
     };
-    let mut floor = 0.0;
-    if untraced.iter().any(mentions) && !extent.seen.is_empty() {
+    // What only a callee reads, such as an entry of its table, is not the caller's to choose.
+    extent.discrete = !is_own && !is_field_of_self(name);
+    let least = extent
+        .seen
+        .iter()
+        .filter(|x| **x != 0.0)
+        .fold(1.0, |least, x| x.abs().min(least));
+    let mut floor = if extent.declared {
+        0.0
+    } else {
+        least * BELOW_TESTS
+    };
+    let is_hidden = untraced.iter().any(mentions) && !extent.seen.is_empty();
+    if is_hidden {
         floor = extent.seen.iter().map(|x| x.abs()).fold(f64::MAX, f64::min);
     }
     Input {
@@ -306,6 +333,7 @@ fn input(path: &Path<'_>, id: NodeId, untraced: &[&str]) -> Input {
         extent,
         is_result: false,
         floor,
+        zero_is_on_path: !is_hidden,
     }
 }
 

@@ -76,7 +76,12 @@ pub fn anchors(
     let mut found = Vec::new();
     for &target in &targets {
         let is_free = |e: Expr<'_>| match e.form() {
-            Form::Var(i) if sampler.extents[i].low < sampler.extents[i].high => Some(i),
+            Form::Var(i)
+                if sampler.extents[i].low < sampler.extents[i].high
+                    && !sampler.extents[i].discrete =>
+            {
+                Some(i)
+            }
             _ => None,
         };
         let free: Vec<usize> = target.nodes().into_iter().filter_map(is_free).collect();

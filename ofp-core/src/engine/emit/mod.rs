@@ -57,7 +57,7 @@ fn sentence(phrase: &str) -> String {
 }
 
 /// An error in ulps, to two digits and never rounded down.
-fn significant(ulps: f64) -> String {
+pub fn significant(ulps: f64) -> String {
     if ulps < 1e3 {
         format!("{:.1}", (ulps * 10.0).ceil() / 10.0)
     } else {
@@ -287,11 +287,7 @@ pub fn module(
         .join("//!\n")
         + "\n";
     let is_digit = |c: char| c.is_ascii_digit() || c == '.';
-    if code
-        .split(|c: char| !is_digit(c))
-        .filter_map(|word| word.parse().ok())
-        .any(resembles_constant)
-    {
+    if code.split(|c: char| !is_digit(c)).any(resembles_constant) {
         text += "// These numbers are computed, even where they look like named constants.\n#![allow(clippy::approx_constant)]\n\n";
     }
     let statements = || {

@@ -26,9 +26,10 @@ impl Section<'_, '_> {
                 .map(|covered| covered.0)
                 .collect();
             for is_preferred in [
+                &|i: usize| cases.weights[i] >= 1.0,
                 &|i: usize| trial.error_after(i) <= self.problem.tolerance,
                 &|i: usize| cases.error_before(i) > self.problem.tolerance,
-            ] as [&dyn Fn(usize) -> bool; 2]
+            ] as [&dyn Fn(usize) -> bool; 3]
             {
                 if points.iter().any(|&i| is_preferred(i)) {
                     points.retain(|&i| is_preferred(i));

@@ -45,6 +45,12 @@ impl Extent {
         }
     }
 
+    /// Whether the tests come so near zero that zero itself is to be expected.
+    pub fn reaches_zero(&self) -> bool {
+        let (a, b) = (self.low.abs(), self.high.abs());
+        !self.declared && a.min(b) < 1e-6 * a.max(b).min(1.0)
+    }
+
     /// Whether it was only ever 1 and -1.
     pub fn is_sign(&self) -> bool {
         self.seen == [-1.0, 1.0] && !self.declared

@@ -60,11 +60,17 @@ pub fn constant_name(value: f64) -> Option<&'static str> {
         .map(|named| named.0)
 }
 
-/// Whether a literal of this value could be mistaken for one of `f64::consts`.
-pub fn resembles_constant(value: f64) -> bool {
-    NAMED
-        .iter()
-        .any(|named| (value / named.1 - 1.0).abs() < 1e-3)
+/// Whether a number written as `digits` could be mistaken for one of `f64::consts`.
+pub fn resembles_constant(digits: &str) -> bool {
+    let decimals = digits
+        .split_once('.')
+        .map_or(0, |parts| parts.1.len().min(14));
+    let value = digits.parse::<f64>().ok().filter(|_| decimals >= 2);
+    value.is_some_and(|value| {
+        NAMED
+            .iter()
+            .any(|named| (value - named.1).abs() < 0.1_f64.powi(decimals as i32))
+    })
 }
 
 impl Graph {

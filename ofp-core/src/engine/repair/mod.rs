@@ -290,9 +290,9 @@ fn what_remains(done: &Mended<'_, '_, '_, '_>) -> Option<String> {
         .failing(done.problem.tolerance)
         .max_by(|&a, &b| trial.error_after(a).total_cmp(&trial.error_after(b)))?;
     Some(format!(
-        "`{}` is still {:.1e} ulps off at {}, {} the patched regions",
+        "`{}` is still {} ulps off at {}, {} the patched regions",
         target.examination.path.site(target.slice().node).text,
-        trial.error_after(worst),
+        emit::significant(trial.error_after(worst)),
         inputs_text(&done.problem, &trial.cases.batch.points[worst]),
         if trial.patched[worst].is_some() {
             "inside"

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::engine::Location;
-use crate::engine::diagnose::{Path, is_stepped};
+use crate::engine::diagnose::{Path, is_field_of_self, is_stepped};
 use crate::engine::graph::{Expr, Graph, constant_name};
 use crate::engine::select::Clause;
 use crate::model::{Kind, NodeId, SiteId, SiteKind, Test};
@@ -14,6 +14,7 @@ use crate::model::{Kind, NodeId, SiteId, SiteKind, Test};
 /// The most inputs of one patch, and the most operations that it looks through.
 const MOST_INPUTS: usize = 7;
 const MOST_NODES: usize = 90;
+const STEPS: usize = 400;
 
 /// How far a slice reaches.
 #[derive(Clone, Copy)]
@@ -54,6 +55,8 @@ struct Builder<'g, 'p, 'a> {
     slice: Slice<'g>,
     /// Whether new inputs may be added.
     open: bool,
+    /// How many more nodes may be tried. A node that cannot be opened undoes the work under it.
+    steps: usize,
 }
 
 impl<'g> Slice<'g> {
@@ -85,6 +88,7 @@ impl<'g> Slice<'g> {
             reach,
             slice,
             open: true,
+            steps: STEPS,
         };
         builder.slice.root = builder.opened(node, None, 0)?;
         let slice = builder.slice;
@@ -106,6 +110,7 @@ impl<'g> Slice<'g> {
             reach,
             slice: self.clone(),
             open: false,
+            steps: STEPS,
         };
         let earlier = path
             .trace
@@ -122,13 +127,6 @@ impl<'g> Slice<'g> {
     pub fn call_locations(&self, path: &Path<'_>) -> Vec<Location> {
         self.calls.iter().map(|&call| path.location(call)).collect()
     }
-}
-
-fn is_field_of_self(name: &str) -> bool {
-    name.starts_with("self.")
-        && name
-            .chars()
-            .all(|c| c.is_alphanumeric() || c == '_' || c == '.')
 }
 
 impl<'g> Builder<'g, '_, '_> {
@@ -173,6 +171,7 @@ impl<'g> Builder<'g, '_, '_> {
     fn opened(&mut self, id: NodeId, site: Option<SiteId>, depth: usize) -> Option<Expr<'g>> {
         let (path, node) = (self.path, self.path.node(id));
         let is_own = node.place.frame == 0;
+        self.steps = self.steps.checked_sub(1)?;
         if self.frozen.binary_search(&id).is_ok() || self.slice.exprs.len() > MOST_NODES {
             return None;
         }
@@ -198,15 +197,12 @@ impl<'g> Builder<'g, '_, '_> {
             }
             Kind::Join if is_own && !self.reach.branches => return None,
             Kind::Join => {
-                let e = self
-                    .value(node.operands[0], None, depth)
-                    .or_else(|| self.value(node.operands[0], site, depth))?;
                 self.require(node.place.frame, id)?;
-                e
+                self.value(node.operands[0], site, depth)?
             }
             Kind::Return { frame } => {
-                let e = self.value(node.operands[0], None, depth)?;
                 self.require(*frame, id)?;
+                let e = self.value(node.operands[0], None, depth)?;
                 self.slice.frames.push(*frame);
                 self.slice.calls.push(id);
                 e

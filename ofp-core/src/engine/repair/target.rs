@@ -243,6 +243,9 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
         let path = &self.examination.path;
         let described = |&(id, site): &(NodeId, Option<SiteId>)| match &path.node(id).kind {
             Kind::Input { name, .. } => name.as_str(),
+            Kind::Call { .. } | Kind::Return { .. } => {
+                path.site(id).callee.rsplit("::").next().unwrap_or_default()
+            }
             _ => site.map_or("", |site| &path.function(0).sites[site as usize].text),
         };
         emit::identifiers(self.slice().inputs.iter().map(described))

@@ -8,6 +8,8 @@ use crate::engine::eval::{Batch, Column, Exact, Point, truths};
 
 /// What an error over the tolerance costs beyond its bits.
 const OVER_TOLERANCE: f64 = 25.0;
+/// What it costs to change a result that was good: someone's test may pin its last bit.
+const NEEDLESS_CHANGE: f64 = 0.6;
 /// The largest error, in ulps, that a patch may have anywhere: about six digits are left.
 const MOST_EXCUSED: f64 = 4e9;
 /// The weight of a point outside the range that the tests span.
@@ -87,6 +89,9 @@ impl<'g> Cases<'g> {
             }
             exact => exact.ulps(value),
         };
+        let is_needless = value != self.original.values[i]
+            && self.original.errors[i] < 2.0
+            && self.error_before(i) < 2.0;
         let expected = expected.min(64.0 * (measured + 0.3));
         let bits = |ulps: f64| match (1.0 + ulps).log2() {
             bits if bits > 12.0 => 12.0 + (bits - 12.0) / 6.0,
@@ -97,6 +102,7 @@ impl<'g> Cases<'g> {
         0.7 * bits(measured.round())
             + 0.3 * bits(expected.max(measured))
             + ramp(measured, 2.0, 3.0)
+            + if is_needless { NEEDLESS_CHANGE } else { 0.0 }
             + OVER_TOLERANCE * ramp(level, 0.6, 1.0)
     }
 

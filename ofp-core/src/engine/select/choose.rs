@@ -18,7 +18,7 @@ const MOST_PIECES: usize = 6;
 /// The most candidates whose region is fitted for one piece.
 const FITS: usize = 8;
 /// What a piece must gain, in bits over the sample, to be worth reading.
-const PRICE_OF_PIECE: f64 = 90.0;
+const PRICE_OF_PIECE: f64 = 120.0;
 /// The same for each node of its expression.
 const PRICE_OF_NODE: f64 = 2.0;
 /// What doubling the time of a call costs at one point, in bits of accuracy.
@@ -185,7 +185,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
 
     /// The best plan from `pool`; it has no pieces if no candidate mends a failure.
     pub fn choose(&mut self, pool: &[Candidate<'g>]) -> Plan<'g> {
-        let mut pieces: Vec<Piece<'g>> = Vec::new();
+        let mut pieces = Vec::from_iter(self.foundation(pool));
         // How far each candidate fell short of its ceiling when it was last fitted.
         let mut shares = vec![1.0; pool.len()];
         for _ in 0..MOST_PIECES + 2 {
@@ -259,6 +259,37 @@ impl<'g, 'a> Chooser<'g, 'a> {
                 .cloned(),
         );
         kept
+    }
+
+    /// A piece to start from, if one identity mends nearly every failure. Faster pieces must then earn
+    /// their place in front of it, rather than leave it scraps.
+    fn foundation(&mut self, pool: &[Candidate<'g>]) -> Option<Piece<'g>> {
+        let failures: Vec<usize> = (0..self.before.len())
+            .filter(|&i| self.cases.weights[i] >= 1.0 && Cases::is_failure(self.before[i]))
+            .collect();
+        let mut mends_nearly_all = |candidate: &&Candidate<'g>| {
+            let scores = self.scores(candidate);
+            candidate.is_identity
+                && 100
+                    * failures
+                        .iter()
+                        .filter(|&&i| scores.at[i].is_accurate())
+                        .count()
+                    >= 97 * failures.len()
+        };
+        let mut able: Vec<_> = pool
+            .iter()
+            .filter(|candidate| mends_nearly_all(candidate))
+            .collect();
+        able.sort_by_cached_key(|candidate| cost(candidate.expr).to_bits());
+        let (candidate, current) = (*able.first()?, self.losses(&[]));
+        let effects = self.effects(candidate, &current);
+        let region = self.region(candidate, &effects)?;
+        Some(Piece {
+            candidate: candidate.clone(),
+            fitted: region.clauses,
+            price: region.price,
+        })
     }
 
     /// The identity in `pool` that is accurate at the most points, or else the original.

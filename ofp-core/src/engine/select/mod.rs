@@ -58,7 +58,7 @@ impl Problem<'_> {
         self.extents
             .iter()
             .zip(point)
-            .all(|(extent, &x)| extent.contains(x))
+            .all(|(extent, &x)| extent.contains(x) || x == 0.0 && extent.reaches_zero())
     }
 
     /// How many inputs a plan is first fitted to.

@@ -44,6 +44,7 @@ impl<'g> Trial<'g> {
             .map(|i| batch.points[i].clone())
             .collect();
         points.extend(seams(plan, &batch, &patched, &mut source.inside, quota / 2));
+        points.extend(non_finite(plan, &batch, &patched));
         let cases = Cases::new(problem, points);
         Self {
             patched: plan.run(&cases.batch),
@@ -160,8 +161,16 @@ impl Source {
         } else if k % 50 == 2 && !self.inside.extents[i].integer {
             point[i] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY][self.inside.rng.usize(..3)];
         } else if k % 50 == 3 {
-            let extreme = [-0.0, 5e-324, -5e-324, f64::MIN_POSITIVE, f64::MAX, f64::MIN]
-                [self.inside.rng.usize(..6)];
+            let extreme = [
+                0.0,
+                0.0,
+                -0.0,
+                5e-324,
+                -5e-324,
+                f64::MIN_POSITIVE,
+                f64::MAX,
+                f64::MIN,
+            ][self.inside.rng.usize(..8)];
             point[i] = self.beyond.extents[i].nearest(extreme);
         }
         point
@@ -242,6 +251,34 @@ fn suspects<'g>(
             })
     };
     (0..patched.len()).filter(is_chosen).collect()
+}
+
+/// Points of each region with one input made NaN or infinite, wherever a region still takes them.
+fn non_finite<'g>(plan: &Plan<'g>, batch: &Batch<'g>, patched: &[Option<Patched>]) -> Vec<Point> {
+    let mut points = Vec::new();
+    for piece in 0..plan.pieces.len() {
+        let inside = batch
+            .points
+            .iter()
+            .zip(patched)
+            .filter(|pair| pair.1.is_some_and(|patched| patched.piece == piece));
+        for (point, _) in inside.take(6) {
+            for (k, special) in (0..point.len()).flat_map(|k| {
+                [f64::NAN, f64::INFINITY, f64::NEG_INFINITY].map(|special| (k, special))
+            }) {
+                points.push([&point[..k], &[special], &point[k + 1..]].concat());
+            }
+        }
+    }
+    let batch = Batch::new(points);
+    let choices = plan.choices(&batch);
+    batch
+        .points
+        .into_iter()
+        .zip(choices)
+        .filter(|pair| pair.1.is_some())
+        .map(|pair| pair.0)
+        .collect()
 }
 
 /// Points ever closer to the seams, found by bisecting between points that get different pieces.
