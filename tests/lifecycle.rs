@@ -94,6 +94,22 @@ fn changing_a_callee_or_a_constant() {
     fixture.write(LIBRARY, &(fixture.read(LIBRARY) + value));
     fixture.cargo("test --lib");
 
+    fixture.replace(LIBRARY, "(x * 2.0).exp()", "(x * SCALE).exp()");
+    fixture.replace(LIBRARY, "const RATE", "const SCALE: f64 = 2.0;\nconst RATE");
+    renew(&fixture);
+    fixture.cargo("test --lib");
+    fixture.replace(LIBRARY, "SCALE: f64 = 2.0", "SCALE: f64 = 4.0");
+    fixture
+        .run("check")
+        .exits(101)
+        .says("`SCALE` is no longer 2.0");
+    fixture.run("test --lib");
+    fixture
+        .run("ofp check")
+        .exits(1)
+        .says("took `SCALE` for 2.0, which is now 4.0");
+    renew(&fixture);
+
     fixture.cargo("ofp remove gain");
     assert!(!fixture.read(LIBRARY).contains("relied_on"));
 }

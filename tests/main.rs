@@ -8,4 +8,7 @@ mod fixture;
 mod install;
 mod layouts;
 mod lifecycle;
+mod repairs;
 mod reports;
+mod soundness;
+mod verdicts;

@@ -38,6 +38,7 @@ pub fn register(
         program,
         context,
         generated,
+        dispatch: surroundings.dispatch(&item.sig),
     };
     let description = Literal::byte_string(&description.encode());
     let runtime = quote!(::ofp_runtime::__private);
@@ -86,8 +87,13 @@ fn probe(
     let name = &signature.ident;
     let callee = match surroundings.enclosure.as_ref()? {
         Enclosure::Module => quote!(#name),
-        Enclosure::Inherent(owner) => {
-            let owner = syn::Ident::new(owner, name.span());
+        Enclosure::Impl {
+            owner,
+            is_of_trait: false,
+            is_generic: false,
+        } => {
+            let mut owner: syn::Ident = syn::parse_str(owner).ok()?;
+            owner.set_span(name.span());
             quote!(#owner::#name)
         }
         _ => return None,

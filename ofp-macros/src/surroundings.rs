@@ -4,9 +4,10 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
+use ofp_core::model::flow::Dispatch;
 use ofp_syntax::{Definitions, Enclosure};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::Signature;
 
 /// The compiler loads this library afresh for each crate, so a package is read once a build.
@@ -58,8 +59,39 @@ impl Surroundings {
 
     /// Whether `Self` may stand for several types.
     pub fn is_generic(&self) -> bool {
-        self.enclosure
-            .as_ref()
-            .is_none_or(|enclosure| *enclosure == Enclosure::Other)
+        !matches!(
+            self.enclosure,
+            Some(
+                Enclosure::Module
+                    | Enclosure::Impl {
+                        is_generic: false,
+                        ..
+                    }
+            )
+        )
     }
+
+    /// How calls reach the function with this signature.
+    pub fn dispatch(&self, signature: &Signature) -> Dispatch {
+        let (owner, is_of_trait) = match &self.enclosure {
+            Some(Enclosure::Module) => ("", false),
+            Some(Enclosure::Impl {
+                owner, is_of_trait, ..
+            }) => (owner.as_str(), *is_of_trait),
+            _ => ("", true),
+        };
+        Dispatch {
+            owner: owner.into(),
+            is_of_trait,
+            has_generic_self: self.is_generic(),
+            has_type_parameters: has_type_parameters(signature),
+        }
+    }
+}
+
+/// Whether the signature names a type parameter or takes an `impl Trait`.
+pub fn has_type_parameters(signature: &Signature) -> bool {
+    let mut tokens = signature.inputs.to_token_stream().into_iter();
+    tokens.any(|token| token.to_string() == "impl")
+        || signature.generics.type_params().next().is_some()
 }

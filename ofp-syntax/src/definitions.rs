@@ -23,11 +23,16 @@ const OWN_CRATES: [&str; 3] = ["tests", "benches", "examples"];
 pub enum Enclosure {
     /// A module or another function.
     Module,
-    /// An `impl` of this type, with no trait and no generics.
-    Inherent(String),
-    /// Another `impl` with no type parameters.
-    Concrete,
-    /// A trait, an `impl` with type parameters or a macro; or it is not known.
+    /// An `impl`.
+    Impl {
+        /// Its type, with the tokens run together.
+        owner: String,
+        /// Whether it implements a trait.
+        is_of_trait: bool,
+        /// Whether it has type parameters, or is for a trait object.
+        is_generic: bool,
+    },
+    /// A trait or a macro; or it is not known.
     #[default]
     Other,
 }
@@ -332,11 +337,27 @@ fn without_attributes<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
 
 fn enclosure(header: &[Token<'_>]) -> Enclosure {
     let words: Vec<&str> = header.iter().map(|token| token.text).collect();
-    match words[..] {
-        ["impl", name] => Enclosure::Inherent(name.into()),
-        ["impl", "<", "'", _, ">", ..] => Enclosure::Concrete,
-        ["impl", first, ..] if first != "<" => Enclosure::Concrete,
-        _ => Enclosure::Other,
+    let ["impl", rest @ ..] = &words[..] else {
+        return Enclosure::Other;
+    };
+    let mut depth = 0;
+    let mut is_inside = |word: &&&str| {
+        depth += i32::from(**word == "<") - i32::from(**word == ">");
+        depth > 0 || **word == ">"
+    };
+    let (parameters, rest) = rest.split_at(rest.iter().take_while(&mut is_inside).count());
+    let rest = rest
+        .split(|word| *word == "where")
+        .next()
+        .unwrap_or_default();
+    let owner = rest
+        .rsplit(|word| *word == "for")
+        .next()
+        .unwrap_or_default();
+    Enclosure::Impl {
+        owner: owner.concat(),
+        is_of_trait: owner.len() < rest.len(),
+        is_generic: !matches!(parameters, [] | ["<", "'", _, ">"]) || owner.contains(&"dyn"),
     }
 }
 
@@ -390,11 +411,22 @@ mod tests {
     #[test]
     fn enclosures_are_found() {
         let at = |line| read(SOURCE).enclosure(Path::new("a.rs"), line);
-        assert_eq!(at(5), Some(Enclosure::Inherent("Shape".into())));
+        let of = |owner: &str, is_of_trait, is_generic| Enclosure::Impl {
+            owner: owner.into(),
+            is_of_trait,
+            is_generic,
+        };
+        assert_eq!(at(5), Some(of("Shape", false, false)));
+        assert_eq!(at(7), Some(of("Other<T>", false, true)));
+        assert_eq!((at(8), at(2)), (Some(Enclosure::Module), None));
+        let header = |text| enclosure(&tokens(text));
         assert_eq!(
-            (at(7), at(8), at(2)),
-            (Some(Enclosure::Other), Some(Enclosure::Module), None)
+            header("impl<T: A<u8>> B<T> for C<T> where T: D"),
+            of("C<T>", true, true)
         );
+        assert_eq!(header("impl<'a> B for C<'a>"), of("C<'a>", true, false));
+        assert_eq!(header("impl dyn B"), of("dynB", false, true));
+        assert_eq!(header("trait B"), Enclosure::Other);
     }
 
     #[test]

@@ -128,18 +128,21 @@ fn splice(text: &str) -> Option<Splice> {
                     splice.calls.push((site.parse().ok()?, numbers(positions)?));
                 }
             }
-            ("constants", list) => {
-                for constant in list.split(',') {
-                    let (site, value) = constant.split_once(':')?;
-                    splice
-                        .constants
-                        .push((site.parse().ok()?, value.parse().ok()?));
-                }
-            }
+            ("constants", list) => splice.constants = valued(list)?,
+            ("callee-constants", list) => splice.callee_constants = valued(list)?,
             _ => return None,
         }
     }
     Some(splice)
+}
+
+/// Reads a list of `key:value`.
+fn valued<K: FromStr>(list: &str) -> Option<Vec<(K, f64)>> {
+    let pair = |pair: &str| {
+        let (key, value) = pair.rsplit_once(':')?;
+        Some((key.parse().ok()?, value.parse().ok()?))
+    };
+    list.split(',').map(pair).collect()
 }
 
 fn numbers<T: FromStr>(list: &str) -> Option<Vec<T>> {
@@ -171,6 +174,12 @@ impl Display for Header {
                 (
                     "constants",
                     joined(&splice.constants, |(site, v)| format!("{site}:{v:?}")),
+                ),
+                (
+                    "callee-constants",
+                    joined(&splice.callee_constants, |(path, v)| {
+                        format!("{path}:{v:?}")
+                    }),
                 ),
             ];
             for (key, list) in lists.iter().filter(|(_, list)| !list.is_empty()) {

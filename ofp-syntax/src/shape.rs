@@ -276,3 +276,39 @@ pub fn open_macros(body: &mut Block) {
 pub fn is_opened(expr: &Expr) -> bool {
     matches!(expr, Expr::Call(call) if variable(&call.func).is_some_and(|name| name == OPENED))
 }
+
+/// Whether a method may change its receiver.
+pub fn is_mutable(receiver: &syn::Receiver) -> bool {
+    let is_shared = matches!(
+        receiver.kind,
+        syn::ReceiverKind::Value | syn::ReceiverKind::Reference(_, _, None)
+    );
+    receiver.mutability.is_some() || !is_shared
+}
+
+/// The parameters that hold one value, under one name, throughout the body.
+pub fn steady_parameters(signature: &syn::Signature, body: &syn::Block) -> Vec<String> {
+    struct Unshadowed(Vec<String>);
+    impl syn::visit::Visit<'_> for Unshadowed {
+        fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
+            self.0.retain(|name| pattern.ident != name);
+            syn::visit::visit_pat_ident(self, pattern);
+        }
+    }
+    let immutable = signature.inputs.iter().filter_map(|input| match input {
+        syn::FnArg::Receiver(receiver) => (!is_mutable(receiver)).then(|| "self".into()),
+        syn::FnArg::Typed(typed) => match &*typed.pat {
+            syn::Pat::Ident(name)
+                if !crate::one_line(typed)
+                    .split(['&', ' '])
+                    .any(|word| word == "mut") =>
+            {
+                Some(name.ident.to_string())
+            }
+            _ => None,
+        },
+    });
+    let mut names = Unshadowed(immutable.collect());
+    syn::visit::Visit::visit_block(&mut names, body);
+    names.0
+}

@@ -104,6 +104,7 @@ impl Numbering {
             span: span_of(&signature.ident),
             options,
             parameters: signature.inputs.iter().map(parameter).collect(),
+            steady: shape::steady_parameters(signature, body),
             sites,
             branches: self.branches.clone(),
             untraceable: untraceable.map(String::from),

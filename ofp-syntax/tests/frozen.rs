@@ -121,6 +121,7 @@ fn header_is_pinned_and_reads_back() {
             calls: vec![(2, vec![0, 1]), (7, vec![])],
             through: vec![2],
             constants: vec![(4, -1e-300)],
+            callee_constants: vec![("si::C".into(), 3e8)],
         }],
         callees: vec![("shop::scale".into(), 1)],
         calls: vec![(2, "1 - erf(x)".into())],
@@ -128,7 +129,7 @@ fn header_is_pinned_and_reads_back() {
     };
     let text = "// ofp-patch: 1
 // function: shop::Cart::tail 00000000000000ab
-// splice: tail site=0 inputs=3,5 fields=self.rate calls=2(0,1),7() through=2 constants=4:-1e-300
+// splice: tail site=0 inputs=3,5 fields=self.rate calls=2(0,1),7() through=2 constants=4:-1e-300 callee-constants=si::C:300000000.0
 // relies-on: shop::scale 0000000000000001
 // call: 2 1 - erf(x)
 // checksum: 89ab

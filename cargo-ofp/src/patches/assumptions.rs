@@ -78,7 +78,23 @@ pub fn broken(
 
     let seen = constants(record, function);
     let assumed = header.splices.iter().flat_map(|splice| &splice.constants);
-    let mut assumed = assumed.map(|(site, value)| (own, *site, format!("{value:?}")));
+    let assumed = assumed.map(|(site, value)| (own, *site, format!("{value:?}")));
+    let by_path = header
+        .splices
+        .iter()
+        .flat_map(|splice| &splice.callee_constants);
+    let in_callees = by_path.flat_map(|(path, value)| {
+        seen.iter().filter_map(move |(at, _)| {
+            let callee = &record.functions[at.function];
+            let is_relied_on = header
+                .callees
+                .iter()
+                .any(|(_, known)| *known == callee.fingerprint);
+            (is_relied_on && callee.sites.get(at.site as usize)?.text == *path)
+                .then(|| (callee.fingerprint, at.site, format!("{value:?}")))
+        })
+    });
+    let mut assumed = assumed.chain(in_callees);
     assumed.find_map(|a| contradiction(a, &seen)).or_else(|| {
         let calls = diagnosis.calls.iter();
         let seen = calls.map(|c| (c.location, c.taken_for.clone().unwrap_or("unknown".into())));

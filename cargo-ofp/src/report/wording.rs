@@ -87,6 +87,8 @@ fn inputs(finding: &FindingView, show: impl Fn(&InputView) -> String) -> String 
 fn finding_facts(view: &FunctionView, finding: &FindingView) -> Vec<Fact> {
     let meaning = if view.verdict == Verdict::IllConditioned {
         "the problem itself is sensitive here: any error already in the input is magnified as much"
+    } else if finding.ulps.0 <= 4.0 * finding.function_condition.0 {
+        "an error of an ulp or two in the input would cost as much, so this matters only if the input is exact"
     } else {
         "the formula loses the digits, not the problem, so f64 can do better"
     };

@@ -6,6 +6,8 @@ mod emit;
 mod eval;
 mod graph;
 mod outcome;
+#[cfg(test)]
+mod properties;
 mod propose;
 mod repair;
 mod select;

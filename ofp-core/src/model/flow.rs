@@ -5,6 +5,9 @@
 use super::wire::wire;
 use super::{Function, Op, Relation, SiteId};
 
+/// Set in a version if the place may have been changed other than by a plain assignment.
+pub const UNSEEN_CHANGE: u32 = 1 << 31;
+
 /// Where the value of a site comes from. Operands not named here are the site's own.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Flow {
@@ -132,6 +135,19 @@ pub struct Context {
     pub files: Vec<u32>,
 }
 
+/// What decides whether a call that reached a function once always reaches it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Dispatch {
+    /// The type of its `impl` as written; empty if it is in none.
+    pub owner: String,
+    /// Whether it is a method of a trait, or may be.
+    pub is_of_trait: bool,
+    /// Whether `Self` may stand for several types.
+    pub has_generic_self: bool,
+    /// Whether its signature has type parameters.
+    pub has_type_parameters: bool,
+}
+
 /// All that the attribute knows about a function. It is compiled into the test executable.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Description {
@@ -143,6 +159,8 @@ pub struct Description {
     pub context: Context,
     /// Whether a macro wrote it.
     pub generated: bool,
+    /// How calls reach it.
+    pub dispatch: Dispatch,
 }
 
 wire!(enum Flow {
@@ -160,4 +178,5 @@ wire!(struct Variable { origin, path });
 wire!(struct Region { decision, comparisons, variables, result });
 wire!(struct Program { flows, variables, regions, result, escaping_sites, escaping_variables });
 wire!(struct Context { mentions, used, origin, files });
-wire!(struct Description { function, program, context, generated });
+wire!(struct Dispatch { owner, is_of_trait, has_generic_self, has_type_parameters });
+wire!(struct Description { function, program, context, generated, dispatch });

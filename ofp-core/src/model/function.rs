@@ -12,6 +12,13 @@ pub struct Span {
     pub end: (u32, u32),
 }
 
+impl Span {
+    /// Whether `inner` lies within it.
+    pub fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+}
+
 /// What sort of expression a site is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum SiteKind {
@@ -120,6 +127,8 @@ pub struct Function {
     pub options: Options,
     /// The parameters in order, as written; `self` counts.
     pub parameters: Vec<String>,
+    /// The parameters that hold one value, under one name, throughout the body.
+    pub steady: Vec<String>,
     /// Its expressions, indexed by [`SiteId`].
     pub sites: Vec<Site>,
     /// Its branches.

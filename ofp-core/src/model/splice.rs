@@ -25,4 +25,6 @@ pub struct Splice {
     pub through: Vec<SiteId>,
     /// The named constants that the patch was derived with, and their values.
     pub constants: Vec<(SiteId, f64)>,
+    /// The same for constants that only a guarded callee names, by their paths.
+    pub callee_constants: Vec<(String, f64)>,
 }

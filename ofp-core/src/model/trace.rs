@@ -38,9 +38,19 @@ pub enum Kind {
         /// Whether those are all of its arguments, so that no receiver or other value feeds it.
         closed: bool,
     },
-    /// Its one operand, where another run could bring a different definition: the value of an
-    /// `if`, or of a variable that a branch, loop or closure assigns.
+    /// Its one operand, where the branches taken could bring a different definition: the value of
+    /// an `if`, or of a variable that a branch assigns.
     Join,
+    /// Its one operand, by a route that another run need not take even with the same branches:
+    /// through a loop, a trait's dispatch, code that may have changed it, or an index that
+    /// happened to equal another. No patch looks through it.
+    Unpinned,
+    /// Its one operand, as an argument entering the local closure at this site. The node's own
+    /// place is the argument expression.
+    Passed(SiteId),
+    /// Its one operand, as the result of the local closure at this site. The node's own place is
+    /// the call.
+    Yielded(SiteId),
     /// Its one operand, as returned by the guarded callee in this frame. The node's own place is
     /// the call in the caller.
     Return {

@@ -196,7 +196,8 @@ wire!(struct Options {
     domain, tolerance, threshold, intended, accept, declarations, patch, relied_on, accepted_at
 });
 wire!(struct Function {
-    path, fingerprint, package_dir, file, span, options, parameters, sites, branches, untraceable
+    path, fingerprint, package_dir, file, span, options, parameters, steady, sites, branches,
+    untraceable
 });
 wire!(enum Relation {
     0 Lt, 1 Le, 2 Gt, 3 Ge, 4 Eq, 5 Ne, 6 IsNan, 7 IsFinite, 8 IsInfinite, 9 IsNormal,

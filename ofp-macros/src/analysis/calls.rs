@@ -130,7 +130,10 @@ impl Analysis<'_> {
             // A method may change its receiver, and any call what a `&mut` argument refers to.
             let is_receiver =
                 matches!(expr, Expr::MethodCall(call) if std::ptr::eq(&*call.receiver, *operand));
-            if is_receiver || shape::variable(operand).is_some_and(|name| name == "self") {
+            let is_lent = self
+                .local(operand)
+                .is_some_and(|id| self.variables.bindings[id as usize].is_lent);
+            if is_receiver || is_lent {
                 self.changes(operand, false);
             }
         }
@@ -210,12 +213,23 @@ impl Analysis<'_> {
                 Some(id) => self.variables.bindings[id as usize]
                     .closure
                     .map_or(Flow::Indirect, |site| Flow::Call(Some(site))),
-                None if self.is_generic(&owner) || !matches!(bare(&call.func), Expr::Path(_)) => {
+                None if self.is_generic_path(&call.func)
+                    || !matches!(bare(&call.func), Expr::Path(_)) =>
+                {
                     Flow::Indirect
                 }
                 None => Flow::Call(None),
             },
         }
+    }
+
+    /// Whether a callee's path may name several functions, as `T::f` and `f::<N>` do.
+    fn is_generic_path(&self, function: &Expr) -> bool {
+        let path = ofp_syntax::one_line(function);
+        let words = path.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+        words
+            .filter(|word| word.starts_with(char::is_uppercase) && path != *word)
+            .any(|word| self.is_generic(word))
     }
 
     /// Handles `(low..high).contains(&x)` for bounds that are not integers.

@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, UnOp};
 
 use super::logging::{Use, role};
 use super::patterns::{member, position};
-use super::variables::Stretch;
+use super::variables::{Effect, Stretch};
 use super::{Analysis, Read, frame};
 
 fn relation(op: &BinOp) -> Option<Relation> {
@@ -403,7 +403,7 @@ impl Analysis<'_> {
         for id in given {
             self.program.escaping_variables.push(id);
             if self.variables.get(id).mutable {
-                self.variables.change(id, None, false);
+                self.variables.change(id, None, Effect::Unseen);
             }
         }
     }

@@ -15,7 +15,7 @@ use quote::quote;
 use syn::{Block, Expr, FnArg, Ident, Signature};
 
 pub use self::logging::tag;
-use self::variables::{Moment, Sort, Variables};
+use self::variables::{Effect, Moment, Sort, Variables};
 use crate::edits::Edits;
 use crate::surroundings::Surroundings;
 
@@ -44,10 +44,9 @@ pub fn instrument(
         reads: Vec::new(),
         loops: Vec::new(),
         cells: Vec::new(),
-        type_parameters: signature
-            .generics
-            .type_params()
-            .map(|p| p.ident.to_string())
+        generics: (signature.generics.type_params().map(|p| &p.ident))
+            .chain(signature.generics.const_params().map(|p| &p.ident))
+            .map(Ident::to_string)
             .collect(),
         generic_self: surroundings.is_generic(),
         returns_code: returns_code(signature),
@@ -72,6 +71,18 @@ fn returns_code(signature: &Signature) -> bool {
     result
         .split(|letter: char| !letter.is_alphanumeric())
         .any(|word| matches!(word, "impl" | "dyn" | "fn"))
+}
+
+/// Whether syntax leaves open which element a place is.
+fn has_computed_index(place: &Expr) -> bool {
+    match shape::bare(place) {
+        Expr::Index(index) => {
+            shape::literal(&index.index).is_none() || has_computed_index(&index.expr)
+        }
+        Expr::Field(field) => has_computed_index(&field.base),
+        Expr::Unary(unary) => has_computed_index(&unary.expr),
+        _ => false,
+    }
 }
 
 /// A read of a variable or of its fields, whose version is settled at the end.
@@ -99,7 +110,8 @@ struct Analysis<'a> {
     loops: Vec<Breakable>,
     /// What each cell watches.
     cells: Vec<String>,
-    type_parameters: Vec<String>,
+    /// The names of its type and const parameters.
+    generics: Vec<String>,
     generic_self: bool,
     /// Whether its closures may run after it has returned.
     returns_code: bool,
@@ -115,17 +127,15 @@ impl Analysis<'_> {
             let origin = Origin::Parameter(index as u32);
             match input {
                 FnArg::Receiver(receiver) => {
-                    let shared = matches!(
-                        receiver.kind,
-                        syn::ReceiverKind::Value | syn::ReceiverKind::Reference(_, _, None)
-                    );
                     let flow = ofp_core::model::flow::Variable {
                         origin,
                         path: Vec::new(),
                     };
                     let name = Ident::new("self", receiver.self_token.span);
-                    self.variables
-                        .declare(&name, flow, receiver.mutability.is_some() || !shared);
+                    let id = self
+                        .variables
+                        .declare(&name, flow, shape::is_mutable(receiver));
+                    self.variables.get(id).is_lent = true;
                 }
                 FnArg::Typed(typed) => {
                     if let Some((id, name)) =
@@ -194,14 +204,18 @@ impl Analysis<'_> {
             && (assigned || self.variables.get(id).mutable)
         {
             self.variables.get(id).logged = false;
-            let replaces = assigned && shape::variable(place).is_some();
-            self.variables.change(id, field, replaces);
+            let effect = match () {
+                () if !assigned || has_computed_index(place) => Effect::Unseen,
+                () if shape::variable(place).is_some() => Effect::Replaces,
+                () => Effect::AssignsPart,
+            };
+            self.variables.change(id, field, effect);
         }
     }
 
     /// Whether a type's name may stand for several types.
     fn is_generic(&self, name: &str) -> bool {
-        self.type_parameters.iter().any(|known| known == name)
+        self.generics.iter().any(|known| known == name)
             || (self.generic_self && (name == "Self" || name.len() == 1))
     }
 }

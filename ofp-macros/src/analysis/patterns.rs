@@ -87,8 +87,9 @@ impl Analysis<'_> {
         if let Some(ty) = ty {
             let binding = self.variables.get(id);
             binding.sort = sort(ty);
-            binding.mutable |=
+            binding.is_lent =
                 matches!(ty, Type::Reference(reference) if reference.mutability.is_some());
+            binding.mutable |= binding.is_lent;
         }
         Some((id, &name.ident))
     }
@@ -235,9 +236,11 @@ impl Analysis<'_> {
                 Some(Flow::Closure(..))
             );
             let binding = self.variables.get(id);
-            binding.mutable |= matches!(bare(&init.expr), Expr::Reference(reference) if reference.mutability.is_some());
+            binding.is_lent |= matches!(bare(&init.expr), Expr::Reference(reference) if reference.mutability.is_some());
+            binding.mutable |= binding.is_lent;
             binding.logged = logged && !binding.mutable && local.attrs.is_empty();
-            if is_closure {
+            // With a type such as `fn(f64) -> f64`, it may be given another closure later.
+            if is_closure && !(binding.mutable && matches!(local.pat, Pat::Type(_))) {
                 (binding.closure, binding.sort) = (Some(site), Sort::Other);
             } else if is_integer {
                 binding.sort = Sort::Integer;

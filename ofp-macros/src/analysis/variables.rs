@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ofp_core::model::flow::Variable;
+use ofp_core::model::flow::{UNSEEN_CHANGE, Variable};
 use syn::Ident;
 
 /// What syntax shows about a variable's type.
@@ -18,6 +18,8 @@ pub struct Binding {
     pub sort: Sort,
     /// Whether it, or what it refers to, can change.
     pub mutable: bool,
+    /// Whether it may be a `&mut`, which a call that is given it can write through.
+    pub is_lent: bool,
     /// Whether its one value has been logged, so that reads need not be.
     pub logged: bool,
     /// The site of the closure that it holds.
@@ -41,12 +43,22 @@ pub struct Moment {
     stretch: usize,
 }
 
+/// What a statement does to a variable.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effect {
+    /// It certainly gives the whole variable a new value.
+    Replaces,
+    /// It assigns a part that syntax names.
+    AssignsPart,
+    /// It may change any of it, in a way that the trace does not show.
+    Unseen,
+}
+
 struct Change {
     at: Moment,
     /// The field that changes, if only one does.
     field: Option<String>,
-    /// Whether the whole variable certainly gets a new value.
-    replaces: bool,
+    effect: Effect,
 }
 
 pub struct Variables {
@@ -82,6 +94,7 @@ impl Variables {
         self.bindings.push(Binding {
             sort,
             mutable,
+            is_lent: false,
             logged: false,
             closure: None,
             declared,
@@ -123,13 +136,9 @@ impl Variables {
         self.now
     }
 
-    pub fn change(&mut self, id: u32, field: Option<String>, replaces: bool) {
+    pub fn change(&mut self, id: u32, field: Option<String>, effect: Effect) {
         let at = self.now();
-        self.get(id).changes.push(Change {
-            at,
-            field,
-            replaces,
-        });
+        self.get(id).changes.push(Change { at, field, effect });
     }
 
     /// This stretch and those around it, innermost first.
@@ -174,7 +183,7 @@ impl Variables {
             };
             change.at.clock < read.clock && self.around(change.at.stretch).any(is_later_closure)
         };
-        let direct = last.is_none_or(|change| change.replaces)
+        let direct = last.is_none_or(|change| change.effect == Effect::Replaces)
             && self.contains(defined.stretch, read)
             && repeated.is_none()
             && !changes.iter().any(in_closure);
@@ -182,6 +191,10 @@ impl Variables {
             return 0;
         }
         let next = self.versions.len() as u32 + 1;
-        *self.versions.entry((id, earlier, repeated)).or_insert(next)
+        let is_unseen = changes[..earlier]
+            .iter()
+            .any(|change| change.effect == Effect::Unseen);
+        let version = *self.versions.entry((id, earlier, repeated)).or_insert(next);
+        version | if is_unseen { UNSEEN_CHANGE } else { 0 }
     }
 }

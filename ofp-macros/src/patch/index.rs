@@ -13,28 +13,27 @@ pub struct Index<'a> {
     /// Each site's expression and parent.
     sites: HashMap<SiteId, (&'a Expr, Option<SiteId>)>,
     parent: Option<SiteId>,
-    /// The parameters that hold one value, under one name, throughout the body.
+    /// The numeric parameters that hold one value, under one name, throughout the body.
     steady: Vec<String>,
 }
 
 impl<'a> Index<'a> {
     pub fn of(signature: &Signature, body: &'a Block, numbering: &'a Numbering) -> Self {
-        let steady = signature.inputs.iter().filter_map(|input| match input {
-            FnArg::Typed(typed)
-                if shape::is_integer(&typed.ty) || shape::type_name(&typed.ty)? == "f64" =>
-            {
-                match &*typed.pat {
-                    Pat::Ident(name) if name.mutability.is_none() => Some(name.ident.to_string()),
-                    _ => None,
-                }
+        let mut steady = shape::steady_parameters(signature, body);
+        let is_number = |input: &FnArg, name: &String| match input {
+            FnArg::Typed(typed) => {
+                matches!(&*typed.pat, Pat::Ident(own) if own.ident == name)
+                    && (shape::is_integer(&typed.ty)
+                        || shape::type_name(&typed.ty).is_some_and(|ty| ty == "f64"))
             }
-            _ => None,
-        });
+            FnArg::Receiver(_) => false,
+        };
+        steady.retain(|name| signature.inputs.iter().any(|input| is_number(input, name)));
         let mut index = Self {
             numbering,
             sites: HashMap::new(),
             parent: None,
-            steady: steady.collect(),
+            steady,
         };
         index.visit_block(body);
         index
@@ -82,10 +81,5 @@ impl<'a> Visit<'a> for Index<'a> {
         }
         visit::visit_expr(self, expr);
         self.parent = outer;
-    }
-
-    fn visit_pat_ident(&mut self, pattern: &'a syn::PatIdent) {
-        self.steady.retain(|steady| pattern.ident != steady);
-        visit::visit_pat_ident(self, pattern);
     }
 }

@@ -16,7 +16,7 @@ use super::index::Index;
 use super::{Patch, Wiring};
 use crate::analysis::{frame, tag};
 use crate::edits::Edits;
-use crate::surroundings::Surroundings;
+use crate::surroundings::{Surroundings, has_type_parameters};
 
 fn hidden(name: &str, number: impl std::fmt::Display) -> Ident {
     Ident::new(&format!("__ofp_{name}_{number}"), Span::mixed_site())
@@ -37,19 +37,12 @@ impl Patch {
         wiring: Wiring,
         edits: &mut Edits,
     ) {
-        let takes_impl = signature
-            .inputs
-            .to_token_stream()
-            .into_iter()
-            .any(|token| token.to_string() == "impl");
         let wirer = Wirer {
             patch: self,
             signature,
             index: Index::of(signature, body, numbering),
             wiring,
-            generic: takes_impl
-                || surroundings.is_generic()
-                || signature.generics.type_params().next().is_some(),
+            generic: surroundings.is_generic() || has_type_parameters(signature),
         };
         if !self.header.splices.iter().all(|splice| wirer.fits(splice)) {
             let message = format!(
@@ -100,10 +93,11 @@ impl Wirer<'_> {
             .chain(calls)
             .chain(constants);
         sites.all(|site| self.index.has(*site))
-            && splice
+            && (splice
                 .fields
                 .iter()
-                .all(|field| syn::parse_str::<Expr>(field).is_ok())
+                .chain(splice.callee_constants.iter().map(|(path, _)| path)))
+            .all(|place| syn::parse_str::<Expr>(place).is_ok())
     }
 
     /// Whether nothing is lost if `site` does not run when the patch applies.
@@ -276,20 +270,7 @@ impl Wirer<'_> {
                 (false, _) => hidden("slot", input).into_token_stream(),
             };
         let field = |field: &String| {
-            // The name must have the hygiene of the signature to mean its `self` or parameter.
-            let span = self
-                .signature
-                .receiver()
-                .map_or(self.signature.ident.span(), |receiver| {
-                    receiver.self_token.span
-                });
-            let tokens = field.parse::<TokenStream>().unwrap_or_default().into_iter();
-            let field: TokenStream = tokens
-                .map(|mut token| {
-                    token.set_span(span);
-                    token
-                })
-                .collect();
+            let field = self.written(field);
             quote!(#runtime::number(&#field))
         };
         let inputs: Vec<TokenStream> = splice
@@ -309,11 +290,15 @@ impl Wirer<'_> {
             Ident::new(&self.patch.module, Span::call_site()),
             Ident::new(&splice.name, Span::call_site()),
         );
-        let (checks, conditions): (TokenStream, TokenStream) = splice
+        let own = splice
             .constants
             .iter()
-            .map(|&(site, value)| self.check(site, value))
-            .unzip();
+            .map(|&(site, value)| self.check(&self.index.expr(site).to_token_stream(), value));
+        let of_callees = splice
+            .callee_constants
+            .iter()
+            .map(|(path, value)| self.check(&self.written(path), *value));
+        let (checks, conditions): (TokenStream, TokenStream) = own.chain(of_callees).unzip();
         let enabled = if self.wiring == Wiring::Plain {
             quote!(true)
         } else {
@@ -328,9 +313,25 @@ impl Wirer<'_> {
         })
     }
 
+    /// A place that the header names. It has the hygiene of the signature, so that it can mean
+    /// `self` or a parameter.
+    fn written(&self, place: &str) -> TokenStream {
+        let receiver = self.signature.receiver();
+        let span = receiver.map_or(self.signature.ident.span(), |receiver| {
+            receiver.self_token.span
+        });
+        let tokens = place.parse::<TokenStream>().unwrap_or_default().into_iter();
+        tokens
+            .map(|mut token| {
+                token.set_span(span);
+                token
+            })
+            .collect()
+    }
+
     /// An item and a condition that keep the patch from being used with another value of a constant.
-    fn check(&self, site: SiteId, value: f64) -> (TokenStream, TokenStream) {
-        let (constant, bits, runtime) = (self.index.expr(site), value.to_bits(), runtime());
+    fn check(&self, constant: &TokenStream, value: f64) -> (TokenStream, TokenStream) {
+        let (bits, runtime) = (value.to_bits(), runtime());
         let text = ofp_syntax::one_line(constant);
         let message = format!(
             "the patch of `{}` is stale, since `{text}` is no longer {value:?}; {}",

@@ -28,8 +28,10 @@ pub fn calls(name: &str) -> Vec<Rebuilt> {
             };
             let replayed = match node.kind {
                 Kind::Op(op) => op.apply([0, 1, 2].map(operand)),
-                Kind::Join | Kind::Argument | Kind::Return { .. } | Kind::Intended => operand(0),
-                _ => *value,
+                Kind::Input { .. } | Kind::Literal | Kind::Constant(_) | Kind::Call { .. } => {
+                    *value
+                }
+                _ => operand(0),
             };
             assert!(
                 replayed == *value || (replayed.is_nan() && value.is_nan()),
@@ -40,7 +42,8 @@ pub fn calls(name: &str) -> Vec<Rebuilt> {
     calls
 }
 
-/// A node as a formula. A second input with one name gets a `'`; `?[..]` is a join.
+/// A node as a formula. A second input with one name gets a `'`; `?[..]` is a join, and `~[..]`
+/// is unpinned.
 pub fn formula(call: &Rebuilt, id: NodeId) -> String {
     let node = &call.trace.nodes[id as usize];
     let operands: Vec<String> = node
@@ -69,8 +72,9 @@ pub fn formula(call: &Rebuilt, id: NodeId) -> String {
         Kind::Op(op) => format!("{}({all})", op.spelling()),
         Kind::Call { closed, .. } => format!("{}({all})", if *closed { "call" } else { "open" }),
         Kind::Join => format!("?[{all}]"),
-        Kind::Return { .. } => format!("ret[{all}]"),
-        Kind::Argument => format!("arg[{all}]"),
+        Kind::Unpinned => format!("~[{all}]"),
+        Kind::Return { .. } | Kind::Yielded(_) => format!("ret[{all}]"),
+        Kind::Argument | Kind::Passed(_) => format!("arg[{all}]"),
         Kind::Intended => format!("intended[{all}]"),
     }
 }

@@ -235,7 +235,7 @@ impl<'g, 'a> Examination<'g, 'a> {
         let truth = exact.finite().unwrap_or(f64::NAN);
         let mut inputs = inputs_under(output.expr);
         inputs.retain(|&i| !self.lowered.inputs[i].is_result);
-        let numbers = if inputs.len() * weight(&[output.expr]).min(400) <= 2400 {
+        let mut numbers: Vec<f64> = if inputs.len() * weight(&[output.expr]).min(400) <= 2400 {
             conditions(output.expr, &self.batch, at, &inputs)
         } else {
             let moves = sensitivities(output.expr, &self.batch, at);
@@ -247,6 +247,12 @@ impl<'g, 'a> Examination<'g, 'a> {
                 .map(|c| if c.is_nan() { f64::INFINITY } else { c })
                 .collect()
         };
+        // A count carries no error to magnify.
+        for (&i, number) in inputs.iter().zip(&mut numbers) {
+            if self.lowered.inputs[i].extent.integer {
+                *number = 0.0;
+            }
+        }
         let argument = |(&i, &condition): (&usize, &f64)| Argument {
             name: self.lowered.inputs[i].name.clone(),
             value: self.batch.points[at][i],

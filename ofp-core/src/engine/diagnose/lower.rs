@@ -10,9 +10,10 @@ use crate::model::{Function, Kind, Node, NodeId, Op, Record, Site, Trace};
 /// for any cancellation to show, but not to underflows that the tests give no reason to expect.
 const BELOW_TESTS: f64 = 1e-40;
 
-/// Whether an input of this name is a field of the receiver.
-pub fn is_field_of_self(name: &str) -> bool {
-    name.starts_with("self.")
+/// Whether an input of this name is one of `parameters` or a field of one.
+pub fn lies_in(name: &str, parameters: &[String]) -> bool {
+    let root = name.split('.').next().unwrap_or_default();
+    parameters.iter().any(|parameter| parameter == root)
         && name
             .chars()
             .all(|c| c.is_alphanumeric() || c == '_' || c == '.')
@@ -202,7 +203,12 @@ impl<'g> Lowered<'g> {
     /// The nodes that round on purpose, in order: those that the user marked, and sums whose
     /// rounding error the code goes on to recover or discard.
     pub fn deliberate_nodes(&self, trace: &Trace) -> Vec<NodeId> {
-        let mut rounded: Vec<_> = self.exprs.iter().flat_map(|&e| undone_operand(e)).collect();
+        let undone = self.exprs.iter().flat_map(|&e| undone_operand(e));
+        // What went into such a value went in rounded, so it must count as rounded elsewhere too.
+        let mut rounded: Vec<_> = undone
+            .flat_map(|e| e.operands().to_vec().into_iter().chain([e]))
+            .collect();
+        rounded.retain(|e| !e.is_given() && !e.is_constant());
         rounded.sort_unstable();
         let deliberate = |id: &usize| {
             trace.nodes[*id].kind == Kind::Intended
@@ -312,7 +318,7 @@ fn input(path: &Path<'_>, id: NodeId, untraced: &[&str]) -> Input {
         })
     };
     // What only a callee reads, such as an entry of its table, is not the caller's to choose.
-    extent.discrete = !is_own && !is_field_of_self(name);
+    extent.discrete = !is_own && !lies_in(name, &path.function(0).parameters);
     let least = extent
         .seen
         .iter()

@@ -13,7 +13,7 @@ use crate::model::{Function, Kind, Trace};
 pub(super) use blame::blame;
 pub(super) use examine::{Examination, extremeness};
 pub(super) use identify::Readings;
-pub(super) use lower::{Path, is_field_of_self, is_stepped};
+pub(super) use lower::{Path, is_stepped, lies_in};
 pub(super) use search::{anchors, weight};
 
 impl<'a> Subject<'a> {

@@ -283,10 +283,16 @@ fn carried_error(e: Expr<'_>, i: usize, operands: &[&Ball], result: &Ball, preci
         _ => {
             let step = Float::with_val(53, 1) << (own.error.clamp(UNDERFLOWED, 1e8).ceil() as i32);
             let bits = (own.accuracy().clamp(0.0, 1e4) as u32 + 16).max(own.value.prec());
-            let moved = Float::with_val(bits, &own.value - &step.copysign(&own.value));
-            let mut values: Vec<&Float> = operands.iter().map(|ball| &ball.value).collect();
-            values[i] = &moved;
-            magnitude(&(apply(e, &values, precision).0 - &result.value)) + 1.0
+            let change = |step: Float| {
+                let moved = Float::with_val(bits, &own.value - &step);
+                let mut values: Vec<&Float> = operands.iter().map(|ball| &ball.value).collect();
+                values[i] = &moved;
+                magnitude(&(apply(e, &values, precision).0 - &result.value)) + 1.0
+            };
+            let inwards = step.copysign(&own.value);
+            // A step across zero leaves an even function where it was.
+            let outwards = (!own.is_significant()).then(|| change(-inwards.clone()));
+            outwards.into_iter().fold(change(inwards), f64::max)
         }
         .max(result.size - f64::from(precision) - 8.0)
         .max(2.0 * UNDERFLOWED),

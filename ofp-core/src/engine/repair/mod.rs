@@ -182,9 +182,10 @@ fn mend<'g, 'e, 'x, 'a>(
     }
     let solution = outcome.map_err(|refusal| match refusal {
         Refusal::NoFailure => format!(
-            "`{text}` only reveals errors that its operands already carry, from a loop, a branch or \
-             a callee's own state or constants; it needs another algorithm, such as subtracting the \
-             mean before summing"
+            "`{text}` only reveals errors that its operands already carry, and they come by a way \
+             that a patch cannot follow: a loop, a trait method, a value changed in place, or a \
+             callee's own state or constants. Write the arithmetic in one expression, or use another \
+             algorithm, such as subtracting the mean before summing"
         ),
         Refusal::NoCandidate => format!("no f64 formula that was tried for `{text}` is more accurate; it needs more precision or other inputs"),
         Refusal::Harmful(point, after, before) => format!(
@@ -205,22 +206,20 @@ fn mend<'g, 'e, 'x, 'a>(
         solution,
     };
     let all: Vec<_> = mended.iter().chain([&done]).collect();
-    let mut gain = 0;
+    let (mut mends, mut changes) = (0, 0);
     for target in &done.targets {
-        let (worse, better) = effect_on_result(target.examination, &all);
-        if worse > 0 {
+        let effect = Effect::of(target.examination, &all);
+        if effect.worse > 0 {
             return Err(format!(
                 "making `{text}` more accurate makes the function's result worse, which relies on its rounding"
             ));
         }
-        gain += better.saturating_sub(if mended.is_empty() {
-            0
-        } else {
-            effect_on_result(target.examination, &all[..mended.len()]).1
-        });
+        let earlier = Effect::of(target.examination, &all[..mended.len()]);
+        mends += effect.mended.saturating_sub(earlier.mended);
+        changes += effect.changed.saturating_sub(earlier.changed);
     }
-    // Behind an operand that is cut short, another fault may hide the gain.
-    if gain == 0 && done.targets[0].has_computed_input() {
+    // Behind an operand that is cut short, another fault may hide the gain, or leave it to chance.
+    if (mends == 0 || 4 * mends < changes) && done.targets[0].has_computed_input() {
         return Err(format!(
             "making `{text}` more accurate does not help, since its operands already carry the error"
         ));
@@ -228,43 +227,56 @@ fn mend<'g, 'e, 'x, 'a>(
     Ok(done)
 }
 
-/// With these plans in place, at how many examined points some output of the path is worse, and at
-/// how many it is far better.
-fn effect_on_result<'x>(
-    examination: &Examination<'x, '_>,
-    mended: &[&Mended<'_, '_, 'x, '_>],
-) -> (usize, usize) {
-    let on_path = mended
-        .iter()
-        .flat_map(|done| done.targets.iter().map(move |target| (done, target)));
-    let on_path = on_path.filter(|(_, target)| std::ptr::addr_eq(target.examination, examination));
-    let mut instances: Vec<_> = on_path
-        .flat_map(|(done, target)| {
-            target
-                .instances
-                .iter()
-                .map(move |instance| (done, target, instance))
-        })
-        .collect();
-    instances.sort_by_key(|entry| entry.2.node);
-    let batch = Batch::new(examination.batch.points.clone());
-    instances
-        .iter()
-        .for_each(|(done, target, instance)| target.impose(&done.solution.plan, instance, &batch));
-    let tolerance = mended[0].problem.tolerance;
-    let (mut worse, mut better) = (0, 0);
-    for output in &examination.outputs {
-        let (after, before) = (
-            batch.column(output.expr),
-            examination.batch.column(output.expr),
-        );
-        for &(i, exact, was) in &output.results {
-            let now = exact.ulps(after.values[i]);
-            worse += usize::from(now > tolerance.max(4.0 * was.max(before.errors[i])));
-            better += usize::from(was > tolerance && now < tolerance.max(was / 1e3));
+/// What some plans do to the outputs of a path, as counts of examined points.
+#[derive(Default)]
+struct Effect {
+    /// Where an output is worse.
+    worse: usize,
+    /// Where one that failed has another value.
+    changed: usize,
+    /// Where it is far better.
+    mended: usize,
+}
+
+impl Effect {
+    fn of<'x>(examination: &Examination<'x, '_>, mended: &[&Mended<'_, '_, 'x, '_>]) -> Self {
+        let mut effect = Self::default();
+        let Some(tolerance) = mended.first().map(|done| done.problem.tolerance) else {
+            return effect;
+        };
+        let on_path = mended
+            .iter()
+            .flat_map(|done| done.targets.iter().map(move |target| (done, target)));
+        let on_path =
+            on_path.filter(|(_, target)| std::ptr::addr_eq(target.examination, examination));
+        let mut instances: Vec<_> = on_path
+            .flat_map(|(done, target)| {
+                target
+                    .instances
+                    .iter()
+                    .map(move |instance| (done, target, instance))
+            })
+            .collect();
+        instances.sort_by_key(|entry| entry.2.node);
+        let batch = Batch::new(examination.batch.points.clone());
+        instances.iter().for_each(|(done, target, instance)| {
+            target.impose(&done.solution.plan, instance, &batch)
+        });
+
+        for output in &examination.outputs {
+            let (after, before) = (
+                batch.column(output.expr),
+                examination.batch.column(output.expr),
+            );
+            for &(i, exact, was) in &output.results {
+                let now = exact.ulps(after.values[i]);
+                effect.changed += usize::from(was > tolerance && now != was);
+                effect.worse += usize::from(now > tolerance.max(4.0 * was.max(before.errors[i])));
+                effect.mended += usize::from(was > tolerance && now < tolerance.max(was / 1e3));
+            }
         }
+        effect
     }
-    (worse, better)
 }
 
 fn inputs_text(problem: &Problem<'_>, point: &[f64]) -> String {
@@ -364,6 +376,7 @@ fn assemble(
                 .collect(),
             through: own_calls.map(|place| place.site).collect(),
             constants: slice.constants.clone(),
+            callee_constants: slice.callee_constants.clone(),
         };
         callees.extend(
             slice

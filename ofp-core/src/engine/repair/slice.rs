@@ -6,10 +6,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::engine::Location;
-use crate::engine::diagnose::{Path, is_field_of_self, is_stepped};
+use crate::engine::diagnose::{Path, is_stepped, lies_in};
 use crate::engine::graph::{Expr, Graph, constant_name};
 use crate::engine::select::Clause;
-use crate::model::{Kind, NodeId, SiteId, SiteKind, Test};
+use crate::model::{Function, Kind, NodeId, Place, SiteId, SiteKind, Span, Test};
 
 /// The most inputs of one patch, and the most operations that it looks through.
 const MOST_INPUTS: usize = 7;
@@ -32,7 +32,7 @@ pub struct Slice<'g> {
     pub node: NodeId,
     /// Its expression.
     pub root: Expr<'g>,
-    /// For each variable, its node and the site where its value is taken; no site for a field of `self`
+    /// For each variable, its node and the site where its value is taken; no site for a parameter's field
     /// that only a callee reads.
     pub inputs: Vec<(NodeId, Option<SiteId>)>,
     /// The expression for each node that it covers.
@@ -43,6 +43,8 @@ pub struct Slice<'g> {
     pub calls: Vec<NodeId>,
     /// The named constants in it.
     pub constants: Vec<(SiteId, f64)>,
+    /// Those that only its guarded callees name.
+    pub callee_constants: Vec<(String, f64)>,
     /// The frames of the guarded callees in it.
     pub frames: Vec<u32>,
 }
@@ -57,6 +59,8 @@ struct Builder<'g, 'p, 'a> {
     open: bool,
     /// How many more nodes may be tried. A node that cannot be opened undoes the work under it.
     steps: usize,
+    /// The local closures whose calls are being looked through, innermost last.
+    closures: Vec<Place>,
 }
 
 impl<'g> Slice<'g> {
@@ -79,6 +83,7 @@ impl<'g> Slice<'g> {
             required: Vec::new(),
             calls: Vec::new(),
             constants: Vec::new(),
+            callee_constants: Vec::new(),
             frames: Vec::new(),
         };
         let mut builder = Builder {
@@ -89,6 +94,7 @@ impl<'g> Slice<'g> {
             slice,
             open: true,
             steps: STEPS,
+            closures: Vec::new(),
         };
         builder.slice.root = builder.opened(node, None, 0)?;
         let slice = builder.slice;
@@ -111,6 +117,7 @@ impl<'g> Slice<'g> {
             slice: self.clone(),
             open: false,
             steps: STEPS,
+            closures: Vec::new(),
         };
         let earlier = path
             .trace
@@ -137,7 +144,12 @@ impl<'g> Builder<'g, '_, '_> {
         }
         let before = matches!(
             self.path.node(id).kind,
-            Kind::Return { .. } | Kind::Join | Kind::Op(_) | Kind::Call { .. }
+            Kind::Return { .. }
+                | Kind::Join
+                | Kind::Passed(_)
+                | Kind::Yielded(_)
+                | Kind::Op(_)
+                | Kind::Call { .. }
         )
         .then(|| self.slice.clone());
         if let Some(e) = self.opened(id, site, depth) {
@@ -147,15 +159,10 @@ impl<'g> Builder<'g, '_, '_> {
             self.slice = before;
         }
         let function = self.path.function(0);
-        let site = site.filter(|&site| function.sites[site as usize].capturable);
-        let is_field =
-            matches!(&self.path.node(id).kind, Kind::Input { name, .. } if is_field_of_self(name));
-        let is_fixed = function
-            .parameters
-            .first()
-            .is_some_and(|receiver| !receiver.contains("mut"));
+        let site = site.filter(|&site| self.can_supply(site, id));
+        let is_field = matches!(&self.path.node(id).kind, Kind::Input { name, .. } if lies_in(name, &function.steady));
         // One site cannot supply two values.
-        let is_available = site.map_or(is_field && is_fixed, |_| {
+        let is_available = site.map_or(is_field, |_| {
             self.slice.inputs.iter().all(|input| input.1 != site)
         });
         if !self.open || !is_available {
@@ -165,6 +172,21 @@ impl<'g> Builder<'g, '_, '_> {
         let variable = self.graph.var(self.slice.inputs.len() - 1);
         self.slice.exprs.insert(id, variable);
         Some(variable)
+    }
+
+    /// Whether `site` still holds the value of `id` when the patch is asked. Inside a closure that
+    /// the slice looks through, a later call may have overwritten it.
+    fn can_supply(&self, site: SiteId, id: NodeId) -> bool {
+        let (function, node) = (self.path.function(0), self.path.node(id));
+        let read = &function.sites[site as usize];
+        let is_captured = |closure: Span| match &node.kind {
+            Kind::Input { name, .. } => *name == read.text && lies_in(name, &function.steady),
+            Kind::Join | Kind::Unpinned | Kind::Passed(_) => false,
+            _ => node.place.frame == 0 && !closure.contains(self.path.site(id).span),
+        };
+        let own = self.closures.iter().filter(|closure| closure.frame == 0);
+        let mut spans = own.map(|closure| function.sites[closure.site as usize].span);
+        read.capturable && spans.all(|closure| !closure.contains(read.span) || is_captured(closure))
     }
 
     /// The expression for `id` in terms of its operands.
@@ -185,15 +207,51 @@ impl<'g> Builder<'g, '_, '_> {
                 if is_own && !is_standard {
                     self.slice.constants.push((node.place.site, value));
                 } else if !is_standard && constant_name(value).is_none() {
-                    return None;
+                    let named = (name.clone(), value);
+                    can_name(path.function(0), path.function(node.place.frame), name)
+                        .then_some(())?;
+                    if !self.slice.callee_constants.contains(&named) {
+                        self.slice.callee_constants.push(named);
+                    }
                 }
                 self.graph.meaning(value)
             }
-            Kind::Input { .. } | Kind::Intended => return None,
+            Kind::Input { .. } | Kind::Intended | Kind::Unpinned => return None,
             Kind::Op(op) if is_stepped(*op) => return None,
             Kind::Op(_) | Kind::Call { .. } => self.applied(id, depth)?,
             Kind::Argument => {
                 self.value(node.operands[0], is_own.then_some(node.place.site), depth)?
+            }
+            &Kind::Yielded(closure) => {
+                let function = path.function(node.place.frame);
+                let body = function.sites[closure as usize].span;
+                if function
+                    .branches
+                    .iter()
+                    .any(|branch| body.contains(branch.span))
+                {
+                    return None;
+                }
+                self.closures.push(Place {
+                    site: closure,
+                    ..node.place
+                });
+                let e = self.value(node.operands[0], site, depth);
+                self.closures.pop();
+                e?
+            }
+            // A patch inside a closure serves all of its calls, and may not follow one.
+            &Kind::Passed(closure) => {
+                let entered = self.closures.pop_if(|last| {
+                    *last
+                        == Place {
+                            site: closure,
+                            ..node.place
+                        }
+                })?;
+                let e = self.value(node.operands[0], is_own.then_some(node.place.site), depth);
+                self.closures.push(entered);
+                e?
             }
             Kind::Join if is_own && !self.reach.branches => return None,
             Kind::Join => {
@@ -241,13 +299,14 @@ impl<'g> Builder<'g, '_, '_> {
     /// Makes the patch repeat the tests that `frame` made before node `until`.
     fn require(&mut self, frame: u32, until: NodeId) -> Option<()> {
         let trace = self.path.trace;
-        let branches = &self.path.function(frame).branches;
+
         let mut decisions = trace
             .decisions
             .iter()
             .filter(|d| d.frame == frame && d.position <= until)
             .peekable();
         let has_decisions = decisions.peek().is_some();
+        let branches = &self.path.function(frame).branches;
         if !decisions.all(|d| d.explained && !branches[d.branch as usize].is_loop)
             || !has_decisions && !branches.is_empty()
         {
@@ -281,4 +340,21 @@ impl<'g> Builder<'g, '_, '_> {
             test.outcome,
         ))
     }
+}
+
+/// Whether a constant's path, as `callee` writes it, can be expected to mean the same in `caller`.
+/// The build checks its value there.
+fn can_name(caller: &Function, callee: &Function, constant: &str) -> bool {
+    let owner = |function: &'_ Function| function.path.rsplit_once("::").map(|split| split.0.len());
+    let is_beside = owner(caller).map(|end| &caller.path[..end])
+        == owner(callee).map(|end| &callee.path[..end]);
+    let is_path = constant
+        .chars()
+        .all(|c| c.is_alphanumeric() || c == '_' || c == ':');
+    let is_in_scope = match constant.split("::").next() {
+        Some("crate") => true,
+        Some("Self") => is_beside && caller.file == callee.file,
+        _ => caller.file == callee.file,
+    };
+    is_path && is_in_scope
 }

@@ -85,7 +85,7 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
             slice
                 .inputs
                 .iter()
-                .filter(|input| path.node(input.0).kind == Kind::Join)
+                .filter(|input| matches!(path.node(input.0).kind, Kind::Join | Kind::Unpinned))
                 .count()
         };
         let mut options: Vec<Self> = Vec::new();
@@ -94,7 +94,7 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
             let is_computed = |&&id: &&NodeId| {
                 !matches!(
                     path.node(id).kind,
-                    Kind::Join | Kind::Argument | Kind::Intended
+                    Kind::Join | Kind::Unpinned | Kind::Argument | Kind::Passed(_) | Kind::Intended
                 )
             };
             let slices: Vec<_> = nodes

@@ -120,7 +120,7 @@ impl Graph {
                 .or_insert(id);
             // A variable that meets one address twice holds copies of equal items, not one item.
             if first != id && (variable.is_none() || self.things[first].element != Some(variable)) {
-                self.things[id].inner = Some(first);
+                (self.things[id].inner, self.things[id].kind) = (Some(first), Some(Kind::Unpinned));
                 return true;
             }
         }
@@ -130,6 +130,12 @@ impl Graph {
 
     /// Gives a thing that has none a name and a place.
     pub fn introduce(&mut self, id: ThingId, place: Place, name: impl FnOnce() -> String) {
+        let unplaced =
+            |&id: &ThingId| self.things[id].kind.is_some() && self.things[id].place.is_none();
+        let alias = self.chain(id).find(unplaced);
+        if let Some(alias) = alias {
+            self.things[alias].place = Some(place);
+        }
         let id = self.innermost(id);
         let thing = &mut self.things[id];
         if thing.number.is_some() && thing.node.is_none() {

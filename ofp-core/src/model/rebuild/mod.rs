@@ -11,7 +11,7 @@ use std::collections::{HashMap, HashSet};
 
 use self::graph::{Graph, Number, ThingId};
 use super::event::{self, Event};
-use super::flow::{Description, Flow, Region};
+use super::flow::{Description, Dispatch, Flow, Region};
 use super::stored::Log;
 use super::{Decision, Kind, Op, Place, SiteId, Trace};
 
@@ -124,6 +124,10 @@ struct Frame<'a> {
     untested: HashSet<SiteId>,
     /// The result of the callee that has just ended, if its call is the next event.
     returned: Option<ThingId>,
+    /// Whether the function has a loop or a closure, so that its code can run any number of times.
+    repeats: bool,
+    /// The element that each index expression gave, by its text and address, since the last write.
+    indexed: HashMap<(String, u32), ThingId>,
 }
 
 /// A running function or closure.
@@ -205,6 +209,46 @@ impl<'a> Builder<'a> {
             && written.operands.len() == callee.function.parameters.len()
     }
 
+    /// Whether the call at `site`, which reached `callee`, can reach nothing else.
+    fn always_calls(&self, call: Place, callee: &Dispatch) -> bool {
+        let Description {
+            function,
+            program,
+            dispatch: caller,
+            ..
+        } = self.frames[call.frame as usize].description;
+        let Some(written) = function.sites.get(call.site as usize) else {
+            return false;
+        };
+        let receiver = written
+            .operands
+            .first()
+            .and_then(|&first| function.sites.get(first as usize));
+        let is_on_self = receiver.is_some_and(|receiver| receiver.text == "self");
+        match program.flows.get(call.site as usize) {
+            Some(Flow::Indirect | Flow::Call(Some(_))) if !written.callee.contains("::") => false,
+            _ if !callee.is_of_trait => true,
+            Some(Flow::Op(_) | Flow::Update(_)) if written.callee.is_empty() => {
+                !caller.has_generic_self && !caller.has_type_parameters
+            }
+            _ => {
+                is_on_self
+                    && (!caller.has_generic_self
+                        || !caller.owner.is_empty() && caller.owner == callee.owner)
+            }
+        }
+    }
+
+    /// The kind of node for a value that branches chose. Their tests say nothing of how often a
+    /// loop or a closure ran.
+    fn chosen(&self) -> Kind {
+        if self.frames[self.current].repeats {
+            Kind::Unpinned
+        } else {
+            Kind::Join
+        }
+    }
+
     /// The operands of `call`, each behind a node of this kind.
     fn pass(&mut self, call: SiteId, kind: &Kind) -> Vec<ThingId> {
         let operands = self.operands(call);
@@ -255,6 +299,17 @@ impl<'a> Builder<'a> {
             totals: HashMap::new(),
             untested: HashSet::new(),
             returned: None,
+            repeats: description
+                .function
+                .branches
+                .iter()
+                .any(|branch| branch.is_loop)
+                || description
+                    .program
+                    .flows
+                    .iter()
+                    .any(|flow| matches!(flow, Flow::Closure(..))),
+            indexed: HashMap::new(),
         });
     }
 
@@ -267,7 +322,7 @@ impl<'a> Builder<'a> {
         self.current = frame;
         let call = next.filter(|&site| direct && *self.flow(site) == Flow::Call(Some(closure)));
         let passed = call
-            .map(|call| self.pass(call, &Kind::Join))
+            .map(|call| self.pass(call, &Kind::Passed(closure)))
             .unwrap_or_default();
         self.frame().passed.insert(closure, passed);
         let call = call.map(|site| self.place(site));
@@ -292,12 +347,13 @@ impl<'a> Builder<'a> {
                 None => self.graph.fresh(),
             };
             match (scope.closure, scope.call) {
-                (Some(_), Some(call)) => {
-                    self.frame().returned = Some(self.graph.wrap(Kind::Join, call, result))
+                (Some(closure), Some(call)) => {
+                    self.frame().returned =
+                        Some(self.graph.wrap(Kind::Yielded(closure), call, result))
                 }
                 (Some(closure), None) if matches!(self.flow(closure), Flow::Closure(_, true)) => {
                     let joined = self.graph.wrap(
-                        Kind::Join,
+                        Kind::Unpinned,
                         self.place(scope.result.unwrap_or(closure)),
                         result,
                     );
@@ -330,11 +386,16 @@ impl<'a> Builder<'a> {
             .result
             .filter(|_| program.regions.iter().any(returns_early))
         {
-            result = self.graph.wrap(Kind::Join, self.place(site), result);
+            result = self.graph.wrap(self.chosen(), self.place(site), result);
         }
         let frame = self.current as u32;
-        self.frames[call.frame as usize].returned =
-            Some(self.graph.wrap(Kind::Return { frame }, call, result));
+        result = self.graph.wrap(Kind::Return { frame }, call, result);
+        if !self.always_calls(call, &self.description().dispatch) {
+            result = self.graph.wrap(Kind::Unpinned, call, result);
+        }
+        let caller = &mut self.frames[call.frame as usize];
+        caller.indexed.clear();
+        caller.returned = Some(result);
     }
 
     fn step(&mut self, event: &Event, id: u32, index: usize) {

@@ -110,7 +110,7 @@ impl Builder<'_> {
         site: SiteId,
         number: Option<Number>,
     ) -> Option<ThingId> {
-        let joined = self.graph.wrap(Kind::Join, self.place(site), total);
+        let joined = self.graph.wrap(Kind::Unpinned, self.place(site), total);
         self.checked(joined, site, number).or_else(|| {
             self.graph.escape(total, false);
             None
@@ -211,6 +211,7 @@ impl Builder<'_> {
                 numbers.push(operand);
             } else {
                 self.graph.escape(operand, false);
+                self.frame().indexed.clear();
             }
         }
         match result {
@@ -288,9 +289,9 @@ impl Builder<'_> {
         );
         self.graph
             .introduce(item, place, || format!("an item of {source}"));
-        let item = self.graph.wrap(Kind::Join, place, item);
+        let item = self.graph.wrap(Kind::Unpinned, place, item);
         let total = self.frame().totals.get(&site).copied().and_then(|total| {
-            let total = self.graph.wrap(Kind::Join, place, total);
+            let total = self.graph.wrap(Kind::Unpinned, place, total);
             self.operation(site, op, &[total, item], None)
         });
         self.frame().totals.insert(site, total.unwrap_or(item));

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use super::graph::{Number, ThingId};
-use crate::model::flow::{Flow, Origin};
+use crate::model::flow::{Flow, Origin, UNSEEN_CHANGE};
 use crate::model::{Kind, SiteId};
 
 /// Chains of copies longer than this are cut, which bounds the stack whatever the record holds.
@@ -79,7 +79,7 @@ impl Builder<'_> {
                     Some(taken) => self.resolve(taken),
                     None => self.graph.fresh(),
                 };
-                self.graph.wrap(Kind::Join, place, thing)
+                self.graph.wrap(self.chosen(), place, thing)
             }
             _ => self.graph.fresh(),
         }
@@ -92,7 +92,12 @@ impl Builder<'_> {
         if let Some(&joined) = self.frame().joins.get(&(thing, version)) {
             return joined;
         }
-        let joined = self.graph.wrap(Kind::Join, self.place(site), thing);
+        let kind = if version & UNSEEN_CHANGE == 0 {
+            self.chosen()
+        } else {
+            Kind::Unpinned
+        };
+        let joined = self.graph.wrap(kind, self.place(site), thing);
         self.frame().joins.insert((thing, version), joined);
         joined
     }
@@ -118,7 +123,7 @@ impl Builder<'_> {
             Origin::Carried(closure, first) => {
                 self.frame().latest.get(&closure).copied().or_else(|| {
                     let thing = self.resolve(first?);
-                    Some(self.graph.wrap(Kind::Join, self.place(first?), thing))
+                    Some(self.graph.wrap(Kind::Unpinned, self.place(first?), thing))
                 })
             }
         };
@@ -150,6 +155,13 @@ impl Builder<'_> {
     pub(super) fn read(&mut self, site: SiteId, number: Option<Number>, address: u32) -> ThingId {
         let mut thing = self.derive(site);
         if let Some(number) = number {
+            if address != 0
+                && self.graph.things[thing].element == Some(None)
+                && self.graph.number(thing).is_none()
+            {
+                let spelling = (self.text(site), address);
+                thing = *self.frame().indexed.entry(spelling).or_insert(thing);
+            }
             if !self.graph.observe(thing, number, address) {
                 thing = self.input(site, number);
                 self.store(site, thing);
@@ -209,6 +221,9 @@ impl Builder<'_> {
     }
 
     fn store(&mut self, target: SiteId, thing: ThingId) {
+        if !matches!(self.flow(target), Flow::Read(..)) {
+            self.frame().indexed.clear();
+        }
         match self.flow(target) {
             &Flow::Read(variable, _) => _ = self.frame().variables.insert(variable, thing),
             &Flow::Same(inner) if inner > target => self.store(inner, thing),

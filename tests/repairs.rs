@@ -1,0 +1,49 @@
+//! Patches give true values, whatever the means that they need.
+
+use crate::fixture::{Fixture, VERSINE, calling};
+
+fn with_libm(name: &str, library: &str) -> Fixture {
+    let fixture = Fixture::package(name, &[("src/lib.rs", library)]);
+    fixture.replace(
+        "Cargo.toml",
+        "[dependencies]",
+        "[dependencies]\nlibm = \"0.2\"",
+    );
+    fixture
+}
+
+#[test]
+fn every_means_of_repair_gives_true_values() {
+    let fixture = with_libm("means", include_str!("sources/repairs.rs"));
+    fixture.cargo("test --lib record");
+    fixture.run("test --lib true_values").exits(101);
+    fixture.cargo("ofp repair");
+    fixture.cargo("test --lib");
+    fixture.cargo("clippy -- -D warnings");
+    let module = fixture.read("src/ofp_patches/limit_through_a_call.rs");
+    assert!(
+        module.contains("`libm::erf` is taken to compute `erf(x)`"),
+        "{module}"
+    );
+}
+
+#[test]
+fn a_crate_without_std_gets_a_patch_without_it() {
+    let function = VERSINE
+        .replace("x.cos()", "libm::cos(x)")
+        .replace("1.0..=1.0", "50.0..=50.0");
+    let calls = calling(&["versine(0.5)", "versine(-2.0)", "versine(30.0)"]);
+    let fixture = with_libm(
+        "bare",
+        &format!("#![cfg_attr(not(test), no_std)]\n{function}{calls}"),
+    );
+    fixture.cargo("test --lib");
+    fixture.cargo("ofp repair").says("1 patched");
+    fixture.replace(
+        "src/lib.rs",
+        "std::hint::black_box(versine(0.5))",
+        "assert_eq!(versine(1e-9), 0.5)",
+    );
+    fixture.cargo("test --lib");
+    fixture.cargo("build");
+}

@@ -1,0 +1,113 @@
+//! One function for each means of repair. The true values are mpmath's, at 400 digits.
+
+use ofp_runtime::ofp_guard;
+
+#[ofp_guard(domain(x = 0.1..=3.0, h = 0.0..=0.1))]
+pub fn increment(x: f64, h: f64) -> f64 {
+    (x + h).sin() - x.sin()
+}
+
+#[ofp_guard(domain(a = 1e-3..=1e3, b = 1e-3..=1e3))]
+pub fn log_mean(a: f64, b: f64) -> f64 {
+    (a - b) / (a / b).ln()
+}
+
+#[ofp_guard(domain(x = 1.0..=1e100))]
+pub fn at_infinity(x: f64) -> f64 {
+    (x * x + x).sqrt() - x - 0.5
+}
+
+#[ofp_guard(domain(x = 0.0..=1.5))]
+pub fn irrational_root(x: f64) -> f64 {
+    x.cos() - x
+}
+
+#[ofp_guard(domain(x = 0.0..=10.0))]
+pub fn half_power(x: f64) -> f64 {
+    (1.0 + x).acosh()
+}
+
+#[ofp_guard(domain(x = -1.0..=1.0))]
+pub fn limit_through_a_call(x: f64) -> f64 {
+    (1.0 - libm::erf(x)).ln() / (1.0 + x).ln()
+}
+
+fn upper_tail(z: f64) -> f64 {
+    0.5 * libm::erfc(z * std::f64::consts::FRAC_1_SQRT_2)
+}
+
+#[ofp_guard(domain(z = -8.0..=0.0))]
+pub fn reflected(z: f64) -> f64 {
+    1.0 - upper_tail(z)
+}
+
+fn twice_gamma(x: f64) -> f64 {
+    2.0 * libm::tgamma(x)
+}
+
+#[ofp_guard(domain(x = -0.2..=0.2), declare(twice_gamma(x) = 2.0 * gamma(x)))]
+pub fn declared_pole(x: f64) -> f64 {
+    twice_gamma(x) - 2.0 / x
+}
+
+#[ofp_guard]
+pub fn roots(b: f64, c: f64) -> [f64; 2] {
+    let root = (b * b - 4.0 * c).sqrt();
+    [-1.0, 1.0].map(|sign| (-b + sign * root) / 2.0)
+}
+
+#[ofp_guard]
+pub fn complex_root(re: f64, im: f64) -> f64 {
+    ((re.hypot(im) - re) / 2.0).sqrt().copysign(im)
+}
+
+/// A logarithm of zero, which is minus infinity, must still give a finite result.
+#[ofp_guard]
+pub fn from_logarithms(a: f64, b: f64) -> f64 {
+    1.0 - (a + b).exp()
+}
+
+#[test]
+fn record() {
+    for x in [0.11, 0.07, 0.013, 0.19] {
+        std::hint::black_box([
+            increment(1.0 + x, x / 2.0),
+            log_mean(x, 2.0),
+            at_infinity(1.0 + x),
+            irrational_root(x),
+            half_power(x),
+            limit_through_a_call(x),
+            reflected(-x),
+            declared_pole(x),
+        ]);
+    }
+    for (a, b) in [(1e-3, 1e-12), (1e8, 10.0), (3.0, 4.0)] {
+        std::hint::black_box([roots(a, -b)[0], roots(-a, -b)[0], complex_root(a, b)]);
+        std::hint::black_box(from_logarithms(-b, -b));
+    }
+}
+
+#[test]
+fn true_values() {
+    for (got, truth) in [
+        (increment(1.0, 1e-20), 5.403023058681397e-21),
+        (log_mean(3.0, 3.000000001), 3.0000000005),
+        (log_mean(3.0, 3.0), 3.0),
+        (at_infinity(1e40), -1.25e-41),
+        (irrational_root(0.7390851332151607), -5.127578579626395e-17),
+        (half_power(1e-30), 1.414213562373095e-15),
+        (limit_through_a_call(0.0), -1.1283791670955126),
+        (reflected(-2.0), 0.02275013194817921),
+        (declared_pole(1e-12), -1.1544313298010875),
+        (roots(1e7, -1e-3)[1], 1e-10),
+        (roots(-1e7, -1e-3)[0], -1e-10),
+        (complex_root(9e6, 3.5e-7), 5.833333333333333e-11),
+        (from_logarithms(-1e-12, -2e-12), 2.9999999999955e-12),
+        (from_logarithms(-1.0, f64::NEG_INFINITY), 1.0),
+    ] {
+        let ulps = (got / truth - 1.0).abs() / f64::EPSILON;
+        assert!(ulps <= 8.0, "{got:e} for {truth:e}");
+    }
+    assert!(log_mean(f64::NAN, 1.0).is_nan() && half_power(-1e-9).is_nan());
+    assert!(increment(1.0, f64::INFINITY).is_nan());
+}
