@@ -13,6 +13,9 @@ use crate::patch::{Patch, Wiring};
 use crate::surroundings::Surroundings;
 use crate::{analysis, registration};
 
+/// The most expressions in a function that counts as small.
+const SMALL: usize = 60;
+
 /// The standard macros, none of which declares a `static`.
 const STATELESS: [&str; 20] = [
     "assert",
@@ -93,8 +96,21 @@ pub fn guard(arguments: TokenStream, item: TokenStream, mode: Mode) -> TokenStre
     }
     body.stmts
         .insert(0, Stmt::Item(syn::Item::Verbatim(prologue)));
+    if mode != Mode::Recording && patch.is_some() && is_worth_inlining(&function) {
+        function.attrs.push(syn::parse_quote!(#[inline]));
+    }
     function.block = body;
     function.into_token_stream()
+}
+
+/// Whether the compiler would have inlined the function without its patch, and nothing on it says
+/// otherwise. Inlined, it drops the patches of results that the caller does not use.
+fn is_worth_inlining(function: &ImplItemFn) -> bool {
+    let is_neutral = |attribute: &syn::Attribute| {
+        let names = ["doc", "allow", "expect", "must_use", "cfg", "deprecated"];
+        names.iter().any(|name| attribute.path().is_ident(name))
+    };
+    function.attrs.iter().all(is_neutral) && Numbering::of(&function.block).sites.len() <= SMALL
 }
 
 fn has_fn_body(item: &TokenStream) -> bool {

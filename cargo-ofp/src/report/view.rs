@@ -166,12 +166,13 @@ impl FunctionView {
         self.verdict == Verdict::Repairable && self.patch.is_none() && !self.is_settled()
     }
 
-    /// A key that is larger the more the function needs attention.
+    /// A key that is larger the more the function needs attention. Digits that its own condition
+    /// number accounts for do not count.
     pub fn harm(&self) -> impl Ord + use<> {
         let digits = self
             .finding
             .as_ref()
-            .map(|f| f.digits_lost.0.round() as u32);
+            .map(|f| (f.digits_lost.0 - f.function_condition.0.max(1.0).log10()).round() as u32);
         let is_broken = self.stale().is_some() || !self.errors.is_empty();
         let is_pressing = digits.is_some() && !self.is_settled();
         (is_broken, is_pressing, self.verdict, digits)

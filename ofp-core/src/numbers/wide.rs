@@ -27,22 +27,25 @@ impl Wide {
     #[inline(always)]
     #[must_use]
     pub fn new(value: f64) -> Self {
-        let bits = value.to_bits();
-        let biased = ((bits & EXPONENT_BITS) >> 52) as i64;
-        if biased == 0 || biased == 0x7ff {
-            return Self::unusual(value);
+        match value.to_bits() & EXPONENT_BITS {
+            0 | EXPONENT_BITS => Self::unusual(value),
+            _ => Self::normal(value.to_bits()),
         }
-        let fraction = f64::from_bits(bits & !EXPONENT_BITS | 1023 << 52);
+    }
+
+    #[inline(always)]
+    fn normal(bits: u64) -> Self {
         Self {
-            fraction,
-            exponent: biased - 1023,
+            fraction: f64::from_bits(bits & !EXPONENT_BITS | 1023 << 52),
+            exponent: ((bits & EXPONENT_BITS) >> 52) as i64 - 1023,
         }
     }
 
     #[cold]
+    #[inline]
     fn unusual(value: f64) -> Self {
         if value.is_subnormal() {
-            return Self::new(value * power_of_two(64)).shifted(-64);
+            return Self::normal((value * power_of_two(64)).to_bits()).shifted(-64);
         }
         Self {
             fraction: value,

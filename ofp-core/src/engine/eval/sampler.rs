@@ -4,6 +4,9 @@ use fastrand::Rng;
 
 use super::Point;
 
+/// How often a coordinate is drawn again for falling outside its range, which may be empty.
+const ATTEMPTS: usize = 24;
+
 /// The values that one input takes.
 #[derive(Clone, Debug, Default)]
 pub struct Extent {
@@ -178,7 +181,7 @@ impl Sampler {
         if self.rng.f64() < chance {
             style = Style::Seen;
         }
-        for attempt in 0.. {
+        for attempt in 0..ATTEMPTS {
             let seen = self
                 .rng
                 .choice(&self.extents[i].seen)
@@ -216,5 +219,29 @@ impl Sampler {
             }
         }
         low
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn points_lie_in_their_ranges_even_if_one_saw_nothing_finite() {
+        let spanning = |values: &[f64]| Extent::spanning(values.iter().copied());
+        let empty = Extent {
+            discrete: true,
+            ..spanning(&[f64::INFINITY])
+        };
+        let whole = Extent {
+            integer: true,
+            ..spanning(&[2.0, 9.0])
+        };
+        let mut sampler = Sampler::new(vec![empty, whole, spanning(&[-1e-3, 1e200])], 1);
+        for _ in 0..500 {
+            let point = sampler.draw();
+            assert_eq!((point[0], point[1].fract()), (0.0, 0.0));
+            assert!((2.0..=9.0).contains(&point[1]) && (-1e-3..=1e200).contains(&point[2]));
+        }
     }
 }

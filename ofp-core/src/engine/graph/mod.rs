@@ -153,13 +153,21 @@ fn intern<T: PartialEq>(items: &RefCell<Vec<Rc<T>>>, item: T) -> usize {
 
 /// Every node under `roots`, operands first, not looking under nodes that `stop` accepts.
 pub fn order<'g>(roots: &[Expr<'g>], stop: impl Fn(Expr<'g>) -> bool) -> Vec<Expr<'g>> {
-    let mut pending: BinaryHeap<Expr<'g>> = roots.iter().copied().collect();
-    let mut found: Vec<Expr<'g>> = Vec::new();
-    while let Some(e) = pending.pop() {
-        if found.last() != Some(&e) {
+    let Some(graph) = roots.first().map(|root| root.graph) else {
+        return Vec::new();
+    };
+    let mut pending = BinaryHeap::with_capacity(16);
+    pending.extend(roots.iter().map(|root| root.id));
+    let mut found: Vec<Expr<'g>> = Vec::with_capacity(16);
+    while let Some(id) = pending.pop() {
+        if found.last().is_none_or(|last| last.id != id) {
+            let e = Expr { graph, id };
             found.push(e);
             if !stop(e) {
-                pending.extend(e.operands().iter());
+                let node = e.data();
+                node.operands[..node.arity.into()]
+                    .iter()
+                    .for_each(|&operand| pending.push(operand));
             }
         }
     }

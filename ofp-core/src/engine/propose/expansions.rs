@@ -231,7 +231,9 @@ impl<'g> Proposer<'g, '_> {
             let gap = magnitude(&(witness.value(form) - witness.value(part))) - witness.size(part);
             let helps = witness
                 .expected_error(context.rewrites(form).first().copied().unwrap_or(form))
-                < witness.expected_error(part) / 3.0;
+                < witness.expected_error(part) / 3.0
+                || context.leaves_range(part)
+                    && !context.leaves_range(Candidate::new(form.with_terms(1), "").expr);
             (!form.contains(part) && (is_singular || gap < -3.0 && helps)).then_some(orders)
         };
         let is_new = !self.expanded.contains(&key);

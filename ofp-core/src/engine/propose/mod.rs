@@ -166,7 +166,7 @@ impl<'g, 't> Proposer<'g, 't> {
                 .flat_map(|base| context.rewrites(base.form).into_iter().take(2))
                 .map(rewritten),
         );
-        if witness.expected_error(root) > GOOD {
+        if witness.expected_error(root) > GOOD || context.leaves_range(root) {
             found.extend(self.expansions(&context, root, blame(&witness, root).culprit));
         }
         let is_right = |candidate: &Candidate<'g>| {

@@ -64,6 +64,7 @@ impl<'g> Context<'g, '_> {
         e.rebuild(|_, e| {
             let other = match e.op() {
                 Some(Op::Mul | Op::Div) => Term::of(e).expr(e.graph),
+                Some(Op::Add) if let Some(whole) = rejoined(e) => return whole,
                 Some(Op::Add | Op::Sub) if !self.cancels(e) => {
                     Poly::of(e).expr(e.graph, self.witness)
                 }
@@ -210,4 +211,16 @@ impl<'g> Rewriter<'g, '_, '_> {
         self.fuel = self.fuel.saturating_sub(1);
         self.fuel > 0 && self.context.visits.get() > 0
     }
+}
+
+/// `x`, if `e` is `a + (x - a)`: a split that turned out not to be needed.
+fn rejoined(e: Expr<'_>) -> Option<Expr<'_>> {
+    let [a, b] = [e.operands()[0], e.operands()[1]];
+    let undoes = |(part, rest): &(Expr<'_>, Expr<'_>)| {
+        rest.op() == Some(Op::Sub) && rest.operands()[1].index() == part.index()
+    };
+    [(a, b), (b, a)]
+        .into_iter()
+        .find(undoes)
+        .map(|found| found.1.operands()[0])
 }

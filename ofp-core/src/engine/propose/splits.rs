@@ -9,6 +9,9 @@ use crate::engine::algebra::{Centre, Expander, Poly, Term, folded};
 use crate::engine::graph::{Expr, Form, Table};
 use crate::model::Op;
 
+/// The most like atoms that one is split towards.
+const PARTNERS: usize = 2;
+
 /// How promising a split is; the first is tried first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Promise {
@@ -41,6 +44,7 @@ impl<'g> Context<'g, '_> {
             .iter()
             .copied()
             .filter(|&other| other.form() == e.form() && is_simpler(other, e))
+            .take(PARTNERS)
             .collect();
         let mut known = self.splits.borrow_mut();
         known

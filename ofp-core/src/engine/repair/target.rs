@@ -3,7 +3,7 @@
 use super::slice::{Reach, Slice};
 use crate::engine::diagnose::Examination;
 use crate::engine::eval::{Batch, Extent};
-use crate::engine::graph::{Graph, Printer};
+use crate::engine::graph::{Graph, Printer, order};
 use crate::engine::propose::Toolbox;
 use crate::engine::select::{Clause, Plan, Problem};
 use crate::engine::{Settings, emit};
@@ -305,8 +305,20 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
                 .map(|(k, name)| (graph.var(k), name)),
         );
         printer.library = settings.library;
+        let path = &examination.path;
+        let is_earlier = |id: NodeId| {
+            path.node(id).place.frame == 0
+                && !path.site(slice.node).span.contains(path.site(id).span)
+        };
+        let earlier: Vec<_> = slice
+            .exprs
+            .iter()
+            .filter(|entry| is_earlier(*entry.0))
+            .map(|entry| *entry.1)
+            .collect();
         Problem {
             root: slice.root,
+            sunk: order(&earlier, |_| false),
             required: domain.chain(slice.required.iter().copied()).collect(),
             extents,
             context,

@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::Problem;
 use super::cases::Cases;
-use super::clause::passing;
+use super::clause::{Clause, passing};
 use super::features::offered;
 use super::plan::{Piece, Plan, limits};
 use super::region::{Effect, Feature, Grain, Region, fit};
-use crate::engine::eval::{cost, node_cost};
+use crate::engine::eval::cost;
 use crate::engine::graph::{Expr, Mode};
 use crate::engine::propose::{Candidate, Key};
 
@@ -22,7 +22,7 @@ const PRICE_OF_PIECE: f64 = 120.0;
 /// The same for each node of its expression.
 const PRICE_OF_NODE: f64 = 2.0;
 /// What doubling the time of a call costs at one point, in bits of accuracy.
-const PRICE_OF_DOUBLING: f64 = 1.2;
+const PRICE_OF_DOUBLING: f64 = 1.8;
 /// The nanoseconds that a call takes besides its arithmetic, and that one test of a region takes.
 const OVERHEAD: f64 = 1.8;
 const TEST: f64 = 0.25;
@@ -65,6 +65,8 @@ pub struct Scores {
 pub struct Chooser<'g, 'a> {
     problem: &'a Problem<'g>,
     cases: &'a Cases<'g>,
+    /// The tests that every piece makes.
+    required: Vec<Clause<'g>>,
     /// The original's loss at each point.
     before: Vec<f64>,
     total_weight: f64,
@@ -76,11 +78,12 @@ pub struct Chooser<'g, 'a> {
 
 impl<'g, 'a> Chooser<'g, 'a> {
     /// A chooser with nothing measured yet.
-    pub fn new(problem: &'a Problem<'g>, cases: &'a Cases<'g>) -> Self {
+    pub fn new(problem: &'a Problem<'g>, cases: &'a Cases<'g>, required: Vec<Clause<'g>>) -> Self {
         let (before, total_weight) = (cases.losses_before(), cases.weights.iter().sum());
         Self {
             problem,
             cases,
+            required,
             before,
             total_weight,
             nanosecond: PRICE_OF_DOUBLING / (OVERHEAD + cost(problem.root)),
@@ -91,14 +94,12 @@ impl<'g, 'a> Chooser<'g, 'a> {
 
     /// How a candidate does at each point.
     pub fn scores(&mut self, candidate: &Candidate<'g>) -> Rc<Scores> {
-        let (cases, problem, e) = (self.cases, self.problem, candidate.expr);
+        let (cases, required, e) = (self.cases, &self.required, candidate.expr);
+        let problem = self.problem;
         let (nanosecond, total_weight) = (self.nanosecond, self.total_weight);
         let measure = || {
             let column = cases.batch.column(e);
-            let reach = passing(
-                &[&limits(candidate)[..], &problem.required].concat(),
-                &cases.batch,
-            );
+            let reach = passing(&[&limits(candidate)[..], required].concat(), &cases.batch);
             let score = |i: usize| match (column.values[i], column.errors[i]) {
                 _ if !reach[i] => Score::OutOfReach,
                 (value, expected) if cases.is_harm(i, value, expected, candidate.is_identity) => {
@@ -115,14 +116,14 @@ impl<'g, 'a> Chooser<'g, 'a> {
             let testing: f64 = limits(candidate)
                 .iter()
                 .flat_map(|clause| clause.reads())
-                .map(|read| TEST + cost(read))
+                .map(|read| TEST + problem.cost(read))
                 .sum();
             let price = PRICE_OF_PIECE
                 + PRICE_OF_NODE * e.nodes().iter().map(size).sum::<f64>()
                 + 0.3 * testing * nanosecond * total_weight;
             Rc::new(Scores {
                 at: (0..cases.len()).map(score).collect(),
-                time: nanosecond * cost(e),
+                time: nanosecond * problem.cost(e),
                 price,
             })
         };
@@ -152,7 +153,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
     /// Each point's weighted loss under `pieces`, time included.
     fn losses(&mut self, pieces: &[Piece<'g>]) -> Vec<f64> {
         let (time, weights) = (
-            self.nanosecond * cost(self.problem.root),
+            self.nanosecond * self.problem.cost(self.problem.root),
             &self.cases.weights,
         );
         let mut losses: Vec<f64> = self
@@ -215,9 +216,33 @@ impl<'g, 'a> Chooser<'g, 'a> {
             pieces.clear();
         }
         Plan {
-            required: self.problem.required.clone(),
+            required: self.required.clone(),
             pieces,
         }
+    }
+
+    /// `plan` with more tests on each piece that harms, unless that gives up much of what it mends.
+    /// Unlike a new choice, this opens no region that has not been challenged.
+    pub fn tightened(&mut self, plan: &Plan<'g>) -> Option<Plan<'g>> {
+        let (mut pieces, old) = (plan.pieces.clone(), self.losses(&plan.pieces));
+        for at in 0..pieces.len() {
+            let mut effects = self.effects_at(&pieces, at);
+            let inside = passing(&pieces[at].fitted, &self.cases.batch);
+            effects.retain(|effect| inside[effect.at]);
+            if effects.iter().any(|effect| effect.gain.is_none()) {
+                let region = self.region(&pieces[at].candidate, &effects)?;
+                pieces[at].fitted.extend(region.clauses);
+            }
+        }
+        let new = self.losses(&pieces);
+        let failing = |losses: &[f64]| {
+            let fails = |&i: &usize| {
+                self.cases.weights[i] >= 1.0 && old[i] < HARM && Cases::is_failure(losses[i])
+            };
+            (0..losses.len()).filter(fails).count()
+        };
+        let required = self.required.clone();
+        (2 * failing(&new) <= 3 * failing(&old)).then_some(Plan { required, pieces })
     }
 
     /// The `count` candidates of `pool` most worth measuring again: those of `plan`, then those that
@@ -281,7 +306,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
             .iter()
             .filter(|candidate| mends_nearly_all(candidate))
             .collect();
-        able.sort_by_cached_key(|candidate| cost(candidate.expr).to_bits());
+        able.sort_by_cached_key(|candidate| self.problem.cost(candidate.expr).to_bits());
         let (candidate, current) = (*able.first()?, self.losses(&[]));
         let effects = self.effects(candidate, &current);
         let region = self.region(candidate, &effects)?;
@@ -375,14 +400,20 @@ impl<'g, 'a> Chooser<'g, 'a> {
         best.1
     }
 
-    /// Fits one piece's region again, now that the pieces before it take some points off its hands.
-    fn refit(&mut self, pieces: &mut [Piece<'g>], at: usize) {
+    /// What one piece changes, at the points that those before it leave.
+    fn effects_at(&mut self, pieces: &[Piece<'g>], at: usize) -> Vec<Effect> {
         let fallback = self.losses(&pieces[at + 1..]);
         let mut effects = self.effects(&pieces[at].candidate, &fallback);
         for earlier in &pieces[..at] {
             let scores = self.applied(earlier).0;
             effects.retain(|effect| scores[effect.at] == Score::OutOfReach);
         }
+        effects
+    }
+
+    /// Fits one piece's region again, now that the pieces before it take some points off its hands.
+    fn refit(&mut self, pieces: &mut [Piece<'g>], at: usize) {
+        let effects = self.effects_at(pieces, at);
         if let Some(region) = self.region(&pieces[at].candidate, &effects) {
             let piece = Piece {
                 fitted: region.clauses,
@@ -436,14 +467,14 @@ impl<'g, 'a> Chooser<'g, 'a> {
             let nodes = e.nodes();
             let share = |node: Expr<'g>| {
                 if own.binary_search(&node).is_ok() {
-                    0.2
+                    0.5
                 } else {
-                    0.8
+                    0.9
                 }
             };
             let time: f64 = nodes
                 .iter()
-                .map(|&node| node_cost(node) * share(node))
+                .map(|&node| self.problem.node_cost(node) * share(node))
                 .sum();
             let reading: f64 = nodes.iter().map(|&node| PRICE_OF_NODE * share(node)).sum();
             let feature = self

@@ -4,7 +4,7 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::ops::RangeBounds;
 
 use crate::engine::eval::Batch;
-use crate::engine::graph::{Expr, Printer, literal};
+use crate::engine::graph::{Expr, Form, Printer, literal};
 use crate::model::{Op, Relation};
 
 /// One test.
@@ -16,11 +16,18 @@ pub enum Clause<'g> {
     Same(Relation, [Expr<'g>; 2], bool),
 }
 
-fn value_of(bound: Bound<f64>) -> Option<f64> {
-    match bound {
-        Included(x) | Excluded(x) => Some(x),
-        Unbounded => None,
-    }
+/// The least and greatest value between these bounds.
+fn ends(by_magnitude: bool, low: Bound<f64>, high: Bound<f64>) -> (f64, f64) {
+    let end = |bound: Bound<f64>, inwards: fn(f64) -> f64, far: f64| match bound {
+        Included(x) => x,
+        Excluded(x) => inwards(x),
+        Unbounded => far,
+    };
+    let least = if by_magnitude { 0.0 } else { f64::NEG_INFINITY };
+    (
+        end(low, f64::next_up, least),
+        end(high, f64::next_down, f64::INFINITY),
+    )
 }
 
 impl<'g> Clause<'g> {
@@ -76,12 +83,34 @@ impl<'g> Clause<'g> {
         }
     }
 
+    /// If it bounds an input: which, and the finite values at which it only just holds.
+    pub fn edges(&self) -> Option<(usize, Vec<f64>)> {
+        let &Clause::Within(e, by_magnitude, low, high) = self else {
+            return None;
+        };
+        let Form::Var(input) = e.form() else {
+            return None;
+        };
+        let (low, high) = ends(by_magnitude, low, high);
+        let mirrored = [-low, -high].into_iter().filter(|_| by_magnitude);
+        Some((
+            input,
+            [low, high]
+                .into_iter()
+                .chain(mirrored)
+                .filter(|x| x.is_normal())
+                .collect(),
+        ))
+    }
+
     /// Clears `inside` wherever it fails.
     pub fn restrict(&self, batch: &Batch<'g>, inside: &mut [bool]) {
         match *self {
             Clause::Within(e, by_magnitude, low, high) => {
+                let (low, high) = ends(by_magnitude, low, high);
                 let holds = |x: f64| {
-                    !x.is_nan() && (low, high).contains(&if by_magnitude { x.abs() } else { x })
+                    let x = if by_magnitude { x.abs() } else { x };
+                    (low <= x) & (x <= high)
                 };
                 inside
                     .iter_mut()
@@ -107,16 +136,7 @@ impl<'g> Clause<'g> {
         else {
             return self == other;
         };
-        let end = |bound: Bound<f64>, inwards: fn(f64) -> f64, far: f64| match bound {
-            Excluded(x) => inwards(x),
-            _ => value_of(bound).unwrap_or(far),
-        };
-        let high = end(high, f64::next_down, f64::INFINITY);
-        let low = end(
-            low,
-            f64::next_up,
-            if by_magnitude { 0.0 } else { f64::NEG_INFINITY },
-        );
+        let (low, high) = ends(by_magnitude, low, high);
         let (low, high) = match (by_magnitude, other_by_magnitude) {
             (true, false) => (-high, high),
             (false, true) => (low.max(-high).max(0.0), high.max(-low)),

@@ -4,18 +4,20 @@ mod cases;
 mod choose;
 mod clause;
 mod features;
+mod fence;
 mod plan;
 mod pool;
 mod region;
 mod verify;
 
 use super::diagnose::{anchors, weight};
-use super::eval::{Batch, Extent, Point};
+use super::eval::{Batch, Extent, Point, node_cost};
 use super::graph::{Expr, Printer};
 use super::propose::Toolbox;
 pub use cases::Cases;
 use choose::Chooser;
 pub use clause::Clause;
+use fence::Fences;
 pub use plan::{Piece, Plan, essential};
 use pool::Pool;
 use verify::Source;
@@ -41,6 +43,8 @@ pub struct Problem<'g> {
     pub required: Vec<Clause<'g>>,
     /// Tests that held on the way to the expression. A patch need not help where they fail.
     pub context: Vec<Clause<'g>>,
+    /// The parts of the original that run before the patch is asked, in order.
+    pub sunk: Vec<Expr<'g>>,
     /// Inputs that are known to fail.
     pub seeds: Vec<Point>,
     /// What a patch can call.
@@ -53,12 +57,26 @@ pub struct Problem<'g> {
     pub printer: Printer<'g>,
 }
 
-impl Problem<'_> {
+impl<'g> Problem<'g> {
     fn is_in_scope(&self, point: &[f64]) -> bool {
         self.extents
             .iter()
             .zip(point)
             .all(|(extent, &x)| extent.contains(x) || x == 0.0 && extent.reaches_zero())
+    }
+
+    /// The nanoseconds that a node adds to what has run already.
+    fn node_cost(&self, node: Expr<'g>) -> f64 {
+        if self.sunk.binary_search(&node).is_ok() {
+            0.0
+        } else {
+            node_cost(node)
+        }
+    }
+
+    /// The same for all of `e`.
+    fn cost(&self, e: Expr<'g>) -> f64 {
+        e.nodes().into_iter().map(|node| self.node_cost(node)).sum()
     }
 
     /// How many inputs a plan is first fitted to.
@@ -95,14 +113,18 @@ pub fn solve<'g>(problem: &Problem<'g>) -> Result<Solution<'g>, Refusal> {
     {
         return Err(Refusal::NoFailure);
     }
-    let mut pool = Pool::new(problem);
-    let (mut solution, mut refusal) = (None, Refusal::NoCandidate);
+    let (mut pool, mut fences) = (Pool::new(problem), Fences::new(problem));
+    let (mut solution, mut defeated, mut refusal) = (None, None, Refusal::NoCandidate);
     for round in 0..ROUNDS {
-        let mut chooser = Chooser::new(problem, &cases);
+        let mut chooser = Chooser::new(problem, &cases, fences.clauses(problem));
         if round < AMBITIOUS_ROUNDS {
             pool.grow(&cases, &mut chooser, WITNESSES[round.min(1)]);
         }
-        let mut plan = chooser.choose(&pool.candidates);
+        let tightened = defeated
+            .take()
+            .filter(|_| round >= AMBITIOUS_ROUNDS)
+            .and_then(|plan| chooser.tightened(&plan));
+        let mut plan = tightened.unwrap_or_else(|| chooser.choose(&pool.candidates));
         if plan.pieces.is_empty() {
             break;
         }
@@ -131,11 +153,15 @@ pub fn solve<'g>(problem: &Problem<'g>) -> Result<Solution<'g>, Refusal> {
         cases = cases.joined(problem, &lessons);
         let harmed = trial.harmed().next();
         if let Some((i, _)) = harmed {
+            for (i, _) in trial.harmed().filter(|_| round > 0) {
+                fences.shut_out(problem, &trial.cases.batch.points[i]);
+            }
             refusal = Refusal::Harmful(
                 trial.cases.batch.points[i].clone(),
                 trial.error_after(i),
                 trial.cases.error_before(i),
             );
+            defeated = Some(plan);
         } else {
             let is_complete = trial.failing(problem.tolerance).next().is_none();
             solution = Some(Solution { plan, trial });

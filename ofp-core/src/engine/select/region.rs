@@ -15,6 +15,8 @@ const PRICE_OF_BOUND: f64 = 14.0;
 /// The price of a harmed point rises in steps, so that the first bounds follow the broad shape.
 const PRICES_OF_HARM: [f64; 4] = [3.0, 30.0, 500.0, 1e7];
 const MOST_BOUNDS: usize = 7;
+/// The share of a region's gain that is not worth reaching across zero for.
+const SLIVER: f64 = 0.02;
 
 /// Magnitude bin `k + 2` holds `EDGES[k]..EDGES[k + 1]`; bin 0 is zero, and bin 1 the subnormals.
 static EDGES: LazyLock<Vec<f64>> = LazyLock::new(|| {
@@ -150,6 +152,8 @@ struct Fit<'a, 'g> {
     features: &'a [(&'a Feature<'g>, f64)],
     effects: &'a [Effect],
     windows: Vec<Window>,
+    /// For each effect, a bit for each window that shuts it out.
+    misses: Vec<u16>,
 }
 
 /// A fitted region.
@@ -169,6 +173,7 @@ pub fn fit<'g>(features: &[(&Feature<'g>, f64)], effects: &[Effect]) -> Option<R
         features,
         effects,
         windows: Vec::new(),
+        misses: vec![0; effects.len()],
     };
     for price in PRICES_OF_HARM {
         for _ in 0..2 * MOST_BOUNDS {
@@ -203,15 +208,33 @@ impl Fit<'_, '_> {
 
     /// The effects inside every window but `except`.
     fn passing(&self, except: Option<usize>) -> impl Iterator<Item = &Effect> {
-        let top = top();
-        let inside = move |effect: &&Effect| {
-            let mut windows = self.windows.iter().enumerate();
-            windows.all(|(k, window)| {
-                Some(k) == except
-                    || window.holds(self.features[window.feature].0.bins[effect.at], top)
-            })
-        };
-        self.effects.iter().filter(inside)
+        let counted = !except.map_or(0, |k| 1 << k);
+        let pairs = self.effects.iter().zip(&self.misses);
+        pairs
+            .filter(move |pair| pair.1 & counted == 0)
+            .map(|pair| pair.0)
+    }
+
+    /// Replaces window `old`, if any, with `new`, if any.
+    fn exchange(&mut self, old: Option<usize>, new: Option<Window>) {
+        if let Some(k) = old {
+            self.windows.remove(k);
+            let below = (1 << k) - 1;
+            self.misses
+                .iter_mut()
+                .for_each(|misses| *misses = *misses & below | *misses >> 1 & !below);
+        }
+        if let Some(window) = new {
+            let (bins, top, k) = (
+                &self.features[window.feature].0.bins,
+                top(),
+                self.windows.len(),
+            );
+            for (effect, misses) in self.effects.iter().zip(&mut self.misses) {
+                *misses |= u16::from(!window.holds(bins[effect.at], top)) << k;
+            }
+            self.windows.push(window);
+        }
     }
 
     /// Makes the one change of a window that gains most, if any gains.
@@ -249,10 +272,7 @@ impl Fit<'_, '_> {
                 .for_each(|(window, gain)| consider(gain - now, None, Some(window)));
         }
         let (_, old, new) = best;
-        if let Some(k) = old {
-            self.windows.remove(k);
-        }
-        self.windows.extend(new);
+        self.exchange(old, new);
         old.is_some() || new.is_some()
     }
 
@@ -269,8 +289,8 @@ impl Fit<'_, '_> {
             .map(|size| signed[top + size] + if size > 0 { signed[top - size] } else { 0.0 })
             .collect();
         [(true, folded), (false, signed)].map(|(by_magnitude, sums)| {
-            let (low, high, gain) = best_run(&sums);
             let zero = if by_magnitude { 0 } else { top };
+            let (low, high, gain) = one_sided(&sums, best_run(&sums), zero);
             let window = Window {
                 feature,
                 by_magnitude,
@@ -302,6 +322,28 @@ fn best_run(sums: &[f64]) -> (usize, usize, f64) {
         }
     }
     (best.0, best.1, best.2)
+}
+
+/// A run that is cut on the far side of zero, where it gains next to nothing, ends at zero instead:
+/// what spoils the rest of that side is likely to spoil this sliver too.
+fn one_sided(
+    sums: &[f64],
+    (low, high, gain): (usize, usize, f64),
+    zero: usize,
+) -> (usize, usize, f64) {
+    if low >= zero || high <= zero {
+        return (low, high, gain);
+    }
+    let [below, above] =
+        [&sums[low..zero], &sums[zero + 1..=high]].map(|side| side.iter().sum::<f64>());
+    let is_sliver = |side: f64| side < SLIVER * gain;
+    if is_sliver(below) && sums[..low].iter().any(|&sum| sum < 0.0) && below <= above {
+        (zero, high, gain - below)
+    } else if is_sliver(above) && sums[high + 1..].iter().any(|&sum| sum < 0.0) {
+        (low, zero, gain - above)
+    } else {
+        (low, high, gain)
+    }
 }
 
 /// Moves the end of a run outwards through bins where nothing is at stake: to a natural boundary

@@ -34,7 +34,9 @@ impl<'g> Trial<'g> {
         source: &mut Source,
     ) -> Self {
         let work = weight(&[&plan.reads()[..], &[problem.root]].concat());
-        let batch = Batch::new(source.draw((SCREENING / work).clamp(600, MOST_SCREENED)));
+        let mut drawn = source.draw((SCREENING / work).clamp(600, MOST_SCREENED));
+        move_to_edges(plan, &mut drawn, &mut source.inside);
+        let batch = Batch::new(drawn);
         let (quota, patched) = (
             (problem.sample_size() / 10).max(120 / work.div_ceil(600)),
             plan.run(&batch),
@@ -251,6 +253,28 @@ fn suspects<'g>(
             })
     };
     (0..patched.len()).filter(is_chosen).collect()
+}
+
+/// Moves some points to just inside a bound that the plan puts on an input, or on two: there the
+/// other inputs take values that a seam between two sampled points would not.
+fn move_to_edges(plan: &Plan<'_>, points: &mut [Point], sampler: &mut Sampler) {
+    let clauses = plan
+        .pieces
+        .iter()
+        .flat_map(|piece| piece.clauses())
+        .chain(plan.required.iter().copied());
+    let edges: Vec<(usize, f64)> = clauses
+        .filter_map(|clause| clause.edges())
+        .filter(|edges| !sampler.extents[edges.0].discrete && !sampler.extents[edges.0].integer)
+        .flat_map(|(input, values)| values.into_iter().map(move |x| (input, x)))
+        .collect();
+    for point in points.iter_mut().filter(|point| point.len() > 1).step_by(7) {
+        for _ in 0..sampler.rng.usize(1..3) {
+            if let Some(&(input, x)) = sampler.rng.choice(&edges) {
+                point[input] = x;
+            }
+        }
+    }
 }
 
 /// Points of each region with one input made NaN or infinite, wherever a region still takes them.
