@@ -7,14 +7,12 @@ use rustc_hash::FxHashMap;
 use super::{Section, comment, sentence};
 use crate::engine::eval::cost;
 use crate::engine::graph::{Expr, Form, Printer, order};
-use crate::engine::select::{Clause, essential};
+use crate::engine::select::{CHEAP, Clause, essential};
 use crate::model::Op;
 
 /// rustfmt leaves an expression of this many characters on one line.
 const WIDEST_EXPRESSION: usize = 58;
 const WIDEST_LINE: usize = 100;
-/// A test that costs more nanoseconds than this waits for the cheaper ones.
-const CHEAP: f64 = 2.5;
 
 /// Writes the statements of one function.
 struct Body<'g> {

@@ -1,189 +1,22 @@
 //! Choosing pieces: each in turn is the candidate and region that gain most over those before it.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
-
-use super::Problem;
 use super::cases::Cases;
 use super::clause::{Clause, passing};
-use super::features::offered;
-use super::plan::{Piece, Plan, limits};
-use super::region::{Effect, Feature, Grain, Region, fit};
-use crate::engine::eval::cost;
-use crate::engine::graph::{Expr, Mode};
-use crate::engine::propose::{Candidate, Key};
+use super::measure::{Chooser, HARM, Score};
+use super::plan::{Piece, Plan};
+use super::region::Effect;
+use crate::engine::graph::Expr;
+use crate::engine::propose::Candidate;
 
 const MOST_PIECES: usize = 6;
 /// The most candidates whose region is fitted for one piece.
 const FITS: usize = 8;
-/// What a piece must gain, in bits over the sample, to be worth reading.
-const PRICE_OF_PIECE: f64 = 120.0;
-/// The same for each node of its expression.
-const PRICE_OF_NODE: f64 = 2.0;
-/// What doubling the time of a call costs at one point, in bits of accuracy.
-const PRICE_OF_DOUBLING: f64 = 1.8;
-/// The nanoseconds that a call takes besides its arithmetic, and that one test of a region takes.
-const OVERHEAD: f64 = 1.8;
-const TEST: f64 = 0.25;
-/// The loss at a point that a plan harms.
-const HARM: f64 = 1e5;
 /// The lengths that a series is tried at, once its piece is chosen.
 const LENGTHS: [usize; 18] = [
     1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 32, 40,
 ];
 
-/// How a candidate does at one point.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Score {
-    /// Its series do not reach there.
-    OutOfReach,
-    /// It is worse than the original.
-    Harm,
-    /// Its loss in accuracy.
-    Loss(f64),
-}
-
-impl Score {
-    /// Whether the candidate is well within the tolerance there.
-    pub fn is_accurate(self) -> bool {
-        matches!(self, Score::Loss(loss) if loss < 6.0)
-    }
-}
-
-/// A candidate's scores at every point.
-pub struct Scores {
-    /// The scores.
-    pub at: Vec<Score>,
-    /// The price of its run time at one point.
-    time: f64,
-    /// The price of reading it.
-    price: f64,
-}
-
-/// Measures and selects candidates on one set of cases.
-pub struct Chooser<'g, 'a> {
-    problem: &'a Problem<'g>,
-    cases: &'a Cases<'g>,
-    /// The tests that every piece makes.
-    required: Vec<Clause<'g>>,
-    /// The original's loss at each point.
-    before: Vec<f64>,
-    total_weight: f64,
-    /// What a nanosecond costs at one point, in bits.
-    nanosecond: f64,
-    scores: FxHashMap<Key<'g>, Rc<Scores>>,
-    features: FxHashMap<(Expr<'g>, Grain), Rc<Feature<'g>>>,
-}
-
-impl<'g, 'a> Chooser<'g, 'a> {
-    /// A chooser with nothing measured yet.
-    pub fn new(problem: &'a Problem<'g>, cases: &'a Cases<'g>, required: Vec<Clause<'g>>) -> Self {
-        let (before, total_weight) = (cases.losses_before(), cases.weights.iter().sum());
-        Self {
-            problem,
-            cases,
-            required,
-            before,
-            total_weight,
-            nanosecond: PRICE_OF_DOUBLING / (OVERHEAD + cost(problem.root)),
-            scores: FxHashMap::default(),
-            features: FxHashMap::default(),
-        }
-    }
-
-    /// How a candidate does at each point.
-    pub fn scores(&mut self, candidate: &Candidate<'g>) -> Rc<Scores> {
-        let (cases, required, e) = (self.cases, &self.required, candidate.expr);
-        let problem = self.problem;
-        let (nanosecond, total_weight) = (self.nanosecond, self.total_weight);
-        let measure = || {
-            let column = cases.batch.column(e);
-            let reach = passing(&[&limits(candidate)[..], required].concat(), &cases.batch);
-            let score = |i: usize| match (column.values[i], column.errors[i]) {
-                _ if !reach[i] => Score::OutOfReach,
-                (value, expected) if cases.is_harm(i, value, expected, candidate.is_identity) => {
-                    Score::Harm
-                }
-                (value, expected) if cases.is_risk(i, value, expected) => Score::Harm,
-                (value, expected) => Score::Loss(cases.loss(i, value, expected)),
-            };
-            let size = |node: &Expr<'g>| match node.table() {
-                Some(table) => 1.0 + table.used as f64 / 6.0,
-                None if node.mode() == Mode::Twofold => 8.0,
-                None => 1.0,
-            };
-            let testing: f64 = limits(candidate)
-                .iter()
-                .flat_map(|clause| clause.reads())
-                .map(|read| TEST + problem.cost(read))
-                .sum();
-            let price = PRICE_OF_PIECE
-                + PRICE_OF_NODE * e.nodes().iter().map(size).sum::<f64>()
-                + 0.3 * testing * nanosecond * total_weight;
-            Rc::new(Scores {
-                at: (0..cases.len()).map(score).collect(),
-                time: nanosecond * problem.cost(e),
-                price,
-            })
-        };
-        self.scores
-            .entry(candidate.key())
-            .or_insert_with(measure)
-            .clone()
-    }
-
-    /// The score that a piece has at each point, `OutOfReach` outside its region.
-    fn applied(&mut self, piece: &Piece<'g>) -> (Vec<Score>, f64) {
-        let (scores, inside) = (
-            self.scores(&piece.candidate),
-            passing(&piece.fitted, &self.cases.batch),
-        );
-        (
-            scores
-                .at
-                .iter()
-                .zip(inside)
-                .map(|(&score, inside)| if inside { score } else { Score::OutOfReach })
-                .collect(),
-            scores.time,
-        )
-    }
-
-    /// Each point's weighted loss under `pieces`, time included.
-    fn losses(&mut self, pieces: &[Piece<'g>]) -> Vec<f64> {
-        let (time, weights) = (
-            self.nanosecond * self.problem.cost(self.problem.root),
-            &self.cases.weights,
-        );
-        let mut losses: Vec<f64> = self
-            .before
-            .iter()
-            .zip(weights)
-            .map(|(loss, weight)| (loss + time) * weight)
-            .collect();
-        for piece in pieces.iter().rev() {
-            let (scores, time) = self.applied(piece);
-            for (i, score) in scores.into_iter().enumerate() {
-                match score {
-                    Score::OutOfReach => {}
-                    Score::Harm => losses[i] = HARM,
-                    Score::Loss(loss) => losses[i] = (loss + time) * weights[i],
-                }
-            }
-        }
-        losses
-    }
-
-    /// The loss of the whole sample under `pieces`, with their prices.
-    fn total(&mut self, pieces: &[Piece<'g>]) -> f64 {
-        let prices: f64 = pieces
-            .iter()
-            .map(|piece| self.scores(&piece.candidate).price + piece.price)
-            .sum();
-        prices + self.losses(pieces).iter().sum::<f64>()
-    }
-
+impl<'g> Chooser<'g, '_> {
     /// The best plan from `pool`; it has no pieces if no candidate mends a failure.
     pub fn choose(&mut self, pool: &[Candidate<'g>]) -> Plan<'g> {
         let mut pieces = Vec::from_iter(self.foundation(pool));
@@ -206,6 +39,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
             self.shorten(&mut pieces, at);
         }
         self.prune(&mut pieces);
+        pieces.iter_mut().for_each(|piece| self.tether(piece));
         let losses = self.losses(&pieces);
         let mends = |i: usize| {
             self.cases.weights[i] >= 1.0
@@ -332,20 +166,6 @@ impl<'g, 'a> Chooser<'g, 'a> {
             .map_or(self.problem.root, |best| best.expr)
     }
 
-    /// What using a candidate would change at each point, from the `current` losses.
-    fn effects(&mut self, candidate: &Candidate<'g>, current: &[f64]) -> Vec<Effect> {
-        let scores = self.scores(candidate);
-        let effect = |(at, score): (usize, &Score)| match *score {
-            Score::OutOfReach => None,
-            Score::Harm => Some(Effect { at, gain: None }),
-            Score::Loss(loss) => Some(Effect {
-                at,
-                gain: Some(current[at] - self.cases.weights[at] * (loss + scores.time)),
-            }),
-        };
-        scores.at.iter().enumerate().filter_map(effect).collect()
-    }
-
     fn next_piece(
         &mut self,
         pool: &[Candidate<'g>],
@@ -443,6 +263,41 @@ impl<'g, 'a> Chooser<'g, 'a> {
         }
     }
 
+    /// Keeps a series that has no range of its own near its centre. A fitted test such as "the
+    /// difference is small" also holds at the other roots, which may lie beyond what was searched.
+    fn tether(&self, piece: &mut Piece<'g>) {
+        let (cases, Candidate { form, hints, .. }) = (self.cases, &piece.candidate);
+        let near = |hint: Expr<'g>| Clause::small(hint, 0.5);
+        let is_tethered = form.nodes().iter().any(|node| node.table().is_some())
+            || self.problem.extents.iter().all(|extent| extent.declared)
+            || hints.iter().any(|&hint| {
+                piece
+                    .fitted
+                    .iter()
+                    .any(|clause| clause.implies(&near(hint)))
+            });
+        if is_tethered {
+            return;
+        }
+        let inside = passing(&piece.fitted, &cases.batch);
+        let is_small = |&hint: &Expr<'g>| {
+            let values = &cases.batch.column(hint).values;
+            (0..cases.len())
+                .filter(|&i| {
+                    inside[i] && cases.weights[i] >= 1.0 && Cases::is_failure(self.before[i])
+                })
+                .all(|i| values[i].abs() < 0.05)
+        };
+        let usable = hints
+            .iter()
+            .copied()
+            .filter(|&hint| self.problem.toolbox.can_evaluate(hint));
+        let cheapest = usable
+            .filter(is_small)
+            .min_by_key(|&hint| self.problem.cost(hint).to_bits());
+        piece.fitted.extend(cheapest.map(near));
+    }
+
     /// Gives the series of one piece the length that suits its region best.
     fn shorten(&mut self, pieces: &mut [Piece<'g>], at: usize) {
         let full = pieces[at].clone();
@@ -456,43 +311,5 @@ impl<'g, 'a> Chooser<'g, 'a> {
                 },
             );
         }
-    }
-
-    fn region(&mut self, candidate: &Candidate<'g>, effects: &[Effect]) -> Option<Region<'g>> {
-        let own = candidate.expr.nodes();
-        let mut features = offered(self.problem.root, candidate);
-        features.retain(|feature| self.problem.toolbox.can_evaluate(feature.0));
-        let priced = |(e, grain): (Expr<'g>, Grain)| {
-            // What the candidate computes anyway is wasted only on the points that are turned away.
-            let nodes = e.nodes();
-            let share = |node: Expr<'g>| {
-                if own.binary_search(&node).is_ok() {
-                    0.5
-                } else {
-                    0.9
-                }
-            };
-            let time: f64 = nodes
-                .iter()
-                .map(|&node| self.problem.node_cost(node) * share(node))
-                .sum();
-            let reading: f64 = nodes.iter().map(|&node| PRICE_OF_NODE * share(node)).sum();
-            let feature = self
-                .features
-                .entry((e, grain))
-                .or_insert_with(|| Rc::new(Feature::new(e, grain, &self.cases.batch)));
-            (
-                feature.clone(),
-                (time + TEST / 2.0) * self.nanosecond * self.total_weight + reading,
-            )
-        };
-        let features: Vec<_> = features.into_iter().map(priced).collect();
-        fit(
-            &features
-                .iter()
-                .map(|(feature, price)| (&**feature, *price))
-                .collect::<Vec<_>>(),
-            effects,
-        )
     }
 }

@@ -7,6 +7,9 @@ use crate::engine::eval::Batch;
 use crate::engine::graph::{Expr, Form, Printer, literal};
 use crate::model::{Op, Relation};
 
+/// A test that costs more nanoseconds than this waits for the cheaper ones.
+pub const CHEAP: f64 = 2.5;
+
 /// One test.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Clause<'g> {
@@ -148,6 +151,32 @@ impl<'g> Clause<'g> {
                 .all(|end| (other_low, other_high).contains(end))
     }
 
+    /// One test that passes just what it and `other` both pass, if there is one.
+    pub fn joined(&self, other: &Self) -> Option<Self> {
+        let (
+            &Clause::Within(e, by_magnitude, low, high),
+            &Clause::Within(f, other_by_magnitude, a, b),
+        ) = (self, other)
+        else {
+            return None;
+        };
+        let (least, most) = ends(by_magnitude, low, high);
+        let (a, b) = match (by_magnitude, other_by_magnitude) {
+            _ if e != f => return None,
+            (false, false) | (true, true) => (a, b),
+            (false, true) if least >= 0.0 => (a, b),
+            (false, true) if most <= 0.0 => (b.map(|x| -x), a.map(|x| -x)),
+            _ => return None,
+        };
+        let (other_least, other_most) = ends(by_magnitude, a, b);
+        Some(Clause::Within(
+            e,
+            by_magnitude,
+            if other_least > least { a } else { low },
+            if other_most < most { b } else { high },
+        ))
+    }
+
     /// It as Rust: conditions to be joined by `&&`.
     pub fn conditions(&self, printer: &Printer<'g>) -> Vec<String> {
         let (e, by_magnitude, low, high) = match *self {
@@ -251,4 +280,53 @@ pub fn passing<'g>(clauses: &[Clause<'g>], batch: &Batch<'g>) -> Vec<bool> {
         .iter()
         .for_each(|clause| clause.restrict(batch, &mut inside));
     inside
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::graph::Graph;
+
+    #[test]
+    fn a_joined_test_passes_what_both_pass() {
+        let graph = Graph::default();
+        let values = [
+            f64::NEG_INFINITY,
+            -3.0,
+            -2.0,
+            -1.0,
+            -0.5,
+            -0.0,
+            0.0,
+            0.5,
+            1.0,
+            2.0,
+            3.0,
+            f64::INFINITY,
+            f64::NAN,
+        ];
+        let batch = Batch::new(values.map(|x| vec![x]).into());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut clause = || {
+            let by_magnitude = rng.bool();
+            let [low, high] = [(); 2].map(|()| {
+                let x = values[rng.usize(if by_magnitude { 6 } else { 0 }..12)];
+                [Included(x), Excluded(x), Unbounded][rng.usize(..3)]
+            });
+            Clause::Within(graph.var(0), by_magnitude, low, high)
+        };
+        let mut joins = 0;
+        for _ in 0..2000 {
+            let pair = [clause(), clause()];
+            if let Some(joined) = pair[0].joined(&pair[1]) {
+                joins += 1;
+                assert_eq!(
+                    passing(&[joined], &batch),
+                    passing(&pair, &batch),
+                    "{pair:?}"
+                );
+            }
+        }
+        assert!(joins > 1000);
+    }
 }

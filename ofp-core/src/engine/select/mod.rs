@@ -1,10 +1,12 @@
 //! From an expression that fails to a verified plan: propose, measure, choose, challenge, repeat.
 
 mod cases;
+mod challenge;
 mod choose;
 mod clause;
 mod features;
 mod fence;
+mod measure;
 mod plan;
 mod pool;
 mod region;
@@ -15,16 +17,17 @@ use super::eval::{Batch, Extent, Point, node_cost};
 use super::graph::{Expr, Printer};
 use super::propose::Toolbox;
 pub use cases::Cases;
-use choose::Chooser;
-pub use clause::Clause;
+use challenge::Source;
+pub use clause::{CHEAP, Clause};
 use fence::Fences;
+use measure::Chooser;
 pub use plan::{Piece, Plan, essential};
 use pool::Pool;
-use verify::Source;
+
 pub use verify::Trial;
 
 /// The most times that a plan is fitted again to the inputs that defeated it.
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 10;
 /// After this many rounds, a plan that does no harm is kept even if another could mend more.
 const AMBITIOUS_ROUNDS: usize = 3;
 /// The most failing inputs that candidates are derived from, in the first round and in each later one.

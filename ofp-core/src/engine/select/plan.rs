@@ -2,9 +2,9 @@
 
 use super::clause::{Clause, passing};
 use crate::engine::eval::Batch;
-use crate::engine::graph::Expr;
+use crate::engine::graph::{Expr, Mode, order};
 use crate::engine::propose::Candidate;
-use crate::model::Relation;
+use crate::model::{Op, Relation};
 
 /// One candidate, and where it is used.
 #[derive(Clone, Debug)]
@@ -34,12 +34,41 @@ pub fn limits<'g>(candidate: &Candidate<'g>) -> Vec<Clause<'g>> {
         .collect()
 }
 
+/// For each point, whether a limit divides by a product that has left the range. It may then hold
+/// where the series does not.
+pub fn misjudged<'g>(candidate: &Candidate<'g>, batch: &Batch<'g>) -> Vec<bool> {
+    let reads: Vec<_> = limits(candidate).iter().flat_map(Clause::reads).collect();
+    let quotients = order(&reads, Expr::is_given)
+        .into_iter()
+        .filter(|node| node.op() == Some(Op::Div) && node.mode() == Mode::Plain);
+    let mut flags = vec![false; batch.points.len()];
+    for divisor in quotients.map(|quotient| quotient.operands()[1]) {
+        if divisor.op() == Some(Op::Mul) {
+            let values = &batch.column(divisor).values;
+            flags
+                .iter_mut()
+                .zip(values)
+                .for_each(|(flag, x)| *flag |= !x.is_normal());
+        }
+    }
+    flags
+}
+
 impl<'g> Piece<'g> {
     /// Every test of its region.
     pub fn clauses(&self) -> Vec<Clause<'g>> {
-        let mut clauses = limits(&self.candidate);
-        clauses.extend(&self.fitted);
-        essential(clauses, &[])
+        let all = [&limits(&self.candidate)[..], &self.fitted].concat();
+        let mut clauses: Vec<Clause<'g>> = Vec::new();
+        for clause in essential(all, &[]) {
+            let join = |(at, other): (usize, &Clause<'g>)| {
+                Some((at, other.joined(&clause).or(clause.joined(other))?))
+            };
+            match clauses.iter().enumerate().find_map(join) {
+                Some((at, both)) => clauses[at] = both,
+                None => clauses.push(clause),
+            }
+        }
+        clauses
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::choose::Chooser;
+use super::measure::Chooser;
 use super::{Cases, Problem};
 use crate::engine::diagnose::{blame, extremeness};
 use crate::engine::eval::{Point, Witness};

@@ -4,6 +4,8 @@
 //! Bounds come from a fixed grid of round numbers, so they read well and do not hug the sample.
 
 use std::ops::Bound::{Excluded, Included, Unbounded};
+use std::ops::Range;
+use std::rc::Rc;
 use std::sync::LazyLock;
 
 use super::clause::Clause;
@@ -17,6 +19,9 @@ const PRICES_OF_HARM: [f64; 4] = [3.0, 30.0, 500.0, 1e7];
 const MOST_BOUNDS: usize = 7;
 /// The share of a region's gain that is not worth reaching across zero for.
 const SLIVER: f64 = 0.02;
+
+/// Magnitudes far from everyday ones, and from those at which a value or its square leaves the range.
+const REMOTE: [Range<f64>; 4] = [1e-305..1e-155, 1e-150..1e-20, 1e20..1e150, 1e155..1e305];
 
 /// Magnitude bin `k + 2` holds `EDGES[k]..EDGES[k + 1]`; bin 0 is zero, and bin 1 the subnormals.
 static EDGES: LazyLock<Vec<f64>> = LazyLock::new(|| {
@@ -115,6 +120,16 @@ impl Window {
         (usize::from(self.low > 0) + usize::from(self.high < self.last_bin())).max(1)
     }
 
+    /// How many of its bounds lie at a magnitude that has no meaning of its own.
+    fn remote_bounds(&self) -> usize {
+        let zero = if self.by_magnitude { 0 } else { top() };
+        let is_remote = |bin: &usize| {
+            let edge = bin.abs_diff(zero).checked_sub(2).and_then(|k| EDGES.get(k));
+            edge.is_some_and(|edge| REMOTE.iter().any(|range| range.contains(edge)))
+        };
+        [self.low, self.high].into_iter().filter(is_remote).count()
+    }
+
     fn clause<'g>(&self, e: Expr<'g>) -> Clause<'g> {
         let zero = if self.by_magnitude { 0 } else { top() as isize };
         // The bound between magnitude bins `size - 1` and `size`, which belongs to the latter.
@@ -146,14 +161,40 @@ pub struct Effect {
     pub gain: Option<f64>,
 }
 
+/// A feature as one candidate's region may use it.
+pub struct Offer<'g> {
+    /// The feature.
+    pub feature: Rc<Feature<'g>>,
+    /// The price of computing it.
+    pub price: f64,
+    /// The price of bounding it at a remote magnitude, which is likely to fit the sample only.
+    pub remote: f64,
+    /// Whether it is a slow part of the candidate itself. That is tested last, and is free except at
+    /// the points that it turns away.
+    pub is_late: bool,
+}
+
 /// The state of one fit.
 struct Fit<'a, 'g> {
-    /// Each feature, with the price of computing it.
-    features: &'a [(&'a Feature<'g>, f64)],
+    offers: &'a [Offer<'g>],
     effects: &'a [Effect],
+    /// What is lost at a point that only a late test turns away.
+    waste: f64,
     windows: Vec<Window>,
     /// For each effect, a bit for each window that shuts it out.
     misses: Vec<u16>,
+}
+
+/// What a window would gain at each point by letting it through, and what is gained regardless.
+struct Stakes {
+    at: Vec<(usize, f64)>,
+    regardless: f64,
+}
+
+impl Stakes {
+    fn total(&self) -> f64 {
+        self.regardless + self.at.iter().map(|stake| stake.1).sum::<f64>()
+    }
 }
 
 /// A fitted region.
@@ -167,11 +208,13 @@ pub struct Region<'g> {
     pub price: f64,
 }
 
-/// The region with the most gain, net of its price, and no harm.
-pub fn fit<'g>(features: &[(&Feature<'g>, f64)], effects: &[Effect]) -> Option<Region<'g>> {
+/// The region with the most gain, net of its price, and no harm. `waste` is the price of the
+/// candidate's time at one point.
+pub fn fit<'g>(offers: &[Offer<'g>], effects: &[Effect], waste: f64) -> Option<Region<'g>> {
     let mut fit = Fit {
-        features,
+        offers,
         effects,
+        waste,
         windows: Vec::new(),
         misses: vec![0; effects.len()],
     };
@@ -181,20 +224,17 @@ pub fn fit<'g>(features: &[(&Feature<'g>, f64)], effects: &[Effect]) -> Option<R
                 break;
             }
         }
-        if let Some(gain) = fit
-            .passing(None)
-            .map(|effect| effect.gain)
-            .sum::<Option<f64>>()
-        {
+        let inside = effects.iter().zip(&fit.misses).filter(|pair| *pair.1 == 0);
+        if let Some(gain) = inside.map(|pair| pair.0.gain).sum::<Option<f64>>() {
             let clauses = fit
                 .windows
                 .iter()
-                .map(|window| window.clause(features[window.feature].0.expr));
-            let price = fit.windows.iter().map(|window| fit.price(window)).sum();
+                .map(|window| window.clause(offers[window.feature].feature.expr));
+            let wasted = gain - fit.stakes(None, false, price).total();
             return Some(Region {
                 clauses: clauses.collect(),
                 gain,
-                price,
+                price: wasted + fit.windows.iter().map(|w| fit.price(w)).sum::<f64>(),
             });
         }
     }
@@ -203,16 +243,38 @@ pub fn fit<'g>(features: &[(&Feature<'g>, f64)], effects: &[Effect]) -> Option<R
 
 impl Fit<'_, '_> {
     fn price(&self, window: &Window) -> f64 {
-        self.features[window.feature].1 + PRICE_OF_BOUND * window.bounds() as f64
+        let offer = &self.offers[window.feature];
+        offer.price
+            + PRICE_OF_BOUND * window.bounds() as f64
+            + offer.remote * window.remote_bounds() as f64
     }
 
-    /// The effects inside every window but `except`.
-    fn passing(&self, except: Option<usize>) -> impl Iterator<Item = &Effect> {
-        let counted = !except.map_or(0, |k| 1 << k);
-        let pairs = self.effects.iter().zip(&self.misses);
-        pairs
-            .filter(move |pair| pair.1 & counted == 0)
-            .map(|pair| pair.0)
+    /// The stakes of one more window, late or not, given every window but `except`.
+    fn stakes(&self, except: Option<usize>, is_late: bool, harm: f64) -> Stakes {
+        let [early, late] = [false, true].map(|kind| {
+            let is_counted = |&k: &usize| {
+                Some(k) != except && self.offers[self.windows[k].feature].is_late == kind
+            };
+            (0..self.windows.len())
+                .filter(is_counted)
+                .fold(0, |mask, k| mask | 1 << k)
+        });
+        let (mut at, mut regardless) = (Vec::with_capacity(self.effects.len()), 0.0);
+        let reached = self
+            .effects
+            .iter()
+            .zip(&self.misses)
+            .filter(|pair| pair.1 & early == 0);
+        for (effect, misses) in reached {
+            let gain = (misses & late == 0).then(|| effect.gain.unwrap_or(-harm));
+            if is_late {
+                regardless -= self.waste;
+                at.extend(gain.map(|gain| (effect.at, gain + self.waste)));
+            } else {
+                at.push((effect.at, gain.unwrap_or(-self.waste)));
+            }
+        }
+        Stakes { at, regardless }
     }
 
     /// Replaces window `old`, if any, with `new`, if any.
@@ -226,7 +288,7 @@ impl Fit<'_, '_> {
         }
         if let Some(window) = new {
             let (bins, top, k) = (
-                &self.features[window.feature].0.bins,
+                &self.offers[window.feature].feature.bins,
                 top(),
                 self.windows.len(),
             );
@@ -239,17 +301,13 @@ impl Fit<'_, '_> {
 
     /// Makes the one change of a window that gains most, if any gains.
     fn improve(&mut self, harm: f64) -> bool {
-        let valued = |except| -> Vec<(usize, f64)> {
-            self.passing(except)
-                .map(|effect| (effect.at, effect.gain.unwrap_or(-harm)))
-                .collect()
-        };
-        let total = |values: &[(usize, f64)]| values.iter().map(|value| value.1).sum::<f64>();
-        let inside = valued(None);
-        let (now, losses) = (
-            total(&inside),
-            -inside.iter().map(|value| value.1.min(0.0)).sum::<f64>(),
-        );
+        let inside = [false, true].map(|is_late| self.stakes(None, is_late, harm));
+        let now = inside[0].total();
+        let losses = -inside[0]
+            .at
+            .iter()
+            .map(|stake| stake.1.min(0.0))
+            .sum::<f64>();
         let mut best: (f64, Option<usize>, Option<Window>) = (1e-3, None, None);
         let mut consider = |gain: f64, old: Option<usize>, new: Option<Window>| {
             if gain > best.0 {
@@ -257,17 +315,18 @@ impl Fit<'_, '_> {
             }
         };
         for (k, old) in self.windows.iter().enumerate() {
-            let (values, baseline) = (valued(Some(k)), now - self.price(old));
-            consider(total(&values) - baseline, Some(k), None);
-            self.best_windows(old.feature, &values)
+            let stakes = self.stakes(Some(k), self.offers[old.feature].is_late, harm);
+            let baseline = now - self.price(old);
+            consider(stakes.total() - baseline, Some(k), None);
+            self.best_windows(old.feature, &stakes)
                 .into_iter()
                 .for_each(|(window, gain)| consider(gain - baseline, Some(k), Some(window)));
         }
         let has_room = self.windows.iter().map(Window::bounds).sum::<usize>() < MOST_BOUNDS;
-        for feature in (0..self.features.len())
-            .filter(|&feature| has_room && self.features[feature].1 + PRICE_OF_BOUND < losses)
+        for feature in (0..self.offers.len())
+            .filter(|&feature| has_room && self.offers[feature].price + PRICE_OF_BOUND < losses)
         {
-            self.best_windows(feature, &inside)
+            self.best_windows(feature, &inside[usize::from(self.offers[feature].is_late)])
                 .into_iter()
                 .for_each(|(window, gain)| consider(gain - now, None, Some(window)));
         }
@@ -277,10 +336,10 @@ impl Fit<'_, '_> {
     }
 
     /// The best window on a feature's magnitude and on its signed value, each with its net gain.
-    fn best_windows(&self, feature: usize, values: &[(usize, f64)]) -> [(Window, f64); 2] {
-        let (top, Feature { bins, grain, .. }) = (top(), self.features[feature].0);
+    fn best_windows(&self, feature: usize, stakes: &Stakes) -> [(Window, f64); 2] {
+        let (top, Feature { bins, grain, .. }) = (top(), &*self.offers[feature].feature);
         let mut signed = vec![0.0; 2 * top + 1];
-        for &(at, value) in values {
+        for &(at, value) in &stakes.at {
             if let Some(bin) = bins[at] {
                 signed[usize::from(bin)] += value;
             }
@@ -297,7 +356,7 @@ impl Fit<'_, '_> {
                 low: relaxed(&sums, low, -1, zero, *grain),
                 high: relaxed(&sums, high, 1, zero, *grain),
             };
-            (window, gain - self.price(&window))
+            (window, stakes.regardless + gain - self.price(&window))
         })
     }
 }
