@@ -67,8 +67,32 @@ pub fn from_logarithms(a: f64, b: f64) -> f64 {
     1.0 - (a + b).exp()
 }
 
+/// The cube in the closed form overflows a little before the result underflows.
+#[ofp_guard(domain(x = 2.0..=1e300))]
+pub fn second_difference(x: f64) -> f64 {
+    1.0 / (x + 1.0) - 2.0 / x + 1.0 / (x - 1.0)
+}
+
+#[ofp_guard(domain(a = -1e300..=1e300, b = -1e300..=1e300, c = -1e300..=1e300))]
+pub fn any_quadratic(a: f64, b: f64, c: f64) -> f64 {
+    (-b + (b * b - 4.0 * (a * c)).sqrt()) / (2.0 * a)
+}
+
+/// The numerator has a second root, at a rate of -2, where a series about zero is wrong.
+#[ofp_guard]
+pub fn annuity(payment: f64, rate: f64, periods: i32) -> f64 {
+    ((1.0 + rate).powi(periods) - 1.0) * (payment / rate)
+}
+
 #[test]
 fn record() {
+    std::hint::black_box([
+        second_difference(3.0),
+        any_quadratic(1.0, 5.0, 2.0),
+        annuity(1.0, 1e-18, 1),
+        annuity(100.0, 3e-9, 360),
+        annuity(1e4, 0.2, 600),
+    ]);
     for x in [0.11, 0.07, 0.013, 0.19] {
         std::hint::black_box([
             increment(1.0 + x, x / 2.0),
@@ -104,10 +128,17 @@ fn true_values() {
         (complex_root(9e6, 3.5e-7), 5.833333333333333e-11),
         (from_logarithms(-1e-12, -2e-12), 2.9999999999955e-12),
         (from_logarithms(-1.0, f64::NEG_INFINITY), 1.0),
+        (second_difference(1e103), 2e-309),
+        (any_quadratic(2.5e289, 1.8e155, -3800000000.0), 2.111111111104921e-146),
+        (any_quadratic(0.001, -1e200, 0.001), 1e203),
+        (any_quadratic(-1e-188, 4.2e-134, 2.7e-92), -6.428571428570445e41),
+        (any_quadratic(1e200, 1e-200, -1e200), 1.0),
+        (annuity(1.0, 1e-12, 2), 2.000000000001),
     ] {
         let ulps = (got / truth - 1.0).abs() / f64::EPSILON;
         assert!(ulps <= 8.0, "{got:e} for {truth:e}");
     }
+    assert_eq!(annuity(1.0, -2.0, 4), 0.0);
     assert!(log_mean(f64::NAN, 1.0).is_nan() && half_power(-1e-9).is_nan());
     assert!(increment(1.0, f64::INFINITY).is_nan());
 }

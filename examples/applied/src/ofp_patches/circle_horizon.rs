@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: applied::geometry::Circle::horizon 1cac69a1916a7054
 // splice: value site=0 inputs=1,10
-// checksum: fcaf5d84b16f6284
+// checksum: 59e3d2fe846a9f3e
 
 //! Accurate values for `applied::geometry::Circle::horizon`.
 
@@ -24,20 +24,25 @@ const SERIES_1: [f64; 6] = [
 /// Stands in for `self.radius * (self.radius / (self.radius + height)).acos()`, or gives `None`
 /// where that is to run as written.
 ///
-/// Inside its regions the original loses up to 3.7e12 ulps, and this at most 2.6 ulps. Sampled at
-/// 1051 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 8.2e12 ulps, and this at most 2.7 ulps. Sampled at
+/// 1195 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(radius: f64, height: f64) -> Option<f64> {
     // Series for large `radius`.
     let t = height / radius;
-    if t.abs() <= 0.0023 && height >= 0.0 && (1e-235..f64::INFINITY).contains(&radius) {
+    if t.abs() <= 0.0023
+        && height >= 0.0
+        && (f64::MIN_POSITIVE..f64::INFINITY).contains(&(radius + height))
+    {
         let u = radius.sqrt() * height.sqrt() * polynomial(&SERIES_1, t);
         return Some(u);
     }
     // An identity that does not cancel.
-    let u = (height / (radius + height) * 0.5).sqrt();
-    if (1e-154..0.3).contains(&u.abs()) {
-        return Some(radius * (2.0 * u.asin()));
+    if (f64::MIN_POSITIVE..0.2).contains(&t) {
+        let u = (height / (radius + height) * 0.5).sqrt();
+        if u != 0.0 {
+            return Some(radius * (2.0 * u.asin()));
+        }
     }
     None
 }
@@ -54,16 +59,16 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [25002.39705860928, 0.9864509684383554, 222.0937996183209],
-            [26630.632897170854, 20.36233277911599, 1041.0730175811955],
-            [2.188e6, 14.937041387033485, 8084.8080529564295],
-            [13785.86853162396, 2.506e-6, 0.26285884628452694],
-            [34785483.13380667, 2.5909695712182458e-6, 13.425954589511539],
-            [39876.882870409194, 184.22246154181386, 3825.714827428793],
-            [74582.62887832413, 173.8956365664537, 5088.112423723133],
-            [651352.2060313505, 1498.1880560672016, 44135.72898373108],
-            [2011409.684405888, 4632.903801046007, 136387.80121224202],
-            [8676014.779383318, 41960.0, 851568.4453489995],
+            [5607.893785119478, 1.0, 105.89674762306767],
+            [6791.259700169539, 0.03481080864276086, 21.744343266390626],
+            [750543.3463736057, 0.03427763327562788, 226.83407418343006],
+            [933410.3838653379, 2140.8603874484784, 63158.36245203094],
+            [51599999.99974677, 2.506e-6, 16.081641707198937],
+            [3757.0, 13.978505177847014, 323.58902050992094],
+            [10113.544464006736, 23.351480138956365, 686.6042768881496],
+            [108156.24357903369, 249.79234358169762, 7343.664886346567],
+            [933643.0574333529, 2147.3790320967123, 63262.15858793627],
+            [12329428.789373057, 34248.62121880961, 917922.4089986117],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);

@@ -2,29 +2,27 @@
 // function: applied::geometry::Circle::sagitta 26b8649b8b4eb61b
 // splice: value site=0 inputs=1,5 through=3
 // relies-on: applied::geometry::Circle::apothem a3493b1c9f4726fa
-// checksum: f4d4ac0a003f0fd5
+// checksum: dfcb2e9d0a36dd5b
 
 //! Accurate values for `applied::geometry::Circle::sagitta`.
 
 /// Stands in for `self.radius - self.apothem(half_chord)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses up to 3.0e16 ulps, and this at most 2.0 ulps. Sampled at
-/// 1069 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 3.0e16 ulps, and this at most 1.6 ulps. Sampled at
+/// 1001 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(radius: f64, half_chord: f64) -> Option<f64> {
-    // Series for large `radius`.
-    let t = half_chord * half_chord / (radius * radius);
-    if t.abs() <= 7.8e-17 && (1e-25..f64::INFINITY).contains(&radius) {
-        return Some(0.5 * half_chord * half_chord / radius);
-    }
-    // An identity that does not cancel.
-    if (1e-85..1e145).contains(&radius)
-        && (half_chord / radius).abs() < 0.7
-        && half_chord.abs() >= 1e-154
-    {
-        let u = half_chord * half_chord;
-        return Some(u / ((radius * radius - u).sqrt() + radius));
+    if half_chord.abs() >= 1e-90 {
+        // Series for large `radius`.
+        let t = half_chord * half_chord;
+        if (t / (radius * radius)).abs() <= 7.8e-17 && radius > 0.0 && radius < 1e154 {
+            return Some(t * 0.5 / radius);
+        }
+        // An identity that does not cancel.
+        if (half_chord / radius).abs() < 0.6 && radius > 0.0 && radius < 1e154 {
+            return Some(t / ((radius * radius - t).sqrt() + radius));
+        }
     }
     None
 }
@@ -41,16 +39,16 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [47001043.58323793, 0.4151019773950103, 1.8330406997462792e-9],
-            [249.1884999039812, 2.2006298430383745e-6, 9.717085074024577e-15],
-            [10.22528089769945, 8.636103689540459e-8, 3.646955408006167e-16],
-            [5120.450876980992, 3.5348801542764652e-6, 1.2201442807771703e-15],
-            [212572765.05753314, 1.4070001567893945e-9, 4.656404221560522e-27],
-            [8.762942045274087, 0.6914329949907213, 0.027321076947304096],
-            [40.229095873170735, 0.07156032634448548, 6.364652555893825e-5],
-            [1452.7004559192678, 0.00015061275954143468, 7.807598340131152e-12],
-            [247.05309875730563, 2.314281323547594e-6, 1.0839568642250885e-14],
-            [71943.80480822556, 0.0006353904798800157, 2.8058083875207975e-12],
+            [113.52298310200482, 1.0026078395890836e-6, 4.4273963409781875e-15],
+            [71149628.13879392, 0.6283313931564328, 2.7744371260504256e-9],
+            [6760059.298330931, 0.05446087008689479, 2.1937576578314472e-10],
+            [114591762.56668219, 0.1302747063739371, 7.405200313128802e-11],
+            [286788794.4183744, 1.407e-9, 3.451405770603506e-27],
+            [9.010685076407803, 0.6896697676720274, 0.02643212150067247],
+            [12.944636496197417, 0.15184944922703852, 0.0008906796474185677],
+            [25082.499869834224, 0.39759320121434605, 3.1512081029036274e-6],
+            [61406.38911494153, 0.0006645719533243278, 3.596172055635884e-12],
+            [739725.4424651997, 0.006533078214591203, 2.8849292256142795e-11],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);

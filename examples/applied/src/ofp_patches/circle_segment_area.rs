@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: applied::geometry::Circle::segment_area 9499e644044e654a
 // splice: value site=0 inputs=3,8
-// checksum: 2549d2856c85025d
+// checksum: b894c57a9f2848f7
 
 //! Accurate values for `applied::geometry::Circle::segment_area`.
 
@@ -25,7 +25,7 @@ const SERIES_1: [f64; 9] = [
 /// that is to run as written.
 ///
 /// Inside its regions the original loses up to 9.5e15 ulps, and this at most 3.0 ulps. Sampled at
-/// 957 inputs that it was not fitted to, seams and extremes among them.
+/// 1104 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(radius: f64, angle: f64) -> Option<f64> {
     // Taylor series about `angle = 0.0`.
@@ -49,10 +49,10 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [1.584986926996267, 0.30933622400017957, 0.006167147965363465],
-            [3.8287760451779866, 0.01500927819046781, 4.1306006753971e-6],
-            [92.86989237893343, 4.107608072037494e-6, 4.981218982065829e-14],
-            [0.8484068851297846, 5.081249633895333e-11, 7.869347389860369e-33],
-            [0.002776842949317175, 1.079e-12, 8.072084952367798e-43],
+            [0.2818793880874375, 0.013876570164761843, 1.7692435481777557e-8],
+            [18.848592176938826, 3.6746071317808416e-6, 1.4689578361929327e-15],
+            [39.73, 2.963000002869412e-9, 3.421770200200499e-24],
+            [730.9318973550514, 2.4663226419846383e-12, 6.679166242516003e-31],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: applied::physics::langevin 7bb43db996ca3967
 // splice: value site=3 inputs=1,2
-// checksum: a7d480b2f92592c6
+// checksum: 51461429cc5e8cb1
 
 //! Accurate values for `applied::physics::langevin`.
 
@@ -9,7 +9,7 @@ use ofp_runtime::numbers::polynomial;
 
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 22] = [
+const SERIES_1: [f64; 19] = [
     0.3333333333333333,      // 1/3
     -0.022222222222222223,   // -1/45
     0.0021164021164021165,   // 2/945
@@ -29,9 +29,6 @@ const SERIES_1: [f64; 22] = [
     2.499967277122081e-17,
     -2.532996435740635e-18,
     2.566461970282629e-19,
-    -2.6003696460137274e-20,
-    2.63472530441538e-21,
-    -2.669534864157395e-22,
 ];
 
 /// Coefficients, from the constant term up.
@@ -48,19 +45,19 @@ const SERIES_2: [f64; 7] = [
 
 /// Stands in for `1.0 / x.tanh() - 1.0 / x`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.7 ulps. Sampled at 1131
+/// Inside its regions the original loses every digit, and this at most 1.9 ulps. Sampled at 1431
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(field: f64, moment: f64) -> Option<f64> {
-    // Taylor series about `field = 0.0`.
-    let t = field * field * (moment * moment);
-    if t.abs() <= 0.043 {
-        return Some(moment * polynomial(&SERIES_2, t) * field);
-    }
     // Taylor series about `field * moment = 0.0`.
-    let u = field * moment;
-    if u.abs() <= 1.3 && u != 0.0 {
-        return Some(u * polynomial(&SERIES_1, u * u));
+    let t = field * moment;
+    if t != 0.0 && t.abs() <= 0.2 {
+        return Some(t * polynomial(&SERIES_2, t * t));
+    }
+    // Taylor series about `field = 0.0`.
+    let u = field * field * (moment * moment);
+    if u.abs() <= 1.3 && field > -100.0 {
+        return Some(t * polynomial(&SERIES_1, u));
     }
     None
 }
@@ -77,16 +74,16 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [0.520458301682963, 0.39842656532279347, 0.06892413095030521],
-            [0.6429494003834277, 0.31948280792491757, 0.06827859550187769],
-            [0.20627870747386107, 0.14098685457119847, 0.009693648799972783],
-            [8.021e-9, 2.0643173534084864, 5.5192964972298225e-9],
-            [1.229e-12, 0.002548, 1.0438306666666666e-15],
-            [0.4475280992517073, 1.0000017114934885, 0.14722171300210007],
-            [0.5361980083189279, 0.40178342430714886, 0.0715906041134286],
-            [0.4445222350702396, 0.4665019948731358, 0.06892614555761731],
-            [1.8926488683489124, 0.10956306634636113, 0.06892413095030521],
-            [0.034987304117677955, 5.926918275826762, 0.06892495011415876],
+            [0.6037197838466865, 0.331279519656738, 0.06648956343947271],
+            [0.13486980485756567, 1.477141835929322, 0.0662322278784759],
+            [0.07365049819462315, 0.04124244098573095, 0.001012508152322409],
+            [4.549711517874761e-9, 1.9566435161509619, 2.9673878472690005e-9],
+            [1.229e-12, 0.0045265147639750435, 1.8543622149751095e-15],
+            [0.6038368433386844, 0.36124294928017636, 0.07248099574471022],
+            [0.8893824586920688, 0.22778424791922983, 0.06734505714947647],
+            [0.8880723646342866, 0.22520687273312598, 0.06648956343947272],
+            [0.11106745023935959, 1.8007343756089405, 0.06649054744012105],
+            [0.04738551162379489, 5.218821640820323, 0.08209804423161575],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);

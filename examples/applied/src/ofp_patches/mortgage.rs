@@ -1,30 +1,36 @@
 // ofp-patch: 1
 // function: applied::finance::mortgage fd6b6d6c8da34cb5
 // splice: value site=0 inputs=2,3,11
-// checksum: 12083ce9db491cb8
+// checksum: 8935145d7beb9cdf
 
 //! Accurate values for `applied::finance::mortgage`.
 
 /// Stands in for `principal * rate / (1.0 - (1.0 + rate).powf(-f64::from(periods)))`, or gives
 /// `None` where that is to run as written.
 ///
-/// Inside its regions the original loses up to 5.8e14 ulps, and this at most 3.1 ulps. Sampled at
-/// 1087 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses every digit, and this at most 2.1 ulps. Sampled at 1147
+/// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(principal: f64, rate: f64, periods: f64) -> Option<f64> {
-    // Taylor series about `rate = 0.0`.
-    let t = rate * periods;
-    if t != 0.0 && t.abs() < 3e-5 && principal.abs() < 1e305 {
-        let u = principal * (periods / 12.0 - 1.0 / (12.0 * periods));
-        let v = 0.5 * principal * (1.0 + 1.0 / periods) + rate * u;
-        return Some(principal / periods + rate * v);
-    }
-    // An identity that does not cancel.
-    let u = principal * rate;
-    if u.is_normal() {
-        let v = periods * rate.ln_1p();
-        if (f64::MIN_POSITIVE..7.0).contains(&v.abs()) {
-            return Some(-u / (-v).exp_m1());
+    if (1e-150..=1e160).contains(&principal.abs()) {
+        // Taylor series about `rate = 0.0`.
+        let t = rate * periods;
+        if t != 0.0 && t.abs() < 3e-8 {
+            let u = rate * (0.5 * principal * (1.0 + 1.0 / periods));
+            return Some(principal / periods + u);
+        }
+        // Taylor series about `rate = 0.0`.
+        if periods != 0.0 && t.abs() < 3e-5 {
+            let u = principal * (periods / 12.0 - 1.0 / (12.0 * periods));
+            let v = 0.5 * principal * (1.0 + 1.0 / periods) + rate * u;
+            return Some(principal / periods + rate * v);
+        }
+        // An identity that does not cancel.
+        if periods != 0.0 && (1e-13..0.15).contains(&rate.abs()) {
+            let u = periods * rate.ln_1p();
+            if u > -7.0 {
+                return Some(-principal * rate / (-u).exp_m1());
+            }
         }
     }
     None
@@ -42,16 +48,21 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [2.2304423334378765, 1.0258262211885989e-5, 1.0, 2.2304652139001813],
-            [6.805559357703393, 6.679904003391924e-7, 16.0, 0.4253498749486651],
-            [3.5451832218756847, 1.5048623667526304e-10, 3.0, 1.1817277409808957],
-            [378.7619189116423, 3.7415128739631865e-13, 1.0, 378.761918911784],
-            [8.13e6, 1.26704316646414e-14, 83.0, 97951.8072289678],
-            [6.697175086213903, 0.0036557072779240234, 1.0, 6.721657997918107],
-            [19.246040279562557, 0.008828, 15.0, 1.3755426688156336],
-            [4.99212294230734, 0.0005431400175844533, 262.0, 0.020446923214827967],
-            [2905715.780933946, 0.0017562063521369205, 9.0, 325698.9619342165],
-            [4959154.378378103, 6.745549524257341e-8, 452.0, 10971.74811514134],
+            [22.392572563743357, 1.3189017267464229e-8, 2.0, 11.196286503373699],
+            [117.7387780335689, 8.575174906775291e-9, 3.0, 39.24626001761005],
+            [252.11118626502483, 3.769733699356833e-10, 25.0, 10.08444750002138],
+            [7.38323347657044, 1.652e-15, 1.0, 7.383233476570452],
+            [6383733.993582862, 1.7126975548507545e-15, 317.0, 20137.962124872556],
+            [1.1626150116402592, 8.610324383300529e-6, 1.0, 1.1626250221326422],
+            [3.097487961518892, 6.512993505166742e-7, 1.0, 3.0974899789107897],
+            [52.3651878864296, 8.085879945739484e-7, 19.0, 2.756084805583121],
+            [58.60475115331644, 4.649906703468861e-8, 330.0, 0.17759152167554887],
+            [7254674.530642972, -0.0, 7.0, 1036382.0758061389],
+            [7.174978622243344, 0.008631991915777279, 1.0, 7.236912979706424],
+            [8.697877343048177, 0.007170305248991281, 16.0, 0.5773411737218759],
+            [285.20217983384254, 0.003225769666147254, 8.0, 36.16971492804804],
+            [65.00905875393018, 8.110607327186329e-7, 37.0, 1.7570286637407295],
+            [4729597.138849928, 1.5466096392972148e-7, 194.0, 24379.734324226065],
         ];
         for case in cases {
             let got = super::value(case[0], case[1], case[2]);

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: applied::statistics::poisson_deviance 74c1a85edbbff5ec
 // splice: value site=5 inputs=7,11
-// checksum: fa42d9654b9d59fe
+// checksum: d269f68b6a439fc1
 
 //! Accurate values for `applied::statistics::poisson_deviance`.
 //!
@@ -56,7 +56,31 @@ const SERIES_1: [f64; 39] = [
 
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_2: [f64; 40] = [
+const SERIES_2: [f64; 19] = [
+    0.5,                   // 1/2
+    -0.3333333333333333,   // -1/3
+    0.25,                  // 1/4
+    -0.2,                  // -1/5
+    0.16666666666666666,   // 1/6
+    -0.14285714285714285,  // -1/7
+    0.125,                 // 1/8
+    -0.1111111111111111,   // -1/9
+    0.1,                   // 1/10
+    -0.09090909090909091,  // -1/11
+    0.08333333333333333,   // 1/12
+    -0.07692307692307693,  // -1/13
+    0.07142857142857142,   // 1/14
+    -0.06666666666666667,  // -1/15
+    0.0625,                // 1/16
+    -0.058823529411764705, // -1/17
+    0.05555555555555555,   // 1/18
+    -0.05263157894736842,  // -1/19
+    0.05,                  // 1/20
+];
+
+/// Coefficients, from the constant term up.
+#[rustfmt::skip]
+const SERIES_3: [f64; 40] = [
     0.3333333333333333,    // 1/3
     -0.25,                 // -1/4
     0.2,                   // 1/5
@@ -102,22 +126,25 @@ const SERIES_2: [f64; 40] = [
 /// Stands in for `observed * (observed / expected).ln() - (observed - expected)`, or gives `None`
 /// where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 2.2 ulps. Sampled at 917
+/// Inside its regions the original loses every digit, and this at most 2.5 ulps. Sampled at 1103
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(observed: f64, expected: f64) -> Option<f64> {
+    // Taylor series about `expected = observed`.
+    let t = expected - observed;
+    let u = t / observed;
+    if u.abs() <= 0.14 {
+        return Some(polynomial(&SERIES_2, u) / observed * t * t);
+    }
     // Taylor series about `observed / expected = 1.0`.
-    let t = observed / expected - 1.0;
-    if t.abs() <= 0.4 && (0.02..3e6).contains(&observed.abs()) && t <= -0.25 {
-        let u = expected - observed;
-        let v = observed * (-0.5 - t * polynomial(&SERIES_2, t)) - u;
-        return Some(-u * u * v / (expected * expected));
+    let v = observed / expected - 1.0;
+    if v.abs() <= 0.4 && (0.015..1e6).contains(&observed.abs()) {
+        let w = observed * (-0.5 - v * polynomial(&SERIES_3, v)) - t;
+        return Some(-t * t * w / (expected * expected));
     }
     // Taylor series about `expected = observed`.
-    let u = expected - observed;
-    let v = u / observed;
-    if v.abs() <= 0.4 {
-        return Some(polynomial(&SERIES_1, v) / observed * u * u);
+    if u.abs() <= 0.4 {
+        return Some(polynomial(&SERIES_1, u) / observed * t * t);
     }
     None
 }
@@ -134,16 +161,20 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [0.9547521936446823, 1.325865660178435, 0.057602414991788045],
-            [0.5890970341016162, 0.7855513403255064, 0.026915183185701175],
-            [9.458298306140641, 12.614395981157715, 0.43261646670242326],
-            [1209.0124291094874, 1612.0165721459832, 55.19294181031661],
-            [251590.4817864156, 347830.15923132875, 14746.597144033574],
-            [0.999996548659141, 0.9999965572259155, 3.6694939206878385e-17],
-            [0.5893199154972286, 0.7857481009567412, 0.02690025067813303],
-            [0.2701006770377659, 0.2701006796456426, 1.25897885067046e-17],
-            [32.77284815694295, 32.772847808149095, 1.85606623261121e-15],
-            [367267.99197892915, 375584.059444552, 92.7530347069581],
+            [1.0284495644780192, 1.0284495732327603, 3.726264023546544e-17],
+            [1.9569642136322327, 1.9569642288757823, 5.936894491032795e-17],
+            [0.2405697990582353, 0.2710803621775176, 0.0017853156517057852],
+            [40.54523904135843, 40.54558060537973, 1.438705606323e-9],
+            [338913.6579568772, 329866.51933417626, 122.94748164621635],
+            [1.1618879604753165, 0.8344830387538755, 0.05716732321622942],
+            [0.610476087075554, 0.6959492637578057, 0.005477832540598201],
+            [0.24458818895369364, 0.27996694548137185, 0.0023359660767985234],
+            [31.876418038699203, 37.964718557527924, 0.5165965637300969],
+            [404919.44145155256, 289518.9992755638, 20436.75497326918],
+            [1.184425842196863, 0.8422978973565931, 0.06161874040266557],
+            [1.6651965045559947, 1.1885839662900484, 0.08485922332916149],
+            [2435.9255791848805, 1739.9190684365033, 123.65370080689947],
+            [78337.57981786056, 55955.3710599656, 3976.2722688453287],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: applied::physics::redshift f08fac1887ba58d5
 // splice: value site=7 inputs=15,14
-// checksum: 18bbfb72378a5ab9
+// checksum: 8d87a4dc0d41403f
 
 //! Accurate values for `applied::physics::redshift`.
 
@@ -18,8 +18,8 @@ const SERIES_1: [f64; 3] = [
 /// Stands in for `1.0 / (1.0 - schwarzschild / radius).sqrt() - 1.0`, or gives `None` where that is
 /// to run as written.
 ///
-/// Inside its regions the original loses up to 3.3e16 ulps, and this at most 2.5 ulps. Sampled at
-/// 1219 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 3.3e16 ulps, and this at most 1.5 ulps. Sampled at
+/// 1332 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(radius: f64, schwarzschild: f64) -> Option<f64> {
     // Taylor series about `schwarzschild / radius = 0.0`.
@@ -28,9 +28,11 @@ pub(crate) fn value(radius: f64, schwarzschild: f64) -> Option<f64> {
         return Some(t * polynomial(&SERIES_1, t));
     }
     // An identity that does not cancel.
-    if radius >= 0.02 && schwarzschild > -1e307 && t.abs() < 0.9 {
+    if radius >= 0.02 && schwarzschild.abs() < 3e12 {
         let u = (1.0 - t).sqrt();
-        return Some(schwarzschild / (radius * u * (u + 1.0)));
+        if u.abs() >= 0.25 {
+            return Some(schwarzschild / (radius * u * (u + 1.0)));
+        }
     }
     None
 }
@@ -47,16 +49,16 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [369025.4154497254, 1.1750182031817018, 1.5920597336083455e-6],
-            [3387013.535165903, 10.151280948774875, 1.4985626218908264e-6],
-            [14041559752.737316, 1.193, 4.2481035621539546e-11],
-            [9270448925180.855, 88.91800109831857, 4.795776440633566e-12],
-            [5.11e14, 3896.18940484615, 3.812318400066957e-12],
-            [369006.80584934144, 1.1808217787178927, 1.60000384001024e-6],
-            [497298.20443723415, 1.5968175752429288, 1.6054968694079869e-6],
-            [4999261.013378245, 15.999109144182764, 1.6001512526421788e-6],
-            [30026076.66933221, 96.17597720438702, 1.6015447057702188e-6],
-            [1055241442.250438, 3376.7782982789154, 1.600006532808573e-6],
+            [564999.9073607769, 1.8074589005123773, 1.5995252508719588e-6],
+            [6260250.220039156, 20.0328007041253, 1.60000384001024e-6],
+            [179866293.4904226, 574.8960657833255, 1.5981244533387118e-6],
+            [95131588578417.5, 0.03592216786088198, 1.8880252289317732e-16],
+            [5.11e14, 3535.9860460012687, 3.4598689295690998e-12],
+            [512550.757816252, 1.7979192440412155, 1.753898464373016e-6],
+            [462090.3061009708, 15.56162283678068, 1.6838717117699706e-5],
+            [565838.253089621, 2532.5543860949006, 0.002245418658222442],
+            [12363265.129664537, 4399.764410477094, 0.00017798449818688718],
+            [1176307572.22218, 3764.1842311109763, 1.6000038400102403e-6],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);

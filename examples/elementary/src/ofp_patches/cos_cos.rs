@@ -1,14 +1,14 @@
 // ofp-patch: 1
 // function: elementary::functions::cos_cos ec9d1bea7edb5bf9
 // splice: value site=0 inputs=3
-// checksum: 64f50ad986634cc5
+// checksum: ce59b6dc93ebb418
 
 //! Accurate values for `elementary::functions::cos_cos`.
 
 /// Stands in for `(x + 1e-6).cos() - x.cos()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses up to 8.8e15 ulps, and this at most 1.8 ulps. Sampled at
-/// 560 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 9.2e15 ulps, and this at most 1.8 ulps. Sampled at
+/// 900 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
     if x.abs() <= 0.5 {
@@ -35,15 +35,14 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [-6.2e-9, -4.937999999999593e-13],
-            [6.2e-9, -5.061999999999573e-13],
-            [5.79647459350084e-9, -5.057964745934581e-13],
-            [9.558140554256699e-87, -4.999999999999583e-13],
-            [-0.0, -4.999999999999583e-13],
+            [-5.597224979742863e-9, -4.944027750202163e-13],
+            [-5.133199914692573e-216, -4.999999999999583e-13],
+            [0.0, -4.999999999999583e-13],
             [0.5, -4.79425977395404e-7],
-            [-0.2803331094700514, 2.7667528941175227e-7],
-            [1.1687834588594836e-5, -1.218783458829259e-11],
-            [-4.999302254731036e-7, -6.977452689636618e-17],
-            [6.200000000000001e-9, -5.061999999999573e-13],
+            [-0.3006398181306337, 2.961309101644341e-7],
+            [-9.105367421328629e-7, 4.105367421328343e-13],
+            [-4.120751648575642e-7, -8.792483514243198e-14],
+            [-6.200000000000001e-9, -4.937999999999593e-13],
         ];
         for case in cases {
             let got = super::value(case[0]);

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: elementary::functions::cos_sin 10ca7dbb605137fc
 // splice: value site=0 inputs=4
-// checksum: f938ead583a9909f
+// checksum: ba57972e1b28f2fe
 
 //! Accurate values for `elementary::functions::cos_sin`.
 
@@ -26,7 +26,7 @@ const SERIES_1: [f64; 12] = [
 
 /// Stands in for `(1.0 - x.cos()) / x.sin()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.2 ulps. Sampled at 714
+/// Inside its regions the original loses every digit, and this at most 1.3 ulps. Sampled at 1151
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -54,14 +54,14 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [1.5e-8, 7.5e-9],
-            [1.4998748568450458e-8, 7.499374284225229e-9],
-            [-1.1890559617772722e-8, -5.945279808886361e-9],
-            [3.558460982099722e-102, 1.779230491049861e-102],
+            [1.4997596545111934e-8, 7.498798272555967e-9],
+            [-1.2207913877245821e-8, -6.103956938622911e-9],
+            [1.1057755456960191e-102, 5.528877728480096e-103],
             [-4.897876499090731e-308, -2.4489382495453653e-308],
             [0.2033393928956121, 0.10202146159765917],
-            [-0.09420218294194715, -0.04713595386675543],
-            [4.094363253173655e-6, 2.0471816265896875e-6],
-            [1.6264101210587067e-8, 8.132050605293533e-9],
+            [0.08607467242861677, 0.043063927343401434],
+            [1.3151542890208959e-6, 6.575771445105427e-7],
+            [1.6523025428226585e-8, 8.261512714113293e-9],
             [1.5000000000000002e-8, 7.500000000000001e-9],
         ];
         for case in cases {

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: elementary::functions::cos_x2 4ba6d9aef3f708ca
 // splice: value site=0 inputs=4
-// checksum: 23e27ee47bef28fc
+// checksum: 747000ccc5cf00f5
 
 //! Accurate values for `elementary::functions::cos_x2`.
 
@@ -21,7 +21,7 @@ const SERIES_1: [f64; 7] = [
 
 /// Stands in for `(1.0 - x.cos()) / (x * x)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 560
+/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 840
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -49,15 +49,15 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [1.5e-8, 0.5],
-            [1.499678393236436e-8, 0.5],
-            [-1.2420478675671416e-8, 0.5],
-            [-6.737311731387954e-76, 0.5],
+            [-1.4997941907234147e-8, 0.5],
+            [-1.1012108818823236e-8, 0.5],
+            [-4.802327614083861e-69, 0.5],
             [-0.0, 0.5],
             [-0.32265675771558766, 0.49567721767002526],
-            [-0.09420218294194715, 0.49963035721969085],
-            [-1.9155361777607514e-5, 0.49999999998471134],
-            [-1.7751689699693898e-8, 0.5],
-            [1.5000000000000002e-8, 0.5],
+            [0.12131019288416178, 0.49938712725225143],
+            [-3.111226882541395e-6, 0.49999999999959666],
+            [-1.6502588127449947e-8, 0.5],
+            [-1.5000000000000002e-8, 0.5],
         ];
         for case in cases {
             let got = super::value(case[0]);

@@ -1,14 +1,14 @@
 // ofp-patch: 1
 // function: elementary::functions::exp_1 c25bb02cbd54ab7b
 // splice: value site=0 inputs=2
-// checksum: e00f584bac81e386
+// checksum: 6f778c8e56d11a87
 
 //! Accurate values for `elementary::functions::exp_1`.
 
 /// Stands in for `x.exp() - 1.0`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses up to 9.5e15 ulps, and this at most 0.6 ulps. Sampled at
-/// 480 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 9.5e15 ulps, and this at most 0.7 ulps. Sampled at
+/// 720 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
     if x.abs() <= 0.5 {
@@ -34,14 +34,14 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [3.9e-17, 3.9e-17],
-            [-3.7105640606303494e-17, -3.7105640606303494e-17],
-            [2.757862218512873e-57, 2.757862218512873e-57],
+            [-3.9e-17, -3.9e-17],
+            [-3.640726807992909e-17, -3.640726807992909e-17],
+            [-9.966751631185334e-50, -9.966751631185334e-50],
             [f64::MIN_POSITIVE, f64::MIN_POSITIVE],
-            [0.05041926074163733, 0.05171194548445693],
-            [3.307111204120952e-5, 3.307165889646369e-5],
-            [-3.6071943468361957e-16, -3.607194346836195e-16],
-            [4.311601503585414e-17, 4.311601503585414e-17],
+            [0.056615626897689134, 0.058248969771684284],
+            [-2.3919395539724928e-5, -2.3919109473264285e-5],
+            [-3.0957606377532565e-16, -3.095760637753256e-16],
+            [-4.282103115163342e-17, -4.282103115163342e-17],
             [-3.9000000000000005e-17, -3.9000000000000005e-17],
         ];
         for case in cases {

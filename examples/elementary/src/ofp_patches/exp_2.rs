@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: elementary::functions::exp_2 e16ee897ba6c52fa
 // splice: value site=0 inputs=4
-// checksum: a1c3d2dc39296089
+// checksum: a2135fbf86e53b23
 
 //! Accurate values for `elementary::functions::exp_2`.
 
@@ -22,7 +22,7 @@ const SERIES_1: [f64; 7] = [
 /// Stands in for `(x.exp() - 2.0 + (-x).exp()) / x`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.3 ulps. Sampled at 560
+/// Inside its regions the original loses every digit, and this at most 1.3 ulps. Sampled at 840
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -49,14 +49,15 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
+            [1.5e-8, 1.5e-8],
             [-1.5e-8, -1.5e-8],
-            [1.4164357280864859e-8, 1.4164357280864859e-8],
-            [-2.6269861385736993e-15, -2.6269861385736993e-15],
+            [-1.4124432150144145e-8, -1.4124432150144145e-8],
+            [-5.677955401123708e-16, -5.677955401123708e-16],
             [f64::MIN_POSITIVE, f64::MIN_POSITIVE],
             [-0.4645319116313076, -0.47294567110720476],
             [-0.16336910281899714, -0.16373277904187317],
-            [-3.77991357981497e-5, -3.7799135802650235e-5],
-            [1.697734163465078e-8, 1.697734163465078e-8],
+            [-3.5227373831662105e-5, -3.5227373835305106e-5],
+            [1.6327064037688954e-8, 1.6327064037688954e-8],
             [-1.5000000000000002e-8, -1.5000000000000002e-8],
         ];
         for case in cases {

@@ -1,12 +1,9 @@
 // ofp-patch: 1
 // function: elementary::functions::exp_exp 4fc90153263c3e9a
 // splice: value site=0 inputs=2
-// checksum: 2d49744d670216b1
+// checksum: 641551150a86a379
 
 //! Accurate values for `elementary::functions::exp_exp`.
-
-// These numbers are computed, even where they look like named constants.
-#![allow(clippy::approx_constant)]
 
 use ofp_runtime::numbers::polynomial;
 
@@ -25,8 +22,8 @@ const SERIES_1: [f64; 8] = [
 
 /// Stands in for `x.exp() - (-x).exp()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses up to 9.5e15 ulps, and this at most 1.2 ulps. Sampled at
-/// 645 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 9.5e15 ulps, and this at most 1.3 ulps. Sampled at
+/// 1085 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
     if x.abs() <= 0.5 {
@@ -53,15 +50,15 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [-1e-8, -2e-8],
-            [9.998533246573103e-9, 1.9997066493146206e-8],
-            [-6.416459159862329e-9, -1.2832918319724658e-8],
-            [-2.319484492551478e-163, -4.638968985102956e-163],
+            [9.996856605162465e-9, 1.999371321032493e-8],
+            [6.053010475029989e-9, 1.2106020950059977e-8],
+            [1.7986726886375617e-184, 3.5973453772751234e-184],
             [1.4178004887334004e-308, 2.835600977466801e-308],
-            [-0.0311293544660608, -0.06226876458173052],
-            [3.7643798704954244e-5, 7.528759742768961e-5],
-            [-1.7025110121502572e-8, -3.4050220243005144e-8],
-            [-1.0471277373691182e-8, -2.0942554747382364e-8],
-            [-1.0000000000000002e-8, -2.0000000000000004e-8],
+            [0.056615626897689134, 0.1132917540649224],
+            [-0.002670874997775622, -0.005341756346514325],
+            [-3.231866073259682e-8, -6.463732146519366e-8],
+            [-1.0338110655326708e-8, -2.0676221310653417e-8],
+            [1.0000000000000002e-8, 2.0000000000000004e-8],
         ];
         for case in cases {
             let got = super::value(case[0]);

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: elementary::functions::exp_x 529eedb86a2af054
 // splice: value site=0 inputs=3
-// checksum: e0dac62e7b4d8491
+// checksum: 4e4bdbb5516670bb
 
 //! Accurate values for `elementary::functions::exp_x`.
 
@@ -28,13 +28,13 @@ const SERIES_1: [f64; 14] = [
 
 /// Stands in for `(x.exp() - 1.0) / x`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.8 ulps. Sampled at 640
+/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 840
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // A series without the terms that cancel.
-    if x.abs() <= 1e-8 {
-        return Some(1.0 + 0.5 * x);
+    if x.abs() <= 3.9e-17 {
+        return Some(1.0);
     }
     // A series without the terms that cancel.
     if x.abs() <= 0.46 {
@@ -55,16 +55,16 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [1e-8, 1.000000005],
-            [-9.94613421376316e-9, 0.9999999950269329],
-            [-2.854741698527124e-24, 1.0],
-            [1.224656864925976e-279, 1.0],
+            [3.9e-17, 1.0],
+            [3.889229768524114e-17, 1.0],
+            [4.287903026612871e-18, 1.0],
+            [-3.4177644100999524e-186, 1.0],
             [0.0, 1.0],
-            [-0.04710175500540019, 0.9768145716325498],
-            [-0.02013167041172847, 0.9900013735569859],
-            [5.56035721256481e-6, 1.0000027801837592],
-            [1.1182377866502496e-8, 1.0000000055911888],
-            [1.0000000000000002e-8, 1.000000005],
+            [-0.03546532614704298, 0.9824751229294384],
+            [0.01291177775710566, 1.0064837644687308],
+            [8.827956161447868e-13, 1.0000000000004414],
+            [-5.1534250923519827e-17, 1.0],
+            [-3.9000000000000005e-17, 1.0],
         ];
         for case in cases {
             let got = super::value(case[0]);

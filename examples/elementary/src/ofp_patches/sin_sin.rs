@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: elementary::functions::sin_sin ed60261635652ef5
 // splice: value site=0 inputs=3
-// checksum: d44a2074dd15fc7d
+// checksum: 1decd0db9af21bcd
 
 //! Accurate values for `elementary::functions::sin_sin`.
 
@@ -26,7 +26,7 @@ const SERIES_1: [f64; 8] = [
 /// Stands in for `(x + 1e-6).sin() - x.sin()`, or gives `None` where that is to run as written.
 ///
 /// Inside its regions the original loses up to 9.3e15 ulps, and this at most 1.8 ulps. Sampled at
-/// 240 inputs that it was not fitted to, seams and extremes among them.
+/// 360 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // Taylor series about `x = 1.5707958267948967`.
@@ -50,9 +50,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [1.0708, 4.794218762679823e-7],
-            [1.1233305614523168, 4.326817447778376e-7],
-            [1.422364381851853, 1.478870073989695e-7],
-            [1.5707958267927087, 2.187936613672315e-18],
+            [1.1300890430649237, 4.265788223803856e-7],
+            [1.4332549557283072, 1.3710762636150866e-7],
+            [1.5707958267927058, 2.1908231935363402e-18],
             [2.0708, -4.794292009320344e-7],
         ];
         for case in cases {

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: elementary::functions::sin_tan d1fdda4e91696162
 // splice: value site=0 inputs=2
-// checksum: 4d7da997ed0b8388
+// checksum: b3a35f8c654fa7f1
 
 //! Accurate values for `elementary::functions::sin_tan`.
 
@@ -23,7 +23,7 @@ const SERIES_1: [f64; 9] = [
 
 /// Stands in for `(x - x.sin()) / (x - x.tan())`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 495
+/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 736
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -50,15 +50,15 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [6.4e-9, -0.5],
-            [-5.987456003418337e-9, -0.5],
-            [-1.1963274577047227e-16, -0.5],
+            [-6.4e-9, -0.5],
+            [5.853438131812051e-9, -0.5],
+            [-8.782423507289262e-18, -0.5],
             [-0.0, -0.5],
-            [-0.46293364298412576, -0.45222130612991235],
-            [-0.2313311761438107, -0.487986902468316],
-            [-3.77991357981497e-5, -0.4999999996785257],
-            [-7.327496659731381e-9, -0.5],
-            [6.400000000000001e-9, -0.5],
+            [0.47395076698638894, -0.44994223687143564],
+            [-0.3006398181306337, -0.47974213020036144],
+            [-0.016193087411836088, -0.49994100204502856],
+            [7.786799472647216e-9, -0.5],
+            [-6.400000000000001e-9, -0.5],
         ];
         for case in cases {
             let got = super::value(case[0]);

@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: elementary::functions::x_tan d95dad99e1805df8
 // splice: value site=0 inputs=3
-// checksum: 029eb4f1a35355f3
+// checksum: 7adca2612a97283a
 
 //! Accurate values for `elementary::functions::x_tan`.
 
@@ -26,7 +26,7 @@ const SERIES_1: [f64; 12] = [
 
 /// Stands in for `1.0 / x - 1.0 / x.tan()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.5 ulps. Sampled at 716
+/// Inside its regions the original loses every digit, and this at most 1.5 ulps. Sampled at 1150
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -54,19 +54,19 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [1.7e-8, 5.666666666666667e-9],
-            [1.699316345956684e-8, 5.664387819855613e-9],
-            [-1.2344680936937136e-8, -4.114893645645712e-9],
-            [6.8479537043809395e-133, 2.2826512347936466e-133],
+            [1.6996032874607995e-8, 5.665344291535998e-9],
+            [1.2674371793033363e-8, 4.224790597677788e-9],
+            [9.901148623321677e-116, 3.300382874440559e-116],
             [6.83212595006349e-308, 2.27737531668783e-308],
-            [-0.46293364298412576, -0.1565618685015211],
-            [0.2398605005212927, 0.08026185485046128],
-            [-0.02013167041172847, -0.006710738123063765],
-            [2.0794863457226477e-8, 6.931621152408826e-9],
+            [0.47395076698638894, 0.16040121542282101],
+            [-0.2558089194233649, -0.08564396621813566],
+            [0.032563183027839546, 0.010855161725124617],
+            [-1.9302049292868026e-8, -6.434016430956009e-9],
             [-1.7000000000000003e-8, -5.666666666666668e-9],
         ];
         for case in cases {
             let got = super::value(case[0]);
-            assert_within(got, case[1], 6.0);
+            assert_within(got, case[1], 4.0);
         }
     }
 }

@@ -1,13 +1,13 @@
 // ofp-patch: 1
 // function: elementary::functions::x_x2 68ea9fec4a6e8793
 // splice: value site=0 inputs=2
-// checksum: 1a54332dceb35024
+// checksum: 3c62ba6c7d9ca549
 
 //! Accurate values for `elementary::functions::x_x2`.
 
 /// Stands in for `(x - 1.0) / (x * x - 1.0)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.5 ulps. Sampled at 225
+/// Inside its regions the original loses every digit, and this at most 1.5 ulps. Sampled at 305
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {

@@ -2,7 +2,7 @@
 // function: special::functions::acos_fd b835510bf658d897
 // splice: value site=0 inputs=4 through=8
 // call: 8 fermi_dirac_1(x)
-// checksum: 25705f139b380736
+// checksum: 8d3ab21e1ff11031
 
 //! Accurate values for `special::functions::acos_fd`.
 //!
@@ -26,7 +26,7 @@ const SERIES_1: [f64; 8] = [
 /// Stands in for `(x.acos().powi(2) - 3.0 * fermi_dirac_1(x)) / x`, or gives `None` where that is
 /// to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.7 ulps. Sampled at 191
+/// Inside its regions the original loses every digit, and this at most 0.7 ulps. Sampled at 385
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -50,9 +50,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, -5.218598724121161],
-            [-0.007775400826260421, -5.223017415267234],
-            [3.837324698444776e-10, -5.221034195173696],
-            [-5.919563732826297e-135, -5.221034195269629],
+            [0.007335214488844635, -5.219235158856899],
+            [5.497825524979739e-12, -5.221034195268254],
+            [3.981251337148066e-128, -5.221034195269629],
             [0.0, -5.221034195269629],
         ];
         for case in cases {

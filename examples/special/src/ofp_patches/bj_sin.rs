@@ -2,7 +2,7 @@
 // function: special::functions::bj_sin 1c306a8576fcaf1c
 // splice: value site=0 inputs=4 through=3
 // call: 3 bessel_j0(x)
-// checksum: 82f13c7f021b788d
+// checksum: 191bc82b750586b2
 
 //! Accurate values for `special::functions::bj_sin`.
 //!
@@ -21,7 +21,7 @@ const SERIES_1: [f64; 4] = [
 
 /// Stands in for `(1.0 - bessel_j0(x)) / x.sin()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.2 ulps. Sampled at 272
+/// Inside its regions the original loses every digit, and this at most 1.3 ulps. Sampled at 644
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -45,9 +45,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [-0.01, -0.0025000260419357667],
-            [0.006495009466323666, 0.0016237595018447125],
-            [-8.357147842201057e-9, -2.089286960550264e-9],
-            [7.228027652831525e-109, 1.8070069132078813e-109],
+            [0.005533329977584482, 0.0013833369063387805],
+            [-4.51717163974204e-11, -1.12929290993551e-11],
+            [7.34263739243325e-144, 1.8356593481083125e-144],
             [-1.6868814274594626e-307, -4.2172035686486566e-308],
         ];
         for case in cases {

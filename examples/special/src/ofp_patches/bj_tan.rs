@@ -2,7 +2,7 @@
 // function: special::functions::bj_tan 32d3cc5144b904fe
 // splice: value site=0 inputs=4 through=3
 // call: 3 sph_j0(x)
-// checksum: 756f1a3b2ed20124
+// checksum: 39b1efe4f5fbabf5
 
 //! Accurate values for `special::functions::bj_tan`.
 //!
@@ -22,7 +22,7 @@ const SERIES_1: [f64; 4] = [
 /// Stands in for `(1.0 - sph_j0(x)) / (x * x.tan())`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 290
+/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 681
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -46,10 +46,10 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, 0.1666602777705024],
-            [-0.002674729063322289, 0.16666620959430184],
-            [3.7518000828135366e-13, 0.16666666666666666],
-            [-7.650804970474204e-147, 0.16666666666666666],
-            [-0.0, 0.16666666666666666],
+            [-0.0032050370007686026, 0.16666601038317308],
+            [-7.928371447869521e-18, 0.16666666666666666],
+            [-5.587918609207772e-155, 0.16666666666666666],
+            [0.0, 0.16666666666666666],
         ];
         for case in cases {
             let got = super::value(case[0]);

@@ -3,7 +3,7 @@
 // splice: value site=0 inputs=3 through=2,5
 // call: 2 sph_y0(x)
 // call: 5 trigamma(x)
-// checksum: ac28401ad9374219
+// checksum: 85db2f4eac82a9dc
 
 //! Accurate values for `special::functions::by_psi`.
 //!
@@ -29,7 +29,7 @@ const SERIES_1: [f64; 9] = [
 /// Stands in for `sph_y0(x).powi(2) - trigamma(x)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.0 ulps. Sampled at 87
+/// Inside its regions the original loses every digit, and this at most 1.0 ulps. Sampled at 360
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -53,9 +53,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, -2.621180195424328],
-            [0.00903089998624284, -2.62345736223772],
-            [0.0017298709989414227, -2.6407839575933556],
-            [2.15319748537075e-22, -2.6449340668482266],
+            [0.00779614860748807, -2.626366382360899],
+            [0.0007193341238619582, -2.6432062118438435],
+            [1.344280431166804e-40, -2.6449340668482266],
             [1e-100, -2.6449340668482266],
         ];
         for case in cases {

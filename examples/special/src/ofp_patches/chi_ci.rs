@@ -3,7 +3,7 @@
 // splice: value site=0 inputs=3 through=2,4
 // call: 2 chi(x)
 // call: 4 ci(x)
-// checksum: 0de2830774033bea
+// checksum: 952e84f640a8a293
 
 //! Accurate values for `special::functions::chi_ci`.
 //!
@@ -12,8 +12,8 @@
 
 /// Stands in for `(chi(x) - ci(x)) / (x * x)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses up to 4.7e15 ulps, and this at most 0.5 ulps. Sampled at
-/// 116 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 5.4e16 ulps, and this at most 0.5 ulps. Sampled at
+/// 560 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // Taylor series about `x = 0.0`.
@@ -37,9 +37,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, 0.5000000000046296],
-            [0.00779614860748807, 0.5000000000017103],
-            [6.553111529674795e-8, 0.5],
-            [2.4014911077102726e-54, 0.5],
+            [0.005409304528905172, 0.5000000000003963],
+            [1.1791731628746764e-12, 0.5],
+            [1.3196350966557654e-72, 0.5],
             [1e-100, 0.5],
         ];
         for case in cases {

@@ -2,7 +2,7 @@
 // function: special::functions::di_tan faf8d60b75a99ce5
 // splice: value site=0 inputs=4 through=3
 // call: 3 dilog(x)
-// checksum: 62cb5186dae11c63
+// checksum: 6975fc7c56e6ffef
 
 //! Accurate values for `special::functions::di_tan`.
 //!
@@ -25,7 +25,7 @@ const SERIES_1: [f64; 8] = [
 
 /// Stands in for `1.0 / dilog(x) - 1.0 / x.tan()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 265
+/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 515
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -49,10 +49,10 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, -0.247155025920828],
-            [0.0064160641937090175, -0.2481741307027411],
-            [1.200611179445271e-18, -0.25],
-            [1.7676899698095288e-251, -0.25],
-            [0.0, -0.25],
+            [-0.00619442125688068, -0.2517645575207928],
+            [-7.188599035174717e-18, -0.25],
+            [3.1464381830532956e-229, -0.25],
+            [-0.0, -0.25],
         ];
         for case in cases {
             let got = super::value(case[0]);

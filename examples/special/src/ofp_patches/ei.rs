@@ -2,14 +2,11 @@
 // function: special::functions::ei 0741792d4714b899
 // splice: value site=0 inputs=3 through=2
 // call: 2 erf_inv(x)
-// checksum: 98d8818e35a9e1f9
+// checksum: 4cfd3f706f7cb3e0
 
 //! Accurate values for `special::functions::ei`.
 //!
 //! `erf_inv` is taken to compute `erf_inv(x)`, from its recorded values.
-
-// These numbers are computed, even where they look like named constants.
-#![allow(clippy::approx_constant)]
 
 use ofp_runtime::numbers::polynomial;
 
@@ -30,7 +27,7 @@ const SERIES_1: [f64; 9] = [
 /// Stands in for `erf_inv(x).sin() / (x.cos() - x.exp())`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 174
+/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 360
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -54,9 +51,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, -0.8774494082336006],
-            [-0.008195419566312418, -0.8935477130957216],
-            [4.632657990420695e-5, -0.8861858714241622],
-            [-1.054702354428577e-103, -0.886226925452758],
+            [-0.007887693560535383, -0.8932707262064048],
+            [-5.526683706655459e-5, -0.8862759070220644],
+            [5.361979967587943e-100, -0.886226925452758],
             [0.0, -0.886226925452758],
         ];
         for case in cases {

@@ -2,7 +2,7 @@
 // function: special::functions::eq_sqrt b7e832169f23c1dd
 // splice: value site=0 inputs=5 through=4
 // call: 4 normal_sf(x)
-// checksum: ae4301ef67111eae
+// checksum: cd8243d35d8b073c
 
 //! Accurate values for `special::functions::eq_sqrt`.
 //!
@@ -26,7 +26,7 @@ const SERIES_1: [f64; 8] = [
 /// Stands in for `(2.0 * normal_sf(x) - (1.0 + x).sqrt()) / x`, or gives `None` where that is to
 /// run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.8 ulps. Sampled at 194
+/// Inside its regions the original loses every digit, and this at most 0.8 ulps. Sampled at 388
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -50,9 +50,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, -1.2966274741352235],
-            [0.007406125947183806, -1.2969549134137468],
-            [2.5095354589230546e-12, -1.2978845608025518],
-            [-8.998954370253657e-144, -1.2978845608028653],
+            [0.007335214488844635, -1.296963851467794],
+            [-3.0296629930275124e-12, -1.297884560803244],
+            [2.3697385325683496e-135, -1.2978845608028653],
             [0.0, -1.2978845608028653],
         ];
         for case in cases {

@@ -2,7 +2,7 @@
 // function: special::bugs::erfcinv 60b4f00836dea3be
 // splice: value site=0 inputs=5 calls=1(0) through=1
 // call: 1 normal_ppf(x)
-// checksum: ca5257cdfb01ded8
+// checksum: 644027e22e1f34b6
 
 //! Accurate values for `special::bugs::erfcinv`.
 //!
@@ -13,7 +13,7 @@ use core::f64::consts;
 /// Stands in for `normal_ppf((2.0 - y) / 2.0) / std::f64::consts::SQRT_2`, or gives `None` where
 /// that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.5 ulps. Sampled at 200
+/// Inside its regions the original loses every digit, and this at most 1.7 ulps. Sampled at 386
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(y: f64, normal_ppf: impl Fn(f64) -> f64) -> Option<f64> {
@@ -45,19 +45,19 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [0.004782397421512116, 1.9949863352451007],
-            [1.0185662786061328e-8, 4.050030415483186],
-            [6.447118588181145e-16, 5.7138172227528985],
-            [4.957354687200283e-124, 16.748946369273888],
+            [0.007117449085634343, 1.9030353827593305],
+            [8.151971455936551e-13, 5.0618772482104735],
+            [2.6352161996708586e-30, 8.08938623699697],
+            [8.591836052004317e-150, 18.432281917108018],
             [1e-300, 26.209469960516124],
         ];
         // The arguments of `normal_ppf`, then its true value.
         #[rustfmt::skip]
         let table = [
-            [0.002391198710756058, -2.8213367320526195],
-            [5.092831393030664e-9, -5.727607941599863],
-            [3.2235592940905726e-16, -8.08055780933812],
-            [2.4786773436001415e-124, -23.686587110886745],
+            [0.0035587245428171715, -2.6912984479741193],
+            [4.0759857279682755e-13, -7.158575455487052],
+            [1.3176080998354293e-30, -11.440119727635373],
+            [4.2959180260021584e-150, -26.06718307265851],
             [5e-301, -37.06578788077213],
         ];
         let call_0 = |a| look_up(&table, &[a]);

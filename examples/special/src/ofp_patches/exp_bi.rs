@@ -2,7 +2,7 @@
 // function: special::functions::exp_bi 265adf5c52a5beef
 // splice: value site=0 inputs=4 through=3
 // call: 3 bessel_i1(x)
-// checksum: b591ae77ba510ca3
+// checksum: b83237ab7cdd5fdb
 
 //! Accurate values for `special::functions::exp_bi`.
 //!
@@ -24,7 +24,7 @@ const SERIES_1: [f64; 7] = [
 
 /// Stands in for `(bessel_i1(x).exp() - 1.0) / x`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 192
+/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 387
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -48,10 +48,10 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, 0.5012583672947303],
-            [0.008480514805136402, 0.5010660783150532],
-            [5.497825524979739e-12, 0.5000000000006872],
-            [-4.846618174487393e-149, 0.5],
-            [-0.0, 0.5],
+            [-0.007591850634638712, 0.49905580690895],
+            [-4.1262906259264116e-11, 0.4999999999948421],
+            [-2.3452024530236846e-124, 0.5],
+            [0.0, 0.5],
         ];
         for case in cases {
             let got = super::value(case[0]);

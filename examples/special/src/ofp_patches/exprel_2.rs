@@ -1,7 +1,7 @@
 // ofp-patch: 1
 // function: special::bugs::exprel_2 33741b452d499275
 // splice: value site=0 inputs=6
-// checksum: cdb1e2d86572410f
+// checksum: 1431d62343dc2c90
 
 //! Accurate values for `special::bugs::exprel_2`.
 
@@ -31,7 +31,7 @@ const SERIES_1: [f64; 16] = [
 /// Stands in for `2.0 * (x.exp() - 1.0 - x) / (x * x)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 640
+/// Inside its regions the original loses every digit, and this at most 0.8 ulps. Sampled at 1080
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -59,15 +59,15 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [-1.5e-8, 0.999999995],
-            [1.489049854204566e-8, 1.0000000049634996],
-            [-1.1167621679332988e-17, 1.0],
-            [-8.72960795199715e-154, 1.0],
+            [-1.4787141514571049e-8, 0.9999999950709528],
+            [-2.9583846273843386e-47, 1.0],
+            [-1.1258996963349968e-160, 1.0],
             [0.0, 1.0],
-            [-0.18559959619422772, 0.9409007230376932],
-            [-0.1004064209155473, 0.9673547214259895],
-            [-2.3790138774851136e-5, 0.9999920700009057],
-            [-1.712029527914204e-8, 0.9999999942932349],
-            [1.5000000000000002e-8, 1.000000005],
+            [0.18135571534767098, 1.0632952270804128],
+            [-0.08455671220941675, 0.9724003132523451],
+            [2.505815036126808e-5, 1.0000083527691133],
+            [-1.7434962222648726e-8, 0.999999994188346],
+            [-1.5000000000000002e-8, 0.999999995],
         ];
         for case in cases {
             let got = super::value(case[0]);

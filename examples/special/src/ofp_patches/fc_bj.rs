@@ -3,7 +3,7 @@
 // splice: value site=0 inputs=5 through=4,6
 // call: 4 fresnel_c(x)
 // call: 6 sph_j1(x)
-// checksum: 031c848a09e134c7
+// checksum: 02324e2cc7fdc112
 
 //! Accurate values for `special::functions::fc_bj`.
 //!
@@ -24,7 +24,7 @@ const SERIES_1: [f64; 4] = [
 /// Stands in for `1.0 / fresnel_c(x) + sph_j1(x) - x.sin() / (x * x)`, or gives `None` where that
 /// is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.1 ulps. Sampled at 87
+/// Inside its regions the original loses every digit, and this at most 1.3 ulps. Sampled at 360
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -47,10 +47,10 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [0.009999999999606747, 0.0050002050733859256],
-            [0.007915410466937637, 0.003957806935571211],
-            [5.611452501035822e-6, 2.8057262505541466e-6],
-            [1.6243734869955087e-39, 8.121867434977544e-40],
+            [0.01, 0.005000205073582576],
+            [0.007682254650829952, 0.0038412203024504018],
+            [0.0009823763475096206, 0.0004911883681757862],
+            [1.7236310700061643e-36, 8.618155350030822e-37],
             [1e-100, 5e-101],
         ];
         for case in cases {

@@ -2,7 +2,7 @@
 // function: special::functions::fdm_log 226b2c1b4f4a3c89
 // splice: value site=0 inputs=5 through=4
 // call: 4 fermi_dirac_m1(x)
-// checksum: 84a3af15bda6cd1a
+// checksum: 9975467d55184dba
 
 //! Accurate values for `special::functions::fdm_log`.
 //!
@@ -26,7 +26,7 @@ const SERIES_1: [f64; 8] = [
 /// Stands in for `(2.0 * fermi_dirac_m1(x) - 1.0) / (1.0 + x).ln()`, or gives `None` where that is
 /// to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 205
+/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 389
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -49,11 +49,11 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [0.00999999635226199, 0.5024916657062217],
-            [0.0056829635758885635, 0.5014180495486511],
-            [2.1632643611130995e-16, 0.5],
-            [3.304050546651188e-83, 0.5],
-            [5e-324, 0.5],
+            [0.01, 0.5024916666120766],
+            [0.0064160641937090175, 0.5016005855491398],
+            [2.490434772836497e-16, 0.5000000000000001],
+            [-3.261614668833355e-86, 0.5],
+            [-0.0, 0.5],
         ];
         for case in cases {
             let got = super::value(case[0]);

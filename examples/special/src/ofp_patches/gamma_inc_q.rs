@@ -2,7 +2,7 @@
 // function: special::bugs::gamma_inc_q 8bdd6fc28321b2c5
 // splice: value site=0 inputs=9,7 through=11
 // call: 11 lgamma(x)
-// checksum: 6f8f9c0851f1cd8b
+// checksum: 731c7bea2c22f363
 
 //! Accurate values for `special::bugs::gamma_inc_q`.
 //!
@@ -21,8 +21,8 @@ const SERIES_1: [f64; 3] = [
 /// Stands in for `1.0 - (a * x.ln() - x - lgamma(1.0 + a)).exp() * (1.0 + x / (a + 1.0))`, or gives
 /// `None` where that is to run as written.
 ///
-/// Inside its regions the original loses up to 8.2e12 ulps, and this at most 1.5 ulps. Sampled at
-/// 112 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 8.2e12 ulps, and this at most 1.7 ulps. Sampled at
+/// 240 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64, a: f64) -> Option<f64> {
     // A series without the terms that cancel.
@@ -47,15 +47,15 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [1e-40, 9.831246321554568e-11, 8.998164955927031e-9],
-            [3.532436102007596e-41, 6.928127636650237e-11, 6.4131450211682525e-9],
-            [9.999999999999997e-41, 4.451070240124305e-13, 4.0738949183471265e-11],
-            [6.595774567291499e-48, 3.2700356365915293e-13, 3.533614882995632e-11],
-            [2.6204508493285226e-70, 1e-15, 1.596403944618036e-13],
+            [1e-40, 1e-10, 9.15261876360904e-9],
+            [1e-40, 4.505399529336021e-11, 4.123620437342424e-9],
+            [5.099546444395033e-41, 1.584924612064719e-12, 1.4612944939833552e-10],
+            [3.7661357381472027e-47, 1e-15, 1.06318234233172e-13],
+            [1e-70, 1e-15, 1.606037408446688e-13],
         ];
         for case in cases {
             let got = super::value(case[0], case[1]);
-            assert_within(got, case[2], 6.0);
+            assert_within(got, case[2], 4.0);
         }
     }
 }

@@ -2,7 +2,7 @@
 // function: special::bugs::levy_ppf 841f6622715dc17e
 // splice: value site=6 inputs=4 calls=0(0) through=0
 // call: 0 normal_ppf(x)
-// checksum: 46bf66ac1f490a78
+// checksum: 0bd8e13af5648955
 
 //! Accurate values for `special::bugs::levy_ppf`.
 //!
@@ -11,7 +11,7 @@
 /// Stands in for `1.0 / (v * v)`, or gives `None` where that is to run as written.
 ///
 /// Inside its regions the original loses up to 9.4e15 ulps, and this at most 2.5 ulps. Sampled at
-/// 262 inputs that it was not fitted to, seams and extremes among them.
+/// 441 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(q: f64, normal_ppf: impl Fn(f64) -> f64) -> Option<f64> {
     // An identity that does not cancel.
@@ -43,25 +43,25 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [0.0335342509809403, 0.22132246499556077],
-            [3.399650646772961e-6, 0.04634639051734807],
-            [2.1788993463976494e-17, 0.013893623706999486],
-            [2.619464550274206e-192, 0.0011428067208866567],
+            [0.03998992145661029, 0.23706164113474032],
+            [1.0407833919707561e-7, 0.03533992803461525],
+            [4.335721644138043e-24, 0.009757058817552292],
+            [3.510062469339255e-159, 0.0013837507653732281],
             [1e-300, 0.0007278695108077497],
         ];
         // The arguments of `normal_ppf`, then its true value.
         #[rustfmt::skip]
         let table = [
-            [0.01676712549047015, -2.1256279437338943],
-            [1.6998253233864805e-6, -4.645067631603909],
-            [1.0894496731988247e-17, -8.483835398434147],
-            [1.309732275137103e-192, -29.58105146921626],
+            [0.019994960728305144, -2.0538529999417965],
+            [5.2039169598537804e-8, -5.319455370954762],
+            [2.1678608220690217e-24, -10.123729638480842],
+            [1.7550312346696275e-159, -26.882587183600283],
             [5e-301, -37.06578788077213],
         ];
         let call_0 = |a| look_up(&table, &[a]);
         for case in cases {
             let got = super::value(case[0], call_0);
-            assert_within(got, case[1], 4.0);
+            assert_within(got, case[1], 6.0);
         }
     }
 }

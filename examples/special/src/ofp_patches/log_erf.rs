@@ -2,7 +2,7 @@
 // function: special::functions::log_erf c7cbea1842f44aea
 // splice: value site=0 inputs=5 through=4
 // call: 4 erf(x)
-// checksum: c0e4e149e7c3df4a
+// checksum: 8937099025d233b9
 
 //! Accurate values for `special::functions::log_erf`.
 //!
@@ -29,7 +29,7 @@ const SERIES_1: [f64; 8] = [
 /// Stands in for `(1.0 - erf(x)).ln() / (1.0 + x).ln()`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 175
+/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 361
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -52,11 +52,11 @@ mod tests {
         // The inputs, then the true value.
         #[rustfmt::skip]
         let cases = [
-            [-0.01, -1.1164037521865],
-            [-0.008714845961751773, -1.1179391200861537],
-            [6.904353494512491e-7, -1.1283799961768957],
-            [4.61466869541476e-101, -1.1283791670955126],
-            [5e-324, -1.1283791670955126],
+            [0.01, -1.140419991751183],
+            [0.0074042330347491745, -1.1372881797785268],
+            [-1.6825638811177656e-10, -1.1283791668934686],
+            [-5.480750895183151e-95, -1.1283791670955126],
+            [-0.0, -1.1283791670955126],
         ];
         for case in cases {
             let got = super::value(case[0]);

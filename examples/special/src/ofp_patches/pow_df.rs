@@ -2,7 +2,7 @@
 // function: special::functions::pow_df a7bab596f8effff2
 // splice: value site=0 inputs=4 through=3
 // call: 3 dawson(x)
-// checksum: 22c5a3eee407873b
+// checksum: 30e72b56d05be482
 
 //! Accurate values for `special::functions::pow_df`.
 //!
@@ -31,7 +31,7 @@ const SERIES_1: [f64; 9] = [
 /// written.
 ///
 /// Inside its regions the original loses up to 4.1e15 ulps, and this at most 0.8 ulps. Sampled at
-/// 232 inputs that it was not fitted to, seams and extremes among them.
+/// 479 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // Taylor series about `x = 0.0`.
@@ -54,9 +54,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [-0.01, 2.731815067045],
-            [-0.004654718952541859, 2.724595822851084],
+            [-0.005497911773845612, 2.725736892384508],
             [-7.886316665518016e-38, 2.718281828459045],
-            [1.8563277258286955e-251, 2.718281828459045],
+            [2.0125323072136153e-251, 2.718281828459045],
             [0.0, 2.718281828459045],
         ];
         for case in cases {

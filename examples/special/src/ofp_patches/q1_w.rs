@@ -3,7 +3,7 @@
 // splice: value site=0 inputs=4 through=3,6
 // call: 6 lambert_w0(x)
 // call: 3 legendre_q1(x)
-// checksum: e388e051f217cdb8
+// checksum: 1ec2d8e9798b9b5b
 
 //! Accurate values for `special::functions::q1_w`.
 //!
@@ -30,7 +30,7 @@ const SERIES_1: [f64; 10] = [
 /// Stands in for `(1.0 + legendre_q1(x)) / lambert_w0(x).powi(2)`, or gives `None` where that is to
 /// run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 116
+/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 480
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -54,10 +54,10 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [-0.01, 0.9800323284775602],
-            [0.007350675642780439, 1.0147197579482992],
-            [-9.417177239261646e-9, 0.9999999811656456],
-            [-2.3849098949215694e-117, 1.0],
-            [0.0, 1.0],
+            [-0.007563491913290572, 0.9848916507226828],
+            [2.495821267264614e-9, 1.0000000049916424],
+            [-2.3973849461537442e-117, 1.0],
+            [-0.0, 1.0],
         ];
         for case in cases {
             let got = super::value(case[0]);

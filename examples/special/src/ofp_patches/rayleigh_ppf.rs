@@ -1,19 +1,16 @@
 // ofp-patch: 1
 // function: special::bugs::rayleigh_ppf 38e04042c53a9d05
 // splice: value site=0 inputs=6
-// checksum: cd07cbfdc84ef89f
+// checksum: 90c2b7f2720f7cd4
 
 //! Accurate values for `special::bugs::rayleigh_ppf`.
-
-// These numbers are computed, even where they look like named constants.
-#![allow(clippy::approx_constant)]
 
 use core::f64::consts;
 
 /// Stands in for `(-2.0 * (1.0 - q).ln()).sqrt()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses up to 9.4e15 ulps, and this at most 1.7 ulps. Sampled at
-/// 560 inputs that it was not fitted to, seams and extremes among them.
+/// Inside its regions the original loses up to 9.4e15 ulps, and this at most 1.9 ulps. Sampled at
+/// 960 inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(q: f64) -> Option<f64> {
     if (0.0..=0.99).contains(&q) {
@@ -22,7 +19,9 @@ pub(crate) fn value(q: f64) -> Option<f64> {
             return Some(q.sqrt() * (consts::SQRT_2 + 0.3535533905932738 * q));
         }
         // An identity that does not cancel.
-        return Some((-2.0 * (-q).ln_1p()).sqrt());
+        if q.abs() < 0.15 {
+            return Some((-2.0 * (-q).ln_1p()).sqrt());
+        }
     }
     None
 }
@@ -40,19 +39,19 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [1.2e-8, 0.00015491933431305467],
-            [1.1999762965193804e-8, 0.0001549178042523903],
-            [1.0544052997175475e-8, 0.00014521744421910202],
-            [1.5153311798913858e-133, 5.505145193165001e-67],
+            [1.1983821522866041e-8, 0.00015481486746867713],
+            [2.7428685465344446e-22, 2.34216504394308e-11],
+            [4.762127349396636e-189, 9.759228811127071e-95],
             [5e-324, 3.1434555694052576e-162],
             [0.014886300776110492, 0.173194767747211],
-            [0.0003431429071164966, 0.026199305109690908],
-            [1.7865342309473104e-8, 0.00018902561979297058],
-            [1.2189145504409343e-8, 0.00015613548974334425],
+            [0.0042429354330540845, 0.0922167254466026],
+            [2.953916737867267e-8, 0.00024306035388336735],
+            [1.2429696190386722e-8, 0.00015766861620268883],
             [1.2000000000000002e-8, 0.0001549193343130547],
         ];
         for case in cases {
             let got = super::value(case[0]);
-            assert_within(got, case[1], 6.0);
+            assert_within(got, case[1], 4.0);
         }
     }
 }

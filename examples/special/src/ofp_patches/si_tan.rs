@@ -2,7 +2,7 @@
 // function: special::functions::si_tan bf1ca38214ad8bf7
 // splice: value site=0 inputs=3 through=2
 // call: 2 si(x)
-// checksum: 1c218079df563a08
+// checksum: daf9e021f36151da
 
 //! Accurate values for `special::functions::si_tan`.
 //!
@@ -21,7 +21,7 @@ const SERIES_1: [f64; 4] = [
 
 /// Stands in for `(si(x) - x.tan()) / x.powi(3)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.7 ulps. Sampled at 232
+/// Inside its regions the original loses every digit, and this at most 0.7 ulps. Sampled at 540
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -45,9 +45,9 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [0.01, -0.3889020560955434],
-            [0.005925393147958912, -0.38889351180950765],
-            [-4.852823222680593e-10, -0.3888888888888889],
-            [-4.269466071921778e-102, -0.3888888888888889],
+            [0.004963263572365168, -0.3888921323963858],
+            [3.892331792797992e-12, -0.3888888888888889],
+            [1.8075863678854404e-137, -0.3888888888888889],
             [-0.0, -0.3888888888888889],
         ];
         for case in cases {

@@ -2,14 +2,11 @@
 // function: special::functions::w_log cc0bdb5c92032200
 // splice: value site=2 inputs=1 through=0
 // call: 0 lambert_w0(x)
-// checksum: 6db7d19c7b998490
+// checksum: 9e3310bb53ee4641
 
 //! Accurate values for `special::functions::w_log`.
 //!
 //! `lambert_w0` is taken to compute `lambert_w0(x)`, from its recorded values.
-
-// These numbers are computed, even where they look like named constants.
-#![allow(clippy::approx_constant)]
 
 use ofp_runtime::numbers::polynomial;
 
@@ -28,7 +25,7 @@ const SERIES_1: [f64; 8] = [
 
 /// Stands in for `(w - 1.0) / (w * x.ln() - 1.0)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.8 ulps. Sampled at 119
+/// Inside its regions the original loses every digit, and this at most 0.8 ulps. Sampled at 243
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -53,9 +50,8 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [2.7083, 0.33364010939468025],
-            [2.7084800813422265, 0.33363456124809504],
-            [2.7130064841083845, 0.3334952714820072],
-            [2.720040861827202, 0.3332794310524289],
+            [2.71219459016066, 0.3335202323862462],
+            [2.718362204718592, 0.33333086931846323],
             [2.7283, 0.3330269781633652],
         ];
         for case in cases {

@@ -2,14 +2,11 @@
 // function: special::functions::w_var 44ec857ee961bee7
 // splice: value site=2 inputs=1 through=0
 // call: 0 lambert_w0(x)
-// checksum: 8c4444b4cc35d7bd
+// checksum: 5cb415008de9f716
 
 //! Accurate values for `special::functions::w_var`.
 //!
 //! `lambert_w0` is taken to compute `lambert_w0(x)`, from its recorded values.
-
-// These numbers are computed, even where they look like named constants.
-#![allow(clippy::approx_constant)]
 
 use core::f64::consts;
 
@@ -29,7 +26,7 @@ const SERIES_1: [f64; 7] = [
 
 /// Stands in for `(w - 1.0) / (w * w - 1.0)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 118
+/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 242
 /// inputs that it was not fitted to, seams and extremes among them.
 #[inline]
 pub(crate) fn value(x: f64) -> Option<f64> {
@@ -54,8 +51,8 @@ mod tests {
         #[rustfmt::skip]
         let cases = [
             [2.7083, 0.5004600699323852],
-            [2.714121728289209, 0.500191485098755],
-            [2.7195948418626816, 0.4999396393920601],
+            [2.7125693339060613, 0.500263034210119],
+            [2.7182818435309906, 0.49999999930691763],
             [2.7283, 0.49954037343951346],
         ];
         for case in cases {
