@@ -80,6 +80,36 @@ fn the_guide_can_be_followed() {
     assert!(fixture.read("src/lib.rs").contains("accepted_at"));
 }
 
+/// The README's example is repaired by its commands, and gives the results in its first table.
+#[test]
+fn the_readme_can_be_followed() {
+    let readme = page("../README.md");
+    let blocks = blocks(&readme);
+    let fixture = Fixture::package("shapes", &[("src/lib.rs", blocks[0].1)]);
+    let rows = readme.lines().skip_while(|line| !line.starts_with("| `x`"));
+    let rows = rows.skip(2).take_while(|line| !line.is_empty());
+    let rows: Vec<Vec<_>> = rows
+        .map(|row| row.split('`').skip(1).step_by(2).collect())
+        .collect();
+    let inputs: Vec<_> = rows.iter().map(|row| row[0]).collect();
+    let print = r#"println!("{:?}", shapes::versine_ratio(x))"#;
+    let program = format!(
+        "fn main() {{ for x in [{}] {{ {print} }} }}",
+        inputs.join(", ")
+    );
+    fixture.write("examples/table.rs", &program);
+    let column = |k: usize| {
+        rows.iter()
+            .map(|row| format!("{}\n", row[k]))
+            .collect::<String>()
+    };
+
+    assert_eq!(rows.len(), 3);
+    assert_eq!(fixture.cargo("run --example table").stdout, column(1));
+    run_session(&fixture, blocks[1].1);
+    assert_eq!(fixture.cargo("run --example table").stdout, column(2));
+}
+
 fn keys(value: &Value, found: &mut BTreeSet<String>) {
     for (key, inner) in value.as_object().into_iter().flatten() {
         found.insert(key.clone());

@@ -130,12 +130,18 @@ impl<'g, 'p> Pool<'g, 'p> {
                 .into_iter()
                 .chain([full])
             {
-                if self
-                    .candidates
-                    .iter()
-                    .all(|known| known.key() != candidate.key())
-                {
-                    self.candidates.push(candidate);
+                let key = candidate.key();
+                match self.candidates.iter_mut().find(|known| known.key() == key) {
+                    None => self.candidates.push(candidate),
+                    // An expansion names its variable and centre, which tells a reader more.
+                    Some(known)
+                        if known.hints.is_empty()
+                            && !known.is_identity
+                            && !candidate.hints.is_empty() =>
+                    {
+                        *known = candidate;
+                    }
+                    Some(_) => {}
                 }
             }
         }
