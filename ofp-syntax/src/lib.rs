@@ -10,6 +10,7 @@ mod definitions;
 mod fingerprint;
 pub mod header;
 mod lexer;
+mod rounding;
 pub mod shape;
 mod sites;
 mod text;

@@ -7,6 +7,7 @@ use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{Block, Expr, FnArg, Signature};
 
+use crate::rounding::rounds_once;
 use crate::shape::{self, bare};
 use crate::{fingerprint, one_line, span_of};
 
@@ -108,6 +109,7 @@ impl Numbering {
             sites,
             branches: self.branches.clone(),
             untraceable: untraceable.map(String::from),
+            rounds_once: signature.constness.is_some() && rounds_once(body),
             ..Function::default()
         }
     }

@@ -8,6 +8,11 @@ pub mod accurate {
         (x - 1.0) * (x + 1.0)
     }
 
+    #[ofp_guard]
+    pub const fn one_constant_operation(left: f64, right: f64) -> f64 {
+        right - left
+    }
+
     #[ofp_guard(domain(x = -0.5..=1.0))]
     pub fn errors_that_cancel(x: f64) -> f64 {
         let u = 1.0 + x;
@@ -112,6 +117,11 @@ pub mod not_analysed {
     #[ofp_guard]
     pub fn through_an_unknown_call(x: f64) -> f64 {
         super::unknown(1.0 + x) - super::unknown(1.0)
+    }
+
+    #[ofp_guard]
+    pub const fn constant_determinant(m: [f64; 4]) -> f64 {
+        m[0] * m[3] - m[1] * m[2]
     }
 
     #[ofp_guard]

@@ -135,4 +135,6 @@ pub struct Function {
     pub branches: Vec<Branch>,
     /// Why it cannot be traced at all, with the remedy.
     pub untraceable: Option<String>,
+    /// Whether its source shows that each result is an input, or one operation on inputs.
+    pub rounds_once: bool,
 }

@@ -197,7 +197,7 @@ wire!(struct Options {
 });
 wire!(struct Function {
     path, fingerprint, package_dir, file, span, options, parameters, steady, sites, branches,
-    untraceable
+    untraceable, rounds_once
 });
 wire!(enum Relation {
     0 Lt, 1 Le, 2 Gt, 3 Ge, 4 Eq, 5 Ne, 6 IsNan, 7 IsFinite, 8 IsInfinite, 9 IsNormal,

@@ -54,6 +54,10 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         _ if function.options.intended => {
             Some((Verdict::PrecisionSpecific, "it is marked `intended`"))
         }
+        _ if function.rounds_once => Some((
+            Verdict::Accurate,
+            "its source shows that no result is rounded more than once",
+        )),
         Some(reason) => Some((Verdict::NotAnalysed, reason.as_str())),
         None if traces.is_empty() => Some((
             Verdict::NotAnalysed,
