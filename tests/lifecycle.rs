@@ -220,3 +220,28 @@ fn a_copied_function_gets_its_own_patch_while_another_stays_stale() {
     let check = fixture.run("ofp check").exits(1);
     check.says("`copied::other` is stale").says("1 problem");
 }
+
+#[test]
+fn records_under_an_old_crate_name_are_no_second_function() {
+    let library = format!("{VERSINE}{}", calling(&["versine(0.5)"]));
+    let fixture = Fixture::package("old_name", &[(LIBRARY, &library)]);
+    fixture.cargo("test --lib");
+    fixture.replace("Cargo.toml", "old_name", "new_name");
+    fixture.cargo("test --lib");
+    fixture.cargo("ofp repair");
+    assert_eq!(
+        Vec::from_iter(fixture.report("").into_keys()),
+        ["new_name::versine"]
+    );
+    fixture.cargo("ofp check");
+
+    let moved = format!("pub mod inner {{\n{library}}}\n");
+    fixture.cargo("ofp remove --all");
+    fixture.write(LIBRARY, &moved);
+    fixture.replace("Cargo.toml", "new_name", "third_name");
+    fixture.cargo("test --lib");
+    assert_eq!(
+        Vec::from_iter(fixture.report("").into_keys()),
+        ["third_name::inner::versine"]
+    );
+}

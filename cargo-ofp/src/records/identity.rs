@@ -8,6 +8,8 @@ use ofp_core::model::stored::{Chunk, Encoded, Entry};
 use ofp_core::model::{Function, Wire};
 use ofp_syntax::Definitions;
 
+use crate::source::local_path;
+
 /// How a recorded function stands to the source.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Standing {
@@ -111,18 +113,22 @@ impl Identities {
         if context.used != description.context.used {
             return stale;
         }
-        // A function keeps its records when it moves, unless another has records under that path.
-        let is_candidate = |source: &Function| {
+        let is_twin = |source: &Function| {
             source.fingerprint == function.fingerprint
                 && source.path.rsplit("::").next() == Some(&function.path)
-                && (source.path == path
-                    || !(description.generated || recorded.contains(&source.path)))
+        };
+        let is_elsewhere = |source: &Function| canonical(&source.file) != Path::new(&function.file);
+        // A function keeps its records under another crate name. It keeps them when it moves too,
+        // unless another has records under that path.
+        let is_candidate = |source: &Function| {
+            let is_in_place = local_path(&source.path) == local_path(path) && !is_elsewhere(source);
+            let has_moved = !(description.generated || recorded.contains(&source.path));
+            is_twin(source) && (source.path == path || is_in_place || has_moved)
         };
         let distance = |source: &Function| {
-            let elsewhere = canonical(&source.file) != Path::new(&function.file);
             (
                 source.path != path,
-                elsewhere,
+                is_elsewhere(source),
                 source.span.start.0.abs_diff(function.span.start.0),
             )
         };
@@ -136,7 +142,8 @@ impl Identities {
         let is_in_doc_test = ["rust_out::", "doctest_bundle_"]
             .iter()
             .any(|name| path.starts_with(name));
-        if is_in_doc_test || context.origin != description.context.origin {
+        let is_superseded = !description.generated && sources.iter().any(is_twin);
+        if is_in_doc_test || is_superseded || context.origin != description.context.origin {
             return stale;
         }
         let mut function = Function {
