@@ -41,6 +41,11 @@ pub fn reflected(z: f64) -> f64 {
     1.0 - upper_tail(z)
 }
 
+#[ofp_guard(domain(x = -2.0..=2.0, h = 0.0..=0.5, s = 1.0..=3.0))]
+pub fn narrow_interval(x: f64, h: f64, s: f64) -> f64 {
+    0.5 * (1.0 + libm::erf((x + h) / s)) - 0.5 * (1.0 + libm::erf(x / s))
+}
+
 fn twice_gamma(x: f64) -> f64 {
     2.0 * libm::tgamma(x)
 }
@@ -102,6 +107,7 @@ fn record() {
             half_power(x),
             limit_through_a_call(x),
             reflected(-x),
+            narrow_interval(9.0 * x, x, 1.5),
             declared_pole(x),
         ]);
     }
@@ -122,6 +128,8 @@ fn true_values() {
         (half_power(1e-30), 1.414213562373095e-15),
         (limit_through_a_call(0.0), -1.1283791670955126),
         (reflected(-2.0), 0.02275013194817921),
+        (narrow_interval(1.98, 0.04, 1.28), 0.0015350517787553755),
+        (narrow_interval(0.5, 1e-12, 2.0), 2.6500353234399543e-13),
         (declared_pole(1e-12), -1.1544313298010875),
         (roots(1e7, -1e-3)[1], 1e-10),
         (roots(-1e7, -1e-3)[0], -1e-10),

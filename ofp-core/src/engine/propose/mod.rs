@@ -3,6 +3,7 @@
 mod candidate;
 mod compensate;
 mod expansions;
+mod quadrature;
 mod range;
 mod rewrite;
 mod settle;
@@ -169,6 +170,7 @@ impl<'g, 't> Proposer<'g, 't> {
         if witness.expected_error(root) > GOOD || context.leaves_range(root) {
             found.extend(self.expansions(&context, root, blame(&witness, root).culprit));
         }
+        found.extend(context.quadratures(root));
         let is_right = |candidate: &Candidate<'g>| {
             truth.is_nan()
                 || (witness.got(candidate.expr) - truth.to_f64()).abs()
