@@ -46,6 +46,16 @@ pub fn narrow_interval(x: f64, h: f64, s: f64) -> f64 {
     0.5 * (1.0 + libm::erf((x + h) / s)) - 0.5 * (1.0 + libm::erf(x / s))
 }
 
+/// Like some libraries, it gives up near zero.
+fn coarse(x: f64) -> f64 {
+    if x.abs() < 1e-32 { 0.0 } else { libm::erf(x) }
+}
+
+#[ofp_guard(domain(x = -0.5..=0.5))]
+pub fn through_a_coarse_call(x: f64) -> f64 {
+    coarse(x) - std::f64::consts::FRAC_2_SQRT_PI * (1.0 + x).ln()
+}
+
 fn twice_gamma(x: f64) -> f64 {
     2.0 * libm::tgamma(x)
 }
@@ -89,9 +99,33 @@ pub fn annuity(payment: f64, rate: f64, periods: i32) -> f64 {
     ((1.0 + rate).powi(periods) - 1.0) * (payment / rate)
 }
 
+/// Near zero its true value underflows, which does not make it a measurement of rounding.
+#[ofp_guard(domain(x = -0.9..=0.9))]
+pub fn geometric_tail(x: f64) -> f64 {
+    1.0 / (1.0 - x) - 1.0 - x - x * x
+}
+
+/// The tests only straddle the fault.
+#[ofp_guard]
+pub fn in_a_loop(xs: &[f64]) -> Vec<f64> {
+    let mut ratios = Vec::new();
+    for &x in xs {
+        ratios.push(x / (x.exp() - 1.0));
+    }
+    ratios
+}
+
+#[ofp_guard(domain(t = 0.0..=1.0, angle = 1e-300..=3.0))]
+pub fn underflowing_argument(t: f64, angle: f64) -> f64 {
+    (t * angle).sin() / angle.sin()
+}
+
 #[test]
 fn record() {
     std::hint::black_box([
+        geometric_tail(0.5),
+        in_a_loop(&[-30.0])[0] + in_a_loop(&[30.0])[0],
+        underflowing_argument(0.5, 1.0),
         second_difference(3.0),
         any_quadratic(1.0, 5.0, 2.0),
         annuity(1.0, 1e-18, 1),
@@ -107,6 +141,7 @@ fn record() {
             half_power(x),
             limit_through_a_call(x),
             reflected(-x),
+            through_a_coarse_call(x),
             narrow_interval(9.0 * x, x, 1.5),
             declared_pole(x),
         ]);
@@ -130,6 +165,7 @@ fn true_values() {
         (reflected(-2.0), 0.02275013194817921),
         (narrow_interval(1.98, 0.04, 1.28), 0.0015350517787553755),
         (narrow_interval(0.5, 1e-12, 2.0), 2.6500353234399543e-13),
+        (through_a_coarse_call(1e-40), 5.641895835477562e-81),
         (declared_pole(1e-12), -1.1544313298010875),
         (roots(1e7, -1e-3)[1], 1e-10),
         (roots(-1e7, -1e-3)[0], -1e-10),
@@ -141,6 +177,9 @@ fn true_values() {
         (any_quadratic(0.001, -1e200, 0.001), 1e203),
         (any_quadratic(-1e-188, 4.2e-134, 2.7e-92), -6.428571428570445e41),
         (any_quadratic(1e200, 1e-200, -1e200), 1.0),
+        (geometric_tail(-3e-7), -2.6999991900002426e-20),
+        (in_a_loop(&[1e-12])[0], 0.9999999999995),
+        (underflowing_argument(3e-180, 1e-213), 3e-180),
         (annuity(1.0, 1e-12, 2), 2.000000000001),
     ] {
         let ulps = (got / truth - 1.0).abs() / f64::EPSILON;

@@ -30,6 +30,14 @@ pub struct Checked<'g> {
     pub results: Vec<(usize, Exact, f64)>,
 }
 
+impl Checked<'_> {
+    /// Whether it is zero over the reals whatever the inputs, so that all it gives is rounding.
+    pub fn measures_rounding(&self) -> bool {
+        let is_zero = |result: &(usize, Exact, f64)| result.1.finite() == Some(0.0);
+        !self.results.is_empty() && self.results.iter().all(is_zero)
+    }
+}
+
 /// A path, the points tried on it, and what was found.
 pub struct Examination<'g, 'a> {
     /// The path.
@@ -131,12 +139,10 @@ impl<'g, 'a> Examination<'g, 'a> {
             .map(|(i, exact)| (i, exact, exact.ulps(column.values[i])))
             .collect();
         // Among total failures, show first a finite result at an everyday input.
-        let harm = |&(i, _, ulps): &(usize, Exact, f64)| {
-            ulps.min(if column.values[i].is_finite() {
-                2e14
-            } else {
-                1e14
-            })
+        let harm = |&(i, exact, ulps): &(usize, Exact, f64)| {
+            let is_plain =
+                column.values[i].is_finite() && exact.finite().is_some_and(f64::is_normal);
+            ulps.min(if is_plain { 2e14 } else { 1e14 })
         };
         let oddness = |i: usize| {
             if i < self.recorded {
@@ -214,7 +220,11 @@ impl<'g, 'a> Examination<'g, 'a> {
             }
             best
         };
-        self.outputs.iter().filter_map(for_output).collect()
+        let meant = self
+            .outputs
+            .iter()
+            .filter(|output| !output.measures_rounding());
+        meant.filter_map(for_output).collect()
     }
 
     /// The largest error within the tolerance.

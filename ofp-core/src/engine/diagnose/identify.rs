@@ -13,6 +13,9 @@ const ENOUGH: usize = 3;
 const COMPARED: usize = 40;
 /// Libraries are less accurate than f64's own functions, but agree to this relative error.
 const AGREEMENT: f64 = 1e-10;
+/// Some libraries stop iterating once the result is this near zero, so a gap this small is no
+/// evidence against a function that many larger results agree with.
+const NEGLIGIBLE: f64 = 1e-22;
 
 /// What a call computes.
 #[derive(Clone)]
@@ -42,11 +45,13 @@ impl Reading {
     fn mismatch<'a>(&self, calls: &'a [Observed]) -> Option<&'a Observed> {
         // Libraries give up at the ends of the range, and lose relative accuracy at roots.
         let mut excuses = calls.len() / 4;
+        let is_sizeable = |call: &&Observed| call.result.abs() > NEGLIGIBLE;
+        let has_better = calls.iter().filter(is_sizeable).count() >= 2 * ENOUGH;
         calls.iter().find(|call| {
             let expected = self.value(&call.arguments);
             let gap = (expected - call.result).abs();
             if gap <= AGREEMENT * expected.abs()
-                || gap < 1e-300
+                || gap < if has_better { NEGLIGIBLE } else { 1e-300 }
                 || !(expected.is_finite() || call.result.is_finite())
             {
                 return false;

@@ -312,6 +312,13 @@ fn input(path: &Path<'_>, id: NodeId, untraced: &[&str]) -> Input {
     }
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let mentions = |text: &&str| {
+        // A `for` loop's pattern only names its items, though a closure in it may choose among them.
+        let items = text
+            .strip_prefix("for ")
+            .and_then(|rest| rest.split_once(" in "));
+        let text = items
+            .filter(|_| !text.contains('|'))
+            .map_or(*text, |(_, items)| items);
         let mut found = text.match_indices(name.as_str());
         found.any(|(at, _)| {
             !text[..at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word)

@@ -167,12 +167,11 @@ fn judge(
         .map(|output| output.results.len())
         .max()
         .unwrap_or(0);
-    let mut findings = examination.findings(settings);
-    // A result that is zero whatever the inputs is a measurement of rounding.
-    let measures_rounding =
-        |finding: &Finding| finding.truth == 0.0 && finding.function_condition == 0.0;
-    let is_residual = findings.iter().any(measures_rounding);
-    findings.retain(|finding| !measures_rounding(finding));
+    let findings = examination.findings(settings);
+    let is_residual = examination
+        .outputs
+        .iter()
+        .any(|output| output.measures_rounding() && output.results[0].2 > settings.tolerance);
     let is_repairable = |finding: &Finding| finding.function_condition < settings.threshold;
     let worst = findings
         .into_iter()

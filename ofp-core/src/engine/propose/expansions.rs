@@ -229,11 +229,16 @@ impl<'g> Proposer<'g, '_> {
             let form = trial.longest(witness)?;
             let is_singular = witness.value(part).is_nan();
             let gap = magnitude(&(witness.value(form) - witness.value(part))) - witness.size(part);
+            // Its later terms may underflow, which does no harm.
+            let survives_range = || {
+                let short = Candidate::new(form.with_terms(1), "").expr;
+                !context.leaves_range(short)
+                    || witness.measured_error_of(short, part) < witness.measured_error(part) / 1e3
+            };
             let helps = witness
                 .expected_error(context.rewrites(form).first().copied().unwrap_or(form))
                 < witness.expected_error(part) / 3.0
-                || context.leaves_range(part)
-                    && !context.leaves_range(Candidate::new(form.with_terms(1), "").expr);
+                || context.leaves_range(part) && survives_range();
             (!form.contains(part) && (is_singular || gap < -3.0 && helps)).then_some(orders)
         };
         let is_new = !self.expanded.contains(&key);
