@@ -47,3 +47,15 @@ fn a_crate_without_std_gets_a_patch_without_it() {
     fixture.cargo("test --lib");
     fixture.cargo("build");
 }
+
+#[test]
+fn a_patch_fits_however_its_inputs_are_held() {
+    let program = r#"fn main() { assert_eq!(held::inaccurate(), ["boxed"]) }"#;
+    let library = include_str!("sources/shapes.rs");
+    let fixture = Fixture::package("held", &[("src/lib.rs", library), ("src/main.rs", program)]);
+    fixture.cargo("test --lib record");
+    assert_eq!(fixture.report("")["held::boxed"]["verdict"], "not_analysed");
+    fixture.cargo("ofp repair");
+    fixture.cargo("test --lib");
+    fixture.cargo("run");
+}

@@ -67,7 +67,7 @@ fn references<N: 'static>(id: TypeId) -> Option<u8> {
         Some(0)
     } else if id == TypeId::of::<&N>() || id == TypeId::of::<&mut N>() {
         Some(1)
-    } else if id == TypeId::of::<&&N>() {
+    } else if id == TypeId::of::<&&N>() || id == TypeId::of::<&&mut N>() {
         Some(2)
     } else {
         None

@@ -12,6 +12,16 @@ pub fn number<T: ?Sized>(value: &T) -> Option<f64> {
     Some(unsafe { read(core::ptr::from_ref(value).cast(), class) }.0)
 }
 
+/// The same for a place, which may be the field of a packed struct.
+// The attribute only passes `&raw const` of a place that the user's code is about to read.
+#[allow(clippy::not_unsafe_ptr_arg_deref)]
+#[inline(always)]
+pub fn number_at<T: ?Sized>(place: *const T) -> Option<f64> {
+    let class = classify::<T>()?;
+    // SAFETY: `place` points to a `T`, as said above, and `class` describes `T`.
+    Some(unsafe { read(place.cast(), class) }.0)
+}
+
 /// Returns `value`, and leaves its number in `slot`.
 #[inline(always)]
 pub fn keep<T>(slot: &mut Option<f64>, value: T) -> T {

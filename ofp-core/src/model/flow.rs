@@ -120,6 +120,8 @@ pub struct Program {
     pub escaping_sites: Vec<SiteId>,
     /// The variables that macros are given.
     pub escaping_variables: Vec<u32>,
+    /// The region of each `move` closure with each variable that it takes, perhaps to another thread.
+    pub moved: Vec<(u32, u32)>,
 }
 
 /// The source that a function depends on, outside its own body.
@@ -176,7 +178,7 @@ wire!(enum Origin {
 });
 wire!(struct Variable { origin, path });
 wire!(struct Region { decision, comparisons, variables, result });
-wire!(struct Program { flows, variables, regions, result, escaping_sites, escaping_variables });
+wire!(struct Program { flows, variables, regions, result, escaping_sites, escaping_variables, moved });
 wire!(struct Context { mentions, used, origin, files });
 wire!(struct Dispatch { owner, is_of_trait, has_generic_self, has_type_parameters });
 wire!(struct Description { function, program, context, generated, dispatch });

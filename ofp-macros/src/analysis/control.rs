@@ -4,7 +4,7 @@ use ofp_core::model::flow::{Flow, Origin, Region, Variable};
 use ofp_core::model::{SiteId, event};
 use ofp_syntax::shape::bare;
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::{BinOp, Block, Expr, Stmt, UnOp};
 
 use super::logging::Use;
@@ -290,6 +290,15 @@ impl Analysis<'_> {
             self.variables.flows.len(),
         );
         let (site, region) = (self.site(expr), self.region(None, None));
+        if closure.capture.is_some() {
+            let mut taken = Vec::new();
+            self.locals_in(closure.body.to_token_stream(), &mut taken);
+            taken.sort_unstable();
+            taken.dedup();
+            self.program
+                .moved
+                .extend(taken.into_iter().map(|id| (region, id)));
+        }
         let mut addresses = TokenStream::new();
         for (index, input) in closure.inputs.iter().enumerate() {
             let origin = origins

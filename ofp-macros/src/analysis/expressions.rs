@@ -377,7 +377,7 @@ impl Analysis<'_> {
         self.set(expr, flow);
     }
 
-    fn locals_in(&self, tokens: TokenStream, found: &mut Vec<u32>) {
+    pub(super) fn locals_in(&self, tokens: TokenStream, found: &mut Vec<u32>) {
         for token in tokens {
             match token {
                 TokenTree::Group(group) => self.locals_in(group.stream(), found),

@@ -217,9 +217,13 @@ impl Wirer<'_> {
                 update,
                 move |update| quote!(({ #slot = #runtime::number(&#target); #update })),
             );
-        } else if matches!(expr, Expr::Path(_) | Expr::Field(_) | Expr::Index(_)) && !self.generic
-            || !is_place(expr)
-        {
+        } else if let Some(call) = parent.filter(|parent| can_read_ahead(expr, parent)) {
+            let place = expr.to_token_stream();
+            edits.wrap(
+                call,
+                move |call| quote!(({ #slot = #runtime::number_at(&raw const #place); #call })),
+            );
+        } else if !self.generic && is_copied(expr, parent) || !is_place(expr) {
             edits.wrap(
                 expr,
                 move |value| quote!(#runtime::keep(&mut #slot, #value)),
@@ -266,6 +270,9 @@ impl Wirer<'_> {
         let runtime = runtime();
         let input =
             |&input: &SiteId| match (self.is_direct(input, splice, lazy), self.index.expr(input)) {
+                (true, field @ Expr::Field(_)) if shape::is_plain_place(field) => {
+                    quote!(#runtime::number_at(&raw const #field))
+                }
                 (true, expr) => quote!(#runtime::number(&(#expr))),
                 (false, _) => hidden("slot", input).into_token_stream(),
             };
@@ -402,6 +409,24 @@ impl Wirer<'_> {
 
 fn is_place(expr: &Expr) -> bool {
     matches!(expr, Expr::Field(_) | Expr::Index(_)) || shape::is_plain_place(expr)
+}
+
+/// Whether it is a place in a call that can be read before the call. The call may only reborrow a
+/// `&mut` there, so the place must stay as written.
+fn can_read_ahead(expr: &Expr, parent: &Expr) -> bool {
+    let is_before = |operand: &&Expr| !std::ptr::eq(bare(operand), expr);
+    matches!(parent, Expr::Call(_) | Expr::MethodCall(_))
+        && shape::is_plain_place(expr)
+        && (shape::operands(parent).into_iter().take_while(is_before)).all(shape::is_pure)
+}
+
+/// Whether it is a place that, holding an `f64`, can be read by value. An element that a method is
+/// called on may be a `&mut`.
+fn is_copied(expr: &Expr, parent: Option<&Expr>) -> bool {
+    match expr {
+        Expr::Index(_) => !matches!(parent, Some(Expr::MethodCall(_))),
+        other => matches!(other, Expr::Path(_) | Expr::Field(_)),
+    }
 }
 
 /// Whether the parent may take the expression by reference.

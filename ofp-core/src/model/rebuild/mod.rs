@@ -374,7 +374,13 @@ impl<'a> Builder<'a> {
             let thing = self.resolve(site);
             self.graph.escape(thing, false);
         }
-        for &variable in &program.escaping_variables {
+        let began = &self.frames[self.current].began;
+        let unseen = program
+            .moved
+            .iter()
+            .filter(|moved| !began.contains_key(&moved.0));
+        let unseen: Vec<u32> = unseen.map(|moved| moved.1).collect();
+        for &variable in program.escaping_variables.iter().chain(&unseen) {
             let thing = self.variable(variable);
             self.graph.escape(thing, false);
         }

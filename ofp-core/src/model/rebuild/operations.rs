@@ -203,7 +203,9 @@ impl Builder<'_> {
         let takes_float = operands
             .iter()
             .any(|&operand| self.graph.float(operand).is_some());
-        let is_node = takes_float && result.is_some_and(|number| !number.integer);
+        // Such as `exp` on a `Box<f64>`: its argument is out of sight, but its result is rounded.
+        let rounds = matches!(*self.flow(site), Flow::Op(op) if op.is_method() && op != Op::Abs);
+        let is_node = (takes_float || rounds) && result.is_some_and(|number| !number.integer);
         let (mut positions, mut numbers) = (Vec::new(), Vec::new());
         for (position, &operand) in operands.iter().enumerate() {
             if is_node && self.graph.number(operand).is_some() {
