@@ -133,6 +133,32 @@ pub fn narrowed(x: f32) -> f64 {
     f64::from(x).exp() - 1.0
 }
 
+pub struct Vector([f64; 2]);
+
+impl Vector {
+    #[ofp_guard]
+    fn growth(&self) -> f64 {
+        self.0[1].exp()
+    }
+
+    #[ofp_guard]
+    pub fn element_of_a_callee(&self) -> f64 {
+        self.growth() - 1.0
+    }
+}
+
+#[ofp_guard]
+pub fn through_then(x: f64) -> Option<f64> {
+    let growth = (x < 700.0).then(|| x.exp())?;
+    Some(growth - 1.0)
+}
+
+#[ofp_guard]
+pub fn through_ok_or(x: f64) -> Result<f64, &'static str> {
+    let growth = x.is_finite().then_some(x.exp()).ok_or("not finite")?;
+    Ok(growth - 1.0)
+}
+
 /// Each function's name and result.
 pub fn all(x: f64) -> Vec<(&'static str, f64)> {
     let after = |change: fn(&mut f64)| {
@@ -161,6 +187,9 @@ pub fn all(x: f64) -> Vec<(&'static str, f64)> {
         ("guarded_borrow", guarded_borrow(&RefCell::new(x))),
         ("in_a_map", map["x"]),
         ("in_a_grid", grid[0][0]),
+        ("element_of_a_callee", Vector([0.0, x]).element_of_a_callee()),
+        ("through_then", through_then(x).unwrap()),
+        ("through_ok_or", through_ok_or(x).unwrap()),
         ("shadowed", shadowed(x)),
         ("taken", taken(&mut [x].into_iter()).unwrap()),
         ("in_a_guard", in_a_guard(Some(x))),

@@ -8,6 +8,7 @@ use quote::quote;
 use syn::{Expr, ExprMethodCall, RangeLimits};
 
 use super::logging::{Use, role};
+use super::patterns::position;
 use super::{Analysis, frame, tag};
 
 /// Methods that by convention start an iterator.
@@ -98,6 +99,7 @@ impl Analysis<'_> {
                 self.sequence(expr, &call.args, false);
                 return false;
             }
+            Expr::MethodCall(call) if self.optional(expr, call) => return false,
             Expr::MethodCall(call)
                 if self.iteration(expr, call) || self.containment(expr, call) =>
             {
@@ -175,9 +177,8 @@ impl Analysis<'_> {
         let Expr::Call(call) = expr else {
             return match (name.as_str(), count) {
                 ("sin_cos", 1) => Flow::SinCos,
-                ("clone" | "to_owned" | "into" | "to_f64" | "unwrap", 1) | ("expect", 2) => {
-                    Flow::Convert
-                }
+                ("clone" | "to_owned" | "into" | "to_f64" | "unwrap" | "ok", 1)
+                | ("expect" | "ok_or" | "ok_or_else" | "map_err", 2) => Flow::Convert,
                 ("partial_cmp" | "total_cmp" | "classify" | "is_zero" | "is_subnormal", _) => {
                     Flow::Compare
                 }
@@ -230,6 +231,30 @@ impl Analysis<'_> {
         words
             .filter(|word| word.starts_with(char::is_uppercase) && path != *word)
             .any(|word| self.is_generic(word))
+    }
+
+    /// Handles `test.then_some(value)` and `test.then(|| value)`, which are `Some(value)` if anything.
+    fn optional(&mut self, expr: &Expr, call: &ExprMethodCall) -> bool {
+        let (name, arguments) = (
+            call.method.to_string(),
+            Vec::from_iter(call.args.iter().map(bare)),
+        );
+        let value = match (name.as_str(), &arguments[..]) {
+            ("then_some", [value]) => *value,
+            ("then", [Expr::Closure(closure)])
+                if closure.inputs.is_empty() && shape::is_pure(&closure.body) =>
+            {
+                &closure.body
+            }
+            _ => return false,
+        };
+        self.expr(&call.receiver, Use::Unread);
+        self.expr(arguments[0], Use::Moved);
+        self.set(
+            expr,
+            Flow::Parts(vec![(position(0, false), self.site(value))]),
+        );
+        true
     }
 
     /// Handles `(low..high).contains(&x)` for bounds that are not integers.

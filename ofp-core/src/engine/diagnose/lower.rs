@@ -12,11 +12,13 @@ const BELOW_TESTS: f64 = 1e-40;
 
 /// Whether an input of this name is one of `parameters` or a field of one.
 pub fn lies_in(name: &str, parameters: &[String]) -> bool {
-    let root = name.split('.').next().unwrap_or_default();
-    parameters.iter().any(|parameter| parameter == root)
-        && name
-            .chars()
-            .all(|c| c.is_alphanumeric() || c == '_' || c == '.')
+    let mut steps = name.split(['.', '[']);
+    let root = steps.next().unwrap_or_default();
+    let is_fixed = |step: &str| match step.strip_suffix(']') {
+        Some(index) => index.parse::<usize>().is_ok(),
+        None => step.chars().all(|c| c.is_alphanumeric() || c == '_'),
+    };
+    parameters.iter().any(|parameter| parameter == root) && steps.all(is_fixed)
 }
 
 /// Whether the operation jumps, so that its result is the code's choice and has no error.

@@ -100,7 +100,13 @@ impl<'g> Slice<'g> {
         let slice = builder.slice;
         let is_small =
             (1..=MOST_INPUTS).contains(&slice.inputs.len()) && slice.exprs.len() <= MOST_NODES;
-        (is_small && !slice.root.is_given()).then_some(slice)
+        // A patch reads a callee's inputs before its tests, and an element may exist only after them.
+        let is_element = |&(id, site): &(NodeId, Option<SiteId>)| {
+            site.is_none()
+                && matches!(&path.node(id).kind, Kind::Input { name, .. } if name.contains('['))
+        };
+        let may_panic = !slice.required.is_empty() && slice.inputs.iter().any(is_element);
+        (is_small && !may_panic && !slice.root.is_given()).then_some(slice)
     }
 
     /// The tests made before the expression that concern only its inputs.
