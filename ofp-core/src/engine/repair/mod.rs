@@ -129,7 +129,7 @@ fn faults<'g, 'e, 'x, 'a>(
                         continue;
                     }
                     format!(
-                        "no patch can replace `{}`: it is in a macro or a `const fn`, or its operands cannot be handed over",
+                        "no patch can replace `{}`: it adds up data, or a macro wrote it, or its operands cannot be handed over",
                         path.site(culprit).text
                     )
                 };
