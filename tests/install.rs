@@ -4,6 +4,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 
 use crate::fixture::{Fixture, Ran, VERSINE, calling, manifest, repository};
 
@@ -26,6 +27,12 @@ fn text(path: &Path) -> &str {
 /// Installs a debug build, in a target folder that both tests share.
 fn install(home: &Path, source: &[&str]) -> PathBuf {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install");
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock();
+    // Cargo takes a git checkout never to change, and would install an earlier run's build.
+    let mut clean = vec!["clean", "--target-dir", text(&target)];
+    clean.extend(CRATES.iter().flat_map(|name| ["--package", name]));
+    run(env!("CARGO"), repository(), &clean);
     let mut arguments = vec!["install", "--debug", "--root", text(home)];
     arguments.extend(["--config", "profile.dev.debug=false"]);
     arguments.extend(["--target-dir", text(&target)].iter().chain(source));
@@ -70,7 +77,7 @@ fn from_packages() {
     let mut config = String::from("[patch.crates-io]\n");
     for name in CRATES {
         let archive = format!("package/{name}-{}.crate", env!("CARGO_PKG_VERSION"));
-        // `m` gives the files today's date, or cargo would trust an earlier run's build.
+        // `m` gives the files today's date, or cargo would trust a fixture's earlier build.
         run("tar", home, &["xzmf", &archive]);
         if name != "cargo-ofp" {
             config += &format!("{name} = {{ path = {:?} }}\n", unpacked(name));
