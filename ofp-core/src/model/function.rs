@@ -138,3 +138,12 @@ pub struct Function {
     /// Whether its source shows that each result is an input, or one operation on inputs.
     pub rounds_once: bool,
 }
+
+impl Function {
+    /// Whether a site lies in a closure.
+    pub fn is_in_closure(&self, site: SiteId) -> bool {
+        let span = self.sites[site as usize].span;
+        let is_closure = |text: &str| text.trim_start_matches("move ").starts_with('|');
+        (self.sites.iter()).any(|outer| outer.span.contains(span) && is_closure(&outer.text))
+    }
+}

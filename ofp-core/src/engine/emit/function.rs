@@ -166,8 +166,12 @@ impl<'g> Body<'g> {
                 .iter()
                 .any(|node| self.uses[node] > 1)
         };
-        if first.is_empty() || !later.iter().any(needs_lets) {
+        let price = |clause: &Clause<'g>| clause.reads().into_iter().map(cost).sum::<f64>();
+        later.sort_by(|a, b| price(a).total_cmp(&price(b)));
+        if !later.iter().any(needs_lets) {
             first.append(&mut later);
+        } else if first.is_empty() {
+            first.push(later.remove(0));
         }
         let mut inner = depth + self.open(&first, depth);
         let outer_names = self.printer.names.clone();

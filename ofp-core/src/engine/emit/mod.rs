@@ -15,12 +15,17 @@ use super::{CallReading, Diagnosis, Replacement, Subject};
 use crate::model::Splice;
 pub use names::identifiers;
 
+/// The lines of a patch function that count as long.
+const LONG: usize = 24;
+
 /// One replaced expression.
 pub struct Section<'g, 'a> {
     /// How it is joined to the user's code.
     pub splice: Splice,
     /// The expression as the user wrote it.
     pub original: &'a str,
+    /// Whether that lies in a closure.
+    pub is_in_closure: bool,
     /// The problem's variables that the function takes, in order.
     pub variables: Vec<usize>,
     /// The user's functions that it takes: what each computes, and its name as written.
@@ -231,7 +236,15 @@ impl<'g> Section<'g, '_> {
         if self.variables.len() + self.calls.len() > 7 {
             text += "#[allow(clippy::too_many_arguments)]\n";
         }
-        text + "#[inline]\n" + &self.function(printer) + "\n"
+        let function = self.function(printer);
+        // Inlined, a long patch would keep its closure from being inlined in turn.
+        let is_bulky = self.is_in_closure && function.lines().count() > LONG;
+        text + if is_bulky {
+            "#[inline(never)]\n"
+        } else {
+            "#[inline]\n"
+        } + &function
+            + "\n"
     }
 }
 

@@ -392,6 +392,7 @@ fn assemble(
         sections.push(Section {
             splice,
             original: &path.site(slice.node).text,
+            is_in_closure: path.function(0).is_in_closure(target.place().site),
             variables,
             calls,
             problem: &done.problem,
