@@ -7,13 +7,11 @@ use crate::numeric::{Primitive, classify, read, write};
 /// The value of an `f64` or an integer, or of a reference to one.
 #[inline(always)]
 pub fn number<T: ?Sized>(value: &T) -> Option<f64> {
-    let class = classify::<T>()?;
-    // SAFETY: `value` points to a `T`, and `class` describes `T`.
-    Some(unsafe { read(core::ptr::from_ref(value).cast(), class) }.0)
+    number_at(value)
 }
 
 /// The same for a place, which may be the field of a packed struct.
-// The attribute only passes `&raw const` of a place that the user's code is about to read.
+// It is only given a reference, or `&raw const` of a place that the user's code is about to read.
 #[allow(clippy::not_unsafe_ptr_arg_deref)]
 #[inline(always)]
 pub fn number_at<T: ?Sized>(place: *const T) -> Option<f64> {

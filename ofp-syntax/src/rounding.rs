@@ -3,7 +3,7 @@
 use syn::visit::{self, Visit};
 use syn::{BinOp, Block, Expr, Lit, Stmt, UnOp};
 
-use crate::shape::bare;
+use crate::shape::{bare, last_name};
 
 /// Whether each result is an input, or one operation on inputs, which IEEE 754 rounds correctly.
 ///
@@ -52,11 +52,7 @@ fn is_input(expr: &Expr) -> bool {
 
 /// Whether it names a constant, a tuple struct or a variant, by Rust's convention.
 fn is_capitalised(expr: &Expr) -> bool {
-    let Expr::Path(path) = bare(expr) else {
-        return false;
-    };
-    let last = path.path.segments.last();
-    last.is_some_and(|last| last.ident.to_string().starts_with(char::is_uppercase))
+    last_name(expr).is_some_and(|name| name.starts_with(char::is_uppercase))
 }
 
 /// Turns false at anything that could compute.

@@ -209,6 +209,8 @@ fn site(expr: &Expr) -> Site {
     };
     let kind = if shape::operation(expr).is_some() || shape::is_sin_cos(expr) {
         SiteKind::Operation
+    } else if matches!(expr, Expr::Closure(_)) {
+        SiteKind::Closure
     } else if callee.is_empty() {
         SiteKind::Other
     } else {
@@ -235,7 +237,9 @@ fn site(expr: &Expr) -> Site {
         span,
         operator,
         operands: Vec::new(),
-        replaceable: (kind != SiteKind::Other || is_choice) && has_value && !is_reduction,
+        replaceable: (matches!(kind, SiteKind::Operation | SiteKind::Call) || is_choice)
+            && has_value
+            && !is_reduction,
         capturable: has_value && !matches!(expr, Expr::Closure(_) | Expr::Let(_)),
         repeatable,
     }

@@ -26,6 +26,8 @@ pub enum SiteKind {
     Operation,
     /// Any other call.
     Call,
+    /// A closure.
+    Closure,
     /// A variable, field, element, literal or anything else.
     #[default]
     Other,
@@ -143,7 +145,7 @@ impl Function {
     /// Whether a site lies in a closure.
     pub fn is_in_closure(&self, site: SiteId) -> bool {
         let span = self.sites[site as usize].span;
-        let is_closure = |text: &str| text.trim_start_matches("move ").starts_with('|');
-        (self.sites.iter()).any(|outer| outer.span.contains(span) && is_closure(&outer.text))
+        (self.sites.iter())
+            .any(|outer| outer.kind == SiteKind::Closure && outer.span.contains(span))
     }
 }

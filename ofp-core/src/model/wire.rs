@@ -185,7 +185,7 @@ impl<A: Wire, B: Wire> Wire for (A, B) {
 }
 
 wire!(struct Span { start, end });
-wire!(enum SiteKind { 0 Operation, 1 Call, 2 Other });
+wire!(enum SiteKind { 0 Operation, 1 Call, 2 Other, 3 Closure });
 wire!(struct Site {
     kind, text, callee, span, operator, operands, replaceable, capturable, repeatable
 });

@@ -291,8 +291,7 @@ impl Analysis<'_> {
         );
         let (site, region) = (self.site(expr), self.region(None, None));
         if closure.capture.is_some() {
-            let mut taken = Vec::new();
-            self.locals_in(closure.body.to_token_stream(), &mut taken);
+            let mut taken = self.locals_in(closure.body.to_token_stream());
             taken.sort_unstable();
             taken.dedup();
             self.program

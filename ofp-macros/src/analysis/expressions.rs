@@ -377,20 +377,21 @@ impl Analysis<'_> {
         self.set(expr, flow);
     }
 
-    pub(super) fn locals_in(&self, tokens: TokenStream, found: &mut Vec<u32>) {
+    /// The local that each word of `tokens` may be, repeats included.
+    pub(super) fn locals_in(&self, tokens: TokenStream) -> Vec<u32> {
+        let mut found = Vec::new();
         for token in tokens {
             match token {
-                TokenTree::Group(group) => self.locals_in(group.stream(), found),
+                TokenTree::Group(group) => found.extend(self.locals_in(group.stream())),
                 TokenTree::Ident(name) => found.extend(self.variables.find(&name)),
                 _ => {}
             }
         }
+        found
     }
 
     fn mentions_local(&self, expr: &Expr) -> bool {
-        let mut found = Vec::new();
-        self.locals_in(expr.to_token_stream(), &mut found);
-        !found.is_empty()
+        !self.locals_in(expr.to_token_stream()).is_empty()
     }
 
     /// A macro's arguments are left as written, since it may quote them.
@@ -398,9 +399,7 @@ impl Analysis<'_> {
         if shape::only_looks(call) {
             return;
         }
-        let mut given = Vec::new();
-        self.locals_in(call.tokens.clone(), &mut given);
-        for id in given {
+        for id in self.locals_in(call.tokens.clone()) {
             self.program.escaping_variables.push(id);
             if self.variables.get(id).mutable {
                 self.variables.change(id, None, Effect::Unseen);

@@ -10,7 +10,7 @@ use crate::model::{Function, Kind, Node, NodeId, Op, Record, Site, Trace};
 /// for any cancellation to show, but not to underflows that the tests give no reason to expect.
 const BELOW_TESTS: f64 = 1e-40;
 
-/// Whether an input of this name is one of `parameters` or a field of one.
+/// Whether an input of this name is one of `parameters`, or a field or fixed element of one.
 pub fn lies_in(name: &str, parameters: &[String]) -> bool {
     let mut steps = name.split(['.', '[']);
     let root = steps.next().unwrap_or_default();

@@ -239,12 +239,8 @@ impl<'g> Section<'g, '_> {
         let function = self.function(printer);
         // Inlined, a long patch would keep its closure from being inlined in turn.
         let is_bulky = self.is_in_closure && function.lines().count() > LONG;
-        text + if is_bulky {
-            "#[inline(never)]\n"
-        } else {
-            "#[inline]\n"
-        } + &function
-            + "\n"
+        let inline = if is_bulky { "inline(never)" } else { "inline" };
+        format!("{text}#[{inline}]\n{function}\n")
     }
 }
 

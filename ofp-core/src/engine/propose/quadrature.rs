@@ -84,14 +84,13 @@ impl<'g> Context<'g, '_> {
     /// `root` with each difference of like calls that cancels at the witness as a quadrature.
     pub fn quadratures(&self, root: Expr<'g>) -> Vec<Candidate<'g>> {
         let mut found = Vec::new();
-        let is_cancelling = |&e: &Expr<'g>| e.op() == Some(Op::Sub) && self.cancels(e);
-        for part in root.nodes().into_iter().filter(is_cancelling) {
+        for part in root.nodes().into_iter().filter(|e| e.op() == Some(Op::Sub)) {
             let difference = Difference::of(part.operands()[0], part.operands()[1]);
-            if difference
+            let has_call = difference
                 .chain
                 .iter()
-                .all(|link| link.0.callee().is_none())
-            {
+                .any(|link| link.0.callee().is_some());
+            if !has_call || !self.cancels(part) {
                 continue;
             }
             let [to, from] = difference.arguments;

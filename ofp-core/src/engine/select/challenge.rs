@@ -105,6 +105,11 @@ pub fn move_to_edges(plan: &Plan<'_>, points: &mut [Point], sampler: &mut Sample
     }
 }
 
+/// The points that get this piece, or with `None`, the original.
+fn taken_by(patched: &[Option<Patched>], piece: Option<usize>) -> impl Iterator<Item = usize> {
+    (0..patched.len()).filter(move |&i| patched[i].map(|patched| patched.piece) == piece)
+}
+
 /// Points of each region with one input made NaN or infinite, wherever a region still takes them.
 pub fn non_finite<'g>(
     plan: &Plan<'g>,
@@ -113,12 +118,10 @@ pub fn non_finite<'g>(
 ) -> Vec<Point> {
     let mut points = Vec::new();
     for piece in 0..plan.pieces.len() {
-        let inside = batch
-            .points
-            .iter()
-            .zip(patched)
-            .filter(|pair| pair.1.is_some_and(|patched| patched.piece == piece));
-        for (point, _) in inside.take(6) {
+        for point in taken_by(patched, Some(piece))
+            .take(6)
+            .map(|i| &batch.points[i])
+        {
             for (k, special) in (0..point.len()).flat_map(|k| {
                 [f64::NAN, f64::INFINITY, f64::NEG_INFINITY].map(|special| (k, special))
             }) {
@@ -148,9 +151,7 @@ pub fn rims<'g>(
 ) -> Vec<Point> {
     let mut found = Vec::new();
     for (k, piece) in plan.pieces.iter().enumerate() {
-        let inside: Vec<usize> = (0..patched.len())
-            .filter(|&i| patched[i].is_some_and(|patched| patched.piece == k))
-            .collect();
+        let inside: Vec<usize> = taken_by(patched, Some(k)).collect();
         let is_watched = |node: &Expr<'g>| {
             node.mode() == Mode::Plain
                 && !node.is_constant()
@@ -207,12 +208,7 @@ pub fn seams<'g>(
     let mut groups: Vec<Vec<usize>> = (0..plan.pieces.len())
         .map(Some)
         .chain([None])
-        .map(|wanted| {
-            (0..patched.len())
-                .filter(is_usable)
-                .filter(|&i| piece(i) == wanted)
-                .collect()
-        })
+        .map(|wanted| taken_by(patched, wanted).filter(is_usable).collect())
         .collect();
     groups.retain(|group| !group.is_empty());
     let mut pairs: Vec<(Option<usize>, Point, Point)> = Vec::new();

@@ -41,11 +41,7 @@ impl<'g> Chooser<'g, '_> {
         self.prune(&mut pieces);
         pieces.iter_mut().for_each(|piece| self.tether(piece));
         let losses = self.losses(&pieces);
-        let mends = |i: usize| {
-            self.cases.weights[i] >= 1.0
-                && Cases::is_failure(self.before[i])
-                && losses[i] < self.before[i] - 2.0
-        };
+        let mends = |i: usize| self.needs_mending(i) && losses[i] < self.before[i] - 2.0;
         if !(0..losses.len()).any(mends) {
             pieces.clear();
         }
@@ -53,6 +49,11 @@ impl<'g> Chooser<'g, '_> {
             required: self.required.clone(),
             pieces,
         }
+    }
+
+    /// Whether point `i` is in the range searched, and the original fails there.
+    fn needs_mending(&self, i: usize) -> bool {
+        self.cases.weights[i] >= 1.0 && Cases::is_failure(self.before[i])
     }
 
     /// `plan` with more tests on each piece that harms, unless that gives up much of what it mends.
@@ -124,7 +125,7 @@ impl<'g> Chooser<'g, '_> {
     /// their place in front of it, rather than leave it scraps.
     fn foundation(&mut self, pool: &[Candidate<'g>]) -> Option<Piece<'g>> {
         let failures: Vec<usize> = (0..self.before.len())
-            .filter(|&i| self.cases.weights[i] >= 1.0 && Cases::is_failure(self.before[i]))
+            .filter(|&i| self.needs_mending(i))
             .collect();
         let mut mends_nearly_all = |candidate: &&Candidate<'g>| {
             let scores = self.scores(candidate);
@@ -283,9 +284,7 @@ impl<'g> Chooser<'g, '_> {
         let is_small = |&hint: &Expr<'g>| {
             let values = &cases.batch.column(hint).values;
             (0..cases.len())
-                .filter(|&i| {
-                    inside[i] && cases.weights[i] >= 1.0 && Cases::is_failure(self.before[i])
-                })
+                .filter(|&i| inside[i] && self.needs_mending(i))
                 .all(|i| values[i].abs() < 0.05)
         };
         let usable = hints

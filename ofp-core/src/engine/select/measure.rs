@@ -94,8 +94,10 @@ impl<'g, 'a> Chooser<'g, 'a> {
         let (nanosecond, total_weight) = (self.nanosecond, self.total_weight);
         let measure = || {
             let column = cases.batch.column(e);
-            let reach = passing(&[&limits(candidate)[..], required].concat(), &cases.batch);
-            let blind = misjudged(candidate, &cases.batch);
+            let limits = limits(candidate);
+            let tested: Vec<_> = limits.iter().flat_map(Clause::reads).collect();
+            let reach = passing(&[&limits[..], required].concat(), &cases.batch);
+            let blind = misjudged(&tested, &cases.batch);
             let score = |i: usize| match (column.values[i], column.errors[i]) {
                 _ if !reach[i] => Score::OutOfReach,
                 _ if blind[i] => Score::Harm,
@@ -110,11 +112,7 @@ impl<'g, 'a> Chooser<'g, 'a> {
                 None if node.mode() == Mode::Twofold => 8.0,
                 None => 1.0,
             };
-            let testing: f64 = limits(candidate)
-                .iter()
-                .flat_map(|clause| clause.reads())
-                .map(|read| TEST + problem.cost(read))
-                .sum();
+            let testing: f64 = tested.iter().map(|&read| TEST + problem.cost(read)).sum();
             let price = PRICE_OF_PIECE
                 + PRICE_OF_NODE * e.nodes().iter().map(size).sum::<f64>()
                 + 0.3 * testing * nanosecond * total_weight;

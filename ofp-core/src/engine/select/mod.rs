@@ -23,7 +23,6 @@ use fence::Fences;
 use measure::Chooser;
 pub use plan::{Piece, Plan, essential};
 use pool::Pool;
-
 pub use verify::Trial;
 
 /// The most times that a plan is fitted again to the inputs that defeated it.

@@ -34,11 +34,10 @@ pub fn limits<'g>(candidate: &Candidate<'g>) -> Vec<Clause<'g>> {
         .collect()
 }
 
-/// For each point, whether a limit divides by a product that has left the range. It may then hold
-/// where the series does not.
-pub fn misjudged<'g>(candidate: &Candidate<'g>, batch: &Batch<'g>) -> Vec<bool> {
-    let reads: Vec<_> = limits(candidate).iter().flat_map(Clause::reads).collect();
-    let quotients = order(&reads, Expr::is_given)
+/// For each point, whether one of the `reads` of a candidate's limits divides by a product that has
+/// left the range. The limit may then hold where the series does not.
+pub fn misjudged<'g>(reads: &[Expr<'g>], batch: &Batch<'g>) -> Vec<bool> {
+    let quotients = order(reads, Expr::is_given)
         .into_iter()
         .filter(|node| node.op() == Some(Op::Div) && node.mode() == Mode::Plain);
     let mut flags = vec![false; batch.points.len()];
