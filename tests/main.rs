@@ -1,5 +1,6 @@
 //! Drives the real `cargo ofp` on temporary crates.
 
+mod diagnosis;
 mod docs;
 mod edits;
 mod examples;
@@ -8,7 +9,10 @@ mod fixture;
 mod install;
 mod layouts;
 mod lifecycle;
+mod loops;
+mod recording;
 mod repairs;
 mod reports;
+mod scanning;
 mod soundness;
 mod verdicts;

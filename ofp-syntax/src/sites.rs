@@ -120,6 +120,7 @@ impl Numbering {
             span,
             arms,
             is_loop,
+            iterator: None,
         });
         self.branches.len() as u32 - 1
     }

@@ -116,6 +116,7 @@ fn header_is_pinned_and_reads_back() {
         splices: vec![Splice {
             name: "tail".into(),
             site: 0,
+            float: Default::default(),
             inputs: vec![3, 5],
             fields: vec!["self.rate".into()],
             calls: vec![(2, vec![0, 1]), (7, vec![])],

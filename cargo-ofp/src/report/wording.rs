@@ -21,6 +21,7 @@ pub fn cause_name(cause: Cause) -> &'static str {
         Cause::Underflow => "underflow",
         Cause::Indeterminate => "indeterminate",
         Cause::Accumulation => "accumulation",
+        Cause::Edge => "domain_edge",
     }
 }
 
@@ -68,6 +69,7 @@ pub fn label(finding: &FindingView) -> &'static str {
         Cause::Underflow => "this underflows, though the result would fit",
         Cause::Indeterminate => "this gives NaN, though the function has a limit here",
         Cause::Accumulation => "rounding errors add up here",
+        Cause::Edge => "rounding pushes the argument just outside this function's domain",
     }
 }
 

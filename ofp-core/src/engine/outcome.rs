@@ -1,6 +1,6 @@
 //! What the engine is asked, and what it answers.
 
-use crate::model::{Record, SiteId, Splice};
+use crate::model::{FloatType, NodeId, Record, SiteId, Splice};
 
 /// Which mathematical functions a patch may call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +9,15 @@ pub struct Library {
     pub std: bool,
     /// The `libm` crate, which the package already depends on.
     pub libm: bool,
+}
+
+/// The wider arithmetic that a patch may fall back on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Widening {
+    /// f64, for an f32 expression. Some processors have none.
+    pub f64: bool,
+    /// The number types of `ofp_runtime::numbers`, which a fix in plain Rust cannot name.
+    pub runtime: bool,
 }
 
 /// The package's settings. A function's attribute overrides them.
@@ -20,6 +29,10 @@ pub struct Settings {
     pub threshold: f64,
     /// What a patch may call.
     pub library: Library,
+    /// What a patch may compute in.
+    pub widening: Widening,
+    /// Whether a patch of one f32 is checked at every input of its regions.
+    pub exhaustive: bool,
     /// Whether repair also computes plots.
     pub plots: bool,
 }
@@ -34,6 +47,11 @@ impl Default for Settings {
             tolerance: 8.0,
             threshold: 1e5,
             library,
+            widening: Widening {
+                f64: true,
+                runtime: true,
+            },
+            exhaustive: false,
             plots: false,
         }
     }
@@ -102,6 +120,29 @@ pub enum Cause {
     Indeterminate,
     /// No one operation is at fault: many rounding errors add up.
     Accumulation,
+    /// Rounding pushes its argument just over the edge of its domain, as in `acos(1 + 1e-16)`.
+    Edge,
+}
+
+/// Whether a finding is worth a maintainer's time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// Anything less than serious.
+    Minor,
+    /// At a plausible input, three digits or more are lost beyond what the condition number
+    /// forces, or the result is NaN or infinite where the true one is finite.
+    Serious,
+}
+
+/// Where the input of a finding lies, nearest to the tests first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    /// A test made the call.
+    Test,
+    /// Inside the declared domain, or the range that the tests span.
+    Range,
+    /// Beyond that: a recorded call, moved as real data are.
+    Beyond,
 }
 
 /// One input of a finding.
@@ -120,12 +161,21 @@ pub struct Argument {
 pub struct Finding {
     /// How the accuracy is lost.
     pub cause: Cause,
+    /// How much it matters.
+    pub severity: Severity,
+    /// Where the input lies.
+    pub origin: Origin,
+    /// The type of the wrong value, in whose ulps and digits the error is counted.
+    pub float: FloatType,
     /// The operation at fault.
     pub operation: Location,
     /// The expression whose value is wrong.
     pub output: Location,
     /// The failing input. A loop over data can have thousands.
     pub arguments: Vec<Argument>,
+    /// The trace, its output node, and a value for each of its inputs: enough to evaluate the
+    /// failure again. `None` if the data have another length than any trace's.
+    pub replay: Option<(usize, NodeId, Vec<f64>)>,
     /// What the code computes.
     pub got: f64,
     /// The true value, rounded to f64.
@@ -200,6 +250,20 @@ pub struct Replacement {
     pub ulps_after: f64,
     /// At how many fresh inputs it was verified.
     pub inputs_verified: usize,
+    /// Its estimated run time on ordinary inputs, as a multiple of the original's.
+    pub cost: f64,
+    /// Why the fix is needed and how it works, in one line.
+    pub reason: String,
+    /// The cure as one expression in the user's names, if it is that short.
+    pub suggestion: Option<String>,
+    /// Whether the same code, with the float type's name changed, is right at either type.
+    pub suits_any_float: bool,
+    /// Its items in the module: constants, and the function that the splice names.
+    pub code: String,
+    /// Its `#[test]` function in the module.
+    pub test: String,
+    /// Arguments of the splice's function at which the original fails, each with the true value.
+    pub examples: Vec<(Vec<f64>, f64)>,
 }
 
 /// A verified patch for one function.
@@ -222,6 +286,8 @@ pub struct Repair {
     pub patch: Option<Patch>,
     /// Why there is none, or which errors remain outside it.
     pub remarks: Vec<String>,
+    /// The error in ulps of the function's own output at the finding's input, with the patch.
+    pub ulps_after: Option<f64>,
     /// Error against input, for each expression with a finding.
     pub plots: Vec<Plot>,
 }

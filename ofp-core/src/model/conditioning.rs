@@ -93,6 +93,7 @@ mod tests {
     fn versine(x: f64) -> Conditioning {
         let node = |kind, operands: &[NodeId]| Node {
             kind,
+            float: Default::default(),
             operands: operands.to_vec(),
             place: Place::default(),
         };

@@ -65,6 +65,8 @@ pub struct Branch {
     pub arms: Vec<String>,
     /// Whether it decides if a loop goes round again. A loop has one arm, its body.
     pub is_loop: bool,
+    /// For a `for` loop, the source of what it iterates over.
+    pub iterator: Option<String>,
 }
 
 /// The declared range of one argument or field, both ends included.

@@ -3,6 +3,7 @@
 #[cfg(feature = "record")]
 mod conditioning;
 pub mod event;
+mod float;
 pub mod flow;
 mod function;
 mod op;
@@ -14,6 +15,7 @@ pub mod stored;
 mod trace;
 mod wire;
 
+pub use float::FloatType;
 pub use function::{Branch, Declaration, Function, Options, Range, Site, SiteId, SiteKind, Span};
 pub use op::Op;
 pub use splice::Splice;

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{LN_2, LN_10, PI};
 
+use super::FloatType;
+
 macro_rules! operators {
     (|$a:ident, $b:ident, $c:ident| -> $y:ident;
      $($op:ident, $spelling:literal, $value:expr, [$($partial:expr),+];)+) => {
@@ -30,6 +32,16 @@ macro_rules! operators {
             #[inline]
             pub fn apply(self, [$a, $b, $c]: [f64; 3]) -> f64 {
                 match self { $(Op::$op => $value,)+ }
+            }
+
+            /// The result in the arithmetic of `float`, to which the operands are first rounded.
+            #[inline]
+            pub fn apply_in(self, float: FloatType, operands: [f64; 3]) -> f64 {
+                if float == FloatType::F64 {
+                    return self.apply(operands);
+                }
+                let [$a, $b, $c] = operands.map(|operand| operand as f32);
+                f64::from(match self { $(Op::$op => $value,)+ })
             }
 
             /// The derivative by each operand, given the result, and zeros past the arity.

@@ -1,6 +1,6 @@
 //! How one function of a patch module is joined to the user's code.
 
-use super::SiteId;
+use super::{FloatType, SiteId};
 
 /// Replaces the value of one expression with `name(inputs.., fields.., calls..)` where that is `Some`.
 ///
@@ -12,6 +12,9 @@ pub struct Splice {
     pub name: String,
     /// The expression whose value is replaced.
     pub site: SiteId,
+    /// The type of that expression, and of the patch's arguments and result. At any other, the
+    /// splice stands aside.
+    pub float: FloatType,
     /// The expressions whose latest values are the arguments. Each is evaluated before or within
     /// `site`, and may be an integer or a reference.
     pub inputs: Vec<SiteId>,

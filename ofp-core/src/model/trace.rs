@@ -1,6 +1,6 @@
 //! What the recorder stores: one expression graph for each path through a function.
 
-use super::{Function, Op, SiteId};
+use super::{FloatType, Function, Op, SiteId};
 
 /// An index into [`Trace::nodes`].
 pub type NodeId = u32;
@@ -30,6 +30,8 @@ pub enum Kind {
     Constant(String),
     /// An operation. Operand `i` was written at the site's operand `i`.
     Op(Op),
+    /// Its one operand, converted from the other float type to the node's own.
+    Cast,
     /// An unguarded call that took at least one f64 and returned one. Its operands are the
     /// numeric arguments.
     Call {
@@ -69,6 +71,8 @@ pub enum Kind {
 pub struct Node {
     /// Where the value comes from.
     pub kind: Kind,
+    /// The type of the value. An integer has that of the arithmetic which takes it.
+    pub float: FloatType,
     /// Earlier nodes.
     pub operands: Vec<NodeId>,
     /// The expression that produced it, or first read it.

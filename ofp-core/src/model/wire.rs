@@ -189,7 +189,7 @@ wire!(enum SiteKind { 0 Operation, 1 Call, 2 Other, 3 Closure });
 wire!(struct Site {
     kind, text, callee, span, operator, operands, replaceable, capturable, repeatable
 });
-wire!(struct Branch { span, arms, is_loop });
+wire!(struct Branch { span, arms, is_loop, iterator });
 wire!(struct Range { name, low, high });
 wire!(struct Declaration { callee, parameters, formula });
 wire!(struct Options {

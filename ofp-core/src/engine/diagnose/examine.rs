@@ -270,6 +270,16 @@ impl<'g, 'a> Examination<'g, 'a> {
         };
         Finding {
             cause: blame.cause,
+            severity: crate::engine::Severity::Minor,
+            origin: if at < self.recorded {
+                crate::engine::Origin::Test
+            } else {
+                crate::engine::Origin::Range
+            },
+            float: self.path.node(output.node).float,
+            replay: (self.path.record.traces.iter())
+                .position(|trace| std::ptr::eq(trace, self.path.trace))
+                .map(|trace| (trace, output.node, self.batch.points[at].clone())),
             operation: self.path.location(self.node_of(blame.culprit)),
             output: self.path.location(self.node_of(output.expr)),
             arguments: inputs.iter().zip(&numbers).map(argument).collect(),

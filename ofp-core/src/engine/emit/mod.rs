@@ -161,6 +161,13 @@ impl<'g> Section<'g, '_> {
                 .map(|&i| trial.error_after(i))
                 .fold(0.0, f64::max),
             inputs_verified: trial.cases.len(),
+            cost: 1.0,
+            reason: plan.pieces[0].candidate.method.clone(),
+            suggestion: None,
+            suits_any_float: false,
+            code: self.function(self.printer()),
+            test: self.test(),
+            examples: Vec::new(),
         }
     }
 

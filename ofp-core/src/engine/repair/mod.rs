@@ -365,6 +365,7 @@ fn assemble(
                 format!("value_{}", k + 1)
             },
             site: target.place().site,
+            float: path.node(slice.node).float,
             inputs: variables
                 .iter()
                 .filter_map(|&k| slice.inputs[k].1)

@@ -222,7 +222,7 @@ impl<'g> Builder<'g, '_, '_> {
                 }
                 self.graph.meaning(value)
             }
-            Kind::Input { .. } | Kind::Intended | Kind::Unpinned => return None,
+            Kind::Input { .. } | Kind::Cast | Kind::Intended | Kind::Unpinned => return None,
             Kind::Op(op) if is_stepped(*op) => return None,
             Kind::Op(_) | Kind::Call { .. } => self.applied(id, depth)?,
             Kind::Argument => {

@@ -161,6 +161,7 @@ impl Graph {
                 self.push(
                     Node {
                         kind,
+                        float: Default::default(),
                         operands,
                         place,
                     },
@@ -177,6 +178,7 @@ impl Graph {
                 self.push(
                     Node {
                         kind,
+                        float: Default::default(),
                         operands: Vec::new(),
                         place,
                     },

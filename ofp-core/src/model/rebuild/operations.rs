@@ -179,6 +179,7 @@ impl Builder<'_> {
         }
         let node = Node {
             kind: Kind::Op(op),
+            float: Default::default(),
             operands,
             place: self.place(site),
         };
@@ -232,6 +233,7 @@ impl Builder<'_> {
                 let closed = positions.len() == operands.len() && !varies;
                 let node = Node {
                     kind: Kind::Call { positions, closed },
+                    float: Default::default(),
                     operands: nodes,
                     place: self.place(site),
                 };
