@@ -25,7 +25,7 @@ pub struct Widening {
 pub struct Settings {
     /// The error in ulps above which there is a finding.
     pub tolerance: f64,
-    /// The condition number above which an input is ill-conditioned.
+    /// The condition number above which an input of f64 code is ill-conditioned.
     pub threshold: f64,
     /// What a patch may call.
     pub library: Library,
@@ -182,8 +182,12 @@ pub struct Finding {
     pub truth: f64,
     /// The error in units in the last place, at most 2^63.
     pub ulps: f64,
-    /// Decimal digits lost, out of about 16.
+    /// Decimal digits lost, out of [`FloatType::digits`].
     pub digits_lost: f64,
+    /// How many times larger the error is than what an ulp's change in the inputs would cause.
+    pub excess: f64,
+    /// A bound, 0 or ±1, that the true result keeps at every input tried, and `got` is beyond.
+    pub broken_bound: Option<f64>,
     /// The condition number of the operation at fault; may be infinite.
     pub operation_condition: f64,
     /// The function's condition number: the sum over the arguments; may be infinite.
@@ -197,6 +201,8 @@ pub struct PathDiagnosis {
     pub trace: usize,
     /// The verdict.
     pub verdict: Verdict,
+    /// The verdict without the inputs of [`Origin::Beyond`].
+    pub verdict_in_range: Verdict,
     /// For `NotAnalysed` and `PrecisionSpecific`, why, and what the user can do.
     pub reason: Option<String>,
     /// The worst input found, even if within the tolerance; `None` if nothing is computed.
@@ -235,6 +241,19 @@ pub struct Diagnosis {
     pub notes: Vec<String>,
     /// Mistakes of the user's, such as a declaration that the recorded values contradict.
     pub errors: Vec<String>,
+}
+
+impl Diagnosis {
+    /// The verdict without the inputs of [`Origin::Beyond`], which a gate counts only if asked to.
+    pub fn verdict_in_range(&self) -> Verdict {
+        match &self.finding {
+            Some(finding) if finding.origin == Origin::Beyond => {
+                let verdicts = self.paths.iter().map(|path| path.verdict_in_range);
+                verdicts.max().unwrap_or(Verdict::Accurate)
+            }
+            _ => self.verdict,
+        }
+    }
 }
 
 /// One replaced expression of a patch.

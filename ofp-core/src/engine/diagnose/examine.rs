@@ -287,6 +287,8 @@ impl<'g, 'a> Examination<'g, 'a> {
             truth,
             ulps,
             digits_lost: ulps.max(1.0).log10().min(16.0),
+            excess: ulps / numbers.iter().sum::<f64>().max(1.0),
+            broken_bound: None,
             operation_condition: blame.condition,
             function_condition: numbers.iter().fold(0.0, |sum, c| sum + c),
         }

@@ -152,6 +152,7 @@ fn judge(
     let unjudged = |reason: String| PathDiagnosis {
         trace,
         verdict: Verdict::NotAnalysed,
+        verdict_in_range: Verdict::NotAnalysed,
         reason: Some(reason),
         worst: None,
         inputs_checked: 0,
@@ -229,6 +230,7 @@ fn judge(
     PathDiagnosis {
         trace,
         verdict,
+        verdict_in_range: verdict,
         reason,
         worst,
         inputs_checked,
