@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::engine::graph::{Expr, Form, Mode, order};
-use crate::model::Op;
+use crate::model::{FloatType, Op};
 use crate::numbers::{Twofold, Wide, polynomial};
 
 /// A value for each input.
@@ -22,7 +22,7 @@ const LOST: f64 = 1e16;
 pub struct Column {
     /// The f64 values; for other number types, their leading parts.
     pub values: Vec<f64>,
-    /// The size of error to expect from rounding alone, in ulps. Unlike a measured error it is
+    /// The size of error to expect from rounding alone, in ulps of the node's type. Unlike a measured error it is
     /// never small by luck. It knows nothing of overflow and underflow.
     pub errors: Vec<f64>,
     /// The exponents or low parts of other number types.
@@ -94,7 +94,7 @@ impl<'g> Batch<'g> {
             let (a, b, c) = (cell(0), cell(1), cell(2));
             ([a.0, b.0, c.0], [a.1, b.1, c.1])
         };
-        let last = operands.len().saturating_sub(1);
+        let (last, float) = (operands.len().saturating_sub(1), e.float());
         let wide = |k: usize, i: usize| Wide {
             fraction: operands[k].values[i],
             exponent: operands[k].extras[i] as i64,
@@ -105,8 +105,15 @@ impl<'g> Batch<'g> {
             (Form::Var(index), _) => each(&|i| (self.points[i][index], 0.0, 0.0)),
             (Form::Number(bits), _) => each(&|_| (f64::from_bits(bits), 0.0, 0.0)),
             (Form::Real(index), _) => {
-                let value = e.graph.real_value(index).to_f64();
+                let value = float.round(e.graph.real_value(index).to_f64());
                 each(&|_| (value, 0.0, 0.3))
+            }
+            (Form::Cast(_), _) => {
+                let (scale, own) = cast_error(e);
+                each(&|i| {
+                    let value = float.round(operands[0].values[i]);
+                    (value, 0.0, own.hypot(scale * operands[0].errors[i]))
+                })
             }
             (Form::Frozen, _) => each(&|i| (operands[0].values[i], 0.0, 0.0)),
             (Form::Remainder, _) => each(&|i| (operands[0].extras[i], 0.0, 0.0)),
@@ -134,13 +141,13 @@ impl<'g> Batch<'g> {
                 _ => each(&|i| (operands[0].values[i], -0.0, operands[0].errors[i])),
             },
             (Form::Op(op @ (Op::Add | Op::Sub | Op::Mul | Op::Div)), Mode::Plain) => {
-                arithmetic(op, is_exact(e), operands[0], operands[1])
+                arithmetic(op, float, is_exact(e), operands[0], operands[1])
             }
             (Form::Op(op), Mode::Plain) => {
                 let exact = is_exact(e);
                 each(&|i| {
                     let (x, errors) = row(i);
-                    let y = op.apply(x);
+                    let y = op.apply_in(float, x);
                     let own = if exact { 0.0 } else { rounding(op, x[1]) };
                     (y, 0.0, combine(own, errors, || op.conditions(x, y)))
                 })
@@ -170,7 +177,14 @@ impl<'g> Batch<'g> {
                 let sizes: Vec<f64> = terms.iter().map(|c| c.abs()).collect();
                 each(&|i| {
                     let t = operands[0].values[i];
-                    let (y, total) = (polynomial(&terms, t), polynomial(&sizes, t.abs()));
+                    let total = polynomial(&sizes, t.abs());
+                    let y = match float {
+                        FloatType::F64 => polynomial(&terms, t),
+                        FloatType::F32 => {
+                            let step = |sum: f32, c: &f64| *c as f32 + t as f32 * sum;
+                            terms.iter().rev().fold(0.0, step).into()
+                        }
+                    };
                     let rest = (total - sizes[0]) / y.abs();
                     (
                         y,
@@ -190,7 +204,8 @@ impl<'g> Batch<'g> {
                         (callee.rounded(&moved) / y - 1.0) * 2f64.powi(36) * operands[k].errors[i]
                     };
                     let inexact = (0..x.len()).filter(|&k| operands[k].errors[i] > 0.0);
-                    (y, 0.0, inexact.map(carried).fold(CALL_ERROR, f64::hypot))
+                    let error = inexact.map(carried).fold(CALL_ERROR, f64::hypot);
+                    (float.round(y), 0.0, error)
                 })
             }
         }
@@ -198,9 +213,13 @@ impl<'g> Batch<'g> {
 }
 
 /// The four basic operations, which are most of the work, in loops that vectorise.
-fn arithmetic(op: Op, exact: bool, a: &Column, b: &Column) -> Column {
+fn arithmetic(op: Op, float: FloatType, exact: bool, a: &Column, b: &Column) -> Column {
     let pairs = a.values.iter().zip(&b.values);
     let values: Vec<f64> = match op {
+        _ if float == FloatType::F32 => {
+            let single = |(&a, &b)| op.apply_in(float, [a, b, 0.0]);
+            pairs.clone().map(single).collect()
+        }
         Op::Add => pairs.clone().map(|(a, b)| a + b).collect(),
         Op::Sub => pairs.clone().map(|(a, b)| a - b).collect(),
         Op::Mul => pairs.clone().map(|(a, b)| a * b).collect(),
@@ -216,7 +235,7 @@ fn arithmetic(op: Op, exact: bool, a: &Column, b: &Column) -> Column {
             let own = if y.abs() <= least {
                 0.0
             } else {
-                (least * inverse / f64::EPSILON).min(0.5)
+                (least * inverse / float.epsilon()).min(0.5)
             };
             let (from_a, from_b) = (
                 from_a * (a * inverse).abs().min(LOST),
@@ -241,6 +260,12 @@ fn arithmetic(op: Op, exact: bool, a: &Column, b: &Column) -> Column {
         errors,
         extras: Vec::new(),
     }
+}
+
+/// For a cast: the factor from its operand's ulps to its own, and the error that it adds.
+pub(super) fn cast_error(cast: Expr<'_>) -> (f64, f64) {
+    let scale = cast.operands()[0].float().epsilon() / cast.float().epsilon();
+    (scale, if scale < 1.0 { 0.5 } else { 0.0 })
 }
 
 /// Whether `e` never rounds: a sign change, a choice, or scaling by a power of two.
@@ -323,6 +348,7 @@ pub fn node_cost(e: Expr<'_>) -> f64 {
     let plain = match e.form() {
         _ if e.is_constant() => return 0.0,
         Form::Var(_) | Form::Number(_) | Form::Real(_) | Form::Frozen | Form::Remainder => 0.0,
+        Form::Cast(_) => 0.15,
         Form::Lift(Mode::Wide) => 0.5,
         Form::Lower if e.operands()[0].mode() == Mode::Wide => 0.9,
         Form::Lift(_) | Form::Lower | Form::Leading => 0.0,

@@ -13,4 +13,4 @@ pub use oracle::{MAX_PRECISION, Oracle, Truth};
 pub use precise::{apply, magnitude};
 pub use sampler::{Extent, Sampler, between};
 pub use truth::{Exact, WORST, conditions, truths};
-pub use witness::Witness;
+pub use witness::{Witness, normal_sizes};

@@ -27,7 +27,7 @@ pub fn apply(e: Expr<'_>, operands: &[&Float], precision: u32) -> (Float, bool) 
             Float::with_val(precision, &*e.graph.real_value(index)),
             false,
         ),
-        Form::Frozen | Form::Lift(_) | Form::Lower => (operands[0].clone(), true),
+        Form::Frozen | Form::Cast(_) | Form::Lift(_) | Form::Lower => (operands[0].clone(), true),
         _ => {
             let value = if let Some(callee) = e.callee() {
                 callee.value(operands, precision + 4)

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::Point;
+use crate::model::FloatType;
 
 /// How often a coordinate is drawn again for falling outside its range, which may be empty.
 const ATTEMPTS: usize = 24;
@@ -14,6 +15,8 @@ pub struct Extent {
     pub low: f64,
     /// The greatest.
     pub high: f64,
+    /// Their type.
+    pub float: FloatType,
     /// Whether they are whole numbers.
     pub integer: bool,
     /// Whether the user declared the range, rather than the tests spanning it.
@@ -61,23 +64,15 @@ impl Extent {
 
     /// `x`, made one of its values.
     pub fn nearest(&self, x: f64) -> f64 {
-        (if self.integer { x.round() } else { x }).clamp(self.low, self.high)
+        let inside = (if self.integer { x.round() } else { x }).clamp(self.low, self.high);
+        let greatest = self.float.greatest();
+        self.float.round(inside.clamp(-greatest, greatest))
     }
 }
 
-/// The position of `x` among all f64.
-fn ordinal(x: f64) -> i64 {
-    let position = x.abs().to_bits() as i64;
-    if x < 0.0 { -position } else { position }
-}
-
-fn from_ordinal(position: i64) -> f64 {
-    f64::from_bits(position.unsigned_abs()).copysign(position as f64)
-}
-
-/// The f64 with as many others between it and `a` as between it and `b`.
-pub fn between(a: f64, b: f64) -> f64 {
-    from_ordinal(ordinal(a).midpoint(ordinal(b)))
+/// The value with as many others of its type between it and `a` as between it and `b`.
+pub fn between(float: FloatType, a: f64, b: f64) -> f64 {
+    float.at_ordinal(float.ordinal(a).midpoint(float.ordinal(b)))
 }
 
 #[derive(Clone, Copy)]
@@ -138,15 +133,16 @@ impl Sampler {
     /// `point` with one coordinate moved by a relative distance between an ulp and 1.
     pub fn near(&mut self, mut point: Point) -> Point {
         let i = self.rng.usize(..point.len());
-        let moved = self.nudge(point[i]);
+        let moved = self.nudge(point[i], self.extents[i].float);
         if !self.extents[i].discrete {
             point[i] = self.extents[i].nearest(moved);
         }
         point
     }
 
-    fn nudge(&mut self, x: f64) -> f64 {
-        let decades = if self.rng.u8(..3) == 0 { 2.0 } else { 16.5 };
+    fn nudge(&mut self, x: f64, float: FloatType) -> f64 {
+        let all = float.digits() + 0.5;
+        let decades = if self.rng.u8(..3) == 0 { 2.0 } else { all };
         let distance = 10f64.powf(-decades * self.rng.f64()) * self.sign();
         if x == 0.0 { distance } else { x + x * distance }
     }
@@ -170,7 +166,9 @@ impl Sampler {
     }
 
     fn coordinate(&mut self, i: usize, mut style: Style, earlier: &[f64]) -> f64 {
-        let extent @ &Extent { low, high, .. } = &self.extents[i];
+        let extent @ &Extent {
+            low, high, float, ..
+        } = &self.extents[i];
         // A value that the tests held constant, or a sign, matters most at what was seen.
         let chance = match extent.seen.len() {
             _ if extent.discrete => 1.0,
@@ -194,16 +192,19 @@ impl Sampler {
                     low * (1.0 - t) + high * t
                 }
                 Style::ByValue => 20.0 * t - 10.0,
-                Style::ByBits => from_ordinal(self.rng.i64(ordinal(low)..=ordinal(high))),
+                Style::ByBits => {
+                    let [low, high] = [low, high].map(|end| float.ordinal(end));
+                    float.at_ordinal(self.rng.i64(low..=high))
+                }
                 Style::Decades(decades) => 10f64.powf(decades * (2.0 * t - 1.0)) * self.sign(),
                 Style::LikeSeen => seen * 10f64.powf(4.0 * t - 2.0),
                 Style::Seen => seen,
-                Style::NearLandmark => self.nudge(landmark),
+                Style::NearLandmark => self.nudge(landmark, float),
                 Style::Landmark => landmark,
                 Style::NearOther => match self.rng.choice(earlier) {
                     Some(&other) if t < 0.05 => other,
-                    Some(&other) if t < 0.3 => other * self.nudge(0.0),
-                    Some(&other) => self.nudge(other) * if t < 0.4 { -1.0 } else { 1.0 },
+                    Some(&other) if t < 0.3 => other * self.nudge(0.0, float),
+                    Some(&other) => self.nudge(other, float) * if t < 0.4 { -1.0 } else { 1.0 },
                     None => 10f64.powf(6.0 * t - 3.0) * self.sign(),
                 },
             };
@@ -218,7 +219,7 @@ impl Sampler {
                 };
             }
         }
-        low
+        self.extents[i].nearest(low)
     }
 }
 

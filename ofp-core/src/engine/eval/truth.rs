@@ -4,6 +4,7 @@ use rug::Float;
 
 use super::{Batch, Oracle, Truth, magnitude};
 use crate::engine::graph::{Expr, Form, order};
+use crate::model::FloatType;
 
 /// The error, in ulps, of a result that is NaN or infinite when it should not be.
 pub const WORST: f64 = 9.223372036854776e18;
@@ -13,22 +14,19 @@ const FLOOR: f64 = -1100.0;
 /// The true result at one point.
 #[derive(Clone, Copy, Debug)]
 pub enum Exact {
-    /// Its nearest f64, which may be infinite, and how many ulps it lies above that.
-    Value(f64, f64),
+    /// Its nearest value of this type, which may be infinite, and how many ulps it lies above that.
+    Value(f64, f64, FloatType),
     /// There is none.
     Undefined,
     /// The oracle cannot tell.
     Unknown,
 }
 
-fn ulp(x: f64) -> f64 {
-    (f64::from_bits(x.to_bits() & (0x7ff << 52)) * f64::EPSILON).max(5e-324)
-}
-
 impl Exact {
-    fn of(value: &Float) -> Self {
-        let nearest = value.to_f64();
-        let above = Float::with_val(53, value - nearest) / ulp(nearest);
+    /// The true result `value`, for code that gives a `float`.
+    pub fn of(value: &Float, float: FloatType) -> Self {
+        let nearest = float.round(value.to_f64());
+        let above = Float::with_val(53, value - nearest) / float.ulp(nearest);
         Exact::Value(
             nearest,
             if nearest.is_finite() {
@@ -36,13 +34,14 @@ impl Exact {
             } else {
                 0.0
             },
+            float,
         )
     }
 
-    /// The nearest f64, if the true result is finite.
+    /// The nearest value of its type, if the true result is finite.
     pub fn finite(self) -> Option<f64> {
         match self {
-            Exact::Value(nearest, _) => nearest.is_finite().then_some(nearest),
+            Exact::Value(nearest, ..) => nearest.is_finite().then_some(nearest),
             _ => None,
         }
     }
@@ -50,9 +49,11 @@ impl Exact {
     /// The error of `got` in ulps; zero if there is no finite result to compare with.
     pub fn ulps(self, got: f64) -> f64 {
         match self {
-            Exact::Value(nearest, _) if nearest.is_finite() && !got.is_finite() => WORST,
-            Exact::Value(nearest, above) if nearest.is_finite() => {
-                ((got - nearest) / ulp(nearest) - above).abs().min(WORST)
+            Exact::Value(nearest, ..) if nearest.is_finite() && !got.is_finite() => WORST,
+            Exact::Value(nearest, above, float) if nearest.is_finite() => {
+                ((got - nearest) / float.ulp(nearest) - above)
+                    .abs()
+                    .min(WORST)
             }
             _ => 0.0,
         }
@@ -63,6 +64,7 @@ impl Exact {
 struct Program<'g> {
     nodes: Vec<Expr<'g>>,
     given: Vec<Expr<'g>>,
+    float: FloatType,
 }
 
 impl<'g> Program<'g> {
@@ -71,6 +73,7 @@ impl<'g> Program<'g> {
         Self {
             given: nodes.iter().copied().filter(|e| e.is_given()).collect(),
             nodes,
+            float: e.float(),
         }
     }
 
@@ -114,7 +117,7 @@ impl<'g> Program<'g> {
         });
         match pairs.collect::<Option<Vec<Float>>>().as_deref() {
             Some([first, rest @ ..]) if rest.iter().all(|other| agree(first, other)) => {
-                Exact::of(first)
+                Exact::of(first, self.float)
             }
             _ => Exact::Undefined,
         }
@@ -134,7 +137,7 @@ pub fn truths<'g>(
 ) -> Vec<Exact> {
     let program = Program::new(e);
     let truth = |at| match program.run(batch, at, 64, |_, value| Float::with_val(53, value)) {
-        Truth::Real(value) => Exact::of(&value),
+        Truth::Real(value) => Exact::of(&value, e.float()),
         Truth::Singular => program.limit(batch, at),
         Truth::Undefined => Exact::Undefined,
         Truth::Unknown => Exact::Unknown,

@@ -5,13 +5,18 @@ use std::cell::RefCell;
 use rug::Float;
 use rustc_hash::FxHashMap;
 
-use super::batch::{is_exact, rounding};
+use super::batch::{cast_error, is_exact, rounding};
 use super::{Batch, Oracle, Point, Truth, apply, magnitude};
 use crate::engine::graph::{Expr, Form, order};
-use crate::model::Op;
+use crate::model::{FloatType, Op};
 
 /// The correct bits in a witness's values.
 const BITS: u32 = 128;
+
+/// log2 of the magnitudes that `float` holds with all of their digits.
+pub fn normal_sizes(float: FloatType) -> std::ops::Range<f64> {
+    float.least_normal().log2()..float.greatest().log2().round()
+}
 
 /// A point, with the true values of whatever has been asked there.
 pub struct Witness<'g> {
@@ -33,7 +38,7 @@ impl<'g> Witness<'g> {
         }
     }
 
-    /// What f64 gives for `e`.
+    /// What float arithmetic gives for `e`.
     pub fn got(&self, e: Expr<'g>) -> f64 {
         self.batch.column(e).values[0]
     }
@@ -74,13 +79,18 @@ impl<'g> Witness<'g> {
         self.value(e) < 0
     }
 
-    /// Whether the true value of `e` is too large or too small for a normal f64.
+    /// Whether the true value of `e` is too large or too small for a normal value of its type.
     pub fn is_out_of_range(&self, e: Expr<'g>) -> bool {
         let size = self.size(e);
-        size > f64::NEG_INFINITY && !(-1022.0..1024.0).contains(&size)
+        size > f64::NEG_INFINITY && !normal_sizes(e.float()).contains(&size)
     }
 
-    /// The relative error of the f64 value of `e`, in units of 2^-52.
+    /// Whether the true value of `e` is too large for its type.
+    pub fn overflows(&self, e: Expr<'g>) -> bool {
+        self.size(e) >= normal_sizes(e.float()).end
+    }
+
+    /// The relative error of the computed value of `e`, in units of its type's epsilon.
     pub fn measured_error(&self, e: Expr<'g>) -> f64 {
         self.measured_error_of(e, e)
     }
@@ -91,7 +101,9 @@ impl<'g> Witness<'g> {
         if truth == got {
             return 0.0;
         }
-        let bits = magnitude(&(truth.clone() - got)) - magnitude(&truth) + 52.0;
+        let bits = magnitude(&(truth.clone() - got))
+            - magnitude(&truth)
+            - original.float().epsilon().log2();
         bits.min(1000.0).exp2()
     }
 
@@ -100,6 +112,7 @@ impl<'g> Witness<'g> {
         let operands = e.operands();
         let bits = match e.op() {
             Some(Op::Mul | Op::Div | Op::Neg | Op::Abs | Op::Recip) => 0.0,
+            None if matches!(e.form(), Form::Cast(_)) => 0.0,
             Some(Op::Sqrt) => -1.0,
             Some(Op::Add | Op::Sub) => self.size(operands[i]) - self.size(e),
             Some(Op::Ln) => -self.size(e),
@@ -132,6 +145,8 @@ impl<'g> Witness<'g> {
         let error = self.expected_error(e.operands()[i]);
         if error == 0.0 {
             0.0
+        } else if matches!(e.form(), Form::Cast(_)) {
+            error * cast_error(e).0
         } else {
             (error * self.condition(e, i)).min(1e300)
         }
@@ -147,6 +162,7 @@ impl<'g> Witness<'g> {
         let operands = e.operands();
         let own = match e.form() {
             _ if is_exact(e) => 0.0,
+            Form::Cast(_) => cast_error(e).1,
             _ if e.is_sum() && operands.iter().all(|&o| self.size(o) >= self.size(e)) => 0.0,
             Form::Op(op) => rounding(op, self.rounded(operands[operands.len() - 1])),
             _ => 0.5,

@@ -9,6 +9,7 @@ use rug::float::Constant;
 
 use super::{Expr, Form, Graph, intern};
 use crate::engine::eval::{MAX_PRECISION, apply};
+use crate::model::FloatType;
 
 /// The bits that symbolic work keeps in its coefficients.
 pub const PRECISION: u32 = 384;
@@ -76,17 +77,26 @@ pub fn resembles_constant(digits: &str) -> bool {
 impl Graph {
     /// What a constant in the user's code stands for: `PI` under any name means π.
     pub fn meaning(&self, value: f64) -> Expr<'_> {
-        match NAMED.iter().find(|named| named.1 == value.abs()) {
+        self.meaning_in(FloatType::F64, value)
+    }
+
+    /// The same for a constant of this type.
+    pub fn meaning_in(&self, float: FloatType, value: f64) -> Expr<'_> {
+        let form = match NAMED
+            .iter()
+            .find(|named| float.round(named.1) == value.abs())
+        {
             Some((_, _, exact)) => {
                 let signed = if value < 0.0 {
                     -exact.clone()
                 } else {
                     exact.clone()
                 };
-                self.node(Form::Real(intern(&self.reals, signed)), &[])
+                Form::Real(intern(&self.reals, signed))
             }
-            None => self.number(value),
-        }
+            None => Form::Number(value.to_bits()),
+        };
+        self.typed_node(float, form, &[])
     }
 
     /// π.

@@ -15,7 +15,7 @@ use std::rc::Rc;
 use rug::Float;
 use rustc_hash::FxHashMap;
 
-use crate::model::Op;
+use crate::model::{FloatType, Op};
 pub use callee::Callee;
 pub use constants::{PRECISION, constant_name, is_noise, resembles_constant};
 pub use print::{Printer, literal};
@@ -24,7 +24,7 @@ pub use table::Table;
 /// The number type that a node is computed in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
-    /// f64.
+    /// The node's float type.
     Plain,
     /// [`crate::numbers::Wide`].
     Wide,
@@ -47,8 +47,10 @@ pub enum Form {
     Call(usize),
     /// A truncated power series.
     Polynomial(usize),
-    /// Its operand's f64 value, taken as exact.
+    /// Its operand's rounded value, taken as exact.
     Frozen,
+    /// Its operand, in the other float type.
+    Cast(FloatType),
     /// Its operand, in another number type.
     Lift(Mode),
     /// Its operand, back in f64.
@@ -65,6 +67,7 @@ struct Node {
     operands: [u32; 4],
     arity: u8,
     mode: Mode,
+    float: FloatType,
     constant: bool,
 }
 
@@ -101,8 +104,26 @@ impl<'g> std::ops::Deref for Operands<'g> {
 }
 
 impl Graph {
-    /// The node of this form over these operands, with no simplification.
+    /// The node of this form over these operands, with no simplification. It is an f32 if any of
+    /// them is: a constant, like a literal in Rust, takes the type of the arithmetic that it is in.
     pub fn node<'g>(&'g self, form: Form, operands: &[Expr<'g>]) -> Expr<'g> {
+        let float = match form {
+            Form::Cast(float) => float,
+            _ => operands.iter().map(|e| e.float()).min().unwrap_or_default(),
+        };
+        if float == FloatType::F64 || operands.iter().all(|e| e.is_constant()) {
+            return self.typed_node(float, form, operands);
+        }
+        // Equal expressions must be one node, however their constants were made.
+        let untyped = |&e: &Expr<'g>| match e.form() {
+            Form::Number(_) | Form::Real(_) => self.node(e.form(), &[]),
+            _ => e,
+        };
+        let operands: Vec<_> = operands.iter().map(untyped).collect();
+        self.typed_node(float, form, &operands)
+    }
+
+    fn typed_node<'g>(&'g self, float: FloatType, form: Form, operands: &[Expr<'g>]) -> Expr<'g> {
         let mode = match form {
             Form::Lift(mode) => mode,
             Form::Op(_) => operands[0].mode(),
@@ -113,6 +134,7 @@ impl Graph {
             operands: std::array::from_fn(|i| operands.get(i).map_or(0, |e| e.id)),
             arity: operands.len() as u8,
             mode,
+            float,
             constant: !matches!(form, Form::Var(_)) && operands.iter().all(|e| e.is_constant()),
         };
         let id = *self.index.borrow_mut().entry(node).or_insert_with(|| {
@@ -123,9 +145,14 @@ impl Graph {
         Expr { graph: self, id }
     }
 
-    /// The input with this index.
+    /// The f64 input with this index.
     pub fn var(&self, index: usize) -> Expr<'_> {
-        self.node(Form::Var(index), &[])
+        self.var_in(FloatType::F64, index)
+    }
+
+    /// The input with this type and index.
+    pub fn var_in(&self, float: FloatType, index: usize) -> Expr<'_> {
+        self.typed_node(float, Form::Var(index), &[])
     }
 
     /// An f64 constant.
@@ -195,6 +222,28 @@ impl<'g> Expr<'g> {
         self.data().mode
     }
 
+    /// The float type of its result; f64 for the wider number types.
+    pub fn float(self) -> FloatType {
+        self.data().float
+    }
+
+    /// The index of the input, if it is one.
+    pub fn as_input(self) -> Option<usize> {
+        match self.form() {
+            Form::Var(index) => Some(index),
+            _ => None,
+        }
+    }
+
+    /// It as a `float`.
+    pub fn cast(self, float: FloatType) -> Expr<'g> {
+        match self.form() {
+            _ if self.float() == float => self,
+            Form::Cast(FloatType::F64) => self.operands()[0],
+            _ => self.graph.node(Form::Cast(float), &[self]),
+        }
+    }
+
     /// Whether no input feeds it.
     pub fn is_constant(self) -> bool {
         self.data().constant
@@ -251,6 +300,9 @@ impl<'g> Expr<'g> {
 
     /// The same form over other operands.
     pub fn with_operands(self, operands: &[Expr<'g>]) -> Expr<'g> {
+        if operands.is_empty() {
+            return self;
+        }
         self.graph.node(self.form(), operands)
     }
 

@@ -101,6 +101,7 @@ impl<'g> Printer<'g> {
             Form::Number(bits) => return number(f64::from_bits(bits)),
             Form::Real(index) => return number(e.graph.real_value(index).to_f64()),
             Form::Op(op) => return self.operation(e, op),
+            Form::Cast(float) => format!("({} as {})", self.receiver(operands[0]), float.name()),
             Form::Frozen => return self.spell(operands[0]),
             Form::Call(_) => {
                 let name = e.callee().map(|callee| spelling(callee.name()));

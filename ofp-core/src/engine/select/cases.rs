@@ -130,7 +130,7 @@ impl<'g> Cases<'g> {
             return self.exact[i].ulps(value) > MOST_EXCUSED;
         }
         match self.exact[i] {
-            Exact::Value(truth, _) if truth.is_finite() => {
+            Exact::Value(truth, ..) if truth.is_finite() => {
                 let error = self.exact[i].ulps(value);
                 let allowed = self.error_before(i).max(self.original.errors[i]) / self.margin;
                 error
@@ -138,9 +138,9 @@ impl<'g> Cases<'g> {
                         .tolerance
                         .max(allowed.min(8.0 * expected).min(MOST_EXCUSED))
             }
-            Exact::Value(overflowed, _) => value != overflowed,
+            Exact::Value(overflowed, ..) => value != overflowed,
             Exact::Unknown if before.is_finite() => {
-                Exact::Value(before, 0.0).ulps(value) > self.tolerance
+                Exact::Value(before, 0.0, Default::default()).ulps(value) > self.tolerance
             }
             // The original has overflowed, and so has MPFR; an identity that was right elsewhere may
             // still give the value.

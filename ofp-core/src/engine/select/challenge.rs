@@ -191,7 +191,7 @@ fn middle(a: &[f64], b: &[f64], sampler: &Sampler) -> Point {
     let whole = |x: f64, integer: bool| if integer { x.round() } else { x };
     let coordinates = a.iter().zip(b).zip(&sampler.extents);
     coordinates
-        .map(|((&a, &b), extent)| whole(between(a, b), extent.integer))
+        .map(|((&a, &b), extent)| whole(between(extent.float, a, b), extent.integer))
         .collect()
 }
 

@@ -142,7 +142,8 @@ fn suspects<'g>(
         let Some(new) = patched[i] else {
             let is_open = problem.is_in_scope(&batch.points[i]);
             let (other, is_sound) = (reference.values[i], reference.errors[i] < tolerance / 2.0);
-            let is_contradicted = is_sound && Exact::Value(other, 0.0).ulps(old) > tolerance;
+            let is_contradicted =
+                is_sound && Exact::Value(other, 0.0, Default::default()).ulps(old) > tolerance;
             let kinds = [
                 (0, old_error > tolerance / 2.5),
                 (10, is_contradicted),
