@@ -1,7 +1,7 @@
 //! Puts the expansion of one guarded function together.
 
-use ofp_core::model::Options;
 use ofp_core::model::flow::Program;
+use ofp_core::model::{FloatType, Options};
 use ofp_syntax::{Numbering, shape};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -218,15 +218,19 @@ impl Guarded<'_> {
     }
 }
 
-/// Asks the recorder whether to trace this call, showing it the `f64` arguments.
+/// Asks the recorder whether to trace this call, showing it the float arguments.
 fn wanted(signature: &Signature) -> TokenStream {
     let floats = signature.inputs.iter().filter_map(|input| match input {
-        FnArg::Typed(typed) if typed.attrs.is_empty() && shape::type_name(&typed.ty)? == "f64" => {
+        FnArg::Typed(typed) if typed.attrs.is_empty() && shape::float_type(&typed.ty).is_some() => {
             match &*typed.pat {
                 syn::Pat::Ident(name)
                     if name.by_ref.is_none() && !name.ident.to_string().starts_with('_') =>
                 {
-                    Some(name.ident.to_token_stream())
+                    let name = &name.ident;
+                    Some(match shape::float_type(&typed.ty)? {
+                        FloatType::F32 => quote!(#name as f64),
+                        FloatType::F64 => quote!(#name),
+                    })
                 }
                 _ => None,
             }

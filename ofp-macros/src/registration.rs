@@ -120,15 +120,18 @@ fn probe(
             .iter()
             .find(|range| range.name == *parameter);
         let range = range.map(|range| (range.low, range.high));
-        let ((low, high), integer, value) = match shape::type_name(ty)?.as_str() {
+        let ((low, high), values, value) = match shape::type_name(ty)?.as_str() {
             _ if !typed.attrs.is_empty() => return None,
-            "f64" => (range?, false, quote!(values[#index])),
-            "bool" => ((0.0, 1.0), true, quote!((values[#index] > 0.5))),
-            _ if shape::is_integer(ty) => (range?, true, quote!((values[#index] as #ty))),
+            "f64" => (range?, quote!(F64), quote!(values[#index])),
+            "f32" => (range?, quote!(F32), quote!((values[#index] as f32))),
+            "bool" => ((0.0, 1.0), quote!(Integers), quote!((values[#index] > 0.5))),
+            _ if shape::is_integer(ty) => {
+                (range?, quote!(Integers), quote!((values[#index] as #ty)))
+            }
             _ => return None,
         };
         let (low, high) = (low.to_bits(), high.to_bits());
-        ranges.push(quote!((#low, #high, #integer)));
+        ranges.push(quote!((#low, #high, ::ofp_runtime::__private::Values::#values)));
         arguments.push(quote!(#borrow #value));
     }
     Some(quote! {

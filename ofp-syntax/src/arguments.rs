@@ -119,11 +119,14 @@ fn domain(name: &Expr, range: &Expr, signature: &Signature) -> Result<Range> {
         return Err(Error::new_spanned(name, message));
     }
     let name = full_line(name);
-    let integer = signature.inputs.iter().any(|input| {
-        matches!(input, FnArg::Typed(typed)
-            if shape::is_integer(&typed.ty) && shape::bindings(&typed.pat).iter().any(|b| *b == &name))
+    let ty = signature.inputs.iter().find_map(|input| match input {
+        FnArg::Typed(typed) if shape::bindings(&typed.pat).iter().any(|b| *b == &name) => {
+            Some(&*typed.ty)
+        }
+        _ => None,
     });
-    let (low, high) = bounds::ends(range, integer)?;
+    let float = ty.and_then(shape::float_type).unwrap_or_default();
+    let (low, high) = bounds::ends(range, ty.is_some_and(shape::is_integer), float)?;
     Ok(Range { name, low, high })
 }
 

@@ -2,30 +2,35 @@
 
 use std::f64::consts;
 
+use ofp_core::model::FloatType;
 use syn::{BinOp, Error, Expr, RangeLimits, Result, UnOp};
 
 use crate::shape::{self, bare};
 
-/// The least and greatest finite values in a range.
-pub fn ends(written: &Expr, integer: bool) -> Result<(f64, f64)> {
+/// The least and greatest finite values of a type in a range.
+pub fn ends(written: &Expr, integer: bool, float: FloatType) -> Result<(f64, f64)> {
     let Expr::Range(range) = bare(written) else {
         return Err(Error::new_spanned(
             written,
             "expected a range, like `-1.0..=1.0`",
         ));
     };
-    let low = range.start.as_deref().map_or(Ok(f64::MIN), number)?;
-    let high = match (range.end.as_deref(), range.limits) {
-        (None, _) => f64::MAX,
-        (Some(end), RangeLimits::Closed(_)) => number(end)?,
-        (Some(end), _) if integer => number(end)?.ceil() - 1.0,
-        (Some(end), _) => number(end)?.next_down(),
+    let (greatest, end) = (float.greatest(), |end| {
+        number(end).map(|end| float.round(end))
+    });
+    let low = range.start.as_deref().map_or(Ok(-greatest), end)?;
+    let high = match (range.end.as_deref().map(end).transpose()?, range.limits) {
+        (None, _) => greatest,
+        (Some(end), RangeLimits::Closed(_)) => end,
+        (Some(end), _) if integer => end.ceil() - 1.0,
+        (Some(end), _) if float == FloatType::F32 => (end as f32).next_down().into(),
+        (Some(end), _) => end.next_down(),
     };
-    if low.is_nan() || high.is_nan() || low.max(f64::MIN) > high.min(f64::MAX) {
+    if low.is_nan() || high.is_nan() || low.max(-greatest) > high.min(greatest) {
         let message = "this range is empty; put the lower end first";
         return Err(Error::new_spanned(written, message));
     }
-    Ok((low.max(f64::MIN), high.min(f64::MAX)))
+    Ok((low.max(-greatest), high.min(greatest)))
 }
 
 /// The value of arithmetic on literals and the standard library's constants.
@@ -76,6 +81,10 @@ fn constant(owner: &str, name: &str) -> Option<f64> {
         ("f64", "MIN") => f64::MIN,
         ("f64", "MIN_POSITIVE") => f64::MIN_POSITIVE,
         ("f64", "EPSILON") => f64::EPSILON,
+        ("f32", "MAX") => f32::MAX.into(),
+        ("f32", "MIN") => f32::MIN.into(),
+        ("f32", "MIN_POSITIVE") => f32::MIN_POSITIVE.into(),
+        ("f32", "EPSILON") => f32::EPSILON.into(),
         (_, "INFINITY") => f64::INFINITY,
         (_, "NEG_INFINITY") => f64::NEG_INFINITY,
         (_, "PI") => consts::PI,

@@ -1,6 +1,6 @@
 //! Questions about expressions, patterns and types that syntax alone can answer.
 
-use ofp_core::model::Op;
+use ofp_core::model::{FloatType, Op};
 use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, FnArg, Ident, Lit, Pat, Signature, Stmt, Type, UnOp};
@@ -137,7 +137,8 @@ pub fn method(expr: &Expr) -> Option<(String, usize)> {
             };
             let mut names = path.path.segments.iter().rev().map(|s| s.ident.to_string());
             let name = names.next()?;
-            let is_type = |owner: String| owner == "f64" || owner.starts_with(char::is_uppercase);
+            let is_type =
+                |owner: String| is_float_name(&owner) || owner.starts_with(char::is_uppercase);
             (path.qself.is_some() || names.next().is_some_and(is_type))
                 .then_some((name, call.args.len()))
         }
@@ -145,7 +146,7 @@ pub fn method(expr: &Expr) -> Option<(String, usize)> {
     }
 }
 
-/// The operation that an expression is, if its operands turn out to be `f64`.
+/// The operation that an expression is, if its operands turn out to be floats.
 pub fn operation(expr: &Expr) -> Option<Op> {
     match expr {
         Expr::Binary(binary) => arithmetic(&binary.op).map(|(op, _)| op),
@@ -212,6 +213,19 @@ pub fn type_name(ty: &Type) -> Option<String> {
         Type::Paren(inner) => type_name(&inner.elem),
         _ => None,
     }
+}
+
+/// Whether it is `f32` or `f64`.
+pub fn is_float_name(name: &str) -> bool {
+    matches!(name, "f32" | "f64")
+}
+
+/// The float type that it names outright.
+pub fn float_type(ty: &Type) -> Option<FloatType> {
+    let name = type_name(ty)?;
+    [FloatType::F32, FloatType::F64]
+        .into_iter()
+        .find(|float| float.name() == name)
 }
 
 /// Whether it names a primitive integer type.

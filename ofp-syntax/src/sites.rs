@@ -142,7 +142,9 @@ impl Numbering {
                     one_line(&repeat.pat),
                     one_line(&repeat.expr)
                 );
-                self.add_branch(&repeat.expr, vec![arm], true)
+                let branch = self.add_branch(&repeat.expr, vec![arm], true);
+                self.branches[branch as usize].iterator = Some(one_line(&repeat.expr));
+                branch
             }
             Expr::Loop(repeat) => self.add_branch(&repeat.loop_token, vec!["loop".into()], true),
             _ => return None,

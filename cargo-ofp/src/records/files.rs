@@ -88,7 +88,7 @@ mod tests {
             ),
             (
                 changed(8),
-                "is in a newer format (2; this release reads 1), and is ignored; update cargo-ofp",
+                "is in a newer format (3; this release reads 2), and is ignored; update cargo-ofp",
             ),
             (
                 changed(good.len() - 5),

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use ofp_core::model::stored::{Chunk, Entry, Log};
-use ofp_core::model::{Conditioning, Kind, Record, Sample, Trace, rebuild};
+use ofp_core::model::{Conditioning, Kind, NodeId, Record, Sample, Trace, rebuild};
 use rayon::prelude::*;
 
 use super::identity::{Identities, Known, Standing};
@@ -244,8 +244,8 @@ fn badness(sample: &Sample) -> f64 {
         .map_or(0.0, |(_, condition)| condition)
 }
 
-/// The paths within the limits, shortest first. Those that take an arm of their own are sure of a
-/// place, and the rest compete by their worst operation.
+/// The paths within the limits, shortest first. Those that take an arm of their own, or make a NaN
+/// or an infinity, are sure of a place, and the rest compete by their worst operation.
 fn chosen(mut groups: Vec<Group>) -> Vec<Trace> {
     groups.sort_by_key(|group| group.graph.nodes.len());
     let mut arms = HashSet::new();
@@ -260,21 +260,15 @@ fn chosen(mut groups: Vec<Group>) -> Vec<Trace> {
                 .filter(|taken| taken.frame == 0)
                 .map(|taken| (taken.branch, taken.arm)),
         );
+        let breaks_down = |sample: &Sample| group.graph.breakdown(&sample.values).is_some();
+        let is_sure = arms.len() > before || group.samples.iter().any(breaks_down);
         let worst = group
             .samples
             .iter()
             .map(badness)
             .fold(0.0, f64::max)
             .min(f64::MAX);
-        ranked.push((
-            order,
-            if arms.len() > before {
-                f64::INFINITY
-            } else {
-                worst
-            },
-            group,
-        ));
+        ranked.push((order, if is_sure { f64::INFINITY } else { worst }, group));
     }
     ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
     let mut nodes = 0;
@@ -323,6 +317,11 @@ fn thinned(graph: &Trace, samples: Vec<Sample>) -> Vec<Sample> {
         for (id, node) in graph.nodes.iter().enumerate() {
             let finite =
                 |sample: &Sample| Some(sample.values[id]).filter(|value| value.is_finite());
+            keep_best(&|sample| {
+                graph
+                    .breaks_down_at(&sample.values, id as NodeId)
+                    .then_some(0.0)
+            });
             match node.kind {
                 Kind::Input { .. } => {
                     keep_best(&finite);
@@ -343,7 +342,8 @@ fn thinned(graph: &Trace, samples: Vec<Sample>) -> Vec<Sample> {
                     keep_best(&blamed);
                     keep_best(&|sample| blamed(sample).filter(|condition| condition.is_finite()));
                     keep_best(&|sample| {
-                        (sample.values[id].is_infinite() || sample.values[id].is_subnormal())
+                        let value = sample.values[id];
+                        (value != 0.0 && !value.is_nan() && !node.float.is_normal(value))
                             .then_some(0.0)
                     });
                 }

@@ -1,11 +1,17 @@
 //! Condition numbers of one call, in f64.
 
-use super::{Kind, NodeId, Trace, Trust};
+use super::{FloatType, Kind, NodeId, Trace, Trust};
 
 /// Reverse passes are made from at most this many outputs, the last ones.
 const OUTPUTS: usize = 8;
+
 /// A sum this much smaller than its terms has lost about half of its digits.
-const CANCELLED: f64 = 1e-8;
+const fn cancelled(float: FloatType) -> f64 {
+    match float {
+        FloatType::F32 => 3e-4,
+        FloatType::F64 => 1e-8,
+    }
+}
 
 /// The condition numbers of one call.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -38,7 +44,7 @@ impl Conditioning {
                         .conditions(operands, values[id])
                         .into_iter()
                         .fold(0.0, f64::max);
-                    cancels[id] = worst * CANCELLED > 1.0;
+                    cancels[id] = worst * cancelled(node.float) > 1.0;
                     if result
                         .worst_operation
                         .is_none_or(|(_, so_far)| worst > so_far)
@@ -63,7 +69,7 @@ impl Conditioning {
                 if opaque
                     || cancels[id]
                     || !f64::is_finite(size)
-                    || f64::abs(adjoint) < CANCELLED * size
+                    || f64::abs(adjoint) < cancelled(node.float) * size
                 {
                     result.trust = Trust::Unsure;
                 }

@@ -36,7 +36,7 @@ pub const LEAVE: u32 = 7;
 
 /// The mask for the type of the value; none of its bits is set for other types.
 pub const TYPE: u32 = 3 << 3;
-/// An `f64`.
+/// A float: an `f64`, unless [`SINGLE`] is set too.
 pub const FLOAT: u32 = 1 << 3;
 /// An integer.
 pub const INTEGER: u32 = 2 << 3;
@@ -60,5 +60,7 @@ pub const REPEATS: u32 = 5 << 5;
 pub const CELL_SHIFT: u32 = 8;
 /// The mask for the cell, once shifted.
 pub const CELL: u32 = 31;
+/// Set with [`FLOAT`] for an `f32`. Its bits are those of the `f64` that equals it.
+pub const SINGLE: u32 = 1 << 13;
 /// Where the id starts.
-pub const ID_SHIFT: u32 = 13;
+pub const ID_SHIFT: u32 = 14;

@@ -20,7 +20,8 @@ pub use function::{Branch, Declaration, Function, Options, Range, Site, SiteId, 
 pub use op::Op;
 pub use splice::Splice;
 pub use trace::{
-    Decision, Kind, Node, NodeId, Place, Record, Relation, Sample, Test, Trace, Trust,
+    Decision, Element, Kind, Length, Node, NodeId, Place, Record, Relation, Sample, Test, Trace,
+    Trust,
 };
 pub use wire::Wire;
 #[cfg(feature = "record")]

@@ -127,6 +127,13 @@ impl Op {
         self.spelling().len() > 1
     }
 
+    /// Whether its result can differ from the exact one.
+    pub const fn rounds(self) -> bool {
+        use Op::*;
+        !matches!(self, Neg | Abs | Min | Max | Clamp | Signum | Copysign)
+            && !matches!(self, Floor | Ceil | Round | RoundTiesEven | Trunc)
+    }
+
     /// The factor by which the operation multiplies each operand's relative error.
     pub fn conditions(self, operands: [f64; 3], result: f64) -> [f64; 3] {
         match self {

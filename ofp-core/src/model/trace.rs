@@ -21,7 +21,7 @@ pub enum Kind {
     Input {
         /// As the user would write it: `x`, `self.p`, `trials`, `axis.angle()`.
         name: String,
-        /// Whether it is an integer, cast to f64 or given to `powi`.
+        /// Whether it is an integer, cast to a float or given to `powi`.
         integer: bool,
     },
     /// A number written in the source.
@@ -32,7 +32,7 @@ pub enum Kind {
     Op(Op),
     /// Its one operand, converted from the other float type to the node's own.
     Cast,
-    /// An unguarded call that took at least one f64 and returned one. Its operands are the
+    /// An unguarded call that took at least one float and returned one. Its operands are the
     /// numeric arguments.
     Call {
         /// For each operand, its index among the site's operands.
@@ -79,7 +79,7 @@ pub struct Node {
     pub place: Place,
 }
 
-/// A question about f64 values. The `Is` forms ignore their right side.
+/// A question about floats. The `Is` forms ignore their right side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Relation {
     /// `<`
@@ -109,7 +109,15 @@ pub enum Relation {
 }
 
 impl Relation {
-    /// The answer for these values.
+    /// The answer for these values of the type `float`.
+    pub fn holds_in(self, float: FloatType, left: f64, right: f64) -> bool {
+        match self {
+            Relation::IsNormal => float.is_normal(left),
+            _ => self.holds(left, right),
+        }
+    }
+
+    /// The answer for these `f64` values.
     pub fn holds(self, left: f64, right: f64) -> bool {
         match self {
             Relation::Lt => left < right,
@@ -128,7 +136,7 @@ impl Relation {
     }
 }
 
-/// A question that the code asked about f64 values, and the answer on this path.
+/// A question that the code asked about floats, and the answer on this path.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Test {
     /// The question.
@@ -156,6 +164,30 @@ pub struct Decision {
     pub explained: bool,
     /// How many nodes existed by then.
     pub position: u32,
+}
+
+/// An input that is an element of a collection, or a part of one: `{collection}[{index}]{field}`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Element {
+    /// The input. Every read of the element, in any loop or callee, leads to this one node.
+    pub node: NodeId,
+    /// As the user would write it: `xs`, `self.0`, `ring.lines()`.
+    pub collection: String,
+    /// Its position in the collection, or among the items of an iterator.
+    pub index: u32,
+    /// The way from the element to the number: nothing, `.x`, `.start.y`, `[2]`.
+    pub field: String,
+}
+
+/// An integer input that is the length of a collection, plus a constant.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Length {
+    /// The input.
+    pub node: NodeId,
+    /// As in [`Element::collection`].
+    pub collection: String,
+    /// -1 for `xs.len() - 1`.
+    pub offset: i64,
 }
 
 /// How far a condition number computed in f64 can be believed.
@@ -192,7 +224,7 @@ pub struct Trace {
     pub nodes: Vec<Node>,
     /// The nodes whose values leave it: returned, stored, or handed to untraced code.
     pub outputs: Vec<NodeId>,
-    /// Every f64 comparison, in order.
+    /// Every comparison of floats, in order.
     pub tests: Vec<Test>,
     /// Every arm taken, in order.
     pub decisions: Vec<Decision>,
@@ -202,6 +234,29 @@ pub struct Trace {
     pub samples: Vec<Sample>,
     /// Whether the call ran past the limit on trace length, so that its end is missing.
     pub truncated: bool,
+    /// The operations that ran on something other than floats and integers, such as SIMD or a
+    /// vector whose operators are not guarded. Whatever they rounded is missing from the graph.
+    pub unfollowed: Vec<Place>,
+    /// The inputs that lie in collections which a loop or a computed index reads, by collection
+    /// and then by index.
+    pub elements: Vec<Element>,
+    /// The inputs that are lengths of collections.
+    pub lengths: Vec<Length>,
+}
+
+impl Trace {
+    /// Whether a call with these values made a NaN or an infinity from finite ones at this node.
+    pub fn breaks_down_at(&self, values: &[f64], id: NodeId) -> bool {
+        let node = &self.nodes[id as usize];
+        !values[id as usize].is_finite()
+            && matches!(node.kind, Kind::Op(_) | Kind::Call { .. } | Kind::Cast)
+            && (node.operands.iter()).all(|&operand| values[operand as usize].is_finite())
+    }
+
+    /// The first node at which a call with these values made a NaN or an infinity from finite ones.
+    pub fn breakdown(&self, values: &[f64]) -> Option<NodeId> {
+        (0..self.nodes.len() as NodeId).find(|&id| self.breaks_down_at(values, id))
+    }
 }
 
 /// Everything recorded for some set of functions.

@@ -1,4 +1,4 @@
-//! The data flow of calls: `f64` methods, conversions, iterator reductions and everything else.
+//! The data flow of calls: float methods, conversions, iterator reductions and everything else.
 
 use ofp_core::model::flow::{Flow, Origin};
 use ofp_core::model::{Op, Relation, SiteId, event};
@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Expr, ExprMethodCall, RangeLimits};
 
-use super::logging::{Use, role};
+use super::logging::{Use, has_index, role};
 use super::patterns::position;
 use super::{Analysis, frame, tag};
 
@@ -114,9 +114,13 @@ impl Analysis<'_> {
             .into_iter()
             .map(|operand| (operand, how))
             .collect();
-        if matches!(expr, Expr::MethodCall(_)) {
+        if let Expr::MethodCall(call) = expr {
+            let converts_element = has_index(&call.receiver)
+                && ["into", "to_f64", "to_f32", "as_", "clone"]
+                    .iter()
+                    .any(|name| call.method == name);
             // Any other method may need its receiver as a mutable place.
-            operands[0].1 = if is_opaque || flow == Flow::Convert {
+            operands[0].1 = if is_opaque || (flow == Flow::Convert && !converts_element) {
                 Use::Unread
             } else {
                 Use::Borrowed
@@ -177,7 +181,10 @@ impl Analysis<'_> {
         let Expr::Call(call) = expr else {
             return match (name.as_str(), count) {
                 ("sin_cos", 1) => Flow::SinCos,
-                ("clone" | "to_owned" | "into" | "to_f64" | "unwrap" | "ok", 1)
+                (
+                    "clone" | "to_owned" | "into" | "to_f64" | "to_f32" | "as_" | "unwrap" | "ok",
+                    1,
+                )
                 | ("expect" | "ok_or" | "ok_or_else" | "map_err", 2) => Flow::Convert,
                 ("partial_cmp" | "total_cmp" | "classify" | "is_zero" | "is_subnormal", _) => {
                     Flow::Compare
@@ -186,7 +193,18 @@ impl Analysis<'_> {
             };
         };
         let owner = owner(&call.func).unwrap_or_default();
-        let is_number = owner == "f64" || (owner != "Self" && self.is_generic(&owner));
+        let is_number =
+            shape::is_float_name(&owner) || (owner != "Self" && self.is_generic(&owner));
+        let converts = matches!(
+            (owner.as_str(), shape::last_name(&call.func).as_deref()),
+            ("NumCast" | "From", Some("from"))
+                | (
+                    "FromPrimitive",
+                    Some("from_f32" | "from_f64" | "from_usize")
+                )
+                | ("Into", Some("into"))
+                | ("num_traits" | "num" | "cast", Some("cast"))
+        );
         let constants = [
             "zero",
             "one",
@@ -200,6 +218,7 @@ impl Analysis<'_> {
         ];
         match (name.as_str(), count) {
             _ if shape::is_intended(expr) => Flow::Intended,
+            _ if converts && call.args.len() == 1 => Flow::Convert,
             ("sin_cos", 1) => Flow::SinCos,
             (_, 0)
                 if is_number

@@ -318,7 +318,9 @@ impl Analysis<'_> {
     }
 
     fn cast(&mut self, expr: &Expr, cast: &syn::ExprCast, how: Use) -> bool {
-        let to_float = shape::type_name(&cast.ty).is_some_and(|name| name == "f64");
+        // Any other name may be an alias of a float type.
+        let to_float = matches!(&*cast.ty, syn::Type::Path(_) | syn::Type::Group(_))
+            && !shape::is_integer(&cast.ty);
         let is_operand = shape::is_integer(&cast.ty) && how != Use::Unread;
         if !(to_float || is_operand) {
             self.expr(&cast.expr, Use::Unread);

@@ -28,7 +28,7 @@ pub enum Use {
     Borrowed,
     /// It is an argument, which is reborrowed if it is a `&mut`.
     Passed,
-    /// It must stay a place, or cannot be an `f64`.
+    /// It must stay a place, or cannot be a float.
     Unread,
 }
 
@@ -56,7 +56,7 @@ pub fn role(op: Op) -> u32 {
     }
 }
 
-fn has_index(place: &Expr) -> bool {
+pub fn has_index(place: &Expr) -> bool {
     match bare(place) {
         Expr::Index(_) => true,
         Expr::Field(field) => has_index(&field.base),

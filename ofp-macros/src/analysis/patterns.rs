@@ -41,7 +41,7 @@ fn sort(ty: &Type) -> Sort {
                 .is_some_and(|last| !last.arguments.is_none());
             let is_other = matches!(
                 shape::type_name(ty).as_deref(),
-                Some("bool" | "str" | "char" | "String" | "f32")
+                Some("bool" | "str" | "char" | "String")
             );
             if is_container || is_other {
                 Sort::Other

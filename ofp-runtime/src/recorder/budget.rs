@@ -76,7 +76,7 @@ impl Budgets {
         slot
     }
 
-    /// Whether to offer a call with these `f64` arguments as a sample.
+    /// Whether to offer a call with these float arguments as a sample.
     #[inline(always)]
     pub fn admits(&mut self, function: &'static Guarded, arguments: &[f64]) -> bool {
         let exhausted = self.exhausted;

@@ -4,7 +4,7 @@ use ofp_core::model::event;
 
 use super::registry::Guarded;
 use super::samples::Call;
-use super::thread::{self, CAPACITY, EVENT_LIMIT, Thread, class_of};
+use super::thread::{self, CAPACITY, EVENT_LIMIT, Thread};
 
 /// Logs for one running function or closure, and ends its part of the log when dropped.
 ///
@@ -27,7 +27,7 @@ const IDLE: Frame = Frame {
     outer_limit: None,
 };
 
-/// Whether to trace a call with these `f64` arguments. If so, [`enter`] must follow at once.
+/// Whether to trace a call with these float arguments. If so, [`enter`] must follow at once.
 pub fn wanted(function: &'static Guarded, arguments: &[f64]) -> bool {
     let thread = thread::current();
     if thread as usize == 0 {
@@ -95,7 +95,7 @@ macro_rules! log {
     ($frame:ident, $tag:ident, $address:expr, $ty:ty, $always:literal) => {
         if $frame.thread as usize != 0 {
             // SAFETY: the state is this thread's and otherwise unborrowed; the address is of a `$ty`.
-            unsafe { (*$frame.thread).log($tag, $address as *const $ty as *const u8, class_of::<$ty>, $always) }
+            unsafe { (*$frame.thread).log($tag, $address as *const $ty as *const u8, typeid::of::<$ty>, $always) }
         }
     };
 }

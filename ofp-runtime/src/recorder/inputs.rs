@@ -1,34 +1,53 @@
 //! The inputs that a declared domain is probed at. They are the same in every run.
 
+use ofp_core::model::FloatType;
+
 /// How many inputs are drawn at random.
 const DRAWS: usize = 96;
 /// How many of the function's literals have their neighbourhood tried.
 const LITERALS: usize = 12;
+
+/// The values that a parameter's type has.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Values {
+    /// Whole numbers.
+    Integers,
+    /// Those of `f32`.
+    F32,
+    /// Those of `f64`.
+    F64,
+}
 
 /// The values of one parameter, both ends included.
 #[derive(Clone, Copy)]
 pub struct Range {
     pub low: f64,
     pub high: f64,
-    pub integer: bool,
-}
-
-/// A number's rank among all floats.
-fn rank(value: f64) -> i128 {
-    let magnitude = i128::from(value.abs().to_bits());
-    if value < 0.0 { -magnitude } else { magnitude }
-}
-
-fn unrank(rank: i128) -> f64 {
-    f64::from_bits(rank.unsigned_abs() as u64).copysign(rank as f64)
+    pub values: Values,
 }
 
 impl Range {
-    fn fit(self, value: f64) -> f64 {
-        match self.integer {
-            true => value.round().min(self.high.floor()).max(self.low.ceil()),
-            false => value.clamp(self.low, self.high),
+    fn float(self) -> FloatType {
+        match self.values {
+            Values::F32 => FloatType::F32,
+            _ => FloatType::F64,
         }
+    }
+
+    fn fit(self, value: f64) -> f64 {
+        match self.values {
+            Values::Integers => value.round().min(self.high.floor()).max(self.low.ceil()),
+            _ => self.float().round(value).clamp(self.low, self.high),
+        }
+    }
+
+    /// A number's rank among all floats of the type.
+    fn rank(self, value: f64) -> i128 {
+        self.float().ordinal(value).into()
+    }
+
+    fn unrank(self, rank: i128) -> f64 {
+        self.float().at_ordinal(rank as i64)
     }
 
     /// A value drawn evenly by value, by bits, or by the logarithm of an everyday size.
@@ -38,9 +57,10 @@ impl Range {
         let inside = |value: &f64| (self.low..=self.high).contains(value);
         self.fit(
             match (method % 3, [everyday, -everyday].into_iter().find(inside)) {
-                (1, _) => unrank(
-                    rank(self.low) + ((rank(self.high) - rank(self.low)) as f64 * part) as i128,
-                ),
+                (1, _) => {
+                    let (low, high) = (self.rank(self.low), self.rank(self.high));
+                    self.unrank(low + ((high - low) as f64 * part) as i128)
+                }
                 (2, Some(everyday)) => everyday,
                 _ => self.low * (1.0 - part) + self.high * part,
             },
@@ -72,9 +92,14 @@ pub fn points(ranges: &[Range], literals: &[f64]) -> Vec<Vec<f64>> {
         }
     }
     for (index, range) in ranges.iter().enumerate() {
-        let neighbours = |&mark: &f64| match range.integer {
-            true => [mark - 1.0, mark, mark + 1.0],
-            false => [mark.next_down(), mark, mark.next_up()],
+        let neighbours = |&mark: &f64| match range.values {
+            Values::Integers => [mark - 1.0, mark, mark + 1.0],
+            _ => [-1, 0, 1].map(|step| range.unrank(range.rank(mark) + step)),
+        };
+        // Apart by a few ulps, and in half of their digits.
+        let (close, fairly_close) = match range.values {
+            Values::F32 => (5e-7, 3e-4),
+            _ => (1e-15, 1e-8),
         };
         let near = marks
             .iter()
@@ -86,7 +111,7 @@ pub fn points(ranges: &[Range], literals: &[f64]) -> Vec<Vec<f64>> {
             points.push(point);
         }
         for other in 0..index {
-            for (method, factor) in [1.0, 1.0, 1.0, -1.0, 1.0 + 1e-15, 1.0 - 1e-8]
+            for (method, factor) in [1.0, 1.0, 1.0, -1.0, 1.0 + close, 1.0 - fairly_close]
                 .into_iter()
                 .enumerate()
             {
@@ -111,9 +136,9 @@ pub fn points(ranges: &[Range], literals: &[f64]) -> Vec<Vec<f64>> {
 
 /// The point halfway by rank, unless the two are neighbours.
 pub fn between(ranges: &[Range], a: &[f64], b: &[f64]) -> Option<Vec<f64>> {
-    let half = |(range, (&a, &b)): (&Range, (&f64, &f64))| match range.integer {
-        true => range.fit(a.midpoint(b)),
-        false => unrank((rank(a) + rank(b)) / 2),
+    let half = |(range, (&a, &b)): (&Range, (&f64, &f64))| match range.values {
+        Values::Integers => range.fit(a.midpoint(b)),
+        _ => range.unrank((range.rank(a) + range.rank(b)) / 2),
     };
     let middle: Vec<f64> = ranges.iter().zip(a.iter().zip(b)).map(half).collect();
     (middle != a && middle != b).then_some(middle)
@@ -125,11 +150,12 @@ mod tests {
 
     #[test]
     fn every_point_is_in_the_domain_and_literals_are_tried() {
-        let range = |low, high, integer| Range { low, high, integer };
+        let range = |low, high, values| Range { low, high, values };
         let ranges = [
-            range(f64::MIN, f64::MAX, false),
-            range(1e-300, 0.5, false),
-            range(-2.5, 7.5, true),
+            range(f64::MIN, f64::MAX, Values::F64),
+            range(1e-300, 0.5, Values::F64),
+            range(-2.5, 7.5, Values::Integers),
+            range(-1.0, f32::MAX.into(), Values::F32),
         ];
         let points = points(&ranges, &[0.25, 3.0]);
         for point in &points {
@@ -140,6 +166,7 @@ mod tests {
                     .all(|(range, value)| (range.low..=range.high).contains(value))
             );
             assert_eq!(point[2].fract(), 0.0);
+            assert_eq!(point[3], f64::from(point[3] as f32));
         }
         assert!(
             points.iter().any(|point| point[0] == -0.25)
@@ -152,7 +179,7 @@ mod tests {
         let ranges = [Range {
             low: -1.0,
             high: 1e300,
-            integer: false,
+            values: Values::F64,
         }];
         let (mut low, mut high) = (vec![-1.0], vec![1e300]);
         while let Some(middle) = between(&ranges, &low, &high) {

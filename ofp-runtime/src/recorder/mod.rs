@@ -7,6 +7,7 @@
 //! `to_bits` are calls. The paths that run for every value or call are plain loops for that reason.
 
 mod budget;
+mod class;
 mod frame;
 mod inputs;
 mod location;
@@ -19,6 +20,7 @@ mod thread;
 
 pub mod exports {
     pub use super::frame::{Frame, enter, resume, wanted};
+    pub use super::inputs::Values;
     pub use super::output::take_samples;
     pub use super::process::{holds, patches_apply};
     pub use super::registry::{Guarded, Probe, Registered, Shared};

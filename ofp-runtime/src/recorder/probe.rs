@@ -13,7 +13,7 @@ use ofp_core::model::Wire;
 use ofp_core::model::flow::{Description, Flow};
 use ofp_core::model::stored::Chunk;
 
-use super::inputs::{self, Range};
+use super::inputs::{self, Range, Values};
 use super::registry::{self, Guarded, Probe};
 use super::{output, thread};
 
@@ -96,10 +96,10 @@ struct Prober<'a> {
 
 impl Prober<'_> {
     fn explore(&mut self, function: &Guarded) {
-        let range = |&(low, high, integer): &(u64, u64, bool)| Range {
+        let range = |&(low, high, values): &(u64, u64, Values)| Range {
             low: f64::from_bits(low),
             high: f64::from_bits(high),
-            integer,
+            values,
         };
         let ranges: Vec<Range> = self.probe.ranges.iter().map(range).collect();
         let flows = Description::decode(function.description)

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::inputs::Values;
 use super::samples::Samples;
 
 /// What the attribute compiles into a guarded function.
@@ -24,8 +25,8 @@ pub struct Guarded {
 
 /// A way to call a function.
 pub struct Probe {
-    /// For each parameter, the bits of its least and greatest values, and whether it is an integer.
-    pub ranges: &'static [(u64, u64, bool)],
+    /// For each parameter, the bits of its least and greatest values, and which lie between.
+    pub ranges: &'static [(u64, u64, Values)],
     /// Calls it with one value for each parameter.
     pub call: fn(&[f64]),
 }

@@ -45,9 +45,12 @@ const SIZES: [Size; 3] = [
     },
 ];
 
-// The slots: two for each operation, one for overflow and underflow, three for each input.
+// The slots: two for each operation, one for overflow and underflow, eight each for the places
+// where a NaN and an infinity first appear, and three for each input.
 const RANGE_SLOT: usize = 64;
-const INPUT_SLOTS: usize = 65;
+const NAN_SLOTS: usize = RANGE_SLOT + 1;
+const INFINITY_SLOTS: usize = NAN_SLOTS + 8;
+const INPUT_SLOTS: usize = INFINITY_SLOTS + 8;
 const SLOTS: usize = INPUT_SLOTS + 3 * 32;
 /// How many paths have their calls counted.
 const PATHS: usize = 256;
@@ -57,6 +60,8 @@ const MAGNITUDE: u64 = !(1 << 63);
 const OCTAVE: i64 = 1 << 52;
 const ONE: i64 = 1023 * OCTAVE;
 const INFINITY: i64 = 2047 * OCTAVE;
+/// How far from 1 a value is when it nears the end of its type's range: `f64`, then `f32`.
+const FAR: [i64; 2] = [900 * OCTAVE, 100 * OCTAVE];
 
 macro_rules! mix {
     ($hash:expr, $word:expr) => {{
@@ -93,13 +98,13 @@ impl<'a> Call<'a> {
             if next.tag & event::STEP >= event::REGION {
                 passed |= 1 << (mix!(0, step) & 63);
             }
-            roles |= 1 << ((next.tag & event::ROLE) >> 5);
+            roles |= 1 << ((next.tag & event::ROLE) >> 5) | next.tag & event::SINGLE;
         }
         let has = |role: u32| roles >> (role >> 5) & 1 != 0;
         let size =
             (events.len() > SIZES[0].events) as usize + (events.len() > SIZES[1].events) as usize;
         let shape = if has(event::REPEATS) {
-            mix!(1, passed)
+            mix!(1 + (roles & event::SINGLE) as u64, passed)
         } else {
             path
         };
@@ -165,6 +170,7 @@ impl Shape {
         }
         // `callers` has a bit for each open function or closure, set for a callee.
         let (mut callers, mut previous) = (0u64, 0);
+        let (mut has_nan, mut has_infinity, mut is_given_finite) = (false, false, true);
         let [_, rest @ ..] = call.events else { return };
         let mut rest = rest;
         while let [next, later @ ..] = rest {
@@ -180,6 +186,23 @@ impl Shape {
                         cell = 24 + (cell & 7);
                     }
                     let worst = 2 * (cell % size.worst_cells);
+                    let far = FAR[(tag & event::SINGLE != 0) as usize];
+                    if magnitude >= INFINITY {
+                        // A call that was given such a value must not displace one that made it.
+                        let (role, place) =
+                            (tag & event::ROLE, (tag >> event::ID_SHIFT) as usize & 7);
+                        let may_be_given = role == event::INPUT || role == event::REPEATS;
+                        let score = 2 * is_given_finite as i64 + !may_be_given as i64;
+                        if magnitude > INFINITY && !has_nan {
+                            has_nan = true;
+                            compete!(NAN_SLOTS + place, score);
+                        } else if magnitude == INFINITY && !has_infinity {
+                            // With no role, it may be a constant.
+                            has_infinity = role != 0;
+                            compete!(INFINITY_SLOTS + place, score + 4 * has_infinity as i64);
+                        }
+                        is_given_finite &= !may_be_given;
+                    }
                     match tag & event::ROLE {
                         event::INPUT | event::REPEATS => {
                             let is_argument = callers != 0 && step == event::BIND;
@@ -210,13 +233,13 @@ impl Shape {
                         event::VANISHES if magnitude < ONE => {
                             compete!(worst + (magnitude == 0) as usize, ONE - magnitude)
                         }
-                        event::SCALES if magnitude > ONE + 900 * OCTAVE && previous < INFINITY => {
+                        event::SCALES if magnitude > ONE + far && previous < INFINITY => {
                             compete!(RANGE_SLOT, magnitude - ONE)
                         }
                         event::SCALES
-                            if magnitude < ONE - 900 * OCTAVE
+                            if magnitude < ONE - far
                                 && previous != 0
-                                && (magnitude != 0 || previous < ONE - 300 * OCTAVE) =>
+                                && (magnitude != 0 || previous < ONE - far / 3) =>
                         {
                             compete!(RANGE_SLOT, ONE - magnitude);
                         }

@@ -1,42 +1,23 @@
 //! Each thread's log, and its cache of which types are numbers.
 
 use std::alloc::{Layout, alloc_zeroed, dealloc};
+use std::any::TypeId;
 use std::cell::Cell;
 use std::ptr;
 
 use ofp_core::model::event::{self, Event};
 
 use super::budget::Budgets;
+use super::class::Class;
 use super::process;
-use crate::numeric::{self, Primitive};
 
 /// The most events that one call logs.
 pub const EVENT_LIMIT: usize = 40_000;
 /// Leaves room to trace the callees of a call that has reached the limit.
 pub const CAPACITY: usize = 3 * EVENT_LIMIT;
 
-/// What a type is to the log.
-#[derive(Clone, Copy)]
-pub enum Class {
-    Other,
-    Float,
-    Boolean,
-    Number(Primitive, u8),
-}
-
-/// The address of this function also serves as a key for `T`: instances that the linker merges
-/// have the same result.
-pub fn class_of<T: ?Sized>() -> Class {
-    match numeric::classify::<T>() {
-        Some((Primitive::F64, 0)) => Class::Float,
-        Some((primitive, references)) => Class::Number(primitive, references),
-        None if typeid::of::<T>() == typeid::of::<bool>() => Class::Boolean,
-        None => Class::Other,
-    }
-}
-
 #[repr(C, packed)]
-struct Unaligned(u64);
+struct Unaligned<T>(T);
 
 pub struct Thread {
     /// How many events are logged.
@@ -58,43 +39,42 @@ impl Thread {
     ///
     /// # Safety
     ///
-    /// `address` must point to a value of the type that `class_of` was instantiated with.
+    /// `address` must point to a value of the type whose id `type_id` gives.
     pub unsafe fn log(
         &mut self,
         tag: u32,
-        address: *const u8,
-        class_of: fn() -> Class,
+        mut address: *const u8,
+        type_id: fn() -> TypeId,
         always: bool,
     ) {
         if self.len >= self.limit {
             return;
         }
-        let key = class_of as usize;
+        // The function's address serves as a key: instances that the linker merges have one result.
+        let key = type_id as usize;
         let slot = (key >> 4 ^ key >> 13) & 511;
         if self.keys[slot] != key {
             self.keys[slot] = key;
-            self.classes[slot].write(class_of());
+            self.classes[slot].write(Class::of(type_id()));
         }
         // SAFETY: a slot's class is written along with its key, and no key is zero. The reads
         // are of the type that the caller vouches for.
         self.events[self.len] = unsafe {
             match self.classes[slot].assume_init() {
-                Class::Float => Event {
+                Class::Double => Event {
                     tag: tag | event::FLOAT,
                     address: address as u32,
-                    bits: (*(address as *const Unaligned)).0,
+                    bits: (*(address as *const Unaligned<u64>)).0,
                 },
-                Class::Number(primitive, references) => {
-                    let (value, address) = numeric::read(address, (primitive, references));
-                    let kind = if matches!(primitive, Primitive::F64) {
-                        event::FLOAT
-                    } else {
-                        event::INTEGER
-                    };
+                Class::Number(kind, mut references, read) => {
+                    while references > 0 {
+                        address = (*(address as *const Unaligned<*const u8>)).0;
+                        references -= 1;
+                    }
                     Event {
                         tag: tag | kind,
                         address: address as u32,
-                        bits: value.to_bits(),
+                        bits: read(address).to_bits(),
                     }
                 }
                 _ if !always => return,

@@ -56,6 +56,17 @@ impl std::ops::Sub for Point {
     }
 }
 
+impl std::ops::Add for Point {
+    type Output = Point;
+
+    fn add(self, other: Point) -> Point {
+        Point {
+            x: self.x + other.x,
+            y: self.y + other.y,
+        }
+    }
+}
+
 fn opaque(x: f64) -> f64 {
     x.exp()
 }
@@ -152,7 +163,21 @@ case!(stored_then_read(p: &mut Point, d: f64) -> f64 {
     p.x - p.y
 }, (&mut { P }, 0.0), "(p.x + d); (?[(p.x + d)] - p.y)");
 case!(generic<T>(x: T) -> T { Float::sqrt(x + T::one()) - T::from(2.0).unwrap() }, (3.0), "(sqrt((x + 1)) - 2)");
-case!(other_floats(x: f32, n: u8) -> f64 { f64::from(n) * ((x * x).sqrt() - 1.0) as f64 }, (3.0, 2), "(#n * ((x * x).sqrt() - 1.0) as f64)");
+case!(other_floats(x: f32, n: u8) -> f64 { f64::from(n) * ((x * x).sqrt() - 1.0) as f64 }, (3.0, 2), "(#n * f64((sqrt((x * x)) - 1)))");
+case!(single_literals(x: f32) -> f32 {
+    let (tenth, mut total) = (0.1, 0.0);
+    total += f32::sqrt(x * tenth) + f32::EPSILON;
+    if total > 0.3 { total.powi(2) } else { 0.7 }
+}, (2.0), "?[powi((0 + (sqrt((x * 0.10000000149011612)) + const f32::EPSILON)), 2)]; (0 + (sqrt((x * 0.10000000149011612)) + const f32::EPSILON)) Gt 0.30000001192092896: true");
+case!(generic_at_single<T>(x: T, wide: f64, n: usize) -> Option<f64> {
+    let scale = T::from(wide).unwrap() * T::from(0.1)? / T::from(n).unwrap();
+    Some((x * scale - T::one()).to_f64()? + T::from(PI).unwrap().to_f64().unwrap())
+}, (3f32, 0.3, 2), "(f64(((x * ((f32(wide) * 0.10000000149011612) / #n)) - 1)) + f64(f32(const PI)))");
+case!(casts(v: [f32; 3], n: u32) -> f32 {
+    type Real = f32;
+    let wide: f64 = v[0].into();
+    (wide * f64::from(v[1]) - n as f64 + 0.1f32 as f64) as Real / n as f32
+}, ([1.5, 2.5, 0.0], 3), "(f32((((f64(v[0]) * f64(v[1])) - #n) + 0.10000000149011612)) / f32(#n))");
 case!(capitalised(x: f64) -> f64 { Gamma(x) - std::num::Wrapping(x * x).0 }, (3.0), "(call(x) - (x * x))");
 case!(marked(x: f64) -> f64 { intended(x + 8.0 - 8.0) * 2.0 }, (3.0), "(intended[((x + 8) - 8)] * 2)");
 case!(early_exits(x: f64) -> Option<f64> {
@@ -199,4 +224,14 @@ fn a_decision_is_explained_only_by_comparisons_of_floats() {
         .map(|d| (d.branch, d.arm, d.explained))
         .collect();
     assert_eq!(decisions, [(0, 0, true), (1, 1, false), (2, 1, false)]);
+}
+
+#[test]
+fn arithmetic_on_other_types_is_marked() {
+    #[ofp_guard]
+    fn foreign(a: Point, n: u32) -> (Point, u32) {
+        ((a - a) + a, n * n)
+    }
+    foreign(P, 2);
+    assert_eq!(calls("foreign")[0].trace.unfollowed.len(), 1);
 }

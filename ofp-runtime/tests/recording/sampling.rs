@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use ofp_core::model::{Conditioning, Kind, NODE_LIMIT, Rebuilt, Trust};
+use ofp_core::model::{Conditioning, FloatType, Kind, NODE_LIMIT, Rebuilt, Trust};
 use ofp_runtime::__private::take_samples;
 use ofp_runtime::ofp_guard;
 
@@ -89,6 +89,37 @@ fn overflow_and_underflow_are_kept() {
             .iter()
             .any(|call| inputs(call) == [1e-200, 1e-200])
     );
+}
+
+#[test]
+fn a_nan_that_a_call_makes_is_kept_among_those_that_it_is_given() {
+    #[ofp_guard]
+    fn angle(x: f32, y: f32) -> f32 {
+        (x * y).acos()
+    }
+    for i in 1..200 {
+        let x = i as f32;
+        black_box([
+            angle(x, 0.5 / x),
+            angle(f32::NAN, x),
+            angle(x, f32::INFINITY),
+        ]);
+    }
+    angle(4.0, 0.250_000_03);
+    let made = |call: &Rebuilt| call.trace.breakdown(&call.values).is_some();
+    assert_eq!(calls("angle").iter().filter(|call| made(call)).count(), 1);
+}
+
+#[test]
+fn a_loop_at_each_type_keeps_its_own_calls() {
+    #[ofp_guard]
+    fn doubled<T: num_traits::Float>(xs: &[T]) -> T {
+        xs.iter().fold(T::zero(), |total, &x| total + x + x)
+    }
+    (1..200).for_each(|i| _ = doubled(&[f64::from(i)]));
+    doubled(&[7f32]);
+    let is_single = |call: &Rebuilt| call.trace.nodes[0].float == FloatType::F32;
+    assert!(calls("doubled").iter().any(is_single));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use ofp_core::model::flow::Description;
-use ofp_core::model::{Kind, NodeId, Rebuilt, Wire, rebuild};
+use ofp_core::model::{Kind, NodeId, Op, Rebuilt, Wire, rebuild};
 
 /// The kept calls of the function with this name. Each is checked to replay.
 pub fn calls(name: &str) -> Vec<Rebuilt> {
@@ -27,7 +27,8 @@ pub fn calls(name: &str) -> Vec<Rebuilt> {
                     .map_or(0.0, |&id| call.values[id as usize])
             };
             let replayed = match node.kind {
-                Kind::Op(op) => op.apply([0, 1, 2].map(operand)),
+                Kind::Op(op) => op.apply_in(node.float, [0, 1, 2].map(operand)),
+                Kind::Cast => node.float.round(operand(0)),
                 Kind::Input { .. } | Kind::Literal | Kind::Constant(_) | Kind::Call { .. } => {
                     *value
                 }
@@ -37,6 +38,20 @@ pub fn calls(name: &str) -> Vec<Rebuilt> {
                 replayed == *value || (replayed.is_nan() && value.is_nan()),
                 "{name}: {node:?}"
             );
+            assert!(
+                value.is_nan() || node.float.round(*value) == *value,
+                "{name}: {node:?}"
+            );
+            for &operand in &node.operands {
+                let operand = &call.trace.nodes[operand as usize];
+                if !matches!(node.kind, Kind::Call { .. } | Kind::Op(Op::Powi)) {
+                    assert_eq!(
+                        operand.float != node.float,
+                        node.kind == Kind::Cast,
+                        "{name}: {node:?}"
+                    );
+                }
+            }
         }
     }
     calls
@@ -71,6 +86,7 @@ pub fn formula(call: &Rebuilt, id: NodeId) -> String {
         }
         Kind::Op(op) => format!("{}({all})", op.spelling()),
         Kind::Call { closed, .. } => format!("{}({all})", if *closed { "call" } else { "open" }),
+        Kind::Cast => format!("{}({all})", node.float.name()),
         Kind::Join => format!("?[{all}]"),
         Kind::Unpinned => format!("~[{all}]"),
         Kind::Return { .. } | Kind::Yielded(_) => format!("ret[{all}]"),

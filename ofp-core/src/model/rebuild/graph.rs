@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use crate::model::{Kind, Node, NodeId, Place, Trace};
+use crate::model::{FloatType, Kind, Node, NodeId, Place, Trace};
 
 /// An index into [`Graph::things`].
 pub type ThingId = usize;
@@ -15,6 +15,34 @@ pub type ThingId = usize;
 pub struct Number {
     pub value: f64,
     pub integer: bool,
+    /// `None` for an integer, and for a literal whose type nothing has shown yet.
+    pub float: Option<FloatType>,
+}
+
+impl Number {
+    /// A float of a known type.
+    pub fn of(float: FloatType, value: f64) -> Self {
+        Self {
+            value,
+            integer: false,
+            float: Some(float),
+        }
+    }
+
+    /// An integer, or a literal.
+    pub fn untyped(value: f64, integer: bool) -> Self {
+        Self {
+            value,
+            integer,
+            float: None,
+        }
+    }
+
+    /// Its value if it can be of this type. A literal means its nearest value of the type.
+    pub fn as_float(self, float: FloatType) -> Option<f64> {
+        (!self.integer && self.float.is_none_or(|own| own == float))
+            .then(|| float.round(self.value))
+    }
 }
 
 /// Any value: a number, something with fields, or something not looked at yet.
@@ -29,6 +57,8 @@ pub struct Thing {
     pub node: Option<NodeId>,
     /// The thing that it passes on.
     pub inner: Option<ThingId>,
+    /// The number that it is converted from, and where, while its own type is not known.
+    pub converts: Option<(ThingId, Place)>,
     pub fields: Vec<(String, ThingId)>,
     /// Set if it is or lies in an element of a collection, to the loop variable that reached it.
     pub element: Option<Option<(u64, u32)>>,
@@ -71,10 +101,7 @@ impl Graph {
 
     /// A node that is `original` in the unpatched code and was `actual` in the run.
     pub fn computed(&mut self, node: Node, original: f64, actual: f64) -> ThingId {
-        let number = Number {
-            value: actual,
-            integer: false,
-        };
+        let number = Number::of(node.float, actual);
         let id = self.leaf(node.kind.clone(), Some(number), node.place);
         self.things[id].node = Some(self.push(node, original));
         id
@@ -108,9 +135,26 @@ impl Graph {
     /// Whether the thing can be this number. If it had no value, it now has.
     pub fn observe(&mut self, id: ThingId, number: Number, address: u32) -> bool {
         if let Some(known) = self.number(id) {
-            return same(known.value, number.value);
+            let Some(float) = number.float.filter(|_| !known.integer) else {
+                return same(known.value, number.value);
+            };
+            let agrees = known
+                .as_float(float)
+                .is_some_and(|value| same(value, number.value));
+            if agrees && known.float.is_none() {
+                let literal = self.innermost(id);
+                self.things[literal].number = Some(number);
+            }
+            return agrees;
         }
         let id = self.innermost(id);
+        if let Some((from, place)) = self.things[id].converts.take() {
+            self.things[id].inner = self.convert(from, number, place);
+            if self.things[id].inner.is_some() {
+                return true;
+            }
+            self.escape(from, false);
+        }
         if let Some(variable) = self.things[id].element
             && address != 0
         {
@@ -126,6 +170,42 @@ impl Graph {
         }
         self.things[id].number = Some(number);
         true
+    }
+
+    /// The number `inner` after a cast or conversion at `place`, if that explains the value `to`.
+    pub fn convert(&mut self, inner: ThingId, to: Number, place: Place) -> Option<ThingId> {
+        let from = self.number(inner)?;
+        let Some(float) = to.float else {
+            return (from.integer && same(from.value, to.value)).then_some(inner);
+        };
+        let gives = |from: f64| same(float.round(from), to.value);
+        if self.things[inner].kind == Some(Kind::Literal) {
+            // The literal itself may be an `f32` that is widened.
+            let agrees = gives(from.value) || gives(FloatType::F32.round(from.value));
+            return agrees.then(|| self.leaf(Kind::Literal, Some(to), place));
+        }
+        match from.float {
+            Some(other) if other != float => gives(from.value).then(|| {
+                let operand = self.node(inner, other);
+                let original = float.round(self.values[operand as usize]);
+                let node = Node {
+                    kind: Kind::Cast,
+                    float,
+                    operands: vec![operand],
+                    place,
+                };
+                self.computed(node, original, to.value)
+            }),
+            _ if !self.observe(inner, to, 0) => None,
+            // The same node, but from here on it counts as a float.
+            _ if from.integer => {
+                let cast = self.fresh();
+                let thing = &mut self.things[cast];
+                (thing.inner, thing.number, thing.place) = (Some(inner), Some(to), Some(place));
+                Some(cast)
+            }
+            _ => Some(inner),
+        }
     }
 
     /// Gives a thing that has none a name and a place.
@@ -146,44 +226,45 @@ impl Graph {
         }
     }
 
-    /// The node of a thing that is a number.
-    pub fn node(&mut self, id: ThingId) -> NodeId {
+    /// The node of a thing that is a number. One with no float type of its own gets `taken_as`.
+    pub fn node(&mut self, id: ThingId, taken_as: FloatType) -> NodeId {
         if let Some(node) = self.things[id].node {
             return node;
         }
-        let inner = self.things[id].inner.map(|inner| self.node(inner));
+        let own = self.things[id].number.and_then(|number| number.float);
+        let float = own.unwrap_or(taken_as);
+        let inner = self.things[id].inner.map(|inner| self.node(inner, float));
         let thing = &self.things[id];
-        let place = thing.place.unwrap_or_default();
-        let node = match (inner, thing.kind.clone()) {
-            (Some(inner), None) => inner,
-            (Some(inner), Some(kind)) => {
-                let operands = vec![inner];
-                self.push(
-                    Node {
-                        kind,
-                        float: Default::default(),
-                        operands,
-                        place,
-                    },
+        let (kind, place) = (thing.kind.clone(), thing.place.unwrap_or_default());
+        let node = |kind, float, operands| Node {
+            kind,
+            float,
+            operands,
+            place,
+        };
+        let node = match inner {
+            Some(inner) => {
+                let (from, value) = (
+                    self.trace.nodes[inner as usize].float,
                     self.values[inner as usize],
-                )
+                );
+                match kind {
+                    Some(kind) => self.push(node(kind, from, vec![inner]), value),
+                    // An integer that is converted to both float types.
+                    None if own.is_some_and(|own| own != from) => {
+                        self.push(node(Kind::Cast, float, vec![inner]), float.round(value))
+                    }
+                    None => inner,
+                }
             }
-            (None, kind) => {
-                let Number { value, integer } = thing.number.unwrap_or(Number {
-                    value: f64::NAN,
-                    integer: false,
+            None => {
+                let number = thing.number.unwrap_or(Number::of(float, f64::NAN));
+                let kind = kind.unwrap_or_else(|| Kind::Input {
+                    name: thing.name.clone(),
+                    integer: number.integer,
                 });
-                let name = thing.name.clone();
-                let kind = kind.unwrap_or(Kind::Input { name, integer });
-                self.push(
-                    Node {
-                        kind,
-                        float: Default::default(),
-                        operands: Vec::new(),
-                        place,
-                    },
-                    value,
-                )
+                let value = number.as_float(float).unwrap_or(number.value);
+                self.push(node(kind, float, Vec::new()), value)
             }
         };
         self.things[id].node = Some(node);
@@ -249,7 +330,9 @@ impl Graph {
                 continue;
             }
             let innermost = &self.things[self.innermost(next)];
-            if self.float(next).is_none() {
+            if let Some((from, _)) = innermost.converts {
+                pending.push(from);
+            } else if self.float(next).is_none() {
                 // The fields of a wrapper are wrapped too, so that `intended` covers them.
                 let names: Vec<String> =
                     innermost.fields.iter().rev().map(|f| f.0.clone()).collect();
@@ -262,10 +345,12 @@ impl Graph {
                 if pending.len() > self.things.len() || self.things.len() > 1 << 20 {
                     return;
                 }
-            } else if matches!(innermost.kind, Some(Kind::Op(_) | Kind::Call { .. }))
-                || (returned && next == id && innermost.place.is_some())
+            } else if matches!(
+                innermost.kind,
+                Some(Kind::Op(_) | Kind::Call { .. } | Kind::Cast)
+            ) || (returned && next == id && innermost.place.is_some())
             {
-                let node = self.node(next);
+                let node = self.node(next, FloatType::default());
                 self.trace.outputs.push(node);
             }
         }

@@ -13,7 +13,7 @@ use self::graph::{Graph, Number, ThingId};
 use super::event::{self, Event};
 use super::flow::{Description, Dispatch, Flow, Region};
 use super::stored::Log;
-use super::{Decision, Kind, Op, Place, SiteId, Trace};
+use super::{Decision, FloatType, Kind, Op, Place, SiteId, Trace};
 
 /// The most nodes that a trace holds.
 pub const NODE_LIMIT: usize = 20_000;
@@ -120,7 +120,7 @@ struct Frame<'a> {
     passed: HashMap<SiteId, Vec<ThingId>>,
     /// The running total of each `sum` or `product`.
     totals: HashMap<SiteId, ThingId>,
-    /// The comparisons that turned out not to be of `f64`.
+    /// The comparisons that turned out not to be of floats.
     untested: HashSet<SiteId>,
     /// The result of the callee that has just ended, if its call is the next event.
     returned: Option<ThingId>,
@@ -407,14 +407,11 @@ impl<'a> Builder<'a> {
     fn step(&mut self, event: &Event, id: u32, index: usize) {
         let value = f64::from_bits(event.bits);
         let number = match event.tag & event::TYPE {
-            event::FLOAT => Some(Number {
-                value,
-                integer: false,
-            }),
-            event::INTEGER => Some(Number {
-                value,
-                integer: true,
-            }),
+            event::FLOAT if event.tag & event::SINGLE != 0 => {
+                Some(Number::of(FloatType::F32, value))
+            }
+            event::FLOAT => Some(Number::of(FloatType::F64, value)),
+            event::INTEGER => Some(Number::untyped(value, true)),
             _ => None,
         };
         match (event.tag & event::STEP, number) {
@@ -427,8 +424,8 @@ impl<'a> Builder<'a> {
             (event::ITEM, _) => self.item(id, number, event.address),
             (event::PATCHED, Some(number)) => {
                 let thing = self.resolve(id);
-                if self.graph.float(thing).is_some() {
-                    self.graph.node(thing);
+                if let (Some(_), Some(float)) = (self.graph.float(thing), number.float) {
+                    self.graph.node(thing, float);
                     self.graph.things[thing].number = Some(number);
                     self.frame().latest.insert(id, thing);
                 }

@@ -4,7 +4,7 @@ use super::Builder;
 use super::graph::{Number, ThingId, same};
 use crate::model::event::{self, Event};
 use crate::model::flow::Flow;
-use crate::model::{Kind, Node, NodeId, Op, Relation, SiteId, Test};
+use crate::model::{FloatType, Kind, Node, NodeId, Op, Relation, SiteId, Test};
 
 /// An optimised build may compute a method such as `powi` another way, a few ulps apart.
 const METHOD_ULPS: u64 = 4;
@@ -24,9 +24,7 @@ impl Builder<'_> {
             self.introduce(returned, site);
             return returned;
         }
-        let float = number
-            .filter(|number| !number.integer)
-            .map(|number| number.value);
+        let float = number.filter(|number| !number.integer);
         let outcome = (event.tag & event::TYPE == event::BOOLEAN).then_some(event.bits != 0);
         match flow {
             Flow::Literal(..)
@@ -131,19 +129,25 @@ impl Builder<'_> {
         } else if callee == "into" && number.is_none() {
             return None;
         }
-        let thing = self.checked(inner, site, number)?;
-        match number {
-            // The same node, but from here on it counts as an `f64`.
-            Some(number) if !number.integer && self.graph.float(thing).is_none() => {
-                let cast = self.graph.fresh();
-                (
-                    self.graph.things[cast].inner,
-                    self.graph.things[cast].number,
-                ) = (Some(thing), Some(number));
-                Some(cast)
+        let place = self.place(site);
+        match (self.graph.number(inner), number) {
+            (Some(_), Some(to)) => self.graph.convert(inner, to, place),
+            // An `Option` of the number, whose type shows when it is read.
+            (Some(_), None) => {
+                let (option, content) = (self.graph.fresh(), self.graph.fresh());
+                self.graph.things[content].converts = Some((inner, place));
+                self.graph.set_field(option, "0", content);
+                Some(option)
             }
-            _ => Some(thing),
+            (None, _) => self.checked(inner, site, number),
         }
+    }
+
+    /// The float type of the first of these things that has one.
+    fn float_type(&self, things: &[ThingId]) -> Option<FloatType> {
+        things
+            .iter()
+            .find_map(|&thing| self.graph.number(thing)?.float)
     }
 
     /// A node for `op`, if its operands are numbers of the right types and give the logged value.
@@ -152,42 +156,53 @@ impl Builder<'_> {
         site: SiteId,
         op: Op,
         operands: &[ThingId],
-        logged: Option<f64>,
+        logged: Option<Number>,
     ) -> Option<ThingId> {
         if operands.len() != op.arity() {
             return None;
         }
+        let float = logged.map_or(self.float_type(operands), |logged| logged.float)?;
         let (mut actual, mut original) = ([0.0; 3], [0.0; 3]);
         for (index, &operand) in operands.iter().enumerate() {
-            let wants_integer = op == Op::Powi && index == 1;
-            actual[index] = self
-                .graph
-                .number(operand)
-                .filter(|n| n.integer == wants_integer)?
-                .value;
+            let number = self.graph.number(operand)?;
+            actual[index] = match (op, index) {
+                (Op::Powi, 1) => number.integer.then_some(number.value)?,
+                _ => number.as_float(float)?,
+            };
         }
-        let replayed = op.apply(actual);
-        let logged = logged.unwrap_or(replayed);
-        let close = op.is_method() && replayed.to_bits().abs_diff(logged.to_bits()) <= METHOD_ULPS;
-        let either_zero = matches!(op, Op::Min | Op::Max | Op::Clamp) && replayed == logged;
-        if !(same(replayed, logged) || close || either_zero) {
+        let replayed = op.apply_in(float, actual);
+        let logged = logged.map_or(replayed, |logged| logged.value);
+        let apart = float.ordinal(replayed).abs_diff(float.ordinal(logged));
+        let close = op.is_method() && apart <= METHOD_ULPS;
+        // The standard library computes these by formulas that change between its releases.
+        let varies = matches!(op, Op::Asinh | Op::Acosh | Op::Atanh);
+        if !(same(replayed, logged) || close || varies) {
             return None;
         }
-        let operands = self.nodes(operands);
+        let operands = self.nodes(operands, float);
         for (value, &node) in original.iter_mut().zip(&operands) {
             *value = self.graph.values[node as usize];
         }
+        let is_unpatched = original.iter().zip(actual).all(|(&a, b)| same(a, b));
+        let value = if is_unpatched {
+            logged
+        } else {
+            op.apply_in(float, original)
+        };
         let node = Node {
             kind: Kind::Op(op),
-            float: Default::default(),
+            float,
             operands,
             place: self.place(site),
         };
-        Some(self.graph.computed(node, op.apply(original), logged))
+        Some(self.graph.computed(node, value, logged))
     }
 
-    fn nodes(&mut self, things: &[ThingId]) -> Vec<NodeId> {
-        things.iter().map(|&thing| self.graph.node(thing)).collect()
+    fn nodes(&mut self, things: &[ThingId], taken_as: FloatType) -> Vec<NodeId> {
+        things
+            .iter()
+            .map(|&thing| self.graph.node(thing, taken_as))
+            .collect()
     }
 
     /// The pair is not logged: each part is checked when it is read.
@@ -199,7 +214,7 @@ impl Builder<'_> {
         Some(pair)
     }
 
-    /// Code that cannot be seen into: an opaque node if `f64` goes in and comes out.
+    /// Code that cannot be seen into: an opaque node if a float goes in and comes out.
     fn call(&mut self, site: SiteId, operands: &[ThingId], result: Option<Number>) -> ThingId {
         let takes_float = operands
             .iter()
@@ -207,6 +222,19 @@ impl Builder<'_> {
         // Such as `exp` on a `Box<f64>`: its argument is out of sight, but its result is rounded.
         let rounds = matches!(*self.flow(site), Flow::Op(op) if op.is_method() && op != Op::Abs);
         let is_node = (takes_float || rounds) && result.is_some_and(|number| !number.integer);
+        if let Flow::Op(op) | Flow::Update(op) = *self.flow(site)
+            && op.rounds()
+            && !is_node
+        {
+            let is_integer = |number: Option<Number>| number.is_some_and(|number| number.integer);
+            // A compound assignment whose target cannot be read back logs no result.
+            let of_integers = is_integer(result)
+                || (operands.iter()).all(|&operand| is_integer(self.graph.number(operand)));
+            let place = self.place(site);
+            if !of_integers && !self.graph.trace.unfollowed.contains(&place) {
+                self.graph.trace.unfollowed.push(place);
+            }
+        }
         let (mut positions, mut numbers) = (Vec::new(), Vec::new());
         for (position, &operand) in operands.iter().enumerate() {
             if is_node && self.graph.number(operand).is_some() {
@@ -220,20 +248,21 @@ impl Builder<'_> {
         match result {
             None => self.graph.fresh(),
             Some(number) if !is_node => self.input(site, number),
-            Some(Number { value, .. }) => {
-                let nodes = self.nodes(&numbers);
+            Some(Number { value, float, .. }) => {
+                let float = float.unwrap_or_default();
+                let nodes = self.nodes(&numbers, self.float_type(&numbers).unwrap_or(float));
                 for (&thing, &node) in numbers.iter().zip(&nodes) {
                     let original = self.graph.values[node as usize];
                     self.faithful &= self
                         .graph
                         .number(thing)
-                        .is_some_and(|n| same(n.value, original));
+                        .is_some_and(|n| n.float.is_none() || same(n.value, original));
                 }
                 let varies = matches!(self.flow(site), Flow::Call(Some(_)) | Flow::Indirect);
                 let closed = positions.len() == operands.len() && !varies;
                 let node = Node {
                     kind: Kind::Call { positions, closed },
-                    float: Default::default(),
+                    float,
                     operands: nodes,
                     place: self.place(site),
                 };
@@ -242,7 +271,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Records a test, if both sides are `f64` and give the logged outcome.
+    /// Records a test, if both sides are floats and give the logged outcome.
     fn test(
         &mut self,
         site: SiteId,
@@ -250,13 +279,15 @@ impl Builder<'_> {
         sides: [ThingId; 2],
         logged: Option<bool>,
     ) -> Option<()> {
-        let outcome = relation.holds(self.graph.float(sides[0])?, self.graph.float(sides[1])?);
+        let float = self.float_type(&sides).unwrap_or_default();
+        let [left, right] = sides.map(|side| self.graph.number(side)?.as_float(float));
+        let outcome = relation.holds_in(float, left?, right?);
         if logged.is_some_and(|logged| logged != outcome) {
             return None;
         }
-        let sides = sides.map(|side| self.graph.node(side));
+        let sides = sides.map(|side| self.graph.node(side, float));
         let [left, right] = sides.map(|side| self.graph.values[side as usize]);
-        self.faithful &= relation.holds(left, right) == outcome;
+        self.faithful &= relation.holds_in(float, left, right) == outcome;
         let (place, position) = (self.place(site), self.graph.values.len() as u32);
         self.graph.trace.tests.push(Test {
             relation,

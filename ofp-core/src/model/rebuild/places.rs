@@ -29,9 +29,9 @@ impl Builder<'_> {
         let place = self.place(site);
         match self.flow(site) {
             &Flow::Literal(value, integer) => {
-                let thing = self
-                    .graph
-                    .leaf(Kind::Literal, Some(Number { value, integer }), place);
+                let thing =
+                    self.graph
+                        .leaf(Kind::Literal, Some(Number::untyped(value, integer)), place);
                 self.frame().latest.insert(site, thing);
                 thing
             }
