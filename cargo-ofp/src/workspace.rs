@@ -41,6 +41,10 @@ pub struct Package {
     dependencies: Vec<Dependency>,
     /// `[package.metadata]`.
     pub metadata: Value,
+    /// Its edition, such as `2021`.
+    pub edition: String,
+    /// The oldest Rust that it promises to build with.
+    pub rust_version: Option<String>,
     version: String,
 }
 

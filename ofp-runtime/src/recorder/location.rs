@@ -3,8 +3,12 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-/// `<target>/ofp`; `None` for an executable that has been installed somewhere else.
+/// `OFP_RECORD_DIR`, or else `<target>/ofp`; `None` for an executable that has been installed
+/// somewhere else.
 pub fn records_dir() -> Option<PathBuf> {
+    if let Some(directory) = env::var_os("OFP_RECORD_DIR").filter(|value| !value.is_empty()) {
+        return Some(directory.into());
+    }
     let beside_executable = env::current_exe().ok().and_then(|path| target_dir(&path));
     let of_doc_test = || {
         env::var_os("CARGO_MANIFEST_DIR").and_then(|_| target_dir(Path::new(env!("OFP_OUT_DIR"))))
