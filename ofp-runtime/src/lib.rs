@@ -77,7 +77,7 @@ pub const fn intended<T>(value: T) -> T {
 /// What the attribute's code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::patching::{keep, like, number, number_at, replace, typed};
+    pub use crate::patching::*;
     #[cfg(feature = "record")]
     pub use {crate::recorder::exports::*, inventory::submit};
 }

@@ -57,7 +57,7 @@ macro_rules! primitives {
 }
 
 primitives! {
-    F64 f64, Usize usize, I32 i32, U64 u64, U32 u32, I64 i64, Isize isize,
+    F64 f64, F32 f32, Usize usize, I32 i32, U64 u64, U32 u32, I64 i64, Isize isize,
     U8 u8, I8 i8, U16 u16, I16 i16, U128 u128, I128 i128,
 }
 

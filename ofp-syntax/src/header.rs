@@ -1,9 +1,9 @@
 //! The comment lines on top of a patch module, which tell the attribute how to wire it in.
 //!
 //! ```text
-//! // ofp-patch: 1
+//! // ofp-patch: 2
 //! // function: shop::tail 5d0c8e7a1b2f3c4d
-//! // splice: tail site=0 inputs=3 calls=2(0) through=2 constants=4:0.5
+//! // splice: tail site=0 float=f32 inputs=3 calls=2(0) through=2 constants=4:0.5
 //! // relies-on: shop::scale 0123456789abcdef
 //! // call: 2 erf(x)
 //! // checksum: 89ab
@@ -12,14 +12,16 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use ofp_core::model::{SiteId, Splice};
+use ofp_core::model::{FloatType, SiteId, Splice};
 
-/// The format that this crate reads and writes.
-pub const VERSION: u32 = 1;
+/// The format that this crate writes. It reads the earlier ones too.
+pub const VERSION: u32 = 2;
 
 /// What a patch module says about itself.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Header {
+    /// The format that it is in.
+    pub version: u32,
     /// The path of the patched function.
     pub function: String,
     /// Its fingerprint when the patch was derived.
@@ -32,6 +34,20 @@ pub struct Header {
     pub calls: Vec<(SiteId, String)>,
     /// Lets the tool tell whether the module was edited. The attribute ignores it.
     pub checksum: String,
+}
+
+impl Default for Header {
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            function: String::new(),
+            fingerprint: 0,
+            splices: Vec::new(),
+            callees: Vec::new(),
+            calls: Vec::new(),
+            checksum: String::new(),
+        }
+    }
 }
 
 /// Why a file has no usable header.
@@ -51,7 +67,7 @@ impl Display for HeaderError {
             Self::Missing => write!(f, "it has no `// ofp-patch:` header"),
             Self::Newer(version) => write!(
                 f,
-                "it is in patch format {version}, but this release of OFP reads format {VERSION}"
+                "it is in patch format {version}, but this release of OFP reads up to format {VERSION}"
             ),
             Self::Damaged(line) => write!(f, "its header is damaged at `{line}`"),
         }
@@ -72,12 +88,15 @@ impl Header {
             .map(str::trim)
             .skip_while(|line| !line.starts_with("ofp-patch:"));
         let first = lines.next().ok_or(HeaderError::Missing)?;
-        match first["ofp-patch:".len()..].trim().parse() {
-            Ok(VERSION) => {}
+        let version = match first["ofp-patch:".len()..].trim().parse() {
+            Ok(version @ 1..=VERSION) => version,
             Ok(version) if version > VERSION => return Err(HeaderError::Newer(version)),
             _ => return Err(HeaderError::Damaged(first.into())),
-        }
-        let mut header = Self::default();
+        };
+        let mut header = Self {
+            version,
+            ..Self::default()
+        };
         for line in lines {
             (header.read(line)).ok_or_else(|| HeaderError::Damaged(line.into()))?;
         }
@@ -97,7 +116,10 @@ impl Header {
         match key {
             "function" => (self.function, self.fingerprint) = identity()?,
             "relies-on" => self.callees.push(identity()?),
-            "splice" => self.splices.push(splice(value)?),
+            "splice" => {
+                let is_allowed = |new: &Splice| self.version > 1 || new.float == FloatType::F64;
+                self.splices.push(splice(value).filter(is_allowed)?);
+            }
             "call" => {
                 let (site, meaning) = value.split_once(' ')?;
                 self.calls.push((site.parse().ok()?, meaning.into()));
@@ -119,6 +141,7 @@ fn splice(text: &str) -> Option<Splice> {
     syn::parse_str::<syn::Ident>(&splice.name).ok()?;
     for word in words {
         match word.split_once('=')? {
+            ("float", "f32") => splice.float = FloatType::F32,
             ("inputs", list) => splice.inputs = numbers(list)?,
             ("fields", list) => splice.fields = list.split(',').map(String::from).collect(),
             ("through", list) => splice.through = numbers(list)?,
@@ -156,7 +179,7 @@ fn joined<T>(items: &[T], show: impl Fn(&T) -> String) -> String {
 /// One comment line for each fact, each ending in a newline.
 impl Display for Header {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "// ofp-patch: {VERSION}")?;
+        writeln!(f, "// ofp-patch: {}", self.version)?;
         writeln!(
             f,
             "// function: {} {:016x}",
@@ -164,6 +187,9 @@ impl Display for Header {
         )?;
         for splice in &self.splices {
             write!(f, "// splice: {} site={}", splice.name, splice.site)?;
+            if splice.float == FloatType::F32 {
+                write!(f, " float=f32")?;
+            }
             let call =
                 |(site, at): &(_, Vec<u32>)| format!("{site}({})", joined(at, u32::to_string));
             let lists = [

@@ -1,6 +1,6 @@
 //! Fingerprints, site numbers and headers are stored in users' repositories, so these are pinned.
 
-use ofp_core::model::{Function, Options, SiteKind, Splice};
+use ofp_core::model::{FloatType, Function, Options, SiteKind, Splice};
 use ofp_syntax::{Header, HeaderError, describe};
 
 fn read(source: &str) -> Function {
@@ -110,7 +110,8 @@ fn what_cannot_be_traced_says_why() {
 
 #[test]
 fn header_is_pinned_and_reads_back() {
-    let header = Header {
+    let mut header = Header {
+        version: 1,
         function: "shop::Cart::tail".into(),
         fingerprint: 0xab,
         splices: vec![Splice {
@@ -137,9 +138,15 @@ fn header_is_pinned_and_reads_back() {
 ";
     assert_eq!(header.to_string(), text);
     let module = format!("\u{feff}// A licence.\n{text}\n//! call: docs\n").replace('\n', "\r\n");
-    assert_eq!(Header::parse(&module), Ok(header));
+    assert_eq!(Header::parse(&module), Ok(header.clone()));
     assert_eq!(Header::parse("fn f() {}"), Err(HeaderError::Missing));
-    assert_eq!(Header::parse("// ofp-patch: 2"), Err(HeaderError::Newer(2)));
+    assert_eq!(Header::parse("// ofp-patch: 3"), Err(HeaderError::Newer(3)));
     let damaged = Header::parse(&text.replace("site=0", "site=x"));
     assert!(matches!(damaged, Err(HeaderError::Damaged(_))));
+
+    let single = text.replace("site=0", "site=0 float=f32");
+    assert!(Header::parse(&single).is_err(), "format 1 has no f32");
+    (header.version, header.splices[0].float) = (2, FloatType::F32);
+    assert_eq!(header.to_string(), single.replace("patch: 1", "patch: 2"));
+    assert_eq!(Header::parse(&header.to_string()), Ok(header));
 }

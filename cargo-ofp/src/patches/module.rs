@@ -49,7 +49,7 @@ impl Module {
             calls: own_calls
                 .filter_map(|call| Some((call.location.site, call.taken_for.clone()?)))
                 .collect(),
-            checksum: String::new(),
+            ..Header::default()
         };
         let head = header.to_string() + &assumptions::lines(record, function, patch);
         let sum = checksum::of(&format!("{head}{}", patch.module));

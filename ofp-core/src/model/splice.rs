@@ -4,8 +4,8 @@ use super::{FloatType, SiteId};
 
 /// Replaces the value of one expression with `name(inputs.., fields.., calls..)` where that is `Some`.
 ///
-/// The patch function takes an `f64` for each input and field, then an `impl Fn(f64, ..) -> f64` for each
-/// call, and returns `Option<f64>`.
+/// With `F` for its float type, the patch function takes an `F` for each input and field, then an
+/// `impl Fn(F, ..) -> F` for each call, and returns `Option<F>`. A site may have a splice of each type.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Splice {
     /// The function in the patch module.
@@ -13,7 +13,7 @@ pub struct Splice {
     /// The expression whose value is replaced.
     pub site: SiteId,
     /// The type of that expression, and of the patch's arguments and result. At any other, the
-    /// splice stands aside.
+    /// splice stands aside. So it does if it is f32 and an input is f64; an f32 input is widened.
     pub float: FloatType,
     /// The expressions whose latest values are the arguments. Each is evaluated before or within
     /// `site`, and may be an integer or a reference.

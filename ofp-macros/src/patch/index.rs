@@ -24,7 +24,7 @@ impl<'a> Index<'a> {
             FnArg::Typed(typed) => {
                 matches!(&*typed.pat, Pat::Ident(own) if own.ident == name)
                     && (shape::is_integer(&typed.ty)
-                        || shape::type_name(&typed.ty).is_some_and(|ty| ty == "f64"))
+                        || shape::type_name(&typed.ty).is_some_and(|ty| ty == "f64" || ty == "f32"))
             }
             FnArg::Receiver(_) => false,
         };

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ofp_core::model::{SiteId, Splice, event};
+use ofp_core::model::{FloatType, SiteId, Splice, event};
 use ofp_syntax::Numbering;
 use ofp_syntax::shape::{self, bare};
 use proc_macro2::{Span, TokenStream};
@@ -24,6 +24,11 @@ fn hidden(name: &str, number: impl std::fmt::Display) -> Ident {
 
 fn runtime() -> TokenStream {
     quote!(::ofp_runtime::__private)
+}
+
+fn float_of(splice: &Splice) -> TokenStream {
+    let name = Ident::new(splice.float.name(), Span::call_site());
+    quote!(::core::primitive::#name)
 }
 
 impl Patch {
@@ -59,13 +64,14 @@ impl Patch {
             );
         }
         let (lazy, slots) = wirer.plan();
-        for splice in &self.header.splices {
-            wirer.replace(splice, lazy.contains(&splice.site), edits);
+        let sites = self.header.splices.iter().map(|splice| splice.site);
+        for site in sites.collect::<BTreeSet<_>>() {
+            wirer.replace(site, lazy.contains(&site), edits);
         }
         for (&input, &scope) in &slots {
             wirer.capture(input, edits);
-            let slot = hidden("slot", input);
-            let declaration = quote!(#[allow(unused_assignments, unused_mut)] let mut #slot = ::core::option::Option::<f64>::None;);
+            let (slot, runtime) = (hidden("slot", input), runtime());
+            let declaration = quote!(#[allow(unused_assignments, unused_mut)] let mut #slot = #runtime::Number::Other;);
             match scope.map(|closure| wirer.index.expr(closure)) {
                 Some(Expr::Closure(closure)) => edits.before_expr(&closure.body, declaration),
                 _ => edits.before_block(body, declaration),
@@ -149,11 +155,10 @@ impl Wirer<'_> {
                 && self.can_skip(splice.site, splice)
                 && inside.all(can_repeat)
         };
-        let mut lazy: BTreeSet<SiteId> = splices
-            .iter()
-            .filter(can_ask_first)
-            .map(|splice| splice.site)
-            .collect();
+        let mut lazy: BTreeSet<SiteId> = splices.iter().map(|splice| splice.site).collect();
+        for splice in splices.iter().filter(|splice| !can_ask_first(splice)) {
+            lazy.remove(&splice.site);
+        }
         loop {
             let mut slots: BTreeMap<SiteId, Option<SiteId>> = BTreeMap::new();
             for splice in splices {
@@ -242,32 +247,55 @@ impl Wirer<'_> {
         }
     }
 
-    fn replace(&self, splice: &Splice, lazy: bool, edits: &mut Edits) {
-        let (expr, runtime, frame) = (self.index.expr(splice.site), runtime(), frame());
-        let (ask, value) = (self.ask(splice, lazy), hidden("value", splice.site));
-        let traced = (self.wiring == Wiring::Traced).then(|| tag(event::PATCHED, splice.site));
+    fn replace(&self, site: SiteId, lazy: bool, edits: &mut Edits) {
+        let (expr, runtime, frame) = (self.index.expr(site), runtime(), frame());
+        let (answer, value) = (self.answer(site, lazy), hidden("value", site));
+        let traced = (self.wiring == Wiring::Traced).then(|| tag(event::PATCHED, site));
         let some = quote!(::core::option::Option::Some);
         match shape::updated(expr).map(ToTokens::to_token_stream) {
             Some(target) if lazy => edits.wrap(expr, move |update| {
-                quote!((match #runtime::typed(#ask) { #some(#value) => #target = #value, _ => #update }))
+                quote!((match #answer { #some(#value) => #target = #value, _ => #update }))
             }),
             Some(target) => edits.wrap(expr, move |update| {
                 let log = traced.map(|tag| quote!(#frame.peek(#tag, &raw const #target);));
-                quote!(({ #update; if let #some(#value) = #runtime::typed(#ask) { #target = #value; } #log }))
+                quote!(({ #update; if let #some(#value) = #answer { #target = #value; } #log }))
             }),
             None if lazy => edits.wrap(expr, move |original| {
-                quote!((match #runtime::typed(#ask) { #some(#value) => #value, _ => #original }))
+                quote!((match #answer { #some(#value) => #value, _ => #original }))
             }),
             None => edits.wrap(expr, move |original| {
-                let patched = quote!(#runtime::replace(#original, #ask));
+                let patched = quote!(#runtime::replace(#original, #answer));
                 traced.map_or(patched.clone(), |tag| quote!(#frame.value(#tag, #patched)))
             }),
         }
     }
 
-    /// An expression for the patch's answer, an `Option<f64>`.
+    /// An expression for the answer of whichever splice at a site has the site's type.
+    fn answer(&self, site: SiteId, lazy: bool) -> TokenStream {
+        let (runtime, ty) = (runtime(), hidden("type", site));
+        let here = self.patch.header.splices.iter().filter(|s| s.site == site);
+        let choices = here.map(|splice| {
+            let (float, ask) = (float_of(splice), self.ask(splice, lazy));
+            let ask = match self.patch.header.version {
+                1 => ask,
+                _ => quote!(#runtime::finite(#ask)),
+            };
+            quote!(if #runtime::is::<#float, _>(#ty) { #runtime::typed::<#float, _>(#ty, #ask) })
+        });
+        quote!(({
+            let #ty = ::core::marker::PhantomData;
+            #(#choices else)* { ::core::option::Option::None }
+        }))
+    }
+
+    /// An expression for one splice's answer, an `Option` of its float type.
     fn ask(&self, splice: &Splice, lazy: bool) -> TokenStream {
         let runtime = runtime();
+        let read = match splice.float {
+            FloatType::F32 => quote!(f32),
+            FloatType::F64 if self.patch.header.version == 1 => quote!(f64_unwidened),
+            FloatType::F64 => quote!(f64),
+        };
         let input =
             |&input: &SiteId| match (self.is_direct(input, splice, lazy), self.index.expr(input)) {
                 (true, field @ Expr::Field(_)) if shape::is_plain_place(field) => {
@@ -313,7 +341,7 @@ impl Wirer<'_> {
         };
         quote!({
             #checks
-            match (#enabled #conditions, #(#inputs,)*) {
+            match (#enabled #conditions, #(#inputs.#read(),)*) {
                 (true, #(::core::option::Option::Some(#names),)*) => crate::ofp_patches::#module::#function(#(#names,)* #(#calls,)*),
                 _ => ::core::option::Option::None,
             }
@@ -344,8 +372,7 @@ impl Wirer<'_> {
             "the patch of `{}` is stale, since `{text}` is no longer {value:?}; {}",
             self.signature.ident, self.patch.remedy
         );
-        let agrees =
-            quote!(#runtime::number(&#constant).is_some_and(|value| value.to_bits() == #bits));
+        let agrees = quote!(#runtime::number(&#constant).f64().is_some_and(|value| value.to_bits() == #bits));
         let owner = text
             .trim_start_matches('<')
             .split([':', ' '])
@@ -403,7 +430,8 @@ impl Wirer<'_> {
         } else {
             quote!(#call)
         };
-        quote!(|#(#names: f64),*| #runtime::number(&#call).unwrap_or(f64::NAN))
+        let float = float_of(splice);
+        quote!(|#(#names: #float),*| #runtime::number(&#call).f64().map_or(#float::NAN, |value| value as _))
     }
 }
 
@@ -420,7 +448,7 @@ fn can_read_ahead(expr: &Expr, parent: &Expr) -> bool {
         && (shape::operands(parent).into_iter().take_while(is_before)).all(shape::is_pure)
 }
 
-/// Whether it is a place that, holding an `f64`, can be read by value. An element that a method is
+/// Whether it is a place that, holding a float, can be read by value. An element that a method is
 /// called on may be a `&mut`.
 fn is_copied(expr: &Expr, parent: Option<&Expr>) -> bool {
     match expr {

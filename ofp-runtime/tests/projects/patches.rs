@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use ofp_core::model::flow::Description;
-use ofp_core::model::{Function, SiteId, Splice, Wire, rebuild};
+use ofp_core::model::{FloatType, Function, SiteId, Splice, Wire, rebuild};
 use ofp_syntax::Header;
 
 use crate::project::Project;
@@ -45,6 +45,8 @@ fn splice(function: &Function, description: &str) -> (Splice, String) {
     for (kind, text) in others.split(", ").filter_map(|other| other.split_once(' ')) {
         match kind {
             "constant" => splice.constants.push((find(text), 2.0)),
+            "float" => splice.float = FloatType::F32,
+            "format" => {}
             "through" => splice.through.push(find(text)),
             _ => splice.fields.push(text.into()),
         }
@@ -55,13 +57,10 @@ fn splice(function: &Function, description: &str) -> (Splice, String) {
         splice.calls.push((find(call), vec![0]));
         parameters.push("f: impl Fn(f64) -> f64");
     }
-    (
-        splice,
-        format!(
-            "pub fn {name}({}) -> Option<f64> {{ {answer} }}\n",
-            parameters.join(", ")
-        ),
-    )
+    let parameters = parameters.join(", ");
+    let code = format!("pub fn {name}({parameters}) -> Option<f64> {{ {answer} }}\n");
+    let code = code.replace("f64", splice.float.name());
+    (splice, code)
 }
 
 fn patched(name: &str) -> Project {
@@ -74,6 +73,9 @@ fn patched(name: &str) -> Project {
             let (splice, code) = splice(&function, description);
             let (header, module) = modules.entry(function.path.clone()).or_default();
             (header.function, header.fingerprint) = (function.path, function.fingerprint);
+            if description.contains("format 1") {
+                header.version = 1;
+            }
             header.splices.push(splice);
             *module += &code;
         }
@@ -144,12 +146,32 @@ fn patches_apply_in_every_build_and_draw_no_warning() {
 }
 
 #[test]
+fn the_wiring_leaves_nothing_in_an_optimised_build() {
+    let project = patched("folded");
+    let assembly = project.dir.join("folded.s");
+    project.cargo(&format!(
+        "rustc --lib -- -O -Cdebug-assertions=off --emit asm={}",
+        assembly.display()
+    ));
+    let assembly = project.read("folded.s");
+    let mnemonics = |name: &str| -> Vec<&str> {
+        let is_label = |line: &&str| line.contains(name) && line.ends_with(':');
+        let code = assembly.lines().skip_while(|line| !is_label(line)).skip(1);
+        let code = code.take_while(|line| !line.contains("endproc"));
+        let words = code.filter_map(|line| line.strip_prefix('\t')?.split_whitespace().next());
+        words.collect()
+    };
+    assert!(mnemonics("6folded5wired").len() > 3);
+    assert_eq!(mnemonics("6folded5wired"), mnemonics("6folded7by_hand"));
+}
+
+#[test]
 fn a_stale_patch_stops_the_build_but_not_the_tests() {
     let project = patched("stale");
     project.edit("src/lib.rs", "let x = x + 1.0;", "let x = x + 2.0;");
     project.edit("src/lib.rs", "SCALE: f64 = 2.0", "SCALE: f64 = 3.0");
     project.edit("src/lib.rs", "self.rate * t", "self.rate / t");
-    project.edit("src/ofp_patches/updates.rs", "ofp-patch: 1", "ofp-patch: 7");
+    project.edit("src/ofp_patches/updates.rs", "ofp-patch: 2", "ofp-patch: 7");
     project.edit("src/ofp_patches/effects.rs", "// ofp-patch", "// patch");
     project.edit("src/ofp_patches/generic.rs", "site=0", "site=99");
     project.edit("src/lib.rs", "fn patches_apply() {\n    check();", "fn originals_run() {

@@ -78,6 +78,56 @@ pub fn generic<T: Clone + core::ops::Mul<Output = T> + core::ops::Sub<Output = T
     x.clone() * x - y
 }
 
+// wide: x - y | x, y | | | Some(a + 10.0 * b)
+// narrow: x - y | y | | float f32 | Some(100.0 * a)
+#[ofp_guard(patch = "either")]
+pub fn either<T: Copy + core::ops::Sub<Output = T>>(x: T, y: T) -> T {
+    x - y
+}
+
+fn halve(x: f32) -> f32 {
+    x / 2.0
+}
+
+// single: y -= halve(x) | y, n, x | halve(x) | float f32 | Some(a + b + f(10.0 * c))
+#[ofp_guard(patch = "single")]
+pub fn single(x: f32, n: u8) -> f32 {
+    let mut y = x * f32::from(n);
+    y -= halve(x);
+    y
+}
+
+// widened: x.into() - 1.0 | x | | | Some(9.0 / a)
+#[ofp_guard(patch = "widened")]
+pub fn widened<T: Copy + Into<f64>>(x: T) -> f64 {
+    x.into() - 1.0
+}
+
+// released: x.into() - 1.0 | x | | format 1 | Some(9.0 / a)
+#[ofp_guard(patch = "released")]
+pub fn released<T: Copy + Into<f64>>(x: T) -> f64 {
+    x.into() - 1.0
+}
+
+// narrowed: x as f32 - 1.0 | x | | float f32 | Some(a)
+#[ofp_guard(patch = "narrowed")]
+pub fn narrowed(x: f64) -> f32 {
+    x as f32 - 1.0
+}
+
+// square: x * x - 1.0 | x | | float f32 | Some((a - 1.0) * (a + 1.0))
+#[ofp_guard(patch = "wired")]
+#[inline(never)]
+pub fn wired(x: f32) -> f32 {
+    x * x - 1.0
+}
+
+#[inline(never)]
+pub fn by_hand(x: f32) -> f32 {
+    let answer = (x - 1.0) * (x + 1.0);
+    if answer.is_finite() { answer } else { x * x - 1.0 }
+}
+
 pub struct Decay {
     pub rate: f64,
 }
@@ -112,6 +162,10 @@ pub fn check() {
     };
     assert_eq!((effects(7.0, next), count), (7.0, 1.0));
     assert_eq!((generic(2.0, 3.0), generic(2f32, 3.0), generic(2, 3)), (32.0, 1.0, 1));
+    assert_eq!((either(2.0, 3.0), either(2f32, 3.0), either(2, 3)), (32.0, 300.0, -1));
+    assert_eq!((single(2.0, 3), narrowed(3.0)), (19.0, 2.0));
+    assert_eq!([widened(3f32), released(3f32), released(3f64)], [3.0, 2.0, 3.0]);
+    assert_eq!([widened(0.0), released(0.0)], [-1.0, f64::INFINITY]);
     assert_eq!(Decay { rate: 2.0 }.tail(3.0), 23.0);
 }
 
