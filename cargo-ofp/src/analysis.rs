@@ -1,11 +1,12 @@
 //! Joins a package's source, patches and records, and has the engine judge each function.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use anyhow::{Result, bail};
-use ofp_core::engine::{self, Diagnosis, Repair, Settings, Subject, Verdict};
+use ofp_core::engine::{self, Diagnosis, Repair, Settings, Severity, Subject, Verdict};
 use ofp_core::model::{Function, Record};
 use rayon::prelude::*;
 
@@ -33,6 +34,10 @@ pub struct Analysis<'w> {
     pub unrecorded: Option<anyhow::Error>,
     /// The functions that the user asked about.
     pub entries: Vec<Entry>,
+    /// Whether the records come from a scratch copy, so that the source need have no attribute.
+    pub is_scan: bool,
+    /// The functions that are guarded only to follow values through them.
+    pub unlisted: BTreeSet<usize>,
     outdated: Vec<usize>,
     settings: Settings,
 }
@@ -53,7 +58,11 @@ pub struct Entry {
 pub fn analyse<'w>(workspace: &'w Workspace, word: Option<&str>) -> Result<Vec<Analysis<'w>>> {
     let packages = workspace.packages.iter();
     let analyses = packages.map(|package| Analysis::load(workspace, package));
-    let mut analyses = analyses.collect::<Result<Vec<_>>>()?;
+    judge(analyses.collect::<Result<_>>()?, word)
+}
+
+/// Has the engine judge each function, or only those that `word` means.
+pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, word: Option<&str>) -> Result<Vec<Analysis<'w>>> {
     let own = |a: &'_ Analysis<'_>| a.own_functions().collect::<Vec<_>>();
     let mut chosen: Vec<_> = analyses.iter().map(own).collect();
     if let Some(word) = word {
@@ -105,16 +114,19 @@ pub fn nothing_guarded() -> anyhow::Error {
 
 impl<'w> Analysis<'w> {
     fn load(workspace: &'w Workspace, package: &'w Package) -> Result<Self> {
-        let settings = settings::of(workspace, package)?;
         let sources = source::scan(package)?;
-        let functions = || {
-            sources
-                .functions
-                .iter()
-                .map(|g| g.function.clone())
-                .collect()
-        };
-        let loaded = records::load(&workspace.target_dir, package.dir(), functions());
+        let loaded = records::load(&workspace.target_dir, package.dir(), sources.described());
+        Self::new(workspace, package, sources, loaded)
+    }
+
+    /// Joins a package's source to its records. No function is judged yet.
+    pub fn new(
+        workspace: &'w Workspace,
+        package: &'w Package,
+        sources: Sources,
+        loaded: Result<records::Loaded>,
+    ) -> Result<Self> {
+        let settings = settings::of(workspace, package)?;
         let (record, outdated, unrecorded) = match loaded {
             Ok(loaded) => {
                 loaded.warnings.iter().for_each(output::warn);
@@ -122,7 +134,7 @@ impl<'w> Analysis<'w> {
             }
             Err(error) => {
                 let record = Record {
-                    functions: functions(),
+                    functions: sources.described(),
                     ..Record::default()
                 };
                 (record, Vec::new(), Some(error))
@@ -136,6 +148,8 @@ impl<'w> Analysis<'w> {
             record,
             unrecorded,
             entries: Vec::new(),
+            is_scan: false,
+            unlisted: BTreeSet::new(),
             outdated,
             settings,
         })
@@ -144,7 +158,8 @@ impl<'w> Analysis<'w> {
     /// The record also holds guarded callees from other packages.
     fn own_functions(&self) -> impl Iterator<Item = usize> {
         let is_own = |&index: &usize| self.is_own(&self.record.functions[index]);
-        (0..self.record.functions.len()).filter(is_own)
+        let listed = (0..self.record.functions.len()).filter(|f| !self.unlisted.contains(f));
+        listed.filter(is_own)
     }
 
     /// Whether a function of the record belongs to this package.
@@ -175,7 +190,9 @@ impl<'w> Analysis<'w> {
 
     fn judge(&self, function: usize) -> Entry {
         let is_outdated = self.outdated.contains(&function);
-        let diagnosis = if self.unrecorded.is_some() {
+        let diagnosis = if self.unrecorded.is_some() && self.is_scan {
+            Err("no test calls it".into())
+        } else if self.unrecorded.is_some() {
             Err("its package has no records; run `cargo test`".into())
         } else if is_outdated {
             Err("its code has changed since the tests ran; run `cargo test`".into())
@@ -213,6 +230,43 @@ impl<'w> Analysis<'w> {
             remarks: vec![remark],
             ..Repair::default()
         })
+    }
+
+    /// The callee that shows the same fault, no less seriously, when it is judged by itself.
+    pub fn inherited_from(&self, entry: &Entry) -> Option<usize> {
+        let finding = entry.diagnosis.finding.as_ref()?;
+        if finding.operation.function == entry.function {
+            return None;
+        }
+        let calls = |caller: &Entry, callee: &Entry| {
+            let mut traces = caller
+                .diagnosis
+                .paths
+                .iter()
+                .map(|p| &self.record.traces[p.trace]);
+            traces.any(|trace| trace.frames.contains(&(callee.function as u32)))
+        };
+        let shows_it = |other: &&Entry| {
+            let theirs = other.diagnosis.finding.as_ref();
+            theirs
+                .is_some_and(|f| f.operation == finding.operation && f.severity >= finding.severity)
+                && calls(entry, other)
+                && !calls(other, entry)
+        };
+        let callees: Vec<_> = self.entries.iter().filter(shows_it).collect();
+        let depth = |callee: &&&Entry| callees.iter().filter(|other| calls(callee, other)).count();
+        callees
+            .iter()
+            .min_by_key(depth)
+            .map(|callee| callee.function)
+    }
+
+    /// How much the function's own finding matters; `None` if it has none, or only a callee's.
+    pub fn severity(&self, entry: &Entry) -> Option<Severity> {
+        let finding = entry.diagnosis.finding.as_ref()?;
+        self.inherited_from(entry)
+            .is_none()
+            .then_some(finding.severity)
     }
 
     /// Why nothing is known about any of its functions, if that is so.

@@ -4,12 +4,15 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand};
 
+use crate::testing::Suite;
+
 const STEPS: &str = "\
-Put #[ofp_guard] on a function, run `cargo test`, then `cargo ofp report`.
+Start with `cargo ofp scan`, in any crate that has tests. To keep a function checked, put
+#[ofp_guard] on it, run `cargo test`, then `cargo ofp report`.
 
 Exit codes: 0 done, 1 the code needs attention, 2 the command could not do its job.";
 
-/// Finds where f64 code loses accuracy, tells whether f64 can fix it, and writes the fix
+/// Finds where floating-point code loses accuracy, tells whether it can be fixed, and writes the fix
 #[derive(Parser)]
 #[command(name = "cargo-ofp", bin_name = "cargo ofp", version, after_help = STEPS)]
 pub struct Arguments {
@@ -27,7 +30,7 @@ pub struct Arguments {
 }
 
 /// The options that mean what they mean to cargo.
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Cargo options")]
 pub struct CargoOptions {
     /// The package to work on; may be repeated, and may contain `*`
@@ -60,11 +63,22 @@ pub struct CargoOptions {
     /// Build without changing Cargo.lock
     #[arg(long, global = true)]
     pub locked: bool,
+    /// Build with this profile
+    #[arg(long, global = true, value_name = "NAME")]
+    pub profile: Option<String>,
+    /// Build with the release profile
+    #[arg(short, long, global = true, conflicts_with = "profile")]
+    pub release: bool,
+    /// How many compilers to run at once
+    #[arg(short, long, global = true, value_name = "N")]
+    pub jobs: Option<i32>,
 }
 
 /// What to do.
 #[derive(Subcommand)]
 pub enum Command {
+    /// Test a crate as it is, with no attribute or dependency, and report where it loses accuracy
+    Scan(Scan),
     /// Add ofp-runtime to Cargo.toml
     Init(Init),
     /// Say where each guarded function loses accuracy, why, and whether f64 can fix it
@@ -77,6 +91,60 @@ pub enum Command {
     Accept(Accept),
     /// Remove a patch and restore the source
     Remove(Remove),
+}
+
+/// The arguments of `scan`.
+#[derive(Args)]
+pub struct Scan {
+    #[command(flatten)]
+    pub report: Report,
+    #[command(flatten)]
+    pub tests: Tests,
+}
+
+/// Which tests to run, as for `cargo test`.
+#[derive(Args)]
+#[command(next_help_heading = "Tests")]
+pub struct Tests {
+    /// Run the library's unit tests
+    #[arg(long)]
+    lib: bool,
+    /// Run the binaries' unit tests
+    #[arg(long)]
+    bins: bool,
+    /// Run this integration test; may be repeated
+    #[arg(long, value_name = "NAME")]
+    test: Vec<String>,
+    /// Run every unit and integration test
+    #[arg(long)]
+    tests: bool,
+    /// Run the doc tests
+    #[arg(long)]
+    doc: bool,
+    /// Arguments for the test executables, such as a filter
+    #[arg(last = true, value_name = "TEST ARGS")]
+    arguments: Vec<String>,
+}
+
+impl Tests {
+    /// Every test, unless some were chosen.
+    pub fn suite(&self) -> Suite {
+        let switches = [
+            (self.lib, "--lib"),
+            (self.bins, "--bins"),
+            (self.tests, "--tests"),
+        ];
+        let switches = switches.iter().filter(|s| s.0).map(|s| s.1.to_owned());
+        let named = self.test.iter().map(|name| format!("--test={name}"));
+        let mut targets: Vec<_> = switches.chain(named).collect();
+        let is_all = targets.is_empty() && !self.doc;
+        targets.extend(is_all.then(|| "--tests".into()));
+        Suite {
+            targets,
+            docs: is_all || self.doc,
+            arguments: self.arguments.clone(),
+        }
+    }
 }
 
 /// The arguments of `init`.
@@ -169,9 +237,13 @@ impl CargoOptions {
             (self.no_default_features, "--no-default-features"),
             (self.offline, "--offline"),
             (self.locked, "--locked"),
+            (self.release, "--release"),
         ];
         let switches = switches.into_iter().filter(|(on, _)| *on);
         let features = self.features.iter().map(|f| format!("--features={f}"));
-        features.chain(switches.map(|s| s.1.into())).collect()
+        let profile = self.profile.iter().map(|name| format!("--profile={name}"));
+        let jobs = self.jobs.iter().map(|jobs| format!("--jobs={jobs}"));
+        let values = features.chain(profile).chain(jobs);
+        values.chain(switches.map(|s| s.1.into())).collect()
     }
 }

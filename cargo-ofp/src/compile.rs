@@ -1,13 +1,14 @@
-//! Checks that the user's crates still compile, and says where they do not.
+//! Runs cargo on the chosen packages, and says where they do not compile.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
 use serde_json::Value;
 
 use crate::arguments::CargoOptions;
-use crate::output;
-use crate::workspace::{self, Package, Workspace, real_path};
+use crate::workspace::{self, Workspace, real_path};
 
 /// One error of the compiler's, or of cargo's.
 pub struct BuildError {
@@ -15,57 +16,122 @@ pub struct BuildError {
     pub rendered: String,
     /// Each file and line that it points to.
     pub places: Vec<(PathBuf, u32)>,
+    /// The root file of the integration test that was being compiled, if it was one.
+    pub test: Option<PathBuf>,
 }
 
-/// Builds these targets of the packages. No errors means that they built.
-///
-/// `cargo build` reuses the dependencies that `cargo test` compiled, where `cargo check` would
-/// start on them afresh.
-pub fn check(
-    workspace: &Workspace,
-    options: &CargoOptions,
-    packages: &[&Package],
-    targets: &[&str],
-) -> Result<Vec<BuildError>> {
-    output::status("Checking", "that the patched code compiles");
-    let mut command = workspace::cargo();
-    command.args(["build", "--quiet", "--message-format=json", "--color=never"]);
-    command
-        .arg("--manifest-path")
-        .arg(workspace.root.join("Cargo.toml"));
-    command.arg("--target-dir").arg(&workspace.target_dir);
-    command.args(packages.iter().map(|p| format!("--package={}", p.id)));
-    command.args(targets).args(options.build_flags());
-    let output = command.output().context("cannot run `cargo build`")?;
-    if output.status.success() {
-        return Ok(Vec::new());
-    }
-    let messages = String::from_utf8_lossy(&output.stdout);
-    let messages = messages
-        .lines()
-        .filter_map(|line| serde_json::from_str::<Value>(line).ok());
-    let mut errors: Vec<_> = messages
-        .filter_map(|m| error_of(workspace, &m["message"]))
-        .collect();
-    if errors.is_empty() {
-        errors.push(BuildError {
-            rendered: String::from_utf8_lossy(&output.stderr).trim().into(),
-            places: Vec::new(),
-        });
-    }
-    Ok(errors)
+/// What came of a build.
+pub struct Built {
+    /// Empty if it built.
+    pub errors: Vec<BuildError>,
+    /// Whether cargo had nothing to compile.
+    pub was_fresh: bool,
 }
 
-fn error_of(workspace: &Workspace, message: &Value) -> Option<BuildError> {
-    (message["level"] == "error").then_some(())?;
-    let mut places = Vec::new();
-    for mut span in message["spans"].as_array()? {
-        while let Some(file) = span["file_name"].as_str() {
-            let line = span["line_start"].as_u64().unwrap_or(0) as u32;
-            places.push((real_path(&workspace.root.join(file)), line));
-            span = &span["expansion"]["span"];
+/// How cargo is run on a workspace.
+#[derive(Clone)]
+pub struct Cargo {
+    root: PathBuf,
+    /// What every command is given.
+    pub flags: Vec<OsString>,
+    /// Variables for cargo, and for the tests that it runs.
+    pub environment: Vec<(&'static str, OsString)>,
+}
+
+impl Cargo {
+    /// Cargo understands the user's `--features` only with the user's choice of packages.
+    pub fn new(workspace: &Workspace, options: &CargoOptions) -> Self {
+        let mut flags: Vec<OsString> = vec![
+            "--color=never".into(),
+            "--manifest-path".into(),
+            workspace.root.join("Cargo.toml").into(),
+            "--target-dir".into(),
+            workspace.target_dir.clone().into(),
+        ];
+        let packages = workspace.packages.iter();
+        flags.extend(packages.map(|package| format!("--package={}", package.id).into()));
+        flags.extend(options.build_flags().into_iter().map(Into::into));
+        Self {
+            root: workspace.root.clone(),
+            flags,
+            environment: Vec::new(),
         }
     }
-    let rendered = message["rendered"].as_str()?.trim_end().into();
-    Some(BuildError { rendered, places })
+
+    /// `cargo VERB` with the flags, not yet started.
+    pub fn command(&self, verb: &str) -> Command {
+        let mut command = workspace::cargo();
+        command.arg(verb).args(&self.flags).stdin(Stdio::null());
+        command.envs(self.environment.iter().cloned());
+        command
+    }
+
+    /// Builds these targets. `cargo build` reuses the dependencies that `cargo test` compiled,
+    /// where `cargo check` would start on them afresh.
+    pub fn build(&self, targets: &[impl AsRef<str>]) -> Result<Built> {
+        self.compile(
+            self.command("build")
+                .args(targets.iter().map(AsRef::as_ref)),
+        )
+    }
+
+    /// Builds the tests of these targets, and runs none.
+    pub fn build_tests(&self, targets: &[impl AsRef<str>]) -> Result<Built> {
+        let targets = targets.iter().map(AsRef::as_ref);
+        self.compile(self.command("test").arg("--no-run").args(targets))
+    }
+
+    fn compile(&self, command: &mut Command) -> Result<Built> {
+        command.args(["--quiet", "--message-format=json"]);
+        let output = command.output().context("cannot run cargo")?;
+        let messages = String::from_utf8_lossy(&output.stdout);
+        let messages = messages.lines().map(serde_json::from_str::<Value>);
+        let messages: Vec<_> = messages.flatten().collect();
+        let mut errors: Vec<_> = messages.iter().filter_map(|m| self.error_of(m)).collect();
+        if output.status.success() {
+            errors.clear();
+        } else if errors.is_empty() {
+            errors.push(BuildError {
+                rendered: String::from_utf8_lossy(&output.stderr).trim().into(),
+                places: Vec::new(),
+                test: None,
+            });
+        }
+        let was_fresh = messages.iter().all(|message| message["fresh"] != false);
+        Ok(Built { errors, was_fresh })
+    }
+
+    fn error_of(&self, envelope: &Value) -> Option<BuildError> {
+        let (message, target) = (&envelope["message"], &envelope["target"]);
+        (message["level"] == "error").then_some(())?;
+        let mut places = Vec::new();
+        for mut span in message["spans"].as_array()? {
+            while let Some(file) = span["file_name"].as_str() {
+                let line = span["line_start"].as_u64().unwrap_or(0) as u32;
+                places.push((real_path(&self.root.join(file)), line));
+                span = &span["expansion"]["span"];
+            }
+        }
+        let test = target["src_path"].as_str();
+        let test = test.filter(|_| target["kind"][0] == "test");
+        Some(BuildError {
+            rendered: message["rendered"].as_str()?.trim_end().into(),
+            places,
+            test: test.map(|path| real_path(path.as_ref())),
+        })
+    }
+}
+
+impl BuildError {
+    /// Its first line, without the word `error`.
+    pub fn headline(&self) -> &str {
+        let line = self.rendered.lines().next().unwrap_or_default();
+        line.split_once(": ").map_or(line, |(_, text)| text)
+    }
+}
+
+/// The first few errors, for a message.
+pub fn first_of(errors: &[BuildError]) -> String {
+    let shown: Vec<_> = errors.iter().take(3).map(|e| e.rendered.as_str()).collect();
+    shown.join("\n\n")
 }

@@ -10,8 +10,10 @@ mod patches;
 mod progress;
 mod records;
 mod report;
+mod scan;
 mod settings;
 mod source;
+mod testing;
 mod workspace;
 
 use std::process::ExitCode;

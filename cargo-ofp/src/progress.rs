@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::output::{self, GREEN, count};
 
@@ -24,11 +24,22 @@ struct State {
 impl Progress {
     /// Shows the progress of `work`, which calls [`Progress::step`] `total` times.
     pub fn show<T>(verb: &str, total: usize, work: impl FnOnce(&Self) -> T) -> T {
-        let progress = &Self::default();
-        if total == 0 || output::is_quiet() {
+        if total > 0 {
+            output::status(verb, count(total, "function"));
+        }
+        Self::display(verb, Some(total), work)
+    }
+
+    /// Shows how long `work` has taken, and what it says it has [`finished`](Self::finished).
+    pub fn watch<T>(verb: &str, work: impl FnOnce(&Self) -> T) -> T {
+        Self::display(verb, None, work)
+    }
+
+    fn display<T>(verb: &str, total: Option<usize>, work: impl FnOnce(&Self) -> T) -> T {
+        let (progress, start) = (&Self::default(), Instant::now());
+        if total == Some(0) || output::is_quiet() {
             return work(progress);
         }
-        output::status(verb, count(total, "function"));
         let on_terminal = std::io::stderr().is_terminal();
         let pause = Duration::from_millis(if on_terminal { 200 } else { 10_000 });
         std::thread::scope(|scope| {
@@ -37,7 +48,11 @@ impl Progress {
                 while finished.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                     let state = progress.state();
                     let oldest = state.running.first().map_or("", String::as_str);
-                    let line = format!("{}/{total} {oldest}", state.done);
+                    let line = match (total, state.done) {
+                        (Some(total), done) => format!("{done}/{total} {oldest}"),
+                        (None, 0) => format!("for {} s", start.elapsed().as_secs()),
+                        (None, done) => format!("{done} done, the last {oldest}"),
+                    };
                     if on_terminal {
                         let line = format!("{line:TERMINAL_WIDTH$.TERMINAL_WIDTH$}");
                         output::aside(format!("{GREEN}{verb:>12}{GREEN:#} {line}\r"));
@@ -63,6 +78,13 @@ impl Progress {
             state.running.remove(position);
         }
         result
+    }
+
+    /// Counts a piece of work that was done elsewhere.
+    pub fn finished(&self, name: &str) {
+        let mut state = self.state();
+        state.done += 1;
+        state.running = vec![name.to_owned()];
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

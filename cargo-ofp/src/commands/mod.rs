@@ -6,6 +6,7 @@ mod init;
 mod remove;
 mod repair;
 mod report;
+mod scan;
 
 use anyhow::Result;
 
@@ -43,7 +44,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Command::Repair(options) => !options.dry_run,
         Command::Accept(options) => !options.dry_run,
         Command::Remove(options) => !options.dry_run,
-        Command::Report(_) | Command::Check => false,
+        Command::Scan(_) | Command::Report(_) | Command::Check => false,
     };
     let _lock = Lock::take(&workspace, writing);
     if writing {
@@ -52,6 +53,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         output::warn("a run was interrupted while writing; `cargo ofp repair` puts that right");
     }
     match &arguments.command {
+        Command::Scan(options) => scan::run(&workspace, options, &arguments.cargo),
         Command::Init(options) => init::run(&workspace, options),
         Command::Report(options) => report::run(&workspace, options),
         Command::Repair(options) => repair::run(&workspace, options, &arguments.cargo),

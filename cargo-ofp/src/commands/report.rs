@@ -15,7 +15,16 @@ use crate::workspace::Workspace;
 pub fn run(workspace: &Workspace, options: &Report) -> Result<Outcome> {
     let analyses = analysis::analyse(workspace, options.function.as_deref())?;
     analysis::require_records(&analyses)?;
-    let views = report::views(&analyses);
+    present(workspace, &analyses, options)
+}
+
+/// Prints or writes the report in the forms that the user asked for.
+pub fn present(
+    workspace: &Workspace,
+    analyses: &[Analysis<'_>],
+    options: &Report,
+) -> Result<Outcome> {
+    let views = report::views(analyses);
     if options.json {
         output::data(&report::json(&views)?);
     } else if !options.html {
@@ -24,7 +33,7 @@ pub fn run(workspace: &Workspace, options: &Report) -> Result<Outcome> {
     if options.html {
         let default = workspace.target_dir.join("ofp-report.html");
         let path = options.output.as_ref().unwrap_or(&default);
-        crate::edit::write_atomically(path, &page(&analyses, &views)).map_err(|error| {
+        crate::edit::write_atomically(path, &page(analyses, &views)).map_err(|error| {
             let cause = format!("cannot write {}: {error}", path.display());
             problem(cause, "choose another place with --output")
         })?;

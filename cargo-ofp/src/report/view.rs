@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use ofp_core::engine::{Cause, Verdict};
+use ofp_core::engine::{Cause, Severity, Verdict};
 use serde::{Serialize, Serializer};
 
 use crate::source::SourceFile;
@@ -20,6 +20,9 @@ pub struct FunctionView {
     pub location: Spot,
     #[serde(serialize_with = "verdict")]
     pub verdict: Verdict,
+    /// `None` unless it has a finding of its own.
+    #[serde(serialize_with = "severity")]
+    pub severity: Option<Severity>,
     pub reason: Option<String>,
     pub patched: bool,
     pub patch: Option<PatchView>,
@@ -146,6 +149,14 @@ fn verdict<S: Serializer>(verdict: &Verdict, serializer: S) -> Result<S::Ok, S::
     serializer.serialize_str(verdict.name())
 }
 
+fn severity<S: Serializer>(severity: &Option<Severity>, serializer: S) -> Result<S::Ok, S::Error> {
+    let name = severity.map(|severity| match severity {
+        Severity::Serious => "serious",
+        Severity::Minor => "minor",
+    });
+    name.serialize(serializer)
+}
+
 fn cause<S: Serializer>(cause: &Cause, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(super::wording::cause_name(*cause))
 }
@@ -175,7 +186,7 @@ impl FunctionView {
             .map(|f| (f.digits_lost.0 - f.function_condition.0.max(1.0).log10()).round() as u32);
         let is_broken = self.stale().is_some() || !self.errors.is_empty();
         let is_pressing = digits.is_some() && !self.is_settled();
-        (is_broken, is_pressing, self.verdict, digits)
+        (is_broken, is_pressing, self.severity, self.verdict, digits)
     }
 }
 

@@ -158,6 +158,7 @@ impl<'a> Viewer<'a> {
             implements: guarded.and_then(|guarded| guarded.implements.clone()),
             location: self.spot(index, function.span, crate::source::name_of(&function.path)),
             verdict: diagnosis.verdict,
+            severity: analysis.severity(entry),
             reason: diagnosis.reason.clone(),
             patched: patch.is_some() && entry.stale.is_none(),
             patch,

@@ -22,6 +22,7 @@ pub fn cause_name(cause: Cause) -> &'static str {
         Cause::Indeterminate => "indeterminate",
         Cause::Accumulation => "accumulation",
         Cause::Edge => "domain_edge",
+        Cause::Library => "library",
     }
 }
 
@@ -70,6 +71,7 @@ pub fn label(finding: &FindingView) -> &'static str {
         Cause::Indeterminate => "this gives NaN, though the function has a limit here",
         Cause::Accumulation => "rounding errors add up here",
         Cause::Edge => "rounding pushes the argument just outside this function's domain",
+        Cause::Library => "this function's own result is inaccurate here",
     }
 }
 

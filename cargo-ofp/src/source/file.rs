@@ -47,6 +47,11 @@ impl SourceFile {
         (start <= end).then_some(start..end)
     }
 
+    /// The line, counted from 1, that holds byte `at`.
+    pub fn line_of(&self, at: usize) -> u32 {
+        self.line_starts.partition_point(|&start| start <= at) as u32
+    }
+
     /// The start of the line that holds byte `at`.
     pub fn line_start(&self, at: usize) -> usize {
         let later = self.line_starts.partition_point(|&start| start <= at);

@@ -35,6 +35,27 @@ pub fn find(attributes: &[Attribute], name: &str) -> Vec<Found> {
     found
 }
 
+/// Whether these attributes make an item a test, or confine it to test builds.
+pub fn is_for_tests(attributes: &[Attribute]) -> bool {
+    fn needs_test(meta: &Meta) -> bool {
+        let Meta::List(list) = meta else {
+            return meta.path().is_ident("test");
+        };
+        let parts = list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated);
+        let parts = parts.unwrap_or_default();
+        match list.path.get_ident() {
+            Some(name) if name == "any" => parts.iter().all(needs_test),
+            Some(name) if name == "all" || name == "cfg" => parts.iter().any(needs_test),
+            _ => false,
+        }
+    }
+    let harnesses = ["test", "bench", "rstest", "test_case", "quickcheck"];
+    attributes
+        .iter()
+        .any(|attribute| needs_test(&attribute.meta))
+        || (harnesses.iter()).any(|name| !find(attributes, name).is_empty())
+}
+
 impl Found {
     /// The value of `name = "value"`.
     pub fn string(&self) -> Option<String> {

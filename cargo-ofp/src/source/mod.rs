@@ -13,7 +13,7 @@ use std::sync::Arc;
 use ofp_core::model::Function;
 
 pub use file::SourceFile;
-pub use scan::scan;
+pub use scan::{scan, survey};
 
 use crate::edit::{self, Replacement};
 
@@ -31,7 +31,36 @@ pub struct Sources {
     pub held_by_macros: Vec<(String, usize)>,
 }
 
-/// A function that carries the attribute.
+/// What else the package's library and binaries hold, outside their tests.
+#[derive(Default)]
+pub struct Survey {
+    /// The functions without the attribute.
+    pub functions: Vec<Unguarded>,
+    /// The bytes of each macro's definition or call that stands for items.
+    pub macros: Vec<(Arc<SourceFile>, Range<usize>)>,
+    /// The name of each type that it defines, and the types that it is made of.
+    pub types: Vec<(String, String)>,
+    /// Every file, those of tests included.
+    pub files: Vec<Arc<SourceFile>>,
+}
+
+/// A function that could carry the attribute.
+pub struct Unguarded {
+    /// What it would be with the attribute, and without `const`.
+    pub guarded: Guarded,
+    /// The byte after its attributes.
+    pub start: usize,
+    /// The bytes of the word `const`.
+    pub constness: Option<Range<usize>>,
+    /// The type that `Self` is in it.
+    pub owner: String,
+    /// The bytes of its signature.
+    pub signature: Range<usize>,
+    /// The bytes of its body.
+    pub body: Range<usize>,
+}
+
+/// A function that carries the attribute, or that a scan gives one.
 pub struct Guarded {
     /// Its path, fingerprint, options and sites.
     pub function: Function,
@@ -47,7 +76,7 @@ pub struct Guarded {
     pub uses: Vec<Use>,
     /// Mistakes in the attribute's arguments.
     pub errors: Vec<String>,
-    /// The bytes of the attribute's name and arguments.
+    /// The bytes of the attribute's name and arguments; empty if it has none.
     attribute: Range<usize>,
 }
 
@@ -84,6 +113,13 @@ pub struct Declaration {
     pub range: Range<usize>,
     /// The file that it names; `None` if it has a body.
     pub index: Option<PathBuf>,
+}
+
+impl Sources {
+    /// The functions, as records describe them.
+    pub fn described(&self) -> Vec<Function> {
+        self.functions.iter().map(|g| g.function.clone()).collect()
+    }
 }
 
 impl Guarded {

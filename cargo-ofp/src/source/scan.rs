@@ -5,20 +5,33 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
+use ofp_core::model::Function;
 use ofp_syntax::{one_line, span_of};
+use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Item, Meta, Signature, Type};
 
 use super::meta::{self, Mentions};
-use super::{Declaration, Guarded, PATCHES, Root, SourceFile, Sources, Use};
+use super::{Declaration, Guarded, PATCHES, Root, SourceFile, Sources, Survey, Unguarded, Use};
 use crate::edit;
 use crate::output::problem;
 use crate::workspace::{Package, Target, real_path};
 
-/// Reads the library first, so that a file it shares with other crates gets the library's path.
+/// Finds the guarded functions of a package.
 pub fn scan(package: &Package) -> Result<Sources> {
+    walk(package, None)
+}
+
+/// The same, with all that a scan chooses more functions from.
+pub fn survey(package: &Package) -> Result<(Sources, Survey)> {
+    let mut survey = Survey::default();
+    Ok((walk(package, Some(&mut survey))?, survey))
+}
+
+/// Reads the library first, so that a file it shares with other crates gets the library's path.
+fn walk(package: &Package, mut survey: Option<&mut Survey>) -> Result<Sources> {
     let mut targets: Vec<_> = package.targets.iter().collect();
     targets.sort_by_key(|target| (target.kind() != "lib", target.kind() != "bin"));
     let mut sources = Sources::default();
@@ -34,6 +47,8 @@ pub fn scan(package: &Package) -> Result<Sources> {
             file,
             path: target.name.replace('-', "_"),
             implements: None,
+            owner: String::new(),
+            is_test: !["lib", "bin"].contains(&target.kind()),
             children: root.directory.clone(),
             path_base: root.directory.clone(),
             used: Use {
@@ -45,13 +60,18 @@ pub fn scan(package: &Package) -> Result<Sources> {
         sources.roots.push(root);
         let mut walker = Walker {
             sources: &mut sources,
+            survey: survey.as_deref_mut(),
             scope,
             failure: None,
         };
         walker.visit_file(&tree);
         walker.failure.map_or(Ok(()), Err)?;
     }
-    for guarded in &mut sources.functions {
+    let surveyed = survey.into_iter().flat_map(|survey| &mut survey.functions);
+    for guarded in surveyed
+        .map(|f| &mut f.guarded)
+        .chain(&mut sources.functions)
+    {
         guarded.function.package_dir = package.dir().to_string_lossy().into_owned();
     }
     Ok(sources)
@@ -122,6 +142,10 @@ struct Scope {
     file: Arc<SourceFile>,
     path: String,
     implements: Option<String>,
+    /// The type that `Self` is.
+    owner: String,
+    /// Whether only tests, examples or benchmarks have this code.
+    is_test: bool,
     /// Where `mod name;` looks.
     children: PathBuf,
     /// What `#[path]` is relative to.
@@ -133,6 +157,7 @@ struct Scope {
 
 struct Walker<'a> {
     sources: &'a mut Sources,
+    survey: Option<&'a mut Survey>,
     scope: Scope,
     failure: Option<anyhow::Error>,
 }
@@ -143,6 +168,7 @@ impl Walker<'_> {
         if !name.is_empty() {
             self.scope.path += &format!("::{}", name.trim_start_matches("r#"));
         }
+        self.scope.is_test |= self.survey.is_some() && meta::is_for_tests(attributes);
         let file = &outer.file;
         let cfgs = attributes.iter().filter(|a| a.path().is_ident("cfg"));
         if let Some(known) = &mut self.scope.used.cfgs {
@@ -187,6 +213,8 @@ impl Walker<'_> {
         self.within(&sig.ident.to_string(), attrs, |walker| {
             if let Some(guard) = meta::find(attrs, "ofp_guard").pop() {
                 walker.guarded(item, &guard, sig, body);
+            } else if walker.survey().is_some() {
+                walker.unguarded(item, attrs, sig, body);
             }
             walker.scope.implements = None;
             walker.visit_block(body);
@@ -211,26 +239,120 @@ impl Walker<'_> {
             Meta::List(list) => ofp_syntax::options(list.tokens.clone(), sig),
             _ => Default::default(),
         };
-        let mut function = ofp_syntax::describe(sig, body, options);
-        function.path.clone_from(&scope.path);
-        function.file = scope.file.path.to_string_lossy().into_owned();
-        let span = span_of(item);
+        let function = ofp_syntax::describe(sig, body, options);
         self.sources.functions.push(Guarded {
-            function,
-            implements: scope.implements.clone(),
-            file: scope.file.clone(),
-            lines: span.start.0..=span.end.0,
             is_conditional: guard.is_conditional,
-            uses: vec![scope.used.clone()],
             errors: errors.iter().map(ToString::to_string).collect(),
-            attribute,
+            ..scope.place(function, item, attribute)
         });
+    }
+
+    /// The survey, if one is being made and this code belongs in it.
+    fn survey(&mut self) -> Option<&mut Survey> {
+        self.survey.as_deref_mut().filter(|_| !self.scope.is_test)
+    }
+
+    fn unguarded(
+        &mut self,
+        item: &impl ToTokens,
+        attrs: &[Attribute],
+        sig: &Signature,
+        body: &Block,
+    ) {
+        let (scope, file) = (&self.scope, &self.scope.file);
+        let outer = (attrs.iter()).filter(|a| matches!(a.style, syn::AttrStyle::Outer));
+        // An attribute is two tokens.
+        let first = item.to_token_stream().into_iter().nth(2 * outer.count());
+        let start = bytes_of(file, &first).start;
+        let plain = Signature {
+            constness: None,
+            ..sig.clone()
+        };
+        let function = ofp_syntax::describe(&plain, body, Default::default());
+        let function = Unguarded {
+            guarded: scope.place(function, item, start..start),
+            start,
+            constness: sig.constness.map(|word| bytes_of(file, &word)),
+            owner: scope.owner.clone(),
+            signature: bytes_of(file, sig),
+            body: bytes_of(file, body),
+        };
+        let Some(survey) = self.survey() else { return };
+        let is_same = |other: &&mut Unguarded| {
+            other.start == start && other.guarded.file.path == function.guarded.file.path
+        };
+        match survey.functions.iter_mut().find(is_same) {
+            Some(known) => known.guarded.uses.extend(function.guarded.uses),
+            None => survey.functions.push(function),
+        }
+    }
+
+    fn note_macro(&mut self, attrs: &[Attribute], call: &syn::Macro) {
+        let file = self.scope.file.clone();
+        if let Some(survey) = self.survey().filter(|_| !meta::is_for_tests(attrs)) {
+            let bytes = bytes_of(&file, call);
+            survey.macros.push((file, bytes));
+        }
+    }
+}
+
+impl Scope {
+    fn place(
+        &self,
+        mut function: Function,
+        item: &impl ToTokens,
+        attribute: Range<usize>,
+    ) -> Guarded {
+        function.path.clone_from(&self.path);
+        function.file = self.file.path.to_string_lossy().into_owned();
+        let span = span_of(item);
+        Guarded {
+            function,
+            implements: self.implements.clone(),
+            file: self.file.clone(),
+            lines: span.start.0..=span.end.0,
+            is_conditional: false,
+            uses: vec![self.used.clone()],
+            errors: Vec::new(),
+            attribute,
+        }
     }
 }
 
 impl<'ast> Visit<'ast> for Walker<'_> {
     fn visit_file(&mut self, tree: &'ast syn::File) {
+        if let Some(survey) = &mut self.survey {
+            survey.files.push(self.scope.file.clone());
+        }
         self.within("", &tree.attrs, |walker| visit::visit_file(walker, tree));
+    }
+
+    fn visit_item(&mut self, item: &'ast Item) {
+        let types = |fields: &syn::Fields| fields.iter().map(|f| f.ty.to_token_stream()).collect();
+        let made_of: Option<(_, TokenStream)> = match item {
+            _ if self.survey.is_none() => None,
+            Item::Struct(item) => Some((&item.ident, types(&item.fields))),
+            Item::Enum(item) => {
+                let variants = item.variants.iter();
+                Some((&item.ident, variants.map(|v| types(&v.fields)).collect()))
+            }
+            Item::Type(item) => Some((&item.ident, item.ty.to_token_stream())),
+            _ => None,
+        };
+        if let (Some((name, types)), Some(survey)) = (made_of, self.survey()) {
+            survey.types.push((name.to_string(), types.to_string()));
+        }
+        visit::visit_item(self, item);
+    }
+
+    fn visit_item_macro(&mut self, item: &'ast syn::ItemMacro) {
+        self.note_macro(&item.attrs, &item.mac);
+        self.visit_macro(&item.mac);
+    }
+
+    fn visit_impl_item_macro(&mut self, item: &'ast syn::ImplItemMacro) {
+        self.note_macro(&item.attrs, &item.mac);
+        self.visit_macro(&item.mac);
     }
 
     fn visit_item_mod(&mut self, module: &'ast syn::ItemMod) {
@@ -260,12 +382,14 @@ impl<'ast> Visit<'ast> for Walker<'_> {
     fn visit_item_impl(&mut self, item: &'ast syn::ItemImpl) {
         self.within(&type_name(&item.self_ty), &item.attrs, |walker| {
             walker.scope.implements = item.trait_.as_ref().map(|(path, _)| one_line(path));
+            walker.scope.owner = one_line(&item.self_ty);
             visit::visit_item_impl(walker, item);
         });
     }
 
     fn visit_item_trait(&mut self, item: &'ast syn::ItemTrait) {
         self.within(&item.ident.to_string(), &item.attrs, |walker| {
+            walker.scope.owner = item.ident.to_string();
             visit::visit_item_trait(walker, item);
         });
     }

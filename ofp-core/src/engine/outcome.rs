@@ -122,6 +122,8 @@ pub enum Cause {
     Accumulation,
     /// Rounding pushes its argument just over the edge of its domain, as in `acos(1 + 1e-16)`.
     Edge,
+    /// It is a library function whose own result is inaccurate, though its argument is right.
+    Library,
 }
 
 /// Whether a finding is worth a maintainer's time.

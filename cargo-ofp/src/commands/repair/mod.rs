@@ -12,7 +12,7 @@ use self::decide::{Decision, Step};
 use super::Outcome;
 use crate::analysis::{self, Analysis};
 use crate::arguments::{CargoOptions, Repair};
-use crate::compile::{self, BuildError};
+use crate::compile::{self, BuildError, Cargo};
 use crate::edit::{self, Change, Transaction};
 use crate::output::{self, problem};
 use crate::patches::{self, Module, Order, Plan};
@@ -149,8 +149,7 @@ fn write(workspace: &Workspace, cargo: &CargoOptions, work: &mut [Work<'_>]) -> 
     if changes(work)?.is_empty() {
         return Ok(0);
     }
-    // Cargo understands the user's `--features` only with the user's choice of packages.
-    let packages: Vec<_> = workspace.packages.iter().collect();
+    let (cargo, packages) = (Cargo::new(workspace, cargo), &workspace.packages);
     let mut targets: BTreeSet<_> = work.iter().flat_map(Work::targets).collect();
     if !targets.is_empty() {
         let has_library = (packages.iter().flat_map(|p| &p.targets)).any(|t| t.kind() == "lib");
@@ -158,7 +157,8 @@ fn write(workspace: &Workspace, cargo: &CargoOptions, work: &mut [Work<'_>]) -> 
     }
     let targets: Vec<_> = targets.into_iter().collect();
     let check = || {
-        let mut errors = compile::check(workspace, cargo, &packages, &targets)?;
+        output::status("Checking", "that the patched code compiles");
+        let mut errors = cargo.build(&targets)?.errors;
         // A stale patch that this run was not asked to renew objects, as it did before.
         errors.retain(|error| !is_about_a_stale_patch(error));
         anyhow::Ok(errors)
@@ -198,7 +198,6 @@ fn is_about_a_stale_patch(error: &BuildError) -> bool {
 }
 
 fn failure(errors: &[BuildError], was_broken: bool) -> anyhow::Error {
-    let shown: Vec<_> = errors.iter().take(3).map(|e| e.rendered.as_str()).collect();
     let (cause, remedy) = if was_broken {
         (
             "the crate does not compile, with or without the patches",
@@ -210,7 +209,7 @@ fn failure(errors: &[BuildError], was_broken: bool) -> anyhow::Error {
             "`cargo ofp repair --dry-run` shows the changes; try one function at a time",
         )
     };
-    let shown = shown.join("\n\n");
+    let shown = compile::first_of(errors);
     problem(
         format!("{cause}, so every file was put back\n\n{shown}\n"),
         remedy,

@@ -1,0 +1,178 @@
+//! Chooses the functions to guard: those that may do float arithmetic, and those that carry floats
+//! between them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use super::words::{self, Words};
+use crate::source::{SourceFile, Sources, Survey, Unguarded, name_of};
+
+/// The standard names in a signature that say nothing of floats.
+const NEUTRAL: &str = "Self Option Result Vec VecDeque Box Rc Arc Cow String Formatter Error \
+    Ordering Range RangeInclusive HashMap HashSet BTreeMap BTreeSet Path PathBuf Output Item \
+    Iterator IntoIterator Into AsRef Fn FnMut FnOnce PhantomData";
+
+/// One attribute to add in the scratch copy.
+pub struct Guard {
+    /// The function's path, or its name if it is in a macro.
+    pub name: String,
+    /// Its file.
+    pub file: Arc<SourceFile>,
+    /// Where the attribute goes.
+    pub at: usize,
+    /// The function's lines.
+    pub lines: RangeInclusive<u32>,
+    /// The word `const`, which has to go, since a `const fn` cannot be recorded.
+    pub constness: Option<Range<usize>>,
+    /// Whether it only passes values on, so that the report has nothing to say of it.
+    pub is_carrier: bool,
+}
+
+/// Which names are types that may hold a float.
+struct Types(BTreeMap<String, bool>);
+
+impl Types {
+    fn of(survey: &Survey) -> Self {
+        let read =
+            |(name, text): &(String, String)| (name.clone(), Words::of(&words::tokens(text)));
+        let definitions: Vec<_> = survey.types.iter().map(read).collect();
+        let mut types = Self(BTreeMap::new());
+        (types.0).extend(definitions.iter().map(|(name, _)| (name.clone(), false)));
+        while let Some((name, _)) =
+            (definitions.iter()).find(|(name, words)| !types.0[name] && types.may_be_float(words))
+        {
+            types.0.insert(name.clone(), true);
+        }
+        types
+    }
+
+    fn is_float(&self, name: &str) -> bool {
+        ["f32", "f64"].contains(&name) || self.0.get(name) == Some(&true)
+    }
+
+    /// A type parameter, or a type of another crate, may be anything.
+    fn may_be_float(&self, words: &Words) -> bool {
+        let is_unknown = |name: &str| {
+            name.starts_with(char::is_uppercase)
+                && !self.0.contains_key(name)
+                && !NEUTRAL.split(' ').any(|neutral| neutral == name)
+        };
+        (words.names.iter()).any(|name| self.is_float(name) || is_unknown(name))
+    }
+
+    fn shows_float(&self, body: &Words) -> bool {
+        body.has_float || body.names.iter().any(|name| self.is_float(name))
+    }
+}
+
+struct Candidate {
+    function: Unguarded,
+    body: Words,
+    takes_floats: bool,
+}
+
+impl Candidate {
+    fn name(&self) -> &str {
+        name_of(&self.function.guarded.function.path)
+    }
+}
+
+/// The attributes to add. The functions that get one, unless a macro writes them, join `sources`.
+pub fn guards(sources: &mut Sources, mut survey: Survey) -> Vec<Guard> {
+    let types = Types::of(&survey);
+    let read = |function: Unguarded| {
+        let text = &function.guarded.file.text;
+        let signature = format!("{} {}", function.owner, &text[function.signature.clone()]);
+        Candidate {
+            body: Words::of(&words::tokens(&text[function.body.clone()])),
+            takes_floats: types.may_be_float(&Words::of(&words::tokens(&signature))),
+            function,
+        }
+    };
+    let candidates: Vec<_> = survey.functions.drain(..).map(read).collect();
+    let computes =
+        |c: &Candidate| c.body.has_arithmetic && (c.takes_floats || types.shows_float(&c.body));
+    let mut guards = Vec::new();
+    let mut called = BTreeSet::new();
+    for (file, range) in &survey.macros {
+        for written in words::functions_in(&file.text[range.clone()]) {
+            let (signature, body) = written.words;
+            let bytes = range.start + written.range.start..range.start + written.range.end;
+            // A variable of the macro may stand for any type.
+            let may_be_float = file.text[bytes.clone()].contains('$')
+                || signature.names.contains("self")
+                || types.may_be_float(&signature)
+                || types.shows_float(&body);
+            if body.has_arithmetic && may_be_float {
+                called.extend(body.calls);
+                guards.push(Guard {
+                    name: written.name,
+                    file: file.clone(),
+                    at: bytes.start,
+                    lines: file.line_of(bytes.start)..=file.line_of(bytes.end),
+                    constness: None,
+                    is_carrier: false,
+                });
+            }
+        }
+    }
+    let computing = candidates.iter().filter(|c| computes(c));
+    called.extend(computing.flat_map(|c| c.body.calls.iter().cloned()));
+    let carries = |c: &Candidate| c.takes_floats && c.function.constness.is_none();
+    let called = reached(called, &candidates, carries);
+
+    let mut needed = BTreeSet::new();
+    if candidates.iter().any(|c| c.function.constness.is_some()) {
+        for file in &survey.files {
+            words::called_by_constants(&words::tokens(&file.text), &mut needed);
+        }
+    }
+    let is_const = |c: &Candidate| c.function.constness.is_some();
+    let staying = candidates.iter().filter(|c| is_const(c) && !computes(c));
+    needed.extend(staying.flat_map(|c| c.body.calls.iter().cloned()));
+    let needed = reached(needed, &candidates, is_const);
+
+    for candidate in candidates {
+        let is_carrier = !computes(&candidate);
+        if is_carrier && !(carries(&candidate) && called.contains(candidate.name())) {
+            continue;
+        }
+        let stays_const = is_const(&candidate) && needed.contains(candidate.name());
+        let mut function = candidate.function;
+        if stays_const {
+            let why = "a `const fn` that constants call cannot be recorded";
+            function.guarded.function.untraceable = Some(why.into());
+        } else {
+            guards.push(Guard {
+                name: function.guarded.function.path.clone(),
+                file: function.guarded.file.clone(),
+                at: function.start,
+                lines: function.guarded.lines.clone(),
+                constness: function.constness,
+                is_carrier,
+            });
+        }
+        sources.functions.push(function.guarded);
+    }
+    guards
+}
+
+/// These names, and all that are called from them through the candidates that `passes`.
+fn reached(
+    mut names: BTreeSet<String>,
+    candidates: &[Candidate],
+    passes: impl Fn(&Candidate) -> bool,
+) -> BTreeSet<String> {
+    loop {
+        let before = names.len();
+        for candidate in candidates.iter().filter(|candidate| passes(candidate)) {
+            if names.contains(candidate.name()) {
+                names.extend(candidate.body.calls.iter().cloned());
+            }
+        }
+        if names.len() == before {
+            return names;
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Records the tests of a workspace that does not know OFP, by guarding a scratch copy of it.
+//!
+//! No line moves in the copy and no expression changes, so what is recorded there is joined to the
+//! user's own source.
+
+mod choose;
+mod manifest;
+mod scratch;
+mod tree;
+mod words;
+
+use std::fs::{self, File};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use ofp_core::model::{Function, Span};
+use serde::{Deserialize, Serialize};
+
+use self::choose::Guard;
+use self::scratch::{ATTRIBUTE, LeftOut, Scratch};
+use crate::analysis::Analysis;
+use crate::arguments::CargoOptions;
+use crate::compile::Cargo;
+use crate::output::{self, count, problem};
+use crate::progress::Progress;
+use crate::records::{self, Loaded};
+use crate::source::{self, Sources};
+use crate::testing::{Results, Suite};
+use crate::workspace::{Package, Workspace};
+
+/// What the last scan left for the next. Like the records, it is a cache.
+#[derive(Default, Deserialize, Serialize)]
+struct State {
+    /// The release that wrote it.
+    tool: String,
+    left_out: LeftOut,
+    /// The files and arguments that the tests ran with.
+    run: String,
+    results: Results,
+}
+
+/// A workspace whose tests have been recorded.
+pub struct Scan<'w> {
+    workspace: &'w Workspace,
+    scratch: Scratch<'w>,
+    guards: Vec<Guard>,
+    state: State,
+    /// Runs cargo on the copy.
+    cargo: Cargo,
+    _lock: File,
+}
+
+impl<'w> Scan<'w> {
+    /// Guards a copy and runs its tests, unless nothing has changed since they last ran. Also
+    /// gives the source of each package, with the functions that were guarded.
+    pub fn run(
+        workspace: &'w Workspace,
+        options: &CargoOptions,
+        suite: &Suite,
+    ) -> Result<(Self, Vec<Sources>)> {
+        let (packages, guards) = choose(workspace)?;
+        let scratch = Scratch::of(workspace)?;
+        let lock = File::create(scratch.folder.join("lock"))?;
+        if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
+            output::status("Blocking", "waiting for another scan to finish");
+            lock.lock()?;
+        }
+        let file = scratch.folder.join("state.json");
+        let tool = env!("CARGO_PKG_VERSION");
+        let state = fs::read(&file).ok();
+        let state = state.and_then(|bytes| serde_json::from_slice::<State>(&bytes).ok());
+        let mut state = state.filter(|state| state.tool == tool).unwrap_or_default();
+        // If this run is interrupted, the next must not trust the records.
+        let _ = fs::remove_file(&file);
+
+        let computing = guards.iter().filter(|guard| !guard.is_carrier).count();
+        let what = format!("a copy with {} guarded", count(computing, "function"));
+        output::status("Building", what);
+        let library = ["--lib".to_owned()];
+        let targets = Some(&suite.targets[..]).filter(|targets| !targets.is_empty());
+        let ready = Progress::watch("Building", |_| {
+            let targets = targets.unwrap_or(&library);
+            scratch.build(options, targets, &guards, &mut state.left_out)
+        })?;
+        let run = format!("{} {suite:?} {:?}", ready.hash, ready.cargo.flags);
+        let is_recorded = ready.unchanged && state.run == run;
+        let mut scan = Self {
+            workspace,
+            scratch,
+            guards,
+            state,
+            cargo: ready.cargo,
+            _lock: lock,
+        };
+        if is_recorded && scan.scratch.folder.join("ofp").is_dir() {
+            output::status(
+                "Reusing",
+                "the last run of the tests, as nothing has changed",
+            );
+        } else {
+            output::status("Testing", "the copy");
+            scan.state.results = suite.record(&scan.cargo, &scan.scratch.folder)?;
+            (scan.state.run, scan.state.tool) = (run, tool.into());
+        }
+        fs::write(&file, serde_json::to_vec(&scan.state)?).context("cannot save the scan")?;
+        scan.tell()?;
+        Ok((scan, packages))
+    }
+
+    /// Names what was left out, and fails if no test ran.
+    fn tell(&self) -> Result<()> {
+        let State {
+            left_out, results, ..
+        } = &self.state;
+        for guard in self.guards.iter().filter(|guard| !guard.is_carrier) {
+            if let Some(why) = left_out.reason(guard) {
+                let (name, file) = (&guard.name, self.workspace.show(&guard.file.path));
+                output::warn(format_args!(
+                    "`{name}` ({file}:{}) is left out: with the attribute it does not compile\n  \
+                     note: {why}",
+                    guard.file.line_of(guard.at),
+                ));
+            }
+        }
+        for (test, why) in &left_out.tests {
+            let test = self.workspace.show(test);
+            output::warn(format_args!(
+                "{test} is left out: it does not compile\n  note: {why}"
+            ));
+        }
+        if let [first, rest @ ..] = &results.failures[..] {
+            let failed = count(rest.len() + 1, "test");
+            output::warn(format_args!(
+                "{failed} failed, starting with `{}`; the scan goes on",
+                first.name
+            ));
+        } else if results.passed == 0 {
+            return Err(problem(
+                "no test ran, so there are no calls to start from",
+                "add a test that calls the functions with ordinary inputs, or widen the filter",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Joins a package's source to what the tests recorded.
+    pub fn analysis(&self, package: &'w Package, sources: Sources) -> Result<Analysis<'w>> {
+        let loaded = self.load(&self.scratch.folder, package, &sources);
+        let mut analysis = Analysis::new(self.workspace, package, sources, loaded)?;
+        analysis.is_scan = true;
+        for (index, guarded) in analysis.sources.functions.iter().enumerate() {
+            let is_its = |g: &&Guard| g.lines == guarded.lines && g.name == guarded.function.path;
+            let Some(guard) = self.guards.iter().find(is_its) else {
+                continue;
+            };
+            if guard.is_carrier {
+                analysis.unlisted.insert(index);
+            } else if let Some(why) = self.state.left_out.reason(guard) {
+                let why = format!("it does not compile with the attribute: {why}");
+                analysis.record.functions[index].untraceable = Some(why);
+            }
+        }
+        Ok(analysis)
+    }
+
+    /// The records in `folder`, in terms of the user's own files.
+    fn load(&self, folder: &Path, package: &Package, sources: &Sources) -> Result<Loaded> {
+        let relocate = |function: &mut Function, way: &dyn Fn(&Path) -> std::path::PathBuf| {
+            for path in [&mut function.file, &mut function.package_dir] {
+                *path = way(path.as_ref()).to_string_lossy().into_owned();
+            }
+        };
+        let mut functions = sources.described();
+        for function in &mut functions {
+            relocate(function, &|path| self.scratch.inward(path));
+        }
+        let mut loaded = records::load(folder, &self.scratch.inward(package.dir()), functions)?;
+        for (index, function) in loaded.record.functions.iter_mut().enumerate() {
+            relocate(function, &|path| self.scratch.outward(path));
+            if index >= sources.functions.len() {
+                self.restore_columns(function);
+            }
+        }
+        Ok(loaded)
+    }
+
+    /// A function that only the copy describes has the copy's columns on its first line.
+    fn restore_columns(&self, function: &mut Function) {
+        let line = function.span.start.0;
+        let is_before = |guard: &&Guard| {
+            guard.file.path == Path::new(&function.file) && guard.file.line_of(guard.at) == line
+        };
+        let shift = (self.guards.iter().filter(is_before).count() * ATTRIBUTE.len()) as u32;
+        let sites = function.sites.iter_mut();
+        let spans = sites.flat_map(|site| [&mut site.span, &mut site.operator]);
+        for Span { start, end } in spans.chain([&mut function.span]) {
+            for (_, column) in [start, end].into_iter().filter(|(at, _)| *at == line) {
+                *column = column.saturating_sub(shift);
+            }
+        }
+    }
+}
+
+/// The source of each chosen package, and the attributes to add to them all.
+fn choose(workspace: &Workspace) -> Result<(Vec<Sources>, Vec<Guard>)> {
+    let (mut packages, mut guards) = (Vec::new(), Vec::new());
+    for package in &workspace.packages {
+        if !package.dir().starts_with(&workspace.root) {
+            return Err(problem(
+                format!("`{}` lies outside the workspace's folder", package.name),
+                format!("leave it out with `--exclude {}`", package.name),
+            ));
+        }
+        let (mut sources, survey) = source::survey(package)?;
+        guards.extend(choose::guards(&mut sources, survey));
+        packages.push(sources);
+    }
+    // A file may belong to several crates.
+    guards.sort_by(|a, b| (&a.file.path, a.at).cmp(&(&b.file.path, b.at)));
+    guards.dedup_by(|a, b| (&a.file.path, a.at) == (&b.file.path, b.at));
+    Ok((packages, guards))
+}
