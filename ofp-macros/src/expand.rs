@@ -74,10 +74,11 @@ pub fn guard(arguments: TokenStream, item: TokenStream, mode: Mode) -> TokenStre
         Err(stale) => (None, Some(stale)),
     };
     let surroundings = Surroundings::of(&function.sig);
+    let mended = patch.as_ref().and_then(|patch| patch.mended.as_ref());
     let guarded = Guarded {
         function: &function,
         surroundings: &surroundings,
-        patch: patch.as_ref(),
+        patch: patch.as_ref().filter(|_| mended.is_none()),
     };
     let mut body = if mode == Mode::Recording {
         guarded.recording(options, stale.map(|stale| stale.message))
@@ -87,6 +88,11 @@ pub fn guard(arguments: TokenStream, item: TokenStream, mode: Mode) -> TokenStre
         );
         guarded.untraced(Wiring::Plain)
     };
+    match mended {
+        Some(mended) if mode == Mode::Recording => body = mended.recording(&function.sig, body),
+        Some(mended) => body = mended.plain(),
+        None => {}
+    }
     let mut prologue: TokenStream = errors.into_iter().map(Error::into_compile_error).collect();
     if mode != Mode::Plain {
         // Makes cargo build the crate again when the switch changes.

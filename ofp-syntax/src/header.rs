@@ -12,7 +12,7 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use ofp_core::model::{FloatType, SiteId, Splice};
+use ofp_core::model::{FloatType, Scope, SiteId, Splice};
 
 /// The format that this crate writes. It reads the earlier ones too.
 pub const VERSION: u32 = 2;
@@ -120,6 +120,7 @@ impl Header {
                 let is_allowed = |new: &Splice| self.version > 1 || new.float == FloatType::F64;
                 self.splices.push(splice(value).filter(is_allowed)?);
             }
+            "body" if self.version > 1 => self.splices.push(body(value)?),
             "call" => {
                 let (site, meaning) = value.split_once(' ')?;
                 self.calls.push((site.parse().ok()?, meaning.into()));
@@ -129,6 +130,17 @@ impl Header {
         }
         Some(())
     }
+}
+
+fn body(text: &str) -> Option<Splice> {
+    let (text, scope) = match text.strip_suffix(" replayed") {
+        Some(text) => (text, Scope::ReplayedBody),
+        None => (text, Scope::Body),
+    };
+    Some(Splice {
+        scope,
+        ..splice(text)?
+    })
 }
 
 fn splice(text: &str) -> Option<Splice> {
@@ -186,7 +198,12 @@ impl Display for Header {
             self.function, self.fingerprint
         )?;
         for splice in &self.splices {
-            write!(f, "// splice: {} site={}", splice.name, splice.site)?;
+            let (key, end) = match splice.scope {
+                Scope::Expression => ("splice", ""),
+                Scope::Body => ("body", ""),
+                Scope::ReplayedBody => ("body", " replayed"),
+            };
+            write!(f, "// {key}: {} site={}", splice.name, splice.site)?;
             if splice.float == FloatType::F32 {
                 write!(f, " float=f32")?;
             }
@@ -211,7 +228,7 @@ impl Display for Header {
             for (key, list) in lists.iter().filter(|(_, list)| !list.is_empty()) {
                 write!(f, " {key}={list}")?;
             }
-            writeln!(f)?;
+            writeln!(f, "{end}")?;
         }
         for (path, fingerprint) in &self.callees {
             writeln!(f, "// relies-on: {path} {fingerprint:016x}")?;

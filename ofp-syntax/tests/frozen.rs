@@ -1,6 +1,6 @@
 //! Fingerprints, site numbers and headers are stored in users' repositories, so these are pinned.
 
-use ofp_core::model::{FloatType, Function, Options, SiteKind, Splice};
+use ofp_core::model::{FloatType, Function, Options, Scope, SiteKind, Splice};
 use ofp_syntax::{Header, HeaderError, describe};
 
 fn read(source: &str) -> Function {
@@ -116,6 +116,7 @@ fn header_is_pinned_and_reads_back() {
         fingerprint: 0xab,
         splices: vec![Splice {
             name: "tail".into(),
+            scope: Scope::Expression,
             site: 0,
             float: Default::default(),
             inputs: vec![3, 5],
@@ -149,4 +150,11 @@ fn header_is_pinned_and_reads_back() {
     (header.version, header.splices[0].float) = (2, FloatType::F32);
     assert_eq!(header.to_string(), single.replace("patch: 1", "patch: 2"));
     assert_eq!(Header::parse(&header.to_string()), Ok(header));
+
+    for (end, scope) in [("", Scope::Body), (" replayed", Scope::ReplayedBody)] {
+        let text =
+            format!("// ofp-patch: 2\n// function: f 00000000000000ab\n// body: f site=3{end}\n");
+        let header = Header::parse(&text).unwrap();
+        assert_eq!((header.splices[0].scope, header.to_string()), (scope, text));
+    }
 }

@@ -18,7 +18,7 @@ mod wire;
 pub use float::FloatType;
 pub use function::{Branch, Declaration, Function, Options, Range, Site, SiteId, SiteKind, Span};
 pub use op::Op;
-pub use splice::Splice;
+pub use splice::{Scope, Splice};
 pub use trace::{
     Decision, Element, Kind, Length, Node, NodeId, Place, Record, Relation, Sample, Test, Trace,
     Trust,

@@ -2,6 +2,20 @@
 
 use super::{FloatType, SiteId};
 
+/// How much of a function a splice replaces.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Scope {
+    /// One expression.
+    #[default]
+    Expression,
+    /// The whole body, by that of the module's function of this name: a mended copy, whose
+    /// variables can hold state across a loop. The site only says where the fault was.
+    Body,
+    /// The same, where the function consumes and changes nothing. A test build then runs the
+    /// original as well, to record it.
+    ReplayedBody,
+}
+
 /// Replaces the value of one expression with `name(inputs.., fields.., calls..)` where that is `Some`.
 ///
 /// With `F` for its float type, the patch function takes an `F` for each input and field, then an
@@ -10,6 +24,8 @@ use super::{FloatType, SiteId};
 pub struct Splice {
     /// The function in the patch module.
     pub name: String,
+    /// How much it replaces.
+    pub scope: Scope,
     /// The expression whose value is replaced.
     pub site: SiteId,
     /// The type of that expression, and of the patch's arguments and result. At any other, the

@@ -1,5 +1,6 @@
 //! Finds a function's patch and checks that it still fits.
 
+mod body;
 mod index;
 mod splices;
 
@@ -8,6 +9,8 @@ use std::path::Path;
 use ofp_core::model::Options;
 use ofp_syntax::{Header, HeaderError};
 use syn::{Block, Signature};
+
+use body::Mended;
 
 /// How a patch is joined to one copy of the body.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +26,8 @@ pub enum Wiring {
 pub struct Patch {
     module: String,
     header: Header,
+    /// What stands in for the whole body, if the patch mends a loop.
+    pub mended: Option<Mended>,
     /// What to do once it is stale.
     remedy: String,
 }
@@ -66,13 +71,21 @@ impl Patch {
         let file = format!("src/ofp_patches/{module}.rs");
         let package = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
         let text = std::fs::read_to_string(Path::new(&package).join(&file));
-        let message = match text.map(|text| Header::parse(&text)) {
+        let message = match text.as_deref().map(Header::parse) {
             Ok(Ok(header)) if header.fingerprint == fingerprint => {
-                return Ok(Some(Self {
-                    module,
-                    header,
-                    remedy,
-                }));
+                match Mended::of(&header, text.as_deref().unwrap_or_default()) {
+                    Ok(mended) => {
+                        return Ok(Some(Self {
+                            module,
+                            header,
+                            mended,
+                            remedy,
+                        }));
+                    }
+                    Err(why) => {
+                        format!("cannot use {file}: {why}; restore it, or delete it and {renew}")
+                    }
+                }
             }
             Ok(Ok(_)) => {
                 format!("the patch of `{name}` is stale, since the function has changed; {remedy}")

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use ofp_core::model::flow::Description;
-use ofp_core::model::{FloatType, Function, SiteId, Splice, Wire, rebuild};
+use ofp_core::model::{FloatType, Function, Scope, SiteId, Splice, Wire, rebuild};
 use ofp_syntax::Header;
 
 use crate::project::Project;
@@ -47,9 +47,17 @@ fn splice(function: &Function, description: &str) -> (Splice, String) {
             "constant" => splice.constants.push((find(text), 2.0)),
             "float" => splice.float = FloatType::F32,
             "format" => {}
+            "body" if text == "replayed" => splice.scope = Scope::ReplayedBody,
+            "body" => splice.scope = Scope::Body,
             "through" => splice.through.push(find(text)),
             _ => splice.fields.push(text.into()),
         }
+    }
+    if splice.scope != Scope::Expression {
+        return (
+            splice,
+            format!("#[cfg(any())]\nfn {name}() {{ {answer} }}\n"),
+        );
     }
     let mut parameters =
         ["a: f64", "b: f64", "c: f64"][..splice.inputs.len() + splice.fields.len()].to_vec();
@@ -139,9 +147,10 @@ fn patches_apply_in_every_build_and_draw_no_warning() {
         [
             outputs("::earlier::"),
             outputs("::updates::"),
-            outputs("::tail::")
+            outputs("::tail::"),
+            outputs("::total::")
         ],
-        [vec![10.0, 2.0], vec![4.0], vec![-5.0]]
+        [vec![10.0, 2.0], vec![4.0], vec![-5.0], vec![6.0]]
     );
 }
 

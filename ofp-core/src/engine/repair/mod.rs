@@ -364,6 +364,7 @@ fn assemble(
             } else {
                 format!("value_{}", k + 1)
             },
+            scope: Default::default(),
             site: target.place().site,
             float: path.node(slice.node).float,
             inputs: variables

@@ -128,6 +128,12 @@ pub fn by_hand(x: f32) -> f32 {
     if answer.is_finite() { answer } else { x * x - 1.0 }
 }
 
+// drained: xs.sum() | xs | | body once | xs.product()
+#[ofp_guard(patch = "drained")]
+pub fn drained(xs: impl Iterator<Item = f32>) -> f32 {
+    xs.sum()
+}
+
 pub struct Decay {
     pub rate: f64,
 }
@@ -136,6 +142,15 @@ impl Decay {
     #[ofp_guard(relied_on = "RELIED")]
     pub fn cdf(&self, t: f64) -> f64 {
         self.rate * t
+    }
+
+    // total: self.rate | xs | | body replayed | let mut n = self.rate; for x in xs { n += x; } n
+    #[ofp_guard(patch = "total")]
+    pub fn total(&self, xs: &[f64]) -> f64 {
+        if xs.is_empty() {
+            return 0.0;
+        }
+        self.rate * xs[0]
     }
 
     // tail: 1.0 - self.cdf(t) | t | | through self.cdf(t), field self.rate | Some(a + 10.0 * b)
@@ -166,6 +181,8 @@ pub fn check() {
     assert_eq!((single(2.0, 3), narrowed(3.0)), (19.0, 2.0));
     assert_eq!([widened(3f32), released(3f32), released(3f64)], [3.0, 2.0, 3.0]);
     assert_eq!([widened(0.0), released(0.0)], [-1.0, f64::INFINITY]);
+    assert_eq!(drained([2.0, 3.0].into_iter()), 6.0);
+    assert_eq!(Decay { rate: 2.0 }.total(&[3.0, 4.0]), 9.0);
     assert_eq!(Decay { rate: 2.0 }.tail(3.0), 23.0);
 }
 
