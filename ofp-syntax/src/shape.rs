@@ -43,6 +43,25 @@ pub fn root(expr: &Expr) -> Option<&Ident> {
     }
 }
 
+/// The indexes on the way to a place, in order of evaluation.
+pub fn indexes(place: &Expr) -> Vec<&Expr> {
+    match bare(place) {
+        Expr::Index(index) => [indexes(&index.expr), vec![&index.index]].concat(),
+        Expr::Field(field) => indexes(&field.base),
+        Expr::Unary(unary) => indexes(&unary.expr),
+        _ => Vec::new(),
+    }
+}
+
+/// The parts of an index such as `(i, j)` or `[i, j]`, or else the index itself.
+pub fn coordinates(index: &Expr) -> Vec<&Expr> {
+    match bare(index) {
+        Expr::Tuple(tuple) => tuple.elems.iter().collect(),
+        Expr::Array(array) => array.elems.iter().collect(),
+        other => vec![other],
+    }
+}
+
 /// Whether it is a path, or fields and dereferences of one: reading it twice is harmless.
 pub fn is_plain_place(expr: &Expr) -> bool {
     match bare(expr) {

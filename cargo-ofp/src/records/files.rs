@@ -86,10 +86,7 @@ mod tests {
                 b"{\"json\": true}".to_vec(),
                 "is not an OFP record, and is ignored; delete it",
             ),
-            (
-                changed(8),
-                "is in a newer format (3; this release reads 2), and is ignored; update cargo-ofp",
-            ),
+            (changed(8), "), and is ignored; update cargo-ofp"),
             (
                 changed(good.len() - 5),
                 "is damaged, and is ignored; delete it",

@@ -21,7 +21,7 @@ pub const STEP: u32 = 7;
 pub const VALUE: u32 = 0;
 /// The variable with this id was bound.
 pub const BIND: u32 = 1;
-/// The `sum` or `product` at this site took an item.
+/// The `sum` or the like at this site took an item, or the `for` loop there began.
 pub const ITEM: u32 = 2;
 /// After any patch, the site with this id has this value.
 pub const PATCHED: u32 = 3;

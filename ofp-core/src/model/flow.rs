@@ -20,12 +20,20 @@ pub enum Flow {
     Fixed,
     /// A `const` item.
     Constant,
+    /// A value that depends on no variable, such as `&TABLE`: whatever lies in it is a constant.
+    Table,
+    /// An array or vector, each of whose elements is the value of this site.
+    Filled(SiteId),
+    /// An integer that is the value of another site plus this much.
+    Offset(SiteId, i64),
+    /// A range that picks a slice, with its start.
+    From(Option<SiteId>),
     /// A variable, and its version. Version 0 means that only one definition can reach here;
     /// otherwise, reads with one version see the same definition.
     Read(u32, u32),
     /// A part of another site's value by name, and its version as for a variable.
     Field(SiteId, String, u32),
-    /// An element at a computed index.
+    /// An element or slice at a computed index.
     Element,
     /// The value of another site: behind `&` or `*`, or at the end of a block.
     Same(SiteId),
@@ -37,7 +45,7 @@ pub enum Flow {
     Parts(Vec<(String, SiteId)>),
     /// The site that goes with whichever of these regions was entered last.
     Choice(Vec<(u32, SiteId)>),
-    /// An operation, if its operands are `f64`.
+    /// An operation, if its operands are floats.
     Op(Op),
     /// A compound assignment.
     Update(Op),
@@ -57,12 +65,14 @@ pub enum Flow {
     Test(Relation),
     /// `(low..high).contains(..)`: each bound, with the relation that the argument has to it.
     Contains(Vec<(Relation, SiteId)>),
-    /// A closure: its region, and whether another site takes its results.
-    Closure(u32, bool),
-    /// `sum` or `product`, with the closure that makes the items.
-    Reduce(Op, Option<SiteId>),
-    /// `fold`, with its closure.
-    Fold(SiteId),
+    /// A closure: its region, and the method call that it is an argument of.
+    Closure(u32, Option<SiteId>),
+    /// `sum`, `product`, or a fold by a method such as `f64::max`, whose items are logged.
+    Reduce(Op),
+    /// `map` by a method such as `f64::exp`, whose items are logged.
+    Mapped(Op),
+    /// A `for` loop, whose start is logged unless it counts.
+    Loop,
 }
 
 /// What a pattern is matched against.
@@ -71,16 +81,14 @@ pub enum Origin {
     /// Nothing yet, or nothing that syntax shows.
     #[default]
     Unknown,
-    /// An item of some collection.
-    Item,
+    /// The current item of the `for` loop at this site.
+    Item(SiteId),
     /// A parameter of the function.
     Parameter(u32),
     /// A parameter of the closure at this site.
     Passed(SiteId, u32),
     /// The value of a site.
     Site(SiteId),
-    /// The latest result of the closure at this site, or at first the value of the other site.
-    Carried(SiteId, Option<SiteId>),
 }
 
 /// A local variable.
@@ -90,6 +98,8 @@ pub struct Variable {
     pub origin: Origin,
     /// The fields that lead from there to its first value.
     pub path: Vec<String>,
+    /// Whether it is `mut` and no reference, so that a write to a part of it changes only it.
+    pub is_owned: bool,
 }
 
 /// Code whose start is logged: an arm, a loop body, a closure, a `return` or a `break`.
@@ -101,6 +111,8 @@ pub struct Region {
     pub comparisons: Option<Vec<SiteId>>,
     /// The first variable that it declares, and one past the last.
     pub variables: (u32, u32),
+    /// The `for` loop whose body it is.
+    pub takes_item: Option<SiteId>,
     /// The result of the function or closure from here on.
     pub result: Option<SiteId>,
 }
@@ -170,14 +182,14 @@ wire!(enum Flow {
     5 Field(base, name, version), 6 Element, 7 Same(site), 8 Lent(site), 9 Convert,
     10 Parts(parts), 11 Choice(arms), 12 Op(op), 13 Update(op), 14 Assign, 15 SinCos,
     16 Call(closure), 17 Compare, 18 Intended, 19 Test(relation), 20 Contains(bounds),
-    21 Closure(region, linked), 22 Reduce(op, closure), 23 Fold(closure), 24 Indirect
+    21 Closure(region, taker), 22 Reduce(op), 23 Mapped(op), 24 Indirect, 25 Loop, 26 Table,
+    27 Filled(element), 28 Offset(operand, offset), 29 From(start)
 });
 wire!(enum Origin {
-    0 Unknown, 1 Item, 2 Parameter(index), 3 Passed(closure, index), 4 Site(site),
-    5 Carried(closure, first)
+    0 Unknown, 1 Item(site), 2 Parameter(index), 3 Passed(closure, index), 4 Site(site)
 });
-wire!(struct Variable { origin, path });
-wire!(struct Region { decision, comparisons, variables, result });
+wire!(struct Variable { origin, path, is_owned });
+wire!(struct Region { decision, comparisons, variables, takes_item, result });
 wire!(struct Program { flows, variables, regions, result, escaping_sites, escaping_variables, moved });
 wire!(struct Context { mentions, used, origin, files });
 wire!(struct Dispatch { owner, is_of_trait, has_generic_self, has_type_parameters });

@@ -9,7 +9,7 @@ use super::{Conditioning, Trust, Wire};
 
 const MAGIC: &[u8; 8] = b"OFP\0rec\n";
 /// The format that this release reads and writes.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// The events of one call.
 #[derive(Clone, Debug, Default, PartialEq)]

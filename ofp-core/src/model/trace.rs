@@ -242,9 +242,18 @@ pub struct Trace {
     pub elements: Vec<Element>,
     /// The inputs that are lengths of collections.
     pub lengths: Vec<Length>,
+    /// In order, the nodes that are not the value of the expression at their place but only a part
+    /// of it: a field of a vector, the content of an `Option`, a step of a `sum`.
+    pub parts: Vec<NodeId>,
 }
 
 impl Trace {
+    /// Whether the expression at a node's place has that node as its value. Only then can a patch
+    /// replace the expression for it, or take it from there.
+    pub fn is_value_of_site(&self, id: NodeId) -> bool {
+        self.parts.binary_search(&id).is_err()
+    }
+
     /// Whether a call with these values made a NaN or an infinity from finite ones at this node.
     pub fn breaks_down_at(&self, values: &[f64], id: NodeId) -> bool {
         let node = &self.nodes[id as usize];

@@ -1,46 +1,13 @@
-//! The data flow of calls: float methods, conversions, iterator reductions and everything else.
+//! The data flow of calls: float methods, conversions and everything else.
 
-use ofp_core::model::flow::{Flow, Origin};
-use ofp_core::model::{Op, Relation, SiteId, event};
+use ofp_core::model::flow::Flow;
+use ofp_core::model::{Relation, event};
 use ofp_syntax::shape::{self, bare};
-use proc_macro2::TokenStream;
-use quote::quote;
 use syn::{Expr, ExprMethodCall, RangeLimits};
 
+use super::Analysis;
 use super::logging::{Use, has_index, role};
 use super::patterns::position;
-use super::{Analysis, frame, tag};
-
-/// Methods that by convention start an iterator.
-const SOURCES: [&str; 7] = [
-    "iter",
-    "into_iter",
-    "iter_mut",
-    "windows",
-    "chunks",
-    "chunks_exact",
-    "values",
-];
-/// Methods that make one iterator from another.
-const ADAPTORS: [&str; 17] = [
-    "by_ref",
-    "chain",
-    "cloned",
-    "copied",
-    "enumerate",
-    "filter",
-    "filter_map",
-    "flat_map",
-    "flatten",
-    "map",
-    "rev",
-    "skip",
-    "skip_while",
-    "step_by",
-    "take",
-    "take_while",
-    "zip",
-];
 
 fn question(name: &str) -> Option<Relation> {
     Some(match name {
@@ -52,27 +19,6 @@ fn question(name: &str) -> Option<Relation> {
         "is_sign_positive" => Relation::IsSignPositive,
         _ => return None,
     })
-}
-
-fn is_iterator(expr: &Expr) -> bool {
-    match bare(expr) {
-        Expr::Range(_) => true,
-        Expr::MethodCall(call) => {
-            let name = call.method.to_string();
-            SOURCES.contains(&&*name) || (ADAPTORS.contains(&&*name) && is_iterator(&call.receiver))
-        }
-        _ => false,
-    }
-}
-
-/// The closure of `iterator.map(closure)`.
-fn mapper(expr: &Expr) -> Option<&Expr> {
-    let Expr::MethodCall(call) = bare(expr) else {
-        return None;
-    };
-    let closure = bare(call.args.first()?);
-    (call.method == "map" && matches!(closure, Expr::Closure(_)) && is_iterator(&call.receiver))
-        .then_some(closure)
 }
 
 /// The type or module before a function's name.
@@ -131,7 +77,18 @@ impl Analysis<'_> {
             _ if is_opaque => event::INPUT,
             _ => 0,
         };
+        let closure = match (expr, operands.last()) {
+            (Expr::MethodCall(_), Some(&(last, _)))
+                if operands.len() > 1 && matches!(bare(last), Expr::Closure(_)) =>
+            {
+                operands.pop()
+            }
+            _ => None,
+        };
         let peeks = self.operands(&operands, role == event::CANCELS);
+        if let Some((closure, _)) = closure {
+            self.closure(bare(closure), Some(expr));
+        }
         for (operand, _) in operands.iter().filter(|_| is_opaque) {
             // A method may change its receiver, and any call what a `&mut` argument refers to.
             let is_receiver =
@@ -311,62 +268,5 @@ impl Analysis<'_> {
         );
         self.log_result(expr, 0, peeks);
         true
-    }
-
-    /// Handles `map`, `fold`, `sum` and `product` on what is plainly an iterator.
-    fn iteration(&mut self, expr: &Expr, call: &ExprMethodCall) -> bool {
-        let arguments: Vec<&Expr> = call.args.iter().map(bare).collect();
-        let name = call.method.to_string();
-        let is_known = matches!(
-            (name.as_str(), &arguments[..]),
-            ("sum" | "product", []) | ("map", [Expr::Closure(_)]) | ("fold", [_, Expr::Closure(_)])
-        );
-        if !is_known || !(is_iterator(&call.receiver) || name == "fold") {
-            return false;
-        }
-        self.expr(&call.receiver, Use::Unread);
-        let maker = mapper(&call.receiver).map(|closure| self.link(closure));
-        let item = maker.map_or(Origin::Item, |closure| Origin::Carried(closure, None));
-        let flow = match arguments[..] {
-            [closure] => {
-                self.closure(closure, &[item]);
-                Flow::Call(None)
-            }
-            [first, closure] => {
-                self.expr(first, Use::Moved);
-                self.closure(
-                    closure,
-                    &[
-                        Origin::Carried(self.site(closure), Some(self.site(first))),
-                        item,
-                    ],
-                );
-                Flow::Fold(self.link(closure))
-            }
-            _ => {
-                let cell = self.cell("items".into());
-                let (frame, tag) = (
-                    frame(),
-                    tag(event::ITEM | event::REPEATS | cell, self.site(expr)),
-                );
-                self.edits.wrap(
-                    &call.receiver,
-                    move |items| quote!(#frame.items(#tag, #items)),
-                );
-                Flow::Reduce(if name == "sum" { Op::Add } else { Op::Mul }, maker)
-            }
-        };
-        self.set(expr, flow);
-        self.log_result(expr, 0, TokenStream::new());
-        true
-    }
-
-    /// Notes that another site takes a closure's results.
-    fn link(&mut self, closure: &Expr) -> SiteId {
-        let site = self.site(closure);
-        if let Flow::Closure(_, linked) = &mut self.program.flows[site as usize] {
-            *linked = true;
-        }
-        site
     }
 }

@@ -1,14 +1,16 @@
 //! The data flow of blocks, branches, loops and closures.
 
-use ofp_core::model::flow::{Flow, Origin, Region, Variable};
+use ofp_core::model::flow::{Flow, Origin, Region};
 use ofp_core::model::{SiteId, event};
 use ofp_syntax::shape::bare;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{BinOp, Block, Expr, Stmt, UnOp};
 
+use super::iterators::counts;
 use super::logging::Use;
-use super::variables::{Sort, Stretch};
+use super::patterns::whole;
+use super::variables::Stretch;
 use super::{Analysis, Breakable, frame, tag};
 
 impl Analysis<'_> {
@@ -105,10 +107,7 @@ impl Analysis<'_> {
             Expr::If(choice) => self.choice(expr, choice, branch),
             Expr::Match(choice) => {
                 self.expr(&choice.expr, Use::Unread);
-                let from = Variable {
-                    origin: Origin::Site(self.site(&choice.expr)),
-                    path: Vec::new(),
-                };
+                let from = whole(Origin::Site(self.site(&choice.expr)));
                 let arms = choice.arms.iter().enumerate().map(|(index, arm)| {
                     let scope = self.variables.open(Some(Stretch::Conditional));
                     self.pattern(&arm.pat, from.clone(), true);
@@ -120,15 +119,21 @@ impl Analysis<'_> {
                 self.set(expr, flow);
             }
             Expr::ForLoop(repeat) => {
-                self.escapes(&repeat.expr, Use::Unread);
+                let site = self.site(expr);
+                self.expr(&repeat.expr, Use::Unread);
+                if !counts(&repeat.expr) {
+                    let (frame, tag) = (frame(), tag(event::ITEM, site));
+                    self.edits.wrap(
+                        &repeat.expr,
+                        move |items| quote!(#frame.value(#tag, #items)),
+                    );
+                }
                 self.repetition(expr, repeat.label.as_ref(), &repeat.body, |this| {
-                    if let Some((id, _)) = this.typed_pattern(&repeat.pat, None, Origin::Item)
-                        && matches!(bare(&repeat.expr), Expr::Range(_))
-                    {
-                        this.variables.get(id).sort = Sort::Integer;
-                    }
+                    this.typed_pattern(&repeat.pat, None, Origin::Item(site));
+                    this.note_counters(&repeat.pat, &repeat.expr);
                     (None, this.item_addresses(&repeat.pat))
                 });
+                self.set(expr, Flow::Loop);
             }
             Expr::While(repeat) => {
                 self.repetition(expr, repeat.label.as_ref(), &repeat.body, |this| {
@@ -197,7 +202,7 @@ impl Analysis<'_> {
                     .into_iter()
                     .for_each(|target| target.values.push(exit));
             }
-            Expr::Closure(_) => self.closure(expr, &[]),
+            Expr::Closure(_) => self.closure(expr, None),
             _ => {}
         }
     }
@@ -248,6 +253,8 @@ impl Analysis<'_> {
             self.numbering.branch(expr).map(|branch| (branch, 0)),
             comparisons,
         );
+        self.program.regions[region as usize].takes_item =
+            matches!(expr, Expr::ForLoop(_)).then(|| self.site(expr));
         let begin = self.begin(region, event::REPEATS);
         self.edits.before_block(body, quote!(#begin #logging));
         self.block(body);
@@ -271,10 +278,10 @@ impl Analysis<'_> {
         region
     }
 
-    /// Reads a closure whose first parameters come from `origins`.
+    /// Reads a closure, which may be the argument of a method.
     ///
     /// It captures nothing new, so it keeps its lifetime and traits and can still become a `fn`.
-    pub(super) fn closure(&mut self, expr: &Expr, origins: &[Origin]) {
+    pub(super) fn closure(&mut self, expr: &Expr, taker: Option<&Expr>) {
         let Expr::Closure(
             closure @ syn::ExprClosure {
                 asyncness: None,
@@ -300,12 +307,11 @@ impl Analysis<'_> {
         }
         let mut addresses = TokenStream::new();
         for (index, input) in closure.inputs.iter().enumerate() {
-            let origin = origins
-                .get(index)
-                .copied()
-                .unwrap_or(Origin::Passed(site, index as u32));
-            self.typed_pattern(input, None, origin);
+            self.typed_pattern(input, None, Origin::Passed(site, index as u32));
             addresses.extend(self.item_addresses(input));
+        }
+        if let (Some(Expr::MethodCall(call)), Some(item)) = (taker, closure.inputs.last()) {
+            self.note_counters(item, &call.receiver);
         }
         let (frame, tag) = (frame(), tag(event::RESUME | event::REPEATS, site));
         let resume = quote!(let #frame = ::ofp_runtime::__private::resume(&__OFP_FUNCTION, #tag););
@@ -323,7 +329,10 @@ impl Analysis<'_> {
         self.captured = captured;
         self.program.regions[region as usize].result = Some(self.site(&closure.body));
         self.declares(region, first);
-        self.set(expr, Flow::Closure(region, false));
+        self.set(
+            expr,
+            Flow::Closure(region, taker.map(|call| self.site(call))),
+        );
         self.variables.close(scope);
     }
 }

@@ -1,6 +1,6 @@
 //! The data flow of places, operators, assignments and aggregates.
 
-use ofp_core::model::flow::{Flow, Origin, Variable};
+use ofp_core::model::flow::{Flow, Origin};
 use ofp_core::model::{Op, Relation, event};
 use ofp_syntax::shape::{self, bare};
 use proc_macro2::{TokenStream, TokenTree};
@@ -8,7 +8,7 @@ use quote::{ToTokens, quote};
 use syn::{BinOp, Expr, UnOp};
 
 use super::logging::{Use, role};
-use super::patterns::{member, position};
+use super::patterns::{member, position, whole};
 use super::variables::{Effect, Stretch};
 use super::{Analysis, Read, frame};
 
@@ -78,9 +78,14 @@ impl Analysis<'_> {
                     .iter()
                     .for_each(|rest| self.escapes(rest, Use::Unread));
             }
-            Expr::Repeat(repeat) if self.mentions_local(&repeat.expr) => {
-                self.escapes(&repeat.expr, Use::Moved)
+            Expr::Repeat(repeat)
+                if self.mentions_local(&repeat.expr) || shape::literal(&repeat.expr).is_some() =>
+            {
+                self.expr(&repeat.expr, Use::Moved);
+                self.set(expr, Flow::Filled(self.site(&repeat.expr)));
             }
+            // The element may have to stay a constant expression.
+            Expr::Repeat(_) => self.set(expr, Flow::Table),
             Expr::Range(range) => range
                 .start
                 .iter()
@@ -89,14 +94,7 @@ impl Analysis<'_> {
             Expr::Let(test) => {
                 self.expr(&test.expr, Use::Unread);
                 let origin = Origin::Site(self.site(&test.expr));
-                self.pattern(
-                    &test.pat,
-                    Variable {
-                        origin,
-                        path: Vec::new(),
-                    },
-                    true,
-                );
+                self.pattern(&test.pat, whole(origin), true);
             }
             Expr::Macro(call) => self.macro_call(&call.mac),
             _ => self.control(expr),
@@ -138,14 +136,13 @@ impl Analysis<'_> {
             }
             Expr::Index(index) => {
                 self.expr(&index.expr, Use::Unread);
-                self.expr(&index.index, Use::Unread);
+                let outer = std::mem::replace(&mut self.in_index, true);
+                self.index(&index.index);
+                self.in_index = outer;
                 let base = self.site(&index.expr);
                 match shape::literal(&index.index) {
                     Some((at, _)) => Flow::Field(base, position(at as usize, true), 0),
-                    None => {
-                        self.program.escaping_sites.push(base);
-                        Flow::Element
-                    }
+                    None => Flow::Element,
                 }
             }
             Expr::Unary(unary) => {
@@ -170,6 +167,26 @@ impl Analysis<'_> {
         // `self` is nearly always a struct, and often a `&mut` that must not be moved.
         let is_self = shape::variable(expr).is_some_and(|name| name == "self");
         how != Use::Unread && !is_self && self.log_place(expr, how)
+    }
+
+    /// Logs the integers that say which element or slice an index picks.
+    fn index(&mut self, index: &Expr) {
+        let Expr::Range(range) = bare(index) else {
+            self.expr(index, Use::Moved);
+            return;
+        };
+        range
+            .start
+            .iter()
+            .for_each(|start| _ = self.expr(start, Use::Moved));
+        range
+            .end
+            .iter()
+            .for_each(|end| _ = self.expr(end, Use::Unread));
+        self.set(
+            index,
+            Flow::From(range.start.as_deref().map(|start| self.site(start))),
+        );
     }
 
     fn binary(&mut self, expr: &Expr, binary: &syn::ExprBinary, how: Use) -> bool {
@@ -205,6 +222,11 @@ impl Analysis<'_> {
             operands
                 .iter()
                 .for_each(|operand| _ = self.expr(operand, Use::Unread));
+            let last = operands.last().and_then(|last| shape::literal(last));
+            if let (Op::Add | Op::Sub, Some((size, _))) = (op, last) {
+                let offset = if op == Op::Add { size } else { -size };
+                self.set(expr, Flow::Offset(self.site(operands[0]), offset as i64));
+            }
             if how != Use::Unread {
                 self.log_result(expr, event::INPUT, TokenStream::new());
             }
@@ -234,13 +256,14 @@ impl Analysis<'_> {
             return;
         }
         self.set(expr, Flow::Update(op));
-        let rereadable = self.is_local_place(target)
-            || (self.is_simple_element(target) && shape::is_pure(value));
-        if !rereadable {
+        let is_element = !self.is_local_place(target);
+        let is_steady = shape::is_pure(value) || self.has_steady_indexes(target);
+        if is_element && !(self.is_simple_element(target) && is_steady) {
             return self.log_result(expr, 0, peeks);
         }
-        // A closure that is called for the value may still be borrowing a local target.
-        if self.local(target).is_none() || shape::is_pure(value) {
+        // A closure that is called for the value may still be borrowing a local target, and a
+        // call may make room for an element.
+        if shape::is_pure(value) || !(is_element || self.local(target).is_some()) {
             peeks.extend(self.peek(target, true));
         }
         let (frame, tag, target) = (
@@ -258,13 +281,23 @@ impl Analysis<'_> {
     pub(super) fn is_simple_element(&self, place: &Expr) -> bool {
         match bare(place) {
             Expr::Index(index) => {
+                let is_plain = |index: &Expr| self.is_integer(index) && shape::is_pure(index);
                 self.is_simple_element(&index.expr)
-                    && self.is_integer(&index.index)
-                    && shape::is_pure(&index.index)
+                    && shape::coordinates(&index.index).into_iter().all(is_plain)
             }
             Expr::Field(field) => self.is_simple_element(&field.base),
             other => self.is_local_place(other),
         }
+    }
+
+    /// Whether no variable in the indexes of a place can change.
+    fn has_steady_indexes(&self, place: &Expr) -> bool {
+        let locals = shape::indexes(place)
+            .into_iter()
+            .flat_map(|index| self.locals_in(index.to_token_stream()));
+        locals
+            .into_iter()
+            .all(|id| !self.variables.bindings[id as usize].mutable)
     }
 
     fn assignment(&mut self, expr: &Expr, assign: &syn::ExprAssign) {
@@ -339,6 +372,11 @@ impl Analysis<'_> {
         if !self.mentions_local(place) {
             if let Some((value, integer)) = shape::literal(place) {
                 self.set(expr, Flow::Literal(value, integer));
+            } else if !mutable
+                && (self.is_constant(place)
+                    || matches!(bare(place), Expr::Array(_) | Expr::Index(_)))
+            {
+                self.set(expr, Flow::Table);
             }
             return;
         }

@@ -57,12 +57,7 @@ pub fn role(op: Op) -> u32 {
 }
 
 pub fn has_index(place: &Expr) -> bool {
-    match bare(place) {
-        Expr::Index(_) => true,
-        Expr::Field(field) => has_index(&field.base),
-        Expr::Unary(unary) => has_index(&unary.expr),
-        _ => false,
-    }
+    !shape::indexes(place).is_empty()
 }
 
 impl Analysis<'_> {
@@ -80,6 +75,12 @@ impl Analysis<'_> {
     }
 
     pub(super) fn value_tag(&mut self, expr: &Expr, role: u32) -> u32 {
+        // The extremes of an index make no call worth keeping.
+        let role = if self.in_index && role == event::INPUT {
+            0
+        } else {
+            role
+        };
         let site = self.site(expr);
         let cell = match role {
             0 | event::SCALES => 0,
@@ -103,7 +104,7 @@ impl Analysis<'_> {
         if let Some(id) = self.local(place) {
             let binding = &self.variables.bindings[id as usize];
             let logged = binding.logged && id >= self.captured;
-            if binding.sort == Sort::Other || (logged && !always) {
+            if matches!(binding.sort, Sort::Other | Sort::Iterator) || (logged && !always) {
                 return TokenStream::new();
             }
             if logged || binding.mutable {
@@ -111,7 +112,17 @@ impl Analysis<'_> {
             }
         }
         let (frame, tag, place) = (frame(), self.value_tag(place, role), bare(place));
-        quote!(#frame.peek(#tag, &raw const #place);)
+        // The place is copied as written, so its indexes are logged here too.
+        let indexes = shape::indexes(place)
+            .into_iter()
+            .flat_map(shape::coordinates);
+        let indexes = indexes
+            .filter(|index| shape::literal(index).is_none())
+            .map(|index| {
+                let (tag, index) = (self::tag(event::VALUE, self.site(index)), bare(index));
+                quote!(#frame.value(#tag, #index);)
+            });
+        quote!(#(#indexes)* #frame.peek(#tag, &raw const #place);)
     }
 
     /// Whether it is a local, or fields and dereferences of one.

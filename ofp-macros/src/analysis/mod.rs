@@ -3,6 +3,7 @@
 mod calls;
 mod control;
 mod expressions;
+mod iterators;
 mod logging;
 mod patterns;
 mod variables;
@@ -51,6 +52,8 @@ pub fn instrument(
         generic_self: surroundings.is_generic(),
         returns_code: returns_code(signature),
         captured: 0,
+        consumed: None,
+        in_index: false,
     };
     let parameters = analysis.parameters(signature);
     analysis.program.result = analysis.block(body);
@@ -117,6 +120,10 @@ struct Analysis<'a> {
     returns_code: bool,
     /// The variables below this one are outside the closure being read, if it may run so late.
     captured: u32,
+    /// The iterator that the method being read uses up.
+    consumed: Option<SiteId>,
+    /// Whether an index is being read.
+    in_index: bool,
 }
 
 impl Analysis<'_> {
@@ -130,6 +137,8 @@ impl Analysis<'_> {
                     let flow = ofp_core::model::flow::Variable {
                         origin,
                         path: Vec::new(),
+                        is_owned: receiver.mutability.is_some()
+                            && matches!(receiver.kind, syn::ReceiverKind::Value),
                     };
                     let name = Ident::new("self", receiver.self_token.span);
                     let id = self
@@ -138,11 +147,13 @@ impl Analysis<'_> {
                     self.variables.get(id).is_lent = true;
                 }
                 FnArg::Typed(typed) => {
-                    if let Some((id, name)) =
-                        self.typed_pattern(&typed.pat, Some(&typed.ty), origin)
-                        && typed.attrs.is_empty()
-                        && self.variables.get(id).sort != Sort::Other
-                    {
+                    let Some((id, name)) = self.typed_pattern(&typed.pat, Some(&typed.ty), origin)
+                    else {
+                        continue;
+                    };
+                    if iterators::is_iterator_type(&typed.ty, signature) {
+                        self.variables.get(id).sort = Sort::Iterator;
+                    } else if typed.attrs.is_empty() && self.variables.get(id).sort != Sort::Other {
                         let binding = self.variables.get(id);
                         binding.logged = !binding.mutable;
                         numeric.push((id, name));
@@ -200,9 +211,10 @@ impl Analysis<'_> {
 
     /// Notes that a place is assigned, or may be changed.
     fn changes(&mut self, place: &Expr, assigned: bool) {
-        if let Some((id, field)) = self.root(place)
-            && (assigned || self.variables.get(id).mutable)
-        {
+        let Some((id, field)) = self.root(place) else {
+            return;
+        };
+        if assigned || self.variables.get(id).mutable {
             self.variables.get(id).logged = false;
             let effect = match () {
                 () if !assigned || has_computed_index(place) => Effect::Unseen,

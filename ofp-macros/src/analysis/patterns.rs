@@ -28,6 +28,14 @@ pub fn position(index: usize, in_array: bool) -> String {
     }
 }
 
+/// A variable that is all of its origin.
+pub fn whole(origin: Origin) -> Variable {
+    Variable {
+        origin,
+        ..Variable::default()
+    }
+}
+
 fn sort(ty: &Type) -> Sort {
     match ty {
         _ if shape::is_integer(ty) => Sort::Integer,
@@ -65,14 +73,7 @@ impl Analysis<'_> {
         if let Pat::Type(typed) = pattern {
             return self.typed_pattern(&typed.pat, Some(&typed.ty), origin);
         }
-        self.pattern(
-            pattern,
-            Variable {
-                origin,
-                path: Vec::new(),
-            },
-            false,
-        );
+        self.pattern(pattern, whole(origin), false);
         let Pat::Ident(
             name @ syn::PatIdent {
                 by_ref: None,
@@ -90,6 +91,7 @@ impl Analysis<'_> {
             binding.is_lent =
                 matches!(ty, Type::Reference(reference) if reference.mutability.is_some());
             binding.mutable |= binding.is_lent;
+            self.variables.flows[id as usize].is_owned &= !matches!(ty, Type::Reference(_));
         }
         Some((id, &name.ident))
     }
@@ -99,6 +101,7 @@ impl Analysis<'_> {
         let part = |name: String| Variable {
             origin: from.origin,
             path: [&from.path[..], &[name]].concat(),
+            is_owned: false,
         };
         let (elements, in_array) = match pattern {
             Pat::Tuple(tuple) => (&tuple.elems, false),
@@ -107,8 +110,13 @@ impl Analysis<'_> {
             Pat::Ident(name) => {
                 // Where a pattern can fail, a capital marks a constant or a variant such as `None`.
                 if !(refutable && name.ident.to_string().starts_with(char::is_uppercase)) {
+                    let is_owned = name.mutability.is_some() && name.by_ref.is_none();
+                    let variable = Variable {
+                        is_owned,
+                        ..from.clone()
+                    };
                     self.variables
-                        .declare(&name.ident, from.clone(), name.mutability.is_some());
+                        .declare(&name.ident, variable, name.mutability.is_some());
                 }
                 return name
                     .subpat
@@ -202,7 +210,7 @@ impl Analysis<'_> {
         };
         let moves =
             matches!(untyped, Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none());
-        let is_integer = self.is_integer(&init.expr);
+        let (is_integer, is_iterator) = (self.is_integer(&init.expr), self.is_iterator(&init.expr));
         let logged = self.expr(
             &init.expr,
             if moves && init.diverge.is_none() {
@@ -220,14 +228,7 @@ impl Analysis<'_> {
             self.variables.close(scope);
             let matched = self.region(Some((branch, 0)), None);
             self.edits.after_let(local, self.begin(matched, 0));
-            return self.pattern(
-                &local.pat,
-                Variable {
-                    origin,
-                    path: Vec::new(),
-                },
-                true,
-            );
+            return self.pattern(&local.pat, whole(origin), true);
         }
         if let Some((id, _)) = self.typed_pattern(&local.pat, None, origin) {
             let site = self.site(&init.expr);
@@ -244,6 +245,18 @@ impl Analysis<'_> {
                 (binding.closure, binding.sort) = (Some(site), Sort::Other);
             } else if is_integer {
                 binding.sort = Sort::Integer;
+            } else if is_iterator && !matches!(local.pat, Pat::Type(_)) {
+                binding.sort = Sort::Iterator;
+            }
+            let is_lent = binding.is_lent;
+            self.variables.flows[id as usize].is_owned &= !is_lent;
+            // A struct is not logged, and the place that it is copied from may change before it is read.
+            let may_change = self
+                .root(&init.expr)
+                .is_some_and(|(from, _)| self.variables.get(from).mutable);
+            if may_change && !is_integer && local.attrs.is_empty() {
+                let (frame, tag) = (frame(), tag(event::BIND, id));
+                self.edits.after_let(local, quote!(#frame.mark(#tag);));
             }
         }
     }

@@ -9,6 +9,7 @@ use syn::Ident;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sort {
     Integer,
+    Iterator,
     /// Neither a number nor a reference to one.
     Other,
     Unknown,

@@ -1,5 +1,7 @@
 //! What a guarded function calls while it runs.
 
+use std::iter::Inspect;
+
 use ofp_core::model::event;
 
 use super::registry::Guarded;
@@ -128,7 +130,11 @@ impl Frame {
     }
 
     /// Logs each item as it is taken.
-    pub fn items<I: Iterator>(&self, tag: u32, items: I) -> impl Iterator<Item = I::Item> {
+    pub fn items<I: Iterator>(
+        &self,
+        tag: u32,
+        items: I,
+    ) -> Inspect<I, impl FnMut(&I::Item) + Clone> {
         items.inspect(move |item| self.note(tag, item))
     }
 

@@ -112,23 +112,23 @@ case!(carried_by_a_loop(xs: &[f64]) -> f64 {
         sum *= 2.0;
     }
     sum
-}, (&[1.0, 1.0]), "~[((~[((~[0] + (x * x)) * 2)] + (x' * x')) * 2)]");
+}, (&[1.0, 1.0]), "~[((~[((~[0] + (~[xs[0]] * ~[xs[0]])) * 2)] + (~[xs[1]] * ~[xs[1]])) * 2)]");
 case!(two_passes(xs: &[f64]) -> f64 {
     xs.iter().sum::<f64>() - xs.iter().map(|&x| x * x).sum::<f64>() / xs.len() as f64
-}, (&[2.0, 2.0]), "(~[(~[~[an item of xs.iter()]] + ~[an item of xs.iter()'])] - (~[(~[~[~[(~[an item of xs.iter()] * ~[an item of xs.iter()])]]] + ~[~[(~[an item of xs.iter()'] * ~[an item of xs.iter()'])]])] / #xs.len()))");
-case!(folded(xs: &[f64], z: f64) -> f64 { xs.iter().fold(z, |acc, x| acc - x) }, (&[1.0, 2.0], 5.0), "~[~[(~[(~[z] - x)] - x')]]");
+}, (&[2.0, 2.0]), "(~[(~[xs[0]] + ~[xs[1]])] - (~[(~[(~[xs[0]] * ~[xs[0]])] + ~[(~[xs[1]] * ~[xs[1]])])] / ~[#xs.len()]))");
+case!(folded(xs: &[f64], z: f64) -> f64 { xs.iter().fold(z, |acc, x| acc - x) }, (&[1.0, 2.0], 5.0), "~[(~[(~[z] - ~[xs[0]])] - ~[xs[1]])]");
 case!(indexed(xs: &[f64], out: &mut [f64]) {
     for i in 0..1 {
         out[i] += xs[i] * xs[i] - xs[0];
     }
-}, (&[3.0], &mut [1.0]), "(out[i] + ((xs[i] * xs[i]) - ~[xs[i]]))");
+}, (&[3.0], &mut [1.0]), "(~[out[0]] + ((~[xs[0]] * ~[xs[0]]) - xs[0]))");
 case!(copies_of_equal_items(ps: &[Point]) -> f64 {
     let mut last = 0.0;
     for p in ps.iter().copied() {
         last = p.x - last;
     }
     last
-}, (&[P, P]), "~[(p.x' - ~[(p.x - ~[0])])]");
+}, (&[P, P]), "~[(~[ps[1].x] - ~[(~[ps[0].x] - ~[0])])]");
 case!(fields_and_calls(p: &Point, f: fn(f64) -> f64) -> f64 {
     p.x * p.x - p.norm() + opaque(p.y) + p.scaled_x(2.0) + f(p.y)
 }, (&P, opaque), "(((((p.x * p.x) - p.norm()) + call(p.y)) + open(2)) + open(p.y))");
@@ -146,13 +146,13 @@ case!(only_what_escapes(x: f64, out: &mut Vec<f64>) -> (Point, Option<Vec<f64>>)
     }
     let y = x - 5.0;
     (Point { x: x - 4.0, y }, Some(vec![x - 6.0]))
-}, (1.0, &mut Vec::new()), "(x - 3); (x - 4); (x - 5); (x - 6); (x + 2) Ge 0: true; (x + 2) Lt 9: true");
+}, (1.0, &mut Vec::new()), "~[(x - 3)]; (x - 4); (x - 5); (x - 6); (x + 2) Ge 0: true; (x + 2) Lt 9: true");
 case!(closures([c, b]: [f64; 2]) -> [f64; 2] {
     let root = (b - c).sqrt();
     let square = |v: f64| v * v;
     let _ = [square(root)].map(|sign| sign * root - b);
     [square(c) - 1.0, 0.0]
-}, ([1.0, 5.0]), "((sign * sqrt((b - c))) - b); ret[(arg[sqrt((b - c))] * arg[sqrt((b - c))])]; (ret[(arg[c] * arg[c])] - 1)");
+}, ([1.0, 5.0]), "((~[ret[(arg[sqrt((b - c))] * arg[sqrt((b - c))])]] * sqrt((b - c))) - b); (ret[(arg[c] * arg[c])] - 1)");
 case!(lent(x: f64) -> f64 {
     let (mut a, mut b) = (x + 1.0, x + 1.0);
     std::mem::swap(&mut a, &mut b);

@@ -3,12 +3,102 @@
 //! A value becomes a node only when an operation, test or output needs it, so that counters and
 //! fields which are merely passed around stay out of the trace.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fmt;
 
-use crate::model::{FloatType, Kind, Node, NodeId, Place, Trace};
+use crate::model::{FloatType, Kind, Node, NodeId, Place, SiteId, Trace};
 
 /// An index into [`Graph::things`].
 pub type ThingId = usize;
+
+/// The most things that one call makes, which bounds memory whatever the record holds.
+pub const THING_LIMIT: usize = 1 << 20;
+
+/// The name of a part of a thing.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Key {
+    /// A field, or an element at an index that is not one integer.
+    Name(String),
+    /// An element. While the length is unknown, -1 is the last.
+    Index(i64),
+}
+
+impl Key {
+    /// From its spelling in a [`Flow`](crate::model::flow::Flow): `x`, `0` or `[0]`.
+    pub fn of(name: &str) -> Key {
+        let index = name
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']')?.parse::<u32>().ok());
+        index.map_or_else(|| Key::Name(name.into()), |index| Key::Index(index.into()))
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Key::Name(name) if name.starts_with('[') => f.write_str(name),
+            Key::Name(name) => write!(f, ".{name}"),
+            Key::Index(index) => write!(f, "[{index}]"),
+        }
+    }
+}
+
+/// Where a write through a reference goes.
+#[derive(Clone, Copy)]
+pub enum Home {
+    /// An element of a collection.
+    Element(ThingId, i64),
+    /// The place that a site of this frame names.
+    At(usize, SiteId),
+    /// What the reference at a site of this frame refers to.
+    Behind(usize, SiteId),
+}
+
+/// How an iterator gets its items.
+#[derive(Clone)]
+pub enum Stream {
+    /// The elements of a collection, or with `windows` the slices that start at them.
+    Elements {
+        of: ThingId,
+        next: i64,
+        step: i64,
+        windows: bool,
+    },
+    Zip(ThingId, ThingId),
+    Enumerate(ThingId),
+    /// A closure takes each item of `from`, and leaves what it passes on in `pending`.
+    Made {
+        from: ThingId,
+        pending: Vec<ThingId>,
+    },
+}
+
+/// What is known of a thing that has parts.
+#[derive(Default)]
+pub struct Contents {
+    /// Each part that was put in it or has changed, in order, and how many of those have escaped.
+    pub held: Vec<Key>,
+    pub escaped: usize,
+    /// The thing that holds it.
+    pub within: Option<(ThingId, Key)>,
+    /// Set for a local copy of the thing that it passes on, to the frame that owns the copy.
+    pub owner: Option<usize>,
+    /// One past the greatest index that has been reached.
+    pub reached: i64,
+    /// One past its last index.
+    pub end: Option<i64>,
+    /// How many elements have been taken from its front.
+    pub start: i64,
+    /// The input that its length last was.
+    pub length: Option<ThingId>,
+    /// Whether a loop or a computed index has read it.
+    pub is_data: bool,
+    /// What each element is at first.
+    pub fill: Option<ThingId>,
+    /// The collection that it is a slice of, and from which index.
+    pub view: Option<(ThingId, i64)>,
+    pub stream: Option<Stream>,
+}
 
 /// A number as the running code saw it.
 #[derive(Clone, Copy)]
@@ -48,8 +138,16 @@ impl Number {
 /// Any value: a number, something with fields, or something not looked at yet.
 #[derive(Default)]
 pub struct Thing {
-    /// As the user would write it; empty until known.
+    /// As the code that first read it wrote it; empty until then.
     pub name: String,
+    /// Whether it is the traced function's parameter of that name.
+    pub is_parameter: bool,
+    /// The call that gave it, if it is no number.
+    pub source: Option<Place>,
+    /// The thing that it was first found in.
+    pub part_of: Option<(ThingId, Key)>,
+    /// The collection whose length it is, and what is added to that.
+    pub length_of: Option<(ThingId, i64)>,
     pub number: Option<Number>,
     /// The kind of node it becomes, if not an input.
     pub kind: Option<Kind>,
@@ -59,10 +157,16 @@ pub struct Thing {
     pub inner: Option<ThingId>,
     /// The number that it is converted from, and where, while its own type is not known.
     pub converts: Option<(ThingId, Place)>,
-    pub fields: Vec<(String, ThingId)>,
-    /// Set if it is or lies in an element of a collection, to the loop variable that reached it.
-    pub element: Option<Option<(u64, u32)>>,
-    escaped: bool,
+    pub contents: Option<Box<Contents>>,
+    pub home: Option<Home>,
+    /// Whether it is only a part of the value of the expression at its place.
+    pub is_part: bool,
+    /// Whether it may be an element that another route has reached, which its address would show.
+    pub is_loose: bool,
+    /// Set if it stands for a stored value, to whether that has been read back.
+    pub read_back: Option<bool>,
+    /// How many things lie inside it, one in another.
+    pub depth: u32,
 }
 
 #[derive(Default)]
@@ -71,8 +175,26 @@ pub struct Graph {
     /// The value of each node in the unpatched code.
     pub values: Vec<f64>,
     pub things: Vec<Thing>,
-    /// The first element seen with each address and value.
-    elements: HashMap<(u32, u64), ThingId>,
+    pub parts: BTreeMap<(ThingId, Key), ThingId>,
+    /// What a part was before the latest writes to it.
+    pub former: BTreeMap<(ThingId, Key), Vec<ThingId>>,
+    /// The parts that have been assigned.
+    pub stores: BTreeSet<(ThingId, Key)>,
+    /// For a thing that passes another on, and a part of the other, that part as passed on.
+    pub passed_parts: HashMap<(ThingId, ThingId), ThingId>,
+    /// The input nodes, with their things.
+    pub inputs: Vec<(NodeId, ThingId)>,
+    /// How many elements have been searched for a value.
+    pub searched: usize,
+    /// The first element seen with each address and value, and the tag of the event that read it.
+    elements: HashMap<(u32, u64), (ThingId, u32)>,
+}
+
+/// Where a logged number lay, and the tag of its event. An address of 0 is unknown.
+#[derive(Clone, Copy, Default)]
+pub struct Sighting {
+    pub address: u32,
+    pub tag: u32,
 }
 
 pub fn same(a: f64, b: f64) -> bool {
@@ -92,10 +214,11 @@ impl Graph {
         id
     }
 
-    /// `inner`, behind a node that passes it on.
-    pub fn wrap(&mut self, kind: Kind, place: Place, inner: ThingId) -> ThingId {
-        let id = self.leaf(kind, None, place);
-        self.things[id].inner = Some(inner);
+    /// `inner`, behind a thing that makes no node.
+    pub fn alias(&mut self, inner: ThingId) -> ThingId {
+        let id = self.fresh();
+        (self.things[id].inner, self.things[id].depth) =
+            (Some(inner), self.things[inner].depth + 1);
         id
     }
 
@@ -114,7 +237,7 @@ impl Graph {
     }
 
     /// The things from this one inwards.
-    fn chain(&self, id: ThingId) -> impl Iterator<Item = ThingId> {
+    pub fn chain(&self, id: ThingId) -> impl Iterator<Item = ThingId> {
         std::iter::successors(Some(id), |&id| self.things[id].inner)
     }
 
@@ -133,7 +256,12 @@ impl Graph {
     }
 
     /// Whether the thing can be this number. If it had no value, it now has.
-    pub fn observe(&mut self, id: ThingId, number: Number, address: u32) -> bool {
+    pub fn observe(&mut self, id: ThingId, number: Number) -> bool {
+        self.observe_at(id, number, Sighting::default())
+    }
+
+    /// The same for a number that was read from memory.
+    pub fn observe_at(&mut self, id: ThingId, number: Number, seen: Sighting) -> bool {
         if let Some(known) = self.number(id) {
             let Some(float) = number.float.filter(|_| !known.integer) else {
                 return same(known.value, number.value);
@@ -148,28 +276,53 @@ impl Graph {
             return agrees;
         }
         let id = self.innermost(id);
-        if let Some((from, place)) = self.things[id].converts.take() {
+        if let Some((from, place)) = self.things[id].converts {
             self.things[id].inner = self.convert(from, number, place);
             if self.things[id].inner.is_some() {
                 return true;
             }
-            self.escape(from, false);
+            self.things[id].converts = None;
         }
-        if let Some(variable) = self.things[id].element
-            && address != 0
-        {
-            let first = *self
-                .elements
-                .entry((address, number.value.to_bits()))
-                .or_insert(id);
-            // A variable that meets one address twice holds copies of equal items, not one item.
-            if first != id && (variable.is_none() || self.things[first].element != Some(variable)) {
-                (self.things[id].inner, self.things[id].kind) = (Some(first), Some(Kind::Unpinned));
-                return true;
+        match self.seen_before(id, number, seen) {
+            Some(first) => {
+                (self.things[id].inner, self.things[id].kind) = (Some(first), Some(Kind::Unpinned))
             }
+            None => self.things[id].number = Some(number),
         }
-        self.things[id].number = Some(number);
         true
+    }
+
+    /// The things that this one was found in, from the nearest outwards, each with the key.
+    pub fn path(&self, id: ThingId) -> impl Iterator<Item = &(ThingId, Key)> {
+        let part_of = |id: ThingId| self.things[id].part_of.as_ref();
+        std::iter::successors(part_of(id), move |(whole, _)| part_of(*whole))
+    }
+
+    /// Whether the way to a thing from a parameter is known, so that no other thing is the same.
+    fn is_located(&self, id: ThingId) -> bool {
+        let is_counted = |(_, key): &(ThingId, Key)| !matches!(key, Key::Index(..0));
+        let root = self.path(id).last().map_or(id, |(root, _)| *root);
+        self.things[root].is_parameter && self.path(id).all(is_counted)
+    }
+
+    /// The element that had this address and value when another route reached it.
+    fn seen_before(&mut self, id: ThingId, number: Number, seen: Sighting) -> Option<ThingId> {
+        let thing = &self.things[id];
+        if seen.address == 0 || !thing.is_loose || thing.kind.is_some() {
+            return None;
+        }
+        let key = (seen.address, number.value.to_bits());
+        let (first, tag) = *self.elements.entry(key).or_insert((id, seen.tag));
+        let (was_located, is_located) = (self.is_located(first), self.is_located(id));
+        let is_alike = self.number(first)?.float == number.float;
+        // A read that meets one address twice sees copies of equal items, not one item.
+        if tag == seen.tag || (was_located && is_located) || !is_alike {
+            return None;
+        }
+        if is_located && self.path(id).all(|(whole, _)| *whole != first) {
+            self.things[first].part_of = self.things[id].part_of.clone();
+        }
+        Some(first)
     }
 
     /// The number `inner` after a cast or conversion at `place`, if that explains the value `to`.
@@ -196,12 +349,11 @@ impl Graph {
                 };
                 self.computed(node, original, to.value)
             }),
-            _ if !self.observe(inner, to, 0) => None,
+            _ if !self.observe(inner, to) => None,
             // The same node, but from here on it counts as a float.
             _ if from.integer => {
-                let cast = self.fresh();
-                let thing = &mut self.things[cast];
-                (thing.inner, thing.number, thing.place) = (Some(inner), Some(to), Some(place));
+                let cast = self.alias(inner);
+                (self.things[cast].number, self.things[cast].place) = (Some(to), Some(place));
                 Some(cast)
             }
             _ => Some(inner),
@@ -264,95 +416,16 @@ impl Graph {
                     integer: number.integer,
                 });
                 let value = number.as_float(float).unwrap_or(number.value);
+                if matches!(kind, Kind::Input { .. }) {
+                    self.inputs.push((self.values.len() as NodeId, id));
+                }
                 self.push(node(kind, float, Vec::new()), value)
             }
         };
+        if self.things[id].is_part {
+            self.trace.parts.push(node);
+        }
         self.things[id].node = Some(node);
         node
-    }
-
-    pub fn known_field(&self, id: ThingId, name: &str) -> Option<ThingId> {
-        let mut fields = self.things[id].fields.iter();
-        fields
-            .find(|(known, _)| known == name)
-            .map(|(_, field)| *field)
-    }
-
-    pub fn field(&mut self, id: ThingId, name: &str) -> ThingId {
-        if let Some(field) = self.known_field(id, name) {
-            return field;
-        }
-        let field = match (self.things[id].inner, self.things[id].kind.clone()) {
-            (Some(inner), kind) => {
-                let field = self.field(inner, name);
-                let is_input = self.things[field].kind.is_none();
-                match kind {
-                    // A callee reads the very fields that its caller does.
-                    None => return field,
-                    Some(Kind::Argument) if is_input => return field,
-                    Some(kind) => self.wrap(kind, self.things[id].place.unwrap_or_default(), field),
-                }
-            }
-            (None, _) => {
-                let field = self.fresh();
-                let Thing {
-                    name: base,
-                    element,
-                    ..
-                } = &self.things[id];
-                let (element, dot) = (*element, if name.starts_with('[') { "" } else { "." });
-                if !base.is_empty() {
-                    self.things[field].name = format!("{base}{dot}{name}");
-                }
-                // A literal index and a loop can reach the same element.
-                self.things[field].element = element.or(dot.is_empty().then_some(None));
-                field
-            }
-        };
-        self.things[id].fields.push((name.into(), field));
-        field
-    }
-
-    pub fn set_field(&mut self, id: ThingId, name: &str, value: ThingId) {
-        let chain: Vec<ThingId> = self.chain(id).collect();
-        for &id in &chain {
-            self.things[id].fields.retain(|(known, _)| known != name);
-        }
-        let innermost = self.innermost(id);
-        self.things[innermost].fields.push((name.into(), value));
-    }
-
-    /// Makes outputs of the computed numbers in a thing; if `returned`, of a plain number too.
-    pub fn escape(&mut self, id: ThingId, returned: bool) {
-        let mut pending = vec![id];
-        while let Some(next) = pending.pop() {
-            if std::mem::replace(&mut self.things[next].escaped, true) && next != id {
-                continue;
-            }
-            let innermost = &self.things[self.innermost(next)];
-            if let Some((from, _)) = innermost.converts {
-                pending.push(from);
-            } else if self.float(next).is_none() {
-                // The fields of a wrapper are wrapped too, so that `intended` covers them.
-                let names: Vec<String> =
-                    innermost.fields.iter().rev().map(|f| f.0.clone()).collect();
-                pending.extend(
-                    names
-                        .iter()
-                        .map(|name| self.field(next, name))
-                        .collect::<Vec<_>>(),
-                );
-                if pending.len() > self.things.len() || self.things.len() > 1 << 20 {
-                    return;
-                }
-            } else if matches!(
-                innermost.kind,
-                Some(Kind::Op(_) | Kind::Call { .. } | Kind::Cast)
-            ) || (returned && next == id && innermost.place.is_some())
-            {
-                let node = self.node(next, FloatType::default());
-                self.trace.outputs.push(node);
-            }
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! Makes the nodes and tests for operations, calls and comparisons.
 
-use super::Builder;
-use super::graph::{Number, ThingId, same};
+use super::builder::Builder;
+use super::graph::{Key, Number, Sighting, ThingId, same};
 use crate::model::event::{self, Event};
 use crate::model::flow::Flow;
 use crate::model::{FloatType, Kind, Node, NodeId, Op, Relation, SiteId, Test};
@@ -18,10 +18,8 @@ impl Builder<'_> {
         event: &Event,
     ) -> ThingId {
         let flow = self.flow(site);
-        if let Some(returned) = self.frame().returned.take()
-            && number.is_none_or(|number| self.graph.observe(returned, number, 0))
-        {
-            self.introduce(returned, site);
+        let returned = self.frame().returned.take();
+        if let Some(returned) = returned.and_then(|returned| self.checked(returned, site, number)) {
             return returned;
         }
         let float = number.filter(|number| !number.integer);
@@ -34,7 +32,27 @@ impl Builder<'_> {
             | Flow::Field(..)
             | Flow::Element
             | Flow::Same(_)
-            | Flow::Unknown => return self.read(site, number, event.address),
+            | Flow::Unknown => {
+                let seen = Sighting {
+                    address: event.address,
+                    tag: event.tag,
+                };
+                return self.read(site, number, seen);
+            }
+            &Flow::Offset(operand, offset) => {
+                return match number {
+                    Some(number) => self.offset(site, operand, offset, number),
+                    None => self.graph.fresh(),
+                };
+            }
+            // The target is not read, so that its old value does not count as used.
+            Flow::Assign => {
+                if let &[target, value] = self.operands(site) {
+                    let value = self.resolve(value);
+                    self.assign(target, value);
+                }
+                return self.graph.fresh();
+            }
             _ => {}
         }
         let operands: Vec<ThingId> = self
@@ -52,10 +70,6 @@ impl Builder<'_> {
                 let result = result.unwrap_or_else(|| self.call(site, &operands, number));
                 self.assign(self.operands(site)[0], result);
                 Some(result)
-            }
-            (Flow::Assign, &[_, value]) => {
-                self.assign(self.operands(site)[0], value);
-                Some(self.graph.fresh())
             }
             (Flow::SinCos, _) => self.sin_cos(site, &operands),
             (Flow::Intended, &[inner]) => {
@@ -81,38 +95,25 @@ impl Builder<'_> {
                 Some(self.graph.fresh())
             }
             (Flow::Compare, _) if number.is_none() => Some(self.graph.fresh()),
-            (Flow::Reduce(..), _) => {
-                let total = self.frame().totals.remove(&site);
-                total.and_then(|total| self.accumulated(total, site, number))
-            }
-            (&Flow::Fold(closure), _) => {
-                let last = self.frame().latest.remove(&closure);
-                let known = last.and_then(|last| self.accumulated(last, site, number));
-                known.or_else(|| Some(self.input(site, number?)))
-            }
+            (Flow::Reduce(_), _) => self.total(site, number),
+            (Flow::Call(None) | Flow::Mapped(_), _) => (self
+                .iterator_method(site, &operands, number))
+            .or_else(|| self.collection_method(site, &operands, number)),
             _ => None,
         };
         known.unwrap_or_else(|| self.call(site, &operands, number))
     }
 
     /// The thing, unless the logged number contradicts it.
-    fn checked(&mut self, thing: ThingId, site: SiteId, number: Option<Number>) -> Option<ThingId> {
-        let agrees = number.is_none_or(|number| self.graph.observe(thing, number, 0));
-        self.introduce(thing, site);
-        agrees.then_some(thing)
-    }
-
-    fn accumulated(
+    pub(super) fn checked(
         &mut self,
-        total: ThingId,
+        thing: ThingId,
         site: SiteId,
         number: Option<Number>,
     ) -> Option<ThingId> {
-        let joined = self.graph.wrap(Kind::Unpinned, self.place(site), total);
-        self.checked(joined, site, number).or_else(|| {
-            self.graph.escape(total, false);
-            None
-        })
+        let agrees = number.is_none_or(|number| self.graph.observe(thing, number));
+        self.introduce(thing, site);
+        agrees.then_some(thing)
     }
 
     fn convert(
@@ -121,11 +122,11 @@ impl Builder<'_> {
         mut inner: ThingId,
         number: Option<Number>,
     ) -> Option<ThingId> {
-        let callee = self.description().function.sites[site as usize]
-            .callee
-            .as_str();
+        let callee = self.callee(site);
         if matches!(callee, "unwrap" | "expect") && self.graph.number(inner).is_none() {
-            inner = self.graph.field(inner, "0");
+            inner = self.graph.part(inner, &Key::of("0"));
+        } else if callee == "clone" {
+            inner = self.graph.fork(inner);
         } else if callee == "into" && number.is_none() {
             return None;
         }
@@ -134,10 +135,9 @@ impl Builder<'_> {
             (Some(_), Some(to)) => self.graph.convert(inner, to, place),
             // An `Option` of the number, whose type shows when it is read.
             (Some(_), None) => {
-                let (option, content) = (self.graph.fresh(), self.graph.fresh());
+                let content = self.graph.fresh();
                 self.graph.things[content].converts = Some((inner, place));
-                self.graph.set_field(option, "0", content);
-                Some(option)
+                Some(self.graph.some(content))
             }
             (None, _) => self.checked(inner, site, number),
         }
@@ -205,13 +205,48 @@ impl Builder<'_> {
             .collect()
     }
 
-    /// The pair is not logged: each part is checked when it is read.
+    /// An operation that happens within the call at `site`. It is checked when its result is read.
+    pub(super) fn inner_operation(
+        &mut self,
+        site: SiteId,
+        op: Op,
+        operands: &[ThingId],
+    ) -> Option<ThingId> {
+        let result = self.operation(site, op, operands, None)?;
+        self.graph
+            .trace
+            .parts
+            .extend(self.graph.things[result].node);
+        Some(result)
+    }
+
     fn sin_cos(&mut self, site: SiteId, operands: &[ThingId]) -> Option<ThingId> {
-        let sin = self.operation(site, Op::Sin, operands, None)?;
-        let cos = self.operation(site, Op::Cos, operands, None)?;
-        let pair = self.graph.fresh();
-        self.graph.things[pair].fields = vec![("0".into(), sin), ("1".into(), cos)];
-        Some(pair)
+        let sin = self.inner_operation(site, Op::Sin, operands)?;
+        let cos = self.inner_operation(site, Op::Cos, operands)?;
+        Some(self.graph.whole([(Key::of("0"), sin), (Key::of("1"), cos)]))
+    }
+
+    /// Notes arithmetic that is missing from the graph.
+    pub(super) fn unfollowed(&mut self, site: SiteId) {
+        let place = self.place(site);
+        if !self.graph.trace.unfollowed.contains(&place) {
+            self.graph.trace.unfollowed.push(place);
+        }
+    }
+
+    /// Hands an operand to code that cannot be seen into, and that may change it.
+    fn hand_over(&mut self, operand: SiteId, thing: ThingId) {
+        if self.graph.number(thing).is_none() {
+            let innermost = self.graph.innermost(thing);
+            if self.graph.holder(thing) != innermost {
+                // The fields of a copy of a constant need no longer be constants.
+                self.graph.things[innermost].kind = None;
+            }
+        }
+        if let Flow::Lent(place) = *self.flow(operand) {
+            let changed = self.unknown(place);
+            self.store(place, changed);
+        }
     }
 
     /// Code that cannot be seen into: an opaque node if a float goes in and comes out.
@@ -222,18 +257,17 @@ impl Builder<'_> {
         // Such as `exp` on a `Box<f64>`: its argument is out of sight, but its result is rounded.
         let rounds = matches!(*self.flow(site), Flow::Op(op) if op.is_method() && op != Op::Abs);
         let is_node = (takes_float || rounds) && result.is_some_and(|number| !number.integer);
-        if let Flow::Op(op) | Flow::Update(op) = *self.flow(site)
-            && op.rounds()
+        let is_integer = |number: Option<Number>| number.is_some_and(|number| number.integer);
+        // A compound assignment whose target cannot be read back logs no result.
+        let of_integers = is_integer(result)
+            || operands
+                .iter()
+                .all(|&operand| is_integer(self.graph.number(operand)));
+        if matches!(*self.flow(site), Flow::Op(op) | Flow::Update(op) if op.rounds())
             && !is_node
+            && !of_integers
         {
-            let is_integer = |number: Option<Number>| number.is_some_and(|number| number.integer);
-            // A compound assignment whose target cannot be read back logs no result.
-            let of_integers = is_integer(result)
-                || (operands.iter()).all(|&operand| is_integer(self.graph.number(operand)));
-            let place = self.place(site);
-            if !of_integers && !self.graph.trace.unfollowed.contains(&place) {
-                self.graph.trace.unfollowed.push(place);
-            }
+            self.unfollowed(site);
         }
         let (mut positions, mut numbers) = (Vec::new(), Vec::new());
         for (position, &operand) in operands.iter().enumerate() {
@@ -244,9 +278,10 @@ impl Builder<'_> {
                 self.graph.escape(operand, false);
                 self.frame().indexed.clear();
             }
+            self.hand_over(self.operands(site)[position], operand);
         }
         match result {
-            None => self.graph.fresh(),
+            None => self.unknown(site),
             Some(number) if !is_node => self.input(site, number),
             Some(Number { value, float, .. }) => {
                 let float = float.unwrap_or_default();
@@ -297,38 +332,5 @@ impl Builder<'_> {
             position,
         });
         Some(())
-    }
-
-    /// Adds one item to a `sum` or `product`.
-    pub(super) fn item(&mut self, site: SiteId, number: Option<Number>, address: u32) {
-        let &Flow::Reduce(op, closure) = self.flow(site) else {
-            return;
-        };
-        let made = closure.and_then(|closure| self.frame().latest.remove(&closure));
-        let Some(number) = number.filter(|number| !number.integer) else {
-            return made
-                .into_iter()
-                .for_each(|made| self.graph.escape(made, false));
-        };
-        let item = made
-            .filter(|&made| self.graph.observe(made, number, 0))
-            .unwrap_or_else(|| {
-                let item = self.graph.fresh();
-                self.graph.things[item].element = Some(None);
-                self.graph.observe(item, number, address);
-                item
-            });
-        let (place, source) = (
-            self.place(site),
-            self.text(self.operands(site).first().copied().unwrap_or(site)),
-        );
-        self.graph
-            .introduce(item, place, || format!("an item of {source}"));
-        let item = self.graph.wrap(Kind::Unpinned, place, item);
-        let total = self.frame().totals.get(&site).copied().and_then(|total| {
-            let total = self.graph.wrap(Kind::Unpinned, place, total);
-            self.operation(site, op, &[total, item], None)
-        });
-        self.frame().totals.insert(site, total.unwrap_or(item));
     }
 }

@@ -1,7 +1,7 @@
 //! Follows values through variables, fields and elements.
 
-use super::Builder;
-use super::graph::{Number, ThingId};
+use super::builder::Builder;
+use super::graph::{Home, Key, Number, Sighting, THING_LIMIT, ThingId};
 use crate::model::flow::{Flow, Origin, UNSEEN_CHANGE};
 use crate::model::{Kind, SiteId};
 
@@ -14,7 +14,7 @@ impl Builder<'_> {
         if let Some(&thing) = self.frame().latest.get(&site) {
             return thing;
         }
-        if self.depth > DEPTH_LIMIT || self.graph.things.len() > 1 << 20 {
+        if self.depth > DEPTH_LIMIT || self.graph.things.len() > THING_LIMIT {
             return self.graph.fresh();
         }
         self.depth += 1;
@@ -38,36 +38,41 @@ impl Builder<'_> {
             Flow::Fixed => self.graph.leaf(Kind::Literal, None, place),
             Flow::Constant => self
                 .graph
-                .leaf(Kind::Constant(self.text(site)), None, place),
+                .leaf(Kind::Constant(self.text(site).into()), None, place),
+            Flow::Table => self.table(site),
+            &Flow::Filled(element) => {
+                let (thing, fill) = (self.graph.fresh(), self.resolve(element));
+                self.graph.things[thing].place = Some(place);
+                self.graph.contents(thing).fill = Some(fill);
+                thing
+            }
             &Flow::Read(variable, version) => {
                 let thing = self.variable(variable);
                 self.join(thing, version, site)
             }
             Flow::Field(base, name, version) => {
                 let base = self.resolve(*base);
-                let thing = self.graph.field(base, name);
+                let thing = self.graph.part(base, &Key::of(name));
                 self.join(thing, *version, site)
             }
-            Flow::Element => {
-                let thing = self.graph.fresh();
-                self.graph.things[thing].element = Some(None);
-                thing
-            }
+            Flow::Element => self
+                .element(site)
+                .unwrap_or_else(|| self.graph.unknown_item()),
             &Flow::Same(inner) => self.resolve(inner),
             &Flow::Lent(inner) => {
-                let (before, after) = (self.resolve(inner), self.graph.fresh());
-                self.graph.escape(before, false);
-                self.store(inner, after);
-                before
+                let thing = self.resolve(inner);
+                let reference = self.graph.alias(thing);
+                // Where an index has just led, it need not lead later.
+                self.graph.things[reference].home = match self.flow(inner) {
+                    Flow::Element => self.home(thing),
+                    _ => Some(Home::At(self.current, inner)),
+                };
+                reference
             }
             Flow::Parts(parts) => {
-                let fields = parts
-                    .iter()
-                    .map(|(name, part)| (name.clone(), self.resolve(*part)))
-                    .collect();
-                let thing = self.graph.fresh();
-                self.graph.things[thing].fields = fields;
-                thing
+                let part = |(name, part): &(String, SiteId)| (Key::of(name), self.resolve(*part));
+                let parts: Vec<_> = parts.iter().map(part).collect();
+                self.graph.whole(parts)
             }
             Flow::Choice(arms) => {
                 let began = &self.frame().began;
@@ -111,7 +116,7 @@ impl Builder<'_> {
         };
         let known = match variable.origin {
             Origin::Unknown => Some(self.graph.fresh()),
-            Origin::Item => None,
+            Origin::Item(site) => self.frame().items.get(&site).copied(),
             Origin::Parameter(index) => self.frame().arguments.get(index as usize).copied(),
             Origin::Passed(closure, index) => self
                 .frame()
@@ -120,61 +125,82 @@ impl Builder<'_> {
                 .and_then(|passed| passed.get(index as usize))
                 .copied(),
             Origin::Site(site) => Some(self.resolve(site)),
-            Origin::Carried(closure, first) => {
-                self.frame().latest.get(&closure).copied().or_else(|| {
-                    let thing = self.resolve(first?);
-                    Some(self.graph.wrap(Kind::Unpinned, self.place(first?), thing))
-                })
-            }
         };
-        let whole = known.unwrap_or_else(|| {
-            let item = self.graph.fresh();
-            self.graph.things[item].element = Some(Some((self.frame().key, id)));
-            item
-        });
-        let thing = variable
-            .path
-            .iter()
-            .fold(whole, |thing, name| self.graph.field(thing, name));
-        self.frame().variables.insert(id, thing);
+        let whole = known.unwrap_or_else(|| self.graph.unknown_item());
+        let part = |thing, name: &String| self.graph.part(thing, &Key::of(name));
+        let thing = variable.path.iter().fold(whole, part);
+        self.bind(id, thing)
+    }
+
+    /// Whether a variable holds a value of its own that it may change.
+    pub(super) fn owns(&self, variable: u32) -> bool {
+        let variables = &self.description().program.variables;
+        variables
+            .get(variable as usize)
+            .is_some_and(|variable| variable.is_owned)
+    }
+
+    fn bind(&mut self, variable: u32, mut thing: ThingId) -> ThingId {
+        if self.owns(variable) {
+            thing = self.graph.copy(thing, self.current);
+        }
+        self.frame().variables.insert(variable, thing);
         thing
     }
 
-    /// The variable, made an unknown one first if it does not hold this number.
-    pub(super) fn observe_variable(&mut self, id: u32, number: Number, address: u32) -> ThingId {
-        let mut thing = self.variable(id);
-        if !self.graph.observe(thing, number, address) {
-            thing = self.graph.fresh();
-            self.graph.observe(thing, number, address);
-            self.frame().variables.insert(id, thing);
-        }
-        thing
+    /// Has a variable hold this number, as another thing if it cannot as the one that it is.
+    pub(super) fn observe_variable(&mut self, id: u32, number: Number, seen: Sighting) {
+        let thing = self.variable(id);
+        let thing = self.check_item(thing, number, seen, 0);
+        self.frame().variables.insert(id, thing);
     }
 
     /// The value of a site that computes nothing, checked against the logged number.
-    pub(super) fn read(&mut self, site: SiteId, number: Option<Number>, address: u32) -> ThingId {
+    pub(super) fn read(&mut self, site: SiteId, number: Option<Number>, seen: Sighting) -> ThingId {
         let mut thing = self.derive(site);
-        if let Some(number) = number {
-            if address != 0
-                && self.graph.things[thing].element == Some(None)
-                && self.graph.number(thing).is_none()
-            {
-                let spelling = (self.text(site), address);
-                thing = *self.frame().indexed.entry(spelling).or_insert(thing);
-            }
-            if !self.graph.observe(thing, number, address) {
-                thing = self.input(site, number);
-                self.store(site, thing);
-            }
-            self.introduce(thing, site);
+        let Some(number) = number else { return thing };
+        if !self.graph.observe_at(thing, number, seen) {
+            let part = match (self.flow(site), self.home(thing)) {
+                (Flow::Field(base, name, _), _) => Some((self.resolve(*base), Key::of(name))),
+                (_, Some(Home::Element(of, index))) => Some((of, Key::Index(index))),
+                _ => None,
+            };
+            let recalled = part.and_then(|(whole, key)| self.recall(whole, &key, number, site));
+            thing = recalled.unwrap_or_else(|| {
+                self.graph.escape(thing, false);
+                let other = self.graph.unknown_item();
+                self.graph.observe_at(other, number, seen);
+                self.store(site, other);
+                other
+            });
         }
+        self.introduce(thing, site);
+        thing
+    }
+
+    /// The value that a part had before, or that another element has, if it is this number.
+    pub(super) fn recall(
+        &mut self,
+        whole: ThingId,
+        key: &Key,
+        number: Number,
+        site: SiteId,
+    ) -> Option<ThingId> {
+        let thing = self.graph.recall(whole, key, number)?;
+        Some(self.graph.unpinned_part(self.place(site), thing))
+    }
+
+    /// A value other than a number that a call gave.
+    pub(super) fn unknown(&mut self, site: SiteId) -> ThingId {
+        let thing = self.graph.fresh();
+        self.graph.things[thing].source = Some(self.place(site));
         thing
     }
 
     /// A number of unknown origin.
     pub(super) fn input(&mut self, site: SiteId, number: Number) -> ThingId {
         let thing = self.graph.fresh();
-        self.graph.observe(thing, number, 0);
+        self.graph.observe(thing, number);
         self.introduce(thing, site);
         thing
     }
@@ -195,42 +221,80 @@ impl Builder<'_> {
         });
     }
 
-    pub(super) fn text(&self, site: SiteId) -> String {
-        let sites = &self.description().function.sites;
-        sites
-            .get(site as usize)
-            .map(|site| site.text.clone())
-            .unwrap_or_default()
-    }
-
-    /// Assigns to `target`. Anywhere but in a variable, the value is an output.
+    /// Assigns to `target`, which may be a pattern.
     pub(super) fn assign(&mut self, target: SiteId, thing: ThingId) {
-        match self.flow(target) {
-            Flow::Parts(parts) => {
-                for (name, part) in parts.iter().filter(|(_, part)| *part > target) {
-                    let field = self.graph.field(thing, name);
-                    self.assign(*part, field);
-                }
-            }
-            Flow::Read(..) => self.store(target, thing),
-            _ => {
-                self.graph.escape(thing, false);
-                self.store(target, thing);
-            }
+        let Flow::Parts(parts) = self.flow(target) else {
+            return self.store(target, thing);
+        };
+        for (name, part) in parts.iter().filter(|(_, part)| *part > target) {
+            let field = self.graph.part(thing, &Key::of(name));
+            self.assign(*part, field);
         }
     }
 
-    fn store(&mut self, target: SiteId, thing: ThingId) {
-        if !matches!(self.flow(target), Flow::Read(..)) {
+    /// Assigns to a place. Where that cannot be followed, the value is an output.
+    pub(super) fn store(&mut self, target: SiteId, thing: ThingId) {
+        let flow = self.flow(target);
+        if !matches!(flow, Flow::Read(..)) {
             self.frame().indexed.clear();
         }
-        match self.flow(target) {
-            &Flow::Read(variable, _) => _ = self.frame().variables.insert(variable, thing),
-            &Flow::Same(inner) if inner > target => self.store(inner, thing),
+        match flow {
+            &Flow::Read(variable, _) => _ = self.bind(variable, thing),
+            &Flow::Same(reference) if reference > target => self.store_behind(reference, thing),
             Flow::Field(base, name, _) => {
                 let base = self.resolve(*base);
-                self.graph.set_field(base, name, thing);
+                self.store_part(base, Key::of(name), thing, target);
             }
+            Flow::Element => match self.indexed(target) {
+                Some((base, Some(key))) => self.store_part(base, key, thing, target),
+                _ => self.graph.escape(thing, false),
+            },
+            _ => self.graph.escape(thing, false),
+        }
+    }
+
+    fn store_part(&mut self, whole: ThingId, key: Key, mut thing: ThingId, site: SiteId) {
+        // Nothing in the caller's syntax shows what a callee writes.
+        if self.current != 0 && self.graph.owner(self.graph.holder(whole)) != Some(self.current) {
+            thing = self.graph.unpinned_part(self.place(site), thing);
+        }
+        self.graph.store(whole, key, thing);
+    }
+
+    /// Where a write through this thing goes. A value that was stored is a copy, and has no home.
+    pub(super) fn home(&self, thing: ThingId) -> Option<Home> {
+        let things = self.graph.chain(thing).map(|id| &self.graph.things[id]);
+        things
+            .take_while(|thing| thing.read_back.is_none())
+            .find_map(|thing| thing.home)
+    }
+
+    /// Assigns to what the reference at a site refers to.
+    fn store_behind(&mut self, reference: SiteId, thing: ThingId) {
+        let old = self.resolve(reference);
+        // Memory that nothing else is known to reach.
+        let home = self
+            .home(old)
+            .unwrap_or_else(|| Home::Element(self.graph.fresh(), 0));
+        match home {
+            Home::Element(of, index) => self.store_part(of, Key::Index(index), thing, reference),
+            _ if self.depth > DEPTH_LIMIT => self.graph.escape(thing, false),
+            Home::At(frame, site) | Home::Behind(frame, site) => {
+                let thing = self.graph.unpinned_part(self.place(reference), thing);
+                let current = std::mem::replace(&mut self.current, frame);
+                self.depth += 1;
+                match home {
+                    Home::At(..) => self.store(site, thing),
+                    _ => self.store_behind(site, thing),
+                }
+                (self.current, self.depth) = (current, self.depth - 1);
+            }
+        }
+        let updated = self.graph.alias(thing);
+        self.graph.things[updated].home = Some(home);
+        match *self.flow(reference) {
+            Flow::Read(variable, _) => _ = self.frame().variables.insert(variable, updated),
+            Flow::Field(..) if self.depth <= DEPTH_LIMIT => self.store(reference, updated),
             _ => {}
         }
     }
