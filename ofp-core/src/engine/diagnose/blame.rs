@@ -1,9 +1,15 @@
 //! Which operation is at fault for the error at one input.
 
+use super::edge::Edge;
 use crate::engine::Cause;
 use crate::engine::eval::Witness;
-use crate::engine::graph::{Expr, order};
+use crate::engine::graph::{Expr, Form, order};
 use crate::model::Op;
+
+/// The most operations that an error is followed through.
+const MOST_STEPS: usize = 400;
+/// A library function that is itself this many ulps off is at fault; good ones stay within two.
+const LIBRARY_ULPS: f64 = 6.0;
 
 /// The operation at fault.
 #[derive(Clone, Copy)]
@@ -23,18 +29,25 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
         cause: Cause::Accumulation,
         condition: 1.0,
     };
-    if witness.value(output).is_nan() {
-        let culprit = order(&[output], Expr::is_given)
-            .into_iter()
-            .find(|&e| witness.got(e).is_nan());
+    let first_nan = || {
+        let mut nodes = order(&[output], Expr::is_given).into_iter();
+        nodes.find(|&e| witness.got(e).is_nan())
+    };
+    let first_nan = witness.got(output).is_nan().then(first_nan).flatten();
+    let is_pushed_over = |edge: &Edge<'g>| witness.got(edge.argument).is_finite();
+    let edge = first_nan.and_then(Edge::of).filter(is_pushed_over);
+    if edge.is_some() || witness.value(output).is_nan() {
         return Blame {
-            culprit: culprit.unwrap_or(output),
-            cause: Cause::Indeterminate,
+            culprit: first_nan.unwrap_or(output),
+            cause: edge.map_or(Cause::Indeterminate, |_| Cause::Edge),
             condition: f64::INFINITY,
         };
     }
     let mut e = output;
-    while !e.is_given() && !e.operands().is_empty() {
+    for _ in 0..MOST_STEPS {
+        if e.is_given() || e.operands().is_empty() {
+            break;
+        }
         let operands = e.operands();
         let errors: Vec<f64> = operands
             .iter()
@@ -66,6 +79,16 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
                 condition: witness.condition(e, i),
             };
         }
+        if e.op().is_some_and(|op| op.is_method() && op != Op::Powi)
+            && error > LIBRARY_ULPS.max(8.0 * carried)
+            && own_error(witness, e) > LIBRARY_ULPS.max(error / 2.0)
+        {
+            return Blame {
+                culprit: e,
+                cause: Cause::Library,
+                condition: witness.condition(e, 0),
+            };
+        }
         if carried == 0.0 {
             break;
         }
@@ -88,4 +111,11 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
         e = operands[i];
     }
     worst
+}
+
+/// The error that `e` makes itself, on the operands that it was given.
+fn own_error<'g>(witness: &Witness<'g>, e: Expr<'g>) -> f64 {
+    let frozen = |&operand: &Expr<'g>| e.graph.node(Form::Frozen, &[operand]);
+    let operands: Vec<_> = e.operands().iter().map(frozen).collect();
+    witness.measured_error(e.with_operands(&operands))
 }

@@ -3,30 +3,52 @@
 use std::collections::BTreeMap;
 
 use crate::catalogue;
-use crate::engine::graph::{Callee, literal};
+use crate::engine::graph::{Callee, Expr, Graph, literal};
 use crate::engine::{CallReading, Location};
-use crate::model::{Function, Kind, Node, Op, Record, Trace};
+use crate::model::{FloatType, Function, Kind, Node, Op, Record, Trace};
 
 /// Distinct arguments needed to be sure of a call whose name says nothing.
 const ENOUGH: usize = 3;
 /// The most recorded calls that are compared.
 const COMPARED: usize = 40;
-/// Libraries are less accurate than f64's own functions, but agree to this relative error.
-const AGREEMENT: f64 = 1e-10;
 /// Some libraries stop iterating once the result is this near zero, so a gap this small is no
 /// evidence against a function that many larger results agree with.
 const NEGLIGIBLE: f64 = 1e-22;
 
+/// Libraries are less accurate than a float's own methods, but agree to this relative error.
+fn agreement(float: FloatType) -> f64 {
+    match float {
+        FloatType::F32 => 4e-6,
+        FloatType::F64 => 1e-10,
+    }
+}
+
+/// Whether the operation jumps, so that its result is the code's choice and has no error.
+pub fn is_stepped(op: Op) -> bool {
+    matches!(
+        op,
+        Op::Floor | Op::Ceil | Op::Round | Op::RoundTiesEven | Op::Trunc | Op::Signum
+    )
+}
+
 /// What a call computes.
 #[derive(Clone)]
 pub enum Reading {
-    /// One of f64's own functions.
+    /// One of a float's own methods.
     Op(Op),
     /// A special or declared function.
     Callee(Callee),
 }
 
 impl Reading {
+    /// The expression that applies it.
+    pub fn applied<'g>(self, graph: &'g Graph, operands: &[Expr<'g>]) -> Expr<'g> {
+        match self {
+            Reading::Op(op) => graph.op(op, operands),
+            Reading::Callee(callee) => graph.call(callee, operands),
+        }
+    }
+
     fn value(&self, arguments: &[f64]) -> f64 {
         match self {
             Reading::Op(op) => op.apply(std::array::from_fn(|i| *arguments.get(i).unwrap_or(&0.0))),
@@ -48,15 +70,16 @@ impl Reading {
         let is_sizeable = |call: &&Observed| call.result.abs() > NEGLIGIBLE;
         let has_better = calls.iter().filter(is_sizeable).count() >= 2 * ENOUGH;
         calls.iter().find(|call| {
-            let expected = self.value(&call.arguments);
+            let expected = call.float.round(self.value(&call.arguments));
+            let underflowed = call.float.least_normal() / call.float.epsilon().sqrt();
             let gap = (expected - call.result).abs();
-            if gap <= AGREEMENT * expected.abs()
-                || gap < if has_better { NEGLIGIBLE } else { 1e-300 }
+            if gap <= agreement(call.float) * expected.abs()
+                || gap < if has_better { NEGLIGIBLE } else { underflowed }
                 || !(expected.is_finite() || call.result.is_finite())
             {
                 return false;
             }
-            let excused = excuses > 0 && (gap < 1e-15 || !gap.is_finite());
+            let excused = excuses > 0 && (gap < 4.5 * call.float.epsilon() || !gap.is_finite());
             excuses -= usize::from(excused);
             !excused
         })
@@ -74,13 +97,17 @@ impl Reading {
                 .unwrap_or(self.name())
                 .into(),
         };
-        last.ends_with(&plain(self.name())) || last.ends_with(&plain(&other))
+        // C's names for f32 end in `f`, as `sinf` does.
+        let spellings = [last.as_str(), last.strip_suffix('f').unwrap_or(&last)];
+        let names = [plain(self.name()), plain(&other)];
+        (spellings.iter()).any(|last| names.iter().any(|name| last.ends_with(name)))
     }
 }
 
 struct Observed {
     arguments: Vec<f64>,
     result: f64,
+    float: FloatType,
 }
 
 /// A callee as written in one guarded function, and how many numbers it takes.
@@ -142,6 +169,7 @@ impl Readings {
                         found.calls.push(Observed {
                             arguments,
                             result: sample.values[at],
+                            float: node.float,
                         });
                     }
                 }
@@ -254,7 +282,7 @@ fn is_smooth(reading: &Reading) -> bool {
     let Reading::Op(op) = reading else {
         return true;
     };
-    !super::lower::is_stepped(*op)
+    !is_stepped(*op)
         && !matches!(
             op,
             Op::Abs | Op::Min | Op::Max | Op::Clamp | Op::Copysign | Op::Fract | Op::RemEuclid
@@ -269,8 +297,8 @@ fn is_featureless(calls: &[Observed]) -> bool {
         let last = |call: &Observed| call.arguments.last().copied().unwrap_or(1.0);
         let mut factors = usable
             .clone()
-            .map(|call| call.result / last(call).powi(power));
-        let first = factors.next().unwrap_or_default();
-        factors.all(|factor| (factor / first - 1.0).abs() < 100.0 * AGREEMENT)
+            .map(|call| (call.result / last(call).powi(power), call.float));
+        let first = factors.next().unwrap_or_default().0;
+        factors.all(|(factor, float)| (factor / first - 1.0).abs() < 100.0 * agreement(float))
     })
 }

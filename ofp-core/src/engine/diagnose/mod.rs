@@ -1,20 +1,45 @@
 //! From a function's traces to its verdict.
 
 mod blame;
+mod confirm;
+mod deliberate;
+mod derived;
+mod draw;
+mod edge;
+mod everyday;
 mod examine;
+mod finding;
 mod identify;
+mod inputs;
 mod lower;
+mod moves;
+mod names;
+mod outwards;
+mod path;
 mod search;
 mod sensitivity;
+mod severity;
+mod states;
+mod tape;
+#[cfg(test)]
+mod tests;
+mod verdict;
 
-use super::graph::Graph;
-use super::{Diagnosis, Finding, PathDiagnosis, Settings, Subject, Verdict};
-use crate::model::{Function, Kind, Trace};
+use super::{Diagnosis, Settings, Subject, Verdict};
+use crate::model::{FloatType, Function, Trace};
 pub(super) use blame::blame;
-pub(super) use examine::{Examination, extremeness};
-pub(super) use identify::Readings;
-pub(super) use lower::{Path, is_stepped, lies_in};
+pub(super) use edge::truths_to_edge;
+pub(super) use everyday::extremeness;
+pub(super) use examine::Examination;
+pub(super) use identify::{Readings, is_stepped};
+pub(super) use names::lies_in;
+pub(super) use path::Path;
 pub(super) use search::{anchors, weight};
+pub(super) use verdict::examine;
+
+/// How many times lower the package's threshold is for f32 code. By default that leaves it four of
+/// its seven digits.
+const F32_THRESHOLD_DIVISOR: f64 = 100.0;
 
 impl<'a> Subject<'a> {
     /// The function.
@@ -30,6 +55,15 @@ impl<'a> Subject<'a> {
             threshold: options.threshold.unwrap_or(self.settings.threshold),
             ..self.settings
         }
+    }
+
+    /// The condition number above which an input is ill-conditioned, for a result of this type.
+    pub fn threshold(&self, float: FloatType) -> f64 {
+        let shared = match float {
+            FloatType::F32 => (self.settings.threshold / F32_THRESHOLD_DIVISOR).max(1.0),
+            FloatType::F64 => self.settings.threshold,
+        };
+        self.described().options.threshold.unwrap_or(shared)
     }
 
     /// The function's traces, with their indices in the record.
@@ -48,7 +82,7 @@ impl<'a> Subject<'a> {
 
 /// Judges one function. Deterministic, and safe to run on many functions at once.
 pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
-    let (function, settings) = (subject.described(), subject.effective_settings());
+    let function = subject.described();
     let (indices, traces) = subject.traces();
     let unexamined = match &function.untraceable {
         _ if function.options.intended => {
@@ -61,7 +95,7 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         Some(reason) => Some((Verdict::NotAnalysed, reason.as_str())),
         None if traces.is_empty() => Some((
             Verdict::NotAnalysed,
-            "no test called it with f64 values; add one that does, and run `cargo test`",
+            "no test called it with f32 or f64 values; add one that does, and run `cargo test`",
         )),
         None => None,
     };
@@ -82,6 +116,7 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         };
     }
     let readings = Readings::new(subject.record, traces.iter().copied());
+    let mut precedences = Vec::new();
     for (&index, &trace) in indices.iter().zip(&traces) {
         let path = Path {
             record: subject.record,
@@ -89,19 +124,14 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
             siblings: &traces,
             readings: &readings,
         };
-        diagnosis
-            .paths
-            .push(judge(path, index, &settings, &mut diagnosis.notes));
+        let (judged, precedence) = verdict::judge(subject, path, index, &mut diagnosis.notes);
+        diagnosis.paths.push(judged);
+        precedences.push(precedence);
     }
     diagnosis.notes.sort();
     diagnosis.notes.dedup();
-    let harm = |path: &PathDiagnosis| {
-        (
-            path.verdict,
-            path.worst.as_ref().map_or(0, |f| unexplained(f).to_bits()),
-        )
-    };
-    if let Some(worst) = diagnosis.paths.iter().rev().max_by_key(|path| harm(path)) {
+    let paths = diagnosis.paths.iter().zip(precedences).rev();
+    if let Some((worst, _)) = paths.max_by_key(|(path, precedence)| (path.verdict, *precedence)) {
         diagnosis.verdict = worst.verdict;
         diagnosis.reason = worst.reason.clone();
         diagnosis.finding = worst
@@ -114,153 +144,4 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         errors: readings.errors,
         ..diagnosis
     }
-}
-
-/// The error beyond what the function's own condition number accounts for.
-fn unexplained(finding: &Finding) -> f64 {
-    finding.ulps / finding.function_condition.clamp(1.0, 1e300)
-}
-
-/// Examines a path. If it fails and rounds on purpose somewhere, examines it again with that
-/// rounding taken as meant.
-pub(super) fn examine<'g, 'a>(
-    graph: &'g Graph,
-    path: Path<'a>,
-    tolerance: f64,
-) -> Examination<'g, 'a> {
-    let over_reals = Examination::new(graph, path, Vec::new());
-    let fails = over_reals.outputs.iter().any(|output| {
-        output
-            .results
-            .first()
-            .is_some_and(|worst| worst.2 > tolerance)
-    });
-    let deliberate = over_reals.lowered.deliberate_nodes(path.trace);
-    if fails && !deliberate.is_empty() {
-        Examination::new(graph, path, deliberate)
-    } else {
-        over_reals
-    }
-}
-
-fn judge(
-    path: Path<'_>,
-    trace: usize,
-    settings: &Settings,
-    notes: &mut Vec<String>,
-) -> PathDiagnosis {
-    let unjudged = |reason: String| PathDiagnosis {
-        trace,
-        verdict: Verdict::NotAnalysed,
-        verdict_in_range: Verdict::NotAnalysed,
-        reason: Some(reason),
-        worst: None,
-        inputs_checked: 0,
-    };
-    if !replays(path.trace) {
-        return unjudged("replaying its trace does not give the recorded results; move the arithmetic into a smaller guarded function".into());
-    }
-    let graph = Graph::default();
-    let examination = examine(&graph, path, settings.tolerance);
-    let inputs_checked = examination
-        .outputs
-        .iter()
-        .map(|output| output.results.len())
-        .max()
-        .unwrap_or(0);
-    let findings = examination.findings(settings);
-    let is_residual = examination
-        .outputs
-        .iter()
-        .any(|output| output.measures_rounding() && output.results[0].2 > settings.tolerance);
-    let is_repairable = |finding: &Finding| finding.function_condition < settings.threshold;
-    let worst = findings
-        .into_iter()
-        .max_by_key(|finding| (is_repairable(finding), unexplained(finding).to_bits()));
-    let blocked = examination.call_in_the_way(8.0 * settings.tolerance).map(|call| {
-        let callee = &path.site(call).callee;
-        format!(
-            "the result magnifies the rounding of `{callee}`, which is unknown; put `#[ofp_guard]` on it, \
-             test it at more arguments, or say what it computes with `declare({callee}(x) = ..)`"
-        )
-    });
-    let (verdict, reason) = match &worst {
-        Some(finding) => {
-            notes.extend(blocked);
-            (
-                if is_repairable(finding) {
-                    Verdict::Repairable
-                } else {
-                    Verdict::IllConditioned
-                },
-                None,
-            )
-        }
-        None if blocked.is_some() => (Verdict::NotAnalysed, blocked),
-        None if path.trace.truncated => (
-            Verdict::NotAnalysed,
-            Some("a call ran past the limit on trace length; test it on less data too".into()),
-        ),
-        None if !examination.frozen.is_empty() && examination.has_marks() => (
-            Verdict::PrecisionSpecific,
-            Some("its only large errors are in expressions marked `intended`".into()),
-        ),
-        None if is_residual || !examination.frozen.is_empty() => (
-            Verdict::PrecisionSpecific,
-            Some(
-                "it undoes an operation to recover or discard that operation's rounding error"
-                    .into(),
-            ),
-        ),
-        None if inputs_checked == 0
-            && path.siblings.len() == 1
-            && !examination.outputs.is_empty() =>
-        {
-            (
-                Verdict::NotAnalysed,
-                Some(
-                    "no tested input has a finite true result; test it at ordinary inputs too"
-                        .into(),
-                ),
-            )
-        }
-        None => (Verdict::Accurate, None),
-    };
-    let worst = worst.or_else(|| examination.worst_harmless(settings.tolerance));
-    PathDiagnosis {
-        trace,
-        verdict,
-        verdict_in_range: verdict,
-        reason,
-        worst,
-        inputs_checked,
-    }
-}
-
-/// Whether every operation, redone on its recorded operands, gives its recorded result.
-fn replays(trace: &Trace) -> bool {
-    trace.samples.iter().all(|sample| {
-        trace
-            .nodes
-            .iter()
-            .zip(&sample.values)
-            .all(|(node, &recorded)| {
-                let Kind::Op(op) = node.kind else { return true };
-                let operand = |i: usize| {
-                    node.operands
-                        .get(i)
-                        .map_or(0.0, |&o| sample.values[o as usize])
-                };
-                let redone = op.apply([operand(0), operand(1), operand(2)]);
-                // The compiler may fold or expand a library function differently from the library.
-                let slack = if op.is_method() {
-                    1e-13 * recorded.abs()
-                } else {
-                    0.0
-                };
-                redone == recorded
-                    || (redone - recorded).abs() <= slack
-                    || redone.is_nan() && recorded.is_nan()
-            })
-    })
 }

@@ -1,0 +1,152 @@
+//! What a diagnosis says must be true.
+
+use super::Case;
+use crate::engine::{Cause, Origin, Verdict};
+use crate::model::FloatType::{F32, F64};
+
+#[test]
+fn only_evidence_makes_rounding_the_purpose() {
+    let verdict = |float, steps| {
+        let case = Case::new(float, "a b").computes(steps);
+        case.tested(&[[0.3, 1e-9], [700.1, 0.7]])
+            .diagnosis()
+            .verdict
+    };
+    for (float, steps) in [
+        (F64, "(a + 6755399441055744) - 6755399441055744"),
+        (F32, "(a + 12582912) - 12582912"),
+        (F64, "s = a + b; b - (s - a)"),
+        (F32, "s = 4097 * a; s - (s - a)"),
+        (F64, "mul_add(a, b, -(a * b))"),
+    ] {
+        assert_eq!(verdict(float, steps), Verdict::PrecisionSpecific, "{steps}");
+    }
+    for steps in ["next = a - b / 3; next - a", "1 - (1 - b)"] {
+        assert_eq!(verdict(F64, steps), Verdict::Repairable, "{steps}");
+    }
+}
+
+#[test]
+fn a_variance_of_equal_values_is_a_finding() {
+    let names: Vec<String> = (0..70).map(|i| format!("x{i}")).collect();
+    let squares: Vec<String> = names.iter().map(|x| format!("{x} * {x}")).collect();
+    let mut case = Case::new(F64, &names.join(" ")).computes("s = 0; q = 0");
+    for (k, (x, square)) in names.iter().zip(&squares).enumerate() {
+        let [s, q] = ["s", "q"].map(|total| {
+            if k == 0 {
+                total.into()
+            } else {
+                format!("{total}{}", k - 1)
+            }
+        });
+        case = case.computes(&format!("s{k} = {s} + {x}; q{k} = {q} + {square}"));
+    }
+    let finding = case
+        .computes("m = s69 / 70; q69 / 70 - m * m")
+        .tested(&[[0.1; 70]])
+        .finding();
+    assert_eq!((finding.truth, finding.origin), (0.0, Origin::Test));
+}
+
+#[test]
+fn a_tests_own_nan_comes_before_what_the_search_finds() {
+    let case = Case::new(F64, "x")
+        .computes("(1 - cos(x)) / (x * x)")
+        .tested(&[[0.0], [1.0]]);
+    let finding = case.finding();
+    assert_eq!(
+        (finding.origin, finding.cause, finding.truth),
+        (Origin::Test, Cause::Indeterminate, 0.5)
+    );
+}
+
+#[test]
+fn the_zero_vector_has_no_direction() {
+    for steps in [
+        "v_x / hypot(v_x, v_y)",
+        "v_x * (1 / sqrt(v_x * v_x + v_y * v_y))",
+        "v_x / abs(v_x)",
+        "(v_x - v_y) / hypot(v_x - v_y, 0)",
+    ] {
+        let case = Case::new(F64, "v.x v.y")
+            .computes(steps)
+            .tested(&[[0.0, 0.0], [3.0, -4.0]]);
+        assert_eq!(case.diagnosis().verdict, Verdict::Accurate, "{steps}");
+    }
+}
+
+#[test]
+fn an_inaccurate_library_call_is_blamed_itself_with_the_value_that_it_gave() {
+    let sloppy = |x: f64| x.exp() * (1.0 + 3e-12);
+    let case = Case::new(F64, "x")
+        .calls("fast::exp", "x", sloppy)
+        .computes("called * 3");
+    let case = case.tested(&[[0.5], [1.0], [2.0]]);
+    let finding = case.finding();
+    assert_eq!(
+        (finding.cause, case.culprit(&finding)),
+        (Cause::Library, "fast::exp")
+    );
+    assert_eq!(finding.got, sloppy(finding.arguments[0].value) * 3.0);
+
+    let case = Case::new(F64, "x")
+        .computes("3 * atanh(x)")
+        .declaring("x", -1.0, 1.0)
+        .tested(&[[0.5]]);
+    // Whether `atanh` is inaccurate depends on the version of Rust.
+    if let Some(finding) = case.diagnosis().finding {
+        assert_eq!(
+            (finding.cause, case.culprit(&finding)),
+            (Cause::Library, "atanh")
+        );
+    }
+}
+
+#[test]
+fn functions_of_f32_are_identified_in_f32() {
+    let case = Case::new(F32, "x").calls("libm::cosf", "x", |x| libm::cosf(x as f32).into());
+    let case = case.computes("1 - called").tested(&[[0.5], [1.0]]);
+    assert_eq!(
+        case.diagnosis().calls[0].taken_for.as_deref(),
+        Some("cos(x)")
+    );
+    assert_eq!(case.finding().cause, Cause::Cancellation);
+}
+
+#[test]
+fn what_was_not_followed_is_never_accurate() {
+    let reason = |case: &Case| {
+        let diagnosis = case.diagnosis();
+        assert_eq!(diagnosis.verdict, Verdict::NotAnalysed);
+        diagnosis.reason.unwrap()
+    };
+    let unknown = || Case::new(F64, "x").calls("model", "x", |x| (x * x * x).exp());
+    assert!(
+        reason(&unknown().computes("called").tested(&[[0.5]]))
+            .starts_with("its result is that of `model`")
+    );
+    assert!(
+        reason(&unknown().computes("called * 3").tested(&[[0.5], [20.0]]))
+            .starts_with("a test got NaN or infinity")
+    );
+
+    let mut case = Case::new(F64, "x").computes("x * 3").tested(&[[0.5]]);
+    let place = case.trace().nodes[2].place;
+    case.trace().unfollowed.push(place);
+    assert!(reason(&case).contains("a type that is not followed"));
+}
+
+#[test]
+fn less_data_is_advised_only_where_no_test_has_it() {
+    let mut case = Case::new(F64, "x").computes("x * 3").tested(&[[0.5]]);
+    let short = case.trace().clone();
+    case.trace().truncated = true;
+    assert!(case.diagnosis().reason.unwrap().contains("less data"));
+    case.record.traces.push(short);
+    assert!(
+        case.diagnosis()
+            .reason
+            .unwrap()
+            .contains("the shorter calls were judged")
+    );
+}
