@@ -21,8 +21,10 @@ const MOST_GAUGES: usize = 6;
 const CLIMBS: usize = 32;
 /// The most times that a climb tries each input.
 const SWEEPS: usize = 40;
+/// How many times each input is centred on a peak.
+const CENTRINGS: usize = 4;
 /// How many failing points are enough.
-const ENOUGH: usize = 24;
+const ENOUGH: usize = 8;
 /// How often each peak is shaken before a gauge that never went over is given up.
 const FIRST_SHAKES: usize = 40;
 /// A range that reaches no further than this is climbed whole, as one of angles in degrees is.
@@ -51,7 +53,7 @@ pub fn points_over_edges(
     roots: &[Expr<'_>],
     states: &States,
     mover: &mut Mover<'_>,
-    budget: usize,
+    mut budget: usize,
 ) -> Vec<Point> {
     let edges = Edge::all_under(roots).into_iter().rev();
     let mut gauges: Vec<Gauge> = Vec::new();
@@ -60,15 +62,22 @@ pub fn points_over_edges(
     }
     gauges.truncate(MOST_GAUGES);
     let mut found = Vec::new();
-    for gauge in &gauges {
+    for (k, gauge) in gauges.iter().enumerate() {
+        // Most gauges are soon given up, so each may use most of what is left.
+        let share = if k + 1 == gauges.len() {
+            budget
+        } else {
+            budget * 3 / 4
+        };
         let mut search = Search {
             gauge,
             states,
             room: Vec::new(),
-            readings: budget / gauges.len() / gauge.cost,
+            readings: share / gauge.cost,
             found: Vec::new(),
         };
         search.run(mover);
+        budget -= share - search.readings * gauge.cost;
         found.append(&mut search.found);
     }
     found
@@ -212,7 +221,9 @@ impl Search<'_> {
     /// Keeps `point` if rounding alone gives a NaN there, and gives the reading.
     fn try_point(&mut self, point: &mut [f64]) -> f64 {
         let (reading, is_nan) = self.read(point);
-        if is_nan && reading < self.well_over() && self.found.iter().all(|known| known != point) {
+        let is_new =
+            || self.found.len() < 4 * ENOUGH && self.found.iter().all(|known| known != point);
+        if is_nan && reading < self.well_over() && is_new() {
             self.found.push(point.to_vec());
         }
         reading
@@ -231,31 +242,25 @@ impl Search<'_> {
         let sizes: Vec<f64> = self.gauge.inputs.iter().map(size).collect();
         let (mut peaks, for_shaking) = (Vec::new(), self.readings * 3 / 4);
         for climb in 0..CLIMBS {
-            if self.readings <= for_shaking || climb == CLIMBS / 4 && peaks.is_empty() {
+            if self.readings <= for_shaking || climb == CLIMBS / 3 && peaks.is_empty() {
                 break;
             }
             let widest = if climb % 4 == 3 { EVERYDAY_SIZE } else { 0.0 };
             let sizes: Vec<f64> = sizes.iter().map(|size| size.max(widest)).collect();
             let mut start = mover.start();
-            for (&i, size) in self
-                .gauge
-                .inputs
-                .iter()
-                .zip(&sizes)
-                .filter(|_| climb % 4 != 0)
-            {
+            for (&i, size) in self.gauge.inputs.iter().zip(&sizes).filter(|_| climb >= 4) {
                 let limits = &self.states.limits[i];
                 let (low, high) = (limits.low.max(-size), limits.high.min(*size));
                 start[i] = limits.nearest(to_digits(low + (high - low) * mover.rng.f64(), 3));
             }
             match self.climb(start, &sizes) {
-                Summit::Edge(peak) => peaks.push(peak),
+                Summit::Edge(peak) if !peaks.contains(&peak) => peaks.push(peak),
                 Summit::Over => return self.find_typed_crossings(mover, &sizes),
-                Summit::Short => {}
+                _ => {}
             }
         }
         peaks.iter().for_each(|peak| self.round_off(peak));
-        self.shake(&peaks, mover);
+        self.follow_the_ridge(peaks, &sizes, mover);
     }
 
     /// Climbs from `point` one input at a time, by parabolas, keeping each within its size.
@@ -298,7 +303,33 @@ impl Search<'_> {
         }
         match height {
             _ if height > self.well_over() => Summit::Over,
-            _ if height > -8.0 * epsilon => Summit::Edge(point),
+            _ if height > -self.well_over() => self.centre(point, sizes),
+            _ => Summit::Short,
+        }
+    }
+
+    /// Rounding hides the last few ulps of a climb, and those decide whether a NaN can occur. So
+    /// this goes to the vertices of parabolas that are wide enough to stand clear of it.
+    fn centre(&mut self, mut point: Point, sizes: &[f64]) -> Summit {
+        let (gauge, epsilon) = (self.gauge, self.gauge.float.epsilon());
+        let along = gauge.inputs.iter().zip(sizes).cycle();
+        for (&i, size) in along.take(CENTRINGS * sizes.len()) {
+            let step = size * epsilon.cbrt();
+            let moved = |by: f64| {
+                let mut moved = point.clone();
+                moved[i] += by;
+                moved
+            };
+            let [up, level, down] = [step, 0.0, -step].map(|by| self.read(&mut moved(by)).0);
+            let bend = 2.0 * level - up - down;
+            let mut vertex = moved(step * (up - down) / (2.0 * bend));
+            if bend > 16.0 * epsilon && self.read(&mut vertex).0 > level - 2.0 * epsilon {
+                point = vertex;
+            }
+        }
+        match self.read(&mut point).0 {
+            height if height > self.well_over() => Summit::Over,
+            height if height > -4.0 * epsilon => Summit::Edge(point),
             _ => Summit::Short,
         }
     }
@@ -320,30 +351,50 @@ impl Search<'_> {
         }
     }
 
-    /// Moves each peak by so little that only its rounding errors change.
-    fn shake(&mut self, peaks: &[Point], mover: &mut Mover<'_>) {
-        let (gauge, mut went_over) = (self.gauge, false);
-        let digits = gauge.float.digits() as i32;
-        let mut point = Vec::new();
-        for round in 0.. {
-            let is_hopeless = peaks.is_empty() || round >= FIRST_SHAKES && !went_over;
-            let is_done = self.found.len() >= ENOUGH
-                || round >= FIRST_SHAKES && self.found.len() >= ENOUGH / 4;
-            if is_hopeless || is_done || self.readings == 0 {
+    /// Shakes the peaks, and moves along the ridge to where they go over the edge most often.
+    fn follow_the_ridge(&mut self, mut peaks: Vec<Point>, sizes: &[f64], mover: &mut Mover<'_>) {
+        let mut shakes = FIRST_SHAKES;
+        while self.readings > 0 {
+            let shaken = |peak: Point| (self.shake(&peak, shakes, mover), peak);
+            let mut scored: Vec<(usize, Point)> = peaks.into_iter().map(shaken).collect();
+            scored.retain(|(times_over, _)| *times_over > 0);
+            if scored.is_empty() || self.found.len() >= ENOUGH {
                 return;
             }
-            // Near a peak the argument moves by the square of a step, so half of the digits are free.
-            let free = mover.rng.i32(digits / 2 + 2..=digits);
-            for peak in peaks {
-                point.clone_from(peak);
-                for &i in gauge.inputs.iter().filter(|&&i| peak[i] != 0.0) {
-                    let last = decade(peak[i]) - free;
-                    let step = f64::from(mover.rng.i32(-9..=9)) * 10f64.powi(last);
-                    point[i] = to_decade(peak[i] + step, last);
+            scored.sort_by_key(|(times_over, _)| std::cmp::Reverse(*times_over));
+            peaks = scored.into_iter().take(CLIMBS / 4).map(|it| it.1).collect();
+            for mut start in peaks.clone() {
+                let factor = 0.8 + 0.4 * mover.rng.f64();
+                for &i in &self.gauge.inputs {
+                    start[i] = self.states.limits[i].nearest(start[i] * factor);
                 }
-                went_over |= self.try_point(&mut point) > 0.0;
+                if let Summit::Edge(peak) = self.climb(start, sizes) {
+                    peaks.push(peak);
+                }
             }
+            shakes = (2 * shakes).min(16 * FIRST_SHAKES);
         }
+    }
+
+    /// Moves `peak`, `count` times, by so little that only its rounding errors change. Gives how
+    /// often the gauge went over.
+    fn shake(&mut self, peak: &[f64], count: usize, mover: &mut Mover<'_>) -> usize {
+        let (gauge, mut point) = (self.gauge, peak.to_vec());
+        let digits = gauge.float.digits() as i32;
+        let decades: Vec<i32> = peak.iter().map(|&x| decade(x)).collect();
+        let count = count.min(self.readings);
+        let goes_over = |_: &usize| {
+            // Near a peak the argument moves by the square of a step, so half of the digits are free.
+            let kept = mover.rng.i32(digits / 2 + 2..=digits * 7 / 8);
+            point.copy_from_slice(peak);
+            for &i in gauge.inputs.iter().filter(|&&i| peak[i] != 0.0) {
+                let step = f64::from(mover.rng.i32(-9..=9)) * 10f64.powi(decades[i] - kept);
+                let moved = to_decade(peak[i] + step, decades[i] - kept);
+                point[i] = self.states.limits[i].nearest(moved);
+            }
+            self.try_point(&mut point) > 0.0
+        };
+        (0..count).filter(goes_over).count()
     }
 
     /// From typed points, moves one input to the edge, and keeps it if that is a typed number too,
