@@ -1,1 +1,221 @@
-//! The real binary, on scanning.
+//! `cargo ofp scan` on crates that do not know OFP, and fixes in plain Rust.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use crate::fixture::{Fixture, VERSINE, calling, manifest};
+
+const LIBRARY: &str = r#"#![deny(warnings)]
+#![forbid(unsafe_code)]
+
+pub struct Decay {
+    rate: f64,
+}
+
+impl Decay {
+    pub fn cdf(&self, t: f64) -> f64 {
+        1.0 - (-self.rate * t).exp()
+    }
+
+    pub fn percent(&self, t: f64) -> f64 {
+        100.0 * self.cdf(t)
+    }
+}
+
+pub fn growth(x: f32) -> f32 { x.exp() - 1.0 }
+
+/// Its test pins a result that is wrong.
+pub fn log_growth(x: f64) -> f64 {
+    (1.0 + x).ln()
+}
+
+/// Its test checks that the digits are lost.
+pub fn crude(x: f64) -> f64 {
+    x.exp() - 1.0
+}
+
+pub fn twice<T: std::ops::Add<Output = T> + Copy>(x: T) -> T {
+    x + x
+}
+
+macro_rules! gap {
+    ($name:ident) => {
+        pub fn $name(x: f64) -> f64 { 1.0 - x.cos() }
+    };
+}
+gap!(versine);
+
+pub const fn halved(x: f64) -> f64 {
+    x / 2.0
+}
+
+pub fn count(n: usize) -> usize {
+    n + 1
+}
+
+/// The attribute's own items collide with this one.
+#[allow(non_snake_case)]
+pub fn awkward(__OFP_FUNCTION: f64) -> f64 {
+    __OFP_FUNCTION * 2.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn near(a: f64, b: f64) -> bool {
+        (a - b).abs() < 1e-3
+    }
+
+    #[test]
+    fn ordinary() {
+        assert!(near(Decay { rate: 2.0 }.percent(0.5), 63.212));
+        assert!(near(growth(1.0).into(), 1.718) && near(versine(1.0), 0.4597));
+        assert!(near(twice(halved(1.0)), 1.0) && near(awkward(1.0), 2.0));
+    }
+
+    #[test]
+    fn pins_a_wrong_value() {
+        assert_eq!(log_growth(1e-10), 1.000000082690371e-10);
+    }
+
+    #[test]
+    fn needs_the_old_result() {
+        assert!(crude(1e-17) == 0.0 && near(crude(1.0), 1.718));
+    }
+
+    #[test]
+    fn fails_already() {
+        assert_eq!(count(1), 3);
+    }
+}
+"#;
+
+fn functions(json: &str) -> BTreeMap<String, Value> {
+    let report: Value = serde_json::from_str(json).unwrap();
+    let functions = report["functions"].as_array().unwrap().iter();
+    let name = |f: &Value| {
+        f["path"]
+            .as_str()
+            .unwrap()
+            .split_once("::")
+            .unwrap()
+            .1
+            .into()
+    };
+    functions.map(|f| (name(f), f.clone())).collect()
+}
+
+#[test]
+fn an_untouched_crate_is_scanned_and_fixed() {
+    let fixture = Fixture::with_files(&[
+        ("Cargo.toml", &manifest("untouched")),
+        ("src/lib.rs", LIBRARY),
+        ("tests/broken.rs", "#[test]\nfn t() { missing() }\n"),
+    ]);
+    let (before, lock) = (fixture.files(), fixture.read("Cargo.lock"));
+    let first = fixture.cargo("ofp scan --json");
+    let found = functions(&first.stdout);
+    first
+        .says("`untouched::awkward` (src/lib.rs:51) is left out")
+        .says("tests/broken.rs is left out")
+        .says("1 test failed, starting with `tests::fails_already`");
+    assert_eq!(
+        (fixture.files(), fixture.read("Cargo.lock")),
+        (before.clone(), lock)
+    );
+
+    for name in ["Decay::cdf", "growth", "log_growth", "versine"] {
+        assert_eq!(found[name]["severity"], "serious", "{name}");
+    }
+    let percent = &found["Decay::percent"];
+    assert_eq!(percent["severity"], Value::Null);
+    assert_eq!(percent["inherited_from"], "untouched::Decay::cdf");
+    assert_eq!(found["growth"]["finding"]["float"], "f32");
+    for name in ["twice", "halved"] {
+        assert_eq!(found[name]["verdict"], "accurate", "{name}");
+    }
+    assert!(!found.contains_key("count") && !found.contains_key("tests::near"));
+    // These share a line with the attribute of the copy.
+    for name in ["growth", "versine"] {
+        let at = &found[name]["finding"]["operation"];
+        let [line, column] = ["line", "column"].map(|key| at[key].as_u64().unwrap() as usize - 1);
+        assert_eq!(at["file"], "src/lib.rs");
+        assert!(LIBRARY.lines().nth(line).unwrap()[column..].starts_with('-'));
+    }
+
+    let text = fixture.cargo("ofp scan").says("Reusing");
+    assert!(text.stdout.lines().all(|line| line.chars().count() <= 120));
+    text.says("also in: `Decay::percent`")
+        .says("`cargo ofp scan cdf --fix`")
+        .says("no fix: a macro writes it")
+        .omits("ofp_guard");
+    let sarif: Value = serde_json::from_str(&fixture.cargo("ofp scan --sarif").stdout).unwrap();
+    let results = sarif["runs"][0]["results"].as_array().unwrap();
+    let places = results
+        .iter()
+        .map(|r| &r["locations"][0]["physicalLocation"]);
+    let place = places.min_by_key(|place| place["region"]["startLine"].as_u64());
+    let region = &place.unwrap()["region"];
+    assert_eq!(
+        (&region["startLine"], &region["startColumn"]),
+        (&10.into(), &13.into())
+    );
+
+    fixture.cargo("ofp scan --fix --dry-run").says(".exp_m1()");
+    assert_eq!(fixture.files(), before);
+    fixture
+        .cargo("ofp scan --fix")
+        .says("fixed `Decay::cdf`")
+        .says("update the test `tests::pins_a_wrong_value`")
+        .says("not fixed `crude`")
+        .says("its fix breaks `tests::needs_the_old_result`");
+    let fixed = fixture.read("src/lib.rs");
+    for kept in [
+        "-(-self.rate * t).exp_m1()",
+        "x.ln_1p()",
+        "100.0 * self.cdf(t)",
+        "fn cdf_is_accurate",
+    ] {
+        assert!(fixed.contains(kept), "no {kept} in\n{fixed}");
+    }
+    assert!(fixed.contains("pub fn crude(x: f64) -> f64 {\n    x.exp() - 1.0\n}"));
+    assert!(!fixed.contains("ofp") && !fixture.read("Cargo.toml").contains("ofp"));
+    fixture.cargo("test --lib is_accurate").says("3 passed");
+    fixture.cargo("ofp scan --fix").says("Nothing changed");
+    assert_eq!(fixture.read("src/lib.rs"), fixed);
+    (fixture.run("ofp scan -- no_such_test").exits(2)).says("no test ran");
+}
+
+#[test]
+fn a_guarded_function_is_fixed_in_place() {
+    let library = VERSINE.to_owned() + &calling(&["versine(0.5)"]);
+    let fixture = Fixture::package("in_place", &[("src/lib.rs", &library)]);
+    fixture.cargo("test --lib");
+    fixture
+        .cargo("ofp repair --inline")
+        .says("1 function fixed");
+    assert!(!fixture.path("src/ofp_patches").exists());
+    let at_zero = "#[test]\nfn small() { assert!((versine(1e-9) - 0.5).abs() < 1e-15) }\n";
+    fixture.write("src/lib.rs", &(fixture.read("src/lib.rs") + at_zero));
+    fixture
+        .cargo("test --lib")
+        .says("versine_is_accurate ... ok");
+    fixture.cargo("ofp check");
+}
+
+#[test]
+fn a_broken_test_is_traced_to_its_patch() {
+    let pinning = "#[ofp_runtime::ofp_guard]\npub fn log_growth(x: f64) -> f64 { (1.0 + x).ln() }\n\
+                   #[test]\nfn pins() { assert_eq!(log_growth(1e-10), 1.000000082690371e-10) }\n";
+    let library = format!("{VERSINE}{pinning}{}", calling(&["versine(0.5)"]));
+    let fixture = Fixture::package("pinning", &[("src/lib.rs", &library)]);
+    fixture
+        .run("ofp repair --test")
+        .exits(1)
+        .says("now fails `pins`")
+        .says("it runs the patch in src/ofp_patches/log_growth.rs")
+        .omits("it runs the patch in src/ofp_patches/versine.rs")
+        .says("so the new value is nearer");
+}

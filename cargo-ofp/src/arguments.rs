@@ -81,13 +81,13 @@ pub enum Command {
     Scan(Scan),
     /// Add ofp-runtime to Cargo.toml
     Init(Init),
-    /// Say where each guarded function loses accuracy, why, and whether f64 can fix it
+    /// Say where each guarded function loses accuracy, why, and whether it can be fixed
     Report(Report),
     /// Write verified patches under src/ofp_patches and wire them in
     Repair(Repair),
     /// Fail on a stale patch, an orphan, or a repairable finding that is not patched or accepted
-    Check,
-    /// Accept a function's finding, so that `check` passes until its code changes
+    Check(Check),
+    /// Accept the findings of some functions, so that `check` passes until their code changes
     Accept(Accept),
     /// Remove a patch and restore the source
     Remove(Remove),
@@ -98,6 +98,12 @@ pub enum Command {
 pub struct Scan {
     #[command(flatten)]
     pub report: Report,
+    /// Fix the serious findings, or the named function, in plain Rust; then run the tests
+    #[arg(long, conflicts_with_all = ["json", "html", "sarif"])]
+    pub fix: bool,
+    /// With --fix, show the changes and write nothing
+    #[arg(long, requires = "fix")]
+    pub dry_run: bool,
     #[command(flatten)]
     pub tests: Tests,
 }
@@ -169,6 +175,9 @@ pub struct Report {
     /// Print one JSON object instead of text
     #[arg(long)]
     pub json: bool,
+    /// Print SARIF 2.1.0 instead of text, for code scanning
+    #[arg(long, conflicts_with = "json")]
+    pub sarif: bool,
     /// Write one self-contained page, with plots
     #[arg(long)]
     pub html: bool,
@@ -191,13 +200,40 @@ pub struct Repair {
     /// Derive current patches again too; edited ones are still left alone
     #[arg(long)]
     pub force: bool,
+    /// Edit the function itself, in plain Rust, and write no module
+    #[arg(long, conflicts_with = "force")]
+    pub inline: bool,
+    /// Repair only serious findings
+    #[arg(long)]
+    pub serious: bool,
+    /// Run the crate's tests before and after, and explain each new failure
+    #[arg(long, conflicts_with = "dry_run")]
+    pub test: bool,
+    /// Check a patch of one f32 at every input of its regions
+    #[arg(long)]
+    pub exhaustive: bool,
+    /// Print each patch's regions and every remark
+    #[arg(short, long)]
+    pub verbose: bool,
+}
+
+/// The arguments of `check`.
+#[derive(Args)]
+pub struct Check {
+    /// Fail only on serious findings
+    #[arg(long)]
+    pub serious: bool,
+    /// Fail on serious findings beyond the tested range too
+    #[arg(long)]
+    pub beyond: bool,
 }
 
 /// The arguments of `accept`.
 #[derive(Args)]
 pub struct Accept {
-    /// A function's name, the end of its path, or FILE:LINE
-    pub function: String,
+    /// For each function, its name, the end of its path, or FILE:LINE
+    #[arg(required = true, value_name = "FUNCTION")]
+    pub functions: Vec<String>,
     /// Why the finding does not matter; it is written in the attribute
     #[arg(long)]
     pub reason: String,

@@ -5,6 +5,8 @@ mod arguments;
 mod commands;
 mod compile;
 mod edit;
+mod inline;
+mod number;
 mod output;
 mod patches;
 mod progress;
@@ -14,19 +16,25 @@ mod scan;
 mod settings;
 mod source;
 mod testing;
+mod withdrawn;
 mod workspace;
 
 use std::process::ExitCode;
 
-/// The engine walks expression graphs recursively, and a loop makes them deep.
-const STACK_BYTES: usize = 64 << 20;
+/// The engine walks expression graphs recursively, and a loop makes them deep. A stack overflow
+/// would end the run, so each worker gets all that a limit on the process's memory is likely to
+/// leave. Only the pages that are touched cost anything.
+fn stack_bytes() -> usize {
+    let workers = std::thread::available_parallelism().map_or(1, usize::from);
+    ((512 << 20) / workers).clamp(64 << 20, 256 << 20)
+}
 
 fn main() -> ExitCode {
     let arguments = arguments::parse();
     output::set_up(arguments.color, arguments.quiet);
     // If threads cannot be configured, rayon's defaults still work.
     let _ = rayon::ThreadPoolBuilder::new()
-        .stack_size(STACK_BYTES)
+        .stack_size(stack_bytes())
         .build_global();
     match commands::run(&arguments).and_then(|outcome| output::finish().map(|()| outcome)) {
         Ok(commands::Outcome::Done) => ExitCode::SUCCESS,

@@ -17,6 +17,9 @@ pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 /// Headings.
 pub const BOLD: Style = Style::new().bold();
 
+/// The most characters on a line of a report.
+pub const WIDTH: usize = 120;
+
 static QUIET: AtomicBool = AtomicBool::new(false);
 static WRITE_FAILURE: OnceLock<std::io::Error> = OnceLock::new();
 
@@ -38,6 +41,34 @@ pub fn problem(cause: impl Display, remedy: impl Display) -> anyhow::Error {
 /// Prints a line of the result. A reader that has gone away does not stop the command.
 pub fn say(text: impl Display) {
     note_failure(anstream::stdout().write_all(format!("{text}\n").as_bytes()));
+}
+
+/// Prints a title, and under it some lines, indented and wrapped.
+pub fn paragraph(title: &str, lines: &[String]) {
+    say(title);
+    for line in lines.iter().flat_map(|line| line.lines()) {
+        say(format_args!(
+            "  {}",
+            wrapped(line, WIDTH - 4).replace('\n', "\n    ")
+        ));
+    }
+}
+
+/// Breaks each line at spaces, or failing that anywhere, so that none is wider than `width`.
+pub fn wrapped(text: &str, width: usize) -> String {
+    let mut lines = Vec::new();
+    for mut rest in text.lines() {
+        while let Some((limit, next)) = rest.char_indices().nth(width) {
+            let space = rest[..limit + next.len_utf8()]
+                .rfind(' ')
+                .filter(|at| *at > 0);
+            let (line, after) = rest.split_at(space.unwrap_or(limit));
+            lines.push(line);
+            rest = after.trim_start();
+        }
+        lines.push(rest);
+    }
+    lines.join("\n")
 }
 
 /// Prints text for a program to read, byte for byte.
@@ -91,7 +122,7 @@ pub fn error(text: impl Display) {
 /// `1 patch`, `2 patches`.
 pub fn count<N: Display>(number: N, noun: &str) -> String {
     let number = number.to_string();
-    match (number == "1", noun.ends_with("ch")) {
+    match (number == "1", noun.ends_with("ch") || noun.ends_with('x')) {
         (true, _) => format!("1 {noun}"),
         (false, true) => format!("{number} {noun}es"),
         (false, false) => format!("{number} {noun}s"),

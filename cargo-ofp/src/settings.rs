@@ -9,10 +9,21 @@ use crate::workspace::{Package, Workspace};
 
 const VERSION: u64 = 1;
 
+/// A package's settings.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Policy {
+    /// Those for the engine.
+    pub engine: Settings,
+    /// Whether `repair` and `check` pass over minor findings.
+    pub serious: bool,
+    /// Whether `check` fails on findings beyond the tested range.
+    pub beyond: bool,
+}
+
 /// The settings of a package: its own, then the workspace's, then the defaults.
-pub fn of(workspace: &Workspace, package: &Package) -> Result<Settings> {
-    let mut settings = Settings::default();
-    settings.library.libm = package.always_depends_on("libm");
+pub fn of(workspace: &Workspace, package: &Package) -> Result<Policy> {
+    let mut settings = Policy::default();
+    settings.engine.library.libm = package.always_depends_on("libm");
     let manifest = workspace.show(&package.manifest_path);
     let tables = [
         (&workspace.metadata, "workspace", "Cargo.toml"),
@@ -26,8 +37,9 @@ pub fn of(workspace: &Workspace, package: &Package) -> Result<Settings> {
     Ok(settings)
 }
 
-fn apply(table: &Value, settings: &mut Settings) -> Result<(), (String, &'static str)> {
-    const KEYS: &str = "the keys are `tolerance`, `threshold` and `version`";
+fn apply(table: &Value, settings: &mut Policy) -> Result<(), (String, &'static str)> {
+    const KEYS: &str =
+        "the keys are `tolerance`, `threshold`, `serious`, `beyond`, `f64` and `version`";
     let table = match table {
         Value::Null => return Ok(()),
         Value::Object(table) => table,
@@ -40,14 +52,25 @@ fn apply(table: &Value, settings: &mut Settings) -> Result<(), (String, &'static
         ));
     }
     for (key, value) in table {
+        let switch = match key.as_str() {
+            "serious" => Some(&mut settings.serious),
+            "beyond" => Some(&mut settings.beyond),
+            "f64" => Some(&mut settings.engine.widening.f64),
+            _ => None,
+        };
+        if let Some(switch) = switch {
+            let cause = format!("`{key}` must be a boolean, not {value}");
+            *switch = value.as_bool().ok_or((cause, "write `true` or `false`"))?;
+            continue;
+        }
         let (setting, remedy) = match key.as_str() {
             "version" => continue,
             "tolerance" => (
-                &mut settings.tolerance,
+                &mut settings.engine.tolerance,
                 "give an error in ulps, such as `tolerance = 8`",
             ),
             "threshold" => (
-                &mut settings.threshold,
+                &mut settings.engine.threshold,
                 "give a condition number, such as `threshold = 1e5`",
             ),
             _ => return Err((format!("unknown key `{key}`"), KEYS)),
@@ -71,9 +94,11 @@ mod tests {
 
     #[test]
     fn integers_and_floats_are_both_numbers() {
-        let mut settings = Settings::default();
-        let table = json!({"version": 1, "tolerance": 3, "threshold": 2.5e3});
+        let mut settings = Policy::default();
+        let table = json!({"version": 1, "f64": false, "serious": true, "tolerance": 3, "threshold": 2.5e3});
         apply(&table, &mut settings).unwrap();
+        assert!(settings.serious && !settings.beyond && !settings.engine.widening.f64);
+        let settings = settings.engine;
         assert_eq!((settings.tolerance, settings.threshold), (3.0, 2500.0));
     }
 
@@ -85,9 +110,10 @@ mod tests {
             (json!({"threshold": -1}), "not -1"),
             (json!({"threshold": null}), "not inf or nan"),
             (json!({"speed": 1, "version": 2}), "version 1, not 2"),
+            (json!({"serious": 1}), "a boolean, not 1"),
             (json!(7), "expected a table"),
         ] {
-            let (cause, _) = apply(&table, &mut Settings::default()).unwrap_err();
+            let (cause, _) = apply(&table, &mut Policy::default()).unwrap_err();
             assert!(cause.contains(said), "{cause}");
         }
     }

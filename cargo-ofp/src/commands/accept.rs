@@ -1,5 +1,7 @@
 //! `cargo ofp accept`: writes in the attribute why a finding does not matter.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use anyhow::Result;
 
 use super::Outcome;
@@ -18,27 +20,34 @@ pub fn run(workspace: &Workspace, options: &Accept) -> Result<Outcome> {
     }
     let packages = workspace.packages.iter().map(source::scan);
     let packages = packages.collect::<Result<Vec<_>>>()?;
-    let Some((package, function)) =
-        super::the_one(workspace, &packages, &options.function, |_| true)?
-    else {
-        return Ok(Outcome::Done);
-    };
-    let guarded = &packages[package].functions[function];
-    let fingerprint = format!("{:016x}", guarded.function.fingerprint);
-    let arguments = [
-        ("accept", Some(reason.to_owned())),
-        ("accepted_at", Some(fingerprint)),
-    ];
-    let file = &guarded.file;
-    let change = guarded
-        .with_arguments(&arguments)
-        .map(|replacement| Change {
-            path: file.path.clone(),
-            before: Some(file.text.clone()),
-            after: Some(edit::replace(&file.text, vec![replacement])),
+    let mut chosen = BTreeSet::new();
+    for word in &options.functions {
+        chosen.extend(super::the_one(workspace, &packages, word, |_| true)?);
+    }
+    let chosen = chosen.iter().map(|&(p, f)| &packages[p].functions[f]);
+    let mut files = BTreeMap::new();
+    for guarded in chosen.clone() {
+        let fingerprint = format!("{:016x}", guarded.function.fingerprint);
+        let arguments = [
+            ("accept", Some(reason.to_owned())),
+            ("accepted_at", Some(fingerprint)),
+        ];
+        if let Some(replacement) = guarded.with_arguments(&arguments) {
+            let file = files.entry(&guarded.file.path);
+            file.or_insert((&guarded.file.text, Vec::new()))
+                .1
+                .push(replacement);
+        }
+    }
+    let changes = files
+        .into_iter()
+        .map(|(path, (text, replacements))| Change {
+            path: path.clone(),
+            before: Some(text.clone()),
+            after: Some(edit::replace(text, replacements)),
         });
-    edit::carry_out(workspace, change.into_iter().collect(), options.dry_run)?;
-    if !options.dry_run {
+    edit::carry_out(workspace, changes.collect(), options.dry_run)?;
+    for guarded in chosen.filter(|_| !options.dry_run) {
         let path = &guarded.function.path;
         output::say(format_args!("accepted `{path}`, until its code changes"));
     }

@@ -4,20 +4,29 @@ use anyhow::Result;
 
 use super::Outcome;
 use crate::analysis::{self, Analysis};
+use crate::arguments::Check;
 use crate::output::{self, GREEN, RED, count};
 use crate::patches::{self, Plan};
-use crate::report::{self, text};
+use crate::report::{self, causes, fixes, listing, text};
 use crate::workspace::Workspace;
 
 /// Runs the command.
-pub fn run(workspace: &Workspace) -> Result<Outcome> {
-    let analyses = analysis::analyse(workspace, None)?;
-    let views = report::views(&analyses);
+pub fn run(workspace: &Workspace, options: &Check) -> Result<Outcome> {
+    let mut analyses = analysis::analyse(workspace, None)?;
+    for Analysis { policy, .. } in &mut analyses {
+        policy.serious |= options.serious;
+        policy.beyond |= options.beyond;
+    }
+    let mut views = report::views(&analyses);
+    // A repair is suggested only if there is one.
+    let open = views.iter().filter(|view| view.is_open());
+    let open: Vec<_> = open.map(|view| view.id.clone()).collect();
+    fixes::add(&analyses, &mut views, &open, false);
     let mut problems = Vec::new();
-    for view in report::ranked(&views) {
+    for view in causes::ranked(&views) {
         problems.extend(text::faults(view));
         if view.is_open() {
-            problems.push(text::diagnostic(view, true, false));
+            problems.push(text::diagnostic(view, &[], true, listing::detail(&views)));
         } else if view.outdated && view.stale().is_none() {
             problems.push(text::outdated(view));
         }

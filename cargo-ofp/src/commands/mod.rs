@@ -2,6 +2,7 @@
 
 mod accept;
 mod check;
+mod fix;
 mod init;
 mod remove;
 mod repair;
@@ -44,7 +45,8 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Command::Repair(options) => !options.dry_run,
         Command::Accept(options) => !options.dry_run,
         Command::Remove(options) => !options.dry_run,
-        Command::Scan(_) | Command::Report(_) | Command::Check => false,
+        Command::Scan(options) => options.fix && !options.dry_run,
+        Command::Report(_) | Command::Check(_) => false,
     };
     let _lock = Lock::take(&workspace, writing);
     if writing {
@@ -57,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Command::Init(options) => init::run(&workspace, options),
         Command::Report(options) => report::run(&workspace, options),
         Command::Repair(options) => repair::run(&workspace, options, &arguments.cargo),
-        Command::Check => check::run(&workspace),
+        Command::Check(options) => check::run(&workspace, options),
         Command::Accept(options) => accept::run(&workspace, options),
         Command::Remove(options) => remove::run(&workspace, options),
     }

@@ -1,11 +1,15 @@
-//! `cargo ofp scan`: tests and reports on a crate that has no attribute and no dependency.
+//! `cargo ofp scan`: tests, reports on and fixes a crate that has no attribute and no dependency.
 
 use anyhow::Result;
 
 use super::Outcome;
+use super::fix::{self, Job, OwnTests};
 use crate::analysis;
 use crate::arguments::{self, CargoOptions};
+use crate::compile::Cargo;
+use crate::output::problem;
 use crate::scan::Scan;
+use crate::testing::Suite;
 use crate::workspace::Workspace;
 
 /// Runs the command.
@@ -14,11 +18,37 @@ pub fn run(
     options: &arguments::Scan,
     cargo: &CargoOptions,
 ) -> Result<Outcome> {
-    let suite = options.tests.suite();
-    let (scan, packages) = Scan::run(workspace, cargo, &suite)?;
+    let (suite, report) = (options.tests.suite(), &options.report);
+    let (scan, packages) = Scan::run(workspace, cargo, &suite, report.function.as_deref())?;
     let packages = workspace.packages.iter().zip(packages);
     let analyses = packages.map(|(package, sources)| scan.analysis(package, sources));
     let analyses = analyses.collect::<Result<_>>()?;
-    let analyses = analysis::judge(analyses, options.report.function.as_deref())?;
-    super::report::present(workspace, &analyses, &options.report)
+    let analyses = analysis::judge(analyses, report.function.as_deref())?;
+    if analyses
+        .iter()
+        .all(|analysis| analysis.unrecorded.is_some())
+    {
+        return Err(problem(
+            "no test calls a function that does float arithmetic",
+            "add one that does, with ordinary inputs; or turn on the features that hold them",
+        ));
+    }
+    if !options.fix {
+        return super::report::present(workspace, &analyses, report);
+    }
+    let replay = |suite: &Suite| scan.replay(suite, &analyses);
+    fix::run(&Job {
+        workspace,
+        analyses: &analyses,
+        cargo: Cargo::new(workspace, cargo),
+        was_named: report.function.is_some(),
+        only_serious: true,
+        dry_run: options.dry_run,
+        verbose: report.verbose,
+        tests: Some(OwnTests {
+            suite: &scan.buildable(&suite),
+            failing: scan.failures(),
+            replay: &replay,
+        }),
+    })
 }

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
+use ofp_core::engine::Finding;
 use ofp_core::model::{Function, Record, Trace};
 
-use super::view::{ArmView, BranchView, Condition};
-use super::viewer::Viewer;
+use super::view::{ArmView, BranchView, Condition, FindingView};
 use crate::analysis::Entry;
 
 /// What the recorded calls reached.
@@ -74,8 +74,11 @@ fn conditions(record: &Record, trace: &Trace) -> Vec<Condition> {
 }
 
 /// The function's paths, those with the same conditions merged under the worst of them.
-pub fn of(viewer: &Viewer<'_>, entry: &Entry) -> Vec<BranchView> {
-    let record = &viewer.analysis.record;
+pub fn of(
+    record: &Record,
+    entry: &Entry,
+    view: impl Fn(&Finding) -> FindingView,
+) -> Vec<BranchView> {
     let mut branches: Vec<BranchView> = Vec::new();
     for path in &entry.diagnosis.paths {
         let trace = &record.traces[path.trace];
@@ -85,10 +88,7 @@ pub fn of(viewer: &Viewer<'_>, entry: &Entry) -> Vec<BranchView> {
             inputs_checked: path.inputs_checked,
             verdict: path.verdict,
             reason: path.reason.clone(),
-            worst: path
-                .worst
-                .as_ref()
-                .map(|f| viewer.finding(entry.function, f)),
+            worst: path.worst.as_ref().map(&view),
         };
         let Some(twin) = branches
             .iter_mut()

@@ -2,10 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use ofp_core::engine::{Plot, Repair};
+use ofp_core::engine::Plot;
 
+use super::causes::{self, RootCause};
+use super::markup::{escape, path, prose};
+use super::plot;
 use super::view::{FunctionView, Spot};
-use super::{number, plot, wording};
+use super::wording::{self, Fact};
+use crate::number;
+use crate::output::count;
 
 const HEAD: &str = concat!(
     "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n",
@@ -14,154 +19,199 @@ const HEAD: &str = concat!(
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n",
     "<title>Accuracy report</title>\n<style>\n",
     include_str!("page.css"),
-    "</style>\n</head>\n<body>\n<h1>Accuracy report</h1>\n",
+    "</style>\n</head>\n<body>\n",
 );
 /// Of a longer function, only the lines around the finding are shown.
-const MOST_LINES: u32 = 60;
+const MOST_LINES: u32 = 12;
+/// How many findings get a fix and a plot, which take a while to derive.
+const DERIVED: usize = 12;
 
-/// Makes text safe in an element or a quoted attribute, of HTML or SVG.
-pub fn escape(text: &str) -> String {
-    let text = text.replace('&', "&amp;").replace('"', "&quot;");
-    let text = text.replace('<', "&lt;").replace('>', "&gt;");
-    text.replace(
-        |c: char| c.is_control() && !c.is_ascii_whitespace(),
-        "\u{fffd}",
+fn badge(name: &str) -> String {
+    format!("<span class=\"badge {name}\">{name}</span>")
+}
+
+/// The ids of the functions whose fixes and plots the page shows.
+pub fn shown(views: &[FunctionView]) -> Vec<String> {
+    let open = causes::of(views).into_iter().map(|cause| cause.lead);
+    let patched = views.iter().filter(|view| view.patched);
+    open.chain(patched)
+        .take(DERIVED)
+        .map(|view| view.id.clone())
+        .collect()
+}
+
+/// The page. It opens on the worst finding; what matters less is folded away.
+pub fn page(views: &[FunctionView]) -> String {
+    let counts = wording::severities(views)
+        .into_iter()
+        .chain([wording::tally(views.iter())]);
+    let counts = escape(&counts.collect::<Vec<_>>().join(". "));
+    let mut page = format!(
+        "{HEAD}<header>\n<h1>Accuracy report</h1>\n<p class=\"aside\">{counts}.</p>\n</header>\n"
+    );
+    let mut causes = causes::of(views);
+    let serious = causes.iter().filter(|cause| cause.is_serious()).count();
+    let folded = causes.split_off(serious.clamp(1, DERIVED).min(causes.len()));
+    for cause in &causes {
+        let (title, body) = (title(cause.lead), section(cause.lead, &cause.others));
+        page += &format!("<section>\n<h2>{title}</h2>\n{body}</section>\n");
+    }
+    let (serious, minor): (Vec<_>, Vec<_>) = folded.into_iter().partition(RootCause::is_serious);
+    let mut rest = causes::ranked(views);
+    rest.retain(|view| view.finding.is_none() || view.is_settled());
+    let rest = rest.into_iter().map(|lead| RootCause {
+        lead,
+        others: Vec::new(),
+    });
+    let groups = [
+        ("more serious finding", serious),
+        ("minor finding", minor),
+        ("other function", rest.collect()),
+    ];
+    for (noun, group) in groups.iter().filter(|(_, group)| !group.is_empty()) {
+        page += &format!("<section>\n<h2>{}</h2>\n", count(group.len(), noun));
+        for RootCause { lead, others } in group {
+            let is_broken = lead.stale().is_some() || !lead.errors.is_empty();
+            let open = if is_broken || causes.is_empty() && lead.patched {
+                " open"
+            } else {
+                ""
+            };
+            let (title, body) = (title(lead), section(lead, others));
+            page += &format!(
+                "<details{open}><summary>{title}</summary>\n<div>{body}</div></details>\n"
+            );
+        }
+        page += "</section>\n";
+    }
+    page + "<p class=\"aside\">Verdicts are about the original code, and rest on sampled inputs. An \
+            ulp is the gap between neighbouring floats; a correctly rounded result is within half \
+            of one.</p>\n</body>\n</html>\n"
+}
+
+fn title(view: &FunctionView) -> String {
+    let is_serious = view.severity == Some(ofp_core::engine::Severity::Serious);
+    let badge = badge(match view.verdict.name() {
+        _ if view.patched => "patched",
+        _ if view.is_settled() => "dealt with",
+        _ if is_serious => "serious",
+        verdict => verdict,
+    });
+    let headline = view.finding.as_ref().map(|_| wording::headline(view));
+    format!(
+        "{badge} {} {}",
+        path(&view.id),
+        escape(&headline.unwrap_or_default())
     )
 }
 
-/// Escapes a sentence, and sets what is between backticks as code.
-fn prose(text: &str) -> String {
-    let part = |(index, part): (usize, &str)| match index % 2 {
-        0 => escape(part),
-        _ => format!("<code>{}</code>", escape(part)),
-    };
-    text.split('`').enumerate().map(part).collect()
+fn list(facts: impl IntoIterator<Item = Fact>) -> String {
+    let fact = |(name, text): Fact| format!("<dt>{name}</dt><dd>{}</dd>\n", prose(&text));
+    format!(
+        "<dl>\n{}</dl>\n",
+        facts.into_iter().map(fact).collect::<String>()
+    )
 }
 
-fn badge(verdict: &str) -> String {
-    format!("<span class=\"badge {verdict}\">{verdict}</span>")
-}
-
-fn table(class: &str, headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
-    let row = |cells: Vec<String>| format!("<tr><td>{}</td></tr>\n", cells.join("</td><td>"));
-    let (headings, rows) = (
-        headings.join("</th><th>"),
-        rows.map(row).collect::<String>(),
-    );
-    format!("<table class=\"{class}\">\n<tr><th>{headings}</th></tr>\n{rows}</table>\n")
-}
-
-/// The page, from each function and the repair that was derived for it.
-pub fn page(mut functions: Vec<(&FunctionView, Option<Repair>)>) -> String {
-    functions.sort_by_key(|(view, _)| std::cmp::Reverse(view.harm()));
-    let tally = wording::tally(functions.iter().map(|(view, _)| *view));
-    let rows = functions
-        .iter()
-        .enumerate()
-        .map(|(number, (view, repair))| {
-            let finding = view.finding.as_ref();
-            let status = match repair.as_ref().map(|repair| repair.patch.is_some()) {
-                _ if !view.errors.is_empty() => "error",
-                _ if view.stale().is_some() => "stale patch",
-                _ if view.patched => "patched",
-                _ if view.accepted.is_some() => "accepted",
-                _ if view.covered_by.is_some() => "dealt with in a callee",
-                Some(true) => "patch available",
-                Some(false) => "no patch found",
-                None => "",
-            };
-            vec![
-                format!(
-                    "<a href=\"#f{number}\"><code>{}</code></a>",
-                    escape(&view.id)
-                ),
-                badge(view.verdict.name()),
-                finding.map_or(String::new(), |f| format!("{:.0}", f.digits_lost.0)),
-                finding.map_or(String::new(), |f| number::rough(f.ulps.0)),
-                view.calls.to_string(),
-                status.into(),
-            ]
-        });
-    let headings = [
-        "function",
-        "verdict",
-        "digits lost",
-        "worst ulps",
-        "calls",
-        "status",
-    ];
-    let mut page = format!(
-        "{HEAD}<p>{}.</p>\n<p class=\"aside\">Verdicts are about the original code, and rest on \
-         sampled inputs. An ulp is the gap between neighbouring f64 values; a correctly rounded \
-         result is within half of one.</p>\n{}",
-        escape(&tally),
-        table("ranking", &headings, rows),
-    );
-    for (number, (view, repair)) in functions.iter().enumerate() {
-        page += &format!(
-            "<section id=\"f{number}\">\n{}</section>\n",
-            section(view, repair.as_ref())
-        );
-    }
-    page + "</body>\n</html>\n"
-}
-
-fn section(view: &FunctionView, repair: Option<&Repair>) -> String {
-    let mut html = format!(
-        "<h2><code>{}</code> {}</h2>\n<p>It {}.</p>\n",
-        escape(&view.id),
-        badge(view.verdict.name()),
-        escape(&wording::headline(view)),
-    );
+fn section(view: &FunctionView, others: &[&FunctionView]) -> String {
     let stale = view
         .stale()
         .map(|why| format!("Its patch is stale: {why}."));
-    for fault in view.errors.iter().chain(&stale) {
-        html += &format!("<p class=\"fault\">{}</p>\n", prose(fault));
-    }
-    html += &sources(view);
+    let faults = view.errors.iter().chain(&stale);
+    let faults: String = faults
+        .map(|f| format!("<p class=\"fault\">{}</p>\n", prose(f)))
+        .collect();
+    let Some(finding) = &view.finding else {
+        return faults + &place(&view.location) + &list(wording::facts(view)) + &branches(view);
+    };
     let mut facts = wording::facts(view);
-    if let Some(repair) = repair {
-        let replacements = repair.patch.iter().flat_map(|patch| &patch.replacements);
-        facts.extend(replacements.flat_map(wording::replacement_facts));
-        facts.extend(
-            repair
-                .remarks
-                .iter()
-                .map(|remark| ("repair", remark.clone())),
-        );
-    }
-    if repair.is_none_or(|repair| repair.patch.is_some()) {
-        facts.extend(wording::help(view).map(|help| ("help", help)));
-    }
-    let fact = |(name, text): &wording::Fact| format!("<dt>{name}</dt><dd>{}</dd>\n", prose(text));
-    html += &format!(
-        "<dl>\n{}</dl>\n",
-        facts.iter().map(fact).collect::<String>()
+    let more = facts.split_off(wording::evidence(finding).len());
+    facts.extend(wording::shown_by(others));
+    let more = format!(
+        "<details><summary>Conditioning and branches</summary>\n{}{}</details>\n",
+        list(more),
+        branches(view)
     );
     // A slice that misses the error would suggest that there is none.
     let shows_error = |plot: &&Plot| !plot.points.iter().all(|p| p.before <= view.tolerance);
-    let plots = repair
+    let plots = view
+        .fix
         .iter()
-        .flat_map(|repair| &repair.plots)
+        .flat_map(|fix| &fix.repair.plots)
         .filter(shows_error);
-    for svg in plots.filter_map(|plot| plot::svg(plot, view.tolerance)) {
-        html += &format!("<figure>\n{svg}\n</figure>\n");
+    let plots = plots.filter_map(|plot| plot::svg(plot, view.tolerance, finding.float));
+    let plots: String = plots
+        .map(|svg| format!("<figure>\n{svg}\n</figure>\n"))
+        .collect();
+    format!(
+        "{faults}<div class=\"columns\">\n<div>{}{}{more}</div>\n<div>{plots}{}</div>\n</div>\n",
+        sources(view),
+        list(facts),
+        fix(view),
+    )
+}
+
+fn fix(view: &FunctionView) -> String {
+    let help = wording::help(view);
+    let (Some(fix), Some(finding)) = (
+        view.fix.as_ref().filter(|_| !view.is_unfixable()),
+        &view.finding,
+    ) else {
+        return list(help);
+    };
+    let indent = |line: &str| line.len() - line[1..].trim_start().len();
+    let shared = fix
+        .code
+        .lines()
+        .filter(|line| line.len() > 1)
+        .map(indent)
+        .min();
+    let line = |line: &str| {
+        let (sign, code) = (
+            line.chars().next(),
+            line.get(shared.unwrap_or(1)..).unwrap_or(""),
+        );
+        match sign.filter(|_| view.is_scan) {
+            Some('+') => format!("<ins>+ {}</ins>\n", escape(code)),
+            Some(_) => format!("<del>- {}</del>\n", escape(code)),
+            None => escape(line) + "\n",
+        }
+    };
+    let before = match finding.got.0 {
+        got if got.is_finite() => format!("{} off", number::ulps(finding.ulps.0)),
+        got => got.to_string(),
+    };
+    let effect = ("effect", wording::outcome(Some(before), &fix.repair));
+    let remarks = fix
+        .repair
+        .remarks
+        .iter()
+        .map(|remark| ("note", remark.clone()));
+    let code: String = fix.code.lines().map(line).collect();
+    let facts = list([effect].into_iter().chain(remarks).chain(help));
+    format!("<h3>The fix</h3>\n<pre>{code}</pre>\n{facts}")
+}
+
+fn branches(view: &FunctionView) -> String {
+    let rows = view.branches.iter().map(|branch| {
+        let (condition, worst) = (wording::condition(branch), wording::worst(branch));
+        let (calls, verdict) = (branch.calls.to_string(), badge(branch.verdict.name()));
+        let cells = [prose(&condition), calls, verdict, prose(&worst)];
+        format!("<tr><td>{}</td></tr>\n", cells.join("</td><td>"))
+    });
+    let headings = "<tr><th>branch</th><th>calls</th><th>verdict</th><th>error</th></tr>";
+    match rows.collect::<String>() {
+        rows if rows.is_empty() => rows,
+        rows => format!("<table>\n{headings}\n{rows}</table>\n"),
     }
-    if !view.branches.is_empty() {
-        let rows = view.branches.iter().map(|branch| {
-            let (condition, worst) = (wording::condition(branch), wording::worst(branch));
-            let verdict = badge(branch.verdict.name());
-            vec![
-                prose(&condition),
-                branch.calls.to_string(),
-                verdict,
-                prose(&worst),
-            ]
-        });
-        html += &table("branches", &["branch", "calls", "verdict", "error"], rows);
-    }
-    html
+}
+
+fn place(spot: &Spot) -> String {
+    format!(
+        "<p class=\"place\">{}:{}</p>",
+        escape(&spot.file),
+        spot.line
+    )
 }
 
 /// The function, and the callee too if the operation at fault is there.
@@ -175,10 +225,7 @@ fn sources(view: &FunctionView) -> String {
     };
     let plain = || listing(&view.location, own(&view.location), None);
     let Some(finding) = &view.finding else {
-        return format!(
-            "<details><summary>Source</summary>\n{}</details>\n",
-            plain()
-        );
+        return plain();
     };
     let (operation, label) = (&finding.operation, Some(wording::label(finding)));
     if finding.inside.is_none() && lines.contains(&operation.line) {
@@ -189,30 +236,22 @@ fn sources(view: &FunctionView) -> String {
 
 /// Lines of the spot's file. With a label, the spot is marked.
 fn listing(spot: &Spot, lines: RangeInclusive<u32>, label: Option<&str>) -> String {
-    let place = format!(
-        "<p class=\"place\">{}:{}</p>",
-        escape(&spot.file),
-        spot.line
-    );
+    let place = place(spot);
     let Some((file, mark)) = &spot.source else {
         return format!("{place}<pre>{}</pre>\n", escape(&spot.text));
     };
     let mut html = String::new();
     for (number, line) in lines.filter_map(|n| Some((n, file.lines(n, n)?))) {
         html += &format!("<span class=\"number\">{number}</span>");
-        let Some(label) = label.filter(|_| line.contains(&mark.start)) else {
+        if label.is_none() || !line.contains(&mark.start) {
             html += &(escape(&file.text[line]) + "\n");
             continue;
-        };
+        }
         let end = mark.end.min(line.end);
         let parts = [line.start..mark.start, mark.start..end, end..line.end];
-        let [before, marked, after] = parts.map(|part| &file.text[part]);
-        let indent = before.replace(|c| c != '\t', " ");
-        let [before, marked, after] = [before, marked, after].map(escape);
-        html += &format!(
-            "{before}<mark>{marked}</mark>{after}\n\
-             <span class=\"number\"></span>{indent}<span class=\"label\">^ {label}</span>\n"
-        );
+        let [before, marked, after] = parts.map(|part| escape(&file.text[part]));
+        html += &format!("{before}<mark>{marked}</mark>{after}\n");
     }
-    format!("{place}<pre>{html}</pre>\n")
+    let label = label.map(|label| format!("<p class=\"label\">{}</p>\n", escape(label)));
+    format!("{place}<pre>{html}</pre>\n{}", label.unwrap_or_default())
 }

@@ -1,13 +1,18 @@
-//! The reports. One view of each function feeds the text, the JSON and the page.
+//! The reports. One view of each function feeds the text, the JSON, the SARIF and the page.
 
 mod branches;
+pub mod causes;
+pub mod fixes;
 pub mod html;
-mod number;
+mod inputs;
+pub mod listing;
+mod markup;
 mod plot;
+pub mod sarif;
 pub mod text;
 mod view;
 mod viewer;
-mod wording;
+pub mod wording;
 
 use std::collections::HashMap;
 
@@ -15,7 +20,6 @@ use anyhow::Result;
 use serde::Serialize;
 
 pub use view::FunctionView;
-pub use wording::replacement_facts;
 
 use crate::analysis::Analysis;
 
@@ -40,13 +44,6 @@ pub fn views(analyses: &[Analysis<'_>]) -> Vec<FunctionView> {
         }
     }
     views
-}
-
-/// The most harmful first, and otherwise in source order.
-pub fn ranked(views: &[FunctionView]) -> Vec<&FunctionView> {
-    let mut ranked: Vec<_> = views.iter().collect();
-    ranked.sort_by_key(|view| std::cmp::Reverse(view.harm()));
-    ranked
 }
 
 /// The output of `report --json`.

@@ -1,10 +1,11 @@
 //! Error against input, both on log scales, as an SVG that needs nothing outside itself.
 
 use ofp_core::engine::{Plot, PlotPoint};
+use ofp_core::model::FloatType;
 
-use super::html::escape;
-use super::number;
+use super::markup::escape;
 use super::wording::shortened;
+use crate::number;
 
 const WIDTH: f64 = 760.0;
 const HEIGHT: f64 = 330.0;
@@ -143,7 +144,7 @@ fn legend(is_patched: bool, tolerance: f64) -> String {
 }
 
 /// Draws the plot; `None` if it has no points.
-pub fn svg(plot: &Plot, tolerance: f64) -> Option<String> {
+pub fn svg(plot: &Plot, tolerance: f64, float: FloatType) -> Option<String> {
     let panels = panels(plot);
     let points =
         || (panels.iter()).flat_map(|p| p.points.iter().map(|point| (p.x(point.at), point)));
@@ -178,14 +179,15 @@ pub fn svg(plot: &Plot, tolerance: f64) -> Option<String> {
     svg += &dots(AFTER, after);
 
     let held = plot.held.iter();
-    let held = held.map(|(name, value)| format!("{name} = {}", number::exact(*value)));
+    let held = held.map(|(name, value)| format!("{name} = {}", number::exact(*value, float)));
     let axis = match held.collect::<Vec<_>>().join(", ") {
         held if held.is_empty() => plot.axis.clone(),
         held => format!("{}, at {held}", plot.axis),
     };
     let middle = f64::midpoint(LEFT, RIGHT);
     svg += &text(middle, HEIGHT - 12.0, "middle", &shortened(&axis, 100));
-    let side = text(-f64::midpoint(TOP, BOTTOM), 18.0, "middle", "error in ulps");
+    let unit = format!("error in ulps of {}", float.name());
+    let side = text(-f64::midpoint(TOP, BOTTOM), 18.0, "middle", &unit);
     Some(svg + &format!("<g transform=\"rotate(-90)\">{side}</g>\n</svg>"))
 }
 
@@ -211,7 +213,7 @@ mod tests {
             (1e-9, f64::INFINITY, Some(0.0)),
             (1.0, 2.0, None),
         ];
-        let svg = svg(&plot(&points), 8.0).unwrap();
+        let svg = svg(&plot(&points), 8.0, FloatType::F64).unwrap();
         assert_eq!(svg.matches(&format!("\" y=\"{TOP}\" width")).count(), 2);
         assert_eq!(svg.matches("</svg>").count(), 1);
         assert!(svg.contains("a &lt; b") && svg.contains(">-1e-4<"));
@@ -221,10 +223,10 @@ mod tests {
     #[test]
     fn one_point_is_drawn_and_none_is_not() {
         assert!(
-            !svg(&plot(&[(2.0, 9.0, None)]), 8.0)
+            !svg(&plot(&[(2.0, 9.0, None)]), 8.0, FloatType::F64)
                 .unwrap()
                 .contains("NaN")
         );
-        assert_eq!(svg(&plot(&[]), 8.0), None);
+        assert_eq!(svg(&plot(&[]), 8.0, FloatType::F64), None);
     }
 }

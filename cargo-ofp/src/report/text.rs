@@ -1,45 +1,71 @@
 //! The report for a terminal, in the manner of rustc's diagnostics.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use ofp_core::engine::Verdict;
+use std::ops::Range;
 
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Patch, Renderer, Snippet};
+use ofp_core::engine::{Severity, Verdict};
+
+use super::inputs;
 use super::view::{FunctionView, Spot};
 use super::wording::{self, Fact};
-use crate::output::{self, BOLD, count};
+use crate::output::{self, BOLD, WIDTH, count};
 
 /// How many items of a list are shown without `--verbose`.
 const BRIEF: usize = 4;
-/// How many findings are shown in full without it.
-const IN_FULL: usize = 20;
-/// How many characters of a line are shown without it.
-const LINE_LENGTH: usize = 160;
+/// The most that stands before a fact's label: a line number, and `= `.
+const GUTTER: usize = 8;
 
-/// The output stream strips the colours where they do not belong.
-fn render(group: Group<'_>) -> String {
-    Renderer::styled().render(&[group])
+/// How much is said of a function.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    /// The fault, its evidence and the next step.
+    Brief,
+    /// Also its conditioning, and the first few of its branches and calls.
+    Usual,
+    Everything,
 }
 
-fn snippet<'a>(spot: &'a Spot, label: &'a str) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
-    let (snippet, range) = match &spot.source {
+/// The output stream strips the colours where they do not belong.
+fn render(groups: &[Group<'_>]) -> String {
+    // The renderer cuts source lines to fit, and may then add a label of up to 72 characters.
+    let rendered = |width| Renderer::styled().term_width(width).render(groups);
+    let fits = |text: &String| {
+        let plain = anstream::adapter::strip_str(text).to_string();
+        plain.lines().all(|line| line.chars().count() <= WIDTH)
+    };
+    let mut attempts = [WIDTH, WIDTH - 20].map(rendered).into_iter();
+    attempts.find(fits).unwrap_or_else(|| rendered(WIDTH - 40))
+}
+
+/// The lines that hold a spot, and its bytes within them.
+fn excerpt<'a, T: Clone>(spot: &'a Spot) -> (Snippet<'a, T>, Range<usize>) {
+    let (text, range) = match &spot.source {
         Some((file, range)) => {
             let start = file.line_start(range.start);
             let end = file.text[range.end..].find(['\r', '\n']);
             let end = end.map_or(file.text.len(), |length| range.end + length);
-            let range = range.start - start..range.end - start;
-            (Snippet::source(&file.text[start..end]), range)
+            (
+                &file.text[start..end],
+                range.start - start..range.end - start,
+            )
         }
-        None => (Snippet::source(&spot.text), 0..spot.text.len()),
+        None => (&*spot.text, 0..spot.text.len()),
     };
+    let snippet = Snippet::source(text).path(&spot.file);
+    (snippet.line_start(spot.line.max(1) as usize), range)
+}
+
+fn snippet<'a>(spot: &'a Spot, label: &'a str) -> Snippet<'a, Annotation<'a>> {
+    let (snippet, range) = excerpt(spot);
     let mark = AnnotationKind::Primary.span(range);
-    let mark = mark.label(Some(label).filter(|label| !label.is_empty()));
-    let snippet = snippet
-        .path(&spot.file)
-        .line_start(spot.line.max(1) as usize);
-    snippet.annotation(mark)
+    snippet.annotation(mark.label(Some(label).filter(|label| !label.is_empty())))
 }
 
 fn with_facts<'a>(group: Group<'a>, facts: impl IntoIterator<Item = Fact>) -> Group<'a> {
-    let message = |(name, text): Fact| Level::NOTE.with_name(name).message(text);
+    let message = |(name, text): Fact| {
+        let text = output::wrapped(&text, WIDTH - GUTTER - name.len() - ": ".len());
+        Level::NOTE.with_name(name).message(text)
+    };
     group.elements(facts.into_iter().map(message))
 }
 
@@ -47,7 +73,7 @@ fn branch_facts(view: &FunctionView, all: bool) -> Vec<Fact> {
     if let ([only], Some(finding)) = (&view.branches[..], &view.finding)
         && only.conditions.is_empty()
     {
-        let (calls, conditions) = (count(only.calls, "call"), wording::by_argument(finding));
+        let (calls, conditions) = (count(only.calls, "call"), inputs::conditions(finding));
         return vec![("seen", format!("{calls}, no branches; {conditions}"))];
     }
     let mut branches: Vec<_> = view.branches.iter().collect();
@@ -66,56 +92,95 @@ fn branch_facts(view: &FunctionView, all: bool) -> Vec<Fact> {
         );
         ("branch", text.trim_end().to_owned())
     };
-    let more = format!(
-        "and {} more; `cargo ofp report {}` shows all",
-        hidden.len(),
-        view.arguments
-    );
+    let more = format!("and {} more; --verbose shows all", hidden.len(),);
     let more = (!hidden.is_empty()).then_some(("branch", more));
     branches.iter().map(fact).chain(more).collect()
 }
 
-/// Everything about one function. It is an error if it fails `check`.
-pub fn diagnostic(view: &FunctionView, is_error: bool, verbose: bool) -> String {
+/// One function, with the `others` that show its finding. It is an error if it fails `check`.
+pub fn diagnostic(
+    view: &FunctionView,
+    others: &[&FunctionView],
+    is_error: bool,
+    detail: Detail,
+) -> String {
     let level = match view.verdict {
         _ if is_error => Level::ERROR,
         Verdict::Repairable | Verdict::IllConditioned if !view.is_settled() => Level::WARNING,
         _ => Level::NOTE,
     };
-    let title = format!("`{}` {}", view.path, wording::headline(view));
+    let (id, headline) = (view.verdict.name(), wording::headline(view));
+    let room = WIDTH - "warning[]: `` ".len() - id.len() - headline.len();
+    let name = if view.path.len() <= room {
+        &view.path
+    } else {
+        wording::short_name(view)
+    };
+    let title = format!("`{}` {headline}", wording::shortened(name, room));
     let source = match &view.finding {
         Some(finding) => snippet(&finding.operation, wording::label(finding)),
         None => snippet(&view.location, ""),
     };
-    let mut facts = wording::facts(view);
-    if !verbose {
-        facts = abridged(facts);
-    }
-    facts.extend(branch_facts(view, verbose));
-    // Remedies and failing inputs are of no use in part.
-    for (_, text) in facts
-        .iter_mut()
-        .filter(|(name, _)| !verbose && ["branch", "seen"].contains(name))
-    {
-        let lines = text
-            .lines()
-            .map(|line| wording::shortened(line, LINE_LENGTH));
-        *text = lines.collect::<Vec<_>>().join("\n");
-    }
-    facts.extend(wording::help(view).map(|help| ("help", help)));
-    if is_error {
+    let mut facts = facts(view, detail);
+    facts.extend(wording::shown_by(others));
+    let suggestion = suggestion(view);
+    let help = wording::help(view);
+    facts.extend(help.clone().filter(|_| suggestion.is_none()));
+    if is_error && view.lines.is_some() {
         let accept = format!("cargo ofp accept {} --reason \"...\"", view.arguments);
-        facts.extend(
-            view.lines
-                .as_ref()
-                .map(|_| ("help", format!("or keep it as it is: `{accept}`"))),
+        facts.push(("help", format!("to keep it as it is, run `{accept}`")));
+    }
+    let mut groups = vec![with_facts(
+        level.primary_title(title).id(id).element(source),
+        facts,
+    )];
+    if let Some((patch, (_, help))) = suggestion.zip(help) {
+        groups.push(
+            Level::HELP
+                .secondary_title(format!("{help}, or write"))
+                .element(patch),
         );
     }
-    let group = level
-        .primary_title(title)
-        .id(view.verdict.name())
-        .element(source);
-    render(with_facts(group, facts))
+    render(&groups)
+}
+
+fn facts(view: &FunctionView, detail: Detail) -> Vec<Fact> {
+    let mut facts = match (&view.finding, detail) {
+        (Some(finding), Detail::Brief) => {
+            return (wording::evidence(finding)
+                .into_iter()
+                .chain(wording::inside(finding)))
+            .collect();
+        }
+        (_, Detail::Everything) => wording::facts(view),
+        _ => abridged(wording::facts(view)),
+    };
+    if detail == Detail::Everything && view.severity == Some(Severity::Minor) {
+        facts.push(("severity", "minor".into()));
+    }
+    for (name, text) in branch_facts(view, detail == Detail::Everything) {
+        let shorten = |line| match detail {
+            Detail::Everything => String::from(line),
+            _ => wording::shortened(line, WIDTH - GUTTER - "branch: …".len()),
+        };
+        facts.push((
+            name,
+            text.lines().map(shorten).collect::<Vec<_>>().join("\n"),
+        ));
+    }
+    facts
+}
+
+/// The fix as rustc would suggest it, if it is one expression and the line then fits.
+fn suggestion(view: &FunctionView) -> Option<Snippet<'_, Patch<'_>>> {
+    let [(spot, cure)] = &view.fix.as_ref()?.suggestions[..] else {
+        return None;
+    };
+    let (file, range) = spot.source.as_ref()?;
+    let line = file.lines(spot.line, spot.line)?;
+    let fits = line.len() + cure.len().saturating_sub(range.len()) + GUTTER <= WIDTH;
+    let (snippet, within) = excerpt(spot);
+    (fits && range.end <= line.end).then(|| snippet.patch(Patch::new(within, cure)))
 }
 
 fn abridged(facts: Vec<Fact>) -> Vec<Fact> {
@@ -128,17 +193,22 @@ fn abridged(facts: Vec<Fact>) -> Vec<Fact> {
 }
 
 fn error_at(view: &FunctionView, id: &str, title: String, facts: Vec<Fact>) -> String {
-    let title = Level::ERROR.primary_title(title).id(id);
-    render(with_facts(
+    let title = error_title(id, &title);
+    render(&[with_facts(
         title.element(snippet(&view.location, "")),
         facts,
-    ))
+    )])
+}
+
+fn error_title<'a>(id: &'a str, title: &str) -> annotate_snippets::Title<'a> {
+    let title = output::wrapped(title, WIDTH - "error[]: ".len() - id.len());
+    Level::ERROR.primary_title(title).id(id)
 }
 
 /// An error that has no place in the source.
 pub fn plain_error(id: &str, title: &str, help: &str) -> String {
-    let title = Level::ERROR.primary_title(title).id(id);
-    render(title.element(Level::HELP.message(help)))
+    let group = Group::with_title(error_title(id, title));
+    render(&[with_facts(group, [("help", help.to_owned())])])
 }
 
 /// The user's mistakes in a function's attribute, and its stale patch.
@@ -175,69 +245,11 @@ pub fn outdated(view: &FunctionView) -> String {
     )
 }
 
-/// One line of counts.
+/// The counts of findings and of verdicts.
 pub fn summary(views: &[FunctionView]) -> String {
-    format!("{BOLD}{}{BOLD:#}", wording::tally(views.iter()))
-}
-
-const MORE_FINDINGS: &str = "more findings; name one to see it in full";
-
-/// What a function that is not shown in full is listed under, and what is said of it there.
-fn grouping(view: &FunctionView) -> (String, String) {
-    let place = format!("{}:{}", view.location.file, view.location.line);
-    if let Some(how) = wording::settlement(view) {
-        return ("dealt with".into(), how);
-    }
-    let verdict = view.verdict.name();
-    let untested = view.unreached.iter().filter(|arm| !arm.probed);
-    let untested: Vec<_> = untested.map(|arm| format!("`{}`", arm.condition)).collect();
-    let untested = format!("no test takes {}", untested.join(", "));
-    let untested = view
-        .unreached
-        .iter()
-        .any(|arm| !arm.probed)
-        .then_some(&untested);
-    let gaps: Vec<_> = view.notes.iter().chain(untested).cloned().collect();
-    match &view.reason {
-        _ if view.finding.is_some() => (MORE_FINDINGS.into(), wording::headline(view)),
-        Some(reason) => (format!("{verdict}: {reason}"), place),
-        None if gaps.is_empty() => (verdict.into(), place),
-        None => (format!("{verdict}, as far as was seen"), gaps.join("; ")),
-    }
-}
-
-/// Prints the worst open findings in full, and unless `verbose`, only lists of the rest.
-pub fn print(views: &[FunctionView], verbose: bool) {
-    const LISTED: usize = 10;
-    let mut groups: Vec<(String, Vec<String>)> = Vec::new();
-    for (rank, view) in super::ranked(views).into_iter().enumerate() {
-        let is_shown = verbose || view.finding.is_some() && !view.is_settled() && rank < IN_FULL;
-        let full = is_shown.then(|| diagnostic(view, false, verbose));
-        for text in faults(view).into_iter().chain(full) {
-            output::say(format_args!("{text}\n"));
-        }
-        if !is_shown {
-            let (heading, detail) = grouping(view);
-            let line = format!(
-                "  {}  {}",
-                view.path,
-                wording::shortened(&detail, LINE_LENGTH)
-            );
-            match groups.iter_mut().find(|(other, _)| *other == heading) {
-                Some((_, lines)) => lines.push(line),
-                None => groups.push((heading, vec![line])),
-            }
-        }
-    }
-    for (heading, mut lines) in groups {
-        if lines.len() > LISTED + 1 && heading != MORE_FINDINGS {
-            let rest = lines.split_off(LISTED).len();
-            lines.push(format!("  and {rest} more; --verbose shows all"));
-        }
-        output::say(format_args!(
-            "{BOLD}{heading}{BOLD:#}\n{}\n",
-            lines.join("\n")
-        ));
-    }
-    output::say(summary(views));
+    let lines = wording::severities(views)
+        .into_iter()
+        .chain([wording::tally(views.iter())]);
+    let lines = lines.map(|line| format!("{BOLD}{}{BOLD:#}", output::wrapped(&line, WIDTH)));
+    lines.collect::<Vec<_>>().join("\n")
 }

@@ -3,7 +3,8 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use ofp_core::engine::{Cause, Severity, Verdict};
+use ofp_core::engine::{Cause, Origin, Repair, Severity, Verdict};
+use ofp_core::model::FloatType;
 use serde::{Serialize, Serializer};
 
 use crate::source::SourceFile;
@@ -29,6 +30,8 @@ pub struct FunctionView {
     pub accepted: Option<String>,
     /// The patched or accepted callee in which all of its repairable findings lie.
     pub covered_by: Option<String>,
+    /// The callee that shows the same fault by itself.
+    pub inherited_from: Option<String>,
     pub outdated: bool,
     pub tolerance: f64,
     pub threshold: f64,
@@ -45,6 +48,24 @@ pub struct FunctionView {
     /// Its lines; `None` if a macro generates it.
     #[serde(skip)]
     pub lines: Option<RangeInclusive<u32>>,
+    /// Whether it was scanned, and so need have no attribute.
+    #[serde(skip)]
+    pub is_scan: bool,
+    /// Whether `check` fails on its finding, unless that has been dealt with.
+    #[serde(skip)]
+    pub closes_gate: bool,
+    /// What could be done about its finding, if that has been asked.
+    #[serde(skip)]
+    pub fix: Option<FixView>,
+}
+
+/// A fix that was derived and not written.
+pub struct FixView {
+    pub repair: Repair,
+    /// Each expression with what to write in its place, if all of the fix is that short.
+    pub suggestions: Vec<(Spot, String)>,
+    /// The patch's code; in a scan, the lines that go and come, each with its sign.
+    pub code: String,
 }
 
 /// A stretch of source.
@@ -72,6 +93,10 @@ pub struct PatchView {
 pub struct FindingView {
     #[serde(serialize_with = "cause")]
     pub cause: Cause,
+    #[serde(serialize_with = "float")]
+    pub float: FloatType,
+    #[serde(serialize_with = "origin")]
+    pub origin: Origin,
     pub operation: Spot,
     /// The guarded callee that holds the operation, if the function itself does not.
     pub inside: Option<String>,
@@ -81,6 +106,8 @@ pub struct FindingView {
     pub truth: Number,
     pub ulps: Number,
     pub digits_lost: Number,
+    pub excess: Number,
+    pub broken_bound: Option<Number>,
     pub operation_condition: Number,
     pub function_condition: Number,
 }
@@ -158,7 +185,33 @@ fn severity<S: Serializer>(severity: &Option<Severity>, serializer: S) -> Result
 }
 
 fn cause<S: Serializer>(cause: &Cause, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(super::wording::cause_name(*cause))
+    serializer.serialize_str(cause_name(*cause))
+}
+
+/// A cause's name in JSON and SARIF.
+pub fn cause_name(cause: Cause) -> &'static str {
+    match cause {
+        Cause::Cancellation => "cancellation",
+        Cause::Amplification => "amplification",
+        Cause::Overflow => "overflow",
+        Cause::Underflow => "underflow",
+        Cause::Indeterminate => "indeterminate",
+        Cause::Accumulation => "accumulation",
+        Cause::Edge => "domain_edge",
+        Cause::Library => "library",
+    }
+}
+
+fn float<S: Serializer>(float: &FloatType, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(float.name())
+}
+
+fn origin<S: Serializer>(origin: &Origin, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(match origin {
+        Origin::Test => "test",
+        Origin::Range => "range",
+        Origin::Beyond => "beyond",
+    })
 }
 
 impl FunctionView {
@@ -172,21 +225,37 @@ impl FunctionView {
         self.patched || self.accepted.is_some() || self.covered_by.is_some()
     }
 
-    /// Whether it has a repairable finding that nobody has done anything about.
+    /// Whether it has a finding that fails `check`, and that nobody has done anything about.
     pub fn is_open(&self) -> bool {
-        self.verdict == Verdict::Repairable && self.patch.is_none() && !self.is_settled()
+        self.closes_gate && self.patch.is_none() && !self.is_settled()
     }
 
-    /// A key that is larger the more the function needs attention. Digits that its own condition
-    /// number accounts for do not count.
+    /// Whether a fix was looked for and none can be had.
+    pub fn is_unfixable(&self) -> bool {
+        (self.fix.as_ref()).is_some_and(|fix| fix.repair.patch.is_none())
+    }
+
+    /// A key that is larger the more the function needs attention. Among findings of one severity,
+    /// a test's own come first, then those that lose more than the problem forces, then the simpler.
     pub fn harm(&self) -> impl Ord + use<> {
-        let digits = self
-            .finding
-            .as_ref()
-            .map(|f| (f.digits_lost.0 - f.function_condition.0.max(1.0).log10()).round() as u32);
+        let finding = self.finding.as_ref().map(|finding| {
+            let digits = finding
+                .excess
+                .0
+                .max(1.0)
+                .log10()
+                .min(finding.float.digits());
+            // In fifths of the type's digits, so that f32 ranks beside f64.
+            let share = (5.0 * digits / finding.float.digits()).round() as u32;
+            (
+                finding.origin == Origin::Test,
+                share,
+                std::cmp::Reverse(finding.input.len()),
+            )
+        });
         let is_broken = self.stale().is_some() || !self.errors.is_empty();
-        let is_pressing = digits.is_some() && !self.is_settled();
-        (is_broken, is_pressing, self.severity, self.verdict, digits)
+        let is_pressing = finding.is_some() && !self.is_settled();
+        (is_broken, is_pressing, self.severity, self.verdict, finding)
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use ofp_core::engine::{Finding, Location, Verdict};
+use ofp_core::engine::{Finding, Location};
 use ofp_core::model::Span;
 
 use super::branches::{self, Coverage};
@@ -15,10 +15,29 @@ use crate::source::SourceFile;
 
 /// Makes the views of one package.
 pub struct Viewer<'a> {
-    pub analysis: &'a Analysis<'a>,
+    analysis: &'a Analysis<'a>,
     coverage: Coverage,
     /// The files of generated functions and of callees in other packages.
     other_files: HashMap<&'a str, Option<Arc<SourceFile>>>,
+}
+
+/// A stretch of a function. `other` is its file, if it is none of the package's plain functions.
+pub fn spot(
+    analysis: &Analysis<'_>,
+    function: usize,
+    span: Span,
+    text: &str,
+    other: Option<Arc<SourceFile>>,
+) -> Spot {
+    let file = analysis.guarded(function).map(|g| g.file.clone()).or(other);
+    let path = Path::new(&analysis.record.functions[function].file);
+    Spot {
+        file: analysis.workspace.show(path),
+        line: span.start.0,
+        column: span.start.1 + 1,
+        text: text.to_owned(),
+        source: file.and_then(|file| file.range(span).map(|range| (file, range))),
+    }
 }
 
 impl<'a> Viewer<'a> {
@@ -41,17 +60,8 @@ impl<'a> Viewer<'a> {
 
     fn spot(&self, function: usize, span: Span, text: &str) -> Spot {
         let path = self.analysis.record.functions[function].file.as_str();
-        let file = match self.analysis.guarded(function) {
-            Some(guarded) => Some(guarded.file.clone()),
-            None => self.other_files.get(path).cloned().flatten(),
-        };
-        Spot {
-            file: self.analysis.workspace.show(Path::new(path)),
-            line: span.start.0,
-            column: span.start.1 + 1,
-            text: text.to_owned(),
-            source: file.and_then(|file| file.range(span).map(|range| (file, range))),
-        }
+        let other = self.other_files.get(path).cloned().flatten();
+        spot(self.analysis, function, span, text, other)
     }
 
     /// A site, underlined at its operator alone or as a whole.
@@ -66,7 +76,7 @@ impl<'a> Viewer<'a> {
         }
     }
 
-    pub fn finding(&self, function: usize, finding: &Finding) -> FindingView {
+    fn finding(&self, function: usize, finding: &Finding) -> FindingView {
         let holder = finding.operation.function;
         let input = finding.arguments.iter().map(|argument| InputView {
             name: argument.name.clone(),
@@ -75,6 +85,10 @@ impl<'a> Viewer<'a> {
         });
         FindingView {
             cause: finding.cause,
+            float: finding.float,
+            origin: finding.origin,
+            excess: Number(finding.excess),
+            broken_bound: finding.broken_bound.map(Number),
             operation: self.site(finding.operation, true),
             inside: (holder != function)
                 .then(|| self.analysis.record.functions[holder].path.clone()),
@@ -87,25 +101,6 @@ impl<'a> Viewer<'a> {
             operation_condition: Number(finding.operation_condition),
             function_condition: Number(finding.function_condition),
         }
-    }
-
-    /// A caller inherits its callee's finding, and is dealt with when the callee is.
-    fn covered_by(&self, entry: &Entry) -> Option<String> {
-        let diagnosis = &entry.diagnosis;
-        let paths = diagnosis
-            .paths
-            .iter()
-            .filter(|p| p.verdict == Verdict::Repairable);
-        let findings = paths
-            .filter_map(|path| path.worst.as_ref())
-            .chain(&diagnosis.finding);
-        let holders = findings.map(|finding| {
-            let index = finding.operation.function;
-            let holder = &self.analysis.record.functions[index];
-            let is_settled = holder.options.patch.is_some() || is_accepted(holder);
-            (index != entry.function && is_settled).then_some(&holder.path)
-        });
-        holders.collect::<Option<Vec<_>>>()?.pop().cloned()
     }
 
     fn notes(&self, entry: &Entry) -> Vec<String> {
@@ -140,6 +135,7 @@ impl<'a> Viewer<'a> {
         let function = &analysis.record.functions[index];
         let (options, settings) = (&function.options, analysis.subject(index).settings);
         let guarded = analysis.guarded(index);
+        let path_of = |callee: usize| analysis.record.functions[callee].path.clone();
         let patch = options.patch.as_ref().map(|name| PatchView {
             file: analysis.workspace.show(&analysis.folder.path_of(name)),
             stale: entry.stale.as_ref().map(ToString::to_string),
@@ -163,18 +159,28 @@ impl<'a> Viewer<'a> {
             patched: patch.is_some() && entry.stale.is_none(),
             patch,
             accepted: options.accept.clone().filter(|_| is_accepted(function)),
-            covered_by: self.covered_by(entry),
+            covered_by: entry.covered_by.map(path_of),
+            inherited_from: analysis.inherited_from(entry).map(path_of),
             outdated: entry.is_outdated,
             tolerance: options.tolerance.unwrap_or(settings.tolerance),
-            threshold: options.threshold.unwrap_or(settings.threshold),
+            threshold: analysis.subject(index).threshold(
+                diagnosis
+                    .finding
+                    .as_ref()
+                    .map(|f| f.float)
+                    .unwrap_or_default(),
+            ),
             calls: self.coverage.calls[index],
             finding: diagnosis.finding.as_ref().map(|f| self.finding(index, f)),
-            branches: branches::of(self, entry),
+            branches: branches::of(&analysis.record, entry, |f| self.finding(index, f)),
             unreached: self.coverage.unreached(index, function),
             unguarded_calls: calls.collect(),
             notes: self.notes(entry),
             errors: diagnosis.errors.clone(),
             arguments: analysis.arguments_for(index),
+            is_scan: analysis.is_scan,
+            closes_gate: analysis.closes_gate(entry),
+            fix: None,
             lines: guarded.map(|guarded| guarded.lines.clone()),
         }
     }

@@ -1,29 +1,37 @@
 //! The sentences that the text and the page share. Code is between backticks.
 
-use ofp_core::engine::{Cause, Replacement, Verdict};
+use ofp_core::engine::{Cause, Finding, Origin, Repair, Replacement, Verdict};
 
-use super::number::{exact, rough, ulps};
-use super::view::{BranchView, FindingView, FunctionView, InputView};
+use super::view::{BranchView, FindingView, FunctionView, cause_name};
+use super::{causes, inputs};
+use crate::number::{exact, rough, ulps};
 use crate::output::count;
-use crate::source::name_of;
-
-/// A loop over data can have thousands of inputs.
-const MOST_INPUTS: usize = 8;
+use crate::source::{local_path, name_of};
 
 /// A label, and what is said under it.
 pub type Fact = (&'static str, String);
 
-pub fn cause_name(cause: Cause) -> &'static str {
+/// What accuracy is lost to.
+pub fn cause_in_words(cause: Cause) -> &'static str {
     match cause {
-        Cause::Cancellation => "cancellation",
-        Cause::Amplification => "amplification",
-        Cause::Overflow => "overflow",
-        Cause::Underflow => "underflow",
-        Cause::Indeterminate => "indeterminate",
-        Cause::Accumulation => "accumulation",
-        Cause::Edge => "domain_edge",
-        Cause::Library => "library",
+        Cause::Amplification => "magnified rounding error",
+        Cause::Indeterminate => "a removable singularity",
+        Cause::Accumulation => "accumulated rounding error",
+        Cause::Edge => "rounding at the edge of a domain",
+        Cause::Library => "an inaccurate library function",
+        other => cause_name(other),
     }
+}
+
+/// The end of a function's path: its name, after its type if it is a method.
+pub fn short_name(view: &FunctionView) -> &str {
+    let path = local_path(&view.path);
+    let mut starts = path.rmatch_indices("::").map(|(at, _)| at + 2).chain([0]);
+    let name = starts.next().unwrap_or(0);
+    let owner = starts
+        .next()
+        .filter(|&at| path[at..].starts_with(char::is_uppercase));
+    &path[owner.unwrap_or(name)..]
 }
 
 /// At most `most` characters of `text`, marked if that is not all.
@@ -43,22 +51,28 @@ pub fn headline(view: &FunctionView) -> String {
             _ => "was not analysed".into(),
         };
     };
-    let digits = match finding.digits_lost.0.round() {
-        16.0.. => "all 16 digits".into(),
-        digits => format!("{} of 16 digits", digits.max(1.0)),
+    let all = finding.float.digits();
+    let loss = match (finding.digits_lost.0.round(), finding.got.0) {
+        (_, got) if got.is_nan() => "gives NaN through".into(),
+        (_, got) if got.is_infinite() && finding.truth.0.is_finite() => {
+            "gives infinity through".into()
+        }
+        (digits, _) if digits >= all => format!("loses all {all} digits to"),
+        (..3.0, _) if let Some(bound) = finding.broken_bound => {
+            format!(
+                "oversteps its bound of {} through",
+                exact(bound.0, finding.float)
+            )
+        }
+        (digits, _) => format!("loses {} of {all} digits to", digits.max(1.0)),
     };
-    let cause = match finding.cause {
-        Cause::Amplification => "magnified rounding error",
-        Cause::Indeterminate => "a removable singularity",
-        Cause::Accumulation => "accumulated rounding error",
-        other => cause_name(other),
-    };
+    let cause = cause_in_words(finding.cause);
     let unpatched = if view.patched {
         " without its patch"
     } else {
         ""
     };
-    format!("loses {digits} to {cause}{unpatched}")
+    format!("{loss} {cause}{unpatched}")
 }
 
 /// What the underlined operation does wrong.
@@ -75,59 +89,68 @@ pub fn label(finding: &FindingView) -> &'static str {
     }
 }
 
-/// A list of the first inputs.
-fn inputs(finding: &FindingView, show: impl Fn(&InputView) -> String) -> String {
-    let shown = finding.input.iter().take(MOST_INPUTS);
-    let mut parts: Vec<_> = shown.map(show).collect();
-    if finding.input.len() > MOST_INPUTS {
-        parts.push(format!("and {} more", finding.input.len() - MOST_INPUTS));
-    }
-    if parts.is_empty() {
-        return "none".into();
-    }
-    parts.join(", ")
+/// The input at which the function fails, and how.
+pub fn evidence(finding: &FindingView) -> Vec<Fact> {
+    let float = finding.float;
+    let origin = match finding.origin {
+        Origin::Test => "from a test",
+        Origin::Range => "within the tested or declared range",
+        Origin::Beyond => "beyond the tested range",
+    };
+    let (got, truth) = (
+        exact(finding.got.0, float),
+        exact(float.round(finding.truth.0), float),
+    );
+    let error = match finding.broken_bound {
+        Some(bound) => format!(", and never passes {}", exact(bound.0, float)),
+        None if finding.got.0.is_finite() => format!(", {} away", ulps(finding.ulps.0)),
+        None => String::new(),
+    };
+    vec![
+        ("input", format!("{} ({origin})", inputs::values(finding))),
+        (
+            "got",
+            format!("{got}, where the true value is {truth}{error}"),
+        ),
+    ]
+}
+
+/// The functions that show a finding besides the one that is to be fixed.
+pub fn shown_by(others: &[&FunctionView]) -> Option<Fact> {
+    const NAMED: usize = 4;
+    let names = others.iter().map(|view| format!("`{}`", short_name(view)));
+    (!others.is_empty()).then(|| ("also in", inputs::listed(names.collect(), NAMED)))
+}
+
+/// Says where the operation is, if the function does not hold it.
+pub fn inside(finding: &FindingView) -> Option<Fact> {
+    let callee = finding.inside.as_ref()?;
+    Some((
+        "note",
+        format!("the operation is in `{callee}`, which it calls"),
+    ))
 }
 
 fn finding_facts(view: &FunctionView, finding: &FindingView) -> Vec<Fact> {
     let meaning = if view.verdict == Verdict::IllConditioned {
         "the problem itself is sensitive here: any error already in the input is magnified as much"
-    } else if finding.ulps.0 <= 4.0 * finding.function_condition.0 {
-        "an error of an ulp or two in the input would cost as much, so this matters only if the input is exact"
+            .into()
+    } else if finding.ulps.0 <= 4.0 * finding.function_condition.0 && finding.broken_bound.is_none()
+    {
+        "an error of an ulp or two in the input would cost as much, so this matters only if the input is exact".into()
     } else {
-        "the formula loses the digits, not the problem, so f64 can do better"
+        let float = finding.float.name();
+        format!("the formula loses the digits, not the problem, so {float} can do better")
     };
     let conditions = format!(
         "{} for the operation, {} for the function (how much each magnifies a relative error)",
         rough(finding.operation_condition.0),
         rough(finding.function_condition.0),
     );
-    let mut facts = vec![
-        (
-            "input",
-            inputs(finding, |i| format!("{} = {}", i.name, exact(i.value.0))),
-        ),
-        (
-            "got",
-            format!("{} for `{}`", exact(finding.got.0), finding.output.text),
-        ),
-        (
-            "true",
-            format!(
-                "{}, which is {} away",
-                exact(finding.truth.0),
-                ulps(finding.ulps.0)
-            ),
-        ),
-        ("condition", conditions),
-        ("note", meaning.into()),
-    ];
-    let inside = finding.inside.iter();
-    facts.extend(inside.map(|callee| {
-        (
-            "note",
-            format!("the operation is in `{callee}`, which it calls"),
-        )
-    }));
+    let mut facts = evidence(finding);
+    facts.push(("for", format!("`{}`", finding.output.text)));
+    facts.extend([("condition", conditions), ("note", meaning)]);
+    facts.extend(inside(finding));
     facts
 }
 
@@ -180,22 +203,56 @@ pub fn settlement(view: &FunctionView) -> Option<String> {
         .or_else(|| Some(format!("dealt with in `{}`", view.covered_by.as_ref()?)))
 }
 
-/// The next command to run.
-pub fn help(view: &FunctionView) -> Option<String> {
-    let arguments = &view.arguments;
-    match view.verdict {
-        _ if view.is_settled() || view.stale().is_some() || !view.errors.is_empty() => None,
-        Verdict::Repairable | Verdict::IllConditioned if view.lines.is_none() => Some(
-            "a macro generates it, so it cannot be patched; move the arithmetic into a plain \
-             guarded function, or add `accept = \"why\"` to its attribute"
-                .into(),
+/// The next command to run; or why there is none.
+pub fn help(view: &FunctionView) -> Option<Fact> {
+    let command = match view.is_scan {
+        true => format!("`cargo ofp scan {} --fix`", view.arguments),
+        false => format!("`cargo ofp repair {}`", view.arguments),
+    };
+    let remark = view.fix.as_ref().and_then(|fix| fix.repair.remarks.first());
+    let help = match view.verdict {
+        _ if view.is_settled() || view.stale().is_some() || !view.errors.is_empty() => return None,
+        _ if view.finding.is_none() => return None,
+        _ if view.is_unfixable() => {
+            return Some(("no fix", remark.cloned().unwrap_or("none was found".into())));
+        }
+        _ if view.lines.is_none() => {
+            "a macro writes it, so OFP cannot edit it; move the arithmetic into a plain function"
+                .into()
+        }
+        Verdict::IllConditioned => {
+            format!("{command} looks for a fix that is accurate for exact inputs")
+        }
+        _ => format!("run {command}"),
+    };
+    Some(("help", help))
+}
+
+/// What a patch does at the finding's input, if that is known, and what it costs.
+pub fn effect(finding: Option<&Finding>, repair: &Repair) -> String {
+    let before = finding.map(|finding| match finding.got {
+        got if got.is_finite() => format!("{} off", ulps(finding.ulps)),
+        got => got.to_string(),
+    });
+    outcome(before, repair)
+}
+
+/// The same, given how wrong the result was.
+pub fn outcome(before: Option<String>, repair: &Repair) -> String {
+    let replacements = repair.patch.iter().flat_map(|patch| &patch.replacements);
+    let cost = replacements.map(|r| r.cost).fold(0.0, f64::max);
+    let cost = match rough(cost).as_str() {
+        "0" | "1" => "costs about the same".into(),
+        times => format!("costs about {times} times as much"),
+    };
+    let error = before.map(|before| match repair.ulps_after {
+        Some(after) => format!(
+            "at the reported input, {before} before and {} after",
+            ulps(after)
         ),
-        Verdict::Repairable => Some(format!("run `cargo ofp repair {arguments}`")),
-        Verdict::IllConditioned => Some(format!(
-            "`cargo ofp repair {arguments}` looks for a patch that is accurate for exact inputs"
-        )),
-        _ => None,
-    }
+        None => "its effect at the reported input is not known".into(),
+    });
+    Vec::from_iter(error.into_iter().chain([cost])).join("; ")
 }
 
 /// When a branch is taken.
@@ -213,14 +270,6 @@ pub fn condition(branch: &BranchView) -> String {
     conditions
 }
 
-/// The function's condition number for each input.
-pub fn by_argument(finding: &FindingView) -> String {
-    let conditions = inputs(finding, |input| {
-        format!("{} for {}", rough(input.condition.0), input.name)
-    });
-    format!("the function's condition is {conditions}")
-}
-
 /// A branch's worst operation and its condition numbers, or why it has none.
 pub fn worst(branch: &BranchView) -> String {
     let worst = branch.worst.iter().map(|worst| {
@@ -229,7 +278,7 @@ pub fn worst(branch: &BranchView) -> String {
             ulps(worst.ulps.0),
             worst.operation.text,
             rough(worst.operation_condition.0),
-            by_argument(worst),
+            inputs::conditions(worst),
         )
     });
     worst
@@ -241,7 +290,7 @@ pub fn worst(branch: &BranchView) -> String {
 /// The errors before and after one replacement, then its regions.
 pub fn replacement_facts(replacement: &Replacement) -> Vec<Fact> {
     let errors = format!(
-        "{} before, {} after (the worst of {})",
+        "of this expression in its regions, {} without the patch and {} with it (the worst of {})",
         ulps(replacement.ulps_before),
         ulps(replacement.ulps_after),
         count(replacement.inputs_verified, "sampled input"),
@@ -249,6 +298,14 @@ pub fn replacement_facts(replacement: &Replacement) -> Vec<Fact> {
     let regions = replacement.regions.iter();
     let regions = regions.map(|(condition, method)| ("where", format!("{condition}: {method}")));
     [("error", errors)].into_iter().chain(regions).collect()
+}
+
+/// How many root causes there are of each severity; `None` if there is no open finding.
+pub fn severities(views: &[FunctionView]) -> Option<String> {
+    let causes = causes::of(views);
+    let serious = causes.iter().filter(|cause| cause.is_serious()).count();
+    let (minor, findings) = (causes.len() - serious, count(serious, "serious finding"));
+    (!causes.is_empty()).then(|| format!("{findings}, {minor} minor"))
 }
 
 /// How many functions have each verdict.
@@ -282,7 +339,15 @@ pub fn tally<'a>(views: impl Iterator<Item = &'a FunctionView> + Clone) -> Strin
         NotAnalysed,
     ];
     let parts: Vec<_> = verdicts.into_iter().filter_map(part).collect();
-    let all = count(views.count(), "guarded function");
+    let is_scan = views.clone().any(|view| view.is_scan);
+    let all = count(
+        views.count(),
+        if is_scan {
+            "function"
+        } else {
+            "guarded function"
+        },
+    );
     format!("{all}: {}", parts.join(", "))
         .trim_end_matches([':', ' '])
         .into()

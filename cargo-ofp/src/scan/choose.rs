@@ -124,7 +124,7 @@ pub fn guards(sources: &mut Sources, mut survey: Survey) -> Vec<Guard> {
 
     let mut needed = BTreeSet::new();
     if candidates.iter().any(|c| c.function.constness.is_some()) {
-        for file in &survey.files {
+        for file in &sources.files {
             words::called_by_constants(&words::tokens(&file.text), &mut needed);
         }
     }

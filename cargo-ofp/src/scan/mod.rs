@@ -13,7 +13,7 @@ use std::fs::{self, File};
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use ofp_core::model::{Function, Span};
+use ofp_core::model::{Function, Record, Span};
 use serde::{Deserialize, Serialize};
 
 use self::choose::Guard;
@@ -24,9 +24,10 @@ use crate::compile::Cargo;
 use crate::output::{self, count, problem};
 use crate::progress::Progress;
 use crate::records::{self, Loaded};
+use crate::source::select::Selection;
 use crate::source::{self, Sources};
-use crate::testing::{Results, Suite};
-use crate::workspace::{Package, Workspace};
+use crate::testing::{Failure, Results, Suite};
+use crate::workspace::{Package, Workspace, real_path};
 
 /// What the last scan left for the next. Like the records, it is a cache.
 #[derive(Default, Deserialize, Serialize)]
@@ -57,8 +58,21 @@ impl<'w> Scan<'w> {
         workspace: &'w Workspace,
         options: &CargoOptions,
         suite: &Suite,
+        word: Option<&str>,
     ) -> Result<(Self, Vec<Sources>)> {
         let (packages, guards) = choose(workspace)?;
+        let functions = packages.iter().flat_map(|sources| &sources.functions);
+        let functions: Vec<_> = functions.map(|guarded| &guarded.function).collect();
+        if functions.is_empty() && guards.is_empty() {
+            return Err(problem(
+                "no function here does float arithmetic, outside tests and examples",
+                "in a workspace, choose packages with -p or --workspace",
+            ));
+        }
+        // A misspelt name should not cost a build. Only the records name what a macro writes.
+        if let Some(word) = word.filter(|_| guards.iter().all(|guard| guard.name.contains("::"))) {
+            Selection::new(word, &functions)?;
+        }
         let scratch = Scratch::of(workspace)?;
         let lock = File::create(scratch.folder.join("lock"))?;
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
@@ -163,6 +177,38 @@ impl<'w> Scan<'w> {
         Ok(analysis)
     }
 
+    /// The tests that failed.
+    pub fn failures(&self) -> &[Failure] {
+        &self.state.results.failures
+    }
+
+    /// The suite without the integration tests that do not compile.
+    pub fn buildable(&self, suite: &Suite) -> Suite {
+        let (broken, mut suite) = (&self.state.left_out.tests, suite.clone());
+        if !broken.is_empty() {
+            let targets = self.workspace.packages.iter().flat_map(|p| &p.targets);
+            let tests = targets
+                .filter(|t| t.kind() == "test" && !broken.contains_key(&real_path(&t.src_path)));
+            suite.targets = Suite::unit_tests(self.workspace).targets;
+            suite
+                .targets
+                .extend(tests.map(|test| format!("--test={}", test.name)));
+        }
+        suite
+    }
+
+    /// What these tests alone record of each package, in the copy.
+    pub fn replay(&self, suite: &Suite, analyses: &[Analysis<'_>]) -> Result<Vec<Record>> {
+        let folder = self.scratch.folder.join("replay");
+        suite.record(&self.cargo, &folder)?;
+        let loaded = analyses
+            .iter()
+            .map(|a| self.load(&folder, a.package, &a.sources));
+        Ok(loaded
+            .map(|loaded| loaded.map(|l| l.record).unwrap_or_default())
+            .collect())
+    }
+
     /// The records in `folder`, in terms of the user's own files.
     fn load(&self, folder: &Path, package: &Package, sources: &Sources) -> Result<Loaded> {
         let relocate = |function: &mut Function, way: &dyn Fn(&Path) -> std::path::PathBuf| {
@@ -184,18 +230,26 @@ impl<'w> Scan<'w> {
         Ok(loaded)
     }
 
-    /// A function that only the copy describes has the copy's columns on its first line.
+    /// A function that only the copy describes has the copy's columns, which differ after an
+    /// attribute on the same line.
     fn restore_columns(&self, function: &mut Function) {
-        let line = function.span.start.0;
-        let is_before = |guard: &&Guard| {
-            guard.file.path == Path::new(&function.file) && guard.file.line_of(guard.at) == line
-        };
-        let shift = (self.guards.iter().filter(is_before).count() * ATTRIBUTE.len()) as u32;
+        let guards = self.guards.iter();
+        let guards = guards.filter(|guard| guard.file.path == Path::new(&function.file));
+        let added = guards.filter(|guard| self.state.left_out.reason(guard).is_none());
+        let added = added.map(|Guard { file, at, .. }| {
+            let column = file.text[file.line_start(*at)..*at].chars().count();
+            (file.line_of(*at), column as u32)
+        });
+        let added: Vec<_> = added.collect();
         let sites = function.sites.iter_mut();
         let spans = sites.flat_map(|site| [&mut site.span, &mut site.operator]);
         for Span { start, end } in spans.chain([&mut function.span]) {
-            for (_, column) in [start, end].into_iter().filter(|(at, _)| *at == line) {
-                *column = column.saturating_sub(shift);
+            for (line, column) in [start, end] {
+                for (_, from) in added.iter().filter(|(other, _)| other == line) {
+                    if *column > *from {
+                        *column = column.saturating_sub(ATTRIBUTE.len() as u32);
+                    }
+                }
             }
         }
     }

@@ -26,9 +26,10 @@ const LOCK: &str = "Cargo.lock";
 pub struct LeftOut {
     /// The compiler's objection to each function, by [`key`].
     functions: BTreeMap<u64, String>,
-    /// Its objection to each integration test, by its root file. It lasts for one scan.
-    #[serde(skip)]
+    /// Its objection to each integration test, by its root file.
     pub tests: BTreeMap<PathBuf, String>,
+    /// The hash of the copy without those tests. After any change they are tried again.
+    hash: u64,
 }
 
 /// It changes when the function's text does.
@@ -104,8 +105,12 @@ impl<'w> Scratch<'w> {
         left_out: &mut LeftOut,
     ) -> Result<Ready> {
         let mut hash = self.write(guards, left_out)?;
+        if hash != left_out.hash && !std::mem::take(&mut left_out.tests).is_empty() {
+            hash = self.write(guards, left_out)?;
+        }
         let cargo = self.cargo(options)?;
         loop {
+            left_out.hash = hash;
             let built = cargo.build_tests(targets)?;
             if built.errors.is_empty() {
                 let unchanged = built.was_fresh;
@@ -214,7 +219,11 @@ impl<'w> Scratch<'w> {
             }
         }
         let emptied = left_out.tests.keys();
-        let emptied = emptied.map(|path| (path.clone(), "fn main() {}".to_owned()));
+        let emptied = emptied.map(|path| {
+            // The text stays, as a comment, so that a change to it shows in the hash.
+            let text = fs::read_to_string(path).unwrap_or_default();
+            (path.clone(), format!("// {text:?}\nfn main() {{}}\n"))
+        });
         for (path, text) in self
             .guarded_files(guards, left_out)?
             .into_iter()

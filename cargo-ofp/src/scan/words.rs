@@ -135,7 +135,7 @@ fn search(tokens: &[TokenTree], takes_any: bool, found: &mut Vec<Written>) {
                 if is_punct(mark, "#") {
                     attributes += if text.starts_with("doc") { " " } else { &text };
                     start = at + 1;
-                } else if text.starts_with('#') {
+                } else if text.starts_with('#') && text.ends_with(']') {
                     attributes.push(' ');
                     start = at + 2;
                 } else if !is_test {

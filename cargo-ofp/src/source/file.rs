@@ -35,7 +35,8 @@ impl SourceFile {
         (start <= last_start).then_some(start..last_start + length)
     }
 
-    fn offset(&self, (line, column): (u32, u32)) -> Option<usize> {
+    /// The byte at a line and column, if the file has them.
+    pub fn offset(&self, (line, column): (u32, u32)) -> Option<usize> {
         let line = self.lines(line, line)?;
         let starts = self.text[line.clone()].char_indices().map(|(at, _)| at);
         Some(line.start + starts.chain([line.len()]).nth(column as usize)?)

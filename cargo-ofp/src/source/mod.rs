@@ -25,6 +25,8 @@ pub const PATCHES: &str = "ofp_patches";
 pub struct Sources {
     /// The guarded functions, in source order.
     pub functions: Vec<Guarded>,
+    /// Every file, those of tests included.
+    pub files: Vec<Arc<SourceFile>>,
     /// The crates.
     pub roots: Vec<Root>,
     /// Patches named inside macros, where no command edits, with an index into `roots`.
@@ -40,8 +42,6 @@ pub struct Survey {
     pub macros: Vec<(Arc<SourceFile>, Range<usize>)>,
     /// The name of each type that it defines, and the types that it is made of.
     pub types: Vec<(String, String)>,
-    /// Every file, those of tests included.
-    pub files: Vec<Arc<SourceFile>>,
 }
 
 /// A function that could carry the attribute.

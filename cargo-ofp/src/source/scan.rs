@@ -321,8 +321,9 @@ impl Scope {
 
 impl<'ast> Visit<'ast> for Walker<'_> {
     fn visit_file(&mut self, tree: &'ast syn::File) {
-        if let Some(survey) = &mut self.survey {
-            survey.files.push(self.scope.file.clone());
+        let (files, file) = (&mut self.sources.files, &self.scope.file);
+        if files.iter().all(|known| known.path != file.path) {
+            files.push(file.clone());
         }
         self.within("", &tree.attrs, |walker| visit::visit_file(walker, tree));
     }

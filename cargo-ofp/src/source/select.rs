@@ -47,7 +47,9 @@ impl Selection {
             .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
         let remedy = match nearest.filter(|function| likeness(function) > 0.6) {
             Some(function) => format!("did you mean `{}`?", function.path),
-            None => "put #[ofp_guard] on it, or name its package with -p".into(),
+            None => {
+                "name its package with -p; other than for `scan`, put #[ofp_guard] on it".into()
+            }
         };
         Err(problem(
             format!("no guarded function is called `{word}`"),

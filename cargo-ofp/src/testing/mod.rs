@@ -1,5 +1,7 @@
 //! Runs a crate's tests, and reads what came of them.
 
+pub mod blame;
+
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
@@ -8,12 +10,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::compile::Cargo;
 use crate::progress::Progress;
+use crate::workspace::Workspace;
 
 /// The name of a failure that took the whole test process with it.
 const CRASH: &str = "(the test process died)";
 
 /// Which tests to run.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Suite {
     /// Cargo's flags for the targets, such as `--lib`; empty if only doc tests run.
     pub targets: Vec<String>,
@@ -43,7 +46,78 @@ pub struct Results {
     pub failures: Vec<Failure>,
 }
 
+impl Failure {
+    /// Whether it is the same test, though an edit may have moved a doc test to another line.
+    pub fn is_same_test(&self, other: &Self) -> bool {
+        let [own, others] = [self, other].map(|failure| failure.name.split(" (line ").next());
+        self.executable == other.executable && own == others
+    }
+
+    /// Whether it is the same test, failing in the same way.
+    pub fn has_same_message(&self, other: &Self) -> bool {
+        self.is_same_test(other) && self.message() == other.message()
+    }
+
+    /// What it said when it panicked, on one line.
+    pub fn message(&self) -> String {
+        let lines = self.output.lines();
+        let said = lines
+            .skip_while(|line| !line.contains("panicked at"))
+            .skip(1);
+        let said = said.filter(|line| !line.starts_with("note: run with"));
+        said.flat_map(str::split_whitespace)
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+}
+
 impl Suite {
+    /// Every test.
+    pub fn whole() -> Self {
+        Self {
+            targets: vec!["--tests".into()],
+            docs: true,
+            arguments: Vec::new(),
+        }
+    }
+
+    /// The unit tests of the libraries and binaries.
+    pub fn unit_tests(workspace: &Workspace) -> Self {
+        let targets = workspace.packages.iter().flat_map(|p| &p.targets);
+        let has = |kind| targets.clone().any(|target| target.kind() == kind);
+        let flags = [("lib", "--lib"), ("bin", "--bins")].into_iter();
+        Self {
+            targets: flags.filter(|f| has(f.0)).map(|f| f.1.into()).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// Whether it runs every target that the other does.
+    pub fn covers(&self, other: &Self) -> bool {
+        let has = |flag: &str| self.targets.iter().any(|own| own == flag);
+        has("--tests") || other.targets.iter().all(|flag| has(flag))
+    }
+
+    /// The one test that failed; `None` if it is not known which did.
+    pub fn only(&self, failure: &Failure) -> Option<Self> {
+        let docs = failure.executable == "doc";
+        let arguments = match docs {
+            // Rustdoc splits a filter at spaces, and a name reads `FILE - ITEM (line N)`.
+            true => vec![failure.name.split(' ').nth(2)?.to_owned()],
+            false => vec![
+                "--exact".into(),
+                "--include-ignored".into(),
+                failure.name.clone(),
+            ],
+        };
+        let targets = self.targets.iter().filter(|_| !docs).cloned().collect();
+        (failure.name != CRASH).then_some(Self {
+            targets,
+            docs,
+            arguments,
+        })
+    }
+
     /// Runs the tests of guarded code, so that `folder` holds the records of this run alone.
     pub fn record(&self, cargo: &Cargo, folder: &Path) -> Result<Results> {
         let (mut cargo, records) = (cargo.clone(), folder.join("ofp"));

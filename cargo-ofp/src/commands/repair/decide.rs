@@ -1,11 +1,12 @@
 //! What `repair` does about one function.
 
-use ofp_core::engine::{Patch, Verdict};
+use ofp_core::engine::{Patch, Repair, Severity, Verdict};
 use ofp_core::model::Function;
 use ofp_syntax::HeaderError;
 
 use crate::analysis::{Analysis, Entry, is_accepted};
 use crate::patches::Staleness;
+use crate::withdrawn;
 
 /// What happens to the function's patch.
 pub enum Decision {
@@ -15,8 +16,8 @@ pub enum Decision {
     Current,
     /// The engine is still to be asked.
     Derive,
-    /// It gets this patch.
-    Write(Patch),
+    /// It gets the patch of this repair.
+    Write(Box<Repair>),
     /// It has a finding, but gets no patch.
     Refused,
     /// It loses its patch.
@@ -62,7 +63,7 @@ impl<'a> Step<'a> {
 
     pub fn patch(&self) -> Option<&Patch> {
         match &self.decision {
-            Decision::Write(patch) => Some(patch),
+            Decision::Write(repair) => repair.patch.as_ref(),
             _ => None,
         }
     }
@@ -78,21 +79,13 @@ impl<'a> Step<'a> {
     }
 
     fn first_patch(&self) -> (Decision, Option<String>) {
-        let refuse = |why: &str| (Decision::Refused, Some(why.to_owned()));
-        if !self.entry.has_finding() || is_accepted(self.function()) {
+        let finding = self.entry.diagnosis.finding.as_ref();
+        let is_minor = finding.is_none_or(|finding| finding.severity == Severity::Minor);
+        let is_passed_over = is_minor && self.analysis.policy.serious;
+        if !self.entry.has_finding() || is_accepted(self.function()) || is_passed_over {
             return (Decision::Nothing, None);
         }
-        match self.analysis.guarded(self.entry.function) {
-            None => refuse(
-                "its attribute is inside a macro or goes by another name, so it cannot be edited; \
-                 move the arithmetic into a plain function with #[ofp_guard]",
-            ),
-            Some(guarded) if guarded.is_conditional => refuse(
-                "its attribute is inside `cfg_attr`, so other builds would go unpatched; \
-                 write #[ofp_guard] on its own",
-            ),
-            Some(_) => (Decision::Derive, None),
-        }
+        (Decision::Derive, None)
     }
 
     fn renewal(&self, name: &str, force: bool) -> (Decision, Option<String>) {
@@ -136,29 +129,19 @@ impl<'a> Step<'a> {
     /// Asks the engine.
     pub fn derive(&mut self) {
         let repair = self.analysis.derive(self.entry, false);
-        let mut callees = repair.patch.iter().flat_map(|patch| &patch.callees);
-        if let Some(&callee) = callees.find(|&&f| self.analysis.guarded(f).is_none()) {
-            return self.go_without(format!(
-                "the patch would rely on `{}`, which is in another package or a macro, where a \
-                 change would go unnoticed; repair that function, or move it into this package",
-                self.analysis.record.functions[callee].path
-            ));
-        }
-        self.remarks.extend(repair.remarks);
+        self.remarks.extend_from_slice(&repair.remarks);
         self.decision = match repair.patch {
-            Some(patch) => Decision::Write(patch),
+            Some(_) => Decision::Write(repair.into()),
             None if self.function().options.patch.is_some() => Decision::Remove,
             None => Decision::Refused,
         };
     }
 
-    /// Gives up a patch that the compiler rejects.
-    pub fn withdraw(&mut self, error: &str) {
+    /// Gives up a patch that fails as compiled.
+    pub fn withdraw(&mut self, why: String) {
+        let headline = why.lines().next().map(|line| line.trim_end_matches(':'));
+        withdrawn::note(self.analysis.workspace, self.function(), headline);
         self.remarks.clear();
-        self.go_without(format!("its patch does not compile:\n{error}"));
-    }
-
-    fn go_without(&mut self, why: String) {
         self.remarks.push(why);
         self.decision = match (&self.function().options.patch, &self.entry.stale) {
             (None, _) => Decision::Refused,

@@ -1,23 +1,26 @@
-//! `cargo ofp repair`: derives patches, writes them, and keeps them only if they compile.
+//! `cargo ofp repair`: derives patches, writes them, and keeps them only if they pass as compiled.
 
 mod decide;
+mod own_tests;
 mod print;
+mod verify;
 
-use std::collections::BTreeSet;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use rayon::prelude::*;
 
 use self::decide::{Decision, Step};
 use super::Outcome;
+use super::fix::{self, Job, OwnTests};
 use crate::analysis::{self, Analysis};
 use crate::arguments::{CargoOptions, Repair};
-use crate::compile::{self, BuildError, Cargo};
-use crate::edit::{self, Change, Transaction};
-use crate::output::{self, problem};
+use crate::compile::Cargo;
+use crate::edit::{self, Change};
+use crate::output;
 use crate::patches::{self, Module, Order, Plan};
 use crate::progress::Progress;
-use crate::source;
+use crate::testing::{Failure, Suite};
 use crate::workspace::Workspace;
 
 /// One package, and what becomes of each of its functions.
@@ -29,7 +32,17 @@ struct Work<'a> {
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Result<Outcome> {
-    let analyses = analysis::analyse(workspace, options.function.as_deref())?;
+    let cargo = Cargo::new(workspace, cargo);
+    let failing = || own_tests::failing(&cargo, &Suite::whole(), "before the repair");
+    let failing = options.test.then(failing).transpose()?;
+    let mut analyses = analysis::analyse(workspace, options.function.as_deref())?;
+    for Analysis { policy, .. } in &mut analyses {
+        policy.serious = (policy.serious || options.serious) && options.function.is_none();
+        policy.engine.exhaustive = options.exhaustive;
+    }
+    if options.inline {
+        return inline(workspace, options, cargo, &analyses, failing.as_deref());
+    }
     let sweep = options.function.is_none();
     let chosen = analyses.iter().filter(|a| sweep || !a.entries.is_empty());
     let work = chosen.map(|analysis| Work {
@@ -52,13 +65,51 @@ pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Res
         edit::show(workspace, &changes);
         changes.len()
     } else {
-        write(workspace, cargo, &mut work)?
+        verify::write(workspace, &cargo, &mut work)?
     };
-    print::outcome(&work, changed, options.dry_run);
+    print::outcome(&work, changed, options);
+    let broken = match failing.filter(|_| changed > 0) {
+        Some(before) => own_tests::explain(workspace, &cargo, (&analyses, &work), &before)?,
+        None => 0,
+    };
     let mut steps = work.iter().flat_map(|work| &work.steps);
-    Ok(Outcome::unless(
-        steps.any(|step| matches!(step.decision, Decision::Blocked)),
-    ))
+    let is_blocked = steps.any(|step| matches!(step.decision, Decision::Blocked));
+    Ok(Outcome::unless(is_blocked || broken > 0))
+}
+
+/// Where the tests that `repair` runs for itself leave their records.
+fn side_records(workspace: &Workspace) -> PathBuf {
+    workspace.target_dir.join("ofp-repair")
+}
+
+/// Edits the functions themselves. `failing` is given if the crate's tests are to be run.
+fn inline(
+    workspace: &Workspace,
+    options: &Repair,
+    cargo: Cargo,
+    analyses: &[Analysis<'_>],
+    failing: Option<&[Failure]>,
+) -> Result<Outcome> {
+    analysis::require_records(analyses)?;
+    let whole = Suite::whole();
+    let replay = |suite: &Suite| own_tests::replay(&cargo, analyses, suite);
+    let mut trials = cargo.clone();
+    // A trial's records would be of code that may not stay.
+    (trials.environment).push(("OFP_RECORD_DIR", side_records(workspace).join("ofp").into()));
+    fix::run(&Job {
+        workspace,
+        analyses,
+        cargo: trials,
+        was_named: options.function.is_some(),
+        only_serious: options.serious,
+        dry_run: options.dry_run,
+        verbose: options.verbose,
+        tests: failing.map(|failing| OwnTests {
+            suite: &whole,
+            failing,
+            replay: &replay,
+        }),
+    })
 }
 
 fn derive(work: &mut [Work<'_>]) {
@@ -105,113 +156,9 @@ impl Work<'_> {
         }
         plan
     }
-
-    /// The flags of `cargo build` that reach every new patch.
-    fn targets(&self) -> impl Iterator<Item = &'static str> {
-        let sources = &self.analysis.sources;
-        let written = self.steps.iter().filter(|step| step.patch().is_some());
-        let uses = written.flat_map(|step| &sources.functions[step.entry.function].uses);
-        uses.filter_map(|used| match sources.roots[used.root].kind.as_str() {
-            "example" => Some("--examples"),
-            "bench" => Some("--benches"),
-            "test" => Some("--tests"),
-            _ => (used.cfgs.iter().flatten().any(|cfg| cfg.contains("test"))).then_some("--tests"),
-        })
-    }
-
-    /// Each new patch that an error points into, or into whose function it points. The changes
-    /// must be on disk, since they move lines.
-    fn blame(&self, errors: &[BuildError]) -> Result<Vec<(usize, String)>> {
-        let (plan, now) = (self.plan(), source::scan(self.analysis.package)?);
-        let culprit = |(position, step): (usize, &Step<'_>)| {
-            step.patch()?;
-            let name = plan.name_for(step.entry.function)?;
-            let guarded = now.functions.get(step.entry.function)?;
-            let error = errors.iter().find(|error| {
-                error.places.iter().any(|(file, line)| {
-                    let in_function = *file == guarded.file.path && guarded.lines.contains(line);
-                    in_function || *file == plan.folder.path_of(name)
-                })
-            })?;
-            Some((position, error.rendered.clone()))
-        };
-        Ok(self.steps.iter().enumerate().filter_map(culprit).collect())
-    }
 }
 
 fn changes(work: &[Work<'_>]) -> Result<Vec<Change>> {
     let changes = work.iter().map(|work| work.plan().changes());
     Ok(changes.collect::<Result<Vec<_>>>()?.concat())
-}
-
-/// Writes everything, then withdraws the patches that do not compile. Returns how many files changed.
-fn write(workspace: &Workspace, cargo: &CargoOptions, work: &mut [Work<'_>]) -> Result<usize> {
-    if changes(work)?.is_empty() {
-        return Ok(0);
-    }
-    let (cargo, packages) = (Cargo::new(workspace, cargo), &workspace.packages);
-    let mut targets: BTreeSet<_> = work.iter().flat_map(Work::targets).collect();
-    if !targets.is_empty() {
-        let has_library = (packages.iter().flat_map(|p| &p.targets)).any(|t| t.kind() == "lib");
-        targets.extend(has_library.then_some("--lib").into_iter().chain(["--bins"]));
-    }
-    let targets: Vec<_> = targets.into_iter().collect();
-    let check = || {
-        output::status("Checking", "that the patched code compiles");
-        let mut errors = cargo.build(&targets)?.errors;
-        // A stale patch that this run was not asked to renew objects, as it did before.
-        errors.retain(|error| !is_about_a_stale_patch(error));
-        anyhow::Ok(errors)
-    };
-    loop {
-        let changes = changes(work)?;
-        let changed = changes.len();
-        let transaction = Transaction::begin(&workspace.root, changes)?;
-        let checked = check().and_then(|errors| {
-            let blamed = work.iter().map(|work| match errors.is_empty() {
-                true => Ok(Vec::new()),
-                false => work.blame(&errors),
-            });
-            Ok((blamed.collect::<Result<Vec<_>>>()?, errors))
-        });
-        if checked.as_ref().is_ok_and(|(_, errors)| errors.is_empty()) {
-            return transaction.commit().map(|()| changed);
-        }
-        transaction.roll_back()?;
-        let (blamed, errors) = checked?;
-        if blamed.iter().all(Vec::is_empty) {
-            let was_broken = changed == 0 || !check()?.is_empty();
-            return Err(failure(&errors, was_broken));
-        }
-        for (work, blamed) in work.iter_mut().zip(blamed) {
-            for (position, error) in blamed {
-                work.steps[position].withdraw(&error);
-            }
-        }
-        output::status("Retrying", "without the patches that do not compile");
-    }
-}
-
-fn is_about_a_stale_patch(error: &BuildError) -> bool {
-    let headline = error.rendered.lines().next().unwrap_or_default();
-    headline.contains("cargo ofp repair")
-}
-
-fn failure(errors: &[BuildError], was_broken: bool) -> anyhow::Error {
-    let (cause, remedy) = if was_broken {
-        (
-            "the crate does not compile, with or without the patches",
-            "fix the errors, run `cargo test`, then `cargo ofp repair` again",
-        )
-    } else {
-        (
-            "the crate does not compile with the patches",
-            "`cargo ofp repair --dry-run` shows the changes; try one function at a time",
-        )
-    };
-    let shown = compile::first_of(errors);
-    problem(
-        format!("{cause}, so every file was put back\n\n{shown}\n"),
-        remedy,
-    )
 }

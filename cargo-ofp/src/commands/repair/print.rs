@@ -4,16 +4,18 @@ use ofp_core::engine::Verdict;
 
 use super::Work;
 use super::decide::{Decision, Step};
+use crate::arguments::Repair;
 use crate::output::{self, BOLD, GREEN, RED, YELLOW, count};
 use crate::patches::Plan;
-use crate::report::replacement_facts;
+use crate::report::wording;
 
 /// Prints a paragraph for each function that needs one, and a summary.
-pub fn outcome(work: &[Work<'_>], changed: usize, dry_run: bool) {
+pub fn outcome(work: &[Work<'_>], changed: usize, options: &Repair) {
+    let dry_run = options.dry_run;
     for work in work {
         let plan = work.plan();
         for step in &work.steps {
-            paragraph(step, &plan, !work.sweep, dry_run);
+            paragraph(step, &plan, options);
         }
         let released = crate::commands::describe_released(work.analysis.workspace, &plan, dry_run);
         released.iter().for_each(output::say);
@@ -48,6 +50,7 @@ pub fn outcome(work: &[Work<'_>], changed: usize, dry_run: bool) {
             "{} would change; nothing was written.",
             count(changed, "file")
         ),
+        (_, false) if options.test => format!("{} changed.", count(changed, "file")),
         (_, false) => format!(
             "{} changed. Next: run `cargo test`, and commit.",
             count(changed, "file")
@@ -67,7 +70,9 @@ pub fn outcome(work: &[Work<'_>], changed: usize, dry_run: bool) {
     }
 }
 
-fn paragraph(step: &Step<'_>, plan: &Plan<'_>, was_named: bool, dry_run: bool) {
+fn paragraph(step: &Step<'_>, plan: &Plan<'_>, options: &Repair) {
+    let (was_named, dry_run) = (options.function.is_some(), options.dry_run);
+    let in_full = was_named || options.verbose;
     let Step {
         analysis, entry, ..
     } = step;
@@ -75,11 +80,13 @@ fn paragraph(step: &Step<'_>, plan: &Plan<'_>, was_named: bool, dry_run: bool) {
     let path = &function.path;
     let mut lines = Vec::new();
     let title = match &step.decision {
-        Decision::Write(patch) => {
-            for replacement in &patch.replacements {
+        Decision::Write(repair) => {
+            lines.push(wording::effect(entry.diagnosis.finding.as_ref(), repair));
+            let replacements = repair.patch.iter().flat_map(|patch| &patch.replacements);
+            for replacement in replacements.filter(|_| in_full) {
                 let site = function.sites.get(replacement.splice.site as usize);
                 lines.extend(site.map(|site| format!("`{}`", site.text)));
-                let facts = replacement_facts(replacement).into_iter();
+                let facts = wording::replacement_facts(replacement).into_iter();
                 lines.extend(facts.map(|(name, text)| format!("  {name} {text}")));
             }
             let name = plan.name_for(entry.function).map_or("", String::as_str);
@@ -110,15 +117,21 @@ fn paragraph(step: &Step<'_>, plan: &Plan<'_>, was_named: bool, dry_run: bool) {
         }
         _ => return,
     };
-    lines.extend(step.remarks.iter().map(|remark| format!("note: {remark}")));
-    if matches!(step.decision, Decision::Refused) && entry.diagnosis.verdict == Verdict::Repairable
-    {
+    let shown = match &step.decision {
+        _ if in_full => usize::MAX,
+        // Only that the old patch was stale.
+        Decision::Write(repair) => step.remarks.len() - repair.remarks.len(),
+        Decision::Refused => 1,
+        _ => usize::MAX,
+    };
+    let remarks = step.remarks.iter().take(shown);
+    lines.extend(remarks.map(|remark| format!("note: {remark}")));
+    let is_refused = matches!(step.decision, Decision::Refused);
+    if in_full && is_refused && entry.diagnosis.verdict == Verdict::Repairable {
         let arguments = analysis.arguments_for(entry.function);
         lines.push(format!(
             "help: to keep it as it is, run `cargo ofp accept {arguments} --reason \"...\"`"
         ));
     }
-    let lines = lines.iter().flat_map(|line| line.lines());
-    let body: String = lines.map(|line| format!("  {line}\n")).collect();
-    output::say(format_args!("{title}\n{body}"));
+    output::paragraph(&title, &lines);
 }

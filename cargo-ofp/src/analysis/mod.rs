@@ -1,18 +1,22 @@
 //! Joins a package's source, patches and records, and has the engine judge each function.
 
+mod causes;
+mod derive;
+
 use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use anyhow::{Result, bail};
-use ofp_core::engine::{self, Diagnosis, Repair, Settings, Severity, Subject, Verdict};
+use ofp_core::engine::{self, Diagnosis, Subject, Verdict};
 use ofp_core::model::{Function, Record};
 use rayon::prelude::*;
 
 use crate::output::{self, problem};
 use crate::patches::{self, Folder, Staleness};
 use crate::progress::Progress;
+use crate::settings::Policy;
 use crate::source::select::{self, Selection};
 use crate::source::{self, Guarded, Sources};
 use crate::workspace::{Package, Workspace};
@@ -39,7 +43,8 @@ pub struct Analysis<'w> {
     /// The functions that are guarded only to follow values through them.
     pub unlisted: BTreeSet<usize>,
     outdated: Vec<usize>,
-    settings: Settings,
+    /// Its settings.
+    pub policy: Policy,
 }
 
 /// The judgement on one function.
@@ -52,6 +57,8 @@ pub struct Entry {
     pub is_outdated: bool,
     /// Why its patch cannot be trusted, if it has such a patch.
     pub stale: Option<Staleness>,
+    /// The patched or accepted callee that deals with all of its repairable findings.
+    pub covered_by: Option<usize>,
 }
 
 /// Analyses the chosen packages, or only the functions in them that `word` means.
@@ -126,7 +133,7 @@ impl<'w> Analysis<'w> {
         sources: Sources,
         loaded: Result<records::Loaded>,
     ) -> Result<Self> {
-        let settings = settings::of(workspace, package)?;
+        let policy = settings::of(workspace, package)?;
         let (record, outdated, unrecorded) = match loaded {
             Ok(loaded) => {
                 loaded.warnings.iter().for_each(output::warn);
@@ -151,7 +158,7 @@ impl<'w> Analysis<'w> {
             is_scan: false,
             unlisted: BTreeSet::new(),
             outdated,
-            settings,
+            policy,
         })
     }
 
@@ -179,7 +186,7 @@ impl<'w> Analysis<'w> {
             Some(guarded) => guarded.uses.iter().any(|used| roots[used.root].no_std),
             None => roots.iter().any(|root| root.no_std),
         };
-        let mut settings = self.settings;
+        let mut settings = self.policy.engine;
         settings.library.std = !no_std;
         Subject {
             record: &self.record,
@@ -189,6 +196,14 @@ impl<'w> Analysis<'w> {
     }
 
     fn judge(&self, function: usize) -> Entry {
+        let entry = self.diagnose(function);
+        Entry {
+            covered_by: self.cover(&entry),
+            ..entry
+        }
+    }
+
+    fn diagnose(&self, function: usize) -> Entry {
         let is_outdated = self.outdated.contains(&function);
         let diagnosis = if self.unrecorded.is_some() && self.is_scan {
             Err("no test calls it".into())
@@ -218,55 +233,8 @@ impl<'w> Analysis<'w> {
             diagnosis,
             is_outdated,
             stale,
+            covered_by: None,
         }
-    }
-
-    /// Asks the engine for a patch. Nothing is written.
-    pub fn derive(&self, entry: &Entry, plots: bool) -> Repair {
-        let mut subject = self.subject(entry.function);
-        subject.settings.plots = plots;
-        let repair = || engine::repair(&subject, &entry.diagnosis);
-        contained(repair).unwrap_or_else(|remark| Repair {
-            remarks: vec![remark],
-            ..Repair::default()
-        })
-    }
-
-    /// The callee that shows the same fault, no less seriously, when it is judged by itself.
-    pub fn inherited_from(&self, entry: &Entry) -> Option<usize> {
-        let finding = entry.diagnosis.finding.as_ref()?;
-        if finding.operation.function == entry.function {
-            return None;
-        }
-        let calls = |caller: &Entry, callee: &Entry| {
-            let mut traces = caller
-                .diagnosis
-                .paths
-                .iter()
-                .map(|p| &self.record.traces[p.trace]);
-            traces.any(|trace| trace.frames.contains(&(callee.function as u32)))
-        };
-        let shows_it = |other: &&Entry| {
-            let theirs = other.diagnosis.finding.as_ref();
-            theirs
-                .is_some_and(|f| f.operation == finding.operation && f.severity >= finding.severity)
-                && calls(entry, other)
-                && !calls(other, entry)
-        };
-        let callees: Vec<_> = self.entries.iter().filter(shows_it).collect();
-        let depth = |callee: &&&Entry| callees.iter().filter(|other| calls(callee, other)).count();
-        callees
-            .iter()
-            .min_by_key(depth)
-            .map(|callee| callee.function)
-    }
-
-    /// How much the function's own finding matters; `None` if it has none, or only a callee's.
-    pub fn severity(&self, entry: &Entry) -> Option<Severity> {
-        let finding = entry.diagnosis.finding.as_ref()?;
-        self.inherited_from(entry)
-            .is_none()
-            .then_some(finding.severity)
     }
 
     /// Why nothing is known about any of its functions, if that is so.

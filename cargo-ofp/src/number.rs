@@ -1,11 +1,18 @@
 //! Numbers as people read them.
 
-/// Every digit, spelled so that it can be pasted into Rust.
-pub fn exact(value: f64) -> String {
+use ofp_core::model::FloatType;
+
+/// Every digit that the type holds, spelled so that it can be pasted into Rust. A value that the
+/// type cannot hold, as in mixed code, has those of an f64.
+pub fn exact(value: f64, float: FloatType) -> String {
+    let name = float.name();
     match value {
-        f64::INFINITY => "f64::INFINITY".into(),
-        f64::NEG_INFINITY => "f64::NEG_INFINITY".into(),
-        _ if value.is_nan() => "f64::NAN".into(),
+        f64::INFINITY => format!("{name}::INFINITY"),
+        f64::NEG_INFINITY => format!("{name}::NEG_INFINITY"),
+        _ if value.is_nan() => format!("{name}::NAN"),
+        _ if float == FloatType::F32 && float.round(value) == value => {
+            format!("{:?}", value as f32)
+        }
         _ => format!("{value:?}"),
     }
 }
@@ -38,6 +45,13 @@ pub fn ulps(value: f64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_f32_has_its_own_digits() {
+        let values = [f64::from(0.1_f32), 0.1 + 0.2, f64::NAN];
+        let texts = values.map(|value| exact(value, FloatType::F32));
+        assert_eq!(texts, ["0.1", "0.30000000000000004", "f32::NAN"]);
+    }
 
     #[test]
     fn rough_numbers_are_short() {

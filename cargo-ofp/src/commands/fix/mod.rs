@@ -1,0 +1,201 @@
+//! `scan --fix` and `repair --inline`: edits the functions themselves, and keeps what passes.
+
+mod print;
+mod trial;
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use ofp_core::engine::{Repair, Severity};
+use rayon::prelude::*;
+
+use super::Outcome;
+use crate::analysis::{Analysis, Entry, is_accepted};
+use crate::compile::Cargo;
+use crate::edit::{self, Change};
+use crate::inline::{self, Request, Spelling};
+use crate::progress::Progress;
+use crate::source::{Guarded, name_of};
+use crate::testing::blame::Replay;
+use crate::testing::{Failure, Suite};
+use crate::withdrawn;
+use crate::workspace::Workspace;
+
+/// What a command asks for.
+pub struct Job<'a> {
+    pub workspace: &'a Workspace,
+    pub analyses: &'a [Analysis<'a>],
+    /// Runs cargo on the user's own files.
+    pub cargo: Cargo,
+    /// Whether the user named the functions, which are then fixed even if their findings are minor.
+    pub was_named: bool,
+    /// Whether only serious findings are fixed otherwise.
+    pub only_serious: bool,
+    pub dry_run: bool,
+    pub verbose: bool,
+    /// The crate's own tests, if they are to be run.
+    pub tests: Option<OwnTests<'a>>,
+}
+
+/// The crate's own tests.
+pub struct OwnTests<'a> {
+    pub suite: &'a Suite,
+    /// Those that fail without any fix.
+    pub failing: &'a [Failure],
+    pub replay: Replay<'a>,
+}
+
+/// One function with a finding, and what becomes of it.
+struct Fix<'a> {
+    /// An index into the analyses.
+    package: usize,
+    analysis: &'a Analysis<'a>,
+    entry: &'a Entry,
+    repair: Repair,
+    /// The ways to write it that have not failed yet. With none, it is not fixed.
+    spellings: Vec<Spelling>,
+    /// Why it is not fixed; or what else the user should know.
+    remarks: Vec<String>,
+    /// The tests that now fail because the value that they pin is wrong.
+    pinned: Vec<(Failure, String)>,
+}
+
+impl Fix<'_> {
+    fn guarded(&self) -> &Guarded {
+        &self.analysis.sources.functions[self.entry.function]
+    }
+
+    fn path(&self) -> &str {
+        &self.analysis.record.functions[self.entry.function].path
+    }
+
+    fn is_live(&self) -> bool {
+        !self.spellings.is_empty()
+    }
+
+    fn withdraw(&mut self, why: String) {
+        self.spellings.clear();
+        self.pinned.clear();
+        self.remarks = vec![why];
+    }
+}
+
+/// Runs the job.
+pub fn run(job: &Job<'_>) -> Result<Outcome> {
+    let mut fixes = derive(job);
+    spell(&mut fixes);
+    if job.dry_run {
+        edit::show(job.workspace, &changes(fixes.iter(), false));
+    } else {
+        trial::write(job, &mut fixes)?;
+    }
+    for fix in fixes
+        .iter()
+        .filter(|fix| fix.repair.patch.is_some() && !job.dry_run)
+    {
+        let why = fix.remarks.first().filter(|_| !fix.is_live());
+        withdrawn::note(
+            job.workspace,
+            &fix.guarded().function,
+            why.map(String::as_str),
+        );
+    }
+    print::outcome(job, &fixes);
+    Ok(Outcome::Done)
+}
+
+/// Whether an earlier run wrote the function or a part of it.
+fn is_mended(guarded: &Guarded) -> bool {
+    let lines = guarded
+        .file
+        .lines(*guarded.lines.start(), *guarded.lines.end());
+    guarded.file.text[lines.unwrap_or_default()].contains(inline::MARK)
+        || name_of(&guarded.function.path).starts_with(inline::HELPER)
+}
+
+fn derive<'a>(job: &Job<'a>) -> Vec<Fix<'a>> {
+    let (mut own, mut inherited) = (Vec::new(), Vec::new());
+    for (package, analysis) in job.analyses.iter().enumerate() {
+        for entry in &analysis.entries {
+            let function = &analysis.record.functions[entry.function];
+            let only_serious = job.only_serious || analysis.policy.serious;
+            let is_wanted = entry.diagnosis.finding.as_ref().is_some_and(|finding| {
+                let is_new = !analysis.guarded(entry.function).is_some_and(is_mended);
+                job.was_named || is_new && (finding.severity == Severity::Serious || !only_serious)
+            });
+            if is_wanted && !is_accepted(function) && function.options.patch.is_none() {
+                match analysis.inherited_from(entry).filter(|_| !job.was_named) {
+                    Some(_) => inherited.push((package, analysis, entry)),
+                    None => own.push((package, analysis, entry)),
+                }
+            }
+        }
+    }
+    let derive_all = |wanted: Vec<(usize, &'a Analysis<'a>, &'a Entry)>| {
+        Progress::show("Fixing", wanted.len(), |progress| {
+            let fixes = wanted.into_par_iter().with_max_len(1);
+            let fixes = fixes.map(|(package, analysis, entry)| {
+                let path = &analysis.record.functions[entry.function].path;
+                let repair = progress.step(path, || analysis.derive_plain(entry, false));
+                Fix {
+                    package,
+                    analysis,
+                    entry,
+                    remarks: repair.remarks.clone(),
+                    repair,
+                    spellings: Vec::new(),
+                    pinned: Vec::new(),
+                }
+            });
+            fixes.collect::<Vec<_>>()
+        })
+    };
+    let mut fixes = derive_all(own);
+    // A caller needs a fix of its own where that of its callee leaves it wrong.
+    inherited.retain(|&(package, analysis, entry)| {
+        let own = fixes.iter().filter(|fix| fix.package == package);
+        let patches = own.filter_map(|fix| Some((fix.entry.function, fix.repair.patch.as_ref()?)));
+        let patches: Vec<_> = patches.collect();
+        let callee = analysis.inherited_from(entry);
+        patches
+            .iter()
+            .any(|(function, _)| Some(*function) == callee)
+            && !analysis.is_mended_by(entry, &patches)
+    });
+    fixes.extend(derive_all(inherited));
+    fixes
+}
+
+fn spell(fixes: &mut [Fix<'_>]) {
+    let mut stems = Vec::new();
+    for fix in fixes.iter_mut().filter(|fix| fix.repair.patch.is_some()) {
+        let mut request = match Request::new(fix.analysis, fix.entry, &fix.repair) {
+            Ok(request) => request,
+            Err(why) => {
+                fix.withdraw(why);
+                continue;
+            }
+        };
+        let is_taken = |stem: &str| stems.contains(&(request.file.path.clone(), stem.to_owned()));
+        request.stem = request.free_stem(is_taken);
+        stems.push((request.file.path.clone(), request.stem.clone()));
+        match inline::spellings(&request) {
+            Ok(spellings) => fix.spellings = spellings,
+            Err(why) => fix.withdraw(format!("its cure cannot be written in place: {why}")),
+        }
+    }
+}
+
+/// The files with these fixes, each in its first spelling.
+fn changes<'f, 'a: 'f>(fixes: impl Iterator<Item = &'f Fix<'a>>, is_trial: bool) -> Vec<Change> {
+    let mut files = BTreeMap::<_, (&Fix<'_>, Vec<_>)>::new();
+    for fix in fixes.filter(|fix| fix.is_live()) {
+        let file = files.entry(&fix.guarded().file.path);
+        file.or_insert((fix, Vec::new())).1.push(&fix.spellings[0]);
+    }
+    let change = |(fix, spellings): (&Fix<'_>, Vec<_>)| {
+        let edition = &fix.analysis.package.edition;
+        inline::compose(&fix.guarded().file, edition, &spellings, is_trial)
+    };
+    files.into_values().map(change).collect()
+}

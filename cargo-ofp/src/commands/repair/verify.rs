@@ -1,0 +1,193 @@
+//! Writes the patches, and keeps those that compile and pass their own tests.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+
+use super::{Work, changes};
+use crate::compile::{self, BuildError, Cargo};
+use crate::edit::Transaction;
+use crate::output::{self, problem};
+use crate::source::{self, PATCHES};
+use crate::testing::Suite;
+use crate::workspace::Workspace;
+
+/// For each package, the position of each step whose patch has failed, and how.
+type Blamed = Vec<Vec<(usize, String)>>;
+
+impl Work<'_> {
+    /// The kind of each crate that has a new patch, and whether only its tests have it.
+    fn crates(&self) -> impl Iterator<Item = (&str, bool)> {
+        let sources = &self.analysis.sources;
+        let written = self.steps.iter().filter(|step| step.patch().is_some());
+        let uses = written.flat_map(|step| &sources.functions[step.entry.function].uses);
+        uses.map(|used| {
+            let is_for_tests = used.cfgs.iter().flatten().any(|cfg| cfg.contains("test"));
+            (sources.roots[used.root].kind.as_str(), is_for_tests)
+        })
+    }
+
+    /// The position and module of each new patch.
+    fn modules(&self) -> Vec<(usize, String)> {
+        let plan = self.plan();
+        let steps = self.steps.iter().enumerate();
+        let written = steps.filter(|(_, step)| step.patch().is_some());
+        let named =
+            written.filter_map(|(at, s)| Some((at, plan.name_for(s.entry.function)?.clone())));
+        named.collect()
+    }
+
+    /// Each new patch that an error points into, or into whose function it points. The changes
+    /// must be on disk, since they move lines.
+    fn blame(&self, errors: &[BuildError]) -> Result<Vec<(usize, String)>> {
+        let now = source::scan(self.analysis.package)?;
+        let culprit = |(position, name): (usize, String)| {
+            let guarded = now.functions.get(self.steps[position].entry.function)?;
+            let error = errors.iter().find(|error| {
+                error.places.iter().any(|(file, line)| {
+                    let in_function = *file == guarded.file.path && guarded.lines.contains(line);
+                    in_function || *file == self.analysis.folder.path_of(&name)
+                })
+            })?;
+            Some((
+                position,
+                format!("its patch does not compile:\n{}", error.rendered),
+            ))
+        };
+        Ok(self.modules().into_iter().filter_map(culprit).collect())
+    }
+}
+
+/// The flags that reach every new patch: those of `cargo build`, and those of `cargo test`.
+fn targets(workspace: &Workspace, work: &[Work<'_>]) -> [Vec<String>; 2] {
+    let (mut built, mut tested) = (BTreeSet::new(), BTreeSet::new());
+    for (kind, is_for_tests) in work.iter().flat_map(Work::crates) {
+        let flag = match kind {
+            "lib" => "--lib",
+            "bin" => "--bins",
+            "example" => "--examples",
+            "bench" => "--benches",
+            _ => "--tests",
+        };
+        // A benchmark has a harness of its own.
+        tested.extend((kind != "bench").then_some(flag));
+        match kind {
+            "lib" | "bin" => built.extend(is_for_tests.then_some("--tests")),
+            _ => _ = built.insert(flag),
+        }
+    }
+    let mut built: Vec<_> = built.into_iter().map(String::from).collect();
+    if !built.is_empty() {
+        built.extend(Suite::unit_tests(workspace).targets);
+    }
+    [built, tested.into_iter().map(String::from).collect()]
+}
+
+/// Writes everything, less the patches that fail. Returns how many files changed.
+pub fn write(workspace: &Workspace, cargo: &Cargo, work: &mut [Work<'_>]) -> Result<usize> {
+    if changes(work)?.is_empty() {
+        return Ok(0);
+    }
+    let [built, _] = targets(workspace, work);
+    let build = || {
+        output::status("Checking", "that the patched code compiles");
+        let mut errors = cargo.build(&built)?.errors;
+        // A stale patch that this run was not asked to renew objects, as it did before.
+        errors.retain(|error| !error.headline().contains("cargo ofp repair"));
+        anyhow::Ok(errors)
+    };
+    loop {
+        let changes = changes(work)?;
+        let changed = changes.len();
+        let transaction = Transaction::begin(&workspace.root, changes)?;
+        let checked = build().and_then(|errors| match errors.is_empty() {
+            true => Ok((test(workspace, cargo, work)?, errors)),
+            false => Ok((blame(work, &errors)?, errors)),
+        });
+        let is_clean = |(blamed, errors): &(Blamed, Vec<_>)| {
+            errors.is_empty() && blamed.iter().all(Vec::is_empty)
+        };
+        if checked.as_ref().is_ok_and(is_clean) {
+            let steps = work.iter().flat_map(|work| &work.steps);
+            for step in steps.filter(|step| step.patch().is_some()) {
+                crate::withdrawn::note(workspace, step.function(), None);
+            }
+            return transaction.commit().map(|()| changed);
+        }
+        transaction.roll_back()?;
+        let (blamed, errors) = checked?;
+        if blamed.iter().all(Vec::is_empty) {
+            let was_broken = changed == 0 || !build()?.is_empty();
+            return Err(failure(&errors, was_broken));
+        }
+        for (work, blamed) in work.iter_mut().zip(blamed) {
+            for (position, why) in blamed {
+                work.steps[position].withdraw(why);
+            }
+        }
+        output::status("Retrying", "without the patches that failed");
+    }
+}
+
+fn blame(work: &[Work<'_>], errors: &[BuildError]) -> Result<Blamed> {
+    work.iter().map(|work| work.blame(errors)).collect()
+}
+
+/// Runs the tests in the new modules, which hold true values.
+fn test(workspace: &Workspace, cargo: &Cargo, work: &[Work<'_>]) -> Result<Blamed> {
+    let [_, targets] = targets(workspace, work);
+    if targets.is_empty() {
+        return Ok(Vec::new());
+    }
+    output::status("Testing", "the new patches as compiled");
+    let errors = cargo.build_tests(&targets)?.errors;
+    if let Some(error) = errors.first() {
+        let blamed = blame(work, &errors)?;
+        if blamed.iter().all(Vec::is_empty) {
+            let why = error.headline();
+            output::warn(format_args!("the patches' tests were not run: {why}"));
+        }
+        return Ok(blamed);
+    }
+    let prefix = |module: &str| format!("{PATCHES}::{module}::");
+    let modules: Vec<_> = work.iter().map(Work::modules).collect();
+    let suite = Suite {
+        targets,
+        docs: false,
+        arguments: modules.iter().flatten().map(|(_, m)| prefix(m)).collect(),
+    };
+    // The user's own records stay as they are.
+    let results = suite.record(cargo, &super::side_records(workspace))?;
+    let failed = |(position, module): (usize, String)| {
+        let mut failures = results.failures.iter();
+        let failure = failures.find(|failure| failure.name.starts_with(&prefix(&module)))?;
+        let said = failure.message();
+        Some((
+            position,
+            format!("as compiled, its patch fails its own test: {said}"),
+        ))
+    };
+    let blamed = modules.into_iter();
+    Ok(blamed
+        .map(|modules| modules.into_iter().filter_map(failed).collect())
+        .collect())
+}
+
+fn failure(errors: &[BuildError], was_broken: bool) -> anyhow::Error {
+    let (cause, remedy) = if was_broken {
+        (
+            "the crate does not compile, with or without the patches",
+            "fix the errors, run `cargo test`, then `cargo ofp repair` again",
+        )
+    } else {
+        (
+            "the crate does not compile with the patches",
+            "`cargo ofp repair --dry-run` shows the changes; try one function at a time",
+        )
+    };
+    let shown = compile::first_of(errors);
+    problem(
+        format!("{cause}, so every file was put back\n\n{shown}\n"),
+        remedy,
+    )
+}

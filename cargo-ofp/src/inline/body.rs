@@ -1,0 +1,277 @@
+//! A function's body, read so that any of its expressions can be found, moved or replaced.
+
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+
+use ofp_core::model::SiteId;
+use ofp_syntax::Numbering;
+use ofp_syntax::shape::{self, bare};
+use quote::ToTokens;
+use syn::visit::{self, Visit};
+use syn::{BinOp, Expr, ImplItemFn, Stmt};
+
+use super::home::bytes;
+use super::number::Number;
+use super::precedence::{self, Precedence, Text, children};
+use super::variables::{Variables, is_assignment};
+use crate::edit::Replacement;
+use crate::source::SourceFile;
+
+/// The changes that one cure makes.
+#[derive(Default)]
+pub struct Draft {
+    /// To the function, in the bytes of its file.
+    pub edits: Vec<Replacement>,
+    /// Private items, to go after the item that holds the function.
+    pub helpers: Vec<String>,
+}
+
+/// An expression in its place.
+#[derive(Clone, Copy)]
+struct Placed<'a> {
+    expr: &'a Expr,
+    /// The same with the parentheses around it.
+    written: &'a Expr,
+    /// The precedence that its place needs.
+    needed: Precedence,
+    parent: Option<SiteId>,
+    /// The innermost statement around it.
+    statement: &'a Stmt,
+    /// Whether it runs exactly once each time that statement does.
+    is_certain: bool,
+}
+
+/// A function, with the type of its numbers.
+pub struct Body<'a> {
+    /// Its file.
+    pub file: &'a SourceFile,
+    /// The function. Its spans are true in the file.
+    pub item: &'a ImplItemFn,
+    /// How its numbers are written.
+    pub number: Number,
+    /// Its variables.
+    pub variables: Variables<'a>,
+    sites: HashMap<SiteId, Placed<'a>>,
+    names: RefCell<BTreeSet<String>>,
+}
+
+/// The identifiers in some source, other than fields and methods.
+pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    let is_part = |c: char| c.is_alphanumeric() || c == '_';
+    let lines = text.lines().filter(|l| !l.trim_start().starts_with("//"));
+    lines.flat_map(move |line| {
+        line.split(move |c| !is_part(c)).filter(move |word| {
+            let before = &line[..word.as_ptr() as usize - line.as_ptr() as usize];
+            !word.is_empty() && (!before.ends_with('.') || before.ends_with(".."))
+        })
+    })
+}
+
+impl<'a> Body<'a> {
+    pub fn new(file: &'a SourceFile, item: &'a ImplItemFn, number: Number) -> Self {
+        let mut indexer = Indexer {
+            numbering: Numbering::of(&item.block),
+            sites: HashMap::new(),
+            place: None,
+        };
+        indexer.visit_block(&item.block);
+        let text = &file.text[bytes(file, &item.sig).start..bytes(file, item).end];
+        Self {
+            file,
+            item,
+            number,
+            variables: Variables::of(file, item),
+            sites: indexer.sites,
+            names: RefCell::new(names_in(text).map(String::from).collect()),
+        }
+    }
+
+    /// Every site, in order.
+    pub fn sites(&self) -> Range<SiteId> {
+        0..self.sites.len() as SiteId
+    }
+
+    /// The expression at a site, without parentheses.
+    pub fn expr(&self, site: SiteId) -> &'a Expr {
+        self.sites[&site].expr
+    }
+
+    /// The site that it is an operand of.
+    pub fn parent(&self, site: SiteId) -> Option<SiteId> {
+        self.sites[&site].parent
+    }
+
+    /// The bytes of some syntax of the function.
+    pub fn range(&self, tokens: &impl ToTokens) -> Range<usize> {
+        bytes(self.file, tokens)
+    }
+
+    /// The source of a site.
+    pub fn text(&self, site: SiteId) -> &'a str {
+        &self.file.text[self.range(self.expr(site))]
+    }
+
+    /// The source of an expression of the function, with its precedence.
+    pub fn written(&self, expr: &Expr) -> Text {
+        let expr = bare(expr);
+        Text(
+            self.file.text[self.range(expr)].into(),
+            precedence::of(expr),
+        )
+    }
+
+    /// The precedence that the place of a site needs.
+    pub fn needed(&self, site: SiteId) -> Precedence {
+        self.sites[&site].needed
+    }
+
+    /// Puts an expression in the place of a site, with parentheses only if it needs them.
+    pub fn replacing(&self, site: SiteId, new: &Text) -> Replacement {
+        let placed = &self.sites[&site];
+        (self.range(placed.written), new.at(placed.needed))
+    }
+
+    /// The innermost statement that holds a site.
+    pub fn statement_around(&self, site: SiteId) -> &'a Stmt {
+        self.sites[&site].statement
+    }
+
+    /// The bytes of the innermost block that holds a byte.
+    pub fn block_around(&self, at: usize) -> Range<usize> {
+        let blocks = self.variables.blocks.iter();
+        let innermost = blocks.filter(|block| block.contains(&at)).next_back();
+        innermost.cloned().unwrap_or_default()
+    }
+
+    /// Whether a `let` before that statement could compute the site's value in its stead.
+    pub fn can_hoist(&self, site: SiteId) -> bool {
+        let placed = &self.sites[&site];
+        let (statement, own) = (self.range(placed.statement), self.range(placed.expr));
+        let runs_first = |other: &&Placed<'_>| {
+            let range = self.range(other.expr);
+            statement.start <= range.start && range.end <= own.start
+        };
+        let mut earlier = self.sites.values().filter(runs_first);
+        placed.is_certain && earlier.all(|other| self.is_harmless(other.expr))
+    }
+
+    /// Inserts lines before the statement that holds a site.
+    pub fn before(&self, site: SiteId, lines: &[String]) -> Replacement {
+        let at = self.range(self.statement_around(site)).start;
+        let lead = &self.file.text[self.file.line_start(at)..at];
+        let indent: String = lead.chars().take_while(|c| c.is_whitespace()).collect();
+        let lines = lines.iter().flat_map(|line| line.lines());
+        let text: String = lines.map(|line| format!("{line}\n{indent}")).collect();
+        match lead.len() == indent.len() || text.is_empty() {
+            true => (at..at, text),
+            false => (at..at, format!("\n{indent}{text}")),
+        }
+    }
+
+    /// A variable's name that the function does not use yet, as near to `name` as can be.
+    pub fn fresh(&self, name: &str) -> String {
+        let numbered = (2..).map(|number| format!("{name}_{number}"));
+        let mut names = [name.to_owned()].into_iter().chain(numbered);
+        let fresh = names.find(|name| self.names.borrow_mut().insert(name.clone()));
+        fresh.unwrap_or_default()
+    }
+
+    /// Whether an expression may be computed any number of times: arithmetic, constants, and
+    /// methods without arguments on values that cannot change.
+    pub fn is_repeatable(&self, expr: &Expr) -> bool {
+        let expr = bare(expr);
+        let is_step = match expr {
+            Expr::Call(call) if shape::operation(expr).is_none() => {
+                let names = ["one", "zero", "from", "from_f32", "from_f64", "epsilon"];
+                shape::last_name(&call.func).is_some_and(|name| names.contains(&&*name))
+            }
+            Expr::MethodCall(call) if shape::operation(expr).is_none() => call.args.is_empty(),
+            _ => !matches!(expr, Expr::If(_) | Expr::Match(_) | Expr::Closure(_)),
+        };
+        is_step && self.is_harmless(expr) && children(expr).iter().all(|c| self.is_repeatable(c))
+    }
+
+    /// Whether computing it changes no variable, and cannot leave the function.
+    pub fn is_harmless(&self, expr: &Expr) -> bool {
+        let expr = bare(expr);
+        let is_mutable = |operand: &Expr| {
+            let at = self.range(operand).start;
+            let name = shape::root(operand).map(ToString::to_string);
+            let variable = name.and_then(|name| self.variables.named(&name, at));
+            variable.is_some_and(|variable| variable.is_mutable)
+        };
+        let is_step = match expr {
+            Expr::Binary(binary) => !is_assignment(&binary.op),
+            Expr::Reference(lent) => lent.mutability.is_none(),
+            _ if shape::operation(expr).is_some() => true,
+            Expr::MethodCall(call) => !is_mutable(&call.receiver),
+            Expr::Call(call) => !call.args.iter().any(|argument| {
+                let name = shape::variable(argument).map(ToString::to_string);
+                let at = self.range(argument).start;
+                let variable = name.and_then(|name| self.variables.named(&name, at));
+                variable.is_some_and(|v| v.is_mutable && v.indirection.is_reference)
+            }),
+            Expr::Array(_) | Expr::Cast(_) | Expr::Field(_) | Expr::Index(_) | Expr::Lit(_) => true,
+            Expr::Path(_) | Expr::Struct(_) | Expr::Tuple(_) | Expr::Unary(_) => true,
+            Expr::If(_) | Expr::Match(_) | Expr::Closure(_) | Expr::Unsafe(_) | Expr::Range(_) => {
+                !self.file.text[self.range(expr)].contains([';', '!'])
+            }
+            _ => false,
+        };
+        is_step && children(expr).iter().all(|child| self.is_harmless(child))
+    }
+}
+
+struct Indexer<'a> {
+    numbering: Numbering,
+    sites: HashMap<SiteId, Placed<'a>>,
+    /// The place of the expression whose parts are being visited, or else of a statement's.
+    place: Option<(Option<&'a Expr>, Option<SiteId>, &'a Stmt, bool)>,
+}
+
+impl<'a> Visit<'a> for Indexer<'a> {
+    fn visit_item(&mut self, _: &'a syn::Item) {}
+
+    fn visit_stmt(&mut self, statement: &'a Stmt) {
+        let outer = self.place;
+        self.place = Some((None, outer.and_then(|place| place.1), statement, true));
+        visit::visit_stmt(self, statement);
+        self.place = outer;
+    }
+
+    fn visit_expr(&mut self, written: &'a Expr) {
+        let Some(outer @ (around, parent, statement, is_certain)) = self.place else {
+            return;
+        };
+        let expr = precedence::without_parentheses(written);
+        let is_first = |first: &Expr| std::ptr::eq(first, written);
+        let is_certain = is_certain
+            && match around {
+                Some(Expr::If(choice)) => is_first(&choice.cond),
+                Some(Expr::Match(choice)) => is_first(&choice.expr),
+                Some(Expr::Binary(both)) if matches!(both.op, BinOp::And(_) | BinOp::Or(_)) => {
+                    is_first(&both.left)
+                }
+                Some(Expr::Closure(_) | Expr::While(_)) => false,
+                _ => true,
+            };
+        // Braces around one expression share its site.
+        let site = self
+            .numbering
+            .site(expr)
+            .filter(|_| std::ptr::eq(bare(expr), expr));
+        let placed = Placed {
+            expr,
+            written,
+            needed: around.map_or(Precedence::Loose, |a| precedence::needed(a, written)),
+            parent,
+            statement,
+            is_certain,
+        };
+        self.sites.extend(site.map(|site| (site, placed)));
+        self.place = Some((Some(expr), site.or(parent), statement, is_certain));
+        visit::visit_expr(self, expr);
+        self.place = Some(outer);
+    }
+}

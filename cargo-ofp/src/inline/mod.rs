@@ -1,0 +1,338 @@
+//! Writes a verified patch into the user's own function as plain Rust, with a reason and a test.
+//!
+//! Syntax does not show every type, so a fix may have several spellings. The caller compiles them
+//! in turn, the most natural first.
+
+mod body;
+mod compose;
+mod cure;
+mod expression;
+mod home;
+mod number;
+mod operands;
+mod precedence;
+mod regression;
+#[cfg(test)]
+mod tests;
+mod tidy;
+mod values;
+mod variables;
+
+use std::sync::Arc;
+
+use ofp_core::engine::{Finding, Repair, Replacement};
+use ofp_core::model::{Function, Kind, SiteId};
+use ofp_syntax::shape;
+
+use self::body::{Body, Draft, names_in};
+pub use self::compose::{Spelling, Test, compose};
+use self::cure::Cure;
+use self::expression::{Style, Writer};
+use self::home::Home;
+use self::number::Number;
+use self::values::Values;
+use crate::analysis::{Analysis, Entry};
+use crate::source::{SourceFile, name_of};
+
+/// Starts the comment that gives a fix's reason. It also tells a later run that there is a fix.
+pub const MARK: &str = "// Accuracy:";
+/// Starts the name of a helper.
+pub const HELPER: &str = "accurate_";
+
+/// The methods that a cure may call which are not in every Rust, and the minor release of each.
+const RECENT: [(&str, u32); 8] = [
+    (".copysign(", 35),
+    (".clamp(", 50),
+    (".is_subnormal(", 53),
+    ("const _: () = assert!", 57),
+    (".round_ties_even(", 77),
+    ("midpoint(", 85),
+    (".next_up(", 86),
+    (".next_down(", 86),
+];
+
+/// A patch, and the function that it is for.
+pub struct Request<'a> {
+    /// The package's files.
+    pub files: &'a [Arc<SourceFile>],
+    /// The function's file.
+    pub file: &'a SourceFile,
+    /// The function.
+    pub function: &'a Function,
+    /// What the engine derived.
+    pub replacements: &'a [Replacement],
+    /// The finding, the site of its output if that is the function's own, and the error that the
+    /// patch leaves there.
+    pub finding: Option<(&'a Finding, Option<SiteId>, f64)>,
+    /// The inputs that are integers.
+    pub integers: Vec<SiteId>,
+    /// What the names of its helper and its test are made from. No other fix in the file has it.
+    pub stem: String,
+    /// `core` or `std`, as a path in the crate starts.
+    pub library: &'static str,
+    /// The package's `rust-version`.
+    pub rust_version: Option<&'a str>,
+}
+
+/// The ways to write the fix, the most natural first; or why there is none.
+pub fn spellings(request: &Request<'_>) -> Result<Vec<Spelling>, String> {
+    let at = request.file.offset(request.function.span.start);
+    let home = at.and_then(|at| Home::of(request.file, at));
+    let home = home.ok_or("its source cannot be found")?;
+    let first = request.replacements.first().ok_or("the patch is empty")?;
+    let mut ways: Vec<_> = (request.numbers(&home, first).into_iter())
+        .map(|number| (number, false, false))
+        .collect();
+    // A helper settles types that the compiler cannot infer in place.
+    ways.extend([false, true].map(|second_guess| (ways[0].0.clone(), true, second_guess)));
+    let (mut spellings, mut refusal) = (Vec::<Spelling>::new(), None);
+    for (number, prefers_helper, second_guess) in ways {
+        let body = Body::new(request.file, &home.item, number);
+        match request.spell(&home, &body, prefers_helper, second_guess) {
+            Ok(new) if spellings.iter().any(|old| old.edits == new.edits) => {}
+            Ok(new) => spellings.push(new),
+            Err(why) => _ = refusal.get_or_insert(why),
+        }
+    }
+    match refusal {
+        Some(why) if spellings.is_empty() => Err(why),
+        _ => Ok(spellings),
+    }
+}
+
+impl<'a> Request<'a> {
+    /// The request for a repair that was derived in plain Rust; or why it is not worth making.
+    pub fn new(
+        analysis: &'a Analysis<'_>,
+        entry: &'a Entry,
+        repair: &'a Repair,
+    ) -> Result<Self, String> {
+        let guarded = analysis
+            .guarded(entry.function)
+            .ok_or("a macro writes it")?;
+        let (record, package) = (&analysis.record, analysis.package);
+        let finding = entry.diagnosis.finding.as_ref();
+        if finding
+            .zip(repair.ulps_after)
+            .is_some_and(|(f, after)| after >= f.ulps / 2.0)
+        {
+            return Err("no cure was found that mends it at the reported input".into());
+        }
+        let finding = finding.map(|finding| {
+            let is_own = finding.output.function == entry.function;
+            let output = is_own.then_some(finding.output.site);
+            (finding, output, repair.ulps_after.unwrap_or(0.0))
+        });
+        let nodes = entry
+            .diagnosis
+            .paths
+            .iter()
+            .flat_map(|path| &record.traces[path.trace].nodes);
+        let integers = nodes.filter(|node| {
+            matches!(node.kind, Kind::Input { integer: true, .. }) && node.place.frame == 0
+        });
+        let has_std = analysis.subject(entry.function).settings.library.std;
+        let mut request = Self {
+            files: &analysis.sources.files,
+            file: &guarded.file,
+            function: &guarded.function,
+            replacements: repair
+                .patch
+                .as_ref()
+                .map_or(&[], |patch| &patch.replacements),
+            finding,
+            integers: integers.map(|node| node.place.site).collect(),
+            stem: String::new(),
+            library: if has_std { "std" } else { "core" },
+            rust_version: package.rust_version.as_deref(),
+        };
+        request.stem = request.free_stem(|_| false);
+        Ok(request)
+    }
+
+    /// The shortest end of the function's path that gives names which the file does not have.
+    pub fn free_stem(&self, is_taken: impl Fn(&str) -> bool) -> String {
+        let (path, text) = (&self.function.path, &self.file.text);
+        let name = regression::snake_case(name_of(path));
+        let owner = regression::snake_case(path.rsplit("::").nth(1).unwrap_or_default());
+        let numbered = (2..).map(|number| format!("{name}{number}"));
+        let mut stems = [name.clone(), format!("{owner}_{name}")]
+            .into_iter()
+            .chain(numbered);
+        let is_in_file = |stem: &str| {
+            let names = [format!("{HELPER}{stem}"), format!("{stem}_is_accurate")];
+            names_in(text).any(|word| names.iter().any(|name| name == word))
+        };
+        stems
+            .find(|stem| !is_taken(stem) && !is_in_file(stem))
+            .unwrap_or_default()
+    }
+
+    /// What the replaced expression's type may be called, the likeliest first.
+    fn numbers(&self, home: &Home, replacement: &Replacement) -> Vec<Number> {
+        let (float, text) = (replacement.splice.float, &self.file.text);
+        let plain = Number::plain(float);
+        let signature = ofp_syntax::one_line(&home.item.sig);
+        if let Some(generic) = Number::generic(&home.type_parameters(), text, float) {
+            let body = Body::new(self.file, &home.item, plain.clone());
+            let operands = shape::operands(body.expr(replacement.splice.site));
+            let is_literal = |e: &&syn::Expr| shape::literal(e).is_some_and(|(_, whole)| !whole);
+            return match operands.iter().any(is_literal) {
+                true => vec![plain, generic],
+                false => vec![generic, plain],
+            };
+        }
+        // An alias with several definitions is another type in another build.
+        let aliases = self.files.iter().flat_map(|file| file.text.lines());
+        let aliases = aliases.filter_map(|line| {
+            let (name, ty) = line.split_once("type ")?.1.split_once(" = ")?;
+            (ty.trim() != format!("{};", float.name()) && ["f32;", "f64;"].contains(&ty.trim()))
+                .then_some(name)
+        });
+        let mut aliases = aliases.filter(|name| {
+            names_in(text).any(|word| word == *name)
+                && values::definitions(self.files, name).len() > 1
+        });
+        match aliases.next().filter(|_| !signature.contains(float.name())) {
+            Some(name) => vec![Number::alias(name, float)],
+            None => vec![plain],
+        }
+    }
+
+    fn spell(
+        &self,
+        home: &Home,
+        body: &Body<'_>,
+        prefers_helper: bool,
+        second_guess: bool,
+    ) -> Result<Spelling, String> {
+        if names_in(&self.file.text[body.range(&home.item.block)]).any(|name| name == "cfg") {
+            return Err("its body depends on `cfg`, and only this build was analysed".into());
+        }
+        let (mut whole, mut sites) = (Draft::default(), Vec::new());
+        let (mut shipped, mut scaffold) = (Vec::new(), Vec::new());
+        for replacement in self.replacements {
+            let splice = &replacement.splice;
+            // Generic code has a cure for each type that was tested, and only one can be written.
+            if splice.float != body.number.float && sites.contains(&splice.site) {
+                continue;
+            }
+            let helper = match sites.len() {
+                0 => format!("{HELPER}{}", self.stem),
+                before => format!("{HELPER}{}_{}", self.stem, before + 1),
+            };
+            sites.push(splice.site);
+            let style = Style {
+                helper: &helper,
+                prefers_helper,
+                second_guess,
+                library: self.library,
+                integers: &self.integers,
+            };
+            let cure = Cure::parse(&replacement.code, &splice.name);
+            let cure = cure.ok_or("cargo-ofp cannot read the cure that it derived")?;
+            let writer = Writer::new(body, replacement, &cure, &style);
+            let draft = writer.draft()?;
+            let lines = regression::of_helper(&writer, replacement);
+            match draft.helpers.is_empty() {
+                true => scaffold.extend([writer.helper()].into_iter().chain(lines)),
+                false => shipped.extend(lines),
+            }
+            whole
+                .edits
+                .push(body.before(splice.site, &comment(&replacement.reason)));
+            whole.edits.extend(draft.edits);
+            whole.helpers.extend(draft.helpers);
+        }
+        self.vet(&mut whole)?;
+        tidy::drop_unused(body, &mut whole.edits);
+        let name = format!("{}_is_accurate", self.stem);
+        let test = |lines: &[String], is_kept| {
+            let text = regression::function(&name, lines);
+            (!lines.is_empty()).then_some(Test { text, is_kept })
+        };
+        let tests = [
+            self.calling(home, body)
+                .and_then(|lines| test(&lines, true)),
+            test(&shipped, true).or_else(|| test(&scaffold, false)),
+        ];
+        Ok(Spelling {
+            edits: whole.edits,
+            helpers: whole.helpers,
+            tests: tests.into_iter().flatten().collect(),
+            test_name: name,
+            places: home.places.clone(),
+        })
+    }
+
+    /// The lines of a test that calls the function itself.
+    fn calling(&self, home: &Home, body: &Body<'_>) -> Option<Vec<String>> {
+        let (finding, output, ulps) = self.finding?;
+        let values = Values {
+            files: self.files,
+            file: self.file,
+            number: &body.number,
+            owner: home.owner.as_ref(),
+            arguments: &finding.arguments,
+            placed: Default::default(),
+        };
+        regression::of_function((home, body), &values, (finding, output), ulps)
+    }
+
+    /// Fails if the edits collide, or need a newer Rust than the package promises.
+    fn vet(&self, draft: &mut Draft) -> Result<(), String> {
+        draft
+            .edits
+            .retain(|(range, text)| !range.is_empty() || !text.is_empty());
+        draft
+            .edits
+            .sort_by_key(|(range, _)| (range.start, range.end));
+        draft.edits.dedup();
+        if draft
+            .edits
+            .windows(2)
+            .any(|pair| pair[0].0.end > pair[1].0.start)
+        {
+            return Err(
+                "one of its cures lies inside another; `cargo ofp repair` can do that".into(),
+            );
+        }
+        let minor = self
+            .rust_version
+            .and_then(|v| v.split('.').nth(1)?.parse().ok());
+        let code = draft
+            .edits
+            .iter()
+            .map(|(_, text)| text)
+            .chain(&draft.helpers);
+        let code: String = code.map(String::as_str).collect();
+        let is_too_new = |(word, since): &&(&str, u32)| {
+            minor.is_some_and(|minor: u32| minor < *since) && code.contains(word)
+        };
+        match RECENT.iter().find(is_too_new) {
+            Some((word, since)) => Err(format!(
+                "it uses `{}`, which needs Rust 1.{since}, above the package's `rust-version`",
+                word.trim_matches(['.', '('])
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The reason as a comment, on as few lines as fit.
+fn comment(reason: &str) -> Vec<String> {
+    /// With the indentation of a method's body, that is rustfmt's width.
+    const WIDTH: usize = 88;
+    let reason = Some(reason.trim()).filter(|reason| !reason.is_empty());
+    let reason = reason.unwrap_or("the plain formula loses digits here.");
+    let mut lines = vec![MARK.to_owned()];
+    for word in reason.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < WIDTH => {
+                *line += &format!(" {word}");
+            }
+            _ => lines.push(format!("// {word}")),
+        }
+    }
+    lines
+}

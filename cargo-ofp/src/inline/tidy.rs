@@ -1,0 +1,115 @@
+//! Leaves edited code as its author would: no unused variable, and the touched lines formatted.
+
+use std::io::Write;
+use std::ops::Range;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use similar::{DiffTag, TextDiff};
+
+use super::body::{Body, names_in};
+use crate::edit::Replacement;
+
+/// Adds the edits that remove each variable whose last use the others took away.
+pub fn drop_unused(body: &Body<'_>, edits: &mut Vec<Replacement>) {
+    let text = &body.file.text;
+    // A later variable may hold the last use of an earlier one.
+    for variable in body.variables.all.iter().rev() {
+        let (name, scope) = (&variable.name, &variable.scope);
+        let overlaps = |range: &Range<usize>, other: &Range<usize>| {
+            range.start < other.end && other.start < range.end
+        };
+        let inside = edits.iter();
+        let inside =
+            inside.filter(|(range, _)| scope.start <= range.start && range.end <= scope.end);
+        let shifted =
+            inside.map(|(r, new)| (r.start - scope.start..r.end - scope.start, new.clone()));
+        let after = crate::edit::replace(&text[scope.clone()], shifted.collect());
+        let says = |text: &str| names_in(text).any(|word| word == name);
+        let is_edited = edits
+            .iter()
+            .any(|(range, _)| overlaps(range, &variable.declared));
+        if name == "self" || is_edited || !says(&text[scope.clone()]) || says(&after) {
+            continue;
+        }
+        let definition = variable
+            .definition
+            .filter(|(_, value)| body.is_repeatable(value));
+        let statement = definition.map(|(local, _)| body.range(local));
+        match statement.filter(|own| !edits.iter().any(|(range, _)| overlaps(range, own))) {
+            Some(statement) => {
+                let rest = &text[statement.end..];
+                let blank = rest.len() - rest.trim_start().len();
+                edits.push((statement.start..statement.end + blank, String::new()));
+            }
+            None => edits.push((variable.declared.start..variable.declared.start, "_".into())),
+        }
+    }
+}
+
+/// `new` with rustfmt's layout on the lines where it differs from `old`, if rustfmt is at hand.
+pub fn format_touched(path: &Path, edition: &str, old: &str, new: String) -> String {
+    let Some(formatted) = rustfmt(path, edition, &new) else {
+        return new;
+    };
+    let merged = keep_touched(old, &new, &formatted);
+    // Half of a change of rustfmt's, such as one brace of a pair, would not be the same code.
+    let code = |text: &str| text.replace(|c: char| c.is_whitespace() || ",{}".contains(c), "");
+    match code(&merged) == code(&new) && syn::parse_file(&merged).is_ok() {
+        true => merged,
+        false => new,
+    }
+}
+
+fn keep_touched(old: &str, new: &str, formatted: &str) -> String {
+    let changes = TextDiff::from_lines(old, new);
+    let changes = changes.ops().iter().filter(|op| op.tag() != DiffTag::Equal);
+    let touched: Vec<_> = changes.map(|op| op.new_range()).collect();
+    let [new_lines, formatted_lines] =
+        [new, formatted].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+    let mut merged = String::new();
+    for op in TextDiff::from_lines(new, formatted).ops() {
+        let lines = op.old_range();
+        let meets = |own: &Range<usize>| match lines.is_empty() {
+            true => own.start <= lines.start && lines.start <= own.end,
+            false => own.start < lines.end && lines.start < own.end,
+        };
+        merged += &match touched.iter().any(meets) {
+            true => formatted_lines[op.new_range()].concat(),
+            false => new_lines[lines].concat(),
+        };
+    }
+    merged
+}
+
+/// Formats text as the file at `path` would be. From its input, rustfmt follows no `mod`.
+fn rustfmt(path: &Path, edition: &str, text: &str) -> Option<String> {
+    let mut command = Command::new(std::env::var_os("RUSTFMT").unwrap_or("rustfmt".into()));
+    command
+        .args(["--edition", edition])
+        .current_dir(path.parent()?);
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null());
+    let mut child = command.spawn().ok()?;
+    // It reads everything before it writes.
+    let written = child.stdin.take()?.write_all(text.as_bytes());
+    let output = child.wait_with_output().ok()?;
+    (written.is_ok() && output.status.success()).then_some(())?;
+    String::from_utf8(output.stdout).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_touched_lines_are_formatted() {
+        let old = "fn a() {  1;  }\n\nfn b() {\n    2;\n}\n";
+        let new = old.replace("2;", "2+3;");
+        let here = Path::new(env!("CARGO_MANIFEST_DIR")).join("file.rs");
+        let formatted = format_touched(&here, "2021", old, new);
+        assert_eq!(formatted, old.replace("2;", "2 + 3;"));
+    }
+}
