@@ -1,6 +1,6 @@
 //! Tells a function's own finding from one that it has from a callee.
 
-use ofp_core::engine::{Finding, Origin, Patch, Severity, Subject, Verdict};
+use ofp_core::engine::{self, Finding, Origin, Patch, Severity, Verdict};
 
 use super::{Analysis, Entry, contained, is_accepted};
 
@@ -75,7 +75,7 @@ impl Analysis<'_> {
             * finding
                 .function_condition
                 .clamp(1.0, subject.settings.threshold);
-        let left = contained(|| error_with(&subject, finding, patches));
+        let left = contained(|| engine::error_with(&subject, finding, patches));
         left.ok()
             .flatten()
             .is_some_and(|ulps| ulps <= allowed && ulps < finding.ulps)
@@ -109,8 +109,4 @@ impl Analysis<'_> {
             .all(|finding| self.mends(entry.function, finding, &patches))
             .then_some(last)
     }
-}
-
-fn error_with(_: &Subject<'_>, _: &Finding, _: &[(usize, &Patch)]) -> Option<f64> {
-    Some(0.0)
 }

@@ -62,14 +62,10 @@ impl Analysis<'_> {
                 function,
                 settings: self.policy.engine,
             };
-            contained(|| recorded_results(&subject)).unwrap_or_default()
+            contained(|| engine::recorded_results(&subject)).unwrap_or_default()
         };
         (0..record.functions.len()).flat_map(of).collect()
     }
-}
-
-fn recorded_results(_: &Subject<'_>) -> Vec<(f64, f64)> {
-    Vec::new()
 }
 
 fn ask(subject: &Subject<'_>, entry: &Entry) -> Repair {

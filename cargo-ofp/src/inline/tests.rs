@@ -40,6 +40,7 @@ fn fixed(source: &str, replaced: &str, inputs: &[&str], code: &str) -> Result<St
         code: code.into(),
         test: String::new(),
         examples: Vec::new(),
+        model: None,
     };
     let spellings = spellings(&Request {
         files: std::slice::from_ref(&file),

@@ -6,6 +6,7 @@ mod emit;
 mod eval;
 mod graph;
 mod outcome;
+mod patch;
 #[cfg(test)]
 mod properties;
 mod propose;
@@ -14,4 +15,5 @@ mod select;
 
 pub use diagnose::diagnose;
 pub use outcome::*;
-pub use repair::repair;
+pub use patch::*;
+pub use repair::{error_with, recorded_results, repair};

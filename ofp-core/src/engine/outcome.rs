@@ -1,15 +1,7 @@
 //! What the engine is asked, and what it answers.
 
-use crate::model::{FloatType, NodeId, Record, SiteId, Splice};
-
-/// Which mathematical functions a patch may call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Library {
-    /// The methods of `f64` that need `std`.
-    pub std: bool,
-    /// The `libm` crate, which the package already depends on.
-    pub libm: bool,
-}
+pub use super::graph::Library;
+use crate::model::{FloatType, NodeId, Record, SiteId};
 
 /// The wider arithmetic that a patch may fall back on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +10,15 @@ pub struct Widening {
     pub f64: bool,
     /// The number types of `ofp_runtime::numbers`, which a fix in plain Rust cannot name.
     pub runtime: bool,
+}
+
+impl Default for Widening {
+    fn default() -> Self {
+        Self {
+            f64: true,
+            runtime: true,
+        }
+    }
 }
 
 /// The package's settings. A function's attribute overrides them.
@@ -39,18 +40,11 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        let library = Library {
-            std: true,
-            libm: false,
-        };
         Self {
             tolerance: 8.0,
             threshold: 1e5,
-            library,
-            widening: Widening {
-                f64: true,
-                runtime: true,
-            },
+            library: Library::default(),
+            widening: Widening::default(),
             exhaustive: false,
             plots: false,
         }
@@ -256,83 +250,4 @@ impl Diagnosis {
             _ => self.verdict,
         }
     }
-}
-
-/// One replaced expression of a patch.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Replacement {
-    /// How it is joined to the user's code.
-    pub splice: Splice,
-    /// For each region, its condition and its method, in words.
-    pub regions: Vec<(String, String)>,
-    /// The largest sampled error inside the regions before the patch, in ulps.
-    pub ulps_before: f64,
-    /// The same after it.
-    pub ulps_after: f64,
-    /// At how many fresh inputs it was verified.
-    pub inputs_verified: usize,
-    /// Its estimated run time on ordinary inputs, as a multiple of the original's.
-    pub cost: f64,
-    /// Why the fix is needed and how it works, in one line.
-    pub reason: String,
-    /// The cure as one expression in the user's names, if it is that short.
-    pub suggestion: Option<String>,
-    /// Whether the same code, with the float type's name changed, is right at either type.
-    pub suits_any_float: bool,
-    /// Its items in the module: constants, and the function that the splice names.
-    pub code: String,
-    /// Its `#[test]` function in the module.
-    pub test: String,
-    /// Arguments of the splice's function at which the original fails, each with the true value.
-    pub examples: Vec<(Vec<f64>, f64)>,
-}
-
-/// A verified patch for one function.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Patch {
-    /// The module's text from its `//!` docs on, tests included.
-    pub module: String,
-    /// What it replaces.
-    pub replacements: Vec<Replacement>,
-    /// The guarded callees whose bodies it relies on, as indices into the record's functions.
-    pub callees: Vec<usize>,
-    /// The unguarded calls whose meaning it relies on.
-    pub calls: Vec<CallReading>,
-}
-
-/// The result of trying to repair one function.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Repair {
-    /// The patch, if one passed verification.
-    pub patch: Option<Patch>,
-    /// Why there is none, or which errors remain outside it.
-    pub remarks: Vec<String>,
-    /// The error in ulps of the function's own output at the finding's input, with the patch.
-    pub ulps_after: Option<f64>,
-    /// Error against input, for each expression with a finding.
-    pub plots: Vec<Plot>,
-}
-
-/// Error against one input, with the others held at a failing point.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Plot {
-    /// The expression.
-    pub expression: String,
-    /// The quantity on the horizontal axis, such as `x` or `x - 1`.
-    pub axis: String,
-    /// The other inputs and their values.
-    pub held: Vec<(String, f64)>,
-    /// In order along the axis, spread evenly over its logarithm; either sign.
-    pub points: Vec<PlotPoint>,
-}
-
-/// One point of a [`Plot`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct PlotPoint {
-    /// The position on the axis; never zero.
-    pub at: f64,
-    /// The original's error in ulps.
-    pub before: f64,
-    /// The patch's error in ulps; `None` outside its regions.
-    pub after: Option<f64>,
 }

@@ -3,7 +3,6 @@
 use fastrand::Rng;
 use rug::Float;
 
-use super::Library;
 use super::algebra::Expander;
 use super::eval::{Batch, Exact, Witness, apply, conditions, magnitude, truths};
 use super::graph::{Expr, Form, Graph, Mode, Printer};
@@ -170,14 +169,7 @@ fn a_condition_number_is_the_relative_slope() {
 #[test]
 fn identities_keep_the_value_and_nearly_always_remove_the_cancellation() {
     let (mut rng, mut tried, mut mended) = (Rng::with_seed(4), 0, 0);
-    let library = Library {
-        std: true,
-        libm: false,
-    };
-    let toolbox = Toolbox {
-        library,
-        repeatable: Vec::new(),
-    };
+    let toolbox = Toolbox::default();
     for _ in 0..80 {
         let graph = Graph::default();
         let (e, point) = difference(&mut rng, &graph);
@@ -186,19 +178,23 @@ fn identities_keep_the_value_and_nearly_always_remove_the_cancellation() {
             continue;
         }
         let printer = Printer::new([(graph.var(0), "x".into()), (graph.var(1), "h".into())]);
-        let found = Proposer::new(e, &toolbox, printer).propose(point.clone(), &[], &[]);
+        let found = Proposer::new(e, &toolbox, &printer).propose(point.clone(), &[], &[]);
         let batch = Batch::new(vec![point.clone()]);
         let is_plain = |e: Expr<'_>| e.nodes().iter().all(|node| node.mode() == Mode::Plain);
         for candidate in found
             .iter()
-            .filter(|candidate| candidate.is_identity && is_plain(candidate.form))
+            .filter(|candidate| candidate.is_identity() && is_plain(candidate.form))
         {
             let value = plainly(candidate.form, &exactly(&point));
             assert!(agreement(&value, &truth) > 50.0, "{e:?} as {candidate:?}");
         }
         let error = |e| (batch.column(e).values[0] / truth.to_f64() - 1.0).abs();
         tried += 1;
-        mended += usize::from(found.iter().any(|candidate| error(candidate.expr) < 1e-14));
+        mended += usize::from(
+            found
+                .iter()
+                .any(|candidate| is_plain(candidate.form) && error(candidate.expr) < 1e-14),
+        );
     }
     assert!(
         tried > 60 && 20 * mended >= 19 * tried,

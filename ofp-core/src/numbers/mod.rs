@@ -1,12 +1,14 @@
-//! What patches compute with: polynomials, and two number types built from f64.
+//! What patches compute with: polynomials, and number types built from f64.
 //!
 //! Committed patches were verified against the exact arithmetic of these items, so their results
 //! are part of the patch format. They need no `std`: where one needs a square root, exponential or
 //! logarithm, the caller passes the f64 function in.
 
+mod precise;
 mod twofold;
 mod wide;
 
+pub use precise::Precise;
 pub use twofold::Twofold;
 pub use wide::Wide;
 

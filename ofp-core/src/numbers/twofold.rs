@@ -13,7 +13,7 @@ pub struct Twofold {
 
 /// The sum and its exact rounding error.
 #[inline(always)]
-fn exact_sum(a: f64, b: f64) -> Twofold {
+pub(super) const fn exact_sum(a: f64, b: f64) -> Twofold {
     let high = a + b;
     let from_b = high - a;
     Twofold {
@@ -24,7 +24,7 @@ fn exact_sum(a: f64, b: f64) -> Twofold {
 
 /// The same, where `a` is the larger.
 #[inline(always)]
-fn ordered_sum(a: f64, b: f64) -> Twofold {
+pub(super) const fn ordered_sum(a: f64, b: f64) -> Twofold {
     let high = a + b;
     Twofold {
         high,
@@ -34,12 +34,13 @@ fn ordered_sum(a: f64, b: f64) -> Twofold {
 
 /// The product and its exact rounding error, from halves whose products are exact.
 #[inline(always)]
-fn exact_product(a: f64, b: f64) -> Twofold {
-    let halves = |x: f64| {
+pub(super) const fn exact_product(a: f64, b: f64) -> Twofold {
+    #[inline(always)]
+    const fn halves(x: f64) -> (f64, f64) {
         let scaled = x * 134_217_729.0;
         let top = scaled - (scaled - x);
         (top, x - top)
-    };
+    }
     let ((a1, a2), (b1, b2)) = (halves(a), halves(b));
     let high = a * b;
     Twofold {

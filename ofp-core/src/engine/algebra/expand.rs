@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::series::Series;
 use super::{Poly, Term};
 use crate::engine::eval::Witness;
+use crate::engine::graph::budget::Nested;
 use crate::engine::graph::{Expr, PRECISION, is_noise};
 use crate::model::Op;
 
@@ -59,7 +60,7 @@ impl<'g, 'w> Expander<'g, 'w> {
             Centre::At(at) => match at.constant_value() {
                 Some(value) if value.is_zero() => Term::atom(variable),
                 Some(value) => {
-                    let high = value.to_f64();
+                    let high = variable.float().round(value.to_f64());
                     let low = Some(value.clone() - high).filter(|low| !is_noise(low, &value));
                     Term::atom(variable - high - low.map_or(0.0, |low| low.to_f64()))
                 }
@@ -150,6 +151,7 @@ impl<'g, 'w> Expander<'g, 'w> {
     }
 
     pub(super) fn series(&mut self, e: Expr<'g>) -> Outcome<'g> {
+        let _level = Nested::enter();
         if !self.depends(e) {
             return Ok(self.constant(Poly::of(e)));
         }

@@ -6,8 +6,9 @@ use rug::Float;
 
 use super::Term;
 use crate::engine::eval::{Witness, magnitude};
+use crate::engine::graph::budget::{Nested, spend};
 use crate::engine::graph::{Expr, Graph, Mode, PRECISION, is_noise};
-use crate::model::Op;
+use crate::model::{FloatType, Op};
 
 /// A polynomial in atoms, negative powers allowed.
 #[derive(Clone, Debug, Default)]
@@ -44,6 +45,7 @@ impl<'g> Poly<'g> {
     pub fn of(e: Expr<'g>) -> Self {
         let (mut sum, mut pending) = (Self::default(), vec![(e, 1.0)]);
         while let Some((e, sign)) = pending.pop() {
+            spend(1);
             let operands = e.operands();
             match e.op() {
                 Some(Op::Add) => pending.extend([(operands[1], sign), (operands[0], sign)]),
@@ -207,6 +209,7 @@ impl<'g> Poly<'g> {
     }
 
     fn sum(&self, graph: &'g Graph, witness: &Witness<'g>) -> Expr<'g> {
+        let _level = Nested::enter();
         let holders = |atom: Expr<'g>| {
             self.terms
                 .iter()
@@ -245,7 +248,10 @@ impl<'g> Poly<'g> {
         // The large terms go first, so that their difference is exact; a constant among them needs
         // its next digits too.
         if let Some(at) = terms.iter().take(2).position(|term| term.powers.is_empty()) {
-            let high = terms[at].coefficient.to_f64();
+            let float = parts.iter().map(|part| part.float()).min();
+            let high = float
+                .unwrap_or(FloatType::F64)
+                .round(terms[at].coefficient.to_f64());
             let low = terms[at].coefficient.clone() - high;
             parts[at] = graph.number(high);
             parts.extend(
@@ -276,7 +282,7 @@ pub fn folded(e: Expr<'_>) -> Expr<'_> {
     })
 }
 
-/// `e` with zeros and ones dropped and signs moved outwards, which changes no f64 result.
+/// `e` with zeros and ones dropped and signs moved outwards, which changes no result.
 pub fn tidied(e: Expr<'_>) -> Expr<'_> {
     e.rebuild(|_, e| tidy(e))
 }

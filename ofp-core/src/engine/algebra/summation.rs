@@ -21,7 +21,8 @@ pub struct Summation<'g> {
     /// As a few polynomials with plain coefficients, each knowing its own range.
     pub tabulated: Option<Poly<'g>>,
     /// Otherwise its first term, its first two, and so on, with coefficients as expressions.
-    pub truncated: Vec<Expr<'g>>,
+    /// Each comes with its number of terms.
+    pub truncated: Vec<(Expr<'g>, u32)>,
     /// Quantities that must be small for it to converge.
     pub ratios: Vec<Expr<'g>>,
     /// Whether a logarithm, root or pole makes it more than a Taylor series.
@@ -36,7 +37,7 @@ impl<'g> Summation<'g> {
         let tabulated = self.tabulated.as_ref().zip(self.ratios.first());
         tabulated
             .map(|(poly, ratio)| poly.expr(ratio.graph, witness))
-            .or(self.truncated.last().copied())
+            .or(self.truncated.last().map(|longest| longest.0))
     }
 }
 
@@ -95,7 +96,9 @@ impl<'g, 'w> Expander<'g, 'w> {
                 factor.0.op().is_none_or(|op| !op.is_method()) || factor.0 == variable
             });
         Some(Summation {
-            truncated: counts.map(first_terms).collect(),
+            truncated: counts
+                .map(|count| (first_terms(count), count as u32))
+                .collect(),
             tabulated,
             orders: orders.len(),
             ratios: steps.iter().map(ratio).collect(),

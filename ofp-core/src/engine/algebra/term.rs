@@ -6,6 +6,7 @@ use rug::Float;
 use rug::ops::Pow;
 
 use crate::engine::eval::{Witness, magnitude};
+use crate::engine::graph::budget::{Nested, spend};
 use crate::engine::graph::{Expr, Graph, PRECISION};
 use crate::model::Op;
 
@@ -45,6 +46,7 @@ impl<'g> Term<'g> {
 
     /// `e`, with its products and quotients opened and its sums left as atoms.
     pub fn of(e: Expr<'g>) -> Self {
+        let _level = Nested::enter();
         if let Some(coefficient) = e.constant_value() {
             return Self {
                 coefficient,
@@ -70,6 +72,9 @@ impl<'g> Term<'g> {
 
     /// It to a whole power.
     pub fn raised(&self, n: i32) -> Self {
+        // A power is written out factor by factor, so a huge one must use up the budget.
+        let size = |factor: &(Expr<'g>, i32)| (i64::from(factor.1) * i64::from(n)).unsigned_abs();
+        spend(self.powers.iter().map(size).sum::<u64>() as usize);
         let powers = self
             .powers
             .iter()
@@ -114,6 +119,7 @@ impl<'g> Term<'g> {
         let Some(at) = self.powers.iter().position(whole) else {
             return self;
         };
+        let _level = Nested::enter();
         let (root, k) = self.powers[at];
         self.powers[at].1 = k % degree(root);
         self.powers.retain(|factor| factor.1 != 0);
@@ -192,6 +198,12 @@ impl<'g> Term<'g> {
             }
             .expr(graph);
         }
+        spend(
+            self.powers
+                .iter()
+                .map(|factor| factor.1.unsigned_abs() as usize)
+                .sum(),
+        );
         let one_by_one = |&(atom, k): &(Expr<'g>, i32)| {
             std::iter::repeat_n((atom, k > 0), k.unsigned_abs() as usize)
         };
@@ -230,6 +242,7 @@ impl<'g> Term<'g> {
 impl<'g> Mul for &Term<'g> {
     type Output = Term<'g>;
     fn mul(self, other: Self) -> Term<'g> {
+        spend(2 + self.powers.len() / 2);
         let mut powers = self.powers.clone();
         for &(atom, k) in &other.powers {
             match powers.binary_search_by_key(&atom, |factor| factor.0) {

@@ -1,267 +1,296 @@
-//! The patch function for one expression, laid out as rustfmt would.
+//! The patch function for one expression, with its tables of coefficients.
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use super::explain::comment;
+use super::lints::allowances;
+use super::names::identifiers;
+use super::section::{Section, significant};
+use super::statements::{Statements, WIDTH};
+use crate::engine::eval::WORST;
+use crate::engine::graph::{Expr, Form, Printer, Table, as_fraction, grouped_literal};
+use crate::engine::select::Piece;
+use crate::model::{FloatType, Op};
 
-use super::{Section, comment, sentence};
-use crate::engine::eval::cost;
-use crate::engine::graph::{Expr, Form, Printer, order};
-use crate::engine::select::{CHEAP, Clause, essential};
-use crate::model::Op;
+/// The lines of a patch function that count as long.
+const LONG: usize = 24;
 
-/// rustfmt leaves an expression of this many characters on one line.
-const WIDEST_EXPRESSION: usize = 58;
-const WIDEST_LINE: usize = 100;
-
-/// Writes the statements of one function.
-struct Body<'g> {
-    printer: Printer<'g>,
-    text: String,
-    /// How often the piece being written reads each node.
-    uses: FxHashMap<Expr<'g>, usize>,
+/// Whether the compiler must assume that a second call could give another result, and so makes it.
+fn is_opaque(e: Expr<'_>) -> bool {
+    use Op::{Acos, Asin, Atan, Atan2, Cbrt, Cosh, ExpM1, Hypot, Ln1p, Sinh, Tan, Tanh};
+    matches!(
+        e.op(),
+        Some(Tan | Asin | Acos | Atan | Atan2 | Sinh | Cosh | Tanh | Cbrt | ExpM1 | Ln1p | Hypot)
+    )
 }
 
-impl<'g> Section<'g, '_> {
-    /// The tests that every piece needs, and then each piece's own.
-    pub(super) fn clauses(&self) -> (Vec<Clause<'g>>, Vec<Vec<Clause<'g>>>) {
-        let plan = &self.solution.plan;
-        let own: Vec<_> = plan
-            .pieces
+fn table_text(name: &str, float: FloatType, table: &Table) -> String {
+    let literals: Vec<_> = table
+        .rounded()
+        .into_iter()
+        .map(|c| grouped_literal(float, c) + ",")
+        .collect();
+    let width = literals.iter().map(String::len).max().unwrap_or(0);
+    let mut rows = String::new();
+    for (literal, exact) in literals.iter().zip(table.known.iter()) {
+        let _ = match as_fraction(exact, 1e15).filter(|fraction| fraction.1 > 1.0) {
+            Some((above, below)) => writeln!(rows, "    {literal:width$} // {above}/{below}"),
+            None => writeln!(rows, "    {literal}"),
+        };
+    }
+    format!(
+        "/// Coefficients, from the constant term up.\n{}#[rustfmt::skip]\nconst {name}: [{}; {}] = [\n{rows}];\n\n",
+        allowances(&rows, &[]),
+        float.name(),
+        table.used
+    )
+}
+
+impl<'g> Section<'g> {
+    /// A printer that also names the user's functions, libm's and the tables; and the tables' text.
+    /// `count` is how many tables the module has so far.
+    pub(super) fn full_printer(&self, count: &mut usize) -> (Printer<'g>, String) {
+        let (mut printer, mut tables) = (self.printer.clone(), String::new());
+        for e in self.nodes() {
+            if let Some(entry) = e.callee().and_then(|callee| callee.entry()) {
+                printer.spellings.extend(
+                    entry
+                        .libm
+                        .map(|name| (entry.name.into(), format!("libm::{name}"))),
+                );
+            }
+            if let (Form::Polynomial(index), Some(table)) = (e.form(), e.table()) {
+                printer
+                    .spellings
+                    .entry(index.to_string())
+                    .or_insert_with(|| {
+                        *count += 1;
+                        let name = if *count == 1 {
+                            "SERIES".into()
+                        } else {
+                            format!("SERIES_{count}")
+                        };
+                        tables += &table_text(&name, e.float(), &table);
+                        name
+                    });
+            }
+        }
+        let inputs: Vec<_> = self
+            .parameters
             .iter()
-            .map(|piece| essential(piece.clauses(), &plan.required))
+            .map(|parameter| printer.text(parameter.0))
             .collect();
-        let mut shared = plan.required.clone();
-        shared.retain(|clause| {
-            !own.iter()
-                .all(|clauses| clauses.iter().any(|other| other.implies(clause)))
-        });
-        (shared, own)
+        let written = self
+            .calls
+            .iter()
+            .map(|call| call.1.rsplit("::").next().unwrap_or_default());
+        let names = identifiers(inputs.iter().map(String::as_str).chain(written));
+        let callees = self.calls.iter().map(|call| call.0.clone());
+        printer
+            .spellings
+            .extend(callees.zip(names.into_iter().skip(inputs.len())));
+        (printer, tables)
     }
 
-    /// The function's source, from its signature on.
+    /// The function's source, with its documentation.
     pub(super) fn function(&self, printer: Printer<'g>) -> String {
-        let graph = self.problem.root.graph;
-        let mut parameters: Vec<_> = self
-            .variables
+        let (float, evidence) = (self.float().name(), &self.evidence);
+        let mut names: Vec<_> = self
+            .parameters
             .iter()
-            .map(|&k| format!("{}: f64", printer.text(graph.var(k))))
+            .map(|parameter| printer.text(parameter.0))
             .collect();
-        for (name, _) in &self.calls {
-            let arguments = vec![
-                "f64";
-                self.arguments_of(name)
-                    .first()
-                    .map_or(1, |call| call.operands().len())
-            ];
+        let mut parameters: Vec<_> = names
+            .iter()
+            .map(|name| format!("{name}: {float}"))
+            .collect();
+        for (callee, _) in &self.calls {
+            let arity = self
+                .calls_to(callee)
+                .first()
+                .map_or(1, |call| call.operands().len());
+            let arguments = vec![float; arity].join(", ");
             parameters.push(format!(
-                "{}: impl Fn({}) -> f64",
-                printer.spellings[name],
-                arguments.join(", ")
+                "{}: impl Fn({arguments}) -> {float}",
+                printer.spellings[callee]
             ));
         }
-        let signature = |parameters: String| {
+        let signature = |list: String| {
             format!(
-                "pub(crate) fn {}({parameters}) -> Option<f64> {{\n",
+                "pub(crate) fn {}({list}) -> Option<{float}> {{\n",
                 self.splice.name
             )
         };
-        let mut text = signature(parameters.join(", "));
-        if text.len() > WIDEST_LINE + 1 {
-            text = signature(parameters.iter().fold("\n".into(), |list, parameter| {
-                list + "    " + parameter + ",\n"
-            }));
+        let mut code = signature(parameters.join(", "));
+        if code.len() > WIDTH + 1 {
+            code = signature(format!(
+                "\n{}",
+                comment(
+                    "   ",
+                    "",
+                    &parameters
+                        .iter()
+                        .map(|p| format!("`{p},` "))
+                        .collect::<String>()
+                )
+                .replace('`', "")
+            ));
         }
-        let mut body = Body {
-            printer,
-            text,
-            uses: FxHashMap::default(),
+        let body = self.body(printer);
+        code = code + &body.text + "}\n";
+        names.extend(body.bound);
+
+        let before = match evidence.ulps_before {
+            ulps if ulps >= WORST.min(self.float().epsilon().recip() / 4.0) => "every digit".into(),
+            ulps => format!("up to {} ulps", significant(ulps)),
         };
-        let (shared, own) = self.clauses();
-        let pieces = &self.solution.plan.pieces;
-        let mut depth = 1;
-        if pieces.len() > 1 && !shared.is_empty() {
-            body.count_uses(&shared.iter().flat_map(Clause::reads).collect::<Vec<_>>());
-            depth += body.open(&shared, depth);
-        }
-        for (piece, mut clauses) in pieces.iter().zip(own) {
-            if pieces.len() == 1 {
-                clauses.extend(&shared);
-            }
-            body.text += &comment(
-                &"    ".repeat(depth),
-                "//",
-                &sentence(&piece.candidate.method),
-            );
-            if !body.piece(piece.candidate.expr, &clauses, depth) {
-                break;
-            }
-        }
-        let is_total = body
-            .text
-            .lines()
-            .last()
-            .is_some_and(|line| line.starts_with("    Some("));
-        body.close(depth, 1);
-        body.text + if is_total { "}\n" } else { "    None\n}\n" }
-    }
-
-    /// The calls in the plan to the callee of this name.
-    pub(super) fn arguments_of(&self, name: &str) -> Vec<Expr<'g>> {
-        let mut nodes = order(&self.solution.plan.reads(), |_| false);
-        nodes.retain(|e| e.callee().is_some_and(|callee| callee.name() == name));
-        nodes
-    }
-}
-
-impl<'g> Body<'g> {
-    fn line(&mut self, depth: usize, line: &str) {
-        let _ = writeln!(self.text, "{}{line}", "    ".repeat(depth));
-    }
-
-    fn close(&mut self, from: usize, to: usize) {
-        (to..from).rev().for_each(|depth| self.line(depth, "}"));
-    }
-
-    /// The nodes that must be written for `roots`.
-    fn unwritten(&self, roots: &[Expr<'g>]) -> Vec<Expr<'g>> {
-        let is_leaf = |e: Expr<'g>| self.printer.names.contains_key(&e) || e.operands().is_empty();
-        order(roots, is_leaf)
-            .into_iter()
-            .filter(|&e| !is_leaf(e))
-            .collect()
-    }
-
-    fn count_uses(&mut self, roots: &[Expr<'g>]) {
-        self.uses.clear();
-        let operands: Vec<_> = self
-            .unwritten(roots)
-            .iter()
-            .flat_map(|e| e.operands().to_vec())
-            .collect();
-        roots
-            .iter()
-            .chain(&operands)
-            .for_each(|&e| *self.uses.entry(e).or_default() += 1);
-    }
-
-    /// Writes one piece, and says whether any input gets past it.
-    fn piece(&mut self, e: Expr<'g>, clauses: &[Clause<'g>], depth: usize) -> bool {
-        let reads = |clause: &Clause<'g>| {
-            let repeats = clause.conditions(&self.printer).len();
-            clause.reads().repeat(repeats)
-        };
-        self.count_uses(
-            &clauses
-                .iter()
-                .flat_map(reads)
-                .chain([e])
-                .collect::<Vec<_>>(),
+        let accuracy = format!(
+            "Where it answers, the original loses {before}, and this at most {} ulps. Sampled at {} inputs that it was not derived from.",
+            significant(evidence.ulps_after),
+            evidence.inputs_verified,
         );
-        let is_cheap = |clause: &Clause<'g>| clause.reads().iter().all(|&read| cost(read) < CHEAP);
-        let (mut first, mut later): (Vec<_>, Vec<_>) =
-            clauses.iter().partition(|clause| is_cheap(clause));
-        let needs_lets = |clause: &Clause<'g>| {
-            self.unwritten(&clause.reads())
-                .iter()
-                .any(|node| self.uses[node] > 1)
-        };
-        let price = |clause: &Clause<'g>| clause.reads().into_iter().map(cost).sum::<f64>();
-        later.sort_by(|a, b| price(a).total_cmp(&price(b)));
-        if !later.iter().any(needs_lets) {
-            first.append(&mut later);
-        } else if first.is_empty() {
-            first.push(later.remove(0));
-        }
-        let mut inner = depth + self.open(&first, depth);
-        let outer_names = self.printer.names.clone();
-        inner += self.open(&later, inner);
-        self.prepare(e, inner, WIDEST_EXPRESSION - 6);
-        let value = self.printer.text(e);
-        self.line(
-            inner,
-            &if inner == 1 {
-                format!("Some({value})")
-            } else {
-                format!("return Some({value});")
-            },
-        );
-        self.close(inner, depth);
-        self.printer.names = outer_names;
-        inner > depth
-    }
-
-    /// Opens an `if` on `clauses`, unless there are none, and says how many levels that added.
-    fn open(&mut self, clauses: &[Clause<'g>], depth: usize) -> usize {
-        clauses
-            .iter()
-            .flat_map(Clause::reads)
-            .for_each(|read| self.prepare(read, depth, 24));
-        let conditions: Vec<String> = clauses
-            .iter()
-            .flat_map(|clause| clause.conditions(&self.printer))
-            .collect();
-        let Some((first, rest)) = conditions.split_first() else {
-            return 0;
-        };
-        let one_line = format!("if {} {{", conditions.join(" && "));
-        if 4 * depth + one_line.len() <= WIDEST_LINE {
-            self.line(depth, &one_line);
-        } else if 4 * depth + one_line.len() - 2 <= WIDEST_LINE {
-            self.line(depth, one_line.trim_end_matches(" {"));
-            self.line(depth, "{");
+        let otherwise = if code.contains("None") || code.contains("rounded()") {
+            ", or gives `None` where that is to run as written"
         } else {
-            self.line(depth, &format!("if {first}"));
-            rest.iter()
-                .for_each(|condition| self.line(depth + 1, &format!("&& {condition}")));
-            self.line(depth, "{");
-        }
-        1
-    }
-
-    /// Writes a `let` for each part of `root` that is read twice or would make a line too long.
-    fn prepare(&mut self, root: Expr<'g>, depth: usize, width: usize) {
-        for e in self.unwritten(&[root]) {
-            while self.printer.text(e).len() > WIDEST_EXPRESSION {
-                let operands = e.operands();
-                let unnamed = operands
-                    .iter()
-                    .filter(|operand| !self.printer.names.contains_key(operand));
-                let Some(&longest) =
-                    unnamed.max_by_key(|&&operand| self.printer.text(operand).len())
-                else {
-                    break;
-                };
-                self.bind(longest, depth);
-            }
-            let is_trivial = e.is_constant()
-                || e.op() == Some(Op::Neg) && self.printer.text(e).len() < 12
-                || matches!(e.form(), Form::Lower | Form::Leading)
-                    && e != root
-                    && self.printer.text(e).len() < 10;
-            if self.uses.get(&e).is_some_and(|&uses| uses > 1) && !is_trivial
-                || e == root && self.printer.text(e).len() > width
-            {
-                self.bind(e, depth);
-            }
-        }
-    }
-
-    fn bind(&mut self, e: Expr<'g>, depth: usize) {
-        let is_free = |name: &String| {
-            !self
-                .printer
-                .names
-                .values()
-                .chain(self.printer.spellings.values())
-                .any(|taken| taken == name)
+            ""
         };
-        let letters = ["t", "u", "v", "w"].map(String::from).into_iter();
-        let name = letters
-            .chain((1..).map(|n| format!("t{n}")))
-            .find(is_free)
-            .unwrap_or_default();
-        self.line(depth, &format!("let {name} = {};", self.printer.text(e)));
-        self.printer.names.insert(e, name);
+        let docs = comment(
+            "",
+            "///",
+            &format!("Stands in for `{}`{otherwise}.", self.source),
+        ) + "///\n"
+            + &comment("", "///", &accuracy);
+        // Inlined, a long patch would keep its closure from being inlined in turn.
+        let inline = if self.is_in_closure && code.lines().count() > LONG {
+            "inline(never)"
+        } else {
+            "inline"
+        };
+        format!(
+            "{docs}{}#[{inline}]\n#[rustfmt::skip]\n{code}",
+            allowances(&code, &names)
+        )
+    }
+
+    /// Whether the function ends by computing the original, since its tests have done most of that.
+    fn repeats_original(&self) -> bool {
+        let tests: Vec<_> = self.plan.pieces.iter().flat_map(Piece::tests).collect();
+        let is_parameter = |e: Expr<'g>| self.printer.names.contains_key(&e);
+        let own = crate::engine::graph::order(&[self.original], is_parameter);
+        let is_wasted = |&e: &Expr<'g>| {
+            is_opaque(e) && !is_parameter(e) && tests.iter().any(|test| test.contains(e))
+        };
+        let has_all = own.iter().all(|&e| is_parameter(e) || !e.is_given());
+        self.may_repeat_original
+            && self.plan.required.is_empty()
+            && has_all
+            && own.iter().any(is_wasted)
+    }
+
+    fn body(&self, printer: Printer<'g>) -> Statements<'g> {
+        let mut preferred = self.preferred.clone();
+        preferred.push((self.original, "result".into()));
+        let (mut body, plan) = (Statements::new(printer, &preferred), &self.plan);
+        let last = self.repeats_original().then_some(self.original);
+        let is_nested = plan.pieces.len() > 1 && !plan.required.is_empty();
+        if is_nested {
+            self.open(&mut body, &plan.required, &[], &plan.reads());
+        }
+        let depth = body.depth;
+        for (k, piece) in plan.pieces.iter().enumerate() {
+            let value = piece.candidate.expr;
+            let later: Vec<_> = plan.pieces[k + 1..]
+                .iter()
+                .flat_map(Piece::reads)
+                .chain(last)
+                .collect();
+            let required = plan.required.iter().filter(|_| !is_nested);
+            // A test of the piece's own value waits for the tests that spare computing it.
+            let is_late = |test: &Expr<'g>| {
+                !value.is_constant() && test.contains(value) && !later.contains(&value)
+            };
+            let (late, early): (Vec<_>, Vec<_>) =
+                required.chain(&piece.needs).copied().partition(is_late);
+            let reason = comment(&"    ".repeat(depth), "//", &self.evidence.reasons[k]);
+            body.prepare(
+                &[&early[..], &piece.troubles].concat(),
+                &[&later[..], &late, &[value]].concat(),
+            );
+            body.text += &reason;
+            self.open(&mut body, &early, &piece.troubles, &[]);
+            let outer = body.printer.names.clone();
+            if body.depth > depth || late.is_empty() {
+                body.widen_inputs(
+                    value,
+                    &late
+                        .iter()
+                        .map(|test| test.replace(value, value.num(0.0)))
+                        .collect::<Vec<_>>(),
+                );
+            }
+            let is_inside = body.depth > depth;
+            self.open(
+                &mut body,
+                &late,
+                &[],
+                &[&[value][..], if is_inside { &[] } else { &later }].concat(),
+            );
+            self.answer(&mut body, value);
+            if body.depth == 1 {
+                return body;
+            }
+            body.close_to(depth);
+            if is_inside {
+                body.printer.names = outer;
+            } else {
+                body.printer.names.retain(|e, _| {
+                    late.iter().any(|test| test.contains(*e)) || outer.contains_key(e)
+                });
+            }
+        }
+        body.close_to(1);
+        match last {
+            Some(original) => self.answer(&mut body, original),
+            None => body.line("None"),
+        }
+        body
+    }
+
+    /// Opens an `if` on all of `needs` and one of `troubles`, unless there are none.
+    fn open(
+        &self,
+        body: &mut Statements<'g>,
+        needs: &[Expr<'g>],
+        troubles: &[Expr<'g>],
+        later: &[Expr<'g>],
+    ) {
+        body.prepare(needs, later);
+        let texts = |tests: &[Expr<'g>]| {
+            tests
+                .iter()
+                .map(|&test| body.printer.text(test))
+                .collect::<Vec<_>>()
+        };
+        let mut conditions: Vec<_> = texts(needs).into_iter().map(|text| vec![text]).collect();
+        conditions.extend((!troubles.is_empty()).then(|| texts(troubles)));
+        if !conditions.is_empty() {
+            body.open(&conditions);
+        }
+    }
+
+    fn answer(&self, body: &mut Statements<'g>, value: Expr<'g>) {
+        body.prepare(&[value], &[]);
+        let text = body.printer.text_in(self.float(), value);
+        let is_optional = value.form() == Form::Lower && text.ends_with('?');
+        let answer = if is_optional {
+            text.trim_end_matches('?').into()
+        } else {
+            format!("Some({text})")
+        };
+        body.line(&if body.depth == 1 {
+            answer
+        } else {
+            format!("return {answer};")
+        });
     }
 }

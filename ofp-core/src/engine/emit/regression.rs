@@ -2,145 +2,148 @@
 
 use std::fmt::Write;
 
-use super::{Section, significant};
-use crate::engine::diagnose::extremeness;
-use crate::engine::graph::literal;
+use super::lints::allowances;
+use super::section::{Section, significant};
+use crate::engine::eval::Batch;
+use crate::engine::graph::{Expr, grouped_literal};
+use crate::model::FloatType;
 
-/// Test cases for each piece.
-const CASES: usize = 5;
+impl<'g> Section<'g> {
+    fn example_batch(&self) -> Batch<'g> {
+        Batch::new(
+            self.evidence
+                .examples
+                .iter()
+                .map(|example| example.point.clone())
+                .collect(),
+        )
+    }
 
-impl Section<'_, '_> {
-    /// For each piece, points across its range at which it is accurate, worst originals preferred.
-    fn test_points(&self) -> Vec<usize> {
-        let trial = &self.solution.trial;
-        let cases = &trial.cases;
-        let mut chosen = Vec::new();
-        for piece in 0..self.solution.plan.pieces.len() {
-            let is_plain = |i: usize| {
-                cases.exact[i].finite().is_some_and(f64::is_normal)
-                    && cases.batch.points[i].iter().all(|x| x.is_finite())
-            };
-            let mut points: Vec<usize> = trial
-                .covered()
-                .filter(|(i, patched)| patched.piece == piece && is_plain(*i))
-                .map(|covered| covered.0)
-                .collect();
-            for is_preferred in [
-                &|i: usize| cases.weights[i] >= 1.0,
-                &|i: usize| trial.error_after(i) <= self.problem.tolerance,
-                &|i: usize| cases.error_before(i) > self.problem.tolerance,
-            ] as [&dyn Fn(usize) -> bool; 3]
-            {
-                if points.iter().any(|&i| is_preferred(i)) {
-                    points.retain(|&i| is_preferred(i));
-                }
-            }
-            points.sort_by_key(|&i| extremeness(&cases.batch.points[i]).to_bits());
-            let spread = (0..CASES)
-                .filter(|_| !points.is_empty())
-                .map(|k| points[(points.len() - 1) * k * k / (CASES - 1).pow(2)]);
-            chosen.extend(spread);
-        }
-        chosen.dedup_by_key(|i| &cases.batch.points[*i]);
-        chosen
+    /// For each example, the function's arguments and the true value.
+    pub(super) fn examples(&self) -> Vec<(Vec<f64>, f64)> {
+        let batch = self.example_batch();
+        let arguments = |i: usize| {
+            self.parameters
+                .iter()
+                .map(|parameter| batch.column(parameter.0).values[i])
+                .collect()
+        };
+        (self.evidence.examples.iter().enumerate())
+            .map(|(i, example)| (arguments(i), example.truth))
+            .collect()
     }
 
     /// The test function. Calls to the user's functions are answered from tables of true values.
     pub(super) fn test(&self) -> String {
-        let (trial, name) = (&self.solution.trial, &self.splice.name);
-        let (batch, points) = (&trial.cases.batch, self.test_points());
-        let row = |values: &mut dyn Iterator<Item = f64>| {
-            format!(
-                "            [{}],\n",
-                values.map(literal).collect::<Vec<_>>().join(", ")
-            )
+        let (float, name, batch) = (self.float(), &self.splice.name, self.example_batch());
+        let (kind, count) = (float.name(), self.parameters.len());
+        let row = |values: Vec<f64>| {
+            let literals: Vec<_> = values
+                .into_iter()
+                .map(|value| grouped_literal(float, value))
+                .collect();
+            format!("    [{}],\n", literals.join(", "))
         };
-        let mut text = format!(
-            "    #[test]\n    fn {name}_is_accurate() {{\n        // The inputs, then the true value.\n        #[rustfmt::skip]\n        let cases = [\n"
-        );
-        for &i in &points {
-            text += &row(&mut self
-                .variables
-                .iter()
-                .map(|&k| batch.points[i][k])
-                .chain(trial.cases.exact[i].finite()));
-        }
-        text += "        ];\n";
-        let mut arguments: Vec<String> = (0..self.variables.len())
-            .map(|k| format!("case[{k}]"))
+        let names: Vec<_> = self
+            .parameters
+            .iter()
+            .map(|parameter| self.printer.text(parameter.0))
             .collect();
+        let mut body = format!(
+            "// {}, then the true value.\nlet cases = [\n",
+            names.join(", ")
+        );
+        for (mut arguments, truth) in self.examples() {
+            arguments.push(truth);
+            body += &row(arguments);
+        }
+        body += "];\n";
+        let mut arguments: Vec<_> = (0..count).map(|k| format!("case[{k}]")).collect();
         for (n, (callee, written)) in self.calls.iter().enumerate() {
-            let calls = self.arguments_of(callee);
-            let columns = |call: &crate::engine::graph::Expr<'_>| call.operands().len();
+            let calls = self.calls_to(callee);
             let _ = write!(
-                text,
-                "        // The arguments of `{written}`, then its true value.\n        #[rustfmt::skip]\n        let table = [\n"
+                body,
+                "// The arguments of `{written}`, then its true value.\nlet table = [\n"
             );
-            for (&i, call) in points
-                .iter()
-                .flat_map(|i| calls.iter().map(move |call| (i, call)))
+            for (i, call) in
+                (0..batch.points.len()).flat_map(|i| calls.iter().map(move |call| (i, call)))
             {
-                text += &row(&mut call
-                    .operands()
-                    .iter()
-                    .chain([call])
-                    .map(|&e| batch.column(e).values[i]));
+                let value = |&e: &Expr<'g>| batch.column(e).values[i];
+                body += &row(call.operands().iter().chain([call]).map(value).collect());
             }
-            let parameters = ["a", "b", "c", "d"][..calls.first().map_or(1, columns)].join(", ");
+            let parameters = ["a", "b", "c", "d"]
+                [..calls.first().map_or(1, |call| call.operands().len())]
+                .join(", ");
             let _ = write!(
-                text,
-                "        ];\n        let call_{n} = |{parameters}| look_up(&table, &[{parameters}]);\n"
+                body,
+                "];\nlet call_{n} = |{parameters}| look_up_{kind}(&table, &[{parameters}]);\n"
             );
             arguments.push(format!("call_{n}"));
         }
-        let bound = points
+        let worst = self
+            .evidence
+            .examples
             .iter()
-            .map(|&i| trial.error_after(i))
+            .map(|example| example.ulps)
             .fold(0.0, f64::max);
         // Room for the last bits in which platforms' elementary functions differ.
-        let bound = literal(
-            significant(2.0 * bound.ceil() + 2.0)
+        let bound = grouped_literal(
+            float,
+            significant(2.0 * worst.ceil() + 2.0)
                 .parse()
                 .unwrap_or(f64::MAX),
         );
-        let (last, arguments) = (self.variables.len(), arguments.join(", "));
-        text += "        for case in cases {\n";
-        if arguments.len() > 50 {
-            text += "            #[rustfmt::skip]\n";
-        }
         let _ = write!(
-            text,
-            "            let got = super::{name}({arguments});\n            assert_within(got, case[{last}], {bound});\n        }}\n    }}\n"
+            body,
+            "for case in cases {{
+    let (got, truth) = (super::{name}({}), case[{count}]);
+    let is_close = |got: {kind}| (got - truth).abs() <= {bound} * {kind}::EPSILON * truth.abs();
+    assert!(got.is_some_and(is_close), \"{{:?}}\", (got, case));
+}}
+",
+            arguments.join(", ")
         );
-        text
+        body = body.replacen(
+            "let cases = [",
+            &format!(
+                "let cases: [[{kind}; {}]; {}] = [",
+                count + 1,
+                batch.points.len()
+            ),
+            1,
+        );
+        let head = format!(
+            "#[test]\n{}#[rustfmt::skip]\nfn {name}_is_accurate() {{\n",
+            allowances(&body, &[])
+        );
+        indented(&format!("{head}{}}}\n", indented(&body)))
     }
 }
 
-/// The test module for these sections.
-pub fn tests(sections: &[Section<'_, '_>]) -> String {
-    let mut text = String::from(
-        "#[cfg(test)]
-mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, \"got and true: {:?}\", (got, truth));
+fn indented(text: &str) -> String {
+    text.lines().map(|line| format!("    {line}\n")).collect()
+}
+
+/// The test module that holds these test functions.
+pub fn tests<'a>(functions: impl Iterator<Item = &'a str>) -> String {
+    let mut items: Vec<String> = functions.map(String::from).collect();
+    for (float, slack) in [(FloatType::F32, "1e-5"), (FloatType::F64, "1e-14")] {
+        let kind = float.name();
+        if items
+            .iter()
+            .any(|test| test.contains(&format!("look_up_{kind}")))
+        {
+            items.push(indented(&format!(
+                "/// The last entry of the row that starts with these arguments.
+fn look_up_{kind}<const N: usize>(table: &[[{kind}; N]], arguments: &[{kind}]) -> {kind} {{
+    let close = |(a, b): (&{kind}, &{kind})| (a - b).abs() <= {slack} * b.abs();
+    let matches = |row: &&[{kind}; N]| row.iter().zip(arguments).all(close);
+    let exact = table.iter().find(|row| row.starts_with(arguments));
+    let row = exact.or(table.iter().find(matches));
+    row.map_or({kind}::NAN, |row| row[N - 1])
+}}"
+            )));
+        }
     }
-",
-    );
-    if sections.iter().any(|section| !section.calls.is_empty()) {
-        text += "
-    /// The last entry of the row that starts with these arguments.
-    fn look_up<const N: usize>(table: &[[f64; N]], arguments: &[f64]) -> f64 {
-        let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-14 * b.abs();
-        let matches = |row: &&[f64; N]| row.iter().zip(arguments).all(close);
-        let exact = table.iter().find(|row| row.starts_with(arguments));
-        let row = exact.or(table.iter().find(matches));
-        row.map_or(f64::NAN, |row| row[N - 1])
-    }
-";
-    }
-    sections
-        .iter()
-        .fold(text, |text, section| text + "\n" + &section.test())
-        + "}\n"
+    format!("#[cfg(test)]\nmod tests {{\n{}}}\n", items.join("\n"))
 }

@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::wider::{precise_operation, wide_operation};
 use crate::engine::graph::{Expr, Form, Mode, order};
 use crate::model::{FloatType, Op};
-use crate::numbers::{Twofold, Wide, polynomial};
+use crate::numbers::{Precise, Wide};
 
 /// A value for each input.
 pub type Point = Vec<f64>;
@@ -20,13 +21,15 @@ const LOST: f64 = 1e16;
 /// One node's values at the points of a batch.
 #[derive(Default)]
 pub struct Column {
-    /// The f64 values; for other number types, their leading parts.
+    /// The f64 values; for a `Wide` node, their fractions.
     pub values: Vec<f64>,
     /// The size of error to expect from rounding alone, in ulps of the node's type. Unlike a measured error it is
     /// never small by luck. It knows nothing of overflow and underflow.
     pub errors: Vec<f64>,
-    /// The exponents or low parts of other number types.
+    /// The exponents of a `Wide` node.
     extras: Vec<f64>,
+    /// In place of all the above, the values of a `Precise` node.
+    precise: Vec<Precise>,
 }
 
 /// Points, and the columns computed at them so far.
@@ -65,7 +68,7 @@ impl<'g> Batch<'g> {
         let column = Column {
             errors: vec![0.5; values.len()],
             values,
-            extras: Vec::new(),
+            ..Column::default()
         };
         self.columns.borrow_mut().insert(e, Rc::new(column));
     }
@@ -99,9 +102,39 @@ impl<'g> Batch<'g> {
             fraction: operands[k].values[i],
             exponent: operands[k].extras[i] as i64,
         };
-        let twofold =
-            |k: usize, i: usize| Twofold::from_parts(operands[k].values[i], operands[k].extras[i]);
+        let each_precise = |cell: &dyn Fn(usize) -> Precise| Column {
+            precise: (0..self.points.len()).map(cell).collect(),
+            ..Column::default()
+        };
         match (e.form(), e.mode()) {
+            (Form::Lift(_), Mode::Precise) => match e.operands()[0].form() {
+                Form::Real(_) => {
+                    let low = e.operands()[0].remainder();
+                    each_precise(&|i| Precise::constant(operands[0].values[i], low))
+                }
+                _ => each_precise(&|i| Precise::new(operands[0].values[i])),
+            },
+            (Form::Op(op), Mode::Precise) => each_precise(&|i| {
+                precise_operation(op, operands[0].precise[i], operands[last].precise[i])
+                    .unwrap_or(Precise::new(f64::NAN))
+            }),
+            (Form::Lower, _) if e.operands()[0].mode() == Mode::Precise => each(&|i| {
+                let x = operands[0].precise[i];
+                let doubt = (x.error / x.high / f64::EPSILON).abs().min(1e9);
+                (x.rounded().unwrap_or(f64::NAN), 0.0, doubt / 4.0 + 0.3)
+            }),
+            (Form::Holds(relation, outcome), _) => each(&|i| {
+                let [left, right] = [0, 1].map(|side| float.round(operands[side].values[i]));
+                (
+                    f64::from(relation.holds_in(float, left, right) == outcome),
+                    0.0,
+                    0.0,
+                )
+            }),
+            (Form::Select, _) => each(&|i| {
+                let chosen = operands[if operands[0].values[i] == 0.0 { 2 } else { 1 }];
+                (float.round(chosen.values[i]), 0.0, chosen.errors[i])
+            }),
             (Form::Var(index), _) => each(&|i| (self.points[i][index], 0.0, 0.0)),
             (Form::Number(bits), _) => each(&|_| (f64::from_bits(bits), 0.0, 0.0)),
             (Form::Real(index), _) => {
@@ -116,15 +149,8 @@ impl<'g> Batch<'g> {
                 })
             }
             (Form::Frozen, _) => each(&|i| (operands[0].values[i], 0.0, 0.0)),
-            (Form::Remainder, _) => each(&|i| (operands[0].extras[i], 0.0, 0.0)),
-            (Form::Lower, _) if e.operands()[0].mode() == Mode::Wide => {
-                each(&|i| (wide(0, i).get(), 0.0, operands[0].errors[i]))
-            }
-            (Form::Lower, _) => {
-                each(&|i| (operands[0].values[i], 0.0, operands[0].errors[i] + 0.5))
-            }
-            (Form::Leading, _) => each(&|i| (operands[0].values[i], 0.0, operands[0].errors[i])),
-            (Form::Lift(_), Mode::Wide) => each(&|i| {
+            (Form::Lower, _) => each(&|i| (wide(0, i).get(), 0.0, operands[0].errors[i])),
+            (Form::Lift(_), _) => each(&|i| {
                 let lifted = Wide::new(operands[0].values[i]);
                 (
                     lifted.fraction,
@@ -132,14 +158,6 @@ impl<'g> Batch<'g> {
                     operands[0].errors[i],
                 )
             }),
-            (Form::Lift(_), _) => match e.operands()[0].form() {
-                Form::Real(index) => {
-                    let value = e.graph.real_value(index);
-                    let low = ((*value).clone() - value.to_f64()).to_f64();
-                    each(&|i| (operands[0].values[i], low, f64::EPSILON))
-                }
-                _ => each(&|i| (operands[0].values[i], -0.0, operands[0].errors[i])),
-            },
             (Form::Op(op @ (Op::Add | Op::Sub | Op::Mul | Op::Div)), Mode::Plain) => {
                 arithmetic(op, float, is_exact(e), operands[0], operands[1])
             }
@@ -154,22 +172,12 @@ impl<'g> Batch<'g> {
             }
             (Form::Op(op), Mode::Wide) => each(&|i| {
                 let (a, b) = (wide(0, i), wide(last, i));
-                let (y, conditions) = wide_operation(op, a, b);
+                let (y, conditions) =
+                    wide_operation(op, a, b).unwrap_or((Wide::new(f64::NAN), [0.0; 3]));
                 (
                     y.fraction,
                     y.exponent as f64,
                     combine(0.5, row(i).1, || conditions),
-                )
-            }),
-            (Form::Op(op), Mode::Twofold) => each(&|i| {
-                let (y, (x, errors)) = (
-                    twofold_operation(op, twofold(0, i), twofold(last, i)),
-                    row(i),
-                );
-                (
-                    y.high,
-                    y.low,
-                    combine(f64::EPSILON, errors, || op.conditions(x, y.high)),
                 )
             }),
             (Form::Polynomial(_), _) => {
@@ -177,14 +185,8 @@ impl<'g> Batch<'g> {
                 let sizes: Vec<f64> = terms.iter().map(|c| c.abs()).collect();
                 each(&|i| {
                     let t = operands[0].values[i];
-                    let total = polynomial(&sizes, t.abs());
-                    let y = match float {
-                        FloatType::F64 => polynomial(&terms, t),
-                        FloatType::F32 => {
-                            let step = |sum: f32, c: &f64| *c as f32 + t as f32 * sum;
-                            terms.iter().rev().fold(0.0, step).into()
-                        }
-                    };
+                    let total = horner(FloatType::F64, &sizes, t.abs());
+                    let y = horner(float, &terms, t);
                     let rest = (total - sizes[0]) / y.abs();
                     (
                         y,
@@ -210,6 +212,12 @@ impl<'g> Batch<'g> {
             }
         }
     }
+}
+
+/// A polynomial, summed as a patch sums it.
+fn horner(float: FloatType, terms: &[f64], t: f64) -> f64 {
+    let step = |tail: f64, term: &f64| float.round(float.round(*term) + float.round(t * tail));
+    terms.iter().rfold(0.0, step)
 }
 
 /// The four basic operations, which are most of the work, in loops that vectorise.
@@ -258,7 +266,7 @@ fn arithmetic(op: Op, float: FloatType, exact: bool, a: &Column, b: &Column) -> 
     Column {
         values,
         errors,
-        extras: Vec::new(),
+        ..Column::default()
     }
 }
 
@@ -305,74 +313,4 @@ fn combine(own: f64, errors: [f64; 3], conditions: impl Fn() -> [f64; 3]) -> f64
             sum + (error * condition).powi(2)
         })
         .sqrt()
-}
-
-fn wide_operation(op: Op, a: Wide, b: Wide) -> (Wide, [f64; 3]) {
-    let y = match op {
-        Op::Add => a + b,
-        Op::Sub => a - b,
-        Op::Mul => a * b,
-        Op::Div => a / b,
-        Op::Neg => -a,
-        Op::Abs => a.abs(),
-        Op::Sqrt => a.sqrt(f64::sqrt),
-        Op::Exp => a.exp(f64::exp),
-        Op::Ln => a.ln(f64::ln),
-        _ => Wide::new(f64::NAN),
-    };
-    let conditions = match op {
-        Op::Add | Op::Sub => [(a / y).get(), (b / y).get(), 0.0],
-        Op::Sqrt => [0.5; 3],
-        Op::Exp => [a.get(); 3],
-        Op::Ln => [1.0 / y.get(); 3],
-        _ => [1.0; 3],
-    };
-    (y, conditions)
-}
-
-fn twofold_operation(op: Op, a: Twofold, b: Twofold) -> Twofold {
-    match op {
-        Op::Add => a + b,
-        Op::Sub => a - b,
-        Op::Mul => a * b,
-        Op::Div => a / b,
-        Op::Neg => -a,
-        Op::Abs => a.abs(),
-        Op::Sqrt => a.sqrt(f64::sqrt),
-        _ => Twofold::new(f64::NAN),
-    }
-}
-
-/// Roughly the nanoseconds that one node takes in a release build.
-pub fn node_cost(e: Expr<'_>) -> f64 {
-    let plain = match e.form() {
-        _ if e.is_constant() => return 0.0,
-        Form::Var(_) | Form::Number(_) | Form::Real(_) | Form::Frozen | Form::Remainder => 0.0,
-        Form::Cast(_) => 0.15,
-        Form::Lift(Mode::Wide) => 0.5,
-        Form::Lower if e.operands()[0].mode() == Mode::Wide => 0.9,
-        Form::Lift(_) | Form::Lower | Form::Leading => 0.0,
-        Form::Call(_) => 25.0,
-        Form::Polynomial(_) => e.table().map_or(0.0, |table| 0.2 * (table.used - 1) as f64),
-        Form::Op(Op::Neg | Op::Abs) => 0.05,
-        Form::Op(Op::Add | Op::Sub | Op::Mul | Op::Min | Op::Max | Op::Copysign) => 0.13,
-        Form::Op(Op::Div | Op::Recip) => 0.9,
-        Form::Op(Op::Powi) if e.small_exponent().is_some() => 0.3,
-        Form::Op(Op::Sqrt | Op::MulAdd) => 1.5,
-        Form::Op(Op::Exp | Op::Ln | Op::Exp2 | Op::Log2 | Op::Powi) => 3.0,
-        Form::Op(Op::ExpM1 | Op::Ln1p | Op::Hypot) => 4.0,
-        Form::Op(Op::Powf | Op::Atan2 | Op::Sinh | Op::Cosh | Op::Tanh) => 8.0,
-        Form::Op(Op::Cbrt) => 11.0,
-        Form::Op(_) => 4.5,
-    };
-    match e.mode() {
-        Mode::Plain => plain,
-        Mode::Wide => plain + if e.is_sum() { 1.4 } else { 0.2 },
-        Mode::Twofold => plain + if e.op().is_some() { 2.6 } else { 0.0 },
-    }
-}
-
-/// Roughly the nanoseconds that all of `e` takes.
-pub fn cost(e: Expr<'_>) -> f64 {
-    e.nodes().into_iter().map(node_cost).sum()
 }

@@ -1,16 +1,20 @@
 //! Evaluating expressions: in f64 at many points, and truly at one.
 
 mod batch;
+mod cost;
 mod oracle;
 mod precise;
 mod sampler;
 mod tiny;
 mod truth;
+mod wider;
 mod witness;
 
-pub use batch::{Batch, Column, Point, cost, node_cost};
+pub use batch::{Batch, Column, Point};
+pub use cost::{cost, joint_cost};
 pub use oracle::{MAX_PRECISION, Oracle, Truth};
 pub use precise::{apply, magnitude};
 pub use sampler::{Extent, Sampler, between};
 pub use truth::{Exact, WORST, conditions, truths};
+pub use wider::has_operation;
 pub use witness::{Witness, normal_sizes};

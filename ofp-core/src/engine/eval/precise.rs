@@ -6,7 +6,7 @@ use rug::Float;
 use rug::float::{Constant, Round};
 use rug::ops::Pow;
 
-use crate::engine::graph::{Expr, Form};
+use crate::engine::graph::{Expr, Form, budget};
 use crate::model::Op;
 
 /// log2 of the magnitude, for any exponent; minus infinity for zero.
@@ -20,6 +20,13 @@ pub fn magnitude(x: &Float) -> f64 {
 
 /// The value of `e` from the values of its operands, and whether it is exact.
 pub fn apply(e: Expr<'_>, operands: &[&Float], precision: u32) -> (Float, bool) {
+    // In 64-bit words, a product takes a few steps and a function some dozens of products.
+    let products = match e.op() {
+        Some(op) if op.is_method() => 24,
+        None if e.callee().is_some() => 200,
+        _ => 1,
+    };
+    budget::spend(products * (1 + (precision as usize / 256).pow(2) / 4));
     match e.form() {
         Form::Op(op) => operate(op, operands, precision),
         Form::Number(bits) => (Float::with_val(precision, f64::from_bits(bits)), true),

@@ -4,7 +4,7 @@ use std::f64::consts::{LN_2, LN_10};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::{Expr, Form, Mode};
-use crate::model::Op;
+use crate::model::{Op, Relation};
 
 impl<'g> Expr<'g> {
     /// An f64 constant in the same graph.
@@ -42,11 +42,35 @@ impl<'g> Expr<'g> {
         if negative { -self } else { self }
     }
 
+    /// The test that it has this relation to `other`.
+    pub fn is_to(self, relation: Relation, other: Self) -> Self {
+        self.graph.node(Form::Holds(relation, true), &[self, other])
+    }
+
+    /// The test that a question about it alone, such as `is_finite`, has this answer.
+    pub fn answers(self, question: Relation, answer: bool) -> Self {
+        self.graph
+            .node(Form::Holds(question, answer), &[self, self])
+    }
+
     /// It in another number type.
     pub fn lift(self, mode: Mode) -> Self {
         match self.form() {
             Form::Lower if self.operands()[0].mode() == mode => self.operands()[0],
             _ => self.graph.node(Form::Lift(mode), &[self]),
+        }
+    }
+
+    /// The same operation on operands of a wider number type. Such a type takes a plain f64 only on
+    /// its right, so a number goes there where the order does not matter.
+    pub fn in_mode(self, operands: &[Self]) -> Self {
+        match (self.op(), operands) {
+            (Some(Op::Add | Op::Mul), &[left, right])
+                if left.mode() != Mode::Plain && left.lower().as_number().is_some() =>
+            {
+                self.with_operands(&[right, left])
+            }
+            _ => self.with_operands(operands),
         }
     }
 
@@ -74,7 +98,7 @@ impl<'g> Expr<'g> {
     /// The exponent, if it is a power with a small constant integer one.
     pub fn small_exponent(self) -> Option<i32> {
         let is_power = matches!(self.op(), Some(Op::Powi | Op::Powf));
-        let n = is_power.then(|| self.operands()[1].as_number())??;
+        let n = is_power.then(|| self.operands()[1].lower().as_number())??;
         (n.fract() == 0.0 && n.abs() <= 24.0).then_some(n as i32)
     }
 
@@ -126,7 +150,7 @@ impl<'g> Expr<'g> {
         })
     }
 
-    /// Its derivative by operand `i`, if it is a smooth function other than arithmetic.
+    /// Its derivative by operand `i`, if it is smooth in it.
     pub fn partial(self, i: usize) -> Option<Self> {
         let operands = self.operands();
         if let Some(callee) = self.callee() {
@@ -146,6 +170,11 @@ impl<'g> Expr<'g> {
         let (op, a) = (self.op()?, operands[0]);
         let below_one = (1.0 - a) * (1.0 + a);
         Some(match (op, i) {
+            (Op::Add, _) | (Op::Sub, 0) => self.num(1.0),
+            (Op::Sub | Op::Neg, _) => self.num(-1.0),
+            (Op::Mul, _) => operands[1 - i],
+            (Op::Div, 0) => 1.0 / operands[1],
+            (Op::Div, _) => -self / operands[1],
             (Op::Exp, _) => self,
             (Op::ExpM1, _) => self + 1.0,
             (Op::Ln, _) => 1.0 / a,

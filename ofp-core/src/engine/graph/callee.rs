@@ -75,6 +75,14 @@ impl Callee {
         }
     }
 
+    /// What the user declared of it, unless it is in the catalogue.
+    pub fn declaration(&self) -> Option<&Declaration> {
+        match &self.meaning {
+            Meaning::Entry(_) => None,
+            Meaning::Declared(declaration, _) => Some(declaration),
+        }
+    }
+
     /// The declared formula at these arguments.
     pub fn body<'g>(&self, arguments: &[Expr<'g>]) -> Option<Expr<'g>> {
         let Meaning::Declared(declaration, formula) = &self.meaning else {

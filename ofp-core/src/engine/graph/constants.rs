@@ -53,12 +53,10 @@ static NAMED: LazyLock<Vec<(&str, f64, Float)>> = LazyLock::new(|| {
     ]
 });
 
-/// The name in `f64::consts` of this value.
-pub fn constant_name(value: f64) -> Option<&'static str> {
-    NAMED
-        .iter()
-        .find(|named| named.1 == value)
-        .map(|named| named.0)
+/// The name that this value has in the `consts` of `float`.
+pub fn constant_name(float: FloatType, value: f64) -> Option<&'static str> {
+    let is_it = |named: &&(&str, f64, Float)| float.round(named.1) == float.round(value);
+    NAMED.iter().find(is_it).map(|named| named.0)
 }
 
 /// Whether a number written as `digits` could be mistaken for one of `f64::consts`.
@@ -121,6 +119,12 @@ impl Graph {
 }
 
 impl Expr<'_> {
+    /// What the nearest f64 leaves out of a real constant.
+    pub fn remainder(self) -> f64 {
+        let rest = |value: Float| (value.clone() - value.to_f64()).to_f64();
+        self.constant_value().map_or(0.0, rest)
+    }
+
     /// Its value at [`PRECISION`], if it is a finite constant. `sin(pi)` is exactly zero.
     pub fn constant_value(self) -> Option<Float> {
         if !self.is_constant() {

@@ -1,8 +1,12 @@
 //! The one expression type, for traced code and candidate patches alike.
 
+pub mod budget;
 mod build;
 mod callee;
 mod constants;
+mod library;
+mod notation;
+mod portable;
 mod print;
 mod table;
 
@@ -15,21 +19,24 @@ use std::rc::Rc;
 use rug::Float;
 use rustc_hash::FxHashMap;
 
-use crate::model::{FloatType, Op};
+use crate::model::{FloatType, Op, Relation};
 pub use callee::Callee;
 pub use constants::{PRECISION, constant_name, is_noise, resembles_constant};
-pub use print::{Printer, literal};
+pub use library::Library;
+pub use notation::as_fraction;
+pub use portable::Portable;
+pub use print::{Printer, grouped_literal, literal, literal_in};
 pub use table::Table;
 
 /// The number type that a node is computed in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Mode {
     /// The node's float type.
     Plain,
     /// [`crate::numbers::Wide`].
     Wide,
-    /// [`crate::numbers::Twofold`].
-    Twofold,
+    /// [`crate::numbers::Precise`].
+    Precise,
 }
 
 /// What a node does with its operands.
@@ -53,12 +60,12 @@ pub enum Form {
     Cast(FloatType),
     /// Its operand, in another number type.
     Lift(Mode),
-    /// Its operand, back in f64.
+    /// Its operand, back in f64; NaN where a `Precise` is not known.
     Lower,
-    /// The same, where its remainder is made up for separately, so that no error is counted.
-    Leading,
-    /// What lowering a twofold operand leaves out.
-    Remainder,
+    /// 1 where the relation between its two operands has this outcome, and otherwise 0.
+    Holds(Relation, bool),
+    /// Its second operand where its first is not 0, and otherwise its third.
+    Select,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -124,6 +131,7 @@ impl Graph {
     }
 
     fn typed_node<'g>(&'g self, float: FloatType, form: Form, operands: &[Expr<'g>]) -> Expr<'g> {
+        budget::spend(1);
         let mode = match form {
             Form::Lift(mode) => mode,
             Form::Op(_) => operands[0].mode(),
@@ -198,6 +206,7 @@ pub fn order<'g>(roots: &[Expr<'g>], stop: impl Fn(Expr<'g>) -> bool) -> Vec<Exp
             }
         }
     }
+    budget::spend(found.len() / 4);
     found.reverse();
     found
 }
@@ -293,6 +302,26 @@ impl<'g> Expr<'g> {
         order(&[self], |_| false)
     }
 
+    /// How many nodes it has when shared ones are written out each time, as a formula's text has.
+    pub fn written_size(self, is_named: impl Fn(Expr<'g>) -> bool) -> usize {
+        let mut sizes: FxHashMap<Expr<'g>, usize> = FxHashMap::default();
+        for e in order(&[self], &is_named) {
+            let mut parts = if is_named(e) {
+                Vec::new()
+            } else {
+                e.operands().to_vec()
+            };
+            parts.dedup();
+            sizes.insert(
+                e,
+                parts
+                    .iter()
+                    .fold(1, |size, part| size.saturating_add(sizes[part])),
+            );
+        }
+        sizes[&self]
+    }
+
     /// Whether `part` is it or under it.
     pub fn contains(self, part: Expr<'g>) -> bool {
         order(&[self], |e| e <= part).contains(&part)
@@ -315,6 +344,26 @@ impl<'g> Expr<'g> {
             done.insert(e, change(e, e.with_operands(&operands)));
         }
         done[&self]
+    }
+
+    /// The smallest part of it that `other` has otherwise, and what stands there; `None` if they are one.
+    pub fn changed_part(mut self, mut other: Expr<'g>) -> Option<[Expr<'g>; 2]> {
+        while self != other {
+            let (own, theirs) = (self.operands(), other.operands());
+            let mut changed: Vec<_> = own
+                .iter()
+                .zip(theirs.iter())
+                .filter(|pair| pair.0 != pair.1)
+                .collect();
+            changed.dedup();
+            match changed[..] {
+                [(&a, &b)] if self.form() == other.form() && !a.is_constant() && !a.is_given() => {
+                    (self, other) = (a, b)
+                }
+                _ => return Some([self, other]),
+            }
+        }
+        None
     }
 
     /// It with `new` in place of `old`.

@@ -5,9 +5,10 @@ use std::rc::Rc;
 use rug::Float;
 
 use super::{Expr, Form, intern};
+use crate::model::FloatType;
 
-/// Terms that are dropped must stay below this share of the first: a fifth of an ulp or less.
-const TAIL: f64 = -55.5;
+/// Terms that are dropped must stay this many bits below the last place: a fifth of an ulp or less.
+const SPARE_BITS: f64 = 2.5;
 
 /// A power series of which only the first `used` terms are evaluated.
 #[derive(Debug, PartialEq)]
@@ -26,7 +27,8 @@ impl Table {
 
     /// The largest argument, to two digits, at which the next few terms are all negligible.
     /// `None` if no further term is known.
-    pub fn radius(&self) -> Option<f64> {
+    pub fn radius(&self, float: FloatType) -> Option<f64> {
+        let tail = -f64::from(float.bits()) - SPARE_BITS;
         let size = crate::engine::eval::magnitude;
         let dropped = self
             .known
@@ -36,8 +38,11 @@ impl Table {
             .filter(|term| !term.1.is_zero());
         let radii = dropped
             .take(3)
-            .map(|(k, c)| (TAIL + size(&self.known[0]) - size(c)) / k as f64);
-        let radius = radii.reduce(f64::min)?.clamp(-1000.0, 1000.0).exp2();
+            .map(|(k, c)| (tail + size(&self.known[0]) - size(c)) / k as f64);
+        let radius = radii
+            .reduce(f64::min)?
+            .exp2()
+            .clamp(float.least_normal(), float.greatest());
         let decade = radius.log10().floor() as i32 - 1;
         format!("{}e{decade}", (radius / 10f64.powi(decade)).floor())
             .parse()
@@ -63,7 +68,7 @@ impl<'g> Expr<'g> {
     /// It with every truncated series at no more than `terms` terms, and as many as are known.
     pub fn with_terms(self, terms: usize) -> Expr<'g> {
         self.rebuild(
-            |_, e| match e.table().filter(|table| table.radius().is_some()) {
+            |_, e| match e.table().filter(|table| table.radius(e.float()).is_some()) {
                 Some(table) => {
                     let last_nonzero = |end: usize| {
                         table.known[..end]

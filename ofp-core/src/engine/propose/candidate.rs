@@ -1,10 +1,23 @@
 //! An expression that may stand in for the original somewhere.
 
-use crate::engine::algebra::tidied;
+use crate::engine::algebra::{folded, tidied};
 use crate::engine::graph::Expr;
 
 /// A candidate's form and pins.
 pub type Key<'g> = (Expr<'g>, Vec<(Expr<'g>, Expr<'g>)>);
+
+/// What a candidate computes in, simplest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Arithmetic {
+    /// The float type of the original.
+    Own,
+    /// f64, where the original has f32.
+    Double,
+    /// f64 with a wider exponent.
+    Wide,
+    /// Pairs of f64 with a wider exponent.
+    Precise,
+}
 
 /// A proposed expression.
 #[derive(Clone, Debug)]
@@ -13,55 +26,70 @@ pub struct Candidate<'g> {
     pub expr: Expr<'g>,
     /// The expression as derived, in which every series knows its range.
     pub form: Expr<'g>,
-    /// How it was derived, in words.
-    pub method: String,
-    /// Quantities whose size is likely to tell where it is good.
-    pub hints: Vec<Expr<'g>>,
-    /// Whether it equals the original over the reals, rather than approximating it.
-    pub is_identity: bool,
+    /// Its formula, before any change of arithmetic.
+    pub formula: Expr<'g>,
+    /// What it computes in.
+    pub arithmetic: Arithmetic,
+    /// Unless it equals the original over the reals, the approximation that it is, in words.
+    pub approximation: Option<String>,
+    /// Quantities that it may need to be small, each with the size up to which it should be accurate.
+    pub small: Vec<(Expr<'g>, f64)>,
     /// Inputs that it takes to have one constant value.
     pub pins: Vec<(Expr<'g>, Expr<'g>)>,
 }
 
 impl<'g> Candidate<'g> {
     /// A candidate that is an identity unless it holds a series.
-    pub fn new(form: Expr<'g>, method: &str) -> Self {
+    pub fn new(form: Expr<'g>) -> Self {
         let written_out = form.rebuild(|_, e| match e.table().filter(|table| table.used <= 2) {
             Some(table) => {
-                let t = e.operands()[0];
-                table
-                    .rounded()
-                    .into_iter()
-                    .rev()
-                    .fold(e.num(0.0), |sum, c| c + sum * t)
+                let terms = table.rounded().into_iter();
+                terms.rfold(e.num(0.0), |tail, c| c + tail * e.operands()[0])
             }
             None => e,
         });
-        let is_identity = form.nodes().iter().all(|node| node.table().is_none());
+        let has_series = form.nodes().iter().any(|node| node.table().is_some());
         Self {
             expr: tidied(written_out),
             form,
-            method: method.into(),
-            hints: Vec::new(),
-            is_identity,
+            formula: form,
+            arithmetic: Arithmetic::Own,
+            approximation: has_series.then(|| "a series without the terms that cancel".into()),
+            small: Vec::new(),
             pins: Vec::new(),
         }
     }
 
-    /// The same derivation carried a step further, to `form`.
-    pub fn variant(&self, form: Expr<'g>, how: &str) -> Self {
-        let is_new = !how.is_empty() && !self.method.contains(how);
-        let method = if is_new {
-            format!("{}, {how}", self.method)
-        } else {
-            self.method.clone()
-        };
-        let plain = Self::new(form, &method);
+    /// The user's own formula, for strategies to build on.
+    pub fn original(root: Expr<'g>) -> Self {
         Self {
-            hints: self.hints.clone(),
+            formula: root,
+            ..Self::new(folded(root))
+        }
+    }
+
+    /// Whether it equals the original over the reals.
+    pub fn is_identity(&self) -> bool {
+        self.approximation.is_none()
+    }
+
+    /// The same derivation carried a step further, to `form`.
+    pub fn variant(&self, form: Expr<'g>) -> Self {
+        let plain = Self::new(form);
+        Self {
+            approximation: self.approximation.clone().or(plain.approximation.clone()),
+            small: self.small.clone(),
             pins: self.pins.clone(),
-            is_identity: self.is_identity && plain.is_identity,
             ..plain
+        }
+    }
+
+    /// The same formula, computed as `form` in another arithmetic.
+    pub fn computed_in(&self, arithmetic: Arithmetic, form: Expr<'g>) -> Self {
+        Self {
+            formula: self.formula,
+            arithmetic,
+            ..self.variant(form)
         }
     }
 
@@ -72,6 +100,6 @@ impl<'g> Candidate<'g> {
 
     /// It with every series at no more than `terms` terms.
     pub fn with_terms(&self, terms: usize) -> Self {
-        self.variant(self.form.with_terms(terms), "")
+        self.computed_in(self.arithmetic, self.form.with_terms(terms))
     }
 }

@@ -1,420 +1,374 @@
 //! From a diagnosis to a patch: which expressions to replace, and whether the whole function gains.
 
+mod assemble;
+mod clamp;
+mod effect;
+mod evidence;
+mod faults;
 mod plot;
+mod replay;
 mod slice;
 mod target;
 
-use super::diagnose::{Examination, Path, Readings, diagnose, examine, extremeness};
-use super::emit::{self, Section};
-use super::eval::Batch;
-use super::graph::{Form, Graph, literal, order};
-use super::select::{Plan, Problem, Refusal, Solution, solve};
-use super::{Diagnosis, Patch, Repair, Settings, Subject, Verdict};
-use crate::model::{Kind, NodeId, Splice};
+use std::cell::OnceCell;
+
+use super::diagnose::{Examination, Path, Readings, examine, extremeness};
+use super::emit::Explainer;
+use super::graph::Graph;
+use super::select::{Plan, Problem, Refusal, is_library_cure, solve};
+use super::{Diagnosis, Repair, Settings, Subject, Verdict};
+use crate::model::Trace;
+use assemble::{Mended, assemble};
+use clamp::Clamp;
+use effect::Watched;
+use evidence::{evidence, inputs_text, what_remains};
+use faults::{Fault, faults};
+pub use replay::{error_with, recorded_results};
 use target::Target;
 
 /// The most expressions of one function that are worked on.
 const MOST_PROBLEMS: usize = 12;
 /// The most ways that are tried of replacing one faulty operation.
 const MOST_OPTIONS: usize = 3;
-/// How many times smaller than the original's an error over the tolerance must be: where the function
-/// is well-conditioned, and where it is not and the original is often right by chance.
-const MARGINS: [f64; 2] = [8.0, 1e4];
+/// The most paths that do not fail, of the function and of its callers, on which a patch is judged; and
+/// the most nodes in one.
+const MOST_BYSTANDERS: usize = 10;
+const LONGEST_BYSTANDER: usize = 1500;
 
-/// An expression with a verified plan.
-struct Mended<'g, 'e, 'x, 'a> {
-    /// The expression on each path that runs it.
-    targets: Vec<Target<'g, 'e, 'x, 'a>>,
-    problem: Problem<'g>,
-    solution: Solution<'g>,
+/// A function's traces, with what is needed to read them.
+struct Traced<'a> {
+    traces: Vec<&'a Trace>,
+    readings: Readings,
+}
+
+impl<'a> Traced<'a> {
+    fn of(subject: &Subject<'a>) -> Self {
+        let traces = subject.traces().1;
+        Self {
+            readings: Readings::new(subject.record, traces.iter().copied()),
+            traces,
+        }
+    }
+
+    fn path(&'a self, subject: &Subject<'a>, trace: &'a Trace) -> Path<'a> {
+        Path {
+            record: subject.record,
+            trace,
+            siblings: &self.traces,
+            readings: &self.readings,
+        }
+    }
+}
+
+/// The other traces that run the function: the shortest of each caller first, and then longer ones.
+fn bystanders<'a>(subject: &Subject<'a>, failing: &[&'a Trace]) -> Vec<&'a Trace> {
+    let runs_it = |trace: &&Trace| {
+        let is_usable = trace.nodes.len() <= LONGEST_BYSTANDER && !trace.samples.is_empty();
+        is_usable
+            && trace.frames.contains(&(subject.function as u32))
+            && !failing.iter().any(|own| std::ptr::eq(*own, *trace))
+    };
+    let mut traces: Vec<_> = subject.record.traces.iter().filter(runs_it).collect();
+    traces.sort_by_key(|trace| (trace.tests.is_empty(), trace.nodes.len()));
+    let mut callers = Vec::new();
+    traces.sort_by_cached_key(|trace| {
+        callers.push(trace.frames[0]);
+        callers
+            .iter()
+            .filter(|&&caller| caller == trace.frames[0])
+            .count()
+    });
+    traces.truncate(MOST_BYSTANDERS);
+    traces
 }
 
 /// Derives and verifies a patch for the findings of `diagnosis`.
 pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
-    let (settings, (_, traces)) = (subject.effective_settings(), subject.traces());
-    let readings = Readings::new(subject.record, traces.iter().copied());
-    let failing: Vec<_> = diagnosis
+    let (settings, own) = (subject.effective_settings(), Traced::of(subject));
+    let failing = diagnosis
         .paths
         .iter()
-        .filter(|path| path.verdict >= Verdict::IllConditioned)
+        .filter(|path| path.verdict >= Verdict::IllConditioned);
+    let failing: Vec<_> = failing
+        .map(|path| &subject.record.traces[path.trace])
         .collect();
-    let graphs: Vec<Graph> = failing.iter().map(|_| Graph::default()).collect();
-    let path = |trace: usize| Path {
-        record: subject.record,
-        trace: &subject.record.traces[trace],
-        siblings: &traces,
-        readings: &readings,
-    };
-    let examinations: Vec<_> = failing
+    let others = bystanders(subject, &failing);
+    let callers: Vec<_> = others
         .iter()
-        .zip(&graphs)
-        .map(|(found, graph)| examine(graph, path(found.trace), settings.tolerance))
+        .map(|trace| {
+            Traced::of(&Subject {
+                function: trace.frames[0] as usize,
+                ..*subject
+            })
+        })
         .collect();
-    let (graph, mut repair) = (Graph::default(), Repair::default());
-    let faults = faults(subject, &graph, &examinations, &mut repair.remarks);
-    let margin = MARGINS[usize::from(diagnosis.verdict == Verdict::IllConditioned)];
-    let (mut mended, mut tried): (Vec<Mended<'_, '_, '_, '_>>, Vec<_>) = (Vec::new(), Vec::new());
-    for options in &faults {
-        let mut remark = None;
-        for target in options.iter().take(MOST_OPTIONS) {
-            let key = (target.place(), target.slice().root);
-            if mended.iter().any(|done| done.targets[0].place() == key.0) {
-                remark = None;
-                break;
-            }
-            if tried.contains(&key) || tried.len() >= MOST_PROBLEMS {
-                continue;
-            }
-            tried.push(key);
-            match mend(target, &faults, &settings, margin, &mended, &mut repair) {
-                Ok(done) => {
-                    mended.push(done);
+    let graphs: Vec<Graph> = (0..=failing.len() + others.len())
+        .map(|_| Graph::default())
+        .collect();
+    let mut graphs = graphs.iter();
+    let paths = failing.iter().map(|trace| own.path(subject, trace));
+    let paths = paths.chain(
+        others
+            .iter()
+            .zip(&callers)
+            .map(|(trace, caller)| caller.path(subject, trace)),
+    );
+    let examinations: Vec<_> = paths
+        .zip(&mut graphs)
+        .map(|(path, graph)| examine(graph, path, settings.tolerance))
+        .collect();
+    let (Some(graph), mut repair) = (graphs.next(), Repair::default()) else {
+        return Repair::default();
+    };
+    let faults = faults(
+        subject,
+        graph,
+        &examinations[..failing.len()],
+        &mut repair.remarks,
+    );
+    let mut mender = Mender {
+        settings,
+        graph,
+        faults: &faults,
+        examinations: &examinations,
+        watched: OnceCell::new(),
+        mended: Vec::new(),
+        repair,
+    };
+    faults
+        .iter()
+        .filter(|fault| fault.is_at_edge)
+        .for_each(|fault| mender.clamp(fault));
+    mender.mend_the_rest();
+    let Mender {
+        mut mended,
+        mut repair,
+        ..
+    } = mender;
+    let mut said = Vec::new();
+    repair.remarks.retain(|remark| {
+        !said.contains(remark) && {
+            said.push(remark.clone());
+            true
+        }
+    });
+    mended.sort_by_key(|done| (done.target.place(), done.problem.float()));
+    repair.patch = (!mended.is_empty()).then(|| assemble(subject, diagnosis, &mended));
+    let after = |(finding, patch)| error_with(subject, finding, &[(subject.function, patch)]);
+    repair.ulps_after = diagnosis
+        .finding
+        .as_ref()
+        .zip(repair.patch.as_ref())
+        .and_then(after);
+    repair
+}
+
+/// Mends the faults of one function, one expression after another.
+struct Mender<'f, 'g> {
+    settings: Settings,
+    graph: &'g Graph,
+    faults: &'f [Fault<'g>],
+    /// The paths that fail, then the others that run the function.
+    examinations: &'g [Examination<'g, 'g>],
+    watched: OnceCell<Vec<Watched<'g, 'g>>>,
+    mended: Vec<Mended<'g>>,
+    repair: Repair,
+}
+
+impl<'g> Mender<'_, 'g> {
+    fn is_mended(&self, target: &Target<'g>) -> bool {
+        self.mended
+            .iter()
+            .any(|done| done.target.splice_key() == target.splice_key())
+    }
+
+    fn clamp(&mut self, fault: &Fault<'g>) {
+        let path = &fault.examination.path;
+        let clamp = Clamp::new(
+            self.graph,
+            fault.examination,
+            fault.culprit,
+            self.examinations,
+        );
+        if clamp
+            .as_ref()
+            .is_some_and(|clamp| self.is_mended(&clamp.target))
+        {
+            return;
+        }
+        let mended = clamp.and_then(|clamp| {
+            let problem = clamp.target.problem(&[], &self.settings);
+            let (plan, evidence) =
+                clamp.plan(&problem, clamp.target.failures(self.settings.tolerance))?;
+            Some(Mended {
+                target: clamp.target,
+                problem,
+                plan,
+                evidence,
+                is_clamp: true,
+            })
+        });
+        match mended {
+            Some(done) => self.mended.push(done),
+            None => self.repair.remarks.push(format!(
+                "no patch can clamp the argument of `{}`; do so by hand",
+                path.site(fault.culprit).text
+            )),
+        }
+    }
+
+    fn mend_the_rest(&mut self) {
+        let (has_clamp, mut tried) = (!self.mended.is_empty(), Vec::new());
+        for fault in self
+            .faults
+            .iter()
+            .filter(|fault| !has_clamp || fault.outlasts_a_clamp)
+        {
+            let mut remark = None;
+            for target in fault.options.iter().take(MOST_OPTIONS) {
+                let key = (target.splice_key(), target.slice().root);
+                if self
+                    .mended
+                    .iter()
+                    .any(|done| !done.is_clamp && done.target.covers(target))
+                {
                     remark = None;
                     break;
                 }
-                Err(why) => remark = remark.or(Some(why)),
-            }
-        }
-        repair.remarks.extend(remark);
-    }
-    repair
-        .remarks
-        .extend(mended.iter().filter_map(what_remains));
-    repair.remarks.dedup();
-    mended.sort_by_key(|done| done.targets[0].place());
-    repair.patch = (!mended.is_empty()).then(|| assemble(subject, diagnosis, &mended));
-    repair
-}
-
-/// For each faulty operation, the expressions whose replacement could mend it.
-fn faults<'g, 'e, 'x, 'a>(
-    subject: &Subject<'_>,
-    graph: &'g Graph,
-    examinations: &'e [Examination<'x, 'a>],
-    remarks: &mut Vec<String>,
-) -> Vec<Vec<Target<'g, 'e, 'x, 'a>>> {
-    let tolerance = subject.effective_settings().tolerance;
-    let mut callee_fails = std::collections::BTreeMap::new();
-    let mut faults = Vec::new();
-    for examination in examinations {
-        let (path, mut seen) = (&examination.path, Vec::new());
-        for output in &examination.outputs {
-            for (_, blame) in examination.failures(output, tolerance, 8) {
-                let culprit = examination.node_of(blame.culprit);
-                let key = (path.node(culprit).place, path.node(output.node).place);
-                if seen.contains(&key) {
+                if tried.contains(&key) || tried.len() >= MOST_PROBLEMS {
                     continue;
                 }
-                seen.push(key);
-                let function = path.location(culprit).function;
-                let fails_alone = || {
-                    diagnose(&Subject {
-                        function,
-                        ..*subject
-                    })
-                    .verdict
-                        == Verdict::Repairable
-                };
-                let remark = if function != subject.function
-                    && *callee_fails.entry(function).or_insert_with(fails_alone)
-                {
-                    format!(
-                        "the fault is in `{}`, so that is the function to repair",
-                        subject.record.functions[function].path
-                    )
-                } else {
-                    let options = Target::options(graph, examination, culprit, output.node);
-                    if !options.is_empty() {
-                        faults.push(options);
-                        continue;
+                tried.push(key);
+                match self.mend(target) {
+                    Ok(()) => {
+                        remark = None;
+                        break;
                     }
-                    format!(
-                        "no patch can replace `{}`: it adds up data, or a macro wrote it, or its operands cannot be handed over",
-                        path.site(culprit).text
-                    )
-                };
-                if !remarks.contains(&remark) {
-                    remarks.push(remark);
+                    Err(why) => remark = remark.or(Some(why)),
                 }
             }
+            self.repair.remarks.extend(remark);
         }
     }
-    faults
-}
 
-/// Solves one target, and checks the result on every path that runs it.
-fn mend<'g, 'e, 'x, 'a>(
-    target: &Target<'g, 'e, 'x, 'a>,
-    faults: &[Vec<Target<'g, 'e, 'x, 'a>>],
-    settings: &Settings,
-    margin: f64,
-    mended: &[Mended<'g, 'e, 'x, 'a>],
-    repair: &mut Repair,
-) -> Result<Mended<'g, 'e, 'x, 'a>, String> {
-    let mut targets = vec![target];
-    for other in faults.iter().flatten().filter(|other| {
-        other.place() == target.place() && other.slice().root == target.slice().root
-    }) {
-        if targets
+    fn watched(&self) -> &[Watched<'g, 'g>] {
+        self.watched
+            .get_or_init(|| self.examinations.iter().map(Watched::new).collect())
+    }
+
+    /// Solves one target, judging each plan on every path that runs it.
+    fn mend(&mut self, target: &Target<'g>) -> Result<(), String> {
+        let is_alike = |other: &&Target<'g>| {
+            other.splice_key() == target.splice_key() && other.slice().root == target.slice().root
+        };
+        let mut elsewhere: Vec<_> = self
+            .faults
             .iter()
-            .all(|known| !std::ptr::eq(known.examination, other.examination))
+            .flat_map(|fault| &fault.options)
+            .filter(is_alike)
+            .collect();
+        elsewhere.retain(|other| !std::ptr::eq(other.examination, target.examination));
+        elsewhere.dedup_by_key(|other| std::ptr::from_ref(other.examination));
+        let (problem, tolerance) = (
+            target.problem(&elsewhere, &self.settings),
+            self.settings.tolerance,
+        );
+        let earlier: Vec<_> = self.mended.iter().map(Mended::applied).collect();
+        let with = |plan: &Plan<'g>| [&earlier[..], &[target.applied(plan)]].concat();
+        let objections = |plan: &Plan<'g>| {
+            let is_renaming = plan
+                .pieces
+                .iter()
+                .all(|piece| is_library_cure(problem.root, &piece.candidate));
+            let (splices, spares_tests) = (with(plan), !problem.is_declared() && !is_renaming);
+            let each = self.watched().iter().map(|path| {
+                path.objections(&splices, problem.inputs.len(), tolerance, spares_tests)
+            });
+            each.flatten().collect()
+        };
+        let (outcome, source) = (
+            solve(&problem, &objections),
+            &target.examination.path.site(target.slice().node).text,
+        );
+        let failing = target
+            .failures(tolerance)
+            .into_iter()
+            .min_by_key(|point| extremeness(point).to_bits());
+        if let Some(failing) = failing
+            .filter(|_| self.settings.plots && (outcome.is_ok() || self.repair.plots.is_empty()))
         {
-            targets.push(other);
+            let plan = outcome
+                .as_ref()
+                .map(|solution| solution.plan.clone())
+                .unwrap_or_default();
+            self.repair
+                .plots
+                .push(plot::plot(&problem, &plan, &failing, source));
         }
-    }
-    let problem = target.problem(&targets[1..], settings, margin);
-    let text = &target.examination.path.site(target.slice().node).text;
-    let outcome = solve(&problem);
-    let plainest = problem
-        .seeds
-        .iter()
-        .min_by(|a, b| extremeness(a).total_cmp(&extremeness(b)));
-    if let Some(failing) =
-        plainest.filter(|_| settings.plots && (outcome.is_ok() || repair.plots.is_empty()))
-    {
-        let no_plan = Plan::default();
-        repair.plots.push(plot::plot(
-            &problem,
-            outcome.as_ref().map_or(&no_plan, |solution| &solution.plan),
-            failing,
-            text,
-        ));
-    }
-    let solution = outcome.map_err(|refusal| match refusal {
-        Refusal::NoFailure => format!(
-            "`{text}` only reveals errors that its operands already carry, and they come by a way \
-             that a patch cannot follow: a loop, a trait method, a value changed in place, or a \
-             callee's own state or constants. Write the arithmetic in one expression, or use another \
-             algorithm, such as subtracting the mean before summing"
-        ),
-        Refusal::NoCandidate => format!("no f64 formula that was tried for `{text}` is more accurate; it needs more precision or other inputs"),
-        Refusal::Harmful(point, after, before) => format!(
-            "the best patch for `{text}` failed verification: at {} it is {after:.3e} ulps off, and the original {before:.3e}",
-            inputs_text(&problem, &point)
-        ),
-    })?;
-    let targets = targets
-        .into_iter()
-        .map(|target| Target {
-            examination: target.examination,
-            instances: target.instances.clone(),
-        })
-        .collect();
-    let done = Mended {
-        targets,
-        problem,
-        solution,
-    };
-    let all: Vec<_> = mended.iter().chain([&done]).collect();
-    let (mut mends, mut changes) = (0, 0);
-    for target in &done.targets {
-        let effect = Effect::of(target.examination, &all);
-        if effect.worse > 0 {
+        let solution = outcome.map_err(|refusal| reason(&refusal, &problem, source))?;
+        let mended = |splices: &[_]| {
+            self.watched()
+                .iter()
+                .map(|path| path.mended(splices, tolerance))
+                .sum::<usize>()
+        };
+        if mended(&with(&solution.plan)) <= mended(&earlier) && target.has_computed_input() {
             return Err(format!(
-                "making `{text}` more accurate makes the function's result worse, which relies on its rounding"
+                "making `{source}` more accurate does not help, since its operands already carry the error"
             ));
         }
-        let earlier = Effect::of(target.examination, &all[..mended.len()]);
-        mends += effect.mended.saturating_sub(earlier.mended);
-        changes += effect.changed.saturating_sub(earlier.changed);
-    }
-    // Behind an operand that is cut short, another fault may hide the gain, or leave it to chance.
-    if (mends == 0 || 4 * mends < changes) && done.targets[0].has_computed_input() {
-        return Err(format!(
-            "making `{text}` more accurate does not help, since its operands already carry the error"
-        ));
-    }
-    Ok(done)
-}
-
-/// What some plans do to the outputs of a path, as counts of examined points.
-#[derive(Default)]
-struct Effect {
-    /// Where an output is worse.
-    worse: usize,
-    /// Where one that failed has another value.
-    changed: usize,
-    /// Where it is far better.
-    mended: usize,
-}
-
-impl Effect {
-    fn of<'x>(examination: &Examination<'x, '_>, mended: &[&Mended<'_, '_, 'x, '_>]) -> Self {
-        let mut effect = Self::default();
-        let Some(tolerance) = mended.first().map(|done| done.problem.tolerance) else {
-            return effect;
-        };
-        let on_path = mended
-            .iter()
-            .flat_map(|done| done.targets.iter().map(move |target| (done, target)));
-        let on_path =
-            on_path.filter(|(_, target)| std::ptr::addr_eq(target.examination, examination));
-        let mut instances: Vec<_> = on_path
-            .flat_map(|(done, target)| {
-                target
-                    .instances
-                    .iter()
-                    .map(move |instance| (done, target, instance))
-            })
-            .collect();
-        instances.sort_by_key(|entry| entry.2.node);
-        let batch = Batch::new(examination.batch.points.clone());
-        instances.iter().for_each(|(done, target, instance)| {
-            target.impose(&done.solution.plan, instance, &batch)
-        });
-
-        for output in &examination.outputs {
-            let (after, before) = (
-                batch.column(output.expr),
-                examination.batch.column(output.expr),
-            );
-            for &(i, exact, was) in &output.results {
-                let now = exact.ulps(after.values[i]);
-                effect.changed += usize::from(was > tolerance && now != was);
-                effect.worse += usize::from(now > tolerance.max(4.0 * was.max(before.errors[i])));
-                effect.mended += usize::from(was > tolerance && now < tolerance.max(was / 1e3));
-            }
-        }
-        effect
-    }
-}
-
-fn inputs_text(problem: &Problem<'_>, point: &[f64]) -> String {
-    let pair = |(k, &x): (usize, &f64)| {
-        format!(
-            "{} = {}",
-            problem.printer.text(problem.root.graph.var(k)),
-            literal(x)
-        )
-    };
-    point
-        .iter()
-        .enumerate()
-        .map(pair)
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-/// The worst error that a plan leaves in the range searched.
-fn what_remains(done: &Mended<'_, '_, '_, '_>) -> Option<String> {
-    let (trial, target) = (&done.solution.trial, &done.targets[0]);
-    let worst = trial
-        .failing(done.problem.tolerance)
-        .max_by(|&a, &b| trial.error_after(a).total_cmp(&trial.error_after(b)))?;
-    Some(format!(
-        "`{}` is still {} ulps off at {}, {} the patched regions",
-        target.examination.path.site(target.slice().node).text,
-        emit::significant(trial.error_after(worst)),
-        inputs_text(&done.problem, &trial.cases.batch.points[worst]),
-        if trial.patched[worst].is_some() {
-            "inside"
-        } else {
-            "outside"
-        },
-    ))
-}
-
-fn assemble(
-    subject: &Subject<'_>,
-    diagnosis: &Diagnosis,
-    mended: &[Mended<'_, '_, '_, '_>],
-) -> Patch {
-    let (mut callees, mut relied_on, mut sections) = (Vec::new(), Vec::new(), Vec::new());
-    for (k, done) in mended.iter().enumerate() {
-        let target = &done.targets[0];
-        let (path, slice) = (&target.examination.path, target.slice());
-        let used = order(&done.solution.plan.reads(), |_| false);
-        let mut variables: Vec<usize> = used
-            .iter()
-            .filter_map(|e| {
-                if let Form::Var(k) = e.form() {
-                    Some(k)
-                } else {
-                    None
-                }
-            })
-            .collect();
-        variables.sort_by_key(|&k| (slice.inputs[k].1.is_none(), slice.inputs[k].0));
-        let field = |&k: &usize| match (&path.node(slice.inputs[k].0).kind, slice.inputs[k].1) {
-            (Kind::Input { name, .. }, None) => Some(name.clone()),
-            _ => None,
-        };
-        let mut calls = target.repeatable_calls();
-        calls.sort();
-        calls.dedup_by(|a, b| a.0 == b.0);
-        calls.retain(|call| {
-            used.iter()
-                .any(|e| e.callee().is_some_and(|callee| callee.name() == call.0))
-        });
-        let positions = |id: NodeId| {
-            if let Kind::Call { positions, .. } = &path.node(id).kind {
-                positions.clone()
-            } else {
-                Vec::new()
-            }
-        };
-        let own_calls = slice
-            .calls
-            .iter()
-            .map(|&id| path.node(id).place)
-            .filter(|place| place.frame == 0);
-        let splice = Splice {
-            name: if mended.len() == 1 {
-                "value".into()
-            } else {
-                format!("value_{}", k + 1)
-            },
-            scope: Default::default(),
-            site: target.place().site,
-            float: path.node(slice.node).float,
-            inputs: variables
-                .iter()
-                .filter_map(|&k| slice.inputs[k].1)
-                .collect(),
-            fields: variables.iter().filter_map(field).collect(),
-            calls: calls
-                .iter()
-                .map(|call| (path.node(call.1).place.site, positions(call.1)))
-                .collect(),
-            through: own_calls.map(|place| place.site).collect(),
-            constants: slice.constants.clone(),
-            callee_constants: slice.callee_constants.clone(),
-        };
-        callees.extend(
-            slice
-                .frames
-                .iter()
-                .map(|&frame| path.trace.frames[frame as usize] as usize),
+        let mut named = problem.printer.clone();
+        named.names.extend(
+            target
+                .named_values()
+                .into_iter()
+                .map(|value| (value.expr, value.name)),
         );
-        relied_on.extend(slice.call_locations(path));
-        let calls = calls
-            .into_iter()
-            .map(|(name, id)| (name, path.site(id).callee.clone()))
-            .collect();
-        sections.push(Section {
-            splice,
-            original: &path.site(slice.node).text,
-            is_in_closure: path.function(0).is_in_closure(target.place().site),
-            variables,
-            calls,
-            problem: &done.problem,
-            solution: &done.solution,
+        let evidence = evidence(
+            &problem,
+            &solution,
+            &Explainer {
+                plain: problem.printer.clone(),
+                named,
+            },
+        );
+        self.repair
+            .remarks
+            .extend(what_remains(&problem, &solution, source));
+        self.mended.push(Mended {
+            target: target.clone(),
+            problem,
+            plan: solution.plan,
+            evidence,
+            is_clamp: false,
         });
+        Ok(())
     }
-    callees.sort_unstable();
-    callees.dedup();
-    callees.retain(|&callee| callee != subject.function);
-    let calls: Vec<_> = diagnosis
-        .calls
-        .iter()
-        .filter(|call| relied_on.contains(&call.location))
-        .cloned()
-        .collect();
-    let module = emit::module(subject, diagnosis, &sections, &calls);
-    Patch {
-        module,
-        replacements: sections.iter().map(Section::summary).collect(),
-        callees,
-        calls,
+}
+
+/// Why the expression `source` gets no patch.
+fn reason(refusal: &Refusal, problem: &Problem<'_>, source: &str) -> String {
+    match refusal {
+        Refusal::NoFailure => format!(
+            "`{source}` only reveals errors that its operands already carry, and they come by a way that a patch \
+             cannot follow: a loop, a trait method, a value changed in place, or a callee's own state or constants"
+        ),
+        Refusal::Sensitive => format!(
+            "`{source}` is as accurate as the last digits of its inputs allow, so a slower formula would not be worth it"
+        ),
+        Refusal::NoCandidate => format!(
+            "no formula that was tried for `{source}` is more accurate without harm elsewhere"
+        ),
+        Refusal::Costly(slowdown) => format!(
+            "the patch for `{source}` would make ordinary inputs about {slowdown:.1} times slower, which its rare errors are not worth"
+        ),
+        Refusal::Harmful(point) => format!(
+            "the best patch for `{source}` failed verification at {}",
+            inputs_text(problem, point)
+        ),
+        Refusal::ReliedOn(point) => format!(
+            "making `{source}` more accurate would flip a branch or spoil a result that relies on its rounding, at {}",
+            inputs_text(problem, point)
+        ),
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::engine::eval::Point;
 use crate::engine::graph::literal;
-use crate::engine::select::{Cases, Plan, Problem};
+use crate::engine::select::{Cases, Plan, Points, Problem, Role};
 use crate::engine::{Plot, PlotPoint};
 
 /// Points on each side of the centre.
@@ -12,7 +12,7 @@ const DECADES: f64 = 18.0;
 
 /// The plot through `failing` along the input, and about the centre, that shows the error best.
 pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, expression: &str) -> Plot {
-    let name = |k: usize| problem.printer.text(problem.root.graph.var(k));
+    let name = |k: usize| problem.printer.text(problem.inputs[k]);
     let sweep = |k: usize, centre: f64, count: usize| {
         let (extent, distance) = (&problem.extents[k], (failing[k] - centre).abs().max(1e-300));
         let far = (extent.high - centre)
@@ -22,7 +22,7 @@ pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, express
             .min(f64::MAX);
         let near = (far * 10f64.powf(-DECADES))
             .min(distance)
-            .max(centre.abs() * f64::EPSILON);
+            .max(centre.abs() * extent.float.epsilon());
         let offsets = (0..=count)
             .map(move |i| near * ((far.ln() - near.ln()) * i as f64 / count as f64).exp());
         let mut positions: Vec<f64> = offsets
@@ -33,19 +33,16 @@ pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, express
         positions.sort_by(f64::total_cmp);
         positions.dedup();
         positions.retain(|&x| x != centre);
-        Cases::new(
-            problem,
-            positions
-                .into_iter()
-                .map(|x| [&failing[..k], &[x], &failing[k + 1..]].concat())
-                .collect(),
-        )
+        let mut points = Points::default();
+        let moved = |x: f64| [&failing[..k], &[x], &failing[k + 1..]].concat();
+        points.add(Role::Plausible, positions.into_iter().map(moved));
+        Cases::new(problem, points)
     };
     // The best view is the one in which the error takes the most different sizes.
     let variety = |&(k, centre): &(usize, f64)| {
         let cases = sweep(k, centre, 10);
-        let mut sizes: Vec<i32> = (0..cases.len())
-            .map(|i| cases.error_before(i).max(1.0).log10() as i32)
+        let mut sizes: Vec<i32> = (0..cases.each.len())
+            .map(|i| cases.each[i].before.max(1.0).log10() as i32)
             .collect();
         sizes.sort_unstable();
         sizes.dedup();
@@ -66,11 +63,11 @@ pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, express
         .max_by_key(variety)
         .unwrap_or_default();
     let cases = sweep(k, centre, POINTS);
-    let patched = plan.run(&cases.batch);
+    let patched = plan.run(problem.root, &cases.batch);
     let point = |i: usize| PlotPoint {
         at: cases.batch.points[i][k] - centre,
-        before: cases.error_before(i),
-        after: patched[i].map(|patched| cases.exact[i].ulps(patched.value)),
+        before: cases.each[i].before,
+        after: patched[i].map(|patched| cases.each[i].truth.ulps(patched.value)),
     };
     let sign = if centre < 0.0 { '+' } else { '-' };
     Plot {
@@ -84,8 +81,8 @@ pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, express
             .filter(|&other| other != k)
             .map(|other| (name(other), failing[other]))
             .collect(),
-        points: (0..cases.len())
-            .filter(|&i| cases.exact[i].finite().is_some() && cases.weights[i] > 0.0)
+        points: (0..cases.each.len())
+            .filter(|&i| cases.each[i].truth.finite().is_some() && cases.each[i].is_in_scope)
             .map(point)
             .collect(),
     }

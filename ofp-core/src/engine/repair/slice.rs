@@ -7,14 +7,15 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::Location;
 use crate::engine::diagnose::{Path, is_stepped, lies_in};
-use crate::engine::graph::{Expr, Graph, constant_name};
-use crate::engine::select::Clause;
-use crate::model::{Function, Kind, NodeId, Place, SiteId, SiteKind, Span, Test};
+use crate::engine::graph::{Expr, Form, Graph, constant_name};
+use crate::engine::select::opposite;
+use crate::model::{FloatType, Function, Kind, NodeId, Place, SiteId, SiteKind, Span, Test};
 
 /// The most inputs of one patch, and the most operations that it looks through.
-const MOST_INPUTS: usize = 7;
-const MOST_NODES: usize = 90;
-const STEPS: usize = 400;
+const MOST_INPUTS: usize = 12;
+const MOST_NODES: usize = 160;
+/// The most nodes that are tried for one slice.
+const STEPS: usize = 700;
 
 /// How far a slice reaches.
 #[derive(Clone, Copy)]
@@ -37,8 +38,10 @@ pub struct Slice<'g> {
     pub inputs: Vec<(NodeId, Option<SiteId>)>,
     /// The expression for each node that it covers.
     pub exprs: FxHashMap<NodeId, Expr<'g>>,
+    /// The computed nodes that the function reads from a variable of its own, and where.
+    pub named: Vec<(NodeId, SiteId)>,
     /// The tests under which it is the user's expression.
-    pub required: Vec<Clause<'g>>,
+    pub required: Vec<Expr<'g>>,
     /// The call nodes that it looks through.
     pub calls: Vec<NodeId>,
     /// The named constants in it.
@@ -49,9 +52,9 @@ pub struct Slice<'g> {
     pub frames: Vec<u32>,
 }
 
-struct Builder<'g, 'p, 'a> {
+struct Builder<'g, 'p> {
     graph: &'g Graph,
-    path: &'p Path<'a>,
+    path: &'p Path<'p>,
     frozen: &'p [NodeId],
     reach: Reach,
     slice: Slice<'g>,
@@ -72,7 +75,10 @@ impl<'g> Slice<'g> {
         node: NodeId,
         reach: Reach,
     ) -> Option<Self> {
-        if path.node(node).place.frame != 0 || !path.site(node).replaceable {
+        if path.node(node).place.frame != 0
+            || !path.site(node).replaceable
+            || !path.trace.is_value_of_site(node)
+        {
             return None;
         }
         let slice = Slice {
@@ -80,6 +86,7 @@ impl<'g> Slice<'g> {
             root: graph.number(0.0),
             inputs: Vec::new(),
             exprs: FxHashMap::default(),
+            named: Vec::new(),
             required: Vec::new(),
             calls: Vec::new(),
             constants: Vec::new(),
@@ -110,7 +117,7 @@ impl<'g> Slice<'g> {
     }
 
     /// The tests made before the expression that concern only its inputs.
-    pub fn context(&self, path: &Path<'_>, frozen: &[NodeId]) -> Vec<Clause<'g>> {
+    pub fn context(&self, path: &Path<'_>, frozen: &[NodeId]) -> Vec<Expr<'g>> {
         let reach = Reach {
             branches: false,
             depth: 12,
@@ -142,15 +149,17 @@ impl<'g> Slice<'g> {
     }
 }
 
-impl<'g> Builder<'g, '_, '_> {
+impl<'g> Builder<'g, '_> {
     /// The expression for `id`, read at `site` if that is in the function itself.
     fn value(&mut self, id: NodeId, site: Option<SiteId>, depth: usize) -> Option<Expr<'g>> {
         if let Some(&known) = self.slice.exprs.get(&id) {
             return Some(known);
         }
+        let node = self.path.node(id);
         let before = matches!(
-            self.path.node(id).kind,
+            node.kind,
             Kind::Return { .. }
+                | Kind::Cast
                 | Kind::Join
                 | Kind::Passed(_)
                 | Kind::Yielded(_)
@@ -159,6 +168,17 @@ impl<'g> Builder<'g, '_, '_> {
         )
         .then(|| self.slice.clone());
         if let Some(e) = self.opened(id, site, depth) {
+            let is_computed =
+                matches!(node.kind, Kind::Op(_) | Kind::Call { .. }) && node.place.frame == 0;
+            let is_variable = |&site: &SiteId| {
+                let text = &self.path.function(0).sites[site as usize].text;
+                is_computed
+                    && text.chars().all(|c| c.is_alphanumeric() || c == '_')
+                    && self.can_supply(site, id)
+            };
+            self.slice
+                .named
+                .extend(site.filter(is_variable).map(|site| (id, site)));
             return Some(e);
         }
         if let Some(before) = before {
@@ -171,13 +191,21 @@ impl<'g> Builder<'g, '_, '_> {
         let is_available = site.map_or(is_field, |_| {
             self.slice.inputs.iter().all(|input| input.1 != site)
         });
-        if !self.open || !is_available {
+        // A patch takes all of its inputs in its own type, which must hold them.
+        let float = self.path.node(self.slice.node).float;
+        let is_integer = matches!(node.kind, Kind::Input { integer: true, .. });
+        if !self.open || !is_available || node.float > float && !is_integer {
             return None;
         }
         self.slice.inputs.push((id, site));
-        let variable = self.graph.var(self.slice.inputs.len() - 1);
+        let variable = self.graph.var_in(float, self.slice.inputs.len() - 1);
+        let variable = variable.cast(node.float);
         self.slice.exprs.insert(id, variable);
         Some(variable)
+    }
+
+    fn is_input(&self, id: NodeId) -> bool {
+        self.slice.inputs.iter().any(|input| input.0 == id)
     }
 
     /// Whether `site` still holds the value of `id` when the patch is asked. Inside a closure that
@@ -199,20 +227,23 @@ impl<'g> Builder<'g, '_, '_> {
     fn opened(&mut self, id: NodeId, site: Option<SiteId>, depth: usize) -> Option<Expr<'g>> {
         let (path, node) = (self.path, self.path.node(id));
         let is_own = node.place.frame == 0;
+        let own_site = (is_own && path.trace.is_value_of_site(id)).then_some(node.place.site);
         self.steps = self.steps.checked_sub(1)?;
         if self.frozen.binary_search(&id).is_ok() || self.slice.exprs.len() > MOST_NODES {
             return None;
         }
         let e = match &node.kind {
-            Kind::Literal => self.graph.meaning(path.constant(id)),
+            Kind::Literal => self.graph.meaning_in(node.float, path.constant(id)),
             Kind::Constant(name) => {
                 let (value, is_standard) = (
                     path.constant(id),
-                    name.contains("f64::") || name.contains("consts::"),
+                    ["f64::", "f32::", "consts::"]
+                        .iter()
+                        .any(|part| name.contains(part)),
                 );
                 if is_own && !is_standard {
                     self.slice.constants.push((node.place.site, value));
-                } else if !is_standard && constant_name(value).is_none() {
+                } else if !is_standard && constant_name(node.float, value).is_none() {
                     let named = (name.clone(), value);
                     can_name(path.function(0), path.function(node.place.frame), name)
                         .then_some(())?;
@@ -220,14 +251,28 @@ impl<'g> Builder<'g, '_, '_> {
                         self.slice.callee_constants.push(named);
                     }
                 }
-                self.graph.meaning(value)
+                self.graph.meaning_in(node.float, value)
             }
-            Kind::Input { .. } | Kind::Cast | Kind::Intended | Kind::Unpinned => return None,
+            Kind::Input { .. } | Kind::Intended | Kind::Unpinned => return None,
+            Kind::Cast => {
+                let read_at = path.site(id).operands.last().copied();
+                let is_alone = path.site(id).operands.len() == 1;
+                let operand = self.value(
+                    node.operands[0],
+                    read_at.filter(|_| is_own && is_alone),
+                    depth,
+                )?;
+                match operand.form() {
+                    // An f32 input of an f64 patch is widened already.
+                    Form::Cast(FloatType::F32) if self.is_input(node.operands[0]) => {
+                        operand.operands()[0]
+                    }
+                    _ => operand.cast(node.float),
+                }
+            }
             Kind::Op(op) if is_stepped(*op) => return None,
             Kind::Op(_) | Kind::Call { .. } => self.applied(id, depth)?,
-            Kind::Argument => {
-                self.value(node.operands[0], is_own.then_some(node.place.site), depth)?
-            }
+            Kind::Argument => self.value(node.operands[0], own_site, depth)?,
             &Kind::Yielded(closure) => {
                 let function = path.function(node.place.frame);
                 let body = function.sites[closure as usize].span;
@@ -255,7 +300,7 @@ impl<'g> Builder<'g, '_, '_> {
                             ..node.place
                         }
                 })?;
-                let e = self.value(node.operands[0], is_own.then_some(node.place.site), depth);
+                let e = self.value(node.operands[0], own_site, depth);
                 self.closures.push(entered);
                 e?
             }
@@ -299,6 +344,9 @@ impl<'g> Builder<'g, '_, '_> {
         if matches!(node.kind, Kind::Call { .. }) {
             self.slice.calls.push(id);
         }
+        if matches!(node.kind, Kind::Call { .. }) {
+            operands = operands.into_iter().map(|e| e.cast(node.float)).collect();
+        }
         Some(reading.applied(self.graph, &operands))
     }
 
@@ -331,7 +379,7 @@ impl<'g> Builder<'g, '_, '_> {
         Some(())
     }
 
-    fn clause(&mut self, test: &Test) -> Option<Clause<'g>> {
+    fn clause(&mut self, test: &Test) -> Option<Expr<'g>> {
         let sites = &self.path.function(test.place.frame).sites[test.place.site as usize].operands;
         let mut side = |i: usize| {
             self.value(
@@ -340,11 +388,8 @@ impl<'g> Builder<'g, '_, '_> {
                 0,
             )
         };
-        Some(Clause::Same(
-            test.relation,
-            [side(0)?, side(1)?],
-            test.outcome,
-        ))
+        let holds = side(0)?.is_to(test.relation, side(1)?);
+        Some(if test.outcome { holds } else { opposite(holds) })
     }
 }
 

@@ -1,13 +1,14 @@
 //! Choosing which expressions to replace, and posing each as a problem.
 
+use super::effect::Applied;
 use super::slice::{Reach, Slice};
-use crate::engine::diagnose::Examination;
-use crate::engine::eval::{Batch, Extent};
-use crate::engine::graph::{Graph, Printer, order};
+use crate::engine::diagnose::{Edge, Examination};
+use crate::engine::eval::{Batch, Extent, Point};
+use crate::engine::graph::{Expr, Graph, Printer};
 use crate::engine::propose::Toolbox;
-use crate::engine::select::{Clause, Plan, Problem};
-use crate::engine::{Settings, emit};
-use crate::model::{Kind, NodeId, Place, SiteId};
+use crate::engine::select::{Plan, Problem, domain};
+use crate::engine::{Origin, Settings, emit};
+use crate::model::{FloatType, Kind, NodeId, Op, Place, SiteId};
 
 /// The most nodes between a faulty operation and an output that are considered for replacement.
 const MOST_ANCESTORS: usize = 40;
@@ -16,10 +17,28 @@ const MOST_INSTANCES: usize = 200;
 /// How far a value that the tests held constant is varied, as a factor either way.
 const VARIATION: f64 = 1e3;
 
+/// How many fresh plausible calls of each path are handed to the choice of a patch.
+const PLAUSIBLE: usize = 200;
+/// The most executions of one expression whose inputs are handed to the choice of a patch.
+const SAMPLED_INSTANCES: usize = 6;
+
+/// A computed value that the user's function keeps in a variable.
+pub struct NamedValue<'g> {
+    /// Its node.
+    pub node: NodeId,
+    /// Where the variable is read.
+    pub site: SiteId,
+    /// Its expression in the slice.
+    pub expr: Expr<'g>,
+    /// The variable's name, made distinct from the inputs'.
+    pub name: String,
+}
+
 /// One expression to replace, on one examined path.
-pub struct Target<'g, 'e, 'x, 'a> {
+#[derive(Clone)]
+pub struct Target<'g> {
     /// The path.
-    pub examination: &'e Examination<'x, 'a>,
+    pub examination: &'g Examination<'g, 'g>,
     /// The slice for each time that the path runs the expression; all have the same form.
     pub instances: Vec<Slice<'g>>,
 }
@@ -61,12 +80,44 @@ fn bottlenecks(examination: &Examination<'_, '_>, culprit: NodeId, output: NodeI
     found
 }
 
-impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
+/// Whether the value of node `id` goes on into a function with an edge, with no test or choice on the
+/// way. A patch that moved it by an ulp could then make a NaN.
+fn feeds_an_edge(examination: &Examination<'_, '_>, id: NodeId) -> bool {
+    let (trace, exprs) = (examination.path.trace, &examination.lowered.exprs);
+    let mut is_moved = vec![false; trace.nodes.len()];
+    is_moved[id as usize] = true;
+    for (at, node) in trace.nodes.iter().enumerate().skip(id as usize + 1) {
+        let (e, moved) = (exprs[at], |operand: &NodeId| is_moved[*operand as usize]);
+        if let Some(edge) =
+            Edge::of(e).filter(|_| matches!(node.kind, Kind::Op(_) | Kind::Call { .. }))
+        {
+            let is_tested = |test: &crate::model::Test| {
+                test.sides
+                    .iter()
+                    .any(|&side| exprs[side as usize] == edge.argument)
+            };
+            if moved(&node.operands[0]) && !trace.tests.iter().any(is_tested) {
+                return true;
+            }
+        }
+        let is_square = e.small_exponent() == Some(2)
+            || e.op() == Some(Op::Mul) && e.operands()[0] == e.operands()[1];
+        let settles = is_square
+            || matches!(
+                e.op(),
+                Some(Op::Abs | Op::Max | Op::Min | Op::Clamp | Op::Exp | Op::Hypot)
+            );
+        is_moved[at] = !settles && node.operands.iter().any(moved);
+    }
+    false
+}
+
+impl<'g> Target<'g> {
     /// The expressions whose replacement could mend `culprit`'s effect on `output`, best first: the
     /// widest, since a cancellation may be removable only as a whole, and then the narrowest.
     pub fn options(
         graph: &'g Graph,
-        examination: &'e Examination<'x, 'a>,
+        examination: &'g Examination<'g, 'g>,
         culprit: NodeId,
         output: NodeId,
     ) -> Vec<Self> {
@@ -100,6 +151,7 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
             let slices: Vec<_> = nodes
                 .iter()
                 .filter(is_computed)
+                .filter(|&&id| !feeds_an_edge(examination, id))
                 .filter_map(|&id| Slice::new(graph, path, frozen, id, reach))
                 .filter(covers)
                 .collect();
@@ -120,8 +172,9 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
         options
     }
 
-    fn with_instances(
-        examination: &'e Examination<'x, 'a>,
+    /// The target for `slice`, with the other times that the path runs its expression.
+    pub fn with_instances(
+        examination: &'g Examination<'g, 'g>,
         slice: &Slice<'g>,
         reach: Reach,
     ) -> Self {
@@ -152,36 +205,93 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
         self.examination.path.node(self.slice().node).place
     }
 
-    /// The values of a node at the examined points.
-    fn values(&self, batch: &Batch<'x>, id: NodeId) -> Vec<f64> {
-        batch
-            .column(self.examination.lowered.exprs[id as usize])
-            .values
-            .clone()
+    /// What no two splices share: the expression's place and its type.
+    pub fn splice_key(&self) -> (Place, FloatType) {
+        (self.place(), self.slice().root.float())
     }
 
-    /// The inputs of one instance at the examined points.
-    fn points(&self, batch: &Batch<'x>, instance: &Slice<'g>) -> Vec<Vec<f64>> {
-        let columns: Vec<_> = instance
-            .inputs
+    /// Whether its patch does the work of `other`'s too.
+    pub fn covers(&self, other: &Self) -> bool {
+        let path = &self.examination.path;
+        let is_it = |(&id, e): (&NodeId, &Expr<'g>)| {
+            !e.is_given() && (path.node(id).place, path.node(id).float) == other.splice_key()
+        };
+        self.slice().exprs.iter().any(is_it)
+    }
+
+    /// Its splice with this plan, as the engine runs it.
+    pub fn applied(&self, plan: &Plan<'g>) -> Applied<'g> {
+        let original = self.slice().root;
+        let location = self.examination.path.location(self.slice().node);
+        Applied {
+            location,
+            original,
+            answer: plan.given_its_form(original).answer(original),
+        }
+    }
+
+    fn traced(&self, id: NodeId) -> Expr<'g> {
+        self.examination.lowered.exprs[id as usize]
+    }
+
+    /// Its inputs at some points of a batch of the path, for a few of the times that it runs.
+    fn points(&self, batch: &Batch<'g>, chosen: impl Iterator<Item = usize>) -> Vec<Point> {
+        let instances = self
+            .instances
             .iter()
-            .map(|input| self.values(batch, input.0))
-            .collect();
-        (0..batch.points.len())
-            .map(|i| columns.iter().map(|column| column[i]).collect())
+            .rev()
+            .step_by(self.instances.len().div_ceil(SAMPLED_INSTANCES));
+        let columns = |instance: &Slice<'g>| {
+            instance
+                .inputs
+                .iter()
+                .map(|input| batch.column(self.traced(input.0)))
+                .collect::<Vec<_>>()
+        };
+        let columns: Vec<_> = instances.map(columns).collect();
+        chosen
+            .flat_map(|i| {
+                columns
+                    .iter()
+                    .map(move |run| run.iter().map(|column| column.values[i]).collect())
+            })
             .collect()
+    }
+
+    /// Its inputs wherever an output was found to be over `tolerance`, worst first.
+    pub fn failures(&self, tolerance: f64) -> Vec<Point> {
+        let results = self
+            .examination
+            .outputs
+            .iter()
+            .flat_map(|output| &output.results);
+        self.points(
+            &self.examination.batch,
+            results
+                .filter(|result| result.2 > tolerance)
+                .map(|result| result.0),
+        )
     }
 
     /// The range of input `k` over this and the same target on other paths.
     fn extent(&self, k: usize, elsewhere: &[&Self]) -> Extent {
         let traced = |target: &Self, id: NodeId| {
-            target
+            let input = target.traced(id).as_input()?;
+            Some(target.examination.lowered.inputs[input].extent.clone())
+        };
+        let in_range = |target: &Self, id: NodeId| {
+            let values = target
                 .examination
-                .lowered
-                .inputs
-                .iter()
-                .find(|input| input.node == id)
-                .map(|input| input.extent.clone())
+                .batch
+                .column(target.traced(id))
+                .values
+                .clone()
+                .into_iter()
+                .enumerate();
+            values
+                .filter(|value| target.examination.origin(value.0) != Origin::Beyond)
+                .map(|value| value.1)
+                .collect()
         };
         let own = traced(self, self.slice().inputs[k].0).unwrap_or_default();
         if own.declared {
@@ -194,12 +304,18 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
                 target.instances.iter().flat_map(move |instance| {
                     match traced(target, instance.inputs[k].0) {
                         Some(extent) => extent.seen,
-                        None => target.values(&target.examination.batch, instance.inputs[k].0),
+                        None => in_range(target, instance.inputs[k].0),
                     }
                 })
             });
         let mut extent = Extent {
             integer: own.integer,
+            float: self
+                .examination
+                .path
+                .node(self.slice().inputs[k].0)
+                .float
+                .min(self.slice().root.float()),
             ..Extent::spanning(values)
         };
         let is_fixed = |instance: &Slice<'g>| {
@@ -219,7 +335,7 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
                 } else {
                     size / VARIATION
                 },
-                (size * VARIATION).min(f64::MAX),
+                (size * VARIATION).min(extent.float.greatest()),
             );
             (extent.low, extent.high) = match extent.low.total_cmp(&0.0) {
                 _ if extent.low == 0.0 => (-most, most),
@@ -238,17 +354,49 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
             .any(|input| !self.examination.lowered.exprs[input.0 as usize].is_given())
     }
 
-    /// A Rust name for each input.
-    pub fn names(&self) -> Vec<String> {
-        let path = &self.examination.path;
-        let described = |&(id, site): &(NodeId, Option<SiteId>)| match &path.node(id).kind {
-            Kind::Input { name, .. } => name.as_str(),
-            Kind::Call { .. } | Kind::Return { .. } => {
-                path.site(id).callee.rsplit("::").next().unwrap_or_default()
-            }
-            _ => site.map_or("", |site| &path.function(0).sites[site as usize].text),
+    /// A Rust name for each input, and then for each named value.
+    fn names(&self) -> Vec<String> {
+        let (path, slice) = (&self.examination.path, self.slice());
+        let text = |site: SiteId| path.function(0).sites[site as usize].text.as_str();
+        let is_variable = |text: &&str| {
+            text.chars()
+                .all(|c| c.is_alphanumeric() || c == '_' || c == '*')
         };
-        emit::identifiers(self.slice().inputs.iter().map(described))
+        let described =
+            |&(id, site): &(NodeId, Option<SiteId>)| match (&path.node(id).kind, site.map(text)) {
+                (_, Some(variable)) if is_variable(&variable) => variable.into(),
+                (Kind::Input { name, .. }, _) => name.clone(),
+                (Kind::Call { .. } | Kind::Return { .. }, _) => path
+                    .site(id)
+                    .callee
+                    .rsplit("::")
+                    .next()
+                    .unwrap_or_default()
+                    .into(),
+                (Kind::Op(_), _) => emit::describe(self.traced(id), &|_| None),
+                (_, written) => written.unwrap_or_default().into(),
+            };
+        let named = slice.named.iter().map(|&(_, site)| text(site).to_owned());
+        let all: Vec<String> = slice.inputs.iter().map(described).chain(named).collect();
+        emit::identifiers(all.iter().map(String::as_str))
+    }
+
+    /// The computed values in it that the user has names for.
+    pub fn named_values(&self) -> Vec<NamedValue<'g>> {
+        let slice = self.slice();
+        let names = self.names().into_iter().skip(slice.inputs.len());
+        let value = |(&(node, site), name): (&(NodeId, SiteId), String)| NamedValue {
+            node,
+            site,
+            expr: slice.exprs[&node],
+            name,
+        };
+        let mut values: Vec<_> = slice.named.iter().zip(names).map(value).collect();
+        values
+            .retain(|value| !value.expr.is_constant() && value.expr.float() == slice.root.float());
+        values.sort_by_key(|value| value.expr);
+        values.dedup_by_key(|value| value.expr);
+        values
     }
 
     /// The calls that a patch can make again: what each computes, and its node.
@@ -268,86 +416,90 @@ impl<'g, 'e, 'x, 'a> Target<'g, 'e, 'x, 'a> {
     }
 
     /// The problem of repairing the expression, given the same target on other paths.
-    pub fn problem(&self, elsewhere: &[&Self], settings: &Settings, margin: f64) -> Problem<'g> {
-        let (slice, examination) = (self.slice(), self.examination);
-        let graph = slice.root.graph;
-        let extents: Vec<_> = (0..slice.inputs.len())
+    pub fn problem(&self, elsewhere: &[&Self], settings: &Settings) -> Problem<'g> {
+        let (slice, float) = (self.slice(), self.slice().root.float());
+        let inputs: Vec<_> = (0..slice.inputs.len())
+            .map(|k| slice.root.graph.var_in(float, k))
+            .collect();
+        let extents: Vec<_> = (0..inputs.len())
             .map(|k| self.extent(k, elsewhere))
             .collect();
-        let is_bounded = |(_, extent): &(usize, &Extent)| {
-            extent.declared && (extent.low, extent.high) != (f64::MIN, f64::MAX)
-        };
-        let domain = extents
+        // What a call computes is known only as far as the user vouches for it.
+        let has_call = slice
+            .calls
             .iter()
-            .enumerate()
-            .filter(is_bounded)
-            .map(|(k, extent)| Clause::between(graph.var(k), extent.low, extent.high));
-        let points = self.points(&examination.batch, slice);
-        let failing = examination.outputs.iter().flat_map(|output| {
-            output
-                .results
-                .iter()
-                .filter(|result| result.2 > settings.tolerance)
-                .step_by(8)
-                .take(8)
-        });
-        let mut context = slice.context(&examination.path, &examination.frozen);
-        for other in elsewhere {
-            let theirs = other
-                .slice()
-                .context(&other.examination.path, &other.examination.frozen);
-            context.retain(|clause| theirs.contains(clause));
-        }
-        let mut printer = Printer::new(
-            self.names()
-                .into_iter()
-                .enumerate()
-                .map(|(k, name)| (graph.var(k), name)),
-        );
-        printer.library = settings.library;
-        let path = &examination.path;
-        let is_earlier = |id: NodeId| {
-            path.node(id).place.frame == 0
-                && !path.site(slice.node).span.contains(path.site(id).span)
-        };
-        let earlier: Vec<_> = slice
-            .exprs
+            .any(|&id| matches!(self.examination.path.node(id).kind, Kind::Call { .. }));
+        let bounds = inputs
             .iter()
-            .filter(|entry| is_earlier(*entry.0))
-            .map(|entry| *entry.1)
-            .collect();
-        Problem {
+            .zip(&extents)
+            .filter(|_| has_call)
+            .flat_map(|(&input, extent)| domain(input, extent));
+        let mut problem = Problem {
             root: slice.root,
-            sunk: order(&earlier, |_| false),
-            required: domain.chain(slice.required.iter().copied()).collect(),
-            extents,
-            context,
-            seeds: failing.map(|result| points[result.0].clone()).collect(),
+            required: bounds.chain(slice.required.iter().copied()).collect(),
+            context: slice.context(&self.examination.path, &self.examination.frozen),
+            printer: Printer {
+                library: settings.library,
+                ..Printer::new(inputs.iter().copied().zip(self.names()))
+            },
             toolbox: Toolbox {
                 library: settings.library,
+                widening: settings.widening,
                 repeatable: self
                     .repeatable_calls()
                     .into_iter()
-                    .map(|call| call.0)
+                    .map(|(name, id)| (name, self.examination.path.node(id).float))
                     .collect(),
             },
             tolerance: settings.tolerance.max(2.0),
-            margin,
-            printer,
+            tested: Vec::new(),
+            serious: Vec::new(),
+            plausible: Vec::new(),
+            inputs,
+            extents,
+        };
+        // A fix in plain Rust makes no call of the user's again, and a patch only one of its own type.
+        problem
+            .toolbox
+            .repeatable
+            .retain(|call| settings.widening.runtime && call.1 == float);
+        for target in [self].into_iter().chain(elsewhere.iter().copied()) {
+            let (examination, batch) = (target.examination, &target.examination.batch);
+            let context = target
+                .slice()
+                .context(&examination.path, &examination.frozen);
+            problem.context.retain(|test| context.contains(test));
+            let all = 0..batch.points.len();
+            problem.tested.extend(target.points(
+                batch,
+                all.filter(|&i| examination.origin(i) == Origin::Test),
+            ));
+            let mut failing = Vec::new();
+            for output in &examination.outputs {
+                let serious =
+                    (0..output.results.len()).filter(|&rank| examination.is_serious(output, rank));
+                problem
+                    .serious
+                    .extend(target.points(batch, serious.map(|rank| output.results[rank].0)));
+                let is_failure = |result: &&(usize, _, f64)| {
+                    result.2 > settings.tolerance && examination.is_plausible(result.0)
+                };
+                failing.extend(
+                    output
+                        .results
+                        .iter()
+                        .filter(is_failure)
+                        .map(|result| result.0),
+                );
+            }
+            let fresh = Batch::new(examination.plausible_points(3, PLAUSIBLE));
+            problem
+                .plausible
+                .extend(target.points(batch, failing.into_iter()));
+            problem
+                .plausible
+                .extend(target.points(&fresh, 0..fresh.points.len()));
         }
-    }
-
-    /// Makes `batch`, which has the examined points, use `plan` for one instance.
-    pub fn impose(&self, plan: &Plan<'g>, instance: &Slice<'g>, batch: &Batch<'x>) {
-        let patched = plan.run(&Batch::new(self.points(batch, instance)));
-        let values = self
-            .values(batch, instance.node)
-            .into_iter()
-            .zip(patched)
-            .map(|(old, new)| new.map_or(old, |new| new.value));
-        batch.impose(
-            self.examination.lowered.exprs[instance.node as usize],
-            values.collect(),
-        );
+        problem
     }
 }

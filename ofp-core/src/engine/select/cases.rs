@@ -1,159 +1,207 @@
-//! Points with their true values, and what counts as better or worse at each.
+//! Points with their true values, and how much an error at each matters.
 
 use std::rc::Rc;
 
-use super::Problem;
-use super::clause::passing;
+use super::harm::{Outcome, half_of_the_digits, is_harm};
+use super::plan::passing;
+use super::problem::Problem;
 use crate::engine::eval::{Batch, Column, Exact, Point, truths};
 
-/// What an error over the tolerance costs beyond its bits.
-const OVER_TOLERANCE: f64 = 25.0;
-/// What it costs to change a result that was good: someone's test may pin its last bit.
-const NEEDLESS_CHANGE: f64 = 0.6;
-/// The largest error, in ulps, that a patch may have anywhere: about six digits are left.
-const MOST_EXCUSED: f64 = 4e9;
-/// The weight of a point outside the range that the tests span.
-const BEYOND_TESTS: f64 = 0.25;
+/// An error this many times what an ulp in the inputs would cause is the formula's own fault.
+const EXCESS: f64 = 16.0;
+/// A step at a seam may go the wrong way by this many tolerances, since both sides round.
+const STEP_BACK: f64 = 4.0;
+
+/// Why a point is among the cases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It is one of a fair sample of the range.
+    Fair,
+    /// It has nothing special about it, so that it tells what a patch costs.
+    Ordinary,
+    /// A test of the user's gave it.
+    Tested,
+    /// The function has a serious finding there.
+    Serious,
+    /// The search took it to be plausible, even if it is beyond the range.
+    Plausible,
+    /// It was aimed at a weak place.
+    Aimed,
+    /// The function, or a caller, relies on the result that the original has there.
+    ReliedOn,
+}
+
+/// How the results at two points must be related.
+#[derive(Clone, Copy, Debug)]
+pub enum Tie {
+    /// The second is this multiple of the first, bit for bit.
+    Mirror(f64),
+    /// They are neighbours across a seam, so the step between them does not go the wrong way.
+    Seam,
+}
+
+/// Points that have no true values yet.
+#[derive(Clone, Default)]
+pub struct Points {
+    /// Each, with its role.
+    pub each: Vec<(Point, Role)>,
+    /// The first of each two in a row that are tied.
+    pub ties: Vec<(usize, Tie)>,
+}
+
+impl Points {
+    /// Adds some in one role.
+    pub fn add(&mut self, role: Role, points: impl IntoIterator<Item = Point>) {
+        self.each
+            .extend(points.into_iter().map(|point| (point, role)));
+    }
+
+    /// Adds two that are tied.
+    pub fn tie(&mut self, pair: [Point; 2], tie: Tie) {
+        self.ties.push((self.each.len(), tie));
+        self.add(Role::Aimed, pair);
+    }
+}
+
+/// What is known of one point.
+#[derive(Clone, Copy)]
+pub struct Case {
+    /// Why it is there.
+    pub role: Role,
+    /// The true value.
+    pub truth: Exact,
+    /// The original's error, in ulps.
+    pub before: f64,
+    /// Whether the expression runs there, within the range searched or at a plausible input.
+    pub is_in_scope: bool,
+    /// Whether it fails there, with an error that the user would care about.
+    pub matters: bool,
+}
 
 /// Points at which the truth is known.
 pub struct Cases<'g> {
     /// The points.
     pub batch: Batch<'g>,
-    /// The true values.
-    pub exact: Vec<Exact>,
+    /// What is known of each.
+    pub each: Vec<Case>,
+    /// The first of each two in a row that are tied.
+    pub ties: Vec<(usize, Tie)>,
     /// The original's values.
     pub original: Rc<Column>,
-    /// How much an improvement matters: 1 in the range searched, and 0 off the path.
-    pub weights: Vec<f64>,
     tolerance: f64,
-    margin: f64,
 }
 
 impl<'g> Cases<'g> {
     /// Computes the truth at `points`.
-    pub fn new(problem: &Problem<'g>, points: Vec<Point>) -> Self {
-        let batch = Batch::new(points);
-        let exact = truths(problem.root, &batch, 0..batch.points.len());
-        Self::known(problem, batch, exact)
+    pub fn new(problem: &Problem<'g>, points: Points) -> Self {
+        let (coordinates, roles): (Vec<_>, Vec<_>) = points.each.into_iter().unzip();
+        let batch = Batch::new(coordinates);
+        let (original, exact) = (
+            batch.column(problem.root),
+            truths(problem.root, &batch, 0..roles.len()),
+        );
+        let reached = passing(&[&problem.context[..], &problem.required].concat(), &batch);
+        let case = |i: usize| {
+            let (role, before) = (roles[i], exact[i].ulps(original.values[i]));
+            let is_vouched_for = matches!(role, Role::Tested | Role::Serious | Role::Plausible);
+            let is_in_scope =
+                reached[i] && (is_vouched_for || problem.is_in_range(&batch.points[i]));
+            // In a declared range, a result with no digit right is wrong however sensitive it is.
+            let is_lost = role == Role::Fair
+                && problem.is_declared()
+                && before > half_of_the_digits(problem.float());
+            let matters = is_in_scope
+                && before > problem.tolerance
+                && (problem.wants_everything()
+                    || role == Role::Serious
+                    || is_lost
+                    || has_excess(problem, &batch.points[i], exact[i], before));
+            Case {
+                role,
+                truth: exact[i],
+                before,
+                is_in_scope,
+                matters,
+            }
+        };
+        let each = (0..roles.len()).map(case).collect();
+        Self {
+            batch,
+            each,
+            ties: points.ties,
+            original,
+            tolerance: problem.tolerance,
+        }
     }
 
     /// These cases and `more` together.
     pub fn joined(&self, problem: &Problem<'g>, more: &Self) -> Self {
-        let points = [&self.batch.points[..], &more.batch.points].concat();
-        Self::known(
-            problem,
-            Batch::new(points),
-            [&self.exact[..], &more.exact].concat(),
-        )
-    }
-
-    fn known(problem: &Problem<'g>, batch: Batch<'g>, exact: Vec<Exact>) -> Self {
-        let weight = |(point, is_reached): (&Point, bool)| match problem.is_in_scope(point) {
-            _ if !is_reached => 0.0,
-            true => 1.0,
-            false => BEYOND_TESTS,
-        };
-        let reached = passing(&[&problem.context[..], &problem.required].concat(), &batch);
-        let weights = batch.points.iter().zip(reached).map(weight).collect();
+        let batch = Batch::new([&self.batch.points[..], &more.batch.points].concat());
+        let later = more
+            .ties
+            .iter()
+            .map(|&(first, tie)| (first + self.each.len(), tie));
         Self {
             original: batch.column(problem.root),
             batch,
-            exact,
-            weights,
-            tolerance: problem.tolerance,
-            margin: problem.margin,
+            each: [&self.each[..], &more.each].concat(),
+            ties: self.ties.iter().copied().chain(later).collect(),
+            tolerance: self.tolerance,
         }
     }
 
-    /// How many there are.
-    pub fn len(&self) -> usize {
-        self.exact.len()
-    }
-
-    /// The original's error at point `i`, in ulps.
-    pub fn error_before(&self, i: usize) -> f64 {
-        self.exact[i].ulps(self.original.values[i])
-    }
-
-    /// How bad it is to return `value` at point `i`, roughly in bits. The expected error counts too,
-    /// so that a value that is right by luck is not taken for a good formula.
-    pub fn loss(&self, i: usize, value: f64, expected: f64) -> f64 {
-        let measured = match self.exact[i] {
-            Exact::Unknown if !value.is_finite() => 2.0 * self.tolerance,
-            exact
-                if exact
-                    .finite()
-                    .is_none_or(|truth| truth == 0.0 && value == 0.0) =>
-            {
-                return 0.0;
-            }
-            exact => exact.ulps(value),
+    /// Whether a patch must not give the finite `after` at point `i`.
+    pub fn is_harm(&self, i: usize, after: Outcome, is_identity: bool) -> bool {
+        let before = Outcome {
+            value: self.original.values[i],
+            expected: self.original.errors[i],
         };
-        let is_needless = value != self.original.values[i]
-            && self.original.errors[i] < 2.0
-            && self.error_before(i) < 2.0;
-        let expected = expected.min(64.0 * (measured + 0.3));
-        let bits = |ulps: f64| match (1.0 + ulps).log2() {
-            bits if bits > 12.0 => 12.0 + (bits - 12.0) / 6.0,
-            bits => bits,
+        self.each[i].role == Role::ReliedOn && after.value != before.value
+            || is_harm(
+                &self.batch.points[i],
+                self.each[i].truth,
+                [before, after],
+                self.tolerance,
+                is_identity,
+            )
+    }
+
+    /// The ties that results break, given the result at each point.
+    pub fn broken_ties(&self, value: impl Fn(usize) -> f64) -> impl Iterator<Item = (usize, Tie)> {
+        let is_broken = move |&(i, tie): &(usize, Tie)| {
+            let ([old_a, old_b], [a, b]) = (
+                [i, i + 1].map(|k| self.original.values[k]),
+                [i, i + 1].map(&value),
+            );
+            match (tie, self.each[i].truth, self.each[i + 1].truth) {
+                (Tie::Mirror(sign), ..) => old_b == sign * old_a && b != sign * a,
+                (Tie::Seam, Exact::Value(from, _, float), Exact::Value(to, ..)) => {
+                    let stray = |a: f64, b: f64| ((b - a) - (to - from)).abs() / float.ulp(from);
+                    stray(a, b) > STEP_BACK * self.tolerance + 2.0 * stray(old_a, old_b)
+                        && (b - a) * (to - from) <= 0.0
+                }
+                _ => false,
+            }
         };
-        let level = measured.max(1.8 * expected) / self.tolerance;
-        let ramp = |x: f64, from: f64, to: f64| ((x - from) / (to - from)).clamp(0.0, 1.0);
-        0.7 * bits(measured.round())
-            + 0.3 * bits(expected.max(measured))
-            + ramp(measured, 2.0, 3.0)
-            + if is_needless { NEEDLESS_CHANGE } else { 0.0 }
-            + OVER_TOLERANCE * ramp(level, 0.6, 1.0)
+        self.ties.iter().copied().filter(is_broken)
     }
+}
 
-    /// The original's loss at each point.
-    pub fn losses_before(&self) -> Vec<f64> {
-        (0..self.len())
-            .map(|i| self.loss(i, self.original.values[i], self.original.errors[i]))
-            .collect()
-    }
-
-    /// Whether a loss stands for an error near or over the tolerance.
-    pub fn is_failure(loss: f64) -> bool {
-        loss > 0.8 * OVER_TOLERANCE
-    }
-
-    /// Whether a patch must not return `value` at point `i`; `expected` is its expected error.
-    ///
-    /// A changed value must be within the tolerance. Failing that, its error must be rounding that
-    /// the function magnifies, leave several digits, and be well under the original's error there,
-    /// measured or expected. Where there is no finite true value, nothing may change. And a region
-    /// must not claim a point where the patch is as wrong as the original.
-    pub fn is_harm(&self, i: usize, value: f64, expected: f64, is_identity: bool) -> bool {
-        let before = self.original.values[i];
-        if value == before || value.is_nan() && before.is_nan() {
-            return self.exact[i].ulps(value) > MOST_EXCUSED;
-        }
-        match self.exact[i] {
-            Exact::Value(truth, ..) if truth.is_finite() => {
-                let error = self.exact[i].ulps(value);
-                let allowed = self.error_before(i).max(self.original.errors[i]) / self.margin;
-                error
-                    > self
-                        .tolerance
-                        .max(allowed.min(8.0 * expected).min(MOST_EXCUSED))
-            }
-            Exact::Value(overflowed, ..) => value != overflowed,
-            Exact::Unknown if before.is_finite() => {
-                Exact::Value(before, 0.0, Default::default()).ulps(value) > self.tolerance
-            }
-            // The original has overflowed, and so has MPFR; an identity that was right elsewhere may
-            // still give the value.
-            Exact::Unknown => !(is_identity && expected <= self.tolerance),
-            Exact::Undefined => true,
-        }
-    }
-
-    /// Whether `value` escapes being harmful at point `i` only by luck.
-    pub fn is_risk(&self, i: usize, value: f64, expected: f64) -> bool {
-        let (before, expected_before) = (self.original.values[i], self.original.errors[i]);
-        let likely = expected.min(16.0 * self.exact[i].ulps(value));
-        let allowed = (expected_before.max(self.error_before(i)) / self.margin).min(MOST_EXCUSED);
-        value != before && 1.5 * likely > self.tolerance && 2.0 * likely > allowed
-    }
+/// Whether an error of `ulps` is well over what the last digits of the inputs leave open anyway.
+fn has_excess(problem: &Problem<'_>, point: &[f64], truth: Exact, ulps: f64) -> bool {
+    // Unequal steps, so that no two cancel in both neighbours.
+    let neighbour = |steps: [i64; 5]| {
+        let moved = |(k, &x): (usize, &f64)| match &problem.extents[k] {
+            extent if extent.integer || x == 0.0 => x,
+            extent => extent
+                .float
+                .at_ordinal(extent.float.ordinal(x) - steps[k % 5] * x.signum() as i64),
+        };
+        point.iter().enumerate().map(moved).collect()
+    };
+    let batch = Batch::new(vec![neighbour([1, 3, 2, 5, 4]), neighbour([4, 1, 5, 2, 3])]);
+    let moves = truths(problem.root, &batch, 0..2)
+        .into_iter()
+        .filter_map(|other| Some(truth.ulps(other.finite()?)));
+    ulps > EXCESS * (moves.fold(0.0, f64::max) / 2.0).max(0.5)
 }

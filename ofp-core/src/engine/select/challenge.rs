@@ -1,15 +1,17 @@
 //! The inputs that a plan is challenged with: fresh ones, and ones aimed at its weak places.
 
-use super::Problem;
-use super::plan::{Patched, Plan};
+use super::plan::Plan;
+use super::problem::Problem;
 use crate::engine::diagnose::weight;
 use crate::engine::eval::{Batch, Point, Sampler, between};
 use crate::engine::graph::{Expr, Mode, order};
+use crate::model::Op;
 
 /// The steps of bisection after which a pair of points around a seam is kept.
 const SEAM_STEPS: [usize; 6] = [7, 9, 11, 13, 17, 64];
+const NOT_FINITE: [f64; 3] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY];
 
-/// Draws inputs in the range searched, and beyond it wherever no domain is declared.
+/// Draws inputs in the range searched, and beyond it: a patch does not test for a domain.
 pub struct Source {
     /// The sampler of the range searched.
     pub inside: Sampler,
@@ -20,11 +22,10 @@ impl Source {
     /// A source for `problem`.
     pub fn new(problem: &Problem<'_>) -> Self {
         let mut everywhere = problem.extents.clone();
-        for extent in everywhere.iter_mut().filter(|extent| !extent.declared) {
-            let far = if extent.integer {
-                extent.high.max(-extent.low).max(i32::MAX.into())
-            } else {
-                f64::MAX
+        for extent in &mut everywhere {
+            let far = match extent.integer {
+                true => extent.high.max(-extent.low).max(i32::MAX.into()),
+                false => extent.float.greatest(),
             };
             (extent.low, extent.high, extent.discrete) = (-far, far, false);
         }
@@ -34,7 +35,7 @@ impl Source {
         }
     }
 
-    /// Fresh inputs.
+    /// Fresh inputs of every kind.
     pub fn draw(&mut self, count: usize) -> Vec<Point> {
         (0..count).map(|k| self.draw_one(k)).collect()
     }
@@ -56,206 +57,167 @@ impl Source {
     }
 
     fn draw_one(&mut self, k: usize) -> Point {
-        let mut point = if k.is_multiple_of(5) {
+        let mut point = if k.is_multiple_of(4) {
             self.beyond.draw()
         } else {
             self.inside.draw()
         };
         let i = self.inside.rng.usize(..point.len());
-        if k % 5 == 1 {
-            point[i] = self.beyond.draw()[i];
-        } else if k % 50 == 2 && !self.inside.extents[i].integer {
-            point[i] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY][self.inside.rng.usize(..3)];
-        } else if k % 50 == 3 {
-            let extreme = [
+        let (extent, rng) = (&self.beyond.extents[i], &mut self.inside.rng);
+        if k % 40 == 2 && !extent.integer {
+            point[i] = NOT_FINITE[rng.usize(..3)];
+        } else if k % 40 == 3 {
+            let ends = [
                 0.0,
                 0.0,
-                -0.0,
-                5e-324,
-                -5e-324,
-                f64::MIN_POSITIVE,
+                extent.float.at_ordinal(1),
+                extent.float.least_normal(),
                 f64::MAX,
-                f64::MIN,
-            ][self.inside.rng.usize(..8)];
-            point[i] = self.beyond.extents[i].nearest(extreme);
+            ];
+            point[i] = extent.nearest(ends[rng.usize(..5)] * if rng.bool() { 1.0 } else { -1.0 });
+        } else if k % 4 == 1 {
+            point[i] = self.beyond.draw()[i];
         }
         point
     }
 }
 
-/// Moves some points to just inside a bound that the plan puts on an input, or on two: there the
-/// other inputs take values that a seam between two sampled points would not.
-pub fn move_to_edges(plan: &Plan<'_>, points: &mut [Point], sampler: &mut Sampler) {
-    let clauses = plan
-        .pieces
-        .iter()
-        .flat_map(|piece| piece.clauses())
-        .chain(plan.required.iter().copied());
-    let edges: Vec<(usize, f64)> = clauses
-        .filter_map(|clause| clause.edges())
-        .filter(|edges| !sampler.extents[edges.0].discrete && !sampler.extents[edges.0].integer)
-        .flat_map(|(input, values)| values.into_iter().map(move |x| (input, x)))
-        .collect();
-    for point in points.iter_mut().filter(|point| point.len() > 1).step_by(7) {
-        for _ in 0..sampler.rng.usize(1..3) {
-            if let Some(&(input, x)) = sampler.rng.choice(&edges) {
-                point[input] = x;
-            }
-        }
-    }
-}
-
 /// The points that get this piece, or with `None`, the original.
-fn taken_by(patched: &[Option<Patched>], piece: Option<usize>) -> impl Iterator<Item = usize> {
-    (0..patched.len()).filter(move |&i| patched[i].map(|patched| patched.piece) == piece)
+fn taken_by(choices: &[Option<usize>], piece: Option<usize>) -> impl Iterator<Item = usize> {
+    (0..choices.len()).filter(move |&i| choices[i] == piece)
 }
 
-/// Points of each region with one input made NaN or infinite, wherever a region still takes them.
-pub fn non_finite<'g>(
-    plan: &Plan<'g>,
-    batch: &Batch<'g>,
-    patched: &[Option<Patched>],
-) -> Vec<Point> {
-    let mut points = Vec::new();
-    for piece in 0..plan.pieces.len() {
-        for point in taken_by(patched, Some(piece))
-            .take(6)
-            .map(|i| &batch.points[i])
-        {
-            for (k, special) in (0..point.len()).flat_map(|k| {
-                [f64::NAN, f64::INFINITY, f64::NEG_INFINITY].map(|special| (k, special))
-            }) {
-                points.push([&point[..k], &[special], &point[k + 1..]].concat());
-            }
+/// Points of each piece with one input made NaN or infinite.
+pub fn non_finite<'g>(plan: &Plan<'g>, batch: &Batch<'g>, sampler: &Sampler) -> Vec<Point> {
+    let (choices, mut points) = (plan.choices(batch), Vec::new());
+    for i in (0..plan.pieces.len()).flat_map(|piece| taken_by(&choices, Some(piece)).take(4)) {
+        let point = &batch.points[i];
+        for k in (0..point.len()).filter(|&k| !sampler.extents[k].integer) {
+            points.extend(
+                NOT_FINITE.map(|special| [&point[..k], &[special], &point[k + 1..]].concat()),
+            );
         }
     }
-    let batch = Batch::new(points);
-    let choices = plan.choices(&batch);
-    batch
-        .points
-        .into_iter()
-        .zip(choices)
-        .filter(|pair| pair.1.is_some())
-        .map(|pair| pair.0)
-        .collect()
+    points
 }
 
-/// Points of each region at which a product or quotient has only just left the range of f64. Digits
-/// go there, while further out the result is often right again.
+/// Points of each piece at which one of its values has only just left the range of its type, or the
+/// domain of its own `sqrt`, `ln` or `asin`. Digits go there, while further out the result is often
+/// right again.
 pub fn rims<'g>(
     plan: &Plan<'g>,
     batch: &Batch<'g>,
-    patched: &[Option<Patched>],
     sampler: &mut Sampler,
     count: usize,
 ) -> Vec<Point> {
-    let mut found = Vec::new();
+    let (choices, mut found) = (plan.choices(batch), Vec::new());
     for (k, piece) in plan.pieces.iter().enumerate() {
-        let inside: Vec<usize> = taken_by(patched, Some(k)).collect();
-        let is_watched = |node: &Expr<'g>| {
-            node.mode() == Mode::Plain
-                && !node.is_constant()
-                && node.op().is_some()
-                && !node.is_sum()
-        };
-        let mut nodes = order(&[piece.candidate.expr], Expr::is_given);
-        nodes.retain(|node| is_watched(node) && weight(&[*node]) < 100);
+        let mut inside: Vec<usize> = taken_by(&choices, Some(k)).collect();
+        inside.retain(|&i| batch.points[i].iter().all(|x| x.is_finite()));
+        let mut nodes = order(&piece.reads(), Expr::is_given);
+        nodes.retain(|node| {
+            let is_watched = node.mode() == Mode::Plain && node.op().is_some() && !node.is_sum();
+            is_watched && !node.is_constant() && weight(&[*node]) < 100
+        });
         for &node in &nodes {
-            let values = &batch.column(node).values;
+            let is_normal =
+                |batch: &Batch<'g>, i: usize| node.float().is_normal(batch.column(node).values[i]);
             let (normal, other): (Vec<usize>, Vec<usize>) =
-                inside.iter().partition(|&&i| values[i].is_normal());
+                inside.iter().partition(|&&i| is_normal(batch, i));
             let mut pick =
                 |from: &[usize]| sampler.rng.choice(from).map(|&i| batch.points[i].clone());
-            let mut pairs: Vec<[Point; 2]> = (0..(count / nodes.len()).max(2))
-                .filter_map(|_| Some([pick(&normal)?, pick(&other)?]))
-                .filter(|pair| pair.iter().flatten().all(|x| x.is_finite()))
-                .collect();
-            for step in 1..=8 {
+            let pairs = (0..(count / nodes.len()).max(2))
+                .filter_map(|_| Some([pick(&normal)?, pick(&other)?]));
+            let mut pairs: Vec<[Point; 2]> = pairs.collect();
+            let has_edge = matches!(
+                node.op(),
+                Some(Op::Sqrt | Op::Ln | Op::Ln1p | Op::Asin | Op::Acos)
+            );
+            let steps = |n: usize| {
+                if has_edge && n.is_multiple_of(2) {
+                    64
+                } else {
+                    5 + n % 4
+                }
+            };
+            for step in 1..=(0..pairs.len()).map(steps).max().unwrap_or(0) {
                 let middles =
                     Batch::new(pairs.iter().map(|[a, b]| middle(a, b, sampler)).collect());
-                let values = &middles.column(node).values;
-                for (n, (pair, point)) in pairs.iter_mut().zip(&middles.points).enumerate() {
-                    if step <= 5 + n % 4 {
-                        pair[usize::from(!values[n].is_normal())] = point.clone();
-                    }
+                for (n, pair) in pairs
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|pair| step <= steps(pair.0))
+                {
+                    pair[usize::from(!is_normal(&middles, n))] = middles.points[n].clone();
                 }
             }
-            found.extend(pairs.into_iter().map(|[_, outer]| outer));
+            found.extend(
+                pairs
+                    .into_iter()
+                    .flat_map(|pair| pair.into_iter().skip(usize::from(!has_edge))),
+            );
         }
     }
     found
 }
 
-/// The point halfway between two, counted in f64 values.
+/// The point halfway between two, counted in values of each input's type.
 fn middle(a: &[f64], b: &[f64], sampler: &Sampler) -> Point {
-    let whole = |x: f64, integer: bool| if integer { x.round() } else { x };
-    let coordinates = a.iter().zip(b).zip(&sampler.extents);
-    coordinates
-        .map(|((&a, &b), extent)| whole(between(extent.float, a, b), extent.integer))
-        .collect()
+    let halfway = |((&a, &b), extent): ((&f64, &f64), &crate::engine::eval::Extent)| {
+        let x = between(extent.float, a, b);
+        if extent.integer { x.round() } else { x }
+    };
+    a.iter().zip(b).zip(&sampler.extents).map(halfway).collect()
 }
 
-/// Points ever closer to the seams, found by bisecting between points that get different pieces.
+/// Pairs of points ever closer to the seams, found by bisecting between points that get different
+/// pieces. Those of the last list are neighbours.
 pub fn seams<'g>(
     plan: &Plan<'g>,
     batch: &Batch<'g>,
-    patched: &[Option<Patched>],
     sampler: &mut Sampler,
     count: usize,
-) -> Vec<Point> {
-    let piece = |i: usize| patched[i].map(|patched| patched.piece);
+) -> [Vec<[Point; 2]>; 2] {
+    let choices = plan.choices(batch);
     let is_usable = |&i: &usize| batch.points[i].iter().all(|x| x.is_finite());
-    let mut groups: Vec<Vec<usize>> = (0..plan.pieces.len())
+    let group = |wanted| {
+        taken_by(&choices, wanted)
+            .filter(is_usable)
+            .collect::<Vec<_>>()
+    };
+    let mut groups: Vec<_> = (0..plan.pieces.len())
         .map(Some)
         .chain([None])
-        .map(|wanted| taken_by(patched, wanted).filter(is_usable).collect())
+        .map(group)
         .collect();
     groups.retain(|group| !group.is_empty());
-    let mut pairs: Vec<(Option<usize>, Point, Point)> = Vec::new();
+    let mut pairs: Vec<(Option<usize>, [Point; 2])> = Vec::new();
     for k in (0..count).filter(|_| groups.len() > 1) {
         let other = (k + sampler.rng.usize(1..groups.len())) % groups.len();
-        let [a, b] = [k % groups.len(), other]
+        let ends = [k % groups.len(), other]
             .map(|group| groups[group][sampler.rng.usize(..groups[group].len())]);
-        pairs.push((piece(a), batch.points[a].clone(), batch.points[b].clone()));
+        pairs.push((choices[ends[0]], ends.map(|i| batch.points[i].clone())));
     }
-    let mut found = Vec::new();
-    let steps = if weight(&plan.reads()) > 200
-        && plan
-            .pieces
-            .iter()
-            .flat_map(|piece| piece.clauses())
-            .any(|clause| weight(&clause.reads()) > 200)
-    {
-        17
-    } else {
-        64
-    };
-    for step in 1..=steps {
+    // A test that calls a special function makes each step dear.
+    let is_dear = plan.pieces.iter().any(|piece| weight(&piece.tests()) > 200);
+    let mut found = [Vec::new(), Vec::new()];
+    for step in 1..=if is_dear { 17 } else { 64 } {
         let middles = Batch::new(
             pairs
                 .iter()
-                .map(|(_, a, b)| middle(a, b, sampler))
+                .map(|(_, [a, b])| middle(a, b, sampler))
                 .collect(),
         );
-        for ((pair, choice), middle) in pairs
+        for (((first, pair), choice), middle) in pairs
             .iter_mut()
             .zip(plan.choices(&middles))
             .zip(middles.points)
         {
-            *if choice == pair.0 {
-                &mut pair.1
-            } else {
-                &mut pair.2
-            } = middle;
+            pair[usize::from(choice != *first)] = middle;
         }
         if let Some(stage) = SEAM_STEPS.iter().position(|&kept| kept == step) {
-            found.extend(
-                pairs
-                    .iter()
-                    .skip(stage % 2)
-                    .step_by(2)
-                    .flat_map(|pair| [pair.1.clone(), pair.2.clone()]),
-            );
+            let some = pairs.iter().skip(stage % 2).step_by(2);
+            found[usize::from(step == 64)].extend(some.map(|pair| pair.1.clone()));
         }
     }
     found

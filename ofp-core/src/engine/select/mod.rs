@@ -1,92 +1,46 @@
-//! From an expression that fails to a verified plan: propose, measure, choose, challenge, repeat.
+//! From an expression that fails to a verified plan: propose, choose, challenge, repeat.
 
 mod cases;
+mod causes;
 mod challenge;
 mod choose;
-mod clause;
-mod features;
-mod fence;
-mod measure;
+mod guard;
+mod harm;
 mod plan;
 mod pool;
-mod region;
+mod problem;
+mod scores;
+mod symmetry;
+mod typed;
 mod verify;
+mod worth;
 
 use super::diagnose::{anchors, weight};
-use super::eval::{Batch, Extent, Point, node_cost};
-use super::graph::{Expr, Printer};
-use super::propose::Toolbox;
-pub use cases::Cases;
+use super::eval::{Batch, Point};
+use super::propose::Arithmetic;
+pub use cases::{Cases, Points, Role};
+pub use causes::{domain, opposite};
 use challenge::Source;
-pub use clause::{CHEAP, Clause};
-use fence::Fences;
-use measure::Chooser;
-pub use plan::{Piece, Plan, essential};
+use choose::Chooser;
+pub use harm::{half_of_the_digits, is_everyday, is_exact};
+pub use plan::{Patched, Piece, Plan};
 use pool::Pool;
+pub use problem::Problem;
+use scores::Scorer;
+pub use scores::{AIM, is_library_cure};
+use symmetry::Mirrors;
+pub use typed::{ordinary, typed};
 pub use verify::Trial;
+pub use worth::slowdown_of_tests;
 
-/// The most times that a plan is fitted again to the inputs that defeated it.
-const ROUNDS: usize = 10;
+/// The most times that a plan is chosen again, with the inputs that defeated the last.
+const ROUNDS: usize = 8;
 /// After this many rounds, a plan that does no harm is kept even if another could mend more.
 const AMBITIOUS_ROUNDS: usize = 3;
 /// The most failing inputs that candidates are derived from, in the first round and in each later one.
-const WITNESSES: [usize; 2] = [14, 4];
-
-/// How many candidates go on to the next round, besides those in use.
-const SHORTLIST: usize = 24;
-
-/// One expression to repair.
-pub struct Problem<'g> {
-    /// The original.
-    pub root: Expr<'g>,
-    /// The range searched, for each input.
-    pub extents: Vec<Extent>,
-    /// Tests that a patch must make before it applies.
-    pub required: Vec<Clause<'g>>,
-    /// Tests that held on the way to the expression. A patch need not help where they fail.
-    pub context: Vec<Clause<'g>>,
-    /// The parts of the original that run before the patch is asked, in order.
-    pub sunk: Vec<Expr<'g>>,
-    /// Inputs that are known to fail.
-    pub seeds: Vec<Point>,
-    /// What a patch can call.
-    pub toolbox: Toolbox,
-    /// The error in ulps that is acceptable.
-    pub tolerance: f64,
-    /// How many times better than the original a patch must be wherever it is over the tolerance.
-    pub margin: f64,
-    /// Names the inputs.
-    pub printer: Printer<'g>,
-}
-
-impl<'g> Problem<'g> {
-    fn is_in_scope(&self, point: &[f64]) -> bool {
-        self.extents
-            .iter()
-            .zip(point)
-            .all(|(extent, &x)| extent.contains(x) || x == 0.0 && extent.reaches_zero())
-    }
-
-    /// The nanoseconds that a node adds to what has run already.
-    fn node_cost(&self, node: Expr<'g>) -> f64 {
-        if self.sunk.binary_search(&node).is_ok() {
-            0.0
-        } else {
-            node_cost(node)
-        }
-    }
-
-    /// The same for all of `e`.
-    fn cost(&self, e: Expr<'g>) -> f64 {
-        e.nodes().into_iter().map(|node| self.node_cost(node)).sum()
-    }
-
-    /// How many inputs a plan is first fitted to.
-    fn sample_size(&self) -> usize {
-        (150_000 / weight(&[self.root]))
-            .clamp(200, if self.extents.len() == 1 { 800 } else { 1500 })
-    }
-}
+const WITNESSES: [usize; 2] = [10, 3];
+/// Where a cure costs too much, it is tried again for errors this many times the tolerance: three digits.
+const ONLY_SERIOUS: f64 = 128.0;
 
 /// A plan, and the challenge that it passed.
 pub struct Solution<'g> {
@@ -94,106 +48,241 @@ pub struct Solution<'g> {
     pub plan: Plan<'g>,
     /// Fresh inputs, none of which it harms.
     pub trial: Trial<'g>,
+    /// Its estimated time on ordinary inputs, as a multiple of the original's.
+    pub slowdown: f64,
 }
 
 /// Why there is no plan.
+#[derive(Debug)]
 pub enum Refusal {
     /// The expression is accurate when its inputs are exact.
     NoFailure,
+    /// Its errors are no more than its inputs' last digits cause, and no cheap identity removes them.
+    Sensitive,
     /// No candidate mends a failure without harm elsewhere.
     NoCandidate,
-    /// The last plan was worse than the original at this input: its error, and the original's.
-    Harmful(Point, f64, f64),
+    /// The best plan makes ordinary inputs this many times slower.
+    Costly(f64),
+    /// The last plan was worse than the original at this input, or broke a symmetry there.
+    Harmful(Point),
+    /// The function or a caller relies on the result that the original has at this input.
+    ReliedOn(Point),
 }
 
-/// Finds a plan for `problem` that passes a challenge on fresh inputs.
-pub fn solve<'g>(problem: &Problem<'g>) -> Result<Solution<'g>, Refusal> {
+/// The inputs at which something else relies on the result that a plan would change.
+pub type Objections<'a, 'g> = &'a dyn Fn(&Plan<'g>) -> Vec<Point>;
+
+/// Finds a plan for `problem` that passes a challenge on fresh inputs, and meets no objection.
+pub fn solve<'g>(
+    problem: &Problem<'g>,
+    objections: Objections<'_, 'g>,
+) -> Result<Solution<'g>, Refusal> {
+    let first = search(problem, objections);
+    let Err(Refusal::Costly(_) | Refusal::ReliedOn(_)) = first else {
+        return first;
+    };
+    let tolerance = ONLY_SERIOUS * problem.tolerance;
+    search(
+        &Problem {
+            tolerance,
+            ..problem.clone()
+        },
+        objections,
+    )
+    .or(first)
+}
+
+fn search<'g>(
+    problem: &Problem<'g>,
+    objections: Objections<'_, 'g>,
+) -> Result<Solution<'g>, Refusal> {
     let mut source = Source::new(problem);
-    let mut cases = first_cases(problem, &mut source);
-    if !(0..cases.len())
-        .any(|i| cases.weights[i] >= 1.0 && cases.error_before(i) > problem.tolerance)
-    {
+    let (points, mirrors) = first_points(problem, &mut source);
+    let mut cases = Cases::new(problem, points);
+    // Errors that the function's own sensitivity explains earn only a cheap cure of nearly all of them.
+    let is_own_fault = cases.each.iter().any(|case| case.matters);
+    if !is_own_fault {
+        (cases.each.iter_mut())
+            .for_each(|case| case.matters = case.is_in_scope && case.before > problem.tolerance);
+    }
+    if !cases.each.iter().any(|case| case.matters) {
         return Err(Refusal::NoFailure);
     }
-    let (mut pool, mut fences) = (Pool::new(problem), Fences::new(problem));
-    let (mut solution, mut defeated, mut refusal) = (None, None, Refusal::NoCandidate);
+    let mut pool = Pool::new(problem);
+    let mut outcome = Err(if is_own_fault {
+        Refusal::NoCandidate
+    } else {
+        Refusal::Sensitive
+    });
     for round in 0..ROUNDS {
-        let mut chooser = Chooser::new(problem, &cases, fences.clauses(problem));
+        let scorer = Scorer::new(problem, &cases);
         if round < AMBITIOUS_ROUNDS {
-            pool.grow(&cases, &mut chooser, WITNESSES[round.min(1)]);
+            pool.grow(&scorer, WITNESSES[round.min(1)]);
         }
-        let tightened = defeated
-            .take()
-            .filter(|_| round >= AMBITIOUS_ROUNDS)
-            .and_then(|plan| chooser.tightened(&plan));
-        let mut plan = tightened.unwrap_or_else(|| chooser.choose(&pool.candidates));
-        if plan.pieces.is_empty() {
+        pool.candidates
+            .retain(|candidate| is_own_fault || candidate.arithmetic == Arithmetic::Own);
+        let plan = Chooser {
+            scorer: &scorer,
+            pool: &pool.candidates,
+            mirrors: &mirrors,
+        }
+        .choose();
+        #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("DBG {:.200} round {round} tol {} own {is_own_fault} pool {} cases {} matter {} slow {:.1}/{:.1}\n  {:.600}", problem.printer.notation(problem.root), problem.tolerance, pool.candidates.len(), cases.each.len(), cases.each.iter().filter(|c| c.matters).count(), worth::slowdown(problem, &plan, &cases), worth::affordable(&cases, is_own_fault), plan.reads().iter().map(|&e| if e.written_size(|_| false) < 80 { problem.printer.text(e) } else { "LONG".into() }).collect::<Vec<_>>().join(" ; ")); } }; // DEBUG
+        let is_known = outcome
+            .as_ref()
+            .is_ok_and(|known: &Solution<'g>| known.plan.reads() == plan.reads());
+        if plan.pieces.is_empty()
+            || is_known
+            || !is_own_fault && !worth::mends_nearly_all(&scorer, &plan)
+        {
             break;
         }
-        pool.candidates = chooser.shortlist(
-            &pool.candidates,
-            &plan,
-            if round + 1 < AMBITIOUS_ROUNDS {
-                SHORTLIST
-            } else {
-                SHORTLIST / 3
-            },
-        );
-        let reference = chooser.most_widely_right(&pool.candidates);
-        let mut trial = Trial::new(problem, &plan, reference, &mut source);
-        // Out of rounds, what is left is to give up the pieces at fault.
-        while round + 1 == ROUNDS && solution.is_none() && plan.pieces.len() > 1 {
-            let Some((_, piece)) = trial.harmed().next() else {
-                break;
-            };
-            plan.pieces.remove(piece);
-            trial = Trial::new(problem, &plan, reference, &mut source);
+        let slowdown = worth::slowdown(problem, &plan, &cases);
+        if slowdown > worth::affordable(&cases, is_own_fault) {
+            return outcome.map_err(|_| {
+                if is_own_fault {
+                    Refusal::Costly(slowdown)
+                } else {
+                    Refusal::Sensitive
+                }
+            });
         }
-        let lessons = trial
-            .cases
-            .joined(problem, &trial.surroundings(problem, &mut source));
-        cases = cases.joined(problem, &lessons);
-        let harmed = trial.harmed().next();
-        if let Some((i, _)) = harmed {
-            for (i, _) in trial.harmed().filter(|_| round > 0) {
-                fences.shut_out(problem, &trial.cases.batch.points[i]);
-            }
-            refusal = Refusal::Harmful(
-                trial.cases.batch.points[i].clone(),
-                trial.error_after(i),
-                trial.cases.error_before(i),
-            );
-            defeated = Some(plan);
+        let trial = Trial::new(problem, &plan, &mirrors.each, &mut source);
+        let mut lessons = trial.lessons(problem, &mut source);
+        let defeat = trial
+            .harmed
+            .first()
+            .or(trial.broken.first().map(|tie| &tie.0));
+        if let Some(&i) = defeat {
+            outcome = outcome.map_err(|_| Refusal::Harmful(trial.cases.batch.points[i].clone()));
+        } else if let relied_on @ [first, ..] = &objections(&plan)[..] {
+            outcome = outcome.map_err(|_| Refusal::ReliedOn(first.clone()));
+            lessons.add(Role::ReliedOn, relied_on.iter().cloned());
         } else {
             let is_complete = trial.failing(problem.tolerance).next().is_none();
-            solution = Some(Solution { plan, trial });
+            outcome = Ok(Solution {
+                plan,
+                trial,
+                slowdown,
+            });
             if is_complete || round + 1 >= AMBITIOUS_ROUNDS {
                 break;
             }
         }
+        #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("  -> {:?} lessons {}", outcome.as_ref().err(), lessons.each.len()); } }; // DEBUG
+        cases = cases.joined(problem, &Cases::new(problem, lessons));
     }
-    solution.ok_or(refusal)
+    outcome
 }
 
-fn first_cases<'g>(problem: &Problem<'g>, source: &mut Source) -> Cases<'g> {
-    let size = problem.sample_size();
-    let mut points = source.draw(size / 2);
-    let mut starts = points.clone();
-    starts.retain(|point| problem.is_in_scope(point));
-    let mut hard = anchors(&[problem.root], &starts, &mut source.inside, 400_000);
-    hard.extend(problem.seeds.iter().cloned());
-    points.extend(hard.iter().cloned());
+/// At most `count` of `points`, evenly spread.
+fn some(points: &[Point], count: usize) -> impl Iterator<Item = Point> {
+    points.iter().step_by(points.len() / count + 1).cloned()
+}
+
+/// The inputs that candidates are first compared at, and the original's symmetries.
+fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirrors<'g>) {
+    let (size, mut points) = (problem.sample_size(), Points::default());
+    let fair: Vec<_> = (0..size / 2).map(|_| source.inside.draw()).collect();
+    let plain: Vec<_> = (0..size / 12)
+        .map(|_| ordinary(&mut source.inside.rng, &problem.extents))
+        .collect();
+    let mut hard = anchors(&[problem.root], &fair, &mut source.inside, 400_000);
+    points.add(Role::Fair, fair);
+    points.add(Role::Ordinary, plain.iter().cloned());
+    points.add(Role::Tested, some(&problem.tested, size / 8));
+    points.add(Role::Serious, some(&problem.serious, size / 16));
+    points.add(Role::Plausible, some(&problem.plausible, size / 4));
+    points.add(Role::Aimed, some(&hard, size / 12));
+    hard.extend(problem.serious.iter().cloned());
     source.inside.anchors = hard;
-    points.extend(source.draw(size / 2));
-    // Failures that are rare in a plain sample get a fair share.
-    let screened = Batch::new(source.draw(size * 4 / weight(&[problem.root]).div_ceil(100)));
-    let errors = &screened.column(problem.root).errors;
-    let borderline =
-        (0..errors.len()).filter(|&i| (problem.tolerance / 3.0..1e3).contains(&errors[i]));
-    points.extend(
-        borderline
-            .take(size / 8)
-            .map(|i| screened.points[i].clone()),
+    points.add(Role::Aimed, source.draw(size / 2));
+
+    // Results that are exact, and failures that are only just that, are rare in a plain sample.
+    let count = 4 * size / weight(&[problem.root]).div_ceil(100);
+    let mut screened = source.draw(count);
+    screened.extend((0..count / 2).map(|_| typed(&mut source.inside.rng, &problem.extents)));
+    let batch = Batch::new(screened);
+    let (original, point) = (batch.column(problem.root), |i: usize| {
+        batch.points[i].clone()
+    });
+    let is_borderline = |&i: &usize| {
+        (problem.tolerance / 3.0..8.0 * problem.tolerance).contains(&original.errors[i])
+    };
+    points.add(
+        Role::Aimed,
+        (0..count).filter(is_borderline).take(size / 10).map(point),
     );
-    Cases::new(problem, points)
+    let is_short = |&i: &usize| harm::is_short(problem.float(), original.values[i]);
+    points.add(
+        Role::Aimed,
+        (count..batch.points.len())
+            .filter(is_short)
+            .take(size / 10)
+            .map(point),
+    );
+
+    let mirrors = Mirrors::of(problem, &plain[..plain.len().min(24)]);
+    let troubled =
+        (0..batch.points.len()).filter(|i| is_borderline(i) && is_everyday(&batch.points[*i]));
+    let mirrored = troubled
+        .map(point)
+        .take(size / 30)
+        .chain(plain.into_iter().take(size / 60));
+    for (point, symmetry) in mirrored.zip(mirrors.each.iter().cycle()) {
+        points.tie(
+            [point.clone(), symmetry.image(&point)],
+            cases::Tie::Mirror(symmetry.sign),
+        );
+    }
+    (points, mirrors)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::graph::Graph;
+    use crate::model::Op;
+
+    fn solved(problem: &Problem<'_>) -> Result<Vec<String>, Refusal> {
+        let plan = solve(problem, &|_| Vec::new())?.plan;
+        Ok(plan
+            .reads()
+            .into_iter()
+            .map(|e| problem.printer.text(e))
+            .collect())
+    }
+
+    #[test]
+    fn a_library_function_needs_no_test() {
+        let graph = Graph::default();
+        let problem = Problem::on(graph.var(0).then(Op::Exp) - 1.0, &[(-5.0, 5.0)]);
+        assert_eq!(solved(&problem).unwrap(), ["x.exp_m1()"]);
+    }
+
+    #[test]
+    fn an_overflow_is_tested_where_it_happens_and_nothing_else_is() {
+        let graph = Graph::default();
+        let [x, y, z] = [0, 1, 2].map(|k| graph.var(k));
+        let problem = Problem::on(x * y / z, &[(f64::MIN, f64::MAX); 3]);
+        assert_eq!(
+            solved(&problem).unwrap(),
+            ["!(x * y).is_normal()", "(Wide::new(x) * y / z).get()"]
+        );
+    }
+
+    #[test]
+    fn a_dot_product_near_zero_is_not_worth_a_patch() {
+        let graph = Graph::default();
+        let [a, b, c, d] = [0, 1, 2, 3].map(|k| graph.var(k));
+        let mut problem = Problem::on(a * b + c * d, &[(-9.0, 9.0); 4]);
+        problem
+            .extents
+            .iter_mut()
+            .for_each(|extent| extent.declared = false);
+        assert!(matches!(
+            solved(&problem),
+            Err(Refusal::Sensitive | Refusal::NoFailure)
+        ));
+    }
 }

@@ -1,101 +1,52 @@
-//! A patch for one expression: candidates, each with its region, tried in order.
+//! A patch for one expression: candidates, each behind its tests, tried in order.
 
-use super::clause::{Clause, passing};
 use crate::engine::eval::Batch;
-use crate::engine::graph::{Expr, Mode, order};
+use crate::engine::graph::{Expr, Form};
 use crate::engine::propose::Candidate;
-use crate::model::{Op, Relation};
+use crate::model::Op;
 
 /// One candidate, and where it is used.
 #[derive(Clone, Debug)]
 pub struct Piece<'g> {
     /// What is computed.
     pub candidate: Candidate<'g>,
-    /// The tests that were fitted to the measurements.
-    pub fitted: Vec<Clause<'g>>,
-    /// What those tests cost in time and in reading, in bits over the sample.
-    pub price: f64,
-}
-
-/// The tests that a candidate's derivation calls for: pinned inputs, and each series in its range.
-pub fn limits<'g>(candidate: &Candidate<'g>) -> Vec<Clause<'g>> {
-    let pinned = candidate
-        .pins
-        .iter()
-        .map(|&(input, value)| Clause::Same(Relation::Eq, [input, value], true));
-    let in_range = |node: Expr<'g>| {
-        Some(Clause::small(
-            *node.operands().first()?,
-            node.table()?.radius()?,
-        ))
-    };
-    pinned
-        .chain(candidate.form.nodes().into_iter().filter_map(in_range))
-        .collect()
-}
-
-/// For each point, whether one of the `reads` of a candidate's limits divides by a product that has
-/// left the range. The limit may then hold where the series does not.
-pub fn misjudged<'g>(reads: &[Expr<'g>], batch: &Batch<'g>) -> Vec<bool> {
-    let quotients = order(reads, Expr::is_given)
-        .into_iter()
-        .filter(|node| node.op() == Some(Op::Div) && node.mode() == Mode::Plain);
-    let mut flags = vec![false; batch.points.len()];
-    for divisor in quotients.map(|quotient| quotient.operands()[1]) {
-        if divisor.op() == Some(Op::Mul) {
-            let values = &batch.column(divisor).values;
-            flags
-                .iter_mut()
-                .zip(values)
-                .for_each(|(flag, x)| *flag |= !x.is_normal());
-        }
-    }
-    flags
+    /// Signs of the trouble that it cures, of which one must show; none if it is always as good.
+    pub troubles: Vec<Expr<'g>>,
+    /// Tests that must all hold for it to be right.
+    pub needs: Vec<Expr<'g>>,
 }
 
 impl<'g> Piece<'g> {
-    /// Every test of its region.
-    pub fn clauses(&self) -> Vec<Clause<'g>> {
-        let all = [&limits(&self.candidate)[..], &self.fitted].concat();
-        let mut clauses: Vec<Clause<'g>> = Vec::new();
-        for clause in essential(all, &[]) {
-            let join = |(at, other): (usize, &Clause<'g>)| {
-                Some((at, other.joined(&clause).or(clause.joined(other))?))
-            };
-            match clauses.iter().enumerate().find_map(join) {
-                Some((at, both)) => clauses[at] = both,
-                None => clauses.push(clause),
-            }
-        }
-        clauses
+    /// Every test of it.
+    pub fn tests(&self) -> Vec<Expr<'g>> {
+        [&self.needs[..], &self.troubles].concat()
+    }
+
+    /// Every expression that it evaluates.
+    pub fn reads(&self) -> Vec<Expr<'g>> {
+        [&self.tests()[..], &[self.candidate.expr]].concat()
+    }
+
+    /// The one test that it applies, given that `required` hold.
+    fn condition(&self, required: &[Expr<'g>]) -> Expr<'g> {
+        let graph = self.candidate.expr.graph;
+        let either = |a: Expr<'g>, b: Expr<'g>| graph.op(Op::Max, &[a, b]);
+        let all = required.iter().chain(&self.needs).copied();
+        let all = all.chain(self.troubles.iter().copied().reduce(either));
+        all.fold(graph.number(1.0), |both, test| both * test)
     }
 }
 
-/// `clauses` without those that another of them, or one of `given`, implies.
-pub fn essential<'g>(mut clauses: Vec<Clause<'g>>, given: &[Clause<'g>]) -> Vec<Clause<'g>> {
-    for at in (0..clauses.len()).rev() {
-        let clause = clauses.remove(at);
-        if !clauses
-            .iter()
-            .chain(given)
-            .any(|other| other.implies(&clause))
-        {
-            clauses.insert(at, clause);
-        }
-    }
-    clauses
-}
-
-/// The whole patch.
+/// The whole patch. As in the wiring, an answer that is not finite is no answer.
 #[derive(Clone, Debug, Default)]
 pub struct Plan<'g> {
     /// Tests that must hold for any piece to be used.
-    pub required: Vec<Clause<'g>>,
-    /// The first whose region holds the input gives the value; if none does, the original.
+    pub required: Vec<Expr<'g>>,
+    /// The first whose tests hold gives the value; if none does, the original.
     pub pieces: Vec<Piece<'g>>,
 }
 
-/// What a plan does at one point inside a region.
+/// What a plan does at one point where it answers.
 #[derive(Clone, Copy)]
 pub struct Patched {
     /// The piece that applies.
@@ -104,37 +55,28 @@ pub struct Patched {
     pub value: f64,
     /// Its expected error in ulps.
     pub expected: f64,
-    /// Whether the piece is an identity.
-    pub is_identity: bool,
 }
 
 impl<'g> Plan<'g> {
-    /// For each point, the piece that applies.
+    /// For each point, the piece whose tests hold first.
     pub fn choices(&self, batch: &Batch<'g>) -> Vec<Option<usize>> {
-        let allowed = passing(&self.required, batch);
-        let regions: Vec<_> = self
-            .pieces
-            .iter()
-            .map(|piece| passing(&piece.clauses(), batch))
-            .collect();
-        (0..allowed.len())
-            .map(|i| regions.iter().position(|inside| allowed[i] && inside[i]))
-            .collect()
+        let condition = |piece: &Piece<'g>| batch.column(piece.condition(&self.required));
+        let conditions: Vec<_> = self.pieces.iter().map(condition).collect();
+        let choice = |i: usize| conditions.iter().position(|holds| holds.values[i] != 0.0);
+        (0..batch.points.len()).map(choice).collect()
     }
 
-    /// For each point, what the plan gives.
-    pub fn run(&self, batch: &Batch<'g>) -> Vec<Option<Patched>> {
-        let columns: Vec<_> = self
-            .pieces
-            .iter()
-            .map(|piece| batch.column(piece.candidate.expr))
-            .collect();
+    /// For each point, what the plan gives for `original`.
+    pub fn run(&self, original: Expr<'g>, batch: &Batch<'g>) -> Vec<Option<Patched>> {
+        let column = |piece: &Piece<'g>| batch.column(piece.candidate.expr);
+        let columns: Vec<_> = self.pieces.iter().map(column).collect();
         let patched = |(i, piece): (usize, Option<usize>)| {
-            piece.map(|piece| Patched {
+            let (piece, column) = (piece?, &columns[piece?]);
+            let (value, expected) = (original.float().round(column.values[i]), column.errors[i]);
+            value.is_finite().then_some(Patched {
                 piece,
-                value: columns[piece].values[i],
-                expected: columns[piece].errors[i],
-                is_identity: self.pieces[piece].candidate.is_identity,
+                value,
+                expected,
             })
         };
         self.choices(batch)
@@ -144,16 +86,42 @@ impl<'g> Plan<'g> {
             .collect()
     }
 
+    /// It for a run that is known to compute `original`. The tests of other inputs then hold.
+    pub fn given_its_form(&self, original: Expr<'g>) -> Self {
+        let mut plan = self.clone();
+        (plan.required).retain(|test| {
+            test.nodes()
+                .iter()
+                .all(|&e| !e.is_given() || original.contains(e))
+        });
+        plan
+    }
+
+    /// Its answer as one expression, which is not finite where it has none.
+    pub fn answer(&self, original: Expr<'g>) -> Expr<'g> {
+        let graph = original.graph;
+        let none = graph.meaning_in(original.float(), f64::NAN);
+        self.pieces.iter().rfold(none, |later, piece| {
+            graph.node(
+                Form::Select,
+                &[piece.condition(&self.required), piece.candidate.expr, later],
+            )
+        })
+    }
+
     /// Every expression that it evaluates.
     pub fn reads(&self) -> Vec<Expr<'g>> {
-        let clauses = self
-            .required
-            .iter()
-            .copied()
-            .chain(self.pieces.iter().flat_map(Piece::clauses));
-        clauses
-            .flat_map(|clause| clause.reads())
-            .chain(self.pieces.iter().map(|piece| piece.candidate.expr))
-            .collect()
+        let own = self.pieces.iter().flat_map(Piece::reads);
+        self.required.iter().copied().chain(own).collect()
     }
+}
+
+/// For each point of `batch`, whether all of `tests` hold.
+pub fn passing<'g>(tests: &[Expr<'g>], batch: &Batch<'g>) -> Vec<bool> {
+    let mut inside = vec![true; batch.points.len()];
+    for &test in tests {
+        let holds = batch.column(test);
+        (inside.iter_mut().zip(&holds.values)).for_each(|(inside, &holds)| *inside &= holds != 0.0);
+    }
+    inside
 }

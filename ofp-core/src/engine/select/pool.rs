@@ -2,15 +2,21 @@
 
 use rustc_hash::FxHashMap;
 
-use super::measure::Chooser;
-use super::{Cases, Problem};
+use super::problem::Problem;
+use super::scores::Scorer;
 use crate::engine::diagnose::{blame, extremeness};
 use crate::engine::eval::{Point, Witness};
-use crate::engine::graph::{Expr, Mode};
-use crate::engine::propose::{Candidate, Proposer};
+use crate::engine::graph::{Expr, budget};
+use crate::engine::propose::{Arithmetic, Candidate, Proposer};
 
 /// The lengths at which each series first competes.
 const LENGTHS: [usize; 4] = [1, 3, 9, 22];
+/// The steps that proposing may take for one expression in all: about a second.
+const STEPS: usize = 12_000_000;
+/// How many of the best identities further candidates are built on.
+const INCUMBENTS: usize = 2;
+/// Failures with an error of about this many bits are clear, and yet show what is left of the result.
+const TELLING_BITS: f64 = 24.0;
 
 /// The candidates so far.
 pub struct Pool<'g, 'p> {
@@ -18,63 +24,66 @@ pub struct Pool<'g, 'p> {
     proposer: Proposer<'g, 'p>,
     /// The candidates.
     pub candidates: Vec<Candidate<'g>>,
-    /// How many witnesses of each kind have been used in vain.
+    /// How many inputs of each kind have been used in vain.
     tries: FxHashMap<Vec<i64>, usize>,
     /// How many cases earlier rounds have looked at.
     seen: usize,
+    steps: usize,
 }
 
 impl<'g, 'p> Pool<'g, 'p> {
     /// An empty pool.
     pub fn new(problem: &'p Problem<'g>) -> Self {
-        let proposer = Proposer::new(problem.root, &problem.toolbox, problem.printer.clone());
         Self {
             problem,
-            proposer,
+            proposer: Proposer::new(problem.root, &problem.toolbox, &problem.printer),
             candidates: Vec::new(),
             tries: FxHashMap::default(),
             seen: 0,
+            steps: STEPS,
         }
     }
 
-    /// Derives candidates from up to `count` failing inputs: first those that no candidate mends,
-    /// then those that the best all-round identity does not.
-    pub fn grow(&mut self, cases: &Cases<'g>, chooser: &mut Chooser<'g, '_>, count: usize) {
-        let fails = |&i: &usize| {
-            cases.weights[i] >= 1.0 && cases.error_before(i) > 0.75 * self.problem.tolerance
-        };
-        let mut failing: Vec<usize> = (self.seen..cases.len()).filter(fails).collect();
-        self.seen = cases.len();
-        // Clear failures at everyday magnitudes teach the most.
-        let unclear = |i: usize| (cases.error_before(i).log2() - 24.0).min(0.0).powi(2);
+    /// Derives candidates from up to `count` failing inputs: first those that only the last resort
+    /// mends, then those that the best all-round identity does not.
+    pub fn grow(&mut self, scorer: &Scorer<'g, '_>, count: usize) {
+        let (cases, good) = (scorer.cases, self.problem.tolerance / 2.0);
+        let mut failing: Vec<usize> = (self.seen..cases.each.len())
+            .filter(|&i| cases.each[i].matters)
+            .collect();
+        self.seen = cases.each.len();
+        let telling = TELLING_BITS.min(f64::from(self.problem.float().bits()) / 2.0);
+        let unclear = |i: usize| (cases.each[i].before.log2() - telling).min(0.0).powi(2);
         failing
             .sort_by_cached_key(|&i| (extremeness(&cases.batch.points[i]) + unclear(i)).to_bits());
+        let mends = |candidate: &Candidate<'g>| {
+            let scores = scorer.scores(candidate);
+            move |i: usize| scores.reach[i] && scores.errors[i] <= good
+        };
         let (mut open, mut left_by_best) = (failing.clone(), failing.clone());
         let (mut measured, mut used, mut incumbents) = (0, 0, Vec::new());
         for turn in 0..6 * count {
             for candidate in &self.candidates[measured..] {
-                let scores = chooser.scores(candidate);
-                let is_open = |&i: &usize| !scores.at[i].is_accurate();
-                open.retain(is_open);
-                if candidate.is_identity
-                    && candidate
-                        .form
-                        .nodes()
-                        .iter()
-                        .all(|node| node.mode() == Mode::Plain)
-                {
+                let mends = mends(candidate);
+                if matches!(candidate.arithmetic, Arithmetic::Own | Arithmetic::Wide) {
+                    open.retain(|&i| !mends(i));
+                }
+                if candidate.is_identity() && candidate.arithmetic == Arithmetic::Own {
                     incumbents.push((
-                        failing.iter().copied().filter(is_open).count(),
+                        failing.iter().filter(|&&i| !mends(i)).count(),
                         candidate.clone(),
                     ));
                 }
             }
             measured = self.candidates.len();
             incumbents.sort_by_key(|incumbent| incumbent.0);
-            incumbents.truncate(2);
-            if let Some((_, best)) = incumbents.first() {
-                let scores = chooser.scores(best);
-                left_by_best.retain(|&i| !scores.at[i].is_accurate());
+            incumbents.truncate(INCUMBENTS);
+            let best: Vec<_> = incumbents
+                .iter()
+                .map(|incumbent| incumbent.1.clone())
+                .collect();
+            if let Some(mends) = best.first().map(mends) {
+                left_by_best.retain(|&i| !mends(i));
             }
             let is_extra = open.is_empty() || turn % 3 == 2;
             let list = if is_extra {
@@ -82,7 +91,7 @@ impl<'g, 'p> Pool<'g, 'p> {
             } else {
                 &mut open
             };
-            if used == count || list.is_empty() {
+            if used == count || list.is_empty() || self.steps == 0 {
                 continue;
             }
             // Mostly the plainest input, but now and then one from anywhere in the list.
@@ -92,10 +101,10 @@ impl<'g, 'p> Pool<'g, 'p> {
                 (turn * 7919) % list.len()
             });
             let point = cases.batch.points[at].clone();
-            let judged = incumbents
+            let judged = best
                 .first()
                 .filter(|_| is_extra)
-                .map_or(self.problem.root, |best| best.1.expr);
+                .map_or(self.problem.root, |best| best.expr);
             let kind = kind_of(judged, &point);
             if self
                 .tries
@@ -103,41 +112,45 @@ impl<'g, 'p> Pool<'g, 'p> {
                 .is_none_or(|&tries| tries < if is_extra { 1 } else { 2 })
             {
                 used += 1;
-                self.add(
-                    point,
-                    &incumbents
-                        .iter()
-                        .map(|incumbent| incumbent.1.clone())
-                        .collect::<Vec<_>>(),
-                );
-                // A kind of failure is given up only after witnesses that led nowhere.
-                let is_mended = self.candidates[measured..]
-                    .iter()
-                    .any(|new| chooser.scores(new).at[at].is_accurate());
+                self.add(point, &best);
+                // A kind of failure is given up only after inputs that led nowhere.
+                let is_cure =
+                    |new: &Candidate<'g>| new.arithmetic == Arithmetic::Own && mends(new)(at);
+                let is_mended = self.candidates[measured..].iter().any(is_cure);
                 *self.tries.entry(kind).or_default() += usize::from(is_extra || !is_mended);
             }
         }
     }
 
-    fn add(&mut self, witness: Point, incumbents: &[Candidate<'g>]) {
-        let extents = &self.problem.extents;
-        let signs: Vec<usize> = (0..extents.len())
-            .filter(|&k| extents.len() > 1 && extents[k].is_sign())
+    fn add(&mut self, point: Point, incumbents: &[Candidate<'g>]) {
+        let Problem {
+            inputs, extents, ..
+        } = self.problem;
+        let is_sign = |&k: &usize| inputs.len() > 1 && extents[k].is_sign();
+        let signs: Vec<_> = (0..inputs.len())
+            .filter(is_sign)
+            .map(|k| inputs[k])
             .collect();
-        for full in self.proposer.propose(witness, incumbents, &signs) {
+        let found = budget::from(&mut self.steps, || {
+            self.proposer.propose(point, incumbents, &signs)
+        });
+        for full in found.unwrap_or_default() {
             for candidate in LENGTHS
                 .map(|length| full.with_terms(length))
                 .into_iter()
                 .chain([full])
             {
-                let key = candidate.key();
-                match self.candidates.iter_mut().find(|known| known.key() == key) {
+                match self
+                    .candidates
+                    .iter_mut()
+                    .find(|known| known.key() == candidate.key())
+                {
                     None => self.candidates.push(candidate),
                     // An expansion names its variable and centre, which tells a reader more.
                     Some(known)
-                        if known.hints.is_empty()
-                            && !known.is_identity
-                            && !candidate.hints.is_empty() =>
+                        if known.small.is_empty()
+                            && !known.is_identity()
+                            && !candidate.small.is_empty() =>
                     {
                         *known = candidate;
                     }
@@ -156,12 +169,14 @@ fn kind_of(root: Expr<'_>, point: &Point) -> Vec<i64> {
     let rough =
         |x: f64| (x.signum() * (2.0 + (x.abs().log2() / 3.0).clamp(-1.0, 1.0).trunc())) as i64;
     let operands = blame.culprit.operands();
-    let places = operands.iter().map(|&operand| witness.got(operand)).chain(
-        point
-            .iter()
-            .copied()
-            .filter(|x| point.len() == 1 || x.abs() == 1.0),
-    );
+    let inputs = point
+        .iter()
+        .copied()
+        .filter(|x| point.len() == 1 || x.abs() == 1.0);
+    let places = operands
+        .iter()
+        .map(|&operand| witness.got(operand))
+        .chain(inputs);
     [blame.culprit.index() as i64, blame.cause as i64]
         .into_iter()
         .chain(places.map(rough))

@@ -1,49 +1,40 @@
 //! Rewriting an expression, from the top down, wherever it magnifies errors at the witness.
 
+mod cancel;
+mod splits;
+
 use rustc_hash::FxHashMap;
 
-use super::Context;
-use super::splits::Promise;
+use super::failure::{Failure, GOOD, Promise};
 use crate::engine::algebra::{Poly, Term, folded};
 use crate::engine::eval::cost;
 use crate::engine::graph::Expr;
+use crate::engine::graph::budget::Nested;
 use crate::model::Op;
 
-/// An expected error, in ulps, that is not worth a rewrite.
-pub const GOOD: f64 = 2.5;
+/// How many rewrites may be built on each other.
 const DEEPEST: usize = 5;
 /// The most sums and functions that are rewritten for one witness.
 const FUEL: usize = 28;
 /// The sums that any rewrite may look at, even when the witness has used up its share.
 const SPARE_VISITS: usize = 16;
+/// The forms that are kept of each part.
 const KEPT: usize = 4;
 
-struct Rewriter<'g, 'c, 'w> {
-    context: &'c Context<'g, 'w>,
+struct Rewriter<'g, 'w> {
+    failure: &'w Failure<'g, 'w>,
     done: FxHashMap<Expr<'g>, Vec<Expr<'g>>>,
     fuel: usize,
-    /// The least promising kind of split that may rewrite a function.
-    reach: Promise,
 }
 
-impl<'g> Context<'g, '_> {
+impl<'g> Failure<'g, '_> {
     /// Expressions equal to `e` that are more accurate at the witness, best first.
     pub fn rewrites(&self, e: Expr<'g>) -> Vec<Expr<'g>> {
-        self.rewritten(e, Promise::Remote)
-    }
-
-    /// The same, but leaving functions of a rounded argument as they are, for compensation.
-    pub fn cancellations_removed(&self, e: Expr<'g>) -> Vec<Expr<'g>> {
-        self.rewritten(e, Promise::Constant)
-    }
-
-    fn rewritten(&self, e: Expr<'g>, reach: Promise) -> Vec<Expr<'g>> {
         self.visits.update(|left| left.max(SPARE_VISITS));
         let mut rewriter = Rewriter {
-            context: self,
+            failure: self,
             done: FxHashMap::default(),
             fuel: FUEL,
-            reach,
         };
         let forms = rewriter.forms(e, 0).into_iter().filter(|&form| form != e);
         forms.map(|form| self.reduced(folded(form))).collect()
@@ -81,13 +72,14 @@ impl<'g> Context<'g, '_> {
     }
 }
 
-impl<'g> Rewriter<'g, '_, '_> {
+impl<'g> Rewriter<'g, '_> {
     fn error(&self, e: Expr<'g>) -> f64 {
-        self.context.witness.expected_error(e)
+        self.failure.witness.expected_error(e)
     }
 
     /// The best forms of `e`, which may be just `e`.
     fn forms(&mut self, e: Expr<'g>, depth: usize) -> Vec<Expr<'g>> {
+        let _level = Nested::enter();
         if self.error(e) <= GOOD || e.is_given() || depth > DEEPEST {
             return vec![e];
         }
@@ -97,8 +89,8 @@ impl<'g> Rewriter<'g, '_, '_> {
         self.done.insert(e, vec![e]);
         let mut forms = Vec::new();
         let is_additive = e.is_sum() || e.op() == Some(Op::MulAdd);
-        if is_additive && self.context.cancels(e) && self.spend() {
-            for settled in self.context.settle(e) {
+        if is_additive && self.failure.cancels(e) && self.spend() {
+            for settled in self.failure.without_cancellation(e) {
                 forms.extend(
                     self.with_better_operands(settled, depth + 1)
                         .into_iter()
@@ -113,16 +105,12 @@ impl<'g> Rewriter<'g, '_, '_> {
         if is_function && forms.iter().all(|&form| self.error(form) > 2.0 * GOOD) && self.spend() {
             self.split_function(e, depth, &mut forms);
         }
-        forms.retain(|&form| {
-            self.error(form) < self.error(e) / 1.5 || self.reach < Promise::Remote && form != e
-        });
+        forms.retain(|&form| self.error(form) < self.error(e) / 1.5);
         let least = forms
             .iter()
             .map(|&form| self.error(form))
             .fold(f64::INFINITY, f64::min);
-        forms.retain(|&form| {
-            self.reach < Promise::Remote || self.error(form) <= 4.0 * least.max(GOOD)
-        });
+        forms.retain(|&form| self.error(form) <= 4.0 * least.max(GOOD));
         forms.sort_by_key(|&form| {
             (
                 (cost(form) + 4.0 * self.error(form).max(1.0).log2()).to_bits(),
@@ -144,11 +132,9 @@ impl<'g> Rewriter<'g, '_, '_> {
         // little depth, and its series goes first.
         let is_call = e.callee().is_some();
         let series = |this: &mut Self, forms: &mut Vec<Expr<'g>>| {
-            if this.reach >= Promise::Series
-                && forms.iter().all(|&form| this.error(form) > 2.0 * GOOD)
-            {
+            if forms.iter().all(|&form| this.error(form) > 2.0 * GOOD) {
                 forms.extend(
-                    this.context
+                    this.failure
                         .series_split(e, &[])
                         .into_iter()
                         .flat_map(|series| this.forms(series, depth + 1)),
@@ -158,13 +144,12 @@ impl<'g> Rewriter<'g, '_, '_> {
         if is_call {
             series(self, forms);
         }
-        for (promise, split) in self.context.splits(e, &[]) {
-            if promise <= self.reach
-                && forms
-                    .iter()
-                    .filter(|&&form| self.error(form) <= GOOD)
-                    .count()
-                    < 2
+        for (promise, split) in self.failure.splits(e, &[]) {
+            if forms
+                .iter()
+                .filter(|&&form| self.error(form) <= GOOD)
+                .count()
+                < 2
             {
                 let is_plain = !is_call
                     || promise == Promise::Plain
@@ -187,7 +172,7 @@ impl<'g> Rewriter<'g, '_, '_> {
         let operands = e.operands();
         let mut choices = Vec::new();
         for (i, &operand) in operands.iter().enumerate() {
-            let matters = !e.is_given() && self.context.witness.carried_error(e, i) > GOOD / 2.0;
+            let matters = !e.is_given() && self.failure.witness.carried_error(e, i) > GOOD / 2.0;
             choices.push(if matters {
                 self.forms(operand, depth)
             } else {
@@ -209,7 +194,7 @@ impl<'g> Rewriter<'g, '_, '_> {
 
     fn spend(&mut self) -> bool {
         self.fuel = self.fuel.saturating_sub(1);
-        self.fuel > 0 && self.context.visits.get() > 0
+        self.fuel > 0 && self.failure.visits.get() > 0
     }
 }
 

@@ -4,39 +4,15 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::Context;
 use crate::engine::algebra::{Centre, Expander, Poly, Term, folded};
 use crate::engine::graph::{Expr, Form, Table};
+use crate::engine::propose::failure::{Failure, Promise, Split};
 use crate::model::Op;
 
 /// The most like atoms that one is split towards.
 const PARTNERS: usize = 2;
 
-/// How promising a split is; the first is tried first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Promise {
-    /// It only spells the function out.
-    Plain,
-    /// It brings out another atom of the same sum.
-    Partner,
-    /// It brings out a constant.
-    Constant,
-    /// It opens a sum that has a leading term.
-    Opening,
-    /// It multiplies by a conjugate.
-    Conjugate,
-    /// It separates the small terms of the argument.
-    Offset,
-    /// It needs a truncated series.
-    Series,
-    /// It is a last resort.
-    Remote,
-}
-
-/// An expression equal to a function, and how promising it is.
-pub type Split<'g> = (Promise, Expr<'g>);
-
-impl<'g> Context<'g, '_> {
+impl<'g> Failure<'g, '_> {
     /// Expressions equal to the function `e` that bring out its leading part. `partners` are atoms
     /// that it may cancel with.
     pub fn splits(&self, e: Expr<'g>, partners: &[Expr<'g>]) -> Vec<Split<'g>> {
@@ -98,8 +74,9 @@ impl<'g> Context<'g, '_> {
             offer(Promise::Remote, &mut e.in_elementary_terms().into_iter());
         }
         found.iter_mut().for_each(|split| split.1 = folded(split.1));
-        found
-            .retain(|&(_, form)| form != e && self.can_call(form) && !witness.value(form).is_nan());
+        found.retain(|&(_, form)| {
+            form != e && self.toolbox.can_call(form) && !witness.value(form).is_nan()
+        });
         found
     }
 
@@ -131,7 +108,7 @@ impl<'g> Context<'g, '_> {
             .borrow_mut()
             .entry((e, centre))
             .or_insert_with(expand);
-        form.filter(|&form| self.can_call(form) && !form.contains(e))
+        form.filter(|&form| self.toolbox.can_call(form) && !form.contains(e))
     }
 
     /// A special value of the function's argument that the witness is near.

@@ -3,14 +3,14 @@
 //! The terms that cancel at the witness have their atoms split into a leading part and a change,
 //! until the leading parts are alike and cancel exactly, on paper rather than in f64.
 
-use super::Context;
-use super::splits::Promise;
 use crate::engine::algebra::{Poly, Term};
 use crate::engine::graph::Expr;
+use crate::engine::propose::failure::{Failure, Promise};
 use crate::model::Op;
 
 /// The most terms in a sum along the way.
 const LARGEST: usize = 30;
+/// The most moves in a row.
 const DEEPEST: usize = 10;
 /// The most sums looked at, and the most results kept.
 const VISITS: usize = 48;
@@ -36,8 +36,8 @@ enum Move<'g> {
     Near(Expr<'g>, Expr<'g>),
 }
 
-struct Search<'g, 'c, 'w> {
-    context: &'c Context<'g, 'w>,
+struct Search<'g, 'w> {
+    failure: &'w Failure<'g, 'w>,
     original: Expr<'g>,
     visits: usize,
     results: Vec<Expr<'g>>,
@@ -45,16 +45,16 @@ struct Search<'g, 'c, 'w> {
     closest: (f64, Option<State<'g>>),
 }
 
-impl<'g> Context<'g, '_> {
+impl<'g> Failure<'g, '_> {
     /// Expressions equal to the sum `e` whose terms do not cancel at the witness, or cancel less.
-    pub fn settle(&self, e: Expr<'g>) -> Vec<Expr<'g>> {
+    pub(super) fn without_cancellation(&self, e: Expr<'g>) -> Vec<Expr<'g>> {
         let start = State {
             sum: Poly::of(e),
             scale: Term::constant(1.0),
             sealed: Vec::new(),
         };
         let mut search = Search {
-            context: self,
+            failure: self,
             original: e,
             visits: 0,
             results: Vec::new(),
@@ -69,10 +69,10 @@ impl<'g> Context<'g, '_> {
     }
 }
 
-impl<'g> Search<'g, '_, '_> {
+impl<'g> Search<'g, '_> {
     /// How many bits the largest term lies above the value of the sum.
     fn excess(&self, state: &State<'g>) -> f64 {
-        let witness = self.context.witness;
+        let witness = self.failure.witness;
         let top = state
             .sum
             .terms
@@ -85,8 +85,8 @@ impl<'g> Search<'g, '_, '_> {
     /// Searches depth first, departing from the most promising move at most `detours` times.
     fn visit(&mut self, state: &State<'g>, depth: usize, detours: usize) {
         self.visits += 1;
-        self.context.visits.update(|left| left.saturating_sub(1));
-        let (witness, excess) = (self.context.witness, self.excess(state));
+        self.failure.visits.update(|left| left.saturating_sub(1));
+        let (witness, excess) = (self.failure.witness, self.excess(state));
         if excess.is_nan() || state.sum.is_zero() {
             return;
         }
@@ -128,7 +128,7 @@ impl<'g> Search<'g, '_, '_> {
 
     fn finish(&mut self, state: &State<'g>) {
         let graph = self.original.graph;
-        let e = (&state.scale * &state.sum.as_term(graph, self.context.witness)).expr(graph);
+        let e = (&state.scale * &state.sum.as_term(graph, self.failure.witness)).expr(graph);
         if e != self.original && !self.results.contains(&e) {
             self.results.push(e);
         }
@@ -139,7 +139,7 @@ impl<'g> Search<'g, '_, '_> {
         let &[a, b] = leaders else { return None };
         let ratio = a.over(b);
         let is_exact = |&(atom, k): &(Expr<'g>, i32)| {
-            k.abs() == 1 && self.context.witness.expected_error(atom) == 0.0
+            k.abs() == 1 && self.failure.witness.expected_error(atom) == 0.0
         };
         let (own, term) = match ratio.powers[..] {
             _ if !ratio.powers.iter().all(is_exact) => return None,
@@ -156,7 +156,7 @@ impl<'g> Search<'g, '_, '_> {
     }
 
     fn moves(&self, state: &State<'g>, atoms: &[Expr<'g>]) -> Vec<Move<'g>> {
-        let (context, witness) = (self.context, self.context.witness);
+        let (failure, witness) = (self.failure, self.failure.witness);
         let mut moves = Vec::new();
         for &atom in atoms
             .iter()
@@ -165,7 +165,7 @@ impl<'g> Search<'g, '_, '_> {
         {
             if atom.is_sum() {
                 moves.push((
-                    if context.cancels(atom) {
+                    if failure.cancels(atom) {
                         Promise::Remote
                     } else {
                         Promise::Opening
@@ -194,7 +194,7 @@ impl<'g> Search<'g, '_, '_> {
                 );
             } else {
                 moves.extend(
-                    context
+                    failure
                         .splits(atom, atoms)
                         .into_iter()
                         .map(|(promise, form)| (promise, Move::Substitute(atom, form))),
@@ -214,7 +214,7 @@ impl<'g> Search<'g, '_, '_> {
         let mut next = state.clone();
         let (atom, replacement) = match step {
             Move::Substitute(atom, form) => (atom, Poly::of(form)),
-            Move::Series(atom) => (atom, Poly::of(self.context.series_split(atom, atoms)?)),
+            Move::Series(atom) => (atom, Poly::of(self.failure.series_split(atom, atoms)?)),
             Move::Near(atom, target) => {
                 next.sealed.push(atom - target);
                 (
@@ -232,7 +232,7 @@ impl<'g> Search<'g, '_, '_> {
 
     /// `p + q * root` as `(p^2 - q^2 * root^2) / (p - q * root)`.
     fn conjugate(&self, mut state: State<'g>, root: Expr<'g>) -> Option<State<'g>> {
-        let (graph, witness) = (root.graph, self.context.witness);
+        let (graph, witness) = (root.graph, self.failure.witness);
         let flip = |term: &Term<'g>| {
             term.clone().scaled(if term.power_of(root) % 2 == 0 {
                 1.0

@@ -1,11 +1,21 @@
-//! Choosing what to expand, in which variable, and about which point.
+//! Cause: a cancellation, or `0 / 0`, near one point, where no identity removes it. This is the method
+//! of the OFP-Repair paper.
+//!
+//! Before: `(x - x.sin()) / x.powi(3)`.
+//! After: `1/6 - x²/120 + x⁴/5040 - …` where `x` is small.
+//!
+//! The variable may be an input, its distance from a root or from another input, its reciprocal, or an
+//! intermediate value. Poles, roots and logarithms of it are allowed.
 
 use rug::Float;
+use rustc_hash::FxHashSet;
 
-use super::{Candidate, Context, Proposer};
+use super::{Candidate, Failure, Strategy};
 use crate::engine::algebra::{Centre, Expander, folded};
+use crate::engine::diagnose::blame;
 use crate::engine::eval::magnitude;
 use crate::engine::graph::{Expr, PRECISION, order};
+use crate::engine::propose::failure::GOOD;
 use crate::model::Op;
 
 /// Orders computed when every coefficient is a number, and when some are expressions.
@@ -14,6 +24,9 @@ const SYMBOLIC_ORDERS: usize = 42;
 /// Orders computed to see whether a series suits the witness at all.
 const TRIAL_ORDERS: usize = 9;
 
+/// A table of coefficients knows its own range. Its other ratios are bounded as if at this order.
+const TABULATED_ORDER: u32 = 16;
+
 /// Whether every input reaches `e` by way of `variable`.
 fn depends_only_on<'g>(e: Expr<'g>, variable: Expr<'g>) -> bool {
     order(&[e], |node| node == variable)
@@ -21,11 +34,45 @@ fn depends_only_on<'g>(e: Expr<'g>, variable: Expr<'g>) -> bool {
         .all(|&node| node == variable || !node.is_given())
 }
 
-impl<'g> Proposer<'g, '_> {
-    /// Series for `root` about the points that the witness is near.
-    pub(super) fn expansions(
+/// The strategy, with what it has derived so far.
+#[derive(Default)]
+pub struct Series<'g> {
+    /// The part, variable, centre and signs of each series.
+    expanded: FxHashSet<(Expr<'g>, Expr<'g>, Centre<'g>, Vec<bool>)>,
+    /// For an expression and a variable, a zero as an f64 and exactly.
+    zeros: Vec<((Expr<'g>, Expr<'g>), f64, Expr<'g>)>,
+}
+
+impl<'g> Strategy<'g> for Series<'g> {
+    fn propose(
         &mut self,
-        context: &Context<'g, '_>,
+        failure: &Failure<'g, '_>,
+        earlier: &[Candidate<'g>],
+    ) -> Vec<Candidate<'g>> {
+        let (root, witness) = (failure.root, failure.witness);
+        let mut found = Vec::new();
+        if witness.expected_error(root) > GOOD || failure.leaves_range(root) {
+            found = self.expansions(failure, root, blame(witness, root).culprit);
+        }
+        // No wider arithmetic has special functions, so a series about any point is all that is left.
+        let has_call = root.nodes().iter().any(|node| node.callee().is_some());
+        if has_call
+            && !earlier
+                .iter()
+                .chain(&found)
+                .any(|candidate| failure.is_mended_by(candidate))
+        {
+            found.extend(self.local_expansion(failure, root));
+        }
+        found
+    }
+}
+
+impl<'g> Series<'g> {
+    /// Series for `root` about the points that the witness is near.
+    fn expansions(
+        &mut self,
+        failure: &Failure<'g, '_>,
         root: Expr<'g>,
         culprit: Expr<'g>,
     ) -> Vec<Candidate<'g>> {
@@ -39,13 +86,13 @@ impl<'g> Proposer<'g, '_> {
             nodes
                 .iter()
                 .any(|user| user.op().is_none_or(Op::is_method) && user.operands().contains(&e))
-                || e.op() == Some(Op::Exp) && context.witness.size(e).abs() > 20.0
+                || e.op() == Some(Op::Exp) && failure.witness.size(e).abs() > 20.0
         };
         let is_candidate = |&e: &Expr<'g>| {
             let stands_for_several = inputs.len() > 1 && depends_only_on(culprit, e);
             let is_extreme = inputs.len() > 1
-                || context.witness.size(e).abs() > 4.0
-                    && context.witness.size(inputs[0]).abs() < 12.0;
+                || failure.witness.size(e).abs() > 4.0
+                    && failure.witness.size(inputs[0]).abs() < 12.0;
             !e.is_given()
                 && !e.is_constant()
                 && e != root
@@ -69,18 +116,18 @@ impl<'g> Proposer<'g, '_> {
                 .iter()
                 .copied()
                 .rfind(|&e| e.contains(culprit) && depends_only_on(e, variable));
-            let mut centres = self.centres(context, variable, &inputs);
+            let mut centres = self.centres(failure, variable, &inputs);
             centres.extend(
                 alone
-                    .and_then(|_| self.zero_near(context, culprit, variable))
+                    .and_then(|_| self.zero_near(failure, culprit, variable))
                     .map(Centre::At),
             );
             for centre in centres {
-                found.extend(self.expand(context, root, root, variable, centre));
+                found.extend(self.expand(failure, root, root, variable, centre));
                 found.extend(
                     alone
                         .into_iter()
-                        .flat_map(|part| self.expand(context, root, part, variable, centre)),
+                        .flat_map(|part| self.expand(failure, root, part, variable, centre)),
                 );
             }
         }
@@ -88,11 +135,7 @@ impl<'g> Proposer<'g, '_> {
     }
 
     /// A plain Taylor series about a short number near the witness, for a function of one input.
-    pub(super) fn local_expansion(
-        &mut self,
-        context: &Context<'g, '_>,
-        root: Expr<'g>,
-    ) -> Vec<Candidate<'g>> {
+    fn local_expansion(&mut self, failure: &Failure<'g, '_>, root: Expr<'g>) -> Vec<Candidate<'g>> {
         let inputs: Vec<_> = root
             .nodes()
             .into_iter()
@@ -101,19 +144,19 @@ impl<'g> Proposer<'g, '_> {
         let [variable] = inputs[..] else {
             return Vec::new();
         };
-        let short = format!("{:.1e}", context.witness.rounded(variable))
+        let short = format!("{:.1e}", failure.witness.rounded(variable))
             .parse()
             .unwrap_or(0.0);
-        self.expand(context, root, root, variable, Centre::At(root.num(short)))
+        self.expand(failure, root, root, variable, Centre::At(root.num(short)))
     }
 
     fn centres(
         &self,
-        context: &Context<'g, '_>,
+        failure: &Failure<'g, '_>,
         variable: Expr<'g>,
         inputs: &[Expr<'g>],
     ) -> Vec<Centre<'g>> {
-        let witness = context.witness;
+        let witness = failure.witness;
         let x = witness.rounded(variable);
         let mut centres = Vec::new();
         let has_company = inputs.len() > 1;
@@ -142,11 +185,11 @@ impl<'g> Proposer<'g, '_> {
     /// The value of `variable`, near the witness's, at which `e` is zero.
     fn zero_near(
         &mut self,
-        context: &Context<'g, '_>,
+        failure: &Failure<'g, '_>,
         e: Expr<'g>,
         variable: Expr<'g>,
     ) -> Option<Expr<'g>> {
-        let start = context.witness.rounded(variable);
+        let start = failure.witness.rounded(variable);
         let is_near = |zero: f64, share: f64| (zero - start).abs() < share * zero.abs().min(4.0);
         let known = self
             .zeros
@@ -156,7 +199,7 @@ impl<'g> Proposer<'g, '_> {
             return Some(known.2);
         }
         let at = |x: &Float, count: usize| {
-            Expander::coefficients(context.witness, e, variable, x, count)
+            Expander::coefficients(failure.witness, e, variable, x, count)
         };
         let (mut x, mut multiplicity) = (Float::with_val(PRECISION, start), 1);
         // Schröder's iteration converges at a zero of any multiplicity, and reveals it.
@@ -195,13 +238,13 @@ impl<'g> Proposer<'g, '_> {
     /// `root` with its `part` replaced by a series, if that is right at the witness.
     fn expand(
         &mut self,
-        context: &Context<'g, '_>,
+        failure: &Failure<'g, '_>,
         root: Expr<'g>,
         part: Expr<'g>,
         variable: Expr<'g>,
         centre: Centre<'g>,
     ) -> Vec<Candidate<'g>> {
-        let witness = context.witness;
+        let witness = failure.witness;
         let offset = if let Centre::At(at) = centre {
             variable - at
         } else {
@@ -231,14 +274,14 @@ impl<'g> Proposer<'g, '_> {
             let gap = magnitude(&(witness.value(form) - witness.value(part))) - witness.size(part);
             // Its later terms may underflow, which does no harm.
             let survives_range = || {
-                let short = Candidate::new(form.with_terms(1), "").expr;
-                !context.leaves_range(short)
+                let short = Candidate::new(form.with_terms(1)).expr;
+                !failure.leaves_range(short)
                     || witness.measured_error_of(short, part) < witness.measured_error(part) / 1e3
             };
             let helps = witness
-                .expected_error(context.rewrites(form).first().copied().unwrap_or(form))
+                .expected_error(failure.rewrites(form).first().copied().unwrap_or(form))
                 < witness.expected_error(part) / 3.0
-                || context.leaves_range(part) && survives_range();
+                || failure.leaves_range(part) && survives_range();
             (!form.contains(part) && (is_singular || gap < -3.0 && helps)).then_some(orders)
         };
         let is_new = !self.expanded.contains(&key);
@@ -248,37 +291,63 @@ impl<'g> Proposer<'g, '_> {
         self.expanded.insert(key);
         let mut forms = sum.truncated;
         if let Some(poly) = sum.tabulated {
-            forms.push(poly.expr(root.graph, witness));
+            forms.push((poly.expr(root.graph, witness), TABULATED_ORDER));
             forms.extend(
                 poly.terms
                     .first()
                     .filter(|_| poly.terms.len() == 1)
-                    .map(|only| only.balanced(root.graph, witness)),
+                    .map(|only| (only.balanced(root.graph, witness), TABULATED_ORDER)),
             );
         }
-        let name = self.printer.text(variable);
+        let name = failure.printer.notation(variable);
         let method = match centre {
-            Centre::Infinity => format!("series for large `{name}`"),
+            Centre::Infinity => format!("the series for large {name}"),
             Centre::At(at) => format!(
-                "{} about `{name} = {}`",
+                "the {} about {name} = {}",
                 if sum.is_taylor {
                     "Taylor series"
                 } else {
                     "series"
                 },
-                self.printer.text(at)
+                failure.printer.notation(at)
             ),
         };
         forms.dedup();
-        let candidate = |form: Expr<'g>| {
+        let candidate = |(form, order): (Expr<'g>, u32)| {
+            // The first term left out is about the ratio to this power.
+            let reach = root.float().epsilon().powf(1.0 / f64::from(order));
             let whole = folded(root.replace(part, form));
-            let form = context.rewrites(whole).first().copied().unwrap_or(whole);
+            let form = failure.rewrites(whole).first().copied().unwrap_or(whole);
             Candidate {
-                hints: sum.ratios.clone(),
-                is_identity: false,
-                ..Candidate::new(form, &method)
+                small: sum.ratios.iter().map(|&ratio| (ratio, reach)).collect(),
+                approximation: Some(method.clone()),
+                ..Candidate::new(form)
             }
         };
         forms.into_iter().map(candidate).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::trying::cures;
+    use super::*;
+    use crate::engine::graph::Graph;
+
+    #[test]
+    fn a_series_serves_at_zero_at_infinity_and_at_an_irrational_root() {
+        let graph = Graph::default();
+        let x = graph.var(0);
+        for (root, at) in [
+            ((x - x.then(Op::Sin)) / x.power(3), 1e-4),
+            (x * (1.0 + 1.0 / x).then(Op::Ln) - 1.0, 1e7),
+            (x.then(Op::Exp) - 3.0, 1.098_612_3),
+        ] {
+            let found = cures(Series::default(), root, &[at]);
+            assert!(
+                found.iter().any(|text| text.contains("rfold")),
+                "{root:?}: {found:?}"
+            );
+        }
     }
 }

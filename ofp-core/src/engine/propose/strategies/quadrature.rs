@@ -1,12 +1,14 @@
-//! The difference of a special function at two close arguments, as the integral of its slope.
+//! Cause: a special function cancels against itself at two close arguments. No identity removes that,
+//! and a series in the step soon needs long coefficients.
 //!
-//! No identity removes that cancellation, and a series in the step soon needs long coefficients.
+//! Before: `erf(b) - erf(a)`.
+//! After: `(b - a)` times the mean of its slope between them, by a Gauss rule.
 
 use std::f64::consts::PI;
 
 use rug::Float;
 
-use super::{Candidate, Context};
+use super::{Candidate, Failure, Strategy};
 use crate::engine::algebra::{Poly, Term, folded};
 use crate::engine::graph::{Expr, PRECISION};
 use crate::model::Op;
@@ -45,15 +47,7 @@ impl<'g> Difference<'g> {
             let mut operands = node.operands().to_vec();
             operands[at] = value;
             value = node.with_operands(&operands);
-            let link = match (node.op(), at) {
-                (Some(Op::Add), _) | (Some(Op::Sub), 0) => node.num(1.0),
-                (Some(Op::Sub | Op::Neg), _) => node.num(-1.0),
-                (Some(Op::Mul), _) => operands[1 - at],
-                (Some(Op::Div), 0) => 1.0 / operands[1],
-                (Some(Op::Div), _) => -value / operands[1],
-                _ => value.partial(at)?,
-            };
-            slope = &slope * &Term::of(folded(link));
+            slope = &slope * &Term::of(folded(value.partial(at)?));
         }
         Some(slope)
     }
@@ -80,58 +74,83 @@ fn rule(points: u32) -> impl Iterator<Item = (f64, f64)> {
     })
 }
 
-impl<'g> Context<'g, '_> {
-    /// `root` with each difference of like calls that cancels at the witness as a quadrature.
-    pub fn quadratures(&self, root: Expr<'g>) -> Vec<Candidate<'g>> {
-        let mut found = Vec::new();
+/// The strategy.
+pub struct Quadrature;
+
+impl<'g> Strategy<'g> for Quadrature {
+    fn propose(&mut self, failure: &Failure<'g, '_>, _: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
+        let (root, mut found) = (failure.root, Vec::new());
         for part in root.nodes().into_iter().filter(|e| e.op() == Some(Op::Sub)) {
             let difference = Difference::of(part.operands()[0], part.operands()[1]);
             let has_call = difference
                 .chain
                 .iter()
                 .any(|link| link.0.callee().is_some());
-            if !has_call || !self.cancels(part) {
+            if !has_call || !failure.cancels(part) {
                 continue;
             }
             let [to, from] = difference.arguments;
             let step = Poly::of(to)
                 .plus(&Poly::of(from), -1.0)
-                .expr(root.graph, self.witness);
+                .expr(root.graph, failure.witness);
             found.extend(POINTS.into_iter().filter_map(|points| {
-                let mean = self.mean_slope(&difference, step, points)?;
+                let mean = difference.mean_slope(failure, step, points)?;
+                // The rule's error goes as the step to twice its points, over about 4 to the same.
+                let reach = 4.0 * root.float().epsilon().powf(0.5 / f64::from(points));
                 let method =
                     format!("the integral of the slope, by Gauss's rule of {points} points");
                 Some(Candidate {
-                    hints: vec![step, step / from, step * from],
-                    is_identity: false,
-                    ..Candidate::new(folded(root.replace(part, step * mean)), &method)
+                    small: [step, step / from, step * from]
+                        .map(|size| (size, reach))
+                        .into(),
+                    approximation: Some(method),
+                    ..Candidate::new(folded(root.replace(part, step * mean)))
                 })
             }));
         }
         found
     }
+}
 
+impl<'g> Difference<'g> {
     fn mean_slope(
         &self,
-        difference: &Difference<'g>,
+        failure: &Failure<'g, '_>,
         step: Expr<'g>,
         points: u32,
     ) -> Option<Expr<'g>> {
-        let [to, from] = difference.arguments;
+        let [to, from] = self.arguments;
         let mut sum = Poly::default();
         for (node, weight) in rule(points) {
             // Each point is measured from the nearer end.
             let inset = (1.0 - node) / 2.0 * step;
             for argument in [from + inset, to - inset] {
-                sum.push(difference.slope(argument)?.scaled(weight / 2.0));
+                sum.push(self.slope(argument)?.scaled(weight / 2.0));
             }
         }
-        Some(sum.expr(step.graph, self.witness))
+        Some(sum.expr(step.graph, failure.witness))
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::trying::cures;
+    use crate::engine::graph::{Callee, Graph};
+
+    #[test]
+    fn a_narrow_interval_of_the_error_function_is_integrated() {
+        let graph = Graph::default();
+        let entry = crate::catalogue::entries()
+            .iter()
+            .find(|entry| entry.name == "erf");
+        let erf = |k| graph.call(Callee::of_entry(entry.unwrap()), &[graph.var(k)]);
+        let found = cures(super::Quadrature, erf(1) - erf(0), &[0.5, 0.500_001]);
+        assert!(
+            !found.is_empty() && found.iter().all(|text| !text.contains("erf")),
+            "{found:?}"
+        );
+    }
+
     #[test]
     fn each_rule_integrates_even_powers_up_to_its_degree() {
         for points in super::POINTS {

@@ -1,0 +1,250 @@
+//! Spelling an expression as mathematics, for comments: `1 - cos x`, `2 sin²(x/2)`.
+
+use rug::Float;
+
+use super::print::{Binding, enclosed};
+use super::{Expr, Form, Printer, Table, constant_name, is_noise, literal_in};
+use crate::model::{FloatType, Op};
+
+/// The terms of a series that are written out before the dots.
+const SHOWN_TERMS: usize = 3;
+
+/// `value` as a numerator and a denominator, both under `limit`, if it is such a fraction.
+pub fn as_fraction(value: &Float, limit: f64) -> Option<(f64, f64)> {
+    let (mut rest, mut earlier, mut last) = (value.clone().abs(), (0.0, 1.0), (1.0, 0.0));
+    loop {
+        let whole = (rest.clone() + 1e-40_f64).floor().to_f64();
+        let next = (whole * last.0 + earlier.0, whole * last.1 + earlier.1);
+        (earlier, last) = (last, next);
+        if !(last.0 < limit && last.1 < limit) {
+            return None;
+        }
+        if is_noise(&(value.clone().abs() * last.1 - last.0), value) {
+            return Some((last.0.copysign(value.to_f64()), last.1));
+        }
+        rest = (rest - whole).recip();
+    }
+}
+
+fn raised(power: i32) -> String {
+    let digit = |c: char| {
+        c.to_digit(10)
+            .and_then(|d| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(d as usize))
+    };
+    power
+        .to_string()
+        .chars()
+        .map(|c| digit(c).unwrap_or('⁻'))
+        .collect()
+}
+
+fn constant(value: &Float, float: FloatType) -> (String, Binding) {
+    let rounded = value.to_f64();
+    if rounded < 0.0 {
+        return (
+            format!("-{}", constant(&-value.clone(), float).0),
+            Binding::Sum,
+        );
+    }
+    let named = match constant_name(FloatType::F64, rounded) {
+        Some("PI") => return ("π".into(), Binding::Atom),
+        Some("E") => return ("e".into(), Binding::Atom),
+        Some("SQRT_2") => return ("√2".into(), Binding::Atom),
+        Some("TAU") => Some("2π".into()),
+        Some("LN_2") => Some("ln 2".into()),
+        Some("LN_10") => Some("ln 10".into()),
+        Some("FRAC_1_PI") => Some("1/π".into()),
+        name => name
+            .and_then(|name| name.strip_prefix("FRAC_PI_"))
+            .map(|by| format!("π/{by}")),
+    };
+    let decimal = literal_in(float, rounded);
+    match (named, as_fraction(value, 1e6)) {
+        (Some(name), _) => (name, Binding::Product),
+        (_, Some((above, below))) if below > 1.0 => (format!("{above}/{below}"), Binding::Product),
+        _ if decimal.len() <= 12 => (decimal.trim_end_matches(".0").into(), Binding::Atom),
+        _ if (1e-3..1e4).contains(&rounded) => (format!("{rounded:.5}…"), Binding::Atom),
+        _ => (format!("{rounded:.5e}").replace('e', "…e"), Binding::Atom),
+    }
+}
+
+impl<'g> Printer<'g> {
+    /// `e` as mathematics, whatever it is computed in.
+    pub fn notation(&self, e: Expr<'g>) -> String {
+        self.noted(e.float(), e).0
+    }
+
+    fn noted(&self, float: FloatType, e: Expr<'g>) -> (String, Binding) {
+        if let Some(name) = self.names.get(&e) {
+            return (name.clone(), Binding::Atom);
+        }
+        let operands = e.operands();
+        let part = |i: usize, needed: Binding| enclosed(self.noted(float, operands[i]), needed);
+        let op = match e.form() {
+            Form::Var(index) => return (format!("x{index}"), Binding::Atom),
+            Form::Number(bits) => {
+                return constant(&Float::with_val(53, f64::from_bits(bits)), float);
+            }
+            Form::Real(index) => return constant(&e.graph.real_value(index), float),
+            Form::Call(_) => return self.applied(float, e, ""),
+            Form::Op(op) => op,
+            _ => match e.table() {
+                Some(table) => return self.series(float, &table, operands[0]),
+                None => return self.noted(float, operands[0]),
+            },
+        };
+        let is = |i: usize, value: f64| operands[i].as_number() == Some(value);
+        let product = match op {
+            Op::Add | Op::Sub => {
+                let right = if op == Op::Add {
+                    Binding::Sum
+                } else {
+                    Binding::Product
+                };
+                let text = format!(
+                    "{} {} {}",
+                    part(0, Binding::Sum),
+                    op.spelling(),
+                    part(1, right)
+                );
+                return (text, Binding::Sum);
+            }
+            Op::Neg => return (format!("-{}", part(0, Binding::Product)), Binding::Sum),
+            Op::Abs => return (format!("|{}|", part(0, Binding::Sum)), Binding::Atom),
+            Op::Sqrt => return (format!("√{}", part(0, Binding::Atom)), Binding::Prefix),
+            Op::Mul if operands[0] == operands[1] => return self.power(float, operands[0], 2),
+            Op::Powi | Op::Powf => match e.small_exponent() {
+                Some(power) => return self.power(float, operands[0], power),
+                None => {
+                    let text = format!("{}^{}", part(0, Binding::Atom), part(1, Binding::Atom));
+                    return (text, Binding::Prefix);
+                }
+            },
+            Op::Mul if is(0, 0.5) => format!("{}/2", part(1, Binding::Cast)),
+            Op::Mul if is(1, 0.5) => format!("{}/2", part(0, Binding::Cast)),
+            Op::Mul => {
+                let factor = |i: usize| match self.noted(float, operands[i]) {
+                    (text, Binding::Product)
+                        if operands[i].op() == Some(Op::Mul) && !text.ends_with("/2") =>
+                    {
+                        text
+                    }
+                    noted => enclosed(noted, Binding::Cast),
+                };
+                let (left, right) = (factor(0), factor(1));
+                let is_coefficient =
+                    left.parse::<f64>().is_ok() && !right.starts_with(char::is_numeric);
+                format!("{left}{}{right}", if is_coefficient { " " } else { "·" })
+            }
+            Op::Div => format!("{}/{}", part(0, Binding::Product), part(1, Binding::Prefix)),
+            Op::Recip => format!("1/{}", part(0, Binding::Prefix)),
+            _ => return self.applied(float, e, ""),
+        };
+        (product, Binding::Product)
+    }
+
+    /// A function at its arguments, with `power` on its name.
+    fn applied(&self, float: FloatType, e: Expr<'g>, power: &str) -> (String, Binding) {
+        let name = match e.callee() {
+            Some(callee) => callee.name().to_owned(),
+            None => e.op().map_or("", Op::spelling).to_owned(),
+        };
+        let arguments: Vec<_> = e
+            .operands()
+            .iter()
+            .map(|&o| self.noted(float, o).0)
+            .collect();
+        match &arguments[..] {
+            [only] if only.len() == 1 && name.len() <= 4 => {
+                (format!("{name}{power} {only}"), Binding::Cast)
+            }
+            _ => (
+                format!("{name}{power}({})", arguments.join(", ")),
+                Binding::Atom,
+            ),
+        }
+    }
+
+    fn power(&self, float: FloatType, base: Expr<'g>, power: i32) -> (String, Binding) {
+        let is_circular = matches!(
+            base.op(),
+            Some(Op::Sin | Op::Cos | Op::Tan | Op::Sinh | Op::Cosh)
+        );
+        if is_circular && power > 0 && !self.names.contains_key(&base) {
+            return self.applied(float, base, &raised(power));
+        }
+        (
+            enclosed(self.noted(float, base), Binding::Atom) + &raised(power),
+            Binding::Prefix,
+        )
+    }
+
+    fn series(&self, float: FloatType, table: &Table, t: Expr<'g>) -> (String, Binding) {
+        let operands = t.operands();
+        let (base, step) = match t.op() {
+            Some(Op::Mul) if operands[0] == operands[1] => (operands[0], 2),
+            _ => (t, 1),
+        };
+        let mut text = String::new();
+        for (k, c) in (0..)
+            .zip(table.known.iter())
+            .filter(|term| !term.1.is_zero())
+            .take(SHOWN_TERMS)
+        {
+            let (size, variable) = (
+                c.clone().abs(),
+                match k * step {
+                    1 => enclosed(self.noted(float, base), Binding::Prefix),
+                    power => self.power(float, base, power).0,
+                },
+            );
+            text += match (text.is_empty(), *c < 0) {
+                (true, negative) => {
+                    if negative {
+                        "-"
+                    } else {
+                        ""
+                    }
+                }
+                (false, negative) => {
+                    if negative {
+                        " - "
+                    } else {
+                        " + "
+                    }
+                }
+            };
+            text += &match as_fraction(&size, 1e6) {
+                _ if k == 0 => constant(&size, float).0,
+                Some((1.0, 1.0)) => variable,
+                Some((1.0, below)) => format!("{variable}/{below}"),
+                Some((above, below)) if below > 1.0 => format!("{above} {variable}/{below}"),
+                _ => format!("{} {variable}", constant(&size, float).0),
+            };
+        }
+        (text + " + …", Binding::Sum)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::graph::Graph;
+
+    #[test]
+    fn it_reads_as_a_textbook_does() {
+        let graph = Graph::default();
+        let (x, printer) = (graph.var(0), Printer::new([(graph.var(0), "x".into())]));
+        for (e, expected) in [
+            (1.0 - x.then(Op::Cos), "1 - cos x"),
+            (2.0 * (0.5 * x).then(Op::Sin).power(2), "2 sin²(x/2)"),
+            (
+                1.0 / ((x + 1.0).then(Op::Sqrt) + x.then(Op::Sqrt)),
+                "1/(√(x + 1) + √x)",
+            ),
+            (x.then(Op::Sin) / (x * graph.pi()), "sin x/(x·π)"),
+        ] {
+            assert_eq!(printer.notation(e), expected);
+        }
+    }
+}

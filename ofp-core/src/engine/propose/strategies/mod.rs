@@ -1,0 +1,40 @@
+//! The strategies, one to a file. Each opens with the cause that it cures, and a before and after.
+
+mod identity;
+mod largest_exponent;
+mod library_function;
+mod more_digits;
+mod quadrature;
+mod rescale;
+mod series;
+#[cfg(test)]
+mod trying;
+mod wide_exponent;
+
+use super::candidate::Candidate;
+use super::failure::Failure;
+
+/// A way to derive candidates. One value serves all the failures of one expression.
+pub trait Strategy<'g> {
+    /// Candidates that should be accurate at the failure. `earlier` starts with the original, and goes
+    /// on with what was good at other failures and what the strategies before this one proposed.
+    fn propose(
+        &mut self,
+        failure: &Failure<'g, '_>,
+        earlier: &[Candidate<'g>],
+    ) -> Vec<Candidate<'g>>;
+}
+
+/// Every strategy, simplest cure first.
+pub fn all<'g>() -> Vec<Box<dyn Strategy<'g> + 'g>> {
+    vec![
+        Box::new(library_function::LibraryFunction),
+        Box::new(largest_exponent::LargestExponent),
+        Box::new(identity::Identity),
+        Box::new(series::Series::default()),
+        Box::new(quadrature::Quadrature),
+        Box::new(rescale::Rescale),
+        Box::new(wide_exponent::WideExponent),
+        Box::new(more_digits::MoreDigits),
+    ]
+}

@@ -1,0 +1,158 @@
+//! Cause: any that no simpler cure removes, such as a root that moves with several inputs, or an
+//! overflow together with a cancellation. This is the last resort.
+//!
+//! Before: `a * d - b * c`.
+//! After, for f32: the same in f64, rounded once. For f64: `(Precise::new(a) * d - Precise::new(b) * c).rounded()`.
+
+use super::{Candidate, Failure, Strategy};
+use crate::engine::eval::has_operation;
+use crate::engine::graph::{Expr, Form, Mode};
+use crate::engine::propose::candidate::Arithmetic;
+use crate::engine::propose::failure::GOOD;
+use crate::model::{FloatType, Op};
+
+/// The identities that are tried in more digits, besides the user's own formula.
+const IDENTITIES: usize = 2;
+
+/// The strategy.
+pub struct MoreDigits;
+
+impl<'g> Strategy<'g> for MoreDigits {
+    fn propose(
+        &mut self,
+        failure: &Failure<'g, '_>,
+        earlier: &[Candidate<'g>],
+    ) -> Vec<Candidate<'g>> {
+        let (widening, float) = (failure.toolbox.widening, failure.root.float());
+        let has_f32 = failure
+            .root
+            .nodes()
+            .iter()
+            .any(|node| node.float() == FloatType::F32);
+        let is_plain =
+            |base: &&Candidate<'g>| base.arithmetic == Arithmetic::Own && base.is_identity();
+        let mut identities: Vec<_> = earlier[1..].iter().filter(is_plain).collect();
+        identities.sort_by_key(|base| base.form.nodes().len());
+        let mut found = Vec::new();
+        for base in [&earlier[0]]
+            .into_iter()
+            .chain(identities.into_iter().take(IDENTITIES))
+        {
+            let double = in_f64(base.formula);
+            if has_f32 && !widening.f64 {
+                break;
+            }
+            if has_f32 {
+                found.push(base.computed_in(Arithmetic::Double, double.cast(float)));
+            }
+            if widening.runtime
+                && !found
+                    .last()
+                    .is_some_and(|last| has_f32 && failure.is_mended_by(last))
+            {
+                let forms = [
+                    precise_where_magnified(failure, double),
+                    precise(double).lower(),
+                ];
+                let changed = forms.into_iter().filter(|&form| form != double);
+                found.extend(
+                    changed.map(|form| base.computed_in(Arithmetic::Precise, form.cast(float))),
+                );
+            }
+        }
+        found
+    }
+}
+
+/// `e` with nothing rounded to f32.
+fn in_f64(e: Expr<'_>) -> Expr<'_> {
+    e.rebuild(|_, e| match e.form() {
+        Form::Var(_) => e.cast(FloatType::F64),
+        Form::Number(_) | Form::Real(_) => e.graph.node(e.form(), &[]),
+        Form::Cast(_) => e.operands()[0],
+        _ => e,
+    })
+}
+
+/// All of `e` in `Precise`, but for what is exact as it stands.
+fn precise(e: Expr<'_>) -> Expr<'_> {
+    let basic = e.rebuild(|_, e| match e.op() {
+        Some(Op::Clamp) => {
+            let [value, least, most] = [0, 1, 2].map(|i| e.operands()[i]);
+            e.graph
+                .op(Op::Min, &[e.graph.op(Op::Max, &[value, least]), most])
+        }
+        Some(op) if !has_operation(Mode::Precise, op) => e.definition().unwrap_or(e),
+        _ => e,
+    });
+    let lifted = |e: Expr<'_>| e.mode() == Mode::Precise;
+    let widened = basic.rebuild(|plain, rebuilt| {
+        let operands = rebuilt.operands();
+        let only_chooses = matches!(plain.op(), Some(Op::Abs | Op::Min | Op::Max));
+        let is_exact = only_chooses && !operands.iter().any(|&o| lifted(o));
+        let converted: Vec<_> = match plain.op() {
+            Some(op) if has_operation(Mode::Precise, op) && !is_exact => operands
+                .iter()
+                .map(|&o| if lifted(o) { o } else { o.lift(Mode::Precise) })
+                .collect(),
+            _ => operands.iter().map(|o| o.lower()).collect(),
+        };
+        plain.in_mode(&converted)
+    });
+    if lifted(widened) {
+        widened
+    } else {
+        widened.lift(Mode::Precise)
+    }
+}
+
+/// `e` in `Precise` only up to the last operation that magnifies an error at the failure.
+fn precise_where_magnified<'g>(failure: &Failure<'g, '_>, e: Expr<'g>) -> Expr<'g> {
+    let witness = failure.witness;
+    let magnifies = |e: Expr<'g>| {
+        let carries = |i: usize| witness.condition(e, i) > 2.0 && witness.carried_error(e, i) > 1.0;
+        witness.expected_error(e) > GOOD && (0..e.operands().len()).any(carries)
+    };
+    e.rebuild(|plain, rebuilt| match plain.op() {
+        Some(_) if magnifies(plain) => precise(plain).lower(),
+        _ => rebuilt,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::trying::cures;
+    use super::*;
+    use crate::engine::graph::Graph;
+
+    #[test]
+    fn an_f32_formula_is_computed_in_f64_and_rounded_once() {
+        let graph = Graph::default();
+        let [x, y] = [0, 1].map(|k| graph.var_in(FloatType::F32, k));
+        let found = cures(MoreDigits, x * x - y, &[1.1f32, 1.21].map(f64::from));
+        assert_eq!(
+            found,
+            ["(f64::from(x0) * f64::from(x0) - f64::from(x1)) as f32"]
+        );
+    }
+
+    #[test]
+    fn only_what_is_magnified_needs_the_digits() {
+        let graph = Graph::default();
+        let (x, y) = (graph.var(0), graph.var(1));
+        let found = cures(MoreDigits, y * (x * y).then(Op::Cos), &[1e100, 0.3]);
+        assert_eq!(found[0], "x1 * (Precise::new(x0) * x1).cos().rounded()?");
+    }
+
+    #[test]
+    fn an_overflow_and_a_cancellation_are_cured_together() {
+        let graph = Graph::default();
+        let (x, y) = (graph.var(0), graph.var(1));
+        let found = cures(
+            MoreDigits,
+            (x * x + y * y).then(Op::Sqrt) - x,
+            &[1e200, 1e190],
+        );
+        assert!(!found.is_empty());
+    }
+}

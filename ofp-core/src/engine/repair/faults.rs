@@ -1,0 +1,106 @@
+//! The faulty operations of a function, and for each the expressions whose replacement could mend it.
+
+use std::collections::BTreeMap;
+
+use super::target::Target;
+use crate::engine::diagnose::{Examination, diagnose};
+use crate::engine::graph::Graph;
+use crate::engine::select::half_of_the_digits;
+use crate::engine::{Cause, Location, Subject};
+use crate::model::{FloatType, NodeId};
+
+/// How many failures of one output are blamed.
+const BLAMED: usize = 8;
+/// What a clamp leaves at the edge of `asin` is half of the digits, give or take this factor.
+const AT_AN_EDGE: f64 = 100.0;
+
+/// One faulty operation on one path.
+pub struct Fault<'g> {
+    /// The path.
+    pub examination: &'g Examination<'g, 'g>,
+    /// The operation.
+    pub culprit: NodeId,
+    /// Whether rounding pushes its argument over the edge of its domain.
+    pub is_at_edge: bool,
+    /// Whether it is still worth a patch beside a clamp.
+    pub outlasts_a_clamp: bool,
+    /// The expressions to try, best first.
+    pub options: Vec<Target<'g>>,
+}
+
+/// The faults on these paths that are the function's own to mend. `remarks` are told of the others.
+pub fn faults<'g>(
+    subject: &Subject<'_>,
+    graph: &'g Graph,
+    examinations: &'g [Examination<'g, 'g>],
+    remarks: &mut Vec<String>,
+) -> Vec<Fault<'g>> {
+    let tolerance = subject.effective_settings().tolerance;
+    let mut shown_by_callee: BTreeMap<usize, Vec<Location>> = BTreeMap::new();
+    let mut faults: Vec<Fault<'g>> = Vec::new();
+    for examination in examinations {
+        let (path, mut seen) = (&examination.path, Vec::new());
+        for output in &examination.outputs {
+            for (rank, blame) in examination.failures(output, tolerance, BLAMED) {
+                let (culprit, is_at_edge) = (
+                    examination.node_of(blame.culprit),
+                    blame.cause == Cause::Edge,
+                );
+                let (float, location) = (output.expr.float(), path.location(culprit));
+                let is_lost = output.results[rank].2 > AT_AN_EDGE * half_of_the_digits(float)
+                    && examination.is_serious(output, rank);
+                let outlasts_a_clamp = is_lost || float == FloatType::F32;
+                let key = (
+                    path.node(culprit).place,
+                    path.node(output.node).place,
+                    is_at_edge,
+                    outlasts_a_clamp,
+                );
+                if seen.contains(&key) {
+                    continue;
+                }
+                seen.push(key);
+                let own_findings = || {
+                    let paths = diagnose(&Subject {
+                        function: location.function,
+                        ..*subject
+                    })
+                    .paths
+                    .into_iter();
+                    let failing =
+                        paths.filter(|path| path.verdict == crate::engine::Verdict::Repairable);
+                    failing
+                        .filter_map(|path| Some(path.worst?.operation))
+                        .collect()
+                };
+                let is_callees = location.function != subject.function
+                    && shown_by_callee
+                        .entry(location.function)
+                        .or_insert_with(own_findings)
+                        .contains(&location);
+                let options = if is_callees || is_at_edge {
+                    Vec::new()
+                } else {
+                    Target::options(graph, examination, culprit, output.node)
+                };
+                let callee = &subject.record.functions[location.function].path;
+                remarks.push(match () {
+                    () if is_callees => format!("the fault is in `{callee}`, so that is the function to repair"),
+                    () if is_at_edge && location.function != subject.function => {
+                        format!("`{}` needs a clamp in `{callee}`; test that function at such an input, and repair it", path.site(culprit).text)
+                    }
+                    () if is_at_edge || !options.is_empty() => {
+                        faults.push(Fault { examination, culprit, is_at_edge, outlasts_a_clamp, options });
+                        continue;
+                    }
+                    () => format!(
+                        "no patch can replace `{}`: its operands cannot be handed over, or its value goes on into a `sqrt`, `ln` or \
+                         the like that the patch could not keep from NaN",
+                        path.site(culprit).text
+                    ),
+                });
+            }
+        }
+    }
+    faults
+}

@@ -1,0 +1,118 @@
+//! What counts as making a result worse.
+
+use crate::engine::eval::Exact;
+use crate::model::FloatType;
+
+/// A patch may be behind the original at one input, by luck, if it is usually this many times better.
+const MARGIN: f64 = 8.0;
+/// Two formulas that share their main error differ by this many ulps of rounding.
+const ROUNDING: f64 = 2.0;
+
+/// One computed result.
+#[derive(Clone, Copy, Debug)]
+pub struct Outcome {
+    /// Its value.
+    pub value: f64,
+    /// The error in ulps that its formula is expected to have there, luck aside.
+    pub expected: f64,
+}
+
+/// Whether a number is as short as one that people type: a small whole number, a half, an eighth.
+pub fn is_short(float: FloatType, value: f64) -> bool {
+    let kept = float.bits() / 2;
+    value == 0.0 || (1e-9..1e15).contains(&value.abs()) && value.to_bits() << (11 + kept) == 0
+}
+
+/// Whether every input is zero or of everyday size.
+pub fn is_everyday(point: &[f64]) -> bool {
+    point
+        .iter()
+        .all(|&x| x == 0.0 || (1e-3..=1e4).contains(&x.abs()))
+}
+
+/// The error in ulps above which under half of the digits are left.
+pub fn half_of_the_digits(float: FloatType) -> f64 {
+    float.epsilon().recip().sqrt()
+}
+
+/// Whether the original has the true value exactly, at a point that people might type.
+pub fn is_exact(point: &[f64], truth: Exact, before: f64) -> bool {
+    matches!(truth, Exact::Value(value, above, float) if value == before && above.abs() < 1e-3 && is_short(float, value))
+        && is_everyday(point)
+}
+
+/// Whether a patch must not turn `before` into the finite `after` at `point`.
+///
+/// - An exact result stays exact, and a correctly rounded one that was in no trouble stays close.
+/// - Any other changed result is within the tolerance, or no worse than it was. Where the original was
+///   right only by luck, it suffices to be far better than the original usually is.
+/// - A NaN or an infinity does not become a wrong number, and an undefined result does not change.
+pub fn is_harm(
+    point: &[f64],
+    truth: Exact,
+    [before, after]: [Outcome; 2],
+    tolerance: f64,
+    is_identity: bool,
+) -> bool {
+    if after.value == before.value {
+        return false;
+    }
+    let (was, now) = (truth.ulps(before.value), truth.ulps(after.value));
+    match truth {
+        _ if is_exact(point, truth, before.value) => true,
+        Exact::Value(value, _, float) if value.is_finite() => {
+            if was <= 0.5 && before.expected < ROUNDING && is_everyday(point) {
+                return now >= ROUNDING;
+            }
+            let usual = (before.expected / MARGIN).min(MARGIN * after.expected);
+            let as_before = if before.value.is_finite() {
+                was + ROUNDING
+            } else {
+                half_of_the_digits(float)
+            };
+            now > tolerance
+                .max(as_before)
+                .max(usual.min(half_of_the_digits(float)))
+        }
+        // The true value overflows, so no finite answer is right.
+        Exact::Value(..) => !before.value.is_finite(),
+        Exact::Unknown if before.value.is_finite() => {
+            (after.value / before.value - 1.0).abs() > 1e-15 * tolerance
+        }
+        // The original has overflowed, and so has MPFR, or an input is infinite. An identity that is
+        // right elsewhere still gives the value or its limit.
+        Exact::Unknown => !(is_identity && after.expected <= tolerance),
+        Exact::Undefined if point.iter().any(|x| x.is_nan()) => true,
+        Exact::Undefined => !(before.value.is_nan() && point.iter().any(|x| x.is_infinite())),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn harms(truth: f64, before: (f64, f64), after: f64) -> bool {
+        let outcomes = [before, (after, 1.0)].map(|(value, expected)| Outcome { value, expected });
+        is_harm(
+            &[2.0],
+            Exact::Value(truth, 0.0, FloatType::F64),
+            outcomes,
+            8.0,
+            true,
+        )
+    }
+
+    #[test]
+    fn exact_and_untroubled_results_are_kept() {
+        let off = |ulps: f64| 1.1 + ulps * f64::EPSILON;
+        assert!(harms(0.25, (0.25, 50.0), 0.25f64.next_up()));
+        assert!(harms(1.1, (1.1, 0.5), off(2.0)) && !harms(1.1, (1.1, 0.5), off(1.0)));
+        assert!(!harms(1.1, (1.1, 50.0), off(2.0)));
+    }
+
+    #[test]
+    fn a_result_may_stay_wrong_but_not_get_worse() {
+        assert!(!harms(1.1, (1.2, 1.0), 1.15) && harms(1.1, (1.2, 1.0), 1.3));
+        assert!(harms(1.1, (f64::NAN, 0.0), 1.15) && !harms(1.1, (f64::NAN, 0.0), 1.1));
+    }
+}

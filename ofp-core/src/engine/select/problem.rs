@@ -1,0 +1,103 @@
+//! One expression to repair, with the inputs that it meets.
+
+use crate::engine::diagnose::weight;
+use crate::engine::eval::{Extent, Point};
+use crate::engine::graph::{Expr, Printer};
+use crate::engine::propose::Toolbox;
+use crate::model::FloatType;
+
+/// A domain within this magnitude was thought about, and all of it is meant.
+const BOUNDED: f64 = 1e15;
+
+/// One expression to repair.
+#[derive(Clone)]
+pub struct Problem<'g> {
+    /// The original.
+    pub root: Expr<'g>,
+    /// Its variables, by index.
+    pub inputs: Vec<Expr<'g>>,
+    /// The range searched, for each of them.
+    pub extents: Vec<Extent>,
+    /// Tests that a patch must make before it applies.
+    pub required: Vec<Expr<'g>>,
+    /// Tests that held on the way to the expression. A patch need not help where they fail.
+    pub context: Vec<Expr<'g>>,
+    /// The inputs that the user's tests gave it.
+    pub tested: Vec<Point>,
+    /// Inputs at which the function has a serious finding.
+    pub serious: Vec<Point>,
+    /// Other inputs that the search took to be plausible.
+    pub plausible: Vec<Point>,
+    /// What a patch can call.
+    pub toolbox: Toolbox,
+    /// The error in ulps that is acceptable.
+    pub tolerance: f64,
+    /// Names the inputs.
+    pub printer: Printer<'g>,
+}
+
+impl<'g> Problem<'g> {
+    /// The type of the result.
+    pub fn float(&self) -> FloatType {
+        self.root.float()
+    }
+
+    /// Whether the user declared the range of every input.
+    pub fn is_declared(&self) -> bool {
+        self.extents.iter().all(|extent| extent.declared)
+    }
+
+    /// Whether every error in the range is to be mended, even one that the function's own sensitivity
+    /// explains: the user has named a range, and it is a line or a bounded box.
+    pub fn wants_everything(&self) -> bool {
+        let is_bounded = |extent: &Extent| extent.low >= -BOUNDED && extent.high <= BOUNDED;
+        self.is_declared() && (self.inputs.len() == 1 || self.extents.iter().all(is_bounded))
+    }
+
+    /// Whether a point lies in the range searched.
+    pub(super) fn is_in_range(&self, point: &[f64]) -> bool {
+        let holds =
+            |(extent, &x): (&Extent, &f64)| extent.contains(x) || x == 0.0 && extent.reaches_zero();
+        self.extents.iter().zip(point).all(holds)
+    }
+
+    /// How many inputs candidates are first compared at: fewer where true values are dear.
+    pub(super) fn sample_size(&self) -> usize {
+        let most = if self.inputs.len() == 1 { 700 } else { 1200 };
+        (120_000 / weight(&[self.root])).clamp(200, most)
+    }
+
+    /// A problem over `root` with no tests to go by, on these declared ranges.
+    #[cfg(test)]
+    pub fn on(root: Expr<'g>, ranges: &[(f64, f64)]) -> Self {
+        let float = root.float();
+        let extent = |&(low, high): &(f64, f64)| Extent {
+            low,
+            high,
+            float,
+            declared: true,
+            ..Extent::default()
+        };
+        let inputs: Vec<_> = (0..ranges.len())
+            .map(|k| root.graph.var_in(float, k))
+            .collect();
+        Self {
+            root,
+            printer: Printer::new(
+                inputs
+                    .iter()
+                    .copied()
+                    .zip(["x", "y", "z", "w"].map(String::from)),
+            ),
+            inputs,
+            extents: ranges.iter().map(extent).collect(),
+            required: Vec::new(),
+            context: Vec::new(),
+            tested: Vec::new(),
+            serious: Vec::new(),
+            plausible: Vec::new(),
+            toolbox: Toolbox::default(),
+            tolerance: 8.0,
+        }
+    }
+}

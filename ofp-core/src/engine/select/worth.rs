@@ -1,0 +1,95 @@
+//! What a plan costs on ordinary inputs, and whether that is in proportion to what it mends.
+
+use super::cases::{Cases, Role};
+use super::plan::Plan;
+use super::problem::Problem;
+use super::scores::Scorer;
+use crate::engine::eval::{cost, joint_cost};
+use crate::engine::graph::Expr;
+
+/// The nanoseconds that loading an expression's inputs and using its result take anyway.
+const OVERHEAD: f64 = 1.0;
+/// How many times slower ordinary inputs may get: for errors that the function's own sensitivity
+/// explains, and for the formula's own faults.
+const SLOWDOWNS: [f64; 2] = [1.5, 4.0];
+/// How many times slower they may get on top of that, if all of them fail.
+const SLOWDOWN_OF_FAILURES: f64 = 100.0;
+
+fn ordinary(cases: &Cases<'_>) -> Vec<usize> {
+    let is_ordinary =
+        |&i: &usize| cases.each[i].role == Role::Ordinary && cases.each[i].truth.finite().is_some();
+    (0..cases.each.len()).filter(is_ordinary).collect()
+}
+
+/// The estimated time of `plan` on ordinary inputs, as a multiple of the original's.
+pub fn slowdown<'g>(problem: &Problem<'g>, plan: &Plan<'g>, cases: &Cases<'g>) -> f64 {
+    // A piece's own work is done only where it applies, even if a test of its needs that work.
+    let time_of = |choice: Option<usize>| {
+        let tried = &plan.pieces[..choice.map_or(plan.pieces.len(), |piece| piece + 1)];
+        let is_early = |test: &Expr<'g>| {
+            tried
+                .iter()
+                .all(|piece| !test.contains(piece.candidate.expr))
+        };
+        let mut reads: Vec<_> = tried
+            .iter()
+            .flat_map(|piece| piece.tests())
+            .filter(is_early)
+            .collect();
+        reads.extend(&plan.required);
+        reads.push(choice.map_or(problem.root, |piece| plan.pieces[piece].candidate.expr));
+        joint_cost(&reads)
+    };
+    let times: Vec<f64> = (0..plan.pieces.len())
+        .map(Some)
+        .chain([None])
+        .map(time_of)
+        .collect();
+    let (choices, points) = (plan.choices(&cases.batch), ordinary(cases));
+    let total: f64 = points
+        .iter()
+        .map(|&i| times[choices[i].unwrap_or(plan.pieces.len())])
+        .sum();
+    let mean = if points.is_empty() {
+        time_of(None)
+    } else {
+        total / points.len() as f64
+    };
+    (OVERHEAD + mean) / (OVERHEAD + cost(problem.root))
+}
+
+/// The greatest slowdown that is in proportion to the failures at `cases`.
+pub fn affordable(cases: &Cases<'_>, is_own_fault: bool) -> f64 {
+    let points = ordinary(cases);
+    let failing = points
+        .iter()
+        .filter(|&&i| is_own_fault && cases.each[i].matters)
+        .count();
+    SLOWDOWNS[usize::from(is_own_fault)]
+        + SLOWDOWN_OF_FAILURES * failing as f64 / points.len().max(1) as f64
+}
+
+/// Whether `plan` leaves under a tenth of the failures.
+pub fn mends_nearly_all<'g>(scorer: &Scorer<'g, '_>, plan: &Plan<'g>) -> bool {
+    let errors = scorer
+        .of_plan(plan)
+        .errors
+        .into_iter()
+        .zip(&scorer.cases.each);
+    let after: Vec<f64> = errors
+        .filter(|pair| pair.1.matters)
+        .map(|pair| pair.0)
+        .collect();
+    10 * after
+        .iter()
+        .filter(|&&error| error > scorer.problem.tolerance)
+        .count()
+        < after.len()
+}
+
+/// The estimated time of a plan that only adds tests and choices to `original`, as a multiple of its own.
+pub fn slowdown_of_tests<'g>(plan: &Plan<'g>, original: Expr<'g>) -> f64 {
+    let tests = plan.pieces.iter().flat_map(|piece| piece.tests());
+    let reads: Vec<_> = tests.chain([original]).collect();
+    (OVERHEAD + joint_cost(&reads)) / (OVERHEAD + cost(original))
+}
