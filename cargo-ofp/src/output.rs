@@ -62,7 +62,9 @@ pub fn wrapped(text: &str, width: usize) -> String {
             let space = rest[..limit + next.len_utf8()]
                 .rfind(' ')
                 .filter(|at| *at > 0);
-            let (line, after) = rest.split_at(space.unwrap_or(limit));
+            // A list is broken between its items, unless that wastes half of the line.
+            let comma = rest[..limit].rfind(", ").filter(|at| *at > limit / 2);
+            let (line, after) = rest.split_at(comma.map(|at| at + 1).or(space).unwrap_or(limit));
             lines.push(line);
             rest = after.trim_start();
         }

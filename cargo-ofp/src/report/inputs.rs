@@ -30,7 +30,10 @@ fn element(name: &str) -> Option<(String, usize)> {
 
 /// `x = 0.5, xs = [1.0, 2.0]`.
 pub fn values(finding: &FindingView) -> String {
-    let value = |input: &InputView| exact(input.value.0, finding.float);
+    let value = |input: &InputView| match input.is_integer {
+        true => input.value.0.to_string(),
+        false => exact(input.value.0, finding.float),
+    };
     let mut runs: Vec<(String, Vec<(usize, &InputView)>)> = Vec::new();
     for input in &finding.input {
         let (name, index) = element(&input.name).unwrap_or((input.name.clone(), 0));

@@ -27,14 +27,7 @@ pub enum Detail {
 
 /// The output stream strips the colours where they do not belong.
 fn render(groups: &[Group<'_>]) -> String {
-    // The renderer cuts source lines to fit, and may then add a label of up to 72 characters.
-    let rendered = |width| Renderer::styled().term_width(width).render(groups);
-    let fits = |text: &String| {
-        let plain = anstream::adapter::strip_str(text).to_string();
-        plain.lines().all(|line| line.chars().count() <= WIDTH)
-    };
-    let mut attempts = [WIDTH, WIDTH - 20].map(rendered).into_iter();
-    attempts.find(fits).unwrap_or_else(|| rendered(WIDTH - 40))
+    Renderer::styled().term_width(WIDTH).render(groups)
 }
 
 /// The lines that hold a spot, and its bytes within them.
@@ -59,6 +52,15 @@ fn snippet<'a>(spot: &'a Spot, label: &'a str) -> Snippet<'a, Annotation<'a>> {
     let (snippet, range) = excerpt(spot);
     let mark = AnnotationKind::Primary.span(range);
     snippet.annotation(mark.label(Some(label).filter(|label| !label.is_empty())))
+}
+
+/// Whether a label fits after a spot. If not, the renderer would cut the source to make room.
+fn has_room(spot: &Spot, label: &str) -> bool {
+    let marked = spot
+        .source
+        .as_ref()
+        .map_or(spot.text.len(), |(_, range)| range.len());
+    GUTTER + spot.column as usize + marked + label.len() < WIDTH
 }
 
 fn with_facts<'a>(group: Group<'a>, facts: impl IntoIterator<Item = Fact>) -> Group<'a> {
@@ -117,14 +119,25 @@ pub fn diagnostic(
         wording::short_name(view)
     };
     let title = format!("`{}` {headline}", wording::shortened(name, room));
-    let source = match &view.finding {
-        Some(finding) => snippet(&finding.operation, wording::label(finding)),
+    let mut facts = facts(view, detail);
+    let source = match view
+        .finding
+        .as_ref()
+        .map(|f| (&f.operation, wording::label(f)))
+    {
+        Some((spot, label)) if has_room(spot, label) => snippet(spot, label),
+        Some((spot, label)) => {
+            facts.insert(0, ("cause", label.into()));
+            snippet(spot, "")
+        }
         None => snippet(&view.location, ""),
     };
-    let mut facts = facts(view, detail);
     facts.extend(wording::shown_by(others));
     let suggestion = suggestion(view);
-    let help = wording::help(view);
+    let mut help = wording::help(view);
+    if let (Some(("no fix", why)), Detail::Brief) = (&mut help, detail) {
+        *why = why.split(". ").next().unwrap_or_default().into();
+    }
     facts.extend(help.clone().filter(|_| suggestion.is_none()));
     if is_error && view.lines.is_some() {
         let accept = format!("cargo ofp accept {} --reason \"...\"", view.arguments);
@@ -161,7 +174,7 @@ fn facts(view: &FunctionView, detail: Detail) -> Vec<Fact> {
     for (name, text) in branch_facts(view, detail == Detail::Everything) {
         let shorten = |line| match detail {
             Detail::Everything => String::from(line),
-            _ => wording::shortened(line, WIDTH - GUTTER - "branch: …".len()),
+            _ => wording::shortened(line, WIDTH - GUTTER - "branch: ".len()),
         };
         facts.push((
             name,

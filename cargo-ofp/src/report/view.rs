@@ -118,6 +118,8 @@ pub struct InputView {
     pub name: String,
     pub value: Number,
     pub condition: Number,
+    #[serde(skip)]
+    pub is_integer: bool,
 }
 
 /// The paths that take the same arms, however often they go round their loops.
@@ -236,7 +238,7 @@ impl FunctionView {
     }
 
     /// A key that is larger the more the function needs attention. Among findings of one severity,
-    /// a test's own come first, then those that lose more than the problem forces, then the simpler.
+    /// those with a fix come first, then a test's own, then those that lose more than the problem forces, then the simpler.
     pub fn harm(&self) -> impl Ord + use<> {
         let finding = self.finding.as_ref().map(|finding| {
             let digits = finding
@@ -254,8 +256,16 @@ impl FunctionView {
             )
         });
         let is_broken = self.stale().is_some() || !self.errors.is_empty();
+        let is_fixable = self.fix.as_ref().map(|fix| fix.repair.patch.is_some());
         let is_pressing = finding.is_some() && !self.is_settled();
-        (is_broken, is_pressing, self.severity, self.verdict, finding)
+        (
+            is_broken,
+            is_pressing,
+            self.severity,
+            is_fixable,
+            self.verdict,
+            finding,
+        )
     }
 }
 

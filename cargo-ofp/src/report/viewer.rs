@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ofp_core::engine::{Finding, Location};
-use ofp_core::model::Span;
+use ofp_core::model::{Kind, Span};
 
 use super::branches::{self, Coverage};
 use super::view::{CallView, FindingView, FunctionView, InputView, Number, PatchView, Spot};
@@ -78,10 +78,17 @@ impl<'a> Viewer<'a> {
 
     fn finding(&self, function: usize, finding: &Finding) -> FindingView {
         let holder = finding.operation.function;
-        let input = finding.arguments.iter().map(|argument| InputView {
+        let (traces, replay) = (&self.analysis.record.traces, finding.replay.as_ref());
+        let nodes = replay.map_or(&[][..], |(trace, ..)| &traces[*trace].nodes);
+        let input = finding.arguments.iter().map(|argument| {
+            InputView {
             name: argument.name.clone(),
             value: Number(argument.value),
             condition: Number(argument.condition),
+            is_integer: nodes.iter().any(|node| {
+                matches!(&node.kind, Kind::Input { name, integer: true } if *name == argument.name)
+            }),
+        }
         });
         FindingView {
             cause: finding.cause,

@@ -36,9 +36,13 @@ pub fn short_name(view: &FunctionView) -> &str {
 
 /// At most `most` characters of `text`, marked if that is not all.
 pub fn shortened(text: &str, most: usize) -> String {
-    match text.char_indices().nth(most) {
-        Some((at, _)) => format!("{}…", &text[..at]),
-        None => text.to_owned(),
+    match text.chars().count() > most {
+        true => text
+            .chars()
+            .take(most.saturating_sub(3))
+            .chain("...".chars())
+            .collect(),
+        false => text.to_owned(),
     }
 }
 
