@@ -44,7 +44,7 @@ impl Cargo {
         let mut flags: Vec<OsString> = vec![
             "--color=never".into(),
             "--manifest-path".into(),
-            workspace.root.join("Cargo.toml").into(),
+            workspace.manifest.clone().into(),
             "--target-dir".into(),
             workspace.target_dir.clone().into(),
         ];

@@ -6,6 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use serde::Deserialize;
 use serde_json::Value;
+use toml_edit::DocumentMut;
 
 use crate::arguments::CargoOptions;
 use crate::output::problem;
@@ -18,9 +19,15 @@ pub struct Workspace {
     /// The directory of its manifest.
     #[serde(rename = "workspace_root")]
     pub root: PathBuf,
-    /// Where cargo builds, and where the tests leave their records.
+    /// Its manifest as cargo names it, through any links. The ids of its packages go by that name.
+    #[serde(skip)]
+    pub manifest: PathBuf,
+    /// Where cargo leaves what it builds.
     #[serde(rename = "target_directory")]
     pub target_dir: PathBuf,
+    /// Where it builds tests, if `build.build-dir` puts them elsewhere.
+    #[serde(rename = "build_directory")]
+    build_dir: Option<PathBuf>,
     /// `[workspace.metadata]`.
     pub metadata: Value,
     workspace_members: Vec<String>,
@@ -94,6 +101,8 @@ impl Workspace {
         }
         let mut workspace: Self = serde_json::from_slice(&output.stdout)
             .context("cannot understand the output of `cargo metadata`")?;
+        (workspace.build_dir).take_if(|directory| *directory == workspace.target_dir);
+        workspace.manifest = workspace.root.join("Cargo.toml");
         if let Some(directory) = &options.target_dir {
             workspace.target_dir = std::path::absolute(directory)?;
         }
@@ -123,6 +132,28 @@ impl Workspace {
             (options.workspace || chosen) && !is_in(&options.exclude)
         });
         Ok(())
+    }
+
+    /// The directories that executables run from, and so leave their records in.
+    pub fn build_dirs(&self) -> Vec<&Path> {
+        self.build_dir
+            .iter()
+            .chain([&self.target_dir])
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
+    /// What to tell the user if the recorder reaches the normal builds of a chosen package.
+    pub fn resolver_problem(&self) -> Option<&'static str> {
+        let records = |d: &Dependency| d.name == "ofp-runtime" && d.kind.as_deref() == Some("dev");
+        let manifest = std::fs::read_to_string(&self.manifest).ok()?.parse().ok()?;
+        (has_first_resolver(&manifest)
+            && self
+                .packages
+                .iter()
+                .flat_map(|p| &p.dependencies)
+                .any(records))
+        .then_some("cargo's first feature resolver puts the recorder in normal builds too")
     }
 
     /// What to add to a command so that it finds `package` from anywhere in the workspace.
@@ -170,6 +201,32 @@ impl Target {
     }
 }
 
+/// Whether the workspace with this root manifest resolves features as cargo did before 2021: those
+/// of a dev-dependency are then on in every build.
+pub fn has_first_resolver(root: &DocumentMut) -> bool {
+    if let Some(resolver) = chosen_resolver(root) {
+        return resolver == "1";
+    }
+    let edition = root
+        .get("package")
+        .and_then(|package| package.get("edition"));
+    let inherited = || {
+        root.get("workspace")?
+            .get("package")?
+            .get("edition")?
+            .as_str()
+    };
+    let edition = edition.and_then(|edition| edition.as_str().or_else(inherited));
+    edition.is_none_or(|edition| edition < "2021")
+}
+
+/// The resolver that a root manifest names.
+pub fn chosen_resolver(root: &DocumentMut) -> Option<&str> {
+    ["workspace", "package"]
+        .iter()
+        .find_map(|table| root.get(table)?.get("resolver")?.as_str())
+}
+
 fn matches_glob(pattern: &str, text: &str) -> bool {
     let Some((head, tail)) = pattern.split_once('*') else {
         return pattern == text;
@@ -203,6 +260,31 @@ mod tests {
         assert!(matches_glob("*-t*s", "geo-types"));
         assert!(!matches_glob("geo", "geo-types"));
         assert!(!matches_glob("*-type", "geo-types"));
+    }
+
+    #[test]
+    fn the_resolver_follows_the_root_edition_unless_it_is_named() {
+        for (root, is_first) in [
+            ("[workspace]", true),
+            ("[package]", true),
+            ("[package]\nedition = '2018'", true),
+            ("[package]\nedition = '2018'\nresolver = '2'", false),
+            (
+                "[package]\nedition = '2024'\n[workspace]\nresolver = '1'",
+                true,
+            ),
+            ("[workspace.package]\nedition = '2021'", true),
+            (
+                "[package]\nedition.workspace = true\n[workspace.package]\nedition = '2021'",
+                false,
+            ),
+        ] {
+            assert_eq!(
+                has_first_resolver(&root.parse().unwrap()),
+                is_first,
+                "{root}"
+            );
+        }
     }
 
     #[test]

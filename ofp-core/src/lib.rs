@@ -4,14 +4,37 @@
 //! | --- | --- | --- |
 //! | none | [`numbers`], which patches compute with | every guarded crate |
 //! | `model` | operators, data flow, traces, splices | the macro |
-//! | `record` | record files, rebuilding traces, condition numbers | the recorder |
+//! | `record` | record files, rebuilding traces, condition numbers | `cargo ofp` |
+//! | `recorder` | the same, where a test can record; elsewhere nothing, not even `std` | the recorder |
 //! | `repair` | the catalogue, diagnosis and repair, with MPFR | `cargo ofp` |
-#![cfg_attr(not(any(feature = "model", test)), no_std)]
+#![cfg_attr(
+    not(any(
+        feature = "model",
+        test,
+        all(
+            feature = "recorder",
+            any(unix, windows),
+            not(target_family = "wasm"),
+            panic = "unwind",
+            not(miri)
+        )
+    )),
+    no_std
+)]
 
 #[cfg(feature = "repair")]
 pub mod catalogue;
 #[cfg(feature = "repair")]
 pub mod engine;
-#[cfg(feature = "model")]
+#[cfg(any(
+    feature = "model",
+    all(
+        feature = "recorder",
+        any(unix, windows),
+        not(target_family = "wasm"),
+        panic = "unwind",
+        not(miri)
+    )
+))]
 pub mod model;
 pub mod numbers;

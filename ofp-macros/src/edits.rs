@@ -5,11 +5,22 @@
 
 use std::collections::HashMap;
 
+use ofp_core::model::event;
 use ofp_syntax::shape::{self, bare};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Stmt};
+
+/// The local that logs for a traced function or closure. The user's code cannot name it.
+pub fn frame() -> syn::Ident {
+    syn::Ident::new("__ofp", Span::mixed_site())
+}
+
+/// The tag of an event about the site, variable or region with this id.
+pub fn tag(bits: u32, id: u32) -> u32 {
+    bits | id << event::ID_SHIFT
+}
 
 type Wrap = Box<dyn FnOnce(TokenStream) -> TokenStream>;
 
@@ -53,7 +64,7 @@ impl Edits {
 
     /// Runs statements after a `let`.
     pub fn after_let(&mut self, local: &syn::Local, statements: TokenStream) {
-        self.after_let.insert(local, statements);
+        self.after_let.entry(local).or_default().extend(statements);
     }
 
     /// Also binds what a pattern matches to `name`.
@@ -75,30 +86,24 @@ impl VisitMut for Edits {
             self.before_expr.remove(&address),
         );
         visit_mut::visit_expr_mut(self, expr);
-        if let Expr::Group(group) = expr
-            && !matches!(
-                *group.expr,
-                Expr::Path(_) | Expr::Block(_) | Expr::Verbatim(_) | Expr::Let(_)
-            )
-        {
-            // The compiler ignores the invisible brackets round a `$x:expr` once they are reprinted.
-            let inner = &group.expr;
-            *expr = Expr::Verbatim(quote!((#inner)));
-        } else if shape::is_opened(expr)
-            && let Expr::Call(call) = expr
-            && let Some(name) = shape::variable(&call.func)
-        {
-            let (name, elements) = (syn::Ident::new("vec", name.span()), &call.args);
-            *expr = Expr::Verbatim(quote::quote_spanned!(name.span()=> #name! #elements));
+        if let Some(tokens) = reprinted(expr) {
+            *expr = Expr::Verbatim(tokens);
         }
         if let Some(wraps) = wraps {
             let (attributes, tokens) = split_attributes(expr.to_token_stream());
             let wrapped = wraps.into_iter().fold(tokens, |tokens, wrap| wrap(tokens));
             *expr = Expr::Verbatim(quote!(#attributes #wrapped));
         }
-        if let Some(before) = before {
-            let value = std::mem::replace(expr, Expr::PLACEHOLDER);
-            *expr = block(vec![verbatim(before), Stmt::Expr(value, None)]);
+        match (before, expr) {
+            (None, _) => {}
+            // A second pair of braces would draw a lint.
+            (Some(before), Expr::Block(body)) if body.label.is_none() && body.attrs.is_empty() => {
+                body.block.stmts.insert(0, verbatim(before));
+            }
+            (Some(before), expr) => {
+                let value = std::mem::replace(expr, Expr::PLACEHOLDER);
+                *expr = block(vec![verbatim(before), Stmt::Expr(value, None)]);
+            }
         }
     }
 
@@ -130,9 +135,7 @@ impl VisitMut for Edits {
                 );
             }
             self.visit_stmt_mut(stmt);
-            if let Stmt::Expr(Expr::Verbatim(_), semi @ None) = stmt
-                && index < last
-            {
+            if let (Stmt::Expr(Expr::Verbatim(_), semi @ None), true) = (stmt, index < last) {
                 *semi = Some(Default::default());
             }
         }
@@ -157,6 +160,25 @@ impl VisitMut for Edits {
     }
 
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+}
+
+/// The tokens of an expression that would not print as the user wrote it.
+fn reprinted(expr: &Expr) -> Option<TokenStream> {
+    match expr {
+        // The compiler ignores the invisible brackets round a `$x:expr` once they are reprinted.
+        Expr::Group(group) => match &*group.expr {
+            Expr::Path(_) | Expr::Block(_) | Expr::Verbatim(_) | Expr::Let(_) => None,
+            inner => Some(quote!((#inner))),
+        },
+        Expr::Call(call) if shape::is_opened(expr) => {
+            let (name, elements) = (
+                syn::Ident::new("vec", shape::variable(&call.func)?.span()),
+                &call.args,
+            );
+            Some(quote::quote_spanned!(name.span()=> #name! #elements))
+        }
+        _ => None,
+    }
 }
 
 fn verbatim(statements: TokenStream) -> Stmt {

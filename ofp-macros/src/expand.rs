@@ -1,44 +1,22 @@
 //! Puts the expansion of one guarded function together.
 
-use ofp_core::model::flow::Program;
-use ofp_core::model::{FloatType, Options};
-use ofp_syntax::{Numbering, shape};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use ofp_syntax::Numbering;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::visit::Visit;
-use syn::{Block, Error, FnArg, ImplItemFn, Signature, Stmt};
+use syn::{Error, ImplItemFn, Stmt};
 
-use crate::edits::Edits;
-use crate::patch::{Patch, Wiring};
+use crate::compiler;
+use crate::guarded::Guarded;
+use crate::patch::{Patch, Stale, Wiring};
 use crate::surroundings::Surroundings;
-use crate::{analysis, registration};
 
 /// The most expressions in a function that counts as small.
 const SMALL: usize = 60;
 
-/// The standard macros, none of which declares a `static`.
-const STATELESS: [&str; 20] = [
-    "assert",
-    "cfg",
-    "concat",
-    "dbg",
-    "debug_assert",
-    "eprint",
-    "eprintln",
-    "format",
-    "format_args",
-    "matches",
-    "panic",
-    "print",
-    "println",
-    "stringify",
-    "todo",
-    "unimplemented",
-    "unreachable",
-    "vec",
-    "write",
-    "writeln",
-];
+const FIRST_RESOLVER: &str = "but first run `cargo ofp init`, or put `resolver = \"2\"` in the \
+    workspace's Cargo.toml, without which a test build cannot be told from one that ships";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
@@ -48,6 +26,10 @@ pub enum Mode {
     SwitchedOff,
     Recording,
 }
+
+/// Whether no function of the crate has been expanded yet. The compiler loads this library afresh
+/// for each crate.
+static IS_FIRST: AtomicBool = AtomicBool::new(true);
 
 pub fn guard(arguments: TokenStream, item: TokenStream, mode: Mode) -> TokenStream {
     let mut function: ImplItemFn = match syn::parse2(item.clone()) {
@@ -73,20 +55,30 @@ pub fn guard(arguments: TokenStream, item: TokenStream, mode: Mode) -> TokenStre
         Ok(patch) => (patch, None),
         Err(stale) => (None, Some(stale)),
     };
-    let surroundings = Surroundings::of(&function.sig);
+    let surroundings = Surroundings::of(&function);
     let mended = patch.as_ref().and_then(|patch| patch.mended.as_ref());
     let guarded = Guarded {
         function: &function,
         surroundings: &surroundings,
         patch: patch.as_ref().filter(|_| mended.is_none()),
     };
-    let mut body = if mode == Mode::Recording {
-        guarded.recording(options, stale.map(|stale| stale.message))
-    } else {
-        errors.extend(
-            stale.map(|stale| Error::new(span_of_key(arguments, stale.key), stale.message)),
-        );
-        guarded.untraced(Wiring::Plain)
+    let warning = stale.as_ref().map(|stale| stale.message.clone());
+    if let Some(Stale { key, message }) = stale {
+        let span = span_of_key(arguments, key);
+        if mode != Mode::Recording {
+            errors.push(Error::new(span, message));
+        } else if compiler::may_ship() {
+            errors.push(Error::new(span, format!("{message}; {FIRST_RESOLVER}")));
+        } else if !compiler::is_test() {
+            // A lint could be denied, and then no test could record the code for its next patch.
+            eprintln!("warning: {message} (until then, the original code runs)");
+        }
+    }
+    let is_first = IS_FIRST.swap(false, Ordering::Relaxed);
+    let mut body = match mode {
+        #[cfg(feature = "record")]
+        Mode::Recording => guarded.recording(options, warning, is_first),
+        _ => guarded.untraced(Wiring::Plain),
     };
     match mended {
         Some(mended) if mode == Mode::Recording => body = mended.recording(&function.sig, body),
@@ -94,7 +86,7 @@ pub fn guard(arguments: TokenStream, item: TokenStream, mode: Mode) -> TokenStre
         None => {}
     }
     let mut prologue: TokenStream = errors.into_iter().map(Error::into_compile_error).collect();
-    if mode != Mode::Plain {
+    if mode != Mode::Plain && is_first {
         // Makes cargo build the crate again when the switch changes.
         prologue.extend(quote!(
             const _: ::core::option::Option<&str> = ::core::option_env!("OFP_RECORD");
@@ -131,140 +123,4 @@ fn span_of_key(arguments: TokenStream, key: &str) -> Span {
     let mut tokens = arguments.into_iter();
     let found = tokens.find(|token| matches!(token, TokenTree::Ident(word) if word == key));
     found.map_or_else(Span::call_site, |token| token.span())
-}
-
-struct Guarded<'a> {
-    function: &'a ImplItemFn,
-    surroundings: &'a Surroundings,
-    patch: Option<&'a Patch>,
-}
-
-impl Guarded<'_> {
-    /// A copy of the body to edit, boxed so that nothing in it moves.
-    fn opened(&self) -> Box<Block> {
-        let mut body = Box::new(self.function.block.clone());
-        shape::open_macros(&mut body);
-        body
-    }
-
-    fn wire(&self, body: &Block, numbering: &Numbering, wiring: Wiring, edits: &mut Edits) {
-        if let Some(patch) = self.patch {
-            patch.wire(
-                &self.function.sig,
-                body,
-                numbering,
-                self.surroundings,
-                wiring,
-                edits,
-            );
-        }
-    }
-
-    /// The user's body with its patch, if any.
-    fn untraced(&self, wiring: Wiring) -> Block {
-        let (mut body, mut edits) = (self.opened(), Edits::default());
-        if self.patch.is_some() {
-            self.wire(&body, &Numbering::of(&body), wiring, &mut edits);
-        }
-        edits.apply(&mut body);
-        *body
-    }
-
-    fn recording(&self, options: Options, warning: Option<String>) -> Block {
-        let signature = &self.function.sig;
-        let (mut body, mut edits) = (self.opened(), Edits::default());
-        let numbering = Numbering::of(&body);
-        let described = numbering.describe(signature, &self.function.block, options);
-        let register = |described, program| {
-            registration::register(
-                self.function,
-                self.surroundings,
-                described,
-                program,
-                warning.as_deref(),
-            )
-        };
-        if described.untraceable.is_some() {
-            let mut body = self.untraced(Wiring::Untraced);
-            let registration = register(described, Program::default());
-            body.stmts
-                .insert(0, Stmt::Item(syn::Item::Verbatim(registration)));
-            return body;
-        }
-        let (program, binds) =
-            analysis::instrument(signature, &body, &numbering, self.surroundings, &mut edits);
-        self.wire(&body, &numbering, Wiring::Traced, &mut edits);
-        edits.apply(&mut body);
-        let (registration, frame, wanted) = (
-            register(described, program),
-            analysis::frame(),
-            wanted(signature),
-        );
-        let lints =
-            quote!(#[allow(warnings, unreachable_code, unused_braces, unused_parens, clippy::all)]);
-        let runtime = quote!(::ofp_runtime::__private);
-        let statements = &body.stmts;
-        let mut traced = TokenStream::new();
-        let code = if can_copy(signature, &self.function.block) {
-            let start = quote!(let #frame = #runtime::enter(&__OFP_FUNCTION, true); #binds);
-            body.brace_token.surround(&mut traced, |tokens| {
-                tokens.extend(quote!(#start #(#statements)*))
-            });
-            let untraced = self.untraced(Wiring::Untraced);
-            quote!(if #wanted { #lints #traced } else #untraced)
-        } else {
-            let start = quote!(let #frame = #runtime::enter(&__OFP_FUNCTION, #wanted); #binds);
-            body.brace_token.surround(&mut traced, |tokens| {
-                tokens.extend(quote!(#start #(#statements)*))
-            });
-            quote!(#lints #traced)
-        };
-        body.stmts = vec![Stmt::Item(syn::Item::Verbatim(quote!(#registration #code)))];
-        *body
-    }
-}
-
-/// Asks the recorder whether to trace this call, showing it the float arguments.
-fn wanted(signature: &Signature) -> TokenStream {
-    let floats = signature.inputs.iter().filter_map(|input| match input {
-        FnArg::Typed(typed) if typed.attrs.is_empty() && shape::float_type(&typed.ty).is_some() => {
-            match &*typed.pat {
-                syn::Pat::Ident(name)
-                    if name.by_ref.is_none() && !name.ident.to_string().starts_with('_') =>
-                {
-                    let name = &name.ident;
-                    Some(match shape::float_type(&typed.ty)? {
-                        FloatType::F32 => quote!(#name as f64),
-                        FloatType::F64 => quote!(#name),
-                    })
-                }
-                _ => None,
-            }
-        }
-        _ => None,
-    });
-    let floats: Vec<TokenStream> = floats.collect();
-    quote!(::ofp_runtime::__private::wanted(&__OFP_FUNCTION, &[#(#floats),*]))
-}
-
-/// Whether the function can hold two copies of its body, one traced and one not. It cannot if the
-/// copies would have different types, or their own statics.
-fn can_copy(signature: &Signature, body: &Block) -> bool {
-    struct Check(bool);
-    impl Visit<'_> for Check {
-        fn visit_type_impl_trait(&mut self, _: &syn::TypeImplTrait) {
-            self.0 = false;
-        }
-        fn visit_item(&mut self, item: &syn::Item) {
-            self.0 &= matches!(item, syn::Item::Use(_) | syn::Item::Const(_));
-        }
-        fn visit_macro(&mut self, call: &syn::Macro) {
-            let name = shape::macro_name(call);
-            self.0 &= STATELESS.contains(&&*name) || name.ends_with("_eq") || name.ends_with("_ne");
-        }
-    }
-    let mut check = Check(true);
-    check.visit_return_type(&signature.output);
-    check.visit_block(body);
-    check.0
 }

@@ -1,10 +1,24 @@
 //! The `#[ofp_guard]` attribute. Use it through `ofp-runtime`, which picks one of the two forms
-//! here by its `record` feature; this crate has no features, so that it is only ever built once.
+//! here by its `record` feature.
+#![cfg_attr(
+    not(feature = "record"),
+    allow(
+        dead_code,
+        unused_variables,
+        reason = "the recording attribute uses them"
+    )
+)]
 
+#[cfg(feature = "record")]
 mod analysis;
+mod compiler;
 mod edits;
 mod expand;
+mod guarded;
 mod patch;
+#[cfg(feature = "record")]
+mod recording;
+#[cfg(feature = "record")]
 mod registration;
 mod surroundings;
 
@@ -21,10 +35,10 @@ pub fn ofp_guard(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// Marks a function for OFP to check, and records its calls while tests run.
 ///
 /// `ofp_runtime` lists the arguments.
+#[cfg(feature = "record")]
 #[proc_macro_attribute]
 pub fn ofp_guard_recording(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let switched_off = std::env::var_os("OFP_RECORD").is_some_and(|value| value == "0");
-    let mode = if switched_off {
+    let mode = if compiler::switch_is("0") {
         expand::Mode::SwitchedOff
     } else {
         expand::Mode::Recording

@@ -16,10 +16,16 @@ pub fn register(
     mut function: Function,
     program: Program,
     warning: Option<&str>,
+    is_first: bool,
 ) -> TokenStream {
     function.package_dir = surroundings.package_dir.to_string_lossy().into();
     function.file = surroundings.file.to_string_lossy().into();
-    let probe = match probe(item, &function, surroundings) {
+    let package = std::env::var("CARGO_PKG_NAME").unwrap_or_default();
+    let probe = probe(item, &function, surroundings, &package);
+    // Any other function registers when it is called. One in each crate makes sure of a record.
+    let is_announced =
+        is_first || probe.is_some() || warning.is_some() || surroundings.enclosure.is_none();
+    let probe = match probe {
         Some(probe) => quote!(::core::option::Option::Some(#probe)),
         None => quote!(::core::option::Option::None),
     };
@@ -35,13 +41,16 @@ pub fn register(
     );
     let description = Description {
         function,
+        package,
         program,
         context,
         generated,
-        dispatch: surroundings.dispatch(&item.sig),
+        dispatch: surroundings.dispatch(item),
     };
     let description = Literal::byte_string(&description.encode());
     let runtime = quote!(::ofp_runtime::__private);
+    let announcement = is_announced
+        .then(|| quote!(#runtime::before_main! { #runtime::register(&__OFP_FUNCTION) }));
     quote! {
         #watched
         static __OFP_FUNCTION: #runtime::Guarded = #runtime::Guarded {
@@ -53,7 +62,7 @@ pub fn register(
             probe: #probe,
             samples: #runtime::Shared::new(),
         };
-        #runtime::submit! { #runtime::Registered(&__OFP_FUNCTION) }
+        #announcement
     }
 }
 
@@ -71,6 +80,7 @@ fn probe(
     item: &ImplItemFn,
     function: &Function,
     surroundings: &Surroundings,
+    package: &str,
 ) -> Option<TokenStream> {
     let signature = &item.sig;
     let is_plain = signature.asyncness.is_none()
@@ -136,8 +146,9 @@ fn probe(
     }
     Some(quote! {
         ::ofp_runtime::__private::Probe {
+            package: #package,
             ranges: &[#(#ranges),*],
-            #[allow(warnings, deprecated, clippy::all)]
+            #[allow(warnings)]
             call: |values| { let _ = #callee(#(#arguments),*); },
         }
     })

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use ofp_core::model::flow::Dispatch;
-use ofp_syntax::{Definitions, Enclosure};
+use ofp_syntax::{Definitions, Enclosure, Outlook, has_cfg};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::Signature;
+use syn::{ImplItemFn, Signature};
 
 /// The compiler loads this library afresh for each crate, so a package is read once a build.
 static PACKAGES: LazyLock<Mutex<HashMap<PathBuf, Arc<Definitions>>>> =
@@ -16,7 +16,7 @@ static PACKAGES: LazyLock<Mutex<HashMap<PathBuf, Arc<Definitions>>>> =
 
 pub struct Surroundings {
     pub package_dir: PathBuf,
-    /// Empty if the compiler does not say, as in an editor.
+    /// Empty if neither the compiler nor the source says.
     pub file: PathBuf,
     pub definitions: Arc<Definitions>,
     /// `None` if a macro wrote the function.
@@ -24,21 +24,26 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    pub fn of(signature: &Signature) -> Self {
+    pub fn of(function: &ImplItemFn) -> Self {
         let package_dir = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
-        let span = signature.fn_token.span;
-        let file = span.local_file().and_then(|file| file.canonicalize().ok());
         let mut packages = PACKAGES.lock().unwrap_or_else(PoisonError::into_inner);
         let read = || Arc::new(Definitions::of_package(&package_dir));
-        let definitions = match file {
-            Some(_) => packages
-                .entry(package_dir.clone())
-                .or_insert_with(read)
-                .clone(),
-            None => Arc::default(),
+        let definitions = packages
+            .entry(package_dir.clone())
+            .or_insert_with(read)
+            .clone();
+        let span = function.sig.fn_token.span;
+        let places = match span.local_file().and_then(|file| file.canonicalize().ok()) {
+            Some(file) => vec![(file, span.start().line)],
+            None => definitions
+                .places(&function.to_token_stream().to_string())
+                .to_vec(),
         };
-        let file = file.unwrap_or_default();
-        let enclosure = definitions.enclosure(&file, span.start().line);
+        let (file, enclosure) = match &places[..] {
+            [] => (PathBuf::new(), None),
+            [(file, line)] => (file.clone(), definitions.enclosure(file, *line)),
+            [(file, _), ..] => (file.clone(), Some(Enclosure::Other)),
+        };
         Self {
             package_dir,
             file,
@@ -71,8 +76,15 @@ impl Surroundings {
         )
     }
 
-    /// How calls reach the function with this signature.
-    pub fn dispatch(&self, signature: &Signature) -> Dispatch {
+    /// What names mean to the function with this signature in other builds.
+    pub fn outlook(&self, signature: &Signature) -> Outlook<'_> {
+        let owner = self.enclosure.as_ref().map_or("", Enclosure::owner);
+        (self.definitions.variants).outlook(&self.file, owner, &signature.ident.to_string())
+    }
+
+    /// How calls reach the function.
+    pub fn dispatch(&self, function: &ImplItemFn) -> Dispatch {
+        let (signature, variants) = (&function.sig, &self.definitions.variants);
         let (owner, is_of_trait) = match &self.enclosure {
             Some(Enclosure::Module) => ("", false),
             Some(Enclosure::Impl {
@@ -85,6 +97,10 @@ impl Surroundings {
             is_of_trait,
             has_generic_self: self.is_generic(),
             has_type_parameters: has_type_parameters(signature),
+            conditions: self.outlook(signature).conditions,
+            varies: has_cfg(&signature.inputs)
+                || has_cfg(&function.block)
+                || variants.is_replaceable(&self.file, owner, &signature.ident.to_string()),
         }
     }
 }

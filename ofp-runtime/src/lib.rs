@@ -1,4 +1,4 @@
-//! Finds where your `f64` code loses accuracy, and applies the fix.
+//! Finds where your floating-point code loses accuracy, and applies the fix.
 //!
 //! Add this crate twice, so that only test builds record:
 //!
@@ -26,7 +26,7 @@
 //! | step | what happens |
 //! | --- | --- |
 //! | `cargo test` | Records the guarded calls under `target/ofp/`. |
-//! | `cargo ofp report` | Says where each function loses accuracy, and whether `f64` can fix it. |
+//! | `cargo ofp report` | Says where each function loses accuracy, and whether the same precision can fix it. |
 //! | `cargo ofp repair` | Writes verified patches under `src/ofp_patches/`, for you to commit. |
 //! | `cargo ofp check` | Fails in CI on a stale patch or a new finding. |
 //!
@@ -44,17 +44,51 @@
 //! | `intended` | The rounding is the purpose of the function. [`intended()`] says so of one expression. |
 //! | `accept = "why"` | The finding is known, and `cargo ofp check` lets it pass. |
 //! | `declare(my_erfc(x) = 1.0 - erf(x))` | What an unguarded call computes. |
-#![cfg_attr(not(feature = "record"), no_std)]
+//!
+//! # Where nothing is recorded
+//!
+//! `record` does nothing on a target with no operating system, on WebAssembly, under Miri, and in a
+//! build with `panic = "abort"`, which is never a test's and always that of a `no_std` program.
+// `ofp-core` has the same condition.
+#![cfg_attr(
+    not(all(
+        feature = "record",
+        any(unix, windows),
+        not(target_family = "wasm"),
+        panic = "unwind",
+        not(miri)
+    )),
+    no_std
+)]
 
 mod numeric;
 mod patching;
-#[cfg(feature = "record")]
+#[cfg(all(
+    feature = "record",
+    any(unix, windows),
+    not(target_family = "wasm"),
+    panic = "unwind",
+    not(miri)
+))]
 mod recorder;
 
 pub use ofp_core::numbers;
-#[cfg(not(feature = "record"))]
+
+#[cfg(not(all(
+    feature = "record",
+    any(unix, windows),
+    not(target_family = "wasm"),
+    panic = "unwind",
+    not(miri)
+)))]
 pub use ofp_macros::ofp_guard;
-#[cfg(feature = "record")]
+#[cfg(all(
+    feature = "record",
+    any(unix, windows),
+    not(target_family = "wasm"),
+    panic = "unwind",
+    not(miri)
+))]
 pub use ofp_macros::ofp_guard_recording as ofp_guard;
 
 /// Returns its argument, and tells OFP that the rounding in that expression is on purpose.
@@ -78,6 +112,12 @@ pub const fn intended<T>(value: T) -> T {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::patching::*;
-    #[cfg(feature = "record")]
-    pub use {crate::recorder::exports::*, inventory::submit};
+    #[cfg(all(
+        feature = "record",
+        any(unix, windows),
+        not(target_family = "wasm"),
+        panic = "unwind",
+        not(miri)
+    ))]
+    pub use crate::recorder::exports::*;
 }

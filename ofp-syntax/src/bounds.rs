@@ -23,8 +23,8 @@ pub fn ends(written: &Expr, integer: bool, float: FloatType) -> Result<(f64, f64
         (None, _) => greatest,
         (Some(end), RangeLimits::Closed(_)) => end,
         (Some(end), _) if integer => end.ceil() - 1.0,
-        (Some(end), _) if float == FloatType::F32 => (end as f32).next_down().into(),
-        (Some(end), _) => end.next_down(),
+        (Some(end), _) if end.is_nan() => end,
+        (Some(end), _) => float.at_ordinal(float.ordinal(end.max(-greatest)) - 1),
     };
     if low.is_nan() || high.is_nan() || low.max(-greatest) > high.min(greatest) {
         let message = "this range is empty; put the lower end first";
@@ -61,7 +61,8 @@ pub fn number(written: &Expr) -> Result<f64> {
     })
 }
 
-fn constant(owner: &str, name: &str) -> Option<f64> {
+/// The value of one of the standard library's constants.
+pub fn constant(owner: &str, name: &str) -> Option<f64> {
     if let Some(bits) = owner.strip_prefix(['i', 'u']) {
         let bits: i32 = if bits == "size" {
             64

@@ -12,30 +12,12 @@ use std::path::{Path, PathBuf};
 use ofp_core::model::flow::Context;
 
 use crate::fingerprint::Fnv;
-use crate::lexer::{Token, item_end, tokens};
+use crate::lexer::{Enclosure, Token, enclosure, item_end, mentioned, starts_impl, tokens};
+use crate::variants::Variants;
 
 const ATTRIBUTE: &str = "ofp_guard";
 /// The folders whose files no function outside them can use.
 const OWN_CRATES: [&str; 3] = ["tests", "benches", "examples"];
-
-/// What a function is written in.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Enclosure {
-    /// A module or another function.
-    Module,
-    /// An `impl`.
-    Impl {
-        /// Its type, with the tokens run together.
-        owner: String,
-        /// Whether it implements a trait.
-        is_of_trait: bool,
-        /// Whether it has type parameters, or is for a trait object.
-        is_generic: bool,
-    },
-    /// A trait or a macro; or it is not known.
-    #[default]
-    Other,
-}
 
 struct Definition {
     /// The id of its file.
@@ -57,6 +39,12 @@ pub struct Definitions {
     generators: Vec<String>,
     /// The file, line and enclosure of each guarded function.
     enclosures: HashMap<(PathBuf, usize), Enclosure>,
+    /// The file and line of the guarded functions with each hash.
+    places: HashMap<u64, Vec<(PathBuf, usize)>>,
+    /// The functions that never return.
+    diverging: HashSet<String>,
+    /// What its names mean in other builds.
+    pub variants: Variants,
 }
 
 impl Definitions {
@@ -89,10 +77,8 @@ impl Definitions {
                 {
                     self.read(&path);
                 }
-            } else if name.ends_with(".rs")
-                && let Ok(source) = fs::read_to_string(&path)
-            {
-                self.add(&path, &source);
+            } else if name.ends_with(".rs") {
+                self.add(&path, &fs::read_to_string(&path).unwrap_or_default());
             }
         }
     }
@@ -108,22 +94,16 @@ impl Definitions {
         );
         let id = (id.0 >> 32) as u32;
         self.files.insert(id, file.into());
-        let tokens = without_attributes(&tokens(source));
+        let tokens = tokens(source);
+        self.variants.add(file, &tokens);
+        let tokens = without_attributes(&tokens);
         let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
         let (mut open, mut header, mut guarded) = (Vec::new(), None, false);
         let (mut index, mut function_end) = (0, 0);
         while index < tokens.len() {
             match text(index) {
                 ATTRIBUTE if text(index + 1) == "#" => guarded = true,
-                "impl" | "trait"
-                    if index == 0
-                        || matches!(
-                            text(index - 1),
-                            "}" | "{" | ";" | ")" | "]" | "pub" | "unsafe"
-                        ) =>
-                {
-                    header = Some(index);
-                }
+                "impl" | "trait" if starts_impl(&tokens, index) => header = Some(index),
                 "{" => open.push(
                     header
                         .take()
@@ -134,10 +114,16 @@ impl Definitions {
                     let end = item_end(&tokens, index, false);
                     self.define(text(index + 1), id, &tokens[index..end], guarded);
                     function_end = function_end.max(end);
+                    let mut signature = (index..end).take_while(|&at| text(at) != "{");
+                    if signature.any(|at| text(at) == "!" && text(at - 1) == ">") {
+                        self.diverging.insert(text(index + 1).into());
+                    }
                     if std::mem::take(&mut guarded) {
                         let inside = open.last().cloned().unwrap_or(Enclosure::Module);
                         self.enclosures
                             .insert((file.into(), tokens[index].line), inside);
+                        let places = self.places.entry(hash(&tokens[index..end])).or_default();
+                        places.push((file.into(), tokens[index].line));
                     }
                 }
                 "const" | "static"
@@ -274,33 +260,33 @@ impl Definitions {
         self.named.contains_key(name)
     }
 
+    /// Whether the package has a function of this name that never returns.
+    pub fn diverges(&self, name: &str) -> bool {
+        self.diverging.contains(name)
+    }
+
     /// The file with an id from a [`Context`].
     pub fn file(&self, id: u32) -> Option<&Path> {
         self.files.get(&id).map(PathBuf::as_path)
+    }
+
+    /// The files and lines of the guarded functions that read as `source` does from its `fn` on.
+    /// Before Rust 1.88, a macro has no other way to tell where it is.
+    pub fn places(&self, source: &str) -> &[(PathBuf, usize)] {
+        let tokens = without_attributes(&tokens(source));
+        let start = tokens
+            .iter()
+            .position(|token| token.text == "fn")
+            .unwrap_or_default();
+        self.places
+            .get(&hash(&tokens[start..]))
+            .map_or(&[], Vec::as_slice)
     }
 
     /// What the guarded function whose `fn` is on this line is in; `None` if a macro wrote it.
     pub fn enclosure(&self, file: &Path, line: usize) -> Option<Enclosure> {
         self.enclosures.get(&(file.into(), line)).cloned()
     }
-}
-
-/// The names of the functions, macros and constants that these tokens may use.
-fn mentioned(tokens: &[Token<'_>]) -> impl Iterator<Item = String> {
-    (0..tokens.len()).filter_map(|index| {
-        let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
-        let name = text(index);
-        let is_used = match name.as_bytes()[0] {
-            b'A'..=b'Z' => !name.bytes().any(|byte| byte.is_ascii_lowercase()),
-            b'a'..=b'z' | b'_' | 0x80.. => {
-                let turbofish = text(index + 1) == ":" && text(index + 3) == "<";
-                (turbofish || matches!(text(index + 1), "(" | "!"))
-                    && text(index.wrapping_sub(1)) != "fn"
-            }
-            _ => false,
-        };
-        is_used.then(|| name.into())
-    })
 }
 
 /// Leaves out what rustfmt may add or remove.
@@ -333,32 +319,6 @@ fn without_attributes<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
         rest = after.get(end + 1..).unwrap_or_default();
     }
     kept
-}
-
-fn enclosure(header: &[Token<'_>]) -> Enclosure {
-    let words: Vec<&str> = header.iter().map(|token| token.text).collect();
-    let ["impl", rest @ ..] = &words[..] else {
-        return Enclosure::Other;
-    };
-    let mut depth = 0;
-    let mut is_inside = |word: &&&str| {
-        depth += i32::from(**word == "<") - i32::from(**word == ">");
-        depth > 0 || **word == ">"
-    };
-    let (parameters, rest) = rest.split_at(rest.iter().take_while(&mut is_inside).count());
-    let rest = rest
-        .split(|word| *word == "where")
-        .next()
-        .unwrap_or_default();
-    let owner = rest
-        .rsplit(|word| *word == "for")
-        .next()
-        .unwrap_or_default();
-    Enclosure::Impl {
-        owner: owner.concat(),
-        is_of_trait: owner.len() < rest.len(),
-        is_generic: !matches!(parameters, [] | ["<", "'", _, ">"]) || owner.contains(&"dyn"),
-    }
 }
 
 #[cfg(test)]

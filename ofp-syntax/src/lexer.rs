@@ -1,4 +1,4 @@
-//! Splits source text into words and symbols.
+//! Splits source text into words and symbols, and finds the items among them.
 //!
 //! Inside a macro, `proc_macro2` would hand the text to the compiler, which reports the errors of
 //! a file that is not even part of the crate and gives the tokens no line numbers.
@@ -24,7 +24,7 @@ pub fn tokens(source: &str) -> Vec<Token<'_>> {
             [b'\'', b'\\', ..] | [b'\'', _, b'\'', ..] => (quoted(rest), true),
             _ => (raw_string(rest).unwrap_or_else(|| word(rest)), true),
         };
-        if counts && let Some(text) = source.get(at..at + length) {
+        if let (true, Some(text)) = (counts, source.get(at..at + length)) {
             tokens.push(Token { text, line });
         }
         match rest[0] {
@@ -99,4 +99,87 @@ pub fn item_end(tokens: &[Token<'_>], start: usize, to_semicolon: bool) -> usize
         }
     }
     tokens.len()
+}
+
+/// What a function is written in.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Enclosure {
+    /// A module or another function.
+    Module,
+    /// An `impl`.
+    Impl {
+        /// Its type, with the tokens run together.
+        owner: String,
+        /// Whether it implements a trait.
+        is_of_trait: bool,
+        /// Whether it has type parameters, or is for a trait object.
+        is_generic: bool,
+    },
+    /// A trait or a macro; or it is not known.
+    #[default]
+    Other,
+}
+
+impl Enclosure {
+    /// The type of its `impl`; empty if it is in none.
+    pub fn owner(&self) -> &str {
+        match self {
+            Self::Impl { owner, .. } => owner,
+            _ => "",
+        }
+    }
+}
+
+/// Whether the `impl` or `trait` at this index starts an item, as opposed to a type.
+pub fn starts_impl(tokens: &[Token<'_>], index: usize) -> bool {
+    index == 0
+        || matches!(
+            tokens[index - 1].text,
+            "}" | "{" | ";" | ")" | "]" | "pub" | "unsafe"
+        )
+}
+
+/// What the tokens from such a word up to its brace introduce.
+pub fn enclosure(header: &[Token<'_>]) -> Enclosure {
+    let words: Vec<&str> = header.iter().map(|token| token.text).collect();
+    let ["impl", rest @ ..] = &words[..] else {
+        return Enclosure::Other;
+    };
+    let mut depth = 0;
+    let mut is_inside = |word: &&&str| {
+        depth += i32::from(**word == "<") - i32::from(**word == ">");
+        depth > 0 || **word == ">"
+    };
+    let (parameters, rest) = rest.split_at(rest.iter().take_while(&mut is_inside).count());
+    let rest = rest
+        .split(|word| *word == "where")
+        .next()
+        .unwrap_or_default();
+    let owner = rest
+        .rsplit(|word| *word == "for")
+        .next()
+        .unwrap_or_default();
+    Enclosure::Impl {
+        owner: owner.concat(),
+        is_of_trait: owner.len() < rest.len(),
+        is_generic: !matches!(parameters, [] | ["<", "'", _, ">"]) || owner.contains(&"dyn"),
+    }
+}
+
+/// The names of the functions, macros and constants that these tokens may use.
+pub fn mentioned(tokens: &[Token<'_>]) -> impl Iterator<Item = String> {
+    (0..tokens.len()).filter_map(|index| {
+        let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
+        let name = text(index);
+        let is_used = match name.as_bytes()[0] {
+            b'A'..=b'Z' => !name.bytes().any(|byte| byte.is_ascii_lowercase()),
+            b'a'..=b'z' | b'_' | 0x80.. => {
+                let turbofish = text(index + 1) == ":" && text(index + 3) == "<";
+                (turbofish || matches!(text(index + 1), "(" | "!"))
+                    && text(index.wrapping_sub(1)) != "fn"
+            }
+            _ => false,
+        };
+        is_used.then(|| name.into())
+    })
 }

@@ -6,6 +6,7 @@
 
 mod arguments;
 mod bounds;
+mod conditional;
 mod definitions;
 mod fingerprint;
 pub mod header;
@@ -14,10 +15,16 @@ mod rounding;
 pub mod shape;
 mod sites;
 mod text;
+mod variants;
+mod walk;
 
 pub use arguments::{options, options_of};
-pub use definitions::{Definitions, Enclosure};
+pub use conditional::{build_dependence, has_cfg};
+pub use definitions::Definitions;
 pub use fingerprint::fingerprint;
 pub use header::{Header, HeaderError};
+pub use lexer::Enclosure;
 pub use sites::{Numbering, describe};
 pub use text::{one_line, span_of};
+pub use variants::{Constancy, Outlook, Variants};
+pub use walk::{Syntax, walk};

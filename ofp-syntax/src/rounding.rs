@@ -1,17 +1,16 @@
 //! Bodies that are accurate by their form, so that nothing need be traced.
 
-use syn::visit::{self, Visit};
 use syn::{BinOp, Block, Expr, Lit, Stmt, UnOp};
 
 use crate::shape::{bare, last_name};
+use crate::{Syntax, walk};
 
 /// Whether each result is an input, or one operation on inputs, which IEEE 754 rounds correctly.
 ///
 /// Holds only for the body of a `const fn`, where an operator cannot be overloaded.
 pub(crate) fn rounds_once(body: &Block) -> bool {
-    let mut moves = OnlyMoves(true);
-    moves.visit_block(body);
-    moves.0 || matches!(&body.stmts[..], [Stmt::Expr(result, None)] if is_rounded_once(result))
+    only_moves(body)
+        || matches!(&body.stmts[..], [Stmt::Expr(result, None)] if is_rounded_once(result))
 }
 
 fn is_rounded_once(expr: &Expr) -> bool {
@@ -55,22 +54,21 @@ fn is_capitalised(expr: &Expr) -> bool {
     last_name(expr).is_some_and(|name| name.starts_with(char::is_uppercase))
 }
 
-/// Turns false at anything that could compute.
-struct OnlyMoves(bool);
-
-impl Visit<'_> for OnlyMoves {
-    fn visit_expr(&mut self, expr: &Expr) {
-        self.0 &= match expr {
-            Expr::Call(call) => is_capitalised(&call.func),
-            Expr::Binary(_) | Expr::MethodCall(_) | Expr::Cast(_) | Expr::Verbatim(_) => false,
+/// Whether nothing in it could compute.
+fn only_moves(body: &Block) -> bool {
+    let mut only_moves = true;
+    walk(Syntax::Block(body), &mut |syntax| {
+        only_moves &= match syntax {
+            Syntax::Expr(Expr::Call(call)) => is_capitalised(&call.func),
+            Syntax::Expr(
+                Expr::Binary(_) | Expr::MethodCall(_) | Expr::Cast(_) | Expr::Verbatim(_),
+            )
+            | Syntax::Macro(_) => false,
             _ => true,
         };
-        visit::visit_expr(self, expr);
-    }
-
-    fn visit_macro(&mut self, _: &syn::Macro) {
-        self.0 = false;
-    }
+        only_moves
+    });
+    only_moves
 }
 
 #[cfg(test)]

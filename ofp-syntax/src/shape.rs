@@ -1,9 +1,10 @@
 //! Questions about expressions, patterns and types that syntax alone can answer.
 
 use ofp_core::model::{FloatType, Op};
-use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, FnArg, Ident, Lit, Pat, Signature, Stmt, Type, UnOp};
+
+use crate::{Syntax, walk};
 
 /// The expression inside any parentheses and braces, which rustfmt may add or remove.
 pub fn bare(expr: &Expr) -> &Expr {
@@ -111,6 +112,27 @@ pub fn updated(expr: &Expr) -> Option<&Expr> {
             Some(&binary.left)
         }
         _ => None,
+    }
+}
+
+/// The places that an assignment of any kind writes.
+pub fn targets(expr: &Expr) -> Vec<&Expr> {
+    fn places(target: &Expr) -> Vec<&Expr> {
+        match bare(target) {
+            Expr::Tuple(tuple) => tuple.elems.iter().flat_map(places).collect(),
+            Expr::Array(array) => array.elems.iter().flat_map(places).collect(),
+            Expr::Call(call) => call.args.iter().flat_map(places).collect(),
+            Expr::Struct(value) => value
+                .fields
+                .iter()
+                .flat_map(|field| places(&field.expr))
+                .collect(),
+            place => vec![place],
+        }
+    }
+    match expr {
+        Expr::Assign(assign) => places(&assign.left),
+        _ => Vec::from_iter(updated(expr)),
     }
 }
 
@@ -257,19 +279,17 @@ pub fn is_integer(ty: &Type) -> bool {
 
 /// The variables that an irrefutable pattern binds, in order.
 pub fn bindings(pattern: &Pat) -> Vec<&Ident> {
-    struct Names<'a>(Vec<&'a Ident>);
-    impl<'a> Visit<'a> for Names<'a> {
-        fn visit_pat_ident(&mut self, pattern: &'a syn::PatIdent) {
-            if !self.0.contains(&&pattern.ident) {
-                self.0.push(&pattern.ident);
+    let mut names = Vec::new();
+    walk(Syntax::Pat(pattern), &mut |syntax| {
+        match syntax {
+            Syntax::Pat(Pat::Ident(name)) if !names.contains(&&name.ident) => {
+                names.push(&name.ident)
             }
-            syn::visit::visit_pat_ident(self, pattern);
+            _ => {}
         }
-        fn visit_expr(&mut self, _: &'a Expr) {}
-    }
-    let mut names = Names(Vec::new());
-    names.visit_pat(pattern);
-    names.0
+        matches!(syntax, Syntax::Pat(_))
+    });
+    names
 }
 
 /// The variables that a signature binds, `self` included.
@@ -286,17 +306,21 @@ const OPENED: &str = "__ofp_vec";
 
 /// Turns each `vec![..]` into a call on an array, so that its elements are ordinary expressions.
 pub fn open_macros(body: &mut Block) {
+    fn opened(expr: &Expr) -> Option<Expr> {
+        let Expr::Macro(call) = expr else { return None };
+        let name = call
+            .mac
+            .path
+            .get_ident()
+            .filter(|name| *name == "vec" && call.attrs.is_empty())?;
+        let (name, elements) = (Ident::new(OPENED, name.span()), &call.mac.tokens);
+        syn::parse2(quote::quote!(#name([#elements]))).ok()
+    }
     struct Open;
     impl VisitMut for Open {
         fn visit_expr_mut(&mut self, expr: &mut Expr) {
-            if let Expr::Macro(call) = expr
-                && call.attrs.is_empty()
-                && let Some(name) = call.mac.path.get_ident().filter(|name| *name == "vec")
-            {
-                let (name, elements) = (Ident::new(OPENED, name.span()), &call.mac.tokens);
-                if let Ok(opened) = syn::parse2(quote::quote!(#name([#elements]))) {
-                    *expr = opened;
-                }
+            if let Some(opened) = opened(expr) {
+                *expr = opened;
             }
             visit_mut::visit_expr_mut(self, expr);
         }
@@ -321,13 +345,6 @@ pub fn is_mutable(receiver: &syn::Receiver) -> bool {
 
 /// The parameters that hold one value, under one name, throughout the body.
 pub fn steady_parameters(signature: &syn::Signature, body: &syn::Block) -> Vec<String> {
-    struct Unshadowed(Vec<String>);
-    impl syn::visit::Visit<'_> for Unshadowed {
-        fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
-            self.0.retain(|name| pattern.ident != name);
-            syn::visit::visit_pat_ident(self, pattern);
-        }
-    }
     let immutable = signature.inputs.iter().filter_map(|input| match input {
         syn::FnArg::Receiver(receiver) => (!is_mutable(receiver)).then(|| "self".into()),
         syn::FnArg::Typed(typed) => match &*typed.pat {
@@ -341,7 +358,12 @@ pub fn steady_parameters(signature: &syn::Signature, body: &syn::Block) -> Vec<S
             _ => None,
         },
     });
-    let mut names = Unshadowed(immutable.collect());
-    syn::visit::Visit::visit_block(&mut names, body);
-    names.0
+    let mut names: Vec<String> = immutable.collect();
+    walk(Syntax::Block(body), &mut |syntax| {
+        if let Syntax::Pat(Pat::Ident(shadow)) = syntax {
+            names.retain(|name| shadow.ident != name);
+        }
+        true
+    });
+    names
 }

@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use ofp_core::model::{Branch, Function, Options, Site, SiteId, SiteKind};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{Block, Expr, FnArg, Signature};
+use syn::{Block, Expr, FnArg, Ident, Signature, Stmt};
 
 use crate::rounding::rounds_once;
 use crate::shape::{self, bare};
-use crate::{fingerprint, one_line, span_of};
+use crate::{fingerprint, has_cfg, one_line, span_of};
 
 /// Everything about a guarded function that its own source shows.
 ///
@@ -27,6 +27,12 @@ pub struct Numbering {
     pub sites: Vec<Site>,
     /// Each branch.
     pub branches: Vec<Branch>,
+    /// Whether there is a `#[cfg]` in the body.
+    pub has_cfg: bool,
+    /// For each statement with a `#[cfg]` on or in it, the first site past it and what it writes.
+    conditional: Vec<(*const Stmt, SiteId, Vec<Ident>)>,
+    /// The variables that the expressions so far assign, if there is a `#[cfg]` in the body.
+    assigned: Vec<Ident>,
     site_ids: HashMap<*const Expr, SiteId>,
     branch_ids: HashMap<*const Expr, u32>,
     else_ids: HashMap<*const syn::Local, u32>,
@@ -38,17 +44,20 @@ pub struct Numbering {
 impl Numbering {
     /// Numbers a body that [`shape::open_macros`] has been applied to.
     pub fn of(body: &Block) -> Self {
-        let mut numbering = Self::default();
+        let mut numbering = Self {
+            has_cfg: has_cfg(body),
+            ..Self::default()
+        };
         numbering.visit_block(body);
         let last = match body.stmts.last() {
-            Some(syn::Stmt::Expr(last, None)) => {
+            Some(Stmt::Expr(last, None)) => {
                 if let Expr::Macro(call) = bare(last) {
                     Some(&call.mac)
                 } else {
                     None
                 }
             }
-            Some(syn::Stmt::Macro(call)) if call.semi_token.is_none() => Some(&call.mac),
+            Some(Stmt::Macro(call)) if call.semi_token.is_none() => Some(&call.mac),
             _ => None,
         };
         numbering.hides_arithmetic = last.is_some_and(|call| !shape::only_looks(call));
@@ -68,6 +77,13 @@ impl Numbering {
     /// The branch of a `let .. else`.
     pub fn let_else(&self, local: &syn::Local) -> Option<u32> {
         self.else_ids.get(&std::ptr::from_ref(local)).copied()
+    }
+
+    /// The variables that a statement writes in some builds only, or to a value that differs.
+    pub fn conditional_writes(&self, stmt: &Stmt) -> &[Ident] {
+        let mut all = self.conditional.iter();
+        all.find(|(at, ..)| std::ptr::eq(*at, stmt))
+            .map_or(&[], |(.., names)| names)
     }
 
     /// [`describe`], given the body as the user wrote it.
@@ -110,6 +126,9 @@ impl Numbering {
             branches: self.branches.clone(),
             untraceable: untraceable.map(String::from),
             rounds_once: signature.constness.is_some() && rounds_once(body),
+            conditional_writes: (self.conditional.iter())
+                .flat_map(|(_, after, names)| names.iter().map(|name| (*after, name.to_string())))
+                .collect(),
             ..Function::default()
         }
     }
@@ -161,6 +180,15 @@ impl<'a> Visit<'a> for Numbering {
         let id = self.sites.len() as SiteId;
         self.site_ids.insert(expr, id);
         self.sites.push(site(expr));
+        if self.has_cfg {
+            self.sites[id as usize].is_conditional = has_cfg(expr);
+            self.assigned.extend(
+                shape::targets(expr)
+                    .into_iter()
+                    .filter_map(shape::root)
+                    .cloned(),
+            );
+        }
         if let Some(&parent) = self.parents.last() {
             self.sites[parent as usize].operands.push(id);
         }
@@ -176,6 +204,19 @@ impl<'a> Visit<'a> for Numbering {
             _ => visit::visit_expr(self, expr),
         }
         self.parents.pop();
+    }
+
+    fn visit_stmt(&mut self, stmt: &'a Stmt) {
+        let before = self.assigned.len();
+        visit::visit_stmt(self, stmt);
+        if self.has_cfg && has_cfg(stmt) {
+            let mut written = self.assigned[before..].to_vec();
+            if let Stmt::Local(local) = stmt {
+                written.extend(shape::bindings(&local.pat).into_iter().cloned());
+            }
+            self.conditional
+                .push((stmt, self.sites.len() as SiteId, written));
+        }
     }
 
     fn visit_local(&mut self, local: &'a syn::Local) {
@@ -245,6 +286,7 @@ fn site(expr: &Expr) -> Site {
             && !is_reduction,
         capturable: has_value && !matches!(expr, Expr::Closure(_) | Expr::Let(_)),
         repeatable,
+        is_conditional: false,
     }
 }
 

@@ -69,17 +69,17 @@ impl Line {
 
     fn tokens(&mut self, tokens: TokenStream) {
         let mut tokens = tokens.into_iter().peekable();
-        while self.text.len() < self.limit
-            && let Some(token) = tokens.next()
-        {
+        while let Some(token) = tokens.next().filter(|_| self.text.len() < self.limit) {
             match token {
                 TokenTree::Group(group) => self.group(group.delimiter(), group.stream()),
                 TokenTree::Punct(mut last) => {
                     let mut symbol = last.to_string();
-                    while last.spacing() == Spacing::Joint
-                        && let Some(TokenTree::Punct(next)) = tokens.peek()
-                        && self.continues(&symbol, next.as_char())
+                    while let (Spacing::Joint, Some(TokenTree::Punct(next))) =
+                        (last.spacing(), tokens.peek())
                     {
+                        if !self.continues(&symbol, next.as_char()) {
+                            break;
+                        }
                         last = next.clone();
                         symbol.push(last.as_char());
                         tokens.next();

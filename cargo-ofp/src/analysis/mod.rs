@@ -122,7 +122,7 @@ pub fn nothing_guarded() -> anyhow::Error {
 impl<'w> Analysis<'w> {
     fn load(workspace: &'w Workspace, package: &'w Package) -> Result<Self> {
         let sources = source::scan(package)?;
-        let loaded = records::load(&workspace.target_dir, package.dir(), sources.described());
+        let loaded = records::load_any(&workspace.build_dirs(), package.dir(), sources.described());
         Self::new(workspace, package, sources, loaded)
     }
 

@@ -31,6 +31,10 @@ pub fn run(workspace: &Workspace, options: &Check) -> Result<Outcome> {
             problems.push(text::outdated(view));
         }
     }
+    problems.extend(workspace.resolver_problem().map(|title| {
+        let help = "put `resolver = \"2\"` in the workspace's Cargo.toml, as `cargo ofp init` does";
+        text::plain_error("resolver", title, help)
+    }));
     for analysis in &analyses {
         problems.extend(wiring_problems(analysis)?);
     }

@@ -1,10 +1,11 @@
 //! Whether a wired patch still belongs to its function, as far as the source shows.
 
 use std::fmt;
+use std::path::Path;
 
 use ofp_core::engine::Diagnosis;
-use ofp_core::model::Record;
-use ofp_syntax::HeaderError;
+use ofp_core::model::{Function, Record};
+use ofp_syntax::{Definitions, Header, HeaderError};
 
 use super::{Folder, Module, assumptions};
 use crate::source::{Guarded, Sources, local_path, name_of};
@@ -22,7 +23,7 @@ pub enum Staleness {
     CalleeChanged(String),
     /// It was written for the function at this path.
     Moved(String),
-    /// A constant or an unguarded call changed, as described.
+    /// A constant or an unguarded call changed, or would in another build, as described.
     Assumption(String),
 }
 
@@ -72,10 +73,29 @@ pub fn standing(
             return Some(Staleness::CalleeChanged(path.clone()));
         }
     }
+    if let Some(why) = build_dependence(header, function) {
+        return Some(Staleness::Assumption(why));
+    }
     let (record, index, diagnosis) = observed;
     if let Some(what) = assumptions::broken((header, text), record, index, diagnosis) {
         return Some(Staleness::Assumption(what));
     }
     let has_moved = local_path(&header.function) != local_path(&function.path);
     has_moved.then(|| Staleness::Moved(header.function.clone()))
+}
+
+/// What a patch in format 1 takes for granted although a `cfg` decides it.
+fn build_dependence(header: &Header, function: &Function) -> Option<String> {
+    let definitions =
+        (header.version == 1).then(|| Definitions::of_package(Path::new(&function.package_dir)))?;
+    let owner = function
+        .path
+        .rsplit("::")
+        .nth(1)
+        .filter(|owner| owner.starts_with(char::is_uppercase));
+    let (file, name) = (Path::new(&function.file), name_of(&function.path));
+    let outlook = definitions
+        .variants
+        .outlook(file, owner.unwrap_or_default(), name);
+    ofp_syntax::build_dependence(header, function, &outlook)
 }

@@ -37,13 +37,18 @@ pub fn read_all(directory: &Path) -> anyhow::Result<(Vec<File>, Vec<String>)> {
             Err(warning) => warnings.push(warning),
         }
     }
-    Ok((files, warnings))
+    // After an upgrade the tests have other names, so nothing replaces the records from before it.
+    warnings.retain(|(_, is_older)| !is_older || files.is_empty());
+    Ok((files, warnings.into_iter().map(|(text, _)| text).collect()))
 }
 
-/// `None` if a running test has just replaced the file.
-fn read(path: PathBuf) -> Option<Result<File, String>> {
+/// The file, or a warning and whether an older release wrote it. `None` if a running test has just
+/// replaced it.
+fn read(path: PathBuf) -> Option<Result<File, (String, bool)>> {
     let again = "delete it and run `cargo test`";
-    let (cause, remedy) = match fs::read(&path).map(|bytes| Chunk::read(&mut bytes.as_slice())) {
+    let read = fs::read(&path).map(|bytes| Chunk::read_file(&bytes));
+    let is_older = matches!(read, Ok(Err(Unreadable::Version(..VERSION))));
+    let (cause, remedy) = match read {
         Ok(Ok(chunk)) => return Some(Ok(File { path, chunk })),
         Err(error) if error.kind() == ErrorKind::NotFound => return None,
         Err(error) => (format!("cannot be read ({error})"), again),
@@ -53,10 +58,8 @@ fn read(path: PathBuf) -> Option<Result<File, String>> {
         ),
         Ok(Err(error)) => (error.to_string(), again),
     };
-    Some(Err(format!(
-        "{} {cause}, and is ignored; {remedy}",
-        path.display()
-    )))
+    let warning = format!("{} {cause}, and is ignored; {remedy}", path.display());
+    Some(Err((warning, is_older)))
 }
 
 #[cfg(test)]
@@ -96,6 +99,8 @@ mod tests {
             fs::write(directory.path().join(format!("{index}.ofp")), bytes).unwrap();
         }
         fs::write(directory.path().join("good.ofp"), &good).unwrap();
+        let older = [&good[..8], &1u32.to_le_bytes(), &good[12..]].concat();
+        fs::write(directory.path().join("older.ofp"), older).unwrap();
         let (files, warnings) = read_all(directory.path()).unwrap();
         assert_eq!((files.len(), warnings.len()), (1, cases.len()));
         for (warning, (_, expected)) in warnings.iter().zip(cases) {

@@ -24,8 +24,31 @@ pub struct Known {
     pub standing: Standing,
 }
 
+/// The package whose records are wanted.
+pub struct Package {
+    pub name: String,
+    pub dir: PathBuf,
+}
+
+impl Package {
+    fn at(dir: &Path) -> Self {
+        let name = || {
+            let manifest = std::fs::read_to_string(dir.join("Cargo.toml")).ok()?;
+            let manifest: toml_edit::DocumentMut = manifest.parse().ok()?;
+            Some(manifest.get("package")?.get("name")?.as_str()?.to_owned())
+        };
+        Self {
+            name: name().unwrap_or_default(),
+            dir: canonical(dir),
+        }
+    }
+}
+
 pub struct Identities {
-    package_dir: PathBuf,
+    pub package: Package,
+    /// Where the project was when a record's executable was built, and where it is now. Cargo does
+    /// not build it again after a move.
+    moves: Vec<(PathBuf, PathBuf)>,
     /// The source functions, and then the others that are current.
     pub functions: Vec<Function>,
     pub sources: usize,
@@ -42,9 +65,10 @@ fn canonical(path: impl AsRef<Path>) -> PathBuf {
 
 impl Identities {
     pub fn new(package_dir: &Path, functions: Vec<Function>) -> Self {
-        let (package_dir, sources) = (canonical(package_dir), functions.len());
+        let sources = functions.len();
         Self {
-            package_dir,
+            package: Package::at(package_dir),
+            moves: Vec::new(),
             functions,
             sources,
             known: HashMap::new(),
@@ -61,7 +85,7 @@ impl Identities {
 
     /// Whether the function with this index belongs to the package.
     pub fn is_own(&self, index: usize) -> bool {
-        index < self.sources || canonical(&self.functions[index].package_dir) == self.package_dir
+        index < self.sources || canonical(&self.functions[index].package_dir) == self.package.dir
     }
 
     pub fn learn<'a>(&mut self, chunks: impl IntoIterator<Item = &'a Chunk>) {
@@ -71,22 +95,66 @@ impl Identities {
             .collect();
         entries.sort_by_key(|entry| &entry.path);
         let recorded: HashSet<String> = entries.iter().map(|entry| readable(&entry.path)).collect();
+        let mut new: Vec<(&Entry, Description)> = Vec::new();
         for entry in entries {
+            let mut namesakes = new
+                .iter()
+                .rev()
+                .take_while(|(other, _)| other.path == entry.path);
             if self.of(entry).is_none()
-                && let Some(description) = Description::decode(&entry.description.0)
+                && !namesakes.any(|(other, _)| other.description == entry.description)
             {
-                let standing = self.judge(&readable(&entry.path), &description, &recorded);
-                let known = (
-                    entry.description.clone(),
-                    Known {
-                        description,
-                        standing,
-                    },
-                );
-                self.known
-                    .entry(entry.path.clone())
-                    .or_default()
-                    .push(known);
+                new.extend(Description::decode(&entry.description.0).map(|it| (entry, it)));
+            }
+        }
+        new.iter()
+            .for_each(|(_, description)| self.note_move(description));
+        for (entry, mut description) in new {
+            self.relocate(&mut description.function);
+            let standing = self.judge(&readable(&entry.path), &description, &recorded);
+            let known = (
+                entry.description.clone(),
+                Known {
+                    description,
+                    standing,
+                },
+            );
+            self.known
+                .entry(entry.path.clone())
+                .or_default()
+                .push(known);
+        }
+    }
+
+    /// Notes that the project has moved, if this is a function of the package in another folder.
+    fn note_move(&mut self, description: &Description) {
+        let (mut from, mut to) = (
+            Path::new(&description.function.package_dir),
+            &*self.package.dir,
+        );
+        if description.package != self.package.name || canonical(from) == to {
+            return;
+        }
+        while let (Some(above_from), Some(above_to)) = (from.parent(), to.parent())
+            && from.file_name() == to.file_name()
+        {
+            (from, to) = (above_from, above_to);
+        }
+        let found = (from.to_owned(), to.to_owned());
+        if !self.moves.contains(&found) {
+            self.moves.push(found);
+        }
+    }
+
+    /// Gives a function the paths that it has now.
+    fn relocate(&self, function: &mut Function) {
+        for path in [&mut function.package_dir, &mut function.file] {
+            let now = self.moves.iter().find_map(|(from, to)| {
+                let inside = Path::new(path).strip_prefix(from).ok()?;
+                to.join(inside).canonicalize().ok()
+            });
+            if let Some(now) = now {
+                *path = now.to_string_lossy().into_owned();
             }
         }
     }
@@ -99,7 +167,7 @@ impl Identities {
     ) -> Standing {
         let function = &description.function;
         let package_dir = canonical(&function.package_dir);
-        let sources = if package_dir == self.package_dir {
+        let sources = if package_dir == self.package.dir {
             &self.functions[..self.sources]
         } else {
             &[]

@@ -32,12 +32,28 @@ pub fn load(
     package_dir: &Path,
     sources: Vec<Function>,
 ) -> anyhow::Result<Loaded> {
-    let directory = target_dir.join("ofp");
-    let (files, mut warnings) = files::read_all(&directory)?;
+    load_any(&[target_dir], package_dir, sources)
+}
+
+/// The same from several directories that cargo builds in. The tests run from the first.
+pub fn load_any(
+    target_dirs: &[&Path],
+    package_dir: &Path,
+    sources: Vec<Function>,
+) -> anyhow::Result<Loaded> {
+    let (mut files, mut warnings) = (Vec::new(), Vec::new());
+    for directory in target_dirs {
+        let (found, unreadable) = files::read_all(&directory.join("ofp"))?;
+        files.extend(found);
+        warnings.extend(unreadable);
+    }
     if files.is_empty() {
         return Err(match warnings.is_empty() {
             true => problem(
-                format!("there are no records in {}", directory.display()),
+                format!(
+                    "there are no records in {}",
+                    target_dirs[0].join("ofp").display()
+                ),
                 "run `cargo test`, with ofp-runtime's `record` feature under [dev-dependencies] (`cargo ofp init` adds it)",
             ),
             false => anyhow::anyhow!("no record can be read:\n{}", warnings.join("\n")),
@@ -45,7 +61,7 @@ pub fn load(
     }
     let mut identities = Identities::new(package_dir, sources);
     identities.learn(files.iter().map(|file| &file.chunk));
-    let probed = probing::probe(&files, &identities, package_dir, &mut warnings);
+    let probed = probing::probe(&files, &identities, &mut warnings);
     identities.learn(&probed);
     let chunks: Vec<_> = files
         .into_iter()

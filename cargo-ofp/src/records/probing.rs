@@ -12,7 +12,7 @@ use std::{fs, io, thread};
 use ofp_core::model::stored::{Chunk, Entry};
 
 use super::files::File;
-use super::identity::{Identities, Standing};
+use super::identity::{Identities, Package, Standing};
 
 /// A call that takes this long has hung.
 const HANG: Duration = Duration::from_millis(500);
@@ -26,12 +26,7 @@ const FAILURES: u32 = 12;
 const HARNESS: &[u8] = b"RUST_TEST_THREADS";
 
 /// The chunks from probing every executable that has a current function with a domain.
-pub fn probe(
-    files: &[File],
-    identities: &Identities,
-    package_dir: &Path,
-    warnings: &mut Vec<String>,
-) -> Vec<Chunk> {
+pub fn probe(files: &[File], identities: &Identities, warnings: &mut Vec<String>) -> Vec<Chunk> {
     let mut executables = BTreeMap::new();
     let mut covered = Vec::new();
     for file in files
@@ -52,7 +47,7 @@ pub fn probe(
         if uncovered.is_empty() || executables.contains_key(&file.chunk.executable) {
             continue;
         }
-        let chunks = cached(file, package_dir).unwrap_or_else(|error| {
+        let chunks = cached(file, &identities.package).unwrap_or_else(|error| {
             warnings.push(format!(
                 "cannot probe declared domains with {}: {error}; only the tests' own calls are used",
                 file.chunk.executable
@@ -67,11 +62,13 @@ pub fn probe(
     executables.into_values().flatten().collect()
 }
 
-fn cached(file: &File, package_dir: &Path) -> io::Result<Vec<Chunk>> {
+fn cached(file: &File, package: &Package) -> io::Result<Vec<Chunk>> {
     // The recorder removes every file with this prefix that is older than the executable.
     let name = file.path.file_name().unwrap_or_default().to_string_lossy();
     let family = name.split('.').next().unwrap_or_default();
-    let cache = file.path.with_file_name(format!("{family}.probed"));
+    let cache = file
+        .path
+        .with_file_name(format!("{family}.{}.probed", package.name));
     let built = fs::metadata(&file.chunk.executable)?.modified()?;
     if fs::metadata(&cache)
         .and_then(|cache| cache.modified())
@@ -89,8 +86,10 @@ fn cached(file: &File, package_dir: &Path) -> io::Result<Vec<Chunk>> {
         output = std::env::temp_dir().join(output.file_name().unwrap_or_default());
         fs::File::create_new(&output)?;
     }
-    let bytes = run(&file.chunk, package_dir, &output).and_then(|()| fs::read(&output));
-    _ = fs::remove_file(output.with_extension("at"));
+    let bytes = run(&file.chunk, package, &output).and_then(|()| fs::read(&output));
+    for extension in ["at", "profraw"] {
+        _ = fs::remove_file(output.with_extension(extension));
+    }
     if bytes.is_err() || fs::rename(&output, &cache).is_err() {
         _ = fs::remove_file(&output);
     }
@@ -102,7 +101,7 @@ fn parse(mut bytes: &[u8]) -> Option<Vec<Chunk>> {
 }
 
 /// Runs the executable until it has been through every function.
-fn run(chunk: &Chunk, package_dir: &Path, output: &Path) -> io::Result<()> {
+fn run(chunk: &Chunk, package: &Package, output: &Path) -> io::Result<()> {
     let progress = output.with_extension("at");
     let (mut function, mut limit, mut left_out, mut failures) = (0, u32::MAX, Vec::new(), 0);
     loop {
@@ -114,9 +113,12 @@ fn run(chunk: &Chunk, package_dir: &Path, output: &Path) -> io::Result<()> {
             .collect();
         let mut child = Command::new(&chunk.executable)
             .arg("--list")
-            .current_dir(package_dir)
+            .current_dir(&package.dir)
             .envs(chunk.environment.iter().map(|(name, value)| (name, value)))
             .env("OFP_PROBE", output)
+            .env("OFP_PROBE_PACKAGE", &package.name)
+            // An executable that measures coverage would leave its counts in the package.
+            .env("LLVM_PROFILE_FILE", output.with_extension("profraw"))
             .env("OFP_PROBE_RESUME", resume.join(" "))
             .stdin(Stdio::null())
             .stdout(Stdio::null())

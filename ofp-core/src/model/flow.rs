@@ -100,6 +100,8 @@ pub struct Variable {
     pub path: Vec<String>,
     /// Whether it is `mut` and no reference, so that a write to a part of it changes only it.
     pub is_owned: bool,
+    /// For one that a `let` with a `#[cfg]` declares, the variable that has its name without it.
+    pub shadows: Option<u32>,
 }
 
 /// Code whose start is logged: an arm, a loop body, a closure, a `return` or a `break`.
@@ -134,6 +136,8 @@ pub struct Program {
     pub escaping_variables: Vec<u32>,
     /// The region of each `move` closure with each variable that it takes, perhaps to another thread.
     pub moved: Vec<(u32, u32)>,
+    /// In order, the calls and constants whose names may mean something else in another build.
+    pub varying: Vec<SiteId>,
 }
 
 /// The source that a function depends on, outside its own body.
@@ -160,6 +164,10 @@ pub struct Dispatch {
     pub has_generic_self: bool,
     /// Whether its signature has type parameters.
     pub has_type_parameters: bool,
+    /// The `cfg` conditions under which it is compiled.
+    pub conditions: Vec<String>,
+    /// Whether another build may run other code for it, even under those conditions.
+    pub varies: bool,
 }
 
 /// All that the attribute knows about a function. It is compiled into the test executable.
@@ -167,6 +175,8 @@ pub struct Dispatch {
 pub struct Description {
     /// The function; its path is only its name.
     pub function: Function,
+    /// The name of its package, which stays the same when the project's folder is moved.
+    pub package: String,
     /// Its data flow.
     pub program: Program,
     /// The source around it when it was built.
@@ -188,9 +198,11 @@ wire!(enum Flow {
 wire!(enum Origin {
     0 Unknown, 1 Item(site), 2 Parameter(index), 3 Passed(closure, index), 4 Site(site)
 });
-wire!(struct Variable { origin, path, is_owned });
+wire!(struct Variable { origin, path, is_owned, shadows });
 wire!(struct Region { decision, comparisons, variables, takes_item, result });
-wire!(struct Program { flows, variables, regions, result, escaping_sites, escaping_variables, moved });
+wire!(struct Program {
+    flows, variables, regions, result, escaping_sites, escaping_variables, moved, varying
+});
 wire!(struct Context { mentions, used, origin, files });
-wire!(struct Dispatch { owner, is_of_trait, has_generic_self, has_type_parameters });
-wire!(struct Description { function, program, context, generated, dispatch });
+wire!(struct Dispatch { owner, is_of_trait, has_generic_self, has_type_parameters, conditions, varies });
+wire!(struct Description { function, package, program, context, generated, dispatch });

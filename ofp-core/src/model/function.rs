@@ -22,7 +22,7 @@ impl Span {
 /// What sort of expression a site is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum SiteKind {
-    /// An operator or an `f64` method, compound assignment included.
+    /// An operator or a method of a float, compound assignment included.
     Operation,
     /// Any other call.
     Call,
@@ -54,6 +54,8 @@ pub struct Site {
     pub capturable: bool,
     /// For a call, whether a patch can make it again with other arguments.
     pub repeatable: bool,
+    /// Whether there is a `#[cfg]` within it, so that another build may compute it another way.
+    pub is_conditional: bool,
 }
 
 /// A point where control flow divides.
@@ -141,6 +143,9 @@ pub struct Function {
     pub untraceable: Option<String>,
     /// Whether its source shows that each result is an input, or one operation on inputs.
     pub rounds_once: bool,
+    /// Each variable that is declared or assigned by a statement with a `#[cfg]` on or in it, after
+    /// the number of the first site past that statement.
+    pub conditional_writes: Vec<(SiteId, String)>,
 }
 
 impl Function {

@@ -1,16 +1,16 @@
 //! What the macro, the recorder and the tool agree on.
 
-#[cfg(feature = "record")]
+#[cfg(any(feature = "record", feature = "recorder"))]
 mod conditioning;
 pub mod event;
 mod float;
 pub mod flow;
 mod function;
 mod op;
-#[cfg(feature = "record")]
+#[cfg(any(feature = "record", feature = "recorder"))]
 mod rebuild;
 mod splice;
-#[cfg(feature = "record")]
+#[cfg(any(feature = "record", feature = "recorder"))]
 pub mod stored;
 mod trace;
 mod wire;
@@ -24,7 +24,7 @@ pub use trace::{
     Trust,
 };
 pub use wire::Wire;
-#[cfg(feature = "record")]
+#[cfg(any(feature = "record", feature = "recorder"))]
 pub use {
     conditioning::Conditioning,
     rebuild::{NODE_LIMIT, Rebuilt, rebuild},

@@ -1,15 +1,16 @@
 //! The record files that test processes write: one or more chunks, each checked by a hash.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt;
 
 use super::event::Event;
-use super::wire::{put_bytes, take_bytes, wire};
+use super::wire::{put_bytes, take_bytes, take_front, wire};
 use super::{Conditioning, Trust, Wire};
 
 const MAGIC: &[u8; 8] = b"OFP\0rec\n";
 /// The format that this release reads and writes.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 5;
 
 /// The events of one call.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -120,6 +121,28 @@ impl Chunk {
         .concat()
     }
 
+    /// Reads a test process's file. One that a process was still adding to when it ended has later
+    /// chunks, which leave out the descriptions that came before, and of which the last may be cut.
+    pub fn read_file(mut bytes: &[u8]) -> Result<Chunk, Unreadable> {
+        let mut whole = Chunk::read(&mut bytes)?;
+        let mut places: HashMap<u64, usize> = (whole.entries.iter().map(|entry| entry.key))
+            .zip(0..)
+            .collect();
+        while let Ok(chunk) = Chunk::read(&mut bytes) {
+            for mut entry in chunk.entries {
+                let place = *places.entry(entry.key).or_insert(whole.entries.len());
+                let Some(known) = whole.entries.get_mut(place) else {
+                    whole.entries.push(entry);
+                    continue;
+                };
+                known.logs.append(&mut entry.logs);
+                (known.traced, known.untraced, known.paths) =
+                    (entry.traced, entry.untraced, entry.paths);
+            }
+        }
+        Ok(whole)
+    }
+
     /// Reads one chunk from the front of `input` and advances past it.
     pub fn read(input: &mut &[u8]) -> Result<Chunk, Unreadable> {
         fn bytes<const N: usize>(input: &mut &[u8]) -> Result<[u8; N], Unreadable> {
@@ -137,7 +160,7 @@ impl Chunk {
         }
         let length = usize::try_from(u64::from_le_bytes(bytes(input)?)).unwrap_or(usize::MAX);
         let sum = u64::from_le_bytes(bytes(input)?);
-        let payload = input.split_off(..length).ok_or(Unreadable::Truncated)?;
+        let payload = take_front(input, length).ok_or(Unreadable::Truncated)?;
         if checksum(payload) != sum {
             return Err(Unreadable::Damaged);
         }
@@ -147,12 +170,13 @@ impl Chunk {
 
 /// A quick hash. Each step is a bijection, so that damage within one word always shows.
 pub fn checksum(bytes: &[u8]) -> u64 {
-    let (mut words, rest) = bytes.as_chunks::<8>();
+    let (mut words, rest) = bytes.split_at(bytes.len() & !7);
     let mut sum = rest
         .iter()
         .fold(1, |sum: u64, byte| sum << 8 | u64::from(*byte));
-    while let [word, later @ ..] = words {
-        sum = (sum ^ sum >> 32 ^ u64::from_le_bytes(*word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    while let &[a, b, c, d, e, f, g, h, ref later @ ..] = words {
+        let word = u64::from_le_bytes([a, b, c, d, e, f, g, h]);
+        sum = (sum ^ sum >> 32 ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         words = later;
     }
     sum
@@ -169,15 +193,19 @@ impl Wire for Events {
     }
 
     fn take(input: &mut &[u8]) -> Option<Self> {
-        let (events, []) = take_bytes(input)?.as_chunks::<16>() else {
-            return None;
+        let event = |bytes: &[u8]| {
+            let [a, b, c, d, e, f, g, h, bits @ ..]: [u8; 16] = bytes.try_into().ok()?;
+            Some(Event {
+                tag: u32::from_ne_bytes([a, b, c, d]),
+                address: u32::from_ne_bytes([e, f, g, h]),
+                bits: u64::from_ne_bytes(bits),
+            })
         };
-        let event = |&[a, b, c, d, e, f, g, h, bits @ ..]: &[u8; 16]| Event {
-            tag: u32::from_ne_bytes([a, b, c, d]),
-            address: u32::from_ne_bytes([e, f, g, h]),
-            bits: u64::from_ne_bytes(bits),
-        };
-        Some(Events(events.iter().map(event).collect()))
+        take_bytes(input)?
+            .chunks(16)
+            .map(event)
+            .collect::<Option<_>>()
+            .map(Events)
     }
 }
 

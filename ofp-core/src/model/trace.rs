@@ -243,7 +243,8 @@ pub struct Trace {
     /// The inputs that are lengths of collections.
     pub lengths: Vec<Length>,
     /// In order, the nodes that are not the value of the expression at their place but only a part
-    /// of it: a field of a vector, the content of an `Option`, a step of a `sum`.
+    /// of it: a field of a vector, the content of an `Option`, a step of a `sum`. Also those that
+    /// are its value only in this build, or for this implementation of a trait.
     pub parts: Vec<NodeId>,
 }
 

@@ -50,7 +50,7 @@ macro_rules! wire {
                 }
             }
             fn take(input: &mut &[u8]) -> Option<Self> {
-                match *input.split_off_first()? {
+                match $crate::model::wire::take_byte(input)? {
                     $($number => {
                         $($(let $part = $crate::model::Wire::take(input)?;)*)?
                         $($(let $field = $crate::model::Wire::take(input)?;)*)?
@@ -70,10 +70,25 @@ pub(super) fn put_bytes(bytes: &[u8], out: &mut Vec<u8>) {
     out.extend_from_slice(bytes);
 }
 
+/// Takes this many bytes from the front of `input`.
+pub(super) fn take_front<'a>(input: &mut &'a [u8], length: usize) -> Option<&'a [u8]> {
+    let (front, rest) = input.split_at_checked(length)?;
+    *input = rest;
+    Some(front)
+}
+
+pub(super) fn take_byte(input: &mut &[u8]) -> Option<u8> {
+    let [byte, rest @ ..] = *input else {
+        return None;
+    };
+    *input = rest;
+    Some(*byte)
+}
+
 /// Undoes [`put_bytes`].
 pub(super) fn take_bytes<'a>(input: &mut &'a [u8]) -> Option<&'a [u8]> {
     let length = usize::try_from(u64::take(input)?).ok()?;
-    input.split_off(..length)
+    take_front(input, length)
 }
 
 impl Wire for u64 {
@@ -88,9 +103,7 @@ impl Wire for u64 {
 
     fn take(input: &mut &[u8]) -> Option<Self> {
         let (mut value, mut shift) = (0, 0);
-        while let [byte, rest @ ..] = *input
-            && shift < 64
-        {
+        while let ([byte, rest @ ..], ..64) = (*input, shift) {
             *input = rest;
             value |= ((*byte & 0x7f) as u64) << shift;
             if *byte < 0x80 {
@@ -125,7 +138,7 @@ impl Wire for bool {
         out.push(*self as u8);
     }
     fn take(input: &mut &[u8]) -> Option<Self> {
-        Some(*input.split_off_first()? != 0)
+        Some(take_byte(input)? != 0)
     }
 }
 
@@ -134,7 +147,7 @@ impl Wire for f64 {
         out.extend_from_slice(&self.to_le_bytes());
     }
     fn take(input: &mut &[u8]) -> Option<Self> {
-        Some(f64::from_le_bytes(input.split_off(..8)?.try_into().ok()?))
+        Some(f64::from_le_bytes(take_front(input, 8)?.try_into().ok()?))
     }
 }
 
@@ -143,7 +156,7 @@ impl Wire for String {
         put_bytes(self.as_bytes(), out);
     }
     fn take(input: &mut &[u8]) -> Option<Self> {
-        Some(str::from_utf8(take_bytes(input)?).ok()?.to_string())
+        Some(std::str::from_utf8(take_bytes(input)?).ok()?.to_string())
     }
 }
 
@@ -152,7 +165,7 @@ impl Wire for Op {
         out.push(*self as u8);
     }
     fn take(input: &mut &[u8]) -> Option<Self> {
-        Op::ALL.get(usize::from(*input.split_off_first()?)).copied()
+        Op::ALL.get(usize::from(take_byte(input)?)).copied()
     }
 }
 
@@ -196,7 +209,7 @@ impl<A: Wire, B: Wire> Wire for (A, B) {
 wire!(struct Span { start, end });
 wire!(enum SiteKind { 0 Operation, 1 Call, 2 Other, 3 Closure });
 wire!(struct Site {
-    kind, text, callee, span, operator, operands, replaceable, capturable, repeatable
+    kind, text, callee, span, operator, operands, replaceable, capturable, repeatable, is_conditional
 });
 wire!(struct Branch { span, arms, is_loop, iterator });
 wire!(struct Range { name, low, high });
@@ -206,7 +219,7 @@ wire!(struct Options {
 });
 wire!(struct Function {
     path, fingerprint, package_dir, file, span, options, parameters, steady, sites, branches,
-    untraceable, rounds_once
+    untraceable, rounds_once, conditional_writes
 });
 wire!(enum Relation {
     0 Lt, 1 Le, 2 Gt, 3 Ge, 4 Eq, 5 Ne, 6 IsNan, 7 IsFinite, 8 IsInfinite, 9 IsNormal,

@@ -45,6 +45,13 @@ impl Analysis<'_> {
                 self.sequence(expr, &call.args, false);
                 return false;
             }
+            // Whatever was put round it would be unreachable, which a crate may forbid.
+            _ if self.diverges(expr) => {
+                shape::operands(expr)
+                    .into_iter()
+                    .for_each(|operand| self.escapes(operand, Use::Unread));
+                return false;
+            }
             Expr::MethodCall(call) if self.optional(expr, call) => return false,
             Expr::MethodCall(call)
                 if self.iteration(expr, call) || self.containment(expr, call) =>
@@ -103,6 +110,21 @@ impl Analysis<'_> {
         self.set(expr, flow);
         self.log_result(expr, role, peeks);
         true
+    }
+
+    /// Whether a call's name says that it never returns.
+    fn diverges(&self, call: &Expr) -> bool {
+        let callee = &self.numbering.sites[self.site(call) as usize].callee;
+        let name = callee.rsplit("::").next().unwrap_or(callee);
+        let standard = [
+            "exit",
+            "abort",
+            "unreachable_unchecked",
+            "panic_any",
+            "resume_unwind",
+        ];
+        self.definitions.diverges(name)
+            || (standard.contains(&name) && matches!(call, Expr::Call(_)))
     }
 
     /// Whether it makes a tuple struct or variant, rather than calling a function such as `J0`.

@@ -7,10 +7,10 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{BinOp, Block, Expr, Stmt, UnOp};
 
-use super::iterators::counts;
+use super::iterators::{counts, takes_items};
 use super::logging::Use;
 use super::patterns::whole;
-use super::variables::Stretch;
+use super::variables::{Effect, Stretch};
 use super::{Analysis, Breakable, frame, tag};
 
 impl Analysis<'_> {
@@ -18,7 +18,11 @@ impl Analysis<'_> {
     pub(super) fn block(&mut self, block: &Block) -> Option<SiteId> {
         let (scope, mut value) = (self.variables.open(None), None);
         for stmt in &block.stmts {
-            value = None;
+            // Where the statements after it are configured out, it is the block's value.
+            let earlier = value
+                .take()
+                .filter(|&site: &SiteId| self.numbering.sites[site as usize].is_conditional);
+            self.program.escaping_sites.extend(earlier);
             match stmt {
                 Stmt::Local(local) => self.declaration(local),
                 Stmt::Macro(call) => self.macro_call(&call.mac),
@@ -28,6 +32,12 @@ impl Analysis<'_> {
                     value = self.numbering.site(expr);
                 }
                 Stmt::Item(_) => {}
+            }
+            for name in self.numbering.conditional_writes(stmt) {
+                if let Some(id) = self.variables.find(name) {
+                    self.variables.get(id).logged = false;
+                    self.variables.change(id, None, Effect::Unseen);
+                }
             }
         }
         self.variables.close(scope);
@@ -311,7 +321,9 @@ impl Analysis<'_> {
             addresses.extend(self.item_addresses(input));
         }
         if let (Some(Expr::MethodCall(call)), Some(item)) = (taker, closure.inputs.last()) {
-            self.note_counters(item, &call.receiver);
+            if takes_items(call) {
+                self.note_counters(item, &call.receiver);
+            }
         }
         let (frame, tag) = (frame(), tag(event::RESUME | event::REPEATS, site));
         let resume = quote!(let #frame = ::ofp_runtime::__private::resume(&__OFP_FUNCTION, #tag););

@@ -85,6 +85,14 @@ pub fn is_iterator_type(ty: &Type, signature: &Signature) -> bool {
         .any(is_iterator)
 }
 
+/// Whether it is a method of `Iterator` whose closure, if it has one, takes an item last.
+pub fn takes_items(call: &ExprMethodCall) -> bool {
+    ADAPTORS
+        .iter()
+        .chain(&CONSUMERS)
+        .any(|name| call.method == name)
+}
+
 /// Whether it is a range, perhaps reversed or thinned, so that its items are integers.
 pub fn counts(items: &Expr) -> bool {
     match bare(items) {

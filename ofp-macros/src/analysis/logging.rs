@@ -14,7 +14,7 @@ use quote::quote;
 use syn::Expr;
 
 use super::variables::Sort;
-use super::{Analysis, frame};
+use super::{Analysis, frame, tag};
 
 /// The cells that a function's own inputs and operations get; callees share the rest.
 const OWN_CELLS: usize = 24;
@@ -30,10 +30,6 @@ pub enum Use {
     Passed,
     /// It must stay a place, or cannot be a float.
     Unread,
-}
-
-pub fn tag(bits: u32, id: u32) -> u32 {
-    bits | id << event::ID_SHIFT
 }
 
 /// What makes a call with this operation worth keeping.

@@ -8,22 +8,18 @@ mod logging;
 mod patterns;
 mod variables;
 
+use std::collections::HashMap;
+
 use ofp_core::model::flow::{Flow, Origin, Program};
 use ofp_core::model::{SiteId, event};
-use ofp_syntax::{Definitions, Numbering, shape};
-use proc_macro2::{Span, TokenStream};
+use ofp_syntax::{Constancy, Definitions, Numbering, shape};
+use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Block, Expr, FnArg, Ident, Signature};
 
-pub use self::logging::tag;
 use self::variables::{Effect, Moment, Sort, Variables};
-use crate::edits::Edits;
+use crate::edits::{Edits, frame, tag};
 use crate::surroundings::Surroundings;
-
-/// The local that logs for a traced function or closure. The user's code cannot name it.
-pub fn frame() -> Ident {
-    Ident::new("__ofp", Span::mixed_site())
-}
 
 /// Adds the logging to `edits`. Returns the data flow, and statements that log the arguments.
 pub fn instrument(
@@ -65,7 +61,22 @@ pub fn instrument(
             binds.extend(quote!(#frame.peek(#tag, &raw const #name);));
         }
     }
-    (analysis.finish(), binds)
+    let (mut program, outlook) = (analysis.finish(), surroundings.outlook(signature));
+    let mut known = HashMap::new();
+    for (id, (site, flow)) in (0..).zip(numbering.sites.iter().zip(&program.flows)) {
+        let name = match flow {
+            Flow::Constant => &site.text,
+            Flow::Call(None) => &site.callee,
+            _ => continue,
+        };
+        if *known
+            .entry(name)
+            .or_insert_with(|| outlook.constancy(name) == Constancy::Varies)
+        {
+            program.varying.push(id);
+        }
+    }
+    (program, binds)
 }
 
 /// Whether the result may hold a closure.
@@ -136,9 +147,9 @@ impl Analysis<'_> {
                 FnArg::Receiver(receiver) => {
                     let flow = ofp_core::model::flow::Variable {
                         origin,
-                        path: Vec::new(),
                         is_owned: receiver.mutability.is_some()
                             && matches!(receiver.kind, syn::ReceiverKind::Value),
+                        ..Default::default()
                     };
                     let name = Ident::new("self", receiver.self_token.span);
                     let id = self

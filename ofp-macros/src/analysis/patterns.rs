@@ -101,7 +101,7 @@ impl Analysis<'_> {
         let part = |name: String| Variable {
             origin: from.origin,
             path: [&from.path[..], &[name]].concat(),
-            is_owned: false,
+            ..Variable::default()
         };
         let (elements, in_array) = match pattern {
             Pat::Tuple(tuple) => (&tuple.elems, false),
@@ -196,6 +196,29 @@ impl Analysis<'_> {
     }
 
     pub(super) fn declaration(&mut self, local: &syn::Local) {
+        let cfgs: Vec<_> = local
+            .attrs
+            .iter()
+            .filter(|it| it.path().is_ident("cfg"))
+            .collect();
+        let names = if cfgs.is_empty() {
+            Vec::new()
+        } else {
+            shape::bindings(&local.pat)
+        };
+        let earlier: Vec<_> = names.iter().map(|name| self.variables.find(name)).collect();
+        self.let_statement(local);
+        for (name, earlier) in names.into_iter().zip(earlier) {
+            if let (Some(id), Some(_)) = (self.variables.find(name), earlier) {
+                self.variables.flows[id as usize].shadows = earlier;
+                let (frame, tag) = (frame(), tag(event::BIND, id));
+                self.edits
+                    .after_let(local, quote!(#(#cfgs)* #frame.mark(#tag);));
+            }
+        }
+    }
+
+    fn let_statement(&mut self, local: &syn::Local) {
         let Some(init) = &local.init else {
             let first = self.variables.bindings.len();
             self.typed_pattern(&local.pat, None, Origin::Unknown);

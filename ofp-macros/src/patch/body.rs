@@ -42,7 +42,6 @@ impl Mended {
         let code = if self.is_replayed {
             let result = syn::Ident::new("result", proc_macro2::Span::mixed_site());
             quote! {
-                #[allow(clippy::redundant_closure_call, clippy::let_unit_value)]
                 let #result = (|| #output #original)();
                 if #applies #mended else { #result }
             }

@@ -3,16 +3,14 @@
 use std::collections::HashMap;
 
 use ofp_core::model::SiteId;
-use ofp_syntax::Numbering;
 use ofp_syntax::shape::{self, bare};
-use syn::visit::{self, Visit};
+use ofp_syntax::{Numbering, Syntax, walk};
 use syn::{Block, Expr, FnArg, Pat, Signature};
 
 pub struct Index<'a> {
     numbering: &'a Numbering,
     /// Each site's expression and parent.
     sites: HashMap<SiteId, (&'a Expr, Option<SiteId>)>,
-    parent: Option<SiteId>,
     /// The numeric parameters that hold one value, under one name, throughout the body.
     steady: Vec<String>,
 }
@@ -29,14 +27,25 @@ impl<'a> Index<'a> {
             FnArg::Receiver(_) => false,
         };
         steady.retain(|name| signature.inputs.iter().any(|input| is_number(input, name)));
-        let mut index = Self {
+        let mut sites = HashMap::new();
+        walk(Syntax::Block(body), &mut |syntax| {
+            if let Syntax::Expr(expr) = syntax {
+                sites.extend(numbering.site(expr).map(|site| (site, (bare(expr), None))));
+            }
+            true
+        });
+        for (parent, site) in (0..).zip(&numbering.sites) {
+            for &operand in &site.operands {
+                sites
+                    .entry(operand)
+                    .and_modify(|(_, known)| *known = Some(parent));
+            }
+        }
+        Self {
             numbering,
-            sites: HashMap::new(),
-            parent: None,
+            sites,
             steady,
-        };
-        index.visit_block(body);
-        index
+        }
     }
 
     pub fn has(&self, site: SiteId) -> bool {
@@ -69,17 +78,5 @@ impl<'a> Index<'a> {
         let is_steady = |name: &syn::Ident| self.steady.iter().any(|steady| name == steady);
         shape::variable(self.expr(site)).is_some_and(is_steady)
             || shape::literal(self.expr(site)).is_some()
-    }
-}
-
-impl<'a> Visit<'a> for Index<'a> {
-    fn visit_expr(&mut self, expr: &'a Expr) {
-        let (expr, outer) = (bare(expr), self.parent);
-        if let Some(site) = self.numbering.site(expr) {
-            self.sites.insert(site, (expr, outer));
-            self.parent = Some(site);
-        }
-        visit::visit_expr(self, expr);
-        self.parent = outer;
     }
 }

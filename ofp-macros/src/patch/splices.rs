@@ -6,16 +6,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ofp_core::model::{FloatType, SiteId, Splice, event};
-use ofp_syntax::Numbering;
 use ofp_syntax::shape::{self, bare};
+use ofp_syntax::{Constancy, Numbering, Outlook};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Block, Expr, Ident, Signature};
 
 use super::index::Index;
 use super::{Patch, Wiring};
-use crate::analysis::{frame, tag};
-use crate::edits::Edits;
+use crate::compiler;
+use crate::edits::{Edits, frame, tag};
 use crate::surroundings::{Surroundings, has_type_parameters};
 
 fn hidden(name: &str, number: impl std::fmt::Display) -> Ident {
@@ -47,6 +47,7 @@ impl Patch {
             signature,
             index: Index::of(signature, body, numbering),
             wiring,
+            outlook: surroundings.outlook(signature),
             generic: surroundings.is_generic() || has_type_parameters(signature),
         };
         if !self.header.splices.iter().all(|splice| wirer.fits(splice)) {
@@ -57,11 +58,27 @@ impl Patch {
             let runtime = runtime();
             return edits.before_block(
                 body,
-                match wiring {
-                    Wiring::Plain => quote!(::core::compile_error!(#message);),
-                    _ => quote!(#runtime::holds(false, #message);),
+                match wiring == Wiring::Plain || compiler::may_ship() {
+                    true => quote!(::core::compile_error!(#message);),
+                    false => quote!(#runtime::holds(false, #message);),
                 },
             );
+        }
+        let dependence = (self.header.version == 1).then(|| {
+            let function = numbering.describe(signature, body, Default::default());
+            ofp_syntax::build_dependence(&self.header, &function, &wirer.outlook)
+        });
+        if numbering.has_cfg || matches!(dependence, Some(Some(_))) {
+            edits.before_block(body, self.mention());
+        }
+        if let Some(Some(why)) = dependence {
+            if wiring != Wiring::Traced {
+                let (name, remedy) = (&signature.ident, &self.remedy);
+                eprintln!(
+                    "warning: the patch of `{name}` is stale and is not used: {why}; {remedy}"
+                );
+            }
+            return;
         }
         let (lazy, slots) = wirer.plan();
         let sites = self.header.splices.iter().map(|splice| splice.site);
@@ -71,12 +88,28 @@ impl Patch {
         for (&input, &scope) in &slots {
             wirer.capture(input, edits);
             let (slot, runtime) = (hidden("slot", input), runtime());
-            let declaration = quote!(#[allow(unused_assignments, unused_mut)] let mut #slot = #runtime::Number::Other;);
+            let declaration = quote!(let mut #slot = #runtime::Number::Other;);
             match scope.map(|closure| wirer.index.expr(closure)) {
                 Some(Expr::Closure(closure)) => edits.before_expr(&closure.body, declaration),
                 _ => edits.before_block(body, declaration),
             }
         }
+    }
+
+    /// Code that never runs but calls each splice, so that none is dead code in a build that has no
+    /// use for it.
+    fn mention(&self) -> TokenStream {
+        let module = Ident::new(&self.module, Span::call_site());
+        let calls = self.header.splices.iter().map(|splice| {
+            let function = Ident::new(&splice.name, Span::call_site());
+            let numbers = (0..splice.inputs.len() + splice.fields.len()).map(|_| quote!(0.0));
+            let closures = splice.calls.iter().map(|(_, positions)| {
+                let parameters = positions.iter().map(|_| quote!(_));
+                quote!(|#(#parameters),*| 0.0)
+            });
+            quote!(let _ = crate::ofp_patches::#module::#function(#(#numbers,)* #(#closures,)*);)
+        });
+        quote!(if false { #(#calls)* })
     }
 }
 
@@ -85,6 +118,7 @@ struct Wirer<'a> {
     signature: &'a Signature,
     index: Index<'a>,
     wiring: Wiring,
+    outlook: Outlook<'a>,
     /// Whether the numbers may be of some type that is not `Copy`.
     generic: bool,
 }
@@ -384,11 +418,20 @@ impl Wirer<'_> {
                     .split([':', ' '])
                     .any(|word| word == owner)
             });
+        let wiring = if compiler::may_ship() {
+            Wiring::Plain
+        } else {
+            self.wiring
+        };
         let assertion =
             quote!(::core::assert!((#constant as f64).to_bits() == #bits, "{}", #message));
-        match self.wiring {
+        match wiring {
             // Another type may rightly have another value: the patch just does not apply to it.
             _ if self.generic && (is_parameter || owner == "Self") => {
+                (quote!(), quote!(&& #agrees))
+            }
+            // So may another build.
+            _ if self.outlook.constancy(&text) != Constancy::Fixed => {
                 (quote!(), quote!(&& #agrees))
             }
             Wiring::Plain if owner == "Self" => (quote!(const { #assertion };), quote!()),

@@ -3,7 +3,7 @@
 //! Budgets belong to a thread, which the test harness makes for each test, and count events
 //! rather than time. So the same tests trace the same calls in every run.
 
-use super::registry::Guarded;
+use super::registry::{self, Guarded};
 
 /// A thread traces every call until it has logged this many events.
 const FREE_EVENTS: u64 = 1 << 15;
@@ -40,6 +40,8 @@ pub struct Budgets {
     pub spent: u64,
     small_calls: u32,
     slots: [Budget; SLOTS],
+    /// The function of each slot.
+    pub called: [Option<&'static Guarded>; SLOTS],
 }
 
 impl Budgets {
@@ -72,6 +74,8 @@ impl Budgets {
             nested: false,
             seen: [0; 16],
         };
+        self.called[slot] = Some(function);
+        registry::register(function);
         function.samples.lock().get_or_insert_default();
         slot
     }

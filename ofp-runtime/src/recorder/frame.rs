@@ -157,10 +157,8 @@ impl Drop for Frame {
         let truncated = thread.len >= thread.limit;
         thread.push(event::LEAVE, 0);
         // A callee that its caller's length cut short would be reported as too long itself.
-        if let Some(function) = self.offered
-            && (!truncated || self.outer_limit.is_some())
-            && !std::thread::panicking()
-        {
+        let is_whole = (!truncated || self.outer_limit.is_some()) && !std::thread::panicking();
+        if let (Some(function), true) = (self.offered, is_whole) {
             let call = Call::of(&thread.events[self.start..thread.len], truncated);
             let untraced =
                 thread

@@ -3,6 +3,15 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
+/// The variable by which cargo tells a test where its shared libraries are.
+pub const LIBRARY_PATH: &str = if cfg!(windows) {
+    "PATH"
+} else if cfg!(target_vendor = "apple") {
+    "DYLD_FALLBACK_LIBRARY_PATH"
+} else {
+    "LD_LIBRARY_PATH"
+};
+
 /// `OFP_RECORD_DIR`, or else `<target>/ofp`; `None` for an executable that has been installed
 /// somewhere else.
 pub fn records_dir() -> Option<PathBuf> {
@@ -10,8 +19,10 @@ pub fn records_dir() -> Option<PathBuf> {
         return Some(directory.into());
     }
     let beside_executable = env::current_exe().ok().and_then(|path| target_dir(&path));
+    // A doc test runs from a temporary folder, but cargo puts its own on the library path.
     let of_doc_test = || {
-        env::var_os("CARGO_MANIFEST_DIR").and_then(|_| target_dir(Path::new(env!("OFP_OUT_DIR"))))
+        env::var_os("CARGO_MANIFEST_DIR")?;
+        env::split_paths(&env::var_os(LIBRARY_PATH)?).find_map(|folder| target_dir(&folder))
     };
     Some(beside_executable.or_else(of_doc_test)?.join("ofp"))
 }
@@ -21,18 +32,18 @@ pub fn is_in_target(executable: &Path) -> bool {
     target_dir(executable).is_some()
 }
 
-/// The target directory, given a path in `<target>/[<triple>/]<profile>`.
+/// The target directory or build directory, given a path in `<target>/[<triple>/]<profile>`.
 fn target_dir(inside: &Path) -> Option<PathBuf> {
     let is_profile = |directory: &&Path| {
-        directory.join(".cargo-lock").exists() || directory.join(".fingerprint").is_dir()
+        let marks = [".cargo-lock", ".cargo-build-lock", ".fingerprint"];
+        marks.iter().any(|mark| directory.join(mark).exists())
     };
     let above = inside.ancestors().take(7).find(is_profile)?.parent()?;
-    Some(
-        if above.ends_with(env!("OFP_TRIPLE")) {
-            above.parent()?
-        } else {
-            above
-        }
-        .into(),
-    )
+    let name = above.file_name().unwrap_or_default().to_string_lossy();
+    let is_triple = name.matches('-').count() >= 2
+        && !above.join(".rustc_info.json").exists()
+        && ["CACHEDIR.TAG", ".rustc_info.json"]
+            .iter()
+            .any(|mark| above.with_file_name(mark).exists());
+    Some(if is_triple { above.parent()? } else { above }.into())
 }

@@ -2,24 +2,21 @@
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::io;
 use std::path::Path;
-use std::time::SystemTime;
-use std::{env, fs, io};
 
 use ofp_core::model::flow::Description;
-use ofp_core::model::stored::{Chunk, Encoded, Entry, checksum};
+use ofp_core::model::stored::{Encoded, Entry, checksum};
 use ofp_core::model::{Conditioning, Wire, rebuild};
 
-use super::location;
+use super::files::Names;
+use super::journal;
 use super::registry::{self, Guarded};
 use super::samples::Samples;
 
 /// Condition numbers are computed for about this many events. The tool, which is optimised, does
 /// the rest by the same code.
 const CONDITIONING_EVENTS: usize = 3000;
-/// Runs with random inputs each leave a record. The oldest go once one command has this many bytes.
-const BYTES_KEPT: u64 = 16 << 20;
-const LIBRARY_PATHS: [&str; 3] = ["LD_LIBRARY_PATH", "DYLD_FALLBACK_LIBRARY_PATH", "PATH"];
 
 /// Takes what has been kept of the functions with this name, for the recorder's own tests.
 pub fn take_samples(name: &str) -> Vec<Entry> {
@@ -47,16 +44,7 @@ pub fn drain(functions: &[&'static Guarded], keep: impl Fn(&Guarded) -> bool) ->
             continue;
         }
         let samples = samples.unwrap_or_default();
-        let mut entry = Entry {
-            key: std::ptr::from_ref(function) as u64,
-            path: (function.path)().into(),
-            description: Encoded(function.description.into()),
-            can_probe: function.probe.is_some(),
-            traced: samples.traced,
-            untraced: samples.untraced,
-            paths: samples.paths(),
-            logs: Vec::new(),
-        };
+        let mut entry = function.entry(&samples);
         for (rank, log) in samples.into_logs() {
             if rank == 0 {
                 ranks.push((log.events.0.len(), entries.len(), entry.logs.len()));
@@ -101,80 +89,17 @@ pub fn write(functions: &[&'static Guarded], directory: &Path) -> io::Result<()>
     if functions.is_empty() {
         return Ok(());
     }
-    let (executable, entries) = (env::current_exe()?, drain(functions, |_| true));
+    let entries = drain(functions, |_| true);
     // The name is made of what wrote it and what it holds, so that a repeated run replaces it.
-    let (family, built) = if location::is_in_target(&executable) {
-        let stem = executable.file_stem().unwrap_or_default().to_string_lossy();
-        let place = checksum(executable.as_os_str().as_encoded_bytes()) as u32;
-        (
-            format!("{stem}-{place:08x}"),
-            fs::metadata(&executable)?.modified()?,
-        )
-    } else {
-        (
-            format!("doctest-{}", env::var("CARGO_PKG_NAME").unwrap_or_default()),
-            SystemTime::UNIX_EPOCH,
-        )
-    };
-    let arguments: Vec<u8> = env::args_os()
-        .skip(1)
-        .flat_map(|argument| argument.into_encoded_bytes())
-        .collect();
-    let command = format!("{family}.{:08x}.", checksum(&arguments) as u32);
     let content = |entry: &Entry| {
         entry
             .logs
             .iter()
             .fold(checksum(entry.path.as_bytes()), |sum, log| sum ^ log.hash)
     };
-    let name = format!(
-        "{command}{:016x}.ofp",
-        entries.iter().map(content).fold(0, u64::wrapping_add)
-    );
-
-    let variable = |name: &&str| Some((name.to_string(), env::var(name).ok()?));
-    let environment = LIBRARY_PATHS
-        .iter()
-        .filter(|name| cfg!(windows) || **name != "PATH")
-        .filter_map(variable)
-        .collect();
-    let chunk = Chunk {
-        executable: executable.to_string_lossy().into(),
-        environment,
-        probed: false,
-        entries,
-    };
-    fs::create_dir_all(directory)?;
-    let unfinished = directory.join(format!("{name}.{}.tmp", std::process::id()));
-    let written = fs::write(&unfinished, chunk.to_bytes()).and_then(|()| {
-        prune(directory, &format!("{family}."), &command, built);
-        fs::rename(&unfinished, directory.join(name))
-    });
-    written.inspect_err(|_| _ = fs::remove_file(&unfinished))
-}
-
-/// Removes the records of earlier builds of this executable, and the oldest of this command.
-fn prune(directory: &Path, family: &str, command: &str, built: SystemTime) {
-    let mut repeats = Vec::new();
-    for file in fs::read_dir(directory).into_iter().flatten().flatten() {
-        let name = file.file_name().to_string_lossy().into_owned();
-        if name.starts_with(family)
-            && let Ok(metadata) = file.metadata()
-            && let Ok(modified) = metadata.modified()
-        {
-            if modified < built {
-                _ = fs::remove_file(file.path());
-            } else if name.starts_with(command) && name.ends_with(".ofp") {
-                repeats.push((modified, metadata.len(), file.path()));
-            }
-        }
-    }
-    repeats.sort_unstable();
-    let mut bytes = 0;
-    for (_, length, path) in repeats.iter().rev() {
-        bytes += length.max(&4096);
-        if bytes > BYTES_KEPT {
-            _ = fs::remove_file(path);
-        }
-    }
+    let sum = entries.iter().map(content).fold(0, u64::wrapping_add);
+    journal::discard();
+    Names::new(directory)?
+        .write(&format!("{sum:016x}"), entries)
+        .map(drop)
 }

@@ -15,10 +15,10 @@ use ofp_core::model::stored::Chunk;
 
 use super::inputs::{self, Range, Values};
 use super::registry::{self, Guarded, Probe};
-use super::{output, thread};
+use super::{mode, output, thread};
 
-/// The file to append chunks to. The progress file is this with the extension `at`.
-pub const OUTPUT: &str = "OFP_PROBE";
+/// The name of the package whose functions are to be called.
+const PACKAGE: &str = "OFP_PROBE_PACKAGE";
 /// Numbers: the function to start at, how many of its calls to make, and the calls to leave out.
 const RESUME: &str = "OFP_PROBE_RESUME";
 /// A function gets no more calls once they have logged this many events.
@@ -38,7 +38,7 @@ pub fn run() {
 }
 
 fn probe_all() -> io::Result<()> {
-    let path = PathBuf::from(env::var_os(OUTPUT).unwrap_or_default());
+    let path = PathBuf::from(env::var_os(mode::PROBE_OUTPUT).unwrap_or_default());
     let mut chunks = File::options().create(true).append(true).open(&path)?;
     let progress = File::options()
         .create(true)
@@ -50,12 +50,17 @@ fn probe_all() -> io::Result<()> {
         .split(' ')
         .filter_map(|number| number.parse().ok())
         .collect();
-    let functions = registry::all();
+    let (mut functions, package) = (registry::all(), env::var(PACKAGE).unwrap_or_default());
+    functions.retain(|function| {
+        function
+            .probe
+            .as_ref()
+            .is_some_and(|probe| probe.package == package)
+    });
     for (index, &function) in (0..).zip(&functions) {
-        let (limit, left_out) = match (&function.probe, resume.as_slice()) {
-            (None, _) => continue,
-            (_, [first, ..]) if index < *first => continue,
-            (_, [first, limit, left_out @ ..]) if index == *first => (*limit, left_out),
+        let (limit, left_out) = match resume.as_slice() {
+            [first, ..] if index < *first => continue,
+            [first, limit, left_out @ ..] if index == *first => (*limit, left_out),
             _ => (u32::MAX, &[][..]),
         };
         if let Some(probe) = &function.probe {
@@ -71,7 +76,7 @@ fn probe_all() -> io::Result<()> {
             }
             .explore(function);
         }
-        let entries = output::drain(&functions, |other| ptr::eq(other, function));
+        let entries = output::drain(&registry::all(), |other| ptr::eq(other, function));
         chunks.write_all(
             &Chunk {
                 probed: true,
@@ -131,17 +136,16 @@ impl Prober<'_> {
             .map(|pair| (pair[0].clone(), pair[1].clone()))
             .collect();
         let mut narrowed = Vec::new();
-        while let Some((mut low, mut high)) = gaps.pop()
-            && narrowed.len() < BOUNDARIES
-        {
+        while let Some((mut low, mut high)) = gaps.pop().filter(|_| narrowed.len() < BOUNDARIES) {
             let sides = (low.1, high.1, low.0[0] < 0.0);
             if narrowed.contains(&sides) {
                 continue;
             }
             narrowed.push(sides);
-            while let Some(middle) = inputs::between(&ranges, &low.0, &high.0)
-                && let Some(shape) = self.call(&middle)
-            {
+            while let Some(middle) = inputs::between(&ranges, &low.0, &high.0) {
+                let Some(shape) = self.call(&middle) else {
+                    break;
+                };
                 if shape == low.1 {
                     low = (middle, shape);
                 } else {

@@ -1,6 +1,10 @@
-//! The guarded functions that are linked into this executable.
+//! The guarded functions of this executable that have been called, or that registered before
+//! `main` because the tool must learn of them even if no test calls them.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::ptr;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use ofp_core::model::stored::{Encoded, Entry};
 
 use super::inputs::Values;
 use super::samples::Samples;
@@ -23,39 +27,71 @@ pub struct Guarded {
     pub samples: Shared,
 }
 
+impl Guarded {
+    /// What a record says of it, without the calls.
+    pub(super) fn entry(&'static self, samples: &Samples) -> Entry {
+        Entry {
+            key: ptr::from_ref(self) as u64,
+            path: (self.path)().into(),
+            description: Encoded(self.description.into()),
+            can_probe: self.probe.is_some(),
+            traced: samples.traced,
+            untraced: samples.untraced,
+            paths: samples.paths(),
+            logs: Vec::new(),
+        }
+    }
+}
+
 /// A way to call a function.
 pub struct Probe {
+    /// The name of the function's package.
+    pub package: &'static str,
     /// For each parameter, the bits of its least and greatest values, and which lie between.
     pub ranges: &'static [(u64, u64, Values)],
     /// Calls it with one value for each parameter.
     pub call: fn(&[f64]),
 }
 
-/// The samples of one function, from all threads; empty until it is first called.
-#[derive(Default)]
-pub struct Shared(Mutex<Option<Box<Samples>>>);
+/// What all threads share of one function.
+pub struct Shared {
+    /// Empty until it is first called.
+    samples: Mutex<Option<Box<Samples>>>,
+    /// The function that registered before it. A linked list needs no allocator before `main`.
+    previous: OnceLock<Option<&'static Guarded>>,
+}
 
 impl Shared {
     /// No calls yet.
+    #[allow(clippy::new_without_default, reason = "only a static is made of it")]
     pub const fn new() -> Self {
-        Self(Mutex::new(None))
+        Self {
+            samples: Mutex::new(None),
+            previous: OnceLock::new(),
+        }
     }
 
     pub(super) fn lock(&self) -> MutexGuard<'_, Option<Box<Samples>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.samples.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// An entry of the registry.
-pub struct Registered(pub &'static Guarded);
+static LATEST: Mutex<Option<&'static Guarded>> = Mutex::new(None);
 
-inventory::collect!(Registered);
+/// Adds a function to the registry, unless it is there.
+pub fn register(function: &'static Guarded) {
+    let mut latest = LATEST.lock().unwrap_or_else(PoisonError::into_inner);
+    function
+        .samples
+        .previous
+        .get_or_init(|| latest.replace(function));
+}
 
-/// Every guarded function, in an order that does not depend on the linker.
+/// Every registered function, in an order that depends on neither the linker nor the tests.
 pub fn all() -> Vec<&'static Guarded> {
-    let mut all: Vec<_> = inventory::iter::<Registered>()
-        .map(|entry| entry.0)
-        .collect();
+    let latest = *LATEST.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut all: Vec<_> =
+        std::iter::successors(latest, |function| *function.samples.previous.get()?).collect();
     all.sort_by_cached_key(|function| (function.identity, (function.path)()));
     all
 }

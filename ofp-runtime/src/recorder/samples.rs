@@ -141,6 +141,9 @@ struct Shape {
     others: Vec<Arc<Log>>,
     /// The hash that a call must be under to join them.
     bar: u64,
+    /// The hashes of the calls that the journal has, and whether it may lack any.
+    saved: Vec<u64>,
+    has_changed: bool,
 }
 
 impl Shape {
@@ -152,6 +155,8 @@ impl Shape {
             holders,
             others: Vec::new(),
             bar: u64::MAX,
+            saved: Vec::new(),
+            has_changed: false,
         })
     }
 
@@ -250,12 +255,15 @@ impl Shape {
                 _ => {}
             }
         }
-        if call.hash < self.bar
-            && !only_worst
-            && let Err(place) = self
-                .others
-                .binary_search_by_key(&call.hash, |other| other.hash)
+        self.has_changed |= log.is_some();
+        if call.hash >= self.bar || only_worst {
+            return;
+        }
+        if let Err(place) = self
+            .others
+            .binary_search_by_key(&call.hash, |other| other.hash)
         {
+            self.has_changed = true;
             self.others
                 .insert(place, log.unwrap_or_else(|| call.to_log()));
             if self.others.len() >= size.others {
@@ -268,16 +276,10 @@ impl Shape {
     /// The distinct calls, the worst first.
     fn logs(&self) -> Vec<Arc<Log>> {
         let mut logs: Vec<Arc<Log>> = Vec::new();
-        for slot in &self.holders {
-            if let Some(log) = slot
-                && !logs.iter().any(|known| known.hash == log.hash)
-            {
-                logs.push(log.clone());
-            }
-        }
-        let held = logs.len();
-        for log in &self.others {
-            if !logs[..held].iter().any(|known| known.hash == log.hash) {
+        let mut hashes = Vec::new();
+        for log in self.holders.iter().flatten().chain(&self.others) {
+            if !hashes.contains(&log.hash) {
+                hashes.push(log.hash);
                 logs.push(log.clone());
             }
         }
@@ -290,6 +292,8 @@ impl Shape {
 pub struct Samples {
     pub traced: u64,
     pub untraced: u64,
+    /// Whether the journal knows the function.
+    pub is_saved: bool,
     /// A hash table of paths and their numbers of calls.
     paths: Vec<(u64, u64)>,
     /// For each size, the shapes with the least keys, in order.
@@ -351,6 +355,25 @@ impl Samples {
         let mut paths = self.paths.clone();
         paths.retain(|(_, calls)| *calls > 0);
         paths
+    }
+
+    /// The calls that have been kept since this was last asked.
+    pub fn unsaved(&mut self) -> Vec<Log> {
+        let mut unsaved = Vec::new();
+        for shape in self
+            .shapes
+            .iter_mut()
+            .flatten()
+            .chain(self.rest.iter_mut().flatten())
+        {
+            if std::mem::take(&mut shape.has_changed) {
+                let logs = shape.logs();
+                let new = logs.iter().filter(|log| !shape.saved.contains(&log.hash));
+                unsaved.extend(new.map(|log| Log::clone(log)));
+                shape.saved = logs.iter().map(|log| log.hash).collect();
+            }
+        }
+        unsaved
     }
 
     /// The calls that were kept, each with its rank in its shape; the worst has rank 0.

@@ -9,7 +9,7 @@ use ofp_core::model::event::{self, Event};
 
 use super::budget::Budgets;
 use super::class::Class;
-use super::process;
+use super::{journal, mode};
 
 /// The most events that one call logs.
 pub const EVENT_LIMIT: usize = 40_000;
@@ -28,6 +28,9 @@ pub struct Thread {
     pub offer: bool,
     /// The shape of the last call offered.
     pub last_shape: u64,
+    /// Whether the thread ends before the process does. When the main thread ends, another may
+    /// have been stopped while it held a lock.
+    ends_first: bool,
     pub budgets: Budgets,
     keys: [usize; 512],
     classes: [std::mem::MaybeUninit<Class>; 512],
@@ -105,12 +108,17 @@ impl Thread {
     }
 }
 
-/// Frees the thread's state when the thread ends.
+/// Saves and frees the thread's state when the thread ends.
 struct Owner;
 
 impl Drop for Owner {
     fn drop(&mut self) {
         let thread = CURRENT.replace(OFF) as *mut Thread;
+        // SAFETY: it is this thread's state, and nothing can find it any more.
+        let state = unsafe { &*thread };
+        if state.ends_first {
+            journal::save(state.budgets.called.iter().flatten().copied());
+        }
         // SAFETY: `allocate` made it with this layout. Thread-locals are destroyed after every
         // frame has ended, and `OFF` keeps later ones from finding it.
         unsafe { dealloc(thread.cast(), Layout::new::<Thread>()) };
@@ -152,7 +160,7 @@ pub fn set_tracing(on: bool) {
 fn start() -> *mut Thread {
     // A guarded function that the set-up itself reaches, as in an allocator, is not recorded.
     CURRENT.set(OFF);
-    if process::is_recording() {
+    if mode::is_recording() {
         allocate()
     } else {
         ptr::null_mut()
@@ -163,6 +171,8 @@ fn allocate() -> *mut Thread {
     // SAFETY: the layout is not empty, and all zeros is a valid `Thread`.
     let thread = unsafe { alloc_zeroed(Layout::new::<Thread>()) }.cast::<Thread>();
     if !thread.is_null() {
+        // SAFETY: it has just been allocated, and nothing else refers to it.
+        unsafe { (*thread).ends_first = std::thread::current().name() != Some("main") };
         CURRENT.set(thread as usize);
         // If this thread is already ending, its state is left to the process.
         _ = OWNER.try_with(|_| ());

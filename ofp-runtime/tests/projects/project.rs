@@ -104,7 +104,7 @@ impl Project {
             let bytes = fs::read(&path)
                 .ok()
                 .filter(|_| path.extension().is_some_and(|e| e == "ofp"))?;
-            let mut entries = Chunk::read(&mut bytes.as_slice()).unwrap().entries;
+            let mut entries = Chunk::read_file(&bytes).ok()?.entries;
             entries.retain(|entry| entry.path.trim_start_matches('<').starts_with(&prefix));
             (!entries.is_empty()).then_some((path, entries))
         };

@@ -179,6 +179,16 @@ case!(casts(v: [f32; 3], n: u32) -> f32 {
     (wide * f64::from(v[1]) - n as f64 + 0.1f32 as f64) as Real / n as f32
 }, ([1.5, 2.5, 0.0], 3), "(f32((((f64(v[0]) * f64(v[1])) - #n) + 0.10000000149011612)) / f32(#n))");
 case!(capitalised(x: f64) -> f64 { Gamma(x) - std::num::Wrapping(x * x).0 }, (3.0), "(call(x) - (x * x))");
+case!(configured(x: f64) -> f64 {
+    #[cfg(test)]
+    let y = x.exp();
+    #[cfg(not(test))]
+    let y = x.cos();
+    #[cfg(test)]
+    { y - 1.0 }
+    #[cfg(not(test))]
+    { y + 1.0 }
+}, (0.5), "~[(~[exp(x)] - 1)]");
 case!(marked(x: f64) -> f64 { intended(x + 8.0 - 8.0) * 2.0 }, (3.0), "(intended[((x + 8) - 8)] * 2)");
 case!(early_exits(x: f64) -> Option<f64> {
     let v = Some(x * 2.0)?;

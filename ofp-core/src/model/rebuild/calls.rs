@@ -24,7 +24,7 @@ impl<'a> Builder<'a> {
             && written.operands.len() == callee.function.parameters.len()
     }
 
-    /// Whether the call at `site`, which reached `callee`, can reach nothing else.
+    /// Whether the call at `site`, which reached `callee`, can reach nothing else in any run or build.
     fn always_calls(&self, call: Place, callee: &Dispatch) -> bool {
         let Description {
             function,
@@ -40,7 +40,15 @@ impl<'a> Builder<'a> {
             .first()
             .and_then(|&first| function.sites.get(first as usize));
         let is_on_self = receiver.is_some_and(|receiver| receiver.text == "self");
+        // What a method's name may mean elsewhere says nothing of the method that was reached.
+        let is_redirected =
+            callee.owner.is_empty() && program.varying.binary_search(&call.site).is_ok();
+        let may_be_absent = callee
+            .conditions
+            .iter()
+            .any(|condition| !caller.conditions.contains(condition));
         match program.flows.get(call.site as usize) {
+            _ if callee.varies || is_redirected || may_be_absent || written.is_conditional => false,
             Some(Flow::Indirect | Flow::Call(Some(_))) if !written.callee.contains("::") => false,
             _ if !callee.is_of_trait => true,
             Some(Flow::Op(_) | Flow::Update(_)) if written.callee.is_empty() => {
@@ -191,7 +199,7 @@ impl<'a> Builder<'a> {
         let frame = self.current as u32;
         result = self.graph.wrap(Kind::Return { frame }, call, result);
         if !self.always_calls(call, &self.description().dispatch) {
-            result = self.graph.wrap(Kind::Unpinned, call, result);
+            result = self.graph.of_this_build(call, result);
         }
         let caller = &mut self.frames[call.frame as usize];
         caller.indexed.clear();

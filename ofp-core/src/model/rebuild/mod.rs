@@ -146,11 +146,16 @@ impl Builder<'_> {
         match (event.tag & event::STEP, number) {
             (event::REGION, _) => self.region(id, index),
             (event::VALUE, _) if (id as usize) < self.description().function.sites.len() => {
-                let thing = self.evaluate(id, number, event);
+                let returned = self.frame().returned.take();
+                let thing = returned.and_then(|returned| self.checked(returned, id, number));
+                let thing = thing.unwrap_or_else(|| {
+                    let thing = self.evaluate(id, number, event);
+                    self.in_this_build(id, thing)
+                });
                 self.frame().latest.insert(id, thing);
             }
             (event::BIND, Some(number)) => self.observe_variable(id, number, seen),
-            (event::BIND, None) => _ = self.variable(id),
+            (event::BIND, None) => _ = self.declare(id),
             (event::ITEM, _) => _ = self.item(id, number, seen),
             (event::PATCHED, Some(number)) => {
                 let thing = self.resolve(id);

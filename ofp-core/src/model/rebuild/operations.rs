@@ -18,10 +18,6 @@ impl Builder<'_> {
         event: &Event,
     ) -> ThingId {
         let flow = self.flow(site);
-        let returned = self.frame().returned.take();
-        if let Some(returned) = returned.and_then(|returned| self.checked(returned, site, number)) {
-            return returned;
-        }
         let float = number.filter(|number| !number.integer);
         let outcome = (event.tag & event::TYPE == event::BOOLEAN).then_some(event.bits != 0);
         match flow {

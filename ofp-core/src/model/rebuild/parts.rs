@@ -64,6 +64,17 @@ impl Graph {
         id
     }
 
+    /// `inner`, the value at `place` here but not in every build or for every type. No patch may
+    /// look through it or stand in for it.
+    pub fn of_this_build(&mut self, place: Place, inner: ThingId) -> ThingId {
+        let thing = &mut self.things[inner];
+        if thing.place == Some(place) && !thing.is_parameter {
+            thing.is_part = true;
+            self.trace.parts.extend(thing.node);
+        }
+        self.wrap(Kind::Unpinned, place, inner)
+    }
+
     fn flattened(&mut self, id: ThingId, place: Place) -> ThingId {
         let innermost = self.innermost(id);
         let mut flat = self.alias(innermost);

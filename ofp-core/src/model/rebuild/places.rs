@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::graph::{Home, Key, Number, Sighting, THING_LIMIT, ThingId};
-use crate::model::flow::{Flow, Origin, UNSEEN_CHANGE};
+use crate::model::flow::{Description, Flow, Origin, UNSEEN_CHANGE};
 use crate::model::{Kind, SiteId};
 
 /// Chains of copies longer than this are cut, which bounds the stack whatever the record holds.
@@ -21,6 +21,21 @@ impl Builder<'_> {
         let thing = self.derive(site);
         self.depth -= 1;
         self.introduce(thing, site);
+        self.in_this_build(site, thing)
+    }
+
+    /// The thing, marked if another build may give the site another value.
+    pub(super) fn in_this_build(&mut self, site: SiteId, thing: ThingId) -> ThingId {
+        let Description {
+            function, program, ..
+        } = self.description();
+        let is_conditional = function
+            .sites
+            .get(site as usize)
+            .is_some_and(|site| site.is_conditional);
+        if is_conditional || program.varying.binary_search(&site).is_ok() {
+            return self.graph.of_this_build(self.place(site), thing);
+        }
         thing
     }
 
@@ -111,6 +126,19 @@ impl Builder<'_> {
         if let Some(&thing) = self.frame().variables.get(&id) {
             return thing;
         }
+        let variable = self.description().program.variables.get(id as usize);
+        match variable
+            .and_then(|variable| variable.shadows)
+            .filter(|&earlier| earlier < id)
+        {
+            // Its `let` would have been logged, so this build does not have it.
+            Some(earlier) => self.variable(earlier),
+            None => self.declare(id),
+        }
+    }
+
+    /// Gives a variable its first value.
+    pub(super) fn declare(&mut self, id: u32) -> ThingId {
         let Some(variable) = self.description().program.variables.get(id as usize) else {
             return self.graph.fresh();
         };

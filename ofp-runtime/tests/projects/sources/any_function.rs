@@ -287,6 +287,39 @@ pub fn panics(xs: &[f64], at: usize, n: u8) -> f64 {
 }
 
 /// Everything that was computed and everything that happened.
+struct Grid([f64; 4]);
+
+impl Index<(usize, usize)> for Grid {
+    type Output = f64;
+    fn index(&self, (row, column): (usize, usize)) -> &f64 {
+        &self.0[2 * row + column]
+    }
+}
+
+#[ofp_guard]
+fn collections<I>(xs: &mut Vec<f64>, shared: &RefCell<Vec<f64>>, rest: I) -> f64
+where
+    I: Iterator<Item = f64> + Clone,
+{
+    let (grid, part, keys) = (Grid([0.5; 4]), 1..xs.len(), [0usize, 1]);
+    let names: alloc::collections::BTreeMap<_, _> = core::iter::once((String::from("a"), 1.5)).collect();
+    let mut total = xs[part][0] + names["a"] + rest.clone().map(f64::abs).sum::<f64>();
+    for x in shared.borrow().iter() {
+        total += x;
+    }
+    for (i, key) in keys.iter().enumerate() {
+        xs[i] += grid[(i, *key)] * xs[*key];
+        xs[i + 1] -= { xs.push(total); 1.0 };
+        let last = xs.len() - 1;
+        xs[last] *= recursive(total, 1);
+    }
+    for x in &mut *xs {
+        *x = x.max(0.0);
+    }
+    let magnitudes = xs.iter().copied().map(f64::abs);
+    total + magnitudes.rev().fold(0.0, f64::max) + rest.product::<f64>()
+}
+
 pub fn run(x: f64) -> Vec<String> {
     let log = Log::default();
     let mut tally = Tally { total: x, items: Vec::new() };
@@ -301,6 +334,7 @@ pub fn run(x: f64) -> Vec<String> {
         boxed(x) + table[0] + tau,
         recursive(x, 5),
         with_items(x),
+        collections(&mut vec![x, 2.0, 3.0], &RefCell::new(vec![x]), [x].iter().copied()),
         generated(x) + constant(x) + EIGHT + foreign(x),
         unsafe { raw(pair.as_mut_ptr()) },
     ];

@@ -1,0 +1,477 @@
+//! Which names in a package mean something else under another feature, target or profile.
+//!
+//! A patch is derived from the tests of one build, and must be right in all of them. Names are not
+//! resolved, so a name may be taken to vary where it does not. That only makes a patch smaller.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use crate::bounds;
+use crate::lexer::{Token, enclosure, item_end, mentioned, starts_impl};
+
+/// The condition of a test module, whose names no other code sees.
+const TEST: &str = "cfg(test)";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sort {
+    /// A function or a constant.
+    Definition,
+    /// A `use`, which other files see if it is public.
+    Import {
+        is_public: bool,
+    },
+    Alias,
+}
+
+/// One item that gives a name a meaning.
+struct Binding {
+    sort: Sort,
+    file: PathBuf,
+    /// The type of its `impl`; empty if it is in none.
+    owner: String,
+    /// The `cfg` conditions on it and around it in its file.
+    conditions: Vec<String>,
+    /// Whether the last of them is on the item itself.
+    is_conditional: bool,
+    has_cfg_inside: bool,
+    mentions: Vec<String>,
+}
+
+/// The braces that a token lies in.
+#[derive(Clone, Default)]
+struct Scope {
+    owner: String,
+    conditions: Vec<String>,
+    /// Whether they are those of a macro such as `cfg_if!`, or of one of its arms.
+    is_choice: bool,
+    is_arm: bool,
+}
+
+/// What is known of a constant's value in other builds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Constancy {
+    /// Only an edit to the package can change it.
+    Fixed,
+    /// It depends on something outside the package.
+    Unknown,
+    /// It depends on a `cfg`.
+    Varies,
+}
+
+/// The bindings of one package.
+#[derive(Default)]
+pub struct Variants {
+    named: HashMap<String, Vec<Binding>>,
+    /// The file or folder of each conditional module, without an extension, and its condition.
+    modules: Vec<(PathBuf, String)>,
+    /// The types that a conditional alias or renaming may stand for.
+    aliased: HashSet<String>,
+}
+
+/// The view from one function.
+pub struct Outlook<'a> {
+    variants: &'a Variants,
+    file: &'a Path,
+    /// The conditions under which the function is compiled at all.
+    pub conditions: Vec<String>,
+}
+
+fn is_cfg(token: &Token<'_>) -> bool {
+    matches!(token.text, "cfg" | "cfg_if" | "cfg_select")
+}
+
+/// The name of a type, without its path and arguments.
+fn head(owner: &str) -> &str {
+    let path = owner.split('<').next().unwrap_or(owner);
+    path.rsplit([':', '&']).next().unwrap_or(path)
+}
+
+impl Variants {
+    /// Adds the bindings of one file, whose tokens include its attributes.
+    pub(crate) fn add(&mut self, file: &Path, tokens: &[Token<'_>]) {
+        let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
+        let (mut scope, mut outer) = (Scope::default(), Vec::new());
+        // What the attributes of the item being read say, and where its `impl` began.
+        let (mut conditions, mut paths, mut header) = (Vec::new(), Vec::new(), None);
+        let mut index = 0;
+        while index < tokens.len() {
+            let mut sort = None;
+            match tokens[index].text {
+                "#" if text(index + 1) == "["
+                    || text(index + 2) == "[" && text(index + 1) == "!" =>
+                {
+                    let is_inner = text(index + 1) == "!";
+                    let start = index + 2 + usize::from(is_inner);
+                    index = item_end(tokens, start, true);
+                    let words = || tokens[start..index].iter().map(|token| token.text);
+                    let path = words().skip_while(|word| *word != "path").nth(2);
+                    match (text(start), path) {
+                        ("cfg", _) if is_inner => scope.conditions.push(words().collect()),
+                        ("cfg", _) | ("cfg_attr", Some(_)) => conditions.push(words().collect()),
+                        _ => {}
+                    }
+                    paths.extend(path.map(|path| path.trim_matches('"')));
+                }
+                "impl" | "trait" if starts_impl(tokens, index) => header = Some(index),
+                "mod" if text(index + 2) == ";" => {
+                    let all = scope.conditions.iter().chain(&conditions);
+                    self.add_module(file, text(index + 1), &paths, all);
+                }
+                "macro_rules" => index = item_end(tokens, index, false).max(index + 1) - 1,
+                "fn" if text(index + 1) != "(" => sort = Some(Sort::Definition),
+                "const" | "static" if text(index + 2) == ":" => sort = Some(Sort::Definition),
+                "type" => sort = Some(Sort::Alias),
+                "use" if text(index + 1) != "<" => {
+                    let is_public = matches!(text(index.wrapping_sub(1)), "pub" | ")");
+                    sort = Some(Sort::Import { is_public });
+                }
+                "{" => {
+                    let mut inner = Scope {
+                        is_arm: scope.is_choice,
+                        ..scope.clone()
+                    };
+                    inner.is_choice =
+                        index > 1 && text(index - 1) == "!" && is_cfg(&tokens[index - 2]);
+                    inner.conditions.append(&mut conditions);
+                    if inner.is_arm {
+                        inner.conditions.push(format!("{}:{index}", file.display()));
+                    }
+                    let enclosure = header.take().map(|start| enclosure(&tokens[start..index]));
+                    inner.owner = enclosure.map_or_else(String::new, |it| head(it.owner()).into());
+                    outer.push(std::mem::replace(&mut scope, inner));
+                    paths.clear();
+                }
+                end @ ("}" | ";") => {
+                    // The `;` of an array's type ends no item.
+                    if end == "}" || text(index + 2) != "]" {
+                        (conditions, paths) = (Vec::new(), Vec::new());
+                    }
+                    if end == "}" {
+                        scope = outer.pop().unwrap_or_default();
+                    }
+                }
+                _ => {}
+            }
+            if let Some(sort) = sort {
+                let end = item_end(tokens, index, text(index) != "fn");
+                self.add_item(
+                    sort,
+                    &tokens[index + 1..end.max(index + 1)],
+                    file,
+                    &scope,
+                    &conditions,
+                );
+            }
+            index += 1;
+        }
+    }
+
+    fn add_module<'c>(
+        &mut self,
+        file: &Path,
+        name: &str,
+        paths: &[&str],
+        conditions: impl Iterator<Item = &'c String>,
+    ) {
+        let folder = file.parent().unwrap_or(file);
+        let mut places = vec![folder.join(name), file.with_extension("").join(name)];
+        places.extend(paths.iter().map(|path| {
+            folder
+                .join(path.trim_end_matches("/mod.rs"))
+                .with_extension("")
+        }));
+        for condition in conditions {
+            self.modules.extend(
+                places
+                    .iter()
+                    .map(|place| (place.clone(), condition.clone())),
+            );
+        }
+    }
+
+    /// Adds an item, given the tokens after its keyword and the conditions on it.
+    fn add_item(
+        &mut self,
+        sort: Sort,
+        tokens: &[Token<'_>],
+        file: &Path,
+        scope: &Scope,
+        own: &[String],
+    ) {
+        if scope.conditions.iter().any(|condition| condition == TEST) {
+            return;
+        }
+        let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
+        let is_conditional = !own.is_empty() || scope.is_arm;
+        let names: Vec<(&str, Vec<String>)> = match sort {
+            Sort::Definition => vec![(
+                text(0),
+                mentioned(tokens.get(1..).unwrap_or_default()).collect(),
+            )],
+            Sort::Alias => vec![(
+                text(0),
+                tokens
+                    .iter()
+                    .skip(1)
+                    .map(|token| token.text.into())
+                    .collect(),
+            )],
+            Sort::Import { .. } => (0..tokens.len())
+                .filter(|&at| {
+                    matches!(text(at + 1), "," | "}" | ";") && !matches!(text(at), "," | "}")
+                })
+                .map(|at| {
+                    let is_renamed = text(at.wrapping_sub(1)) == "as";
+                    let original = is_renamed.then(|| text(at.wrapping_sub(2)).into());
+                    (text(at), Vec::from_iter(original))
+                })
+                .collect(),
+        };
+        for (name, mentions) in names {
+            if is_conditional && sort != Sort::Definition {
+                self.aliased.extend(mentions.iter().cloned());
+            }
+            self.named.entry(name.into()).or_default().push(Binding {
+                sort,
+                file: file.into(),
+                owner: scope.owner.clone(),
+                conditions: [&scope.conditions, own].concat(),
+                is_conditional,
+                has_cfg_inside: tokens.iter().any(is_cfg),
+                mentions,
+            });
+        }
+    }
+
+    fn bindings(&self, name: &str) -> &[Binding] {
+        self.named.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    fn conditions<'a>(&'a self, binding: &'a Binding) -> impl Iterator<Item = &'a String> {
+        let stem = binding.file.with_extension("");
+        let of_modules = self
+            .modules
+            .iter()
+            .filter(move |(place, _)| stem.starts_with(place));
+        of_modules
+            .map(|(_, condition)| condition)
+            .chain(&binding.conditions)
+    }
+
+    /// The view from the function with this name in this file, in an `impl` of `owner` if any.
+    pub fn outlook<'a>(&'a self, file: &'a Path, owner: &str, name: &str) -> Outlook<'a> {
+        let is_it = |it: &&Binding| {
+            it.sort == Sort::Definition && it.file == file && it.owner == head(owner)
+        };
+        let namesakes: Vec<&Binding> = self.bindings(name).iter().filter(is_it).collect();
+        let mut conditions: Vec<String> = namesakes
+            .iter()
+            .flat_map(|it| self.conditions(it))
+            .cloned()
+            .collect();
+        // Of variants that stand side by side, it is not known which is meant.
+        conditions.retain(|condition| {
+            namesakes
+                .iter()
+                .all(|it| self.conditions(it).any(|own| own == condition))
+        });
+        conditions.dedup();
+        Outlook {
+            variants: self,
+            file,
+            conditions,
+        }
+    }
+
+    /// Whether a call that reached this function in one build may reach other code in another,
+    /// even if the caller has all of its [`conditions`](Outlook::conditions).
+    pub fn is_replaceable(&self, file: &Path, owner: &str, name: &str) -> bool {
+        let is_it = |it: &&Binding| {
+            it.sort == Sort::Definition && it.file == file && it.owner == head(owner)
+        };
+        let namesakes: Vec<&Binding> = self.bindings(name).iter().filter(is_it).collect();
+        self.aliased.contains(head(owner))
+            || namesakes
+                .windows(2)
+                .any(|pair| pair[0].conditions != pair[1].conditions)
+    }
+}
+
+impl Outlook<'_> {
+    /// Whether the function can be built without this binding.
+    fn can_lack(&self, binding: &Binding) -> bool {
+        let mut conditions = self.variants.conditions(binding);
+        conditions.any(|condition| !self.conditions.contains(condition))
+    }
+
+    /// The bindings that code in `file` may mean by a name.
+    fn candidates<'s>(
+        &'s self,
+        name: &str,
+        file: &'s Path,
+    ) -> impl Iterator<Item = &'s Binding> + use<'s> {
+        let is_visible =
+            move |it: &&Binding| it.sort != Sort::Import { is_public: false } || it.file == file;
+        self.variants.bindings(name).iter().filter(is_visible)
+    }
+
+    /// Whether a `use` or an alias makes a word of a path mean something else in another build.
+    fn is_redirected(&self, word: &str, file: &Path) -> bool {
+        let redirects =
+            |it: &&Binding| it.sort != Sort::Definition && it.is_conditional && self.can_lack(it);
+        let mut found = self.candidates(word, file).filter(redirects);
+        // A type that another file merely exports under a feature is the same type wherever it is.
+        found.any(|it| {
+            it.file == file
+                || it.sort == Sort::Alias
+                || !word.starts_with(char::is_uppercase)
+                || !it.mentions.is_empty()
+        })
+    }
+
+    /// How far a call or a constant that is written so, as in `erf` or `special::SCALE`, is the
+    /// same in every build.
+    pub fn constancy(&self, path: &str) -> Constancy {
+        let mut words: Vec<&str> = path
+            .split("::")
+            .map(|word| word.trim_matches(['<', '>', '&']))
+            .collect();
+        let last = words.pop().unwrap_or_default();
+        let name = last.split(['.', '[']).next().unwrap_or(last);
+        if words.iter().any(|word| self.is_redirected(word, self.file)) {
+            return Constancy::Varies;
+        }
+        let owner = words.last().filter(|word| {
+            word.starts_with(char::is_uppercase) && word.len() > 1 && **word != "Self"
+        });
+        let (mut pending, mut seen) = (vec![(name, self.file, owner.copied())], HashSet::new());
+        let mut constancy = Constancy::Fixed;
+        while let Some((name, file, owner)) = pending.pop() {
+            if !seen.insert((name, file)) {
+                continue;
+            }
+            let is_first = seen.len() == 1;
+            // A method that another function calls could be that of any type.
+            let fits = |it: &&Binding| {
+                let may_be_meant =
+                    is_first || it.owner.is_empty() || !name.contains(char::is_lowercase);
+                it.sort != Sort::Alias
+                    && may_be_meant
+                    && owner.is_none_or(|owner| it.owner == owner)
+            };
+            let mut found: Vec<&Binding> = self.candidates(name, file).filter(fits).collect();
+            let is_local = |it: &&Binding| {
+                it.sort == Sort::Definition && it.file == file && it.owner.is_empty()
+            };
+            if (words.is_empty() || !is_first) && found.iter().any(is_local) {
+                found.retain(|it| it.file == file);
+            }
+            let defined = found
+                .iter()
+                .filter(|it| it.sort == Sort::Definition)
+                .count();
+            if defined == 0 && bounds::constant("f64", name).is_some() {
+                continue;
+            }
+            // A name that is imported by a glob may come from another module in another build.
+            let is_bare = words.is_empty() && is_first && found.is_empty();
+            let mut globs = self
+                .candidates("*", file)
+                .filter(|it| it.is_conditional && self.can_lack(it));
+            let varies = |it: &&Binding| it.has_cfg_inside || self.can_lack(it);
+            if found.iter().any(varies)
+                || globs.any(|it| defined > 1 || (is_bare && it.file == file))
+            {
+                return Constancy::Varies;
+            }
+            if defined == 0 {
+                constancy = Constancy::Unknown;
+            }
+            for binding in found {
+                pending.extend(
+                    binding
+                        .mentions
+                        .iter()
+                        .map(|name| (name.as_str(), &*binding.file, None)),
+                );
+            }
+        }
+        constancy
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Constancy::{Fixed, Unknown, Varies};
+    use super::*;
+    use crate::lexer::tokens;
+
+    const LIBRARY: &str = r#"
+        #[cfg(feature = "a")] fn twin(x: [f64; 2]) {}
+        #[cfg(not(feature = "a"))] fn twin(x: [f64; 2]) {}
+        fn inside() { if cfg!(debug_assertions) {} }
+        fn relay() { inside() }
+        fn plain() { helper() }
+        fn helper() {}
+        #[cfg(unix)] use one::{chosen, other as renamed};
+        #[cfg(unix)] use one as backend;
+        #[cfg(feature = "simd")] mod simd;
+        #[cfg_attr(windows, path = "win.rs")] mod sys;
+        cfg_if! { if #[cfg(a)] { const ARM: f64 = 1.0; } else { const ARM: f64 = 2.0; } }
+        const BASE: f64 = 2.0 * PI;
+        const DERIVED: f64 = BASE / ARM;
+        const BORROWED: f64 = dependency::SCALE;
+        impl Wide { #[cfg(a)] fn norm() {} }
+        impl Narrow<T> { fn norm() {} }
+        #[cfg(a)] type Vector = Wide;
+        #[cfg(test)] mod tests { fn helper() {} use mock::plain; }
+        fn caller() {}"#;
+
+    fn package() -> Variants {
+        let mut variants = Variants::default();
+        variants.add(Path::new("src/lib.rs"), &tokens(LIBRARY));
+        variants.add(
+            Path::new("src/simd/ops.rs"),
+            &tokens("fn lanes() {} fn user() {}"),
+        );
+        variants.add(Path::new("src/win.rs"), &tokens("fn native() {}"));
+        variants
+    }
+
+    #[test]
+    fn a_name_varies_by_any_route_that_has_a_cfg() {
+        let variants = package();
+        let outlook = variants.outlook(Path::new("src/lib.rs"), "", "caller");
+        let varying = "twin inside relay chosen renamed backend::f simd::lanes sys::native ARM DERIVED Wide::norm Vector::new";
+        for path in varying.split(' ') {
+            assert_eq!(outlook.constancy(path), Varies, "{path}");
+        }
+        let others = ["plain", "BASE", "Narrow::norm", "BORROWED", "libm::erf"];
+        assert_eq!(
+            others.map(|path| outlook.constancy(path)),
+            [Fixed, Fixed, Fixed, Unknown, Unknown]
+        );
+    }
+
+    #[test]
+    fn nothing_varies_by_a_condition_that_the_caller_has_too() {
+        let (variants, file) = (package(), Path::new("src/lib.rs"));
+        let outlook = variants.outlook(Path::new("src/simd/ops.rs"), "", "user");
+        assert_eq!(outlook.constancy("lanes"), Fixed);
+        assert!(
+            variants.is_replaceable(file, "", "twin")
+                && variants.is_replaceable(file, "Wide", "norm")
+        );
+        assert!(!variants.is_replaceable(file, "Narrow<T>", "norm"));
+    }
+
+    #[test]
+    fn any_prefix_of_a_file_is_read_without_panic() {
+        let named = |end| {
+            let mut variants = Variants::default();
+            variants.add(Path::new("a.rs"), &tokens(&LIBRARY[..end]));
+            variants.named.len()
+        };
+        assert_eq!((0..LIBRARY.len()).map(named).min(), Some(0));
+    }
+}
