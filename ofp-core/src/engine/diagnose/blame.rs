@@ -64,6 +64,7 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
         let error = witness.measured_error(e);
         let is_exact_when_tiny = e.is_sum() && witness.size(e) < 0.0;
         if witness.is_out_of_range(e)
+            && !witness.value(e).is_nan()
             && !is_exact_when_tiny
             && error > 4.0
             && errors[i] < (error / 4.0).min(1e12)
@@ -117,5 +118,11 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
 fn own_error<'g>(witness: &Witness<'g>, e: Expr<'g>) -> f64 {
     let frozen = |&operand: &Expr<'g>| e.graph.node(Form::Frozen, &[operand]);
     let operands: Vec<_> = e.operands().iter().map(frozen).collect();
-    witness.measured_error(e.with_operands(&operands))
+    let alone = e.with_operands(&operands);
+    // An operand that underflowed to a pole, as in `ln(0)`, is not the function's doing.
+    if witness.value(alone).is_nan() {
+        0.0
+    } else {
+        witness.measured_error(alone)
+    }
 }

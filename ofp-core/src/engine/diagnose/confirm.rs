@@ -4,9 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::deliberate::deliberate_nodes;
 use super::edge::Edge;
 use super::everyday::{decade, extremeness, is_typed, oddness, to_decade, to_digits};
 use super::examine::{Checked, Examination};
+use super::inputs::Source;
 use super::lower::inputs_under;
 use super::search::weight;
 use super::sensitivity::Sensitivities;
@@ -88,7 +90,8 @@ impl<'g> Examination<'g, '_> {
             measures_rounding: false,
         };
         self.sort(&mut checked);
-        checked.measures_rounding = self.measures_rounding(&checked);
+        checked.measures_rounding = self.is_always_zero(&checked)
+            && !deliberate_nodes(&self.lowered, self.path.trace).is_empty();
         self.grade(&mut checked, quota);
         checked
     }
@@ -155,7 +158,7 @@ impl<'g> Examination<'g, '_> {
         for (k, &at) in suspects.iter().enumerate() {
             let floor = expr.float().ulp(column.values[at]);
             match moves.noise[k] / moves.forced[k].max(floor) {
-                excess if excess < 2.0 * SERIOUS_EXCESS => {}
+                excess if excess < 2.0 * self.serious_excess(expr, at) => {}
                 excess if excess < half_of_the_digits => some.push((excess, at)),
                 // This includes NaN: where all digits are lost, so are those of the estimate.
                 excess => most.push((excess, at)),
@@ -261,6 +264,7 @@ impl<'g> Examination<'g, '_> {
         let result = |(&at, exact): (&usize, Exact)| {
             let exact = match exact {
                 Exact::Undefined | Exact::Unknown => self.truth_at_edge(expr, at)?,
+                _ if self.is_singular_out_of_sight(expr, at) => return None,
                 _ => exact,
             };
             exact
@@ -268,6 +272,17 @@ impl<'g> Examination<'g, '_> {
                 .map(|_| (at, exact, exact.ulps(self.got(node, at))))
         };
         points.iter().zip(exact).filter_map(result).collect()
+    }
+
+    /// Whether `expr` divides by a zero that unfollowed code computed. The true value would be a
+    /// limit, which means nothing if that value does not move with its inputs: `x / length` would
+    /// have one at the zero vector.
+    fn is_singular_out_of_sight(&self, expr: Expr<'g>, at: usize) -> bool {
+        let is_computed = |&i: &usize| matches!(self.lowered.inputs[i].source, Source::Computed(_));
+        !self.states.tied.is_empty()
+            && !self.batch.column(expr).values[at].is_finite()
+            && (self.singularity(expr, at))
+                .is_some_and(|e| inputs_under(&[e]).iter().any(is_computed))
     }
 
     /// The true value at the edge, where an argument is over it because the inputs of point `at`
@@ -312,7 +327,7 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// Whether `output` is zero over the reals, and not just at the data that the tests happen to have.
-    fn measures_rounding(&self, output: &Checked<'g>) -> bool {
+    fn is_always_zero(&self, output: &Checked<'g>) -> bool {
         let is_noise = |&(at, exact, _): &(usize, Exact, f64)| {
             exact.finite() == Some(0.0) && self.got(output.node, at).is_finite()
         };

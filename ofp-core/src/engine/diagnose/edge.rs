@@ -86,24 +86,3 @@ impl<'g> Edge<'g> {
         truths(at_edges, batch, [at].into_iter())[0]
     }
 }
-
-/// The true value of `e` at these points of `batch`. Where an argument is over its edge by no more
-/// than a few ulps of the inputs explain, that is the value at the edge.
-pub fn truths_to_edge<'g>(
-    e: Expr<'g>,
-    batch: &Batch<'g>,
-    points: impl Iterator<Item = usize>,
-) -> Vec<Exact> {
-    let (points, edges): (Vec<usize>, _) = (points.collect(), Edge::all_under(&[e]));
-    let exact = truths(e, batch, points.iter().copied());
-    let to_edge = |(at, exact): (usize, Exact)| {
-        let near = edges.iter().filter(|edge| {
-            matches!(exact, Exact::Undefined) && edge.is_within_rounding(batch, at, 0.0)
-        });
-        match &near.copied().collect::<Vec<_>>()[..] {
-            [] => exact,
-            near => Edge::truth_at(near, e, batch, at),
-        }
-    };
-    points.into_iter().zip(exact).map(to_edge).collect()
-}

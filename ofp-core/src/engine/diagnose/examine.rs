@@ -33,7 +33,7 @@ pub struct Checked<'g> {
     pub results: Vec<(usize, Exact, f64)>,
     /// For some of the failing points, how much the failure matters.
     pub(super) grades: FxHashMap<usize, Grade>,
-    /// Whether it is zero over the reals whatever the inputs, so that all it gives is rounding.
+    /// Whether the code recovers a rounding error, and this is one: zero over the reals.
     pub(super) measures_rounding: bool,
 }
 

@@ -1,7 +1,10 @@
 //! From a recorded trace to expressions.
 
+use rustc_hash::FxHashMap;
+
 use super::identify::is_stepped;
 use super::inputs::{Input, inputs};
+use super::names::root;
 use super::path::Path;
 use crate::engine::eval::{Batch, Point};
 use crate::engine::graph::{Expr, Form, Graph, order};
@@ -19,6 +22,7 @@ impl<'g> Lowered<'g> {
     /// Lowers `path`. The nodes in `frozen` count as exact, whatever they round to.
     pub fn new(graph: &'g Graph, path: &Path<'_>, frozen: &[NodeId]) -> Self {
         let (mut exprs, mut given) = (Vec::<Expr<'g>>::new(), Vec::new());
+        let mut getters = Getters::default();
         for (id, node) in (0..).zip(&path.trace.nodes) {
             let operands: Vec<_> = node.operands.iter().map(|&o| exprs[o as usize]).collect();
             let mut e = match (&node.kind, path.reading(id)) {
@@ -31,8 +35,9 @@ impl<'g> Lowered<'g> {
                     graph.meaning_in(node.float, path.constant(id))
                 }
                 (Kind::Input { .. } | Kind::Call { .. }, _) => {
-                    given.push(id);
-                    graph.var_in(node.float, given.len() - 1)
+                    let index = getters.index_of(path, id, given.len());
+                    given.extend((index == given.len()).then_some(id));
+                    graph.var_in(node.float, index)
                 }
                 (Kind::Cast, _) => operands[0].cast(node.float),
                 _ => operands[0],
@@ -75,6 +80,29 @@ impl<'g> Lowered<'g> {
             }
         }
         holds
+    }
+}
+
+/// The first call of each unguarded getter such as `p.x()`, and its variable. A trace has an input
+/// for each call, but on a parameter that does not change they are one value.
+#[derive(Default)]
+struct Getters<'a>(FxHashMap<&'a str, (NodeId, usize)>);
+
+impl<'a> Getters<'a> {
+    /// The variable of input `id`, which is `next` unless an earlier one is the same value.
+    fn index_of(&mut self, path: &Path<'a>, id: NodeId, next: usize) -> usize {
+        let Kind::Input { name, .. } = &path.node(id).kind else {
+            return next;
+        };
+        let is_steady = || path.function(0).steady.iter().any(|p| p == root(name));
+        if !name.ends_with("()") || !is_steady() {
+            return next;
+        }
+        let (first, index) = *self.0.entry(name).or_insert((id, next));
+        let agrees = |sample: &Sample| sample.values[first as usize] == sample.values[id as usize];
+        let is_same =
+            path.node(first).float == path.node(id).float && path.trace.samples.iter().all(agrees);
+        if is_same { index } else { next }
     }
 }
 

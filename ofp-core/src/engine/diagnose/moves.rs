@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::everyday::{decade, is_ordinary, to_decade, to_digits};
 use super::inputs::Input;
-use super::names::{grouped, owner_and_part};
+use super::names::{grouped, is_component, owner_and_part};
 use super::states::States;
 use crate::engine::eval::{Extent, Point};
 use crate::model::FloatType;
@@ -163,10 +163,18 @@ impl<'s> Mover<'s> {
         let mut groups = self.axes.clone();
         groups.retain(|axis| axis.len() > 1);
         if groups.is_empty() || self.rng.u8(..4) == 0 {
-            groups = vec![self.some_inputs()];
-            if groups[0].len() == 1 {
-                groups = vec![self.floats.clone()];
+            // Of unrelated fields, such as a shape and a scale, none is a position.
+            let is_position = |&i: &usize| {
+                !self.inputs[i].name.contains('.')
+                    || self.states.is_ordered(i)
+                    || is_component(&self.inputs[i].name)
+            };
+            let mut positions = self.some_inputs();
+            if positions.len() == 1 {
+                positions.clone_from(&self.floats);
             }
+            positions.retain(is_position);
+            groups = vec![positions];
         }
         for group in groups {
             let offset = to_digits(size * (0.2 + self.rng.f64()), 2) * self.sign();

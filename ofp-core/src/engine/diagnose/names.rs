@@ -69,6 +69,12 @@ pub fn is_coordinate(part: &str) -> bool {
     USUAL.contains(&part)
 }
 
+/// Whether a name is that of a coordinate of some value, or of an element.
+pub fn is_component(name: &str) -> bool {
+    let (owner, part) = owner_and_part(name);
+    name.ends_with(']') || !owner.is_empty() && is_coordinate(part)
+}
+
 /// Whether the names say that the first value is the lower end of a range, and the second the upper.
 pub fn are_ends(lower: &str, upper: &str) -> bool {
     const ENDS: [(&str, &str); 5] = [

@@ -8,8 +8,11 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 
 use super::edge::Edge;
+use super::everyday::is_ordinary;
 use super::examine::{Checked, Examination};
+use super::inputs::Source;
 use super::lower::inputs_under;
+use super::names::{is_component, is_coordinate, owner_and_part};
 use super::sensitivity::Sensitivities;
 use crate::engine::Origin;
 use crate::engine::eval::{Batch, Exact, Point, truths};
@@ -18,6 +21,15 @@ use crate::model::{FloatType, Op};
 
 /// The least excess that is serious: three digits.
 pub const SERIOUS_EXCESS: f64 = 1e3;
+/// The same for f64 at a moved call. The moves go a millionfold, so a loss that grows with them
+/// reaches five digits, and one that stays at three is an error of 1e-13.
+const SERIOUS_EXCESS_WHEN_MOVED: f64 = 1e5;
+/// How many ulps of an output's usual size are mere rounding.
+const USUAL_ULPS: f64 = 64.0;
+/// A function with more results than this gives the parts of a whole, such as a matrix or a colour.
+const MOST_SCALARS: usize = 2;
+/// How many of the results are looked at to tell.
+const MOST_ROOTS: usize = 16;
 /// The bounds that results such as shares, cosines and variances keep, and which way is out.
 pub const BOUNDS: [(f64, f64); 4] = [(1.0, 1.0), (-1.0, -1.0), (0.0, -1.0), (0.0, 1.0)];
 /// How many true results must keep a bound for it to be no accident.
@@ -101,38 +113,99 @@ impl<'g> Examination<'g, '_> {
 
     /// The grade of one failing result of `output`.
     pub(super) fn grade_one(&self, output: &Checked<'g>, result: (usize, Exact, f64)) -> Grade {
-        let ((at, exact, _), float) = (result, output.expr.float());
+        let ((at, exact, _), expr) = (result, output.expr);
         let (got, truth) = (
             self.got(output.node, at),
             exact.finite().unwrap_or_default(),
         );
-        let (forced, ulp) = (self.forced_error(output.expr, at, truth), float.ulp(truth));
+        let (forced, ulp) = (self.forced_error(expr, at, truth), expr.float().ulp(truth));
         let error = if got.is_finite() {
             (got - truth).abs()
         } else {
             truth.abs().max(self.usual_size(output))
         };
-        let excess = (error / forced.max(ulp)).min(1.0 / float.epsilon());
+        let excess = (error / forced.max(ulp)).min(1.0 / expr.float().epsilon());
         let broken_bound = self.broken_bound(output, at);
-        let is_serious = if got.is_finite() {
-            // A result that is zero all around has no digits to lose, and nor has one that is
-            // all but underflowed.
-            let has_digits = (forced > 0.0 || truth != 0.0) && error > negligible(float);
-            has_digits && excess >= SERIOUS_EXCESS || broken_bound.is_some()
+        let matters = if got.is_finite() {
+            // A result that is zero all around has no digits to lose.
+            excess >= self.serious_excess(expr, at)
+                && (forced > 0.0 || truth != 0.0)
+                && self.would_be_noticed(output, at, truth, error)
         } else {
             // Next to a pole the true value is finite only by accident.
-            let is_determined = excess >= SERIOUS_EXCESS;
-            is_determined
-                || broken_bound.is_some()
-                || self.origin(at) == Origin::Test
-                || self.is_over_an_edge(output.expr, at)
+            self.origin(at) == Origin::Test
+                || self.is_over_an_edge(expr, at)
+                || excess >= SERIOUS_EXCESS && !self.is_degenerate(expr, at)
         };
         Grade {
             excess,
             forced_ulps: forced / ulp,
             broken_bound,
-            is_serious: is_serious && self.is_plausible(at),
+            is_serious: (matters || broken_bound.is_some()) && self.is_plausible(at),
         }
+    }
+
+    /// The least excess of `expr` that is serious at point `at`.
+    pub(super) fn serious_excess(&self, expr: Expr<'g>, at: usize) -> f64 {
+        let is_declared = |&i: &usize| self.lowered.inputs[i].extent.declared;
+        let is_made_up =
+            self.origin(at) != Origin::Test && !self.states.free.iter().all(is_declared);
+        match expr.float() {
+            FloatType::F64 if is_made_up => SERIOUS_EXCESS_WHEN_MOVED,
+            _ => SERIOUS_EXCESS,
+        }
+    }
+
+    /// Whether a user would notice `error` in `output`, whose true value at point `at` is `truth`.
+    fn would_be_noticed(&self, output: &Checked<'g>, at: usize, truth: f64, error: f64) -> bool {
+        let (float, inputs) = (output.expr.float(), inputs_under(&[output.expr]));
+        let is_chosen = |&i: &usize| self.lowered.inputs[i].source != Source::Fixed;
+        if error <= negligible(float) || !inputs.iter().any(is_chosen) {
+            return false;
+        }
+        let rounding = USUAL_ULPS * float.epsilon() * self.usual_size(output);
+        if error > rounding {
+            return true;
+        }
+        // The error is mere rounding beside the usual results, and large only beside a small one.
+        // That matters in the tail of a function, but not in one coordinate of many, in a mix of
+        // plain sums and products, or where the true value is itself what rounded constants leave.
+        let is_function = |e: &Expr<'g>| {
+            let is_library = e
+                .op()
+                .is_some_and(|op| op.is_method() && op.rounds() && op != Op::MulAdd);
+            (is_library || e.callee().is_some()) && !e.is_constant() && e.small_exponent().is_none()
+        };
+        let mut places: Vec<_> = self
+            .roots
+            .iter()
+            .take(MOST_ROOTS)
+            .map(|&e| self.path.node(self.node_of(e)).place)
+            .collect();
+        places.sort_unstable();
+        places.dedup();
+        let is_ordinary = |&i: &usize| is_ordinary(float, self.batch.points[at][i]);
+        places.len() <= MOST_SCALARS
+            && output.expr.nodes().iter().any(is_function)
+            && (truth.abs() > rounding || !inputs.iter().all(is_ordinary))
+    }
+
+    /// Whether `expr` breaks down at point `at` on zeros that stand for nothing: a zero divisor
+    /// under a value that is not zero, several zeros at once, or a field that no test had at zero.
+    fn is_degenerate(&self, expr: Expr<'g>, at: usize) -> bool {
+        let Some(singular) = self.singularity(expr, at) else {
+            return false;
+        };
+        let mut zeros = inputs_under(&[singular]);
+        zeros
+            .retain(|&i| self.batch.points[at][i] == 0.0 && !self.lowered.inputs[i].extent.integer);
+        let is_unseen_field = |&i: &usize| {
+            let input = &self.lowered.inputs[i];
+            input.name.contains('.') && !input.extent.contains(0.0)
+        };
+        let is_pole =
+            singular.op() == Some(Op::Div) && self.batch.column(singular).values[at].is_infinite();
+        zeros.len() > 1 || zeros.len() == 1 && is_pole || zeros.iter().any(is_unseen_field)
     }
 
     /// About how far the true value of `expr`, which is `truth` at point `at`, moves if each input
@@ -143,13 +216,17 @@ impl<'g> Examination<'g, '_> {
         let has_floats = inputs
             .iter()
             .any(|&i| !self.lowered.inputs[i].extent.integer);
+        let step = |&i: &usize| match (&self.lowered.inputs[i].extent, self.scale_of(i, at)) {
+            (extent, scale) if scale == 0.0 || extent.integer && has_floats => 0.0,
+            (extent, scale) => extent.float.ulp(scale),
+        };
+        let steps: Vec<f64> = inputs.iter().map(step).collect();
         let mut shaken = || {
             let mut point: Point = self.batch.points[at].clone();
-            for &i in &inputs {
-                let extent = &self.lowered.inputs[i].extent;
-                if point[i] != 0.0 && !(extent.integer && has_floats) {
-                    point[i] += rng.i64(-MOST_ULPS..=MOST_ULPS) as f64 * extent.float.ulp(point[i]);
-                }
+            for (&i, step) in inputs.iter().zip(&steps) {
+                let by = rng.i64(-MOST_ULPS..=MOST_ULPS) as f64 * step;
+                let is_kept = self.states.limits[i].contains(point[i] + by) || point[i] != 0.0;
+                point[i] += if is_kept { by } else { -by };
             }
             point
         };
@@ -160,6 +237,22 @@ impl<'g> Examination<'g, '_> {
         let furthest = moved.map(|x| (x - truth).abs()).reduce(f64::max);
         let by_inputs = furthest.map_or(f64::INFINITY, |change| change / (MOST_ULPS as f64 / 2.0));
         by_inputs + self.forced_by_angles(expr, at)
+    }
+
+    /// The magnitude to which input `i` is known at point `at`. For a coordinate, that is the
+    /// largest of its vector and its axis: a zero beside them is no more exact than they are.
+    fn scale_of(&self, i: usize, at: usize) -> f64 {
+        let (inputs, point) = (&self.lowered.inputs, &self.batch.points[at]);
+        let (owner, part) = owner_and_part(&inputs[i].name);
+        let is_peer = |&&k: &&usize| {
+            let (its_owner, its_part) = owner_and_part(&inputs[k].name);
+            let is_of_owner = its_owner == owner
+                && is_component(&inputs[i].name)
+                && is_component(&inputs[k].name);
+            is_of_owner || its_part == part && is_coordinate(part)
+        };
+        let peers = self.states.free.iter().filter(is_peer);
+        peers.fold(point[i].abs(), |scale, &k| scale.max(point[k].abs()))
     }
 
     /// The error in `expr` from constants such as `cos(PI / 2)`, whose angle is as good as an input.
@@ -178,10 +271,13 @@ impl<'g> Examination<'g, '_> {
             .sum()
     }
 
-    /// The median size of the finite values of `output` in the recorded calls.
+    /// The median size of the sound values of `output` in the recorded calls, or else 1.
     fn usual_size(&self, output: &Checked<'g>) -> f64 {
-        let sizes = (0..self.recorded).map(|at| self.got(output.node, at).abs());
-        let mut sizes: Vec<f64> = sizes.filter(|size| size.is_finite()).collect();
+        let column = self.batch.column(output.expr);
+        let sound = (0..self.recorded)
+            .filter(|&at| column.errors[at] < SERIOUS_EXCESS && self.is_plausible(at));
+        let mut sizes: Vec<f64> = sound.map(|at| column.values[at].abs()).collect();
+        sizes.retain(|size| size.is_normal());
         sizes.sort_by(f64::total_cmp);
         sizes.get(sizes.len() / 2).copied().unwrap_or(1.0)
     }
@@ -190,6 +286,13 @@ impl<'g> Examination<'g, '_> {
     fn first_broken(&self, expr: Expr<'g>, at: usize) -> Option<Expr<'g>> {
         let mut nodes = order(&[expr], Expr::is_given).into_iter();
         nodes.find(|&e| !self.batch.column(e).values[at].is_finite())
+    }
+
+    /// That operation, if it has an operand that is zero.
+    pub(super) fn singularity(&self, expr: Expr<'g>, at: usize) -> Option<Expr<'g>> {
+        let is_zero = |&operand: &Expr<'g>| self.batch.column(operand).values[at] == 0.0;
+        self.first_broken(expr, at)
+            .filter(|e| e.operands().iter().any(is_zero))
     }
 
     fn is_over_an_edge(&self, expr: Expr<'g>, at: usize) -> bool {
@@ -241,11 +344,7 @@ impl<'g> Examination<'g, '_> {
         let Some(grade) = output.grades.get(&at) else {
             return Precedence::default();
         };
-        let has_zero = |e: Expr<'g>| {
-            e.operands()
-                .iter()
-                .any(|&o| self.batch.column(o).values[at] == 0.0)
-        };
+
         let half_of_the_digits = output
             .expr
             .float()
@@ -257,7 +356,7 @@ impl<'g> Examination<'g, '_> {
             _ if got.is_finite() && grade.excess >= half_of_the_digits => Loss::HalfOfTheDigits,
             excess if got.is_finite() && excess >= SERIOUS_EXCESS => Loss::ThreeDigits,
             excess if got.is_finite() => Loss::Bits(excess.log2() as u8),
-            _ if !grade.is_serious || self.first_broken(output.expr, at).is_some_and(has_zero) => {
+            _ if !grade.is_serious || self.singularity(output.expr, at).is_some() => {
                 Loss::Singularity
             }
             _ => Loss::Breakdown,

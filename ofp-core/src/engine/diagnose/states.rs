@@ -214,6 +214,11 @@ impl States {
             && self.orders.iter().all(is_ordered)
     }
 
+    /// Whether input `i` is always on one side of another.
+    pub fn is_ordered(&self, i: usize) -> bool {
+        self.orders.iter().any(|order| order.0 == i || order.1 == i)
+    }
+
     /// Whether the tied inputs of `point` are those of one of the `recorded` calls.
     pub fn is_tied(&self, point: &[f64], recorded: &[Point]) -> bool {
         let agrees = |call: &Point| self.tied.iter().all(|&i| call[i] == point[i]);

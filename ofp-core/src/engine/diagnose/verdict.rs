@@ -9,7 +9,7 @@ use super::sensitivity::Sensitivities;
 use super::severity::Precedence;
 use crate::engine::graph::Graph;
 use crate::engine::{Finding, Origin, PathDiagnosis, Subject, Verdict};
-use crate::model::{Kind, NodeId, Op, SiteKind, Trace};
+use crate::model::{Kind, NodeId, Op, Sample, SiteKind, Trace};
 
 /// How many ulps a method may be from the tool's own: the compiler may fold or expand it
 /// differently from the library.
@@ -163,7 +163,14 @@ impl Examination<'_, '_> {
             .filter(|input| input.is_result)
             .map(|input| input.node);
         let is_result = |id: NodeId| {
+            let hands_on = |sample: &Sample| {
+                path.node(id)
+                    .operands
+                    .iter()
+                    .any(|&o| sample.values[o as usize] == sample.values[id as usize])
+            };
             self.outputs.is_empty()
+                && !trace.samples.iter().all(hands_on)
                 && trace
                     .outputs
                     .iter()
