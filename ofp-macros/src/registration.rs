@@ -45,7 +45,7 @@ pub fn register(
         program,
         context,
         generated,
-        dispatch: surroundings.dispatch(item),
+        dispatch: surroundings.dispatch(item, &body),
     };
     let description = Literal::byte_string(&description.encode());
     let runtime = quote!(::ofp_runtime::__private);

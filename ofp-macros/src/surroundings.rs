@@ -82,8 +82,8 @@ impl Surroundings {
         (self.definitions.variants).outlook(&self.file, owner, &signature.ident.to_string())
     }
 
-    /// How calls reach the function.
-    pub fn dispatch(&self, function: &ImplItemFn) -> Dispatch {
+    /// How calls reach the function, whose body reads so.
+    pub fn dispatch(&self, function: &ImplItemFn, body: &str) -> Dispatch {
         let (signature, variants) = (&function.sig, &self.definitions.variants);
         let (owner, is_of_trait) = match &self.enclosure {
             Some(Enclosure::Module) => ("", false),
@@ -99,7 +99,7 @@ impl Surroundings {
             has_type_parameters: has_type_parameters(signature),
             conditions: self.outlook(signature).conditions,
             varies: has_cfg(&signature.inputs)
-                || has_cfg(&function.block)
+                || (body.contains("cfg") && has_cfg(&function.block))
                 || variants.is_replaceable(&self.file, owner, &signature.ident.to_string()),
         }
     }

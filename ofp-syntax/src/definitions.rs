@@ -8,24 +8,18 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use ofp_core::model::flow::Context;
 
 use crate::fingerprint::Fnv;
 use crate::lexer::{Enclosure, Token, enclosure, item_end, mentioned, starts_impl, tokens};
+use crate::reach::{Definition, Reach};
 use crate::variants::Variants;
 
 const ATTRIBUTE: &str = "ofp_guard";
 /// The folders whose files no function outside them can use.
 const OWN_CRATES: [&str; 3] = ["tests", "benches", "examples"];
-
-struct Definition {
-    /// The id of its file.
-    file: u32,
-    hash: u64,
-    is_guarded: bool,
-    mentions: BTreeSet<String>,
-}
 
 /// The functions, constants and macros of one package, by name.
 #[derive(Default)]
@@ -41,6 +35,8 @@ pub struct Definitions {
     enclosures: HashMap<(PathBuf, usize), Enclosure>,
     /// The file and line of the guarded functions with each hash.
     places: HashMap<u64, Vec<(PathBuf, usize)>>,
+    /// What has been looked up for the files in each of the [`OWN_CRATES`], and for the rest.
+    reaches: Mutex<HashMap<Option<OsString>, Reach>>,
     /// The functions that never return.
     diverging: HashSet<String>,
     /// What its names mean in other builds.
@@ -94,6 +90,7 @@ impl Definitions {
         );
         let id = (id.0 >> 32) as u32;
         self.files.insert(id, file.into());
+        self.reaches = Mutex::default();
         let tokens = tokens(source);
         self.variants.add(file, &tokens);
         let tokens = without_attributes(&tokens);
@@ -174,83 +171,46 @@ impl Definitions {
     /// The context of the function called `name` in `file`, whose body is `source`.
     pub fn context(&self, name: &str, file: &Path, source: &str) -> Context {
         let mentions: BTreeSet<String> = mentioned(&tokens(source)).collect();
-        let folder = |file: &Path| {
-            Some(
-                file.strip_prefix(&self.root)
-                    .ok()?
-                    .iter()
-                    .next()?
-                    .to_owned(),
+        let own_crate = |file: &Path| {
+            let folder = file.strip_prefix(&self.root).ok()?.iter().next()?;
+            OWN_CRATES
+                .iter()
+                .any(|name| folder == *name)
+                .then(|| folder.to_owned())
+        };
+        let mut reaches = self.reaches.lock().unwrap_or_else(PoisonError::into_inner);
+        let reach = reaches.entry(own_crate(file)).or_insert_with_key(|here| {
+            let is_visible = |path: &Path| own_crate(path).is_none_or(|it| Some(it) == *here);
+            Reach::within(
+                (self.files.iter()).filter_map(|(id, path)| is_visible(path).then_some(*id)),
             )
-        };
-        let is_visible = |other: &PathBuf| {
-            let is_apart = |folder: &OsString| OWN_CRATES.iter().any(|name| folder == name);
-            folder(other)
-                .filter(is_apart)
-                .is_none_or(|apart| folder(file) == Some(apart))
-        };
-        let visible = self
-            .files
-            .iter()
-            .filter(|(_, path)| is_visible(path))
-            .map(|(id, _)| *id)
-            .collect();
-        self.context_within(name, mentions.into_iter().collect(), &visible)
+        });
+        self.context_within(name, mentions.into_iter().collect(), reach)
     }
 
     /// What a context would be now. Only the files that it came from are looked at, since a change
     /// to any other does not make cargo build the function again.
     pub fn renewed(&self, name: &str, context: &Context) -> Context {
-        self.context_within(
-            name,
-            context.mentions.clone(),
-            &context.files.iter().copied().collect(),
-        )
+        let mut reach = Reach::within(context.files.iter().copied());
+        self.context_within(name, context.mentions.clone(), &mut reach)
     }
 
-    fn context_within(
-        &self,
-        name: &str,
-        mentions: Vec<String>,
-        visible: &BTreeSet<u32>,
-    ) -> Context {
-        let definitions = |name: &str| {
-            let all = self.named.get(name).into_iter().flatten();
-            all.filter(|definition| visible.contains(&definition.file))
-        };
-        let reached = |names: &[String]| {
-            let (mut pending, mut seen, mut found) =
-                (Vec::from_iter(names), HashSet::new(), Vec::new());
-            while let Some(name) = pending.pop() {
-                for definition in seen
-                    .insert(name)
-                    .then(|| definitions(name))
-                    .into_iter()
-                    .flatten()
-                {
-                    pending.extend(&definition.mentions);
-                    found.push(definition);
-                }
+    fn context_within(&self, name: &str, mentions: Vec<String>, reach: &mut Reach) -> Context {
+        let (used, mut files) = reach.from(&mentions, &self.named);
+        let (mut origin, of_macros) = reach.from(&self.generators, &self.named);
+        files.extend(of_macros);
+        for definition in self.named.get(name).into_iter().flatten() {
+            if definition.is_guarded && reach.covers(definition.file) {
+                origin = origin.wrapping_add(definition.hash);
+                files.push(definition.file);
             }
-            found
-        };
-        let (used, mut sources) = (reached(&mentions), reached(&self.generators));
-        sources.extend(definitions(name).filter(|definition| definition.is_guarded));
-        let sum = |found: &[&Definition]| {
-            found
-                .iter()
-                .map(|definition| definition.hash)
-                .fold(0, u64::wrapping_add)
-        };
-        let files: BTreeSet<u32> = used
-            .iter()
-            .chain(&sources)
-            .map(|definition| definition.file)
-            .collect();
+        }
+        files.sort_unstable();
+        files.dedup();
         Context {
-            used: sum(&used),
-            origin: sum(&sources),
-            files: files.into_iter().collect(),
+            used,
+            origin,
+            files,
             mentions,
         }
     }

@@ -11,6 +11,7 @@ mod definitions;
 mod fingerprint;
 pub mod header;
 mod lexer;
+mod reach;
 mod rounding;
 pub mod shape;
 mod sites;

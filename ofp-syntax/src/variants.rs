@@ -5,6 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::bounds;
 use crate::lexer::{Token, enclosure, item_end, mentioned, starts_impl};
@@ -23,10 +24,24 @@ enum Sort {
     Alias,
 }
 
+/// A source file.
+struct File {
+    path: PathBuf,
+    /// The conditions on the modules that it lies in, once every file has been added.
+    conditions: OnceLock<Vec<String>>,
+}
+
+impl File {
+    /// Much quicker than a comparison of paths, and as good for those that one walk has made.
+    fn is(&self, path: &Path) -> bool {
+        self.path.as_os_str() == path.as_os_str()
+    }
+}
+
 /// One item that gives a name a meaning.
 struct Binding {
     sort: Sort,
-    file: PathBuf,
+    file: Arc<File>,
     /// The type of its `impl`; empty if it is in none.
     owner: String,
     /// The `cfg` conditions on it and around it in its file.
@@ -66,6 +81,8 @@ pub struct Variants {
     modules: Vec<(PathBuf, String)>,
     /// The types that a conditional alias or renaming may stand for.
     aliased: HashSet<String>,
+    /// The answers so far, by file, conditions and path.
+    answers: Mutex<HashMap<String, Constancy>>,
 }
 
 /// The view from one function.
@@ -93,6 +110,10 @@ impl Variants {
         let (mut scope, mut outer) = (Scope::default(), Vec::new());
         // What the attributes of the item being read say, and where its `impl` began.
         let (mut conditions, mut paths, mut header) = (Vec::new(), Vec::new(), None);
+        let shared = Arc::new(File {
+            path: file.into(),
+            conditions: OnceLock::new(),
+        });
         let mut index = 0;
         while index < tokens.len() {
             let mut sort = None;
@@ -157,7 +178,7 @@ impl Variants {
                 self.add_item(
                     sort,
                     &tokens[index + 1..end.max(index + 1)],
-                    file,
+                    &shared,
                     &scope,
                     &conditions,
                 );
@@ -194,7 +215,7 @@ impl Variants {
         &mut self,
         sort: Sort,
         tokens: &[Token<'_>],
-        file: &Path,
+        file: &Arc<File>,
         scope: &Scope,
         own: &[String],
     ) {
@@ -233,7 +254,7 @@ impl Variants {
             }
             self.named.entry(name.into()).or_default().push(Binding {
                 sort,
-                file: file.into(),
+                file: file.clone(),
                 owner: scope.owner.clone(),
                 conditions: [&scope.conditions, own].concat(),
                 is_conditional,
@@ -248,22 +269,28 @@ impl Variants {
     }
 
     fn conditions<'a>(&'a self, binding: &'a Binding) -> impl Iterator<Item = &'a String> {
-        let stem = binding.file.with_extension("");
-        let of_modules = self
-            .modules
-            .iter()
-            .filter(move |(place, _)| stem.starts_with(place));
-        of_modules
-            .map(|(_, condition)| condition)
-            .chain(&binding.conditions)
+        let of_modules = binding.file.conditions.get_or_init(|| {
+            let stem = binding.file.path.with_extension("");
+            let around = self
+                .modules
+                .iter()
+                .filter(|(place, _)| stem.starts_with(place));
+            around.map(|(_, condition)| condition.clone()).collect()
+        });
+        of_modules.iter().chain(&binding.conditions)
+    }
+
+    /// The definitions of a name in a file, in an `impl` of `owner` if any.
+    fn namesakes(&self, file: &Path, owner: &str, name: &str) -> Vec<&Binding> {
+        let is_it = |it: &&Binding| {
+            it.sort == Sort::Definition && it.file.is(file) && it.owner == head(owner)
+        };
+        self.bindings(name).iter().filter(is_it).collect()
     }
 
     /// The view from the function with this name in this file, in an `impl` of `owner` if any.
     pub fn outlook<'a>(&'a self, file: &'a Path, owner: &str, name: &str) -> Outlook<'a> {
-        let is_it = |it: &&Binding| {
-            it.sort == Sort::Definition && it.file == file && it.owner == head(owner)
-        };
-        let namesakes: Vec<&Binding> = self.bindings(name).iter().filter(is_it).collect();
+        let namesakes = self.namesakes(file, owner, name);
         let mut conditions: Vec<String> = namesakes
             .iter()
             .flat_map(|it| self.conditions(it))
@@ -286,10 +313,7 @@ impl Variants {
     /// Whether a call that reached this function in one build may reach other code in another,
     /// even if the caller has all of its [`conditions`](Outlook::conditions).
     pub fn is_replaceable(&self, file: &Path, owner: &str, name: &str) -> bool {
-        let is_it = |it: &&Binding| {
-            it.sort == Sort::Definition && it.file == file && it.owner == head(owner)
-        };
-        let namesakes: Vec<&Binding> = self.bindings(name).iter().filter(is_it).collect();
+        let namesakes = self.namesakes(file, owner, name);
         self.aliased.contains(head(owner))
             || namesakes
                 .windows(2)
@@ -311,7 +335,7 @@ impl Outlook<'_> {
         file: &'s Path,
     ) -> impl Iterator<Item = &'s Binding> + use<'s> {
         let is_visible =
-            move |it: &&Binding| it.sort != Sort::Import { is_public: false } || it.file == file;
+            move |it: &&Binding| it.sort != Sort::Import { is_public: false } || it.file.is(file);
         self.variants.bindings(name).iter().filter(is_visible)
     }
 
@@ -322,7 +346,7 @@ impl Outlook<'_> {
         let mut found = self.candidates(word, file).filter(redirects);
         // A type that another file merely exports under a feature is the same type wherever it is.
         found.any(|it| {
-            it.file == file
+            it.file.is(file)
                 || it.sort == Sort::Alias
                 || !word.starts_with(char::is_uppercase)
                 || !it.mentions.is_empty()
@@ -332,6 +356,16 @@ impl Outlook<'_> {
     /// How far a call or a constant that is written so, as in `erf` or `special::SCALE`, is the
     /// same in every build.
     pub fn constancy(&self, path: &str) -> Constancy {
+        let question = format!(
+            "{}\n{}\n{path}",
+            self.file.display(),
+            self.conditions.join(" ")
+        );
+        let mut answers = (self.variants.answers.lock()).unwrap_or_else(PoisonError::into_inner);
+        *answers.entry(question).or_insert_with(|| self.search(path))
+    }
+
+    fn search(&self, path: &str) -> Constancy {
         let mut words: Vec<&str> = path
             .split("::")
             .map(|word| word.trim_matches(['<', '>', '&']))
@@ -347,7 +381,7 @@ impl Outlook<'_> {
         let (mut pending, mut seen) = (vec![(name, self.file, owner.copied())], HashSet::new());
         let mut constancy = Constancy::Fixed;
         while let Some((name, file, owner)) = pending.pop() {
-            if !seen.insert((name, file)) {
+            if !seen.insert((name, file.as_os_str())) {
                 continue;
             }
             let is_first = seen.len() == 1;
@@ -361,10 +395,10 @@ impl Outlook<'_> {
             };
             let mut found: Vec<&Binding> = self.candidates(name, file).filter(fits).collect();
             let is_local = |it: &&Binding| {
-                it.sort == Sort::Definition && it.file == file && it.owner.is_empty()
+                it.sort == Sort::Definition && it.file.is(file) && it.owner.is_empty()
             };
             if (words.is_empty() || !is_first) && found.iter().any(is_local) {
-                found.retain(|it| it.file == file);
+                found.retain(|it| it.file.is(file));
             }
             let defined = found
                 .iter()
@@ -380,7 +414,7 @@ impl Outlook<'_> {
                 .filter(|it| it.is_conditional && self.can_lack(it));
             let varies = |it: &&Binding| it.has_cfg_inside || self.can_lack(it);
             if found.iter().any(varies)
-                || globs.any(|it| defined > 1 || (is_bare && it.file == file))
+                || globs.any(|it| defined > 1 || (is_bare && it.file.is(file)))
             {
                 return Constancy::Varies;
             }
@@ -392,7 +426,7 @@ impl Outlook<'_> {
                     binding
                         .mentions
                         .iter()
-                        .map(|name| (name.as_str(), &*binding.file, None)),
+                        .map(|name| (name.as_str(), &*binding.file.path, None)),
                 );
             }
         }

@@ -8,8 +8,6 @@ mod logging;
 mod patterns;
 mod variables;
 
-use std::collections::HashMap;
-
 use ofp_core::model::flow::{Flow, Origin, Program};
 use ofp_core::model::{SiteId, event};
 use ofp_syntax::{Constancy, Definitions, Numbering, shape};
@@ -62,17 +60,13 @@ pub fn instrument(
         }
     }
     let (mut program, outlook) = (analysis.finish(), surroundings.outlook(signature));
-    let mut known = HashMap::new();
     for (id, (site, flow)) in (0..).zip(numbering.sites.iter().zip(&program.flows)) {
         let name = match flow {
             Flow::Constant => &site.text,
             Flow::Call(None) => &site.callee,
             _ => continue,
         };
-        if *known
-            .entry(name)
-            .or_insert_with(|| outlook.constancy(name) == Constancy::Varies)
-        {
+        if outlook.constancy(name) == Constancy::Varies {
             program.varying.push(id);
         }
     }
