@@ -1,4 +1,5 @@
-//! OFP works away from this checkout. Each test builds the tool again, so they are run apart:
+//! OFP works away from this checkout. Each test builds the tool or the runtime again,
+//! so they are run apart:
 //! `cargo test -p cargo-ofp --test end_to_end -- --ignored`.
 
 use std::fs;
@@ -6,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Mutex;
 
-use crate::fixture::{Fixture, Ran, VERSINE, calling, manifest, repository};
+use crate::fixture::{Fixture, Ran, TOOL, VERSINE, calling, manifest, repository};
 
 const CRATES: [&str; 5] = [
     "ofp-core",
@@ -116,4 +117,30 @@ fn from_a_git_url() {
     let fixture = new_crate("cloned", install(home, &["--git", &url, "cargo-ofp"]));
     fixture.cargo(&format!("ofp init --git {url}"));
     main_job(&fixture);
+}
+
+#[test]
+#[ignore = "builds the runtime again, with another compiler"]
+fn with_the_oldest_rust() {
+    let library = "#[ofp_runtime::ofp_guard(domain(x = -1.0..=1.0))]
+        pub fn f(x: f64) -> f64 { if x < 0.25 { (1.0 - x.cos()) / (x * x) } else { x } }
+        #[test]
+        fn calls() { assert_eq!(f(0.5), 0.5); }";
+    let fixture = Fixture::package("oldest", &[("src/lib.rs", library)]);
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("oldest");
+    let oldest = |arguments: &[&str]| {
+        let mut command = Command::new(repository().join("scripts/oldest-rust"));
+        command.args(arguments).current_dir(fixture.path(""));
+        Ran::of(command.env("CARGO_TARGET_DIR", &target).env_remove("CARGO"))
+    };
+    let tested = oldest(&["cargo", "test", "--lib"]);
+    if tested.code == Some(77) {
+        return eprintln!("Skipped: {}", tested.stderr);
+    }
+    tested.exits(0).omits("warning");
+    // Only a probe reaches the fault, and this compiler does not tell a macro where it is.
+    oldest(&[TOOL, "ofp", "repair"]).exits(0).says("1 patched");
+    fixture.replace("src/lib.rs", "f(0.5)", "f(1e-9)");
+    oldest(&["cargo", "test", "--lib"]).exits(0);
+    oldest(&["cargo", "build"]).exits(0).omits("warning");
 }

@@ -23,8 +23,10 @@
 )]
 
 #[cfg(feature = "repair")]
+#[clippy::msrv = "1.95"]
 pub mod catalogue;
 #[cfg(feature = "repair")]
+#[clippy::msrv = "1.95"]
 pub mod engine;
 #[cfg(any(
     feature = "model",

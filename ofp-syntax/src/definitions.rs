@@ -12,10 +12,11 @@ use std::sync::{Mutex, PoisonError};
 
 use ofp_core::model::flow::Context;
 
+use crate::constructor;
 use crate::fingerprint::Fnv;
 use crate::lexer::{Enclosure, Token, enclosure, item_end, mentioned, starts_impl, tokens};
 use crate::reach::{Definition, Reach};
-use crate::variants::Variants;
+use crate::variants::{Variants, head};
 
 const ATTRIBUTE: &str = "ofp_guard";
 /// The folders whose files no function outside them can use.
@@ -37,6 +38,8 @@ pub struct Definitions {
     places: HashMap<u64, Vec<(PathBuf, usize)>>,
     /// What has been looked up for the files in each of the [`OWN_CRATES`], and for the rest.
     reaches: Mutex<HashMap<Option<OsString>, Reach>>,
+    /// For a type and a function that only makes one, the field that each argument goes to.
+    constructors: HashMap<(String, String), Vec<String>>,
     /// The functions that never return.
     diverging: HashSet<String>,
     /// What its names mean in other builds.
@@ -114,6 +117,11 @@ impl Definitions {
                     let mut signature = (index..end).take_while(|&at| text(at) != "{");
                     if signature.any(|at| text(at) == "!" && text(at - 1) == ">") {
                         self.diverging.insert(text(index + 1).into());
+                    }
+                    let owner = open.last().map_or("", Enclosure::owner);
+                    if let Some(fields) = constructor::fields(&tokens[index..end]) {
+                        self.constructors
+                            .insert((head(owner).into(), text(index + 1).into()), fields);
                     }
                     if std::mem::take(&mut guarded) {
                         let inside = open.last().cloned().unwrap_or(Enclosure::Module);
@@ -218,6 +226,13 @@ impl Definitions {
     /// Whether the package has a function, constant or macro of this name.
     pub fn has(&self, name: &str) -> bool {
         self.named.contains_key(name)
+    }
+
+    /// The field that each argument goes to, if `owner::name` only puts its arguments in a struct.
+    pub fn constructor(&self, owner: &str, name: &str) -> Option<&[String]> {
+        self.constructors
+            .get(&(head(owner).into(), name.into()))
+            .map(Vec::as_slice)
     }
 
     /// Whether the package has a function of this name that never returns.

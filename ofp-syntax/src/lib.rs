@@ -7,6 +7,7 @@
 mod arguments;
 mod bounds;
 mod conditional;
+mod constructor;
 mod definitions;
 mod fingerprint;
 pub mod header;

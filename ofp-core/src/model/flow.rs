@@ -55,6 +55,10 @@ pub enum Flow {
     SinCos,
     /// A call, with the closure's site if it is a call of a local closure.
     Call(Option<SiteId>),
+    /// A call that only puts its arguments in these fields, unless it turns out to be guarded.
+    Constructs(Vec<String>),
+    /// A macro whose arguments hold arithmetic.
+    Hidden,
     /// A call whose callee can differ between runs: a parameter, or a function of a generic type.
     Indirect,
     /// A call that only compares its operands.
@@ -193,7 +197,7 @@ wire!(enum Flow {
     10 Parts(parts), 11 Choice(arms), 12 Op(op), 13 Update(op), 14 Assign, 15 SinCos,
     16 Call(closure), 17 Compare, 18 Intended, 19 Test(relation), 20 Contains(bounds),
     21 Closure(region, taker), 22 Reduce(op), 23 Mapped(op), 24 Indirect, 25 Loop, 26 Table,
-    27 Filled(element), 28 Offset(operand, offset), 29 From(start)
+    27 Filled(element), 28 Offset(operand, offset), 29 From(start), 30 Constructs(fields), 31 Hidden
 });
 wire!(enum Origin {
     0 Unknown, 1 Item(site), 2 Parameter(index), 3 Passed(closure, index), 4 Site(site)

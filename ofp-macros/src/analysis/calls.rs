@@ -107,9 +107,24 @@ impl Analysis<'_> {
                 self.changes(operand, false);
             }
         }
-        self.set(expr, flow);
+        let constructs = self.constructed(expr).filter(|_| flow == Flow::Call(None));
+        self.set(expr, constructs.unwrap_or(flow));
         self.log_result(expr, role, peeks);
         true
+    }
+
+    /// The flow of a call of a function of this package that only puts its arguments in a struct.
+    fn constructed(&self, expr: &Expr) -> Option<Flow> {
+        let Expr::Call(call) = expr else { return None };
+        let ty = match owner(&call.func) {
+            Some(ty) if ty == "Self" => self.owner.into(),
+            Some(ty) if ty.starts_with(char::is_uppercase) => ty,
+            _ => String::new(),
+        };
+        let fields = self
+            .definitions
+            .constructor(&ty, &shape::last_name(&call.func)?)?;
+        Some(Flow::Constructs(fields.to_vec()))
     }
 
     /// Whether a call's name says that it never returns.

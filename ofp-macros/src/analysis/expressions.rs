@@ -24,6 +24,16 @@ fn relation(op: &BinOp) -> Option<Relation> {
     })
 }
 
+/// Whether a macro's arguments hold an arithmetic operator or a method that rounds.
+fn computes(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => computes(group.stream()),
+        TokenTree::Punct(symbol) => "+-*/".contains(symbol.as_char()),
+        TokenTree::Ident(word) => Op::from_method(&word.to_string()).is_some_and(Op::rounds),
+        TokenTree::Literal(_) => false,
+    })
+}
+
 impl Analysis<'_> {
     /// Reads an expression. Returns whether its value will have been logged, or is a literal.
     pub(super) fn expr(&mut self, expr: &Expr, how: Use) -> bool {
@@ -96,7 +106,15 @@ impl Analysis<'_> {
                 let origin = Origin::Site(self.site(&test.expr));
                 self.pattern(&test.pat, whole(origin), true);
             }
-            Expr::Macro(call) => self.macro_call(&call.mac),
+            Expr::Macro(call) => {
+                self.macro_call(&call.mac);
+                if !shape::only_looks(&call.mac)
+                    && self.mentions_local(expr)
+                    && computes(call.mac.tokens.clone())
+                {
+                    self.set(expr, Flow::Hidden);
+                }
+            }
             _ => self.control(expr),
         }
         false

@@ -10,7 +10,7 @@ mod variables;
 
 use ofp_core::model::flow::{Flow, Origin, Program};
 use ofp_core::model::{SiteId, event};
-use ofp_syntax::{Constancy, Definitions, Numbering, shape};
+use ofp_syntax::{Constancy, Definitions, Enclosure, Numbering, shape};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Block, Expr, FnArg, Ident, Signature};
@@ -43,6 +43,7 @@ pub fn instrument(
             .chain(signature.generics.const_params().map(|p| &p.ident))
             .map(Ident::to_string)
             .collect(),
+        owner: surroundings.enclosure.as_ref().map_or("", Enclosure::owner),
         generic_self: surroundings.is_generic(),
         returns_code: returns_code(signature),
         captured: 0,
@@ -63,7 +64,7 @@ pub fn instrument(
     for (id, (site, flow)) in (0..).zip(numbering.sites.iter().zip(&program.flows)) {
         let name = match flow {
             Flow::Constant => &site.text,
-            Flow::Call(None) => &site.callee,
+            Flow::Call(None) | Flow::Constructs(_) => &site.callee,
             _ => continue,
         };
         if outlook.constancy(name) == Constancy::Varies {
@@ -120,6 +121,8 @@ struct Analysis<'a> {
     cells: Vec<String>,
     /// The names of its type and const parameters.
     generics: Vec<String>,
+    /// The type of its `impl`, if it is in one.
+    owner: &'a str,
     generic_self: bool,
     /// Whether its closures may run after it has returned.
     returns_code: bool,

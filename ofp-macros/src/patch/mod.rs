@@ -2,6 +2,7 @@
 
 mod body;
 mod index;
+mod slots;
 mod splices;
 
 use std::path::Path;

@@ -13,18 +13,11 @@ use quote::{ToTokens, quote};
 use syn::{Block, Expr, Ident, Signature};
 
 use super::index::Index;
+use super::slots::{capture, hidden, runtime};
 use super::{Patch, Wiring};
 use crate::compiler;
 use crate::edits::{Edits, frame, tag};
 use crate::surroundings::{Surroundings, has_type_parameters};
-
-fn hidden(name: &str, number: impl std::fmt::Display) -> Ident {
-    Ident::new(&format!("__ofp_{name}_{number}"), Span::mixed_site())
-}
-
-fn runtime() -> TokenStream {
-    quote!(::ofp_runtime::__private)
-}
 
 fn float_of(splice: &Splice) -> TokenStream {
     let name = Ident::new(splice.float.name(), Span::call_site());
@@ -86,7 +79,7 @@ impl Patch {
             wirer.replace(site, lazy.contains(&site), edits);
         }
         for (&input, &scope) in &slots {
-            wirer.capture(input, edits);
+            capture(&wirer.index, input, wirer.generic, edits);
             let (slot, runtime) = (hidden("slot", input), runtime());
             let declaration = quote!(let mut #slot = #runtime::Number::Other;);
             match scope.map(|closure| wirer.index.expr(closure)) {
@@ -223,61 +216,6 @@ impl Wirer<'_> {
             if lazy.len() == before {
                 return (lazy, slots);
             }
-        }
-    }
-
-    /// Leaves the value of a site in its slot.
-    fn capture(&self, input: SiteId, edits: &mut Edits) {
-        // A `&mut` must not be moved, so a reference is read where it is dereferenced.
-        let is_deref = |site: &SiteId| matches!(self.index.expr(*site), Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Deref(_)));
-        let read = self
-            .index
-            .around(input)
-            .skip(1)
-            .take_while(is_deref)
-            .last()
-            .unwrap_or(input);
-        let (expr, slot, runtime) = (self.index.expr(read), hidden("slot", input), runtime());
-        let parent = self
-            .index
-            .parent(read)
-            .map(|parent| self.index.expr(parent));
-        let update = parent.filter(|parent| {
-            shape::updated(parent).is_some_and(|target| std::ptr::eq(bare(target), expr))
-        });
-        if let Some(target) = shape::updated(expr).map(ToTokens::to_token_stream) {
-            edits.wrap(
-                expr,
-                move |update| quote!(({ #update; #slot = #runtime::number(&#target); })),
-            );
-        } else if let Some(update) = update {
-            let target = expr.to_token_stream();
-            edits.wrap(
-                update,
-                move |update| quote!(({ #slot = #runtime::number(&#target); #update })),
-            );
-        } else if let Some(call) = parent.filter(|parent| can_read_ahead(expr, parent)) {
-            let place = expr.to_token_stream();
-            edits.wrap(
-                call,
-                move |call| quote!(({ #slot = #runtime::number_at(&raw const #place); #call })),
-            );
-        } else if !self.generic && is_copied(expr, parent) || !is_place(expr) {
-            edits.wrap(
-                expr,
-                move |value| quote!(#runtime::keep(&mut #slot, #value)),
-            );
-        } else if shape::is_plain_place(expr) && !is_borrowed(expr, parent) {
-            let place = expr.to_token_stream();
-            edits.wrap(
-                expr,
-                move |value| quote!(({ #slot = #runtime::number(&#place); #value })),
-            );
-        } else {
-            edits.wrap(
-                expr,
-                move |place| quote!((*#runtime::keep(&mut #slot, &#place))),
-            );
         }
     }
 
@@ -475,37 +413,5 @@ impl Wirer<'_> {
         };
         let float = float_of(splice);
         quote!(|#(#names: #float),*| #runtime::number(&#call).f64().map_or(#float::NAN, |value| value as _))
-    }
-}
-
-fn is_place(expr: &Expr) -> bool {
-    matches!(expr, Expr::Field(_) | Expr::Index(_)) || shape::is_plain_place(expr)
-}
-
-/// Whether it is a place in a call that can be read before the call. The call may only reborrow a
-/// `&mut` there, so the place must stay as written.
-fn can_read_ahead(expr: &Expr, parent: &Expr) -> bool {
-    let is_before = |operand: &&Expr| !std::ptr::eq(bare(operand), expr);
-    matches!(parent, Expr::Call(_) | Expr::MethodCall(_))
-        && shape::is_plain_place(expr)
-        && (shape::operands(parent).into_iter().take_while(is_before)).all(shape::is_pure)
-}
-
-/// Whether it is a place that, holding a float, can be read by value. An element that a method is
-/// called on may be a `&mut`.
-fn is_copied(expr: &Expr, parent: Option<&Expr>) -> bool {
-    match expr {
-        Expr::Index(_) => !matches!(parent, Some(Expr::MethodCall(_))),
-        other => matches!(other, Expr::Path(_) | Expr::Field(_)),
-    }
-}
-
-/// Whether the parent may take the expression by reference.
-fn is_borrowed(expr: &Expr, parent: Option<&Expr>) -> bool {
-    match parent {
-        Some(Expr::Binary(binary)) => shape::arithmetic(&binary.op).is_none(),
-        Some(Expr::MethodCall(call)) => std::ptr::eq(bare(&call.receiver), expr),
-        Some(Expr::Reference(_) | Expr::Unary(_) | Expr::Match(_) | Expr::Let(_)) => true,
-        _ => false,
     }
 }

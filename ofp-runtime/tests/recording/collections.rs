@@ -80,6 +80,10 @@ const TWO: [Point; 2] = [Point { x: 1.0, y: 1.0 }; 2];
 const WEIGHTS: [f64; 2] = [0.25, 0.5];
 
 impl Point {
+    const fn new(x: f64, y: f64) -> Self {
+        Self { x, y }
+    }
+
     #[ofp_guard]
     fn advance(&mut self, by: f64) {
         self.x += by;
@@ -232,6 +236,17 @@ case!(running(xs: &[f64], bias: Option<f64>) -> (Vec<f64>, Option<f64>) {
     });
     (sums.collect(), bias.map(|b| b + 1.0).map(|b| b - 1.0))
 }, (&[1.0, 1.0], Some(1.0)), "(0 + xs[0]); ((0 + xs[0]) + xs[1]); ((bias.0 + 1) - 1) <- xs[0] xs[1]");
+case!(constructed(x: f64) -> f64 {
+    let p = Point::new(x.cos(), x.exp());
+    p.y - p.x
+}, (0.0), "(exp(x) - cos(x)) <-");
+case!(scattered(bins: &[usize], x: f64) -> [f64; 1] {
+    let mut totals = [0.0; 1];
+    for &bin in bins {
+        totals[bin] += x;
+    }
+    totals
+}, (&[0, 0], 1.0), "((0 + x) + x) <-");
 case!(copied_before_a_write(p: &mut Point) -> f64 {
     let old = *p;
     p.x += 1.0;

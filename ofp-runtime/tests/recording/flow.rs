@@ -237,11 +237,16 @@ fn a_decision_is_explained_only_by_comparisons_of_floats() {
 }
 
 #[test]
-fn arithmetic_on_other_types_is_marked() {
+fn arithmetic_on_other_types_and_in_macros_is_marked() {
+    macro_rules! same {
+        ($value:expr) => {
+            $value
+        };
+    }
     #[ofp_guard]
-    fn foreign(a: Point, n: u32) -> (Point, u32) {
-        ((a - a) + a, n * n)
+    fn foreign(a: Point, n: u32) -> (Point, u32, f64) {
+        ((a - a) + a, n * n, same!(a.x - a.y))
     }
     foreign(P, 2);
-    assert_eq!(calls("foreign")[0].trace.unfollowed.len(), 1);
+    assert_eq!(calls("foreign")[0].trace.unfollowed.len(), 2);
 }

@@ -61,11 +61,20 @@ impl Builder<'_> {
                 float.and_then(|value| self.operation(site, op, &operands, Some(value)))
             }
             (&Flow::Update(op), [_, _]) => {
-                let result =
-                    float.and_then(|value| self.operation(site, op, &operands, Some(value)));
+                // Where the target cannot be read back at once, it is checked when it next is.
+                let result = self.operation(site, op, &operands, number);
                 let result = result.unwrap_or_else(|| self.call(site, &operands, number));
                 self.assign(self.operands(site)[0], result);
                 Some(result)
+            }
+            // No build objects if that function changes, so no patch may rely on it.
+            (Flow::Constructs(fields), _) if number.is_none() && fields.len() == operands.len() => {
+                let parts = fields
+                    .iter()
+                    .map(|name| Key::of(name))
+                    .zip(operands.iter().copied());
+                let whole = self.graph.whole(parts);
+                Some(self.graph.wrap(Kind::Unpinned, self.place(site), whole))
             }
             (Flow::SinCos, _) => self.sin_cos(site, &operands),
             (Flow::Intended, &[inner]) => {
@@ -255,10 +264,12 @@ impl Builder<'_> {
         let is_node = (takes_float || rounds) && result.is_some_and(|number| !number.integer);
         let is_integer = |number: Option<Number>| number.is_some_and(|number| number.integer);
         // A compound assignment whose target cannot be read back logs no result.
-        let of_integers = is_integer(result)
-            || operands
-                .iter()
-                .all(|&operand| is_integer(self.graph.number(operand)));
+        let of_integers = match (self.flow(site), operands) {
+            (Flow::Update(_), &[_, value]) => {
+                is_integer(result) || is_integer(self.graph.number(value))
+            }
+            _ => is_integer(result),
+        };
         if matches!(*self.flow(site), Flow::Op(op) | Flow::Update(op) if op.rounds())
             && !is_node
             && !of_integers

@@ -54,6 +54,10 @@ impl Builder<'_> {
             Flow::Constant => self
                 .graph
                 .leaf(Kind::Constant(self.text(site).into()), None, place),
+            Flow::Hidden => {
+                self.unfollowed(site);
+                self.graph.fresh()
+            }
             Flow::Table => self.table(site),
             &Flow::Filled(element) => {
                 let (thing, fill) = (self.graph.fresh(), self.resolve(element));
