@@ -22,7 +22,7 @@ impl Default for Widening {
 }
 
 /// The package's settings. A function's attribute overrides them.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Settings {
     /// The error in ulps above which there is a finding.
     pub tolerance: f64,
@@ -34,7 +34,9 @@ pub struct Settings {
     pub widening: Widening,
     /// Whether a patch of one f32 is checked at every input of its regions.
     pub exhaustive: bool,
-    /// Whether repair also computes plots.
+    /// Is told the share of such a check that is done.
+pub on_progress: fn(f64),
+/// Whether repair also computes plots.
     pub plots: bool,
 }
 
@@ -45,7 +47,7 @@ impl Default for Settings {
             threshold: 1e5,
             library: Library::default(),
             widening: Widening::default(),
-            exhaustive: false,
+            exhaustive: false, on_progress: |_| (),
             plots: false,
         }
     }

@@ -172,14 +172,15 @@ impl<'g> Witness<'g> {
             .fold(own, f64::hypot)
     }
 
-    /// `e` without the choice that it makes here, if it is `abs`, `min` or the like.
+    /// `e` without the choice that it makes here, if it is `abs`, `min` or the like. A choice among
+    /// inputs stays whole: it is as exact as they are.
     pub fn chosen(&self, e: Expr<'g>) -> Option<Expr<'g>> {
         let operands = e.operands();
         match e.op()? {
             Op::Abs | Op::Copysign => {
                 Some(operands[0].signed(self.is_negative(operands[0]) != self.is_negative(e)))
             }
-            Op::Min | Op::Max | Op::Clamp => {
+            Op::Min | Op::Max | Op::Clamp if !e.is_exact_choice() => {
                 let distance = |&o: &Expr<'g>| magnitude(&(self.value(o) - self.value(e)));
                 operands
                     .iter()

@@ -3,8 +3,8 @@
 use crate::engine::algebra::{folded, tidied};
 use crate::engine::graph::Expr;
 
-/// A candidate's form and pins.
-pub type Key<'g> = (Expr<'g>, Vec<(Expr<'g>, Expr<'g>)>);
+/// A candidate's form, bounded quantity and pins.
+pub type Key<'g> = (Expr<'g>, Option<Expr<'g>>, Vec<(Expr<'g>, Expr<'g>)>);
 
 /// What a candidate computes in, simplest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,7 +34,9 @@ pub struct Candidate<'g> {
     pub approximation: Option<String>,
     /// Quantities that it may need to be small, each with the size up to which it should be accurate.
     pub small: Vec<(Expr<'g>, f64)>,
-    /// Inputs that it takes to have one constant value.
+    /// The one of them that it does need to be small.
+pub bound: Option<(Expr<'g>, f64)>,
+/// Inputs that it takes to have one constant value.
     pub pins: Vec<(Expr<'g>, Expr<'g>)>,
 }
 
@@ -55,7 +57,7 @@ impl<'g> Candidate<'g> {
             formula: form,
             arithmetic: Arithmetic::Own,
             approximation: has_series.then(|| "a series without the terms that cancel".into()),
-            small: Vec::new(),
+            small: Vec::new(), bound: None,
             pins: Vec::new(),
         }
     }
@@ -78,7 +80,7 @@ impl<'g> Candidate<'g> {
         let plain = Self::new(form);
         Self {
             approximation: self.approximation.clone().or(plain.approximation.clone()),
-            small: self.small.clone(),
+            small: self.small.clone(), bound: self.bound,
             pins: self.pins.clone(),
             ..plain
         }
@@ -95,7 +97,7 @@ impl<'g> Candidate<'g> {
 
     /// What tells it from other candidates.
     pub fn key(&self) -> Key<'g> {
-        (self.form, self.pins.clone())
+        (self.form, self.bound.map(|bound| bound.0), self.pins.clone())
     }
 
     /// It with every series at no more than `terms` terms.

@@ -12,6 +12,7 @@ use super::graph::{Expr, Printer, budget};
 pub use candidate::{Arithmetic, Candidate, Key};
 use failure::Failure;
 use strategies::Strategy;
+pub use strategies::{in_f64, in_precise};
 pub use toolbox::Toolbox;
 
 /// The steps that one strategy may take at one input: about a tenth of a second.
@@ -76,7 +77,7 @@ impl<'g, 't> Proposer<'g, 't> {
             for candidate in
                 budget::within(STEPS, || strategy.propose(&failure, &known)).unwrap_or_default()
             {
-                let is_new = known.iter().all(|other| other.form != candidate.form);
+                let is_new = known.iter().all(|other| (other.form, other.bound) != (candidate.form, candidate.bound));
                 if is_new && candidate.form.nodes().len() <= most {
                     known.push(candidate);
                 }

@@ -146,7 +146,13 @@ impl<'g> Clamp<'g> {
         })
     }
 
-    /// The plan for `problem`, which is the target's, and what it does at the `failures`.
+    fn argument_source(&self) -> Option<&str> {
+let path = &self.target.examination.path;
+let site = path.site(self.target.slice().node).operands.first()?;
+Some(&path.function(0).sites[*site as usize].text)
+}
+
+/// The plan for `problem`, which is the target's, and what it does at the `failures`.
     pub fn plan(
         &self,
         problem: &Problem<'g>,
@@ -253,8 +259,7 @@ impl<'g> Clamp<'g> {
             format!("below {}", edge.low)
         };
         let reason = format!(
-            "Rounding can push {} just {side}, where `{}` is NaN.",
-            problem.printer.notation(x),
+            "Rounding can push `{}` just {side}, where `{}` is NaN.", self.argument_source()?,
             root.op()?.spelling()
         );
         let evidence = Evidence {
@@ -262,8 +267,7 @@ impl<'g> Clamp<'g> {
             examples,
             ulps_before: f64::INFINITY,
             ulps_after: 0.5,
-            inputs_verified,
-            slowdown: crate::engine::select::slowdown_of_tests(&plan, root),
+            inputs_verified, is_exhaustive: false, slowdown: crate::engine::select::slowdown_of_tests(&plan, root),
         };
         (inputs_verified > 0 && problem.toolbox.can_evaluate(value)).then_some((plan, evidence))
     }

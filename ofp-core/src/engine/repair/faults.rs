@@ -7,7 +7,7 @@ use crate::engine::diagnose::{Examination, diagnose};
 use crate::engine::graph::Graph;
 use crate::engine::select::half_of_the_digits;
 use crate::engine::{Cause, Location, Subject};
-use crate::model::{FloatType, NodeId};
+use crate::model::NodeId;
 
 /// How many failures of one output are blamed.
 const BLAMED: usize = 8;
@@ -47,9 +47,9 @@ pub fn faults<'g>(
                     blame.cause == Cause::Edge,
                 );
                 let (float, location) = (output.expr.float(), path.location(culprit));
-                let is_lost = output.results[rank].2 > AT_AN_EDGE * half_of_the_digits(float)
+                let outlasts_a_clamp = output.results[rank].2 > AT_AN_EDGE * half_of_the_digits(float)
                     && examination.is_serious(output, rank);
-                let outlasts_a_clamp = is_lost || float == FloatType::F32;
+                
                 let key = (
                     path.node(culprit).place,
                     path.node(output.node).place,

@@ -4,6 +4,7 @@ mod assemble;
 mod clamp;
 mod effect;
 mod evidence;
+mod exhaustive;
 mod faults;
 mod plot;
 mod replay;
@@ -17,7 +18,7 @@ use super::emit::Explainer;
 use super::graph::Graph;
 use super::select::{Plan, Problem, Refusal, is_library_cure, solve};
 use super::{Diagnosis, Repair, Settings, Subject, Verdict};
-use crate::model::Trace;
+use crate::model::{FloatType, Trace};
 use assemble::{Mended, assemble};
 use clamp::Clamp;
 use effect::Watched;
@@ -306,14 +307,10 @@ impl<'g> Mender<'_, 'g> {
                 .push(plot::plot(&problem, &plan, &failing, source));
         }
         let solution = outcome.map_err(|refusal| reason(&refusal, &problem, source))?;
-        let mended = |splices: &[_]| {
-            self.watched()
-                .iter()
-                .map(|path| path.mended(splices, tolerance))
-                .sum::<usize>()
-        };
-        if mended(&with(&solution.plan)) <= mended(&earlier) && target.has_computed_input() {
-            return Err(format!(
+        let counts = self.watched().iter().map(|path| path.mended(&with(&solution.plan), tolerance));
+let [mended, changed] = counts.fold([0; 2], |sums, counts| [0, 1].map(|k| sums[k] + counts[k]));
+if 2 * mended <= changed && target.has_computed_input() {
+return Err(format!(
                 "making `{source}` more accurate does not help, since its operands already carry the error"
             ));
         }
@@ -324,7 +321,7 @@ impl<'g> Mender<'_, 'g> {
                 .into_iter()
                 .map(|value| (value.expr, value.name)),
         );
-        let evidence = evidence(
+        let mut evidence = evidence(
             &problem,
             &solution,
             &Explainer {
@@ -332,9 +329,14 @@ impl<'g> Mender<'_, 'g> {
                 named,
             },
         );
-        self.repair
-            .remarks
-            .extend(what_remains(&problem, &solution, source));
+        if self.settings.exhaustive && problem.inputs.len() == 1 && problem.float() == FloatType::F32 {
+let census = exhaustive::check(&solution.plan, problem.root, problem.tolerance, self.settings.on_progress);
+if let Some(input) = census.harm {
+return Err(reason(&Refusal::Harmful(vec![input]), &problem, source));
+}
+(evidence.ulps_after, evidence.inputs_verified, evidence.is_exhaustive) = (census.worst, census.answered as usize, true);
+}
+self.repair.remarks.extend(what_remains(&problem, &solution, source));
         self.mended.push(Mended {
             target: target.clone(),
             problem,

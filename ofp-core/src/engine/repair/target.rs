@@ -19,6 +19,8 @@ const VARIATION: f64 = 1e3;
 
 /// How many fresh plausible calls of each path are handed to the choice of a patch.
 const PLAUSIBLE: usize = 200;
+/// Values that are whole at more points than this are so by no accident.
+const COUNTED: usize = 50;
 /// The most executions of one expression whose inputs are handed to the choice of a patch.
 const SAMPLED_INSTANCES: usize = 6;
 
@@ -279,7 +281,7 @@ impl<'g> Target<'g> {
             let input = target.traced(id).as_input()?;
             Some(target.examination.lowered.inputs[input].extent.clone())
         };
-        let in_range = |target: &Self, id: NodeId| {
+        let in_range = |target: &Self, id: NodeId| -> Vec<f64> {
             let values = target
                 .examination
                 .batch
@@ -318,7 +320,10 @@ impl<'g> Target<'g> {
                 .min(self.slice().root.float()),
             ..Extent::spanning(values)
         };
-        let is_fixed = |instance: &Slice<'g>| {
+        // What the search keeps whole is a count.
+let mut examined = in_range(self, self.slice().inputs[k].0).into_iter();
+extent.integer |= self.examination.batch.points.len() > COUNTED && extent.high - extent.low > 1.0 && examined.all(|x: f64| x.fract() == 0.0);
+let is_fixed = |instance: &Slice<'g>| {
             traced(self, instance.inputs[k].0).is_some_and(|extent| extent.low == extent.high)
         };
         extent.discrete =

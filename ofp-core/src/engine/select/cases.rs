@@ -2,13 +2,15 @@
 
 use std::rc::Rc;
 
-use super::harm::{Outcome, half_of_the_digits, is_harm};
+use super::harm::{Outcome, half_of_the_digits, is_harm, passes_one};
 use super::plan::passing;
 use super::problem::Problem;
+use crate::model::FloatType;
 use crate::engine::eval::{Batch, Column, Exact, Point, truths};
 
 /// An error this many times what an ulp in the inputs would cause is the formula's own fault.
 const EXCESS: f64 = 16.0;
+const SERIOUS_EXCESS: f64 = 1e3;
 /// A step at a seam may go the wrong way by this many tolerances, since both sides round.
 const STEP_BACK: f64 = 4.0;
 
@@ -76,6 +78,8 @@ pub struct Case {
     pub is_in_scope: bool,
     /// Whether it fails there, with an error that the user would care about.
     pub matters: bool,
+/// Whether that error is one of three digits or more, at a declared or plausible input.
+pub is_serious: bool,
 }
 
 /// Points at which the truth is known.
@@ -88,6 +92,9 @@ pub struct Cases<'g> {
     pub ties: Vec<(usize, Tie)>,
     /// The original's values.
     pub original: Rc<Column>,
+/// Whether the finding is a result past ±1, so that any such result is a failure.
+is_bounded: bool,
+float: FloatType,
     tolerance: f64,
 }
 
@@ -101,40 +108,35 @@ impl<'g> Cases<'g> {
             truths(problem.root, &batch, 0..roles.len()),
         );
         let reached = passing(&[&problem.context[..], &problem.required].concat(), &batch);
-        let case = |i: usize| {
-            let (role, before) = (roles[i], exact[i].ulps(original.values[i]));
-            let is_vouched_for = matches!(role, Role::Tested | Role::Serious | Role::Plausible);
-            let is_in_scope =
-                reached[i] && (is_vouched_for || problem.is_in_range(&batch.points[i]));
-            // In a declared range, a result with no digit right is wrong however sensitive it is.
-            let is_lost = role == Role::Fair
-                && problem.is_declared()
-                && before > half_of_the_digits(problem.float());
-            let matters = is_in_scope
-                && before > problem.tolerance
-                && (problem.wants_everything()
-                    || role == Role::Serious
-                    || is_lost
-                    || has_excess(problem, &batch.points[i], exact[i], before));
-            Case {
-                role,
-                truth: exact[i],
-                before,
-                is_in_scope,
-                matters,
-            }
-        };
-        let each = (0..roles.len()).map(case).collect();
-        Self {
-            batch,
-            each,
-            ties: points.ties,
-            original,
-            tolerance: problem.tolerance,
-        }
-    }
+        let is_bounded = problem.breaks_a_bound();
+let mut cases = Self { each: Vec::new(), ties: points.ties, original, is_bounded, float: problem.float(), tolerance: problem.tolerance, batch };
+for (i, (role, truth)) in roles.into_iter().zip(exact).enumerate() {
+let (point, got) = (&cases.batch.points[i], cases.original.values[i]);
+let before = cases.error(truth, got);
+let is_vouched_for = matches!(role, Role::Tested | Role::Serious | Role::Plausible);
+let is_in_scope = reached[i] && (is_vouched_for || problem.is_in_range(point));
+let fails = is_in_scope && before > problem.tolerance;
+// In a declared range, a result with no digit right is wrong however sensitive it is.
+let is_lost = role == Role::Fair && problem.is_declared() && before > half_of_the_digits(problem.float());
+let is_meant = problem.wants_everything() || role == Role::Serious || is_lost || before > truth.ulps(got);
+let excess = match fails {
+true if is_meant => f64::INFINITY,
+true => excess(problem, point, truth, before),
+false => 0.0,
+};
+let is_serious = excess > SERIOUS_EXCESS && (is_vouched_for || problem.is_declared());
+cases.each.push(Case { role, truth, before, is_in_scope, matters: excess > EXCESS, is_serious });
+}
+cases
+}
 
-    /// These cases and `more` together.
+/// The error of `got` in ulps.
+pub fn error(&self, truth: Exact, got: f64) -> f64 {
+let is_out = self.is_bounded && truth.finite().is_some_and(|truth| passes_one(truth, got));
+truth.ulps(got).max(if is_out { 2.0 * self.tolerance } else { 0.0 })
+}
+
+/// These cases and `more` together.
     pub fn joined(&self, problem: &Problem<'g>, more: &Self) -> Self {
         let batch = Batch::new([&self.batch.points[..], &more.batch.points].concat());
         let later = more
@@ -145,8 +147,7 @@ impl<'g> Cases<'g> {
             original: batch.column(problem.root),
             batch,
             each: [&self.each[..], &more.each].concat(),
-            ties: self.ties.iter().copied().chain(later).collect(),
-            tolerance: self.tolerance,
+            ties: self.ties.iter().copied().chain(later).collect(), ..*self
         }
     }
 
@@ -157,8 +158,7 @@ impl<'g> Cases<'g> {
             expected: self.original.errors[i],
         };
         self.each[i].role == Role::ReliedOn && after.value != before.value
-            || is_harm(
-                &self.batch.points[i],
+            || is_harm(self.float, &self.batch.points[i],
                 self.each[i].truth,
                 [before, after],
                 self.tolerance,
@@ -187,8 +187,8 @@ impl<'g> Cases<'g> {
     }
 }
 
-/// Whether an error of `ulps` is well over what the last digits of the inputs leave open anyway.
-fn has_excess(problem: &Problem<'_>, point: &[f64], truth: Exact, ulps: f64) -> bool {
+/// How many times an error of `ulps` is what the last digits of the inputs leave open anyway.
+fn excess(problem: &Problem<'_>, point: &[f64], truth: Exact, ulps: f64) -> f64 {
     // Unequal steps, so that no two cancel in both neighbours.
     let neighbour = |steps: [i64; 5]| {
         let moved = |(k, &x): (usize, &f64)| match &problem.extents[k] {
@@ -203,5 +203,5 @@ fn has_excess(problem: &Problem<'_>, point: &[f64], truth: Exact, ulps: f64) -> 
     let moves = truths(problem.root, &batch, 0..2)
         .into_iter()
         .filter_map(|other| Some(truth.ulps(other.finite()?)));
-    ulps > EXCESS * (moves.fold(0.0, f64::max) / 2.0).max(0.5)
+    ulps / (moves.fold(0.0, f64::max) / 2.0).max(0.5)
 }

@@ -6,7 +6,7 @@ use super::symmetry::Mirrors;
 use crate::engine::eval::Extent;
 use crate::engine::graph::{Expr, Form, Mode, order};
 use crate::engine::propose::Candidate;
-use crate::model::{FloatType, Op, Relation};
+use crate::model::{Op, Relation};
 
 /// The most operations of one expression that are tested, from its result down.
 const PARTS: usize = 60;
@@ -82,7 +82,7 @@ fn large(e: Expr<'_>, limit: f64) -> Expr<'_> {
 /// The tests that a candidate's derivation calls for: pinned inputs, and each series in its range. With no
 /// wiring to discard an answer that is not finite, also a test for that.
 pub fn limits<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> Vec<Expr<'g>> {
-    let mut series: Vec<(Expr<'g>, f64)> = Vec::new();
+    let mut series = Vec::from_iter(candidate.bound);
     for node in candidate.form.nodes() {
         if let Some(radius) = node.table().and_then(|table| table.radius(node.float())) {
             match series
@@ -356,13 +356,11 @@ pub fn needs<'g>(
                 .map(|side| e.is_to(side, e.num(0.0))),
         );
     }
-    for choice in operations(root).filter(|node| matches!(node.op(), Some(Op::Min | Op::Max))) {
-        tests.extend(
-            [Relation::Ge, Relation::Le]
-                .map(|side| choice.operands()[0].is_to(side, choice.operands()[1])),
-        );
-    }
-    tests.push(root.answers(Relation::IsNan, false));
+    let is_choice = |node: &Expr<'g>| matches!(node.op(), Some(Op::Min | Op::Max)) && !node.is_exact_choice();
+for choice in operations(root).filter(is_choice) {
+tests.extend([Relation::Ge, Relation::Le].map(|side| choice.operands()[0].is_to(side, choice.operands()[1])));
+}
+tests.push(root.answers(Relation::IsNan, false));
     for (&input, extent) in problem
         .inputs
         .iter()
@@ -372,19 +370,17 @@ pub fn needs<'g>(
         tests.push(input.answers(Relation::IsFinite, true));
         tests.extend(domain(input, extent));
     }
-    tests.push(disagreement(root, own, problem.float()));
-    tests.retain(|&test| !test.is_constant() && problem.toolbox.can_evaluate(test));
+    tests.extend(disagreements(root, own));
+tests.retain(|&test| !test.is_constant() && problem.toolbox.can_evaluate(test));
     tests
 }
 
-/// The test that the original is more than a few ulps from the candidate. Behind it, a result that was
-/// exact stays so.
-fn disagreement<'g>(original: Expr<'g>, candidate: Expr<'g>, float: FloatType) -> Expr<'g> {
-    let slack = original.num(2.0) * original.num(float.epsilon()) * candidate.then(Op::Abs);
-    let gap = (candidate - original).then(Op::Abs);
-    original
-        .graph
-        .node(Form::Holds(Relation::Le, false), &[gap, slack])
+/// The tests that the original is more than a few ulps from the candidate, without NaN and with it. Behind
+/// either, a result that was exact stays so.
+fn disagreements<'g>(original: Expr<'g>, candidate: Expr<'g>) -> [Expr<'g>; 2] {
+let slack = original.num(2.0) * original.num(original.float().epsilon()) * candidate.then(Op::Abs);
+let gap = original.graph.op(Op::Sub, &[original, candidate]).then(Op::Abs);
+[Form::Holds(Relation::Gt, true), Form::Holds(Relation::Le, false)].map(|form| original.graph.node(form, &[gap, slack]))
 }
 
 #[cfg(test)]

@@ -53,9 +53,10 @@ fn added_size<'g>(roots: &[Expr<'g>], known: &[Expr<'g>]) -> usize {
 }
 
 /// How much there is to read in a candidate. A cure further down the list counts as longer.
-fn candidate_size(candidate: &Candidate<'_>) -> usize {
-    added_size(&[candidate.expr], &[])
-        + match candidate.arithmetic {
+fn candidate_size<'g>(original: Expr<'g>, candidate: &Candidate<'g>) -> usize {
+// In a wider arithmetic, the formula that the user knows is the easiest to check.
+let is_rewritten_too = candidate.arithmetic >= Arithmetic::Double && candidate.arithmetic != Arithmetic::Wide && candidate.formula != original;
+added_size(&[candidate.expr], &[]) + 20 * usize::from(is_rewritten_too) + match candidate.arithmetic {
             Arithmetic::Own => 0,
             Arithmetic::Wide => 6,
             Arithmetic::Double => 12,
@@ -71,6 +72,8 @@ pub struct Chooser<'g, 'a> {
     pub pool: &'a [Candidate<'g>],
     /// The original's symmetries, which its tests must share.
     pub mirrors: &'a Mirrors<'g>,
+/// Whether tests should also catch the errors that the function's own sensitivity explains.
+pub is_thorough: bool,
 }
 
 impl<'g> Chooser<'g, '_> {
@@ -179,7 +182,7 @@ impl<'g> Chooser<'g, '_> {
         let scores = self.scorer.of_plan(&plan);
         let known = self.scorer.problem.root.nodes();
         let size = |piece: &Piece<'g>| {
-            4 + candidate_size(&piece.candidate) + self.tests_size(piece, &known)
+            4 + candidate_size(self.scorer.problem.root, &piece.candidate) + self.tests_size(piece, &known)
         };
         Finished {
             left: [self.left(&scores, tolerance), self.left(&scores, AIM)],
@@ -278,7 +281,7 @@ impl<'g> Chooser<'g, '_> {
                     // Results that were in no trouble should keep their bits.
                     let is_sweeping =
                         candidate.arithmetic == Arithmetic::Double && piece.troubles.is_empty();
-                    let size = candidate_size(candidate)
+                    let size = candidate_size(problem.root, candidate)
                         + self.tests_size(&piece, &known)
                         + 12 * usize::from(is_sweeping);
                     steps.push(Step {
@@ -317,7 +320,7 @@ impl<'g> Chooser<'g, '_> {
         let mut ranked: Vec<_> = self
             .pool
             .iter()
-            .map(|c| (ceiling(c), candidate_size(c), c))
+            .map(|c| (ceiling(c), candidate_size(self.scorer.problem.root, c), c))
             .filter(|c| c.0 > 0)
             .collect();
         ranked.sort_by_key(|&(ceiling, size, _)| (-ceiling, size));
@@ -336,7 +339,10 @@ impl<'g> Chooser<'g, '_> {
         let effects = |candidate: &Candidate<'g>| {
             let own = self.scorer.scores(candidate);
             let mut mends = vec![0; cases.each.len()];
-            failing.iter().for_each(|&i| mends[i] = mend(&own, i));
+            // Once there is a patch, its tests cover the whole of its cause, if that is affordable.
+let is_thorough = !self.scorer.problem.is_declared() && self.is_thorough;
+let is_failing = |&i: &usize| (cases.each[i].matters || is_thorough && cases.each[i].is_in_scope) && current.errors[i] > tolerance;
+(0..mends.len()).filter(is_failing).for_each(|i| mends[i] = mend(&own, i));
             let gains = current
                 .losses
                 .iter()

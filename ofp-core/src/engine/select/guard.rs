@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 /// The most tests of each kind in front of one piece.
-const MOST_TESTS: usize = 5;
+const MOST_TROUBLES: usize = 5;
+const MOST_NEEDS: usize = 3;
 /// A simpler choice is taken if it gains this share of the best one.
 pub const AS_GOOD: f64 = 0.98;
 
@@ -101,7 +102,7 @@ impl Effects {
             .map(|test| count(&test.mask, &harms) == 0)
             .collect();
         let (mut open, mut chosen) = (self.reach.clone(), Vec::new());
-        while chosen.len() < MOST_TESTS {
+        while chosen.len() < MOST_TROUBLES {
             let score = |k: usize| {
                 if is_allowed[k] {
                     total(&self.mends, &open, &troubles[k].mask)
@@ -153,7 +154,7 @@ impl Effects {
             };
             let scores: Vec<_> = needs.iter().map(score).collect();
             let next =
-                simplest(&scores, |k| needs[k].size).filter(|_| guard.needs.len() < MOST_TESTS);
+                simplest(&scores, |k| needs[k].size).filter(|_| guard.needs.len() < MOST_NEEDS);
             match next {
                 Some(next)
                     if harmed > 0

@@ -41,15 +41,18 @@ pub fn is_exact(point: &[f64], truth: Exact, before: f64) -> bool {
         && is_everyday(point)
 }
 
+/// Whether `got` is past 1 or -1, as a share or a cosine must not be, though the true value is not.
+pub fn passes_one(truth: f64, got: f64) -> bool {
+    truth.abs() <= 1.0 && got.abs() > 1.0
+}
+
 /// Whether a patch must not turn `before` into the finite `after` at `point`.
 ///
-/// - An exact result stays exact, and a correctly rounded one that was in no trouble stays close.
+/// - An exact result stays exact, one within ±1 stays there, and a correctly rounded one that was in no trouble stays close.
 /// - Any other changed result is within the tolerance, or no worse than it was. Where the original was
 ///   right only by luck, it suffices to be far better than the original usually is.
 /// - A NaN or an infinity does not become a wrong number, and an undefined result does not change.
-pub fn is_harm(
-    point: &[f64],
-    truth: Exact,
+pub fn is_harm(float: FloatType, point: &[f64], truth: Exact,
     [before, after]: [Outcome; 2],
     tolerance: f64,
     is_identity: bool,
@@ -60,7 +63,8 @@ pub fn is_harm(
     let (was, now) = (truth.ulps(before.value), truth.ulps(after.value));
     match truth {
         _ if is_exact(point, truth, before.value) => true,
-        Exact::Value(value, _, float) if value.is_finite() => {
+Exact::Value(value, ..) if is_everyday(point) && passes_one(value, after.value) && !passes_one(value, before.value) => true,
+        Exact::Value(value, ..) if value.is_finite() => {
             if was <= 0.5 && before.expected < ROUNDING && is_everyday(point) {
                 return now >= ROUNDING;
             }
@@ -76,10 +80,11 @@ pub fn is_harm(
         }
         // The true value overflows, so no finite answer is right.
         Exact::Value(..) => !before.value.is_finite(),
-        Exact::Unknown if before.value.is_finite() => {
-            (after.value / before.value - 1.0).abs() > 1e-15 * tolerance
-        }
-        // The original has overflowed, and so has MPFR, or an input is infinite. An identity that is
+        // With no true value to go by, a finite result moves only by its own rounding.
+_ if before.value.is_finite() && (matches!(truth, Exact::Unknown) || point.iter().any(|x| !x.is_finite())) => {
+Exact::Value(before.value, 0.0, float).ulps(after.value) > tolerance.max(MARGIN * before.expected)
+}
+// The original has overflowed, and so has MPFR, or an input is infinite. An identity that is
         // right elsewhere still gives the value or its limit.
         Exact::Unknown => !(is_identity && after.expected <= tolerance),
         Exact::Undefined if point.iter().any(|x| x.is_nan()) => true,
@@ -93,8 +98,7 @@ mod tests {
 
     fn harms(truth: f64, before: (f64, f64), after: f64) -> bool {
         let outcomes = [before, (after, 1.0)].map(|(value, expected)| Outcome { value, expected });
-        is_harm(
-            &[2.0],
+        is_harm(FloatType::F64, &[2.0],
             Exact::Value(truth, 0.0, FloatType::F64),
             outcomes,
             8.0,

@@ -22,7 +22,7 @@ pub use cases::{Cases, Points, Role};
 pub use causes::{domain, opposite};
 use challenge::Source;
 use choose::Chooser;
-pub use harm::{half_of_the_digits, is_everyday, is_exact};
+pub use harm::{Outcome, half_of_the_digits, is_everyday, is_exact, is_harm};
 pub use plan::{Patched, Piece, Plan};
 use pool::Pool;
 pub use problem::Problem;
@@ -77,7 +77,7 @@ pub fn solve<'g>(
     problem: &Problem<'g>,
     objections: Objections<'_, 'g>,
 ) -> Result<Solution<'g>, Refusal> {
-    let first = search(problem, objections);
+    let first = search(problem, objections, true);
     let Err(Refusal::Costly(_) | Refusal::ReliedOn(_)) = first else {
         return first;
     };
@@ -85,22 +85,16 @@ pub fn solve<'g>(
     search(
         &Problem {
             tolerance,
-            ..problem.clone()
-        },
-        objections,
-    )
+            ..problem.clone() }, objections, false)
     .or(first)
 }
 
-fn search<'g>(
-    problem: &Problem<'g>,
-    objections: Objections<'_, 'g>,
-) -> Result<Solution<'g>, Refusal> {
+fn search<'g>(problem: &Problem<'g>, objections: Objections<'_, 'g>, is_thorough: bool) -> Result<Solution<'g>, Refusal> {
     let mut source = Source::new(problem);
     let (points, mirrors) = first_points(problem, &mut source);
     let mut cases = Cases::new(problem, points);
-    // Errors that the function's own sensitivity explains earn only a cheap cure of nearly all of them.
-    let is_own_fault = cases.each.iter().any(|case| case.matters);
+    // Where nothing is serious, only a cheap cure of nearly all failures is worth having.
+let is_own_fault = cases.each.iter().any(|case| case.is_serious);
     if !is_own_fault {
         (cases.each.iter_mut())
             .for_each(|case| case.matters = case.is_in_scope && case.before > problem.tolerance);
@@ -124,7 +118,7 @@ fn search<'g>(
         let plan = Chooser {
             scorer: &scorer,
             pool: &pool.candidates,
-            mirrors: &mirrors,
+            mirrors: &mirrors, is_thorough,
         }
         .choose();
         #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("DBG {:.200} round {round} tol {} own {is_own_fault} pool {} cases {} matter {} slow {:.1}/{:.1}\n  {:.600}", problem.printer.notation(problem.root), problem.tolerance, pool.candidates.len(), cases.each.len(), cases.each.iter().filter(|c| c.matters).count(), worth::slowdown(problem, &plan, &cases), worth::affordable(&cases, is_own_fault), plan.reads().iter().map(|&e| if e.written_size(|_| false) < 80 { problem.printer.text(e) } else { "LONG".into() }).collect::<Vec<_>>().join(" ; ")); } }; // DEBUG
@@ -133,7 +127,7 @@ fn search<'g>(
             .is_ok_and(|known: &Solution<'g>| known.plan.reads() == plan.reads());
         if plan.pieces.is_empty()
             || is_known
-            || !is_own_fault && !worth::mends_nearly_all(&scorer, &plan)
+            || !worth::removes_the_fault(&scorer, &plan, is_own_fault)
         {
             break;
         }

@@ -1,7 +1,8 @@
 //! One expression to repair, with the inputs that it meets.
 
 use crate::engine::diagnose::weight;
-use crate::engine::eval::{Extent, Point};
+use super::harm::passes_one;
+use crate::engine::eval::{Batch, Extent, Point, truths};
 use crate::engine::graph::{Expr, Printer};
 use crate::engine::propose::Toolbox;
 use crate::model::FloatType;
@@ -54,7 +55,16 @@ impl<'g> Problem<'g> {
         self.is_declared() && (self.inputs.len() == 1 || self.extents.iter().all(is_bounded))
     }
 
-    /// Whether a point lies in the range searched.
+    /// Whether a serious finding is a result that is only just past ±1, where the true one is not.
+pub(super) fn breaks_a_bound(&self) -> bool {
+let batch = Batch::new(self.serious.clone());
+let (got, limit) = (batch.column(self.root), 1.0 + self.tolerance * self.float().epsilon());
+let is_past = |&i: &usize| got.values[i].abs() > 1.0 && got.values[i].abs() <= limit;
+let mut past = (0..batch.points.len()).filter(is_past);
+past.any(|i| truths(self.root, &batch, i..=i)[0].finite().is_some_and(|truth| passes_one(truth, got.values[i])))
+}
+
+/// Whether a point lies in the range searched.
     pub(super) fn is_in_range(&self, point: &[f64]) -> bool {
         let holds =
             |(extent, &x): (&Extent, &f64)| extent.contains(x) || x == 0.0 && extent.reaches_zero();

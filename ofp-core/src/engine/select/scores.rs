@@ -99,7 +99,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
             .collect();
         let errors: Vec<f64> = all
             .clone()
-            .map(|i| cases.each[i].truth.ulps(values[i]))
+            .map(|i| cases.error(cases.each[i].truth, values[i]))
             .collect();
         let spares_tests =
             !self.problem.is_declared() && !is_library_cure(self.problem.root, candidate);

@@ -172,11 +172,11 @@ impl<'g> Search<'g, '_> {
                     },
                     Move::Substitute(atom, atom),
                 ));
-            } else if atom.is_given() {
+            } else if atom.is_exact_choice() {
                 let others = atoms
                     .iter()
                     .copied()
-                    .filter(|&other| other < atom && other.is_given());
+                    .filter(|&other| other < atom && other.is_exact_choice());
                 let targets = others
                     .flat_map(|other| [other, -other])
                     .chain([atom.num(witness.rounded(atom).round())]);

@@ -1,5 +1,8 @@
 //! The strategies, one to a file. Each opens with the cause that it cures, and a before and after.
 
+mod common_factor;
+mod common_offset;
+mod distance_to_ends;
 mod identity;
 mod largest_exponent;
 mod library_function;
@@ -13,6 +16,7 @@ mod wide_exponent;
 
 use super::candidate::Candidate;
 use super::failure::Failure;
+pub use more_digits::{in_f64, in_precise};
 
 /// A way to derive candidates. One value serves all the failures of one expression.
 pub trait Strategy<'g> {
@@ -30,7 +34,7 @@ pub fn all<'g>() -> Vec<Box<dyn Strategy<'g> + 'g>> {
     vec![
         Box::new(library_function::LibraryFunction),
         Box::new(largest_exponent::LargestExponent),
-        Box::new(identity::Identity),
+        Box::new(common_offset::CommonOffset), Box::new(common_factor::CommonFactor), Box::new(distance_to_ends::DistanceToEnds), Box::new(identity::Identity),
         Box::new(series::Series::default()),
         Box::new(quadrature::Quadrature),
         Box::new(rescale::Rescale),

@@ -39,33 +39,20 @@ impl<'g> Strategy<'g> for MoreDigits {
             .chain(identities.into_iter().take(IDENTITIES))
         {
             let double = in_f64(base.formula);
-            if has_f32 && !widening.f64 {
-                break;
-            }
             if has_f32 {
-                found.push(base.computed_in(Arithmetic::Double, double.cast(float)));
-            }
-            if widening.runtime
-                && !found
-                    .last()
-                    .is_some_and(|last| has_f32 && failure.is_mended_by(last))
-            {
-                let forms = [
-                    precise_where_magnified(failure, double),
-                    precise(double).lower(),
-                ];
-                let changed = forms.into_iter().filter(|&form| form != double);
-                found.extend(
-                    changed.map(|form| base.computed_in(Arithmetic::Precise, form.cast(float))),
-                );
-            }
-        }
-        found
+found.extend(widening.f64.then(|| base.computed_in(Arithmetic::Double, double.cast(float))));
+} else if widening.runtime {
+let forms = [precise_where_magnified(failure, double), in_precise(double).lower()];
+let changed = forms.into_iter().filter(|&form| form != double);
+found.extend(changed.map(|form| base.computed_in(Arithmetic::Precise, form)));
+}
+}
+found
     }
 }
 
 /// `e` with nothing rounded to f32.
-fn in_f64(e: Expr<'_>) -> Expr<'_> {
+pub fn in_f64(e: Expr<'_>) -> Expr<'_> {
     e.rebuild(|_, e| match e.form() {
         Form::Var(_) => e.cast(FloatType::F64),
         Form::Number(_) | Form::Real(_) => e.graph.node(e.form(), &[]),
@@ -75,7 +62,7 @@ fn in_f64(e: Expr<'_>) -> Expr<'_> {
 }
 
 /// All of `e` in `Precise`, but for what is exact as it stands.
-fn precise(e: Expr<'_>) -> Expr<'_> {
+pub fn in_precise(e: Expr<'_>) -> Expr<'_> {
     let basic = e.rebuild(|_, e| match e.op() {
         Some(Op::Clamp) => {
             let [value, least, most] = [0, 1, 2].map(|i| e.operands()[i]);
@@ -95,7 +82,8 @@ fn precise(e: Expr<'_>) -> Expr<'_> {
                 .iter()
                 .map(|&o| if lifted(o) { o } else { o.lift(Mode::Precise) })
                 .collect(),
-            _ => operands.iter().map(|o| o.lower()).collect(),
+            // Digits that are rounded away again at once would be wasted.
+_ => return plain,
         };
         plain.in_mode(&converted)
     });
@@ -114,7 +102,7 @@ fn precise_where_magnified<'g>(failure: &Failure<'g, '_>, e: Expr<'g>) -> Expr<'
         witness.expected_error(e) > GOOD && (0..e.operands().len()).any(carries)
     };
     e.rebuild(|plain, rebuilt| match plain.op() {
-        Some(_) if magnifies(plain) => precise(plain).lower(),
+        Some(_) if magnifies(plain) => in_precise(plain).lower(),
         _ => rebuilt,
     })
 }

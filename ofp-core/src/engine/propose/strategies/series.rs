@@ -26,6 +26,8 @@ const TRIAL_ORDERS: usize = 9;
 
 /// A table of coefficients knows its own range. Its other ratios are bounded as if at this order.
 const TABULATED_ORDER: u32 = 16;
+/// How many of its ratios are tried as the bound of a series without a table.
+const RATIOS: usize = 4;
 
 /// Whether every input reaches `e` by way of `variable`.
 fn depends_only_on<'g>(e: Expr<'g>, variable: Expr<'g>) -> bool {
@@ -313,18 +315,19 @@ impl<'g> Series<'g> {
             ),
         };
         forms.dedup();
-        let candidate = |(form, order): (Expr<'g>, u32)| {
+        let candidates = |(form, order): (Expr<'g>, u32)| {
             // The first term left out is about the ratio to this power.
             let reach = root.float().epsilon().powf(1.0 / f64::from(order));
             let whole = folded(root.replace(part, form));
             let form = failure.rewrites(whole).first().copied().unwrap_or(whole);
-            Candidate {
-                small: sum.ratios.iter().map(|&ratio| (ratio, reach)).collect(),
-                approximation: Some(method.clone()),
-                ..Candidate::new(form)
-            }
-        };
-        forms.into_iter().map(candidate).collect()
+            let small: Vec<_> = sum.ratios.iter().map(|&ratio| (ratio, reach)).collect();
+// A series that has no range of its own must be held near its centre by one of its ratios.
+let has_table = form.nodes().iter().any(|node| node.table().is_some());
+let bounds: Vec<_> = if has_table { vec![None] } else { small.iter().take(RATIOS).copied().map(Some).collect() };
+let plain = Candidate { small, approximation: Some(method.clone()), ..Candidate::new(form) };
+bounds.into_iter().map(move |bound| Candidate { bound, ..plain.clone() })
+};
+forms.into_iter().flat_map(candidates).collect()
     }
 }
 
