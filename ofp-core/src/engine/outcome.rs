@@ -35,8 +35,8 @@ pub struct Settings {
     /// Whether a patch of one f32 is checked at every input of its regions.
     pub exhaustive: bool,
     /// Is told the share of such a check that is done.
-pub on_progress: fn(f64),
-/// Whether repair also computes plots.
+    pub on_progress: fn(f64),
+    /// Whether repair also computes plots.
     pub plots: bool,
 }
 
@@ -47,7 +47,8 @@ impl Default for Settings {
             threshold: 1e5,
             library: Library::default(),
             widening: Widening::default(),
-            exhaustive: false, on_progress: |_| (),
+            exhaustive: false,
+            on_progress: |_| (),
             plots: false,
         }
     }

@@ -30,7 +30,7 @@ use crate::model::{FloatType, Function, Trace};
 pub(super) use blame::blame;
 pub(super) use edge::Edge;
 pub(super) use everyday::extremeness;
-pub(super) use examine::{Checked, Examination};
+pub(super) use examine::Examination;
 pub(super) use identify::{Readings, is_stepped};
 pub(super) use lower::Lowered;
 pub(super) use names::lies_in;

@@ -145,10 +145,13 @@ impl<'g> Section<'g> {
             ulps => format!("up to {} ulps", significant(ulps)),
         };
         let accuracy = format!(
-            "Where it answers, the original loses {before}, and this at most {} ulps. {}.", significant(evidence.ulps_after), match (evidence.is_exhaustive, evidence.inputs_verified) {
-(true, count) => format!("Checked at every one of the {count} f32 inputs where it does"),
-(false, count) => format!("Sampled at {count} inputs that it was not derived from"),
-},
+            "Where it answers, the original loses {before}, and this at most {} ulps. {}.",
+            significant(evidence.ulps_after),
+            match (evidence.is_exhaustive, evidence.inputs_verified) {
+                (true, count) =>
+                    format!("Checked at every one of the {count} f32 inputs where it does"),
+                (false, count) => format!("Sampled at {count} inputs that it was not derived from"),
+            },
         );
         let otherwise = if code.contains("None") || code.contains("rounded()") {
             ", or gives `None` where that is to run as written"

@@ -23,7 +23,9 @@ pub fn identifiers<'a>(descriptions: impl Iterator<Item = &'a str>) -> Vec<Strin
             .collect::<Vec<_>>()
             .join("_")
             .to_lowercase();
-        if description.contains("len()") { name = "count".into(); } else if !is_plain || name.is_empty() || name.len() > 24 {
+        if description.contains("len()") {
+            name = "count".into();
+        } else if !is_plain || name.is_empty() || name.len() > 24 {
             name = "operand".into();
         } else if name.starts_with(|c: char| c.is_ascii_digit())
             || RESERVED.split_whitespace().any(|word| word == name)

@@ -29,8 +29,8 @@ pub struct Evidence {
     pub ulps_after: f64,
     /// At how many fresh inputs it was verified.
     pub inputs_verified: usize,
-/// Whether those were all the inputs at which it answers.
-pub is_exhaustive: bool,
+    /// Whether those were all the inputs at which it answers.
+    pub is_exhaustive: bool,
     /// Its estimated time on ordinary inputs, as a multiple of the original's.
     pub slowdown: f64,
 }

@@ -298,11 +298,13 @@ impl<'g> Expr<'g> {
     }
 
     /// Whether it is an input, or the least or greatest of some.
-pub fn is_exact_choice(self) -> bool {
-order(&[self], Expr::is_given).iter().all(|e| e.is_given() || matches!(e.op(), Some(Op::Min | Op::Max)))
-}
+    pub fn is_exact_choice(self) -> bool {
+        order(&[self], Expr::is_given)
+            .iter()
+            .all(|e| e.is_given() || matches!(e.op(), Some(Op::Min | Op::Max)))
+    }
 
-/// It and everything under it, operands first.
+    /// It and everything under it, operands first.
     pub fn nodes(self) -> Vec<Expr<'g>> {
         order(&[self], |_| false)
     }

@@ -35,8 +35,8 @@ pub struct Candidate<'g> {
     /// Quantities that it may need to be small, each with the size up to which it should be accurate.
     pub small: Vec<(Expr<'g>, f64)>,
     /// The one of them that it does need to be small.
-pub bound: Option<(Expr<'g>, f64)>,
-/// Inputs that it takes to have one constant value.
+    pub bound: Option<(Expr<'g>, f64)>,
+    /// Inputs that it takes to have one constant value.
     pub pins: Vec<(Expr<'g>, Expr<'g>)>,
 }
 
@@ -57,7 +57,8 @@ impl<'g> Candidate<'g> {
             formula: form,
             arithmetic: Arithmetic::Own,
             approximation: has_series.then(|| "a series without the terms that cancel".into()),
-            small: Vec::new(), bound: None,
+            small: Vec::new(),
+            bound: None,
             pins: Vec::new(),
         }
     }
@@ -80,7 +81,8 @@ impl<'g> Candidate<'g> {
         let plain = Self::new(form);
         Self {
             approximation: self.approximation.clone().or(plain.approximation.clone()),
-            small: self.small.clone(), bound: self.bound,
+            small: self.small.clone(),
+            bound: self.bound,
             pins: self.pins.clone(),
             ..plain
         }
@@ -97,7 +99,11 @@ impl<'g> Candidate<'g> {
 
     /// What tells it from other candidates.
     pub fn key(&self) -> Key<'g> {
-        (self.form, self.bound.map(|bound| bound.0), self.pins.clone())
+        (
+            self.form,
+            self.bound.map(|bound| bound.0),
+            self.pins.clone(),
+        )
     }
 
     /// It with every series at no more than `terms` terms.

@@ -16,7 +16,7 @@ pub use strategies::{in_f64, in_precise};
 pub use toolbox::Toolbox;
 
 /// The steps that one strategy may take at one input: about a tenth of a second.
-const STEPS: usize = 1_500_000;
+const STEPS: usize = 700_000;
 /// How many more operations than the original a candidate may have, and still be read.
 const MOST_ADDED_NODES: usize = 150;
 
@@ -77,7 +77,9 @@ impl<'g, 't> Proposer<'g, 't> {
             for candidate in
                 budget::within(STEPS, || strategy.propose(&failure, &known)).unwrap_or_default()
             {
-                let is_new = known.iter().all(|other| (other.form, other.bound) != (candidate.form, candidate.bound));
+                let is_new = known
+                    .iter()
+                    .all(|other| (other.form, other.bound) != (candidate.form, candidate.bound));
                 if is_new && candidate.form.nodes().len() <= most {
                     known.push(candidate);
                 }

@@ -66,7 +66,10 @@ fn stays_inside(examination: &Examination<'_, '_>, id: NodeId) -> bool {
 }
 
 /// Whether the argument is a struct's own state, which a guarded caller only ever keeps in the domain.
-fn is_kept_inside(target: &Target<'_>, callers: &[Examination<'_, '_>]) -> bool {
+fn is_kept_inside<'g>(
+    target: &Target<'g>,
+    callers: &dyn Fn() -> &'g [Examination<'g, 'g>],
+) -> bool {
     let Examination { path, lowered, .. } = target.examination;
     let (node, argument) = (
         target.slice().node,
@@ -85,7 +88,7 @@ fn is_kept_inside(target: &Target<'_>, callers: &[Examination<'_, '_>]) -> bool 
         let last = (0..caller.path.trace.nodes.len() as NodeId).rfind(is_it);
         last.is_some_and(|id| stays_inside(caller, id))
     };
-    argument.nodes().into_iter().all(is_state) && callers.iter().any(vouches)
+    argument.nodes().into_iter().all(is_state) && callers().iter().any(vouches)
 }
 
 /// The sum whose rounding decides the sign of `argument`.
@@ -115,7 +118,7 @@ impl<'g> Clamp<'g> {
         graph: &'g Graph,
         examination: &'g Examination<'g, 'g>,
         culprit: NodeId,
-        callers: &[Examination<'_, '_>],
+        callers: &dyn Fn() -> &'g [Examination<'g, 'g>],
     ) -> Option<Self> {
         let target = |depth: usize| {
             let reach = Reach {
@@ -147,12 +150,12 @@ impl<'g> Clamp<'g> {
     }
 
     fn argument_source(&self) -> Option<&str> {
-let path = &self.target.examination.path;
-let site = path.site(self.target.slice().node).operands.first()?;
-Some(&path.function(0).sites[*site as usize].text)
-}
+        let path = &self.target.examination.path;
+        let site = path.site(self.target.slice().node).operands.first()?;
+        Some(&path.function(0).sites[*site as usize].text)
+    }
 
-/// The plan for `problem`, which is the target's, and what it does at the `failures`.
+    /// The plan for `problem`, which is the target's, and what it does at the `failures`.
     pub fn plan(
         &self,
         problem: &Problem<'g>,
@@ -259,7 +262,8 @@ Some(&path.function(0).sites[*site as usize].text)
             format!("below {}", edge.low)
         };
         let reason = format!(
-            "Rounding can push `{}` just {side}, where `{}` is NaN.", self.argument_source()?,
+            "Rounding can push `{}` just {side}, where `{}` is NaN.",
+            self.argument_source()?,
             root.op()?.spelling()
         );
         let evidence = Evidence {
@@ -267,7 +271,9 @@ Some(&path.function(0).sites[*site as usize].text)
             examples,
             ulps_before: f64::INFINITY,
             ulps_after: 0.5,
-            inputs_verified, is_exhaustive: false, slowdown: crate::engine::select::slowdown_of_tests(&plan, root),
+            inputs_verified,
+            is_exhaustive: false,
+            slowdown: crate::engine::select::slowdown_of_tests(&plan, root),
         };
         (inputs_verified > 0 && problem.toolbox.can_evaluate(value)).then_some((plan, evidence))
     }

@@ -320,19 +320,23 @@ impl<'e, 'g> Watched<'e, 'g> {
     }
 
     /// Of the examined failures that the last of `splices` changes: how many it makes far better, and how
-/// many there are.
-pub fn mended(&self, splices: &[Applied<'_>], tolerance: f64) -> [usize; 2] {
-let [before, after] = [&splices[..splices.len() - 1], splices].map(|splices| self.patched(splices, 0).batch);
-let mut counts = [0; 2];
-for output in &self.examination.outputs {
-let [old, new] = [&before, &after].map(|batch| batch.column(output.expr));
-for &(i, truth, _) in &output.results {
-let [was, now] = [&old, &new].map(|column| truth.ulps(column.values[i]));
-if was > tolerance && now != was {
-counts = [counts[0] + usize::from(now < tolerance.max(was / 1e3)), counts[1] + 1];
-}
-}
-}
-counts
-}
+    /// many there are.
+    pub fn mended(&self, splices: &[Applied<'_>], tolerance: f64) -> [usize; 2] {
+        let [before, after] =
+            [&splices[..splices.len() - 1], splices].map(|splices| self.patched(splices, 0).batch);
+        let mut counts = [0; 2];
+        for output in &self.examination.outputs {
+            let [old, new] = [&before, &after].map(|batch| batch.column(output.expr));
+            for &(i, truth, _) in &output.results {
+                let [was, now] = [&old, &new].map(|column| truth.ulps(column.values[i]));
+                if was > tolerance && now != was {
+                    counts = [
+                        counts[0] + usize::from(now < tolerance.max(was / 1e3)),
+                        counts[1] + 1,
+                    ];
+                }
+            }
+        }
+        counts
+    }
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::target::Target;
 use crate::engine::diagnose::{Examination, diagnose};
 use crate::engine::graph::Graph;
-use crate::engine::select::half_of_the_digits;
-use crate::engine::{Cause, Location, Subject};
+use crate::engine::select::{half_of_the_digits, is_unbounded};
+use crate::engine::{Cause, Location, Severity, Subject, Verdict};
 use crate::model::NodeId;
 
 /// How many failures of one output are blamed.
@@ -36,10 +36,15 @@ pub fn faults<'g>(
     remarks: &mut Vec<String>,
 ) -> Vec<Fault<'g>> {
     let tolerance = subject.effective_settings().tolerance;
-    let mut shown_by_callee: BTreeMap<usize, Vec<Location>> = BTreeMap::new();
+    let mut shown_by_callee: BTreeMap<usize, Vec<(Location, Severity)>> = BTreeMap::new();
     let mut faults: Vec<Fault<'g>> = Vec::new();
     for examination in examinations {
         let (path, mut seen) = (&examination.path, Vec::new());
+        let is_vast = examination
+            .lowered
+            .inputs
+            .iter()
+            .any(|input| is_unbounded(&input.extent));
         for output in &examination.outputs {
             for (rank, blame) in examination.failures(output, tolerance, BLAMED) {
                 let (culprit, is_at_edge) = (
@@ -47,9 +52,10 @@ pub fn faults<'g>(
                     blame.cause == Cause::Edge,
                 );
                 let (float, location) = (output.expr.float(), path.location(culprit));
-                let outlasts_a_clamp = output.results[rank].2 > AT_AN_EDGE * half_of_the_digits(float)
-                    && examination.is_serious(output, rank);
-                
+                let outlasts_a_clamp = output.results[rank].2
+                    > AT_AN_EDGE * half_of_the_digits(float)
+                    && (examination.is_serious(output, rank) || is_vast);
+
                 let key = (
                     path.node(culprit).place,
                     path.node(output.node).place,
@@ -67,17 +73,24 @@ pub fn faults<'g>(
                     })
                     .paths
                     .into_iter();
-                    let failing =
-                        paths.filter(|path| path.verdict == crate::engine::Verdict::Repairable);
+                    let failing = paths.filter(|path| path.verdict == Verdict::Repairable);
                     failing
-                        .filter_map(|path| Some(path.worst?.operation))
+                        .filter_map(|path| {
+                            path.worst
+                                .map(|finding| (finding.operation, finding.severity))
+                        })
                         .collect()
                 };
                 let is_callees = location.function != subject.function
                     && shown_by_callee
                         .entry(location.function)
                         .or_insert_with(own_findings)
-                        .contains(&location);
+                        .iter()
+                        .any(|shown| {
+                            shown.0 == location
+                                && (shown.1 == Severity::Serious
+                                    || !examination.is_serious(output, rank))
+                        });
                 let options = if is_callees || is_at_edge {
                     Vec::new()
                 } else {

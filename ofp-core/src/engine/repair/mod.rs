@@ -94,44 +94,38 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         .map(|path| &subject.record.traces[path.trace])
         .collect();
     let others = bystanders(subject, &failing);
-    let callers: Vec<_> = others
-        .iter()
-        .map(|trace| {
-            Traced::of(&Subject {
-                function: trace.frames[0] as usize,
-                ..*subject
-            })
-        })
-        .collect();
     let graphs: Vec<Graph> = (0..=failing.len() + others.len())
         .map(|_| Graph::default())
         .collect();
-    let mut graphs = graphs.iter();
-    let paths = failing.iter().map(|trace| own.path(subject, trace));
-    let paths = paths.chain(
-        others
-            .iter()
-            .zip(&callers)
-            .map(|(trace, caller)| caller.path(subject, trace)),
-    );
-    let examinations: Vec<_> = paths
-        .zip(&mut graphs)
-        .map(|(path, graph)| examine(graph, path, settings.tolerance))
+    let (graph, mut repair) = (&graphs[failing.len() + others.len()], Repair::default());
+    let examinations: Vec<_> = failing
+        .iter()
+        .zip(&graphs)
+        .map(|(trace, graph)| examine(graph, own.path(subject, trace), settings.tolerance))
         .collect();
-    let (Some(graph), mut repair) = (graphs.next(), Repair::default()) else {
-        return Repair::default();
+    let callers: Vec<_> = others.iter().map(|_| OnceCell::new()).collect();
+    let examine_others = || {
+        let traces = others.iter().zip(&callers).zip(&graphs[failing.len()..]);
+        let examined = traces.map(|((trace, caller), graph)| {
+            let caller = caller.get_or_init(|| {
+                Traced::of(&Subject {
+                    function: trace.frames[0] as usize,
+                    ..*subject
+                })
+            });
+            examine(graph, caller.path(subject, trace), settings.tolerance)
+        });
+        examined.collect::<Vec<_>>()
     };
-    let faults = faults(
-        subject,
-        graph,
-        &examinations[..failing.len()],
-        &mut repair.remarks,
-    );
+    let examined = OnceCell::new();
+    let bystanders = || &examined.get_or_init(examine_others)[..];
+    let faults = faults(subject, graph, &examinations, &mut repair.remarks);
     let mut mender = Mender {
         settings,
         graph,
         faults: &faults,
         examinations: &examinations,
+        bystanders: &bystanders,
         watched: OnceCell::new(),
         mended: Vec::new(),
         repair,
@@ -169,8 +163,10 @@ struct Mender<'f, 'g> {
     settings: Settings,
     graph: &'g Graph,
     faults: &'f [Fault<'g>],
-    /// The paths that fail, then the others that run the function.
+    /// The paths that fail.
     examinations: &'g [Examination<'g, 'g>],
+    /// The others that run the function, which are examined only if they are needed.
+    bystanders: &'f dyn Fn() -> &'g [Examination<'g, 'g>],
     watched: OnceCell<Vec<Watched<'g, 'g>>>,
     mended: Vec<Mended<'g>>,
     repair: Repair,
@@ -189,7 +185,7 @@ impl<'g> Mender<'_, 'g> {
             self.graph,
             fault.examination,
             fault.culprit,
-            self.examinations,
+            self.bystanders,
         );
         if clamp
             .as_ref()
@@ -253,8 +249,13 @@ impl<'g> Mender<'_, 'g> {
     }
 
     fn watched(&self) -> &[Watched<'g, 'g>] {
-        self.watched
-            .get_or_init(|| self.examinations.iter().map(Watched::new).collect())
+        self.watched.get_or_init(|| {
+            self.examinations
+                .iter()
+                .chain((self.bystanders)())
+                .map(Watched::new)
+                .collect()
+        })
     }
 
     /// Solves one target, judging each plan on every path that runs it.
@@ -307,10 +308,14 @@ impl<'g> Mender<'_, 'g> {
                 .push(plot::plot(&problem, &plan, &failing, source));
         }
         let solution = outcome.map_err(|refusal| reason(&refusal, &problem, source))?;
-        let counts = self.watched().iter().map(|path| path.mended(&with(&solution.plan), tolerance));
-let [mended, changed] = counts.fold([0; 2], |sums, counts| [0, 1].map(|k| sums[k] + counts[k]));
-if 2 * mended <= changed && target.has_computed_input() {
-return Err(format!(
+        let counts = self
+            .watched()
+            .iter()
+            .map(|path| path.mended(&with(&solution.plan), tolerance));
+        let [mended, changed] =
+            counts.fold([0; 2], |sums, counts| [0, 1].map(|k| sums[k] + counts[k]));
+        if 2 * mended <= changed && target.has_computed_input() {
+            return Err(format!(
                 "making `{source}` more accurate does not help, since its operands already carry the error"
             ));
         }
@@ -329,14 +334,28 @@ return Err(format!(
                 named,
             },
         );
-        if self.settings.exhaustive && problem.inputs.len() == 1 && problem.float() == FloatType::F32 {
-let census = exhaustive::check(&solution.plan, problem.root, problem.tolerance, self.settings.on_progress);
-if let Some(input) = census.harm {
-return Err(reason(&Refusal::Harmful(vec![input]), &problem, source));
-}
-(evidence.ulps_after, evidence.inputs_verified, evidence.is_exhaustive) = (census.worst, census.answered as usize, true);
-}
-self.repair.remarks.extend(what_remains(&problem, &solution, source));
+        if self.settings.exhaustive
+            && problem.inputs.len() == 1
+            && problem.float() == FloatType::F32
+        {
+            let census = exhaustive::check(
+                &solution.plan,
+                problem.root,
+                problem.tolerance,
+                self.settings.on_progress,
+            );
+            if let Some(input) = census.harm {
+                return Err(reason(&Refusal::Harmful(vec![input]), &problem, source));
+            }
+            (
+                evidence.ulps_after,
+                evidence.inputs_verified,
+                evidence.is_exhaustive,
+            ) = (census.worst, census.answered as usize, true);
+        }
+        self.repair
+            .remarks
+            .extend(what_remains(&problem, &solution, source));
         self.mended.push(Mended {
             target: target.clone(),
             problem,
@@ -353,10 +372,13 @@ fn reason(refusal: &Refusal, problem: &Problem<'_>, source: &str) -> String {
     match refusal {
         Refusal::NoFailure => format!(
             "`{source}` only reveals errors that its operands already carry, and they come by a way that a patch \
-             cannot follow: a loop, a trait method, a value changed in place, or a callee's own state or constants"
+             cannot follow: a loop, a trait method, a value changed in place, code under a `cfg`, or a callee's own state or constants"
         ),
         Refusal::Sensitive => format!(
             "`{source}` is as accurate as the last digits of its inputs allow, so a slower formula would not be worth it"
+        ),
+        Refusal::Rare => format!(
+            "`{source}` fails only at a sliver of the most extreme inputs, which is not worth a patch"
         ),
         Refusal::NoCandidate => format!(
             "no formula that was tried for `{source}` is more accurate without harm elsewhere"

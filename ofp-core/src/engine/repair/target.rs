@@ -321,9 +321,11 @@ impl<'g> Target<'g> {
             ..Extent::spanning(values)
         };
         // What the search keeps whole is a count.
-let mut examined = in_range(self, self.slice().inputs[k].0).into_iter();
-extent.integer |= self.examination.batch.points.len() > COUNTED && extent.high - extent.low > 1.0 && examined.all(|x: f64| x.fract() == 0.0);
-let is_fixed = |instance: &Slice<'g>| {
+        let mut examined = in_range(self, self.slice().inputs[k].0).into_iter();
+        extent.integer |= self.examination.batch.points.len() > COUNTED
+            && extent.high - extent.low > 1.0
+            && examined.all(|x: f64| x.fract() == 0.0);
+        let is_fixed = |instance: &Slice<'g>| {
             traced(self, instance.inputs[k].0).is_some_and(|extent| extent.low == extent.high)
         };
         extent.discrete =

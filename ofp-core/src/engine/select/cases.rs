@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::harm::{Outcome, half_of_the_digits, is_harm, passes_one};
 use super::plan::passing;
 use super::problem::Problem;
+use crate::engine::eval::{Batch, Column, Exact, Point, WORST, truths};
 use crate::model::FloatType;
-use crate::engine::eval::{Batch, Column, Exact, Point, truths};
 
 /// An error this many times what an ulp in the inputs would cause is the formula's own fault.
 const EXCESS: f64 = 16.0;
@@ -78,8 +78,8 @@ pub struct Case {
     pub is_in_scope: bool,
     /// Whether it fails there, with an error that the user would care about.
     pub matters: bool,
-/// Whether that error is one of three digits or more, at a declared or plausible input.
-pub is_serious: bool,
+    /// Whether that error is one of three digits or more, at a declared or plausible input.
+    pub is_serious: bool,
 }
 
 /// Points at which the truth is known.
@@ -92,9 +92,9 @@ pub struct Cases<'g> {
     pub ties: Vec<(usize, Tie)>,
     /// The original's values.
     pub original: Rc<Column>,
-/// Whether the finding is a result past ±1, so that any such result is a failure.
-is_bounded: bool,
-float: FloatType,
+    /// Whether the finding is a result past ±1, so that any such result is a failure.
+    is_bounded: bool,
+    float: FloatType,
     tolerance: f64,
 }
 
@@ -109,34 +109,71 @@ impl<'g> Cases<'g> {
         );
         let reached = passing(&[&problem.context[..], &problem.required].concat(), &batch);
         let is_bounded = problem.breaks_a_bound();
-let mut cases = Self { each: Vec::new(), ties: points.ties, original, is_bounded, float: problem.float(), tolerance: problem.tolerance, batch };
-for (i, (role, truth)) in roles.into_iter().zip(exact).enumerate() {
-let (point, got) = (&cases.batch.points[i], cases.original.values[i]);
-let before = cases.error(truth, got);
-let is_vouched_for = matches!(role, Role::Tested | Role::Serious | Role::Plausible);
-let is_in_scope = reached[i] && (is_vouched_for || problem.is_in_range(point));
-let fails = is_in_scope && before > problem.tolerance;
-// In a declared range, a result with no digit right is wrong however sensitive it is.
-let is_lost = role == Role::Fair && problem.is_declared() && before > half_of_the_digits(problem.float());
-let is_meant = problem.wants_everything() || role == Role::Serious || is_lost || before > truth.ulps(got);
-let excess = match fails {
-true if is_meant => f64::INFINITY,
-true => excess(problem, point, truth, before),
-false => 0.0,
-};
-let is_serious = excess > SERIOUS_EXCESS && (is_vouched_for || problem.is_declared());
-cases.each.push(Case { role, truth, before, is_in_scope, matters: excess > EXCESS, is_serious });
-}
-cases
-}
+        let mut cases = Self {
+            each: Vec::new(),
+            ties: points.ties,
+            original,
+            is_bounded,
+            float: problem.float(),
+            tolerance: problem.tolerance,
+            batch,
+        };
+        for (i, (role, truth)) in roles.into_iter().zip(exact).enumerate() {
+            let (point, got) = (&cases.batch.points[i], cases.original.values[i]);
+            let before = if point.iter().all(|x| x.is_finite()) {
+                cases.error(truth, got)
+            } else {
+                0.0
+            };
+            let is_vouched_for = matches!(role, Role::Tested | Role::Serious | Role::Plausible);
+            let is_in_scope = reached[i] && (is_vouched_for || problem.is_in_range(point));
+            let fails = is_in_scope && before > problem.tolerance;
+            // In a declared range, a result with no digit right is wrong however sensitive it is.
+            let is_lost = role == Role::Fair
+                && problem.is_declared()
+                && before > half_of_the_digits(problem.float());
+            // Rounding that is not expected to hurt leaves only an overflow or an underflow to explain the error.
+            let is_range_fault = before > 1e3 * cases.original.errors[i].max(problem.tolerance);
+            let is_meant = problem.wants_everything()
+                || is_range_fault
+                    && cases.original.errors[i] < problem.tolerance
+                    && problem.is_vast()
+                || role == Role::Serious
+                || is_lost
+                || before > truth.ulps(got);
+            let excess = match fails {
+                true if is_meant => f64::INFINITY,
+                true => excess(problem, point, truth, before),
+                false => 0.0,
+            };
+            let is_serious = truth.finite().is_some()
+                && excess > SERIOUS_EXCESS
+                && (is_vouched_for || problem.is_declared());
+            cases.each.push(Case {
+                role,
+                truth,
+                before,
+                is_in_scope,
+                matters: excess > EXCESS,
+                is_serious,
+            });
+        }
+        cases
+    }
 
-/// The error of `got` in ulps.
-pub fn error(&self, truth: Exact, got: f64) -> f64 {
-let is_out = self.is_bounded && truth.finite().is_some_and(|truth| passes_one(truth, got));
-truth.ulps(got).max(if is_out { 2.0 * self.tolerance } else { 0.0 })
-}
+    /// The error of `got` in ulps.
+    pub fn error(&self, truth: Exact, got: f64) -> f64 {
+        if matches!(truth, Exact::Unknown) && !got.is_finite() {
+            // Past even MPFR's range, as `exp(1e300)` is. An identity may well have a value there.
+            return WORST;
+        }
+        let is_out = self.is_bounded && truth.finite().is_some_and(|truth| passes_one(truth, got));
+        truth
+            .ulps(got)
+            .max(if is_out { 2.0 * self.tolerance } else { 0.0 })
+    }
 
-/// These cases and `more` together.
+    /// These cases and `more` together.
     pub fn joined(&self, problem: &Problem<'g>, more: &Self) -> Self {
         let batch = Batch::new([&self.batch.points[..], &more.batch.points].concat());
         let later = more
@@ -147,7 +184,8 @@ truth.ulps(got).max(if is_out { 2.0 * self.tolerance } else { 0.0 })
             original: batch.column(problem.root),
             batch,
             each: [&self.each[..], &more.each].concat(),
-            ties: self.ties.iter().copied().chain(later).collect(), ..*self
+            ties: self.ties.iter().copied().chain(later).collect(),
+            ..*self
         }
     }
 
@@ -158,7 +196,9 @@ truth.ulps(got).max(if is_out { 2.0 * self.tolerance } else { 0.0 })
             expected: self.original.errors[i],
         };
         self.each[i].role == Role::ReliedOn && after.value != before.value
-            || is_harm(self.float, &self.batch.points[i],
+            || is_harm(
+                self.float,
+                &self.batch.points[i],
                 self.each[i].truth,
                 [before, after],
                 self.tolerance,

@@ -98,7 +98,9 @@ pub fn limits<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> Vec<Expr<
         .pins
         .iter()
         .map(|&(input, value)| input.is_to(Relation::Eq, value));
-    let is_unchecked = !problem.toolbox.widening.runtime && !stays_finite(problem.root, candidate);
+    let is_unchecked = !problem.toolbox.widening.runtime
+        && !candidate.expr.is_constant()
+        && !stays_finite(problem.root, candidate);
     let finite = is_unchecked.then(|| candidate.expr.answers(Relation::IsFinite, true));
     pinned
         .chain(series.into_iter().map(|(e, radius)| small(e, radius)))
@@ -174,11 +176,15 @@ pub fn domain<'g>(input: Expr<'g>, extent: &Extent) -> Vec<Expr<'g>> {
 
 /// The plain operations of `e` that an input feeds, from its result down.
 fn operations(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
-    let nodes = order(&[e], Expr::is_given).into_iter().rev();
-    let is_plain =
-        |node: &Expr<'_>| node.mode() == Mode::Plain && !node.is_constant() && !node.is_given();
-    let has_value = |node: &Expr<'_>| node.nodes().iter().all(|part| part.mode() != Mode::Precise);
-    nodes.filter(is_plain).take(PARTS).filter(has_value)
+    // What comes out of `Precise` is too dear to compute for a test, and is NaN where it is not known.
+    let mut nodes = order(&[e], Expr::is_given);
+    let is_precise = |node: Expr<'_>| node.mode() == Mode::Precise;
+    let has_precise = nodes.iter().any(|&node| is_precise(node));
+    nodes.retain(|node| {
+        let is_plain = node.mode() == Mode::Plain && !node.is_constant() && !node.is_given();
+        is_plain && !(has_precise && node.nodes().into_iter().any(is_precise))
+    });
+    nodes.into_iter().rev().take(PARTS)
 }
 
 fn terms_of(sum: Expr<'_>) -> Vec<Expr<'_>> {
@@ -256,8 +262,15 @@ fn magnifications(e: Expr<'_>, share: f64) -> Vec<Expr<'_>> {
             vec![above(argument, 1.0 - share / 2.0)]
         }
         Some(Op::Acosh) => vec![below(argument, e.num(1.0 + share / 2.0))],
-        Some(Op::Sin | Op::Cos) => vec![below(e, share * size(argument)), above(argument, 1.0)],
-        Some(Op::Tan) => vec![above(argument, 1.0)],
+        Some(Op::Sin | Op::Cos) => vec![
+            below(e, share * size(argument)),
+            above(argument, 1.0 / share),
+        ],
+        Some(Op::Tan) => vec![
+            above(argument, 1.0 / share),
+            below(e, share * size(argument)),
+            above(e, 1.0 / share),
+        ],
         Some(Op::MulAdd) => vec![below(e, share * size(last))],
         None if e.callee().is_some() => vec![above(last, 1.0 / share), below(last, e.num(share))],
         _ => Vec::new(),
@@ -265,8 +278,8 @@ fn magnifications(e: Expr<'_>, share: f64) -> Vec<Expr<'_>> {
 }
 
 /// The tests that some operation of `e` cancels or magnifies enough to pass the tolerance.
-fn inaccuracies<'g>(problem: &Problem<'g>, e: Expr<'g>, mirrors: &Mirrors<'g>) -> Vec<Expr<'g>> {
-    let share = (ULPS_OF_OPERANDS / problem.tolerance)
+fn inaccuracies<'g>(e: Expr<'g>, mirrors: &Mirrors<'g>, tolerance: f64) -> Vec<Expr<'g>> {
+    let share = (ULPS_OF_OPERANDS / tolerance)
         .log2()
         .ceil()
         .exp2()
@@ -298,8 +311,13 @@ fn escapes(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
         .flat_map(move |node| questions.map(|question| node.answers(question, false)))
 }
 
-/// Every sign that `e`, the original or a piece in use, is in trouble.
-pub fn troubles<'g>(problem: &Problem<'g>, e: Expr<'g>, mirrors: &Mirrors<'g>) -> Vec<Expr<'g>> {
+/// Every sign that `e`, the original or a piece in use, is off by more than `tolerance`.
+pub fn troubles<'g>(
+    problem: &Problem<'g>,
+    e: Expr<'g>,
+    mirrors: &Mirrors<'g>,
+    tolerance: f64,
+) -> Vec<Expr<'g>> {
     let quotients = operations(e).filter(|node| node.op() == Some(Op::Div));
     let divisors = quotients
         .map(|quotient| quotient.operands()[1])
@@ -307,8 +325,10 @@ pub fn troubles<'g>(problem: &Problem<'g>, e: Expr<'g>, mirrors: &Mirrors<'g>) -
     let mut tests: Vec<_> = divisors
         .map(|divisor| divisor.is_to(Relation::Eq, e.num(0.0)))
         .collect();
-    tests.extend(escapes(e).chain(inaccuracies(problem, e, mirrors)));
-    tests.retain(|&test| problem.toolbox.can_evaluate(test));
+    tests.extend(escapes(e).chain(inaccuracies(e, mirrors, tolerance)));
+    if !problem.toolbox.can_evaluate(e) {
+        tests.retain(|&test| problem.toolbox.can_evaluate(test));
+    }
     tests
 }
 
@@ -320,7 +340,7 @@ pub fn needs<'g>(
     mirrors: &Mirrors<'g>,
 ) -> Vec<Expr<'g>> {
     let (root, own) = (problem.root, candidate.expr);
-    let mut tests: Vec<_> = troubles(problem, own, mirrors)
+    let mut tests: Vec<_> = troubles(problem, own, mirrors, problem.tolerance)
         .into_iter()
         .map(opposite)
         .collect();
@@ -356,11 +376,15 @@ pub fn needs<'g>(
                 .map(|side| e.is_to(side, e.num(0.0))),
         );
     }
-    let is_choice = |node: &Expr<'g>| matches!(node.op(), Some(Op::Min | Op::Max)) && !node.is_exact_choice();
-for choice in operations(root).filter(is_choice) {
-tests.extend([Relation::Ge, Relation::Le].map(|side| choice.operands()[0].is_to(side, choice.operands()[1])));
-}
-tests.push(root.answers(Relation::IsNan, false));
+    let is_choice =
+        |node: &Expr<'g>| matches!(node.op(), Some(Op::Min | Op::Max)) && !node.is_exact_choice();
+    for choice in operations(root).filter(is_choice) {
+        tests.extend(
+            [Relation::Ge, Relation::Le]
+                .map(|side| choice.operands()[0].is_to(side, choice.operands()[1])),
+        );
+    }
+    tests.push(root.answers(Relation::IsNan, false));
     for (&input, extent) in problem
         .inputs
         .iter()
@@ -371,16 +395,25 @@ tests.push(root.answers(Relation::IsNan, false));
         tests.extend(domain(input, extent));
     }
     tests.extend(disagreements(root, own));
-tests.retain(|&test| !test.is_constant() && problem.toolbox.can_evaluate(test));
+    let has_all = problem.toolbox.can_evaluate(root);
+    tests.retain(|&test| !test.is_constant() && (has_all || problem.toolbox.can_evaluate(test)));
     tests
 }
 
 /// The tests that the original is more than a few ulps from the candidate, without NaN and with it. Behind
 /// either, a result that was exact stays so.
 fn disagreements<'g>(original: Expr<'g>, candidate: Expr<'g>) -> [Expr<'g>; 2] {
-let slack = original.num(2.0) * original.num(original.float().epsilon()) * candidate.then(Op::Abs);
-let gap = original.graph.op(Op::Sub, &[original, candidate]).then(Op::Abs);
-[Form::Holds(Relation::Gt, true), Form::Holds(Relation::Le, false)].map(|form| original.graph.node(form, &[gap, slack]))
+    let slack =
+        original.num(2.0) * original.num(original.float().epsilon()) * candidate.then(Op::Abs);
+    let gap = original
+        .graph
+        .op(Op::Sub, &[original, candidate])
+        .then(Op::Abs);
+    [
+        Form::Holds(Relation::Gt, true),
+        Form::Holds(Relation::Le, false),
+    ]
+    .map(|form| original.graph.node(form, &[gap, slack]))
 }
 
 #[cfg(test)]
@@ -395,9 +428,9 @@ mod tests {
         let texts = |root| {
             let problem = Problem::on(root, &[(0.0, 1.0); 2]);
             let tests = inaccuracies(
-                &problem,
                 root,
                 &Mirrors::of(&problem, &[vec![0.3, 0.7], vec![0.9, 0.2]]),
+                8.0,
             );
             tests
                 .iter()

@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use super::problem::Problem;
 use crate::engine::diagnose::weight;
-use crate::engine::eval::{Batch, Point, Sampler, between};
+use crate::engine::eval::{Batch, Extent, Point, Sampler, between};
 use crate::engine::graph::{Expr, Mode, order};
 use crate::model::Op;
 
@@ -38,6 +38,17 @@ impl Source {
     /// Fresh inputs of every kind.
     pub fn draw(&mut self, count: usize) -> Vec<Point> {
         (0..count).map(|k| self.draw_one(k)).collect()
+    }
+
+    /// An input at which every float of each range is as likely as any other.
+    pub fn by_bits(&mut self) -> Point {
+        let (rng, extents) = (&mut self.inside.rng, &self.inside.extents);
+        let any = |extent: &Extent| {
+            let [low, high] =
+                [extent.low, extent.high].map(|end| extent.float.ordinal(extent.nearest(end)));
+            extent.nearest(extent.float.at_ordinal(rng.i64(low..=high)))
+        };
+        extents.iter().map(any).collect()
     }
 
     /// A point that shares some of what makes `centre` hard: its coordinates are scaled together,
@@ -163,7 +174,7 @@ pub fn rims<'g>(
 
 /// The point halfway between two, counted in values of each input's type.
 fn middle(a: &[f64], b: &[f64], sampler: &Sampler) -> Point {
-    let halfway = |((&a, &b), extent): ((&f64, &f64), &crate::engine::eval::Extent)| {
+    let halfway = |((&a, &b), extent): ((&f64, &f64), &Extent)| {
         let x = between(extent.float, a, b);
         if extent.integer { x.round() } else { x }
     };

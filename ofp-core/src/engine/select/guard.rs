@@ -5,6 +5,8 @@ use std::rc::Rc;
 /// The most tests of each kind in front of one piece.
 const MOST_TROUBLES: usize = 5;
 const MOST_NEEDS: usize = 3;
+/// A loss of this many sixteenths of a bit is no accident of rounding.
+const CLEAR_LOSS: i32 = 60;
 /// A simpler choice is taken if it gains this share of the best one.
 pub const AS_GOOD: f64 = 0.98;
 
@@ -43,17 +45,19 @@ pub struct Guard {
 
 fn total(values: &[i32], inside: &[bool], also: &[bool]) -> i64 {
     let each = values.iter().zip(inside).zip(also);
-    each.map(|((&value, &a), &b)| value * i32::from(a & b))
-        .sum::<i32>()
-        .into()
+    // The sums are far from overflow; wrapping lets the loops vectorise where that is checked.
+    each.fold(0i32, |sum, ((&value, &a), &b)| {
+        sum.wrapping_add(if a & b { value } else { 0 })
+    })
+    .into()
 }
 
 fn count(first: &[bool], second: &[bool]) -> usize {
     first
         .iter()
         .zip(second)
-        .map(|(&a, &b)| usize::from(a & b))
-        .sum()
+        .fold(0u16, |sum, (&a, &b)| sum.wrapping_add(u16::from(a & b)))
+        .into()
 }
 
 /// The simplest of the choices that score nearly as well as the best, if any scores above zero.
@@ -92,23 +96,27 @@ impl Effects {
     }
 
     /// The few signs of trouble that show at the failures which it mends, and as rarely as possible
-    /// elsewhere. With `harmless`, only signs that show nowhere that it harms.
-    pub fn troubles(&self, troubles: &[Test], harmless: bool) -> Vec<usize> {
-        let harms: Vec<bool> = (self.harms.iter().zip(&self.reach))
-            .map(|(&a, &b)| a & b & harmless)
+    /// elsewhere. They are among the `allowed`; with `harmless`, only signs that show nowhere that it harms.
+    pub fn troubles(&self, troubles: &[Test], allowed: &[bool], harmless: bool) -> Vec<usize> {
+        let at = |holds: &dyn Fn(usize) -> bool| {
+            (0..self.reach.len())
+                .filter(|&i| self.reach[i] && holds(i))
+                .collect::<Vec<_>>()
+        };
+        let harms = at(&|i| harmless && self.harms[i]);
+        let is_allowed: Vec<_> = (0..troubles.len())
+            .map(|k| allowed[k] && !harms.iter().any(|&i| troubles[k].mask[i]))
             .collect();
-        let is_allowed: Vec<_> = troubles
-            .iter()
-            .map(|test| count(&test.mask, &harms) == 0)
-            .collect();
-        let (mut open, mut chosen) = (self.reach.clone(), Vec::new());
+        let (mut open, mut chosen, mut failing) =
+            (self.reach.clone(), Vec::new(), at(&|i| self.mends[i] != 0));
         while chosen.len() < MOST_TROUBLES {
+            failing.retain(|&i| open[i]);
             let score = |k: usize| {
-                if is_allowed[k] {
-                    total(&self.mends, &open, &troubles[k].mask)
-                } else {
-                    0
-                }
+                let shown = failing
+                    .iter()
+                    .take_while(|_| is_allowed[k])
+                    .filter(|&&i| troubles[k].mask[i]);
+                shown.map(|&i| i64::from(self.mends[i])).sum()
             };
             let scores: Vec<_> = (0..troubles.len()).map(score).collect();
             // A test is worth one of its nodes for each hundredth of the cases that it spares.
@@ -126,12 +134,13 @@ impl Effects {
 
     /// `guard` with the further tests that keep it from all harm, and without any that it does not
     /// need; `None` if there are no such tests.
-    pub fn made_harmless(
+    pub fn made_harmless<'t>(
         &self,
         mut guard: Guard,
         troubles: &[Test],
-        needs: &[Test],
+        offered: impl Fn() -> &'t [Test],
     ) -> Option<Guard> {
+        let mut needs: &[Test] = &[];
         loop {
             let claimed = self.claimed(&guard, troubles, needs);
             let harms: Vec<bool> = claimed
@@ -140,26 +149,33 @@ impl Effects {
                 .map(|(&a, &b)| a & b)
                 .collect();
             let (harmed, gain) = (count(&harms, &harms), self.gain(&claimed));
+            let losses = self
+                .gains
+                .iter()
+                .zip(&claimed)
+                .filter(|(gain, inside)| **inside && **gain < -CLEAR_LOSS);
+            let is_worth_trying = harmed > 0
+                || -losses.map(|pair| f64::from(*pair.0)).sum::<f64>()
+                    > (1.0 - AS_GOOD) * gain as f64;
+            if !is_worth_trying {
+                return Some(self.pruned(guard, troubles, needs));
+            }
+            needs = offered();
             // Each test scores what it keeps of the gain, by the share of the harm that it removes.
             let score = |test: &Test| {
                 let removed = 1.0 - count(&harms, &test.mask) as f64 / harmed.max(1) as f64;
                 let is_last = if removed == 1.0 { 1.0 } else { 0.5 };
-                (total(&self.gains, &claimed, &test.mask) as f64 * removed * is_last) as i64
-            };
-            let has_losses = || {
-                self.gains
-                    .iter()
-                    .zip(&claimed)
-                    .any(|(&gain, &inside)| inside && gain < -100)
+                if removed == 0.0 {
+                    0
+                } else {
+                    (total(&self.gains, &claimed, &test.mask) as f64 * removed * is_last) as i64
+                }
             };
             let scores: Vec<_> = needs.iter().map(score).collect();
             let next =
                 simplest(&scores, |k| needs[k].size).filter(|_| guard.needs.len() < MOST_NEEDS);
             match next {
-                Some(next)
-                    if harmed > 0
-                        || has_losses() && scores[next] as f64 * AS_GOOD > gain as f64 =>
-                {
+                Some(next) if harmed > 0 || scores[next] as f64 * AS_GOOD > gain as f64 => {
                     guard.needs.push(next)
                 }
                 _ if harmed > 0 => return None,
@@ -217,11 +233,11 @@ mod tests {
             ["y..yyy", "yy.yyy"].map(test),
         );
         let guard = Guard {
-            troubles: effects.troubles(&troubles, false),
+            troubles: effects.troubles(&troubles, &[true; 3], false),
             needs: Vec::new(),
         };
-        let guard = effects.made_harmless(guard, &troubles, &needs).unwrap();
+        let guard = effects.made_harmless(guard, &troubles, || &needs).unwrap();
         assert_eq!((guard.troubles, guard.needs), (vec![1, 2], vec![1]));
-        assert_eq!(effects.troubles(&troubles, true), [2]);
+        assert_eq!(effects.troubles(&troubles, &[true; 3], true), [2]);
     }
 }

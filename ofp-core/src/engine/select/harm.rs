@@ -52,7 +52,10 @@ pub fn passes_one(truth: f64, got: f64) -> bool {
 /// - Any other changed result is within the tolerance, or no worse than it was. Where the original was
 ///   right only by luck, it suffices to be far better than the original usually is.
 /// - A NaN or an infinity does not become a wrong number, and an undefined result does not change.
-pub fn is_harm(float: FloatType, point: &[f64], truth: Exact,
+pub fn is_harm(
+    float: FloatType,
+    point: &[f64],
+    truth: Exact,
     [before, after]: [Outcome; 2],
     tolerance: f64,
     is_identity: bool,
@@ -63,7 +66,13 @@ pub fn is_harm(float: FloatType, point: &[f64], truth: Exact,
     let (was, now) = (truth.ulps(before.value), truth.ulps(after.value));
     match truth {
         _ if is_exact(point, truth, before.value) => true,
-Exact::Value(value, ..) if is_everyday(point) && passes_one(value, after.value) && !passes_one(value, before.value) => true,
+        Exact::Value(value, ..)
+            if is_everyday(point)
+                && passes_one(value, after.value)
+                && !passes_one(value, before.value) =>
+        {
+            true
+        }
         Exact::Value(value, ..) if value.is_finite() => {
             if was <= 0.5 && before.expected < ROUNDING && is_everyday(point) {
                 return now >= ROUNDING;
@@ -81,10 +90,13 @@ Exact::Value(value, ..) if is_everyday(point) && passes_one(value, after.value) 
         // The true value overflows, so no finite answer is right.
         Exact::Value(..) => !before.value.is_finite(),
         // With no true value to go by, a finite result moves only by its own rounding.
-_ if before.value.is_finite() && (matches!(truth, Exact::Unknown) || point.iter().any(|x| !x.is_finite())) => {
-Exact::Value(before.value, 0.0, float).ulps(after.value) > tolerance.max(MARGIN * before.expected)
-}
-// The original has overflowed, and so has MPFR, or an input is infinite. An identity that is
+        _ if before.value.is_finite()
+            && (matches!(truth, Exact::Unknown) || point.iter().any(|x| !x.is_finite())) =>
+        {
+            Exact::Value(before.value, 0.0, float).ulps(after.value)
+                > tolerance.max(MARGIN * before.expected)
+        }
+        // The original has overflowed, and so has MPFR, or an input is infinite. An identity that is
         // right elsewhere still gives the value or its limit.
         Exact::Unknown => !(is_identity && after.expected <= tolerance),
         Exact::Undefined if point.iter().any(|x| x.is_nan()) => true,
@@ -98,7 +110,9 @@ mod tests {
 
     fn harms(truth: f64, before: (f64, f64), after: f64) -> bool {
         let outcomes = [before, (after, 1.0)].map(|(value, expected)| Outcome { value, expected });
-        is_harm(FloatType::F64, &[2.0],
+        is_harm(
+            FloatType::F64,
+            &[2.0],
             Exact::Value(truth, 0.0, FloatType::F64),
             outcomes,
             8.0,

@@ -10,6 +10,7 @@ mod plan;
 mod pool;
 mod problem;
 mod scores;
+mod steps;
 mod symmetry;
 mod typed;
 mod verify;
@@ -21,13 +22,14 @@ use super::propose::Arithmetic;
 pub use cases::{Cases, Points, Role};
 pub use causes::{domain, opposite};
 use challenge::Source;
-use choose::Chooser;
+use choose::choose;
 pub use harm::{Outcome, half_of_the_digits, is_everyday, is_exact, is_harm};
 pub use plan::{Patched, Piece, Plan};
 use pool::Pool;
-pub use problem::Problem;
+pub use problem::{Problem, is_unbounded};
 use scores::Scorer;
 pub use scores::{AIM, is_library_cure};
+use steps::{ONLY_SERIOUS, Steps};
 use symmetry::Mirrors;
 pub use typed::{ordinary, typed};
 pub use verify::Trial;
@@ -39,8 +41,6 @@ const ROUNDS: usize = 8;
 const AMBITIOUS_ROUNDS: usize = 3;
 /// The most failing inputs that candidates are derived from, in the first round and in each later one.
 const WITNESSES: [usize; 2] = [10, 3];
-/// Where a cure costs too much, it is tried again for errors this many times the tolerance: three digits.
-const ONLY_SERIOUS: f64 = 128.0;
 
 /// A plan, and the challenge that it passed.
 pub struct Solution<'g> {
@@ -59,6 +59,8 @@ pub enum Refusal {
     NoFailure,
     /// Its errors are no more than its inputs' last digits cause, and no cheap identity removes them.
     Sensitive,
+    /// It fails only at a sliver of a range that takes in any size.
+    Rare,
     /// No candidate mends a failure without harm elsewhere.
     NoCandidate,
     /// The best plan makes ordinary inputs this many times slower.
@@ -77,30 +79,49 @@ pub fn solve<'g>(
     problem: &Problem<'g>,
     objections: Objections<'_, 'g>,
 ) -> Result<Solution<'g>, Refusal> {
-    let first = search(problem, objections, true);
-    let Err(Refusal::Costly(_) | Refusal::ReliedOn(_)) = first else {
+    let first = search(problem, objections);
+    // What is relied on lies among the small errors, which a narrower patch leaves alone.
+    let Err(Refusal::ReliedOn(_)) = first else {
         return first;
     };
     let tolerance = ONLY_SERIOUS * problem.tolerance;
     search(
         &Problem {
             tolerance,
-            ..problem.clone() }, objections, false)
+            ..problem.clone()
+        },
+        objections,
+    )
     .or(first)
 }
 
-fn search<'g>(problem: &Problem<'g>, objections: Objections<'_, 'g>, is_thorough: bool) -> Result<Solution<'g>, Refusal> {
+fn search<'g>(
+    problem: &Problem<'g>,
+    objections: Objections<'_, 'g>,
+) -> Result<Solution<'g>, Refusal> {
     let mut source = Source::new(problem);
     let (points, mirrors) = first_points(problem, &mut source);
     let mut cases = Cases::new(problem, points);
     // Where nothing is serious, only a cheap cure of nearly all failures is worth having.
-let is_own_fault = cases.each.iter().any(|case| case.is_serious);
+    let is_own_fault = cases.each.iter().any(|case| case.is_serious);
     if !is_own_fault {
         (cases.each.iter_mut())
             .for_each(|case| case.matters = case.is_in_scope && case.before > problem.tolerance);
     }
     if !cases.each.iter().any(|case| case.matters) {
         return Err(Refusal::NoFailure);
+    }
+    let scorer = Scorer::new(problem, &cases);
+    let is_rare =
+        scorer.left(&scorer.of_plan(&Plan::default()), problem.tolerance) <= scorer.negligible();
+    if problem.is_vast()
+        && is_rare
+        && !cases
+            .each
+            .iter()
+            .any(|case| case.role == Role::Serious && case.matters)
+    {
+        return Err(Refusal::Rare);
     }
     let mut pool = Pool::new(problem);
     let mut outcome = Err(if is_own_fault {
@@ -115,12 +136,11 @@ let is_own_fault = cases.each.iter().any(|case| case.is_serious);
         }
         pool.candidates
             .retain(|candidate| is_own_fault || candidate.arithmetic == Arithmetic::Own);
-        let plan = Chooser {
-            scorer: &scorer,
-            pool: &pool.candidates,
-            mirrors: &mirrors, is_thorough,
-        }
-        .choose();
+        let steps = Steps::new(&scorer, &pool.candidates, &mirrors, is_own_fault);
+        let plan = choose(&steps);
+        let (considered, too_slow) = (steps.considered.take(), steps.too_slow.take());
+        pool.candidates
+            .retain(|candidate| considered.contains(&candidate.key()));
         #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("DBG {:.200} round {round} tol {} own {is_own_fault} pool {} cases {} matter {} slow {:.1}/{:.1}\n  {:.600}", problem.printer.notation(problem.root), problem.tolerance, pool.candidates.len(), cases.each.len(), cases.each.iter().filter(|c| c.matters).count(), worth::slowdown(problem, &plan, &cases), worth::affordable(&cases, is_own_fault), plan.reads().iter().map(|&e| if e.written_size(|_| false) < 80 { problem.printer.text(e) } else { "LONG".into() }).collect::<Vec<_>>().join(" ; ")); } }; // DEBUG
         let is_known = outcome
             .as_ref()
@@ -129,18 +149,12 @@ let is_own_fault = cases.each.iter().any(|case| case.is_serious);
             || is_known
             || !worth::removes_the_fault(&scorer, &plan, is_own_fault)
         {
-            break;
+            let costly = too_slow
+                .filter(|_| is_own_fault && round == 0)
+                .map(Refusal::Costly);
+            return outcome.map_err(|refusal| costly.unwrap_or(refusal));
         }
         let slowdown = worth::slowdown(problem, &plan, &cases);
-        if slowdown > worth::affordable(&cases, is_own_fault) {
-            return outcome.map_err(|_| {
-                if is_own_fault {
-                    Refusal::Costly(slowdown)
-                } else {
-                    Refusal::Sensitive
-                }
-            });
-        }
         let trial = Trial::new(problem, &plan, &mirrors.each, &mut source);
         let mut lessons = trial.lessons(problem, &mut source);
         let defeat = trial
@@ -153,7 +167,8 @@ let is_own_fault = cases.each.iter().any(|case| case.is_serious);
             outcome = outcome.map_err(|_| Refusal::ReliedOn(first.clone()));
             lessons.add(Role::ReliedOn, relied_on.iter().cloned());
         } else {
-            let is_complete = trial.failing(problem.tolerance).next().is_none();
+            let is_complete = problem.is_vast() && problem.inputs.len() > 1
+                || trial.failing(problem.tolerance).next().is_none();
             outcome = Ok(Solution {
                 plan,
                 trial,
@@ -181,8 +196,25 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
     let plain: Vec<_> = (0..size / 12)
         .map(|_| ordinary(&mut source.inside.rng, &problem.extents))
         .collect();
+    if problem.is_vast() && problem.inputs.len() > 1 {
+        points.add(Role::Fair, (0..size).map(|_| source.by_bits()));
+    }
     let mut hard = anchors(&[problem.root], &fair, &mut source.inside, 400_000);
-    points.add(Role::Fair, fair);
+    points.add(
+        if problem.is_vast() && problem.inputs.len() > 1 {
+            Role::Aimed
+        } else {
+            Role::Fair
+        },
+        some(
+            &fair,
+            if problem.is_vast() && problem.inputs.len() > 1 {
+                size / 5
+            } else {
+                size
+            },
+        ),
+    );
     points.add(Role::Ordinary, plain.iter().cloned());
     points.add(Role::Tested, some(&problem.tested, size / 8));
     points.add(Role::Serious, some(&problem.serious, size / 16));

@@ -86,6 +86,15 @@ impl<'g> Plan<'g> {
             .collect()
     }
 
+    /// It with `piece` in front.
+    pub fn after(&self, piece: &Piece<'g>) -> Self {
+        let pieces = [piece].into_iter().chain(&self.pieces).cloned().collect();
+        Self {
+            required: self.required.clone(),
+            pieces,
+        }
+    }
+
     /// It for a run that is known to compute `original`. The tests of other inputs then hold.
     pub fn given_its_form(&self, original: Expr<'g>) -> Self {
         let mut plan = self.clone();

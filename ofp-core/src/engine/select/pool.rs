@@ -12,7 +12,7 @@ use crate::engine::propose::{Arithmetic, Candidate, Proposer};
 /// The lengths at which each series first competes.
 const LENGTHS: [usize; 4] = [1, 3, 9, 22];
 /// The steps that proposing may take for one expression in all: about a second.
-const STEPS: usize = 12_000_000;
+const STEPS: usize = 5_000_000;
 /// How many of the best identities further candidates are built on.
 const INCUMBENTS: usize = 2;
 /// Failures with an error of about this many bits are clear, and yet show what is left of the result.
@@ -49,7 +49,7 @@ impl<'g, 'p> Pool<'g, 'p> {
     pub fn grow(&mut self, scorer: &Scorer<'g, '_>, count: usize) {
         let (cases, good) = (scorer.cases, self.problem.tolerance / 2.0);
         let mut failing: Vec<usize> = (self.seen..cases.each.len())
-            .filter(|&i| cases.each[i].matters)
+            .filter(|&i| cases.each[i].matters && cases.each[i].truth.finite().is_some())
             .collect();
         self.seen = cases.each.len();
         let telling = TELLING_BITS.min(f64::from(self.problem.float().bits()) / 2.0);

@@ -1,7 +1,7 @@
 //! One expression to repair, with the inputs that it meets.
 
-use crate::engine::diagnose::weight;
 use super::harm::passes_one;
+use crate::engine::diagnose::weight;
 use crate::engine::eval::{Batch, Extent, Point, truths};
 use crate::engine::graph::{Expr, Printer};
 use crate::engine::propose::Toolbox;
@@ -9,6 +9,11 @@ use crate::model::FloatType;
 
 /// A domain within this magnitude was thought about, and all of it is meant.
 const BOUNDED: f64 = 1e15;
+
+/// Whether the user declared a range for this input that takes in any size.
+pub fn is_unbounded(extent: &Extent) -> bool {
+    extent.declared && extent.high.max(-extent.low) > BOUNDED
+}
 
 /// One expression to repair.
 #[derive(Clone)]
@@ -49,22 +54,33 @@ impl<'g> Problem<'g> {
     }
 
     /// Whether every error in the range is to be mended, even one that the function's own sensitivity
-    /// explains: the user has named a range, and it is a line or a bounded box.
+    /// explains: the user has named a range, and it is bounded.
     pub fn wants_everything(&self) -> bool {
-        let is_bounded = |extent: &Extent| extent.low >= -BOUNDED && extent.high <= BOUNDED;
-        self.is_declared() && (self.inputs.len() == 1 || self.extents.iter().all(is_bounded))
+        self.is_declared() && !self.is_vast()
+    }
+
+    /// Whether the user has declared a range that takes in any size. Its measure is the share of all floats.
+    pub fn is_vast(&self) -> bool {
+        self.is_declared() && self.extents.iter().any(is_unbounded)
     }
 
     /// Whether a serious finding is a result that is only just past ±1, where the true one is not.
-pub(super) fn breaks_a_bound(&self) -> bool {
-let batch = Batch::new(self.serious.clone());
-let (got, limit) = (batch.column(self.root), 1.0 + self.tolerance * self.float().epsilon());
-let is_past = |&i: &usize| got.values[i].abs() > 1.0 && got.values[i].abs() <= limit;
-let mut past = (0..batch.points.len()).filter(is_past);
-past.any(|i| truths(self.root, &batch, i..=i)[0].finite().is_some_and(|truth| passes_one(truth, got.values[i])))
-}
+    pub(super) fn breaks_a_bound(&self) -> bool {
+        let batch = Batch::new(self.serious.clone());
+        let (got, limit) = (
+            batch.column(self.root),
+            1.0 + self.tolerance * self.float().epsilon(),
+        );
+        let is_past = |&i: &usize| got.values[i].abs() > 1.0 && got.values[i].abs() <= limit;
+        let mut past = (0..batch.points.len()).filter(is_past);
+        past.any(|i| {
+            truths(self.root, &batch, i..=i)[0]
+                .finite()
+                .is_some_and(|truth| passes_one(truth, got.values[i]))
+        })
+    }
 
-/// Whether a point lies in the range searched.
+    /// Whether a point lies in the range searched.
     pub(super) fn is_in_range(&self, point: &[f64]) -> bool {
         let holds =
             |(extent, &x): (&Extent, &f64)| extent.contains(x) || x == 0.0 && extent.reaches_zero();

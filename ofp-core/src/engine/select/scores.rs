@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::cases::{Cases, Role, Tie};
+use super::cases::{Case, Cases, Role, Tie};
 use super::causes::limits;
 use super::guard::Mask;
 use super::harm::Outcome;
@@ -16,6 +16,9 @@ use crate::engine::propose::{Arithmetic, Candidate, Key};
 
 /// A good formula is within this many ulps.
 pub const AIM: f64 = 2.5;
+/// With several inputs, failures at under this share of the cases do not earn a piece: in a bounded range,
+/// and in a vast one.
+const RARE: [f64; 2] = [0.002, 0.005];
 
 /// A candidate at every case. Where it has no finite value, it has the original's.
 pub struct Scores {
@@ -60,12 +63,57 @@ impl<'g, 'a> Scorer<'g, 'a> {
         let steps = f64::from(u8::from(ulps > AIM))
             + 3.0 * f64::from(u8::from(ulps > self.problem.tolerance));
         let weight = match case.role {
-            Role::Serious if case.matters => 3.0,
-            _ if case.matters || case.is_in_scope && case.before <= self.problem.tolerance => 1.0,
+            Role::Serious if case.matters && !self.problem.is_vast() => 3.0,
+            _ if case.matters || case.is_in_scope && case.before <= self.problem.tolerance => {
+                self.share(case)
+            }
             _ if case.is_in_scope || !self.problem.is_declared() => 0.1,
             _ => 0.0,
         };
         (16.0 * weight * (bits.min(6.0) + (bits - 6.0).max(0.0) / 8.0 + steps)) as i32
+    }
+
+    /// How many cases one stands for. In a vast range, those that were aimed at trouble stand for little.
+    fn share(&self, case: Case) -> f64 {
+        match case.role {
+            Role::Serious => 2.0,
+            Role::Fair | Role::Tested => 1.0,
+            _ if self.problem.is_vast() => 0.15,
+            _ => 1.0,
+        }
+    }
+
+    /// The failures that matter and are still over `ulps`.
+    pub fn left(&self, scores: &Scores, ulps: f64) -> f64 {
+        let each = self.cases.each.iter().zip(&scores.errors);
+        each.filter(|(case, error)| case.matters && **error > ulps)
+            .map(|pair| self.share(*pair.0))
+            .sum()
+    }
+
+    /// How many failures may be left over without earning a piece.
+    pub fn negligible(&self) -> f64 {
+        let defined = self
+            .cases
+            .each
+            .iter()
+            .filter(|case| case.is_in_scope && case.truth.finite().is_some());
+        let rare = match (self.problem.inputs.len(), self.problem.is_vast()) {
+            (1, _) => return 0.0,
+            (_, is_vast) => RARE[usize::from(is_vast)],
+        };
+        rare * defined.map(|&case| self.share(case)).sum::<f64>()
+    }
+
+    /// Whether a plan harms no case, and breaks no tie between two.
+    pub fn is_sound(&self, plan: &Plan<'g>) -> bool {
+        let scores = self.of_plan(plan);
+        !scores.harms.contains(&true)
+            && self
+                .cases
+                .broken_ties(|i| scores.values[i])
+                .next()
+                .is_none()
     }
 
     /// Where a test holds.

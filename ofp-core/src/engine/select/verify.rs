@@ -165,7 +165,9 @@ impl<'g> Trial<'g> {
     /// The error in ulps at point `i` with the plan in place.
     pub fn error_after(&self, i: usize) -> f64 {
         let case = self.cases.each[i];
-        self.patched[i].map_or(case.before, |patched| self.cases.error(case.truth, patched.value))
+        self.patched[i].map_or(case.before, |patched| {
+            self.cases.error(case.truth, patched.value)
+        })
     }
 
     /// The failures that matter and are still over `tolerance`.

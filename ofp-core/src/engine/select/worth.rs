@@ -71,15 +71,30 @@ pub fn affordable(cases: &Cases<'_>, is_own_fault: bool) -> f64 {
 
 /// Whether `plan` removes the fault, rather than a corner of it. In a declared range every part counts.
 pub fn removes_the_fault<'g>(scorer: &Scorer<'g, '_>, plan: &Plan<'g>, is_serious: bool) -> bool {
-let errors = scorer.of_plan(plan).errors.into_iter().zip(&scorer.cases.each);
-let failures: Vec<_> = errors.filter(|(_, case)| if is_serious { case.is_serious } else { case.matters }).collect();
-let left = failures.iter().filter(|(error, case)| *error > scorer.problem.tolerance.max(case.before / 1e3)).count();
-let allowed = match (is_serious, scorer.problem.is_declared()) {
-(true, true) => 0.9,
-(true, false) => 0.4,
-(false, _) => 0.1,
-};
-(left as f64) < allowed * failures.len() as f64
+    let errors = scorer
+        .of_plan(plan)
+        .errors
+        .into_iter()
+        .zip(&scorer.cases.each);
+    let failures: Vec<_> = errors
+        .filter(|(_, case)| {
+            if is_serious {
+                case.is_serious
+            } else {
+                case.matters
+            }
+        })
+        .collect();
+    let left = failures
+        .iter()
+        .filter(|(error, case)| *error > scorer.problem.tolerance.max(case.before / 1e3))
+        .count();
+    let allowed = match (is_serious, scorer.problem.is_declared()) {
+        (true, true) => 0.9,
+        (true, false) => 0.4,
+        (false, _) => 0.1,
+    };
+    (left as f64) < allowed * failures.len() as f64
 }
 
 /// The estimated time of a plan that only adds tests and choices to `original`, as a multiple of its own.

@@ -94,7 +94,7 @@ impl Precise {
     #[inline]
     #[must_use]
     pub fn exp(self) -> Self {
-        if self.reach().estimate() <= STEEPEST && (self - self).reach().estimate() < 0.01 {
+        if self.reach().estimate() <= STEEPEST && self.doubt() < 0.01 {
             let doublings = (self.estimate() * LOG2_E + 0.5_f64.copysign(self.high)) as i64;
             let rest = self - PRECISE_LN_2 * doublings as f64;
             return (rest.small_exp_m1() + 1.0).times_two_to(doublings);

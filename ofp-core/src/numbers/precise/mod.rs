@@ -109,6 +109,14 @@ impl Precise {
         Wide { fraction, exponent }.get()
     }
 
+    /// The most that it may be off by.
+    #[inline]
+    fn doubt(self) -> f64 {
+        Self::exact(self.error)
+            .times_two_to(self.exponent)
+            .estimate()
+    }
+
     /// The greatest magnitude that it may have.
     #[inline]
     fn reach(self) -> Self {

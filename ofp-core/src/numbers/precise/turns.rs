@@ -54,7 +54,7 @@ pub fn reduced(angle: Precise) -> Option<(u8, Precise)> {
     }
     let scaled = |part: f64| Precise::new(part).times_two_to(angle.exponent);
     let doubt = scaled(angle.error);
-    if angle.high.is_nan() || doubt.estimate() > 0.01 {
+    if angle.high.is_nan() || angle.doubt() > 0.01 {
         return None;
     }
     // A small low part is added afterwards, so that all of its digits count.

@@ -22,9 +22,17 @@ impl<'g> Strategy<'g> for CommonFactor {
         let (root, witness) = (failure.root, failure.witness);
         let mut known: FxHashMap<Expr<'g>, Scaled<'g>> = FxHashMap::default();
         for e in root.nodes() {
-            let operands: Vec<_> = e.operands().iter().map(|operand| known[operand].clone()).collect();
+            let operands: Vec<_> = e
+                .operands()
+                .iter()
+                .map(|operand| known[operand].clone())
+                .collect();
             let as_written = || e.with_operands(&operands.iter().map(applied).collect::<Vec<_>>());
-            known.insert(e, taken_out(e, &operands).unwrap_or_else(|| (Float::with_val(PRECISION, 1), as_written())));
+            known.insert(
+                e,
+                taken_out(e, &operands)
+                    .unwrap_or_else(|| (Float::with_val(PRECISION, 1), as_written())),
+            );
         }
         let form = applied(&known[&root]);
         let is_better = witness.expected_error(form) < witness.expected_error(root) / 4.0;
@@ -33,7 +41,11 @@ impl<'g> Strategy<'g> for CommonFactor {
 }
 
 fn applied<'g>((factor, e): &Scaled<'g>) -> Expr<'g> {
-    Term { coefficient: factor.clone(), ..Term::atom(*e) }.expr(e.graph)
+    Term {
+        coefficient: factor.clone(),
+        ..Term::atom(*e)
+    }
+    .expr(e.graph)
 }
 
 /// `e` as a factor times the same operation on its operands without theirs, if there is such a factor.
@@ -51,12 +63,19 @@ fn taken_out<'g>(e: Expr<'g>, operands: &[Scaled<'g>]) -> Option<Scaled<'g>> {
         Op::Mul => (factor * &operands[1].0, bare()),
         Op::Div => (factor / &operands[1].0, bare()),
         Op::Add | Op::Sub | Op::Min | Op::Max => {
-            let factor = if constant(0).is_some() { operands[1].0.clone() } else { factor };
-            // A constant term is divided by the factor, which must not round it.
-            let term = |i: usize| match constant(i) {
-                Some(value) => Some(e.graph.real(&(value / &factor))).filter(|term| term.as_number().is_some()),
-                None => is_noise(&(factor.clone() - &operands[i].0), &factor).then_some(operands[i].1),
+            let factor = if constant(0).is_some() {
+                operands[1].0.clone()
+            } else {
+                factor
             };
+            // A constant term is divided by the factor, which must not round it.
+            let term =
+                |i: usize| match constant(i) {
+                    Some(value) => Some(e.graph.real(&(value / &factor)))
+                        .filter(|term| term.as_number().is_some()),
+                    None => is_noise(&(factor.clone() - &operands[i].0), &factor)
+                        .then_some(operands[i].1),
+                };
             let terms = [term(0)?, term(1)?];
             (factor, e.with_operands(&terms))
         }
@@ -75,6 +94,9 @@ mod tests {
         let graph = Graph::default();
         let [a, b] = [0, 1].map(|k| graph.var(k) / 25500.0);
         let root = (graph.op(Op::Max, &[a, b]) - b) / (1.0 - b);
-        assert_eq!(cures(CommonFactor, root, &[25499.0, 25497.0]), ["(x0.max(x1) - x1) / (25500.0 - x1)"]);
+        assert_eq!(
+            cures(CommonFactor, root, &[25499.0, 25497.0]),
+            ["(x0.max(x1) - x1) / (25500.0 - x1)"]
+        );
     }
 }

@@ -23,31 +23,46 @@ impl<'g> Strategy<'g> for CommonOffset {
         inputs.retain(|node| node.as_input().is_some());
         let mut form = failure.root;
         while let Some(group) = smallest_group(failure.root, &inputs) {
-            let shifted = |old: Expr<'g>, new: Expr<'g>| match group.iter().position(|&input| input == old) {
-                Some(0) => old.num(0.0),
-                Some(_) => old - group[0],
-                None => new,
-            };
+            let shifted =
+                |old: Expr<'g>, new: Expr<'g>| match group.iter().position(|&input| input == old) {
+                    Some(0) => old.num(0.0),
+                    Some(_) => old - group[0],
+                    None => new,
+                };
             form = folded(form.rebuild(shifted));
             inputs.retain(|input| !group.contains(input));
         }
-        let is_better = failure.witness.expected_error(form) < failure.witness.expected_error(failure.root) / 8.0;
+        let is_better = failure.witness.expected_error(form)
+            < failure.witness.expected_error(failure.root) / 8.0;
         Vec::from_iter(is_better.then(|| Candidate::new(form)))
     }
 }
 
 /// The fewest of `inputs` that can all be moved by one amount with no effect on `root`.
 fn smallest_group<'g>(root: Expr<'g>, inputs: &[Expr<'g>]) -> Option<Vec<Expr<'g>>> {
-    let (mut rng, count) = (Rng::with_seed(8), root.nodes().iter().filter_map(|e| e.as_input()).max()? + 1);
+    let (mut rng, count) = (
+        Rng::with_seed(8),
+        root.nodes().iter().filter_map(|e| e.as_input()).max()? + 1,
+    );
     // Sixty-fourths add without rounding, in either type.
-    let points: Vec<Point> = (0..POINTS).map(|_| (0..count).map(|_| f64::from(rng.u8(32..)) / 64.0).collect()).collect();
-    let members = |set: u32| (0..inputs.len()).filter(move |k| set >> k & 1 == 1).map(|k| inputs[k]);
-    let mut sets: Vec<u32> = (0..1 << inputs.len()).filter(|set: &u32| set.count_ones() > 1).collect();
+    let points: Vec<Point> = (0..POINTS)
+        .map(|_| (0..count).map(|_| f64::from(rng.u8(32..)) / 64.0).collect())
+        .collect();
+    let members = |set: u32| {
+        (0..inputs.len())
+            .filter(move |k| set >> k & 1 == 1)
+            .map(|k| inputs[k])
+    };
+    let mut sets: Vec<u32> = (0..1 << inputs.len())
+        .filter(|set: &u32| set.count_ones() > 1)
+        .collect();
     sets.sort_by_key(|set| set.count_ones());
     budget::spend(sets.len());
     let moved = |&set: &u32| {
         points.iter().cloned().map(move |mut point| {
-            members(set).filter_map(Expr::as_input).for_each(|k| point[k] += 0.75);
+            members(set)
+                .filter_map(Expr::as_input)
+                .for_each(|k| point[k] += 0.75);
             point
         })
     };
@@ -72,6 +87,9 @@ mod tests {
         let [ax, ay, bx, by, cx, cy] = [0, 1, 2, 3, 4, 5].map(|k| graph.var(k));
         let twice = ax * by - ay * bx + (bx * cy - by * cx) + (cx * ay - cy * ax);
         let corners = [2700.1, 7500.1, 2703.3, 7500.2, 2700.4, 7504.7];
-        assert_eq!(cures(CommonOffset, twice, &corners), ["(x2 - x0) * (x5 - x1) - (x3 - x1) * (x4 - x0)"]);
+        assert_eq!(
+            cures(CommonOffset, twice, &corners),
+            ["(x2 - x0) * (x5 - x1) - (x3 - x1) * (x4 - x0)"]
+        );
     }
 }

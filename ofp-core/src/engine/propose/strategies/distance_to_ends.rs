@@ -14,7 +14,9 @@ pub struct DistanceToEnds;
 impl<'g> Strategy<'g> for DistanceToEnds {
     fn propose(&mut self, _: &Failure<'g, '_>, earlier: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
         let rewritten = |base: &Candidate<'g>| {
-            let form = base.form.rebuild(|_, e| nearer_end(e).or_else(|| termwise(e)).unwrap_or(e));
+            let form = base
+                .form
+                .rebuild(|_, e| nearer_end(e).or_else(|| termwise(e)).unwrap_or(e));
             (form != base.form).then(|| base.variant(form))
         };
         earlier.iter().filter_map(rewritten).collect()
@@ -38,10 +40,16 @@ fn termwise(e: Expr<'_>) -> Option<Expr<'_>> {
 fn nearer_end(e: Expr<'_>) -> Option<Expr<'_>> {
     let (middle, distance) = below_constant(e).filter(|parts| parts.1.op() == Some(Op::Abs))?;
     let offset = Some(distance.operands()[0]).filter(|offset| offset.op() == Some(Op::Sub))?;
-    let at = offset.operands().iter().position(|term| term.as_number() == Some(middle))?;
+    let at = offset
+        .operands()
+        .iter()
+        .position(|term| term.as_number() == Some(middle))?;
     let value = folded(Term::of(offset.operands()[1 - at]).expr(e.graph));
     let room = 2.0 * middle - value;
-    Some(e.graph.op(Op::Min, &[value, termwise(room).unwrap_or(room)]))
+    Some(
+        e.graph
+            .op(Op::Min, &[value, termwise(room).unwrap_or(room)]),
+    )
 }
 
 #[cfg(test)]
@@ -56,7 +64,10 @@ mod tests {
         let mean = (graph.var(0) + graph.var(1)) / 2.0;
         let room = 1.0 - (2.0 * mean - 1.0).then(Op::Abs);
         for point in [[1e-9, 3e-9], [1.0, 0.999_999_1]] {
-            assert_eq!(cures(DistanceToEnds, room, &point), ["(x0 + x1).min(1.0 - x0 + (1.0 - x1))"]);
+            assert_eq!(
+                cures(DistanceToEnds, room, &point),
+                ["(x0 + x1).min(1.0 - x0 + (1.0 - x1))"]
+            );
         }
     }
 }

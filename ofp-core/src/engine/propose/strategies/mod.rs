@@ -34,7 +34,10 @@ pub fn all<'g>() -> Vec<Box<dyn Strategy<'g> + 'g>> {
     vec![
         Box::new(library_function::LibraryFunction),
         Box::new(largest_exponent::LargestExponent),
-        Box::new(common_offset::CommonOffset), Box::new(common_factor::CommonFactor), Box::new(distance_to_ends::DistanceToEnds), Box::new(identity::Identity),
+        Box::new(common_offset::CommonOffset),
+        Box::new(common_factor::CommonFactor),
+        Box::new(distance_to_ends::DistanceToEnds),
+        Box::new(identity::Identity),
         Box::new(series::Series::default()),
         Box::new(quadrature::Quadrature),
         Box::new(rescale::Rescale),

@@ -40,14 +40,21 @@ impl<'g> Strategy<'g> for MoreDigits {
         {
             let double = in_f64(base.formula);
             if has_f32 {
-found.extend(widening.f64.then(|| base.computed_in(Arithmetic::Double, double.cast(float))));
-} else if widening.runtime {
-let forms = [precise_where_magnified(failure, double), in_precise(double).lower()];
-let changed = forms.into_iter().filter(|&form| form != double);
-found.extend(changed.map(|form| base.computed_in(Arithmetic::Precise, form)));
-}
-}
-found
+                found.extend(
+                    widening
+                        .f64
+                        .then(|| base.computed_in(Arithmetic::Double, double.cast(float))),
+                );
+            } else if widening.runtime {
+                let forms = [
+                    precise_where_magnified(failure, double),
+                    in_precise(double).lower(),
+                ];
+                let changed = forms.into_iter().filter(|&form| form != double);
+                found.extend(changed.map(|form| base.computed_in(Arithmetic::Precise, form)));
+            }
+        }
+        found
     }
 }
 
@@ -83,7 +90,7 @@ pub fn in_precise(e: Expr<'_>) -> Expr<'_> {
                 .map(|&o| if lifted(o) { o } else { o.lift(Mode::Precise) })
                 .collect(),
             // Digits that are rounded away again at once would be wasted.
-_ => return plain,
+            _ => return plain,
         };
         plain.in_mode(&converted)
     });

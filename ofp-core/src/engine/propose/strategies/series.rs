@@ -321,13 +321,24 @@ impl<'g> Series<'g> {
             let whole = folded(root.replace(part, form));
             let form = failure.rewrites(whole).first().copied().unwrap_or(whole);
             let small: Vec<_> = sum.ratios.iter().map(|&ratio| (ratio, reach)).collect();
-// A series that has no range of its own must be held near its centre by one of its ratios.
-let has_table = form.nodes().iter().any(|node| node.table().is_some());
-let bounds: Vec<_> = if has_table { vec![None] } else { small.iter().take(RATIOS).copied().map(Some).collect() };
-let plain = Candidate { small, approximation: Some(method.clone()), ..Candidate::new(form) };
-bounds.into_iter().map(move |bound| Candidate { bound, ..plain.clone() })
-};
-forms.into_iter().flat_map(candidates).collect()
+            // A series that has no range of its own must be held near its centre by one of its ratios.
+            let has_table = form.nodes().iter().any(|node| node.table().is_some());
+            let bounds: Vec<_> = if has_table {
+                vec![None]
+            } else {
+                small.iter().take(RATIOS).copied().map(Some).collect()
+            };
+            let plain = Candidate {
+                small,
+                approximation: Some(method.clone()),
+                ..Candidate::new(form)
+            };
+            bounds.into_iter().map(move |bound| Candidate {
+                bound,
+                ..plain.clone()
+            })
+        };
+        forms.into_iter().flat_map(candidates).collect()
     }
 }
 
