@@ -22,7 +22,7 @@ use crate::model::{Kind, NodeId, Op, Relation};
 /// The least overshoot that is taken in, in ulps: sums of products of inputs that are a few ulps off.
 const LEAST_ULPS: f64 = 32.0;
 /// How many products may lie between the function and the sum that gives its argument a scale.
-const MOST_FACTORS: usize = 2;
+const MOST_FACTORS: usize = 3;
 /// The arbitrary calls that must all stay in the domain, and how many of them must take the path.
 const CALLS: [usize; 2] = [600, 20];
 
@@ -91,17 +91,33 @@ fn is_kept_inside<'g>(
     argument.nodes().into_iter().all(is_state) && callers().iter().any(vouches)
 }
 
-/// The sum whose rounding decides the sign of `argument`.
-fn deciding_sum(argument: Expr<'_>) -> Option<Expr<'_>> {
-    match argument.op()? {
-        Op::Add | Op::Sub => Some(argument),
-        Op::Div | Op::Neg => deciding_sum(argument.operands()[0]),
-        Op::Mul => argument
-            .operands()
-            .iter()
-            .find_map(|&factor| deciding_sum(factor)),
-        _ => None,
+/// The factors of `argument` whose rounding decides its sign: its differences, or else its first sum.
+fn deciding_sums(argument: Expr<'_>) -> Vec<Expr<'_>> {
+    fn sums(e: Expr<'_>) -> Vec<Expr<'_>> {
+        match e.op() {
+            Some(Op::Add | Op::Sub) => vec![e],
+            Some(Op::Div | Op::Neg) => sums(e.operands()[0]),
+            Some(Op::Mul) => e.operands().iter().flat_map(|&e| sums(e)).collect(),
+            _ => Vec::new(),
+        }
     }
+    let (differences, others): (Vec<_>, Vec<_>) =
+        (sums(argument).into_iter()).partition(|sum| sum.op() == Some(Op::Sub));
+    if differences.is_empty() {
+        return others.into_iter().take(1).collect();
+    }
+    differences
+}
+
+/// The size that `argument` would have if its deciding sums did not cancel.
+fn uncancelled(argument: Expr<'_>) -> Option<Expr<'_>> {
+    let sums = deciding_sums(argument);
+    let scale = sums.iter().try_fold(argument, |scale, &sum| {
+        let terms = sum.operands();
+        let term = terms.iter().min_by_key(|term| term.nodes().len())?;
+        Some(scale.replace(sum, *term))
+    })?;
+    (!sums.is_empty()).then(|| crate::engine::algebra::folded(scale.then(Op::Abs)))
 }
 
 /// A clamp for one function.
@@ -138,11 +154,13 @@ impl<'g> Clamp<'g> {
         let is_unbounded =
             stays_inside(examination, culprit) || is_kept_inside(&narrowest, callers);
         let needs_scale = !is_unbounded && Edge::of(narrowest.slice().root)?.low == 0.0;
-        let mut deeper = (2..=2 + MOST_FACTORS)
+        let deeper = (2..=2 + MOST_FACTORS)
             .filter(|_| needs_scale)
             .filter_map(target);
-        let scaled =
-            deeper.find(|target| deciding_sum(target.slice().root.operands()[0]).is_some());
+        let sums = |target: &Target<'g>| deciding_sums(target.slice().root.operands()[0]).len();
+        let scaled = deeper
+            .filter(|target| sums(target) > 0)
+            .min_by_key(|target| std::cmp::Reverse(sums(target)));
         Some(Self {
             target: scaled.unwrap_or(narrowest),
             is_unbounded,
@@ -163,12 +181,8 @@ impl<'g> Clamp<'g> {
     ) -> Option<(Plan<'g>, Evidence)> {
         let (root, edge) = (problem.root, Edge::of(problem.root)?);
         let (x, float, batch) = (edge.argument, problem.float(), Batch::new(failures));
-        let scale = match deciding_sum(x).filter(|_| edge.low == 0.0) {
-            Some(sum) => {
-                let terms = sum.operands();
-                let term = terms.iter().min_by_key(|term| term.nodes().len())?;
-                crate::engine::algebra::folded(x.replace(sum, *term).then(Op::Abs))
-            }
+        let scale = match uncancelled(x).filter(|_| edge.low == 0.0) {
+            Some(scale) => scale,
             // Nothing tells how large the argument usually is, but the tests.
             None if edge.low == 0.0 => {
                 let tested = Batch::new(problem.tested.clone());

@@ -105,8 +105,8 @@ impl<'t> Patched<'t> {
             };
             for (k, splice) in splices.iter().enumerate().filter(|pair| is_here(&pair.1)) {
                 let mut bound = FxHashMap::default();
-                if !done.contains(&traced) && matches(splice.original, traced, &mut bound) {
-                    done.push(traced);
+                if !done.contains(&(traced, k)) && matches(splice.original, traced, &mut bound) {
+                    done.push((traced, k));
                     let changes = this.impose(splice, traced, &bound, inputs);
                     this.changes
                         .extend((k + 1 == splices.len()).then_some(changes));
