@@ -6,6 +6,7 @@ mod edits;
 mod examples;
 mod failures;
 mod fixture;
+mod harm;
 mod install;
 mod layouts;
 mod lifecycle;

@@ -2,7 +2,7 @@
 
 mod families;
 pub mod formula;
-mod kit;
+mod numerics;
 
 use std::sync::LazyLock;
 

@@ -3,7 +3,7 @@
 use super::cylinder::Kind::{self, I, J, K, Y};
 use super::cylinder::{hankel_ratio, lag, maclaurin, series, value};
 use super::gamma::rgamma;
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 const INF: f64 = f64::INFINITY;
 const NAN: f64 = f64::NAN;

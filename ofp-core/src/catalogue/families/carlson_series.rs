@@ -1,8 +1,8 @@
 //! Series and expansions of Carlson's integrals in their last argument.
 
-use super::carlson::{degenerate, rc, rf, rj, sorted};
+use super::carlson_values::{degenerate, rc, rf, rj, sorted};
 use super::elliptic::at_one;
-use crate::catalogue::kit::*;
+use crate::catalogue::numerics::*;
 
 /// The finite part of the divergent `∫ s Q^-½ ds` over `s > 0`, where `Q = Π (s + v)`.
 fn finite_part(v: [&Ball; 3]) -> Ball {

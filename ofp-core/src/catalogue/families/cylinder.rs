@@ -1,7 +1,7 @@
 //! Values and series of the Bessel functions J, Y, I and K of any real order.
 
 use super::gamma::rgamma;
-use crate::catalogue::kit::*;
+use crate::catalogue::numerics::*;
 
 /// A solution of Bessel's equation or of the modified one.
 #[derive(Clone, Copy, PartialEq, Eq)]

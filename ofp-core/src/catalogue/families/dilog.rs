@@ -1,6 +1,6 @@
 //! The dilogarithm.
 
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 /// This family's entries.
 pub static ENTRIES: &[Entry] = &[entry! {

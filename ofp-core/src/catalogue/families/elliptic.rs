@@ -1,6 +1,6 @@
 //! The complete elliptic integrals, by the parameter `m` and by the modulus `k`, where `m = k²`.
 
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 /// This family's entries.
 pub static ENTRIES: &[Entry] = &[

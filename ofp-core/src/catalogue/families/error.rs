@@ -1,7 +1,7 @@
 //! The error function, its relatives and the normal distribution.
 
 use super::incomplete_gamma::{fraction_converges, upper_fraction};
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 const INF: f64 = f64::INFINITY;
 

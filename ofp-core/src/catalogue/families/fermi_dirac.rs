@@ -3,7 +3,7 @@
 
 use super::gamma::{gamma, rgamma};
 use super::polygamma::stirling_shift;
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 const INF: f64 = f64::INFINITY;
 

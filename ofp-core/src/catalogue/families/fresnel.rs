@@ -1,6 +1,6 @@
 //! The Fresnel integrals.
 
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 /// This family's entries.
 pub static ENTRIES: &[Entry] = &[

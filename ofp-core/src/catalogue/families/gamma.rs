@@ -1,7 +1,7 @@
 //! The gamma and beta functions and their logarithms.
 
 use super::polygamma::{hurwitz, hurwitz_at_pole, is_pole, near_integer, stirling_shift};
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 const INF: f64 = f64::INFINITY;
 

@@ -1,7 +1,7 @@
 //! The regularised incomplete gamma functions, and the continued fraction that others share.
 
 use super::gamma::{lgamma, rgamma};
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 /// This family's entries.
 pub static ENTRIES: &[Entry] = &[

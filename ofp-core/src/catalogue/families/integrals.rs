@@ -1,7 +1,7 @@
 //! The exponential, trigonometric and hyperbolic integrals.
 
 use super::incomplete_gamma::{fraction_converges, upper_fraction};
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 const INF: f64 = f64::INFINITY;
 

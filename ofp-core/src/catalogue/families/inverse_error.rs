@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_2};
 
 use super::error::{erf, erfc, slope};
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 const INF: f64 = f64::INFINITY;
 

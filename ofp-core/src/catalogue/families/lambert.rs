@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 /// This family's entries.
 pub static ENTRIES: &[Entry] = &[

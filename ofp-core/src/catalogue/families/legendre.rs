@@ -1,6 +1,6 @@
 //! Legendre functions of the second kind, on both sides of ±1.
 
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 /// This family's entries.
 pub static ENTRIES: &[Entry] = &[

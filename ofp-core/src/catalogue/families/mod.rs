@@ -3,6 +3,7 @@
 mod bessel;
 mod carlson;
 mod carlson_series;
+mod carlson_values;
 mod cylinder;
 mod dilog;
 mod elliptic;

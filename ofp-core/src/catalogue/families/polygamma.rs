@@ -1,6 +1,6 @@
 //! The derivatives of `lgamma`, through Hurwitz's zeta function at integer orders.
 
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 const INF: f64 = f64::INFINITY;
 

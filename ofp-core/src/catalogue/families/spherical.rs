@@ -1,7 +1,7 @@
 //! The spherical Bessel functions of orders 0 to 2, and the scaled modified ones.
 
 use super::cylinder::Kind::{self, I, J, K, Y};
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 /// An entry for `kind` of order `l`.
 macro_rules! spherical {

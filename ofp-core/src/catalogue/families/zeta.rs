@@ -1,7 +1,7 @@
 //! Riemann's zeta function.
 
 use super::gamma::gamma;
-use crate::catalogue::{Entry, kit::*};
+use crate::catalogue::{Entry, numerics::*};
 
 /// This family's entries.
 pub static ENTRIES: &[Entry] = &[entry! {

@@ -181,3 +181,81 @@ pub fn module(paragraphs: &[String], replacements: &[Replacement]) -> String {
     );
     format!("{}\n{imports}{types}{gap}{code}{tests}", docs.join("//!\n"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::graph::{Expr, Graph, Printer};
+    use crate::engine::propose::Candidate;
+    use crate::engine::select::{Piece, Plan};
+    use crate::model::{Op, Relation, Splice};
+
+    /// What is written for `cure`, behind `troubles`, in place of `original`, a function of `rate`.
+    fn written<'g>(original: Expr<'g>, cure: Expr<'g>, troubles: Vec<Expr<'g>>) -> Replacement {
+        let rate = original.graph.var(0);
+        let printer = Printer::new([(rate, "rate".to_owned())]);
+        let piece = Piece {
+            candidate: Candidate::new(cure),
+            troubles,
+            needs: Vec::new(),
+        };
+        let section = Section {
+            splice: Splice {
+                name: "value".into(),
+                ..Splice::default()
+            },
+            source: printer.text(original),
+            original,
+            plan: Plan {
+                required: Vec::new(),
+                pieces: vec![piece],
+            },
+            parameters: vec![(rate, "self.rate".into())],
+            calls: Vec::new(),
+            printer,
+            preferred: Vec::new(),
+            may_repeat_original: true,
+            is_in_closure: false,
+            evidence: Evidence {
+                reasons: vec!["The reason.".into()],
+                examples: vec![Example {
+                    point: vec![1e-20],
+                    truth: 1e-20,
+                    ulps: 0.0,
+                }],
+                ..Evidence::default()
+            },
+        };
+        replacements(&[section]).remove(0)
+    }
+
+    #[test]
+    fn a_cure_with_no_test_is_suggested_in_the_users_own_terms() {
+        let graph = Graph::default();
+        let x = graph.var(0);
+        let replacement = written(x.then(Op::Exp) - 1.0, x.then(Op::ExpM1), Vec::new());
+        assert_eq!(replacement.suggestion.unwrap(), "self.rate.exp_m1()");
+        assert_eq!(replacement.regions[0].0, "always");
+        assert!(replacement.code.contains("Some(rate.exp_m1())"));
+    }
+
+    #[test]
+    fn a_cure_behind_a_test_has_its_reason_and_its_import() {
+        let graph = Graph::default();
+        let x = graph.var(0);
+        let cure = (x.lift(Mode::Precise).then(Op::Sin) - x.lift(Mode::Precise)).lower();
+        let is_small = x.then(Op::Abs).is_to(Relation::Lt, x.num(0.5));
+        let replacement = written(x.then(Op::Sin) - x, cure, vec![is_small]);
+        assert_eq!(replacement.suggestion, None);
+        let text = module(&["Mends it.".into()], &[replacement]);
+        for part in [
+            "//! Mends it.",
+            "numbers::Precise;",
+            "if rate.abs() < 0.5 {",
+            "// The reason.",
+            "#[test]",
+        ] {
+            assert!(text.contains(part), "no `{part}` in\n{text}");
+        }
+    }
+}

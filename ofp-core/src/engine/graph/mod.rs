@@ -3,6 +3,8 @@
 pub mod budget;
 mod build;
 mod callee;
+#[cfg(test)]
+mod compiled;
 mod constants;
 mod library;
 mod notation;

@@ -6,6 +6,7 @@ mod effect;
 mod evidence;
 mod exhaustive;
 mod faults;
+mod options;
 mod plot;
 mod replay;
 mod slice;

@@ -1,13 +1,13 @@
 //! What the entries are written with.
 //!
-//! A function is written once over [`Ball`]s, which carry their own error. [`settle`] repeats it
+//! A function is written once over [`Ball`]s, which carry their own error. [`precision`] repeats it
 //! at a higher precision until the error is small enough, so no entry analyses its cancellation.
 
 mod ball;
 mod elementary;
 mod expansion;
+pub mod precision;
 mod series;
-pub mod settle;
 mod sums;
 mod tables;
 mod work;
@@ -40,10 +40,10 @@ macro_rules! entry {
             arity: [$(stringify!($argument)),+].len(),
             value: |arguments, precision| {
                 let limits = || entry!(@maybe $([ball($below), ball($above)])?);
-                settle::value(arguments, precision, limits, |[$($argument),+]| $value)
+                precision::value(arguments, precision, limits, |[$($argument),+]| $value)
             },
             taylor: |arguments, terms, precision| {
-                settle::taylor(arguments, terms, precision, |[$($argument),+], $n| $taylor.into())
+                precision::taylor(arguments, terms, precision, |[$($argument),+], $n| $taylor.into())
             },
             singular: entry!(@singular [$($argument),+] $($m, $singular)?),
             derivative: entry!(@maybe $($derivative)?),
@@ -54,7 +54,7 @@ macro_rules! entry {
     (@singular $arguments:tt) => { |_, _, _| None };
     (@singular $arguments:tt $m:ident, $singular:expr) => {
         |arguments, terms, precision| {
-            settle::singular(arguments, terms, precision, |$arguments, $m| $singular)
+            precision::singular(arguments, terms, precision, |$arguments, $m| $singular)
         }
     };
     (@maybe) => { None };

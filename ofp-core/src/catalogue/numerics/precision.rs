@@ -10,7 +10,7 @@ const VALUE_MILLISECONDS: i64 = 25;
 const SERIES_MILLISECONDS: i64 = 150;
 
 /// Runs `attempt` until `shortfall` finds no bits missing, or gives up when the budget is spent.
-fn settle<T>(
+fn raise_until_accurate<T>(
     milliseconds: i64,
     mut working: f64,
     attempt: impl Fn() -> Option<T>,
@@ -94,7 +94,7 @@ pub fn value<const N: usize>(
             true => Some(function(&arguments)),
             false => limits().map(|limits| limits[usize::from(*x > 0)].clone()),
         };
-        settle(
+        raise_until_accurate(
             VALUE_MILLISECONDS,
             f64::from(precision + 28),
             attempt,
@@ -133,7 +133,7 @@ pub fn taylor<const N: usize>(
         series.0.iter().all(|c| c.mid.is_finite()).then_some(series)
     };
     let shortfall = |series: &mut Series| series_missing(series, precision);
-    let series = settle(
+    let series = raise_until_accurate(
         SERIES_MILLISECONDS,
         series_bits(terms, precision),
         attempt,
@@ -161,7 +161,7 @@ pub fn singular<const N: usize>(
             .map(|piece| series_missing(&mut piece.series, precision))
             .fold(0.0, f64::max)
     };
-    let mut pieces = settle(
+    let mut pieces = raise_until_accurate(
         SERIES_MILLISECONDS,
         series_bits(terms, precision),
         attempt,
