@@ -15,8 +15,11 @@ use super::home::bytes;
 use super::number::Number;
 use super::precedence::{self, Precedence, Text, children};
 use super::variables::{Variables, is_assignment};
-use crate::edit::Replacement;
+use crate::edit::{self, Replacement};
 use crate::source::SourceFile;
+
+/// Starts the comment that gives a fix's reason. It also tells a later run that there is a fix.
+pub const MARK: &str = "// Accuracy:";
 
 /// The changes that one cure makes.
 #[derive(Default)]
@@ -54,6 +57,8 @@ pub struct Body<'a> {
     pub variables: Variables<'a>,
     sites: HashMap<SiteId, Placed<'a>>,
     names: RefCell<BTreeSet<String>>,
+    /// The sites that have been replaced so far, for a cure around them to build on.
+    pub cured: RefCell<Vec<(SiteId, Text)>>,
 }
 
 /// The identifiers in some source, other than fields and methods.
@@ -66,6 +71,24 @@ pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
             !word.is_empty() && (!before.ends_with('.') || before.ends_with(".."))
         })
     })
+}
+
+/// The reason as a comment, on as few lines as fit.
+pub fn comment(reason: &str) -> Vec<String> {
+    /// With the indentation of a method's body, that is rustfmt's width.
+    const WIDTH: usize = 88;
+    let reason = Some(reason.trim()).filter(|reason| !reason.is_empty());
+    let reason = reason.unwrap_or("the plain formula loses digits here.");
+    let mut lines = vec![MARK.to_owned()];
+    for word in reason.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < WIDTH => {
+                *line += &format!(" {word}");
+            }
+            _ => lines.push(format!("// {word}")),
+        }
+    }
+    lines
 }
 
 impl<'a> Body<'a> {
@@ -83,6 +106,7 @@ impl<'a> Body<'a> {
             number,
             variables: Variables::of(file, item),
             sites: indexer.sites,
+            cured: RefCell::default(),
             names: RefCell::new(names_in(text).map(String::from).collect()),
         }
     }
@@ -112,11 +136,30 @@ impl<'a> Body<'a> {
         &self.file.text[self.range(self.expr(site))]
     }
 
-    /// The source of an expression of the function, with its precedence.
+    /// The source of an expression of the function, with the cures that are already inside it.
     pub fn written(&self, expr: &Expr) -> Text {
-        let expr = bare(expr);
+        self.written_with(expr, &[])
+    }
+
+    /// The same, with some more of its sites replaced.
+    pub fn written_with(&self, expr: &Expr, more: &[(SiteId, Text)]) -> Text {
+        let (expr, cured) = (bare(expr), self.cured.borrow());
+        let mut replaced: Vec<_> = more.iter().chain(cured.iter()).collect();
+        // Outer sites have lower numbers.
+        replaced.sort_by_key(|(site, _)| *site);
+        let (own, mut edits) = (self.range(expr), Vec::<Replacement>::new());
+        for (site, text) in replaced {
+            if std::ptr::eq(self.expr(*site), expr) {
+                return text.clone();
+            }
+            let (range, text) = self.replacing(*site, text);
+            let free = own.start + edits.last().map_or(0, |(earlier, _)| earlier.end);
+            if free <= range.start && range.end <= own.end {
+                edits.push((range.start - own.start..range.end - own.start, text));
+            }
+        }
         Text(
-            self.file.text[self.range(expr)].into(),
+            edit::replace(&self.file.text[own], edits),
             precedence::of(expr),
         )
     }

@@ -122,10 +122,8 @@ impl<'a> Cure<'a> {
         };
         let arms = tested.iter().map(|(_, arm)| arm).chain(&otherwise);
         let all_lets = lets.len() + arms.clone().map(|arm| arm.lets.len()).sum::<usize>();
-        let has_closure = self
-            .text(&self.function.block)
-            .replace("||", "")
-            .contains('|');
+        let code = self.function.block.to_token_stream().to_string();
+        let has_closure = code.replace("||", "").contains('|');
         let is_flat = self.uses("let") == all_lets && self.uses("for") == 0 && !has_closure;
         let is_short = self.others.is_empty() && all_lets <= MOST_LETS && arms.count() > 0;
         (is_flat && is_short).then_some(Short {
@@ -160,8 +158,14 @@ impl Printer<'_> {
         }
         let text = self.leaf(expr).unwrap_or_else(|| {
             let child = |child: &Expr| {
-                let text = self.expr(child).at(precedence::needed(expr, child));
-                (child.span().byte_range(), text)
+                let (mut text, needed) = (self.expr(child), precedence::needed(expr, child));
+                // A method is called through a reference as it is.
+                if let (Precedence::Atom, Some(name)) = (needed, text.0.strip_prefix('*'))
+                    && names_in(name).eq([name])
+                {
+                    text = Text::atom(name);
+                }
+                (child.span().byte_range(), text.at(needed))
             };
             let mut edits: Vec<_> = children(expr).into_iter().map(child).collect();
             edits.extend(self.types(|types| visit::visit_expr(types, expr)));
@@ -215,6 +219,16 @@ impl Printer<'_> {
             }
             Expr::Index(index) if is_constant(&shape::variable(&index.expr)?.to_string()) => {
                 Some(number.named(written))
+            }
+            Expr::MethodCall(call)
+                if number.is_open()
+                    && call.method == "iter"
+                    && self.is_table(self.cure.text(&call.receiver)) =>
+            {
+                Some(Text::atom(format!(
+                    "{written}.map(|&c| {})",
+                    number.named("c").0
+                )))
             }
             Expr::Path(_) => self.names.get(written).cloned().or_else(|| {
                 let own = format!("{}::", number.float.name());

@@ -11,6 +11,7 @@ use super::body::{Body, Draft, names_in};
 use super::cure::{Arm, Cure, Printer, Short};
 use super::operands::{Operands, Wanted};
 use super::precedence::{Precedence, Text};
+use crate::edit;
 
 /// How one replacement is to be written.
 pub struct Style<'a> {
@@ -66,8 +67,8 @@ impl<'a> Writer<'a> {
         self.printer.cure.is_total() && !self.is_typed()
     }
 
-    /// The changes to the function.
-    pub fn draft(&self) -> Result<Draft, String> {
+    /// What the cure needs around it, and the edit of the expression itself.
+    pub fn draft(&self) -> Result<(Draft, edit::Replacement), String> {
         let (body, cure, splice) = (self.body, self.printer.cure, &self.replacement.splice);
         self.refusal().map_or(Ok(()), Err)?;
         let short = cure.short().filter(|_| !self.style.prefers_helper);
@@ -110,8 +111,8 @@ impl<'a> Writer<'a> {
                 })
             }
         };
-        self.put(lets, value, &mut draft);
-        Ok(draft)
+        let value = self.put(lets, value, &mut draft);
+        Ok((draft, value))
     }
 
     fn refusal(&self) -> Option<String> {
@@ -122,7 +123,7 @@ impl<'a> Writer<'a> {
             _ => expr,
         };
         let code = self.printer.cure.text(&self.printer.cure.function.block);
-        let converts = code.contains(" as f") || code.contains("f64::from(");
+        let converts = code.contains(" as f") || code.contains("f64::from");
         Some(if !splice.calls.is_empty() {
             "it would have to call a function of yours again; `cargo ofp repair` can do that".into()
         } else if !body.is_harmless(computed) {
@@ -139,21 +140,29 @@ impl<'a> Writer<'a> {
     /// changes.
     fn assumptions(&self) -> Result<Vec<String>, String> {
         let splice = &self.replacement.splice;
-        let own = splice.constants.iter();
-        let own = own.map(|&(site, value)| (self.body.text(site).to_owned(), value));
+        let (body, float) = (self.body, splice.float.name());
+        let own = splice.constants.iter().map(|&(site, value)| {
+            let is_cast = body
+                .parent(site)
+                .is_some_and(|p| matches!(body.expr(p), Expr::Cast(_)));
+            (body.text(site), is_cast || body.number.is_open(), value)
+        });
+        let of_callees = splice.callee_constants.iter();
         let mut lines = Vec::new();
-        for (name, value) in own.chain(splice.callee_constants.iter().cloned()) {
-            if is_standard(&name) {
+        for (name, needs_cast, value) in own.chain(of_callees.map(|(n, v)| (&**n, true, *v))) {
+            if is_standard(name) {
                 continue;
             }
             if name.starts_with(char::is_uppercase) && name.contains("::") || name.contains('<') {
                 return Err(format!("it holds only while `{name}` is {value:?}"));
             }
-            let value = super::number::Number::plain(splice.float).literal(value);
-            let line = format!(
-                "const _: () = assert!({name} as {} == {value});",
-                splice.float.name()
-            );
+            let cast = if needs_cast {
+                format!(" as {float}")
+            } else {
+                String::new()
+            };
+            let value = crate::number::exact(value, splice.float);
+            let line = format!("const _: () = assert!({name}{cast} == {value});");
             if !lines.contains(&line) {
                 lines.push(line);
             }
@@ -286,7 +295,7 @@ impl<'a> Writer<'a> {
         };
         let replaced = ofp_syntax::one_line(self.body.expr(self.replacement.splice.site));
         let replaced = match replaced.chars().count() {
-            0..=48 => format!("`{replaced}`"),
+            0..=64 => format!("`{replaced}`"),
             _ => format!("a value in `{}`", self.body.item.sig.ident),
         };
         let (result, doc) = match self.is_total() {
@@ -303,6 +312,15 @@ impl<'a> Writer<'a> {
         let parameters: Vec<_> = parameters
             .map(|p| format!("{p}: {}", number.name))
             .collect();
+        let lints = cure
+            .function
+            .attrs
+            .iter()
+            .filter(|a| a.path().is_ident("allow"));
+        let lints = lints.map(|lint| format!("{}\n", cure.text(lint)));
+        let lints: String = lints
+            .filter(|lint| !lint.contains("(clippy::unnecessary_wraps)"))
+            .collect();
         let items = cure.others.iter().flat_map(|item| cure.text(item).lines());
         let mut start: String = items.map(|line| format!("\n    {line}")).collect();
         if self.is_typed() {
@@ -310,11 +328,11 @@ impl<'a> Writer<'a> {
             start += &format!("\n    if {other} {{\n        return None;\n    }}");
         }
         format!(
-            "/// {doc}\n#[inline]\nfn {}{}({}) -> {result} {{{start}{}",
+            "/// {doc}\n{lints}#[inline]\nfn {}{}({}) -> {result} {{{start}{}",
             self.style.helper,
             number.parameter(),
             parameters.join(", "),
-            &printer.body()[1..],
+            &without_reason(&printer.body(), &self.replacement.reason)[1..],
         )
     }
 
@@ -324,7 +342,7 @@ impl<'a> Writer<'a> {
         format!("{}({}){unwrap}", self.style.helper, arguments.join(", "))
     }
 
-    fn put(&self, mut lets: Vec<String>, mut value: Text, draft: &mut Draft) {
+    fn put(&self, mut lets: Vec<String>, mut value: Text, draft: &mut Draft) -> edit::Replacement {
         let (body, site) = (self.body, self.replacement.splice.site);
         let (expr, can_hoist) = (body.expr(site), body.can_hoist(site));
         let parent = body.parent(site).map(|parent| body.expr(parent));
@@ -350,6 +368,7 @@ impl<'a> Writer<'a> {
             value = Text(format!("{{\n{lines}    {}\n}}", value.0), Precedence::Loose);
         }
         let (range, text) = body.replacing(site, &value);
+        body.cured.borrow_mut().push((site, value));
         let line = &body.file.text[body.file.line_start(range.start)..];
         let indent = &line[..line.len() - line.trim_start().len()];
         // The user's own lines, which the fallback repeats, are indented already.
@@ -361,9 +380,21 @@ impl<'a> Writer<'a> {
             }
         });
         draft.edits.push(body.before(site, &lets));
-        draft
-            .edits
-            .push((range, lines.collect::<Vec<_>>().join("\n")));
+        (range, lines.collect::<Vec<_>>().join("\n"))
+    }
+}
+
+/// A helper's body without its only comment, if that repeats the reason given at the call.
+fn without_reason(body: &str, reason: &str) -> String {
+    let (comments, code): (Vec<_>, Vec<_>) = body
+        .lines()
+        .partition(|line| line.trim_start().starts_with("//"));
+    let words = comments
+        .iter()
+        .flat_map(|line| line.split_whitespace().skip(1));
+    match words.eq(reason.split_whitespace()) {
+        true => code.join("\n"),
+        false => body.into(),
     }
 }
 

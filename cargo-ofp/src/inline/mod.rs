@@ -10,6 +10,7 @@ mod expression;
 mod home;
 mod number;
 mod operands;
+mod part;
 mod precedence;
 mod regression;
 #[cfg(test)]
@@ -24,25 +25,26 @@ use ofp_core::engine::{Finding, Repair, Replacement};
 use ofp_core::model::{Function, Kind, SiteId};
 use ofp_syntax::shape;
 
+pub use self::body::MARK;
 use self::body::{Body, Draft, names_in};
 pub use self::compose::{Spelling, Test, compose};
-use self::cure::Cure;
-use self::expression::{Style, Writer};
+use self::expression::Style;
 use self::home::Home;
 use self::number::Number;
+use self::part::Part;
 use self::values::Values;
 use crate::analysis::{Analysis, Entry};
 use crate::source::{SourceFile, name_of};
 
-/// Starts the comment that gives a fix's reason. It also tells a later run that there is a fix.
-pub const MARK: &str = "// Accuracy:";
 /// Starts the name of a helper.
 pub const HELPER: &str = "accurate_";
 
 /// The methods that a cure may call which are not in every Rust, and the minor release of each.
-const RECENT: [(&str, u32); 8] = [
+const RECENT: [(&str, u32); 10] = [
     (".copysign(", 35),
+    (".rfold(", 27),
     (".clamp(", 50),
+    ("].map(", 55),
     (".is_subnormal(", 53),
     ("const _: () = assert!", 57),
     (".round_ties_even(", 77),
@@ -210,16 +212,26 @@ impl<'a> Request<'a> {
             return Err("its body depends on `cfg`, and only this build was analysed".into());
         }
         let (mut whole, mut sites) = (Draft::default(), Vec::new());
-        let (mut shipped, mut scaffold) = (Vec::new(), Vec::new());
-        for replacement in self.replacements {
+        let mut parts: Vec<Part> = Vec::new();
+        let mut replacements: Vec<_> = self.replacements.iter().collect();
+        // A cure builds on those inside it.
+        replacements.sort_by_key(|replacement| {
+            let range = body.range(body.expr(replacement.splice.site));
+            (range.end, range.len())
+        });
+        for replacement in replacements {
             let splice = &replacement.splice;
             // Generic code has a cure for each type that was tested, and only one can be written.
-            if splice.float != body.number.float && sites.contains(&splice.site) {
+            if sites.contains(&splice.site) {
                 continue;
             }
-            let helper = match sites.len() {
+            let helper = match parts
+                .iter()
+                .map(|part| part.draft.helpers.len())
+                .sum::<usize>()
+            {
                 0 => format!("{HELPER}{}", self.stem),
-                before => format!("{HELPER}{}_{}", self.stem, before + 1),
+                _ => format!("{HELPER}{}_{}", self.stem, sites.len() + 1),
             };
             sites.push(splice.site);
             let style = Style {
@@ -229,20 +241,19 @@ impl<'a> Request<'a> {
                 library: self.library,
                 integers: &self.integers,
             };
-            let cure = Cure::parse(&replacement.code, &splice.name);
-            let cure = cure.ok_or("cargo-ofp cannot read the cure that it derived")?;
-            let writer = Writer::new(body, replacement, &cure, &style);
-            let draft = writer.draft()?;
-            let lines = regression::of_helper(&writer, replacement);
-            match draft.helpers.is_empty() {
-                true => scaffold.extend([writer.helper()].into_iter().chain(lines)),
-                false => shipped.extend(lines),
+            let part = Part::new(body, replacement, &style)?;
+            parts.retain_mut(|inner| part.takes_over(inner));
+            parts.push(part);
+        }
+        let (mut shipped, mut scaffold) = (Vec::new(), Vec::new());
+        for part in parts {
+            match part.draft.helpers.is_empty() {
+                true => scaffold.push(format!("{{\n{}\n}}", part.test.join("\n"))),
+                false => shipped.extend(part.test),
             }
-            whole
-                .edits
-                .push(body.before(splice.site, &comment(&replacement.reason)));
-            whole.edits.extend(draft.edits);
-            whole.helpers.extend(draft.helpers);
+            whole.edits.extend(part.draft.edits);
+            whole.edits.extend(part.value);
+            whole.helpers.extend(part.draft.helpers);
         }
         self.vet(&mut whole)?;
         tidy::drop_unused(body, &mut whole.edits);
@@ -293,9 +304,7 @@ impl<'a> Request<'a> {
             .windows(2)
             .any(|pair| pair[0].0.end > pair[1].0.start)
         {
-            return Err(
-                "one of its cures lies inside another; `cargo ofp repair` can do that".into(),
-            );
+            return Err("its cures overlap; `cargo ofp repair` can do that".into());
         }
         let minor = self
             .rust_version
@@ -312,27 +321,9 @@ impl<'a> Request<'a> {
         match RECENT.iter().find(is_too_new) {
             Some((word, since)) => Err(format!(
                 "it uses `{}`, which needs Rust 1.{since}, above the package's `rust-version`",
-                word.trim_matches(['.', '('])
+                word.trim_matches(['.', '(', ']'])
             )),
             None => Ok(()),
         }
     }
-}
-
-/// The reason as a comment, on as few lines as fit.
-fn comment(reason: &str) -> Vec<String> {
-    /// With the indentation of a method's body, that is rustfmt's width.
-    const WIDTH: usize = 88;
-    let reason = Some(reason.trim()).filter(|reason| !reason.is_empty());
-    let reason = reason.unwrap_or("the plain formula loses digits here.");
-    let mut lines = vec![MARK.to_owned()];
-    for word in reason.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < WIDTH => {
-                *line += &format!(" {word}");
-            }
-            _ => lines.push(format!("// {word}")),
-        }
-    }
-    lines
 }

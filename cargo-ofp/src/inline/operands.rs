@@ -6,7 +6,7 @@ use syn::{Expr, UnOp};
 
 use super::body::Body;
 use super::precedence::{self, Precedence, Text};
-use crate::edit::{self, Replacement};
+use crate::edit::Replacement;
 
 /// An operand that is written more than once gets a name if it is longer than this.
 const SHORT: usize = 16;
@@ -21,7 +21,7 @@ pub struct Operands {
     /// Changes elsewhere in the function.
     pub edits: Vec<Replacement>,
     /// Changes within the replaced expression, where it stays as the fallback.
-    inner: Vec<Replacement>,
+    inner: Vec<(SiteId, Text)>,
     /// Whether one of them is a variable that may or may not be a reference.
     pub is_guess: bool,
 }
@@ -57,23 +57,7 @@ impl Operands {
 
     /// The replaced expression's own value. For `x += y`, that is `x + y`.
     pub fn original(&self, body: &Body<'_>, site: SiteId) -> Text {
-        let text = |expr: &Expr| {
-            let (own, whole) = (body.range(expr), shape::bare(expr));
-            let inner = self.inner.iter();
-            let inner = inner.filter(|(range, _)| own.start <= range.start && range.end <= own.end);
-            let shifted =
-                inner.map(|(r, new)| (r.start - own.start..r.end - own.start, new.clone()));
-            let edited = edit::replace(&body.file.text[own.clone()], shifted.collect());
-            let is_bare = std::ptr::eq(whole, expr);
-            Text(
-                edited,
-                if is_bare {
-                    precedence::of(expr)
-                } else {
-                    Precedence::Atom
-                },
-            )
-        };
+        let text = |expr: &Expr| body.written_with(expr, &self.inner);
         match body.expr(site) {
             expr @ Expr::Binary(update) if shape::updated(expr).is_some() => {
                 let (own, right) = precedence::of_operator(&update.op);
@@ -103,8 +87,11 @@ impl Operands {
                 value = Text(format!("*{}", value.0), Precedence::Prefix);
             }
         }
-        let is_cast = matches!(body.expr(read), Expr::Cast(_) | Expr::Call(_)) && read != input;
-        let is_float = is_cast || matches!(body.expr(input), Expr::Cast(_));
+        let is_float = match body.expr(read) {
+            Expr::Cast(cast) => !shape::is_integer(&cast.ty),
+            Expr::Call(_) => read != input,
+            _ => false,
+        };
         if wanted.is_integer && !is_float {
             let cast = format!(
                 "{} as {}",
@@ -150,7 +137,7 @@ impl Operands {
             }
             let name = Text::atom(body.fresh(wanted.name));
             self.lets.push(format!("let {} = {};", name.0, text.0));
-            self.inner.push(body.replacing(input, &name));
+            self.inner.push((input, name.clone()));
             return Ok(name);
         }
         if let Some(name) = holder(body, expr, replaced.start) {

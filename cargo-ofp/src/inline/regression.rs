@@ -137,6 +137,11 @@ fn part(body: &Body<'_>, values: &Values<'_>, ty: &Type, output: Option<SiteId>)
     if ["f32", "f64", &body.number.name].contains(&name.as_str()) {
         return Some(String::new());
     }
+    let indices = values.arguments.iter();
+    let mut indices = indices.filter_map(|argument| argument.name.rsplit_once('['));
+    if let ("Vec", Some((_, index)), None) = (name.as_str(), indices.next(), indices.next()) {
+        return Some(format!("[{index}"));
+    }
     let output = output?;
     let variable = match body.parent(output).map(|parent| body.expr(parent)) {
         Some(Expr::Assign(assignment)) => Some(one_line(&assignment.left)),

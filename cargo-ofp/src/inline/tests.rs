@@ -126,7 +126,7 @@ fn a_call_is_made_once_and_in_its_place() {
 fn references_and_integers_become_floats() {
     let source =
         "fn f(v: &[f64]) -> Vec<f64> {\n    v.iter().map(|x| x.exp() - 1.0).collect()\n}\n";
-    check(source, "x.exp() - 1.0", &["x"], EXP_M1, "|x| (*x).exp_m1()");
+    check(source, "x.exp() - 1.0", &["x"], EXP_M1, "|x| x.exp_m1()");
     let source = "fn f(x: f64, n: i32) -> f64 {\n    (1.0 + x).powi(n) - 1.0\n}\n";
     let code = "fn value(x: f64, n: f64) -> Option<f64> { Some((n * x.ln_1p()).exp_m1()) }";
     check(

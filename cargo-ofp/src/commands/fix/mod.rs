@@ -181,7 +181,7 @@ fn spell(fixes: &mut [Fix<'_>]) {
         stems.push((request.file.path.clone(), request.stem.clone()));
         match inline::spellings(&request) {
             Ok(spellings) => fix.spellings = spellings,
-            Err(why) => fix.withdraw(format!("its cure cannot be written in place: {why}")),
+            Err(why) => fix.withdraw(why),
         }
     }
 }

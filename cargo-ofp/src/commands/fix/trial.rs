@@ -21,10 +21,14 @@ use crate::testing::{Failure, Suite};
 enum Trial {
     Errors(Vec<BuildError>),
     Failures(Vec<Failure>),
+    /// The doc tests were not run, since these must be dealt with first.
+    FirstFailures(Vec<Failure>),
 }
 
 /// Writes the fixes that pass.
 pub fn write(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<()> {
+    // The failures that have been looked into.
+    let mut known = Vec::from_iter(job.tests.iter().flat_map(|own| own.failing).cloned());
     while fixes.iter().any(Fix::is_live) {
         let changes = changes(fixes.iter(), true);
         let live = fixes.iter().filter(|fix| fix.is_live());
@@ -42,9 +46,15 @@ pub fn write(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<()> {
             .into_iter()
             .chain(own.filter(|s| **s != suite))
             .collect();
-        let is_settled = match try_out(job, changes.clone(), &suites)? {
+        let is_settled = match try_out(job, changes.clone(), &suites, &known)? {
             Trial::Errors(errors) => blame_errors(fixes, &changes, &errors).map(|()| false)?,
             Trial::Failures(failures) => blame_failures(job, fixes, &failures)?,
+            Trial::FirstFailures(failures) => {
+                if blame_failures(job, fixes, &failures)? {
+                    known.extend(failures);
+                }
+                false
+            }
         };
         if is_settled {
             break;
@@ -53,7 +63,12 @@ pub fn write(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<()> {
     Transaction::begin(&job.workspace.root, changes(fixes.iter(), false))?.commit()
 }
 
-fn try_out(job: &Job<'_>, changes: Vec<Change>, suites: &[&Suite]) -> Result<Trial> {
+fn try_out(
+    job: &Job<'_>,
+    changes: Vec<Change>,
+    suites: &[&Suite],
+    known: &[Failure],
+) -> Result<Trial> {
     let transaction = Transaction::begin(&job.workspace.root, changes)?;
     let attempt = || {
         // Tests have `std` even where the crate does not.
@@ -68,7 +83,22 @@ fn try_out(job: &Job<'_>, changes: Vec<Change>, suites: &[&Suite]) -> Result<Tri
         }
         let mut failures = Vec::new();
         for suite in suites {
-            failures.extend(suite.run(&job.cargo)?.failures);
+            let compiled = Suite {
+                docs: false,
+                ..(*suite).clone()
+            };
+            failures.extend(compiled.run(&job.cargo)?.failures);
+        }
+        // Each doc test is compiled by itself, which can take minutes.
+        for suite in suites.iter().filter(|suite| suite.docs) {
+            if !(failures.iter()).all(|new| known.iter().any(|old| old.is_same_test(new))) {
+                return Ok(Trial::FirstFailures(failures));
+            }
+            let docs = Suite {
+                targets: Vec::new(),
+                ..(*suite).clone()
+            };
+            failures.extend(docs.run(&job.cargo)?.failures);
         }
         Ok(Trial::Failures(failures))
     };
@@ -244,9 +274,11 @@ fn culprit(
     let alone = own.suite.only(failure).unwrap_or_else(|| own.suite.clone());
     let fails_with = |indices: &[usize]| {
         let changes = changes(indices.iter().map(|&index| &fixes[index]), false);
-        anyhow::Ok(match try_out(job, changes, &[&alone])? {
+        anyhow::Ok(match try_out(job, changes, &[&alone], own.failing)? {
             Trial::Errors(_) => true,
-            Trial::Failures(now) => now.iter().any(|other| other.is_same_test(failure)),
+            Trial::Failures(now) | Trial::FirstFailures(now) => {
+                now.iter().any(|other| other.is_same_test(failure))
+            }
         })
     };
     if suspects.is_empty() {

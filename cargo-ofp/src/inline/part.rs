@@ -1,0 +1,59 @@
+//! One replacement of a patch, written out, and how it combines with those inside it.
+
+use ofp_core::engine::Replacement;
+
+use super::body::{Body, Draft, comment};
+use super::cure::Cure;
+use super::expression::{Style, Writer};
+use super::regression;
+use crate::edit;
+
+/// What one replacement adds to a fix.
+pub struct Part {
+    /// Its reason, its `let`s and its helper.
+    pub draft: Draft,
+    /// The new text of its expression, unless a cure around it has taken that over.
+    pub value: Option<edit::Replacement>,
+    /// The lines of a test of its cure alone. Without a helper, they hold a copy of the cure.
+    pub test: Vec<String>,
+}
+
+impl Part {
+    pub fn new(
+        body: &Body<'_>,
+        replacement: &Replacement,
+        style: &Style<'_>,
+    ) -> Result<Self, String> {
+        let cure = Cure::parse(&replacement.code, &replacement.splice.name);
+        let cure = cure.ok_or("cargo-ofp cannot read the cure that it derived")?;
+        let writer = Writer::new(body, replacement, &cure, style);
+        let (mut draft, value) = writer.draft()?;
+        let reason = body.before(replacement.splice.site, &comment(&replacement.reason));
+        draft.edits.insert(0, reason);
+        let mut test = Vec::from_iter(draft.helpers.is_empty().then(|| writer.helper()));
+        test.extend(regression::of_helper(&writer, replacement));
+        Ok(Self {
+            draft,
+            value: Some(value),
+            test,
+        })
+    }
+
+    /// Takes the place of an earlier part that lies inside it. Returns whether that part is still
+    /// needed, which it is not if this cure does without its value.
+    pub fn takes_over(&self, earlier: &mut Self) -> bool {
+        let (Some((own, text)), Some((inner, _))) = (&self.value, &earlier.value) else {
+            return true;
+        };
+        if inner.start < own.start || own.end < inner.end {
+            return true;
+        }
+        let squeezed =
+            |text: &str| text.replace(|c: char| c.is_whitespace() || "()".contains(c), "");
+        let inner = squeezed(&earlier.value.take().unwrap_or_default().1);
+        let texts = self.draft.edits.iter().map(|(_, text)| text);
+        texts
+            .chain([text])
+            .any(|text| squeezed(text).contains(&inner))
+    }
+}
