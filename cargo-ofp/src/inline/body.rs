@@ -144,8 +144,8 @@ impl<'a> Body<'a> {
     /// The same, with some more of its sites replaced.
     pub fn written_with(&self, expr: &Expr, more: &[(SiteId, Text)]) -> Text {
         let (expr, cured) = (bare(expr), self.cured.borrow());
-        let mut replaced: Vec<_> = more.iter().chain(cured.iter()).collect();
-        // Outer sites have lower numbers.
+        let mut replaced: Vec<_> = more.iter().chain(cured.iter().rev()).collect();
+        // Outer sites have lower numbers, and a later cure of one site holds the earlier.
         replaced.sort_by_key(|(site, _)| *site);
         let (own, mut edits) = (self.range(expr), Vec::<Replacement>::new());
         for (site, text) in replaced {

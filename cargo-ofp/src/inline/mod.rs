@@ -222,7 +222,7 @@ impl<'a> Request<'a> {
         for replacement in replacements {
             let splice = &replacement.splice;
             // Generic code has a cure for each type that was tested, and only one can be written.
-            if sites.contains(&splice.site) {
+            if (sites.iter()).any(|&(site, float)| site == splice.site && float != splice.float) {
                 continue;
             }
             let helper = match parts
@@ -233,7 +233,7 @@ impl<'a> Request<'a> {
                 0 => format!("{HELPER}{}", self.stem),
                 _ => format!("{HELPER}{}_{}", self.stem, sites.len() + 1),
             };
-            sites.push(splice.site);
+            sites.push((splice.site, splice.float));
             let style = Style {
                 helper: &helper,
                 prefers_helper,

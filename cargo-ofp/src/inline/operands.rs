@@ -92,7 +92,11 @@ impl Operands {
             Expr::Call(_) => read != input,
             _ => false,
         };
-        if wanted.is_integer && !is_float {
+        let is_exponent = body.parent(input).is_some_and(|parent| {
+            matches!(body.expr(parent), Expr::MethodCall(call) if call.method == "powi"
+                && !std::ptr::eq(shape::bare(&call.receiver), body.expr(input)))
+        });
+        if (wanted.is_integer || is_exponent) && !is_float {
             let cast = format!(
                 "{} as {}",
                 value.at(Precedence::Cast),

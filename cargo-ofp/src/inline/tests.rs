@@ -11,9 +11,13 @@ const CLAMP: &str = "fn value(a: f64) -> Option<f64> {
     None
 }";
 
-/// The source with the cure in the place of the expression `replaced`, without its test. Each
-/// input is the last expression with its text that starts before `replaced` ends.
 fn fixed(source: &str, replaced: &str, inputs: &[&str], code: &str) -> Result<String, String> {
+    fixed_by(source, &[(replaced, inputs, code)])
+}
+
+/// The source with each cure, given as the expression that it replaces, its inputs and its code.
+/// An expression is the first one with its text.
+fn fixed_by(source: &str, cures: &[(&str, &[&str], &str)]) -> Result<String, String> {
     let file = Arc::new(SourceFile::new(
         env!("CARGO_MANIFEST_PATH").into(),
         source.into(),
@@ -21,7 +25,7 @@ fn fixed(source: &str, replaced: &str, inputs: &[&str], code: &str) -> Result<St
     let item: syn::ItemFn = syn::parse_str(source).unwrap();
     let function = ofp_syntax::describe(&item.sig, &item.block, Default::default());
     let find = |text: &str| function.sites.iter().position(|s| s.text == text).unwrap() as SiteId;
-    let replacement = Replacement {
+    let replacement = |&(replaced, inputs, code): &(&str, &[&str], &str)| Replacement {
         splice: Splice {
             name: "value".into(),
             site: find(replaced),
@@ -46,13 +50,9 @@ fn fixed(source: &str, replaced: &str, inputs: &[&str], code: &str) -> Result<St
         files: std::slice::from_ref(&file),
         file: &file,
         function: &function,
-        replacements: &[replacement],
+        replacements: &cures.iter().map(replacement).collect::<Vec<_>>(),
         finding: None,
-        integers: (inputs
-            .iter()
-            .filter(|text| **text == "n")
-            .map(|text| find(text)))
-        .collect(),
+        integers: Vec::new(),
         stem: "f".into(),
         library: "std",
         rust_version: Some("1.40"),
@@ -163,6 +163,22 @@ fn a_long_cure_becomes_a_helper() {
     );
     let helper = "fn accurate_f(x: f64) -> Option<f64> { const C: f64 = 0.5; // Why. if x < C";
     check(source, "x - x.sin()", &["x"], code, helper);
+}
+
+#[test]
+fn a_cure_builds_on_one_inside_it() {
+    let source = "fn f(x: f64) -> f64 {\n    (x.exp() - 1.0).acos()\n}\n";
+    let clamp = "fn value(c: f64) -> Option<f64> { Some(c.min(1.0).acos()) }";
+    let inner = "x.exp() - 1.0";
+    let cures = [
+        ("(x.exp() - 1.0).acos()", &[inner][..], clamp),
+        (inner, &["x"], EXP_M1),
+    ];
+    let fixed = fixed_by(source, &cures).unwrap();
+    assert!(
+        fixed.contains("\n    x.exp_m1().min(1.0).acos()\n"),
+        "{fixed}"
+    );
 }
 
 #[test]

@@ -1,12 +1,10 @@
 //! Derives, in memory, the fixes that a report shows or suggests.
 
-use ofp_core::engine::Repair;
 use rayon::prelude::*;
 
-use super::view::{FixView, FunctionView};
-use super::viewer;
+use super::view::{FixView, FunctionView, Spot};
 use crate::analysis::{Analysis, Entry};
-use crate::inline::{self, Request};
+use crate::inline::{self, Request, Spelling};
 use crate::progress::Progress;
 use crate::withdrawn;
 
@@ -36,48 +34,62 @@ fn fix(analysis: &Analysis<'_>, entry: &Entry, for_page: bool) -> FixView {
         true => analysis.derive_plain(entry, for_page),
         false => analysis.derive(entry, for_page),
     };
+    let request = Request::new(analysis, entry, &repair);
+    let spelled = request.and_then(|request| inline::spellings(&request));
+    let spelled = spelled.map(|mut spellings| spellings.swap_remove(0));
+    let replacements = || repair.patch.iter().flat_map(|patch| &patch.replacements);
+    // The engine's own suggestion does not know that the code is generic.
+    let is_short = replacements().all(|replacement| replacement.suggestion.is_some());
+    let spelling = spelled.as_ref().ok().filter(|_| is_short);
+    let suggestion = spelling.and_then(|spelling| suggestion(analysis, entry, spelling));
     let code = match withdrawn::reason(analysis.workspace, function) {
         _ if repair.patch.is_none() => Ok(String::new()),
         Some(why) => Err(why),
-        None if analysis.is_scan => diff(analysis, entry, &repair, for_page),
-        None => {
-            let replacements = repair.patch.iter().flat_map(|patch| &patch.replacements);
-            Ok(replacements.map(|replacement| &*replacement.code).collect())
-        }
+        None if !analysis.is_scan => Ok(replacements().map(|r| &*r.code).collect()),
+        None => spelled.map(|spelling| match for_page {
+            true => diff(analysis, entry, spelling),
+            false => String::new(),
+        }),
     };
     if let Err(why) = &code {
         (repair.patch, repair.remarks) = (None, vec![why.clone()]);
     }
-    let replacements = repair.patch.iter().flat_map(|patch| &patch.replacements);
-    let suggestions = replacements.map(|replacement| {
-        let span = function.sites.get(replacement.splice.site as usize)?.span;
-        let spot = viewer::spot(analysis, entry.function, span, "", None);
-        Some((spot, replacement.suggestion.clone()?))
-    });
     FixView {
-        suggestions: suggestions.collect::<Option<_>>().unwrap_or_default(),
+        suggestion: suggestion.filter(|_| repair.patch.is_some()),
         code: code.unwrap_or_default(),
         repair,
     }
 }
 
-/// The lines that `scan --fix` would remove and add, without the test; or why it would not.
-fn diff(
-    analysis: &Analysis<'_>,
-    entry: &Entry,
-    repair: &Repair,
-    is_shown: bool,
-) -> Result<String, String> {
-    let request = Request::new(analysis, entry, repair)?;
-    let mut spelling = inline::spellings(&request)?.swap_remove(0);
-    if !is_shown {
-        return Ok(String::new());
-    }
-    spelling.tests.clear();
-    let change = inline::compose(request.file, &analysis.package.edition, &[&spelling], false);
+/// The one expression that a fix replaces, and what with, if it does nothing else.
+fn suggestion(analysis: &Analysis<'_>, entry: &Entry, fix: &Spelling) -> Option<(Spot, String)> {
+    let file = &analysis.guarded(entry.function)?.file;
+    let mut edits = fix
+        .edits
+        .iter()
+        .filter(|(_, text)| !text.contains(inline::MARK));
+    let ((range, text), None, []) = (edits.next()?, edits.next(), &fix.helpers[..]) else {
+        return None;
+    };
+    let lead = &file.text[file.line_start(range.start)..range.start];
+    let spot = Spot {
+        file: analysis.workspace.show(&file.path),
+        line: file.line_of(range.start),
+        column: lead.chars().count() as u32 + 1,
+        text: file.text[range.clone()].into(),
+        source: Some((file.clone(), range.clone())),
+    };
+    (!text.contains('\n')).then(|| (spot, text.clone()))
+}
+
+/// The lines that `scan --fix` would remove and add, without the test.
+fn diff(analysis: &Analysis<'_>, entry: &Entry, mut fix: Spelling) -> String {
+    let file = &analysis.sources.functions[entry.function].file;
+    fix.tests.clear();
+    let change = inline::compose(file, &analysis.package.edition, &[&fix], false);
     let new = change.after.unwrap_or_default();
-    let diff = similar::TextDiff::from_lines(&request.file.text, &new);
+    let diff = similar::TextDiff::from_lines(&file.text, &new);
     let diff = diff.unified_diff().context_radius(0).to_string();
     let changed = diff.lines().filter(|line| line.starts_with(['+', '-']));
-    Ok(changed.collect::<Vec<_>>().join("\n"))
+    changed.collect::<Vec<_>>().join("\n")
 }

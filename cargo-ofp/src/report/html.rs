@@ -144,7 +144,7 @@ fn section(view: &FunctionView, others: &[&FunctionView]) -> String {
         .map(|svg| format!("<figure>\n{svg}\n</figure>\n"))
         .collect();
     format!(
-        "{faults}<div class=\"columns\">\n<div>{}{}{more}</div>\n<div>{plots}{}</div>\n</div>\n",
+        "{faults}<div class=\"columns\">\n<div>{}{}{}</div>\n<div>{plots}{more}</div>\n</div>\n",
         sources(view),
         list(facts),
         fix(view),

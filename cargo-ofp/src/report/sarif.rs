@@ -73,7 +73,7 @@ fn result(cause: &RootCause<'_>, uri: &dyn Fn(&Spot) -> Value) -> Option<Value> 
         "relatedLocations": callers.collect::<Vec<_>>(),
         "partialFingerprints": {"ofpOperation/v1": format!("{} {}", view.id, finding.operation.text)},
     });
-    if let Some([(spot, cure)]) = view.fix.as_ref().map(|fix| &fix.suggestions[..]) {
+    if let Some((spot, cure)) = view.fix.as_ref().and_then(|fix| fix.suggestion.as_ref()) {
         let replacement = json!({"deletedRegion": region(spot), "insertedContent": {"text": cure}});
         let change = json!({"artifactLocation": uri(spot), "replacements": [replacement]});
         result["fixes"] =

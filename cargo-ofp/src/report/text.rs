@@ -186,9 +186,7 @@ fn facts(view: &FunctionView, detail: Detail) -> Vec<Fact> {
 
 /// The fix as rustc would suggest it, if it is one expression and the line then fits.
 fn suggestion(view: &FunctionView) -> Option<Snippet<'_, Patch<'_>>> {
-    let [(spot, cure)] = &view.fix.as_ref()?.suggestions[..] else {
-        return None;
-    };
+    let (spot, cure) = view.fix.as_ref()?.suggestion.as_ref()?;
     let (file, range) = spot.source.as_ref()?;
     let line = file.lines(spot.line, spot.line)?;
     let fits = line.len() + cure.len().saturating_sub(range.len()) + GUTTER <= WIDTH;

@@ -62,8 +62,8 @@ pub struct FunctionView {
 /// A fix that was derived and not written.
 pub struct FixView {
     pub repair: Repair,
-    /// Each expression with what to write in its place, if all of the fix is that short.
-    pub suggestions: Vec<(Spot, String)>,
+    /// The expression and what to write in its place, if all of the fix is that short.
+    pub suggestion: Option<(Spot, String)>,
     /// The patch's code; in a scan, the lines that go and come, each with its sign.
     pub code: String,
 }

@@ -21,25 +21,6 @@ pub struct Viewer<'a> {
     other_files: HashMap<&'a str, Option<Arc<SourceFile>>>,
 }
 
-/// A stretch of a function. `other` is its file, if it is none of the package's plain functions.
-pub fn spot(
-    analysis: &Analysis<'_>,
-    function: usize,
-    span: Span,
-    text: &str,
-    other: Option<Arc<SourceFile>>,
-) -> Spot {
-    let file = analysis.guarded(function).map(|g| g.file.clone()).or(other);
-    let path = Path::new(&analysis.record.functions[function].file);
-    Spot {
-        file: analysis.workspace.show(path),
-        line: span.start.0,
-        column: span.start.1 + 1,
-        text: text.to_owned(),
-        source: file.and_then(|file| file.range(span).map(|range| (file, range))),
-    }
-}
-
 impl<'a> Viewer<'a> {
     pub fn new(analysis: &'a Analysis<'a>) -> Self {
         let mut other_files = HashMap::new();
@@ -60,8 +41,17 @@ impl<'a> Viewer<'a> {
 
     fn spot(&self, function: usize, span: Span, text: &str) -> Spot {
         let path = self.analysis.record.functions[function].file.as_str();
-        let other = self.other_files.get(path).cloned().flatten();
-        spot(self.analysis, function, span, text, other)
+        let file = match self.analysis.guarded(function) {
+            Some(guarded) => Some(guarded.file.clone()),
+            None => self.other_files.get(path).cloned().flatten(),
+        };
+        Spot {
+            file: self.analysis.workspace.show(Path::new(path)),
+            line: span.start.0,
+            column: span.start.1 + 1,
+            text: text.to_owned(),
+            source: file.and_then(|file| file.range(span).map(|range| (file, range))),
+        }
     }
 
     /// A site, underlined at its operator alone or as a whole.
