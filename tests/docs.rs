@@ -80,12 +80,29 @@ fn the_guide_can_be_followed() {
     assert!(fixture.read("src/lib.rs").contains("accepted_at"));
 }
 
-/// The README's example is repaired by its commands, and gives the results in its first table.
+/// The README's first example is fixed by its commands, as its diff shows.
 #[test]
-fn the_readme_can_be_followed() {
+fn the_readme_scan_can_be_followed() {
     let readme = page("../README.md");
     let blocks = blocks(&readme);
-    let fixture = Fixture::package("shapes", &[("src/lib.rs", blocks[0].1)]);
+    let library = format!("{}\n", blocks[0].1);
+    let fixture =
+        Fixture::with_files(&[("Cargo.toml", &manifest("stats")), ("src/lib.rs", &library)]);
+    run_session(&fixture, blocks[1].1);
+    let fixed = fixture.read("src/lib.rs");
+    for line in blocks[2].1.lines() {
+        let is_there = fixed.lines().any(|other| other == &line[1..]);
+        assert_eq!(is_there, line.starts_with('+'), "{line} in:\n{fixed}");
+    }
+    assert!(fixed.contains("fn cdf_is_accurate"));
+}
+
+/// Its guarded example is repaired by its commands, and gives the results in its first table.
+#[test]
+fn the_readme_guard_can_be_followed() {
+    let readme = page("../README.md");
+    let blocks = blocks(&readme);
+    let fixture = Fixture::package("shapes", &[("src/lib.rs", blocks[4].1)]);
     let rows = readme.lines().skip_while(|line| !line.starts_with("| `x`"));
     let rows = rows.skip(2).take_while(|line| !line.is_empty());
     let rows: Vec<Vec<_>> = rows
@@ -106,7 +123,7 @@ fn the_readme_can_be_followed() {
 
     assert_eq!(rows.len(), 3);
     assert_eq!(fixture.cargo("run --example table").stdout, column(1));
-    run_session(&fixture, blocks[1].1);
+    run_session(&fixture, blocks[5].1);
     assert_eq!(fixture.cargo("run --example table").stdout, column(2));
 }
 
@@ -152,11 +169,14 @@ fn the_reference_matches_the_tool() {
         fields.flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2));
     assert_eq!(printed, fields.map(String::from).collect());
 
-    for command in ["init", "report", "repair", "check", "accept", "remove"] {
+    for command in [
+        "scan", "init", "report", "repair", "check", "accept", "remove",
+    ] {
         let help = fixture.cargo(&format!("ofp {command} --help")).stdout;
         let flags = help
             .split_whitespace()
-            .filter(|word| word.starts_with("--"));
+            .filter(|word| word.starts_with("--"))
+            .map(|flag| flag.trim_end_matches(','));
         for flag in flags.filter(|flag| *flag != "--help") {
             assert!(commands.contains(flag), "{flag} is not documented");
         }

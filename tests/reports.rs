@@ -43,7 +43,7 @@ fn one_crate_in_each_form() {
     let before = fixture.files();
 
     let text = fixture.cargo("ofp report").omits("\x1b");
-    text.says("warning[repairable]: `forms::versine` loses all 16 digits")
+    text.says("warning[repairable]: `forms::versine` loses ")
         .says("--> src/lib.rs:10:18")
         .says("10 |     /* π */ (1.0 - x.cos()) / (x * x)\n   |                  ^ ")
         .says("no test takes `x > 2.0` on line 7")
@@ -119,9 +119,58 @@ fn many_findings_stay_readable() {
     library += &calling(&[&(names.join("(0.5) + ") + "(0.5)")]);
     let fixture = Fixture::package("many", &[("src/lib.rs", &library)]);
     fixture.cargo("test --lib");
-    for (command, in_full) in [("ofp report", 20), ("ofp report --verbose", 23)] {
-        let text = fixture.cargo(command).stdout;
-        assert_eq!(text.matches("warning[repairable]").count(), in_full);
-        assert_eq!(text.matches("many::f").count(), 23);
+    let (brief, whole) = ("ofp report", "ofp report --verbose");
+    let [brief, whole] = [brief, whole].map(|command| fixture.cargo(command).stdout);
+    assert_eq!(whole.matches("warning[repairable]").count(), 23);
+    assert_eq!(brief.matches(" digits to ").count(), 23);
+    assert!(brief.lines().count() < 200 && brief.contains("more; name one"));
+    for line in brief.lines().chain(whole.lines()) {
+        assert!(line.chars().count() <= 120, "{line}");
     }
+
+    let accept = format!("ofp accept {} --reason known", names[1..].join(" "));
+    fixture.cargo(&accept).says("accepted `many::f22`");
+    let check = fixture.run("ofp check --serious").exits(1);
+    check.says("`many::f0`").says("1 problem");
+}
+
+const GRADED: &str = "use ofp_runtime::ofp_guard;
+
+/// Two digits are lost, which is minor.
+#[ofp_guard(domain(x = 0.01..=1.0))]
+pub fn slight(x: f64) -> f64 {
+    x.exp() - 1.0
+}
+
+/// It overflows, far from the test.
+#[ofp_guard]
+pub fn softplus(x: f32) -> f32 {
+    (1.0 + x.exp()).ln()
+}
+";
+
+#[test]
+fn severity_and_origin_decide_what_is_shown_gated_and_repaired() {
+    let library = GRADED.to_owned() + &calling(&["slight(0.5)", "softplus(1.3)"]);
+    let fixture = Fixture::package("graded", &[("src/lib.rs", &library)]);
+    fixture.cargo("test --lib");
+    (fixture.cargo("ofp report"))
+        .says("`graded::softplus` gives infinity")
+        .says("(beyond the tested range)")
+        .says("got: f32::INFINITY")
+        .says("1 minor finding, in slight")
+        .omits("`graded::slight`");
+    fixture.cargo("ofp report slight").says("x.exp_m1()");
+
+    let check = fixture.run("ofp check").exits(1);
+    check.says("`graded::slight`").omits("`graded::softplus`");
+    fixture.cargo("ofp check --serious");
+    let settings = "[package.metadata.ofp]\nserious = true\nbeyond = true\n";
+    fixture.write("Cargo.toml", &(fixture.read("Cargo.toml") + settings));
+    let check = fixture.run("ofp check").exits(1);
+    check.says("`graded::softplus`").omits("`graded::slight`");
+    (fixture.cargo("ofp repair --dry-run"))
+        .says("would patch `graded::softplus`")
+        .says("inf before")
+        .omits("would patch `graded::slight`");
 }

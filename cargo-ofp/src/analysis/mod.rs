@@ -40,6 +40,8 @@ pub struct Analysis<'w> {
     pub entries: Vec<Entry>,
     /// Whether the records come from a scratch copy, so that the source need have no attribute.
     pub is_scan: bool,
+    /// Whether the user named the functions.
+    pub was_named: bool,
     /// The functions that are guarded only to follow values through them.
     pub unlisted: BTreeSet<usize>,
     outdated: Vec<usize>,
@@ -76,7 +78,8 @@ pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, word: Option<&str>) -> Result<
         let all = analyses.iter().zip(&chosen);
         let all = all.flat_map(|(a, own)| own.iter().map(|&f| &a.record.functions[f]));
         let selection = Selection::new(word, &all.collect::<Vec<_>>())?;
-        for (analysis, own) in analyses.iter().zip(&mut chosen) {
+        for (analysis, own) in analyses.iter_mut().zip(&mut chosen) {
+            analysis.was_named = true;
             own.retain(|&function| selection.holds(&analysis.record.functions[function]));
         }
     }
@@ -156,6 +159,7 @@ impl<'w> Analysis<'w> {
             unrecorded,
             entries: Vec::new(),
             is_scan: false,
+            was_named: false,
             unlisted: BTreeSet::new(),
             outdated,
             policy,

@@ -182,8 +182,8 @@ impl<'a> Body<'a> {
 
     /// The bytes of the innermost block that holds a byte.
     pub fn block_around(&self, at: usize) -> Range<usize> {
-        let blocks = self.variables.blocks.iter();
-        let innermost = blocks.filter(|block| block.contains(&at)).next_back();
+        let mut blocks = self.variables.blocks.iter();
+        let innermost = blocks.rfind(|block| block.contains(&at));
         innermost.cloned().unwrap_or_default()
     }
 

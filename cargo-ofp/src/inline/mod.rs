@@ -39,6 +39,9 @@ use crate::source::{SourceFile, name_of};
 /// Starts the name of a helper.
 pub const HELPER: &str = "accurate_";
 
+/// A longer fix, tables and comments aside, is more than a maintainer would take into their source.
+const MOST_LINES: usize = 20;
+
 /// The methods that a cure may call which are not in every Rust, and the minor release of each.
 const RECENT: [(&str, u32); 10] = [
     (".copysign(", 35),
@@ -70,6 +73,8 @@ pub struct Request<'a> {
     pub integers: Vec<SiteId>,
     /// What the names of its helper and its test are made from. No other fix in the file has it.
     pub stem: String,
+    /// The most lines of code that it may add.
+    pub most_lines: usize,
     /// `core` or `std`, as a path in the crate starts.
     pub library: &'static str,
     /// The package's `rust-version`.
@@ -114,10 +119,11 @@ impl<'a> Request<'a> {
             .ok_or("a macro writes it")?;
         let (record, package) = (&analysis.record, analysis.package);
         let finding = entry.diagnosis.finding.as_ref();
-        if finding
-            .zip(repair.ulps_after)
-            .is_some_and(|(f, after)| after >= f.ulps / 2.0)
-        {
+        // The regression test allows six times the error that is left, and must fail without the fix.
+        let remains = |(finding, after): (&Finding, f64)| {
+            finding.broken_bound.is_none() && 8.0 * after >= finding.ulps
+        };
+        if finding.zip(repair.ulps_after).is_some_and(remains) {
             return Err("no cure was found that mends it at the reported input".into());
         }
         let finding = finding.map(|finding| {
@@ -145,6 +151,11 @@ impl<'a> Request<'a> {
             finding,
             integers: integers.map(|node| node.place.site).collect(),
             stem: String::new(),
+            most_lines: if analysis.was_named {
+                usize::MAX
+            } else {
+                MOST_LINES
+            },
             library: if has_std { "std" } else { "core" },
             rust_version: package.rust_version.as_deref(),
         };
@@ -290,7 +301,7 @@ impl<'a> Request<'a> {
         regression::of_function((home, body), &values, (finding, output), ulps)
     }
 
-    /// Fails if the edits collide, or need a newer Rust than the package promises.
+    /// Fails if the edits collide, are too long, or need a newer Rust than the package promises.
     fn vet(&self, draft: &mut Draft) -> Result<(), String> {
         draft
             .edits
@@ -314,7 +325,17 @@ impl<'a> Request<'a> {
             .iter()
             .map(|(_, text)| text)
             .chain(&draft.helpers);
-        let code: String = code.map(String::as_str).collect();
+        let code: String = code.flat_map(|text| [text, "\n"]).collect();
+        let is_code = |line: &&str| {
+            let line = line.trim_start().trim_start_matches('-');
+            line.starts_with(|c: char| c.is_alphabetic() || "(*!".contains(c))
+        };
+        let lines = code.lines().filter(is_code).count();
+        if lines > self.most_lines {
+            return Err(format!(
+                "its cure takes {lines} lines; name the function to have it all the same"
+            ));
+        }
         let is_too_new = |(word, since): &&(&str, u32)| {
             minor.is_some_and(|minor: u32| minor < *since) && code.contains(word)
         };

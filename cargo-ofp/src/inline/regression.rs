@@ -13,6 +13,9 @@ use super::values::{Values, definitions, float, head};
 /// Another platform's `exp` or `sin` may be a few ulps from this one's.
 const LEAST_ULPS: f64 = 16.0;
 
+/// A cure that is further off than this at its own examples has not mended them.
+const MOST_ULPS: f64 = 256.0;
+
 /// A short number that is at least some times `ulps` of `truth`.
 fn tolerance(truth: f64, ulps: f64, float: FloatType) -> String {
     let allowed = float.ulp(truth) * (4.0 * ulps).max(LEAST_ULPS);
@@ -49,7 +52,7 @@ pub fn of_helper(writer: &Writer<'_>, replacement: &Replacement) -> Vec<String> 
         let inputs: Vec<_> = inputs.iter().map(|&x| float(x, ty, false)).collect();
         [
             format!("let got: {} = {};", ty.name(), writer.call(&inputs)),
-            assertion("got", *truth, replacement.ulps_after, ty),
+            assertion("got", *truth, replacement.ulps_after.min(MOST_ULPS), ty),
         ]
     });
     lines.collect()

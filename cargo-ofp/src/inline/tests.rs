@@ -54,6 +54,7 @@ fn fixed_by(source: &str, cures: &[(&str, &[&str], &str)]) -> Result<String, Str
         finding: None,
         integers: Vec::new(),
         stem: "f".into(),
+        most_lines: MOST_LINES,
         library: "std",
         rust_version: Some("1.40"),
     })?;
@@ -184,6 +185,9 @@ fn a_cure_builds_on_one_inside_it() {
 #[test]
 fn what_cannot_be_written_safely_is_declined() {
     let source = "fn f(x: f64) -> f64 {\n    x.exp() - 1.0\n}\n";
+    let long = EXP_M1.replace("Some", &("let x = x + x;\n".repeat(MOST_LINES) + "Some"));
+    let refusal = fixed(source, "x.exp() - 1.0", &["x"], &long).unwrap_err();
+    assert!(refusal.contains("lines"), "{refusal}");
     let recent = "fn value(x: f64) -> Option<f64> { Some(x.clamp(0.0, 1.0)) }";
     let refusal = fixed(source, "x.exp() - 1.0", &["x"], recent).unwrap_err();
     assert!(refusal.contains("Rust 1.50"), "{refusal}");

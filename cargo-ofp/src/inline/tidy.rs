@@ -65,19 +65,30 @@ fn keep_touched(old: &str, new: &str, formatted: &str) -> String {
     let changes = TextDiff::from_lines(old, new);
     let changes = changes.ops().iter().filter(|op| op.tag() != DiffTag::Equal);
     let touched: Vec<_> = changes.map(|op| op.new_range()).collect();
-    let [new_lines, formatted_lines] =
-        [new, formatted].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+    // Rustfmt may have changed the line endings, which would make every line differ.
+    let [new_lines, formatted_lines] = [new, formatted].map(|text| Vec::from_iter(text.lines()));
+    let with_endings: Vec<_> = new.split_inclusive('\n').collect();
     let mut merged = String::new();
-    for op in TextDiff::from_lines(new, formatted).ops() {
+    for op in TextDiff::from_slices(&new_lines, &formatted_lines).ops() {
         let lines = op.old_range();
         let meets = |own: &Range<usize>| match lines.is_empty() {
             true => own.start <= lines.start && lines.start <= own.end,
             false => own.start < lines.end && lines.start < own.end,
         };
-        merged += &match touched.iter().any(meets) {
-            true => formatted_lines[op.new_range()].concat(),
-            false => new_lines[lines].concat(),
-        };
+        if op.tag() != DiffTag::Equal && touched.iter().any(meets) {
+            let at = with_endings[..lines.start]
+                .iter()
+                .map(|line| line.len())
+                .sum();
+            let newline = crate::edit::newline_at(new, at);
+            merged.extend(
+                formatted_lines[op.new_range()]
+                    .iter()
+                    .flat_map(|line| [*line, newline]),
+            );
+        } else {
+            merged.extend(with_endings[lines].iter().copied());
+        }
     }
     merged
 }
@@ -106,10 +117,11 @@ mod tests {
 
     #[test]
     fn only_touched_lines_are_formatted() {
-        let old = "fn a() {  1;  }\n\nfn b() {\n    2;\n}\n";
-        let new = old.replace("2;", "2+3;");
         let here = Path::new(env!("CARGO_MANIFEST_DIR")).join("file.rs");
-        let formatted = format_touched(&here, "2021", old, new);
-        assert_eq!(formatted, old.replace("2;", "2 + 3;"));
+        for newline in ["\n", "\r\n"] {
+            let old = "fn a() {  1;  }\n\nfn b() {\n    2;\n}\n".replace('\n', newline);
+            let formatted = format_touched(&here, "2021", &old, old.replace("2;", "2+3;"));
+            assert_eq!(formatted, old.replace("2;", "2 + 3;"));
+        }
     }
 }

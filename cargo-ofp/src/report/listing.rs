@@ -44,7 +44,7 @@ pub fn report(views: &[FunctionView], verbose: bool) -> String {
             .into_iter()
             .partition(RootCause::is_serious);
         let rest: Vec<_> = minors(&minor).into_iter().chain(others(views)).collect();
-        let taken: usize = blocks.iter().chain(&rest).map(height).sum();
+        let taken: usize = blocks.iter().chain(&rest).map(|block| height(block)).sum();
         blocks.extend(findings(
             &serious,
             detail(views),
@@ -57,7 +57,7 @@ pub fn report(views: &[FunctionView], verbose: bool) -> String {
 }
 
 /// The lines of a block, with the blank one after it.
-fn height(block: &String) -> usize {
+fn height(block: &str) -> usize {
     block.lines().count() + 1
 }
 
