@@ -94,6 +94,7 @@ impl<'g> Explainer<'g> {
             .map(|[old, new]| format!("{old} = {new}"));
         let arithmetic = match candidate.arithmetic {
             Arithmetic::Own => None,
+            Arithmetic::Compensated => Some("with what that rounding lost put back"),
             Arithmetic::Double => Some("in f64 and rounded once"),
             Arithmetic::Wide => Some("with a wider exponent"),
             Arithmetic::Precise => Some("with twice the digits"),

@@ -11,6 +11,8 @@ pub type Key<'g> = (Expr<'g>, Option<Expr<'g>>, Vec<(Expr<'g>, Expr<'g>)>);
 pub enum Arithmetic {
     /// The float type of the original.
     Own,
+    /// The same, with some rounding errors put back.
+    Compensated,
     /// f64, where the original has f32.
     Double,
     /// f64 with a wider exponent.

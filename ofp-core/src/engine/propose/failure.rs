@@ -84,6 +84,14 @@ impl<'g, 'w> Failure<'g, 'w> {
         e.nodes().into_iter().any(is_outside)
     }
 
+    /// Whether `e` is inaccurate here because it magnifies the error of operand `i`.
+    pub fn magnifies(&self, e: Expr<'g>, i: usize) -> bool {
+        let witness = self.witness;
+        witness.expected_error(e) > GOOD
+            && witness.condition(e, i) > 2.0
+            && witness.carried_error(e, i) > 1.0
+    }
+
     /// Whether a candidate gives the true value here, to a few ulps.
     pub fn is_mended_by(&self, candidate: &Candidate<'g>) -> bool {
         let (truth, float) = (self.witness.rounded(self.root), self.root.float());

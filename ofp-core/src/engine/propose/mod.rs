@@ -18,7 +18,7 @@ pub use toolbox::Toolbox;
 /// The steps that one strategy may take at one input: about a tenth of a second.
 const STEPS: usize = 700_000;
 /// How many more operations than the original a candidate may have, and still be read.
-const MOST_ADDED_NODES: usize = 150;
+const MOST_ADDED_NODES: usize = 40;
 
 /// Proposes candidates for one expression, remembering what earlier inputs have covered.
 pub struct Proposer<'g, 't> {

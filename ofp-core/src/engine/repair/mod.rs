@@ -276,6 +276,12 @@ impl<'g> Mender<'_, 'g> {
             target.problem(&elsewhere, &self.settings),
             self.settings.tolerance,
         );
+        let source = &target.examination.path.site(target.slice().node).text;
+        if target.updates_state() && problem.serious.is_empty() && !problem.is_declared() {
+            return Err(format!(
+                "`{source}` is one step of a running value, and loses no more than earlier steps have"
+            ));
+        }
         let earlier: Vec<_> = self.mended.iter().map(Mended::applied).collect();
         let with = |plan: &Plan<'g>| [&earlier[..], &[target.applied(plan)]].concat();
         let objections = |plan: &Plan<'g>| {
@@ -289,10 +295,7 @@ impl<'g> Mender<'_, 'g> {
             });
             each.flatten().collect()
         };
-        let (outcome, source) = (
-            solve(&problem, &objections),
-            &target.examination.path.site(target.slice().node).text,
-        );
+        let outcome = solve(&problem, &objections);
         let failing = target
             .failures(tolerance)
             .into_iter()
@@ -315,7 +318,9 @@ impl<'g> Mender<'_, 'g> {
             .map(|path| path.mended(&with(&solution.plan), tolerance));
         let [mended, changed] =
             counts.fold([0; 2], |sums, counts| [0, 1].map(|k| sums[k] + counts[k]));
-        if 2 * mended <= changed && target.has_computed_input() {
+        if 2 * mended <= changed
+            && (target.has_computed_input() || problem.is_vast() && !target.is_output())
+        {
             return Err(format!(
                 "making `{source}` more accurate does not help, since its operands already carry the error"
             ));

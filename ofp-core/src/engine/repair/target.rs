@@ -231,6 +231,22 @@ impl<'g> Target<'g> {
             .any(|input| !self.examination.lowered.exprs[input.0 as usize].is_given())
     }
 
+    /// Whether its value is one of the function's outputs.
+    pub fn is_output(&self) -> bool {
+        let own = self.traced(self.slice().node);
+        self.examination
+            .outputs
+            .iter()
+            .any(|output| output.expr == own)
+    }
+
+    /// Whether it adds to a field of `self`, as a running mean does.
+    pub fn updates_state(&self) -> bool {
+        let source = &self.examination.path.site(self.slice().node).text;
+        let assigned = source.split_once(" += ").or(source.split_once(" -= "));
+        assigned.is_some_and(|sides| sides.0.starts_with("self."))
+    }
+
     /// A Rust name for each input, and then for each named value.
     fn names(&self) -> Vec<String> {
         let (path, slice) = (&self.examination.path, self.slice());

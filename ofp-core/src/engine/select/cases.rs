@@ -5,12 +5,14 @@ use std::rc::Rc;
 use super::harm::{Outcome, half_of_the_digits, is_harm, passes_one};
 use super::plan::passing;
 use super::problem::Problem;
-use crate::engine::eval::{Batch, Column, Exact, Point, WORST, truths};
+use crate::engine::eval::{Batch, Column, Exact, Extent, Point, WORST, truths};
 use crate::model::FloatType;
 
 /// An error this many times what an ulp in the inputs would cause is the formula's own fault.
 const EXCESS: f64 = 16.0;
 const SERIOUS_EXCESS: f64 = 1e3;
+/// How many times the tolerance, or the original's error, a result may be off outside a declared range.
+const OUTSIDE: f64 = 4.0;
 /// A step at a seam may go the wrong way by this many tolerances, since both sides round.
 const STEP_BACK: f64 = 4.0;
 
@@ -74,6 +76,8 @@ pub struct Case {
     pub truth: Exact,
     /// The original's error, in ulps.
     pub before: f64,
+    /// Whether the expression runs there, and no declared range rules that out.
+    pub can_occur: bool,
     /// Whether the expression runs there, within the range searched or at a plausible input.
     pub is_in_scope: bool,
     /// Whether it fails there, with an error that the user would care about.
@@ -127,6 +131,11 @@ impl<'g> Cases<'g> {
             };
             let is_vouched_for = matches!(role, Role::Tested | Role::Serious | Role::Plausible);
             let is_in_scope = reached[i] && (is_vouched_for || problem.is_in_range(point));
+            let is_allowed = |(extent, &x): (&Extent, &f64)| {
+                !extent.declared || !x.is_finite() || extent.contains(x) || x == 0.0
+            };
+            let can_occur =
+                is_in_scope || reached[i] && problem.extents.iter().zip(point).all(is_allowed);
             let fails = is_in_scope && before > problem.tolerance;
             // In a declared range, a result with no digit right is wrong however sensitive it is.
             let is_lost = role == Role::Fair
@@ -153,6 +162,7 @@ impl<'g> Cases<'g> {
                 role,
                 truth,
                 before,
+                can_occur,
                 is_in_scope,
                 matters: excess > EXCESS,
                 is_serious,
@@ -195,15 +205,25 @@ impl<'g> Cases<'g> {
             value: self.original.values[i],
             expected: self.original.errors[i],
         };
-        self.each[i].role == Role::ReliedOn && after.value != before.value
-            || is_harm(
-                self.float,
-                &self.batch.points[i],
-                self.each[i].truth,
-                [before, after],
-                self.tolerance,
-                is_identity,
-            )
+        let case = self.each[i];
+        // Outside a declared range a patch need only be about as good as the original.
+        let is_tolerable = !case.can_occur
+            && case.truth.finite().is_some()
+            && case.truth.ulps(after.value)
+                <= OUTSIDE
+                    * self
+                        .tolerance
+                        .max(case.before.min(half_of_the_digits(self.float)));
+        case.role == Role::ReliedOn && after.value != before.value
+            || !is_tolerable
+                && is_harm(
+                    self.float,
+                    &self.batch.points[i],
+                    self.each[i].truth,
+                    [before, after],
+                    self.tolerance,
+                    is_identity,
+                )
     }
 
     /// The ties that results break, given the result at each point.
@@ -214,6 +234,9 @@ impl<'g> Cases<'g> {
                 [i, i + 1].map(&value),
             );
             match (tie, self.each[i].truth, self.each[i + 1].truth) {
+                (Tie::Mirror(_), ..) if !(self.each[i].can_occur && self.each[i + 1].can_occur) => {
+                    false
+                }
                 (Tie::Mirror(sign), ..) => old_b == sign * old_a && b != sign * a,
                 (Tie::Seam, Exact::Value(from, _, float), Exact::Value(to, ..)) => {
                     let stray = |a: f64, b: f64| ((b - a) - (to - from)).abs() / float.ulp(from);

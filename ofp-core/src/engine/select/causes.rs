@@ -5,7 +5,7 @@ use super::problem::Problem;
 use super::symmetry::Mirrors;
 use crate::engine::eval::Extent;
 use crate::engine::graph::{Expr, Form, Mode, order};
-use crate::engine::propose::Candidate;
+use crate::engine::propose::{Arithmetic, Candidate};
 use crate::model::{Op, Relation};
 
 /// The most operations of one expression that are tested, from its result down.
@@ -116,10 +116,11 @@ fn stays_finite<'g>(original: Expr<'g>, candidate: &Candidate<'g>) -> bool {
     };
     let Some([old, new]) = original.changed_part(candidate.formula) else {
         // No product of f32 values overflows in f64.
-        return original.nodes().iter().all(|e| {
-            e.op()
-                .is_none_or(|op| matches!(op, Add | Sub | Mul | Neg | Abs | Min | Max))
-        });
+        return candidate.arithmetic == Arithmetic::Double
+            && original.nodes().iter().all(|e| {
+                e.op()
+                    .is_none_or(|op| matches!(op, Add | Sub | Mul | Neg | Abs | Min | Max))
+            });
     };
     let (known, parts) = (old.nodes(), new.nodes());
     let is_decay = |e: Expr<'g>| e.op() == Some(Exp) && (-e.operands()[0]).op() == Some(Abs);
@@ -279,15 +280,19 @@ fn magnifications(e: Expr<'_>, share: f64) -> Vec<Expr<'_>> {
 
 /// The tests that some operation of `e` cancels or magnifies enough to pass the tolerance.
 fn inaccuracies<'g>(e: Expr<'g>, mirrors: &Mirrors<'g>, tolerance: f64) -> Vec<Expr<'g>> {
-    let share = (ULPS_OF_OPERANDS / tolerance)
-        .log2()
-        .ceil()
-        .exp2()
-        .min(0.25);
+    // A step in f64 on the way to an f32 has digits to spare.
+    let spare = |node: Expr<'g>| (e.float().epsilon() / node.float().epsilon()).max(1.0);
+    let share_of = |node: Expr<'g>| {
+        (ULPS_OF_OPERANDS / tolerance / spare(node))
+            .log2()
+            .ceil()
+            .exp2()
+            .min(0.25)
+    };
     let is_rounded = |operand: &Expr<'g>| !operand.is_given() && operand.as_number().is_none();
     // Two magnifications in a row multiply, so each is also tested at twice the share.
     let at_both = |node: Expr<'g>| {
-        [share, 2.0 * share]
+        [share_of(node), 2.0 * share_of(node)]
             .into_iter()
             .flat_map(move |share| match node.is_sum() {
                 true if node.operands().iter().any(is_rounded) => {

@@ -1,14 +1,20 @@
 //! Choosing pieces: the shortest plan that removes the fault, a piece for each cause.
 
+use super::cases::Role;
 use super::causes::limits;
 use super::guard::AS_GOOD;
 use super::plan::{Piece, Plan};
 use super::scores::{AIM, Scorer};
 use super::steps::{KINDS, Step, Steps};
+use super::worth::slowdown;
 use crate::engine::propose::Arithmetic;
 
 /// More pieces than this are no longer a fix that a reader can check.
 const MOST_PIECES: usize = 4;
+/// A plan that takes twice the time must be this many operations shorter to be preferred.
+const NODES_PER_DOUBLING: f64 = 12.0;
+/// No plan in more digits is shorter than this.
+const SHORT: usize = 55;
 /// The lengths that a series is tried at, once its piece is chosen.
 const LENGTHS: [usize; 18] = [
     1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 32, 40,
@@ -22,6 +28,7 @@ struct Finished<'g> {
     /// Those, and its results that are not as good as can be.
     rough: f64,
     loss: i64,
+    /// How much there is to read in it, and its time.
     size: usize,
 }
 
@@ -45,13 +52,12 @@ pub fn choose<'g>(steps: &Steps<'g, '_>) -> Plan<'g> {
     let mut plans: Vec<Finished<'g>> = Vec::new();
     // The best first piece is not always part of the best plan, so each kind of cure gets a turn, until a
     // simpler one leaves nothing.
-    for (turn, kind) in KINDS.into_iter().enumerate() {
-        let is_enough = |done: &Finished<'g>| {
-            done.left <= scorer.negligible()
-                && done.widest() < Some(kind.0)
-                && done.plan.pieces.len() <= 2
-        };
-        if turn > 1 && plans.iter().any(is_enough) {
+    for kind in KINDS {
+        let is_enough =
+            |done: &Finished<'g>| done.left <= scorer.negligible() && done.size <= SHORT;
+        if matches!(kind.0, Arithmetic::Compensated | Arithmetic::Precise)
+            && plans.iter().any(is_enough)
+        {
             break;
         }
         let alike = steps.before(&empty, &[kind]);
@@ -66,6 +72,7 @@ pub fn choose<'g>(steps: &Steps<'g, '_>) -> Plan<'g> {
                 .map(|first| finished(steps, &empty, first)),
         );
     }
+    #[rustfmt::skip] let () = { if std::env::var("OFP_DEBUG").is_ok_and(|v| v == "2") { for p in &plans { eprintln!("  plan {:?} pieces {} left {:.1} (neg {:.1}) rough {:.0} loss {} size {}", p.widest(), p.plan.pieces.len(), p.left, scorer.negligible(), p.rough, p.loss, p.size); } } }; // DEBUG
     best(scorer, plans).map_or(empty, |plan| shortened(scorer, plan))
 }
 
@@ -88,23 +95,18 @@ fn best<'g>(scorer: &Scorer<'g, '_>, mut plans: Vec<Finished<'g>>) -> Option<Pla
     let fewest = plans.iter().map(|done| done.left).reduce(f64::min)?;
     plans.retain(|done| done.left <= 1.1 * fewest + 1.5 * scorer.negligible());
     let (size, arithmetic) = plans.iter().map(|done| (done.size, done.widest())).min()?;
-    plans.retain(|done| done.size <= 2 * size + 8 && done.widest() <= arithmetic);
-    let (fewest, least) = (
-        plans.iter().map(|done| done.rough).reduce(f64::min)?,
-        plans.iter().map(|done| done.loss).min()?,
-    );
-    // A fifth of a bit at each case is not worth a longer patch.
-    let slack = 3 * scorer.cases.each.len() as i64;
-    let is_rough = |done: &Finished<'g>| {
-        (
-            done.rough > 1.25 * fewest + 10.0 * scorer.negligible(),
-            done.loss > least + slack,
-        )
-    };
-    plans
+    plans.retain(|done| {
+        done.size <= 2 * size + 8 && done.widest() <= arithmetic.max(Some(Arithmetic::Double))
+    });
+    let fewest = plans.iter().map(|done| done.rough).reduce(f64::min)?;
+    let is_rough = |done: &Finished<'g>| done.rough > 1.25 * fewest + 10.0 * scorer.negligible();
+    // An operation must gain a fiftieth of a bit at each case to be worth reading.
+    let burden =
+        |done: &Finished<'g>| done.size as i64 + 3 * done.loss / scorer.cases.each.len() as i64;
+    let best = plans
         .into_iter()
-        .min_by_key(|done| (is_rough(done), done.size))
-        .map(|done| done.plan)
+        .min_by_key(|done| (is_rough(done), burden(done)));
+    best.map(|done| done.plan)
 }
 
 /// The plan that starts from `first`, and puts further pieces in front while they earn their place.
@@ -152,11 +154,12 @@ fn finished<'g>(steps: &Steps<'g, '_>, empty: &Plan<'g>, first: &Step<'g>) -> Fi
         }
     }
     let scores = scorer.of_plan(&plan);
+    let time = slowdown(scorer.problem, &plan, scorer.cases, Role::Fair);
     Finished {
         left: left(&plan),
         rough: scorer.left(&scores, AIM),
         loss: scores.losses.iter().map(|&loss| i64::from(loss)).sum(),
-        size: sizes.into_iter().sum(),
+        size: sizes.into_iter().sum::<usize>() + (NODES_PER_DOUBLING * time.log2()) as usize,
         plan,
     }
 }

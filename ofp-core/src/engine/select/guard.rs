@@ -195,7 +195,7 @@ impl Effects {
             let mut shorter = guard.clone();
             match at.checked_sub(guard.troubles.len()) {
                 Some(at) => shorter.needs.remove(at),
-                None if guard.troubles.len() > 1 => shorter.troubles.remove(at),
+                None if guard.troubles.len() + guard.needs.len() > 1 => shorter.troubles.remove(at),
                 None => continue,
             };
             if let Some(left) = worth(&shorter)

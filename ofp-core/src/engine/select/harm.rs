@@ -99,7 +99,8 @@ pub fn is_harm(
         // The original has overflowed, and so has MPFR, or an input is infinite. An identity that is
         // right elsewhere still gives the value or its limit.
         Exact::Unknown => !(is_identity && after.expected <= tolerance),
-        Exact::Undefined if point.iter().any(|x| x.is_nan()) => true,
+        // A NaN that `min` or `max` has dropped is no part of the result.
+        Exact::Undefined if point.iter().any(|x| x.is_nan()) => before.value.is_nan(),
         Exact::Undefined => !(before.value.is_nan() && point.iter().any(|x| x.is_infinite())),
     }
 }

@@ -141,7 +141,7 @@ fn search<'g>(
         let (considered, too_slow) = (steps.considered.take(), steps.too_slow.take());
         pool.candidates
             .retain(|candidate| considered.contains(&candidate.key()));
-        #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("DBG {:.200} round {round} tol {} own {is_own_fault} pool {} cases {} matter {} slow {:.1}/{:.1}\n  {:.600}", problem.printer.notation(problem.root), problem.tolerance, pool.candidates.len(), cases.each.len(), cases.each.iter().filter(|c| c.matters).count(), worth::slowdown(problem, &plan, &cases), worth::affordable(&cases, is_own_fault), plan.reads().iter().map(|&e| if e.written_size(|_| false) < 80 { problem.printer.text(e) } else { "LONG".into() }).collect::<Vec<_>>().join(" ; ")); } }; // DEBUG
+        #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("DBG {:.200} round {round} tol {} own {is_own_fault} pool {} cases {} matter {} slow {:.1}/{:.1}\n  {:.600}", problem.printer.notation(problem.root), problem.tolerance, pool.candidates.len(), cases.each.len(), cases.each.iter().filter(|c| c.matters).count(), worth::slowdown(problem, &plan, &cases, Role::Ordinary), worth::affordable(&cases, is_own_fault), plan.reads().iter().map(|&e| if e.written_size(|_| false) < 80 { problem.printer.text(e) } else { "LONG".into() }).collect::<Vec<_>>().join(" ; ")); } }; // DEBUG
         let is_known = outcome
             .as_ref()
             .is_ok_and(|known: &Solution<'g>| known.plan.reads() == plan.reads());
@@ -154,7 +154,7 @@ fn search<'g>(
                 .map(Refusal::Costly);
             return outcome.map_err(|refusal| costly.unwrap_or(refusal));
         }
-        let slowdown = worth::slowdown(problem, &plan, &cases);
+        let slowdown = worth::slowdown(problem, &plan, &cases, Role::Ordinary);
         let trial = Trial::new(problem, &plan, &mirrors.each, &mut source);
         let mut lessons = trial.lessons(problem, &mut source);
         let defeat = trial
@@ -216,6 +216,11 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
         ),
     );
     points.add(Role::Ordinary, plain.iter().cloned());
+    let unbounded = (0..size / 12).filter(|_| !problem.is_declared());
+    points.add(
+        Role::Aimed,
+        unbounded.map(|_| typed(&mut source.inside.rng, &problem.extents)),
+    );
     points.add(Role::Tested, some(&problem.tested, size / 8));
     points.add(Role::Serious, some(&problem.serious, size / 16));
     points.add(Role::Plausible, some(&problem.plausible, size / 4));

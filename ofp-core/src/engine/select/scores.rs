@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::cases::{Case, Cases, Role, Tie};
 use super::causes::limits;
 use super::guard::Mask;
-use super::harm::Outcome;
+use super::harm::{Outcome, is_everyday};
 use super::plan::{Plan, passing};
 use super::problem::Problem;
 use crate::engine::graph::Expr;
@@ -67,10 +67,17 @@ impl<'g, 'a> Scorer<'g, 'a> {
             _ if case.matters || case.is_in_scope && case.before <= self.problem.tolerance => {
                 self.share(case)
             }
+            _ if !case.is_in_scope && self.is_likely(i) => 0.5,
             _ if case.is_in_scope || !self.problem.is_declared() => 0.1,
             _ => 0.0,
         };
         (16.0 * weight * (bits.min(6.0) + (bits - 6.0).max(0.0) / 8.0 + steps)) as i32
+    }
+
+    /// Whether case `i` is in scope, or is an everyday input that no declared range rules out.
+    pub fn is_likely(&self, i: usize) -> bool {
+        let case = self.cases.each[i];
+        case.is_in_scope || case.can_occur && is_everyday(&self.cases.batch.points[i])
     }
 
     /// How many cases one stands for. In a vast range, those that were aimed at trouble stand for little.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cases::Role;
 use super::causes::{limits, needs, troubles};
 use super::guard::{Effects, Guard, Test};
 use super::plan::{Piece, Plan};
@@ -34,11 +35,12 @@ pub struct Step<'g> {
 pub type Kind = (Arithmetic, bool);
 
 /// Every kind, simplest cure first.
-pub const KINDS: [Kind; 5] = [
+pub const KINDS: [Kind; 6] = [
     (Arithmetic::Own, true),
     (Arithmetic::Own, false),
-    (Arithmetic::Wide, true),
     (Arithmetic::Double, true),
+    (Arithmetic::Wide, true),
+    (Arithmetic::Compensated, true),
     (Arithmetic::Precise, true),
 ];
 
@@ -70,6 +72,7 @@ fn candidate_size<'g>(original: Expr<'g>, candidate: &Candidate<'g>) -> usize {
         + match candidate.arithmetic {
             Arithmetic::Own => 0,
             Arithmetic::Wide => 6 + 5 * rewritten,
+            Arithmetic::Compensated => 16 + 10 * rewritten,
             Arithmetic::Double => 12 + 20 * rewritten,
             Arithmetic::Precise => 40 + 20 * rewritten,
         }
@@ -147,6 +150,8 @@ impl<'g, 'a> Steps<'g, 'a> {
         let sign_tests = self.on_offer(&signs, &known);
         let mut steps = Vec::new();
         for (candidate, effects) in self.promising(&current, kinds) {
+            #[rustfmt::skip] let mark = steps.len(); // DEBUG
+
             let known = order(&[&known[..], &[candidate.expr]].concat(), |_| false);
             let offered = std::cell::LazyCell::new(|| {
                 let own = || needs(problem, candidate, self.mirrors).into();
@@ -200,10 +205,12 @@ impl<'g, 'a> Steps<'g, 'a> {
                 let mends = (0..claimed.len()).any(|i| claimed[i] && effects.mends[i] > 0);
                 // Results that were in no trouble should keep their bits.
                 let is_sweeping =
-                    candidate.arithmetic == Arithmetic::Double && piece.troubles.is_empty();
+                    candidate.arithmetic != Arithmetic::Own && piece.troubles.is_empty();
                 let size = 4
                     + candidate_size(problem.root, candidate)
                     + added_size(&piece.tests(), &known)
+                    + 3 * piece.needs.len()
+                    + 10 * piece.tests().len().saturating_sub(2)
                     + 12 * usize::from(is_sweeping);
                 (mends && scorer.cases.broken_ties(value).next().is_none()).then(|| Step {
                     gain: effects.gain(&claimed),
@@ -241,6 +248,7 @@ impl<'g, 'a> Steps<'g, 'a> {
                     .into_iter()
                     .chain(guarded),
             );
+            #[rustfmt::skip] let () = { if std::env::var("OFP_DEBUG").is_ok_and(|v| v == "2") { let own = scorer.scores(candidate); let h: Vec<usize> = (0..own.harms.len()).filter(|&i| own.harms[i] && own.reach[i]).collect(); eprintln!("  c[{}] {:.170} | mends {} harms {} steps {:?} {:?}", plan.pieces.len(), if candidate.expr.written_size(|_| false) < 80 { problem.printer.text(candidate.expr) } else { "LONG".into() }, effects.mends.iter().filter(|&&m| m > 0).count(), h.len(), steps[mark..].iter().map(|s: &Step<'_>| (s.gain, s.size, s.piece.troubles.len(), s.piece.needs.len())).collect::<Vec<_>>(), h.iter().step_by(h.len() / 2 + 1).map(|&i| format!("{:?} {:.1}->{:.1}", scorer.cases.batch.points[i], scorer.cases.each[i].before.min(1e6), own.errors[i].min(1e6))).collect::<Vec<_>>()); } }; // DEBUG
         }
         steps
     }
@@ -250,6 +258,7 @@ impl<'g, 'a> Steps<'g, 'a> {
             self.scorer.problem,
             &plan.after(&step.piece),
             self.scorer.cases,
+            Role::Ordinary,
         );
         if slowdown > self.affordable {
             self.too_slow
@@ -261,7 +270,7 @@ impl<'g, 'a> Steps<'g, 'a> {
     /// The candidates that could mend most of what `current` leaves, and the shortest that come close.
     fn promising(&self, current: &Scores, kinds: &[Kind]) -> Vec<(&Candidate<'g>, Effects)> {
         let (cases, problem) = (self.scorer.cases, self.scorer.problem);
-        let fails = |&i: &usize| cases.each[i].is_in_scope && current.errors[i] > problem.tolerance;
+        let fails = |&i: &usize| self.scorer.is_likely(i) && current.errors[i] > problem.tolerance;
         let (mattering, others): (Vec<usize>, Vec<usize>) = (0..cases.each.len())
             .filter(fails)
             .partition(|&i| cases.each[i].matters);

@@ -1,7 +1,7 @@
 //! The exchanges and changes of sign under which the original keeps its very bits.
 
 use super::problem::Problem;
-use crate::engine::eval::{Batch, Point};
+use crate::engine::eval::{Batch, Point, truths};
 use crate::engine::graph::Expr;
 
 /// The most pairs of inputs that one symmetry exchanges: two vectors of three.
@@ -114,9 +114,9 @@ fn symmetries(problem: &Problem<'_>, points: &[Point]) -> Vec<Symmetry> {
         .zip(values(points.to_vec()))
         .filter(|pair| pair.1.is_normal())
         .peekable();
-    if telling.peek().is_none() {
+    let Some(first) = telling.peek().map(|pair| pair.0.clone()) else {
         return Vec::new();
-    }
+    };
     let with_signs = |sources: Vec<_>| {
         [1.0, -1.0].map(|sign| Symmetry {
             sources: sources.clone(),
@@ -129,6 +129,12 @@ fn symmetries(problem: &Problem<'_>, points: &[Point]) -> Vec<Symmetry> {
             values(found.iter().map(|symmetry| symmetry.image(point)).collect()).into_iter();
         found.retain(|symmetry| mirrored.next() == Some(symmetry.sign * value));
     }
+    // Where an input is rounded away altogether, its sign only seems not to matter.
+    let truth = |point: Point| truths(problem.root, &Batch::new(vec![point]), 0..1)[0].finite();
+    let is_true = |symmetry: &Symmetry| {
+        truth(symmetry.image(&first)) == truth(first.clone()).map(|value| symmetry.sign * value)
+    };
+    found.retain(is_true);
     found
 }
 

@@ -15,14 +15,13 @@ const SLOWDOWNS: [f64; 2] = [1.5, 4.0];
 /// How many times slower they may get on top of that, if all of them fail.
 const SLOWDOWN_OF_FAILURES: f64 = 100.0;
 
-fn ordinary(cases: &Cases<'_>) -> Vec<usize> {
-    let is_ordinary =
-        |&i: &usize| cases.each[i].role == Role::Ordinary && cases.each[i].truth.finite().is_some();
-    (0..cases.each.len()).filter(is_ordinary).collect()
+fn defined(cases: &Cases<'_>, role: Role) -> Vec<usize> {
+    let is_one = |&i: &usize| cases.each[i].role == role && cases.each[i].truth.finite().is_some();
+    (0..cases.each.len()).filter(is_one).collect()
 }
 
-/// The estimated time of `plan` on ordinary inputs, as a multiple of the original's.
-pub fn slowdown<'g>(problem: &Problem<'g>, plan: &Plan<'g>, cases: &Cases<'g>) -> f64 {
+/// The estimated time of `plan` on the inputs of one role, as a multiple of the original's.
+pub fn slowdown<'g>(problem: &Problem<'g>, plan: &Plan<'g>, cases: &Cases<'g>, role: Role) -> f64 {
     // A piece's own work is done only where it applies, even if a test of its needs that work.
     let time_of = |choice: Option<usize>| {
         let tried = &plan.pieces[..choice.map_or(plan.pieces.len(), |piece| piece + 1)];
@@ -45,7 +44,7 @@ pub fn slowdown<'g>(problem: &Problem<'g>, plan: &Plan<'g>, cases: &Cases<'g>) -
         .chain([None])
         .map(time_of)
         .collect();
-    let (choices, points) = (plan.choices(&cases.batch), ordinary(cases));
+    let (choices, points) = (plan.choices(&cases.batch), defined(cases, role));
     let total: f64 = points
         .iter()
         .map(|&i| times[choices[i].unwrap_or(plan.pieces.len())])
@@ -60,7 +59,7 @@ pub fn slowdown<'g>(problem: &Problem<'g>, plan: &Plan<'g>, cases: &Cases<'g>) -
 
 /// The greatest slowdown that is in proportion to the failures at `cases`.
 pub fn affordable(cases: &Cases<'_>, is_own_fault: bool) -> f64 {
-    let points = ordinary(cases);
+    let points = defined(cases, Role::Ordinary);
     let failing = points
         .iter()
         .filter(|&&i| is_own_fault && cases.each[i].matters)

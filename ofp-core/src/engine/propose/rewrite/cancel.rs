@@ -182,7 +182,7 @@ impl<'g> Search<'g, '_> {
                     .chain([atom.num(witness.rounded(atom).round())]);
                 let is_near = |&target: &Expr<'g>| {
                     witness.size(atom - target) < witness.size(atom) - 2.0
-                        && witness.size(target) < 10.0
+                        && witness.size(target) < 4.5
                         || !target.is_constant()
                             && witness.size(atom - target) < witness.size(atom) - 2.0
                 };

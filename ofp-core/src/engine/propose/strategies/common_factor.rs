@@ -6,7 +6,7 @@
 use rug::Float;
 use rustc_hash::FxHashMap;
 
-use super::{Candidate, Failure, Strategy};
+use super::{Candidate, Failure, Strategy, formulas};
 use crate::engine::algebra::Term;
 use crate::engine::graph::{Expr, PRECISION, is_noise};
 use crate::model::Op;
@@ -18,26 +18,34 @@ pub struct CommonFactor;
 type Scaled<'g> = (Float, Expr<'g>);
 
 impl<'g> Strategy<'g> for CommonFactor {
-    fn propose(&mut self, failure: &Failure<'g, '_>, _: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
-        let (root, witness) = (failure.root, failure.witness);
-        let mut known: FxHashMap<Expr<'g>, Scaled<'g>> = FxHashMap::default();
-        for e in root.nodes() {
-            let operands: Vec<_> = e
-                .operands()
-                .iter()
-                .map(|operand| known[operand].clone())
-                .collect();
-            let as_written = || e.with_operands(&operands.iter().map(applied).collect::<Vec<_>>());
-            known.insert(
-                e,
-                taken_out(e, &operands)
-                    .unwrap_or_else(|| (Float::with_val(PRECISION, 1), as_written())),
-            );
-        }
-        let form = applied(&known[&root]);
-        let is_better = witness.expected_error(form) < witness.expected_error(root) / 4.0;
-        Vec::from_iter(is_better.then(|| Candidate::new(form)))
+    fn propose(
+        &mut self,
+        failure: &Failure<'g, '_>,
+        earlier: &[Candidate<'g>],
+    ) -> Vec<Candidate<'g>> {
+        let error = |e: Expr<'g>| failure.witness.expected_error(e);
+        let others = formulas(earlier).into_iter().skip(1).map(|base| base.form);
+        let better =
+            |old: Expr<'g>| Some(factored(old)).filter(|&new| error(new) < error(old) / 4.0);
+        let forms = [failure.root].into_iter().chain(others);
+        forms.filter_map(better).map(Candidate::new).collect()
     }
+}
+
+/// `root` with each constant factor applied as late as possible.
+fn factored<'g>(root: Expr<'g>) -> Expr<'g> {
+    let mut known: FxHashMap<Expr<'g>, Scaled<'g>> = FxHashMap::default();
+    for e in root.nodes() {
+        let operands: Vec<_> = e
+            .operands()
+            .iter()
+            .map(|operand| known[operand].clone())
+            .collect();
+        let as_written = || e.with_operands(&operands.iter().map(applied).collect::<Vec<_>>());
+        let unscaled = || (Float::with_val(PRECISION, 1), as_written());
+        known.insert(e, taken_out(e, &operands).unwrap_or_else(unscaled));
+    }
+    applied(&known[&root])
 }
 
 fn applied<'g>((factor, e): &Scaled<'g>) -> Expr<'g> {

@@ -2,7 +2,7 @@
 //! depend on.
 //!
 //! Before: `a.x * b.y - a.y * b.x + (b.x * c.y - b.y * c.x) + (c.x * a.y - c.y * a.x)`.
-//! After: `(b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x)`. The first of them becomes the origin.
+//! After: `(b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x)`. One of them becomes the origin.
 
 use fastrand::Rng;
 
@@ -23,17 +23,19 @@ impl<'g> Strategy<'g> for CommonOffset {
         inputs.retain(|node| node.as_input().is_some());
         let mut form = failure.root;
         while let Some(group) = smallest_group(failure.root, &inputs) {
-            let shifted =
-                |old: Expr<'g>, new: Expr<'g>| match group.iter().position(|&input| input == old) {
-                    Some(0) => old.num(0.0),
-                    Some(_) => old - group[0],
-                    None => new,
-                };
-            form = folded(form.rebuild(shifted));
+            let from = |origin: Expr<'g>| {
+                folded(form.rebuild(|old, new| match old {
+                    _ if old == origin => old.num(0.0),
+                    _ if group.contains(&old) => old - origin,
+                    _ => new,
+                }))
+            };
+            let forms = group.iter().copied().map(from);
+            form = forms.min_by_key(|form| form.nodes().len()).unwrap_or(form);
             inputs.retain(|input| !group.contains(input));
         }
         let is_better = failure.witness.expected_error(form)
-            < failure.witness.expected_error(failure.root) / 8.0;
+            < failure.witness.expected_error(failure.root) / 4.0;
         Vec::from_iter(is_better.then(|| Candidate::new(form)))
     }
 }

@@ -1,7 +1,9 @@
 //! The strategies, one to a file. Each opens with the cause that it cures, and a before and after.
 
+mod angle_difference;
 mod common_factor;
 mod common_offset;
+mod compensation;
 mod distance_to_ends;
 mod identity;
 mod largest_exponent;
@@ -14,7 +16,7 @@ mod series;
 mod trying;
 mod wide_exponent;
 
-use super::candidate::Candidate;
+use super::candidate::{Arithmetic, Candidate};
 use super::failure::Failure;
 pub use more_digits::{in_f64, in_precise};
 
@@ -29,15 +31,26 @@ pub trait Strategy<'g> {
     ) -> Vec<Candidate<'g>>;
 }
 
+/// The formulas that are worth computing more carefully: the user's own, and the two shortest identities.
+fn formulas<'g, 'c>(earlier: &'c [Candidate<'g>]) -> Vec<&'c Candidate<'g>> {
+    let is_plain = |base: &&Candidate<'g>| base.arithmetic == Arithmetic::Own && base.is_identity();
+    let mut found: Vec<_> = earlier.iter().filter(is_plain).collect();
+    found[1..].sort_by_key(|base| base.form.nodes().len());
+    found.truncate(3);
+    found
+}
+
 /// Every strategy, simplest cure first.
 pub fn all<'g>() -> Vec<Box<dyn Strategy<'g> + 'g>> {
     vec![
         Box::new(library_function::LibraryFunction),
         Box::new(largest_exponent::LargestExponent),
+        Box::new(angle_difference::AngleDifference),
         Box::new(common_offset::CommonOffset),
         Box::new(common_factor::CommonFactor),
         Box::new(distance_to_ends::DistanceToEnds),
         Box::new(identity::Identity),
+        Box::new(compensation::Compensation),
         Box::new(series::Series::default()),
         Box::new(quadrature::Quadrature),
         Box::new(rescale::Rescale),

@@ -4,15 +4,12 @@
 //! Before: `a * d - b * c`.
 //! After, for f32: the same in f64, rounded once. For f64: `(Precise::new(a) * d - Precise::new(b) * c).rounded()`.
 
-use super::{Candidate, Failure, Strategy};
+use super::{Candidate, Failure, Strategy, formulas};
 use crate::engine::eval::has_operation;
 use crate::engine::graph::{Expr, Form, Mode};
 use crate::engine::propose::candidate::Arithmetic;
-use crate::engine::propose::failure::GOOD;
-use crate::model::{FloatType, Op};
 
-/// The identities that are tried in more digits, besides the user's own formula.
-const IDENTITIES: usize = 2;
+use crate::model::{FloatType, Op};
 
 /// The strategy.
 pub struct MoreDigits;
@@ -29,15 +26,8 @@ impl<'g> Strategy<'g> for MoreDigits {
             .nodes()
             .iter()
             .any(|node| node.float() == FloatType::F32);
-        let is_plain =
-            |base: &&Candidate<'g>| base.arithmetic == Arithmetic::Own && base.is_identity();
-        let mut identities: Vec<_> = earlier[1..].iter().filter(is_plain).collect();
-        identities.sort_by_key(|base| base.form.nodes().len());
         let mut found = Vec::new();
-        for base in [&earlier[0]]
-            .into_iter()
-            .chain(identities.into_iter().take(IDENTITIES))
-        {
+        for base in formulas(earlier) {
             let double = in_f64(base.formula);
             if has_f32 {
                 found.extend(
@@ -103,11 +93,7 @@ pub fn in_precise(e: Expr<'_>) -> Expr<'_> {
 
 /// `e` in `Precise` only up to the last operation that magnifies an error at the failure.
 fn precise_where_magnified<'g>(failure: &Failure<'g, '_>, e: Expr<'g>) -> Expr<'g> {
-    let witness = failure.witness;
-    let magnifies = |e: Expr<'g>| {
-        let carries = |i: usize| witness.condition(e, i) > 2.0 && witness.carried_error(e, i) > 1.0;
-        witness.expected_error(e) > GOOD && (0..e.operands().len()).any(carries)
-    };
+    let magnifies = |e: Expr<'g>| (0..e.operands().len()).any(|i| failure.magnifies(e, i));
     e.rebuild(|plain, rebuilt| match plain.op() {
         Some(_) if magnifies(plain) => in_precise(plain).lower(),
         _ => rebuilt,
