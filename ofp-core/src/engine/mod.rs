@@ -14,6 +14,7 @@ mod repair;
 mod select;
 
 pub use diagnose::diagnose;
+pub use eval::operate;
 pub use outcome::*;
 pub use patch::*;
 pub use repair::{error_with, recorded_results, repair};

@@ -4,10 +4,12 @@
 //! are part of the patch format. They need no `std`: where one needs a square root, exponential or
 //! logarithm, the caller passes the f64 function in.
 
+mod carried;
 mod precise;
 mod twofold;
 mod wide;
 
+pub use carried::Carried;
 pub use precise::Precise;
 pub use twofold::Twofold;
 pub use wide::Wide;

@@ -13,7 +13,7 @@ mod witness;
 pub use batch::{Batch, Column, Point};
 pub use cost::{cost, joint_cost};
 pub use oracle::{MAX_PRECISION, Oracle, Truth};
-pub use precise::{apply, magnitude};
+pub use precise::{apply, magnitude, operate};
 pub use sampler::{Extent, Sampler, between};
 pub use truth::{Exact, WORST, conditions, truths};
 pub use wider::has_operation;

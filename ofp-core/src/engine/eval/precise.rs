@@ -49,7 +49,8 @@ pub fn apply(e: Expr<'_>, operands: &[&Float], precision: u32) -> (Float, bool) 
     }
 }
 
-fn operate(op: Op, operands: &[&Float], precision: u32) -> (Float, bool) {
+/// An operation at this precision, and whether the result is exact.
+pub fn operate(op: Op, operands: &[&Float], precision: u32) -> (Float, bool) {
     macro_rules! rounded {
         ($value:expr) => {{
             let (value, direction) = Float::with_val_round(precision, $value, Round::Nearest);

@@ -1,0 +1,293 @@
+//! Data far from zero, whose sums of products cancel: variances, regressions, areas, centroids.
+//!
+//! Where the result does not depend on the origin, or moves with it, the data are measured from a
+//! point among them.
+//!
+//! ```text
+//! for x in xs { sum += x; squares += x * x; }     let origin = (an end of xs);
+//! squares / n - (sum / n).powi(2)                 for x in xs { let d = x - origin; sum += d; squares += d * d; }
+//! ```
+
+use std::collections::BTreeMap;
+
+use ofp_core::engine::Cause;
+use ofp_core::model::Op;
+use ofp_syntax::shape;
+
+use super::Cure;
+use super::edits::{Code, Edits};
+use super::study::{Spelling, Study};
+use super::symmetry::{Move, Undo, cancel, is_operand, reads_of, word_for, write_moves};
+use crate::data::{Container, Data};
+
+const REASON: &str =
+    "Sums of products cancel when the data lie far from zero, so measure from a point among them.";
+const IDENTITY: &str = "f(x) = f(x - origin), with the origin added back to what moves with it";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    /// The first item or the last, whichever is nearer zero: an outlier would be a bad origin.
+    End,
+    /// It takes another pass, but the higher moments need it.
+    Mean,
+    /// The first point if it is also the last, and otherwise zero.
+    ClosedRing,
+}
+
+/// Numbers that share an origin.
+struct Group {
+    word: String,
+    column: Option<usize>,
+    reads: Vec<usize>,
+    undoings: Vec<(usize, Undo)>,
+    spelling: Spelling,
+}
+
+impl Group {
+    fn new(
+        study: &Study<'_>,
+        column: Option<usize>,
+        mut reads: Vec<usize>,
+        data: &[Data],
+    ) -> Option<Self> {
+        let spelling = study.spelling(*reads.first()?)?;
+        let mut undoings = Move::Subtract.undoings(study, &reads, data)?;
+        cancel(&mut reads, &mut undoings);
+        let word = match column {
+            Some(column) => column_word(&study.lab.layout.columns[column].path),
+            None => word_for(study.tree.text(*reads.first()?)),
+        };
+        (!reads.is_empty()).then_some(Self {
+            word,
+            column,
+            reads,
+            undoings,
+            spelling,
+        })
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = usize> {
+        self.reads
+            .iter()
+            .copied()
+            .chain(self.undoings.iter().map(|(node, _)| *node))
+    }
+}
+
+/// `x` for `points[].x`, `points[].0` and `xs[]`.
+fn column_word(path: &str) -> String {
+    let position = path
+        .trim_end_matches(']')
+        .chars()
+        .last()
+        .and_then(|last| last.to_digit(10));
+    match position.filter(|_| !path.ends_with("[]")) {
+        Some(position) => ["x", "y", "z", "w"][position as usize % 4].into(),
+        None => word_for(path),
+    }
+}
+
+pub fn propose(study: &Study<'_>) -> Vec<Cure> {
+    if study.cause != Cause::Cancellation {
+        return Vec::new();
+    }
+    let layout = &study.lab.layout;
+    let groups = |data: &[Data]| -> Vec<Group> {
+        let columns = layout.data_columns().into_iter();
+        columns
+            .filter_map(|c| Group::new(study, Some(c), reads_of(study, c), data))
+            .collect()
+    };
+    // A symmetry that holds for closed rings alone is used only behind a test that the ring is.
+    let opened =
+        |data: &Data| layout.mapped(data, |_, row, v| if row == 0 { v * 1.25 + 0.25 } else { v });
+    let open: Vec<Data> = study.ordinary.iter().map(opened).collect();
+    let (always, when_closed) = (groups(&open), groups(&study.ordinary));
+    let texts = if always.is_empty() && !when_closed.is_empty() {
+        vec![from_list(study, &when_closed, Origin::ClosedRing)]
+    } else {
+        let running = running_groups(study, &open);
+        let mut texts =
+            Vec::from([Origin::End, Origin::Mean].map(|origin| from_list(study, &always, origin)));
+        texts.extend([false, true].map(|is_checked| from_first(study, &running, is_checked)));
+        texts
+    };
+    texts
+        .into_iter()
+        .flatten()
+        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data())
+        .collect()
+}
+
+fn origin_names(edits: &mut Edits<'_>, groups: &[Group]) -> Vec<String> {
+    let name = |group: &Group| match groups.len() {
+        1 => edits.fresh("origin"),
+        _ => edits.fresh(&format!("{}_origin", group.word)),
+    };
+    groups.iter().map(name).collect()
+}
+
+/// Measures from a point that a look at the list gives.
+fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin) -> Option<String> {
+    let mut edits = Edits::new(&study.tree);
+    let nodes: Vec<usize> = groups.iter().flat_map(Group::nodes).collect();
+    let anchor = *study.tree.anchors_for(&nodes).first()?;
+    let names = origin_names(&mut edits, groups);
+    let list = |group: &Group| {
+        let (list, container, field) = study.list_of(group.column?)?;
+        let [first, last] = if container == Container::Deque {
+            ["front", "back"]
+        } else {
+            ["first", "last"]
+        };
+        Some((list, format!("({list}.{first}(), {list}.{last}())"), field))
+    };
+    let lists: Vec<_> = groups.iter().map(list).collect::<Option<_>>()?;
+    let number = |end: &str, field: &str| {
+        if field.is_empty() {
+            format!("*{end}")
+        } else {
+            format!("{end}{field}")
+        }
+    };
+    edits.before(anchor, &format!("// {REASON}"));
+    if origin == Origin::ClosedRing {
+        let zero = groups[0].spelling.zero();
+        let each = |text: &dyn Fn(&str) -> String| {
+            lists
+                .iter()
+                .map(|(.., field)| text(field))
+                .collect::<Vec<_>>()
+        };
+        let joined = each(&|field| {
+            format!(
+                "{} - {} == {zero}",
+                number("last", field),
+                number("first", field)
+            )
+        });
+        edits.before(anchor, &format!(
+            "// Only a closed ring gives the same result from any origin.\n\
+             let ({}) = match {} {{\n    (Some(first), Some(last))\n        if {} => ({}),\n    _ => ({}),\n}};",
+            names.join(", "),
+            lists.iter().all(|(_, ends, _)| *ends == lists[0].1).then_some(&lists[0].1).filter(|_| names.len() > 1)?,
+            joined.join(" && "),
+            each(&|field| number("first", field)).join(", "),
+            each(&|_| zero.clone()).join(", "),
+        ));
+    }
+    for ((group, name), (list, ends, field)) in groups.iter().zip(&names).zip(&lists) {
+        let count = group.spelling.of_integer(&format!("{list}.len()"));
+        if origin == Origin::Mean {
+            let zero = group.spelling.zero();
+            let sum = Code::whole(format!(
+                "{list}.iter().fold({zero}, |sum, x| sum + {})",
+                number("x", field)
+            ));
+            edits.before(anchor, &format!(
+                "let {name}: {} = {};\nlet {name} = if {name}.is_finite() {{ {name} }} else {{ {zero} }};",
+                group.spelling.name, sum.then(Op::Div, &count),
+            ));
+        } else if origin == Origin::End {
+            edits.before(
+                anchor,
+                &format!(
+                    "let {name} = match {ends} {{\n    \
+                 (Some(first), Some(last)) if last{field}.abs() < first{field}.abs() => {},\n    \
+                 (Some(first), _) if first{field}.is_finite() => {},\n    _ => {},\n}};",
+                    number("last", field),
+                    number("first", field),
+                    group.spelling.zero(),
+                ),
+            );
+        }
+        write_moves(
+            study,
+            &mut edits,
+            (Move::Subtract, "shifted"),
+            &group.reads,
+            name,
+        );
+        for &undoing in &group.undoings {
+            Move::Subtract.write_undoing(
+                &mut edits,
+                undoing,
+                &Code::whole(name),
+                Some(count.clone()),
+            )?;
+        }
+    }
+    Some(edits.finish())
+}
+
+/// The numbers that go into accumulators under one name in one loop, wherever they come from.
+fn running_groups(study: &Study<'_>, data: &[Data]) -> Vec<Group> {
+    let (tree, accumulators) = (&study.tree, study.accumulators());
+    let steps = study.upstream(accumulators.iter().copied(), |node| {
+        tree.repeater(node).is_some() || study.is_items(node)
+    });
+    let mut by_name: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    for node in steps
+        .into_iter()
+        .filter(|&node| study.op(node).is_none() && is_operand(study, node))
+    {
+        let producers = study.producers(node);
+        let is_item = producers
+            .iter()
+            .all(|p| tree.repeater(*p).is_some() && !accumulators.contains(p));
+        if is_item && shape::is_pure(tree.expr(node)) && shape::literal(tree.expr(node)).is_none() {
+            by_name
+                .entry((tree.repeater(node), tree.text(node)))
+                .or_default()
+                .push(node);
+        }
+    }
+    let repeated = by_name.into_values().filter(|reads| reads.len() > 1);
+    repeated
+        .filter_map(|reads| Group::new(study, None, reads, data))
+        .collect()
+}
+
+/// Measures from the first number that comes, which suits an iterator and computed numbers.
+fn from_first(study: &Study<'_>, groups: &[Group], is_checked: bool) -> Option<String> {
+    let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
+    // The origin lasts as long as the accumulators do.
+    let mut nodes: Vec<usize> = groups.iter().flat_map(Group::nodes).collect();
+    let first_read = *nodes.iter().min()?;
+    nodes.push(tree.repeater(first_read)?);
+    let anchor = tree.anchors_for(&nodes).pop()?;
+    edits.before(anchor, &format!("// {REASON}"));
+    for (group, origin) in groups.iter().zip(origin_names(&mut edits, groups)) {
+        let (read, zero) = (group.reads[0], group.spelling.zero());
+        let (name, written) = (
+            edits.fresh(&format!("{}_shifted", group.word)),
+            edits.written(read),
+        );
+        let value = written.read(study.references(read));
+        let first = match is_checked {
+            true => format!(
+                "if {} {{ {value} }} else {{ {zero} }}",
+                written.dot("is_finite()")
+            ),
+            false => value.text.clone(),
+        };
+        edits.before(
+            anchor,
+            &format!("let mut {origin}: Option<{}> = None;", group.spelling.name),
+        );
+        let step = tree.anchors_for(&group.reads).pop()?;
+        edits.before(
+            step,
+            &format!("let {name} = {value} - *{origin}.get_or_insert({first});"),
+        );
+        for &read in &group.reads {
+            let name = name.clone();
+            edits.wrap(read, move |_| Code::whole(&name));
+        }
+        let by = Code::whole(origin).dot(&format!("unwrap_or({zero})"));
+        for &undoing in &group.undoings {
+            Move::Subtract.write_undoing(&mut edits, undoing, &by, None)?;
+        }
+    }
+    Some(edits.finish())
+}

@@ -1,0 +1,159 @@
+//! The data of the tests' calls, recovered from their traces.
+
+use ofp_core::model::{FloatType, Kind, Sample, Trace};
+
+use super::{Container, Data, Layout, Scalar};
+
+/// What stands in for numbers that no trace shows: small, positive, unordered and not all whole.
+const STAND_INS: [f64; 7] = [1.5, 4.0, 2.25, 7.0, 3.0, 5.5, 2.0];
+/// The length of a list that no trace shows.
+const USUAL_LENGTH: usize = 6;
+/// The most ways that are tried of filling in the counts and flags that no trace shows.
+const MOST_GUESSES: usize = 150;
+
+/// What a trace shows of one call.
+pub struct Recorded {
+    pub data: Data,
+    /// The columns that it says nothing of, such as a count that never met a float.
+    pub unknown: Vec<usize>,
+    /// Every value that the call computed, sorted. It is empty if the end of the call is missing.
+    pub computed: Vec<f64>,
+}
+
+/// The indexes in `name`, if it is that of a value in the column at `path`.
+fn indexes(path: &str, name: &str) -> Option<Vec<usize>> {
+    let mut parts = path.split("[]");
+    let mut rest = name
+        .trim_start_matches(['*', '&'])
+        .strip_prefix(parts.next()?)?;
+    let mut found = Vec::new();
+    for part in parts {
+        let (index, after) = rest.strip_prefix('[')?.split_once(']')?;
+        found.push(index.parse().ok()?);
+        rest = after.strip_prefix(part)?;
+    }
+    rest.is_empty().then_some(found)
+}
+
+/// The data of one call, or stand-ins alone if none is given.
+pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorded {
+    let mut seen: Vec<Vec<(Vec<usize>, f64)>> = vec![Vec::new(); layout.columns.len()];
+    let (mut lengths, mut float) = (vec![0; layout.lists.len()], FloatType::F64);
+    let nodes = call
+        .iter()
+        .flat_map(|(trace, sample)| trace.nodes.iter().zip(&sample.values));
+    for (node, &value) in nodes {
+        let Kind::Input { name, .. } = &node.kind else {
+            continue;
+        };
+        for (column, seen) in layout.columns.iter().zip(&mut seen) {
+            let Some(indexes) = indexes(&column.path, name) else {
+                continue;
+            };
+            for (&list, index) in column.lists.iter().zip(&indexes) {
+                lengths[list] = lengths[list].max(index + 1);
+            }
+            if column.scalar == Scalar::Float(None) {
+                float = node.float;
+            }
+            seen.push((indexes, value));
+        }
+    }
+    let longest = lengths.iter().copied().filter(|length| *length > 0).max();
+    for (length, list) in lengths.iter_mut().zip(&layout.lists) {
+        match list.container {
+            Container::Array(Some(fixed)) => *length = fixed,
+            _ if *length == 0 => *length = longest.unwrap_or(USUAL_LENGTH),
+            _ => {}
+        }
+    }
+    let columns = layout
+        .columns
+        .iter()
+        .zip(&seen)
+        .enumerate()
+        .map(|(c, (column, seen))| {
+            let count = column.count(&lengths);
+            let stand_in = |row: usize| match (seen.first(), column.scalar) {
+                (Some((_, value)), _) => *value,
+                (None, Scalar::Float(_)) => STAND_INS[(row * (c + 1) + c) % STAND_INS.len()],
+                (None, Scalar::Int(..)) => ((row + c) % count.min(3)) as f64,
+                (None, Scalar::Choice(_)) => 0.0,
+            };
+            let mut values: Vec<f64> = (0..count).map(stand_in).collect();
+            for (indexes, value) in seen {
+                let steps = column.lists.iter().zip(indexes);
+                let row = steps.fold(0, |row, (&list, index)| row * lengths[list] + index);
+                values
+                    .get_mut(row)
+                    .into_iter()
+                    .for_each(|slot| *slot = *value);
+            }
+            values
+        });
+    let columns = columns.collect();
+    let whole = call.filter(|(trace, _)| !trace.truncated);
+    let mut computed = whole.map_or(Vec::new(), |(_, sample)| sample.values.clone());
+    computed.sort_by(f64::total_cmp);
+    Recorded {
+        data: Data {
+            float,
+            lengths,
+            columns,
+        },
+        unknown: (0..seen.len()).filter(|&c| seen[c].is_empty()).collect(),
+        computed,
+    }
+}
+
+impl Recorded {
+    /// The data with each way of filling in the unknown counts and flags, likeliest first.
+    pub fn guesses(&self, layout: &Layout<'_>) -> impl Iterator<Item = Data> {
+        let options = |&column: &usize| {
+            let described = &layout.columns[column];
+            let values = match described.scalar {
+                _ if !described.lists.is_empty() => return None,
+                Scalar::Float(_) => return None,
+                Scalar::Choice(count) => (0..count).collect(),
+                Scalar::Int(..) => vec![3, 2, self.data.len(), 1, 0, 4, 5, 6, 8, 10],
+            };
+            Some((column, values))
+        };
+        let options: Vec<(usize, Vec<usize>)> = self.unknown.iter().filter_map(options).collect();
+        let ways = options.iter().fold(1usize, |ways, (_, values)| {
+            ways.saturating_mul(values.len())
+        });
+        (0..ways.min(MOST_GUESSES)).map(move |mut way| {
+            let mut data = self.data.clone();
+            for (column, values) in &options {
+                data.columns[*column] = vec![values[way % values.len()] as f64];
+                way /= values.len();
+            }
+            data
+        })
+    }
+
+    /// Whether the call computed this value.
+    pub fn holds(&self, value: f64) -> bool {
+        let is_found = |value: f64| {
+            self.computed
+                .binary_search_by(|v| v.total_cmp(&value))
+                .is_ok()
+        };
+        is_found(value) || is_found(-value) || value == 0.0 && !self.computed.is_empty()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::indexes;
+
+    #[test]
+    fn a_name_is_matched_with_its_column() {
+        assert_eq!(indexes("self.0[].x", "self.0[12].x"), Some(vec![12]));
+        assert_eq!(indexes("m[][]", "m[1][2]"), Some(vec![1, 2]));
+        assert_eq!(indexes("p[][1]", "p[3][1]"), Some(vec![3]));
+        assert_eq!(indexes("p[][1]", "p[3][0]"), None);
+        assert_eq!(indexes("x", "xs[0]"), None);
+    }
+}

@@ -1,0 +1,305 @@
+//! Diagnosis and repair of loops over data: sums, moments, areas, norms and log-sum-exp.
+//!
+//! The engine of `ofp-core` works on one expression of a trace. A fault of a fold lies in no one
+//! expression, and shows on data of other lengths than the tests'. So this crate runs the
+//! function's source, and its cure is that source with a few edits.
+//!
+//! [`diagnose`] and [`repair`] wrap those of the engine, and add what loops need.
+
+mod cures;
+mod data;
+mod emit;
+mod machine;
+mod search;
+mod select;
+mod source;
+mod trial;
+mod verify;
+
+use ofp_core::engine::{
+    self, Argument, Diagnosis, Finding, Location, Origin, Repair, Settings, Severity, Subject,
+    Verdict,
+};
+use ofp_core::model::{Function, Sample, Trace};
+
+use data::{Data, recorded};
+use search::{Fault, Survey};
+use source::{Definition, Sources};
+use trial::{Failure, Lab};
+
+/// The methods that repeat a step over the items of an iterator.
+const FOLDS: [&str; 6] = ["sum", "product", "fold", "reduce", "scan", "for_each"];
+
+/// One function with the settings that hold for it.
+struct Case<'a> {
+    subject: &'a Subject<'a>,
+    described: &'a Function,
+    settings: Settings,
+}
+
+impl<'a> Case<'a> {
+    fn new(subject: &'a Subject<'a>) -> Self {
+        let described = &subject.record.functions[subject.function];
+        let settings = Settings {
+            tolerance: described
+                .options
+                .tolerance
+                .unwrap_or(subject.settings.tolerance),
+            ..subject.settings
+        };
+        Self {
+            subject,
+            described,
+            settings,
+        }
+    }
+
+    fn traces(&self) -> impl Iterator<Item = &'a Trace> {
+        let own = self.subject.function as u32;
+        self.subject
+            .record
+            .traces
+            .iter()
+            .filter(move |trace| trace.frames.first() == Some(&own))
+    }
+
+    /// Whether it, or a guarded callee, has a loop, and was called. One whose patch took the
+    /// original's place leaves no trace of its calls.
+    fn may_fold(&self) -> bool {
+        let loops = |function: &Function| {
+            function.branches.iter().any(|branch| branch.is_loop)
+                || function
+                    .sites
+                    .iter()
+                    .any(|site| FOLDS.contains(&&*site.callee))
+        };
+        let mut frames = self.traces().flat_map(|trace| &trace.frames);
+        let options = &self.described.options;
+        let is_looping =
+            frames.any(|&function| loops(&self.subject.record.functions[function as usize]));
+        !options.intended && (is_looping || options.patch.is_some() && loops(self.described))
+    }
+
+    /// Runs `then` on the survey of the function's fold, if it has one that can be run.
+    fn surveyed<T>(
+        &self,
+        then: impl FnOnce(&Lab<'_>, &Survey<'_>) -> T,
+    ) -> Result<Option<T>, Failure> {
+        let sources = self.may_fold().then(|| Sources::around(self.described));
+        let Some((sources, function)) = sources
+            .as_ref()
+            .and_then(|s| Some((s, s.definition(self.described)?)))
+        else {
+            return Ok(None);
+        };
+        let lab = Lab::new(sources, function);
+        if lab.layout.lists.is_empty() {
+            return Ok(None);
+        }
+        let calls = self
+            .traces()
+            .flat_map(|trace| trace.samples.iter().map(move |sample| (trace, sample)));
+        let mut calls: Vec<Option<(&Trace, &Sample)>> = calls.map(Some).collect();
+        calls.sort_by_key(|call| call.map(|(trace, _)| trace.nodes.len()));
+        // Of many calls, the shortest are the best to show and the longest drift the most.
+        calls.drain(calls.len().min(16)..calls.len().saturating_sub(8).max(calls.len().min(16)));
+        calls.extend(calls.is_empty().then_some(None));
+        let calls: Vec<_> = calls
+            .into_iter()
+            .map(|call| recorded(&lab.layout, call))
+            .collect();
+        let admits = |data: &Data| {
+            let named = || lab.layout.named(data);
+            let mut ranges = self.described.options.domain.iter();
+            ranges.all(|range| {
+                named().iter().all(|(name, value)| {
+                    *name != range.name || (range.low..=range.high).contains(value)
+                })
+            })
+        };
+        let survey = search::survey(&lab, &calls, &admits, self.settings.tolerance)?;
+        Ok(survey.map(|survey| then(&lab, &survey)))
+    }
+
+    /// The site of the operation at fault. One in an unguarded callee is put down to the result.
+    fn location(&self, lab: &Lab<'_>, fault: &Fault<'_>) -> Location {
+        let (culprit, span) = (fault.culprit, ofp_syntax::span_of(fault.culprit.at));
+        let function = match std::ptr::eq(culprit.function, lab.function) {
+            true => Some(self.subject.function),
+            false => self
+                .subject
+                .record
+                .functions
+                .iter()
+                .position(|f| culprit.function.is(f)),
+        };
+        let site = culprit.function.site_at(span);
+        function.map_or(self.result(lab.function), |function| Location {
+            function,
+            site,
+        })
+    }
+
+    fn result(&self, function: &Definition) -> Location {
+        let last = function.body.stmts.last().and_then(|last| match last {
+            syn::Stmt::Expr(last, _) => Some(ofp_syntax::span_of(ofp_syntax::shape::bare(last))),
+            _ => None,
+        });
+        Location {
+            function: self.subject.function,
+            site: last.map_or(0, |span| function.site_at(span)),
+        }
+    }
+
+    fn finding(&self, lab: &Lab<'_>, fault: &Fault<'_>) -> (Verdict, Finding) {
+        let (error, condition) = (fault.error, fault.error.condition());
+        let named = lab.layout.named(&fault.trial.data);
+        let share = condition / named.len() as f64;
+        let argument = |(name, value)| Argument {
+            name,
+            value,
+            condition: share,
+        };
+        let finding = Finding {
+            cause: fault.cause,
+            severity: fault.severity,
+            origin: fault.origin,
+            float: error.float,
+            operation: self.location(lab, fault),
+            output: self.result(lab.function),
+            arguments: named.into_iter().map(argument).collect(),
+            replay: None,
+            got: error.got,
+            truth: error.truth,
+            ulps: error.ulps,
+            digits_lost: error.digits_lost(),
+            excess: error.excess,
+            broken_bound: None,
+            operation_condition: fault.condition,
+            function_condition: condition,
+        };
+        let is_forced =
+            condition >= self.subject.threshold(error.float) && error.excess < search::SERIOUS;
+        (
+            if is_forced {
+                Verdict::IllConditioned
+            } else {
+                Verdict::Repairable
+            },
+            finding,
+        )
+    }
+
+    /// Adds the survey's judgement to the engine's.
+    fn merge(&self, lab: &Lab<'_>, survey: &Survey<'_>, diagnosis: &mut Diagnosis) {
+        let is_cut_short = |trace: usize| self.subject.record.traces[trace].truncated;
+        let unjudged = diagnosis
+            .paths
+            .iter_mut()
+            .filter(|path| path.verdict == Verdict::NotAnalysed);
+        for path in unjudged.filter(|path| is_cut_short(path.trace)) {
+            (path.verdict, path.verdict_in_range, path.reason) =
+                (Verdict::Accurate, Verdict::Accurate, None);
+            path.inputs_checked = survey.data_sets;
+        }
+        if diagnosis.verdict == Verdict::NotAnalysed
+            && diagnosis
+                .paths
+                .iter()
+                .all(|path| path.verdict == Verdict::Accurate)
+        {
+            (diagnosis.verdict, diagnosis.reason) = (Verdict::Accurate, None);
+        }
+        let Some((verdict, finding)) = survey.faults.first().map(|fault| self.finding(lab, fault))
+        else {
+            return;
+        };
+        let in_range = survey
+            .faults
+            .iter()
+            .filter(|fault| fault.origin != Origin::Beyond);
+        let in_range = in_range.map(|fault| self.finding(lab, fault).0).max();
+        if let Some((path, in_range)) = diagnosis.paths.first_mut().zip(in_range) {
+            path.verdict_in_range = path.verdict_in_range.max(in_range);
+        }
+        let rank = |verdict, finding: &Finding| {
+            (
+                finding.severity,
+                verdict,
+                finding.origin == Origin::Test && finding.severity == Severity::Serious,
+            )
+        };
+        if diagnosis
+            .finding
+            .as_ref()
+            .is_none_or(|known| rank(verdict, &finding) >= rank(diagnosis.verdict, known))
+        {
+            (diagnosis.verdict, diagnosis.reason, diagnosis.finding) =
+                (verdict, None, Some(finding));
+        }
+    }
+}
+
+/// Judges one function: its expressions as [`engine::diagnose`] does, and its fold on other data.
+pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
+    let (case, mut diagnosis) = (Case::new(subject), engine::diagnose(subject));
+    if diagnosis.verdict != Verdict::PrecisionSpecific
+        && let Err(Failure::Unsupported(what)) =
+            case.surveyed(|lab, survey| case.merge(lab, survey, &mut diagnosis))
+    {
+        diagnosis.notes.push(format!("its loop was judged only at the lengths that the tests use, since OFP cannot run {what}"));
+    }
+    diagnosis
+}
+
+/// Derives and verifies a patch: a cure for the function's fold if that has a fault and the cure
+/// leaves nothing serious, and otherwise what [`engine::repair`] finds.
+pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
+    let case = Case::new(subject);
+    let cured = case.surveyed(|lab, survey| {
+        let site = case.location(lab, survey.faults.first()?);
+        let site = if site.function == subject.function {
+            site
+        } else {
+            case.result(lab.function)
+        }
+        .site;
+        let choice = select::select(lab, survey, case.settings);
+        Some(
+            choice
+                .and_then(|choice| Ok((emit::patch(subject, lab, survey, &choice, site)?, choice))),
+        )
+    });
+    let Ok(Some(Some(cured))) = cured else {
+        return engine::repair(subject, diagnosis);
+    };
+    let of_expressions = || engine::repair(subject, &engine::diagnose(subject));
+    let (patch, choice) = match cured {
+        Ok(cured) => cured,
+        Err(why) => {
+            let mut repair = of_expressions();
+            let remark = why.unwrap_or_else(|| {
+                "no shift, scale or wider sum that was tried mends its loop".into()
+            });
+            repair.remarks.insert(0, remark);
+            return repair;
+        }
+    };
+    let mut remarks = Vec::new();
+    if choice.score.remaining[0] > 0 {
+        let other = of_expressions();
+        if other.patch.is_some() && 2 * choice.score.remaining[0] > choice.score.failing {
+            return other;
+        }
+        remarks.push(format!(
+            "on {} of the {} data sets that showed a serious error, one remains",
+            choice.score.remaining[0], choice.score.failing
+        ));
+    }
+    Repair {
+        patch: Some(patch),
+        remarks,
+        ulps_after: Some(choice.left.ulps),
+        ..Repair::default()
+    }
+}

@@ -1,0 +1,182 @@
+//! An interpreter for the Rust that loops over numbers are written in.
+//!
+//! A trace shows one call. To try other data, of any length and on any path, and to check a cure
+//! as it is written, the function's source is run here: in its own precision, or exactly. Whatever
+//! the interpreter does not know stops the run, and is never guessed.
+
+mod blame;
+mod calls;
+mod control;
+mod expressions;
+mod iterators;
+mod lists;
+mod methods;
+mod number;
+#[cfg(test)]
+mod tests;
+mod value;
+
+use ofp_core::model::{FloatType, Op};
+use rustc_hash::{FxHashMap, FxHashSet};
+use syn::{Expr, Ident};
+
+pub use blame::{Blame, Culprit};
+pub use expressions::integer_range;
+pub use iterators::from_items;
+pub use number::{Kind, Number};
+pub use value::{Tag, Value};
+
+use crate::source::{Definition, Sources};
+use value::Scope;
+
+/// The most calls that may be under way, which keeps the interpreter's own stack small.
+const DEEPEST: usize = 24;
+
+/// Why evaluation does not go on to the next expression.
+pub enum Stop<'a> {
+    Return(Value<'a>),
+    Break(Option<&'a Ident>, Value<'a>),
+    Continue(Option<&'a Ident>),
+    Panic,
+    OutOfSteps,
+    Unsupported(String),
+}
+
+pub type Step<'a, T = Value<'a>> = Result<T, Stop<'a>>;
+
+pub fn unsupported<'a, T>(what: impl Into<String>) -> Step<'a, T> {
+    Err(Stop::Unsupported(what.into()))
+}
+
+/// Sees, and may change, each number that an expression of the outermost function gives, with the
+/// count of references that it is behind. The receiver of `sum` or `product` gives each item.
+pub type Watcher<'a> = dyn FnMut(&Expr, &mut Number, usize) + 'a;
+
+/// What a run did besides computing its result.
+#[derive(Default)]
+pub struct Footprint<'a> {
+    /// The functions that were called, each with whether it did arithmetic on floats.
+    pub callees: Vec<(&'a Definition, bool)>,
+    /// The addresses of the blocks and arms that ran.
+    pub visited: FxHashSet<usize>,
+    /// About how many processor cycles the arithmetic takes.
+    pub cycles: f64,
+}
+
+pub struct Machine<'a> {
+    sources: &'a Sources,
+    root: &'a Definition,
+    scope: Scope<'a>,
+    /// What a generic float stands for.
+    float: FloatType,
+    is_exact: bool,
+    steps_left: u64,
+    calls: usize,
+    /// What each call and each name that is not a variable was found to mean.
+    functions: FxHashMap<(usize, Option<&'a Ident>), &'a Definition>,
+    constants: FxHashMap<usize, Value<'a>>,
+    kinds: FxHashMap<usize, Option<Kind>>,
+    pub watcher: Option<&'a mut Watcher<'a>>,
+    pub blame: Option<Blame<'a>>,
+    pub footprint: Footprint<'a>,
+}
+
+pub fn address<T>(part: &T) -> usize {
+    std::ptr::from_ref(part) as usize
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(
+        sources: &'a Sources,
+        root: &'a Definition,
+        float: FloatType,
+        is_exact: bool,
+        steps: u64,
+    ) -> Self {
+        Self {
+            sources,
+            root,
+            scope: Scope {
+                function: root,
+                latest: None,
+            },
+            float,
+            is_exact,
+            steps_left: steps,
+            calls: 0,
+            functions: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            kinds: FxHashMap::default(),
+            watcher: None,
+            blame: None,
+            footprint: Footprint::default(),
+        }
+    }
+
+    /// Calls the outermost function.
+    pub fn run(&mut self, arguments: Vec<Value<'a>>) -> Step<'a> {
+        self.enter(self.root, arguments)
+    }
+
+    pub fn steps_left(&self) -> u64 {
+        self.steps_left
+    }
+
+    fn spend(&mut self, steps: usize) -> Step<'a, ()> {
+        let left = self.steps_left.checked_sub(steps as u64);
+        self.steps_left = left.ok_or(Stop::OutOfSteps)?;
+        Ok(())
+    }
+
+    fn is_in_root(&self) -> bool {
+        std::ptr::eq(self.scope.function, self.root)
+    }
+
+    /// Shows the watcher the value of an expression.
+    fn show(&mut self, expr: &Expr, value: Value<'a>) -> Value<'a> {
+        if self.watcher.is_none() || !self.is_in_root() {
+            return value;
+        }
+        let ((Value::Number(mut number), references), Some(watcher)) =
+            (value.behind(), &mut self.watcher)
+        else {
+            return value;
+        };
+        let before = number.value.to_bits();
+        watcher(expr, &mut number, references);
+        if references == 0 || number.value.to_bits() != before {
+            Value::Number(number)
+        } else {
+            value
+        }
+    }
+
+    fn operate(&mut self, at: &'a Expr, op: Op, operands: &mut [Number]) -> Step<'a> {
+        let result = Number::apply(op, operands, self.float, self.is_exact)?;
+        self.footprint.cycles += cycles(op, result.kind);
+        let function = self.scope.function;
+        if !self.is_in_root() {
+            let mut callees = self.footprint.callees.iter_mut();
+            if let Some((_, computes)) = callees.find(|(f, _)| std::ptr::eq(*f, function)) {
+                *computes = true;
+            }
+        }
+        if let Some(blame) = &mut self.blame {
+            blame.note(Culprit { function, at }, op, operands, &result);
+        }
+        Ok(Value::Number(result))
+    }
+}
+
+/// About what an operation adds to a loop on a processor that starts two a cycle.
+fn cycles(op: Op, kind: Kind) -> f64 {
+    match (op, kind) {
+        (Op::Add | Op::Sub, Kind::Carried) => 4.0,
+        (Op::Div, Kind::Carried) => 30.0,
+        (_, Kind::Carried) => 9.0,
+        (Op::Div | Op::Sqrt | Op::Recip, _) => 4.0,
+        (Op::Powi | Op::MulAdd, _) => 2.0,
+        _ if op.is_method() && op.rounds() => 20.0,
+        _ => 0.5,
+    }
+}

@@ -1,0 +1,212 @@
+//! Floats, as the user's build computes them or with no rounding that matters.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use ofp_core::model::{FloatType, Op};
+use ofp_core::numbers::Carried;
+use rug::Float;
+
+use super::{Step, Stop, unsupported};
+
+/// The bits of exact arithmetic: enough to add 1 to 1e100, or for a fourth moment of f64 data.
+const PRECISION: u32 = 448;
+/// The bits of an elementary function, which costs far more. Equal arguments still give equal values.
+const ELEMENTARY: u32 = 128;
+/// A difference this many bits below its operands is what is left of rounding, and counts as zero.
+const NOISE: i32 = PRECISION as i32 - 100;
+
+/// The type of a number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// A literal, whose type is that of whatever it meets.
+    Open,
+    Float(FloatType),
+    Carried,
+}
+
+#[derive(Clone)]
+enum Detail {
+    None,
+    Exact(Rc<Float>),
+    Carried(Carried),
+}
+
+#[derive(Clone)]
+pub struct Number {
+    /// The value, or the nearest f64.
+    pub value: f64,
+    pub kind: Kind,
+    detail: Detail,
+    /// The column of the data that it is an unchanged item of.
+    pub column: Option<u16>,
+    /// The expression that it last came through, for whoever watches the run.
+    pub from: Option<u32>,
+    /// The longest chain of operations that led to it.
+    pub depth: u32,
+}
+
+impl Number {
+    pub fn new(value: f64, kind: Kind) -> Self {
+        Self {
+            value: match kind {
+                Kind::Float(float) => float.round(value),
+                _ => value,
+            },
+            kind,
+            detail: Detail::None,
+            column: None,
+            from: None,
+            depth: 0,
+        }
+    }
+
+    fn exact(&self) -> Rc<Float> {
+        match &self.detail {
+            Detail::Exact(exact) => exact.clone(),
+            _ => Rc::new(Float::with_val(53, self.value)),
+        }
+    }
+
+    fn carried(&self) -> Carried {
+        match self.detail {
+            Detail::Carried(carried) => carried,
+            _ => Carried::new(self.value),
+        }
+    }
+
+    /// What [`value`](Self::value) leaves out of an exact number.
+    pub fn remainder(&self) -> f64 {
+        match &self.detail {
+            Detail::Exact(exact) if self.value.is_finite() => {
+                Float::with_val(53, &**exact - self.value).to_f64()
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// As another type. An exact number is not rounded.
+    pub fn cast(&self, kind: Kind, is_exact: bool) -> Self {
+        let mut cast = Self::new(self.value, kind);
+        if is_exact && (self.kind != Kind::Open || matches!(self.detail, Detail::Exact(_))) {
+            (cast.value, cast.detail) = (self.value, self.detail.clone());
+        }
+        cast.depth = self.depth;
+        cast
+    }
+
+    /// As the type that the code says it has.
+    pub fn declared<'a>(&self, kind: Kind, is_exact: bool) -> Step<'a, Self> {
+        match (self.kind, kind) {
+            _ if self.kind == kind || kind == Kind::Open => Ok(self.clone()),
+            (Kind::Open, Kind::Float(_)) => Ok(Self {
+                from: self.from,
+                ..self.cast(kind, is_exact)
+            }),
+            _ => unsupported("numbers of different types"),
+        }
+    }
+
+    pub fn compare<'a>(&self, other: &Self) -> Step<'a, Option<Ordering>> {
+        let is_exact = |number: &Self| matches!(number.detail, Detail::Exact(_));
+        if self.kind == Kind::Carried || other.kind == Kind::Carried {
+            return unsupported("a comparison of carried numbers");
+        }
+        let kind = if self.kind == Kind::Open { other } else { self }.kind;
+        let (a, b) = (self.declared(kind, true)?, other.declared(kind, true)?);
+        Ok(if is_exact(&a) || is_exact(&b) {
+            a.exact().partial_cmp(&b.exact())
+        } else {
+            a.value.partial_cmp(&b.value)
+        })
+    }
+
+    /// Whether it is finite. An exact number is so beyond the range of f64.
+    pub fn is_finite(&self) -> bool {
+        match &self.detail {
+            Detail::Exact(exact) => exact.is_finite(),
+            _ => self.value.is_finite(),
+        }
+    }
+
+    /// The result of an operation. Literals alone compute in `default`.
+    pub fn apply<'a>(
+        op: Op,
+        operands: &mut [Self],
+        default: FloatType,
+        is_exact: bool,
+    ) -> Step<'a, Self> {
+        let mut kinds = operands.iter().map(|operand| operand.kind);
+        let kind = kinds.find(|kind| *kind != Kind::Open).unwrap_or(Kind::Open);
+        let depth = operands.iter().map(|operand| operand.depth).max();
+        let float = match kind {
+            Kind::Float(float) => float,
+            Kind::Open => default,
+            Kind::Carried => FloatType::F64,
+        };
+        for operand in operands.iter_mut().skip(usize::from(kind == Kind::Carried)) {
+            if operand.kind != kind {
+                *operand = operand.declared(Kind::Float(float), is_exact)?;
+            }
+        }
+        let (value, detail) = if kind == Kind::Carried {
+            let result = carried(op, operands)?;
+            (result.get(), Detail::Carried(result))
+        } else if is_exact {
+            let result = exact(op, operands).ok_or(Stop::OutOfSteps)?;
+            (result.to_f64(), Detail::Exact(Rc::new(result)))
+        } else {
+            let value = |i: usize| operands.get(i).map_or(0.0, |operand| operand.value);
+            (op.apply_in(float, [0, 1, 2].map(value)), Detail::None)
+        };
+        Ok(Self {
+            value,
+            detail,
+            depth: depth.unwrap_or(0) + 1,
+            ..Self::new(0.0, kind)
+        })
+    }
+}
+
+fn carried<'a>(op: Op, operands: &[Number]) -> Step<'a, Carried> {
+    let (a, last) = (&operands[0], &operands[operands.len() - 1]);
+    if a.kind != Kind::Carried {
+        return unsupported("a plain number to the left of a carried one");
+    }
+    let (a, b) = (a.carried(), last.carried());
+    Ok(match op {
+        Op::Add => a + b,
+        Op::Sub => a - b,
+        Op::Mul => a * b,
+        Op::Div => a / b,
+        Op::Neg => -a,
+        Op::Powi if last.value >= 1.0 => a.powi(last.value as i32),
+        _ => return unsupported("this operation on a carried number"),
+    })
+}
+
+/// `None` where even the exponent of exact arithmetic runs out.
+fn exact(op: Op, operands: &[Number]) -> Option<Float> {
+    let operands: Vec<Rc<Float>> = operands.iter().map(Number::exact).collect();
+    let operands: Vec<&Float> = operands.iter().map(|operand| &**operand).collect();
+    let is_algebraic = !op.is_method()
+        || matches!(op, Op::Sqrt | Op::Powi | Op::Recip | Op::MulAdd | Op::Hypot)
+        || !op.rounds();
+    let precision = if is_algebraic { PRECISION } else { ELEMENTARY };
+    let (result, is_exact) = ofp_core::engine::operate(op, &operands, precision);
+    let (size, first) = (result.get_exp(), operands[0].get_exp());
+    let was_rounded = !is_exact || operands.iter().any(|operand| operand.prec() > 53);
+    let is_noise = matches!(op, Op::Add | Op::Sub)
+        && was_rounded
+        && size
+            .zip(first)
+            .is_some_and(|(size, first)| size < first.saturating_sub(NOISE));
+    let grows = matches!(
+        op,
+        Op::Exp | Op::Exp2 | Op::Powf | Op::Powi | Op::Mul | Op::Div | Op::Sinh | Op::Cosh
+    );
+    let runs_out = grows
+        && (result.is_zero() || result.is_infinite())
+        && operands.iter().all(|operand| operand.is_normal());
+    (!runs_out).then(|| if is_noise { Float::new(53) } else { result })
+}

@@ -1,0 +1,184 @@
+//! Looks for data on which a loop loses accuracy.
+
+use ofp_core::engine::{Cause, Origin, Severity};
+
+use crate::data::{Data, Moved, Reach, Recorded, explorations};
+use crate::machine::Culprit;
+use crate::trial::{Error, Failure, Lab, Mode, Trial};
+
+/// The excess from which a fault is serious: three digits.
+pub const SERIOUS: f64 = 1e3;
+/// The most calls of the tests that are judged, and that are moved.
+const MOST_CALLS: [usize; 2] = [24, 2];
+
+/// Data on which the function fails.
+pub struct Fault<'a> {
+    pub trial: Trial,
+    pub error: Error,
+    pub cause: Cause,
+    pub culprit: Culprit<'a>,
+    /// The condition number of the operation at fault.
+    pub condition: f64,
+    pub severity: Severity,
+    pub origin: Origin,
+}
+
+/// What the search found.
+pub struct Survey<'a> {
+    /// The tests' calls, as far as they could be recovered.
+    pub calls: Vec<Moved>,
+    /// Each fault, the one to show first.
+    pub faults: Vec<Fault<'a>>,
+    pub data_sets: usize,
+}
+
+/// The data of a recorded call. They count as the test's if they give what it computed.
+fn replayed(lab: &Lab<'_>, call: &Recorded) -> Result<Moved, Failure> {
+    let mut fallback = Err(Failure::Panic);
+    for data in call.guesses(&lab.layout) {
+        let outcome = match lab.outcome(lab.function, &data) {
+            Ok(outcome) => outcome,
+            Err(Failure::Panic) => continue,
+            Err(failure) => return fallback.or(Err(failure)),
+        };
+        let mut computed = outcome.numbers.iter().filter(|n| n.depth > 0).peekable();
+        let computes = computed.peek().is_some();
+        let is_whole = call
+            .unknown
+            .iter()
+            .all(|&c| !lab.layout.columns[c].is_data());
+        if computes && is_whole && computed.all(|n| call.holds(n.value)) {
+            let reach = Reach::Test;
+            return Ok(Moved { data, reach });
+        }
+        if computes && fallback.is_err() {
+            let reach = Reach::Ordinary;
+            fallback = Ok(Moved { data, reach });
+        }
+    }
+    fallback
+}
+
+/// Whether a result depends on every item through a chain of operations, as an accumulator does.
+fn is_fold(lab: &Lab<'_>, moved: &[Moved]) -> bool {
+    let depth = |moved: &Moved| {
+        let numbers = lab.outcome(lab.function, &moved.data).ok()?.numbers;
+        Some((
+            moved.data.len(),
+            numbers.iter().map(|number| number.depth).max()?,
+        ))
+    };
+    let mut by_length: Vec<&Moved> = moved.iter().filter(|m| m.data.len() <= 200).collect();
+    by_length.dedup_by_key(|moved| moved.data.len());
+    let depths: Vec<_> = by_length.into_iter().filter_map(depth).collect();
+    let (shortest, longest) = (depths.iter().min(), depths.iter().max());
+    // With one length to go by, a chain as long as the data has to do.
+    shortest
+        .zip(longest)
+        .is_some_and(|(a, b)| b.1 > a.1 || a.0 == b.0 && b.1 as usize >= b.0.isqrt().max(4))
+}
+
+fn fault<'a>(lab: &'a Lab<'a>, moved: Moved, tolerance: f64) -> Option<Fault<'a>> {
+    let trial = lab.trial(moved);
+    let error = trial.worst(lab, trial.original.as_ref().ok()?)?;
+    let is_excessive = error.excess >= SERIOUS;
+    if error.ulps <= tolerance || !is_excessive && trial.reach != Reach::Test {
+        return None;
+    }
+    let blame = lab.run(lab.function, &trial.data, Mode::Blaming).blame?;
+    let (cause, culprit, condition) = blame.verdict(error.ulps)?;
+    let leaves_range = matches!(cause, Cause::Overflow | Cause::Underflow);
+    let is_single = error.float == ofp_core::model::FloatType::F32;
+    let severity = match trial.reach {
+        // Every sum drifts, and every square overflows, somewhere. In f32 that is within sight.
+        Reach::Long if !leaves_range => is_single.then_some(Severity::Minor)?,
+        Reach::Extreme => (is_single && leaves_range).then_some(Severity::Minor)?,
+        Reach::Test if !is_excessive => Severity::Minor,
+        // Three digits of f64 are not missed where ten are left.
+        Reach::Test if cause == Cause::Accumulation && !is_single && error.ulps < 1e6 => {
+            Severity::Minor
+        }
+        _ => Severity::Serious,
+    };
+    let origin = match trial.reach {
+        Reach::Test => Origin::Test,
+        Reach::Ordinary => Origin::Range,
+        _ => Origin::Beyond,
+    };
+    Some(Fault {
+        trial,
+        error,
+        cause,
+        culprit,
+        condition,
+        severity,
+        origin,
+    })
+}
+
+/// Judges the function on the recorded calls and on data that are moved from them. `admits` says
+/// whether data are in its domain. There is no survey if it holds no fold.
+pub fn survey<'a>(
+    lab: &'a Lab<'a>,
+    recorded: &[Recorded],
+    admits: &dyn Fn(&Data) -> bool,
+    tolerance: f64,
+) -> Result<Option<Survey<'a>>, Failure> {
+    let (mut calls, mut failure) = (Vec::<Moved>::new(), None);
+    for call in recorded.iter().take(MOST_CALLS[0]) {
+        match replayed(lab, call) {
+            Ok(call) if calls.iter().all(|known| known.data != call.data) => calls.push(call),
+            Ok(_) => {}
+            Err(why) => failure = Some(why),
+        }
+    }
+    // The best to move are the tests' own, and neither degenerate nor long.
+    calls.sort_by_key(|call| {
+        (
+            call.reach,
+            !call.data.is_finite(),
+            call.data.len().clamp(2, 4).abs_diff(4),
+            call.data.len(),
+        )
+    });
+    let mut bases: Vec<&Data> = Vec::new();
+    for (rank, call) in calls.iter().enumerate() {
+        if rank < MOST_CALLS[1] || bases.iter().all(|base| base.float != call.data.float) {
+            bases.push(&call.data);
+        }
+    }
+    let mut moved: Vec<Moved> = calls.clone();
+    for (rank, base) in bases.iter().enumerate() {
+        let is_first = bases[..rank].iter().all(|other| other.float != base.float);
+        let further = explorations(&lab.layout, base).into_iter();
+        moved.extend(further.filter(|m| (is_first || m.reach != Reach::Long) && admits(&m.data)));
+    }
+    if calls.is_empty() {
+        return failure.map_or(Ok(None), Err);
+    } else if !is_fold(lab, &moved) {
+        return Ok(None);
+    }
+    let (data_sets, mut faults) = (moved.len(), Vec::<Fault<'a>>::new());
+    for moved in moved {
+        // Long data are slow to judge, and add nothing to a cancellation that short data show.
+        let cancels =
+            |f: &Fault<'_>| f.severity == Severity::Serious && f.cause == Cause::Cancellation;
+        if moved.reach != Reach::Long || !faults.iter().any(cancels) {
+            faults.extend(fault(lab, moved, tolerance));
+        }
+    }
+    // Among the most pressing, the first that loses half its digits speaks best.
+    let is_mild = |fault: &Fault<'_>| fault.error.digits_lost() < fault.error.float.digits() / 2.0;
+    faults.sort_by_key(|fault| {
+        (
+            std::cmp::Reverse(fault.severity),
+            fault.origin,
+            is_mild(fault),
+        )
+    });
+    Ok(Some(Survey {
+        calls,
+        faults,
+        data_sets,
+    }))
+}
