@@ -75,7 +75,7 @@ impl Selector<'_> {
         ));
     }
 
-    /// The cures of one cause in a function that pass, best first. It stops at one that leaves nothing.
+    /// The cures of one cause in a function that pass, best first. It stops at one that is enough.
     fn passing(&mut self, function: &Definition, cause: Cause, tried: &[String]) -> Vec<Choice> {
         let study = Study::new(
             self.lab,
@@ -105,7 +105,6 @@ impl Selector<'_> {
             };
             match score(self.lab, &mended, &self.trials) {
                 Ok(score) => {
-                    println!("PASS {score:?} {}", cure.identity);
                     let cures = vec![cure];
                     passing.push(Choice {
                         cures,
@@ -113,20 +112,14 @@ impl Selector<'_> {
                         score,
                         left,
                     });
-                    if score.remaining == [0, 0] {
+                    if score.shortfall() == [0, 0] {
                         break;
                     }
                 }
-                Err(harm) => {
-                    println!(
-                        "HARM {} {:?}\n{}",
-                        harm.what, self.trials[harm.trial].data.columns, cure.text
-                    );
-                    self.refuse(harm.what, self.trials[harm.trial])
-                }
+                Err(harm) => self.refuse(harm.what, self.trials[harm.trial]),
             }
         }
-        passing.sort_by_key(|choice| choice.score.remaining);
+        passing.sort_by_key(|choice| choice.score.shortfall());
         passing
     }
 
@@ -189,14 +182,14 @@ pub fn select(
             break;
         };
         refused.push(first.cures[0].text.clone());
-        let second = (first.score.remaining[0] > 0).then(|| selector.stacked(&first, survey));
+        let second = (first.score.shortfall()[0] > 0).then(|| selector.stacked(&first, survey));
         for mut choice in second.flatten().into_iter().chain([first]) {
             match score(lab, &choice.mended, &checked_on.iter().collect::<Vec<_>>()) {
                 Ok(fresh) => {
                     choice.score.data_sets = fresh.data_sets;
                     return Ok(choice);
                 }
-                Err(harm) => {println!("HARM2 {} {:?}", harm.what, checked_on[harm.trial].data.columns); selector.refuse(harm.what, &checked_on[harm.trial])},
+                Err(harm) => selector.refuse(harm.what, &checked_on[harm.trial]),
             }
         }
     }

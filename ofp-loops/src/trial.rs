@@ -245,22 +245,26 @@ impl Trial {
     /// The data, each moved by an ulp or two.
     fn nudged(&self, lab: &Lab<'_>, rng: &mut fastrand::Rng) -> Data {
         let layout = &lab.layout;
-                let mut nudged = self.data.clone();
-                for (column, values) in nudged.columns.iter_mut().enumerate() {
-                    let float = layout.float_of(column, &self.data);
-                    let is_float =
-                        matches!(layout.columns[column].scalar, crate::data::Scalar::Float(_));
-                    for value in values.iter_mut().filter(|v| is_float && v.is_normal()) {
-                        *value += float.ulp(*value) * [-2.0, -1.0, 1.0, 2.0][rng.usize(..4)];
-                    }
-                }
-                layout.closed_like(&self.data, nudged)
+        let mut nudged = self.data.clone();
+        for (column, values) in nudged.columns.iter_mut().enumerate() {
+            let float = layout.float_of(column, &self.data);
+            let is_float = matches!(layout.columns[column].scalar, crate::data::Scalar::Float(_));
+            for value in values.iter_mut().filter(|v| is_float && v.is_normal()) {
+                *value += float.ulp(*value) * [-2.0, -1.0, 1.0, 2.0][rng.usize(..4)];
+            }
+        }
+        layout.closed_like(&self.data, nudged)
     }
 
     /// Trials on data next to these, which show whether a result here is luck.
     pub fn neighbours(&self, lab: &Lab<'_>) -> Vec<Self> {
         let (mut rng, reach) = (fastrand::Rng::with_seed(8), self.reach);
-        let next = |_| lab.trial(Moved { data: self.nudged(lab, &mut rng), reach });
+        let next = |_| {
+            lab.trial(Moved {
+                data: self.nudged(lab, &mut rng),
+                reach,
+            })
+        };
         (0..NEIGHBOURS).map(next).collect()
     }
 
@@ -271,7 +275,7 @@ impl Trial {
             let mut forced = vec![0.0f64; truth.numbers.len()];
             // Few data can move so that the changes cancel, and many cannot.
             for _ in 0..if self.data.len() < 20 { 3 } else { 1 } {
-let nudged = self.nudged(lab, &mut rng);
+                let nudged = self.nudged(lab, &mut rng);
                 match lab.run(lab.function, &nudged, Mode::Exact).outcome {
                     Ok(moved) if moved.form == truth.form => {
                         for (forced, (a, b)) in forced

@@ -21,6 +21,14 @@ pub struct Score {
     pub data_sets: usize,
 }
 
+impl Score {
+    /// What remains, less the odd data set that no slower cure is worth.
+    pub fn shortfall(&self) -> [usize; 2] {
+        self.remaining
+            .map(|remaining| remaining.saturating_sub(self.failing / 12))
+    }
+}
+
 /// Why a cure is refused.
 #[derive(Debug)]
 pub struct Harm {
@@ -73,28 +81,46 @@ fn harm(
         }
     }
     let (before, after) = (trial.errors(lab, original)?, trial.errors(lab, mended)?);
-    let is_worse = |(was, now): &(&Error, &Error)| now.excess > trial.noise() && now.excess > WORSE * was.excess;
+    let is_worse = |(was, now): &(&Error, &Error)| {
+        now.excess > trial.noise() && now.excess > WORSE * was.excess
+    };
     let mut worse = before.iter().zip(&after).filter(is_worse).peekable();
     worse.peek()?;
     // The original may be right here by luck, or the data may force more than a few nudges showed.
     let neighbours = trial.neighbours(lab);
-    let usual = neighbours.iter().filter_map(|next| next.errors(lab, next.original.as_ref().ok()?));
+    let usual = neighbours
+        .iter()
+        .filter_map(|next| next.errors(lab, next.original.as_ref().ok()?));
     let usual: Vec<Error> = usual.flatten().collect();
     let is_usual = |now: &Error| {
         let error = (now.got - now.truth).abs();
-        usual.iter().filter(|next| next.index == now.index).any(|next| {
-            error <= WORSE * (next.got - next.truth).abs() || error <= trial.noise() * (next.truth - now.truth).abs() / 2.0
-        })
+        usual
+            .iter()
+            .filter(|next| next.index == now.index)
+            .any(|next| {
+                error <= WORSE * (next.got - next.truth).abs()
+                    || error <= trial.noise() * (next.truth - now.truth).abs() / 2.0
+            })
     };
-    worse.any(|(_, now)| !is_usual(now)).then_some("it is less accurate")
+    worse
+        .any(|(_, now)| !is_usual(now))
+        .then_some("it is less accurate")
 }
 
 /// Whether the data are so large or small that the original's arithmetic leaves the range of its
 /// type, and its result is wrong for that.
 fn is_out_of_range(lab: &Lab<'_>, trial: &Trial, original: &Outcome) -> bool {
-    let is_wrong = trial.worst(lab, original).is_some_and(|error| error.excess >= SERIOUS);
-    let blame = || lab.run(lab.function, &trial.data, Mode::Blaming).blame?.verdict(WORST);
-    trial.reach == Reach::Extreme && is_wrong && matches!(blame(), Some((Cause::Overflow | Cause::Underflow, ..)))
+    let is_wrong = trial
+        .worst(lab, original)
+        .is_some_and(|error| error.excess >= SERIOUS);
+    let blame = || {
+        lab.run(lab.function, &trial.data, Mode::Blaming)
+            .blame?
+            .verdict(WORST)
+    };
+    trial.reach == Reach::Extreme
+        && is_wrong
+        && matches!(blame(), Some((Cause::Overflow | Cause::Underflow, ..)))
 }
 
 /// Runs a mended function on every trial.
@@ -113,7 +139,9 @@ pub fn score(lab: &Lab<'_>, mended: &Definition, trials: &[&Trial]) -> Result<Sc
             (Err(Failure::Panic), Ok(_)) if trial.truth(lab).is_some() => continue,
             _ => return refuse("it panics where the original does not, or the reverse"),
         };
-        if let Some(what) = harm(lab, trial, original, &outcome) && !is_out_of_range(lab, trial, original) {
+        if let Some(what) = harm(lab, trial, original, &outcome)
+            && !is_out_of_range(lab, trial, original)
+        {
             return refuse(what);
         }
         score.data_sets += 1;

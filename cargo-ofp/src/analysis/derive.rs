@@ -1,6 +1,6 @@
 //! Asks the engine for patches and true values. Nothing is written.
 
-use ofp_core::engine::{self, Repair, Subject};
+use ofp_core::engine::{Repair, Subject};
 use ofp_core::model::Record;
 
 use super::{Analysis, Entry, contained};
@@ -69,5 +69,5 @@ impl Analysis<'_> {
 }
 
 fn ask(subject: &Subject<'_>, entry: &Entry) -> Repair {
-    contained(|| engine::repair(subject, &entry.diagnosis)).unwrap_or_else(refusal)
+    contained(|| ofp_loops::repair(subject, &entry.diagnosis)).unwrap_or_else(refusal)
 }

@@ -9,7 +9,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use anyhow::{Result, bail};
-use ofp_core::engine::{self, Diagnosis, Subject, Verdict};
+use ofp_core::engine::{Diagnosis, Subject, Verdict};
 use ofp_core::model::{Function, Record};
 use rayon::prelude::*;
 
@@ -216,7 +216,7 @@ impl<'w> Analysis<'w> {
         } else if is_outdated {
             Err("its code has changed since the tests ran; run `cargo test`".into())
         } else {
-            contained(|| engine::diagnose(&self.subject(function)))
+            contained(|| ofp_loops::diagnose(&self.subject(function)))
         };
         let mut diagnosis = diagnosis.unwrap_or_else(|reason| Diagnosis {
             verdict: Verdict::NotAnalysed,

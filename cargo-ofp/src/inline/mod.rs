@@ -8,6 +8,7 @@ mod compose;
 mod cure;
 mod expression;
 mod home;
+mod loops;
 mod number;
 mod operands;
 mod part;
@@ -22,7 +23,7 @@ mod variables;
 use std::sync::Arc;
 
 use ofp_core::engine::{Finding, Repair, Replacement};
-use ofp_core::model::{Function, Kind, SiteId};
+use ofp_core::model::{Function, Kind, Scope, SiteId};
 use ofp_syntax::shape;
 
 pub use self::body::MARK;
@@ -221,6 +222,20 @@ impl<'a> Request<'a> {
     ) -> Result<Spelling, String> {
         if names_in(&self.file.text[body.range(&home.item.block)]).any(|name| name == "cfg") {
             return Err("its body depends on `cfg`, and only this build was analysed".into());
+        }
+        if let [mended] = self.replacements
+            && mended.splice.scope != Scope::Expression
+        {
+            let mut draft = loops::draft(body, mended)?;
+            self.vet(&mut draft)?;
+            let test_name = format!("{}_is_accurate", self.stem);
+            return Ok(Spelling {
+                edits: draft.edits,
+                helpers: draft.helpers,
+                tests: loops::test(mended, &test_name).into_iter().collect(),
+                test_name,
+                places: home.places.clone(),
+            });
         }
         let (mut whole, mut sites) = (Draft::default(), Vec::new());
         let mut parts: Vec<Part> = Vec::new();

@@ -17,7 +17,7 @@ use super::edits::{Binding, Code, Edits};
 use super::study::Study;
 
 const REASON: &str =
-    "Each addition rounds, and a sum collects those errors, so add them up too and put them back.";
+    "each addition rounds, and a sum collects those errors, so add them up too and put them back.";
 const IDENTITY: &str = "a + b = fl(a + b) + error, exactly (Knuth's two-sum)";
 
 pub fn propose(study: &Study<'_>) -> Vec<Cure> {
@@ -47,7 +47,7 @@ fn compensated(study: &Study<'_>) -> Option<String> {
     };
     let first = *tree.anchors_for(&steps).first()?;
     edits.before(first, &format!(
-        "// {REASON}\n\
+        "// Accuracy: {REASON}\n\
          let {add} = |sum: {float}, term: {float}, lost: &mut {float}| {{\n    \
              let next = sum + term;\n    \
              let taken = next - sum;\n    \

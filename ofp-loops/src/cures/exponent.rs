@@ -16,7 +16,7 @@ use super::edits::{Code, Edits};
 use super::study::Study;
 
 const REASON: &str =
-    "A long product leaves the range of the type, so take powers of two out of it and count them.";
+    "a long product leaves the range of the type, so take powers of two out of it and count them.";
 const IDENTITY: &str = "Π x = rest · step^steps";
 
 pub fn propose(study: &Study<'_>) -> Vec<Cure> {
@@ -51,7 +51,7 @@ fn rescaled(study: &Study<'_>) -> Option<String> {
         .collect();
     let first = *tree.anchors_for(&nodes).first()?;
     edits.before(first, &format!(
-        "// {REASON}\n\
+        "// Accuracy: {REASON}\n\
          let {step}: {float} = {size};\n\
          let {in_range} = |mut rest: {float}, steps: &mut {float}| {{\n    \
              while rest.abs() > {step} && rest.is_finite() {{\n        {}\n        {}\n    }}\n    \

@@ -20,7 +20,7 @@ use super::symmetry::{Move, cancel, reads_of};
 use crate::source::mentions;
 
 const REASON: &str =
-    "Exponentials overflow or vanish unless the largest exponent is taken out of them all.";
+    "exponentials overflow or vanish unless the largest exponent is taken out of them all.";
 const IDENTITY: &str = "Σ exp(x) = exp(top) · Σ exp(x - top)";
 
 /// The exponent of an exponential at this node.
@@ -90,7 +90,7 @@ fn shifted(
         .collect();
     let (top, spelling) = (edits.fresh("top"), study.spelling(first)?);
     edits.before(tree.anchors_for(&nodes).pop()?, &format!(
-        "// {REASON}\nlet {top} = {exponents}.fold({}, {}::max);\nlet {top} = if {top}.is_finite() {{ {top} }} else {{ {} }};",
+        "// Accuracy: {REASON}\nlet {top} = {exponents}.fold({}, {}::max);\nlet {top} = if {top}.is_finite() {{ {top} }} else {{ {} }};",
         spelling.negative_infinity(),
         spelling.name,
         spelling.zero(),

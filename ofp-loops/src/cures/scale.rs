@@ -15,7 +15,7 @@ use super::edits::{Code, Edits};
 use super::study::Study;
 use super::symmetry::{Move, cancel, reads_of, word_for, write_moves};
 
-const REASON: &str = "Squares of very large or very small data leave the range of the type, so scale such data first.";
+const REASON: &str = "squares of very large or very small data leave the range of the type, so scale such data first.";
 const IDENTITY: &str = "f(x) = scale^k · f(x / scale)";
 
 pub fn propose(study: &Study<'_>) -> Vec<Cure> {
@@ -37,7 +37,7 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
 
 fn scaled(study: &Study<'_>, groups: &[&[usize]]) -> Option<String> {
     let mut edits = Edits::new(&study.tree);
-    let (mut nodes, mut lines) = (Vec::new(), format!("// {REASON}"));
+    let (mut nodes, mut lines) = (Vec::new(), format!("// Accuracy: {REASON}"));
     for columns in groups {
         let mut reads: Vec<usize> = columns
             .iter()

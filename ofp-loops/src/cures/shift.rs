@@ -21,7 +21,7 @@ use super::symmetry::{Move, Undo, cancel, is_operand, reads_of, word_for, write_
 use crate::data::{Container, Data};
 
 const REASON: &str =
-    "Sums of products cancel when the data lie far from zero, so measure from a point among them.";
+    "sums of products cancel when the data lie far from zero, so measure from a point among them.";
 const IDENTITY: &str = "f(x) = f(x - origin), with the origin added back to what moves with it";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -150,7 +150,7 @@ fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin) -> Option<Stri
             format!("{end}{field}")
         }
     };
-    edits.before(anchor, &format!("// {REASON}"));
+    edits.before(anchor, &format!("// Accuracy: {REASON}"));
     if origin == Origin::ClosedRing {
         let zero = groups[0].spelling.zero();
         let each = |text: &dyn Fn(&str) -> String| {
@@ -256,7 +256,7 @@ fn from_first(study: &Study<'_>, groups: &[Group], is_checked: bool) -> Option<S
     let first_read = *nodes.iter().min()?;
     nodes.push(tree.repeater(first_read)?);
     let anchor = tree.anchors_for(&nodes).pop()?;
-    edits.before(anchor, &format!("// {REASON}"));
+    edits.before(anchor, &format!("// Accuracy: {REASON}"));
     for (group, origin) in groups.iter().zip(origin_names(&mut edits, groups)) {
         let (read, zero) = (group.reads[0], group.spelling.zero());
         let (name, written) = (

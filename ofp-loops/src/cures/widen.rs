@@ -21,8 +21,8 @@ use crate::machine::Kind;
 use crate::source::range;
 
 const REASONS: [&str; 2] = [
-    "The sums need more digits and range than f32 has, so keep them in f64 and round once.",
-    "The sums cancel by more digits than f64 has, so carry their rounding errors up to that point.",
+    "the sums need more digits and range than f32 has, so keep them in f64 and round once.",
+    "the sums cancel by more digits than f64 has, so carry their rounding errors up to that point.",
 ];
 
 /// The nodes whose numbers become wide.
@@ -211,7 +211,7 @@ impl<'a> Wide<'a> {
             .collect();
         edits.before(
             *tree.anchors_for(&nodes).first()?,
-            &format!("// {}", REASONS[usize::from(!is_single)]),
+            &format!("// Accuracy: {}", REASONS[usize::from(!is_single)]),
         );
         if !is_single {
             edits.lead(0, "use ofp_runtime::numbers::Carried;");

@@ -294,7 +294,9 @@ impl Mover<'_> {
         self.add_mapped(Reach::Awkward, &data, |_, _, _| rng.f64() * 20.0 - 10.0);
         self.add_mapped(Reach::Awkward, &data, |_, _, _| far + rng.f64());
         self.add_mapped(Reach::Awkward, &data, |_, _, _| (rng.f64() - 0.5) * 3000.0);
-        self.add_mapped(Reach::Extreme, &data, |_, _, _| (rng.f64() - 0.5) * greatest);
+        self.add_mapped(Reach::Extreme, &data, |_, _, _| {
+            (rng.f64() - 0.5) * greatest
+        });
         self.add_mapped(Reach::Awkward, &data, |_, _, _| 0.0);
         for at in [0, length.saturating_sub(1), length / 2] {
             let odd = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.0, far][self.rng.usize(..5)];
