@@ -80,6 +80,7 @@ pub fn patch(
         },
         test: test.unwrap_or_default(),
         examples: Vec::new(),
+        model: None,
     };
     let moves_data = choice.cures.iter().any(|cure| cure.moves_data);
     Ok(Patch {

@@ -1,6 +1,6 @@
 //! Asks the engine for patches and true values. Nothing is written.
 
-use ofp_core::engine::{Repair, Subject};
+use ofp_core::engine::{self, Repair, Subject};
 use ofp_core::model::Record;
 
 use super::{Analysis, Entry, contained};
