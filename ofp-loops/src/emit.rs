@@ -82,11 +82,11 @@ pub fn patch(
         examples: Vec::new(),
         model: None,
     };
-    let moves_data = choice.cures.iter().any(|cure| cure.moves_data);
+    let relies_on_callees = choice.cures.iter().any(|cure| cure.relies_on_callees);
     Ok(Patch {
         module: module(&described.path, &replacement, choice, fault),
-        callees: if moves_data && !is_inline {
-            relied_on(subject, lab, survey, choice)?
+        callees: if relies_on_callees && !is_inline {
+            relied_on(subject, lab, survey)?
         } else {
             Vec::new()
         },
@@ -126,17 +126,16 @@ fn is_lasting(lab: &Lab<'_>, shape: &Shape<'_>, input: &FnArg) -> bool {
         }
 }
 
-/// The guarded callees that compute on the moved data. An unguarded one could change unnoticed.
+/// The guarded callees that do arithmetic. An unguarded one could change unnoticed.
 fn relied_on(
     subject: &Subject<'_>,
     lab: &Lab<'_>,
     survey: &Survey<'_>,
-    choice: &Choice,
 ) -> Result<Vec<usize>, String> {
     let mut found = Vec::new();
     for call in &survey.calls {
         let callees = lab
-            .run(&choice.mended, &call.data, Mode::Plain)
+            .run(lab.function, &call.data, Mode::Plain)
             .footprint
             .callees;
         for (callee, _) in callees.into_iter().filter(|(_, computes)| *computes) {

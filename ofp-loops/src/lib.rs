@@ -10,6 +10,7 @@ mod cures;
 mod data;
 mod emit;
 mod machine;
+mod pushed;
 mod search;
 mod select;
 mod source;
@@ -17,15 +18,15 @@ mod trial;
 mod verify;
 
 use ofp_core::engine::{
-    self, Argument, Diagnosis, Finding, Location, Origin, Repair, Settings, Severity, Subject,
-    Verdict,
+    self, Argument, Diagnosis, Finding, Location, Origin, Patch, Repair, Settings, Severity,
+    Subject, Verdict,
 };
-use ofp_core::model::{Function, Sample, Trace};
+use ofp_core::model::{Function, Sample, Scope, Trace};
 
 use data::{Data, recorded};
 use search::{Fault, Survey};
 use source::{Definition, Sources};
-use trial::{Failure, Lab};
+use trial::{Failure, Lab, Mode};
 
 /// The methods that repeat a step over the items of an iterator.
 const FOLDS: [&str; 6] = ["sum", "product", "fold", "reduce", "scan", "for_each"];
@@ -121,10 +122,32 @@ impl<'a> Case<'a> {
         Ok(survey.map(|survey| then(&lab, &survey)))
     }
 
+    /// The serious fault of the loop that ends in this result method, and the method that feeds it.
+    fn pushed_fault(&self) -> Option<(Finding, &'a Function)> {
+        let feeders: Vec<&Function> =
+            pushed::feeders(self.subject.record, self.described).collect();
+        let float = self.traces().find_map(|trace| trace.nodes.last())?.float;
+        let sources = (!feeders.is_empty()).then(|| Sources::around(self.described))?;
+        let result = sources.definition(self.described)?;
+        feeders.into_iter().find_map(|feeder| {
+            let driver = pushed::driver(&sources, result, sources.definition(feeder)?)?;
+            let lab = Lab::new(&sources, &driver);
+            let mut call = recorded(&lab.layout, None);
+            call.data.float = float;
+            let survey =
+                search::survey(&lab, &[call], &|_| true, self.settings.tolerance).ok()??;
+            let fault = survey
+                .faults
+                .first()
+                .filter(|fault| fault.severity == Severity::Serious)?;
+            Some((self.finding(&lab, result, fault).1, feeder))
+        })
+    }
+
     /// The site of the operation at fault. One in an unguarded callee is put down to the result.
-    fn location(&self, lab: &Lab<'_>, fault: &Fault<'_>) -> Location {
+    fn location(&self, own: &Definition, fault: &Fault<'_>) -> Location {
         let (culprit, span) = (fault.culprit, ofp_syntax::span_of(fault.culprit.at));
-        let function = match std::ptr::eq(culprit.function, lab.function) {
+        let function = match std::ptr::eq(culprit.function, own) {
             true => Some(self.subject.function),
             false => self
                 .subject
@@ -134,10 +157,7 @@ impl<'a> Case<'a> {
                 .position(|f| culprit.function.is(f)),
         };
         let site = culprit.function.site_at(span);
-        function.map_or(self.result(lab.function), |function| Location {
-            function,
-            site,
-        })
+        function.map_or(self.result(own), |function| Location { function, site })
     }
 
     fn result(&self, function: &Definition) -> Location {
@@ -151,7 +171,7 @@ impl<'a> Case<'a> {
         }
     }
 
-    fn finding(&self, lab: &Lab<'_>, fault: &Fault<'_>) -> (Verdict, Finding) {
+    fn finding(&self, lab: &Lab<'_>, own: &Definition, fault: &Fault<'_>) -> (Verdict, Finding) {
         let (error, condition) = (fault.error, fault.error.condition());
         let named = lab.layout.named(&fault.trial.data);
         let share = condition / named.len() as f64;
@@ -165,8 +185,8 @@ impl<'a> Case<'a> {
             severity: fault.severity,
             origin: fault.origin,
             float: error.float,
-            operation: self.location(lab, fault),
-            output: self.result(lab.function),
+            operation: self.location(own, fault),
+            output: self.result(own),
             arguments: named.into_iter().map(argument).collect(),
             replay: None,
             got: error.got,
@@ -210,7 +230,10 @@ impl<'a> Case<'a> {
         {
             (diagnosis.verdict, diagnosis.reason) = (Verdict::Accurate, None);
         }
-        let Some((verdict, finding)) = survey.faults.first().map(|fault| self.finding(lab, fault))
+        let Some((verdict, finding)) = survey
+            .faults
+            .first()
+            .map(|fault| self.finding(lab, lab.function, fault))
         else {
             return;
         };
@@ -218,7 +241,9 @@ impl<'a> Case<'a> {
             .faults
             .iter()
             .filter(|fault| fault.origin != Origin::Beyond);
-        let in_range = in_range.map(|fault| self.finding(lab, fault).0).max();
+        let in_range = in_range
+            .map(|fault| self.finding(lab, lab.function, fault).0)
+            .max();
         if let Some((path, in_range)) = diagnosis.paths.first_mut().zip(in_range) {
             path.verdict_in_range = path.verdict_in_range.max(in_range);
         }
@@ -249,7 +274,56 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
     {
         diagnosis.notes.push(format!("its loop was judged only at the lengths that the tests use, since OFP cannot run {what}"));
     }
+    if diagnosis.verdict != Verdict::PrecisionSpecific
+        && let Some((finding, feeder)) = case.pushed_fault()
+    {
+        let name = feeder.path.rsplit("::").next().unwrap_or_default();
+        diagnosis.notes.push(format!(
+            "`pushed` holds the values that `{name}` is given, in turn; {}",
+            pushed::ADVICE
+        ));
+        let is_shown =
+            |known: &Finding| known.severity == Severity::Serious && known.origin == Origin::Test;
+        if !diagnosis.finding.as_ref().is_some_and(is_shown) {
+            (diagnosis.verdict, diagnosis.reason, diagnosis.finding) =
+                (Verdict::Repairable, None, Some(finding));
+        }
+    }
     diagnosis
+}
+
+/// The error in ulps of a function's result at a finding, with each patch in place in the function
+/// of that index. Where a patch mends a loop, it is the error at the fault of the function's fold.
+pub fn error_with(
+    subject: &Subject<'_>,
+    finding: &Finding,
+    patches: &[(usize, &Patch)],
+) -> Option<f64> {
+    let all = patches
+        .iter()
+        .flat_map(|&(function, patch)| patch.replacements.iter().map(move |r| (function, r)));
+    let bodies: Vec<_> = all
+        .filter(|(_, r)| r.splice.scope != Scope::Expression)
+        .collect();
+    if bodies.is_empty() {
+        return engine::error_with(subject, finding, patches);
+    }
+    let left = Case::new(subject).surveyed(|lab, survey| {
+        let substitutes = bodies.iter().filter_map(|(function, replacement)| {
+            let old = lab
+                .sources
+                .definition(&subject.record.functions[*function])?;
+            Some((old, old.beside(&replacement.code)?))
+        });
+        let (substitutes, trial): (Vec<_>, _) =
+            (substitutes.collect(), &survey.faults.first()?.trial);
+        let outcome = lab
+            .run(lab.function, &trial.data, Mode::Patched(&substitutes))
+            .outcome
+            .ok()?;
+        Some(trial.worst(lab, &outcome)?.ulps)
+    });
+    left.ok()??
 }
 
 /// Derives and verifies a patch: a cure for the function's fold if that has a fault and the cure
@@ -257,7 +331,18 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
 pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
     let case = Case::new(subject);
     let cured = case.surveyed(|lab, survey| {
-        let site = case.location(lab, survey.faults.first()?);
+        let site = case.location(lab.function, survey.faults.first()?);
+        let callee = Subject {
+            function: site.function,
+            ..*subject
+        };
+        let fails_alone = || Case::new(&callee).surveyed(|_, survey| !survey.faults.is_empty());
+        if site.function != subject.function && fails_alone() == Ok(Some(true)) {
+            let path = &subject.record.functions[site.function].path;
+            return Some(Err(Some(format!(
+                "the fault is in `{path}`, so that is the function to repair"
+            ))));
+        }
         let site = if site.function == subject.function {
             site
         } else {
@@ -270,10 +355,16 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
                 .and_then(|choice| Ok((emit::patch(subject, lab, survey, &choice, site)?, choice))),
         )
     });
-    let Ok(Some(Some(cured))) = cured else {
-        return engine::repair(subject, diagnosis);
+    // The engine's figure for "after" is at its own finding, which is not the one shown.
+    let of_expressions = || Repair {
+        ulps_after: None,
+        ..engine::repair(subject, &engine::diagnose(subject))
     };
-    let of_expressions = || engine::repair(subject, &engine::diagnose(subject));
+    let cured = match cured {
+        Ok(Some(Some(cured))) => cured,
+        _ if case.pushed_fault().is_some() => Err(Some(pushed::ADVICE.into())),
+        _ => return engine::repair(subject, diagnosis),
+    };
     let (patch, choice) = match cured {
         Ok(cured) => cured,
         Err(why) => {

@@ -3,7 +3,7 @@
 use ofp_core::engine::{Cause, Settings};
 use ofp_core::model::FloatType;
 
-use crate::cures::{Cure, MECHANISMS, Study, spelled_out};
+use crate::cures::{Cure, MECHANISMS, Study, with_callees, with_closures};
 use crate::data::{Data, Moved, Reach, challenges};
 use crate::search::{Fault, Survey};
 use crate::source::Definition;
@@ -97,7 +97,7 @@ impl Selector<'_> {
                 continue;
             }
             tried.push(cure.text.clone());
-            let Some(mended) = function.beside(&function.indented(&cure.text)) else {
+            let Some(mended) = function.edited(&cure.text) else {
                 continue;
             };
             let Some(left) = mends(self.lab, &mended, self.fault, self.settings.tolerance) else {
@@ -170,14 +170,25 @@ pub fn select(
         trials: own.iter().chain(&chosen_on).chain(found).collect(),
         refusal: None,
     };
-    let spelled = spelled_out(lab.function);
+    let spelled = with_closures(lab.function);
     let (function, mut refused) = (spelled.as_ref().unwrap_or(lab.function), Vec::new());
+    let expanded = with_callees(lab, function, &fault.trial.data);
     // A cure that fresh data refuse makes way for the next, a few times.
     for _ in 0..3 {
-        let Some(first) = selector
-            .passing(function, fault.cause, &refused)
+        let mut passing = selector.passing(function, fault.cause, &refused);
+        if passing
+            .first()
+            .is_none_or(|best| best.score.shortfall()[0] > 0)
+            && let Some(expanded) = &expanded
+        {
+            for mut choice in selector.passing(expanded, fault.cause, &refused) {
+                choice.cures[0].relies_on_callees = true;
+                passing.push(choice);
+            }
+        }
+        let Some(first) = passing
             .into_iter()
-            .next()
+            .min_by_key(|choice| choice.score.shortfall())
         else {
             break;
         };

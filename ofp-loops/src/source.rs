@@ -65,6 +65,11 @@ impl Definition {
         Some(other)
     }
 
+    /// This function after edits, whose text starts at the signature.
+    pub fn edited(&self, text: &str) -> Option<Self> {
+        self.beside(&self.indented(text))
+    }
+
     /// A text that starts where this function's line does.
     pub fn indented(&self, text: &str) -> String {
         let before = &self.home.text[..self.range().start];
@@ -360,13 +365,6 @@ impl Sources {
         let declared = self.mentioning(vec![format!("fn {name}")]);
         let all = declared.flat_map(|declared| &declared.functions);
         all.filter(|f| f.signature.ident == name).collect()
-    }
-
-    /// The functions in the same file as this one.
-    pub fn neighbours(&self, of: &Definition) -> &[Definition] {
-        let mut files = self.files.iter();
-        let file = files.find(|file| Rc::ptr_eq(&file.home.text, &of.home.text));
-        file.map_or(&[], |file| &file.declared().functions)
     }
 
     /// The source of a guarded function.

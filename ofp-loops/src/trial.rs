@@ -12,9 +12,9 @@ use crate::machine::{Blame, Footprint, Kind, Machine, Number, Stop, Tag, Value, 
 use crate::source::{Definition, Sources};
 
 /// The steps that one run may take: so many, and so many more for each item of the data.
-const STEPS: [u64; 2] = [30_000, 600];
+const STEPS: [u64; 2] = [30_000, 200];
 /// The steps that all the runs for one function may take, which is a few seconds' work.
-const BUDGET: u64 = 40_000_000;
+const BUDGET: u64 = 20_000_000;
 /// What a step of exact arithmetic costs beside a plain one.
 const EXACT_STEP: u64 = 3;
 /// How many data sets next to one are enough to show what is usual there.
@@ -61,6 +61,8 @@ pub enum Mode<'a> {
     Plain,
     Blaming,
     Exact,
+    /// With mended functions in place of these.
+    Patched(&'a [(&'a Definition, Definition)]),
     Watched(&'a mut Watcher<'a>),
 }
 
@@ -151,7 +153,7 @@ impl<'a> Lab<'a> {
         let is_exact = matches!(mode, Mode::Exact | Mode::Watched(_));
         let items = data.columns.iter().map(Vec::len).sum::<usize>() as u64;
         // A cure may read the data again, and must not run out of steps where the original did not.
-        let room = if std::ptr::eq(function, self.function) {
+        let room = if std::ptr::eq(function, self.function) && !matches!(mode, Mode::Patched(_)) {
             1
         } else {
             4
@@ -164,6 +166,7 @@ impl<'a> Lab<'a> {
         match mode {
             Mode::Blaming => machine.blame = Some(Blame::default()),
             Mode::Watched(watcher) => machine.watcher = Some(watcher),
+            Mode::Patched(substitutes) => machine.substitutes = substitutes,
             Mode::Plain | Mode::Exact => {}
         }
         let layout: &'r Layout<'r> = &self.layout;

@@ -1,6 +1,6 @@
 //! Tells a function's own finding from one that it has from a callee.
 
-use ofp_core::engine::{self, Finding, Origin, Patch, Severity, Verdict};
+use ofp_core::engine::{Finding, Origin, Patch, Severity, Verdict};
 
 use super::{Analysis, Entry, contained, is_accepted};
 
@@ -75,7 +75,7 @@ impl Analysis<'_> {
             * finding
                 .function_condition
                 .clamp(1.0, subject.settings.threshold);
-        let left = contained(|| engine::error_with(&subject, finding, patches));
+        let left = contained(|| ofp_loops::error_with(&subject, finding, patches));
         left.ok()
             .flatten()
             .is_some_and(|ulps| ulps <= allowed && ulps < finding.ulps)

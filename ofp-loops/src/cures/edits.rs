@@ -9,7 +9,7 @@ use quote::ToTokens;
 use syn::Expr;
 
 use super::tree::Tree;
-use crate::source::mentions;
+use crate::source::{Definition, mentions};
 
 /// The column at which comments are wrapped, as rustfmt does code.
 const WIDTH: usize = 100;
@@ -59,6 +59,18 @@ impl Code {
     /// A name, a call or the like.
     pub fn whole(text: impl Into<String>) -> Self {
         let (text, binding) = (text.into(), Binding::Whole);
+        Self { text, binding }
+    }
+
+    /// A block, or anything else that an operator must not reach into.
+    pub fn loose(text: impl Into<String>) -> Self {
+        let (text, binding) = (text.into(), Binding::Loose);
+        Self { text, binding }
+    }
+
+    /// An expression of a function, as it is written.
+    pub fn of(function: &Definition, expr: &Expr) -> Self {
+        let (text, binding) = (function.text(expr).into(), binding_of(expr));
         Self { text, binding }
     }
 
@@ -173,10 +185,7 @@ impl<'a> Edits<'a> {
 
     /// The text of a node as the user wrote it.
     pub fn written(&self, node: usize) -> Code {
-        Code {
-            text: self.tree.text(node).into(),
-            binding: binding_of(self.tree.expr(node)),
-        }
+        Code::of(self.tree.function, self.tree.expr(node))
     }
 
     /// The whole function with the changes.

@@ -1,6 +1,7 @@
 //! Sums of exponentials, which overflow or vanish: log-sum-exp, softmax, Boltzmann weights.
 //!
-//! The loop is run ahead for its largest exponent, and that is taken out of them all.
+//! The loop is run ahead for its largest exponent, and that is taken out of them all. Where the
+//! items can be read only once, the sum is rescaled whenever a larger one comes.
 //!
 //! ```text
 //! xs.iter().map(|x| x.exp()).sum::<f64>().ln()     let top = (the largest of xs);
@@ -10,14 +11,13 @@
 use ofp_core::engine::Cause;
 use ofp_core::model::Op;
 use ofp_syntax::shape;
-use quote::ToTokens;
-use syn::{Expr, Pat, Stmt};
 
 use super::Cure;
-use super::edits::{Binding, Code, Edits};
+use super::accumulator::accumulators;
+use super::edits::{Code, Edits};
+use super::series::{Source, ahead};
 use super::study::Study;
-use super::symmetry::{Move, cancel, reads_of};
-use crate::source::mentions;
+use super::symmetry::{Move, cancel};
 
 const REASON: &str =
     "exponentials overflow or vanish unless the largest exponent is taken out of them all.";
@@ -50,21 +50,18 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
         return Vec::new();
     };
     // Where the exponents are the data, their other uses move too, and nothing large is left to cancel.
-    let column = study.seen[first].as_ref().and_then(|seen| seen.column);
+    let all_uses = Source::of(study, first).map(|source| source.reads(study));
     let exponents = study
         .tree
         .all()
         .filter_map(|node| exponent(study, node))
         .collect();
     let mut texts = Vec::new();
-    for reads in column
-        .map(|column| reads_of(study, column))
-        .into_iter()
-        .chain([exponents])
-    {
+    for reads in all_uses.into_iter().chain([exponents]) {
         texts
             .extend([false, true].map(|is_copied| shifted(study, first, reads.clone(), is_copied)));
     }
+    texts.push(running(study, first));
     texts
         .into_iter()
         .flatten()
@@ -81,7 +78,7 @@ fn shifted(
     let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
     let mut undoings = Move::Subtract.undoings(study, &reads, &study.ordinary)?;
     cancel(&mut reads, &mut undoings);
-    let (head, exponents) = ahead(study, &edits, first, is_copied)?;
+    let (head, exponents) = ahead(study, &edits, first, is_copied, false)?;
     let nodes: Vec<usize> = undoings
         .iter()
         .map(|(node, _)| *node)
@@ -89,100 +86,95 @@ fn shifted(
         .chain(reads.clone())
         .collect();
     let (top, spelling) = (edits.fresh("top"), study.spelling(first)?);
-    edits.before(tree.anchors_for(&nodes).pop()?, &format!(
-        "// Accuracy: {REASON}\nlet {top} = {exponents}.fold({}, {}::max);\nlet {top} = if {top}.is_finite() {{ {top} }} else {{ {} }};",
-        spelling.negative_infinity(),
-        spelling.name,
-        spelling.zero(),
-    ));
+    edits.before(
+        tree.anchors_for(&nodes).pop()?,
+        &format!(
+            "// Accuracy: {REASON}\n\
+         let {top} = {exponents}.fold({}, {}::max);\n\
+         let {top} = if {top}.is_finite() {{ {top} }} else {{ {} }};",
+            spelling.negative_infinity(),
+            spelling.name,
+            spelling.zero(),
+        ),
+    );
     for read in reads {
         Move::Subtract.write(study, &mut edits, read, &top);
     }
     for undoing in undoings {
         Move::Subtract.write_undoing(&mut edits, undoing, &Code::whole(&top), None)?;
     }
+    tree.all()
+        .for_each(|node| _ = write_log_of_share(study, &mut edits, node));
     Some(edits.finish())
 }
 
-/// The head of the loop around a node, and an iterator over the values that the node will have.
-/// With `is_copied`, the loop is taken to own its items.
-fn ahead(
-    study: &Study<'_>,
-    edits: &Edits<'_>,
-    node: usize,
-    is_copied: bool,
-) -> Option<(usize, Code)> {
-    let (tree, function) = (&study.tree, study.tree.function);
-    let repeater = tree.repeater(node)?;
-    let (pattern, head): (&Pat, _) = match tree.expr(repeater) {
-        Expr::ForLoop(repeat) => (&repeat.pat, tree.number(&repeat.expr)?),
-        Expr::Closure(closure) => {
-            let call = tree.nodes[repeater]
-                .parent
-                .filter(|&call| tree.method(call).is_some())?;
-            (closure.inputs.last()?, tree.nodes[call].children[0])
-        }
-        _ => return None,
+/// `ln(exp(a) / b)` becomes `a - ln(b)`, since a small share vanishes even so.
+fn write_log_of_share(study: &Study<'_>, edits: &mut Edits<'_>, logarithm: usize) -> Option<()> {
+    let operand = |node: usize, op| {
+        study
+            .inputs(node)
+            .first()
+            .copied()
+            .filter(|_| study.op(node) == Some(op))
     };
-    let head_code = match tree.expr(head) {
-        Expr::Reference(lent) => edits.written(tree.number(&lent.expr)?).dot("iter()"),
-        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) => edits.written(head).dot("iter()"),
-        _ => edits.written(head),
-    };
-    let mut items = head_code
-        .at(Binding::Whole)
-        .replace("_mut(", "(")
-        .replace(".into_iter()", ".iter()");
-    items += if is_copied { ".copied()" } else { "" };
-    // The variables of the step that the value needs come along.
-    let (mut needed, mut lines) = (tree.expr(node).to_token_stream(), Vec::new());
-    let start = tree.nodes[node].range.start;
-    let earlier = tree
-        .anchors
-        .iter()
-        .filter(|a| a.start > tree.nodes[repeater].range.start && a.sight.contains(&start));
-    for anchor in earlier.rev() {
-        let Some(Stmt::Local(local)) = anchor.statement else {
-            continue;
-        };
-        let is_needed = |name: &&syn::Ident| mentions(needed.clone(), &[&name.to_string()]);
-        if crate::source::range(local).end <= start
-            && shape::bindings(&local.pat).iter().any(is_needed)
-        {
-            local.init.as_ref()?.expr.to_tokens(&mut needed);
-            lines.insert(0, format!("{}\n    ", function.text(local)));
-        }
-    }
-    let changes = |&n: &usize| {
-        matches!(tree.expr(n), Expr::Assign(_)) || shape::updated(tree.expr(n)).is_some()
-    };
-    if tree.all().filter(changes).any(|n| tree.contains(head, n)) {
-        return None;
-    }
-    let (value, bound) = (
-        edits.written(node).read(study.references(node)),
-        function.text(pattern),
+    let share = operand(logarithm, Op::Ln)?;
+    let power = operand(share, Op::Div)?;
+    operand(power, Op::Exp)?;
+    edits.rebuild(power, |operands| operands[0].clone());
+    edits.rebuild(share, |operands| {
+        operands[0].then(Op::Sub, &operands[1].dot("ln()"))
+    });
+    edits.rebuild(logarithm, |operands| operands[0].clone());
+    Some(())
+}
+
+/// Adds the exponents themselves to a sum that is kept relative to the largest so far.
+fn running(study: &Study<'_>, first: usize) -> Option<String> {
+    let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
+    let power = tree.nodes[first]
+        .parent
+        .filter(|&power| study.op(power) == Some(Op::Exp))?;
+    let mut sums = accumulators(study, [Op::Add; 2]).into_iter();
+    let sum = sums.find(|sum| {
+        sum.steps.len() == 1
+            && study
+                .upstream(sum.steps.clone(), |n| study.op(n).is_none())
+                .contains(&power)
+    })?;
+    let undoings = Move::Subtract.undoings(study, &[first], &study.ordinary)?;
+    let (top, add, float) = (
+        edits.fresh("top"),
+        edits.fresh("add_exp"),
+        &sum.spelling.name,
     );
-    let unused = shape::bindings(pattern)
-        .into_iter()
-        .filter(|name| !mentions(needed.clone(), &[&name.to_string()]));
-    let unused: Vec<_> = unused.map(crate::source::range).collect();
-    let mut bound = bound.to_string();
-    for range in unused.into_iter().rev() {
-        let from = crate::source::range(pattern).start;
-        bound.replace_range(range.start - from..range.end - from, "_");
-    }
-    let bound = bound.replace("&mut ", "&").replace("mut ", "");
-    let values = match () {
-        () if !lines.is_empty() => format!(
-            "{items}.map(|{bound}| {{\n    {}{value}\n}})",
-            lines.concat()
-        ),
-        () if value.text == bound => items,
-        () if value.text == format!("*{bound}") || bound == format!("&{value}") => {
-            format!("{items}.copied()")
-        }
-        () => format!("{items}.map(|{bound}| {value})"),
+    let least = if sum.spelling.is_generic {
+        "min_value()"
+    } else {
+        "MIN"
     };
-    Some((head, Code::whole(values)))
+    edits.before(
+        sum.anchor,
+        &format!(
+            "// Accuracy: {REASON}\n\
+         let mut {top} = {float}::{least};\n\
+         let {add} = |sum: {float}, x: {float}, top: &mut {float}| {{\n    \
+             if x > *top && x.is_finite() && sum.is_finite() {{\n        \
+                 let rescaled = sum * (*top - x).exp();\n        \
+                 *top = x;\n        \
+                 return rescaled + {};\n    \
+             }}\n    \
+             sum + (x - *top).exp()\n\
+         }};",
+            sum.spelling.one(),
+        ),
+    );
+    let (references, own) = (study.references(first), top.clone());
+    edits.rebuild(power, move |operands| operands[0].read(references));
+    sum.write_steps(study, &mut edits, move |_, old, x| {
+        format!("{add}({old}, {x}, &mut {own})")
+    });
+    for undoing in undoings {
+        Move::Subtract.write_undoing(&mut edits, undoing, &Code::whole(&top), None)?;
+    }
+    Some(edits.finish())
 }

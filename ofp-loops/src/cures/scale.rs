@@ -9,11 +9,13 @@
 //! ```
 
 use ofp_core::engine::Cause;
+use ofp_core::model::Op;
 
 use super::Cure;
 use super::edits::{Code, Edits};
+use super::series::{Source, ahead};
 use super::study::Study;
-use super::symmetry::{Move, cancel, reads_of, word_for, write_moves};
+use super::symmetry::{Move, cancel, word_for, write_moves};
 
 const REASON: &str = "squares of very large or very small data leave the range of the type, so scale such data first.";
 const IDENTITY: &str = "f(x) = scale^k · f(x / scale)";
@@ -22,42 +24,54 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
     if !matches!(study.cause, Cause::Overflow | Cause::Underflow) {
         return Vec::new();
     }
-    // Each list has a scale of its own, as for a cosine, or all share one, as for a distance.
-    let layout = &study.lab.layout;
-    let columns = layout.data_columns();
-    let by_list = columns.chunk_by(|a, b| layout.columns[*a].lists == layout.columns[*b].lists);
-    let groupings = [by_list.collect(), vec![&columns[..]]];
+    let tree = &study.tree;
+    let base = |node: usize| match (study.op(node)?, &study.inputs(node)[..]) {
+        (Op::Mul, &[a, b]) if tree.text(a) == tree.text(b) => Some(a),
+        (Op::Powi | Op::Powf, &[a, ..]) => Some(a),
+        _ => None,
+    };
+    let summed = study.upstream(study.accumulators(), |_| true).into_iter();
+    let mut bases: Vec<(usize, Source)> = Vec::new();
+    for node in summed
+        .filter(|&node| tree.repeater(node).is_some())
+        .filter_map(base)
+    {
+        let source = Source::of(study, node).filter(|new| bases.iter().all(|(_, old)| old != new));
+        bases.extend(source.map(|source| (node, source)));
+    }
+    // Each series has a scale of its own, as for a cosine, or all share one, as for points.
+    let groupings = [bases.chunks(1).collect::<Vec<_>>(), vec![&bases[..]]];
     let texts = groupings
         .iter()
-        .filter_map(|groups: &Vec<&[usize]>| scaled(study, groups));
+        .flat_map(|groups| [false, true].map(|is_copied| scaled(study, groups, is_copied)));
     texts
+        .flatten()
         .map(|text| Cure::new(text, REASON, IDENTITY).moving_data())
         .collect()
 }
 
-fn scaled(study: &Study<'_>, groups: &[&[usize]]) -> Option<String> {
+fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], is_copied: bool) -> Option<String> {
     let mut edits = Edits::new(&study.tree);
     let (mut nodes, mut lines) = (Vec::new(), format!("// Accuracy: {REASON}"));
-    for columns in groups {
-        let mut reads: Vec<usize> = columns
+    for bases in groups {
+        let mut reads: Vec<usize> = bases
             .iter()
-            .flat_map(|&column| reads_of(study, column))
+            .flat_map(|(_, source)| source.reads(study))
             .collect();
         let mut undoings = Move::Divide.undoings(study, &reads, &study.ordinary)?;
         cancel(&mut reads, &mut undoings);
         let spelling = study.spelling(*reads.first()?)?;
-        let lists: Vec<_> = columns
-            .iter()
-            .map(|&column| study.list_of(column))
-            .collect::<Option<_>>()?;
         let scale = match groups.len() {
             1 => edits.fresh("scale"),
-            _ => edits.fresh(&format!("{}_scale", word_for(lists[0].0))),
+            _ => edits.fresh(&format!("{}_scale", word_for(study.tree.text(bases[0].0)))),
         };
-        let sizes = lists
+        let each = bases
             .iter()
-            .map(|(list, _, field)| format!("{list}.iter().map(|x| x{field}.abs())"));
-        let sizes = sizes.reduce(|all, more| format!("{all}.chain({more})"))?;
+            .map(|(node, _)| ahead(study, &edits, *node, is_copied, true));
+        let (heads, sizes): (Vec<usize>, Vec<Code>) = each.collect::<Option<_>>()?;
+        let sizes = sizes
+            .into_iter()
+            .reduce(|all, more| all.dot(&format!("chain({more})")))?;
         // A cosine multiplies two sums of squares, so the fourth power has to be in range, with room.
         lines += &format!(
             "\nlet {scale} = {sizes}.fold({}, {}::max);\n\
@@ -67,9 +81,9 @@ fn scaled(study: &Study<'_>, groups: &[&[usize]]) -> Option<String> {
             spelling.one(),
         );
         nodes.extend(
-            reads
-                .iter()
-                .copied()
+            heads
+                .into_iter()
+                .chain(reads.clone())
                 .chain(undoings.iter().map(|(node, _)| *node)),
         );
         write_moves(study, &mut edits, (Move::Divide, "scaled"), &reads, &scale);
@@ -77,6 +91,6 @@ fn scaled(study: &Study<'_>, groups: &[&[usize]]) -> Option<String> {
             Move::Divide.write_undoing(&mut edits, undoing, &Code::whole(&scale), None)?;
         }
     }
-    edits.lead(*study.tree.anchors_for(&nodes).first()?, &lines);
+    edits.lead(study.tree.anchors_for(&nodes).pop()?, &lines);
     Some(edits.finish())
 }

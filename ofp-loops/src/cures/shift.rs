@@ -16,13 +16,17 @@ use ofp_syntax::shape;
 
 use super::Cure;
 use super::edits::{Code, Edits};
+use super::series::{Holder, Source};
 use super::study::{Spelling, Study};
-use super::symmetry::{Move, Undo, cancel, is_operand, reads_of, word_for, write_moves};
-use crate::data::{Container, Data};
+use super::symmetry::{Move, Undo, cancel, is_operand, word_for, write_moves};
+use crate::data::Data;
 
 const REASON: &str =
     "sums of products cancel when the data lie far from zero, so measure from a point among them.";
 const IDENTITY: &str = "f(x) = f(x - origin), with the origin added back to what moves with it";
+
+/// Which of the lists that hold the data are tried, counted from the innermost.
+const RANKS: [usize; 2] = [0, 1];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Origin {
@@ -37,7 +41,7 @@ enum Origin {
 /// Numbers that share an origin.
 struct Group {
     word: String,
-    column: Option<usize>,
+    source: Option<Source>,
     reads: Vec<usize>,
     undoings: Vec<(usize, Undo)>,
     spelling: Spelling,
@@ -46,20 +50,20 @@ struct Group {
 impl Group {
     fn new(
         study: &Study<'_>,
-        column: Option<usize>,
+        source: Option<Source>,
         mut reads: Vec<usize>,
         data: &[Data],
     ) -> Option<Self> {
         let spelling = study.spelling(*reads.first()?)?;
         let mut undoings = Move::Subtract.undoings(study, &reads, data)?;
         cancel(&mut reads, &mut undoings);
-        let word = match column {
-            Some(column) => column_word(&study.lab.layout.columns[column].path),
-            None => word_for(study.tree.text(*reads.first()?)),
+        let word = match source {
+            Some(Source::Column(column)) => column_word(&study.lab.layout.columns[column].path),
+            _ => word_for(study.tree.text(*reads.first()?)),
         };
         (!reads.is_empty()).then_some(Self {
             word,
-            column,
+            source,
             reads,
             undoings,
             spelling,
@@ -92,26 +96,38 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
         return Vec::new();
     }
     let layout = &study.lab.layout;
-    let groups = |data: &[Data]| -> Vec<Group> {
-        let columns = layout.data_columns().into_iter();
-        columns
-            .filter_map(|c| Group::new(study, Some(c), reads_of(study, c), data))
-            .collect()
+    let groups = |sources: &[Source], data: &[Data]| -> Vec<Group> {
+        let group = |&source: &Source| Group::new(study, Some(source), source.reads(study), data);
+        sources.iter().filter_map(group).collect()
     };
+    let columns: Vec<Source> = layout
+        .data_columns()
+        .into_iter()
+        .map(Source::Column)
+        .collect();
+    let is_listed = |source: &Source| !source.holders(study).is_empty();
+    let computed: Vec<Source> = study
+        .tree
+        .all()
+        .map(Source::Computed)
+        .filter(is_listed)
+        .collect();
     // A symmetry that holds for closed rings alone is used only behind a test that the ring is.
     let opened =
         |data: &Data| layout.mapped(data, |_, row, v| if row == 0 { v * 1.25 + 0.25 } else { v });
     let open: Vec<Data> = study.ordinary.iter().map(opened).collect();
-    let (always, when_closed) = (groups(&open), groups(&study.ordinary));
-    let texts = if always.is_empty() && !when_closed.is_empty() {
-        vec![from_list(study, &when_closed, Origin::ClosedRing)]
-    } else {
-        let running = running_groups(study, &open);
-        let mut texts =
-            Vec::from([Origin::End, Origin::Mean].map(|origin| from_list(study, &always, origin)));
-        texts.extend([false, true].map(|is_checked| from_first(study, &running, is_checked)));
-        texts
-    };
+    let (always, mut texts) = (groups(&columns, &open), Vec::new());
+    if always.is_empty() {
+        let when_closed = groups(&columns, &study.ordinary);
+        texts.extend(RANKS.map(|rank| from_list(study, &when_closed, Origin::ClosedRing, rank)));
+    }
+    for groups in [always, groups(&computed, &open)] {
+        for origin in [Origin::End, Origin::Mean] {
+            texts.extend(RANKS.map(|rank| from_list(study, &groups, origin, rank)));
+        }
+    }
+    let running = running_groups(study, &open);
+    texts.extend([false, true].map(|is_checked| from_first(study, &running, is_checked)));
     texts
         .into_iter()
         .flatten()
@@ -127,79 +143,63 @@ fn origin_names(edits: &mut Edits<'_>, groups: &[Group]) -> Vec<String> {
     groups.iter().map(name).collect()
 }
 
-/// Measures from a point that a look at the list gives.
-fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin) -> Option<String> {
-    let mut edits = Edits::new(&study.tree);
+/// Measures from a point that a look at a list gives: the innermost that holds the numbers, such
+/// as a row, or one of those around it.
+fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin, rank: usize) -> Option<String> {
+    let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
     let nodes: Vec<usize> = groups.iter().flat_map(Group::nodes).collect();
-    let anchor = *study.tree.anchors_for(&nodes).first()?;
+    let anchors = tree.anchors_for(&nodes);
+    let anchor_after = |at: usize| {
+        anchors
+            .iter()
+            .copied()
+            .find(|&anchor| tree.anchors[anchor].start > at)
+    };
+    let holder = |group: &Group| {
+        let holders = group.source?.holders(study).into_iter();
+        holders
+            .filter(|holder| anchor_after(holder.bound_at).is_some())
+            .nth(rank)
+    };
+    let holders: Vec<Holder<'_>> = groups.iter().map(holder).collect::<Option<_>>()?;
+    let anchor = anchor_after(holders.iter().map(|holder| holder.bound_at).max()?)?;
     let names = origin_names(&mut edits, groups);
-    let list = |group: &Group| {
-        let (list, container, field) = study.list_of(group.column?)?;
-        let [first, last] = if container == Container::Deque {
-            ["front", "back"]
-        } else {
-            ["first", "last"]
-        };
-        Some((list, format!("({list}.{first}(), {list}.{last}())"), field))
-    };
-    let lists: Vec<_> = groups.iter().map(list).collect::<Option<_>>()?;
-    let number = |end: &str, field: &str| {
-        if field.is_empty() {
-            format!("*{end}")
-        } else {
-            format!("{end}{field}")
-        }
-    };
     edits.before(anchor, &format!("// Accuracy: {REASON}"));
     if origin == Origin::ClosedRing {
-        let zero = groups[0].spelling.zero();
-        let each = |text: &dyn Fn(&str) -> String| {
-            lists
-                .iter()
-                .map(|(.., field)| text(field))
-                .collect::<Vec<_>>()
-        };
-        let joined = each(&|field| {
-            format!(
-                "{} - {} == {zero}",
-                number("last", field),
-                number("first", field)
-            )
-        });
-        edits.before(anchor, &format!(
-            "// Only a closed ring gives the same result from any origin.\n\
-             let ({}) = match {} {{\n    (Some(first), Some(last))\n        if {} => ({}),\n    _ => ({}),\n}};",
-            names.join(", "),
-            lists.iter().all(|(_, ends, _)| *ends == lists[0].1).then_some(&lists[0].1).filter(|_| names.len() > 1)?,
-            joined.join(" && "),
-            each(&|field| number("first", field)).join(", "),
-            each(&|_| zero.clone()).join(", "),
-        ));
+        edits.before(
+            anchor,
+            &of_closed_ring(&names, &holders, &groups[0].spelling.zero())?,
+        );
     }
-    for ((group, name), (list, ends, field)) in groups.iter().zip(&names).zip(&lists) {
-        let count = group.spelling.of_integer(&format!("{list}.len()"));
+    for ((group, name), holder) in groups.iter().zip(&names).zip(&holders) {
+        let (zero, field) = (group.spelling.zero(), holder.field);
+        let count = group.spelling.of_integer(&format!("{}.len()", holder.text));
         if origin == Origin::Mean {
-            let zero = group.spelling.zero();
-            let sum = Code::whole(format!(
-                "{list}.iter().fold({zero}, |sum, x| sum + {})",
-                number("x", field)
-            ));
-            edits.before(anchor, &format!(
-                "let {name}: {} = {};\nlet {name} = if {name}.is_finite() {{ {name} }} else {{ {zero} }};",
-                group.spelling.name, sum.then(Op::Div, &count),
-            ));
-        } else if origin == Origin::End {
+            let sum = format!(
+                "{}.iter().fold({zero}, |sum, x| sum + {})",
+                holder.text,
+                holder.number("x")
+            );
             edits.before(
                 anchor,
                 &format!(
-                    "let {name} = match {ends} {{\n    \
-                 (Some(first), Some(last)) if last{field}.abs() < first{field}.abs() => {},\n    \
-                 (Some(first), _) if first{field}.is_finite() => {},\n    _ => {},\n}};",
-                    number("last", field),
-                    number("first", field),
-                    group.spelling.zero(),
+                    "let {name}: {} = {};\n\
+                 let {name} = if {name}.is_finite() {{ {name} }} else {{ {zero} }};",
+                    group.spelling.name,
+                    Code::whole(sum).then(Op::Div, &count),
                 ),
             );
+        } else if origin == Origin::End {
+            edits.before(anchor, &format!(
+                "let {name} = match {} {{\n    \
+                     (Some(first), Some(last)) if last{field}.abs() < first{field}.abs() => {},\n    \
+                     (Some(first), _) if first{field}.is_finite() => {},\n    \
+                     _ => {zero},\n\
+                 }};",
+                holder.ends(),
+                holder.number("last"),
+                holder.number("first"),
+            ));
         }
         write_moves(
             study,
@@ -218,6 +218,48 @@ fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin) -> Option<Stri
         }
     }
     Some(edits.finish())
+}
+
+/// Declares the origins of the coordinates of a ring, in one list or in one for each.
+fn of_closed_ring(names: &[String], holders: &[Holder<'_>], zero: &str) -> Option<String> {
+    let is_one_list = holders.iter().all(|holder| holder.text == holders[0].text);
+    let (mut ends, mut patterns, mut tests, mut firsts) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for (name, holder) in names.iter().zip(holders) {
+        let stem = if is_one_list {
+            ""
+        } else {
+            name.trim_end_matches("origin")
+        };
+        let (first, last) = (format!("{stem}first"), format!("{stem}last"));
+        ends.push(holder.ends());
+        patterns.push(format!("(Some({first}), Some({last}))"));
+        tests.push(format!(
+            "{} - {} == {zero}",
+            holder.number(&last),
+            holder.number(&first)
+        ));
+        firsts.push(holder.number(&first));
+    }
+    let joined = |parts: Vec<String>| {
+        if is_one_list {
+            parts[0].clone()
+        } else {
+            format!("({})", parts.join(", "))
+        }
+    };
+    (names.len() > 1).then(|| {
+        format!(
+            "// Only a closed ring gives the same result from any origin.\n\
+         let ({}) = match {} {{\n    {}\n        if {} => ({}),\n    _ => ({}),\n}};",
+            names.join(", "),
+            joined(ends),
+            joined(patterns),
+            tests.join(" && "),
+            firsts.join(", "),
+            vec![zero; names.len()].join(", "),
+        )
+    })
 }
 
 /// The numbers that go into accumulators under one name in one loop, wherever they come from.

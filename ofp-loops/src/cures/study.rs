@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use ofp_core::engine::{Cause, Widening};
 use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape;
+use rustc_hash::FxHashMap;
 use syn::{Expr, Ident, Item};
 
 use super::edits::Code;
 use super::tree::Tree;
-use crate::data::{Container, Data, Reach};
-use crate::machine::{Kind, Number};
+use crate::data::{Data, Reach};
+use crate::machine::{Kind, Number, address};
 use crate::source::{Definition, traits};
 use crate::trial::{Lab, Mode, Trial};
 
@@ -37,6 +38,8 @@ pub struct Study<'a> {
     pub seen: Vec<Option<Seen>>,
     /// The expressions whose values are returned or stored.
     pub outputs: BTreeSet<usize>,
+    /// Each list that an expression names, with the way to each number in its first item.
+    pub listed: Vec<(usize, String, Number)>,
     /// Some data like the tests', of several lengths.
     pub ordinary: Vec<Data>,
     /// An operation on a path that no run took, if there is one.
@@ -97,7 +100,8 @@ impl<'a> Study<'a> {
     ) -> Self {
         let tree = Tree::of(function);
         let (mut seen, mut outputs) = (vec![None::<Seen>; tree.nodes.len()], BTreeSet::new());
-        let (mut visited, mut ordinary) = (BTreeSet::new(), Vec::new());
+        let (mut visited, mut ordinary, mut lists) =
+            (BTreeSet::new(), Vec::new(), FxHashMap::default());
         for trial in trials
             .iter()
             .filter(|trial| trial.data.longest() <= LONGEST || trial.reach == Reach::Test)
@@ -115,6 +119,7 @@ impl<'a> Study<'a> {
             };
             let run = lab.run(function, &data, Mode::Watched(&mut watch));
             visited.extend(run.footprint.visited);
+            lists.extend(run.footprint.lists);
             if let Ok(outcome) = run.outcome {
                 outputs.extend(
                     outcome
@@ -143,12 +148,20 @@ impl<'a> Study<'a> {
                 .clone()
                 .any(|(_, range)| range.contains(&tree.nodes[node].range.start))
         };
+        let fields = |node: usize| {
+            let fields = lists.get(&address(tree.expr(node))).into_iter().flatten();
+            fields.map(move |(field, number): &(String, Number)| {
+                (node, field.clone(), number.clone())
+            })
+        };
+        let listed = tree.all().flat_map(fields).collect();
         let unreached = tree.all().find(|&node| computes(node) && is_missed(node));
         Self {
             lab,
             tree,
             seen,
             outputs,
+            listed,
             ordinary,
             unreached,
             cause,
@@ -310,24 +323,6 @@ impl<'a> Study<'a> {
             }
             _ => last.ident == "Float" || last.ident == "FloatCore",
         }
-    }
-
-    /// The list that holds a column, and the way from an item to the number, if the function can
-    /// look at that list ahead of its loop.
-    pub fn list_of(&self, column: usize) -> Option<(&str, Container, &str)> {
-        let layout = &self.lab.layout;
-        let ([list], path) = (
-            &layout.columns[column].lists[..],
-            &layout.columns[column].path,
-        ) else {
-            return None;
-        };
-        let list = &layout.lists[*list];
-        let root = list.path.split(['.', '[']).next()?;
-        let is_rebound = self.tree.bindings.iter().any(|(name, _)| name == root);
-        let is_seen =
-            list.container != Container::Iterator && !is_rebound && !root.contains(['(', ' ']);
-        is_seen.then(|| (&*list.path, list.container, &path[list.path.len() + 2..]))
     }
 }
 

@@ -229,17 +229,6 @@ pub fn is_operand(study: &Study<'_>, node: usize) -> bool {
     }
 }
 
-/// The operands that are unchanged items of a column.
-pub fn reads_of(study: &Study<'_>, column: usize) -> Vec<usize> {
-    let reads = study
-        .numbers()
-        .filter(|(_, seen)| seen.column == Some(column));
-    reads
-        .map(|(node, _)| node)
-        .filter(|&node| is_operand(study, node))
-        .collect()
-}
-
 /// Drops each read whose move would be undone on the spot, together with that undoing.
 pub fn cancel(reads: &mut Vec<usize>, undoings: &mut Vec<(usize, Undo)>) {
     undoings.retain(|&(node, _)| {

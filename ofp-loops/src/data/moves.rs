@@ -1,12 +1,15 @@
 //! The tests' data, moved as real data are: offset, rescaled, constant, longer.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 use ofp_core::model::FloatType::{self, F32, F64};
 
 use super::{Container, Data, Layout, Scalar};
 
-/// The most numbers in a column that is made here.
-const MOST_VALUES: usize = 12_000;
+/// The most numbers in a column that is made here: of a list, and of a list of lists, whose
+/// algorithms tend to take more than linear time.
+const MOST_VALUES: [usize; 2] = [12_000, 300];
 
 /// How data relate to the tests'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -143,11 +146,9 @@ impl Mover<'_> {
         {
             data.lengths[list] = length;
         }
-        if layout
-            .columns
-            .iter()
-            .any(|c| c.count(&data.lengths) > MOST_VALUES)
-        {
+        if layout.columns.iter().any(|c| {
+            length > 4 && c.count(&data.lengths) > MOST_VALUES[usize::from(c.lists.len() > 1)]
+        }) {
             return self.repeated(length / 2);
         }
         for (column, values) in layout.columns.iter().zip(&mut data.columns) {
@@ -286,6 +287,36 @@ impl Mover<'_> {
         data
     }
 
+    /// Data whose level changes from row to row, for each length that a row may have.
+    fn add_rows(&mut self) {
+        let base = self.base;
+        let counts = self
+            .layout
+            .columns
+            .iter()
+            .zip(&base.columns)
+            .filter(|(c, _)| c.lists.is_empty() && matches!(c.scalar, Scalar::Int(..)));
+        let widths = counts
+            .map(|(_, values)| values[0] as usize)
+            .chain(base.lengths.iter().copied());
+        let widths: BTreeSet<usize> = widths
+            .filter(|width| (2..base.len().min(40)).contains(width))
+            .collect();
+        for width in widths {
+            let rows = if base.longest() < base.len() {
+                4
+            } else {
+                4 * width
+            };
+            let (data, [near, _, far, ..]) = (self.drawn(rows), self.offsets());
+            for levels in [[far, 0.0, 0.0, far], [0.0, far, near, 0.0]] {
+                self.add_mapped(Reach::Plausible, &data, |_, at, v| {
+                    v + levels[at / width % 4]
+                });
+            }
+        }
+    }
+
     fn add_awkward(&mut self, length: usize) {
         let data = self.drawn(length);
         let data = self.with_other_scalars(data, true);
@@ -394,6 +425,7 @@ pub fn challenges(layout: &Layout<'_>, base: &Data, seed: u64) -> Vec<Moved> {
         });
         mover.add_extreme(&data);
     }
+    mover.add_rows();
     for length in [1, 2, 6, 24] {
         mover.add_awkward(length);
     }

@@ -33,6 +33,11 @@ impl<'a> Machine<'a> {
         function: &'a Definition,
         arguments: Vec<Value<'a>>,
     ) -> Step<'a> {
+        let substitute = self
+            .substitutes
+            .iter()
+            .find(|(old, _)| std::ptr::eq(*old, function));
+        let function = substitute.map_or(function, |(_, new)| new);
         let callees = &mut self.footprint.callees;
         if callees.iter().all(|(f, _)| !std::ptr::eq(*f, function)) {
             if function.is_conditional {
@@ -216,6 +221,9 @@ impl<'a> Machine<'a> {
         match nearest(namesakes, |f| f.home.module.last() == near).filter(|_| !is_foreign) {
             Some(function) => {
                 self.functions.insert((address(path), None), function);
+                if matches!(at, Expr::Call(_)) {
+                    self.footprint.called.insert(address(at), function);
+                }
                 self.enter(function, arguments)
             }
             None if name == "default" && owner.is_some() => {
@@ -268,6 +276,9 @@ impl<'a> Machine<'a> {
             }
         };
         self.functions.insert((address(at), owner), function);
+        if !matches!(at, Expr::MethodCall(call) if call.method != name) {
+            self.footprint.called.insert(address(at), function);
+        }
         let is_lent = matches!(function.home.owner, Some(Type::Reference(_)))
             || (function.signature.receiver())
                 .is_some_and(|own| !matches!(own.kind, syn::ReceiverKind::Value));

@@ -22,7 +22,11 @@ impl<'a> Machine<'a> {
             Expr::Path(_) | Expr::Field(_) | Expr::Index(_) => self.read(expr)?,
             Expr::Unary(unary) => self.unary(expr, unary)?,
             Expr::Binary(binary) => self.binary(expr, binary)?,
-            Expr::Reference(reference) => Value::Ref(self.place(&reference.expr)?),
+            Expr::Reference(reference) => {
+                let cell = self.place(&reference.expr)?;
+                self.note_list(shape::bare(&reference.expr), &cell.borrow());
+                Value::Ref(cell)
+            }
             Expr::Assign(assign) => {
                 let value = self.eval(&assign.right)?;
                 self.assign(&assign.left, value)?;
@@ -95,6 +99,7 @@ impl<'a> Machine<'a> {
             Expr::Index(index) => {
                 let (base, at) = (self.place(&index.expr)?, self.eval(&index.index)?);
                 let base = base.borrow().behind().0;
+                self.note_list(shape::bare(&index.expr), &base);
                 match base {
                     Value::List(list) => list.at(&at)?.ok_or(Stop::Panic),
                     _ => unsupported("an index into an unknown type"),

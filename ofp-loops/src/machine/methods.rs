@@ -178,6 +178,8 @@ impl<'a> Machine<'a> {
         Ok(Some(match (name, content, arguments) {
             ("is_some" | "is_ok", content, []) => Value::Bool(content.is_some()),
             ("is_none" | "is_err", content, []) => Value::Bool(content.is_none()),
+            ("or", None, [other]) => other.clone(),
+            ("or", Some(_), _) => whole,
             ("ok", content, []) => Value::option(content),
             ("unwrap" | "expect", content, _) => content.ok_or(Stop::Panic)?,
             ("unwrap_or" | "unwrap_or_else" | "unwrap_or_default", Some(content), _) => content,

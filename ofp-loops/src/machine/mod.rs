@@ -59,6 +59,10 @@ pub struct Footprint<'a> {
     pub callees: Vec<(&'a Definition, bool)>,
     /// The addresses of the blocks and arms that ran.
     pub visited: FxHashSet<usize>,
+    /// The function that each call or operator of the outermost function turned out to be.
+    pub called: FxHashMap<usize, &'a Definition>,
+    /// For each list that the outermost function names, the way to each number in its first item.
+    pub lists: FxHashMap<usize, Vec<(String, Number)>>,
     /// About how many processor cycles the arithmetic takes.
     pub cycles: f64,
 }
@@ -76,6 +80,8 @@ pub struct Machine<'a> {
     functions: FxHashMap<(usize, Option<&'a Ident>), &'a Definition>,
     constants: FxHashMap<usize, Value<'a>>,
     kinds: FxHashMap<usize, Option<Kind>>,
+    /// Functions that stand in for others.
+    pub substitutes: &'a [(&'a Definition, Definition)],
     pub watcher: Option<&'a mut Watcher<'a>>,
     pub blame: Option<Blame<'a>>,
     pub footprint: Footprint<'a>,
@@ -107,6 +113,7 @@ impl<'a> Machine<'a> {
             functions: FxHashMap::default(),
             constants: FxHashMap::default(),
             kinds: FxHashMap::default(),
+            substitutes: &[],
             watcher: None,
             blame: None,
             footprint: Footprint::default(),
@@ -137,6 +144,7 @@ impl<'a> Machine<'a> {
         if self.watcher.is_none() || !self.is_in_root() {
             return value;
         }
+        self.note_list(expr, &value);
         let ((Value::Number(mut number), references), Some(watcher)) =
             (value.behind(), &mut self.watcher)
         else {
@@ -148,6 +156,19 @@ impl<'a> Machine<'a> {
             Value::Number(number)
         } else {
             value
+        }
+    }
+
+    fn note_list(&mut self, expr: &Expr, value: &Value<'a>) {
+        if self.watcher.is_some()
+            && let Value::List(list) = value.behind().0
+            && let Some(first) = list.get(0)
+        {
+            let fields = || first.borrow().numbers(String::new());
+            self.footprint
+                .lists
+                .entry(address(expr))
+                .or_insert_with(fields);
         }
     }
 

@@ -189,6 +189,31 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// Each float in its fields and arrays, with the way to it after `way`.
+    pub fn numbers(&self, way: String) -> Vec<(String, Number)> {
+        let parts: Vec<(String, Cell<'a>)> = match self {
+            Self::Number(number) => return vec![(way, number.clone())],
+            Self::List(list) if list.is_array => {
+                (0..).map(|i| format!("[{i}]")).zip(list.all()).collect()
+            }
+            Self::Record(Tag::Tuple | Tag::Named(_), fields) => {
+                let label = |i: usize, name: Option<&Ident>| {
+                    name.map_or(format!(".{i}"), |name| format!(".{name}"))
+                };
+                fields
+                    .iter()
+                    .enumerate()
+                    .map(|(i, (name, cell))| (label(i, *name), cell.clone()))
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        parts
+            .iter()
+            .flat_map(|(step, cell)| cell.borrow().numbers(format!("{way}{step}")))
+            .collect()
+    }
+
     /// The content of a `Some` or an `Ok`.
     pub fn content(&self) -> Step<'a, Option<Self>> {
         match self.behind().0 {
