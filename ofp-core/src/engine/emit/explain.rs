@@ -5,6 +5,7 @@ use crate::engine::Cause;
 use crate::engine::algebra::folded;
 use crate::engine::graph::{Expr, Printer};
 use crate::engine::propose::{Arithmetic, Candidate};
+use crate::model::Op;
 
 /// The most nodes of a formula that a comment spells out.
 const LONGEST: usize = 45;
@@ -45,7 +46,13 @@ impl<'g> Explainer<'g> {
             let is_named = |e: Expr<'g>| printer.names.contains_key(&e) && !parts.contains(&e);
             parts.iter().all(|part| part.written_size(is_named) <= most)
         };
-        let plain = Some(&self.plain).filter(|printer| fits(printer, LONGEST / 3));
+        let chooses = |part: &Expr<'g>| {
+            part.nodes().iter().any(|e| {
+                matches!(e.op(), Some(Op::Min | Op::Max)) && self.named.names.contains_key(e)
+            })
+        };
+        let plain = Some(&self.plain)
+            .filter(|printer| fits(printer, LONGEST / 3) && !parts.iter().any(chooses));
         let mut printer = plain
             .or(Some(&self.named).filter(|printer| fits(printer, LONGEST)))?
             .clone();

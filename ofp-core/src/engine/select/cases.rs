@@ -208,12 +208,9 @@ impl<'g> Cases<'g> {
         let case = self.each[i];
         // Outside a declared range a patch need only be about as good as the original.
         let is_tolerable = !case.can_occur
+            && before.value.is_finite()
             && case.truth.finite().is_some()
-            && case.truth.ulps(after.value)
-                <= OUTSIDE
-                    * self
-                        .tolerance
-                        .max(case.before.min(half_of_the_digits(self.float)));
+            && case.truth.ulps(after.value) <= OUTSIDE * self.tolerance.max(case.before);
         case.role == Role::ReliedOn && after.value != before.value
             || !is_tolerable
                 && is_harm(

@@ -1,6 +1,7 @@
 //! The tests that follow from a cause. None has a bound that was fitted to a sample: each mentions
 //! one operation, and its number comes from the tolerance or from a series' first dropped term.
 
+use super::harm::half_of_the_digits;
 use super::problem::Problem;
 use super::symmetry::Mirrors;
 use crate::engine::eval::Extent;
@@ -244,36 +245,33 @@ fn two_digits_or_exact(value: f64) -> f64 {
 
 /// The tests that a function multiplies its argument's error by more than `1 / share`.
 fn magnifications(e: Expr<'_>, share: f64) -> Vec<Expr<'_>> {
-    let operands = e.operands();
+    let (operands, most) = (e.operands(), (1.0 / share).round());
     let (argument, last) = (operands[0], operands[operands.len() - 1]);
     match e.op() {
         Some(Op::Powf | Op::Powi) if !last.is_constant() => {
             vec![
-                above(last, 1.0 / share),
-                above(e, (1.0 / share).exp2()),
-                below(e, e.num((-1.0 / share).exp2())),
+                above(last, most),
+                above(e, most.exp2()),
+                below(e, e.num((-most).exp2())),
             ]
         }
         _ if last.is_given() && argument.is_given() => Vec::new(),
         Some(Op::Exp | Op::Exp2 | Op::ExpM1 | Op::Sinh | Op::Cosh) => {
-            vec![above(argument, 1.0 / share)]
+            vec![above(argument, most)]
         }
         Some(Op::Ln | Op::Log2 | Op::Log10 | Op::Log) => vec![below(e, e.num(share))],
         Some(Op::Asin | Op::Acos | Op::Atanh | Op::Ln1p) => {
             vec![above(argument, 1.0 - share / 2.0)]
         }
         Some(Op::Acosh) => vec![below(argument, e.num(1.0 + share / 2.0))],
-        Some(Op::Sin | Op::Cos) => vec![
-            below(e, share * size(argument)),
-            above(argument, 1.0 / share),
-        ],
+        Some(Op::Sin | Op::Cos) => vec![below(e, share * size(argument)), above(argument, most)],
         Some(Op::Tan) => vec![
-            above(argument, 1.0 / share),
+            above(argument, most),
             below(e, share * size(argument)),
-            above(e, 1.0 / share),
+            above(e, most),
         ],
         Some(Op::MulAdd) => vec![below(e, share * size(last))],
-        None if e.callee().is_some() => vec![above(last, 1.0 / share), below(last, e.num(share))],
+        None if e.callee().is_some() => vec![above(last, most), below(last, e.num(share))],
         _ => Vec::new(),
     }
 }
@@ -282,12 +280,11 @@ fn magnifications(e: Expr<'_>, share: f64) -> Vec<Expr<'_>> {
 fn inaccuracies<'g>(e: Expr<'g>, mirrors: &Mirrors<'g>, tolerance: f64) -> Vec<Expr<'g>> {
     // A step in f64 on the way to an f32 has digits to spare.
     let spare = |node: Expr<'g>| (e.float().epsilon() / node.float().epsilon()).max(1.0);
-    let share_of = |node: Expr<'g>| {
-        (ULPS_OF_OPERANDS / tolerance / spare(node))
-            .log2()
-            .ceil()
-            .exp2()
-            .min(0.25)
+    let share_of = |node: Expr<'g>| match ULPS_OF_OPERANDS / tolerance / spare(node) {
+        share @ 0.05.. => share.log2().ceil().exp2().min(0.25),
+        share => format!("1e{}", share.log10().round())
+            .parse()
+            .unwrap_or(share),
     };
     let is_rounded = |operand: &Expr<'g>| !operand.is_given() && operand.as_number().is_none();
     // Two magnifications in a row multiply, so each is also tested at twice the share.
@@ -349,6 +346,15 @@ pub fn needs<'g>(
         .into_iter()
         .map(opposite)
         .collect();
+    // Wider arithmetic does harm only where even its digits run out.
+    if candidate.arithmetic == Arithmetic::Double {
+        let loose = inaccuracies(
+            own,
+            mirrors,
+            half_of_the_digits(root.float()) * problem.tolerance,
+        );
+        tests.extend(loose.into_iter().map(opposite));
+    }
     tests.extend(
         candidate
             .small

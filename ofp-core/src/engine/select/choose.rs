@@ -148,6 +148,7 @@ fn finished<'g>(steps: &Steps<'g, '_>, empty: &Plan<'g>, first: &Step<'g>) -> Fi
         if !shorter.pieces.is_empty()
             && left(&shorter) <= left(&plan) + negligible
             && scorer.is_sound(&shorter)
+            && steps.has_causes(&shorter)
         {
             plan = shorter;
             sizes.remove(at);

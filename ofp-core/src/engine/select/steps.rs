@@ -72,7 +72,7 @@ fn candidate_size<'g>(original: Expr<'g>, candidate: &Candidate<'g>) -> usize {
         + match candidate.arithmetic {
             Arithmetic::Own => 0,
             Arithmetic::Wide => 6 + 5 * rewritten,
-            Arithmetic::Compensated => 16 + 10 * rewritten,
+            Arithmetic::Compensated => 16 + 25 * rewritten,
             Arithmetic::Double => 12 + 20 * rewritten,
             Arithmetic::Precise => 40 + 20 * rewritten,
         }
@@ -149,7 +149,12 @@ impl<'g, 'a> Steps<'g, 'a> {
         signs.retain(|&test| seen.insert(test));
         let sign_tests = self.on_offer(&signs, &known);
         let mut steps = Vec::new();
-        for (candidate, effects) in self.promising(&current, kinds) {
+        let is_used = |candidate: &Candidate<'g>| in_use.contains(&candidate.expr);
+        for (candidate, effects) in self
+            .promising(&current, kinds)
+            .into_iter()
+            .filter(|pair| !is_used(pair.0))
+        {
             #[rustfmt::skip] let mark = steps.len(); // DEBUG
 
             let known = order(&[&known[..], &[candidate.expr]].concat(), |_| false);
@@ -251,6 +256,26 @@ impl<'g, 'a> Steps<'g, 'a> {
             #[rustfmt::skip] let () = { if std::env::var("OFP_DEBUG").is_ok_and(|v| v == "2") { let own = scorer.scores(candidate); let h: Vec<usize> = (0..own.harms.len()).filter(|&i| own.harms[i] && own.reach[i]).collect(); eprintln!("  c[{}] {:.170} | mends {} harms {} steps {:?} {:?}", plan.pieces.len(), if candidate.expr.written_size(|_| false) < 80 { problem.printer.text(candidate.expr) } else { "LONG".into() }, effects.mends.iter().filter(|&&m| m > 0).count(), h.len(), steps[mark..].iter().map(|s: &Step<'_>| (s.gain, s.size, s.piece.troubles.len(), s.piece.needs.len())).collect::<Vec<_>>(), h.iter().step_by(h.len() / 2 + 1).map(|&i| format!("{:?} {:.1}->{:.1}", scorer.cases.batch.points[i], scorer.cases.each[i].before.min(1e6), own.errors[i].min(1e6))).collect::<Vec<_>>()); } }; // DEBUG
         }
         steps
+    }
+
+    /// Whether each piece's signs of trouble are those of the original, or of a piece behind it.
+    pub fn has_causes(&self, plan: &Plan<'g>) -> bool {
+        let problem = self.scorer.problem;
+        (0..plan.pieces.len()).all(|at| {
+            let behind = plan.pieces[at + 1..]
+                .iter()
+                .map(|piece| piece.candidate.expr);
+            let signs_of = |e: Expr<'g>| {
+                [1.0, ONLY_SERIOUS]
+                    .map(|times| troubles(problem, e, self.mirrors, times * problem.tolerance))
+                    .concat()
+            };
+            let signs: Vec<_> = behind.chain([problem.root]).flat_map(signs_of).collect();
+            plan.pieces[at]
+                .troubles
+                .iter()
+                .all(|test| signs.contains(test))
+        })
     }
 
     fn is_affordable(&self, step: &Step<'g>, plan: &Plan<'g>) -> bool {
