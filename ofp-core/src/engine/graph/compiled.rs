@@ -79,7 +79,7 @@ fn printed_rust_computes_what_the_graph_does() {
         writeln!(
             program,
             "for [x, y] in std::hint::black_box::<[[{name}; 2]; 3]>({POINTS:?}) {{ \
-             let value: {name} = {text}; println!(\"{{:?}}\", f64::from(value)); }}"
+             let value: {name} = (|| Some({text}))().unwrap_or({name}::NAN); println!(\"{{:?}}\", f64::from(value)); }}"
         )
         .unwrap();
         expected.extend(

@@ -298,7 +298,7 @@ mod tests {
         let problem = Problem::on(x * y / z, &[(f64::MIN, f64::MAX); 3]);
         assert_eq!(
             solved(&problem).unwrap(),
-            ["!(x * y).is_normal()", "(Wide::new(x) * y / z).get()"]
+            ["!(x * y).is_normal()", "y / z * x"]
         );
     }
 

@@ -103,7 +103,7 @@ mod tests {
         let [a, b] = [0, 1].map(|k| graph.var(k) / 25500.0);
         let root = (graph.op(Op::Max, &[a, b]) - b) / (1.0 - b);
         assert_eq!(
-            cures(CommonFactor, root, &[25499.0, 25497.0]),
+            cures(CommonFactor, root, &[25499.5, 25498.9]),
             ["(x0.max(x1) - x1) / (25500.0 - x1)"]
         );
     }

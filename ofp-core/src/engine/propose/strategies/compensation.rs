@@ -138,6 +138,6 @@ mod tests {
             "(x0 + x1).sin() + (x0 + x1).cos() * (x1 - (x0 + x1 - x0))"
         );
         let found = cures(Compensation, x * y - z, &[0.1, 0.7, 0.070_001]);
-        assert_eq!(found[0], "x0 * x1 - x2 + x0.mul_add(x1, -(x0 * x1))");
+        assert_eq!(found[0], "x0 * x1 - x2 + x0.mul_add(x1, -x0 * x1)");
     }
 }

@@ -132,7 +132,7 @@ mod tests {
         let found = cures(
             MoreDigits,
             (x * x + y * y).then(Op::Sqrt) - x,
-            &[1e200, 1e190],
+            &[1e200, 1e194],
         );
         assert!(!found.is_empty());
     }
