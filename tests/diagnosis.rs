@@ -1,1 +1,40 @@
 //! The real binary, on diagnosis.
+
+use crate::fixture::Fixture;
+
+#[test]
+fn friendly_tests_lead_to_the_faults_that_users_meet_and_to_no_others() {
+    let library = include_str!("sources/diagnosis.rs");
+    let fixture = Fixture::package("diagnosis", &[("src/lib.rs", library)]);
+    fixture.cargo("test --lib");
+    let report = fixture.report("");
+    let function = |name: &str| &report[&format!("diagnosis::{name}")];
+    let inputs = |name: &str| -> Vec<&str> {
+        let inputs = function(name)["finding"]["input"]
+            .as_array()
+            .unwrap()
+            .iter();
+        inputs
+            .map(|input| input["name"].as_str().unwrap())
+            .collect()
+    };
+
+    for (name, cause) in [
+        ("softplus", "overflow"),
+        ("narrowed", "overflow"),
+        ("at_either_type", "overflow"),
+        ("Place::arc_to", "domain_edge"),
+        ("weighted", "cancellation"),
+    ] {
+        let function = function(name);
+        assert_eq!(function["severity"], "serious", "{function}");
+        assert_eq!(function["finding"]["cause"], cause, "{function}");
+        assert_eq!(function["finding"]["origin"], "beyond", "{function}");
+    }
+    assert_eq!(inputs("weighted"), ["x"]);
+    assert_eq!(inputs("Place::arc_to").len(), 4);
+
+    for name in ["Bell::spread", "newton_root", "Arrow::cosine"] {
+        assert_eq!(function(name)["verdict"], "accurate", "{}", function(name));
+    }
+}

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::component::lone_component;
 use super::deliberate::deliberate_nodes;
 use super::edge::Edge;
 use super::everyday::{decade, extremeness, is_typed, oddness, to_decade, to_digits};
@@ -22,6 +23,8 @@ use crate::model::{NodeId, Op};
 const MOST_SCREENED: usize = 400;
 /// How many points are confirmed for each operation that is the first to leave the normal range.
 const FOR_EACH_BREAKDOWN: usize = 3;
+/// The most oddness that a value from the tests has: that of a number such as 30.
+const FAMILIAR: f64 = 2.5;
 /// The numbers of digits that a failing point is rounded to.
 const ROUNDINGS: [i32; 7] = [1, 2, 3, 4, 6, 9, 12];
 
@@ -79,6 +82,8 @@ impl<'g> Examination<'g, '_> {
         }
         chosen.extend(self.with_excess(expr, &plausible, quota / 4 + 2));
         chosen.extend(self.breaking_down(expr, &parts, &plausible, quota));
+        chosen.extend(self.beyond_bounds(expr, &plausible));
+        plausible.retain(|&at| self.origin(at) != Origin::Beyond);
         chosen.extend(self.beyond_bounds(expr, &plausible));
         chosen.sort_unstable();
         chosen.dedup();
@@ -148,8 +153,9 @@ impl<'g> Examination<'g, '_> {
     /// plainest for each size of excess.
     fn with_excess(&self, expr: Expr<'g>, points: &[usize], count: usize) -> Vec<usize> {
         let column = self.batch.column(expr);
-        let is_suspect =
-            |&at: &usize| column.values[at].is_finite() && column.errors[at] > SERIOUS_EXCESS / 2.0;
+        let is_suspect = |&at: &usize| {
+            column.values[at].is_finite() && column.errors[at] > self.serious_excess(expr, at) / 2.0
+        };
         let suspects: Vec<usize> = points.iter().copied().filter(is_suspect).collect();
         let suspects: Vec<usize> = spread(&suspects, MOST_SCREENED.min(25 * count)).collect();
         let moves = Sensitivities::new(expr, &self.batch, &suspects);
@@ -247,7 +253,16 @@ impl<'g> Examination<'g, '_> {
 
     /// How hard point `at` is to read and believe.
     pub(super) fn oddness(&self, at: usize) -> f64 {
-        let of = |&i: &usize| oddness(self.states.limits[i].float, self.batch.points[at][i]);
+        let of = |&i: &usize| {
+            let (extent, x) = (&self.lowered.inputs[i].extent, self.batch.points[at][i]);
+            let odd = oddness(extent.float, x);
+            // What the tests have is familiar, and a sign that they never have is not.
+            match extent.seen.iter().any(|seen| seen * x > 0.0) {
+                true if !extent.declared && extent.seen.contains(&x) => odd.min(FAMILIAR),
+                false if x != 0.0 && !extent.declared => odd + FAMILIAR,
+                _ => odd,
+            }
+        };
         self.states.free.iter().map(of).fold(0.0, |sum, x| sum + x)
     }
 
@@ -305,6 +320,7 @@ impl<'g> Examination<'g, '_> {
             };
             let are_off = is_test
                 || self.states.has_unit_among(&inputs, &self.batch.points[at])
+                || self.is_plausible(at) && lone_component(edge, &self.lowered.inputs).is_some()
                 || self.is_plausible(at) && self.is_typed(at, &inputs);
             are_off && edge.is_within_rounding(&self.batch, at, carried)
         };

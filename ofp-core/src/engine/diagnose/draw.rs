@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
+use super::component::stretched_components;
 use super::everyday::is_ordinary;
 use super::inputs::Source;
 use super::lower::{Lowered, inputs_under};
@@ -17,6 +18,8 @@ use crate::model::Trace;
 
 /// With more varying inputs than this, points drawn from the whole range would hardly ever be hard.
 const SEARCHED_INPUTS: usize = 16;
+/// The most outputs that are asked whether they are free of the ties.
+const MOST_ROOTS: usize = 32;
 /// The most points that are drawn from the range.
 const MOST_DRAWN: usize = 1500;
 /// The most points that are made by moving recorded calls.
@@ -122,7 +125,8 @@ impl Space<'_, '_> {
 
     /// Whether some output can be examined apart from the ties.
     fn is_loose(&self) -> bool {
-        !self.states.tied.is_empty() && self.roots.iter().any(|&root| self.is_independent(root))
+        let mut roots = self.roots.iter().rev().take(MOST_ROOTS);
+        !self.states.tied.is_empty() && roots.any(|&root| self.is_independent(root))
     }
 
     fn recorded(&self) -> Drawn {
@@ -260,6 +264,12 @@ impl Space<'_, '_> {
             };
             let budget = EDGE_BUDGETS * budget / kinds.len();
             let mut points = points_over_edges(self.roots, self.states, &mut mover, budget);
+            points.extend(stretched_components(
+                self.roots,
+                inputs,
+                self.states,
+                &mut mover,
+            ));
             points.extend((0..count / kinds.len()).filter_map(|_| mover.draw()));
             self.add_on_path(drawn, points, true);
         }

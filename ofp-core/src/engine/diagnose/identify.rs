@@ -15,6 +15,16 @@ const COMPARED: usize = 40;
 /// evidence against a function that many larger results agree with.
 const NEGLIGIBLE: f64 = 1e-22;
 
+/// The methods of the traits in `core::ops`.
+const OPERATORS: [(&str, Op); 6] = [
+    ("add", Op::Add),
+    ("sub", Op::Sub),
+    ("mul", Op::Mul),
+    ("div", Op::Div),
+    ("rem", Op::Rem),
+    ("neg", Op::Neg),
+];
+
 /// Libraries are less accurate than a float's own methods, but agree to this relative error.
 fn agreement(float: FloatType) -> f64 {
     match float {
@@ -213,9 +223,11 @@ impl Readings {
                 let reading = recognise(callee, *arity, &found.calls);
                 let mut parameters = ["a", "b", "c"][..(arity - 1).min(3)].to_vec();
                 parameters.push("x");
-                let formula = reading
-                    .as_ref()
-                    .map(|r| format!("{}({})", r.name(), parameters.join(", ")));
+                let formula = reading.as_ref().map(|reading| match reading {
+                    Reading::Op(Op::Neg) => "-x".into(),
+                    Reading::Op(op) if !op.is_method() => format!("a {} x", op.spelling()),
+                    _ => format!("{}({})", reading.name(), parameters.join(", ")),
+                });
                 (reading, formula.unwrap_or_default())
             }
         };
@@ -250,6 +262,16 @@ fn confirm(reading: Reading, calls: &[Observed], callee: &str) -> Result<Reading
 
 /// The one function that reproduces `calls`. A name only breaks a tie between functions that do.
 fn recognise(callee: &str, arity: usize, calls: &[Observed]) -> Option<Reading> {
+    // Generic and macro-written code spells operators as their traits' methods: `a.mul(b)`.
+    let operator = OPERATORS
+        .iter()
+        .find(|it| callee.rsplit("::").next() == Some(it.0) && it.1.arity() == arity);
+    if let Some(reading) = operator
+        .map(|it| Reading::Op(it.1))
+        .filter(|it| it.mismatch(calls).is_none())
+    {
+        return Some(reading);
+    }
     let telling = calls.iter().filter(|call| call.result.is_normal()).count();
     if telling < ENOUGH - 1 {
         return None;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::names::{lies_in, mentions, owner_and_part, root};
+use super::names::{is_component, lies_in, mentions, owner_and_part, root};
 use super::path::Path;
 use crate::engine::eval::{Extent, Point};
 use crate::model::{Kind, NodeId, SiteKind, Trace};
@@ -40,6 +40,8 @@ pub struct Input {
     pub source: Source,
     /// Whether it is the result of an unknown call.
     pub is_result: bool,
+    /// Whether it is a part of a vector, such as `p.x` or `q[3]`, and not an item of some data.
+    pub is_coordinate: bool,
     /// The least magnitude that is searched.
     pub floor: f64,
     /// Whether zero is searched all the same: no condition that the trace lacks may exclude it.
@@ -64,6 +66,9 @@ pub fn inputs(path: &Path<'_>, given: &[NodeId]) -> Vec<Input> {
         input.span(path, seen, is_hidden);
     }
     if inputs.len() <= MOST_INPUTS {
+        for input in inputs.iter_mut().filter(|input| is_component(&input.name)) {
+            input.is_coordinate = !input.name.ends_with(']') || !is_repeated(path, input.node);
+        }
         let sources: Vec<_> = (0..inputs.len())
             .map(|i| source(path, &inputs, i))
             .collect();
@@ -91,6 +96,7 @@ fn input(path: &Path<'_>, id: NodeId) -> Input {
             Source::Argument
         },
         is_result,
+        is_coordinate: false,
         floor: 0.0,
         zero_is_on_path: true,
     }
@@ -210,6 +216,10 @@ fn source(path: &Path<'_>, inputs: &[Input], i: usize) -> Source {
         _ if is_item(path, input) || function.parameters.iter().any(|p| p == root(name)) => {
             Vec::new()
         }
+        // Nothing says where this variable came from.
+        _ if !is_matched(path, root(name)) => others(&|other| {
+            other.name.contains('(') || function.parameters.iter().any(|p| p == root(&other.name))
+        }),
         _ => {
             let (fed, arguments) = (handed_over(path, input.node), unfollowed_arguments(path));
             others(&|other| {
@@ -226,9 +236,9 @@ fn source(path: &Path<'_>, inputs: &[Input], i: usize) -> Source {
     }
 }
 
-/// Whether a node of the function itself may run several times.
+/// Whether a node may run several times in one call of the function that it lies in.
 fn is_repeated(path: &Path<'_>, id: NodeId) -> bool {
-    let function = path.function(0);
+    let function = path.function(path.node(id).place.frame);
     function.is_in_closure(path.node(id).place.site)
         || function.branches.iter().any(|branch| branch.is_loop)
 }
@@ -236,11 +246,23 @@ fn is_repeated(path: &Path<'_>, id: NodeId) -> bool {
 /// Whether it is an item of some data, as the variable of a `for` loop or a closure is.
 fn is_item(path: &Path<'_>, input: &Input) -> bool {
     let (function, variable) = (path.function(0), root(&input.name));
+    let place = path.node(input.node).place;
     let binds = |arm: &String| (arm.split(" in ").next()).is_some_and(|it| mentions(it, variable));
     let mut loops = function.branches.iter().filter(|b| b.iterator.is_some());
     input.name.starts_with("an item of")
         || loops.any(|branch| branch.arms.iter().any(binds))
-        || !input.name.contains('(') && function.is_in_closure(path.node(input.node).place.site)
+        || !input.name.contains('(') && place.frame == 0 && function.is_in_closure(place.site)
+}
+
+/// Whether the pattern of a `match`, an `if let` or the like binds `variable`.
+fn is_matched(path: &Path<'_>, variable: &str) -> bool {
+    let arms = path
+        .function(0)
+        .branches
+        .iter()
+        .flat_map(|branch| &branch.arms);
+    let mut patterns = arms.filter_map(|arm| arm.split_once(" matches "));
+    patterns.any(|(_, pattern)| mentions(pattern, variable))
 }
 
 /// For each node, whether it is one of `roots` or feeds one.

@@ -1,6 +1,7 @@
 //! From a function's traces to its verdict.
 
 mod blame;
+mod component;
 mod confirm;
 mod deliberate;
 mod derived;
@@ -9,6 +10,7 @@ mod edge;
 mod everyday;
 mod examine;
 mod finding;
+mod forced;
 mod identify;
 mod inputs;
 mod lower;

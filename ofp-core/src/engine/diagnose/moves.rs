@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::everyday::{decade, is_ordinary, to_decade, to_digits};
 use super::inputs::Input;
-use super::names::{grouped, is_component, owner_and_part};
+use super::names::{grouped, is_component, is_of_a_direction, owner_and_part};
 use super::states::States;
 use crate::engine::eval::{Extent, Point};
 use crate::model::FloatType;
@@ -161,6 +161,12 @@ impl<'s> Mover<'s> {
     fn offset(&mut self, point: &mut [f64]) {
         let size = 10f64.powi(self.rng.i32(self.reach.offset.clone()));
         let mut groups = self.axes.clone();
+        // Directions and sizes stay as they are when positions move, and names may not tell which is which.
+        if self.owners.len() > 2 && self.rng.bool() {
+            let staying: Vec<_> = self.owners.iter().filter(|_| self.rng.bool()).collect();
+            let moves = |i: &usize| staying.iter().all(|owner| !owner.contains(i));
+            groups.iter_mut().for_each(|axis| axis.retain(moves));
+        }
         groups.retain(|axis| axis.len() > 1);
         if groups.is_empty() || self.rng.u8(..4) == 0 {
             // Of unrelated fields, such as a shape and a scale, none is a position.
@@ -180,18 +186,27 @@ impl<'s> Mover<'s> {
             let offset = to_digits(size * (0.2 + self.rng.f64()), 2) * self.sign();
             // Whole numbers have exact sums and products, which would hide the fault.
             let offset = offset + self.rng.choice([0.0, 0.1, 0.3, 0.7]).unwrap_or_default();
-            for i in group {
+            for i in group
+                .into_iter()
+                .filter(|&i| !is_of_a_direction(&self.inputs[i].name))
+            {
                 point[i] = to_digits(point[i] + offset, 14);
             }
         }
     }
 
-    /// Multiplies some inputs by a power of ten, or by minus one.
+    /// Multiplies some inputs by a round factor, of either sign.
     fn rescale(&mut self, point: &mut [f64]) {
         let chosen = self.some_inputs();
         let has_field = chosen.iter().any(|&i| self.inputs[i].name.contains('.'));
         let most = self.reach.scale[usize::from(has_field)];
-        let factor = 10f64.powi(self.rng.i32(-most..=most)) * self.sign();
+        let decades = self.rng.i32(-most..=most);
+        let digit = if decades < most && self.rng.bool() {
+            3.0
+        } else {
+            1.0
+        };
+        let factor = digit * 10f64.powi(decades) * self.sign();
         for i in chosen {
             let can_turn = self.states.limits[i].contains(point[i] * factor);
             point[i] = to_digits(point[i] * if can_turn { factor } else { factor.abs() }, 14);

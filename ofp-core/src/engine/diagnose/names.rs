@@ -75,6 +75,26 @@ pub fn is_component(name: &str) -> bool {
     name.ends_with(']') || !owner.is_empty() && is_coordinate(part)
 }
 
+/// Whether a name says that the value is no position: it is of a direction, as `ray.dir.x` is, or
+/// of a matrix, as `self.rows[0][1]` is.
+pub fn is_of_a_direction(name: &str) -> bool {
+    const WORDS: [&str; 11] = [
+        "axis",
+        "dir",
+        "direction",
+        "normal",
+        "up",
+        "vector",
+        "col",
+        "cols",
+        "row",
+        "rows",
+        "matrix",
+    ];
+    let mut words = name.split(|c: char| !c.is_alphabetic());
+    words.any(|word| WORDS.contains(&word))
+}
+
 /// Whether the names say that the first value is the lower end of a range, and the second the upper.
 pub fn are_ends(lower: &str, upper: &str) -> bool {
     const ENDS: [(&str, &str); 5] = [

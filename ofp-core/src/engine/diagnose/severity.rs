@@ -5,17 +5,13 @@
 
 use std::cmp::Reverse;
 
-use fastrand::Rng;
-
 use super::edge::Edge;
 use super::everyday::is_ordinary;
 use super::examine::{Checked, Examination};
-use super::inputs::Source;
+use super::inputs::MOST_INPUTS;
 use super::lower::inputs_under;
-use super::names::{is_component, is_coordinate, owner_and_part};
-use super::sensitivity::Sensitivities;
 use crate::engine::Origin;
-use crate::engine::eval::{Batch, Exact, Point, truths};
+use crate::engine::eval::Exact;
 use crate::engine::graph::{Expr, order};
 use crate::model::{FloatType, Op};
 
@@ -24,8 +20,22 @@ pub const SERIOUS_EXCESS: f64 = 1e3;
 /// The same for f64 at a moved call. The moves go a millionfold, so a loss that grows with them
 /// reaches five digits, and one that stays at three is an error of 1e-13.
 const SERIOUS_EXCESS_WHEN_MOVED: f64 = 1e5;
+/// The same for f32: three digits to the nearest. An `acos` near 1 loses half of all digits, and in
+/// f32 that only just reaches a thousand ulps.
+const SERIOUS_EXCESS_IN_F32: f64 = 316.0;
+/// A result this many times its usual size, with a condition number as large, is beside a pole, as
+/// the inverse of a nearly singular matrix is.
+const POLE: f64 = 1e6;
 /// How many ulps of an output's usual size are mere rounding.
 const USUAL_ULPS: f64 = 64.0;
+/// The methods that are plain sums and products under another name.
+const PLAIN_METHODS: [Op; 5] = [
+    Op::MulAdd,
+    Op::Recip,
+    Op::RemEuclid,
+    Op::ToDegrees,
+    Op::ToRadians,
+];
 /// A function with more results than this gives the parts of a whole, such as a matrix or a colour.
 const MOST_SCALARS: usize = 2;
 /// How many of the results are looked at to tell.
@@ -36,9 +46,6 @@ pub const BOUNDS: [(f64, f64); 4] = [(1.0, 1.0), (-1.0, -1.0), (0.0, -1.0), (0.0
 const RESULTS_FOR_A_BOUND: usize = 8;
 /// How many failing points of the range are graded, spread from the worst to the mildest.
 const SPREAD: usize = 14;
-/// The most ulps that an input is moved by to measure what the problem forces. With many, two
-/// inputs seldom move alike, which would leave their difference unchanged.
-const MOST_ULPS: i64 = 32;
 
 /// How much one failure matters.
 #[derive(Clone, Copy, Debug)]
@@ -56,12 +63,12 @@ pub struct Grade {
 /// Orders failures by which to show, greatest first. The fields count in order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Precedence {
-    is_broken_in_a_test: bool,
     is_serious: bool,
+    is_broken_in_a_test: bool,
     /// Whether it makes the verdict `repairable`.
     pub is_repairable: bool,
-    is_in_range: bool,
     loss: Loss,
+    is_in_range: bool,
     is_plausible: bool,
     is_tested: bool,
     plainness: Reverse<u64>,
@@ -75,8 +82,10 @@ enum Loss {
     /// An excess of this many bits, which is under three digits.
     Bits(u8),
     ThreeDigits,
+    FiveDigits,
     /// NaN or infinity from an operand that is zero, or at an input that nobody passes.
     Singularity,
+    /// At an input of few digits, or else the plainer input with a smaller loss is better.
     HalfOfTheDigits,
     OutOfBounds,
     /// NaN or infinity from an edge or an overflow.
@@ -93,7 +102,9 @@ impl<'g> Examination<'g, '_> {
             .filter(|r| self.origin(r.0) != Origin::Beyond);
         let step = in_range.clone().count() / SPREAD.min(2 * quota) + 1;
         let mut plausible: Vec<_> = failing.iter().filter(|r| self.is_plausible(r.0)).collect();
-        plausible.retain(|r| r.2 >= SERIOUS_EXCESS || self.broken_bound(output, r.0).is_some());
+        plausible.retain(|r| {
+            r.2 >= self.serious_excess(output.expr, r.0) || self.broken_bound(output, r.0).is_some()
+        });
         plausible.sort_by_cached_key(|r| self.oddness(r.0).to_bits());
         // Each kind gets its share, so that many ill-conditioned points cannot crowd out another.
         let kind = |&(at, ..): &(usize, Exact, f64)| {
@@ -126,11 +137,14 @@ impl<'g> Examination<'g, '_> {
         };
         let excess = (error / forced.max(ulp)).min(1.0 / expr.float().epsilon());
         let broken_bound = self.broken_bound(output, at);
+        let is_near_a_pole = forced > POLE * ulp && truth.abs() > POLE * self.usual_size(output);
         let matters = if got.is_finite() {
             // A result that is zero all around has no digits to lose.
             excess >= self.serious_excess(expr, at)
                 && (forced > 0.0 || truth != 0.0)
+                && !is_near_a_pole
                 && self.would_be_noticed(output, at, truth, error)
+                && error >= self.serious_excess(expr, at) * self.forced_on_the_whole(expr, at)
         } else {
             // Next to a pole the true value is finite only by accident.
             self.origin(at) == Origin::Test
@@ -141,8 +155,18 @@ impl<'g> Examination<'g, '_> {
             excess,
             forced_ulps: forced / ulp,
             broken_bound,
-            is_serious: (matters || broken_bound.is_some()) && self.is_plausible(at),
+            is_serious: (matters || broken_bound.is_some())
+                && self.is_plausible(at)
+                && !self.tests_the_limits(expr, at, truth),
         }
+    }
+
+    /// Whether point `at` is there to try the limits of the type: an input is as small as a normal
+    /// value can be, or the true value all but overflows.
+    fn tests_the_limits(&self, expr: Expr<'g>, at: usize, truth: f64) -> bool {
+        let (float, point) = (expr.float(), &self.batch.points[at]);
+        let is_least = |&i: &usize| point[i] != 0.0 && point[i].abs() <= float.least_normal();
+        truth.abs() > float.greatest() / 16.0 || inputs_under(&[expr]).iter().any(is_least)
     }
 
     /// The least excess of `expr` that is serious at point `at`.
@@ -152,14 +176,19 @@ impl<'g> Examination<'g, '_> {
             self.origin(at) != Origin::Test && !self.states.free.iter().all(is_declared);
         match expr.float() {
             FloatType::F64 if is_made_up => SERIOUS_EXCESS_WHEN_MOVED,
-            _ => SERIOUS_EXCESS,
+            FloatType::F64 => SERIOUS_EXCESS,
+            FloatType::F32 => SERIOUS_EXCESS_IN_F32,
         }
     }
 
     /// Whether a user would notice `error` in `output`, whose true value at point `at` is `truth`.
     fn would_be_noticed(&self, output: &Checked<'g>, at: usize, truth: f64, error: f64) -> bool {
         let (float, inputs) = (output.expr.float(), inputs_under(&[output.expr]));
-        let is_chosen = |&i: &usize| self.lowered.inputs[i].source != Source::Fixed;
+        let is_chosen = |&i: &usize| {
+            self.states.free.contains(&i)
+                || self.lowered.inputs[i].is_result
+                || self.lowered.inputs.len() > MOST_INPUTS
+        };
         if error <= negligible(float) || !inputs.iter().any(is_chosen) {
             return false;
         }
@@ -170,23 +199,9 @@ impl<'g> Examination<'g, '_> {
         // The error is mere rounding beside the usual results, and large only beside a small one.
         // That matters in the tail of a function, but not in one coordinate of many, in a mix of
         // plain sums and products, or where the true value is itself what rounded constants leave.
-        let is_function = |e: &Expr<'g>| {
-            let is_library = e
-                .op()
-                .is_some_and(|op| op.is_method() && op.rounds() && op != Op::MulAdd);
-            (is_library || e.callee().is_some()) && !e.is_constant() && e.small_exponent().is_none()
-        };
-        let mut places: Vec<_> = self
-            .roots
-            .iter()
-            .take(MOST_ROOTS)
-            .map(|&e| self.path.node(self.node_of(e)).place)
-            .collect();
-        places.sort_unstable();
-        places.dedup();
         let is_ordinary = |&i: &usize| is_ordinary(float, self.batch.points[at][i]);
-        places.len() <= MOST_SCALARS
-            && output.expr.nodes().iter().any(is_function)
+        let has_function = || output.expr.nodes().into_iter().any(is_function);
+        (is_a_tail(output.expr) || self.gives_scalars() && has_function())
             && (truth.abs() > rounding || !inputs.iter().all(is_ordinary))
     }
 
@@ -203,72 +218,9 @@ impl<'g> Examination<'g, '_> {
             let input = &self.lowered.inputs[i];
             input.name.contains('.') && !input.extent.contains(0.0)
         };
-        let is_pole =
-            singular.op() == Some(Op::Div) && self.batch.column(singular).values[at].is_infinite();
+        let is_pole = matches!(singular.op(), Some(Op::Div | Op::Rem | Op::RemEuclid))
+            && self.batch.column(singular.operands()[0]).values[at] != 0.0;
         zeros.len() > 1 || zeros.len() == 1 && is_pole || zeros.iter().any(is_unseen_field)
-    }
-
-    /// About how far the true value of `expr`, which is `truth` at point `at`, moves if each input
-    /// moves by an ulp; infinite if it has no value nearby.
-    fn forced_error(&self, expr: Expr<'g>, at: usize, truth: f64) -> f64 {
-        let (mut rng, inputs) = (Rng::with_seed(at as u64), inputs_under(&[expr]));
-        // A count is exact, but a constant that it multiplies, as in `sin(n * PI)`, is not.
-        let has_floats = inputs
-            .iter()
-            .any(|&i| !self.lowered.inputs[i].extent.integer);
-        let step = |&i: &usize| match (&self.lowered.inputs[i].extent, self.scale_of(i, at)) {
-            (extent, scale) if scale == 0.0 || extent.integer && has_floats => 0.0,
-            (extent, scale) => extent.float.ulp(scale),
-        };
-        let steps: Vec<f64> = inputs.iter().map(step).collect();
-        let mut shaken = || {
-            let mut point: Point = self.batch.points[at].clone();
-            for (&i, step) in inputs.iter().zip(&steps) {
-                let by = rng.i64(-MOST_ULPS..=MOST_ULPS) as f64 * step;
-                let is_kept = self.states.limits[i].contains(point[i] + by) || point[i] != 0.0;
-                point[i] += if is_kept { by } else { -by };
-            }
-            point
-        };
-        let batch = Batch::new(vec![shaken(), shaken(), shaken()]);
-        let moved = truths(expr, &batch, 0..3)
-            .into_iter()
-            .filter_map(Exact::finite);
-        let furthest = moved.map(|x| (x - truth).abs()).reduce(f64::max);
-        let by_inputs = furthest.map_or(f64::INFINITY, |change| change / (MOST_ULPS as f64 / 2.0));
-        by_inputs + self.forced_by_angles(expr, at)
-    }
-
-    /// The magnitude to which input `i` is known at point `at`. For a coordinate, that is the
-    /// largest of its vector and its axis: a zero beside them is no more exact than they are.
-    fn scale_of(&self, i: usize, at: usize) -> f64 {
-        let (inputs, point) = (&self.lowered.inputs, &self.batch.points[at]);
-        let (owner, part) = owner_and_part(&inputs[i].name);
-        let is_peer = |&&k: &&usize| {
-            let (its_owner, its_part) = owner_and_part(&inputs[k].name);
-            let is_of_owner = its_owner == owner
-                && is_component(&inputs[i].name)
-                && is_component(&inputs[k].name);
-            is_of_owner || its_part == part && is_coordinate(part)
-        };
-        let peers = self.states.free.iter().filter(is_peer);
-        peers.fold(point[i].abs(), |scale, &k| scale.max(point[k].abs()))
-    }
-
-    /// The error in `expr` from constants such as `cos(PI / 2)`, whose angle is as good as an input.
-    fn forced_by_angles(&self, expr: Expr<'g>, at: usize) -> f64 {
-        let mut constants = order(&[expr], Expr::is_given);
-        constants
-            .retain(|e| e.is_constant() && matches!(e.op(), Some(Op::Sin | Op::Cos | Op::Tan)));
-        if constants.is_empty() {
-            return 0.0;
-        }
-        let moves = Sensitivities::new(expr, &self.batch, &[at]);
-        let share = |e: Expr<'g>| (self.batch.column(e).errors[at] * e.float().epsilon()).min(1.0);
-        constants
-            .iter()
-            .map(|&e| moves.of(e, 0).abs() * share(e))
-            .sum()
     }
 
     /// The median size of the sound values of `output` in the recorded calls, or else 1.
@@ -300,24 +252,29 @@ impl<'g> Examination<'g, '_> {
         edge.is_some_and(|edge| edge.overshoot(self.batch.column(edge.argument).values[at]) > 0.0)
     }
 
-    /// The bound that `output` is beyond at point `at`, if its true value never is.
+    /// The bound that `output` is beyond at point `at`, if its true value never is as far out as
+    /// that point lies.
     fn broken_bound(&self, output: &Checked<'g>, at: usize) -> Option<f64> {
-        let got = self.got(output.node, at);
-        let truths = || output.results.iter().filter_map(|result| result.1.finite());
-        let column = self.batch.column(output.expr);
+        let (got, column) = (self.got(output.node, at), self.batch.column(output.expr));
+        let reach = self.origin(at).max(Origin::Range);
+        let results = output.results.iter().filter(|r| self.origin(r.0) <= reach);
+        let truths = || results.clone().filter_map(|result| result.1.finite());
         let is_broken = |&(bound, outwards): &(f64, f64)| {
             let over = |x: f64| outwards * (x - bound);
             let is_kept = |k: usize| {
-                let noise =
-                    4.0 * column.errors[k].max(1.0) * output.expr.float().ulp(column.values[k]);
+                let value = column.values[k];
+                let noise = 4.0 * column.errors[k].max(1.0) * output.expr.float().ulp(value);
                 !self.is_plausible(k)
-                    || !column.values[k].is_finite()
-                    || over(column.values[k]) <= noise
+                    || self.origin(k) > reach
+                    || !value.is_finite()
+                    || over(value) <= noise
             };
+            // A sign shows only in a result that stands alone, and 1 only if results come near it.
             over(got) > 0.0
+                && (bound != 0.0 || got.is_finite() && self.gives_scalars())
+                && (bound == 0.0 || truths().any(|truth| over(truth) > -0.1))
                 && truths().all(|truth| over(truth) <= 0.0)
                 && truths().filter(|&truth| over(truth) < 0.0).count() >= RESULTS_FOR_A_BOUND
-                && (bound != 0.0 || got.is_finite())
                 && (0..column.values.len()).all(is_kept)
         };
         let is_everyday = || {
@@ -325,11 +282,20 @@ impl<'g> Examination<'g, '_> {
                 || self.origin(at) == Origin::Test
                 || self.is_typed(at, &self.states.free)
         };
-        BOUNDS
-            .into_iter()
-            .find(is_broken)
-            .filter(|_| is_everyday())
-            .map(|bound| bound.0)
+        let broken = BOUNDS.into_iter().find(is_broken);
+        broken.filter(|_| is_everyday()).map(|bound| bound.0)
+    }
+
+    /// Whether the path's results stand alone, rather than being the parts of a whole.
+    fn gives_scalars(&self) -> bool {
+        let outputs = self.path.trace.outputs.iter().take(MOST_ROOTS);
+        let computed = outputs.filter(|&&id| self.roots.contains(&self.expr(id)));
+        let mut places: Vec<_> = computed
+            .map(|&id| self.path.node(self.node_of(self.expr(id))).place)
+            .collect();
+        places.sort_unstable();
+        places.dedup();
+        places.len() <= MOST_SCALARS
     }
 
     /// Where the graded result number `rank` of `output` comes in the order of showing.
@@ -351,9 +317,13 @@ impl<'g> Examination<'g, '_> {
             .epsilon()
             .powf(-0.5)
             .max(10.0 * SERIOUS_EXCESS);
+        let is_plain = || origin == Origin::Test || self.is_typed(at, &self.states.free);
         let loss = match grade.excess {
             _ if grade.broken_bound.is_some() && grade.is_serious => Loss::OutOfBounds,
-            _ if got.is_finite() && grade.excess >= half_of_the_digits => Loss::HalfOfTheDigits,
+            excess if got.is_finite() && excess >= half_of_the_digits && is_plain() => {
+                Loss::HalfOfTheDigits
+            }
+            excess if got.is_finite() && excess >= SERIOUS_EXCESS_WHEN_MOVED => Loss::FiveDigits,
             excess if got.is_finite() && excess >= SERIOUS_EXCESS => Loss::ThreeDigits,
             excess if got.is_finite() => Loss::Bits(excess.log2() as u8),
             _ if !grade.is_serious || self.singularity(output.expr, at).is_some() => {
@@ -365,7 +335,7 @@ impl<'g> Examination<'g, '_> {
             is_broken_in_a_test: origin == Origin::Test && !got.is_finite(),
             is_serious: grade.is_serious,
             is_repairable: grade.is_serious || grade.forced_ulps < threshold,
-            is_in_range: origin != Origin::Beyond || loss == Loss::Breakdown,
+            is_in_range: origin != Origin::Beyond,
             loss,
             is_plausible: self.is_plausible(at),
             is_tested: origin == Origin::Test,
@@ -384,6 +354,26 @@ impl<'g> Examination<'g, '_> {
         ranks.sort_by_cached_key(|&rank| Reverse(self.precedence(output, rank, threshold)));
         ranks
     }
+}
+
+/// Whether `e` is a library function of some input, rather than plain sums and products.
+fn is_function(e: Expr<'_>) -> bool {
+    let is_library = |op: Op| op.is_method() && op.rounds() && !PLAIN_METHODS.contains(&op);
+    (e.op().is_some_and(is_library) || e.callee().is_some())
+        && !e.is_constant()
+        && e.small_exponent().is_none()
+}
+
+/// Whether `e` is a multiple of a function less a constant, as a filter's `(1 - cos(w)) / a` is.
+fn is_a_tail(e: Expr<'_>) -> bool {
+    let multiplies = |e: Expr<'_>| matches!(e.op(), Some(Op::Mul | Op::Div | Op::Neg));
+    let mut sums = order(&[e], |e| !multiplies(e))
+        .into_iter()
+        .filter(|e| e.is_sum());
+    sums.any(|sum| {
+        let terms = sum.operands();
+        terms.iter().any(|term| term.is_constant()) && terms.iter().any(|&term| is_function(term))
+    })
 }
 
 /// An absolute error that no use of a result could notice: it is two thirds of the way to underflow.

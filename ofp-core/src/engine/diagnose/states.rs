@@ -166,7 +166,8 @@ impl States {
             let are_fields = owner(a).is_some() && owner(a) == owner(b);
             let are_counts = inputs[a].extent.integer && inputs[b].extent.integer;
             // Two ranges that never meet are in order without the one depending on the other.
-            let overlap = pairs.iter().any(|p| pairs.iter().any(|q| p.0 > q.1));
+            let overlap =
+                (pairs.last()).is_some_and(|last| pairs.iter().any(|pair| last.0 > pair.1));
             let is_shown = overlap && pairs.len() >= PAIRS_FOR_AN_ORDER[usize::from(!are_fields)];
             if is_shown && pairs.iter().all(|(x, y)| x == y) {
                 self.copies.extend((a < b).then_some((a, b)));

@@ -51,6 +51,21 @@ fn unit_vectors_are_tried_even_if_the_tests_use_only_the_axes() {
 }
 
 #[test]
+fn a_lone_component_of_a_unit_vector_may_be_an_ulp_over_one() {
+    for (formula, function) in [("2 * acos(q_w)", "acos"), ("sqrt(1 - q_w * q_w)", "sqrt")] {
+        let case = Case::new(F32, "q.w")
+            .computes(formula)
+            .tested(&[[0.8], [-0.5]]);
+        let diagnosis = case.diagnosis();
+        assert!(
+            case.points().contains(&vec![1.0 + f64::from(f32::EPSILON)]),
+            "{diagnosis:?}"
+        );
+        assert_edge(&case, function);
+    }
+}
+
+#[test]
 fn a_flat_triangle_of_decimals_is_at_the_edge() {
     let case = Case::new(F64, "a b c")
         .computes("acos((a*a + b*b - c*c) / (2*a*b))")

@@ -81,6 +81,62 @@ fn an_error_that_the_problem_forces_is_never_serious() {
 }
 
 #[test]
+fn rounding_beside_the_usual_results_matters_only_in_the_tail_of_a_function() {
+    let severity = |inputs, formula| {
+        let case = Case::new(F64, inputs)
+            .computes(formula)
+            .tested(&[[0.5, 1.0], [0.2, 3.0]]);
+        case.diagnosis().finding.map(|finding| finding.severity)
+    };
+    assert_eq!(severity("t r", "1 - exp(-t * r)"), Some(Severity::Serious));
+    assert_ne!(
+        severity("t r", "r * (1 - (1 - t))"),
+        Some(Severity::Serious)
+    );
+}
+
+#[test]
+fn a_filters_small_coefficient_is_serious_beside_its_large_ones() {
+    let case = Case::new(F32, "w q")
+        .computes("a = 1 + sin(w) / q; (1 - cos(w)) / a; cos(w) / a; (2 - a) / a")
+        .tested(&[[0.14, 1.4]]);
+    assert_eq!(case.finding().severity, Severity::Serious);
+}
+
+#[test]
+fn one_part_of_a_vector_need_be_no_better_than_the_whole() {
+    let case = Case::new(F32, "a.x a.y b.x b.y")
+        .computes(
+            "k = (a_x * b_x + a_y * b_y) / (b_x * b_x + b_y * b_y); a_x - b_x * k; a_y - b_y * k",
+        )
+        .tested(&[[1.0, 2.0, 3.0, 1.0], [0.5, -1.0, 0.0, 2.0]]);
+    assert_eq!(case.finding().severity, Severity::Minor);
+}
+
+#[test]
+fn a_test_of_the_types_limits_is_reported_but_minor() {
+    let case = Case::new(F32, "v.x v.y").computes("sqrt(v_x * v_x + v_y * v_y)");
+    let finding = case.tested(&[[3.0, 4.0], [f32::MAX.into(), 0.0]]).finding();
+    assert_eq!((finding.origin, finding.got), (Origin::Test, f64::INFINITY));
+    assert_eq!(finding.severity, Severity::Minor);
+}
+
+#[test]
+fn positions_are_offset_while_directions_stay() {
+    let finding = Case::new(F32, "p.x p.y u.x u.y q.x q.y v.x v.y")
+        .computes(
+            "a = p_x * (p_y + u_y) - p_y * (p_x + u_x); b = q_x * (q_y + v_y) - q_y * (q_x + v_x)",
+        )
+        .computes("(b * u_x - a * v_x) / (u_x * v_y - u_y * v_x)")
+        .tested(&[
+            [0.0, 0.0, 1.0, 1.0, 0.0, 2.0, 1.0, -1.0],
+            [1.0, 3.0, 2.0, 0.0, 4.0, -1.0, 0.0, 5.0],
+        ])
+        .finding();
+    assert_eq!(finding.severity, Severity::Serious);
+}
+
+#[test]
 fn a_declared_domain_is_never_left() {
     let case = Case::new(F64, "x")
         .computes("ln(exp(x) + 1)")

@@ -76,6 +76,25 @@ fn the_zero_vector_has_no_direction() {
 }
 
 #[test]
+fn nor_has_it_where_its_length_was_computed_out_of_sight() {
+    let case = Case::new(F64, "v.x v.squared()").computes("v_x / sqrt(v_squared)");
+    let case = case.tested(&[[0.0, 0.0], [3.0, 25.0]]);
+    assert_eq!(case.diagnosis().verdict, Verdict::Accurate);
+}
+
+#[test]
+fn the_logarithm_of_an_underflow_blames_the_underflow() {
+    let case = Case::new(F64, "x")
+        .computes("ln(exp(-x) / 3)")
+        .tested(&[[2.0]]);
+    let finding = case.finding();
+    assert_eq!(
+        (finding.cause, case.culprit(&finding)),
+        (Cause::Underflow, "exp")
+    );
+}
+
+#[test]
 fn an_inaccurate_library_call_is_blamed_itself_with_the_value_that_it_gave() {
     let sloppy = |x: f64| x.exp() * (1.0 + 3e-12);
     let case = Case::new(F64, "x")
@@ -110,6 +129,16 @@ fn functions_of_f32_are_identified_in_f32() {
         case.diagnosis().calls[0].taken_for.as_deref(),
         Some("cos(x)")
     );
+    assert_eq!(case.finding().cause, Cause::Cancellation);
+}
+
+#[test]
+fn an_operator_is_known_by_its_traits_method() {
+    let case = Case::new(F32, "x")
+        .calls("neg", "x.exp()", |x| -x)
+        .computes("1 + called")
+        .tested(&[[0.5]]);
+    assert_eq!(case.diagnosis().calls[0].taken_for.as_deref(), Some("-x"));
     assert_eq!(case.finding().cause, Cause::Cancellation);
 }
 

@@ -50,6 +50,15 @@ fn a_value_computed_out_of_sight_is_never_varied_apart_from_its_source() {
 }
 
 #[test]
+fn nor_is_a_variable_of_unknown_origin() {
+    let mut case = Case::new(F64, "z sign")
+        .computes("z * z / (sign + z)")
+        .tested(&[[0.5, 1.0], [-1.0, -1.0]]);
+    case.function().parameters.pop();
+    assert_eq!(case.diagnosis().verdict, Verdict::Accurate);
+}
+
+#[test]
 fn a_factor_beside_an_unknown_call_is_searched_by_itself() {
     let case = Case::new(F64, "x")
         .calls("weight", "x", |x| x * x.cos() + x.sin().powi(3))

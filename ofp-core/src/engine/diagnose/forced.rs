@@ -1,0 +1,111 @@
+//! The error that the problem itself forces, since its inputs are known only to an ulp.
+
+use fastrand::Rng;
+
+use super::examine::Examination;
+use super::lower::inputs_under;
+use super::names::{is_component, is_coordinate, owner_and_part};
+use super::sensitivity::Sensitivities;
+use crate::engine::eval::{Batch, Exact, Point, truths};
+use crate::engine::graph::{Expr, order};
+use crate::model::Op;
+
+/// The most ulps that an input is moved by to measure what the problem forces. With many, two
+/// inputs seldom move alike, which would leave their difference unchanged.
+const MOST_ULPS: i64 = 32;
+/// The relative error up to which a value is good enough to differentiate with, and from which a
+/// result is as good as undetermined.
+const ROUGH: f64 = 0.01;
+/// The most results that make up one vector or matrix.
+const MOST_PARTS: usize = 16;
+
+impl<'g> Examination<'g, '_> {
+    /// About how far the true value of `expr`, which is `truth` at point `at`, moves if each input
+    /// moves by an ulp; infinite if it has no value nearby.
+    pub(super) fn forced_error(&self, expr: Expr<'g>, at: usize, truth: f64) -> f64 {
+        let (mut rng, inputs) = (Rng::with_seed(at as u64), inputs_under(&[expr]));
+        // A count is exact, but a constant that it multiplies, as in `sin(n * PI)`, is not.
+        let has_floats = inputs
+            .iter()
+            .any(|&i| !self.lowered.inputs[i].extent.integer);
+        let step = |&i: &usize| match (&self.lowered.inputs[i].extent, self.scale_of(i, at)) {
+            (extent, scale) if scale == 0.0 || extent.integer && has_floats => 0.0,
+            (extent, scale) => extent.float.ulp(scale),
+        };
+        let steps: Vec<f64> = inputs.iter().map(step).collect();
+        let mut shaken = || {
+            let mut point: Point = self.batch.points[at].clone();
+            for (&i, step) in inputs.iter().zip(&steps) {
+                let by = rng.i64(-MOST_ULPS..=MOST_ULPS) as f64 * step;
+                let is_kept = self.states.limits[i].contains(point[i] + by) || point[i] != 0.0;
+                point[i] += if is_kept { by } else { -by };
+            }
+            point
+        };
+        let batch = Batch::new(vec![shaken(), shaken(), shaken()]);
+        let moved = truths(expr, &batch, 0..3)
+            .into_iter()
+            .filter_map(Exact::finite);
+        let furthest = moved.map(|x| (x - truth).abs()).reduce(f64::max);
+        let by_inputs = furthest.map_or(f64::INFINITY, |change| change / (MOST_ULPS as f64 / 2.0));
+        // Random steps can all miss the one direction that matters, which derivatives cannot.
+        let is_smooth = self.batch.column(expr).errors[at] * expr.float().epsilon() < ROUGH;
+        let by_slopes =
+            is_smooth.then(|| Sensitivities::new(expr, &self.batch, &[at]).forced[0] / 4.0);
+        let by_slopes = by_slopes.filter(|forced| forced.is_finite()).unwrap_or(0.0);
+        by_inputs.max(by_slopes) + self.forced_by_angles(expr, at)
+    }
+
+    /// The magnitude to which input `i` is known at point `at`. For a coordinate, that is the
+    /// largest of its vector and its axis: a zero beside them is no more exact than they are.
+    fn scale_of(&self, i: usize, at: usize) -> f64 {
+        let (inputs, point) = (&self.lowered.inputs, &self.batch.points[at]);
+        let (owner, part) = owner_and_part(&inputs[i].name);
+        let is_peer = |&&k: &&usize| {
+            let (its_owner, its_part) = owner_and_part(&inputs[k].name);
+            let is_of_owner = its_owner == owner
+                && is_component(&inputs[i].name)
+                && is_component(&inputs[k].name);
+            is_of_owner || its_part == part && is_coordinate(part)
+        };
+        let peers = self.states.free.iter().filter(is_peer);
+        peers.fold(point[i].abs(), |scale, &k| scale.max(point[k].abs()))
+    }
+
+    /// The error in `expr` from constants such as `cos(PI / 2)`, whose angle is as good as an input.
+    fn forced_by_angles(&self, expr: Expr<'g>, at: usize) -> f64 {
+        let mut constants = order(&[expr], Expr::is_given);
+        constants
+            .retain(|e| e.is_constant() && matches!(e.op(), Some(Op::Sin | Op::Cos | Op::Tan)));
+        if constants.is_empty() {
+            return 0.0;
+        }
+        let moves = Sensitivities::new(expr, &self.batch, &[at]);
+        let share = |e: Expr<'g>| (self.batch.column(e).errors[at] * e.float().epsilon()).min(1.0);
+        constants
+            .iter()
+            .map(|&e| moves.of(e, 0).abs() * share(e))
+            .sum()
+    }
+
+    /// What the problem forces on the vector or matrix that `expr` is a part of, at point `at`:
+    /// no part need be better than the largest is. Zero if `expr` is no such part, and infinite if
+    /// some part is undetermined, as a direction across two parallel vectors is.
+    pub(super) fn forced_on_the_whole(&self, expr: Expr<'g>, at: usize) -> f64 {
+        let is_of_a_vector = |&i: &usize| self.lowered.inputs[i].is_coordinate;
+        if !(2..=MOST_PARTS).contains(&self.roots.len())
+            || !inputs_under(&[expr]).iter().any(is_of_a_vector)
+        {
+            return 0.0;
+        }
+        let forced = |&part: &Expr<'g>| {
+            let size = self.batch.column(part).values[at].abs();
+            match Sensitivities::new(part, &self.batch, &[at]).forced[0] {
+                forced if size >= ROUGH && forced >= ROUGH * size => f64::INFINITY,
+                forced => forced.max(part.float().ulp(size)),
+            }
+        };
+        let others = self.roots.iter().filter(|&&part| part != expr);
+        others.map(forced).fold(0.0, f64::max)
+    }
+}
