@@ -112,6 +112,9 @@ impl<'g> Explainer<'g> {
                 "{equation}, {}.",
                 approximation.map_or(format!("which {cured}"), String::from)
             ),
+            (Some(equation), Some(how)) if change.is_some_and(|[old, _]| old == culprit) => {
+                format!("{equation}, which {cured}. It is computed {how}.")
+            }
             (Some(equation), Some(how)) => {
                 format!("{subject} {fault}, so {equation} is used, computed {how}.")
             }

@@ -20,6 +20,9 @@ const STEPS: usize = 700_000;
 /// How many more operations than the original a candidate may have, and still be read.
 const MOST_ADDED_NODES: usize = 40;
 
+/// log2 of what two f64 leave of a constant of everyday size.
+const CRUMB: f64 = -100.0;
+
 /// Proposes candidates for one expression, remembering what earlier inputs have covered.
 pub struct Proposer<'g, 't> {
     root: Expr<'g>,
@@ -77,6 +80,7 @@ impl<'g, 't> Proposer<'g, 't> {
             for candidate in
                 budget::within(STEPS, || strategy.propose(&failure, &known)).unwrap_or_default()
             {
+                let candidate = without_leftovers(root, candidate);
                 let is_new = known
                     .iter()
                     .all(|other| (other.form, other.bound) != (candidate.form, candidate.bound));
@@ -93,4 +97,25 @@ impl<'g, 't> Proposer<'g, 't> {
         };
         usable.map(with_pins).collect()
     }
+}
+
+/// `candidate` without the crumbs that are left when a constant such as π/2 is subtracted in two parts.
+fn without_leftovers<'g>(root: Expr<'g>, candidate: Candidate<'g>) -> Candidate<'g> {
+    let is_crumb = |term: Expr<'g>| {
+        let is_tiny = term.is_constant()
+            && term
+                .constant_value()
+                .is_some_and(|value| magnitude(&value) < CRUMB);
+        is_tiny && !root.contains(term)
+    };
+    let form = candidate
+        .form
+        .rebuild(|_, e| match e.is_sum() && is_crumb(e.operands()[1]) {
+            true => e.operands()[0],
+            false => e,
+        });
+    if form == candidate.form || candidate.arithmetic != Arithmetic::Own {
+        return candidate;
+    }
+    candidate.variant(form)
 }

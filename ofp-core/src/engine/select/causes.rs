@@ -251,8 +251,8 @@ fn magnifications(e: Expr<'_>, share: f64) -> Vec<Expr<'_>> {
         Some(Op::Powf | Op::Powi) if !last.is_constant() => {
             vec![
                 above(last, most),
-                above(e, most.exp2()),
-                below(e, e.num((-most).exp2())),
+                above(e, two_digits_or_exact(most.min(500.0).exp2())),
+                below(e, e.num(two_digits_or_exact((-most.min(500.0)).exp2()))),
             ]
         }
         _ if last.is_given() && argument.is_given() => Vec::new(),

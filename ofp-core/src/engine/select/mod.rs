@@ -123,7 +123,7 @@ fn search<'g>(
     {
         return Err(Refusal::Rare);
     }
-    let mut pool = Pool::new(problem);
+    let (mut pool, must_be_obvious) = (Pool::new(problem), !is_own_fault && !problem.is_declared());
     let mut outcome = Err(if is_own_fault {
         Refusal::NoCandidate
     } else {
@@ -131,11 +131,16 @@ fn search<'g>(
     });
     for round in 0..ROUNDS {
         let scorer = Scorer::new(problem, &cases);
-        if round < AMBITIOUS_ROUNDS {
-            pool.grow(&scorer, WITNESSES[round.min(1)]);
+        if round < AMBITIOUS_ROUNDS && (round == 0 || !must_be_obvious) {
+            pool.grow(
+                &scorer,
+                WITNESSES[usize::from(round > 0 || must_be_obvious)],
+            );
         }
         pool.candidates
             .retain(|candidate| is_own_fault || candidate.arithmetic == Arithmetic::Own);
+        pool.candidates
+            .retain(|candidate| !must_be_obvious || worth::is_obvious(problem, candidate));
         let steps = Steps::new(&scorer, &pool.candidates, &mirrors, is_own_fault);
         let plan = choose(&steps);
         let (considered, too_slow) = (steps.considered.take(), steps.too_slow.take());
@@ -147,6 +152,7 @@ fn search<'g>(
             .is_ok_and(|known: &Solution<'g>| known.plan.reads() == plan.reads());
         if plan.pieces.is_empty()
             || is_known
+            || must_be_obvious && (plan.pieces.len() > 1 || !plan.pieces[0].needs.is_empty())
             || !worth::removes_the_fault(&scorer, &plan, is_own_fault)
         {
             let costly = too_slow

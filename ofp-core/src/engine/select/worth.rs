@@ -6,12 +6,15 @@ use super::problem::Problem;
 use super::scores::Scorer;
 use crate::engine::eval::{cost, joint_cost};
 use crate::engine::graph::Expr;
+use crate::engine::propose::Candidate;
 
 /// The nanoseconds that loading an expression's inputs and using its result take anyway.
 const OVERHEAD: f64 = 1.0;
 /// How many times slower ordinary inputs may get: for errors that the function's own sensitivity
 /// explains, and for the formula's own faults.
 const SLOWDOWNS: [f64; 2] = [1.5, 4.0];
+/// The most nodes that an obvious cure adds.
+const OBVIOUS: usize = 3;
 /// How many times slower they may get on top of that, if all of them fail.
 const SLOWDOWN_OF_FAILURES: f64 = 100.0;
 
@@ -66,6 +69,12 @@ pub fn affordable(cases: &Cases<'_>, is_own_fault: bool) -> f64 {
         .count();
     SLOWDOWNS[usize::from(is_own_fault)]
         + SLOWDOWN_OF_FAILURES * failing as f64 / points.len().max(1) as f64
+}
+
+/// Whether a candidate is so plainly the same formula that it is worth having where nothing is serious.
+pub fn is_obvious<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> bool {
+    let is_short = candidate.expr.nodes().len() <= problem.root.nodes().len() + OBVIOUS;
+    is_short && candidate.is_identity() && candidate.pins.is_empty()
 }
 
 /// Whether `plan` removes the fault, rather than a corner of it. In a declared range every part counts.
