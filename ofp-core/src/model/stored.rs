@@ -170,13 +170,18 @@ impl Chunk {
 
 /// A quick hash. Each step is a bijection, so that damage within one word always shows.
 pub fn checksum(bytes: &[u8]) -> u64 {
-    let (mut words, rest) = bytes.split_at(bytes.len() & !7);
+    /// Unoptimised, reading this is several times quicker than `from_le_bytes`.
+    #[repr(C, packed)]
+    struct Word(u64);
+    let (whole, rest) = bytes.split_at(bytes.len() & !7);
+    // SAFETY: any eight bytes at any address are a `Word`, and `whole` has this many eights.
+    let mut words: &[Word] =
+        unsafe { std::slice::from_raw_parts(whole.as_ptr().cast(), whole.len() / 8) };
     let mut sum = rest
         .iter()
         .fold(1, |sum: u64, byte| sum << 8 | u64::from(*byte));
-    while let &[a, b, c, d, e, f, g, h, ref later @ ..] = words {
-        let word = u64::from_le_bytes([a, b, c, d, e, f, g, h]);
-        sum = (sum ^ sum >> 32 ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    while let [word, later @ ..] = words {
+        sum = (sum ^ sum >> 32 ^ word.0).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         words = later;
     }
     sum

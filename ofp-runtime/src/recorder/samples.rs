@@ -357,7 +357,8 @@ impl Samples {
         paths
     }
 
-    /// The calls that have been kept since this was last asked.
+    /// The calls that have been kept since this was last asked. Of the longest, which are most of
+    /// a record's bytes, only the first of each shape.
     pub fn unsaved(&mut self) -> Vec<Log> {
         let mut unsaved = Vec::new();
         for shape in self
@@ -369,7 +370,13 @@ impl Samples {
             if std::mem::take(&mut shape.has_changed) {
                 let logs = shape.logs();
                 let new = logs.iter().filter(|log| !shape.saved.contains(&log.hash));
-                unsaved.extend(new.map(|log| Log::clone(log)));
+                let is_long = logs.iter().any(|log| log.events.0.len() > SIZES[1].events);
+                let most = if is_long {
+                    usize::from(shape.saved.is_empty())
+                } else {
+                    usize::MAX
+                };
+                unsaved.extend(new.take(most).map(|log| Log::clone(log)));
                 shape.saved = logs.iter().map(|log| log.hash).collect();
             }
         }

@@ -39,10 +39,7 @@ impl Graph {
 
     /// `inner`, behind a node that passes it on.
     pub fn wrap(&mut self, kind: Kind, place: Place, mut inner: ThingId) -> ThingId {
-        let Some(thing) = self.things.get(inner) else {
-            return inner;
-        };
-        let mut home = None;
+        let (thing, mut home) = (&self.things[inner], None);
         if thing.depth > MOST_WRAPPERS {
             inner = self.flattened(inner, place);
         } else if kind == Kind::Unpinned
