@@ -257,13 +257,13 @@ case!(copied_before_a_write(p: &mut Point) -> f64 {
 fn a_value_that_a_long_loop_only_passes_along_needs_little_stack() {
     #[ofp_guard]
     fn passes(xs: &[f64], z: f64) -> f64 {
-        let step = |mut p: Point, x: &f64| {
+        let step = |mut p: Point, x: f64| {
             p.x += x;
             p
         };
         let p = xs
             .iter()
-            .fold(Point { x: 0.0, y: z * z }, |p, x| step(p, x));
+            .fold(Point { x: 0.0, y: z * z }, |p, x| step(p, *x));
         p.y - p.x
     }
     passes(&[1.0; 2000], 3.0);
