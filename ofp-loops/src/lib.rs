@@ -18,8 +18,8 @@ mod trial;
 mod verify;
 
 use ofp_core::engine::{
-    self, Argument, Diagnosis, Finding, Location, Origin, Patch, Repair, Settings, Severity,
-    Subject, Verdict,
+    self, Argument, Cause, Diagnosis, Finding, Location, Origin, Patch, Repair, Replacement,
+    Settings, Severity, Subject, Verdict,
 };
 use ofp_core::model::{Function, Sample, Scope, Trace};
 
@@ -369,6 +369,18 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         Ok(cured) => cured,
         Err(why) => {
             let mut repair = of_expressions();
+            // A formula for one step cannot give back what the accumulator has lost.
+            let is_step = |replacement: &Replacement| {
+                let text = &case.described.sites[replacement.splice.site as usize].text;
+                text.contains(" += ") || text.contains(" -= ")
+            };
+            let cancels = diagnosis
+                .finding
+                .as_ref()
+                .is_some_and(|f| f.cause == Cause::Cancellation);
+            repair
+                .patch
+                .take_if(|patch| cancels && patch.replacements.iter().any(is_step));
             let remark = why.unwrap_or_else(|| {
                 "no shift, scale or wider sum that was tried mends its loop".into()
             });

@@ -2,7 +2,7 @@
 
 use ofp_core::engine::{Cause, Origin, Severity};
 
-use crate::data::{Data, Moved, Reach, Recorded, explorations};
+use crate::data::{Data, Moved, Reach, Recorded, Scalar, explorations};
 use crate::machine::Culprit;
 use crate::trial::{Error, Failure, Lab, Mode, Trial};
 
@@ -59,23 +59,39 @@ fn replayed(lab: &Lab<'_>, call: &Recorded) -> Result<Moved, Failure> {
     fallback
 }
 
-/// Whether a result depends on every item through a chain of operations, as an accumulator does.
+/// Whether a result comes of a chain of operations that grows with the data, or with a count such
+/// as the width of a row. An accumulator's does.
 fn is_fold(lab: &Lab<'_>, moved: &[Moved]) -> bool {
-    let depth = |moved: &Moved| {
-        let numbers = lab.outcome(lab.function, &moved.data).ok()?.numbers;
-        Some((
-            moved.data.len(),
-            numbers.iter().map(|number| number.depth).max()?,
-        ))
+    let depth = |data: &Data| {
+        let numbers = lab.outcome(lab.function, data).ok()?.numbers;
+        Some((data.len(), numbers.iter().map(|number| number.depth).max()?))
     };
-    let mut by_length: Vec<&Moved> = moved.iter().filter(|m| m.data.len() <= 200).collect();
-    by_length.dedup_by_key(|moved| moved.data.len());
-    let depths: Vec<_> = by_length.into_iter().filter_map(depth).collect();
-    let (shortest, longest) = (depths.iter().min(), depths.iter().max());
-    // With one length to go by, a chain as long as the data has to do.
-    shortest
-        .zip(longest)
-        .is_some_and(|(a, b)| b.1 > a.1 || a.0 == b.0 && b.1 as usize >= b.0.isqrt().max(4))
+    let mut short: Vec<&Data> = moved
+        .iter()
+        .map(|m| &m.data)
+        .filter(|data| data.len() <= 200)
+        .collect();
+    short.sort_by_key(|data| data.len());
+    short.dedup_by_key(|data| data.len());
+    let mut depths: Vec<(usize, u32)> = short.iter().filter_map(|data| depth(data)).collect();
+    let mut wider = short.last().map(|&data| data.clone());
+    for (column, values) in lab
+        .layout
+        .columns
+        .iter()
+        .zip(wider.iter_mut().flat_map(|data| &mut data.columns))
+    {
+        if column.lists.is_empty() && matches!(column.scalar, Scalar::Int(..)) {
+            values[0] *= 2.0;
+        }
+    }
+    depths.extend(wider.as_ref().and_then(depth));
+    let (Some(&(shortest, least)), Some(&(longest, _))) = (depths.first(), depths.last()) else {
+        return false;
+    };
+    // With one length to go by, a chain that is long for that length has to do.
+    depths.iter().any(|&(_, depth)| depth > least)
+        || shortest == longest && least as usize >= longest.isqrt().max(4)
 }
 
 fn fault<'a>(lab: &'a Lab<'a>, moved: Moved, tolerance: f64) -> Option<Fault<'a>> {

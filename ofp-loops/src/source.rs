@@ -1,6 +1,6 @@
 //! A package's functions, structs and constants, parsed when they are first asked for.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -8,6 +8,7 @@ use std::rc::Rc;
 use ofp_core::model::{Function, SiteId};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
+use rustc_hash::FxHashMap;
 use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Generics, Ident, Item, Signature, Stmt, Type, Visibility};
@@ -305,8 +306,11 @@ impl File {
 }
 
 /// The Rust files of a package.
+#[derive(Default)]
 pub struct Sources {
     files: Vec<File>,
+    /// The files that hold any of some words. Every run asks for the same.
+    mentions: RefCell<FxHashMap<Vec<String>, Vec<usize>>>,
 }
 
 impl Sources {
@@ -331,14 +335,20 @@ impl Sources {
             seen += 1;
             seen == 1 || Some(&file.path) != own.as_ref()
         });
-        Self { files }
+        Self {
+            files,
+            ..Self::default()
+        }
     }
 
     /// A package of one file.
     #[cfg(test)]
     pub fn of_text(text: &str) -> Self {
         let files = vec![Self::file(PathBuf::new(), Vec::new(), text)];
-        Self { files }
+        Self {
+            files,
+            ..Self::default()
+        }
     }
 
     fn file(path: PathBuf, module: Vec<String>, text: &str) -> File {
@@ -356,8 +366,12 @@ impl Sources {
     }
 
     fn mentioning(&self, words: Vec<String>) -> impl Iterator<Item = &Declared> {
-        let mentions = move |file: &&File| words.iter().any(|w| file.home.text.contains(w));
-        self.files.iter().filter(mentions).map(File::declared)
+        let mut known = self.mentions.borrow_mut();
+        let files = known.entry(words).or_insert_with_key(|words| {
+            let mentions = |&i: &usize| words.iter().any(|w| self.files[i].home.text.contains(w));
+            (0..self.files.len()).filter(mentions).collect()
+        });
+        files.clone().into_iter().map(|i| self.files[i].declared())
     }
 
     /// Every function of this name, those of the first file first.

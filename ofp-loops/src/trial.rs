@@ -82,9 +82,18 @@ pub fn walk<'a>(
     visit: &mut impl FnMut(&Number, &[Access<'a>]),
 ) -> Result<(), Failure> {
     let parts: Vec<_> = match value.behind().0 {
-        Value::Number(number) if number.kind != Kind::Carried => return Ok(visit(&number, way)),
-        Value::Int(value, _) => return Ok(value.hash(form)),
-        Value::Bool(truth) => return Ok(truth.hash(form)),
+        Value::Number(number) if number.kind != Kind::Carried => {
+            visit(&number, way);
+            return Ok(());
+        }
+        Value::Int(value, _) => {
+            value.hash(form);
+            return Ok(());
+        }
+        Value::Bool(truth) => {
+            truth.hash(form);
+            return Ok(());
+        }
         Value::Opaque => return Ok(()),
         Value::List(list) => (0..).map(Access::Index).zip(list.all()).collect(),
         Value::Record(tag, fields) => {
@@ -269,6 +278,20 @@ impl Trial {
             })
         };
         (0..NEIGHBOURS).map(next).collect()
+    }
+
+    /// Trials on these data a few percent larger, where sums round at other places in their binades.
+    pub fn relatives(&self, lab: &Lab<'_>) -> Vec<Self> {
+        let next = |step: usize| {
+            let data = lab
+                .layout
+                .mapped(&self.data, |_, _, v| v * (1.0 + 0.03 * step as f64));
+            lab.trial(Moved {
+                data,
+                reach: self.reach,
+            })
+        };
+        (1..=NEIGHBOURS).map(next).collect()
     }
 
     /// How far each number of the true result moves when the data move by about an ulp.

@@ -87,11 +87,21 @@ fn harm(
     let mut worse = before.iter().zip(&after).filter(is_worse).peekable();
     worse.peek()?;
     // The original may be right here by luck, or the data may force more than a few nudges showed.
-    let neighbours = trial.neighbours(lab);
-    let usual = neighbours
-        .iter()
-        .filter_map(|next| next.errors(lab, next.original.as_ref().ok()?));
-    let usual: Vec<Error> = usual.flatten().collect();
+    let errors_on = |others: Vec<Trial>| -> Vec<Error> {
+        let each = others
+            .iter()
+            .filter_map(|next| next.errors(lab, next.original.as_ref().ok()?));
+        each.flatten().collect()
+    };
+    let (usual, related) = (
+        errors_on(trial.neighbours(lab)),
+        errors_on(trial.relatives(lab)),
+    );
+    // The original is as noisy on like data, though not seriously wrong there.
+    let is_common = |now: &Error| {
+        let mut same = related.iter().filter(|next| next.index == now.index);
+        same.any(|next| next.excess < SERIOUS && now.excess <= WORSE * next.excess)
+    };
     let is_usual = |now: &Error| {
         let error = (now.got - now.truth).abs();
         usual
@@ -103,7 +113,7 @@ fn harm(
             })
     };
     worse
-        .any(|(_, now)| !is_usual(now))
+        .any(|(_, now)| !is_usual(now) && !is_common(now))
         .then_some("it is less accurate")
 }
 

@@ -152,7 +152,8 @@ mod tests {
         assert_eq!(sum.get(), 0.1);
         let x = Carried::new(1e8 + 0.5);
         assert_eq!((x.powi(2) - 1e16 - 1e8).get(), 0.25);
-        assert_eq!((sum * sum / sum).get(), 0.1);
+        assert_eq!((x * x / x - 1e8).get(), 0.5);
+        assert!((x / 3.0 * 3.0 - x).get().abs() < 1e-22);
     }
 
     #[test]

@@ -170,6 +170,18 @@ fn running(study: &Study<'_>, first: usize) -> Option<String> {
     );
     let (references, own) = (study.references(first), top.clone());
     edits.rebuild(power, move |operands| operands[0].read(references));
+    // A `map` that took only the exponential has nothing left to do.
+    let closure = tree.nodes[power].parent.filter(|&closure| {
+        references == 0
+            && tree
+                .text(closure)
+                .starts_with(&format!("|{}|", tree.text(first)))
+    });
+    if let Some(map) = closure.and_then(|closure| tree.nodes[closure].parent)
+        && tree.method(map).is_some_and(|name| name == "map")
+    {
+        edits.rebuild(map, |operands| operands[0].clone());
+    }
     sum.write_steps(study, &mut edits, move |_, old, x| {
         format!("{add}({old}, {x}, &mut {own})")
     });

@@ -174,32 +174,37 @@ fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin, rank: usize) -
     for ((group, name), holder) in groups.iter().zip(&names).zip(&holders) {
         let (zero, field) = (group.spelling.zero(), holder.field);
         let count = group.spelling.of_integer(&format!("{}.len()", holder.text));
-        if origin == Origin::Mean {
-            let sum = format!(
-                "{}.iter().fold({zero}, |sum, x| sum + {})",
-                holder.text,
-                holder.number("x")
-            );
-            edits.before(
-                anchor,
-                &format!(
-                    "let {name}: {} = {};\n\
-                 let {name} = if {name}.is_finite() {{ {name} }} else {{ {zero} }};",
+        let found = match origin {
+            Origin::ClosedRing => None,
+            Origin::Mean => {
+                let (list, item) = (holder.text, holder.number("x"));
+                let sum = Code::whole(format!("{list}.iter().fold({zero}, |sum, x| sum + {item})"));
+                Some(format!(
+                    ": {} = {}",
                     group.spelling.name,
-                    Code::whole(sum).then(Op::Div, &count),
-                ),
-            );
-        } else if origin == Origin::End {
-            edits.before(anchor, &format!(
-                "let {name} = match {} {{\n    \
+                    sum.then(Op::Div, &count)
+                ))
+            }
+            Origin::End => Some(format!(
+                ": {} = match {} {{\n    \
                      (Some(first), Some(last)) if last{field}.abs() < first{field}.abs() => {},\n    \
-                     (Some(first), _) if first{field}.is_finite() => {},\n    \
-                     _ => {zero},\n\
-                 }};",
+                     (first, _) => first.map_or({zero}, |first| {}),\n\
+                 }}",
+                group.spelling.name,
                 holder.ends(),
                 holder.number("last"),
                 holder.number("first"),
-            ));
+            )),
+        };
+        // Data whose squares overflow gain nothing, and moving them could overflow their sum.
+        if let Some(found) = found {
+            edits.before(
+                anchor,
+                &format!(
+                    "let {name}{found};\n\
+                 let {name} = if ({name} * {name}).is_finite() {{ {name} }} else {{ {zero} }};"
+                ),
+            );
         }
         write_moves(
             study,

@@ -133,7 +133,7 @@ impl<'a> Study<'a> {
                     && trial.reach != Reach::Test
                     && outcome.numbers.iter().all(Number::is_finite)
                 {
-                    ordinary.push(data);
+                    ordinary.push(moderate(lab, &data));
                 }
             }
         }
@@ -324,6 +324,24 @@ impl<'a> Study<'a> {
             _ => last.ident == "Float" || last.ident == "FloatCore",
         }
     }
+}
+
+/// The data, with any column that is very large or small brought between 1 and 7, where a small
+/// move shows.
+fn moderate(lab: &Lab<'_>, data: &Data) -> Data {
+    lab.layout.mapped(data, |column, _, value| {
+        let values = data.columns[column].iter().copied();
+        let (low, high) = (
+            values.clone().fold(value, f64::min),
+            values.fold(value, f64::max),
+        );
+        let is_moderate = (1e-3..1e3).contains(&low.abs().max(high.abs()));
+        if is_moderate || low == high {
+            value
+        } else {
+            1.0 + 6.0 * ((value - low) / (high - low))
+        }
+    })
 }
 
 fn note(seen: &mut Option<Seen>, number: &Number, references: usize) {

@@ -3,10 +3,9 @@
 use ofp_core::model::FloatType;
 use syn::{FnArg, GenericArgument, Ident, Item, PathArguments, Type};
 
+use crate::machine::LONGEST_RECORD;
 use crate::source::{Definition, Home, Sources, traits};
 
-/// The longest array that counts as a point or a pair rather than as data.
-const LONGEST_RECORD: usize = 4;
 /// How deeply types may nest, which also ends a recursive one.
 const DEEPEST: usize = 10;
 

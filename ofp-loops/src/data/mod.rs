@@ -132,7 +132,8 @@ impl<'a> Layout<'a> {
 /// After how many values a long column repeats itself, if after a few.
 fn period(values: &[f64]) -> Option<usize> {
     const FEW: usize = 16;
-    let repeats =
-        |&step: &usize| values.len() % step == 0 && values[step..] == values[..values.len() - step];
+    let repeats = |&step: &usize| {
+        values.len().is_multiple_of(step) && values[step..] == values[..values.len() - step]
+    };
     (1..=FEW).filter(|_| values.len() > FEW).find(repeats)
 }

@@ -375,27 +375,18 @@ pub fn explorations(layout: &Layout<'_>, base: &Data) -> Vec<Moved> {
         mover.add_constant(length, offset);
     }
     mover.add_extreme(&short);
-    let pattern = mover.drawn(4);
-    let is_single = mover.float() == F32;
-    let mut repeater = self::mover(layout, &pattern, 1);
+    // Long data are constant, so that they can be pasted. Only in f32 does a sum drift by a part of
+    // its digits that matters, which takes ten thousand items.
+    let levels = mover.drawn(4);
     for length in [100, 1000] {
-        repeater.add(Reach::Long, repeater.repeated(length));
+        mover.add_mapped(Reach::Long, &mover.repeated(length), |c, _, _| {
+            levels.columns[c][0]
+        });
     }
-    // Only in f32 does a sum drift by a part of its digits that matters at such a length.
-    if is_single {
-        let level = shortened(
-            pattern
-                .columns
-                .iter()
-                .flatten()
-                .next()
-                .map_or(0.0, |v| v.round())
-                + 0.1,
-            6,
-        );
-        repeater.add_mapped(Reach::Long, &repeater.repeated(10_000), |_, _, _| level);
+    if mover.float() == F32 {
+        let level = |c: usize| levels.columns[c][0].round() + 0.1;
+        mover.add_mapped(Reach::Long, &mover.repeated(10_000), |c, _, _| level(c));
     }
-    mover.moved.extend(repeater.moved);
     mover.moved
 }
 

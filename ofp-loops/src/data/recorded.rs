@@ -39,13 +39,21 @@ fn indexes(path: &str, name: &str) -> Option<Vec<usize>> {
 pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorded {
     let mut seen: Vec<Vec<(Vec<usize>, f64)>> = vec![Vec::new(); layout.columns.len()];
     let (mut lengths, mut float) = (vec![0; layout.lists.len()], FloatType::F64);
+    let mut unnamed = Vec::new();
     let nodes = call
         .iter()
         .flat_map(|(trace, sample)| trace.nodes.iter().zip(&sample.values));
     for (node, &value) in nodes {
-        let Kind::Input { name, .. } = &node.kind else {
+        let Kind::Input { name, integer } = &node.kind else {
             continue;
         };
+        let is_named = layout
+            .columns
+            .iter()
+            .any(|column| indexes(&column.path, name).is_some());
+        if !is_named && !integer {
+            unnamed.push((node.float, value));
+        }
         for (column, seen) in layout.columns.iter().zip(&mut seen) {
             let Some(indexes) = indexes(&column.path, name) else {
                 continue;
@@ -57,6 +65,20 @@ pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorde
                 float = node.float;
             }
             seen.push((indexes, value));
+        }
+    }
+    // Items that came by a way that the trace cannot name are taken to have been read in turn.
+    let data = layout.data_columns();
+    if !data.is_empty()
+        && data
+            .iter()
+            .all(|&c| seen[c].is_empty() && layout.columns[c].lists.len() == 1)
+    {
+        for (row, items) in unnamed.chunks_exact(data.len()).enumerate() {
+            for (&column, &(own, value)) in data.iter().zip(items) {
+                seen[column].push((vec![row], value));
+                (lengths[layout.columns[column].lists[0]], float) = (row + 1, own);
+            }
         }
     }
     let longest = lengths.iter().copied().filter(|length| *length > 0).max();

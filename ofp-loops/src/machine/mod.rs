@@ -32,6 +32,9 @@ use value::Scope;
 /// The most calls that may be under way, which keeps the interpreter's own stack small.
 const DEEPEST: usize = 24;
 
+/// The longest array that counts as a point or a pair rather than as data.
+pub const LONGEST_RECORD: usize = 4;
+
 /// Why evaluation does not go on to the next expression.
 pub enum Stop<'a> {
     Return(Value<'a>),
@@ -162,6 +165,7 @@ impl<'a> Machine<'a> {
     fn note_list(&mut self, expr: &Expr, value: &Value<'a>) {
         if self.watcher.is_some()
             && let Value::List(list) = value.behind().0
+            && !(list.is_array && list.len() <= LONGEST_RECORD)
             && let Some(first) = list.get(0)
         {
             let fields = || first.borrow().numbers(String::new());

@@ -3,6 +3,8 @@
 use ofp_core::engine::{Cause, Settings, Severity, Widening};
 use ofp_core::model::FloatType;
 
+mod shapes;
+
 use crate::data::{Recorded, recorded};
 use crate::search::survey;
 use crate::select::select;
@@ -146,6 +148,20 @@ fn moments_are_measured_from_an_end_of_the_data() {
                 "(*x - origin).powi(k)",
             ),
         ],
+    );
+}
+
+#[test]
+fn tests_that_are_all_far_from_zero_give_the_same_cure() {
+    let source = "fn f(xs: &[F]) -> (F, F) {
+    let n = xs.len() as F;
+    let mean = xs.iter().sum::<F>() / n;
+    (mean, xs.iter().map(|x| x * x).sum::<F>() / n - mean * mean)
+}";
+    assert_mended(
+        DOUBLE,
+        &[&[1e9 + 4.0, 1e9 + 7.0, 1e9 + 13.0, 1e9 + 16.0]],
+        &[(source, "(mean + origin, ")],
     );
 }
 
@@ -409,107 +425,4 @@ fn sound_loops_are_left_alone() {
     for source in sound {
         assert_eq!(judged(source, FloatType::F64, &[], false), None, "{source}");
     }
-}
-
-#[test]
-fn each_row_and_each_computed_list_has_its_own_origin() {
-    assert_mended(
-        SINGLE,
-        &[&[1.0, 2.0, 4.0, 3.0, 7.0, 5.0], &[3.0]],
-        &[(
-            "fn f(xs: &mut [F], d: usize) {
-    for row in xs.chunks_exact_mut(d) {
-        let mean = row.iter().sum::<F>() / d as F;
-        let variance = row.iter().map(|x| x * x).sum::<F>() / d as F - mean * mean;
-        row.iter_mut().for_each(|x| *x = (*x - mean) / (variance + 1e-5).sqrt());
-    }
-}",
-            "(row.first(), row.last())",
-        )],
-    );
-    assert_mended(
-        DOUBLE,
-        &[],
-        &[(
-            "fn f(prices: &[F]) -> F {
-    let logs: Vec<F> = prices.iter().map(|p| p.ln()).collect();
-    let n = logs.len() as F;
-    logs.iter().map(|r| r * r).sum::<F>() / n - (logs.iter().sum::<F>() / n).powi(2)
-}",
-            "(logs.first(), logs.last())",
-        )],
-    );
-}
-
-#[test]
-fn a_cure_reaches_into_small_callees() {
-    assert_mended(
-        DOUBLE,
-        &[],
-        &[(
-            "fn total(xs: &[F]) -> F { xs.iter().sum() }
-fn dot(a: &[F], b: &[F]) -> F { a.iter().zip(b).map(|(p, q)| p * q).sum() }
-fn f(data: &[F]) -> F {
-    let n = data.len() as F;
-    dot(data, data) / n - (total(data) / n).powi(2)
-}",
-            "(*p - origin) * (*q - origin)",
-        )],
-    );
-    assert_mended(
-        DOUBLE,
-        RING,
-        &[(
-            "impl P { fn cross(&self, o: &P) -> F { self.x * o.y - self.y * o.x } }
-fn f(ring: &[P]) -> F {
-    ring.windows(2).map(|e| e[0].cross(&e[1])).sum()
-}",
-            "(e[0].x - x_origin) * (e[1].y - y_origin)",
-        )],
-    );
-}
-
-#[test]
-fn exponentials_are_mended_in_one_pass_and_under_a_logarithm() {
-    assert_mended(
-        BOTH,
-        &[],
-        &[
-            (
-                "fn f(xs: impl Iterator<Item = F>) -> F {
-    xs.map(|x| x.exp()).sum::<F>().ln()
-}",
-                "add_exp(total, x, &mut top)",
-            ),
-            (
-                "fn f(xs: &[F]) -> Vec<F> {
-    let total: F = xs.iter().map(|x| x.exp()).sum();
-    xs.iter().map(|x| (x.exp() / total).ln()).collect()
-}",
-                "*x - top - total.ln()",
-            ),
-        ],
-    );
-}
-
-#[test]
-fn a_plain_cure_names_nothing_of_the_runtime() {
-    let source = "fn f(a: &[F], b: &[F]) -> F { a.iter().zip(b).map(|(x, y)| x * y).sum() }";
-    let columns: &[&[f64]] = &[&[1e8 + 0.1, 0.3, -1e8], &[1e8 + 0.1, 0.7, 1e8 + 0.2]];
-    let (.., text) = judged(source, FloatType::F64, columns, true).unwrap();
-    assert!(text.starts_with("refused"), "{text}");
-}
-
-#[test]
-fn a_path_that_no_data_reach_is_not_mended() {
-    let source = "fn f(xs: &[F]) -> F {
-    let (mut s, mut q) = (0.0, 0.0);
-    for x in xs { s += x; q += x * x; if *x == 0.123456 { s *= 2.0; } }
-    q - s * s / xs.len() as F
-}";
-    let (.., text) = judged(source, FloatType::F64, &[], false).unwrap();
-    assert!(
-        text.contains("no data that were tried reach `s *= 2.0`"),
-        "{text}"
-    );
 }
