@@ -8,7 +8,7 @@ fn copy_of(name: &str) -> Fixture {
         Fixture::with_files(&[]),
         repository().join("examples").join(name),
     );
-    let mut pending: Vec<_> = ["Cargo.toml", "src", "tests", "examples"]
+    let mut pending: Vec<_> = ["Cargo.toml", "src", "tests", "examples", "benches"]
         .map(|part| root.join(part))
         .into();
     while let Some(path) = pending.pop() {
@@ -59,6 +59,11 @@ fn the_elementary_functions() {
 #[test]
 fn the_applied_formulas() {
     regenerates("applied", 20);
+}
+
+#[test]
+fn the_loops() {
+    regenerates("statistics", 10);
 }
 
 #[test]

@@ -1,0 +1,42 @@
+// ofp-patch: 2
+// function: statistics::softmax 6af84dca7960d714
+// body: softmax site=7 float=f32
+// checksum: 7b95a8f92408e2e1
+
+//! A mended loop for `statistics::softmax`.
+
+/// The attribute compiles this body in place of the function's own, and in its scope.
+///
+/// Method: `Σ exp(x) = exp(top) · Σ exp(x - top)`.
+///
+/// On the data of the finding the original loses every digit, and this 0.8 ulps. Sampled on 228
+/// further data sets: empty, long, constant, far from zero and not finite among them.
+#[cfg(any())]
+#[rustfmt::skip]
+fn softmax(scores: &mut [f32]) {
+    let mut total = 0.0;
+    // Accuracy: exponentials overflow or vanish unless the largest exponent is taken out of them
+    // all.
+    let top = scores.iter().copied().fold(f32::NEG_INFINITY, f32::max);
+    let top = if top.is_finite() { top } else { 0.0 };
+    for score in scores.iter_mut() {
+        *score = (*score - top).exp();
+        total += *score;
+    }
+    for score in scores.iter_mut() {
+        *score /= total;
+    }
+}
+
+#[cfg(test)]
+#[rustfmt::skip]
+mod tests {
+    #[test]
+    fn softmax_is_accurate() {
+        let mut scores = [1000.0, 1000.0, 1001.09863];
+        crate::softmax(&mut scores);
+        let got: f32 = scores[2];
+        let truth = 0.600_004_9;
+        assert!((got - truth).abs() <= 2e-7, "got and true: {:?}", (got, truth));
+    }
+}

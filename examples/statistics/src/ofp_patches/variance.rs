@@ -1,0 +1,44 @@
+// ofp-patch: 2
+// function: statistics::variance 6977599d036cb2d1
+// body: variance site=17 replayed
+// checksum: 09a5748e85ed19b0
+
+//! A mended loop for `statistics::variance`.
+
+/// The attribute compiles this body in place of the function's own, and in its scope.
+///
+/// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
+///
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 228
+/// further data sets: empty, long, constant, far from zero and not finite among them.
+#[cfg(any())]
+#[rustfmt::skip]
+fn variance(xs: &[f64]) -> f64 {
+    let (mut sum, mut squares) = (0.0, 0.0);
+    // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
+    // among them.
+    let origin = match (xs.first(), xs.last()) {
+        (Some(first), Some(last)) if last.abs() < first.abs() => *last,
+        (Some(first), _) if first.is_finite() => *first,
+        _ => 0.0,
+    };
+    for x in xs {
+        let x_shifted = *x - origin;
+        sum += x_shifted;
+        squares += x_shifted * x_shifted;
+    }
+    let n = xs.len() as f64;
+    (squares - sum * sum / n) / n
+}
+
+#[cfg(test)]
+#[rustfmt::skip]
+mod tests {
+    #[test]
+    fn variance_is_accurate() {
+        let xs = [1_700_000_001.0, 1_700_000_003.0, 1_700_000_005.0, 1_700_000_007.0];
+        let got: f64 = crate::variance(&xs);
+        let truth = 5.0;
+        assert!((got - truth).abs() <= 4e-15, "got and true: {:?}", (got, truth));
+    }
+}
