@@ -1,6 +1,7 @@
 //! Progress on long work: one line that updates on a terminal, an occasional line in a log.
 
 use std::io::IsTerminal;
+use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -9,6 +10,14 @@ use crate::output::{self, GREEN, count};
 
 /// The line must not wrap, or it could not be overwritten.
 const TERMINAL_WIDTH: usize = 64;
+
+/// How much of an exhaustive check is done, in per cent; 0 outside one.
+static CHECKED: AtomicU8 = AtomicU8::new(0);
+
+/// Takes the share of an exhaustive check that is done, for the progress line.
+pub fn checked(share: f64) {
+    CHECKED.store((100.0 * share) as u8 % 100, Ordering::Relaxed);
+}
 
 /// Counts finished functions, and knows which are in hand.
 #[derive(Default)]
@@ -48,7 +57,11 @@ impl Progress {
                 while finished.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                     let state = progress.state();
                     let oldest = state.running.first().map_or("", String::as_str);
+                    let checked = CHECKED.load(Ordering::Relaxed);
                     let line = match (total, state.done) {
+                        (Some(total), done) if checked > 0 => {
+                            format!("{done}/{total}, {checked}% of every f32 for {oldest}")
+                        }
                         (Some(total), done) => format!("{done}/{total} {oldest}"),
                         (None, 0) => format!("for {} s", start.elapsed().as_secs()),
                         (None, done) => format!("{done} done, the last {oldest}"),

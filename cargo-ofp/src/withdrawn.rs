@@ -1,4 +1,4 @@
-//! Remembers the patches that `repair` had to withdraw, so that no report suggests them again.
+//! Remembers the patches that `repair` or `scan --fix` had to withdraw, so that no report suggests them again.
 //!
 //! It is a cache under the target directory: losing it costs one suggestion that does not work.
 
@@ -6,8 +6,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::PathBuf;
 
-use ofp_core::model::Function;
-
+use crate::analysis::{Analysis, Entry};
 use crate::workspace::Workspace;
 
 fn file(workspace: &Workspace) -> PathBuf {
@@ -15,9 +14,14 @@ fn file(workspace: &Workspace) -> PathBuf {
 }
 
 /// An edit to the function, or another release, deserves another try.
-fn key(function: &Function) -> String {
+fn key(analysis: &Analysis<'_>, entry: &Entry) -> String {
+    let function = &analysis.record.functions[entry.function];
+    let form = if analysis.is_scan { "inline" } else { "module" };
     let (path, fingerprint) = (&function.path, function.fingerprint);
-    format!("{path} {fingerprint:016x} {}", env!("CARGO_PKG_VERSION"))
+    format!(
+        "{path} {fingerprint:016x} {form} {}",
+        env!("CARGO_PKG_VERSION")
+    )
 }
 
 fn read(workspace: &Workspace) -> BTreeMap<String, String> {
@@ -26,16 +30,17 @@ fn read(workspace: &Workspace) -> BTreeMap<String, String> {
 }
 
 /// Why the function's patch was withdrawn, if it was.
-pub fn reason(workspace: &Workspace, function: &Function) -> Option<String> {
-    read(workspace).remove(&key(function))
+pub fn reason(analysis: &Analysis<'_>, entry: &Entry) -> Option<String> {
+    read(analysis.workspace).remove(&key(analysis, entry))
 }
 
 /// Notes why a function's patch was withdrawn, or that it no longer is.
-pub fn note(workspace: &Workspace, function: &Function, why: Option<&str>) {
+pub fn note(analysis: &Analysis<'_>, entry: &Entry, why: Option<&str>) {
+    let (workspace, key) = (analysis.workspace, key(analysis, entry));
     let mut all = read(workspace);
     let old = match why {
-        Some(why) => all.insert(key(function), why.into()),
-        None => all.remove(&key(function)),
+        Some(why) => all.insert(key, why.into()),
+        None => all.remove(&key),
     };
     if let (true, Ok(text)) = (old.as_deref() != why, serde_json::to_string(&all)) {
         let _ = crate::edit::write_atomically(&file(workspace), &text);

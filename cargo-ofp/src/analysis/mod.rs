@@ -278,8 +278,8 @@ pub fn is_accepted(function: &Function) -> bool {
             .is_none_or(|at| at == function.fingerprint)
 }
 
-/// Keeps a fault of the engine on one function from taking the other results with it.
-fn contained<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+/// Keeps a fault of the tool's on one function from taking the other results with it.
+pub fn contained<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

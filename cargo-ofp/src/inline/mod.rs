@@ -34,7 +34,7 @@ use self::home::Home;
 use self::number::Number;
 use self::part::Part;
 use self::values::Values;
-use crate::analysis::{Analysis, Entry};
+use crate::analysis::{Analysis, Entry, contained};
 use crate::source::{SourceFile, name_of};
 
 /// Starts the name of a helper.
@@ -84,6 +84,10 @@ pub struct Request<'a> {
 
 /// The ways to write the fix, the most natural first; or why there is none.
 pub fn spellings(request: &Request<'_>) -> Result<Vec<Spelling>, String> {
+    contained(|| spell_each_way(request))?
+}
+
+fn spell_each_way(request: &Request<'_>) -> Result<Vec<Spelling>, String> {
     let at = request.file.offset(request.function.span.start);
     let home = at.and_then(|at| Home::of(request.file, at));
     let home = home.ok_or("its source cannot be found")?;

@@ -29,7 +29,6 @@ pub fn add(
 }
 
 fn fix(analysis: &Analysis<'_>, entry: &Entry, for_page: bool) -> FixView {
-    let function = &analysis.record.functions[entry.function];
     let mut repair = match analysis.is_scan {
         true => analysis.derive_plain(entry, for_page),
         false => analysis.derive(entry, for_page),
@@ -42,7 +41,7 @@ fn fix(analysis: &Analysis<'_>, entry: &Entry, for_page: bool) -> FixView {
     let is_short = replacements().all(|replacement| replacement.suggestion.is_some());
     let spelling = spelled.as_ref().ok().filter(|_| is_short);
     let suggestion = spelling.and_then(|spelling| suggestion(analysis, entry, spelling));
-    let code = match withdrawn::reason(analysis.workspace, function) {
+    let code = match withdrawn::reason(analysis, entry) {
         _ if repair.patch.is_none() => Ok(String::new()),
         Some(why) => Err(why),
         None if !analysis.is_scan => Ok(replacements().map(|r| &*r.code).collect()),

@@ -87,18 +87,13 @@ pub fn run(job: &Job<'_>) -> Result<Outcome> {
     if job.dry_run {
         edit::show(job.workspace, &changes(fixes.iter(), false));
     } else {
+        let was_live: Vec<_> = fixes.iter().map(Fix::is_live).collect();
         trial::write(job, &mut fixes)?;
-    }
-    for fix in fixes
-        .iter()
-        .filter(|fix| fix.repair.patch.is_some() && !job.dry_run)
-    {
-        let why = fix.remarks.first().filter(|_| !fix.is_live());
-        withdrawn::note(
-            job.workspace,
-            &fix.guarded().function,
-            why.map(String::as_str),
-        );
+        let tried = fixes.iter().zip(was_live).filter(|(_, was_live)| *was_live);
+        for (fix, _) in tried.filter(|(fix, _)| fix.analysis.is_scan) {
+            let why = fix.remarks.first().filter(|_| !fix.is_live());
+            withdrawn::note(fix.analysis, fix.entry, why.map(String::as_str));
+        }
     }
     print::outcome(job, &fixes);
     Ok(Outcome::Done)

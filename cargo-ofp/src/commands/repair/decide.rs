@@ -140,7 +140,7 @@ impl<'a> Step<'a> {
     /// Gives up a patch that fails as compiled.
     pub fn withdraw(&mut self, why: String) {
         let headline = why.lines().next().map(|line| line.trim_end_matches(':'));
-        withdrawn::note(self.analysis.workspace, self.function(), headline);
+        withdrawn::note(self.analysis, self.entry, headline);
         self.remarks.clear();
         self.remarks.push(why);
         self.decision = match (&self.function().options.patch, &self.entry.stale) {

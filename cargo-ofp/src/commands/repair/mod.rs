@@ -39,6 +39,7 @@ pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Res
     for Analysis { policy, .. } in &mut analyses {
         policy.serious = (policy.serious || options.serious) && options.function.is_none();
         policy.engine.exhaustive = options.exhaustive;
+        policy.engine.on_progress = crate::progress::checked;
     }
     if options.inline {
         return inline(workspace, options, cargo, &analyses, failing.as_deref());

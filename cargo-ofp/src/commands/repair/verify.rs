@@ -110,7 +110,7 @@ pub fn write(workspace: &Workspace, cargo: &Cargo, work: &mut [Work<'_>]) -> Res
         if checked.as_ref().is_ok_and(is_clean) {
             let steps = work.iter().flat_map(|work| &work.steps);
             for step in steps.filter(|step| step.patch().is_some()) {
-                crate::withdrawn::note(workspace, step.function(), None);
+                crate::withdrawn::note(step.analysis, step.entry, None);
             }
             return transaction.commit().map(|()| changed);
         }
