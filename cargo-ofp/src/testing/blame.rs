@@ -65,7 +65,9 @@ impl Blame {
             .transpose()?;
         let (mut reached, mut results) = (BTreeSet::new(), Vec::new());
         for (package, record) in records.iter().flatten().enumerate() {
-            let frames = record.traces.iter().flat_map(|trace| &trace.frames);
+            // Probing a declared domain leaves traces too, with no calls.
+            let called = record.traces.iter().filter(|trace| trace.calls > 0);
+            let frames = called.flat_map(|trace| &trace.frames);
             reached.extend(frames.map(|&function| (package, function as usize)));
             results.extend(analyses[package].recorded_results(record));
         }
