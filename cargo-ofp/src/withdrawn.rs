@@ -18,8 +18,10 @@ fn key(analysis: &Analysis<'_>, entry: &Entry) -> String {
     let function = &analysis.record.functions[entry.function];
     let form = if analysis.is_scan { "inline" } else { "module" };
     let (path, fingerprint) = (&function.path, function.fingerprint);
+    // Several workspaces may share the target directory.
+    let root = analysis.workspace.root.display();
     format!(
-        "{path} {fingerprint:016x} {form} {}",
+        "{root} {path} {fingerprint:016x} {form} {}",
         env!("CARGO_PKG_VERSION")
     )
 }

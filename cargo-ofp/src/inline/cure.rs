@@ -230,6 +230,15 @@ impl Printer<'_> {
                     number.named("c").0
                 )))
             }
+            // `Float` has no `clamp` in older releases of num-traits. The function passes a NaN on too.
+            Expr::MethodCall(call) if number.has_num_traits && call.method == "clamp" => {
+                let operands = shape::operands(expr).into_iter();
+                let operands: Vec<_> = operands.map(|operand| self.expr(operand).0).collect();
+                Some(Text::atom(format!(
+                    "num_traits::clamp({})",
+                    operands.join(", ")
+                )))
+            }
             Expr::Path(_) => self.names.get(written).cloned().or_else(|| {
                 let own = format!("{}::", number.float.name());
                 let path = written.replace("core::", &format!("{}::", self.library));

@@ -23,6 +23,8 @@ pub struct Number {
     pub name: String,
     /// The type at which the cure was verified.
     pub float: FloatType,
+    /// Whether it is a type parameter in a file that uses `num_traits`.
+    pub has_num_traits: bool,
     spelling: Spelling,
 }
 
@@ -37,6 +39,7 @@ impl Number {
         Self {
             name: name.into(),
             float,
+            has_num_traits: false,
             spelling: Spelling::Literal,
         }
     }
@@ -53,6 +56,7 @@ impl Number {
         Some(Self {
             name: name.clone(),
             float,
+            has_num_traits: file.contains("num_traits"),
             spelling: Spelling::Generic(bounds.clone(), from),
         })
     }

@@ -151,6 +151,14 @@ fn generic_code_stays_generic() {
 }
 
 #[test]
+fn a_generic_clamp_suits_any_release_of_num_traits() {
+    let source = "fn f<T: num_traits::Float>(a: T) -> T {\n    a.sqrt().asin()\n}\n";
+    let code = "fn value(r: f64) -> Option<f64> { Some(r.clamp(-1.0, 1.0).asin()) }";
+    let expected = "num_traits::clamp(a.sqrt(), -T::one(), T::one()).asin()";
+    check(source, "a.sqrt().asin()", &["a.sqrt()"], code, expected);
+}
+
+#[test]
 fn a_long_cure_becomes_a_helper() {
     let source = "fn f(x: f64) -> f64 {\n    x - x.sin()\n}\n";
     let code = "const C: f64 = 0.5;\nfn value(x: f64) -> Option<f64> {\n    // Why.\n    \
