@@ -12,6 +12,9 @@ use crate::model::{
     FloatType, Function, Kind, Node, NodeId, Place, Range, Record, Sample, Site, SiteKind, Trace,
 };
 
+/// What an unguarded call really computes.
+type Unknown = fn(f64) -> f64;
+
 /// A function of one path, under construction.
 struct Case {
     record: Record,
@@ -19,7 +22,7 @@ struct Case {
     /// Each input and intermediate: its name in formulas, and its node.
     names: Vec<(String, NodeId)>,
     /// What each unknown call computes from its argument.
-    unknown: Vec<(NodeId, fn(f64) -> f64)>,
+    unknown: Vec<(NodeId, Unknown)>,
 }
 
 impl Case {
@@ -122,7 +125,7 @@ impl Case {
     }
 
     /// Adds an unguarded call of `callee` on `argument`, which formulas know as `called`.
-    fn calls(mut self, callee: &str, argument: &str, function: fn(f64) -> f64) -> Self {
+    fn calls(mut self, callee: &str, argument: &str, function: Unknown) -> Self {
         let operand = self.node(&parse(argument).unwrap());
         let kind = Kind::Call {
             positions: vec![0],
