@@ -26,7 +26,7 @@ fn every_function_gets_its_verdict_and_only_findings_are_patched() {
     for (name, cause, is_patched) in [
         ("overflow", "overflow", true),
         ("underflow", "underflow", true),
-        ("one_pass_variance", "cancellation", false),
+        ("one_pass_variance", "cancellation", true),
         ("in_an_untested_branch", "cancellation", true),
         ("around_an_unknown_call", "cancellation", true),
         ("continued_fraction", "cancellation", true),

@@ -13,9 +13,8 @@ use crate::model::{Kind, NodeId, SiteKind, Trace};
 const BELOW_TESTS: f64 = 2.5;
 /// The most nodes of another path that are looked through for inputs of the same name.
 const SIBLING_NODES: usize = 400;
-/// With more inputs than this, a path is a long loop over data, and only its recorded calls are
-/// examined.
-pub const MOST_INPUTS: usize = 64;
+/// With more inputs than this, counters aside, a path is a long loop over data.
+const MOST_INPUTS: usize = 64;
 
 /// Who decides the value of an input.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,7 +64,7 @@ pub fn inputs(path: &Path<'_>, given: &[NodeId]) -> Vec<Input> {
         let is_hidden = !input.is_result && untraced.iter().any(|c| mentions(c, &input.name));
         input.span(path, seen, is_hidden);
     }
-    if inputs.len() <= MOST_INPUTS {
+    if !are_too_many(&inputs) {
         for input in inputs.iter_mut().filter(|input| is_component(&input.name)) {
             input.is_coordinate = !input.name.ends_with(']') || !is_repeated(path, input.node);
         }
@@ -75,6 +74,28 @@ pub fn inputs(path: &Path<'_>, given: &[NodeId]) -> Vec<Input> {
         (inputs.iter_mut().zip(sources)).for_each(|(input, source)| input.source = source);
     }
     inputs
+}
+
+/// Whether there are so many `inputs` that only the recorded calls are examined.
+pub fn are_too_many(inputs: &[Input]) -> bool {
+    let chosen = inputs.iter().filter(|input| input.source != Source::Fixed);
+    chosen.count() > MOST_INPUTS
+}
+
+/// Whether the integer input `id` is a length, or a loop's counter.
+fn is_a_counter(path: &Path<'_>, id: NodeId, name: &str) -> bool {
+    let function = path.function(0);
+    let is_steady = || {
+        (path.trace.samples.iter()).all(|sample| sample.values[id as usize] == path.constant(id))
+    };
+    let repeats = || path.node(id).place.frame != 0 || is_repeated(path, id);
+    !lies_in(name, &function.parameters)
+        && function
+            .options
+            .domain
+            .iter()
+            .all(|range| range.name != name)
+        && (name.contains("len()") || is_steady() && repeats())
 }
 
 fn input(path: &Path<'_>, id: NodeId) -> Input {
@@ -92,6 +113,8 @@ fn input(path: &Path<'_>, id: NodeId) -> Input {
         },
         source: if is_result {
             Source::Computed(Vec::new())
+        } else if integer && is_a_counter(path, id, name) {
+            Source::Fixed
         } else {
             Source::Argument
         },
@@ -140,7 +163,7 @@ impl Input {
 /// The calls on the function's other paths, as points of this one: NaN stands for an input that
 /// such a path does not have. Probes are calls only `with_probes`.
 pub fn calls_elsewhere(path: &Path<'_>, inputs: &[Input], with_probes: bool) -> Vec<Point> {
-    if inputs.len() > MOST_INPUTS {
+    if are_too_many(inputs) {
         return Vec::new();
     }
     let own = inputs_by_name(path.trace);
@@ -177,9 +200,13 @@ fn inputs_by_name(trace: &Trace) -> FxHashMap<&str, Option<usize>> {
 fn source(path: &Path<'_>, inputs: &[Input], i: usize) -> Source {
     let (input, function) = (&inputs[i], path.function(0));
     let (name, node) = (input.name.as_str(), path.node(input.node));
+    if input.source == Source::Fixed {
+        return Source::Fixed;
+    }
     let others = |keep: &dyn Fn(&Input) -> bool| -> Vec<usize> {
         let all = 0..inputs.len();
-        all.filter(|&k| k != i && keep(&inputs[k])).collect()
+        all.filter(|&k| k != i && inputs[k].source != Source::Fixed && keep(&inputs[k]))
+            .collect()
     };
     let shares_a_parameter = |text: &str, other: &Input| {
         (function.parameters.iter()).any(|p| mentions(text, p) && mentions(&other.name, p))
@@ -196,10 +223,6 @@ fn source(path: &Path<'_>, inputs: &[Input], i: usize) -> Source {
         return Source::Argument;
     }
     let is_steady = input.extent.seen.len() <= 1;
-    let repeats = node.place.frame != 0 || is_repeated(path, input.node);
-    if input.extent.integer && (name.contains("len()") || is_steady && repeats) {
-        return Source::Fixed;
-    }
     let sources = match name.strip_suffix("()").map(|_| owner_and_part(name).0) {
         _ if input.extent.discrete && is_steady && !name.contains('(') => return Source::Fixed,
         _ if input.extent.discrete => others(&|_| true),

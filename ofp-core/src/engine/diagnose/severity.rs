@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use super::edge::Edge;
 use super::everyday::is_ordinary;
 use super::examine::{Checked, Examination};
-use super::inputs::MOST_INPUTS;
+use super::inputs::are_too_many;
 use super::lower::inputs_under;
 use crate::engine::Origin;
 use crate::engine::eval::Exact;
@@ -187,7 +187,7 @@ impl<'g> Examination<'g, '_> {
         let is_chosen = |&i: &usize| {
             self.states.free.contains(&i)
                 || self.lowered.inputs[i].is_result
-                || self.lowered.inputs.len() > MOST_INPUTS
+                || are_too_many(&self.lowered.inputs)
         };
         if error <= negligible(float) || !inputs.iter().any(is_chosen) {
             return false;

@@ -4,7 +4,7 @@
 //! that the search makes up is first settled into these relations, and dropped if it breaks one.
 
 use super::derived::{Derived, derived_fields};
-use super::inputs::{Input, MOST_INPUTS, Source, calls_elsewhere};
+use super::inputs::{Input, Source, are_too_many, calls_elsewhere};
 use super::lower::{Lowered, inputs_under};
 use super::names::{are_ends, grouped, is_coordinate, owner_and_part};
 use super::path::Path;
@@ -69,7 +69,7 @@ impl States {
             limits: inputs.iter().map(|input| input.extent.clone()).collect(),
             ..Self::default()
         };
-        if inputs.len() > MOST_INPUTS {
+        if are_too_many(inputs) {
             return states;
         }
         let tested = path.trace.samples.iter().filter(|sample| !sample.probed);

@@ -85,7 +85,7 @@ fn nor_has_it_where_its_length_was_computed_out_of_sight() {
 #[test]
 fn the_logarithm_of_an_underflow_blames_the_underflow() {
     let case = Case::new(F64, "x")
-        .computes("ln(exp(-x) / 3)")
+        .computes("ln(exp(-x * x) / 3)")
         .tested(&[[2.0]]);
     let finding = case.finding();
     assert_eq!(

@@ -2,6 +2,7 @@
 
 use super::Case;
 use crate::engine::{Severity, Verdict};
+use crate::model::Branch;
 use crate::model::FloatType::F64;
 
 #[test]
@@ -56,6 +57,24 @@ fn nor_is_a_variable_of_unknown_origin() {
         .tested(&[[0.5, 1.0], [-1.0, -1.0]]);
     case.function().parameters.pop();
     assert_eq!(case.diagnosis().verdict, Verdict::Accurate);
+}
+
+#[test]
+fn a_long_loops_counters_are_no_arguments_and_do_not_stop_the_search() {
+    let counters: Vec<String> = (1..100).map(|k| format!("count{k}")).collect();
+    let mut case = Case::new(F64, &format!("x {}", counters.join(" ")))
+        .computes("(exp(x) - 1) * count7")
+        .tested(&[std::array::from_fn::<_, 100, _>(|k| k.max(1) as f64)]);
+    case.function().parameters.truncate(1);
+    case.function().branches.push(Branch {
+        is_loop: true,
+        ..Branch::default()
+    });
+    let finding = case.finding();
+    assert_eq!(
+        (finding.severity, finding.arguments.len()),
+        (Severity::Serious, 1)
+    );
 }
 
 #[test]
