@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::harm::{Outcome, half_of_the_digits, is_harm, passes_one};
+use super::harm::{Outcome, half_of_the_digits, is_everyday, is_harm, passes_one};
 use super::plan::passing;
 use super::problem::Problem;
 use crate::engine::eval::{Batch, Column, Exact, Extent, Point, WORST, truths};
@@ -206,11 +206,14 @@ impl<'g> Cases<'g> {
             expected: self.original.errors[i],
         };
         let case = self.each[i];
-        // Outside a declared range a patch need only be about as good as the original.
-        let is_tolerable = !case.can_occur
-            && before.value.is_finite()
+        // Outside a declared range a patch need only be about as good as the original. Far from all that
+        // was searched, one wrong result is as good as another.
+        let is_far = !case.is_in_scope && !is_everyday(&self.batch.points[i]);
+        let is_tolerable = before.value.is_finite()
             && case.truth.finite().is_some()
-            && case.truth.ulps(after.value) <= OUTSIDE * self.tolerance.max(case.before);
+            && (is_far && case.before > half_of_the_digits(self.float)
+                || !case.can_occur
+                    && case.truth.ulps(after.value) <= OUTSIDE * self.tolerance.max(case.before));
         case.role == Role::ReliedOn && after.value != before.value
             || !is_tolerable
                 && is_harm(

@@ -89,6 +89,14 @@ pub fn is_harm(
         }
         // The true value overflows, so no finite answer is right.
         Exact::Value(..) => !before.value.is_finite(),
+        // An exact zero often has no true value that can be vouched for, and the original is noise there.
+        Exact::Unknown
+            if is_identity
+                && after.expected <= tolerance
+                && before.expected > half_of_the_digits(float) =>
+        {
+            false
+        }
         // With no true value to go by, a finite result moves only by its own rounding.
         _ if before.value.is_finite()
             && (matches!(truth, Exact::Unknown) || point.iter().any(|x| !x.is_finite())) =>

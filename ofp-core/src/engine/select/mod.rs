@@ -18,7 +18,7 @@ mod worth;
 
 use super::diagnose::{anchors, weight};
 use super::eval::{Batch, Point};
-use super::propose::Arithmetic;
+use super::propose::{Arithmetic, Candidate};
 pub use cases::{Cases, Points, Role};
 pub use causes::{domain, opposite};
 use challenge::Source;
@@ -39,6 +39,8 @@ pub use worth::slowdown_of_tests;
 const ROUNDS: usize = 8;
 /// After this many rounds, a plan that does no harm is kept even if another could mend more.
 const AMBITIOUS_ROUNDS: usize = 3;
+/// After this many plans have been defeated, only wider arithmetic is tried.
+const PATIENT_ROUNDS: usize = 4;
 /// The most failing inputs that candidates are derived from, in the first round and in each later one.
 const WITNESSES: [usize; 2] = [10, 3];
 
@@ -141,11 +143,17 @@ fn search<'g>(
             .retain(|candidate| is_own_fault || candidate.arithmetic == Arithmetic::Own);
         pool.candidates
             .retain(|candidate| !must_be_obvious || worth::is_obvious(problem, candidate));
+        // A cure that keeps being defeated has more weak places, which wider arithmetic has not.
+        let is_wider = |candidate: &Candidate<'g>| candidate.arithmetic >= Arithmetic::Double;
+        if round == PATIENT_ROUNDS && outcome.is_err() && pool.candidates.iter().any(is_wider) {
+            pool.candidates.retain(is_wider);
+        }
         let steps = Steps::new(&scorer, &pool.candidates, &mirrors, is_own_fault);
         let plan = choose(&steps);
         let (considered, too_slow) = (steps.considered.take(), steps.too_slow.take());
-        pool.candidates
-            .retain(|candidate| considered.contains(&candidate.key()));
+        pool.candidates.retain(|candidate| {
+            considered.contains(&candidate.key()) || candidate.formula == problem.root
+        });
         #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("DBG {:.200} round {round} tol {} own {is_own_fault} pool {} cases {} matter {} slow {:.1}/{:.1}\n  {:.600}", problem.printer.notation(problem.root), problem.tolerance, pool.candidates.len(), cases.each.len(), cases.each.iter().filter(|c| c.matters).count(), worth::slowdown(problem, &plan, &cases, Role::Ordinary), worth::affordable(&cases, is_own_fault), plan.reads().iter().map(|&e| if e.written_size(|_| false) < 80 { problem.printer.text(e) } else { "LONG".into() }).collect::<Vec<_>>().join(" ; ")); } }; // DEBUG
         let is_known = outcome
             .as_ref()
