@@ -71,3 +71,8 @@ fn the_loops() {
 fn the_example_that_links_gsl() {
     regenerates("special", 26);
 }
+
+#[test]
+fn the_geometry_in_f32() {
+    regenerates("geometry", 5);
+}

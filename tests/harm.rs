@@ -12,7 +12,7 @@ fn record() {
     use guarded::*;
     for k in [0.5, 2.0, 7.0] {
         std::hint::black_box((haversine(k, 3.0 * k, -9.0, 100.0), roots(1.0, 1e4 * k, 2.0), roots(k, 0.1, 1.0)));
-        std::hint::black_box((pareto_cdf(0.25, k, 3.0 * k), cross(k, 1.0, 2.0, -k), deviation(60.0, k), growth(k)));
+        std::hint::black_box((pareto_cdf(0.25, k, 3.0 * k), cross(k, 1.0, 2.0, -k), deviation(60.0, k), growth(k), zigzag(50.0 * k)));
         std::hint::black_box((angle(1.0, k as f32, -3.0, 2.0), transformed([k, -1.0, 3.0], 2.0, k)));
     }
     std::hint::black_box(deviation(0.01, 0.1));
@@ -47,6 +47,11 @@ fn main() {
     assert!(deviation(0.0, 2.0).is_nan() && deviation(f64::NAN, 1.0).is_nan());
     assert!(angle(f32::NAN, 1.0, 1.0, 1.0).is_nan() && angle(0.0, 0.0, 1.0, 1.0).is_nan());
     assert_eq!(growth(1e-20), 1e-20);
+    assert!((angle(1.0, 0.0, 1.0, 1.0 / 4096.0) * 4096.0 - 1.0).abs() < 1e-5);
+    for hue in [1e-9, 59.99, 119.95, 120.05, 239.99] {
+        let plain = 1.0 - (hue / 60.0 % 2.0 - 1.0_f64).abs();
+        assert!((zigzag(hue) - plain).abs() < 1e-15, "{hue}");
+    }
 }
 "#;
 
@@ -64,17 +69,13 @@ fn exact_results_symmetries_and_true_nans_are_kept() {
     let lints = fixture.cargo("clippy --lib --tests --message-format short -- -W clippy::pedantic");
     lints.omits("ofp_patches");
 
-    let module = fixture.read("src/ofp_patches/guarded_growth.rs");
+    let module = fixture.read("src/ofp_patches/growth.rs");
     let code = module.split("#[cfg(test)]").next().unwrap();
     assert!(
         code.contains("x.exp_m1()") && !code.contains("if "),
         "{code}"
     );
-    assert!(
-        !fixture
-            .path("src/ofp_patches/guarded_transformed.rs")
-            .exists()
-    );
+    assert!(!fixture.path("src/ofp_patches/transformed.rs").exists());
 }
 
 /// A formula in `x` and `y`, rich in differences and quotients.

@@ -11,7 +11,7 @@ pub mod plain;
 #[test]
 fn record() {
     for (x, y) in [(1e-12, 3e-12), (1e-5, 2e-5), (0.01, 0.3), (0.5, 0.7)] {
-        std::hint::black_box(guarded::all(x, y, true));
+        std::hint::black_box((guarded::all(x, y, true), guarded::narrowed(f64::from(x as f32))));
     }
 }
 
@@ -35,6 +35,9 @@ pub fn compare() {
     assert!(wrong.is_empty(), "{wrong:#?}");
     let is_near = |got: f64, truth: f64| (got / truth - 1.0).abs() < 1e-15;
     assert!(is_near(guarded::closure_twice(1e-20, 2e-20), 3e-20));
+    // A cast rounds like any other step, so its patch comes nearer the truth than the original.
+    let error = |got: f64| (got - 0.004479793338660425).abs();
+    assert!(error(guarded::narrowed(0.3)) <= error(plain::narrowed(0.3)));
     assert!(is_near(guarded::kernel(&[1e-10, 1e-10]), 4e-20));
     assert!(is_near(guarded::one_index(&[1e-9], 0), 1e-27 / 6.0));
     assert!(is_near(guarded::Rate { r: 1.0 }.of_other(&guarded::Rate { r: 1e-20 }), 1e-20));

@@ -50,3 +50,8 @@ pub fn growth(x: f64) -> f64 {
 pub fn transformed(m: [f64; 3], x: f64, y: f64) -> f64 {
     m[0] * x + m[1] * y + m[2]
 }
+
+#[ofp_guard]
+pub fn zigzag(hue: f64) -> f64 {
+    1.0 - (hue / 60.0 % 2.0 - 1.0).abs()
+}

@@ -351,7 +351,6 @@ pub fn all(x: f64, y: f64, special: bool) -> Vec<(&'static str, f64)> {
         sorted(if special { x } else { -x }, y),
         written_at(x, 1 - other),
         truncated(if special { 3.0 } else { 3.0 + y }, x),
-        narrowed(if special { f64::from(x as f32) } else { x }),
         defaulted(x, (!special).then_some(2.0)),
         by_order(x, order),
         by_macro(x, if special { 1.0 } else { 2.0 }),

@@ -246,13 +246,19 @@ impl Wirer<'_> {
     fn answer(&self, site: SiteId, lazy: bool) -> TokenStream {
         let (runtime, ty) = (runtime(), hidden("type", site));
         let here = self.patch.header.splices.iter().filter(|s| s.site == site);
-        let choices = here.map(|splice| {
-            let (float, ask) = (float_of(splice), self.ask(splice, lazy));
-            let ask = match self.patch.header.version {
-                1 => ask,
-                _ => quote!(#runtime::finite(#ask)),
+        let choices = [FloatType::F32, FloatType::F64].into_iter().filter_map(|float| {
+            let own: Vec<_> = here.clone().filter(|splice| splice.float == float).collect();
+            let ask = |splice: &&Splice| match (self.ask(splice, lazy), self.patch.header.version) {
+                (ask, 1) => ask,
+                (ask, _) => quote!(#runtime::finite(#ask)),
             };
-            quote!(if #runtime::is::<#float, _>(#ty) { #runtime::typed::<#float, _>(#ty, #ask) })
+            // The last is asked first, and each falls back on the one before it.
+            let found = hidden("found", site);
+            let ask = own.iter().map(ask).reduce(|earlier, later| {
+                quote!(match #later { ::core::option::Option::None => #earlier, #found => #found })
+            })?;
+            let float = float_of(own[0]);
+            Some(quote!(if #runtime::is::<#float, _>(#ty) { #runtime::typed::<#float, _>(#ty, #ask) }))
         });
         quote!(({
             let #ty = ::core::marker::PhantomData;

@@ -112,8 +112,33 @@ impl<'g> Oracle<'g> {
             if ball.error < floor && !ball.is_significant() {
                 return Truth::Real(Float::new(53));
             }
+            if round >= 2 && self.meets_a_pole(nodes, guess) {
+                break;
+            }
         }
         Truth::Unknown
+    }
+
+    /// Whether a tangent is still without bound at far more `bits` than its argument's parts could
+    /// cancel, as at an odd multiple of π/2. Further rounds would be dear, and in vain.
+    fn meets_a_pole(&self, nodes: &[Expr<'g>], bits: f64) -> bool {
+        let is_lost = |e: &&Expr<'g>| {
+            e.op() == Some(Op::Tan)
+                && self
+                    .balls
+                    .get(e)
+                    .is_some_and(|ball| !ball.is_significant() && ball.size > -bits / 2.0)
+        };
+        nodes.iter().filter(is_lost).any(|tangent| {
+            let parts = order(&tangent.operands(), Expr::is_given);
+            let is_moderate = |ball: &Ball| {
+                ball.is_exact() && ball.value.is_zero()
+                    || ball.is_significant() && 2.0 * ball.size.abs() + 1000.0 < bits
+            };
+            parts
+                .iter()
+                .all(|part| self.balls.get(part).is_some_and(is_moderate))
+        })
     }
 
     /// The bits that each node must be recomputed with; `None` if it is good enough.

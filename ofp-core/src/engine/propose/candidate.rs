@@ -40,6 +40,8 @@ pub struct Candidate<'g> {
     pub bound: Option<(Expr<'g>, f64)>,
     /// Inputs that it takes to have one constant value.
     pub pins: Vec<(Expr<'g>, Expr<'g>)>,
+    /// For each `abs`, `min` or `max` that it has done away with, the test of the side that it took.
+    pub sides: Vec<Expr<'g>>,
 }
 
 impl<'g> Candidate<'g> {
@@ -62,6 +64,7 @@ impl<'g> Candidate<'g> {
             small: Vec::new(),
             bound: None,
             pins: Vec::new(),
+            sides: Vec::new(),
         }
     }
 
@@ -86,6 +89,7 @@ impl<'g> Candidate<'g> {
             small: self.small.clone(),
             bound: self.bound,
             pins: self.pins.clone(),
+            sides: self.sides.clone(),
             ..plain
         }
     }

@@ -9,6 +9,7 @@ mod toolbox;
 use super::algebra::folded;
 use super::eval::{Point, Witness, magnitude};
 use super::graph::{Expr, Printer, budget};
+use crate::model::{Op, Relation};
 pub use candidate::{Arithmetic, Candidate, Key};
 use failure::Failure;
 use strategies::Strategy;
@@ -17,8 +18,9 @@ pub use toolbox::Toolbox;
 
 /// The steps that one strategy may take at one input: about a tenth of a second.
 const STEPS: usize = 700_000;
-/// How many more operations than the original a candidate may have, and still be read.
-const MOST_ADDED_NODES: usize = 40;
+/// How many more operations than the original a candidate may have, and still be read; and where
+/// a special function leaves no wider arithmetic to fall back on.
+const MOST_ADDED_NODES: [usize; 2] = [40, 150];
 
 /// log2 of what two f64 leave of a constant of everyday size.
 const CRUMB: f64 = -100.0;
@@ -74,7 +76,11 @@ impl<'g, 't> Proposer<'g, 't> {
             })
             .unwrap_or_default(),
         );
-        let (given, most) = (known.len(), root.nodes().len() + MOST_ADDED_NODES);
+        let has_call = root.nodes().iter().any(|node| node.callee().is_some());
+        let (given, most) = (
+            known.len(),
+            root.nodes().len() + MOST_ADDED_NODES[usize::from(has_call)],
+        );
         for strategy in &mut self.strategies {
             let failure = Failure::new(root, &witness, self.toolbox, self.printer);
             for candidate in
@@ -91,8 +97,9 @@ impl<'g, 't> Proposer<'g, 't> {
         }
         let found = known.into_iter().skip(given);
         let usable = found.filter(|candidate| self.toolbox.can_evaluate(candidate.expr));
-        let with_pins = |candidate| Candidate {
+        let with_pins = |candidate: Candidate<'g>| Candidate {
             pins: pins.clone(),
+            sides: sides(&witness, root, candidate.formula),
             ..candidate
         };
         usable.map(with_pins).collect()
@@ -118,4 +125,35 @@ fn without_leftovers<'g>(root: Expr<'g>, candidate: Candidate<'g>) -> Candidate<
         return candidate;
     }
     candidate.variant(form)
+}
+
+/// The tests that hold at `witness`, of those choices in `root` that `formula` no longer makes.
+fn sides<'g>(witness: &Witness<'g>, root: Expr<'g>, formula: Expr<'g>) -> Vec<Expr<'g>> {
+    let choices = |e: Expr<'g>| {
+        let is_choice = |node: &Expr<'g>| {
+            matches!(node.op(), Some(Op::Abs | Op::Min | Op::Max)) && !node.is_constant()
+        };
+        e.nodes().into_iter().filter(is_choice).collect::<Vec<_>>()
+    };
+    let (mut old, new) = (choices(root), choices(formula));
+    old.retain(|choice| !new.contains(choice));
+    // A choice may also have been rewritten into another.
+    let rewritten = new.iter().filter(|&&choice| !root.contains(choice)).count();
+    let side = |choice: &Expr<'g>| {
+        let operands = choice.operands();
+        let (a, b) = (
+            operands[0],
+            operands.get(1).copied().unwrap_or(choice.num(0.0)),
+        );
+        let relation = if witness.is_negative(a - b) {
+            Relation::Le
+        } else {
+            Relation::Ge
+        };
+        a.is_to(relation, b)
+    };
+    old.iter()
+        .filter(|_| rewritten < old.len())
+        .map(side)
+        .collect()
 }

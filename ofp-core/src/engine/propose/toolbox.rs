@@ -13,6 +13,8 @@ pub struct Toolbox {
     pub widening: Widening,
     /// The user's own calls that can be made again: the name of what each computes, and its type.
     pub repeatable: Vec<(String, FloatType)>,
+    /// Whether the user declared a range, which series about ordinary points could cover.
+    pub has_domain: bool,
 }
 
 impl Toolbox {

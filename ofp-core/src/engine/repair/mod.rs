@@ -319,6 +319,7 @@ impl<'g> Mender<'_, 'g> {
         let [mended, changed] =
             counts.fold([0; 2], |sums, counts| [0, 1].map(|k| sums[k] + counts[k]));
         if 2 * mended <= changed
+            && !problem.breaks_a_bound()
             && (target.has_computed_input() || problem.is_vast() && !target.is_output())
         {
             return Err(format!(

@@ -338,6 +338,7 @@ impl<'g> Target<'g> {
             toolbox: Toolbox {
                 library: settings.library,
                 widening: settings.widening,
+                has_domain: extents.iter().all(|extent| extent.declared),
                 repeatable: self
                     .repeatable_calls()
                     .into_iter()

@@ -80,7 +80,7 @@ fn large(e: Expr<'_>, limit: f64) -> Expr<'_> {
     }
 }
 
-/// The tests that a candidate's derivation calls for: pinned inputs, and each series in its range. With no
+/// The tests that a candidate's derivation calls for: pinned inputs, sides, and each series in its range. With no
 /// wiring to discard an answer that is not finite, also a test for that.
 pub fn limits<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> Vec<Expr<'g>> {
     let mut series = Vec::from_iter(candidate.bound);
@@ -104,6 +104,7 @@ pub fn limits<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> Vec<Expr<
         && !stays_finite(problem.root, candidate);
     let finite = is_unchecked.then(|| candidate.expr.answers(Relation::IsFinite, true));
     pinned
+        .chain(candidate.sides.iter().copied())
         .chain(series.into_iter().map(|(e, radius)| small(e, radius)))
         .chain(finite)
         .collect()

@@ -7,7 +7,9 @@ use super::plan::{Piece, Plan};
 use super::scores::{AIM, Scorer};
 use super::steps::{KINDS, Step, Steps};
 use super::worth::slowdown;
+use crate::engine::graph::{Expr, Form};
 use crate::engine::propose::Arithmetic;
+use crate::model::Relation;
 
 /// More pieces than this are no longer a fix that a reader can check.
 const MOST_PIECES: usize = 4;
@@ -15,6 +17,8 @@ const MOST_PIECES: usize = 4;
 const NODES_PER_DOUBLING: f64 = 12.0;
 /// No plan in more digits is shorter than this.
 const SHORT: usize = 55;
+/// Unless a declared range asks for it, no plan is longer than this: about 25 lines.
+const LONGEST: usize = 140;
 /// The lengths that a series is tried at, once its piece is chosen.
 const LENGTHS: [usize; 18] = [
     1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 32, 40,
@@ -61,10 +65,15 @@ pub fn choose<'g>(steps: &Steps<'g, '_>) -> Plan<'g> {
             break;
         }
         let alike = steps.before(&empty, &[kind]);
-        let mut firsts: Vec<_> = [1.0, AS_GOOD, 0.8]
+        let mut firsts: Vec<_> = [1.0, AS_GOOD]
             .into_iter()
             .filter_map(|share| shortest(&alike, share))
             .collect();
+        let most = alike.iter().map(|step| step.mended).max().unwrap_or(0);
+        let thorough = alike
+            .iter()
+            .filter(|step| step.gain > 0 && step.mended as f64 >= 0.9 * most as f64);
+        firsts.extend(thorough.min_by_key(|step| (step.size, -step.gain)));
         firsts.dedup_by_key(|first| std::ptr::from_ref(*first));
         plans.extend(
             firsts
@@ -73,7 +82,7 @@ pub fn choose<'g>(steps: &Steps<'g, '_>) -> Plan<'g> {
         );
     }
     #[rustfmt::skip] let () = { if std::env::var("OFP_DEBUG").is_ok_and(|v| v == "2") { for p in &plans { eprintln!("  plan {:?} pieces {} left {:.1} (neg {:.1}) rough {:.0} loss {} size {}", p.widest(), p.plan.pieces.len(), p.left, scorer.negligible(), p.rough, p.loss, p.size); } } }; // DEBUG
-    best(scorer, plans).map_or(empty, |plan| shortened(scorer, plan))
+    best(scorer, plans).map_or(empty, |plan| without_weaker_tests(shortened(scorer, plan)))
 }
 
 /// The shortest of the steps that gain this share of the most.
@@ -92,11 +101,18 @@ fn shortest<'s, 'g>(steps: &'s [Step<'g>], share: f64) -> Option<&'s Step<'g>> {
 /// Of the plans that leave about the fewest failures, the shortest, unless one of its kind is more accurate
 /// and not much longer.
 fn best<'g>(scorer: &Scorer<'g, '_>, mut plans: Vec<Finished<'g>>) -> Option<Plan<'g>> {
+    let is_declared = scorer.problem.is_declared();
+    plans.retain(|done| is_declared || done.size <= LONGEST);
     let fewest = plans.iter().map(|done| done.left).reduce(f64::min)?;
     plans.retain(|done| done.left <= 1.1 * fewest + 1.5 * scorer.negligible());
     let (size, arithmetic) = plans.iter().map(|done| (done.size, done.widest())).min()?;
+    let is_brief = |done: &Finished<'g>| {
+        is_declared || done.size <= size + 4 || done.widest() == Some(Arithmetic::Double)
+    };
     plans.retain(|done| {
-        done.size <= 2 * size + 8 && done.widest() <= arithmetic.max(Some(Arithmetic::Double))
+        is_brief(done)
+            && done.size <= 2 * size + 8
+            && done.widest() <= arithmetic.max(Some(Arithmetic::Double))
     });
     let fewest = plans.iter().map(|done| done.rough).reduce(f64::min)?;
     let is_rough = |done: &Finished<'g>| done.rough > 1.25 * fewest + 10.0 * scorer.negligible();
@@ -136,7 +152,12 @@ fn finished<'g>(steps: &Steps<'g, '_>, empty: &Plan<'g>, first: &Step<'g>) -> Fi
         let next = tries
             .map(|step| (outcome(step), step))
             .min_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((_, next)) = next.filter(|next| next.0 + negligible < left(&plan)) else {
+        let fits = |step: &Step<'g>| {
+            scorer.problem.is_declared()
+                || sizes.iter().sum::<usize>() + step.size <= LONGEST - SHORT / 2
+        };
+        let Some((_, next)) = next.filter(|next| next.0 + negligible < left(&plan) && fits(next.1))
+        else {
             break;
         };
         plan = plan.after(&next.piece);
@@ -182,9 +203,7 @@ fn shortened<'g>(scorer: &Scorer<'g, '_>, mut plan: Plan<'g>) -> Plan<'g> {
         let own_limits = limits(problem, &full.candidate).len();
         let cut = |length: usize| {
             let (candidate, mut cut) = (full.candidate.with_terms(length), plan.clone());
-            let updated = |test: &_| {
-                crate::engine::graph::Expr::replace(*test, full.candidate.expr, candidate.expr)
-            };
+            let updated = |test: &_| Expr::replace(*test, full.candidate.expr, candidate.expr);
             let needs = limits(problem, &candidate)
                 .into_iter()
                 .chain(full.needs[own_limits..].iter().map(updated))
@@ -206,6 +225,23 @@ fn shortened<'g>(scorer: &Scorer<'g, '_>, mut plan: Plan<'g>) -> Plan<'g> {
         if let Some(shorter) = cuts.find(|cut| left(cut) <= allowed && scorer.is_sound(cut)) {
             plan = shorter;
         }
+    }
+    plan
+}
+
+/// `plan` with only the tightest of its upper bounds on any one value.
+fn without_weaker_tests(mut plan: Plan<'_>) -> Plan<'_> {
+    fn bound(test: Expr<'_>) -> Option<(Expr<'_>, f64)> {
+        let sides =
+            Some(test.operands()).filter(|_| test.form() == Form::Holds(Relation::Le, true))?;
+        Some((sides[0], sides[1].as_number()?))
+    }
+    for piece in &mut plan.pieces {
+        let bounds: Vec<_> = piece.needs.iter().filter_map(|&test| bound(test)).collect();
+        let is_weaker = |(e, limit)| bounds.iter().any(|other| other.0 == e && other.1 < limit);
+        piece
+            .needs
+            .retain(|&test| !bound(test).is_some_and(is_weaker));
     }
     plan
 }

@@ -1,5 +1,6 @@
 //! From an expression that fails to a verified plan: propose, choose, challenge, repeat.
 
+mod bound;
 mod cases;
 mod causes;
 mod challenge;
@@ -104,6 +105,17 @@ fn search<'g>(
     let mut source = Source::new(problem);
     let (points, mirrors) = first_points(problem, &mut source);
     let mut cases = Cases::new(problem, points);
+    if let Some(plan) = bound::back_to_one(problem) {
+        let trial = Trial::new(problem, &plan, &[], &mut source);
+        if trial.harmed.is_empty() && objections(&plan).is_empty() {
+            let slowdown = slowdown_of_tests(&plan, problem.root);
+            return Ok(Solution {
+                plan,
+                trial,
+                slowdown,
+            });
+        }
+    }
     // Where nothing is serious, only a cheap cure of nearly all failures is worth having.
     let is_own_fault = cases.each.iter().any(|case| case.is_serious);
     if !is_own_fault {

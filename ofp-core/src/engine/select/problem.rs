@@ -65,7 +65,7 @@ impl<'g> Problem<'g> {
     }
 
     /// Whether a serious finding is a result that is only just past ±1, where the true one is not.
-    pub(super) fn breaks_a_bound(&self) -> bool {
+    pub fn breaks_a_bound(&self) -> bool {
         let batch = Batch::new(self.serious.clone());
         let (got, limit) = (
             batch.column(self.root),

@@ -27,6 +27,8 @@ pub struct Step<'g> {
     pub piece: Piece<'g>,
     /// The accuracy that it gains.
     pub gain: i64,
+    /// How many of the failures that matter it mends.
+    pub mended: usize,
     /// How much there is to read in it.
     pub size: usize,
 }
@@ -70,7 +72,7 @@ fn candidate_size<'g>(original: Expr<'g>, candidate: &Candidate<'g>) -> usize {
     let rewritten = usize::from(candidate.formula != original);
     added_size(&[candidate.expr], &[])
         + match candidate.arithmetic {
-            Arithmetic::Own => 0,
+            Arithmetic::Own => 6 * usize::from(!candidate.is_identity()),
             Arithmetic::Wide => 6 + 5 * rewritten,
             Arithmetic::Compensated => 16 + 25 * rewritten,
             Arithmetic::Double => 12 + 20 * rewritten,
@@ -219,6 +221,11 @@ impl<'g, 'a> Steps<'g, 'a> {
                     + 12 * usize::from(is_sweeping);
                 (mends && scorer.cases.broken_ties(value).next().is_none()).then(|| Step {
                     gain: effects.gain(&claimed),
+                    mended: (0..claimed.len())
+                        .filter(|&i| {
+                            claimed[i] && effects.mends[i] > 0 && scorer.cases.each[i].matters
+                        })
+                        .count(),
                     size,
                     piece,
                 })

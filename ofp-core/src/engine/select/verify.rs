@@ -68,6 +68,10 @@ impl<'g> Trial<'g> {
             Role::Aimed,
             suspects.into_iter().map(|i| batch.points[i].clone()),
         );
+        points.add(
+            Role::Serious,
+            problem.serious.iter().take(quota / 4).cloned(),
+        );
         points.add(Role::Aimed, rims(plan, &batch, &mut source.inside, quota));
         points.add(Role::Aimed, non_finite(plan, &batch, &source.inside));
         let [near, neighbours] = seams(plan, &batch, &mut source.inside, quota / 2);

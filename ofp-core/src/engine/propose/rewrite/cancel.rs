@@ -181,10 +181,10 @@ impl<'g> Search<'g, '_> {
                     .flat_map(|other| [other, -other])
                     .chain([atom.num(witness.rounded(atom).round())]);
                 let is_near = |&target: &Expr<'g>| {
-                    witness.size(atom - target) < witness.size(atom) - 2.0
-                        && witness.size(target) < 4.5
-                        || !target.is_constant()
-                            && witness.size(atom - target) < witness.size(atom) - 2.0
+                    let gap = witness.size(atom - target) - witness.size(atom);
+                    // An input that is exactly whole was only typed so.
+                    gap < -2.0
+                        && (!target.is_constant() || gap.is_finite() && witness.size(target) < 4.5)
                 };
                 moves.extend(
                     targets

@@ -59,6 +59,7 @@ impl<'g> Strategy<'g> for Series<'g> {
         // No wider arithmetic has special functions, so a series about any point is all that is left.
         let has_call = root.nodes().iter().any(|node| node.callee().is_some());
         if has_call
+            && failure.toolbox.has_domain
             && !earlier
                 .iter()
                 .chain(&found)
@@ -168,7 +169,13 @@ impl<'g> Series<'g> {
         if x.abs() > 2.0 || has_company {
             centres.push(Centre::Infinity);
         }
-        if variable.is_given() && x.round() != 0.0 && x.abs() < 20.0 && (x - x.round()).abs() < 0.1
+        // Among several inputs, one that is exactly whole was only typed so.
+        let is_typed = has_company && x == x.round() && !witness.value(failure.root).is_nan();
+        if variable.is_given()
+            && !is_typed
+            && x.round() != 0.0
+            && x.abs() < 20.0
+            && (x - x.round()).abs() < 0.1
         {
             centres.push(Centre::At(variable.num(x.round())));
         }
