@@ -185,9 +185,14 @@ pub fn survey<'a>(
     }
     // Among the most pressing, the first that loses half its digits speaks best.
     let is_mild = |fault: &Fault<'_>| fault.error.digits_lost() < fault.error.float.digits() / 2.0;
+    // A serious overflow or cancellation is mended before digits that many roundings take.
+    let is_drift = |fault: &Fault<'_>| {
+        fault.severity == Severity::Serious && fault.cause == Cause::Accumulation
+    };
     faults.sort_by_key(|fault| {
         (
             std::cmp::Reverse(fault.severity),
+            is_drift(fault),
             fault.origin,
             is_mild(fault),
         )

@@ -44,6 +44,9 @@ pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorde
         .iter()
         .flat_map(|(trace, sample)| trace.nodes.iter().zip(&sample.values));
     for (node, &value) in nodes {
+        if matches!(node.kind, Kind::Call { .. }) {
+            unnamed.push((node.float, value));
+        }
         let Kind::Input { name, integer } = &node.kind else {
             continue;
         };

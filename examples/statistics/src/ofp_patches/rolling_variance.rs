@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::rolling_variance 7c5a1575787db2b7
 // body: rolling_variance site=27 replayed
-// checksum: 1d953de5c5c4f94f
+// checksum: 7fc33d6c6fcc37f2
 
 //! A mended loop for `statistics::rolling_variance`.
 
@@ -23,11 +23,11 @@ fn rolling_variance(xs: &[f64], width: usize) -> Vec<f64> {
     let mut variances = Vec::new();
     // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
     // among them.
-    let origin = match (xs.first(), xs.last()) {
+    let origin: f64 = match (xs.first(), xs.last()) {
         (Some(first), Some(last)) if last.abs() < first.abs() => *last,
-        (Some(first), _) if first.is_finite() => *first,
-        _ => 0.0,
+        (first, _) => first.map_or(0.0, |first| *first),
     };
+    let origin = if (origin * origin).is_finite() { origin } else { 0.0 };
     for (i, x) in xs.iter().enumerate() {
         let x_shifted = Carried::new(*x) - origin;
         sum += x_shifted;

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::variance 6977599d036cb2d1
 // body: variance site=17 replayed
-// checksum: 09a5748e85ed19b0
+// checksum: 57ce7536c2ad023d
 
 //! A mended loop for `statistics::variance`.
 
@@ -17,11 +17,11 @@ fn variance(xs: &[f64]) -> f64 {
     let (mut sum, mut squares) = (0.0, 0.0);
     // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
     // among them.
-    let origin = match (xs.first(), xs.last()) {
+    let origin: f64 = match (xs.first(), xs.last()) {
         (Some(first), Some(last)) if last.abs() < first.abs() => *last,
-        (Some(first), _) if first.is_finite() => *first,
-        _ => 0.0,
+        (first, _) => first.map_or(0.0, |first| *first),
     };
+    let origin = if (origin * origin).is_finite() { origin } else { 0.0 };
     for x in xs {
         let x_shifted = *x - origin;
         sum += x_shifted;

@@ -1,5 +1,6 @@
 //! Loops whose cure lies in a row, a computed list, a callee or a single pass, and those with none.
 
+use ofp_core::engine::Cause;
 use ofp_core::model::FloatType;
 
 use super::{BOTH, DOUBLE, RING, SINGLE, assert_mended, judged};
@@ -83,6 +84,16 @@ fn exponentials_are_mended_in_one_pass_and_under_a_logarithm() {
             ),
         ],
     );
+}
+
+#[test]
+fn an_overflow_is_shown_ahead_of_digits_that_a_test_loses() {
+    let source = "fn f(xs: &[F]) -> Vec<F> {
+    let total: F = xs.iter().map(|x| x.exp()).sum();
+    xs.iter().map(|x| (x.exp() / total).ln()).collect()
+}";
+    let (cause, ..) = judged(source, FloatType::F32, &[&[13.0, -3.0, 1.0]], false).unwrap();
+    assert_eq!(cause, Cause::Overflow);
 }
 
 #[test]
