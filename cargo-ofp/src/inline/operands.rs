@@ -130,7 +130,9 @@ impl Operands {
         let holds = body.variables.hold(expr, own.start, replaced.start);
         let (text, is_repeatable) = (body.written(expr), body.is_repeatable(expr));
         if replaced.start <= own.start && own.end <= replaced.end {
-            let is_brief = text.0.len() <= SHORT || shape::is_plain_place(expr);
+            // A call may be costly, however short it is.
+            let is_brief =
+                text.0.len() <= SHORT && shape::is_pure(expr) || shape::is_plain_place(expr);
             if holds && (wanted.is_single || is_repeatable && is_brief) {
                 return Ok(text);
             }

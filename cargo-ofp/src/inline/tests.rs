@@ -107,6 +107,14 @@ fn an_input_that_is_shadowed_or_changed_is_kept() {
 
 #[test]
 fn a_call_is_made_once_and_in_its_place() {
+    let source = "fn f(s: &S) -> f64 {\n    s.mean().asin()\n}\n";
+    check(
+        source,
+        "s.mean().asin()",
+        &["s.mean()"],
+        CLAMP,
+        "else { a.asin() }",
+    );
     let source = "fn f(r: &mut R) -> f64 {\n    let e = r.next().exp();\n    e - 1.0\n}\n";
     check(
         source,
