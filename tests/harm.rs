@@ -14,6 +14,7 @@ fn record() {
         std::hint::black_box((haversine(k, 3.0 * k, -9.0, 100.0), roots(1.0, 1e4 * k, 2.0), roots(k, 0.1, 1.0)));
         std::hint::black_box((pareto_cdf(0.25, k, 3.0 * k), cross(k, 1.0, 2.0, -k), deviation(60.0, k), growth(k), zigzag(50.0 * k)));
         std::hint::black_box((angle(1.0, k as f32, -3.0, 2.0), transformed([k, -1.0, 3.0], 2.0, k)));
+        std::hint::black_box(low_pass(0.1 * k as f32, 0.5));
     }
     std::hint::black_box(deviation(0.01, 0.1));
 }
@@ -47,6 +48,9 @@ fn main() {
     assert!(deviation(0.0, 2.0).is_nan() && deviation(f64::NAN, 1.0).is_nan());
     assert!(angle(f32::NAN, 1.0, 1.0, 1.0).is_nan() && angle(0.0, 0.0, 1.0, 1.0).is_nan());
     assert_eq!(growth(1e-20), 1e-20);
+    for (got, truth) in low_pass(1e-4, 0.25).into_iter().zip([2e-9, 4e-9, 2e-9]) {
+        assert!((got / truth - 1.0).abs() < 1e-6, "{got}");
+    }
     assert!((angle(1.0, 0.0, 1.0, 1.0 / 4096.0) * 4096.0 - 1.0).abs() < 1e-5);
     for hue in [1e-9, 59.99, 119.95, 120.05, 239.99] {
         let plain = 1.0 - (hue / 60.0 % 2.0 - 1.0_f64).abs();

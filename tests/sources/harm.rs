@@ -55,3 +55,9 @@ pub fn transformed(m: [f64; 3], x: f64, y: f64) -> f64 {
 pub fn zigzag(hue: f64) -> f64 {
     1.0 - (hue / 60.0 % 2.0 - 1.0).abs()
 }
+
+#[ofp_guard]
+pub fn low_pass(turn: f32, damping: f32) -> [f32; 3] {
+    let gain = (1.0 - turn.cos()) / (1.0 + damping);
+    [gain / 2.0, gain, gain / 2.0]
+}

@@ -9,6 +9,7 @@ use super::section::{Section, significant};
 use super::statements::{Statements, WIDTH};
 use crate::engine::eval::WORST;
 use crate::engine::graph::{Expr, Form, Printer, Table, as_fraction, grouped_literal};
+use crate::engine::propose::Arithmetic;
 use crate::engine::select::Piece;
 use crate::model::{FloatType, Op};
 
@@ -196,6 +197,14 @@ impl<'g> Section<'g> {
         preferred.push((self.original, "result".into()));
         let (mut body, plan) = (Statements::new(printer, &preferred), &self.plan);
         let last = self.repeats_original().then_some(self.original);
+        let in_f64 = plan
+            .pieces
+            .iter()
+            .find(|piece| piece.candidate.arithmetic == Arithmetic::Double);
+        if let Some(piece) = in_f64.filter(|piece| !piece.needs.is_empty()) {
+            let others: Vec<_> = plan.reads().into_iter().chain(last).collect();
+            body.widen_inputs(piece.candidate.expr, &others);
+        }
         let is_nested = plan.pieces.len() > 1 && !plan.required.is_empty();
         if is_nested {
             self.open(&mut body, &plan.required, &[], &plan.reads());

@@ -244,10 +244,13 @@ impl<'g> Statements<'g> {
         {
             return;
         }
-        self.line(&match &list[..] {
-            [only] => format!("let {only} = {convert}({only});"),
-            _ => format!("let [{0}] = [{0}].map({convert});", list.join(", ")),
-        });
+        let lines = (2 * list.join(", ").len()).div_ceil(WIDTH - 4 * self.depth - 2 * MARGIN + 8);
+        for names in list.chunks(list.len().div_ceil(lines)) {
+            self.line(&match names {
+                [only] => format!("let {only} = {convert}({only});"),
+                _ => format!("let [{0}] = [{0}].map({convert});", names.join(", ")),
+            });
+        }
         for (e, name) in widened.into_iter().zip(list) {
             self.printer.names.remove(&e.operands()[0]);
             self.printer.names.insert(e, name);

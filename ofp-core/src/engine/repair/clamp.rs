@@ -91,6 +91,10 @@ fn is_kept_inside<'g>(
     argument.nodes().into_iter().all(is_state) && callers().iter().any(vouches)
 }
 
+fn subtracts(sum: &Expr<'_>) -> bool {
+    sum.op() == Some(Op::Sub) || sum.op() == Some(Op::Add) && sum.operands().iter().any(subtracts)
+}
+
 /// The factors of `argument` whose rounding decides its sign: its differences, or else its first sum.
 fn deciding_sums(argument: Expr<'_>) -> Vec<Expr<'_>> {
     fn sums(e: Expr<'_>) -> Vec<Expr<'_>> {
@@ -101,8 +105,7 @@ fn deciding_sums(argument: Expr<'_>) -> Vec<Expr<'_>> {
             _ => Vec::new(),
         }
     }
-    let (differences, others): (Vec<_>, Vec<_>) =
-        (sums(argument).into_iter()).partition(|sum| sum.op() == Some(Op::Sub));
+    let (differences, others): (Vec<_>, Vec<_>) = sums(argument).into_iter().partition(subtracts);
     if differences.is_empty() {
         return others.into_iter().take(1).collect();
     }
@@ -157,10 +160,11 @@ impl<'g> Clamp<'g> {
         let deeper = (2..=2 + MOST_FACTORS)
             .filter(|_| needs_scale)
             .filter_map(target);
-        let sums = |target: &Target<'g>| deciding_sums(target.slice().root.operands()[0]).len();
+        let sums = |target: &Target<'g>| deciding_sums(target.slice().root.operands()[0]);
+        let differences = |target: &Target<'g>| sums(target).into_iter().filter(subtracts).count();
         let scaled = deeper
-            .filter(|target| sums(target) > 0)
-            .min_by_key(|target| std::cmp::Reverse(sums(target)));
+            .filter(|target| !sums(target).is_empty())
+            .min_by_key(|target| std::cmp::Reverse(differences(target)));
         Some(Self {
             target: scaled.unwrap_or(narrowest),
             is_unbounded,

@@ -8,6 +8,8 @@ use crate::model::{Kind, NodeId, Op};
 
 /// The most nodes between a faulty operation and an output that are considered for replacement.
 const MOST_ANCESTORS: usize = 40;
+/// The most other outputs that one patch is placed to serve.
+const MOST_OUTPUTS: usize = 8;
 
 /// The nodes through which everything that `culprit` contributes to `output` passes, last first.
 fn bottlenecks(examination: &Examination<'_, '_>, culprit: NodeId, output: NodeId) -> Vec<NodeId> {
@@ -105,6 +107,18 @@ impl<'g> Target<'g> {
                 .filter(|input| matches!(path.node(input.0).kind, Kind::Join | Kind::Unpinned))
                 .count()
         };
+        let is_reached = |&&other: &&NodeId| {
+            other != output && examination.lowered.exprs[other as usize].contains(faulty)
+        };
+        let others = path
+            .trace
+            .outputs
+            .iter()
+            .filter(is_reached)
+            .take(MOST_OUTPUTS);
+        let forks: Vec<_> = others
+            .map(|&other| bottlenecks(examination, culprit, other))
+            .collect();
         let mut options: Vec<Self> = Vec::new();
         for (branches, depth) in [(false, 40), (true, 40), (false, 6), (false, 3)] {
             let reach = Reach { branches, depth };
@@ -127,7 +141,15 @@ impl<'g> Target<'g> {
                     .last()
                     .is_some_and(|narrowest| carried(slice) <= carried(narrowest))
             });
-            for slice in widest.into_iter().chain(slices.last()) {
+            // One patch before the value forks serves every output that it reaches.
+            let shared = slices.iter().find(|slice| {
+                forks
+                    .iter()
+                    .all(|on_the_way| on_the_way.contains(&slice.node))
+            });
+            let shared =
+                shared.filter(|shared| widest.is_some_and(|widest| shared.node < widest.node));
+            for slice in shared.into_iter().chain(widest).chain(slices.last()) {
                 if options.iter().all(|known| {
                     known.slice().root != slice.root || known.place() != path.node(slice.node).place
                 }) {

@@ -20,6 +20,9 @@ pub const AIM: f64 = 2.5;
 /// and in a vast one.
 const RARE: [f64; 2] = [0.002, 0.005];
 
+/// How many cases a failure in one of the user's tests stands for: more than can be left over.
+const TESTED: f64 = 30.0;
+
 /// A candidate at every case. Where it has no finite value, it has the original's.
 pub struct Scores {
     /// Its values.
@@ -83,6 +86,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
     /// How many cases one stands for. In a vast range, those that were aimed at trouble stand for little.
     fn share(&self, case: Case) -> f64 {
         match case.role {
+            Role::Tested if case.matters => TESTED,
             Role::Serious => 2.0,
             Role::Fair | Role::Tested => 1.0,
             _ if self.problem.is_vast() => 0.15,
@@ -109,7 +113,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
             (1, _) => return 0.0,
             (_, is_vast) => RARE[usize::from(is_vast)],
         };
-        rare * defined.map(|&case| self.share(case)).sum::<f64>()
+        rare * defined.map(|&case| self.share(case).min(2.0)).sum::<f64>()
     }
 
     /// Whether a plan harms no case, and breaks no tie between two.
