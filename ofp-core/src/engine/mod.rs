@@ -12,6 +12,7 @@ mod properties;
 mod propose;
 mod repair;
 mod select;
+mod verify;
 
 pub use diagnose::diagnose;
 pub use eval::operate;

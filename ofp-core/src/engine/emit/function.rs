@@ -10,7 +10,7 @@ use super::statements::{Statements, WIDTH};
 use crate::engine::eval::WORST;
 use crate::engine::graph::{Expr, Form, Printer, Table, as_fraction, grouped_literal};
 use crate::engine::propose::Arithmetic;
-use crate::engine::select::Piece;
+use crate::engine::verify::Piece;
 use crate::model::{FloatType, Op};
 
 /// The lines of a patch function that count as long.

@@ -31,7 +31,7 @@ pub fn replacements(sections: &[Section<'_>]) -> Vec<Replacement> {
 fn replacement(section: &Section<'_>, tables: &mut usize) -> Replacement {
     let (plan, evidence) = (&section.plan, &section.evidence);
     let (printer, tables) = section.full_printer(tables);
-    let region = |(piece, reason): (&super::select::Piece<'_>, &String)| {
+    let region = |(piece, reason): (&super::verify::Piece<'_>, &String)| {
         (condition(section, piece), reason.clone())
     };
     let is_typeless = |e: &super::graph::Expr<'_>| match e.form() {
@@ -45,7 +45,7 @@ fn replacement(section: &Section<'_>, tables: &mut usize) -> Replacement {
         }
         _ => e.mode() == Mode::Plain,
     };
-    let is_identity = |piece: &super::select::Piece<'_>| {
+    let is_identity = |piece: &super::verify::Piece<'_>| {
         piece.candidate.is_identity() && piece.candidate.arithmetic == Arithmetic::Own
     };
     Replacement {
@@ -76,7 +76,7 @@ fn replacement(section: &Section<'_>, tables: &mut usize) -> Replacement {
 }
 
 /// Where a piece applies, for a report.
-fn condition<'g>(section: &Section<'g>, piece: &super::select::Piece<'g>) -> String {
+fn condition<'g>(section: &Section<'g>, piece: &super::verify::Piece<'g>) -> String {
     let mut printer = section.printer.clone();
     for (e, name) in &section.preferred {
         printer.names.entry(*e).or_insert(name.clone());
@@ -187,7 +187,7 @@ mod tests {
     use super::*;
     use crate::engine::graph::{Expr, Graph, Printer};
     use crate::engine::propose::Candidate;
-    use crate::engine::select::{Piece, Plan};
+    use crate::engine::verify::{Piece, Plan};
     use crate::model::{Op, Relation, Splice};
 
     /// What is written for `cure`, behind `troubles`, in place of `original`, a function of `rate`.

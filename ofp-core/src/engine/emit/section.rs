@@ -2,7 +2,7 @@
 
 use crate::engine::eval::Point;
 use crate::engine::graph::{Expr, Printer};
-use crate::engine::select::Plan;
+use crate::engine::verify::Plan;
 use crate::model::{FloatType, Splice};
 
 /// An input at which a piece mends the original.

@@ -4,7 +4,7 @@ use super::effect::Applied;
 use super::target::Target;
 use crate::engine::emit::{self, Evidence, Section};
 use crate::engine::graph::{Expr, order};
-use crate::engine::select::{Plan, Problem};
+use crate::engine::verify::{Plan, Problem};
 use crate::engine::{CallReading, Diagnosis, Patch, Subject};
 use crate::model::{Kind, NodeId, SiteId, Splice};
 

@@ -16,7 +16,7 @@ use crate::engine::emit::{Evidence, Example};
 use crate::engine::eval::{Batch, Point};
 use crate::engine::graph::{Expr, Graph};
 use crate::engine::propose::Candidate;
-use crate::engine::select::{Piece, Plan, Problem};
+use crate::engine::verify::{Piece, Plan, Problem};
 use crate::model::{Kind, NodeId, Op, Relation};
 
 /// The least overshoot that is taken in, in ulps: sums of products of inputs that are a few ulps off.
@@ -264,7 +264,7 @@ impl<'g> Clamp<'g> {
             .enumerate()
             .filter(|pair| is_nan[pair.0]);
         let example = |(i, patched): (usize, Option<_>)| {
-            patched.map(|patched: crate::engine::select::Patched| Example {
+            patched.map(|patched: crate::engine::verify::Patched| Example {
                 point: batch.points[i].clone(),
                 truth: patched.value,
                 ulps: 0.0,

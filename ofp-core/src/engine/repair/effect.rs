@@ -7,7 +7,8 @@ use crate::engine::diagnose::weight;
 use crate::engine::diagnose::{Examination, Lowered, Path};
 use crate::engine::eval::{Batch, Exact, Point, truths};
 use crate::engine::graph::{Expr, Form};
-use crate::engine::select::{AIM, is_everyday, is_exact, typed};
+use crate::engine::select::AIM;
+use crate::engine::verify::{is_everyday, is_exact, typed};
 use crate::engine::{Location, Origin};
 use crate::model::{FloatType, NodeId};
 

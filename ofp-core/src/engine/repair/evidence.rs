@@ -5,7 +5,8 @@ use crate::engine::emit::{Evidence, Example, Explainer, significant};
 use crate::engine::eval::{Batch, Witness};
 use crate::engine::graph::literal_in;
 use crate::engine::propose::Arithmetic;
-use crate::engine::select::{Plan, Problem, Solution};
+use crate::engine::select::Solution;
+use crate::engine::verify::{Plan, Problem};
 
 /// Test cases for each piece.
 const CASES: usize = 4;

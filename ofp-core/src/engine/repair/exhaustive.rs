@@ -6,7 +6,7 @@ use std::thread;
 use crate::engine::eval::{Batch, Exact, truths};
 use crate::engine::graph::{Expr, Form, Graph, Portable};
 use crate::engine::propose::{in_f64, in_precise};
-use crate::engine::select::{Outcome, Plan, is_harm};
+use crate::engine::verify::{Outcome, Plan, is_harm};
 use crate::model::{FloatType, Op, Relation};
 
 /// The inputs that one thread takes at a time.
@@ -156,7 +156,7 @@ fn check_chunk(exprs: &[Expr<'_>], inputs: impl Iterator<Item = f64>, tolerance:
 mod tests {
     use super::*;
     use crate::engine::propose::Candidate;
-    use crate::engine::select::Piece;
+    use crate::engine::verify::Piece;
 
     #[test]
     fn every_input_of_the_region_is_checked_and_one_bad_one_is_found() {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::target::Target;
 use crate::engine::diagnose::{Examination, diagnose};
 use crate::engine::graph::Graph;
-use crate::engine::select::{half_of_the_digits, is_unbounded};
+use crate::engine::verify::{half_of_the_digits, is_unbounded};
 use crate::engine::{Cause, Location, Severity, Subject, Verdict};
 use crate::model::NodeId;
 

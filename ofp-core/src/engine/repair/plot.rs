@@ -2,7 +2,7 @@
 
 use crate::engine::eval::Point;
 use crate::engine::graph::literal;
-use crate::engine::select::{Cases, Plan, Points, Problem, Role};
+use crate::engine::verify::{Cases, Plan, Points, Problem, Role};
 use crate::engine::{Plot, PlotPoint};
 
 /// Points on each side of the centre.

@@ -6,7 +6,8 @@ use crate::engine::diagnose::Examination;
 use crate::engine::eval::{Batch, Extent, Point};
 use crate::engine::graph::{Expr, Printer};
 use crate::engine::propose::Toolbox;
-use crate::engine::select::{Plan, Problem, domain};
+use crate::engine::select::domain;
+use crate::engine::verify::{Plan, Problem};
 use crate::engine::{Origin, Settings, emit};
 use crate::model::{FloatType, Kind, NodeId, Place, SiteId};
 

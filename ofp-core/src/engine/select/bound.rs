@@ -3,11 +3,10 @@
 //! Before: `spread / total`.
 //! After: `1.0` where that is over 1 by no more than rounding explains. Every other result keeps its bits.
 
-use super::plan::{Piece, Plan};
-use super::problem::Problem;
 use crate::engine::eval::{Batch, truths};
 use crate::engine::graph::Expr;
 use crate::engine::propose::Candidate;
+use crate::engine::verify::{Piece, Plan, Problem};
 use crate::model::Relation;
 
 /// The plan that brings results back to ±1, if passing it is all that is serious.

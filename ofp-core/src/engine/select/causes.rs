@@ -1,12 +1,10 @@
 //! The tests that follow from a cause. None has a bound that was fitted to a sample: each mentions
 //! one operation, and its number comes from the tolerance or from a series' first dropped term.
 
-use super::harm::half_of_the_digits;
-use super::problem::Problem;
-use super::symmetry::Mirrors;
 use crate::engine::eval::Extent;
 use crate::engine::graph::{Expr, Form, Mode, order};
 use crate::engine::propose::{Arithmetic, Candidate};
+use crate::engine::verify::{Mirrors, Problem, half_of_the_digits};
 use crate::model::{Op, Relation};
 
 /// The most operations of one expression that are tested, from its result down.

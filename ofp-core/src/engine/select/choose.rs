@@ -1,14 +1,13 @@
 //! Choosing pieces: the shortest plan that removes the fault, a piece for each cause.
 
-use super::cases::Role;
 use super::causes::limits;
 use super::guard::AS_GOOD;
-use super::plan::{Piece, Plan};
 use super::scores::{AIM, Scorer};
 use super::steps::{KINDS, Step, Steps};
 use super::worth::slowdown;
 use crate::engine::graph::{Expr, Form};
 use crate::engine::propose::Arithmetic;
+use crate::engine::verify::{Piece, Plan, Role};
 use crate::model::Relation;
 
 /// More pieces than this are no longer a fix that a reader can check.
@@ -81,7 +80,6 @@ pub fn choose<'g>(steps: &Steps<'g, '_>) -> Plan<'g> {
                 .map(|first| finished(steps, &empty, first)),
         );
     }
-    #[rustfmt::skip] let () = { if std::env::var("OFP_DEBUG").is_ok_and(|v| v == "2") { for p in &plans { eprintln!("  plan {:?} pieces {} left {:.1} (neg {:.1}) rough {:.0} loss {} size {}", p.widest(), p.plan.pieces.len(), p.left, scorer.negligible(), p.rough, p.loss, p.size); } } }; // DEBUG
     best(scorer, plans).map_or(empty, |plan| without_weaker_tests(shortened(scorer, plan)))
 }
 

@@ -1,39 +1,27 @@
 //! From an expression that fails to a verified plan: propose, choose, challenge, repeat.
 
 mod bound;
-mod cases;
 mod causes;
-mod challenge;
 mod choose;
 mod guard;
-mod harm;
-mod plan;
 mod pool;
-mod problem;
 mod scores;
 mod steps;
-mod symmetry;
-mod typed;
-mod verify;
 mod worth;
 
 use super::diagnose::{anchors, weight};
 use super::eval::{Batch, Point};
 use super::propose::{Arithmetic, Candidate};
-pub use cases::{Cases, Points, Role};
+use super::verify::{
+    Cases, Mirrors, Plan, Points, Problem, Role, Source, Tie, Trial, is_everyday, is_short,
+    ordinary, typed,
+};
 pub use causes::{domain, opposite};
-use challenge::Source;
 use choose::choose;
-pub use harm::{Outcome, half_of_the_digits, is_everyday, is_exact, is_harm};
-pub use plan::{Patched, Piece, Plan};
 use pool::Pool;
-pub use problem::{Problem, is_unbounded};
 use scores::Scorer;
 pub use scores::{AIM, is_library_cure};
 use steps::{ONLY_SERIOUS, Steps};
-use symmetry::Mirrors;
-pub use typed::{ordinary, typed};
-pub use verify::Trial;
 pub use worth::slowdown_of_tests;
 
 /// The most times that a plan is chosen again, with the inputs that defeated the last.
@@ -166,7 +154,6 @@ fn search<'g>(
         pool.candidates.retain(|candidate| {
             considered.contains(&candidate.key()) || candidate.formula == problem.root
         });
-        #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("DBG {:.200} round {round} tol {} own {is_own_fault} pool {} cases {} matter {} slow {:.1}/{:.1}\n  {:.600}", problem.printer.notation(problem.root), problem.tolerance, pool.candidates.len(), cases.each.len(), cases.each.iter().filter(|c| c.matters).count(), worth::slowdown(problem, &plan, &cases, Role::Ordinary), worth::affordable(&cases, is_own_fault), plan.reads().iter().map(|&e| if e.written_size(|_| false) < 80 { problem.printer.text(e) } else { "LONG".into() }).collect::<Vec<_>>().join(" ; ")); } }; // DEBUG
         let is_known = outcome
             .as_ref()
             .is_ok_and(|known: &Solution<'g>| known.plan.reads() == plan.reads());
@@ -204,7 +191,6 @@ fn search<'g>(
                 break;
             }
         }
-        #[rustfmt::skip] let () = { if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("  -> {:?} lessons {}", outcome.as_ref().err(), lessons.each.len()); } }; // DEBUG
         cases = cases.joined(problem, &Cases::new(problem, lessons));
     }
     outcome
@@ -270,7 +256,7 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
         Role::Aimed,
         (0..count).filter(is_borderline).take(size / 10).map(point),
     );
-    let is_short = |&i: &usize| harm::is_short(problem.float(), original.values[i]);
+    let is_short = |&i: &usize| is_short(problem.float(), original.values[i]);
     points.add(
         Role::Aimed,
         (count..batch.points.len())
@@ -289,7 +275,7 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
     for (point, symmetry) in mirrored.zip(mirrors.each.iter().cycle()) {
         points.tie(
             [point.clone(), symmetry.image(&point)],
-            cases::Tie::Mirror(symmetry.sign),
+            Tie::Mirror(symmetry.sign),
         );
     }
     (points, mirrors)

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::problem::Problem;
 use super::scores::Scorer;
 use crate::engine::diagnose::{blame, extremeness};
 use crate::engine::eval::{Point, Witness};
 use crate::engine::graph::{Expr, budget};
 use crate::engine::propose::{Arithmetic, Candidate, Proposer};
+use crate::engine::verify::Problem;
 
 /// The lengths at which each series first competes.
 const LENGTHS: [usize; 4] = [1, 3, 9, 22];

@@ -5,14 +5,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::cases::{Case, Cases, Role, Tie};
 use super::causes::limits;
 use super::guard::Mask;
-use super::harm::{Outcome, is_everyday};
-use super::plan::{Plan, passing};
-use super::problem::Problem;
 use crate::engine::graph::Expr;
 use crate::engine::propose::{Arithmetic, Candidate, Key};
+use crate::engine::verify::{Case, Cases, Outcome, Plan, Problem, Role, Tie, is_everyday, passing};
 
 /// A good formula is within this many ulps.
 pub const AIM: f64 = 2.5;

@@ -5,15 +5,13 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cases::Role;
 use super::causes::{limits, needs, troubles};
 use super::guard::{Effects, Guard, Test};
-use super::plan::{Piece, Plan};
 use super::scores::{Scorer, Scores};
-use super::symmetry::Mirrors;
 use super::worth::{affordable, slowdown};
 use crate::engine::graph::{Expr, Form, order};
 use crate::engine::propose::{Arithmetic, Candidate, Key};
+use crate::engine::verify::{Mirrors, Piece, Plan, Role};
 
 /// How many candidates of a kind have tests chosen for them: of the best, and of the shortest.
 const TRIED: usize = 4;
@@ -157,8 +155,6 @@ impl<'g, 'a> Steps<'g, 'a> {
             .into_iter()
             .filter(|pair| !is_used(pair.0))
         {
-            #[rustfmt::skip] let mark = steps.len(); // DEBUG
-
             let known = order(&[&known[..], &[candidate.expr]].concat(), |_| false);
             let offered = std::cell::LazyCell::new(|| {
                 let own = || needs(problem, candidate, self.mirrors).into();
@@ -260,7 +256,6 @@ impl<'g, 'a> Steps<'g, 'a> {
                     .into_iter()
                     .chain(guarded),
             );
-            #[rustfmt::skip] let () = { if std::env::var("OFP_DEBUG").is_ok_and(|v| v == "2") { let own = scorer.scores(candidate); let h: Vec<usize> = (0..own.harms.len()).filter(|&i| own.harms[i] && own.reach[i]).collect(); eprintln!("  c[{}] {:.170} | mends {} harms {} steps {:?} {:?}", plan.pieces.len(), if candidate.expr.written_size(|_| false) < 80 { problem.printer.text(candidate.expr) } else { "LONG".into() }, effects.mends.iter().filter(|&&m| m > 0).count(), h.len(), steps[mark..].iter().map(|s: &Step<'_>| (s.gain, s.size, s.piece.troubles.len(), s.piece.needs.len())).collect::<Vec<_>>(), h.iter().step_by(h.len() / 2 + 1).map(|&i| format!("{:?} {:.1}->{:.1}", scorer.cases.batch.points[i], scorer.cases.each[i].before.min(1e6), own.errors[i].min(1e6))).collect::<Vec<_>>()); } }; // DEBUG
         }
         steps
     }

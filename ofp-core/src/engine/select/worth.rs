@@ -1,12 +1,10 @@
 //! What a plan costs on ordinary inputs, and whether that is in proportion to what it mends.
 
-use super::cases::{Cases, Role};
-use super::plan::Plan;
-use super::problem::Problem;
 use super::scores::Scorer;
 use crate::engine::eval::{cost, joint_cost};
 use crate::engine::graph::Expr;
 use crate::engine::propose::Candidate;
+use crate::engine::verify::{Cases, Plan, Problem, Role};
 
 /// The nanoseconds that loading an expression's inputs and using its result take anyway.
 const OVERHEAD: f64 = 1.0;

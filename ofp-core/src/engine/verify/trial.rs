@@ -282,9 +282,9 @@ mod tests {
     use super::*;
     use crate::engine::graph::Graph;
     use crate::engine::propose::Candidate;
-    use crate::engine::select::plan::Piece;
-    use crate::engine::select::symmetry::Mirrors;
-    use crate::engine::select::typed::ordinary;
+    use crate::engine::verify::plan::Piece;
+    use crate::engine::verify::symmetry::Mirrors;
+    use crate::engine::verify::typed::ordinary;
     use crate::model::{Op, Relation};
 
     fn challenged<'g>(

@@ -81,14 +81,14 @@ impl<'g> Problem<'g> {
     }
 
     /// Whether a point lies in the range searched.
-    pub(super) fn is_in_range(&self, point: &[f64]) -> bool {
+    pub fn is_in_range(&self, point: &[f64]) -> bool {
         let holds =
             |(extent, &x): (&Extent, &f64)| extent.contains(x) || x == 0.0 && extent.reaches_zero();
         self.extents.iter().zip(point).all(holds)
     }
 
     /// How many inputs candidates are first compared at: fewer where true values are dear.
-    pub(super) fn sample_size(&self) -> usize {
+    pub fn sample_size(&self) -> usize {
         let most = if self.inputs.len() == 1 { 700 } else { 1200 };
         (120_000 / weight(&[self.root])).clamp(200, most)
     }
