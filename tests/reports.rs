@@ -78,7 +78,7 @@ fn one_crate_in_each_form() {
     assert!(unreached["reason"].as_str().unwrap().contains("test"));
 
     fixture.cargo("ofp report --html --output target/page.html");
-    let page = fixture.read("target/page.html");
+    let page = fixture.read("target/page.html").replace("<wbr>", "");
     assert!(page.contains("&lt;/pre&gt;&lt;script&gt;alert(&quot;é&quot;)"));
     assert!(page.contains("<mark>-</mark>") && page.contains("patch region"));
     assert!(page.find("forms::versine") < page.find("forms::Scale::mul"));

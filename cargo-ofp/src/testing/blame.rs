@@ -87,6 +87,8 @@ impl Blame {
 /// like numbers in its message, the one nearer that is the one it pins.
 fn pin(message: &str, results: &[(f64, f64)]) -> Option<Pin> {
     let lines = message.lines().filter(|line| !line.contains("panicked at"));
+    // A bare `assert!` quotes its source, whose numbers are not what the test got.
+    let lines = lines.take_while(|line| !line.starts_with("assertion failed:"));
     let words =
         lines.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && !".-+".contains(c)));
     let numbers = words.filter_map(|word| word.trim_end_matches('.').parse().ok());
@@ -131,6 +133,9 @@ mod tests {
         assert_eq!((right.pinned, right.is_wrong()), (0.5, false));
         let infinite = pin("Expected -inf, got -986.2.", &[(f64::NEG_INFINITY, -986.2)]);
         assert!(infinite.unwrap().is_wrong());
-        assert_eq!(pin("assertion failed: f(0.5) == 3.0", &results), None);
+        assert_eq!(
+            pin("assertion failed: f(1e-17) == 0.0", &[(0.0, 1e-17)]),
+            None
+        );
     }
 }
