@@ -1,66 +1,59 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: applied::statistics::box_cox ffbc66b67872052d
 // splice: value site=6 inputs=10,9
-// checksum: fc6c4501507da0dc
+// checksum: b757c37f3a4863d8
 
 //! Accurate values for `applied::statistics::box_cox`.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 12] = [
+const SERIES: [f64; 9] = [
     1.0,
-    0.5,                   // 1/2
-    0.16666666666666666,   // 1/6
-    0.041666666666666664,  // 1/24
-    0.008333333333333333,  // 1/120
-    0.001388888888888889,  // 1/720
-    0.0001984126984126984, // 1/5040
-    2.48015873015873e-5,   // 1/40320
-    2.7557319223985893e-6, // 1/362880
-    2.755731922398589e-7,  // 1/3628800
-    2.505210838544172e-8,  // 1/39916800
-    2.08767569878681e-9,   // 1/479001600
+    0.5,                         // 1/2
+    0.166_666_666_666_666_66,    // 1/6
+    0.041_666_666_666_666_664,   // 1/24
+    0.008_333_333_333_333_333,   // 1/120
+    0.001_388_888_888_888_889,   // 1/720
+    0.000_198_412_698_412_698_4, // 1/5040
+    2.480_158_730_158_73e-5,     // 1/40320
+    2.755_731_922_398_589_3e-6,  // 1/362880
 ];
 
 /// Stands in for `(x.powf(lambda) - 1.0) / lambda`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses up to 9.5e15 ulps, and this at most 1.7 ulps. Sampled at
-/// 1209 inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 1.4 ulps. Sampled at 1050
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(lambda: f64, x: f64) -> Option<f64> {
-    // Taylor series about `lambda = 0.0`.
-    let t = x.ln();
-    let u = lambda * t;
-    if u.abs() <= 0.26 {
-        return Some(t * polynomial(&SERIES_1, u));
+    let ln_x = x.ln();
+    let lambda_times_ln_x = lambda * ln_x;
+    // (x^lambda - 1)/lambda = ln x·(1 + (lambda·ln x)/2 + (lambda·ln x)²/6 + …), the Taylor series
+    // about lambda = 0.
+    if lambda_times_ln_x.abs() <= 0.074 {
+        let series = SERIES.iter().rfold(0.0, |tail, term| term + lambda_times_ln_x * tail);
+        return Some(ln_x * series);
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.7967214853682534, 1.0000000000360392, 3.603917164683012e-11],
-            [0.04653151487964592, 1.000000000000001, 1.110223024625156e-15],
-            [0.0004218, 1.2225199969518352, 0.20092281320503627],
-            [6.695910717435975e-9, 31.47796673493168, 3.449287872189462],
-            [7.877e-16, 50.17644035156571, 3.9155456008287426],
+        // lambda, x, then the true value.
+        let cases: [[f64; 3]; 4] = [
+            [0.999_740_734_553_941, 0.999_815_254_013_411_5, -0.000_184_745_991_013_241_1],
+            [0.331_861_036_725_166_5, 1.000_000_000_000_000_2, 2.220_446_049_250_312_8e-16],
+            [0.052_186_630_735_365_454, 1.000_000_000_000_000_7, 6.661_338_147_750_937e-16],
+            [6.712_702_308_142_72e-7, 0.4217, -0.863_460_867_991_841_9],
         ];
         for case in cases {
-            let got = super::value(case[0], case[1]);
-            assert_within(got, case[2], 4.0);
+            let (got, truth) = (super::value(case[0], case[1]), case[2]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

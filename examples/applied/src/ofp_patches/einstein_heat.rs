@@ -1,120 +1,73 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: applied::physics::einstein_heat 87bc393c7dc89468
-// splice: value site=3 inputs=1,2
-// checksum: c56a24aa6c393d93
+// splice: value site=3 inputs=1,2,6
+// checksum: 20abe246ee06f7be
 
 //! Accurate values for `applied::physics::einstein_heat`.
+//!
+//! The results are for the inputs exactly as given. The function is sensitive to them in places,
+//! and still magnifies any error that they already carry.
 
-use ofp_runtime::numbers::polynomial;
-
-/// Coefficients, from the constant term up.
-#[rustfmt::skip]
-const SERIES_1: [f64; 34] = [
-    1.0,
-    0.5,                    // 1/2
-    0.16666666666666666,    // 1/6
-    0.041666666666666664,   // 1/24
-    0.008333333333333333,   // 1/120
-    0.001388888888888889,   // 1/720
-    0.0001984126984126984,  // 1/5040
-    2.48015873015873e-5,    // 1/40320
-    2.7557319223985893e-6,  // 1/362880
-    2.755731922398589e-7,   // 1/3628800
-    2.505210838544172e-8,   // 1/39916800
-    2.08767569878681e-9,    // 1/479001600
-    1.6059043836821613e-10, // 1/6227020800
-    1.1470745597729725e-11, // 1/87178291200
-    7.647163731819816e-13,  // 1/1307674368000
-    4.779477332387385e-14,  // 1/20922789888000
-    2.8114572543455206e-15, // 1/355687428096000
-    1.5619206968586225e-16,
-    8.22063524662433e-18,
-    4.110317623312165e-19,
-    1.9572941063391263e-20,
-    8.896791392450574e-22,
-    3.868170170630684e-23,
-    1.6117375710961184e-24,
-    6.446950284384474e-26,
-    2.4795962632247976e-27,
-    9.183689863795546e-29,
-    3.279889237069838e-30,
-    1.1309962886447716e-31,
-    3.7699876288159054e-33,
-    1.216125041553518e-34,
-    3.8003907548547434e-36,
-    1.151633562077195e-37,
-    3.387157535521162e-39,
-];
+use ofp_runtime::numbers::Precise;
 
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_2: [f64; 9] = [
+const SERIES: [f64; 8] = [
     1.0,
-    -0.08333333333333333,    // -1/12
-    0.004166666666666667,    // 1/240
-    -0.00016534391534391533, // -1/6048
-    5.787037037037037e-6,    // 1/172800
-    -1.8789081289081288e-7,  // -1/5322240
-    5.812609152556243e-9,    // 691/118879488000
-    -1.7397297489890083e-10, // -1/5748019200
-    5.084520444483875e-12,   // 3617/711374856192000
+    -0.083_333_333_333_333_33,     // -1/12
+    0.004_166_666_666_666_667,     // 1/240
+    -0.000_165_343_915_343_915_33, // -1/6048
+    5.787_037_037_037_037e-6,      // 1/172800
+    -1.878_908_128_908_128_8e-7,   // -1/5322240
+    5.812_609_152_556_243e-9,      // 691/118879488000
+    -1.739_729_748_989_008_3e-10,  // -1/5748019200
 ];
 
 /// Stands in for `x * x * x.exp() / (x.exp() - 1.0).powi(2)`, or gives `None` where that is to run
 /// as written.
 ///
-/// Inside its regions the original loses up to 4.8e11 ulps, and this at most 1.7 ulps. Sampled at
-/// 1057 inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 1257
+/// inputs that it was not derived from.
+#[allow(clippy::approx_constant)]
 #[inline]
-pub(crate) fn value(theta: f64, temperature: f64) -> Option<f64> {
-    // Taylor series about `theta / temperature = 0.0`.
-    let t = theta / temperature;
-    if t.abs() <= 0.00026 && temperature.is_finite() {
-        return Some(1.0 - 0.08333333333333333 * (t * t));
+#[rustfmt::skip]
+pub(crate) fn value(theta: f64, temperature: f64, x: f64) -> Option<f64> {
+    // (exp(theta/temperature) - 1)² overflows, so the same formula is computed with twice the
+    // digits.
+    if x.abs() > 4.0 {
+        let [theta, temperature] = [theta, temperature].map(Precise::new);
+        let x = theta / temperature;
+        let exp_x = x.exp();
+        return (x * x * exp_x / (exp_x - 1.0).powi(2)).rounded();
     }
-    // A series without the terms that cancel.
-    if (0.6..=4.8).contains(&t) {
-        let u = polynomial(&SERIES_1, t);
-        return Some(t.exp() / (u * u));
-    }
-    // Taylor series about `theta / temperature = 0.0`.
-    if t.abs() <= 0.59 && temperature.is_finite() {
-        return Some(polynomial(&SERIES_2, t * t));
+    // x²·exp x/(exp x - 1)² = 1 - x²/12 + x⁴/240 + …, the Taylor series about theta/temperature =
+    // 0.
+    if x.abs() <= 0.44 {
+        return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [1.146, 18759.852570527877, 0.9999999996890224],
-            [3.3685336098814345, 738373.1912050997, 0.9999999999982656],
-            [2.6455949056182244, 101760080.09256387, 0.9999999999999999],
-            [67.11647541361796, 1826926484.3490787, 0.9999999999999999],
-            [1635.470373284056, 517931041260.40094, 1.0],
-            [495.84695869478026, 486.907884925869, 0.9178820083304787],
-            [493.95076514098844, 534.0868465626463, 0.9316688528009944],
-            [1840.9999999999998, 474.3244487885169, 0.32391134208767924],
-            [1246.9941207831705, 2026.2242420418934, 0.969026268050899],
-            [1841.0, 2810.357473453112, 0.9649939456655365],
-            [1.146, 462.4, 0.9999994881388065],
-            [1.146, 848.8446203295168, 0.9999998481091724],
-            [27.32694913160454, 8310.597127709885, 0.9999990989760049],
-            [1515.5014165828607, 11740.0, 0.9986124984080686],
-            [1016.2036994931278, 3904976.281959283, 0.9999999943565654],
+        // theta, temperature, x, then the true value.
+        let cases: [[f64; 4]; 8] = [
+            [4.815_452_966_318_919, 0.011_568_242_613_629_294, 416.264_866_423_662_5, 2.865_530_374_052_598e-176],
+            [3.202_488_052_139_131, 0.007_589_457_804_151_323, 421.965_328_061_698_53, 9.847_817_761_415_524e-179],
+            [-45.351_269_832_101_09, -0.097_476_200_086_903_32, 465.254_798_521_781_77, 1.895_789_200_909_330_5e-197],
+            [579.587_690_808_579_7, 1.374_003_081_881_740_6, 421.824_156_329_268_25, 1.133_338_039_832_045_7e-178],
+            [1.226_765_791_780_504_8, 16_909.767_246_483_072, 7.254_776_330_736_605e-5, 0.999_999_999_561_401_8],
+            [2.726_378_487_467_205_2, 51_930.042_060_690_25, 5.250_098_746_850_44e-5, 0.999_999_999_770_303_8],
+            [165.332_510_514_376_28, 3_055_535.031_792_033_5, 5.410_918_506_714_380_6e-5, 0.999_999_999_756_016_4],
+            [3.0, 6.445e11, 4.654_771_140_418_929_6e-12, 1.0],
         ];
         for case in cases {
-            let got = super::value(case[0], case[1]);
-            assert_within(got, case[2], 6.0);
+            let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

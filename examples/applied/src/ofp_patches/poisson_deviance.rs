@@ -1,184 +1,94 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: applied::statistics::poisson_deviance 74c1a85edbbff5ec
 // splice: value site=5 inputs=7,11
-// checksum: d269f68b6a439fc1
+// checksum: 2943f3e2b677be1b
 
 //! Accurate values for `applied::statistics::poisson_deviance`.
 //!
-//! The results are for the exact f64 inputs. The function is sensitive to them in places, and still
-//! magnifies any error that they already carry.
-
-use ofp_runtime::numbers::polynomial;
+//! The results are for the inputs exactly as given. The function is sensitive to them in places,
+//! and still magnifies any error that they already carry.
 
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 39] = [
-    0.5,                   // 1/2
-    -0.3333333333333333,   // -1/3
-    0.25,                  // 1/4
-    -0.2,                  // -1/5
-    0.16666666666666666,   // 1/6
-    -0.14285714285714285,  // -1/7
-    0.125,                 // 1/8
-    -0.1111111111111111,   // -1/9
-    0.1,                   // 1/10
-    -0.09090909090909091,  // -1/11
-    0.08333333333333333,   // 1/12
-    -0.07692307692307693,  // -1/13
-    0.07142857142857142,   // 1/14
-    -0.06666666666666667,  // -1/15
-    0.0625,                // 1/16
-    -0.058823529411764705, // -1/17
-    0.05555555555555555,   // 1/18
-    -0.05263157894736842,  // -1/19
-    0.05,                  // 1/20
-    -0.047619047619047616, // -1/21
-    0.045454545454545456,  // 1/22
-    -0.043478260869565216, // -1/23
-    0.041666666666666664,  // 1/24
-    -0.04,                 // -1/25
-    0.038461538461538464,  // 1/26
-    -0.037037037037037035, // -1/27
-    0.03571428571428571,   // 1/28
-    -0.034482758620689655, // -1/29
-    0.03333333333333333,   // 1/30
-    -0.03225806451612903,  // -1/31
-    0.03125,               // 1/32
-    -0.030303030303030304, // -1/33
-    0.029411764705882353,  // 1/34
-    -0.02857142857142857,  // -1/35
-    0.027777777777777776,  // 1/36
-    -0.02702702702702703,  // -1/37
-    0.02631578947368421,   // 1/38
-    -0.02564102564102564,  // -1/39
-    0.025,                 // 1/40
-];
-
-/// Coefficients, from the constant term up.
-#[rustfmt::skip]
-const SERIES_2: [f64; 19] = [
-    0.5,                   // 1/2
-    -0.3333333333333333,   // -1/3
-    0.25,                  // 1/4
-    -0.2,                  // -1/5
-    0.16666666666666666,   // 1/6
-    -0.14285714285714285,  // -1/7
-    0.125,                 // 1/8
-    -0.1111111111111111,   // -1/9
-    0.1,                   // 1/10
-    -0.09090909090909091,  // -1/11
-    0.08333333333333333,   // 1/12
-    -0.07692307692307693,  // -1/13
-    0.07142857142857142,   // 1/14
-    -0.06666666666666667,  // -1/15
-    0.0625,                // 1/16
-    -0.058823529411764705, // -1/17
-    0.05555555555555555,   // 1/18
-    -0.05263157894736842,  // -1/19
-    0.05,                  // 1/20
-];
-
-/// Coefficients, from the constant term up.
-#[rustfmt::skip]
-const SERIES_3: [f64; 40] = [
-    0.3333333333333333,    // 1/3
-    -0.25,                 // -1/4
-    0.2,                   // 1/5
-    -0.16666666666666666,  // -1/6
-    0.14285714285714285,   // 1/7
-    -0.125,                // -1/8
-    0.1111111111111111,    // 1/9
-    -0.1,                  // -1/10
-    0.09090909090909091,   // 1/11
-    -0.08333333333333333,  // -1/12
-    0.07692307692307693,   // 1/13
-    -0.07142857142857142,  // -1/14
-    0.06666666666666667,   // 1/15
-    -0.0625,               // -1/16
-    0.058823529411764705,  // 1/17
-    -0.05555555555555555,  // -1/18
-    0.05263157894736842,   // 1/19
-    -0.05,                 // -1/20
-    0.047619047619047616,  // 1/21
-    -0.045454545454545456, // -1/22
-    0.043478260869565216,  // 1/23
-    -0.041666666666666664, // -1/24
-    0.04,                  // 1/25
-    -0.038461538461538464, // -1/26
-    0.037037037037037035,  // 1/27
-    -0.03571428571428571,  // -1/28
-    0.034482758620689655,  // 1/29
-    -0.03333333333333333,  // -1/30
-    0.03225806451612903,   // 1/31
-    -0.03125,              // -1/32
-    0.030303030303030304,  // 1/33
-    -0.029411764705882353, // -1/34
-    0.02857142857142857,   // 1/35
-    -0.027777777777777776, // -1/36
-    0.02702702702702703,   // 1/37
-    -0.02631578947368421,  // -1/38
-    0.02564102564102564,   // 1/39
-    -0.025,                // -1/40
-    0.024390243902439025,  // 1/41
-    -0.023809523809523808, // -1/42
+const SERIES: [f64; 31] = [
+    -0.25,                      // -1/4
+    0.2,                        // 1/5
+    -0.166_666_666_666_666_66,  // -1/6
+    0.142_857_142_857_142_85,   // 1/7
+    -0.125,                     // -1/8
+    0.111_111_111_111_111_1,    // 1/9
+    -0.1,                       // -1/10
+    0.090_909_090_909_090_91,   // 1/11
+    -0.083_333_333_333_333_33,  // -1/12
+    0.076_923_076_923_076_93,   // 1/13
+    -0.071_428_571_428_571_42,  // -1/14
+    0.066_666_666_666_666_67,   // 1/15
+    -0.0625,                    // -1/16
+    0.058_823_529_411_764_705,  // 1/17
+    -0.055_555_555_555_555_55,  // -1/18
+    0.052_631_578_947_368_42,   // 1/19
+    -0.05,                      // -1/20
+    0.047_619_047_619_047_616,  // 1/21
+    -0.045_454_545_454_545_456, // -1/22
+    0.043_478_260_869_565_216,  // 1/23
+    -0.041_666_666_666_666_664, // -1/24
+    0.04,                       // 1/25
+    -0.038_461_538_461_538_464, // -1/26
+    0.037_037_037_037_037_035,  // 1/27
+    -0.035_714_285_714_285_71,  // -1/28
+    0.034_482_758_620_689_655,  // 1/29
+    -0.033_333_333_333_333_33,  // -1/30
+    0.032_258_064_516_129_03,   // 1/31
+    -0.03125,                   // -1/32
+    0.030_303_030_303_030_304,  // 1/33
+    -0.029_411_764_705_882_353, // -1/34
 ];
 
 /// Stands in for `observed * (observed / expected).ln() - (observed - expected)`, or gives `None`
 /// where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 2.5 ulps. Sampled at 1103
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 4.2 ulps. Sampled at 764
+/// inputs that it was not derived from.
+#[allow(clippy::approx_constant)]
+#[allow(clippy::similar_names)]
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(observed: f64, expected: f64) -> Option<f64> {
-    // Taylor series about `expected = observed`.
-    let t = expected - observed;
-    let u = t / observed;
-    if u.abs() <= 0.14 {
-        return Some(polynomial(&SERIES_2, u) / observed * t * t);
-    }
-    // Taylor series about `observed / expected = 1.0`.
-    let v = observed / expected - 1.0;
-    if v.abs() <= 0.4 && (0.015..1e6).contains(&observed.abs()) {
-        let w = observed * (-0.5 - v * polynomial(&SERIES_3, v)) - t;
-        return Some(-t * t * w / (expected * expected));
-    }
-    // Taylor series about `expected = observed`.
-    if u.abs() <= 0.4 {
-        return Some(polynomial(&SERIES_1, u) / observed * t * t);
+    let expected_minus_observed = expected - observed;
+    let offset = observed / expected - 1.0;
+    let observed_squared = observed * observed;
+    let series = SERIES.iter().rfold(0.0, |tail, term| term + offset * tail);
+    let sum = expected_minus_observed + observed * (2.166_666_666_666_666_5 + series);
+    let sum_2 = 1.666_666_666_666_666_7 * observed_squared + expected_minus_observed * sum;
+    let sum_3 = 0.5 * (observed_squared * observed) + expected_minus_observed * sum_2;
+    let product = expected_minus_observed * expected_minus_observed * sum_3;
+    // observed·ln(observed/expected) - (observed - expected) = (expected -
+    // observed)²·((observed²·observed)/2 + (expected - observed)·((5/3)·observed² + (expected -
+    // observed)·(expected - observed + observed·(13/6 + -1/4 + (observed/expected - 1)/5 -
+    // (observed/expected - 1)²/6 + …))))/(expected²)², a series without the terms that cancel.
+    if offset.abs() <= 0.31 && product.is_normal() {
+        let expected_squared = expected * expected;
+        return Some(product / (expected_squared * expected_squared));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [1.0284495644780192, 1.0284495732327603, 3.726264023546544e-17],
-            [1.9569642136322327, 1.9569642288757823, 5.936894491032795e-17],
-            [0.2405697990582353, 0.2710803621775176, 0.0017853156517057852],
-            [40.54523904135843, 40.54558060537973, 1.438705606323e-9],
-            [338913.6579568772, 329866.51933417626, 122.94748164621635],
-            [1.1618879604753165, 0.8344830387538755, 0.05716732321622942],
-            [0.610476087075554, 0.6959492637578057, 0.005477832540598201],
-            [0.24458818895369364, 0.27996694548137185, 0.0023359660767985234],
-            [31.876418038699203, 37.964718557527924, 0.5165965637300969],
-            [404919.44145155256, 289518.9992755638, 20436.75497326918],
-            [1.184425842196863, 0.8422978973565931, 0.06161874040266557],
-            [1.6651965045559947, 1.1885839662900484, 0.08485922332916149],
-            [2435.9255791848805, 1739.9190684365033, 123.65370080689947],
-            [78337.57981786056, 55955.3710599656, 3976.2722688453287],
+        // observed, expected, then the true value.
+        let cases: [[f64; 3]; 4] = [
+            [1.019_654_423_300_188, 1.019_654_412_440_666_3, 5.782_802_990_236_297e-17],
+            [0.525_501_902_295_465_5, 0.525_501_889_861_677_7, 1.470_965_949_415_669_4e-16],
+            [7.000_374_242_663_383_5, 7.000_385_318_671_465, 8.762_233_372_476_639e-12],
+            [22.657_117_421_344_22, 22.657_117_631_298_41, 9.727_795_399_060_968e-16],
         ];
         for case in cases {
-            let got = super::value(case[0], case[1]);
-            assert_within(got, case[2], 6.0);
+            let (got, truth) = (super::value(case[0], case[1]), case[2]);
+            let is_close = |got: f64| (got - truth).abs() <= 6.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

@@ -1,64 +1,50 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: applied::geometry::third_side eaba88d6c45495f0
 // splice: value site=0 inputs=4,7,16
-// checksum: b046df7c18910872
+// checksum: ced25611c039ef71
 
 //! Accurate values for `applied::geometry::third_side`.
 
-use ofp_runtime::numbers::polynomial;
-
-/// Coefficients, from the constant term up.
-#[rustfmt::skip]
-const SERIES_1: [f64; 8] = [
-    -0.5,                    // -1/2
-    0.041666666666666664,    // 1/24
-    -0.001388888888888889,   // -1/720
-    2.48015873015873e-5,     // 1/40320
-    -2.755731922398589e-7,   // -1/3628800
-    2.08767569878681e-9,     // 1/479001600
-    -1.1470745597729725e-11, // -1/87178291200
-    4.779477332387385e-14,   // 1/20922789888000
-];
+use ofp_runtime::numbers::Precise;
 
 /// Stands in for `(a * a + b * b - 2.0 * a * b * angle.cos()).sqrt()`, or gives `None` where that
 /// is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.5 ulps. Sampled at 1124
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 777
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(a: f64, b: f64, angle: f64) -> Option<f64> {
-    // A series without the terms that cancel.
-    if angle.abs() <= 0.81 && b.abs() < 1e154 && (1e-80..=1e80).contains(&a.abs()) {
-        let t = b - a;
-        let u = angle * angle;
-        let v = polynomial(&SERIES_1, u);
-        let w = (t * (t - 2.0 * a * u * v) - 2.0 * (a * a) * u * v).sqrt();
-        return Some(w);
+    let sum = a * a + b * b;
+    // a² + b² - 2 a·b·cos(angle) = 4 a²·sin²(angle/2) + (b - a)·(b - a + 4 a·sin²(angle/2)), which
+    // does not cancel. It is computed with twice the digits.
+    if (sum - 2.0 * a * b * angle.cos()).abs() < 0.002 * sum.abs() {
+        let [a, b, angle] = [a, b, angle].map(Precise::new);
+        let sine = (angle * 0.5).sin();
+        let sine_squared = sine * sine;
+        let b_minus_a = b - a;
+        let product = b_minus_a * (b_minus_a + a * 4.0 * sine_squared);
+        return (a * a * 4.0 * sine_squared + product).sqrt().rounded();
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.679505753118902, 0.6825211394985939, 0.04886861745832039, 0.0334131333223291],
-            [24.258157693980117, 23.59071504237481, 0.10345469652328759, 2.562210683508253],
-            [1.306, 1.30600000001306, 1.082000000000006e-9, 1.413152349897002e-9],
-            [1.734769654179304, 1.7364431389244155, 2.779265053417104e-11, 0.0016734847451114205],
-            [30.763161126740417, 29.312075340936836, 0.0, 1.4510857858035813],
+        // a, b, angle, then the true value.
+        let cases: [[f64; 4]; 4] = [
+            [3.783_068_667_499_190_2, 3.782_696_882_208_093, 0.009_979_947_548_214_7, 0.037_754_645_559_457_164],
+            [0.362_258_920_551_093_4, 0.362_258_918_302_142_96, 3.901_566_086_346_402e-5, 1.413_377_132_314_270_6e-5],
+            [1.305_999_999_786_553_7, 1.306_000_000_013_06, 1.082e-9, 1.431_130_369_831_208e-9],
+            [0.4309, 0.430_900_000_000_000_5, 2.465_462_718_399_832_8e-9, 1.062_367_885_358_606e-9],
         ];
         for case in cases {
-            let got = super::value(case[0], case[1], case[2]);
-            assert_within(got, case[3], 4.0);
+            let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

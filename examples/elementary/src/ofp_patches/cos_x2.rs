@@ -1,67 +1,53 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: elementary::functions::cos_x2 4ba6d9aef3f708ca
 // splice: value site=0 inputs=4
-// checksum: 747000ccc5cf00f5
+// checksum: cd474cc30a6f80ed
 
 //! Accurate values for `elementary::functions::cos_x2`.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 7] = [
-    0.5,                    // 1/2
-    -0.041666666666666664,  // -1/24
-    0.001388888888888889,   // 1/720
-    -2.48015873015873e-5,   // -1/40320
-    2.755731922398589e-7,   // 1/3628800
-    -2.08767569878681e-9,   // -1/479001600
-    1.1470745597729725e-11, // 1/87178291200
+const SERIES: [f64; 7] = [
+    0.5,                         // 1/2
+    -0.041_666_666_666_666_664,  // -1/24
+    0.001_388_888_888_888_889,   // 1/720
+    -2.480_158_730_158_73e-5,    // -1/40320
+    2.755_731_922_398_589e-7,    // 1/3628800
+    -2.087_675_698_786_81e-9,    // -1/479001600
+    1.147_074_559_772_972_5e-11, // 1/87178291200
 ];
 
 /// Stands in for `(1.0 - x.cos()) / (x * x)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 840
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 548
+/// inputs that it was not derived from.
+#[allow(clippy::approx_constant)]
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    if x.abs() <= 0.5 {
-        // A series without the terms that cancel.
-        if x.abs() <= 1.5e-8 {
-            return Some(0.5);
-        }
-        // Taylor series about `x = 0.0`.
-        return Some(polynomial(&SERIES_1, x * x));
+    // (1 - cos x)/x² = 1/2 - x²/24 + x⁴/720 + …, the Taylor series about x = 0.
+    if x.abs() <= 0.52 {
+        return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [1.5e-8, 0.5],
-            [-1.4997941907234147e-8, 0.5],
-            [-1.1012108818823236e-8, 0.5],
-            [-4.802327614083861e-69, 0.5],
-            [-0.0, 0.5],
-            [-0.32265675771558766, 0.49567721767002526],
-            [0.12131019288416178, 0.49938712725225143],
-            [-3.111226882541395e-6, 0.49999999999959666],
-            [-1.6502588127449947e-8, 0.5],
-            [-1.5000000000000002e-8, 0.5],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [-0.016_440_104_760_819_547, 0.499_988_738_557_934_63],
+            [4.999_999_952_764_101_4e-5, 0.499_999_999_895_833_3],
+            [-3.430_599_621_623_742e-15, 0.5],
+            [9.267_836_046_688_258e-157, 0.5],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

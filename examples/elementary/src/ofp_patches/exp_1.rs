@@ -1,52 +1,38 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: elementary::functions::exp_1 c25bb02cbd54ab7b
 // splice: value site=0 inputs=2
-// checksum: 6f778c8e56d11a87
+// checksum: ecc1c27848a3abcf
 
 //! Accurate values for `elementary::functions::exp_1`.
 
-/// Stands in for `x.exp() - 1.0`, or gives `None` where that is to run as written.
+/// Stands in for `x.exp() - 1.0`.
 ///
-/// Inside its regions the original loses up to 9.5e15 ulps, and this at most 0.7 ulps. Sampled at
-/// 720 inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.7 ulps. Sampled at 432
+/// inputs that it was not derived from.
+#[allow(clippy::unnecessary_wraps)]
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    if x.abs() <= 0.5 {
-        // A series without the terms that cancel.
-        if x.abs() <= 3.9e-17 {
-            return Some(x);
-        }
-        // An identity that does not cancel.
-        return Some(x.exp_m1());
-    }
-    None
+    // exp x - 1 = exp_m1(x), which does not cancel.
+    Some(x.exp_m1())
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [-3.9e-17, -3.9e-17],
-            [-3.640726807992909e-17, -3.640726807992909e-17],
-            [-9.966751631185334e-50, -9.966751631185334e-50],
-            [f64::MIN_POSITIVE, f64::MIN_POSITIVE],
-            [0.056615626897689134, 0.058248969771684284],
-            [-2.3919395539724928e-5, -2.3919109473264285e-5],
-            [-3.0957606377532565e-16, -3.095760637753256e-16],
-            [-4.282103115163342e-17, -4.282103115163342e-17],
-            [-3.9000000000000005e-17, -3.9000000000000005e-17],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [-0.000_382_943_816_556_352_17, -0.000_382_870_502_931_664_5],
+            [3e-9, 3.000_000_004_5e-9],
+            [2.446_419_387_924_463e-14, 2.446_419_387_924_493e-14],
+            [-1.842_841_044_531_67e-106, -1.842_841_044_531_67e-106],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

@@ -1,74 +1,55 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: elementary::functions::exp_x 529eedb86a2af054
 // splice: value site=0 inputs=3
-// checksum: 4e4bdbb5516670bb
+// checksum: 7c92135846232aaf
 
 //! Accurate values for `elementary::functions::exp_x`.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 14] = [
+const SERIES: [f64; 10] = [
     1.0,
-    0.5,                    // 1/2
-    0.16666666666666666,    // 1/6
-    0.041666666666666664,   // 1/24
-    0.008333333333333333,   // 1/120
-    0.001388888888888889,   // 1/720
-    0.0001984126984126984,  // 1/5040
-    2.48015873015873e-5,    // 1/40320
-    2.7557319223985893e-6,  // 1/362880
-    2.755731922398589e-7,   // 1/3628800
-    2.505210838544172e-8,   // 1/39916800
-    2.08767569878681e-9,    // 1/479001600
-    1.6059043836821613e-10, // 1/6227020800
-    1.1470745597729725e-11, // 1/87178291200
+    0.5,                         // 1/2
+    0.166_666_666_666_666_66,    // 1/6
+    0.041_666_666_666_666_664,   // 1/24
+    0.008_333_333_333_333_333,   // 1/120
+    0.001_388_888_888_888_889,   // 1/720
+    0.000_198_412_698_412_698_4, // 1/5040
+    2.480_158_730_158_73e-5,     // 1/40320
+    2.755_731_922_398_589_3e-6,  // 1/362880
+    2.755_731_922_398_589e-7,    // 1/3628800
 ];
 
 /// Stands in for `(x.exp() - 1.0) / x`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 840
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 548
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // A series without the terms that cancel.
-    if x.abs() <= 3.9e-17 {
-        return Some(1.0);
-    }
-    // A series without the terms that cancel.
-    if x.abs() <= 0.46 {
-        return Some(polynomial(&SERIES_1, x));
+    // (exp x - 1)/x = 1 + x/2 + x²/6 + …, a series without the terms that cancel.
+    if x.abs() <= 0.12 {
+        return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [3.9e-17, 1.0],
-            [3.889229768524114e-17, 1.0],
-            [4.287903026612871e-18, 1.0],
-            [-3.4177644100999524e-186, 1.0],
-            [0.0, 1.0],
-            [-0.03546532614704298, 0.9824751229294384],
-            [0.01291177775710566, 1.0064837644687308],
-            [8.827956161447868e-13, 1.0000000000004414],
-            [-5.1534250923519827e-17, 1.0],
-            [-3.9000000000000005e-17, 1.0],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [-0.000_382_943_816_556_352_17, 0.999_808_552_530_376_6],
+            [2.238_047_655_458_7e-10, 1.000_000_000_111_902_5],
+            [1.916_069_000_476_525_2e-96, 1.0],
+            [2.839_762_818_431_772e-308, 1.0],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

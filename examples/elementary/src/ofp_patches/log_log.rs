@@ -1,89 +1,68 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: elementary::functions::log_log 243e5e4e43abfadb
 // splice: value site=0 inputs=4
-// checksum: babee779f5b7dd86
+// checksum: 960ff81031993bff
 
 //! Accurate values for `elementary::functions::log_log`.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 19] = [
+const SERIES: [f64; 22] = [
     1.0,
     1.0,
-    0.5,                 // 1/2
-    0.4166666666666667,  // 5/12
-    0.2916666666666667,  // 7/24
-    0.2652777777777778,  // 191/720
-    0.20625,             // 33/160
-    0.1947585978835979,  // 11779/60480
-    0.15963128306878308, // 19309/120960
-    0.1538792438271605,  // 79771/518400
-    0.13024291776895944, // 945251/7257600
-    0.12718226619702314, // 60920509/479001600
-    0.11001363147847523, // 11710379/106444800
-    0.1083747174346236,  // 283437680257/2615348736000
-    0.09523524236864907, // 498146741503/5230697472000
-    0.09440887095636513, // 23703563647/251073478656
-    0.08396433251895845, // 5270304262141/62768369664000
-    0.08362824632602112,
-    0.07508366326327316,
+    0.5,                      // 1/2
+    0.416_666_666_666_666_7,  // 5/12
+    0.291_666_666_666_666_7,  // 7/24
+    0.265_277_777_777_777_8,  // 191/720
+    0.20625,                  // 33/160
+    0.194_758_597_883_597_9,  // 11779/60480
+    0.159_631_283_068_783_08, // 19309/120960
+    0.153_879_243_827_160_5,  // 79771/518400
+    0.130_242_917_768_959_44, // 945251/7257600
+    0.127_182_266_197_023_14, // 60920509/479001600
+    0.110_013_631_478_475_23, // 11710379/106444800
+    0.108_374_717_434_623_6,  // 283437680257/2615348736000
+    0.095_235_242_368_649_07, // 498146741503/5230697472000
+    0.094_408_870_956_365_13, // 23703563647/251073478656
+    0.083_964_332_518_958_45, // 5270304262141/62768369664000
+    0.083_628_246_326_021_12,
+    0.075_083_663_263_273_16,
+    0.075_054_802_563_796_35,
+    0.067_905_176_336_355_07,
+    0.068_073_781_845_092_82,
 ];
 
 /// Stands in for `(1.0 - x).ln() / (1.0 + x).ln()`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.9 ulps. Sampled at 763
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 537
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    if x.abs() <= 0.5 {
-        // Taylor series about `x = 0.0`.
-        if x.abs() <= 6.2e-9 {
-            return Some(-(1.0 + x));
-        }
-        // Taylor series about `x = 0.0`.
-        if x.abs() <= 0.15 {
-            return Some(-polynomial(&SERIES_1, x));
-        }
-        // An identity that does not cancel.
-        return Some((-x).ln_1p() / x.ln_1p());
+    // ln(1 - x)/ln(1 + x) = -(1 + x + x²/2 + …), the Taylor series about x = 0.
+    if x.abs() <= 0.19 {
+        return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [6.2e-9, -1.0000000062],
-            [6.190679899523653e-9, -1.00000000619068],
-            [-7.72884310984841e-17, -0.9999999999999999],
-            [-6.737311207027788e-76, -1.0],
-            [-0.0, -1.0],
-            [-0.09420218294194715, -0.9099076608108049],
-            [0.05045107668357385, -1.0517792178270962],
-            [3.7643798704954244e-5, -1.000037644507255],
-            [7.1341465170774894e-9, -1.0000000071341466],
-            [-6.200000000000001e-9, -0.9999999938],
-            [0.5, -1.7095112913514547],
-            [-0.44993109335326664, -0.621563905626089],
-            [-0.30024430600022334, -0.7353907990186622],
-            [-0.15259575274354795, -0.8577049190482137],
-            [0.15000000000000002, -1.162826780566131],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [-0.000_934_593_069_500_969_2, -0.999_065_843_322_685_1],
+            [1.103_989_697_470_64e-9, -1.000_000_001_103_989_8],
+            [-7.382_527_209_071_408e-19, -1.0],
+            [-3.585_158_208_264_168e-293, -1.0],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 6.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

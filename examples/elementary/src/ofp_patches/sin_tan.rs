@@ -1,68 +1,54 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: elementary::functions::sin_tan d1fdda4e91696162
 // splice: value site=0 inputs=2
-// checksum: b3a35f8c654fa7f1
+// checksum: 8f76a221c75908af
 
 //! Accurate values for `elementary::functions::sin_tan`.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 9] = [
-    0.5,                     // 1/2
-    -0.225,                  // -9/40
-    0.009642857142857142,    // 27/2800
-    -0.00024107142857142857, // -27/112000
-    2.330705009276438e-6,    // 201/86240000
-    -6.328492935635793e-8,   // -129/2038400000
-    -1.6074486737752045e-9,  // -2523/1569568000000
-    -8.896941435581892e-11,
-    -4.3627261256772906e-12,
+const SERIES: [f64; 9] = [
+    0.5,                           // 1/2
+    -0.225,                        // -9/40
+    0.009_642_857_142_857_142,     // 27/2800
+    -0.000_241_071_428_571_428_57, // -27/112000
+    2.330_705_009_276_438e-6,      // 201/86240000
+    -6.328_492_935_635_793e-8,     // -129/2038400000
+    -1.607_448_673_775_204_5e-9,   // -2523/1569568000000
+    -8.896_941_435_581_892e-11,
+    -4.362_726_125_677_290_6e-12,
 ];
 
 /// Stands in for `(x - x.sin()) / (x - x.tan())`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 736
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 501
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    if x.abs() <= 0.5 {
-        // Taylor series about `x = 0.0`.
-        if x.abs() <= 6.4e-9 {
-            return Some(-0.5);
-        }
-        // Taylor series about `x = 0.0`.
-        return Some(-polynomial(&SERIES_1, x * x));
+    // (x - sin x)/(x - tan x) = -(1/2 - 9 x²/40 + 27 x⁴/2800 + …), the Taylor series about x = 0.
+    if x.abs() <= 0.55 {
+        return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [-6.4e-9, -0.5],
-            [5.853438131812051e-9, -0.5],
-            [-8.782423507289262e-18, -0.5],
-            [-0.0, -0.5],
-            [0.47395076698638894, -0.44994223687143564],
-            [-0.3006398181306337, -0.47974213020036144],
-            [-0.016193087411836088, -0.49994100204502856],
-            [7.786799472647216e-9, -0.5],
-            [-6.400000000000001e-9, -0.5],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.063_190_416_457_793_14, -0.499_101_722_268_327_33],
+            [0.001_058_475_305_839_984_3, -0.499_999_747_916_768_16],
+            [-6.449_625_883_244_806e-11, -0.5],
+            [-9.022_619_006_417_251e-155, -0.5],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

@@ -1,14 +1,14 @@
 // ofp-patch: 2
 // function: geometry::shapes::flatness bb538b323eb2514f
 // splice: value site=0 float=f32 inputs=6,1
-// checksum: 6bbdb8cf07e4d499
+// checksum: 5dba6726c87463ef
 
 //! Accurate values for `geometry::shapes::flatness`.
 
 /// Stands in for `radius * (1.0 - (angle / 2.0).cos())`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.7 ulps. Sampled at 929
+/// Where it answers, the original loses every digit, and this at most 2.7 ulps. Sampled at 932
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -29,9 +29,9 @@ mod tests {
         // angle, radius, then the true value.
         let cases: [[f32; 3]; 4] = [
             [0.043_009_944, 2.0, 0.000_462_446],
-            [0.029_999_416, 2.0, 0.000_224_987_03],
-            [0.014_466_461, 2.0, 5.231_939_2e-5],
-            [0.002_096_811_5, 2.0, 1.099_154_6e-6],
+            [0.03, 2.0, 0.000_224_995_78],
+            [0.015_200_453, 2.0, 5.776_316_5e-5],
+            [0.002_135_560_8, 2.0, 1.140_155e-6],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

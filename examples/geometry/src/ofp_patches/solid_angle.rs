@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: geometry::shapes::solid_angle ccb2ada66e1d03ac
 // splice: value site=3 float=f32 inputs=1,2,11 constants=4:6.2831854820251465
-// checksum: 72810028c9df6287
+// checksum: f3474f12a7b79780
 
 //! Accurate values for `geometry::shapes::solid_angle`.
 
@@ -10,7 +10,7 @@ use core::f32::consts;
 /// Stands in for `TAU * (1.0 - (1.0 - sine * sine).sqrt())`, or gives `None` where that is to run
 /// as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.8 ulps. Sampled at 957
+/// Where it answers, the original loses every digit, and this at most 2.4 ulps. Sampled at 1005
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -21,10 +21,7 @@ pub(crate) fn value(radius: f32, distance: f32, sine: f32) -> Option<f32> {
     // does not cancel.
     if radius_squared.is_normal() && (1.0 - root).abs() < 0.25 {
         let ratio = radius_squared / (distance * distance * (root + 1.0));
-        let scaled = consts::TAU * ratio;
-        if scaled.is_normal() {
-            return Some(scaled);
-        }
+        return Some(consts::TAU * ratio);
     }
     None
 }
@@ -37,9 +34,9 @@ mod tests {
         // radius, distance, sine, then the true value.
         let cases: [[f32; 4]; 4] = [
             [0.267_745_88, 11.009_908, 0.024_318_632, 0.001_858_199_5],
-            [0.005_023_612, 1.621_182_7, 0.003_098_733, 3.016_610_4e-5],
-            [0.005_717_168_6, 43.984_398, 0.000_129_981_74, 5.3078e-8],
-            [0.003_882_128_3, 117.284_454, 3.310_011e-5, 3.441_983_1e-9],
+            [0.003_963_975_7, 0.999_999_3, 0.003_963_978_5, 4.936_443_3e-5],
+            [3.0, 2362.544, 0.001_269_817_7, 5.065_621_7e-6],
+            [0.033_621_54, 898.7588, 3.740_885_6e-5, 4.396_415_7e-9],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);

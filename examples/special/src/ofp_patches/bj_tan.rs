@@ -1,59 +1,53 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::bj_tan 32d3cc5144b904fe
 // splice: value site=0 inputs=4 through=3
 // call: 3 sph_j0(x)
-// checksum: 39b1efe4f5fbabf5
+// checksum: 4230f418ea6ad868
 
 //! Accurate values for `special::functions::bj_tan`.
 //!
 //! `sph_j0` is taken to compute `sph_j0(x)`, from its recorded values.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 4] = [
-    0.16666666666666666,     // 1/6
-    -0.06388888888888888,    // -23/360
-    -0.0007275132275132275,  // -11/15120
-    -0.00023644179894179894, // -143/604800
+const SERIES: [f64; 4] = [
+    0.166_666_666_666_666_66,      // 1/6
+    -0.063_888_888_888_888_88,     // -23/360
+    -0.000_727_513_227_513_227_5,  // -11/15120
+    -0.000_236_441_798_941_798_94, // -143/604800
 ];
 
 /// Stands in for `(1.0 - sph_j0(x)) / (x * x.tan())`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 681
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.9 ulps. Sampled at 342
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if x.abs() <= 0.01 {
-        return Some(polynomial(&SERIES_1, x * x));
+    // (1 - sph_j0(x))/(x·tan x) = 1/6 - 23 x²/360 - 11 x⁴/15120 + …, the Taylor series about x = 0.
+    if x.abs() <= 0.01 && x.abs() <= 0.024 {
+        return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.01, 0.1666602777705024],
-            [-0.0032050370007686026, 0.16666601038317308],
-            [-7.928371447869521e-18, 0.16666666666666666],
-            [-5.587918609207772e-155, 0.16666666666666666],
-            [0.0, 0.16666666666666666],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.01, 0.166_660_277_770_502_4],
+            [-0.01, 0.166_660_277_770_502_4],
+            [0.003_338_744_776_837_455, 0.166_665_954_483_288_05],
+            [-8.259_036_378_401_803e-120, 0.166_666_666_666_666_66],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

@@ -1,66 +1,67 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::by_psi 2eed9635f42ace43
-// splice: value site=0 inputs=3 through=2,5
+// splice: value site=0 inputs=3 calls=5(0) through=2,5
 // call: 2 sph_y0(x)
 // call: 5 trigamma(x)
-// checksum: 85db2f4eac82a9dc
+// checksum: 44f3291d7623b651
 
 //! Accurate values for `special::functions::by_psi`.
 //!
 //! `sph_y0` is taken to compute `sph_y0(x)`, from its recorded values. `trigamma` is taken to
 //! compute `trigamma(x)`, from its recorded values.
 
-use ofp_runtime::numbers::polynomial;
-
-/// Coefficients, from the constant term up.
-#[rustfmt::skip]
-const SERIES_1: [f64; 9] = [
-    2.6449340668482266,
-    -2.4041138063191885,
-    2.9136363678000814,
-    -4.14771102057348,
-    5.13115975436669,
-    -6.050095664291537,
-    7.025366890211007,
-    -8.016067142608657,
-    9.009092269624789,
-];
-
 /// Stands in for `sph_y0(x).powi(2) - trigamma(x)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 1.0 ulps. Sampled at 360
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 1.2 ulps. Sampled at 262
+/// inputs that it was not derived from.
+#[allow(clippy::manual_range_contains)]
 #[inline]
-pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if (1e-100..=0.01).contains(&x) {
-        return Some(-polynomial(&SERIES_1, x));
+#[rustfmt::skip]
+pub(crate) fn value(x: f64, trigamma: impl Fn(f64) -> f64) -> Option<f64> {
+    // sph_y0(x)² - trigamma(x) = 4 sin²(x/2)·(sin²(x/2) - 1)/x² - trigamma(x + 1), which does not
+    // cancel.
+    if x >= 1e-100 && x <= 0.01 {
+        let sine = (0.5 * x).sin();
+        let sine_squared = sine * sine;
+        return Some(4.0 * sine_squared * (sine_squared - 1.0) / (x * x) - trigamma(x + 1.0));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
+    #[test]
+    #[rustfmt::skip]
+    fn value_is_accurate() {
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.01, -2.621_180_195_424_328],
+            [0.009_992_374_557_979_02, -2.621_198_092_996_033],
+            [0.004_386_037_228_857_062, -2.634_445_236_677_45],
+            [3.560_422_934_503_025e-39, -2.644_934_066_848_226_6],
+        ];
+        // The arguments of `trigamma`, then its true value.
+        let table = [
+            [1.01, 1.621_213_528_313_22],
+            [1.009_992_374_557_979, 1.621_231_375_069_381_2],
+            [1.004_386_037_228_857, 1.634_451_649_101_86],
+            [1.0, 1.644_934_066_848_226_4],
+        ];
+        let call_0 = |a| look_up_f64(&table, &[a]);
+        for case in cases {
+            let (got, truth) = (super::value(case[0], call_0), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
+        }
     }
 
-    #[test]
-    fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.01, -2.621180195424328],
-            [0.00779614860748807, -2.626366382360899],
-            [0.0007193341238619582, -2.6432062118438435],
-            [1.344280431166804e-40, -2.6449340668482266],
-            [1e-100, -2.6449340668482266],
-        ];
-        for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
-        }
+    /// The last entry of the row that starts with these arguments.
+    fn look_up_f64<const N: usize>(table: &[[f64; N]], arguments: &[f64]) -> f64 {
+        let close = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-14 * b.abs();
+        let matches = |row: &&[f64; N]| row.iter().zip(arguments).all(close);
+        let exact = table.iter().find(|row| row.starts_with(arguments));
+        let row = exact.or(table.iter().find(matches));
+        row.map_or(f64::NAN, |row| row[N - 1])
     }
 }

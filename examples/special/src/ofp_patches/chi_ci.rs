@@ -1,9 +1,9 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::chi_ci 5d6965809628f7fa
 // splice: value site=0 inputs=3 through=2,4
 // call: 2 chi(x)
 // call: 4 ci(x)
-// checksum: 952e84f640a8a293
+// checksum: e078539ffd239095
 
 //! Accurate values for `special::functions::chi_ci`.
 //!
@@ -12,39 +12,35 @@
 
 /// Stands in for `(chi(x) - ci(x)) / (x * x)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses up to 5.4e16 ulps, and this at most 0.5 ulps. Sampled at
-/// 560 inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 322
+/// inputs that it was not derived from.
+#[allow(clippy::manual_range_contains)]
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if (1e-100..=0.01).contains(&x) {
-        let t = x * x;
-        return Some(0.5 + 0.000462962962962963 * (t * t));
+    // (chi x - ci x)/x² = 1/2 + (x²)²/2160 + 5.51146…e-8 (x²)⁴ + …, the Taylor series about x = 0.
+    if x >= 1e-100 && x <= 0.01 && x.abs() <= 0.06 {
+        return Some(0.5 + 0.000_462_962_962_962_963 * (x * x * (x * x)));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.01, 0.5000000000046296],
-            [0.005409304528905172, 0.5000000000003963],
-            [1.1791731628746764e-12, 0.5],
-            [1.3196350966557654e-72, 0.5],
-            [1e-100, 0.5],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.01, 0.500_000_000_004_629_6],
+            [0.009_999_184_353_830_478, 0.500_000_000_004_628_1],
+            [0.004_386_037_228_857_062, 0.500_000_000_000_171_3],
+            [1.595_272_166_634_049_2e-51, 0.5],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

@@ -1,62 +1,56 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::di_tan faf8d60b75a99ce5
 // splice: value site=0 inputs=4 through=3
 // call: 3 dilog(x)
-// checksum: 6975fc7c56e6ffef
+// checksum: 027665aa1d52e6b2
 
 //! Accurate values for `special::functions::di_tan`.
 //!
 //! `dilog` is taken to compute `dilog(x)`, from its recorded values.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 8] = [
-    0.25,                  // 1/4
-    -0.2847222222222222,   // -41/144
-    0.022569444444444444,  // 13/576
-    -0.008890817901234568, // -4609/518400
-    0.008899016203703704,  // 6151/691200
-    0.004286260784535007,  // 3135683/731566080
-    0.0048472146904350736, // 70921157/14631321600
-    0.0035961409491235266, // 47354665271/13168189440000
+const SERIES: [f64; 8] = [
+    0.25,                        // 1/4
+    -0.284_722_222_222_222_2,    // -41/144
+    0.022_569_444_444_444_444,   // 13/576
+    -0.008_890_817_901_234_568,  // -4609/518400
+    0.008_899_016_203_703_704,   // 6151/691200
+    0.004_286_260_784_535_007,   // 3135683/731566080
+    0.004_847_214_690_435_073_6, // 70921157/14631321600
+    0.003_596_140_949_123_526_6, // 47354665271/13168189440000
 ];
 
 /// Stands in for `1.0 / dilog(x) - 1.0 / x.tan()`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.5 ulps. Sampled at 515
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 323
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if x.abs() <= 0.01 {
-        return Some(-polynomial(&SERIES_1, x));
+    // 1/dilog(x) - 1/(tan x) = -(1/4 - 41 x/144 + 13 x²/576 + …), the Taylor series about x = 0.
+    if x.abs() <= 0.01 && x.abs() <= 0.014 {
+        return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.01, -0.247155025920828],
-            [-0.00619442125688068, -0.2517645575207928],
-            [-7.188599035174717e-18, -0.25],
-            [3.1464381830532956e-229, -0.25],
-            [-0.0, -0.25],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.009_236_281_836_582_103, -0.247_372_143_744_595_37],
+            [0.001_568_034_709_159_626_7, -0.249_553_601_131_097_3],
+            [3.399_506_835_966_436_6e-13, -0.249_999_999_999_903_22],
+            [5.739_915_427_772_66e-277, -0.25],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

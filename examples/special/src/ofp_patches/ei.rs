@@ -1,64 +1,59 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::ei 0741792d4714b899
 // splice: value site=0 inputs=3 through=2
 // call: 2 erf_inv(x)
-// checksum: 4cfd3f706f7cb3e0
+// checksum: f6358a01e9d6dbfd
 
 //! Accurate values for `special::functions::ei`.
 //!
 //! `erf_inv` is taken to compute `erf_inv(x)`, from its recorded values.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 9] = [
-    0.886226925452758,
-    -0.886226925452758,
-    0.8545292711446256,
-    -0.7068247835691659,
-    0.5980182132049928,
-    -0.4752905996909498,
-    0.38927175849225654,
-    -0.30636430575818296,
-    0.24720064777867923,
+const SERIES: [f64; 9] = [
+    0.886_226_925_452_758,
+    -0.886_226_925_452_758,
+    0.854_529_271_144_625_6,
+    -0.706_824_783_569_165_9,
+    0.598_018_213_204_992_8,
+    -0.475_290_599_690_949_8,
+    0.389_271_758_492_256_54,
+    -0.306_364_305_758_182_96,
+    0.247_200_647_778_679_23,
 ];
 
 /// Stands in for `erf_inv(x).sin() / (x.cos() - x.exp())`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.9 ulps. Sampled at 360
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.9 ulps. Sampled at 322
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if x.abs() <= 0.01 {
-        return Some(-polynomial(&SERIES_1, x));
+    // sin(erf_inv(x))/(cos x - exp x) = -(0.88623… - 0.88623… x + 0.85453… x² + …), the Taylor
+    // series about x = 0.
+    if x.abs() <= 0.01 && x.abs() <= 0.016 {
+        return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.01, -0.8774494082336006],
-            [-0.007887693560535383, -0.8932707262064048],
-            [-5.526683706655459e-5, -0.8862759070220644],
-            [5.361979967587943e-100, -0.886226925452758],
-            [0.0, -0.886226925452758],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.001_180_431_954_341_230_8, -0.885_181_984_427_538_6],
+            [-1.609_462_475_357_828_2e-8, -0.886_226_939_716_248],
+            [-4.107_161_243_604_605e-41, -0.886_226_925_452_758],
+            [1.347_275_376_287_552e-286, -0.886_226_925_452_758],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

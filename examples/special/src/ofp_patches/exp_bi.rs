@@ -1,61 +1,55 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::exp_bi 265adf5c52a5beef
 // splice: value site=0 inputs=4 through=3
 // call: 3 bessel_i1(x)
-// checksum: b83237ab7cdd5fdb
+// checksum: a222678b4eb09260
 
 //! Accurate values for `special::functions::exp_bi`.
 //!
 //! `bessel_i1` is taken to compute `bessel_i1(x)`, from its recorded values.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 7] = [
-    0.5,                   // 1/2
-    0.125,                 // 1/8
-    0.08333333333333333,   // 1/12
-    0.033854166666666664,  // 13/384
-    0.010677083333333334,  // 41/3840
-    0.004578993055555556,  // 211/46080
-    0.0015206473214285714, // 109/71680
+const SERIES: [f64; 7] = [
+    0.5,                         // 1/2
+    0.125,                       // 1/8
+    0.083_333_333_333_333_33,    // 1/12
+    0.033_854_166_666_666_664,   // 13/384
+    0.010_677_083_333_333_334,   // 41/3840
+    0.004_578_993_055_555_556,   // 211/46080
+    0.001_520_647_321_428_571_4, // 109/71680
 ];
 
 /// Stands in for `(bessel_i1(x).exp() - 1.0) / x`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 387
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 343
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if x.abs() <= 0.01 {
-        return Some(polynomial(&SERIES_1, x));
+    // (exp(bessel_i1(x)) - 1)/x = 1/2 + x/8 + x²/12 + …, the Taylor series about x = 0.
+    if x.abs() <= 0.01 && x.abs() <= 0.01 {
+        return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.01, 0.5012583672947303],
-            [-0.007591850634638712, 0.49905580690895],
-            [-4.1262906259264116e-11, 0.4999999999948421],
-            [-2.3452024530236846e-124, 0.5],
-            [0.0, 0.5],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.000_671_722_005_134_729, 0.500_084_002_861_775_8],
+            [-6.698_854_340_593_14e-6, 0.499_999_162_646_947],
+            [7.662_961_576_234_653e-70, 0.5],
+            [2.230_046_635_727_182_2e-299, 0.5],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

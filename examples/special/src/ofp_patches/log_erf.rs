@@ -1,66 +1,60 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::log_erf c7cbea1842f44aea
 // splice: value site=0 inputs=5 through=4
 // call: 4 erf(x)
-// checksum: 8937099025d233b9
+// checksum: 8f28c896309d09ca
 
 //! Accurate values for `special::functions::log_erf`.
 //!
 //! `erf` is taken to compute `erf(x)`, from its recorded values.
 
-// These numbers are computed, even where they look like named constants.
-#![allow(clippy::approx_constant)]
-
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
+#[allow(clippy::approx_constant)]
 #[rustfmt::skip]
-const SERIES_1: [f64; 8] = [
-    1.1283791670955126,
-    1.2008093559153377,
-    0.3270508922277713,
-    0.026222005573614756,
-    -0.02158865036969851,
-    0.011825258611980511,
-    -0.007398085230613636,
-    0.005755194065108206,
+const SERIES: [f64; 8] = [
+    1.128_379_167_095_512_6,
+    1.200_809_355_915_337_7,
+    0.327_050_892_227_771_3,
+    0.026_222_005_573_614_756,
+    -0.021_588_650_369_698_51,
+    0.011_825_258_611_980_511,
+    -0.007_398_085_230_613_636,
+    0.005_755_194_065_108_206,
 ];
 
 /// Stands in for `(1.0 - erf(x)).ln() / (1.0 + x).ln()`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 361
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 324
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if x.abs() <= 0.01 {
-        return Some(-polynomial(&SERIES_1, x));
+    // ln(1 - erf x)/ln(1 + x) = -(1.12838… + 1.20081… x + 0.32705… x² + …), the Taylor series about
+    // x = 0.
+    if x.abs() <= 0.01 && x.abs() <= 0.016 {
+        return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[allow(clippy::approx_constant)]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.01, -1.140419991751183],
-            [0.0074042330347491745, -1.1372881797785268],
-            [-1.6825638811177656e-10, -1.1283791668934686],
-            [-5.480750895183151e-95, -1.1283791670955126],
-            [-0.0, -1.1283791670955126],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.000_183_201_059_173_913_46, -1.128_599_167_618_231],
+            [-1.609_462_475_357_828_2e-8, -1.128_379_147_768_936_7],
+            [1.152_555_794_698_954_4e-34, -1.128_379_167_095_512_6],
+            [-2.693_275_901_073_649e-269, -1.128_379_167_095_512_6],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

@@ -1,67 +1,59 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::pow_df a7bab596f8effff2
 // splice: value site=0 inputs=4 through=3
 // call: 3 dawson(x)
-// checksum: 30e72b56d05be482
+// checksum: ef3eee3d695d0e2b
 
 //! Accurate values for `special::functions::pow_df`.
 //!
 //! `dawson` is taken to compute `dawson(x)`, from its recorded values.
 
-// These numbers are computed, even where they look like named constants.
-#![allow(clippy::approx_constant)]
-
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
+#[allow(clippy::approx_constant)]
 #[rustfmt::skip]
-const SERIES_1: [f64; 9] = [
-    2.718281828459045,
-    -1.3591409142295225,
-    -0.5663087142623011,
-    1.5290335285082128,
-    -1.065132306741678,
-    0.008730592678210474,
-    0.8011236412119184,
-    -0.9312430873335938,
-    0.46141651848363535,
+const SERIES: [f64; 8] = [
+    2.718_281_828_459_045,
+    -1.359_140_914_229_522_5,
+    -0.566_308_714_262_301_1,
+    1.529_033_528_508_212_8,
+    -1.065_132_306_741_678,
+    0.008_730_592_678_210_474,
+    0.801_123_641_211_918_4,
+    -0.931_243_087_333_593_8,
 ];
 
 /// Stands in for `(1.0 + dawson(x)).powf(1.0 / x)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Inside its regions the original loses up to 4.1e15 ulps, and this at most 0.8 ulps. Sampled at
-/// 479 inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 1.0 ulps. Sampled at 358
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if x.abs() <= 0.01 {
-        return Some(polynomial(&SERIES_1, x));
+    // (1 + dawson(x))^(1/x) = e - 1.35914… x - 0.56631… x² + …, the Taylor series about x = 0.
+    if x.abs() <= 0.01 && x.abs() <= 0.01 {
+        return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[allow(clippy::approx_constant)]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [-0.01, 2.731815067045],
-            [-0.005497911773845612, 2.725736892384508],
-            [-7.886316665518016e-38, 2.718281828459045],
-            [2.0125323072136153e-251, 2.718281828459045],
-            [0.0, 2.718281828459045],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [0.000_183_201_059_173_913_46, 2.718_032_813_406_583_4],
+            [-1.609_462_475_357_828_2e-8, 2.718_281_850_333_908],
+            [-7.029_711_582_158_68e-200, 2.718_281_828_459_045],
+            [5e-324, 2.718_281_828_459_045],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

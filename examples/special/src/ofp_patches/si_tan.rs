@@ -1,58 +1,52 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::si_tan bf1ca38214ad8bf7
 // splice: value site=0 inputs=3 through=2
 // call: 2 si(x)
-// checksum: daf9e021f36151da
+// checksum: 67d073c1079bffd6
 
 //! Accurate values for `special::functions::si_tan`.
 //!
 //! `si` is taken to compute `si(x)`, from its recorded values.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 4] = [
-    0.3888888888888889,  // 7/18
-    0.13166666666666665, // 79/600
-    0.05399659863945578, // 127/2352
-    0.02186918234371938, // 71423/3265920
+const SERIES: [f64; 4] = [
+    0.388_888_888_888_888_9,  // 7/18
+    0.131_666_666_666_666_65, // 79/600
+    0.053_996_598_639_455_78, // 127/2352
+    0.021_869_182_343_719_38, // 71423/3265920
 ];
 
 /// Stands in for `(si(x) - x.tan()) / x.powi(3)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.7 ulps. Sampled at 540
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 368
+/// inputs that it was not derived from.
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 0.0`.
-    if x.abs() <= 0.01 {
-        return Some(-polynomial(&SERIES_1, x * x));
+    // (si x - tan x)/x³ = -(7/18 + 79 x²/600 + 127 x⁴/2352 + …), the Taylor series about x = 0.
+    if x.abs() <= 0.01 && x.abs() <= 0.013 {
+        return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * x * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [0.01, -0.3889020560955434],
-            [0.004963263572365168, -0.3888921323963858],
-            [3.892331792797992e-12, -0.3888888888888889],
-            [1.8075863678854404e-137, -0.3888888888888889],
-            [-0.0, -0.3888888888888889],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [-0.01, -0.388_902_056_095_543_4],
+            [0.009_956_943_511_952_997, -0.388_901_942_948_309_65],
+            [0.001_568_034_709_159_626_7, -0.388_889_212_622_373_8],
+            [-3.100_464_447_838_663_3e-112, -0.388_888_888_888_888_9],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

@@ -1,62 +1,59 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::w_log cc0bdb5c92032200
 // splice: value site=2 inputs=1 through=0
 // call: 0 lambert_w0(x)
-// checksum: 9e3310bb53ee4641
+// checksum: 45df59eb96d222de
 
 //! Accurate values for `special::functions::w_log`.
 //!
 //! `lambert_w0` is taken to compute `lambert_w0(x)`, from its recorded values.
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 8] = [
-    0.33389637121349103,
-    -0.030939482375871855,
-    0.007797508782436577,
-    -0.0022538793061740725,
-    0.0006903789900045493,
-    -0.00021835103224125633,
-    7.047884900469601e-5,
-    -2.3072293520084904e-5,
+const SERIES: [f64; 8] = [
+    0.333_896_371_213_491_03,
+    -0.030_939_482_375_871_855,
+    0.007_797_508_782_436_577,
+    -0.002_253_879_306_174_072_5,
+    0.000_690_378_990_004_549_3,
+    -0.000_218_351_032_241_256_33,
+    7.047_884_900_469_601e-5,
+    -2.307_229_352_008_490_4e-5,
 ];
 
 /// Stands in for `(w - 1.0) / (w * x.ln() - 1.0)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.8 ulps. Sampled at 243
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 225
+/// inputs that it was not derived from.
+#[allow(clippy::manual_range_contains)]
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = 2.7`.
-    let t = x - 2.7;
-    if t.abs() <= 0.031 && (2.7083..=2.7283).contains(&x) {
-        return Some(polynomial(&SERIES_1, t));
+    // (lambert_w0(x) - 1)/(lambert_w0(x)·ln x - 1) = 0.33390… - 0.03094… (x - 27/10) + 0.00780… (x
+    // - 27/10)² + …, the Taylor series about x = 27/10.
+    if x >= 2.7083 && x <= 2.7283 && (x - 2.7).abs() <= 0.031 {
+        return Some(SERIES.iter().rfold(0.0, |tail, term| term + (x - 2.7) * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[allow(clippy::approx_constant)]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [2.7083, 0.33364010939468025],
-            [2.71219459016066, 0.3335202323862462],
-            [2.718362204718592, 0.33333086931846323],
-            [2.7283, 0.3330269781633652],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [2.717_094_324_582_640_7, 0.333_369_749_015_622_44],
+            [2.717_510_526_218_647, 0.333_356_983_420_179_2],
+            [2.718_281_821_377_677_6, 0.333_333_333_550_424_1],
+            [2.718_281_828_459_045_5, 0.333_333_333_333_333_3],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }

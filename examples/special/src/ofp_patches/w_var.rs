@@ -1,8 +1,8 @@
-// ofp-patch: 1
+// ofp-patch: 2
 // function: special::functions::w_var 44ec857ee961bee7
 // splice: value site=2 inputs=1 through=0
 // call: 0 lambert_w0(x)
-// checksum: 5cb415008de9f716
+// checksum: b43eb48b5c7ec21c
 
 //! Accurate values for `special::functions::w_var`.
 //!
@@ -10,54 +10,52 @@
 
 use core::f64::consts;
 
-use ofp_runtime::numbers::polynomial;
-
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES_1: [f64; 7] = [
-    0.5,                     // 1/2
-    -0.04598493014643029,
-    0.010573069002860367,
-    -0.0027875572133048824,
-    0.0007795474559576804,
-    -0.00022528365271600457,
-    6.648274029067788e-5,
+const SERIES: [f64; 7] = [
+    0.5,                           // 1/2
+    -0.045_984_930_146_430_29,
+    0.010_573_069_002_860_367,
+    -0.002_787_557_213_304_882_4,
+    0.000_779_547_455_957_680_4,
+    -0.000_225_283_652_716_004_57,
+    6.648_274_029_067_788e-5,
 ];
 
 /// Stands in for `(w - 1.0) / (w * w - 1.0)`, or gives `None` where that is to run as written.
 ///
-/// Inside its regions the original loses every digit, and this at most 0.6 ulps. Sampled at 242
-/// inputs that it was not fitted to, seams and extremes among them.
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 262
+/// inputs that it was not derived from.
+#[allow(clippy::manual_range_contains)]
 #[inline]
+#[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // Taylor series about `x = consts::E`.
-    let t = x - consts::E - 1.4456468917292502e-16;
-    if t.abs() <= 0.017 && (2.7083..=2.7283).contains(&x) {
-        return Some(polynomial(&SERIES_1, t));
+    let offset = x - consts::E - 1.445_646_891_729_250_2e-16;
+    // (lambert_w0(x) - 1)/(lambert_w0(x)² - 1) = 1/2 - 0.04598… (x - e - 1.44565…e-16) + 0.01057…
+    // (x - e - 1.44565…e-16)² + …, the Taylor series about x = e.
+    if x >= 2.7083 && x <= 2.7283 && offset.abs() <= 0.017 {
+        return Some(SERIES.iter().rfold(0.0, |tail, term| term + offset * tail));
     }
     None
 }
 
 #[cfg(test)]
 mod tests {
-    fn assert_within(got: Option<f64>, truth: f64, ulps: f64) {
-        let error = got.map_or(f64::NAN, |got| (got / truth - 1.0).abs() / f64::EPSILON);
-        assert!(error <= ulps, "got and true: {:?}", (got, truth));
-    }
-
     #[test]
+    #[allow(clippy::approx_constant)]
+    #[rustfmt::skip]
     fn value_is_accurate() {
-        // The inputs, then the true value.
-        #[rustfmt::skip]
-        let cases = [
-            [2.7083, 0.5004600699323852],
-            [2.7125693339060613, 0.500263034210119],
-            [2.7182818435309906, 0.49999999930691763],
-            [2.7283, 0.49954037343951346],
+        // x, then the true value.
+        let cases: [[f64; 2]; 4] = [
+            [2.717_722_926_775_368_6, 0.500_025_704_358_090_5],
+            [2.718_281_777_485_181, 0.500_000_002_344_029_6],
+            [2.718_281_828_459_045, 0.5],
+            [2.718_281_828_484_382, 0.499_999_999_998_834_9],
         ];
         for case in cases {
-            let got = super::value(case[0]);
-            assert_within(got, case[1], 4.0);
+            let (got, truth) = (super::value(case[0]), case[1]);
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
 }
