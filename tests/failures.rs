@@ -41,6 +41,7 @@ fn before_there_is_anything_to_analyse() {
     );
     std::fs::write(fixture.path("src/lib.rs"), b"// Gr\xf6\xdfe\n").unwrap();
     fails(&fixture, "ofp report", "lib.rs", "save it as UTF-8");
+    fixture.write("src/lib.rs", VERSINE);
     let settings = "[package.metadata.ofp]\ntolerence = 4\n";
     fixture.write("Cargo.toml", &(manifest("early") + settings));
     fails(

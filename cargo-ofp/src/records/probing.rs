@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 use std::{fs, io, thread};
 
 use ofp_core::model::stored::{Chunk, Entry};
@@ -60,6 +60,22 @@ pub fn probe(files: &[File], identities: &Identities, warnings: &mut Vec<String>
         executables.insert(&file.chunk.executable, chunks);
     }
     executables.into_values().flatten().collect()
+}
+
+/// Keeps what was probed in `target_dir` current, after a build that has only added patches. The records
+/// then stay the same, and so does all that is derived from them.
+pub fn keep_probes(target_dir: &Path) {
+    let entries = fs::read_dir(target_dir.join("ofp")).into_iter().flatten();
+    for path in entries.flatten().map(|entry| entry.path()) {
+        if path
+            .extension()
+            .is_some_and(|extension| extension == "probed")
+        {
+            // A cache that cannot be touched is only probed again.
+            let file = fs::File::options().append(true).open(&path);
+            let _ = file.and_then(|file| file.set_modified(SystemTime::now()));
+        }
+    }
 }
 
 fn cached(file: &File, package: &Package) -> io::Result<Vec<Chunk>> {

@@ -141,6 +141,7 @@ fn test(workspace: &Workspace, cargo: &Cargo, work: &[Work<'_>]) -> Result<Blame
     }
     output::status("Testing", "the new patches as compiled");
     let errors = cargo.build_tests(&targets)?.errors;
+    (workspace.build_dirs().into_iter()).for_each(crate::records::keep_probes);
     if let Some(error) = errors.first() {
         let blamed = blame(work, &errors)?;
         if blamed.iter().all(Vec::is_empty) {

@@ -217,10 +217,15 @@ impl<'g> Statements<'g> {
         let read = order(&[&[value], others].concat(), |e| {
             widens(e) || names.contains_key(&e)
         });
+        // The exponent of `powi` stays a plain number.
+        let is_exponent = |e: Expr<'g>| {
+            read.iter()
+                .any(|user| user.op() == Some(Op::Powi) && user.operands()[1] == e)
+        };
         let mut widened: Vec<_> = read
             .iter()
             .copied()
-            .filter(|&e| widens(e) && !read.contains(&e.operands()[0]))
+            .filter(|&e| widens(e) && !read.contains(&e.operands()[0]) && !is_exponent(e))
             .collect();
         let Some(form) = widened.first().map(|first| first.form()) else {
             return;

@@ -3,22 +3,30 @@
 //! Before: `spread / total`.
 //! After: `1.0` where that is over 1 by no more than rounding explains. Every other result keeps its bits.
 
-use crate::engine::eval::{Batch, truths};
+use super::steps::ONLY_SERIOUS;
+use crate::engine::eval::{Batch, Exact, truths};
 use crate::engine::graph::Expr;
 use crate::engine::propose::Candidate;
-use crate::engine::verify::{Piece, Plan, Problem};
+use crate::engine::verify::{Piece, Plan, Problem, passes_one};
 use crate::model::Relation;
 
 /// The plan that brings results back to ±1, if passing it is all that is serious.
 pub fn back_to_one<'g>(problem: &Problem<'g>) -> Option<Plan<'g>> {
     let (root, batch) = (problem.root, Batch::new(problem.serious.clone()));
     let got = batch.column(root).values.clone();
-    let is_slight =
-        |i: usize| truths(root, &batch, i..=i)[0].ulps(got[i]) <= 4.0 * problem.tolerance;
-    if problem.is_declared() || !problem.breaks_a_bound() || !(0..got.len()).all(is_slight) {
+    let exact = truths(root, &batch, 0..got.len());
+    let errors = exact.iter().zip(&got).map(|(truth, &got)| truth.ulps(got));
+    let worst = errors.fold(problem.tolerance, f64::max);
+    let passes =
+        |(truth, &got): (&Exact, &f64)| truth.finite().is_some_and(|truth| passes_one(truth, got));
+    if problem.is_declared()
+        || worst > ONLY_SERIOUS * problem.tolerance
+        || !exact.iter().zip(&got).any(passes)
+    {
         return None;
     }
-    let slack: Expr<'g> = root.num(problem.tolerance) * root.num(problem.float().epsilon());
+    let slack: Expr<'g> =
+        root.num((4.0 * worst).log2().ceil().exp2()) * root.num(problem.float().epsilon());
     let piece = |(end, past, within): (f64, Relation, Relation)| Piece {
         candidate: Candidate {
             approximation: Some(format!(

@@ -234,9 +234,19 @@ fn without_weaker_tests(mut plan: Plan<'_>) -> Plan<'_> {
             Some(test.operands()).filter(|_| test.form() == Form::Holds(Relation::Le, true))?;
         Some((sides[0], sides[1].as_number()?))
     }
+    let required: Vec<_> = plan
+        .required
+        .iter()
+        .filter_map(|&test| bound(test))
+        .collect();
     for piece in &mut plan.pieces {
         let bounds: Vec<_> = piece.needs.iter().filter_map(|&test| bound(test)).collect();
-        let is_weaker = |(e, limit)| bounds.iter().any(|other| other.0 == e && other.1 < limit);
+        let is_weaker = |(e, limit)| {
+            bounds.iter().any(|other| other.0 == e && other.1 < limit)
+                || required
+                    .iter()
+                    .any(|other| other.0 == e && other.1 <= limit)
+        };
         piece
             .needs
             .retain(|&test| !bound(test).is_some_and(is_weaker));

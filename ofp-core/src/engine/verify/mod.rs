@@ -12,7 +12,7 @@ mod typed;
 
 pub use cases::{Case, Cases, Points, Role, Tie};
 pub use challenge::Source;
-pub use harm::{Outcome, half_of_the_digits, is_everyday, is_exact, is_harm, is_short};
+pub use harm::{Outcome, half_of_the_digits, is_everyday, is_exact, is_harm, is_short, passes_one};
 pub use plan::{Patched, Piece, Plan, passing};
 pub use problem::{Problem, is_unbounded};
 pub use symmetry::Mirrors;
