@@ -35,7 +35,7 @@ impl Vasicek {
 }
 
 /// The present value of payments that start at 1 and grow.
-#[ofp_guard]
+#[ofp_guard(patch = "growing_annuity")]
 pub fn growing_annuity(rate: f64, growth: f64, periods: i32) -> f64 {
     (1.0 - ((1.0 + growth) / (1.0 + rate)).powi(periods)) / (rate - growth)
 }

@@ -20,6 +20,8 @@ pub(crate) mod einstein_heat;
 
 pub(crate) mod entropy;
 
+pub(crate) mod growing_annuity;
+
 pub(crate) mod growth_rate;
 
 pub(crate) mod langevin;

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::finance::mortgage fd6b6d6c8da34cb5
 // splice: value site=0 inputs=2,3,11
-// checksum: 78c9d21c32e31bb8
+// checksum: aa74d014120aef40
 
 //! Accurate values for `applied::finance::mortgage`.
 
@@ -10,8 +10,8 @@ use ofp_runtime::numbers::Precise;
 /// Stands in for `principal * rate / (1.0 - (1.0 + rate).powf(-f64::from(periods)))`, or gives
 /// `None` where that is to run as written.
 ///
-/// Where it answers, the original loses up to 4.3e14 ulps, and this at most 0.5 ulps. Sampled at
-/// 848 inputs that it was not derived from.
+/// Where it answers, the original loses up to 4.0e14 ulps, and this at most 0.5 ulps. Sampled at
+/// 850 inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(principal: f64, rate: f64, periods: f64) -> Option<f64> {
@@ -31,10 +31,10 @@ mod tests {
     fn value_is_accurate() {
         // principal, rate, periods, then the true value.
         let cases: [[f64; 4]; 4] = [
-            [14.115_230_033_276_877, 1.497_891_049_089_482_5e-5, 9.0, 1.568_476_356_469_578],
-            [7.639_808_482_178_328, 1.454_634_159_882_412_5e-5, 194.0, 0.039_436_334_279_842_58],
-            [1.0, 1.899_999_999e-9, 42.0, 0.023_809_524_782_142_87],
-            [1.307_774_359_690_440_8, 1.120_819_995_484_859_7e-11, 396.0, 0.003_302_460_511_616_195_3],
+            [2.167_042_355_537_178_3, 8.768_356_763_894_723e-5, 19.0, 0.114_154_894_494_631_6],
+            [36.410_573_076_853_51, 0.000_113_444_983_432_823_75, 108.0, 0.339_223_574_208_272_1],
+            [470.0, 3.218_045_453_251_43e-7, 10.0, 47.000_083_186_515_12],
+            [52_649.112_913_929_435, 6.089_881_475_370_358e-9, 35.0, 1_504.260_533_863_230_4],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);

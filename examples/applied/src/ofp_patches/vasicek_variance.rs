@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: applied::finance::Vasicek::variance 0319b0be29ba6af6
 // splice: value site=30 inputs=38,4,40,33
-// checksum: 9806f6191547230a
+// checksum: b6e730e51ff71095
 
 //! Accurate values for `applied::finance::Vasicek::variance`.
 
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES: [f64; 26] = [
+const SERIES: [f64; 22] = [
     0.333_333_333_333_333_3,       // 1/3
     -0.25,                         // -1/4
     0.116_666_666_666_666_67,      // 7/60
@@ -30,28 +30,21 @@ const SERIES: [f64; 26] = [
     -1.865_790_606_867_772e-15,
     1.622_427_388_301_662e-16,
     -1.352_023_145_932_232_5e-17,
-    1.081_618_645_684_791_8e-18,
-    -8.320_143_924_263_804e-20,
-    6.163_069_757_202_541e-21,
-    -4.402_192_749_313_886e-22,
 ];
 
 /// Stands in for `self.sigma * self.sigma / (a * a) * sum`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.6 ulps. Sampled at 851
+/// Where it answers, the original loses every digit, and this at most 3.0 ulps. Sampled at 817
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(a: f64, sum: f64, sum_3: f64, sigma: f64) -> Option<f64> {
     // (sigma²/a²)·(sum - 2 (1 - exp(-a·sum))/a + (1 - exp(-2 a·sum))/(2 a)) = sigma²·sum²·sum·(1/3
     // - (a·sum)/4 + 7 (a·sum)²/60 + …), the Taylor series about a = 0.
-    if (a * sum).abs() <= 1.6 && sum_3.abs() < 0.25 * sum.abs() {
+    if (a * sum).abs() <= 1.0 && sum_3.abs() < 0.25 * sum.abs() {
         let series = SERIES.iter().rfold(0.0, |tail, term| term + a * sum * tail);
-        let product = sigma * sigma * (sum * sum * sum) * series;
-        if product.is_normal() {
-            return Some(product);
-        }
+        return Some(sigma * sigma * (sum * sum * sum) * series);
     }
     None
 }
@@ -63,14 +56,14 @@ mod tests {
     fn value_is_accurate() {
         // a, sum, sum_3, sigma, then the true value.
         let cases: [[f64; 5]; 4] = [
-            [0.084_699_697_551_814_02, 0.378_967_357_721_157_3, 0.000_127_064_276_502_109_05, 0.446_872_219_595_669_8, 0.003_536_929_985_173_263_6],
-            [0.00109, 3.0, 1.066_671_552_729_658_9e-5, 0.417_700_004_869_459_74, 1.566_414_454_691_937_4],
-            [9.053_161_199_345_138e-6, 0.787_130_832_688_259_1, 1.687_983_086_640_088e-12, 0.077_400_132_057_316_27, 0.000_973_869_132_847_796_6],
-            [5.557_261_981_338_12e-6, 0.006_682_672_343_853_019, -1.250_623_823_251_251_2e-11, 0.294_916_477_531_996_5, 8.652_215_203_698_685e-9],
+            [0.046_467_606_097_965_69, 0.381_122_274_278_888_45, 3.931_997_478_101_579e-5, 0.356_078_058_513_541_8, 0.002_308_889_022_016_84],
+            [0.336_162_437_587_387_23, 0.020_982_451_343_803_308, 3.461_384_119_121_669e-7, 0.020_732_436_456_465_015, 1.316_594_735_902_983_9e-9],
+            [0.000_177_895_584_911_289_83, 4.671_527_430_183_305, 1.074_769_374_831_419e-6, 0.003_087_377_673_407_637_5, 0.000_323_716_104_600_765_3],
+            [0.001_080_236_841_448_565_6, 0.003_739_226_257_119_487_6, 5.876_375_774_871_434e-16, 0.001_224_987_951_327_670_6, 2.615_087_940_475_852e-14],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2], case[3]), case[4]);
-            let is_close = |got: f64| (got - truth).abs() <= 8.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 6.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }

@@ -2,7 +2,7 @@
 // function: special::functions::acos_fd b835510bf658d897
 // splice: value site=0 inputs=4 through=8
 // call: 8 fermi_dirac_1(x)
-// checksum: 5e70d2f4f2e4c1eb
+// checksum: 7e89d38d35e3972c
 
 //! Accurate values for `special::functions::acos_fd`.
 //!
@@ -24,14 +24,14 @@ const SERIES: [f64; 8] = [
 /// Stands in for `(x.acos().powi(2) - 3.0 * fermi_dirac_1(x)) / x`, or gives `None` where that is
 /// to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.7 ulps. Sampled at 322
+/// Where it answers, the original loses every digit, and this at most 0.7 ulps. Sampled at 302
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // ((acos x)² - 3 fermi_dirac_1(x))/x = -(5.22103… - x/4 + 0.64860… x² + …), the Taylor series
     // about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.013 {
+    if x.abs() <= 0.01 {
         return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
@@ -44,10 +44,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [6.586_109_448_232_199e-5, -5.221_017_732_809_329_5],
-            [9.769_820_658_370_231e-9, -5.221_034_192_827_174],
-            [7.662_961_576_234_653e-70, -5.221_034_195_269_629],
-            [-2.381_175_385_090_195_6e-289, -5.221_034_195_269_629],
+            [0.000_103_641_339_639_180_26, -5.221_008_291_901_29],
+            [7.199_999_999_999_768e-7, -5.221_034_015_269_965],
+            [1.152_555_794_698_954_4e-34, -5.221_034_195_269_629],
+            [1.990_119_113_397_087_6e-231, -5.221_034_195_269_629],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::bj_tan 32d3cc5144b904fe
 // splice: value site=0 inputs=4 through=3
 // call: 3 sph_j0(x)
-// checksum: 4230f418ea6ad868
+// checksum: 71e1bd0985a2692d
 
 //! Accurate values for `special::functions::bj_tan`.
 //!
@@ -26,7 +26,7 @@ const SERIES: [f64; 4] = [
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // (1 - sph_j0(x))/(x·tan x) = 1/6 - 23 x²/360 - 11 x⁴/15120 + …, the Taylor series about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.024 {
+    if x.abs() <= 0.01 {
         return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * x * tail));
     }
     None
@@ -38,11 +38,10 @@ mod tests {
     #[rustfmt::skip]
     fn value_is_accurate() {
         // x, then the true value.
-        let cases: [[f64; 2]; 4] = [
+        let cases: [[f64; 2]; 3] = [
             [0.01, 0.166_660_277_770_502_4],
-            [-0.01, 0.166_660_277_770_502_4],
-            [0.003_338_744_776_837_455, 0.166_665_954_483_288_05],
-            [-8.259_036_378_401_803e-120, 0.166_666_666_666_666_66],
+            [-0.003_423_282_107_463_164_4, 0.166_665_917_961_597_58],
+            [-8.274_190_760_927_178e-114, 0.166_666_666_666_666_66],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::di_tan faf8d60b75a99ce5
 // splice: value site=0 inputs=4 through=3
 // call: 3 dilog(x)
-// checksum: 027665aa1d52e6b2
+// checksum: 82c455c3b6fb265f
 
 //! Accurate values for `special::functions::di_tan`.
 //!
@@ -23,13 +23,13 @@ const SERIES: [f64; 8] = [
 
 /// Stands in for `1.0 / dilog(x) - 1.0 / x.tan()`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 323
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 328
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // 1/dilog(x) - 1/(tan x) = -(1/4 - 41 x/144 + 13 x²/576 + …), the Taylor series about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.014 {
+    if x.abs() <= 0.01 {
         return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
@@ -42,10 +42,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.009_236_281_836_582_103, -0.247_372_143_744_595_37],
-            [0.001_568_034_709_159_626_7, -0.249_553_601_131_097_3],
-            [3.399_506_835_966_436_6e-13, -0.249_999_999_999_903_22],
-            [5.739_915_427_772_66e-277, -0.25],
+            [0.004_857_412_006_741_302, -0.248_617_518_358_858_98],
+            [0.000_183_201_059_173_913_46, -0.249_947_839_344_753_76],
+            [-2.821_745_599_106_649_2e-18, -0.25],
+            [-1.314_475_383_796_136_1e-285, -0.25],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::ei 0741792d4714b899
 // splice: value site=0 inputs=3 through=2
 // call: 2 erf_inv(x)
-// checksum: f6358a01e9d6dbfd
+// checksum: c5985fc55a5f7366
 
 //! Accurate values for `special::functions::ei`.
 //!
@@ -25,14 +25,14 @@ const SERIES: [f64; 9] = [
 /// Stands in for `erf_inv(x).sin() / (x.cos() - x.exp())`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.9 ulps. Sampled at 322
+/// Where it answers, the original loses every digit, and this at most 0.9 ulps. Sampled at 262
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // sin(erf_inv(x))/(cos x - exp x) = -(0.88623… - 0.88623… x + 0.85453… x² + …), the Taylor
     // series about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.016 {
+    if x.abs() <= 0.01 {
         return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
@@ -45,10 +45,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.001_180_431_954_341_230_8, -0.885_181_984_427_538_6],
-            [-1.609_462_475_357_828_2e-8, -0.886_226_939_716_248],
-            [-4.107_161_243_604_605e-41, -0.886_226_925_452_758],
-            [1.347_275_376_287_552e-286, -0.886_226_925_452_758],
+            [0.001_138_846_398_773_375_2, -0.885_218_756_366_984_9],
+            [9.307_529_787_222_267e-5, -0.886_144_447_019_915_8],
+            [-1.438_323_056_811_895_9e-11, -0.886_226_925_465_504_9],
+            [9.666_264_548_867_395e-159, -0.886_226_925_452_758],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::exp_bi 265adf5c52a5beef
 // splice: value site=0 inputs=4 through=3
 // call: 3 bessel_i1(x)
-// checksum: a222678b4eb09260
+// checksum: 57ced8aa47dbc340
 
 //! Accurate values for `special::functions::exp_bi`.
 //!
@@ -22,13 +22,13 @@ const SERIES: [f64; 7] = [
 
 /// Stands in for `(bessel_i1(x).exp() - 1.0) / x`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 343
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 303
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // (exp(bessel_i1(x)) - 1)/x = 1/2 + x/8 + x²/12 + …, the Taylor series about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.01 {
+    if x.abs() <= 0.01 {
         return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
@@ -41,10 +41,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.000_671_722_005_134_729, 0.500_084_002_861_775_8],
-            [-6.698_854_340_593_14e-6, 0.499_999_162_646_947],
-            [7.662_961_576_234_653e-70, 0.5],
-            [2.230_046_635_727_182_2e-299, 0.5],
+            [-0.000_772_500_650_471_468_9, 0.499_903_487_132_859_5],
+            [1.895_132_437_190_777e-5, 0.500_002_368_945_476_1],
+            [4.410_201_135_769_234_4e-17, 0.5],
+            [-1.846_168_616_239_099_6e-257, 0.5],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::fdm_log 226b2c1b4f4a3c89
 // splice: value site=0 inputs=5 through=4
 // call: 4 fermi_dirac_m1(x)
-// checksum: a05b286b2e55194c
+// checksum: 864b4b5979d01273
 
 //! Accurate values for `special::functions::fdm_log`.
 //!
@@ -24,13 +24,13 @@ const SERIES: [f64; 8] = [
 /// Stands in for `(2.0 * fermi_dirac_m1(x) - 1.0) / (1.0 + x).ln()`, or gives `None` where that is
 /// to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 384
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 304
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // (2 fermi_dirac_m1(x) - 1)/ln(1 + x) = 1/2 + x/4 - x²/12 + …, the Taylor series about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.014 {
+    if x.abs() <= 0.01 {
         return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
@@ -44,9 +44,9 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [-0.001_134_166_694_117_762_7, 0.499_716_351_131_953_84],
-            [5.774_609_761_514_02e-7, 0.500_000_144_365_216_2],
-            [7.662_961_576_234_653e-70, 0.5],
-            [-3.719_889_905_561_67e-301, 0.5],
+            [4.063_019_684_829_654e-5, 0.500_010_157_411_644_3],
+            [1.416_575_833_605_94e-10, 0.500_000_000_035_414_4],
+            [-4.189_648_435_333_069e-100, 0.5],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

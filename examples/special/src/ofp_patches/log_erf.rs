@@ -2,7 +2,7 @@
 // function: special::functions::log_erf c7cbea1842f44aea
 // splice: value site=0 inputs=5 through=4
 // call: 4 erf(x)
-// checksum: 8f28c896309d09ca
+// checksum: ec981d44e1ccfd64
 
 //! Accurate values for `special::functions::log_erf`.
 //!
@@ -25,14 +25,14 @@ const SERIES: [f64; 8] = [
 /// Stands in for `(1.0 - erf(x)).ln() / (1.0 + x).ln()`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 324
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 264
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // ln(1 - erf x)/ln(1 + x) = -(1.12838… + 1.20081… x + 0.32705… x² + …), the Taylor series about
     // x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.016 {
+    if x.abs() <= 0.01 {
         return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
@@ -46,10 +46,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.000_183_201_059_173_913_46, -1.128_599_167_618_231],
-            [-1.609_462_475_357_828_2e-8, -1.128_379_147_768_936_7],
-            [1.152_555_794_698_954_4e-34, -1.128_379_167_095_512_6],
-            [-2.693_275_901_073_649e-269, -1.128_379_167_095_512_6],
+            [0.000_609_046_640_154_397_5, -1.129_110_637_320_661_4],
+            [3.024_740_249_883_322e-5, -1.128_415_488_758_646_6],
+            [4.296_038_002_697_499e-11, -1.128_379_167_147_099_7],
+            [7.363_425_175_475_443e-139, -1.128_379_167_095_512_6],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

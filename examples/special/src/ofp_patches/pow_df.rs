@@ -2,7 +2,7 @@
 // function: special::functions::pow_df a7bab596f8effff2
 // splice: value site=0 inputs=4 through=3
 // call: 3 dawson(x)
-// checksum: ef3eee3d695d0e2b
+// checksum: 3f9188337074ccbc
 
 //! Accurate values for `special::functions::pow_df`.
 //!
@@ -25,13 +25,13 @@ const SERIES: [f64; 8] = [
 /// Stands in for `(1.0 + dawson(x)).powf(1.0 / x)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.0 ulps. Sampled at 358
+/// Where it answers, the original loses every digit, and this at most 1.0 ulps. Sampled at 318
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // (1 + dawson(x))^(1/x) = e - 1.35914… x - 0.56631… x² + …, the Taylor series about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.01 {
+    if x.abs() <= 0.01 {
         return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
@@ -46,9 +46,9 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [0.000_183_201_059_173_913_46, 2.718_032_813_406_583_4],
-            [-1.609_462_475_357_828_2e-8, 2.718_281_850_333_908],
-            [-7.029_711_582_158_68e-200, 2.718_281_828_459_045],
-            [5e-324, 2.718_281_828_459_045],
+            [-3.387_719_373_905_184_4e-6, 2.718_286_432_840_552_7],
+            [3.643_464_537_335_405_5e-163, 2.718_281_828_459_045],
+            [1.688_579_166_043_292_6e-288, 2.718_281_828_459_045],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

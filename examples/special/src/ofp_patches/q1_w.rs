@@ -3,7 +3,7 @@
 // splice: value site=0 inputs=4 through=3,6
 // call: 6 lambert_w0(x)
 // call: 3 legendre_q1(x)
-// checksum: 25b17875ed75dbef
+// checksum: 2cfa07f7c5e507fa
 
 //! Accurate values for `special::functions::q1_w`.
 //!
@@ -28,13 +28,13 @@ const SERIES: [f64; 10] = [
 /// Stands in for `(1.0 + legendre_q1(x)) / lambert_w0(x).powi(2)`, or gives `None` where that is to
 /// run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 382
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 302
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // (1 + legendre_q1(x))/lambert_w0(x)² = 1 + 2 x + x²/3 + …, the Taylor series about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.013 {
+    if x.abs() <= 0.01 {
         return Some(SERIES.iter().rfold(0.0, |tail, term| term + x * tail));
     }
     None
@@ -48,9 +48,9 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [0.01, 1.020_034_328_849_922_5],
-            [-0.009_985_897_585_377_52, 0.980_060_443_609_364_1],
-            [6e-6, 1.000_012_000_012_000_3],
-            [1.556_021_490_426_699_7e-212, 1.0],
+            [0.009_999_558_262_313_61, 1.020_033_442_297_965_6],
+            [0.006_288_903_519_330_091, 1.012_591_238_490_710_8],
+            [-6.333_843_497_729_599e-27, 1.0],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::si_tan bf1ca38214ad8bf7
 // splice: value site=0 inputs=3 through=2
 // call: 2 si(x)
-// checksum: 67d073c1079bffd6
+// checksum: ae0fd03c27bb1a28
 
 //! Accurate values for `special::functions::si_tan`.
 //!
@@ -19,13 +19,13 @@ const SERIES: [f64; 4] = [
 
 /// Stands in for `(si(x) - x.tan()) / x.powi(3)`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 368
+/// Where it answers, the original loses every digit, and this at most 0.7 ulps. Sampled at 362
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
     // (si x - tan x)/x³ = -(7/18 + 79 x²/600 + 127 x⁴/2352 + …), the Taylor series about x = 0.
-    if x.abs() <= 0.01 && x.abs() <= 0.013 {
+    if x.abs() <= 0.01 {
         return Some(-SERIES.iter().rfold(0.0, |tail, term| term + x * x * tail));
     }
     None
@@ -39,9 +39,9 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [-0.01, -0.388_902_056_095_543_4],
-            [0.009_956_943_511_952_997, -0.388_901_942_948_309_65],
-            [0.001_568_034_709_159_626_7, -0.388_889_212_622_373_8],
-            [-3.100_464_447_838_663_3e-112, -0.388_888_888_888_888_9],
+            [-0.009_996_603_342_378_278, -0.388_902_047_151_797_44],
+            [0.003_682_056_425_835_930_7, -0.388_890_673_974_851_1],
+            [3.653_136_637_284_665e-105, -0.388_888_888_888_888_9],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);
