@@ -187,7 +187,7 @@ fn patches_in_format_1_keep_working() {
         .says("its file is missing");
     let unrecorded = fixture.run("ofp repair --target-dir target --dry-run");
     unrecorded.exits(1).says("-pub(crate) mod gain;");
-    fixture.replace(files[3].0, "ofp-patch: 2", "ofp-patch: 3");
+    fixture.replace(files[3].0, "ofp-patch: 1", "ofp-patch: 3");
     let later = fixture.read(files[3].0);
     let repair = fixture.run("ofp repair").exits(1);
     repair.says("update cargo-ofp").says("1 patched, 1 blocked");

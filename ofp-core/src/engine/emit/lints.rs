@@ -23,7 +23,7 @@ pub fn allowances(code: &str, names: &[String]) -> String {
             |b: &String| a != b && a.len().min(b.len()) > 3 && strsim::levenshtein(a, b) == 1;
         names[..k].iter().any(is_near)
     };
-    let is_range = |line: &&str| line.contains(">=") && line.contains('<');
+    let is_range = |condition: &str| condition.contains(" >= ") && condition.contains(" <");
     let arguments = code
         .split_once(") ->")
         .map_or(0, |(signature, _)| signature.matches(':').count());
@@ -43,7 +43,7 @@ pub fn allowances(code: &str, names: &[String]) -> String {
             "manual_midpoint",
             code.contains(") / 2.0") && code.contains(" + "),
         ),
-        ("manual_range_contains", lines.iter().any(is_range)),
+        ("manual_range_contains", code.split('{').any(is_range)),
         (
             "many_single_char_names",
             names.iter().filter(|name| name.len() == 1).count() > MOST_SINGLE_LETTERS,

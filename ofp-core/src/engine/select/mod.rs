@@ -16,6 +16,7 @@ use super::verify::{
     Cases, Mirrors, Plan, Points, Problem, Role, Source, Tie, Trial, is_everyday, is_short,
     ordinary, typed,
 };
+use crate::model::FloatType;
 pub use causes::{domain, opposite};
 use choose::choose;
 use pool::Pool;
@@ -201,6 +202,26 @@ fn some(points: &[Point], count: usize) -> impl Iterator<Item = Point> {
     points.iter().step_by(points.len() / count + 1).cloned()
 }
 
+/// Serious inputs with their least value made far smaller. The fault goes on there, and twice the digits
+/// may not.
+fn further_in(problem: &Problem<'_>) -> Vec<Point> {
+    let further = |point: &Point| {
+        let sizes = point.iter().map(|x| x.abs()).enumerate();
+        let small = sizes.filter(|size| (1e-30..1e-3).contains(&size.1));
+        let (least, _) = small.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let mut point = point.clone();
+        point[least] *= 1e-12;
+        Some(point)
+    };
+    let is_open = !problem.is_declared() && problem.float() == FloatType::F64;
+    problem
+        .serious
+        .iter()
+        .filter(|_| is_open)
+        .filter_map(further)
+        .collect()
+}
+
 /// The inputs that candidates are first compared at, and the original's symmetries.
 fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirrors<'g>) {
     let (size, mut points) = (problem.sample_size(), Points::default());
@@ -235,6 +256,7 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
     );
     points.add(Role::Tested, some(&problem.tested, size / 8));
     points.add(Role::Serious, some(&problem.serious, size / 16));
+    points.add(Role::Serious, some(&further_in(problem), size / 48));
     points.add(Role::Plausible, some(&problem.plausible, size / 4));
     points.add(Role::Aimed, some(&hard, size / 12));
     hard.extend(problem.serious.iter().cloned());
