@@ -35,7 +35,7 @@ impl Circle {
 }
 
 /// The side opposite an angle, by the law of cosines.
-#[ofp_guard(patch = "third_side")]
+#[ofp_guard(domain(a = 0.1..=100.0, b = 0.1..=100.0, angle = 0.0..=3.0), patch = "third_side")]
 pub fn third_side([a, b]: [f64; 2], angle: f64) -> f64 {
     (a * a + b * b - 2.0 * a * b * angle.cos()).sqrt()
 }

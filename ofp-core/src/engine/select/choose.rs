@@ -68,11 +68,7 @@ pub fn choose<'g>(steps: &Steps<'g, '_>) -> Plan<'g> {
             .into_iter()
             .filter_map(|share| shortest(&alike, share))
             .collect();
-        let most = alike.iter().map(|step| step.mended).max().unwrap_or(0);
-        let thorough = alike
-            .iter()
-            .filter(|step| step.gain > 0 && step.mended as f64 >= 0.9 * most as f64);
-        firsts.extend(thorough.min_by_key(|step| (step.size, -step.gain)));
+        firsts.extend(thorough(&alike));
         firsts.dedup_by_key(|first| std::ptr::from_ref(*first));
         plans.extend(
             firsts
@@ -93,6 +89,15 @@ fn shortest<'s, 'g>(steps: &'s [Step<'g>], share: f64) -> Option<&'s Step<'g>> {
     let close = steps
         .iter()
         .filter(|step| step.gain as f64 >= share * most as f64);
+    close.min_by_key(|step| (step.size, -step.gain))
+}
+
+/// The shortest of the steps that mend nearly the most failures that matter.
+fn thorough<'s, 'g>(steps: &'s [Step<'g>]) -> Option<&'s Step<'g>> {
+    let most = steps.iter().map(|step| step.mended).max()?;
+    let close = steps
+        .iter()
+        .filter(|step| step.gain > 0 && step.mended as f64 >= 0.9 * most as f64);
     close.min_by_key(|step| (step.size, -step.gain))
 }
 
@@ -130,7 +135,9 @@ fn finished<'g>(steps: &Steps<'g, '_>, empty: &Plan<'g>, first: &Step<'g>) -> Fi
     let (mut plan, mut sizes) = (empty.after(&first.piece), vec![first.size]);
     while plan.pieces.len() < MOST_PIECES && left(&plan) > negligible {
         // The last resort must mend something that nothing simpler does.
-        let all = steps.before(&plan, &KINDS);
+        let mut all = steps.before(&plan, &KINDS);
+        let room = (LONGEST - SHORT / 2).saturating_sub(sizes.iter().sum());
+        all.retain(|step| scorer.problem.is_declared() || step.size <= room);
         let simpler: Vec<_> = all
             .iter()
             .filter(|step| step.piece.candidate.arithmetic != Arithmetic::Precise)
@@ -147,15 +154,18 @@ fn finished<'g>(steps: &Steps<'g, '_>, empty: &Plan<'g>, first: &Step<'g>) -> Fi
         let tries = [&simpler, &all]
             .into_iter()
             .filter_map(|steps| shortest(steps, AS_GOOD));
-        let next = tries
+        let tries: Vec<_> = tries
+            .chain(thorough(&simpler))
             .map(|step| (outcome(step), step))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        let fits = |step: &Step<'g>| {
-            scorer.problem.is_declared()
-                || sizes.iter().sum::<usize>() + step.size <= LONGEST - SHORT / 2
-        };
-        let Some((_, next)) = next.filter(|next| next.0 + negligible < left(&plan) && fits(next.1))
-        else {
+            .collect();
+        let least = tries
+            .iter()
+            .map(|tried| tried.0)
+            .fold(f64::INFINITY, f64::min);
+        let good = tries.into_iter().filter(|tried| {
+            tried.0 <= least + negligible / 2.0 && tried.0 + negligible < left(&plan)
+        });
+        let Some((_, next)) = good.min_by_key(|tried| tried.1.size) else {
             break;
         };
         plan = plan.after(&next.piece);

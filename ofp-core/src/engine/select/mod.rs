@@ -155,11 +155,12 @@ fn search<'g>(
         pool.candidates.retain(|candidate| {
             considered.contains(&candidate.key()) || candidate.formula == problem.root
         });
-        let is_known = outcome
+        let left = |plan: &Plan<'g>| scorer.left(&scorer.of_plan(plan), problem.tolerance);
+        let is_no_gain = outcome
             .as_ref()
-            .is_ok_and(|known: &Solution<'g>| known.plan.reads() == plan.reads());
+            .is_ok_and(|known: &Solution<'g>| left(&known.plan) <= left(&plan));
         if plan.pieces.is_empty()
-            || is_known
+            || is_no_gain
             || must_be_obvious && (plan.pieces.len() > 1 || !plan.pieces[0].needs.is_empty())
             || !worth::removes_the_fault(&scorer, &plan, is_own_fault)
         {
