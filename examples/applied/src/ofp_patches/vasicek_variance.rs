@@ -1,13 +1,27 @@
 // ofp-patch: 2
 // function: applied::finance::Vasicek::variance 0319b0be29ba6af6
 // splice: value site=30 inputs=38,4,40,33
-// checksum: b6e730e51ff71095
+// checksum: 2258a46d697dcbfc
 
 //! Accurate values for `applied::finance::Vasicek::variance`.
 
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
-const SERIES: [f64; 22] = [
+const SERIES: [f64; 9] = [
+    0.333_333_333_333_333_3,       // 1/3
+    -0.25,                         // -1/4
+    0.116_666_666_666_666_67,      // 7/60
+    -0.041_666_666_666_666_664,    // -1/24
+    0.012_301_587_301_587_301,     // 31/2520
+    -0.003_125,                    // -1/320
+    0.000_699_955_908_289_241_6,   // 127/181440
+    -0.000_140_542_328_042_328_04, // -17/120960
+    2.560_325_476_992_143_6e-5,    // 73/2851200
+];
+
+/// Coefficients, from the constant term up.
+#[rustfmt::skip]
+const SERIES_2: [f64; 22] = [
     0.333_333_333_333_333_3,       // 1/3
     -0.25,                         // -1/4
     0.116_666_666_666_666_67,      // 7/60
@@ -35,16 +49,28 @@ const SERIES: [f64; 22] = [
 /// Stands in for `self.sigma * self.sigma / (a * a) * sum`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 3.0 ulps. Sampled at 817
+/// Where it answers, the original loses every digit, and this at most 3.0 ulps. Sampled at 959
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(a: f64, sum: f64, sum_3: f64, sigma: f64) -> Option<f64> {
+    let sigma_squared = sigma * sigma;
+    let size = (a * sum).abs();
+    let product = sigma_squared * SERIES.iter().rfold(0.0, |tail, term| term + a * sum * tail);
+    // (sigma²/a²)·(sum - 2 (1 - exp(-a·sum))/a + (1 - exp(-2 a·sum))/(2 a)) = sigma²·(1/3 -
+    // (a·sum)/4 + 7 (a·sum)²/60 + …)·sum·sum·sum, the Taylor series about a = 0.
+    if size <= 2.6e-17
+        && product.is_normal()
+        && !(sigma_squared / (a * a) * sum_3).is_nan()
+        && !(2.0 * (1.0 - (-a * sum).exp()) / a).is_normal()
+    {
+        return Some(sigma_squared * 0.333_333_333_333_333_3 * sum * sum * sum);
+    }
     // (sigma²/a²)·(sum - 2 (1 - exp(-a·sum))/a + (1 - exp(-2 a·sum))/(2 a)) = sigma²·sum²·sum·(1/3
     // - (a·sum)/4 + 7 (a·sum)²/60 + …), the Taylor series about a = 0.
-    if (a * sum).abs() <= 1.0 && sum_3.abs() < 0.25 * sum.abs() {
-        let series = SERIES.iter().rfold(0.0, |tail, term| term + a * sum * tail);
-        return Some(sigma * sigma * (sum * sum * sum) * series);
+    if size <= 1.0 && sum_3.abs() < 0.25 * sum.abs() {
+        let series = SERIES_2.iter().rfold(0.0, |tail, term| term + a * sum * tail);
+        return Some(sigma_squared * (sum * sum * sum) * series);
     }
     None
 }
@@ -55,11 +81,15 @@ mod tests {
     #[rustfmt::skip]
     fn value_is_accurate() {
         // a, sum, sum_3, sigma, then the true value.
-        let cases: [[f64; 5]; 4] = [
+        let cases: [[f64; 5]; 8] = [
+            [7.478_103_739_381_295e-7, -3.461_054_198_284_966_4e-11, -3.461_054_198_284_966_4e-11, 1.015_055_393_623_928, -1.423_912_925_207_229_3e-32],
+            [0.499_140_148_665_929_7, -2.052_762_134_853_767_3e-17, -2.052_762_134_853_767_3e-17, 0.470_392_625_492_935_6, -6.379_925_960_730_875e-52],
+            [1.995_574_050_759_052_7e-18, 0.446_286_393_408_168_8, 0.446_286_393_408_168_8, 1.536_727_619_903_703_9e-7, 6.997_025_835_436_732e-16],
+            [-3.598_946_139_387_709_5e-13, 6.699_934_850_931_358e-6, 6.699_934_850_931_358e-6, 6.854_562_509_672_861e149, 4.710_315_170_150_772e283],
             [0.046_467_606_097_965_69, 0.381_122_274_278_888_45, 3.931_997_478_101_579e-5, 0.356_078_058_513_541_8, 0.002_308_889_022_016_84],
-            [0.336_162_437_587_387_23, 0.020_982_451_343_803_308, 3.461_384_119_121_669e-7, 0.020_732_436_456_465_015, 1.316_594_735_902_983_9e-9],
-            [0.000_177_895_584_911_289_83, 4.671_527_430_183_305, 1.074_769_374_831_419e-6, 0.003_087_377_673_407_637_5, 0.000_323_716_104_600_765_3],
-            [0.001_080_236_841_448_565_6, 0.003_739_226_257_119_487_6, 5.876_375_774_871_434e-16, 0.001_224_987_951_327_670_6, 2.615_087_940_475_852e-14],
+            [0.982_728_667_866_479_8, 0.001_093, 4.200_071_122_058_973_7e-10, 0.439_554_902_682_773_86, 8.402_638_087_974_15e-11],
+            [9.053_161_087_639_626e-6, 0.787_130_832_688_259_1, 1.998_512_466_627_744_3e-12, 0.077_400_132_057_316_7, 0.000_973_869_132_847_871_6],
+            [3.799_716_272_197_203e-7, 15.365_523_036_843_946, -1.277_733_474_580_600_2e-11, 0.317_244_843_800_060_9, 121.704_891_131_164_37],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2], case[3]), case[4]);

@@ -2,7 +2,7 @@
 // function: special::bugs::ellint_p 0c6f9551fa7147f8
 // splice: value site=16 inputs=1,18,32,12,19,26 calls=31(0,1,2,3) through=31
 // call: 31 carlson_rj(a, b, c, x)
-// checksum: f6890645b1766189
+// checksum: b066f19912d8b03f
 
 //! Accurate values for `special::bugs::ellint_p`.
 //!
@@ -14,6 +14,7 @@
 ///
 /// Where it answers, the original loses every digit, and this at most 2.4e7 ulps. Sampled at 338
 /// inputs that it was not derived from.
+#[allow(clippy::manual_range_contains)]
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(
