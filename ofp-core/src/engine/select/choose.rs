@@ -7,8 +7,9 @@ use super::steps::{KINDS, Step, Steps};
 use super::worth::slowdown;
 use crate::engine::graph::{Expr, Form};
 use crate::engine::propose::Arithmetic;
+use crate::engine::verify::Problem;
 use crate::engine::verify::{Piece, Plan, Role};
-use crate::model::Relation;
+use crate::model::{FloatType, Relation};
 
 /// More pieces than this are no longer a fix that a reader can check.
 const MOST_PIECES: usize = 4;
@@ -16,7 +17,8 @@ const MOST_PIECES: usize = 4;
 const NODES_PER_DOUBLING: f64 = 12.0;
 /// No plan in more digits is shorter than this.
 const SHORT: usize = 55;
-/// Unless a declared range asks for it, no plan is longer than this: about 25 lines.
+/// Unless a declared range asks for it, no plan for f32 is longer than this: about 25 lines. What f64
+/// does not mend there is not worth more.
 const LONGEST: usize = 140;
 /// The lengths that a series is tried at, once its piece is chosen.
 const LENGTHS: [usize; 18] = [
@@ -79,6 +81,14 @@ pub fn choose<'g>(steps: &Steps<'g, '_>) -> Plan<'g> {
     best(scorer, plans).map_or(empty, |plan| without_weaker_tests(shortened(scorer, plan)))
 }
 
+fn longest(problem: &Problem<'_>) -> usize {
+    if problem.float() == FloatType::F32 && !problem.is_declared() {
+        LONGEST
+    } else {
+        usize::MAX
+    }
+}
+
 /// The shortest of the steps that gain this share of the most.
 fn shortest<'s, 'g>(steps: &'s [Step<'g>], share: f64) -> Option<&'s Step<'g>> {
     let most = steps
@@ -105,7 +115,7 @@ fn thorough<'s, 'g>(steps: &'s [Step<'g>]) -> Option<&'s Step<'g>> {
 /// and not much longer.
 fn best<'g>(scorer: &Scorer<'g, '_>, mut plans: Vec<Finished<'g>>) -> Option<Plan<'g>> {
     let is_declared = scorer.problem.is_declared();
-    plans.retain(|done| is_declared || done.size <= LONGEST);
+    plans.retain(|done| done.size <= longest(scorer.problem));
     let fewest = plans.iter().map(|done| done.left).reduce(f64::min)?;
     plans.retain(|done| done.left <= 1.1 * fewest + 1.5 * scorer.negligible());
     let (size, arithmetic) = plans.iter().map(|done| (done.size, done.widest())).min()?;
@@ -136,8 +146,8 @@ fn finished<'g>(steps: &Steps<'g, '_>, empty: &Plan<'g>, first: &Step<'g>) -> Fi
     while plan.pieces.len() < MOST_PIECES && left(&plan) > negligible {
         // The last resort must mend something that nothing simpler does.
         let mut all = steps.before(&plan, &KINDS);
-        let room = (LONGEST - SHORT / 2).saturating_sub(sizes.iter().sum());
-        all.retain(|step| scorer.problem.is_declared() || step.size <= room);
+        let room = (longest(scorer.problem) - SHORT / 2).saturating_sub(sizes.iter().sum());
+        all.retain(|step| step.size <= room);
         let simpler: Vec<_> = all
             .iter()
             .filter(|step| step.piece.candidate.arithmetic != Arithmetic::Precise)

@@ -101,7 +101,7 @@ impl<'g, 'a> Steps<'g, 'a> {
         mirrors: &'a Mirrors<'g>,
         is_serious: bool,
     ) -> Self {
-        let affordable = affordable(scorer.cases, is_serious);
+        let affordable = affordable(scorer.problem, scorer.cases, is_serious);
         Self {
             scorer,
             pool,

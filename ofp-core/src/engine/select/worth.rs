@@ -9,8 +9,8 @@ use crate::engine::verify::{Cases, Plan, Problem, Role};
 /// The nanoseconds that loading an expression's inputs and using its result take anyway.
 const OVERHEAD: f64 = 1.0;
 /// How many times slower ordinary inputs may get: for errors that the function's own sensitivity
-/// explains, and for the formula's own faults.
-const SLOWDOWNS: [f64; 2] = [1.5, 4.0];
+/// explains, for the formula's own faults, and for those in a bounded range that the user has declared.
+const SLOWDOWNS: [f64; 3] = [1.5, 4.0, 25.0];
 /// The most nodes that an obvious cure adds.
 const OBVIOUS: usize = 3;
 /// How many times slower they may get on top of that, if all of them fail.
@@ -59,13 +59,13 @@ pub fn slowdown<'g>(problem: &Problem<'g>, plan: &Plan<'g>, cases: &Cases<'g>, r
 }
 
 /// The greatest slowdown that is in proportion to the failures at `cases`.
-pub fn affordable(cases: &Cases<'_>, is_own_fault: bool) -> f64 {
+pub fn affordable(problem: &Problem<'_>, cases: &Cases<'_>, is_own_fault: bool) -> f64 {
     let points = defined(cases, Role::Ordinary);
     let failing = points
         .iter()
         .filter(|&&i| is_own_fault && cases.each[i].matters)
         .count();
-    SLOWDOWNS[usize::from(is_own_fault)]
+    SLOWDOWNS[usize::from(is_own_fault) + usize::from(is_own_fault && problem.wants_everything())]
         + SLOWDOWN_OF_FAILURES * failing as f64 / points.len().max(1) as f64
 }
 
