@@ -1,14 +1,14 @@
 // ofp-patch: 2
 // function: applied::physics::Body::kinetic_energy 0a9e687fa75995e8
 // splice: value site=6 inputs=2,8,14 constants=4:299792458.0,5:299792458.0,19:299792458.0,20:299792458.0
-// checksum: 4b60de600efc7234
+// checksum: c6df5d504ce6f9c5
 
 //! Accurate values for `applied::physics::Body::kinetic_energy`.
 
 /// Stands in for `rest / (1.0 - self.speed * self.speed / (C * C)).sqrt() - rest`, or gives `None`
 /// where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.8 ulps. Sampled at 1001
+/// Where it answers, the original loses every digit, and this at most 2.1 ulps. Sampled at 1000
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -32,9 +32,9 @@ mod tests {
         // mass, rest, speed, then the true value.
         let cases: [[f64; 4]; 4] = [
             [1.0, 8.987_551_787_368_176e16, 1.0, 0.5],
-            [0.999_999_999_999_622_7, 8.987_551_787_364_787e16, 4.000_797_712_947_923, 8.003_191_169_961_65],
-            [5.598_207_317_692_443, 5.031_417_818_418_432e17, 5.598_207_318_450_76, 87.723_699_240_300_36],
-            [0.002_570_341_647_308_939_4, 231_010_786_664_183.22, 16.046_737_610_741_28, 0.330_928_644_226_308_47],
+            [2.202_174_028_282_888_3, 1.979_215_312_398_965e17, 2.556_118_571_355_019, 7.194_218_636_023_123],
+            [6.782_059_832_762_31, 6.095_411_397_198_081e17, 4.779_932_029_926_448, 77.477_404_486_544_42],
+            [0.681_922_392_227_606_8, 6.128_812_815_111_61e16, 4.506_600_056_898_732e-5, 6.924_732_343_481_803e-10],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);

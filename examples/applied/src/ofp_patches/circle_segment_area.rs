@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::geometry::Circle::segment_area 9499e644044e654a
 // splice: value site=0 inputs=3,8
-// checksum: a6daaa1c5bacb3ed
+// checksum: 6b85dd677b491059
 
 //! Accurate values for `applied::geometry::Circle::segment_area`.
 
@@ -21,7 +21,7 @@ const SERIES: [f64; 8] = [
 /// Stands in for `self.radius * self.radius * (angle - angle.sin()) / 2.0`, or gives `None` where
 /// that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.5 ulps. Sampled at 924
+/// Where it answers, the original loses every digit, and this at most 2.2 ulps. Sampled at 928
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -43,10 +43,10 @@ mod tests {
     fn value_is_accurate() {
         // radius, angle, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [0.395_307_382_464_518_3, 0.017_411_281_592_497_142, 6.873_441_476_908_302e-8],
-            [0.2214, 0.001_341, 9.850_545_503_962_948e-12],
-            [0.2677, 1.447e-5, 1.809_343_771_265_388_6e-17],
-            [0.102_785_631_314_751_75, 4.629_335_300_606_384e-9, 8.734_528_823_851_569e-29],
+            [1.320_559_559_455_700_5, 0.010_657_226_257_066_088, 1.758_995_922_838_948_8e-7],
+            [0.2667, 0.002_399, 8.183_807_480_007_455e-11],
+            [1.0, 1.447e-5, 2.524_784_685_806_901_3e-16],
+            [10.013_335_831_299_226, 7.584_814_502_255_407e-10, 3.645_954_207_485_99e-27],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

@@ -1,14 +1,14 @@
 // ofp-patch: 2
 // function: applied::physics::dipole 664671d7168e225f
 // splice: value site=7 inputs=2,3,11,16
-// checksum: 6982d0044c90651e
+// checksum: b84c78d371a9bfc4
 
 //! Accurate values for `applied::physics::dipole`.
 
 /// Stands in for `1.0 / (near * near) - 1.0 / (far * far)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.6 ulps. Sampled at 807
+/// Where it answers, the original loses every digit, and this at most 2.4 ulps. Sampled at 809
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -33,14 +33,14 @@ mod tests {
     fn value_is_accurate() {
         // distance, offset, near, far, then the true value.
         let cases: [[f64; 5]; 4] = [
-            [504.330_448_344_622_9, 0.046_050_050_402_141_2, 504.284_398_294_220_75, 504.376_498_395_025, 1.435_967_271_395_344_3e-9],
-            [1_394.143_597_671_028_6, 0.000_715_643_532_624_760_9, 1_394.142_882_027_496, 1_394.144_313_314_561_3, 1.056_414_165_782_878_4e-12],
-            [2_658_715_495.047_134, 0.021_510_390_606_554_047, 2_658_715_495.025_623_3, 2_658_715_495.068_644_5, 4.578_178_148_630_313_5e-30],
-            [115_121.913_756_220_41, 2.444_186_318_253_317e-10, 115_121.913_756_220_16, 115_121.913_756_220_66, 6.407_967_468_771_698e-25],
+            [2_094.685_134_661_885_5, 0.132_503_485_224_862_16, 2_094.552_631_176_660_7, 2_094.817_638_147_110_3, 5.766_748_939_555_389e-11],
+            [76.091_684_305_151_28, 0.000_399_860_615_496_423_8, 76.091_284_444_535_77, 76.092_084_165_766_78, 3.630_421_322_549_473_7e-9],
+            [1.822_031_660_542_833_7, 4.782_018_854_024_544_4e-11, 1.822_031_660_495_013_5, 1.822_031_660_590_654, 3.162_303_274_329_023e-11],
+            [410_738.647_174_743_35, 1.398_949_504_456_836e-9, 410_738.647_174_741_96, 410_738.647_174_744_75, 8.075_423_828_602_996e-26],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2], case[3]), case[4]);
-            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 6.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }

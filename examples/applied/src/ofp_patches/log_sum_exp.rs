@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: applied::statistics::log_sum_exp bb3ab500c3b9a82f
 // splice: value site=0 inputs=3,5
-// checksum: d87edd10fb11bff7
+// checksum: 149011cafd568b82
 
 //! Accurate values for `applied::statistics::log_sum_exp`.
 
 /// Stands in for `(a.exp() + b.exp()).ln()`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1065
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1062
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -26,10 +26,10 @@ mod tests {
     fn value_is_accurate() {
         // a, b, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [1.782_318_649_694_038_4, 710.178_737_181_958_1, 710.178_737_181_958_1],
-            [3.992_187_5, 1_011.437_299_655_303_3, 1_011.437_299_655_303_3],
-            [1_060.649_807_824_171_8, 443.399_703_830_741_8, 1_060.649_807_824_171_8],
-            [1_682.160_063_732_197_2, 2_011.783_492_471_773_3, 2_011.783_492_471_773_3],
+            [712.4, -0.739_259_881_321_815_1, 712.4],
+            [2_596.839_928_162_607_5, -2.819_871_886_171_267, 2_596.839_928_162_607_5],
+            [97.14, 3473.0, 3473.0],
+            [1_514.482_512_734_179_4, 1_824.855_553_640_710_2, 1_824.855_553_640_710_2],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

@@ -1,24 +1,24 @@
 // ofp-patch: 2
 // function: applied::physics::redshift f08fac1887ba58d5
 // splice: value site=7 inputs=15,14
-// checksum: c6bdc9b530459c48
+// checksum: 1a441c31e1169a36
 
 //! Accurate values for `applied::physics::redshift`.
 
 /// Stands in for `1.0 / (1.0 - schwarzschild / radius).sqrt() - 1.0`, or gives `None` where that is
 /// to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.4 ulps. Sampled at 912
+/// Where it answers, the original loses every digit, and this at most 2.5 ulps. Sampled at 791
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(radius: f64, schwarzschild: f64) -> Option<f64> {
-    let ratio = schwarzschild / radius;
+    let root = (1.0 - schwarzschild / radius).sqrt();
+    let product = radius * root * (root + 1.0);
     // 1/√(1 - schwarzschild/radius) - 1 = schwarzschild/(radius·√(1 - schwarzschild/radius)·(√(1 -
     // schwarzschild/radius) + 1)), which does not cancel.
-    if ratio > 0.0 {
-        let root = (1.0 - ratio).sqrt();
-        return Some(schwarzschild / (radius * root * (root + 1.0)));
+    if product.is_normal() && (1.0 / root - 1.0).abs() < 0.25 {
+        return Some(schwarzschild / product);
     }
     None
 }
@@ -30,10 +30,10 @@ mod tests {
     fn value_is_accurate() {
         // radius, schwarzschild, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [940_055.382_354_711_3, 0.187_100_553_766_539_25, 9.951_572_280_084_625e-8],
-            [3.568e5, 0.00281, 3.937_780_292_317_466e-9],
-            [239_548_520.545_812_7, 55.665_685_369_016_984, 1.161_887_682_373_777_3e-7],
-            [8_488_495_486_967.455, 31.600_459_009_150_992, 1.861_369_842_144_346_6e-12],
+            [356_800.917_514_854_17, 1.0, 1.401_344_633_559_987_5e-6],
+            [688_899.999_999_997_6, 45.58, 3.308_336_617_957_438e-5],
+            [6_310_396_614.132_009, 0.421_817_002_773_881_3, 3.342_238_440_689_905_4e-11],
+            [223_856_509_998.142_88, 1_249.238_442_981_757_8, 2.790_266_068_698_835e-9],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::softplus 817084c291b15da3
 // splice: value site=5 inputs=9
-// checksum: 0a1a9d9e69df3029
+// checksum: 34d5f0421ba34e44
 
 //! Accurate values for `applied::statistics::softplus`.
 
@@ -27,7 +27,7 @@ mod tests {
             [-7.088_699_705_563_532, 0.000_834_133_746_107_660_3],
             [-18.747_747_376_984_403, 7.210_356_940_317_499_6e-9],
             [-77.707_759_366_108_5, 1.786_277_410_979_488_6e-34],
-            [-614.224_608_056_678_6, 1.760_524_494_215_805_2e-267],
+            [-605.050_793_393_772_9, 1.697_380_301_970_078_7e-263],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

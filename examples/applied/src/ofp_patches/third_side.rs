@@ -2,7 +2,7 @@
 // function: applied::geometry::third_side eaba88d6c45495f0
 // splice: clamped site=0 inputs=1
 // splice: value site=0 inputs=4,7,16
-// checksum: c3461eee1244dbd5
+// checksum: 78d69d67cc477a5e
 
 //! Accurate values for `applied::geometry::third_side`.
 //!
@@ -15,7 +15,7 @@ use ofp_runtime::numbers::Wide;
 /// Stands in for `(a * a + b * b - 2.0 * a * b * angle.cos()).sqrt()`, or gives `None` where that
 /// is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 35
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 36
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -31,23 +31,22 @@ pub(crate) fn clamped(difference: f64) -> Option<f64> {
 /// Stands in for `(a * a + b * b - 2.0 * a * b * angle.cos()).sqrt()`, or gives `None` where that
 /// is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.7e4 ulps. Sampled at 1163
+/// Where it answers, the original loses every digit, and this at most 1.9e4 ulps. Sampled at 1148
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(a: f64, b: f64, angle: f64) -> Option<f64> {
-    let sum = a * a + b * b;
-    let difference = sum - 2.0 * a * b * angle.cos();
-    let sine = (0.5 * angle).sin();
+    let difference = a * a + b * b - 2.0 * a * b * angle.cos();
     // a² + b² - 2 a·b·cos(angle) cancels, so the same formula is computed with twice the digits.
-    if difference > 0.0 && (difference.abs() < 0.002 * sum.abs() || !sine.is_normal()) {
+    if difference > 0.0 {
         let [a, b, angle] = [a, b, angle].map(Precise::new);
         return (a * a + b * b - a * 2.0 * b * angle.cos()).sqrt().rounded();
     }
     // a² + b² - 2 a·b·cos(angle) = 4 a²·sin²(angle/2) + (b - a)·(4 a·sin²(angle/2) + b - a), which
     // does not cancel. It is computed with a wider exponent.
     if !difference.sqrt().is_normal() {
-        let sine_squared = Wide::new(sine) * sine;
+        let sine = Wide::new((0.5 * angle).sin());
+        let sine_squared = sine * sine;
         let b_minus_a = Wide::new(b - a);
         let product = b_minus_a * (Wide::new(a) * 4.0 * sine_squared + b_minus_a);
         return Some((Wide::new(a) * a * 4.0 * sine_squared + product).sqrt(f64::sqrt).get());
@@ -62,7 +61,7 @@ mod tests {
     fn clamped_is_accurate() {
         // difference, then the true value.
         let cases: [[f64; 2]; 3] = [
-            [-4.440_892_098_500_626e-16, 0.0],
+            [-5.551_115_123_125_783e-17, 0.0],
             [-5.684_341_886_080_802e-14, 0.0],
             [-1.818_989_403_545_856_5e-12, 0.0],
         ];
@@ -78,14 +77,14 @@ mod tests {
     fn value_is_accurate() {
         // a, b, angle, then the true value.
         let cases: [[f64; 4]; 8] = [
-            [0.1732, 0.173_201_732, 0.005_725_051_404_643_936_5, 0.000_991_584_019_628_677_6],
-            [3.999_999_999_999_998, 4.000_000_004, 0.000_110_34, 0.000_441_360_000_014_909_04],
-            [0.4309, 0.430_900_006, 2.563e-9, 6.100_794_378_608_14e-9],
-            [0.106_206_800_342_667_81, 0.106_206_800_322_984_73, 3.057_090_153_424_255_7e-65, 1.968_308_849_242_817e-11],
-            [1.267_481_777_807_287, 1.267_481_775_642_311, 1.053_671_212_772_350_7e-8, 1.352_943_336_212_237_3e-8],
-            [1.305_999_999_999_97, 1.306_000_000_013_01, 1.082_000_000_000_09e-9, 1.413_152_165_351_137_6e-9],
-            [41.616_925_421_519_234, 41.616_925_566_955_03, 1.016_213_928_687_557_8e-10, 1.454_972_761_536_726_3e-7],
-            [34.477_603_782_976, 34.477_603_779_124_37, 0.0, 3.851_624_796_880_06e-9],
+            [1.757, 1.757_002_285_565_613_6, 1.315e-5, 2.321_733_695_497_250_8e-5],
+            [0.426_751_171_874_999_95, 0.426_751_171_875_000_4, 1.124_825_313_882_056_4e-8, 4.800_205_208_538_345e-9],
+            [0.430_509_689_670_057_8, 0.430_552_773_171_212_9, 7.415_870_690_124_883e-10, 4.308_350_115_624_423e-5],
+            [1.002_529_427_562_662_6, 1.006_105_191_367_405_3, 4.298_649_994_756_117e-308, 0.003_575_763_804_742_671],
+            [0.598_656_344_126_621, 0.598_656_344_120_548_2, 1.043_341_057_993_529_8e-8, 6.246_030_386_720_801e-9],
+            [0.430_900_027_094_781_53, 0.430_900_034_778_193_33, 2.563_001_638_604_645_4e-9, 7.762_377_897_771_832e-9],
+            [89.297_787_799_486_14, 89.297_788_883_408_27, 2.639_113_951_525_525e-9, 1.109_245_750_456_115_4e-6],
+            [21.036_996_504_890_8, 21.036_996_513_615_32, 0.0, 8.724_519_773_295_47e-9],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);
