@@ -19,7 +19,7 @@ use super::{Twofold, Wide};
 ///
 /// ```
 /// # use ofp_core::numbers::Precise;
-/// let x = Precise::new(1e-30);
+/// let x = Precise::new(0.5_f64.powi(100));
 /// assert_eq!(((Precise::new(1.0) - x.cos()) / (x * x)).rounded(), Some(0.5));
 /// assert_eq!((x.sin() / x.cos() - x.tan() * 2.0 + x.tan()).rounded(), None);
 /// ```
