@@ -131,7 +131,10 @@ impl<'a> Machine<'a> {
             }
             ("swap", [a, b]) => {
                 let cells = list.at(a)?.zip(list.at(b)?);
-                cells.map(|(a, b)| a.swap(&b)).ok_or(Stop::Panic)?;
+                let (a, b) = cells.ok_or(Stop::Panic)?;
+                if !std::rc::Rc::ptr_eq(&a, &b) {
+                    a.swap(&b);
+                }
             }
             ("reverse", []) => {
                 let range = list.range();

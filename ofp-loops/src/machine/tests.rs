@@ -73,6 +73,13 @@ fn it_follows_structs_methods_and_operators() {
 }
 
 #[test]
+fn an_element_may_be_swapped_with_itself() {
+    let source =
+        "fn f(xs: &[f64]) -> f64 { let mut v = xs.to_vec(); v.swap(0, 0); v.swap(0, 1); v[1] }";
+    assert_eq!(interpreted(source, false), Ok(0.1));
+}
+
+#[test]
 fn exact_arithmetic_keeps_what_rounding_loses() {
     let source = "fn f(xs: &[f64]) -> f64 { (xs[0] + 1e90) - 1e90 + (xs[1] / 3.0 * 3.0 - xs[1]) }";
     assert_eq!(
