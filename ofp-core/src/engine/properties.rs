@@ -128,6 +128,37 @@ fn a_removable_singularity_has_its_limit_and_a_pole_or_jump_has_none() {
 }
 
 #[test]
+fn a_limit_holds_however_large_the_other_inputs_are() {
+    let graph = Graph::default();
+    let (x, scale) = (graph.var(0), graph.var(1));
+    let batch = Batch::new(vec![vec![0.0, 1e200]]);
+    let limit = truths((scale * x).then(Op::Sin) / x, &batch, 0..1)[0];
+    assert_eq!(limit.finite(), Some(1e200));
+}
+
+#[test]
+fn the_tangent_of_a_huge_rounded_angle_has_all_its_digits() {
+    let graph = Graph::default();
+    let e = (0.75 - graph.var(0) / 3.0).then(Op::Tan);
+    let points: Vec<_> = (0..200).map(|k| vec![-1e246 * 1.01f64.powi(k)]).collect();
+    let found = truths(e, &Batch::new(points.clone()), 0..points.len());
+    for (point, found) in points.iter().zip(found) {
+        assert_eq!(found.finite(), Some(plainly(e, &exactly(point)).to_f64()));
+    }
+}
+
+#[test]
+fn an_argument_that_is_truly_at_an_edge_is_not_taken_to_be_over_it() {
+    let graph = Graph::default();
+    let [sine, cosine] = [Op::Sin, Op::Cos].map(|op| graph.var(0).then(op));
+    let e = (sine * sine + cosine * cosine).then(Op::Asin);
+    let batch = Batch::new((1..40).map(|k| vec![f64::from(k) / 10.0]).collect());
+    for found in truths(e, &batch, 0..39) {
+        assert_eq!(found.finite(), Some(std::f64::consts::FRAC_PI_2));
+    }
+}
+
+#[test]
 fn a_series_of_six_terms_leaves_an_error_of_the_sixth_order() {
     let (mut rng, mut compared) = (Rng::with_seed(2), 0);
     for _ in 0..300 {

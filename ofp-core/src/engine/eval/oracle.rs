@@ -186,7 +186,11 @@ impl<'g> Oracle<'g> {
         if operands.iter().any(|ball| ball.error == f64::INFINITY) {
             return Ok(lost());
         }
-        let values: Vec<&Float> = operands.iter().map(|ball| &ball.value).collect();
+        let mut values: Vec<&Float> = operands.iter().map(|ball| &ball.value).collect();
+        let edge = operands.first().and_then(|ball| edge_within_error(e, ball));
+        if let Some(edge) = &edge {
+            values[0] = edge;
+        }
         let all_exact = operands.iter().all(|ball| ball.is_exact());
         let exact_bits = if all_exact {
             bits_to_be_exact(e.op(), &values)
@@ -228,6 +232,18 @@ impl<'g> Oracle<'g> {
         }
         Ok(ball)
     }
+}
+
+/// The edge of the domain of `e`, if `argument` is over it by no more than its own error. Truly it may
+/// be at the edge, as `sin² x + cos² x` is for `acos`.
+fn edge_within_error(e: Expr<'_>, argument: &Ball) -> Option<Float> {
+    let value = &argument.value;
+    let edge = match e.op()? {
+        Op::Asin | Op::Acos if *value.as_abs() > 1 => Float::with_val(53, value.clone().signum()),
+        Op::Sqrt if *value < 0 => Float::new(53),
+        _ => return None,
+    };
+    (magnitude(&Float::with_val(53, value - &edge)) <= argument.error).then_some(edge)
 }
 
 /// The bits that hold `x` exactly.
@@ -300,6 +316,8 @@ fn carried_error(e: Expr<'_>, i: usize, operands: &[&Ball], result: &Ball, preci
         Some(Op::Exp) if own.error < -4.0 || result.error < UNDERFLOWED => {
             bound(result) + own.error.min(0.0) + 0.1
         }
+        // Two tangents a turn or more apart may agree by chance.
+        Some(Op::Tan) if own.error > -4.0 => f64::INFINITY,
         Some(Op::Sqrt) if !own.is_significant() => bound(own) / 2.0,
         Some(Op::Div | Op::Ln) if !own.is_significant() => f64::INFINITY,
         Some(Op::Div | Op::Sqrt) => bound(result) + relative + 0.1,
@@ -309,7 +327,8 @@ fn carried_error(e: Expr<'_>, i: usize, operands: &[&Ball], result: &Ball, preci
             let step = Float::with_val(53, 1) << (own.error.clamp(UNDERFLOWED, 1e8).ceil() as i32);
             let bits = (own.accuracy().clamp(0.0, 1e4) as u32 + 16).max(own.value.prec());
             let change = |step: Float| {
-                let moved = Float::with_val(bits, &own.value - &step);
+                let from = edge_within_error(e, own).unwrap_or_else(|| own.value.clone());
+                let moved = Float::with_val(bits, &from - &step);
                 let mut values: Vec<&Float> = operands.iter().map(|ball| &ball.value).collect();
                 values[i] = &moved;
                 magnitude(&(apply(e, &values, precision).0 - &result.value)) + 1.0

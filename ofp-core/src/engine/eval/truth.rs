@@ -99,11 +99,24 @@ impl<'g> Program<'g> {
 
     /// The limit at a singular point, if approaches from several directions agree on one.
     fn limit(&self, batch: &Batch<'g>, at: usize) -> Exact {
+        // A step off zero must stay small when the other inputs multiply it.
+        let sizes = self
+            .given
+            .iter()
+            .map(|&e| batch.column(e).values[at].abs().log2().abs());
+        let spread = sizes
+            .filter(|size| size.is_finite() && *size > 30.0)
+            .sum::<f64>()
+            .min(2200.0) as i32;
         let approach = |bits: i32, turn: usize| {
             self.run(batch, at, 72, |index, value| {
                 let direction =
                     [1.0, 0.7, -0.9, 1.3, 0.3, -1.7, -0.6][(turn + index * (turn + 1)) % 7];
-                let scale = if value == 0.0 { 1.0 } else { value };
+                let (scale, bits) = if value == 0.0 {
+                    (1.0, bits + spread)
+                } else {
+                    (value, bits)
+                };
                 (Float::with_val(600, scale) >> bits) * direction + value
             })
         };
