@@ -7,7 +7,7 @@ use super::lower::inputs_under;
 use super::names::{is_component, is_coordinate, owner_and_part};
 use super::sensitivity::Sensitivities;
 use crate::engine::eval::{Batch, Exact, Point, truths};
-use crate::engine::graph::{Expr, order};
+use crate::engine::graph::{Expr, Form, order};
 use crate::model::Op;
 
 /// The most ulps that an input is moved by to measure what the problem forces. With many, two
@@ -18,6 +18,25 @@ const MOST_ULPS: i64 = 32;
 const ROUGH: f64 = 0.01;
 /// The most results that make up one vector or matrix.
 const MOST_PARTS: usize = 16;
+/// The most of them in a vector, for which true values around the point are computed too.
+const MOST_COORDINATES: usize = 4;
+
+/// Input `i`, and those that differences of two inputs in `expr` link it to.
+fn axis_of(expr: Expr<'_>, i: usize) -> Vec<usize> {
+    let linked = |e: Expr<'_>| match (e.op(), &e.operands()[..]) {
+        (Some(Op::Sub), &[a, b]) => match (a.form(), b.form()) {
+            (Form::Var(a), Form::Var(b)) => Some([a, b]),
+            _ => None,
+        },
+        _ => None,
+    };
+    let links: Vec<_> = expr.nodes().into_iter().filter_map(linked).collect();
+    let mut axis = vec![i];
+    while let Some(&[a, b]) = (links.iter()).find(|[a, b]| axis.contains(a) != axis.contains(b)) {
+        axis.push(if axis.contains(&a) { b } else { a });
+    }
+    axis
+}
 
 impl<'g> Examination<'g, '_> {
     /// About how far the true value of `expr`, which is `truth` at point `at`, moves if each input
@@ -28,7 +47,7 @@ impl<'g> Examination<'g, '_> {
         let has_floats = inputs
             .iter()
             .any(|&i| !self.lowered.inputs[i].extent.integer);
-        let step = |&i: &usize| match (&self.lowered.inputs[i].extent, self.scale_of(i, at)) {
+        let step = |&i: &usize| match (&self.lowered.inputs[i].extent, self.scale_of(expr, i, at)) {
             (extent, scale) if scale == 0.0 || extent.integer && has_floats => 0.0,
             (extent, scale) => extent.float.ulp(scale),
         };
@@ -57,8 +76,9 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// The magnitude to which input `i` is known at point `at`. For a coordinate, that is the
-    /// largest of its vector and its axis: a zero beside them is no more exact than they are.
-    fn scale_of(&self, i: usize, at: usize) -> f64 {
+    /// largest of its vector and its axis: a zero beside them is no more exact than they are. Three or
+    /// more inputs that `expr` subtracts from one another are on an axis too.
+    fn scale_of(&self, expr: Expr<'g>, i: usize, at: usize) -> f64 {
         let (inputs, point) = (&self.lowered.inputs, &self.batch.points[at]);
         let (owner, part) = owner_and_part(&inputs[i].name);
         let is_peer = |&&k: &&usize| {
@@ -68,7 +88,9 @@ impl<'g> Examination<'g, '_> {
                 && is_component(&inputs[k].name);
             is_of_owner || its_part == part && is_coordinate(part)
         };
-        let peers = self.states.free.iter().filter(is_peer);
+        let axis = axis_of(expr, i);
+        let peers =
+            (self.states.free.iter().filter(is_peer)).chain(axis.iter().filter(|_| axis.len() > 2));
         peers.fold(point[i].abs(), |scale, &k| scale.max(point[k].abs()))
     }
 
@@ -98,11 +120,18 @@ impl<'g> Examination<'g, '_> {
         {
             return 0.0;
         }
+        let by_its_peers = |part: Expr<'g>| {
+            let truth = (self.roots.len() <= MOST_COORDINATES)
+                .then(|| truths(part, &self.batch, at..=at)[0].finite());
+            truth
+                .flatten()
+                .map_or(0.0, |truth| self.forced_error(part, at, truth))
+        };
         let forced = |&part: &Expr<'g>| {
             let size = self.batch.column(part).values[at].abs();
             match Sensitivities::new(part, &self.batch, &[at]).forced[0] {
                 forced if size >= ROUGH && forced >= ROUGH * size => f64::INFINITY,
-                forced => forced.max(part.float().ulp(size)),
+                forced => forced.max(part.float().ulp(size)).max(by_its_peers(part)),
             }
         };
         let others = self.roots.iter().filter(|&&part| part != expr);

@@ -1,8 +1,12 @@
 //! What a diagnosis says must be true.
 
 use super::Case;
-use crate::engine::{Cause, Origin, Verdict};
+use crate::engine::{Cause, Origin, Severity, Verdict};
 use crate::model::FloatType::{F32, F64};
+
+fn is_serious(case: &Case) -> bool {
+    (case.diagnosis().finding).is_some_and(|finding| finding.severity == Severity::Serious)
+}
 
 #[test]
 fn only_evidence_makes_rounding_the_purpose() {
@@ -80,6 +84,38 @@ fn nor_has_it_where_its_length_was_computed_out_of_sight() {
     let case = Case::new(F64, "v.x v.squared()").computes("v_x / sqrt(v_squared)");
     let case = case.tested(&[[0.0, 0.0], [3.0, 25.0]]);
     assert_eq!(case.diagnosis().verdict, Verdict::Accurate);
+}
+
+#[test]
+fn a_limit_beside_a_result_that_has_none_is_not_serious() {
+    let case = Case::new(F64, "eye center up")
+        .computes("d = center - eye; f = d / abs(d); f; up * f * f")
+        .tested(&[[1.0, 2.0, 3.0], [2.0, -1.0, 1.0]]);
+    assert!(!is_serious(&case));
+}
+
+#[test]
+fn a_zero_times_an_overflow_does_not_hide_an_everyday_cancellation() {
+    let case = Case::new(F64, "x eta b")
+        .computes("1 - exp(-eta * (exp(b * x) - 1))")
+        .tested(&[[1.0, 1.0, 1.0], [0.5, 2.0, 0.5], [2.0, 0.3, 1.2]]);
+    assert_eq!(case.finding().cause, Cause::Cancellation);
+}
+
+#[test]
+fn a_point_of_a_range_is_known_no_better_than_its_ends() {
+    let case = Case::new(F64, "x self.low self.high")
+        .computes("exp(2 * ln_1p(-(x - self_low) / (self_high - self_low)))")
+        .tested(&[[0.0, -1.0, 2.0], [1.5, -1.0, 2.0], [0.5, 0.0, 1.0]]);
+    assert!(!is_serious(&case));
+}
+
+#[test]
+fn a_range_of_no_width_is_not_the_input_that_is_shown() {
+    let case = Case::new(F64, "self.low self.mode self.high")
+        .computes("l = self_low; m = self_mode; h = self_high; sqrt(l * l + m * m + h * h - l * m - l * h - m * h)")
+        .tested(&[[1.0, 3.0, 5.0], [0.0, 0.5, 2.0]]);
+    assert!(!is_serious(&case) || case.finding().truth > 0.0);
 }
 
 #[test]
