@@ -189,6 +189,33 @@ fn an_untouched_crate_is_scanned_and_fixed() {
 }
 
 #[test]
+fn a_fix_that_breaks_a_test_gives_way_to_one_for_serious_errors_alone() {
+    let library = "pub fn sag(x: f64) -> f64 {\n    1.0 - x.cos()\n}\n\n\
+                   #[test]\nfn relies() { assert!(sag(0.1) == 1.0 - 0.1f64.cos()) }\n";
+    let fixture = Fixture::with_files(&[
+        ("Cargo.toml", &manifest("retreating")),
+        ("src/lib.rs", library),
+    ]);
+    fixture
+        .cargo("ofp scan --fix")
+        .says("fixed `sag`")
+        .says("1 function fixed");
+    let small = "#[test]\nfn small() { assert!((sag(1e-9) / 5e-19 - 1.0).abs() < 1e-15) }\n";
+    fixture.write("src/lib.rs", &(fixture.read("src/lib.rs") + small));
+    fixture.cargo("test --lib").says("3 passed");
+}
+
+#[test]
+fn a_library_function_alone_is_the_fix_where_it_is_enough() {
+    let library = "pub fn variance(mu: f64, sigma: f64) -> f64 {\n    let s2 = sigma * sigma;\n    \
+                   (s2.exp() - 1.0) * (mu + mu + s2).exp()\n}\n\n\
+                   #[test]\nfn plain() { assert!(variance(-1.0, 0.1) < variance(5.5, 5.5)) }\n";
+    let fixture =
+        Fixture::with_files(&[("Cargo.toml", &manifest("narrow")), ("src/lib.rs", library)]);
+    (fixture.cargo("ofp scan --fix --dry-run")).says("+    s2.exp_m1() * (mu + mu + s2).exp()");
+}
+
+#[test]
 fn a_guarded_function_is_fixed_in_place() {
     let library = VERSINE.to_owned() + &calling(&["versine(0.5)"]);
     let fixture = Fixture::package("in_place", &[("src/lib.rs", &library)]);

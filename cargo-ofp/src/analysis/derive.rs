@@ -1,15 +1,22 @@
 //! Asks the engine for patches and true values. Nothing is written.
 
-use ofp_core::engine::{self, Repair, Subject};
+use ofp_core::engine::{self, Repair, Settings, Subject};
 use ofp_core::model::Record;
 
 use super::{Analysis, Entry, contained};
+use crate::source::{Guarded, names_in};
 
 fn refusal(remark: impl Into<String>) -> Repair {
     Repair {
         remarks: vec![remark.into()],
         ..Repair::default()
     }
+}
+
+/// Whether `function` calls a method of this name.
+fn calls(Guarded { file, lines, .. }: &Guarded, method: &str) -> bool {
+    file.text[file.lines(*lines.start(), *lines.end()).unwrap_or_default()]
+        .contains(&format!(".{method}("))
 }
 
 impl Analysis<'_> {
@@ -43,14 +50,30 @@ impl Analysis<'_> {
         }
     }
 
-    /// A patch that names nothing of OFP's, to be written into the function itself.
-    pub fn derive_plain(&self, entry: &Entry, plots: bool) -> Repair {
-        if self.guarded(entry.function).is_none() {
+    /// A patch that names nothing of OFP's, to be written into the function itself. `adjust` has a say
+    /// in the settings.
+    pub fn derive_plain(&self, entry: &Entry, adjust: impl FnOnce(&mut Settings)) -> Repair {
+        let Some(own @ Guarded { file, .. }) = self.guarded(entry.function) else {
             return refusal("a macro writes it; move the arithmetic into a plain function");
-        }
+        };
         let mut subject = self.subject(entry.function);
-        subject.settings.plots = plots;
         subject.settings.widening.runtime = false;
+        // Without `std`, the methods come from a trait. If the function calls any, it may call those that
+        // others do.
+        let says = |word: &str| names_in(&file.text).any(|name| name == word);
+        let has_all = says("num_traits") && (says("Float") || says("Real"));
+        let library = &mut subject.settings.library;
+        let plain = *library;
+        library.add_methods(|name| has_all || calls(own, name));
+        if !library.std && library.offers_more_than(plain) {
+            library.add_methods(|name| {
+                self.sources
+                    .functions
+                    .iter()
+                    .any(|other| calls(other, name))
+            });
+        }
+        adjust(&mut subject.settings);
         ask(&subject, entry)
     }
 

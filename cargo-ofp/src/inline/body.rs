@@ -16,7 +16,7 @@ use super::number::Number;
 use super::precedence::{self, Precedence, Text, children};
 use super::variables::{Variables, is_assignment};
 use crate::edit::{self, Replacement};
-use crate::source::SourceFile;
+use crate::source::{SourceFile, names_in};
 
 /// Starts the comment that gives a fix's reason. It also tells a later run that there is a fix.
 pub const MARK: &str = "// Accuracy:";
@@ -59,18 +59,6 @@ pub struct Body<'a> {
     names: RefCell<BTreeSet<String>>,
     /// The sites that have been replaced so far, for a cure around them to build on.
     pub cured: RefCell<Vec<(SiteId, Text)>>,
-}
-
-/// The identifiers in some source, other than fields and methods.
-pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
-    let is_part = |c: char| c.is_alphanumeric() || c == '_';
-    let lines = text.lines().filter(|l| !l.trim_start().starts_with("//"));
-    lines.flat_map(move |line| {
-        line.split(move |c| !is_part(c)).filter(move |word| {
-            let before = &line[..word.as_ptr() as usize - line.as_ptr() as usize];
-            !word.is_empty() && (!before.ends_with('.') || before.ends_with(".."))
-        })
-    })
 }
 
 /// The reason as a comment, on as few lines as fit.

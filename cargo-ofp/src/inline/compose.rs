@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::body::names_in;
 use super::home::Places;
 use super::tidy;
 use crate::edit::{self, Change, Replacement};
-use crate::source::SourceFile;
+use crate::source::{SourceFile, names_in};
 
 /// One way to write a fix.
 pub struct Spelling {

@@ -9,10 +9,10 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Expr, Item, ItemFn, Local, Stmt};
 
-use super::body::names_in;
 use super::number::Number;
 use super::precedence::{self, Precedence, Text, children, without_parentheses};
 use crate::edit::{self, Replacement};
+use crate::source::names_in;
 
 /// The engine's code for one replacement.
 pub struct Cure<'a> {

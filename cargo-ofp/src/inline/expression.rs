@@ -7,11 +7,12 @@ use ofp_core::model::SiteId;
 use ofp_syntax::shape;
 use syn::{Expr, Local, Pat};
 
-use super::body::{Body, Draft, names_in};
+use super::body::{Body, Draft};
 use super::cure::{Arm, Cure, Printer, Short};
 use super::operands::{Operands, Wanted};
 use super::precedence::{Precedence, Text};
 use crate::edit;
+use crate::source::names_in;
 
 /// How one replacement is to be written.
 pub struct Style<'a> {

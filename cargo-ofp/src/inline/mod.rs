@@ -27,7 +27,7 @@ use ofp_core::model::{Function, Kind, Scope, SiteId};
 use ofp_syntax::shape;
 
 pub use self::body::MARK;
-use self::body::{Body, Draft, names_in};
+use self::body::{Body, Draft};
 pub use self::compose::{Spelling, Test, compose};
 use self::expression::Style;
 use self::home::Home;
@@ -35,7 +35,7 @@ use self::number::Number;
 use self::part::Part;
 use self::values::Values;
 use crate::analysis::{Analysis, Entry, contained};
-use crate::source::{SourceFile, name_of};
+use crate::source::{SourceFile, name_of, names_in};
 
 /// Starts the name of a helper.
 pub const HELPER: &str = "accurate_";
@@ -125,8 +125,9 @@ impl<'a> Request<'a> {
         let (record, package) = (&analysis.record, analysis.package);
         let finding = entry.diagnosis.finding.as_ref();
         // The regression test allows six times the error that is left, and must fail without the fix.
-        let remains = |(finding, after): (&Finding, f64)| {
-            finding.broken_bound.is_none() && 8.0 * after >= finding.ulps
+        let remains = |(finding, after): (&Finding, f64)| match finding.broken_bound {
+            Some(_) => after >= finding.ulps.min(analysis.policy.engine.tolerance),
+            None => 8.0 * after >= finding.ulps,
         };
         if finding.zip(repair.ulps_after).is_some_and(remains) {
             return Err("no cure was found that mends it at the reported input".into());

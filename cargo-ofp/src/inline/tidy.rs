@@ -7,8 +7,9 @@ use std::process::{Command, Stdio};
 
 use similar::{DiffTag, TextDiff};
 
-use super::body::{Body, names_in};
+use super::body::Body;
 use crate::edit::Replacement;
+use crate::source::names_in;
 
 /// Adds the edits that remove each variable whose last use the others took away.
 pub fn drop_unused(body: &Body<'_>, edits: &mut Vec<Replacement>) {

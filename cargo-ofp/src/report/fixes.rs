@@ -30,7 +30,7 @@ pub fn add(
 
 fn fix(analysis: &Analysis<'_>, entry: &Entry, for_page: bool) -> FixView {
     let mut repair = match analysis.is_scan {
-        true => analysis.derive_plain(entry, for_page),
+        true => analysis.derive_plain(entry, |settings| settings.plots = for_page),
         false => analysis.derive(entry, for_page),
     };
     let request = Request::new(analysis, entry, &repair);

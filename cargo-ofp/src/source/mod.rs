@@ -149,3 +149,15 @@ pub fn name_of(path: &str) -> &str {
     let name = path.rsplit("::").next().unwrap_or(path);
     name.trim_start_matches("r#")
 }
+
+/// The identifiers in some source, other than fields and methods.
+pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    let is_part = |c: char| c.is_alphanumeric() || c == '_';
+    let lines = text.lines().filter(|l| !l.trim_start().starts_with("//"));
+    lines.flat_map(move |line| {
+        line.split(move |c| !is_part(c)).filter(move |word| {
+            let before = &line[..word.as_ptr() as usize - line.as_ptr() as usize];
+            !word.is_empty() && (!before.ends_with('.') || before.ends_with(".."))
+        })
+    })
+}

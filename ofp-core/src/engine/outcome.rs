@@ -32,6 +32,8 @@ pub struct Settings {
     pub library: Library,
     /// What a patch may compute in.
     pub widening: Widening,
+    /// Whether a patch changes only results that are seriously wrong.
+    pub cautious: bool,
     /// Whether a patch of one f32 is checked at every input of its regions.
     pub exhaustive: bool,
     /// Is told the share of such a check that is done.
@@ -47,6 +49,7 @@ impl Default for Settings {
             threshold: 1e5,
             library: Library::default(),
             widening: Widening::default(),
+            cautious: false,
             exhaustive: false,
             on_progress: |_| (),
             plots: false,

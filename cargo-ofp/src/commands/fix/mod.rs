@@ -52,6 +52,10 @@ struct Fix<'a> {
     analysis: &'a Analysis<'a>,
     entry: &'a Entry,
     repair: Repair,
+    /// Whether it was derived again, to change only results that are seriously wrong.
+    is_cautious: bool,
+    /// What the names of its helper and its test are made from.
+    stem: String,
     /// The ways to write it that have not failed yet. With none, it is not fixed.
     spellings: Vec<Spelling>,
     /// Why it is not fixed; or what else the user should know.
@@ -71,6 +75,30 @@ impl Fix<'_> {
 
     fn is_live(&self) -> bool {
         !self.spellings.is_empty()
+    }
+
+    /// Writes its patch in every way. A stem that it has stays; a new one is not among the `taken`.
+    fn spell(&mut self, is_taken: impl Fn(&str) -> bool) -> Result<(), String> {
+        let mut request = Request::new(self.analysis, self.entry, &self.repair)?;
+        if self.stem.is_empty() {
+            self.stem = request.free_stem(is_taken);
+        }
+        request.stem.clone_from(&self.stem);
+        self.spellings = inline::spellings(&request)?;
+        Ok(())
+    }
+
+    /// After it has broken a test: tries one that leaves all but the seriously wrong results as they
+    /// are, or else withdraws it.
+    fn retreat(&mut self, why: String) {
+        if !std::mem::replace(&mut self.is_cautious, true) {
+            self.repair =
+                (self.analysis).derive_plain(self.entry, |settings| settings.cautious = true);
+            if self.spell(|_| false).is_ok() {
+                return self.remarks.clone_from(&self.repair.remarks);
+            }
+        }
+        self.withdraw(why);
     }
 
     fn withdraw(&mut self, why: String) {
@@ -131,13 +159,15 @@ fn derive<'a>(job: &Job<'a>) -> Vec<Fix<'a>> {
             let fixes = wanted.into_par_iter().with_max_len(1);
             let fixes = fixes.map(|(package, analysis, entry)| {
                 let path = &analysis.record.functions[entry.function].path;
-                let repair = progress.step(path, || analysis.derive_plain(entry, false));
+                let repair = progress.step(path, || analysis.derive_plain(entry, |_| ()));
                 Fix {
                     package,
                     analysis,
                     entry,
                     remarks: repair.remarks.clone(),
                     repair,
+                    is_cautious: false,
+                    stem: String::new(),
                     spellings: Vec::new(),
                     pinned: Vec::new(),
                 }
@@ -164,20 +194,11 @@ fn derive<'a>(job: &Job<'a>) -> Vec<Fix<'a>> {
 fn spell(fixes: &mut [Fix<'_>]) {
     let mut stems = Vec::new();
     for fix in fixes.iter_mut().filter(|fix| fix.repair.patch.is_some()) {
-        let mut request = match Request::new(fix.analysis, fix.entry, &fix.repair) {
-            Ok(request) => request,
-            Err(why) => {
-                fix.withdraw(why);
-                continue;
-            }
-        };
-        let is_taken = |stem: &str| stems.contains(&(request.file.path.clone(), stem.to_owned()));
-        request.stem = request.free_stem(is_taken);
-        stems.push((request.file.path.clone(), request.stem.clone()));
-        match inline::spellings(&request) {
-            Ok(spellings) => fix.spellings = spellings,
-            Err(why) => fix.withdraw(why),
+        let path = fix.guarded().file.path.clone();
+        if let Err(why) = fix.spell(|stem| stems.contains(&(path.clone(), stem.to_owned()))) {
+            fix.withdraw(why);
         }
+        stems.push((path, fix.stem.clone()));
     }
 }
 

@@ -217,7 +217,7 @@ fn blame_failures(job: &Job<'_>, fixes: &mut [Fix<'_>], failures: &[Failure]) ->
     let Some(own) = &job.tests else {
         return Ok(is_settled);
     };
-    let mut pinned = Vec::new();
+    let (mut pinned, mut changed) = (Vec::new(), Vec::new());
     for failure in old_tests {
         if own.failing.iter().any(|old| old.is_same_test(failure)) {
             continue;
@@ -246,11 +246,14 @@ fn blame_failures(job: &Job<'_>, fixes: &mut [Fix<'_>], failures: &[Failure]) ->
                 pinned.push((*first, (failure.clone(), pin.describe())));
             }
             // The next trial shows whether it still fails.
-            _ if suspects.iter().any(|&index| !fixes[index].is_live()) => {}
+            _ if suspects
+                .iter()
+                .any(|index| !fixes[*index].is_live() || changed.contains(index)) => {}
             (pin, _) => {
                 if let Some(index) = culprit(job, own, fixes, failure, suspects)? {
                     let detail = pin.map_or(String::new(), |pin| format!(": {}", pin.describe()));
-                    fixes[index].withdraw(format!("its fix breaks `{}`{detail}", failure.name));
+                    changed.push(index);
+                    fixes[index].retreat(format!("its fix breaks `{}`{detail}", failure.name));
                     is_settled = false;
                 }
             }

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::box_cox ffbc66b67872052d
 // splice: value site=6 inputs=10,9
-// checksum: b757c37f3a4863d8
+// checksum: 435621f010fb5dc1
 
 //! Accurate values for `applied::statistics::box_cox`.
 
@@ -22,7 +22,7 @@ const SERIES: [f64; 9] = [
 /// Stands in for `(x.powf(lambda) - 1.0) / lambda`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.4 ulps. Sampled at 1050
+/// Where it answers, the original loses every digit, and this at most 1.7 ulps. Sampled at 1044
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -45,10 +45,10 @@ mod tests {
     fn value_is_accurate() {
         // lambda, x, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [0.999_740_734_553_941, 0.999_815_254_013_411_5, -0.000_184_745_991_013_241_1],
-            [0.331_861_036_725_166_5, 1.000_000_000_000_000_2, 2.220_446_049_250_312_8e-16],
-            [0.052_186_630_735_365_454, 1.000_000_000_000_000_7, 6.661_338_147_750_937e-16],
-            [6.712_702_308_142_72e-7, 0.4217, -0.863_460_867_991_841_9],
+            [0.899_999_999_999_997_5, 1.000_000_000_000_000_2, f64::EPSILON],
+            [0.398_214_075_655_359_55, 1.000_000_000_000_000_2, 2.220_446_049_250_312_8e-16],
+            [0.058_393_448_416_653_81, 1.000_000_000_000_000_7, 6.661_338_147_750_937e-16],
+            [1.81e-8, 6.07, 1.803_358_634_502_932_7],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

@@ -2,14 +2,14 @@
 // function: applied::geometry::Circle::sagitta 26b8649b8b4eb61b
 // splice: value site=0 inputs=1,5 through=3
 // relies-on: applied::geometry::Circle::apothem a3493b1c9f4726fa
-// checksum: de574f24769668ba
+// checksum: b4238144ff05c650
 
 //! Accurate values for `applied::geometry::Circle::sagitta`.
 
 /// Stands in for `self.radius - self.apothem(half_chord)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.8 ulps. Sampled at 919
+/// Where it answers, the original loses every digit, and this at most 2.0 ulps. Sampled at 914
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -31,10 +31,10 @@ mod tests {
     fn value_is_accurate() {
         // radius, half_chord, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [26.981_438_315_248_198, 0.459_493_855_511_683, 0.003_912_873_571_926_162_6],
-            [65.023_206_937_415_96, 0.022_600_664_084_440_18, 3.927_751_771_583_393_5e-6],
-            [594.934_079_694_050_9, 0.019_518_722_470_204_1, 3.201_871_770_123_61e-7],
-            [1_244.038_745_610_779_9, 9.872_766_725_077_698e-6, 3.917_543_691_934_862_6e-14],
+            [19.735_748_751_129_364, 0.487_588_201_638_465_3, 0.006_024_056_817_808_094_5],
+            [69.872_642_352_406_96, 0.021_470_373_194_499_175, 3.298_694_027_252_365_3e-6],
+            [432.973_922_844_590_33, 0.016_589_693_394_632_902, 3.178_227_515_652_522_4e-7],
+            [8.425_174_606_296_512, 7.381_714_633_602_167e-8, 3.233_743_719_163_622e-16],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::geometry::Circle::segment_area 9499e644044e654a
 // splice: value site=0 inputs=3,8
-// checksum: 6b85dd677b491059
+// checksum: 78722f83f1e393ea
 
 //! Accurate values for `applied::geometry::Circle::segment_area`.
 
@@ -21,7 +21,7 @@ const SERIES: [f64; 8] = [
 /// Stands in for `self.radius * self.radius * (angle - angle.sin()) / 2.0`, or gives `None` where
 /// that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.2 ulps. Sampled at 928
+/// Where it answers, the original loses every digit, and this at most 2.5 ulps. Sampled at 925
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -43,10 +43,10 @@ mod tests {
     fn value_is_accurate() {
         // radius, angle, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [1.320_559_559_455_700_5, 0.010_657_226_257_066_088, 1.758_995_922_838_948_8e-7],
-            [0.2667, 0.002_399, 8.183_807_480_007_455e-11],
-            [1.0, 1.447e-5, 2.524_784_685_806_901_3e-16],
-            [10.013_335_831_299_226, 7.584_814_502_255_407e-10, 3.645_954_207_485_99e-27],
+            [15.257_692_373_342_44, 0.036_466_865_800_285_02, 0.000_940_725_469_004_146_7],
+            [0.046_707_135_147_900_31, 0.008_293_698_015_153_103, 1.037_118_483_904_047_5e-10],
+            [6.388, 6.206e-5, 8.128_003_511_128_568e-13],
+            [25.464_195_604_118_746, 5.934_010_600_493_864e-9, 1.129_077_182_158_320_7e-23],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

@@ -1,18 +1,22 @@
 // ofp-patch: 2
 // function: applied::statistics::entropy ea58e2f068670392
 // splice: value site=0 inputs=3
-// checksum: 1af09c0082938351
+// checksum: 02d7a46e413716b4
 
 //! Accurate values for `applied::statistics::entropy`.
 
 /// Stands in for `-p * p.ln() - (1.0 - p) * (1.0 - p).ln()`.
 ///
-/// Where it answers, the original loses up to 2.2e14 ulps, and this at most 1.4 ulps. Sampled at
-/// 484 inputs that it was not derived from.
+/// Where it answers, the original loses every digit, and this at most 1.5 ulps. Sampled at 669
+/// inputs that it was not derived from.
 #[allow(clippy::unnecessary_wraps)]
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(p: f64) -> Option<f64> {
+    // (-p)·ln p - (1 - p)·ln(1 - p) = 0, its limit at p = 0.
+    if p == 0.0 {
+        return Some(0.0);
+    }
     // ln(1 - p) = ln_1p(-p), which magnifies no rounding.
     Some(-p * p.ln() - (1.0 - p) * (-p).ln_1p())
 }
@@ -24,10 +28,10 @@ mod tests {
     fn value_is_accurate() {
         // p, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [5.875_962_069_219_301e-6, 7.664_979_701_875_535e-5],
-            [4.737_670_745_921_992e-9, 9.554_801_811_463_972e-8],
-            [9.354_144_916_276_041e-17, 3.545_981_137_364_476_7e-15],
-            [3.244_935_457_621_967_7e-21, 1.563_318_769_233_369e-19],
+            [6.175_536_544_914_716e-8, 1.086_899_677_681_815_7e-6],
+            [2.047_706_799_799_058_8e-9, 4.301_524_565_755_722e-8],
+            [2.381_201_924_302_569e-14, 7.707_613_910_703_329e-13],
+            [1.212_482_412_668_276_6e-19, 5.402_390_827_140_379e-18],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: applied::statistics::log_sum_exp bb3ab500c3b9a82f
 // splice: value site=0 inputs=3,5
-// checksum: 149011cafd568b82
+// checksum: bc222e2ef0eb02ff
 
 //! Accurate values for `applied::statistics::log_sum_exp`.
 
 /// Stands in for `(a.exp() + b.exp()).ln()`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1062
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1077
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -26,14 +26,14 @@ mod tests {
     fn value_is_accurate() {
         // a, b, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [712.4, -0.739_259_881_321_815_1, 712.4],
-            [2_596.839_928_162_607_5, -2.819_871_886_171_267, 2_596.839_928_162_607_5],
-            [97.14, 3473.0, 3473.0],
-            [1_514.482_512_734_179_4, 1_824.855_553_640_710_2, 1_824.855_553_640_710_2],
+            [769.999_999_999_945_9, 2.030_951_219_418_723_6, 769.999_999_999_945_9],
+            [4.092, 2_009.999_999_999_999_8, 2_009.999_999_999_999_8],
+            [579.792_097_233_673_9, 781.716_709_283_458_6, 781.716_709_283_458_6],
+            [1_943.850_670_851_379, 1_943.850_660_550_540_9, 1_944.543_812_881_533],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);
-            let is_close = |got: f64| (got - truth).abs() <= 2.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }

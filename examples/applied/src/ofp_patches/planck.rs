@@ -1,14 +1,14 @@
 // ofp-patch: 2
 // function: applied::physics::planck 6075c96dd1c6d44e
 // splice: value site=0 inputs=2,10 constants=8:4.799243073e-11
-// checksum: eae1667092f7f18f
+// checksum: 8bda4591d1512a47
 
 //! Accurate values for `applied::physics::planck`.
 
 /// Stands in for `frequency.powi(3) / ((H_OVER_K * frequency / temperature).exp() - 1.0)`, or gives
 /// `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.5 ulps. Sampled at 742
+/// Where it answers, the original loses every digit, and this at most 2.2 ulps. Sampled at 735
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -30,14 +30,14 @@ mod tests {
     fn value_is_accurate() {
         // frequency, temperature, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [16.397_932_246_281_393, 5.012, 28_081_253_550_747.445],
-            [12.910_000_000_295_938, 23.116_074_830_817, 80_277_498_201_956.38],
-            [1.0, 1.18e6, 2.458_721_056_740_274e16],
-            [16.0, 7_814_999.999_906_018, 4.168_657_368_557_379e19],
+            [12.91, 6.777_106_908_810_459, 23_535_534_974_072.78],
+            [227.104_638_034_720_07, 6.363_508_958_132_894, 6_838_737_281_014_141.0],
+            [14.0, 6.12e5, 2.499_394_137_272_112e18],
+            [16.0, 7.815e6, 4.168_657_368_607_51e19],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);
-            let is_close = |got: f64| (got - truth).abs() <= 6.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }

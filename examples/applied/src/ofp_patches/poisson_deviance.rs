@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::poisson_deviance 74c1a85edbbff5ec
 // splice: value site=5 inputs=7,11
-// checksum: 345c72ed21060202
+// checksum: b159474a71135d30
 
 //! Accurate values for `applied::statistics::poisson_deviance`.
 //!
@@ -11,6 +11,7 @@
 /// Coefficients, from the constant term up.
 #[rustfmt::skip]
 const SERIES: [f64; 22] = [
+    0.5,                        // 1/2
     -0.333_333_333_333_333_3,   // -1/3
     0.25,                       // 1/4
     -0.2,                       // -1/5
@@ -32,27 +33,24 @@ const SERIES: [f64; 22] = [
     -0.047_619_047_619_047_616, // -1/21
     0.045_454_545_454_545_456,  // 1/22
     -0.043_478_260_869_565_216, // -1/23
-    0.041_666_666_666_666_664,  // 1/24
 ];
 
 /// Stands in for `observed * (observed / expected).ln() - (observed - expected)`, or gives `None`
 /// where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.1 ulps. Sampled at 752
+/// Where it answers, the original loses every digit, and this at most 1.7 ulps. Sampled at 852
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(observed: f64, expected: f64) -> Option<f64> {
     let expected_minus_observed = expected - observed;
-    let offset = observed / expected - 1.0;
-    let difference = 0.5 - offset * SERIES.iter().rfold(0.0, |tail, term| term + offset * tail);
-    let square = expected_minus_observed * expected_minus_observed;
-    let product = square * (expected_minus_observed + observed * difference);
-    // observed·ln(observed/expected) - (observed - expected) = (expected - observed)²·(expected -
-    // observed + observed·(1/2 - (observed/expected - 1)·(-1/3 + (observed/expected - 1)/4 -
-    // (observed/expected - 1)²/5 + …)))/expected², the Taylor series about observed/expected = 1.
-    if offset.abs() <= 0.19 && product.is_normal() {
-        return Some(product / (expected * expected));
+    let ratio = expected_minus_observed / observed;
+    // observed·ln(observed/expected) - (observed - expected) = ((1/2 - ((expected -
+    // observed)/observed)/3 + ((expected - observed)/observed)²/4 + …)/observed)·(expected -
+    // observed)·(expected - observed), the Taylor series about expected = observed.
+    if ratio.abs() <= 0.19 {
+        let ratio_2 = SERIES.iter().rfold(0.0, |tail, term| term + ratio * tail) / observed;
+        return Some(ratio_2 * expected_minus_observed * expected_minus_observed);
     }
     None
 }
@@ -64,14 +62,14 @@ mod tests {
     fn value_is_accurate() {
         // observed, expected, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [1.019_654_423_300_188, 1.019_654_412_440_666_3, 5.782_802_990_236_297e-17],
-            [1.428_924_362_459_540_7, 1.428_924_442_707_109_5, 2.253_328_527_510_437e-15],
-            [0.153_187_994_503_402_73, 0.153_188_022_312_221_76, 2.524_121_829_843_552_5e-15],
-            [178.996_602_909_175_83, 179.287_175_520_942_58, 0.000_235_594_355_755_542_13],
+            [0.896_249_741_245_965_5, 0.896_261_145_077_715_6, 7.255_024_435_007_028e-11],
+            [2.478_816_823_906_044_4, 2.478_931_838_106_835, 2.668_179_650_482_272e-9],
+            [0.129_012_852_508_550_13, 0.129_012_852_508_421_34, 6.427_964_427_491_289e-26],
+            [2_080.954_002_297_722_6, 2_080.650_884_899_813_7, 2.207_859_475_273_292_8e-5],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);
-            let is_close = |got: f64| (got - truth).abs() <= 6.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }

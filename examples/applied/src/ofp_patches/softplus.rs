@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: applied::statistics::softplus 817084c291b15da3
 // splice: value site=5 inputs=9
-// checksum: 34d5f0421ba34e44
+// checksum: c92e3dcea929f960
 
 //! Accurate values for `applied::statistics::softplus`.
 
 /// Stands in for `(1.0 + x.exp()).ln()`.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.3 ulps. Sampled at 400
+/// Where it answers, the original loses every digit, and this at most 1.3 ulps. Sampled at 399
 /// inputs that it was not derived from.
 #[allow(clippy::unnecessary_wraps)]
 #[inline]
@@ -24,10 +24,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-7.088_699_705_563_532, 0.000_834_133_746_107_660_3],
+            [-8.005_027_457_769_202, 0.000_333_724_643_812_448_64],
             [-18.747_747_376_984_403, 7.210_356_940_317_499_6e-9],
-            [-77.707_759_366_108_5, 1.786_277_410_979_488_6e-34],
-            [-605.050_793_393_772_9, 1.697_380_301_970_078_7e-263],
+            [-77.157_626_924_867_3, 3.096_480_787_931_477_5e-34],
+            [-632.9, 1.364_653_531_528_814_7e-275],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: applied::geometry::third_side eaba88d6c45495f0
 // splice: clamped site=0 inputs=1
 // splice: value site=0 inputs=4,7,16
-// checksum: 78d69d67cc477a5e
+// checksum: 4c43f4d067c372cb
 
 //! Accurate values for `applied::geometry::third_side`.
 //!
@@ -10,7 +10,6 @@
 //! and still magnifies any error that they already carry.
 
 use ofp_runtime::numbers::Precise;
-use ofp_runtime::numbers::Wide;
 
 /// Stands in for `(a * a + b * b - 2.0 * a * b * angle.cos()).sqrt()`, or gives `None` where that
 /// is to run as written.
@@ -31,25 +30,22 @@ pub(crate) fn clamped(difference: f64) -> Option<f64> {
 /// Stands in for `(a * a + b * b - 2.0 * a * b * angle.cos()).sqrt()`, or gives `None` where that
 /// is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.9e4 ulps. Sampled at 1148
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1060
 /// inputs that it was not derived from.
+#[allow(clippy::similar_names)]
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(a: f64, b: f64, angle: f64) -> Option<f64> {
-    let difference = a * a + b * b - 2.0 * a * b * angle.cos();
-    // a² + b² - 2 a·b·cos(angle) cancels, so the same formula is computed with twice the digits.
-    if difference > 0.0 {
-        let [a, b, angle] = [a, b, angle].map(Precise::new);
-        return (a * a + b * b - a * 2.0 * b * angle.cos()).sqrt().rounded();
-    }
+    let size = (a * a + b * b - 2.0 * a * b * angle.cos()).abs();
     // a² + b² - 2 a·b·cos(angle) = 4 a²·sin²(angle/2) + (b - a)·(4 a·sin²(angle/2) + b - a), which
-    // does not cancel. It is computed with a wider exponent.
-    if !difference.sqrt().is_normal() {
-        let sine = Wide::new((0.5 * angle).sin());
+    // does not cancel. It is computed with twice the digits.
+    if size < 0.25 * (a * a) || size < 0.25 * (b * b) {
+        let [a, b, angle] = [a, b, angle].map(Precise::new);
+        let sine = (angle * 0.5).sin();
         let sine_squared = sine * sine;
-        let b_minus_a = Wide::new(b - a);
-        let product = b_minus_a * (Wide::new(a) * 4.0 * sine_squared + b_minus_a);
-        return Some((Wide::new(a) * a * 4.0 * sine_squared + product).sqrt(f64::sqrt).get());
+        let b_minus_a = b - a;
+        let product = b_minus_a * (a * 4.0 * sine_squared + b_minus_a);
+        return (a * a * 4.0 * sine_squared + product).sqrt().rounded();
     }
     None
 }
@@ -76,15 +72,11 @@ mod tests {
     #[rustfmt::skip]
     fn value_is_accurate() {
         // a, b, angle, then the true value.
-        let cases: [[f64; 4]; 8] = [
-            [1.757, 1.757_002_285_565_613_6, 1.315e-5, 2.321_733_695_497_250_8e-5],
-            [0.426_751_171_874_999_95, 0.426_751_171_875_000_4, 1.124_825_313_882_056_4e-8, 4.800_205_208_538_345e-9],
-            [0.430_509_689_670_057_8, 0.430_552_773_171_212_9, 7.415_870_690_124_883e-10, 4.308_350_115_624_423e-5],
-            [1.002_529_427_562_662_6, 1.006_105_191_367_405_3, 4.298_649_994_756_117e-308, 0.003_575_763_804_742_671],
-            [0.598_656_344_126_621, 0.598_656_344_120_548_2, 1.043_341_057_993_529_8e-8, 6.246_030_386_720_801e-9],
-            [0.430_900_027_094_781_53, 0.430_900_034_778_193_33, 2.563_001_638_604_645_4e-9, 7.762_377_897_771_832e-9],
-            [89.297_787_799_486_14, 89.297_788_883_408_27, 2.639_113_951_525_525e-9, 1.109_245_750_456_115_4e-6],
-            [21.036_996_504_890_8, 21.036_996_513_615_32, 0.0, 8.724_519_773_295_47e-9],
+        let cases: [[f64; 4]; 4] = [
+            [0.445_724_900_592_756_2, 0.445_724_900_592_863_74, 9.592_039_017_521_11e-5, 4.275_410_635_927_915_6e-5],
+            [0.4309, 0.430_899_999_998_232_86, 2.811_290_229_241_385_7e-9, 1.211_386_248_711_060_4e-9],
+            [89.297_787_799_486_14, 89.297_788_883_531_75, 2.639_113_951_525_525e-9, 1.109_366_409_928_641_5e-6],
+            [17.471_887_51, 17.471_887_52, 0.0, 1.000_000_082_740_371e-8],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::finance::Vasicek::variance 0319b0be29ba6af6
-// splice: value site=30 inputs=38,4,40,33
-// checksum: 624bd41eaa180e3b
+// splice: value site=30 inputs=38,4,33
+// checksum: f716087eb86d0632
 
 //! Accurate values for `applied::finance::Vasicek::variance`.
 
@@ -35,22 +35,17 @@ const SERIES: [f64; 22] = [
 /// Stands in for `self.sigma * self.sigma / (a * a) * sum`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.9 ulps. Sampled at 1181
+/// Where it answers, the original loses every digit, and this at most 2.8 ulps. Sampled at 1082
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
-pub(crate) fn value(a: f64, sum: f64, sum_3: f64, sigma: f64) -> Option<f64> {
-    let size = (a * sum).abs();
+pub(crate) fn value(a: f64, sum: f64, sigma: f64) -> Option<f64> {
+    let sigma_squared = sigma * sigma;
     // (sigma²/a²)·(sum - 2 (1 - exp(-a·sum))/a + (1 - exp(-2 a·sum))/(2 a)) = sigma²·(1/3 -
     // (a·sum)/4 + 7 (a·sum)²/60 + …)·sum·sum·sum, the Taylor series about a = 0.
-    if size <= 2.6e-17 && sigma > 0.0 && a > 0.0 {
-        return Some(sigma * sigma * 0.333_333_333_333_333_3 * sum * sum * sum);
-    }
-    // (sigma²/a²)·(sum - 2 (1 - exp(-a·sum))/a + (1 - exp(-2 a·sum))/(2 a)) = sigma²·(1/3 -
-    // (a·sum)/4 + 7 (a·sum)²/60 + …)·sum·sum·sum, the Taylor series about a = 0.
-    if size <= 1.0 && sum_3.abs() < 0.25 * sum.abs() {
+    if (a * sum).abs() <= 1.0 && sigma_squared.is_normal() {
         let series = SERIES.iter().rfold(0.0, |tail, term| term + a * sum * tail);
-        return Some(sigma * sigma * series * sum * sum * sum);
+        return Some(sigma_squared * series * sum * sum * sum);
     }
     None
 }
@@ -60,19 +55,15 @@ mod tests {
     #[test]
     #[rustfmt::skip]
     fn value_is_accurate() {
-        // a, sum, sum_3, sigma, then the true value.
-        let cases: [[f64; 5]; 8] = [
-            [0.280_383_038_730_332_93, 9.246_499_482_499_855e-17, 9.246_499_482_499_855e-17, 1.319_147_692_982_168_8, 4.585_615_523_450_401e-49],
-            [0.000_194_720_048_849_153_92, 9.727_619_746_091_86e-14, 9.727_619_746_091_86e-14, 0.058_773_759_997_373_62, 1.059_901_367_696_737_8e-42],
-            [2.759_984_648_387_493e-11, -8.667_604_984_846_222e-7, -8.667_604_984_846_222e-7, 274_923_522_098.240_2, -16_405.893_029_437_808],
-            [4.528_277_118_392_936e-51, 7_598_979_629_165_005.0, 7_598_979_629_165_005.0, 4.528_277_118_393_252e-51, 2.999_235_579_596_477e-54],
-            [0.747_203_102_784_726_8, 0.126_309_851_234_007_12, 0.000_349_616_005_992_842_15, 0.372_725_671_392_127_03, 8.699_465_802_823_337e-5],
-            [0.00109, 3.0, 1.066_671_552_729_658_9e-5, 0.417_700_000_643_302_1, 1.566_414_422_994_957_3],
-            [0.001_695_513_745_143_771_6, 29.349_167_774_801_202, 0.023_341_782_620_978_08, 0.001_489_770_916_783_529_4, 0.018_020_646_771_508_813],
-            [3.138_667_746_655_472_4e-6, 32.22, 1.098_396_751_331_165_4e-7, 0.029_878_643_937_819_52, 9.952_774_859_738_957],
+        // a, sum, sigma, then the true value.
+        let cases: [[f64; 4]; 4] = [
+            [0.482_204_375_007_618_54, 0.184_361_837_265_570_95, 0.310_192_532_377_381_76, 0.000_188_119_104_429_871_45],
+            [0.105_766_232_044_024_3, 0.340_568_683_221_097_23, 0.011_338_173_265_102_754, 1.647_726_204_730_718e-6],
+            [7.219_549_065_045_182e-5, 0.084_853_135_590_905_15, 0.421_924_333_476_097_54, 3.625_347_008_586_974_6e-5],
+            [0.000_193_068_195_317_850_32, 0.036_545_473_131_914_245, 0.001_942_167_400_776_882_9, 6.136_921_017_550_467e-11],
         ];
         for case in cases {
-            let (got, truth) = (super::value(case[0], case[1], case[2], case[3]), case[4]);
+            let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);
             let is_close = |got: f64| (got - truth).abs() <= 6.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }

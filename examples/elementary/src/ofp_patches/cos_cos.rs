@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: elementary::functions::cos_cos ec9d1bea7edb5bf9
 // splice: value site=0 inputs=3
-// checksum: bfd66dc988aef3f7
+// checksum: 7d4f55cb904aa5aa
 
 //! Accurate values for `elementary::functions::cos_cos`.
 
 /// Stands in for `(x + 1e-6).cos() - x.cos()`.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.5 ulps. Sampled at 316
+/// Where it answers, the original loses every digit, and this at most 1.7 ulps. Sampled at 316
 /// inputs that it was not derived from.
 #[allow(clippy::unnecessary_wraps)]
 #[inline]
@@ -24,10 +24,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.485_580_255_157_469_05, -4.667_220_603_385_787_6e-7],
-            [-0.303_441_383_593_318_2, 2.988_056_523_956_924_6e-7],
-            [0.044_035_271_247_621_716, -4.402_154_063_939_408e-8],
-            [0.003_680_848_597_702_013_3, -3.681_340_282_567_189_4e-9],
+            [-0.5, 4.794_250_998_128_422e-7],
+            [0.311_654_263_201_423_3, -3.066_341_046_091_887_4e-7],
+            [0.028_177_143_145_617_773, -2.817_391_454_812_79e-8],
+            [-0.002_197_827_378_796_559_5, 2.197_325_610_590_117_3e-9],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: elementary::functions::cos_x2 4ba6d9aef3f708ca
 // splice: value site=0 inputs=4
-// checksum: cd474cc30a6f80ed
+// checksum: a44f6fc5b1cec25d
 
 //! Accurate values for `elementary::functions::cos_x2`.
 
@@ -39,10 +39,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-0.016_440_104_760_819_547, 0.499_988_738_557_934_63],
-            [4.999_999_952_764_101_4e-5, 0.499_999_999_895_833_3],
-            [-3.430_599_621_623_742e-15, 0.5],
-            [9.267_836_046_688_258e-157, 0.5],
+            [-0.021_097_031_021_307_854, 0.499_981_455_078_557_5],
+            [-0.000_444_893_243_092_258_15, 0.499_999_991_752_916_8],
+            [1.997_530_928_045_770_5e-11, 0.5],
+            [2.208_764_992_244_297_5e-155, 0.5],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

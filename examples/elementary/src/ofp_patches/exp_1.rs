@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: elementary::functions::exp_1 c25bb02cbd54ab7b
 // splice: value site=0 inputs=2
-// checksum: ecc1c27848a3abcf
+// checksum: e0a38b242b63c3aa
 
 //! Accurate values for `elementary::functions::exp_1`.
 
@@ -24,10 +24,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-0.000_382_943_816_556_352_17, -0.000_382_870_502_931_664_5],
-            [3e-9, 3.000_000_004_5e-9],
-            [2.446_419_387_924_463e-14, 2.446_419_387_924_493e-14],
-            [-1.842_841_044_531_67e-106, -1.842_841_044_531_67e-106],
+            [1.667_197_701_419_403_2e-5, 1.667_211_599_237_515_8e-5],
+            [1.489_341_517_812_837_8e-8, 1.489_341_528_903_528_7e-8],
+            [1.3e-14, 1.300_000_000_000_008_5e-14],
+            [9.259_690_950_970_337e-102, 9.259_690_950_970_337e-102],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

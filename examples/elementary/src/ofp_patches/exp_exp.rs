@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: elementary::functions::exp_exp 4fc90153263c3e9a
 // splice: value site=0 inputs=2
-// checksum: 7d39bf5b0a8bd58e
+// checksum: 725dfdf8bed3a069
 
 //! Accurate values for `elementary::functions::exp_exp`.
 
@@ -24,10 +24,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-6.630_000_000_000_001e-9, -1.326_000_000_000_000_3e-8],
-            [-2e-9, -4e-9],
-            [2.627_038_748_386_292e-12, 5.254_077_496_772_584e-12],
-            [-9.296_568_528_167_228e-104, -1.859_313_705_633_445_6e-103],
+            [-5.078_854_988_372_436e-6, -1.015_770_997_678_854_1e-5],
+            [7.593_999_999_999_936e-9, 1.518_799_999_999_987e-8],
+            [2.2e-14, 4.4e-14],
+            [8.854_828_520_667_736e-108, 1.770_965_704_133_547_2e-107],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

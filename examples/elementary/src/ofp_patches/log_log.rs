@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: elementary::functions::log_log 243e5e4e43abfadb
 // splice: value site=0 inputs=4
-// checksum: 960ff81031993bff
+// checksum: 6c01c9f64e47f959
 
 //! Accurate values for `elementary::functions::log_log`.
 
@@ -35,7 +35,7 @@ const SERIES: [f64; 22] = [
 /// Stands in for `(1.0 - x).ln() / (1.0 + x).ln()`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 537
+/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 570
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -54,10 +54,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-0.000_934_593_069_500_969_2, -0.999_065_843_322_685_1],
+            [-0.000_902_209_881_851_742_1, -0.999_098_196_803_683_8],
             [1.103_989_697_470_64e-9, -1.000_000_001_103_989_8],
-            [-7.382_527_209_071_408e-19, -1.0],
-            [-3.585_158_208_264_168e-293, -1.0],
+            [-7.197_476_165_946_853e-17, -0.999_999_999_999_999_9],
+            [3.226_343_782_894_259_6e-223, -1.0],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: elementary::functions::log_x c0c38a769091ec23
 // splice: value site=0 inputs=4
-// checksum: 418305646af02e6c
+// checksum: 69e3573a59a2f61f
 
 //! Accurate values for `elementary::functions::log_x`.
 
@@ -24,10 +24,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-6.110_133_531_587_914e-8, 1.222_026_706_317_584_3e-7],
-            [-2.207_799_394_941_287e-9, 4.415_598_789_882_574e-9],
-            [-6.6e-13, 1.32e-12],
-            [-9.296_568_528_167_228e-104, 1.859_313_705_633_445_6e-103],
+            [-0.000_444_893_243_092_258_15, 0.000_889_786_544_889_669],
+            [6.549_262_667_340_499e-7, -1.309_852_533_468_287e-6],
+            [-7.859_289_031_928_48e-13, 1.571_857_806_385_696e-12],
+            [2.707_520_039_764_083e-94, -5.415_040_079_528_166e-94],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: elementary::functions::sin_sin ed60261635652ef5
 // splice: value site=0 inputs=3
-// checksum: 52c26d1a14002f39
+// checksum: 2ff2014ebd027e6b
 
 //! Accurate values for `elementary::functions::sin_sin`.
 
 /// Stands in for `(x + 1e-6).sin() - x.sin()`.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.6 ulps. Sampled at 316
+/// Where it answers, the original loses up to 2.0e8 ulps, and this at most 1.6 ulps. Sampled at 316
 /// inputs that it was not derived from.
 #[allow(clippy::unnecessary_wraps)]
 #[inline]
@@ -26,13 +26,13 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [1.0708, 4.794_218_762_679_823e-7],
-            [1.151_236_764_934_894, 4.073_577_976_938_995_7e-7],
-            [1.396_879_519_412_124_2, 1.730_408_946_868_718_6e-7],
-            [1.570_606_738_648_491_4, 1.890_881_452_783_953_4e-10],
+            [1.176_879_098_476_548_3, 3.838_081_071_814_835_4e-7],
+            [1.409_012_278_227_874_7, 1.610_787_200_881_51e-7],
+            [1.573_192_030_582_659_2, -2.396_201_494_678_963_6e-9],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);
-            let is_close = |got: f64| (got - truth).abs() <= 6.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }

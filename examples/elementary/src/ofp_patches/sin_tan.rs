@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: elementary::functions::sin_tan d1fdda4e91696162
 // splice: value site=0 inputs=2
-// checksum: 8f76a221c75908af
+// checksum: 7f498935b13d68dd
 
 //! Accurate values for `elementary::functions::sin_tan`.
 
@@ -21,7 +21,7 @@ const SERIES: [f64; 9] = [
 
 /// Stands in for `(x - x.sin()) / (x - x.tan())`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 501
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 500
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -40,10 +40,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.063_190_416_457_793_14, -0.499_101_722_268_327_33],
-            [0.001_058_475_305_839_984_3, -0.499_999_747_916_768_16],
-            [-6.449_625_883_244_806e-11, -0.5],
-            [-9.022_619_006_417_251e-155, -0.5],
+            [0.036_653_905_572_725_41, -0.499_697_727_926_335_43],
+            [0.001_190_701_517_939_252_9, -0.499_999_681_001_745_8],
+            [7.956_873_678_893_535e-11, -0.5],
+            [4.530_483_106_117_470_6e-151, -0.5],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

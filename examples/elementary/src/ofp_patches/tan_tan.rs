@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: elementary::functions::tan_tan 3a5b7484fe4fe705
 // splice: value site=0 inputs=3
-// checksum: 23c015bc10ea74f1
+// checksum: 1516db30708199c9
 
 //! Accurate values for `elementary::functions::tan_tan`.
 
 /// Stands in for `(x + 1e-6).tan() - x.tan()`.
 ///
-/// Where it answers, the original loses up to 5.8e5 ulps, and this at most 1.0 ulps. Sampled at 331
+/// Where it answers, the original loses up to 6.4e5 ulps, and this at most 1.2 ulps. Sampled at 330
 /// inputs that it was not derived from.
 #[allow(clippy::unnecessary_wraps)]
 #[inline]
@@ -25,9 +25,9 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [0.5, 1.298_447_119_754_852_1e-6],
-            [0.499_999_999_999_999_33, 1.298_447_119_754_851e-6],
-            [-0.479_999_999_999_999_9, 1.271_034_989_375_359e-6],
-            [-0.295_642_990_470_767_9, 1.092_761_771_154_177_2e-6],
+            [-0.5, 1.298_445_701_065_838_2e-6],
+            [0.473_713_126_481_001_5, 1.262_806_535_913_779_7e-6],
+            [0.282_520_819_638_927_3, 1.084_266_027_605_945e-6],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

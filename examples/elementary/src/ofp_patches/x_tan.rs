@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: elementary::functions::x_tan d95dad99e1805df8
 // splice: value site=0 inputs=3
-// checksum: f13c03481b5ea607
+// checksum: 3a6bb2dab62364a5
 
 //! Accurate values for `elementary::functions::x_tan`.
 
@@ -24,7 +24,7 @@ const SERIES: [f64; 12] = [
 
 /// Stands in for `1.0 / x - 1.0 / x.tan()`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.5 ulps. Sampled at 539
+/// Where it answers, the original loses every digit, and this at most 1.4 ulps. Sampled at 539
 /// inputs that it was not derived from.
 #[allow(clippy::approx_constant)]
 #[inline]
@@ -44,10 +44,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.049_600_960_052_524_68, 0.016_536_365_786_884_08],
-            [0.003_680_848_597_702_013_3, 0.001_226_950_640_802_459],
-            [-2.649_805_204_815_095e-9, -8.832_684_016_050_317e-10],
-            [2.303_761_744_125_957e-47, 7.679_205_813_753_191e-48],
+            [0.040_458_338_128_256_08, 0.013_487_584_612_839_15],
+            [0.003_936_767_578_125, 0.001_312_257_215_211_912_1],
+            [-3.654_569_004_161_501e-9, -1.218_189_668_053_833_5e-9],
+            [2.137_756_107_563_907_3e-78, 7.125_853_691_879_691e-79],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: elementary::functions::x_x2 68ea9fec4a6e8793
 // splice: value site=0 inputs=2
-// checksum: dade2342590e1e0b
+// checksum: 3a70230332dd019c
 
 //! Accurate values for `elementary::functions::x_x2`.
 
@@ -13,8 +13,8 @@
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // (x - 1)/(x² - 1) = 1/(x + 1), which has a value at the limit.
-    Some(1.0 / (x + 1.0))
+    // (x - 1)/(x² - 1) = 1/(1 + x), which has a value at the limit.
+    Some(1.0 / (1.0 + x))
 }
 
 #[cfg(test)]
@@ -25,7 +25,7 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 2] = [
             [1.0, 0.5],
-            [0.999_999_999_981_145_7, 0.500_000_000_004_713_6],
+            [0.999_999_999_990_257_2, 0.500_000_000_002_435_7],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

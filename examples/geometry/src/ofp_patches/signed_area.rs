@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: geometry::shapes::signed_area af2cfb4b0a056396
 // splice: value site=45 float=f32 inputs=2,5,9,12,20,27
-// checksum: 663b597938fcd563
+// checksum: 0aee944e8cbe9a41
 
 //! Accurate values for `geometry::shapes::signed_area`.
 //!
@@ -10,7 +10,7 @@
 
 /// Stands in for `(ab + bc + ca) / 2.0`.
 ///
-/// Where it answers, the original loses every digit, and this at most 5.8 ulps. Sampled at 986
+/// Where it answers, the original loses every digit, and this at most 1.5e7 ulps. Sampled at 995
 /// inputs that it was not derived from.
 #[allow(clippy::cast_possible_truncation)]
 #[allow(clippy::manual_midpoint)]
@@ -31,10 +31,10 @@ mod tests {
     fn value_is_accurate() {
         // a_0, b_1, a_1, b_0, c_1, c_0, then the true value.
         let cases: [[f32; 7]; 4] = [
-            [0.368_103_4, 1.759_912_7, 0.012_051_199, 1.828_650_5, 1.733_331, 1.806_442_1, -3.41332e-6],
-            [10.131_943, 8.938_938, 6.152_469_6, 14.376_885, 1.073_268_5, 2.394_243_7, -3.140_179e-5],
-            [0.060_619_168, 10.085_647, 21.90995, 45.234_745, 9.403_737, 47.839_954, 5.901_700_6e-5],
-            [338.65872, 708.95404, 2141.7222, 2323.4844, 896.6729, 2063.4402, 3.103_238_3],
+            [4.058_788, 1.454_219_2, 2.858_079_7, 6.169_807, 5.545_737, 0.017_273_778, -1.306_086_3e-5],
+            [0.018_598_31, 8.338_517, 1.614_417_2, 7.675_031, 1.611_638_5, 0.015_430_859, 1.185_879_4e-5],
+            [7.161_067, 41.69718, 38.49273, 33.90402, 37.68134, 0.389_660_06, -0.000_154_625_09],
+            [160.04013, 6971.959, 500.80994, 2648.3591, 3238.3706, 1212.7008, 0.050_902_337],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2], case[3], case[4], case[5]), case[6]);

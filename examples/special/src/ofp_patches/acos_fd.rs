@@ -2,7 +2,7 @@
 // function: special::functions::acos_fd b835510bf658d897
 // splice: value site=0 inputs=4 through=8
 // call: 8 fermi_dirac_1(x)
-// checksum: 7e89d38d35e3972c
+// checksum: 2bba29cebceb2285
 
 //! Accurate values for `special::functions::acos_fd`.
 //!
@@ -44,10 +44,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.000_103_641_339_639_180_26, -5.221_008_291_901_29],
-            [7.199_999_999_999_768e-7, -5.221_034_015_269_965],
-            [1.152_555_794_698_954_4e-34, -5.221_034_195_269_629],
-            [1.990_119_113_397_087_6e-231, -5.221_034_195_269_629],
+            [9.348_856_572_094_754e-5, -5.221_010_828_796_753],
+            [-4.990_819_086_550_247e-8, -5.221_034_207_746_679],
+            [3.072_330_974_485_084_2e-62, -5.221_034_195_269_629],
+            [2.499_882_671_900_678_7e-245, -5.221_034_195_269_629],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::bj_sin 1c306a8576fcaf1c
 // splice: value site=0 inputs=4 through=3
 // call: 3 bessel_j0(x)
-// checksum: 944db09c3dedfdb9
+// checksum: 956e4647aac980da
 
 //! Accurate values for `special::functions::bj_sin`.
 //!
@@ -19,7 +19,7 @@ const SERIES: [f64; 4] = [
 
 /// Stands in for `(1.0 - bessel_j0(x)) / x.sin()`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.1 ulps. Sampled at 354
+/// Where it answers, the original loses every digit, and this at most 1.3 ulps. Sampled at 356
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -39,10 +39,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.01, 0.002_500_026_041_935_766_7],
-            [-0.009_999_987_733_666_057, -0.002_500_022_975_256_448_7],
-            [0.005_861_730_092_965_410_4, 0.001_465_437_768_268_848_3],
-            [-1.644_777_888_391_675_3e-31, -4.111_944_720_979_188e-32],
+            [-0.01, -0.002_500_026_041_935_766_7],
+            [0.009_998_393_696_599_092, 0.002_499_624_453_538_094],
+            [-0.006_321_088_943_336_602, -0.001_580_278_813_113_273_4],
+            [-9.599_174_862_948_613e-29, -2.399_793_715_737_153_2e-29],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

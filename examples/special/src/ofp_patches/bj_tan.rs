@@ -2,7 +2,7 @@
 // function: special::functions::bj_tan 32d3cc5144b904fe
 // splice: value site=0 inputs=4 through=3
 // call: 3 sph_j0(x)
-// checksum: 71e1bd0985a2692d
+// checksum: 373b3b645b8dce5c
 
 //! Accurate values for `special::functions::bj_tan`.
 //!
@@ -20,7 +20,7 @@ const SERIES: [f64; 4] = [
 /// Stands in for `(1.0 - sph_j0(x)) / (x * x.tan())`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.9 ulps. Sampled at 342
+/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 342
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -38,10 +38,11 @@ mod tests {
     #[rustfmt::skip]
     fn value_is_accurate() {
         // x, then the true value.
-        let cases: [[f64; 2]; 3] = [
-            [0.01, 0.166_660_277_770_502_4],
-            [-0.003_423_282_107_463_164_4, 0.166_665_917_961_597_58],
-            [-8.274_190_760_927_178e-114, 0.166_666_666_666_666_66],
+        let cases: [[f64; 2]; 4] = [
+            [-0.01, 0.166_660_277_770_502_4],
+            [-0.009_996_706_528_125_756, 0.166_660_281_978_144_17],
+            [-0.005_944_827_495_699_098, 0.166_664_408_770_199_86],
+            [1.372_179_012_747_036_4e-113, 0.166_666_666_666_666_66],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

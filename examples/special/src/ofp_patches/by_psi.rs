@@ -3,7 +3,7 @@
 // splice: value site=0 inputs=3 calls=5(0) through=2,5
 // call: 2 sph_y0(x)
 // call: 5 trigamma(x)
-// checksum: 44f3291d7623b651
+// checksum: 268413c51820e1d1
 
 //! Accurate values for `special::functions::by_psi`.
 //!
@@ -13,7 +13,7 @@
 /// Stands in for `sph_y0(x).powi(2) - trigamma(x)`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.2 ulps. Sampled at 262
+/// Where it answers, the original loses every digit, and this at most 1.6 ulps. Sampled at 262
 /// inputs that it was not derived from.
 #[allow(clippy::manual_range_contains)]
 #[inline]
@@ -37,15 +37,15 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [0.01, -2.621_180_195_424_328],
-            [0.009_992_374_557_979_02, -2.621_198_092_996_033],
-            [0.004_386_037_228_857_062, -2.634_445_236_677_45],
-            [3.560_422_934_503_025e-39, -2.644_934_066_848_226_6],
+            [0.009_999_595_541_806_327, -2.621_181_144_714_522],
+            [0.002_035_448_446_610_755, -2.640_052_653_588_297],
+            [7.718_700_415_945_837e-44, -2.644_934_066_848_226_6],
         ];
         // The arguments of `trigamma`, then its true value.
         let table = [
             [1.01, 1.621_213_528_313_22],
-            [1.009_992_374_557_979, 1.621_231_375_069_381_2],
-            [1.004_386_037_228_857, 1.634_451_649_101_86],
+            [1.009_999_595_541_806_4, 1.621_214_474_907_152_6],
+            [1.002_035_448_446_610_7, 1.640_054_034_604_327],
             [1.0, 1.644_934_066_848_226_4],
         ];
         let call_0 = |a| look_up_f64(&table, &[a]);

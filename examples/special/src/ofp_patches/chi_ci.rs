@@ -3,7 +3,7 @@
 // splice: value site=0 inputs=3 through=2,4
 // call: 2 chi(x)
 // call: 4 ci(x)
-// checksum: e078539ffd239095
+// checksum: 83486ac56e3b3b6b
 
 //! Accurate values for `special::functions::chi_ci`.
 //!
@@ -33,9 +33,9 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [0.01, 0.500_000_000_004_629_6],
-            [0.009_999_184_353_830_478, 0.500_000_000_004_628_1],
-            [0.004_386_037_228_857_062, 0.500_000_000_000_171_3],
-            [1.595_272_166_634_049_2e-51, 0.5],
+            [0.009_996_844_663_111_225, 0.500_000_000_004_623_7],
+            [4.126_618_210_349_985e-6, 0.5],
+            [3.108_861_935_805_362e-60, 0.5],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

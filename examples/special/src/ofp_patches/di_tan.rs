@@ -2,7 +2,7 @@
 // function: special::functions::di_tan faf8d60b75a99ce5
 // splice: value site=0 inputs=4 through=3
 // call: 3 dilog(x)
-// checksum: 82c455c3b6fb265f
+// checksum: 65de48cc7a29cec9
 
 //! Accurate values for `special::functions::di_tan`.
 //!
@@ -23,7 +23,7 @@ const SERIES: [f64; 8] = [
 
 /// Stands in for `1.0 / dilog(x) - 1.0 / x.tan()`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 328
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 319
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -42,10 +42,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.004_857_412_006_741_302, -0.248_617_518_358_858_98],
-            [0.000_183_201_059_173_913_46, -0.249_947_839_344_753_76],
-            [-2.821_745_599_106_649_2e-18, -0.25],
-            [-1.314_475_383_796_136_1e-285, -0.25],
+            [0.009_528_908_634_157_073, -0.247_288_949_647_281_54],
+            [-6.015_159_948_596_442_4e-5, -0.250_017_126_578_738_9],
+            [-4.107_161_243_604_605e-41, -0.25],
+            [-6.105_750_003_087_583_5e-279, -0.25],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

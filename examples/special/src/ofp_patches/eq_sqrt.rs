@@ -2,7 +2,7 @@
 // function: special::functions::eq_sqrt b7e832169f23c1dd
 // splice: value site=0 inputs=5 through=4
 // call: 4 normal_sf(x)
-// checksum: ed73fa7f3401fec1
+// checksum: ae9ca6d2ccf7c8f8
 
 //! Accurate values for `special::functions::eq_sqrt`.
 //!
@@ -24,7 +24,7 @@ const SERIES: [f64; 8] = [
 /// Stands in for `(2.0 * normal_sf(x) - (1.0 + x).sqrt()) / x`, or gives `None` where that is to
 /// run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 303
+/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 302
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -44,10 +44,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.000_183_201_059_173_913_46, -1.297_861_658_304_709],
-            [-1.273_409_653_286_159_4e-8, -1.297_884_562_394_627_4],
-            [-1.969_269_222_406_516e-36, -1.297_884_560_802_865_3],
-            [1.990_119_113_397_087_6e-231, -1.297_884_560_802_865_3],
+            [0.000_290_292_949_126_502_37, -1.297_848_268_243_856],
+            [-5.229_999_571_478_813e-8, -1.297_884_567_340_364_7],
+            [2.448_426_025_735_799_7e-40, -1.297_884_560_802_865_3],
+            [-2.750_002_066_434_75e-232, -1.297_884_560_802_865_3],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

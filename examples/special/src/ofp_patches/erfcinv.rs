@@ -2,7 +2,7 @@
 // function: special::bugs::erfcinv 60b4f00836dea3be
 // splice: value site=0 inputs=5 calls=1(0) through=1
 // call: 1 normal_ppf(x)
-// checksum: 1432275158011cd4
+// checksum: c38cc0e681141a51
 
 //! Accurate values for `special::bugs::erfcinv`.
 //!
@@ -13,7 +13,7 @@ use core::f64::consts;
 /// Stands in for `normal_ppf((2.0 - y) / 2.0) / std::f64::consts::SQRT_2`, or gives `None` where
 /// that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.4 ulps. Sampled at 305
+/// Where it answers, the original loses every digit, and this at most 1.6 ulps. Sampled at 304
 /// inputs that it was not derived from.
 #[allow(clippy::manual_range_contains)]
 #[inline]
@@ -33,17 +33,17 @@ mod tests {
     fn value_is_accurate() {
         // y, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [9.769_820_658_370_231e-9, 4.055_029_171_211_446],
-            [3.407_756_654_561_070_4e-13, 5.145_769_827_852_439_5],
-            [6.136_040_904_068_646e-17, 5.913_238_303_634_064],
-            [1.786_100_256_800_795_3e-192, 20.926_103_373_154_472],
+            [1.369_710_447_054_464_8e-9, 4.284_359_446_055_902],
+            [8.256_866_951_027_932e-15, 5.489_676_082_734_339],
+            [6.555_296_145_503_05e-18, 6.096_972_637_373_472],
+            [3.956_389_676_929_577_7e-203, 21.503_668_874_592_66],
         ];
         // The arguments of `normal_ppf`, then its true value.
         let table = [
-            [4.884_910_329_185_116e-9, -5.734_677_249_745_758],
-            [1.703_878_327_280_535_2e-13, -7.277_217_479_399_186],
-            [3.068_020_452_034_323e-17, -8.362_581_806_543_368],
-            [8.930_501_284_003_976e-193, -29.593_979_197_936_427],
+            [6.848_552_235_272_324e-10, -6.058_999_234_693_537_5],
+            [4.128_433_475_513_966e-15, -7.763_574_369_238_107],
+            [3.277_648_072_751_525e-18, -8.622_421_393_191_223],
+            [1.978_194_838_464_788_8e-203, -30.410_780_163_229_13],
         ];
         let call_0 = |a| look_up_f64(&table, &[a]);
         for case in cases {

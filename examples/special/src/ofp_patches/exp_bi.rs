@@ -2,7 +2,7 @@
 // function: special::functions::exp_bi 265adf5c52a5beef
 // splice: value site=0 inputs=4 through=3
 // call: 3 bessel_i1(x)
-// checksum: 57ced8aa47dbc340
+// checksum: c3a70ec4b5cf6c0d
 
 //! Accurate values for `special::functions::exp_bi`.
 //!
@@ -22,7 +22,7 @@ const SERIES: [f64; 7] = [
 
 /// Stands in for `(bessel_i1(x).exp() - 1.0) / x`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 303
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 302
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -41,10 +41,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-0.000_772_500_650_471_468_9, 0.499_903_487_132_859_5],
-            [1.895_132_437_190_777e-5, 0.500_002_368_945_476_1],
-            [4.410_201_135_769_234_4e-17, 0.5],
-            [-1.846_168_616_239_099_6e-257, 0.5],
+            [-0.000_406_738_867_568_758_1, 0.499_949_171_425_651_7],
+            [1.667_225_068_811_809e-5, 0.500_002_084_054_499_9],
+            [-1.644_777_888_391_675_3e-31, 0.5],
+            [4.518_183_887_901_399e-265, 0.5],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

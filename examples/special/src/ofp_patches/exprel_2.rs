@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: special::bugs::exprel_2 33741b452d499275
 // splice: value site=0 inputs=6
-// checksum: c86a943b98bd4e05
+// checksum: 1530d2e0f575abe1
 
 //! Accurate values for `special::bugs::exprel_2`.
 
@@ -46,10 +46,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-0.018_533_635_008_193_37, 0.993_850_640_522_659_6],
-            [2.625_635_589_308_083_2e-8, 1.000_000_008_752_118_6],
-            [-2.266_486_544_768_896_2e-100, 1.0],
-            [-2.950_660_720_362_469e-221, 1.0],
+            [0.014_228_533_886_318_935, 1.004_759_763_683_959_4],
+            [-1.489_380_159_268_399_1e-6, 0.999_999_503_540_131_8],
+            [2.137_756_107_563_907_3e-78, 1.0],
+            [1.487_270_255_063_128e-207, 1.0],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::fdm_log 226b2c1b4f4a3c89
 // splice: value site=0 inputs=5 through=4
 // call: 4 fermi_dirac_m1(x)
-// checksum: 864b4b5979d01273
+// checksum: 2fd9bdba0af4634a
 
 //! Accurate values for `special::functions::fdm_log`.
 //!
@@ -24,7 +24,7 @@ const SERIES: [f64; 8] = [
 /// Stands in for `(2.0 * fermi_dirac_m1(x) - 1.0) / (1.0 + x).ln()`, or gives `None` where that is
 /// to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 304
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 313
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -43,10 +43,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [-0.001_134_166_694_117_762_7, 0.499_716_351_131_953_84],
-            [4.063_019_684_829_654e-5, 0.500_010_157_411_644_3],
-            [1.416_575_833_605_94e-10, 0.500_000_000_035_414_4],
-            [-4.189_648_435_333_069e-100, 0.5],
+            [-0.000_670_397_617_097_194_4, 0.499_832_363_142_977_5],
+            [-1e-8, 0.499_999_997_5],
+            [1.186_126_964_463_874_4e-16, 0.5],
+            [-1.357_438_327_326_973_8e-154, 0.5],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

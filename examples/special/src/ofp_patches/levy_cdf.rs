@@ -2,7 +2,7 @@
 // function: special::bugs::levy_cdf 982d9f16e1502a61
 // splice: value site=0 inputs=8 calls=4(0) through=4
 // call: 4 normal_cdf(x)
-// checksum: 895bf6ee34ac6d35
+// checksum: 882fcf7053ff884b
 
 //! Accurate values for `special::bugs::levy_cdf`.
 //!
@@ -11,7 +11,7 @@
 /// Stands in for `2.0 * (1.0 - normal_cdf(1.0 / x.sqrt()))`, or gives `None` where that is to run
 /// as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.9 ulps. Sampled at 376
+/// Where it answers, the original loses every digit, and this at most 1.0 ulps. Sampled at 382
 /// inputs that it was not derived from.
 #[allow(clippy::manual_range_contains)]
 #[inline]
@@ -37,17 +37,17 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.073_730_930_701_175_37, 0.000_230_709_115_634_558_1],
-            [0.043_400_088_942_273_62, 1.585_478_722_956_025_1e-6],
-            [0.023_866_088_618_990_967, 9.604_023_002_749_237e-11],
-            [0.003_341_491_144_013_726, 4.757_070_517_427_47e-67],
+            [0.072_997_709_332_161_25, 0.000_214_561_853_198_084_17],
+            [0.053_105_436_362_910_67, 1.428_669_062_711_848e-5],
+            [0.024_000_007_274_186_674, 1.082_394_382_545_168_4e-10],
+            [0.003_774_344_067_009_470_2, 1.433_151_858_121_032e-59],
         ];
         // The arguments of `normal_cdf`, then its true value.
         let table = [
-            [-3.682_774_623_932_592_5, 0.000_115_354_557_817_279_27],
-            [-4.800_148_688_756_611, 7.927_393_614_780_127e-7],
-            [-6.473_056_168_810_793_5, 4.802_011_501_374_626e-11],
-            [-17.299_352_285_522_943, 2.378_535_258_713_662_8e-67],
+            [-3.701_224_121_820_703_6, 0.000_107_280_926_599_042_06],
+            [-4.339_408_238_021_524, 7.143_345_313_559_231e-6],
+            [-6.454_971_265_456_894, 5.411_971_912_725_861e-11],
+            [-16.277_183_374_813_73, 7.165_759_290_605_405e-60],
         ];
         let call_0 = |a| look_up_f64(&table, &[a]);
         for case in cases {

@@ -2,7 +2,7 @@
 // function: special::bugs::levy_ppf 841f6622715dc17e
 // splice: value site=6 inputs=4 calls=0(0) through=0
 // call: 0 normal_ppf(x)
-// checksum: 71633dd96c13fb64
+// checksum: f1e1b71879fe17f1
 
 //! Accurate values for `special::bugs::levy_ppf`.
 //!
@@ -10,7 +10,7 @@
 
 /// Stands in for `1.0 / (v * v)`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.6 ulps. Sampled at 356
+/// Where it answers, the original loses every digit, and this at most 2.6 ulps. Sampled at 355
 /// inputs that it was not derived from.
 #[allow(clippy::manual_range_contains)]
 #[inline]
@@ -31,17 +31,17 @@ mod tests {
     fn value_is_accurate() {
         // q, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [9.769_820_658_370_231e-9, 0.030_407_592_653_463_15],
-            [1.212_063_028_524_859_4e-12, 0.019_815_060_873_503_06],
-            [6.947_325_289_374_845e-16, 0.015_349_627_461_324_438],
-            [7.038_021_529_214_429e-131, 0.001_687_663_205_727_990_3],
+            [4.405_395_463_203_345e-8, 0.033_375_328_902_357_24],
+            [5.339_258_027_793_166e-13, 0.019_202_690_615_215_158],
+            [6.069_960_640_679_306e-16, 0.015_287_198_080_337_834],
+            [5.459_195_338_583_768_5e-123, 0.001_797_704_579_418_122_7],
         ];
         // The arguments of `normal_ppf`, then its true value.
         let table = [
-            [4.884_910_329_185_116e-9, -5.734_677_249_745_758],
-            [6.060_315_142_624_297e-13, -7.103_989_233_444_045],
-            [3.473_662_644_687_422_6e-16, -8.071_441_068_712_945],
-            [3.519_010_764_607_214_7e-131, -24.342_047_691_914_622],
+            [2.202_697_731_601_672_5e-8, -5.473_778_543_740_399],
+            [2.669_629_013_896_583e-13, -7.216_372_745_023_562],
+            [3.034_980_320_339_653e-16, -8.087_905_226_074_732],
+            [2.729_597_669_291_884_2e-123, -23.585_269_201_510_99],
         ];
         let call_0 = |a| look_up_f64(&table, &[a]);
         for case in cases {

@@ -2,7 +2,7 @@
 // function: special::functions::log_erf c7cbea1842f44aea
 // splice: value site=0 inputs=5 through=4
 // call: 4 erf(x)
-// checksum: ec981d44e1ccfd64
+// checksum: b577d32b767cfdca
 
 //! Accurate values for `special::functions::log_erf`.
 //!
@@ -25,7 +25,7 @@ const SERIES: [f64; 8] = [
 /// Stands in for `(1.0 - erf(x)).ln() / (1.0 + x).ln()`, or gives `None` where that is to run as
 /// written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 264
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 263
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -46,10 +46,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.000_609_046_640_154_397_5, -1.129_110_637_320_661_4],
-            [3.024_740_249_883_322e-5, -1.128_415_488_758_646_6],
-            [4.296_038_002_697_499e-11, -1.128_379_167_147_099_7],
-            [7.363_425_175_475_443e-139, -1.128_379_167_095_512_6],
+            [-0.000_507_890_941_883_945, -1.127_769_371_261_103_9],
+            [2.196_684_972_452_812_6e-5, -1.128_405_545_251_998],
+            [-1.525_053_503_082_486_6e-10, -1.128_379_166_912_382_8],
+            [-1.035_390_767_348_811_5e-114, -1.128_379_167_095_512_6],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

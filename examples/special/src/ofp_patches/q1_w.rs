@@ -3,7 +3,7 @@
 // splice: value site=0 inputs=4 through=3,6
 // call: 6 lambert_w0(x)
 // call: 3 legendre_q1(x)
-// checksum: 2cfa07f7c5e507fa
+// checksum: 4d230f99f646f21f
 
 //! Accurate values for `special::functions::q1_w`.
 //!
@@ -28,7 +28,7 @@ const SERIES: [f64; 10] = [
 /// Stands in for `(1.0 + legendre_q1(x)) / lambert_w0(x).powi(2)`, or gives `None` where that is to
 /// run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 302
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 302
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -48,9 +48,9 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [0.01, 1.020_034_328_849_922_5],
-            [0.009_999_558_262_313_61, 1.020_033_442_297_965_6],
-            [0.006_288_903_519_330_091, 1.012_591_238_490_710_8],
-            [-6.333_843_497_729_599e-27, 1.0],
+            [-0.009_998_954_894_357_743, 0.980_034_412_037_386_4],
+            [-0.005_157_348_689_422_627_5, 0.989_694_031_189_565_6],
+            [3.384_837_322_279_932e-24, 1.0],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

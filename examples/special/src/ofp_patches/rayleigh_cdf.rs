@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: special::bugs::rayleigh_cdf 0df5df4db9ff07d3
 // splice: value site=0 inputs=6
-// checksum: b05a065db414dd70
+// checksum: 6478af0d2acd621a
 
 //! Accurate values for `special::bugs::rayleigh_cdf`.
 
 /// Stands in for `1.0 - (-x * x / 2.0).exp()`.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.4 ulps. Sampled at 393
+/// Where it answers, the original loses every digit, and this at most 1.4 ulps. Sampled at 401
 /// inputs that it was not derived from.
 #[allow(clippy::unnecessary_wraps)]
 #[inline]
@@ -24,10 +24,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [0.011_785_388_969_466_06, 6.944_528_514_534_916e-5],
-            [9.094_397_435_767_07e-5, 4.135_403_227_433_553e-9],
-            [2.118_266_790_770_455e-7, 2.243_527_098_440_456e-14],
-            [5.381_505_862_384_813e-19, 1.448_030_267_344_105_7e-37],
+            [0.014_228_533_886_318_935, 0.000_101_220_465_140_067_73],
+            [0.000_243_714_297_122_099_62, 2.969_832_886_986_415e-8],
+            [5.774_609_761_840_045e-7, 1.667_305_895_076_778_4e-13],
+            [1.274_308_527_694_591_6e-16, 8.119_311_118_775_788e-33],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

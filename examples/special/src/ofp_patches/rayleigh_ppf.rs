@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: special::bugs::rayleigh_ppf 38e04042c53a9d05
 // splice: value site=0 inputs=6
-// checksum: 49537f17185e6873
+// checksum: e7742caa93274714
 
 //! Accurate values for `special::bugs::rayleigh_ppf`.
 
 /// Stands in for `(-2.0 * (1.0 - q).ln()).sqrt()`.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 468
+/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 467
 /// inputs that it was not derived from.
 #[allow(clippy::unnecessary_wraps)]
 #[inline]
@@ -24,10 +24,10 @@ mod tests {
     fn value_is_accurate() {
         // q, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [5.994_768_159_251_71e-5, 0.010_949_838_220_411_871],
-            [1.142_853_036_512_879e-11, 4.780_905_848_308_267e-6],
-            [7.417_255_760_099_02e-55, 1.217_970_094_879_100_1e-27],
-            [1.580_801_374_962_100_5e-291, 5.622_813_130_386_071e-146],
+            [3.000_000_000_001_591e-5, 0.007_746_024_788_111_139_5],
+            [2.729_403_765_677_630_5e-11, 7.388_374_335_014_271e-6],
+            [3.884_379_513_795_728_5e-81, 8.814_056_403_036_831e-41],
+            [6.170_014_400_706_482e-252, 3.512_837_713_503_566_4e-126],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

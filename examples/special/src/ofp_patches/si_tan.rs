@@ -2,7 +2,7 @@
 // function: special::functions::si_tan bf1ca38214ad8bf7
 // splice: value site=0 inputs=3 through=2
 // call: 2 si(x)
-// checksum: ae0fd03c27bb1a28
+// checksum: 7f0b3d47b4b6dc28
 
 //! Accurate values for `special::functions::si_tan`.
 //!
@@ -19,7 +19,7 @@ const SERIES: [f64; 4] = [
 
 /// Stands in for `(si(x) - x.tan()) / x.powi(3)`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.7 ulps. Sampled at 362
+/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 362
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -39,9 +39,9 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [-0.01, -0.388_902_056_095_543_4],
-            [-0.009_996_603_342_378_278, -0.388_902_047_151_797_44],
-            [0.003_682_056_425_835_930_7, -0.388_890_673_974_851_1],
-            [3.653_136_637_284_665e-105, -0.388_888_888_888_888_9],
+            [-0.009_995_199_331_234_19, -0.388_902_043_455_780_56],
+            [0.003_102_448_728_965_972, -0.388_890_156_210_326_63],
+            [-1.281_162_167_276_119_4e-111, -0.388_888_888_888_888_9],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

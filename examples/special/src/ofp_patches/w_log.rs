@@ -2,7 +2,7 @@
 // function: special::functions::w_log cc0bdb5c92032200
 // splice: value site=2 inputs=1 through=0
 // call: 0 lambert_w0(x)
-// checksum: 45df59eb96d222de
+// checksum: ac47a2efa0e3724e
 
 //! Accurate values for `special::functions::w_log`.
 //!
@@ -23,7 +23,7 @@ const SERIES: [f64; 8] = [
 
 /// Stands in for `(w - 1.0) / (w * x.ln() - 1.0)`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 225
+/// Where it answers, the original loses every digit, and this at most 0.8 ulps. Sampled at 226
 /// inputs that it was not derived from.
 #[allow(clippy::manual_range_contains)]
 #[inline]
@@ -45,10 +45,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [2.717_094_324_582_640_7, 0.333_369_749_015_622_44],
-            [2.717_510_526_218_647, 0.333_356_983_420_179_2],
+            [2.717_958_268_859_949_7, 0.333_343_253_380_646_13],
             [2.718_281_821_377_677_6, 0.333_333_333_550_424_1],
-            [2.718_281_828_459_045_5, 0.333_333_333_333_333_3],
+            [2.718_281_828_459_045, 0.333_333_333_333_333_3],
+            [2.718_281_829_312_073_4, 0.333_333_333_307_182_4],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -2,7 +2,7 @@
 // function: special::functions::w_var 44ec857ee961bee7
 // splice: value site=2 inputs=1 through=0
 // call: 0 lambert_w0(x)
-// checksum: b43eb48b5c7ec21c
+// checksum: 3441179944ac68e8
 
 //! Accurate values for `special::functions::w_var`.
 //!
@@ -24,7 +24,7 @@ const SERIES: [f64; 7] = [
 
 /// Stands in for `(w - 1.0) / (w * w - 1.0)`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 262
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 258
 /// inputs that it was not derived from.
 #[allow(clippy::manual_range_contains)]
 #[inline]
@@ -47,10 +47,10 @@ mod tests {
     fn value_is_accurate() {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
-            [2.717_722_926_775_368_6, 0.500_025_704_358_090_5],
-            [2.718_281_777_485_181, 0.500_000_002_344_029_6],
+            [2.717_942_706_865_617, 0.500_015_595_698_833_1],
+            [2.718_281_818_116_827, 0.500_000_000_475_586_2],
             [2.718_281_828_459_045, 0.5],
-            [2.718_281_828_484_382, 0.499_999_999_998_834_9],
+            [2.718_281_828_669_225_4, 0.499_999_999_990_334_9],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

@@ -218,10 +218,7 @@ impl<'g> Section<'g> {
                 .chain(last)
                 .collect();
             let required = plan.required.iter().filter(|_| !is_nested);
-            // A test of the piece's own value waits for the tests that spare computing it.
-            let is_late = |test: &Expr<'g>| {
-                !value.is_constant() && test.contains(value) && !later.contains(&value)
-            };
+            let is_late = |test: &Expr<'g>| piece.is_late(*test) && !later.contains(&value);
             let (late, early): (Vec<_>, Vec<_>) =
                 required.chain(&piece.needs).copied().partition(is_late);
             let reason = comment(&"    ".repeat(depth), "//", &self.evidence.reasons[k]);

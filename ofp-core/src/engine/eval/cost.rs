@@ -1,7 +1,7 @@
 //! Rough run times in a release build on x86-64, in nanoseconds of throughput.
 
 use crate::engine::graph::{Expr, Form, Mode, order};
-use crate::model::Op;
+use crate::model::{Op, Relation};
 
 /// The time of one node.
 pub fn node_cost(e: Expr<'_>) -> f64 {
@@ -10,6 +10,7 @@ pub fn node_cost(e: Expr<'_>) -> f64 {
         Form::Var(_) | Form::Number(_) | Form::Real(_) | Form::Frozen | Form::Select => 0.0,
         Form::Lift(_) => return 0.5,
         Form::Lower => 0.9,
+        Form::Holds(Relation::IsNormal, _) => 0.4,
         Form::Cast(_) | Form::Holds(..) => 0.15,
         Form::Call(_) => 25.0,
         Form::Polynomial(_) => e.table().map_or(0.0, |table| 0.3 * (table.used - 1) as f64),

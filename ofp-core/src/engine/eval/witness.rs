@@ -38,6 +38,11 @@ impl<'g> Witness<'g> {
         }
     }
 
+    /// The inputs.
+    pub fn point(&self) -> &Point {
+        &self.batch.points[0]
+    }
+
     /// What float arithmetic gives for `e`.
     pub fn got(&self, e: Expr<'g>) -> f64 {
         self.batch.column(e).values[0]

@@ -9,6 +9,8 @@ pub struct Library {
     pub std: bool,
     /// The `libm` crate, which the package already depends on.
     pub libm: bool,
+    /// Without `std`, the methods that a trait supplies where the patch is written: a bit for each `Op`.
+    pub(in crate::engine) methods: u128,
 }
 
 impl Default for Library {
@@ -16,14 +18,32 @@ impl Default for Library {
         Self {
             std: true,
             libm: false,
+            methods: 0,
         }
     }
 }
 
 impl Library {
+    /// Makes the methods whose names `is_in_scope` accepts available without `std`.
+    pub fn add_methods(&mut self, is_in_scope: impl Fn(&str) -> bool) {
+        for &op in Op::ALL.iter().filter(|op| is_in_scope(op.spelling())) {
+            self.methods |= 1 << op as u8;
+        }
+    }
+
+    /// Whether it has a method that `other` has not.
+    pub fn offers_more_than(self, other: Self) -> bool {
+        (Op::ALL.iter()).any(|&op| self.has_method(op) && !other.has_method(op))
+    }
+
+    /// Whether a patch can write this operation as `f64` has it.
+    pub(super) fn has_method(self, op: Op) -> bool {
+        self.std || in_core(op) || self.methods >> op as u8 & 1 == 1
+    }
+
     /// Whether a patch can use this operation.
     pub(in crate::engine) fn offers(self, op: Op) -> bool {
-        self.std || in_core(op) || self.libm && libm_name(op).is_some()
+        self.has_method(op) || self.libm && libm_name(op).is_some()
     }
 }
 

@@ -215,7 +215,7 @@ impl<'g> Printer<'g> {
             let right = enclosed(self.spell(float, right), tighter);
             (format!("{left} {name} {right}"), own)
         };
-        let is_own_method = self.library.std || e.mode() == Mode::Precise;
+        let is_own_method = self.library.has_method(op) || e.mode() == Mode::Precise;
         let from_libm = libm_name(op).filter(|_| !is_own_method).map(|name| {
             let suffix = if float == FloatType::F32 { "f" } else { "" };
             format!("libm::{name}{suffix}")
@@ -328,6 +328,7 @@ mod tests {
             library: Library {
                 std: false,
                 libm: true,
+                methods: 0,
             },
             ..Printer::default()
         };

@@ -38,7 +38,7 @@ pub struct Candidate<'g> {
     pub small: Vec<(Expr<'g>, f64)>,
     /// The one of them that it does need to be small.
     pub bound: Option<(Expr<'g>, f64)>,
-    /// Inputs that it takes to have one constant value.
+    /// Quantities that it takes to have one constant value.
     pub pins: Vec<(Expr<'g>, Expr<'g>)>,
     /// For each `abs`, `min` or `max` that it has done away with, the test of the side that it took.
     pub sides: Vec<Expr<'g>>,

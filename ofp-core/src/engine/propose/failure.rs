@@ -53,6 +53,9 @@ pub struct Failure<'g, 'w> {
     pub toolbox: &'w Toolbox,
     /// Names the inputs.
     pub printer: &'w Printer<'g>,
+    /// The inputs that are always 1 or -1, and whether an identity has relied on that.
+    pub(super) signs: Vec<Expr<'g>>,
+    pub(super) uses_signs: Cell<bool>,
     /// How many more sums the search for an identity may look at.
     pub(super) visits: Cell<usize>,
     pub(super) splits: Memo<(Expr<'g>, Vec<Expr<'g>>), Vec<Split<'g>>>,
@@ -72,6 +75,8 @@ impl<'g, 'w> Failure<'g, 'w> {
             witness,
             toolbox,
             printer,
+            signs: Vec::new(),
+            uses_signs: Cell::new(false),
             visits: Cell::new(VISITS),
             splits: Memo::default(),
             expansions: Memo::default(),

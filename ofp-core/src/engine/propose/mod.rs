@@ -6,14 +6,13 @@ mod rewrite;
 mod strategies;
 mod toolbox;
 
-use super::algebra::folded;
 use super::eval::{Point, Witness, magnitude};
 use super::graph::{Expr, Printer, budget};
 use crate::model::{Op, Relation};
 pub use candidate::{Arithmetic, Candidate, Key};
 use failure::Failure;
 use strategies::Strategy;
-pub use strategies::{in_f64, in_precise};
+pub use strategies::{equivalents, has_library_function, in_f64, in_precise};
 pub use toolbox::Toolbox;
 
 /// The steps that one strategy may take at one input: about a tenth of a second.
@@ -45,8 +44,8 @@ impl<'g, 't> Proposer<'g, 't> {
     }
 
     /// Candidates that should be accurate at `point`. The `incumbents` are good elsewhere, so what is
-    /// built on them may be good in both places. Those of `signs` that are 1 or -1 there are taken to
-    /// be that constant.
+    /// built on them may be good in both places. Those of `signs` that are 1 or -1 there may be taken to
+    /// be one or the other.
     pub fn propose(
         &mut self,
         point: Point,
@@ -54,20 +53,18 @@ impl<'g, 't> Proposer<'g, 't> {
         signs: &[Expr<'g>],
     ) -> Vec<Candidate<'g>> {
         let witness = Witness::new(point);
-        let pin = |&input: &Expr<'g>| {
-            let value = witness.got(input);
-            (value.abs() == 1.0).then(|| (input, input.num(value)))
-        };
-        let pins: Vec<_> = signs.iter().filter_map(pin).collect();
-        let pinned = |root: Expr<'g>, &(input, value): &(_, _)| folded(root.replace(input, value));
-        let root = pins.iter().fold(self.root, pinned);
-        if root.is_constant() {
-            return Vec::new();
-        }
+        let is_unit = |sign: &Expr<'g>| witness.got(*sign).abs() == 1.0;
+        let (root, signs): (_, Vec<_>) =
+            (self.root, signs.iter().copied().filter(is_unit).collect());
+        let units: Vec<_> = signs
+            .iter()
+            .map(|sign| (sign.then(Op::Abs), sign.num(1.0)))
+            .collect();
         let truth = witness.value(root);
         let holds = |incumbent: &&Candidate<'g>| {
             let gap = magnitude(&(witness.value(incumbent.form) - &truth));
-            incumbent.pins == pins && gap < magnitude(&truth) - f64::from(root.float().bits() + 3)
+            incumbent.pins.iter().all(|pin| units.contains(pin))
+                && gap < magnitude(&truth) - f64::from(root.float().bits() + 3)
         };
         let mut known = vec![Candidate::original(root)];
         known.extend(
@@ -81,12 +78,18 @@ impl<'g, 't> Proposer<'g, 't> {
             known.len(),
             root.nodes().len() + MOST_ADDED_NODES[usize::from(has_call)],
         );
+        let mut uses_signs = known.iter().any(|candidate| !candidate.pins.is_empty());
         for strategy in &mut self.strategies {
-            let failure = Failure::new(root, &witness, self.toolbox, self.printer);
+            let mut failure = Failure::new(root, &witness, self.toolbox, self.printer);
+            failure.signs.clone_from(&signs);
             for candidate in
                 budget::within(STEPS, || strategy.propose(&failure, &known)).unwrap_or_default()
             {
-                let candidate = without_leftovers(root, candidate);
+                let mut candidate = without_leftovers(root, candidate);
+                uses_signs |= failure.uses_signs.get();
+                if uses_signs && candidate.formula != root && candidate.pins.is_empty() {
+                    candidate.pins.clone_from(&units);
+                }
                 let is_new = known
                     .iter()
                     .all(|other| (other.form, other.bound) != (candidate.form, candidate.bound));
@@ -96,13 +99,19 @@ impl<'g, 't> Proposer<'g, 't> {
             }
         }
         let found = known.into_iter().skip(given);
-        let usable = found.filter(|candidate| self.toolbox.can_evaluate(candidate.expr));
-        let with_pins = |candidate: Candidate<'g>| Candidate {
-            pins: pins.clone(),
+        let usable = found.filter(|candidate| {
+            let mut reads = candidate
+                .bound
+                .map(|bound| bound.0)
+                .into_iter()
+                .chain([candidate.expr]);
+            reads.all(|e| self.toolbox.can_evaluate(e))
+        });
+        let with_sides = |candidate: Candidate<'g>| Candidate {
             sides: sides(&witness, root, candidate.formula),
             ..candidate
         };
-        usable.map(with_pins).collect()
+        usable.map(with_sides).collect()
     }
 }
 

@@ -57,7 +57,15 @@ pub fn evidence<'g>(
     let point = |i: usize| trial.cases.batch.points[i].clone();
     for (k, piece) in solution.plan.pieces.iter().enumerate() {
         let points = telling(problem, solution, k);
-        let witness_point = point(points.first().copied().unwrap_or(0));
+        // Where every true value is zero there is no example, but there is still a cause.
+        let own = trial.covered().filter(|(_, patched)| patched.piece == k);
+        let worst = own.map(|covered| covered.0).max_by_key(|&i| {
+            (
+                trial.cases.each[i].matters,
+                trial.cases.each[i].before.to_bits(),
+            )
+        });
+        let witness_point = point(points.first().copied().or(worst).unwrap_or(0));
         let witness = Witness::new(witness_point.clone());
         let later = Plan {
             required: Vec::new(),
@@ -88,7 +96,10 @@ pub fn evidence<'g>(
         .covered()
         .filter(|covered| trial.cases.each[covered.0].is_in_scope)
     {
-        evidence.ulps_before = evidence.ulps_before.max(trial.cases.each[i].before);
+        let before = trial.cases.each[i]
+            .truth
+            .ulps(trial.cases.original.values[i]);
+        evidence.ulps_before = evidence.ulps_before.max(before);
         evidence.ulps_after = evidence.ulps_after.max(trial.error_after(i));
     }
     Evidence {

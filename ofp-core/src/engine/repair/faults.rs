@@ -24,16 +24,19 @@ pub struct Fault<'g> {
     pub is_at_edge: bool,
     /// Whether it is still worth a patch beside a clamp.
     pub outlasts_a_clamp: bool,
+    /// Whether it causes a serious failure.
+    pub is_serious: bool,
     /// The expressions to try, best first.
     pub options: Vec<Target<'g>>,
 }
 
-/// The faults on these paths that are the function's own to mend. `remarks` are told of the others.
+/// The faults on these paths that are the function's own to mend. `remarks` are told of the others, and
+/// where each is.
 pub fn faults<'g>(
     subject: &Subject<'_>,
     graph: &'g Graph,
     examinations: &'g [Examination<'g, 'g>],
-    remarks: &mut Vec<String>,
+    remarks: &mut Vec<(Location, String)>,
 ) -> Vec<Fault<'g>> {
     let tolerance = subject.effective_settings().tolerance;
     let mut shown_by_callee: BTreeMap<usize, Vec<(Location, Severity)>> = BTreeMap::new();
@@ -51,16 +54,18 @@ pub fn faults<'g>(
                     examination.node_of(blame.culprit),
                     blame.cause == Cause::Edge,
                 );
+                let is_serious = examination.is_serious(output, rank);
                 let (float, location) = (output.expr.float(), path.location(culprit));
                 let outlasts_a_clamp = output.results[rank].2
                     > AT_AN_EDGE * half_of_the_digits(float)
-                    && (examination.is_serious(output, rank) || is_vast);
+                    && (is_serious || is_vast);
 
                 let key = (
                     path.node(culprit).place,
                     path.node(output.node).place,
                     is_at_edge,
                     outlasts_a_clamp,
+                    is_serious,
                 );
                 if seen.contains(&key) {
                     continue;
@@ -87,9 +92,7 @@ pub fn faults<'g>(
                         .or_insert_with(own_findings)
                         .iter()
                         .any(|shown| {
-                            shown.0 == location
-                                && (shown.1 == Severity::Serious
-                                    || !examination.is_serious(output, rank))
+                            shown.0 == location && (shown.1 == Severity::Serious || !is_serious)
                         });
                 let options = if is_callees || is_at_edge {
                     Vec::new()
@@ -97,21 +100,37 @@ pub fn faults<'g>(
                     Target::options(graph, examination, culprit, output.node)
                 };
                 let callee = &subject.record.functions[location.function].path;
-                remarks.push(match () {
-                    () if is_callees => format!("the fault is in `{callee}`, so that is the function to repair"),
+                let remark = match () {
+                    () if is_callees => {
+                        format!("the fault is in `{callee}`, so that is the function to repair")
+                    }
                     () if is_at_edge && location.function != subject.function => {
-                        format!("`{}` needs a clamp in `{callee}`; test that function at such an input, and repair it", path.site(culprit).text)
+                        format!(
+                            "`{}` needs a clamp in `{callee}`; test that function at such an input, and repair it",
+                            path.site(culprit).text
+                        )
                     }
                     () if is_at_edge || !options.is_empty() => {
-                        faults.push(Fault { examination, culprit, is_at_edge, outlasts_a_clamp, options });
+                        faults.push(Fault {
+                            examination,
+                            culprit,
+                            is_at_edge,
+                            outlasts_a_clamp,
+                            is_serious,
+                            options,
+                        });
                         continue;
                     }
+                    () if location.function != subject.function => format!(
+                        "the error arises in `{callee}` on values that this function hands it, and no patch reaches across that call"
+                    ),
                     () => format!(
                         "no patch can replace `{}`: its operands cannot be handed over, or its value goes on into a `sqrt`, `ln` or \
                          the like that the patch could not keep from NaN",
                         path.site(culprit).text
                     ),
-                });
+                };
+                remarks.push((location, remark));
             }
         }
     }

@@ -17,9 +17,10 @@ use std::cell::OnceCell;
 use super::diagnose::{Examination, Path, Readings, examine, extremeness};
 use super::emit::Explainer;
 use super::graph::Graph;
+use super::propose::has_library_function;
 use super::select::{Refusal, is_library_cure, solve};
-use super::verify::{Plan, Problem};
-use super::{Diagnosis, Repair, Settings, Subject, Verdict};
+use super::verify::{ONLY_SERIOUS, Plan, Problem};
+use super::{Diagnosis, Location, Repair, Settings, Severity, Subject, Verdict};
 use crate::model::{FloatType, Trace};
 use assemble::{Mended, assemble};
 use clamp::Clamp;
@@ -31,6 +32,8 @@ use target::Target;
 
 /// The most expressions of one function that are worked on.
 const MOST_PROBLEMS: usize = 12;
+/// The share of the serious failures that a cure of one operation must mend, for wider ones to go untried.
+const NEARLY_ALL: f64 = 0.8;
 /// The most ways that are tried of replacing one faulty operation.
 const MOST_OPTIONS: usize = 3;
 /// The most paths that do not fail, of the function and of its callers, on which a patch is judged; and
@@ -121,7 +124,27 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
     };
     let examined = OnceCell::new();
     let bystanders = || &examined.get_or_init(examine_others)[..];
-    let faults = faults(subject, graph, &examinations, &mut repair.remarks);
+    // What is said of the reported fault comes first, since a short report shows no more.
+    let is_reported = |at: Location| {
+        diagnosis
+            .finding
+            .as_ref()
+            .is_some_and(|finding| finding.operation == at)
+    };
+    let mut asides = Vec::new();
+    let mut faults = faults(subject, graph, &examinations, &mut asides);
+    // In the user's own source, a fix for a serious finding is about that alone.
+    let is_serious = diagnosis
+        .finding
+        .as_ref()
+        .is_some_and(|finding| finding.severity == Severity::Serious);
+    faults.retain(|fault| fault.is_serious || !is_serious || settings.widening.runtime);
+    faults.sort_by_key(|fault| !is_reported(fault.examination.path.location(fault.culprit)));
+    repair.remarks.extend(
+        asides
+            .extract_if(.., |aside| is_reported(aside.0))
+            .map(|aside| aside.1),
+    );
     let mut mender = Mender {
         settings,
         graph,
@@ -129,6 +152,8 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         examinations: &examinations,
         bystanders: &bystanders,
         watched: OnceCell::new(),
+        starts_narrow: !settings.widening.runtime
+            && (diagnosis.finding.as_ref()).is_some_and(|finding| finding.got.is_finite()),
         mended: Vec::new(),
         repair,
     };
@@ -142,6 +167,9 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         mut repair,
         ..
     } = mender;
+    repair
+        .remarks
+        .extend(asides.into_iter().map(|aside| aside.1));
     let mut said = Vec::new();
     repair.remarks.retain(|remark| {
         !said.contains(remark) && {
@@ -170,6 +198,9 @@ struct Mender<'f, 'g> {
     /// The others that run the function, which are examined only if they are needed.
     bystanders: &'f dyn Fn() -> &'g [Examination<'g, 'g>],
     watched: OnceCell<Vec<Watched<'g, 'g>>>,
+    /// Whether `exp_m1` or `ln_1p` alone is tried before the expressions around it. In the user's own
+    /// source that is the fix to expect, unless the fault is a NaN, which it would leave.
+    starts_narrow: bool,
     mended: Vec<Mended<'g>>,
     repair: Repair,
 }
@@ -179,6 +210,10 @@ impl<'g> Mender<'_, 'g> {
         self.mended
             .iter()
             .any(|done| done.target.splice_key() == target.splice_key())
+    }
+
+    fn is_covered(&self, target: &Target<'g>) -> bool {
+        (self.mended.iter()).any(|done| !done.is_clamp && done.target.covers(target))
     }
 
     fn clamp(&mut self, fault: &Fault<'g>) {
@@ -223,14 +258,21 @@ impl<'g> Mender<'_, 'g> {
             .iter()
             .filter(|fault| !has_clamp || fault.outlasts_a_clamp)
         {
+            let is_renamed = |target: &&Target<'g>| has_library_function(target.slice().root);
+            let shortest = fault
+                .options
+                .iter()
+                .find(is_renamed)
+                .filter(|_| self.starts_narrow);
+            if shortest.is_some_and(|target| {
+                !self.is_covered(target) && self.mend(target, NEARLY_ALL).is_ok()
+            }) {
+                continue;
+            }
             let mut remark = None;
             for target in fault.options.iter().take(MOST_OPTIONS) {
                 let key = (target.splice_key(), target.slice().root);
-                if self
-                    .mended
-                    .iter()
-                    .any(|done| !done.is_clamp && done.target.covers(target))
-                {
+                if self.is_covered(target) {
                     remark = None;
                     break;
                 }
@@ -238,7 +280,7 @@ impl<'g> Mender<'_, 'g> {
                     continue;
                 }
                 tried.push(key);
-                match self.mend(target) {
+                match self.mend(target, 0.0) {
                     Ok(()) => {
                         remark = None;
                         break;
@@ -260,8 +302,9 @@ impl<'g> Mender<'_, 'g> {
         })
     }
 
-    /// Solves one target, judging each plan on every path that runs it.
-    fn mend(&mut self, target: &Target<'g>) -> Result<(), String> {
+    /// Solves one target, judging each plan on every path that runs it. Of the serious failures that it
+    /// changes, it must mend the share `least`.
+    fn mend(&mut self, target: &Target<'g>, least: f64) -> Result<(), String> {
         let is_alike = |other: &&Target<'g>| {
             other.splice_key() == target.splice_key() && other.slice().root == target.slice().root
         };
@@ -313,16 +356,17 @@ impl<'g> Mender<'_, 'g> {
                 .push(plot::plot(&problem, &plan, &failing, source));
         }
         let solution = outcome.map_err(|refusal| reason(&refusal, &problem, source))?;
-        let counts = self
-            .watched()
-            .iter()
-            .map(|path| path.mended(&with(&solution.plan), tolerance));
-        let [mended, changed] =
-            counts.fold([0; 2], |sums, counts| [0, 1].map(|k| sums[k] + counts[k]));
-        if 2 * mended <= changed
+        let counts = |tolerance: f64| {
+            let each = self.watched().iter();
+            each.map(|path| path.mended(&with(&solution.plan), tolerance))
+                .fold([0; 2], |sums, counts| [0, 1].map(|k| sums[k] + counts[k]))
+        };
+        let [mended, changed] = counts(tolerance);
+        let falls_short = |[mended, changed]: [usize; 2]| (mended as f64) < least * changed as f64;
+        let is_futile = 2 * mended <= changed
             && !problem.breaks_a_bound()
-            && (target.has_computed_input() || problem.is_vast() && !target.is_output())
-        {
+            && (target.has_computed_input() || problem.is_vast() && !target.is_output());
+        if is_futile || least > 0.0 && falls_short(counts(ONLY_SERIOUS * tolerance)) {
             return Err(format!(
                 "making `{source}` more accurate does not help, since its operands already carry the error"
             ));

@@ -9,7 +9,7 @@ use crate::engine::Location;
 use crate::engine::diagnose::{Path, is_stepped, lies_in};
 use crate::engine::graph::{Expr, Form, Graph, constant_name};
 use crate::engine::select::opposite;
-use crate::model::{FloatType, Function, Kind, NodeId, Place, SiteId, SiteKind, Span, Test};
+use crate::model::{FloatType, Function, Kind, NodeId, Op, Place, SiteId, SiteKind, Span, Test};
 
 /// The most inputs of one patch, and the most operations that it looks through.
 const MOST_INPUTS: usize = 12;
@@ -270,7 +270,7 @@ impl<'g> Builder<'g, '_> {
                     _ => operand.cast(node.float),
                 }
             }
-            Kind::Op(op) if is_stepped(*op) => return None,
+            Kind::Op(op) if is_stepped(*op) || *op == Op::Fract => return None,
             Kind::Op(_) | Kind::Call { .. } => self.applied(id, depth)?,
             Kind::Argument => self.value(node.operands[0], own_site, depth)?,
             &Kind::Yielded(closure) => {
@@ -323,7 +323,9 @@ impl<'g> Builder<'g, '_> {
 
     fn applied(&mut self, id: NodeId, depth: usize) -> Option<Expr<'g>> {
         let (node, site) = (self.path.node(id), self.path.site(id));
-        let reading = self.path.reading(id).filter(|_| depth < self.reach.depth)?;
+        let is_literal = |&operand: &NodeId| matches!(self.path.node(operand).kind, Kind::Literal);
+        let is_in_reach = depth < self.reach.depth || node.operands.iter().all(is_literal);
+        let reading = self.path.reading(id).filter(|_| is_in_reach)?;
         let positions: Vec<u32> = match &node.kind {
             Kind::Call { positions, .. } => positions.clone(),
             // The additions inside `sum()` have no expressions of their own.

@@ -347,6 +347,7 @@ impl<'g> Target<'g> {
                     .collect(),
             },
             tolerance: settings.tolerance.max(2.0),
+            is_cautious: settings.cautious,
             tested: Vec::new(),
             serious: Vec::new(),
             plausible: Vec::new(),

@@ -1,7 +1,7 @@
 //! The tests that follow from a cause. None has a bound that was fitted to a sample: each mentions
 //! one operation, and its number comes from the tolerance or from a series' first dropped term.
 
-use crate::engine::eval::Extent;
+use super::limits::{domain, size, small, two_digits};
 use crate::engine::graph::{Expr, Form, Mode, order};
 use crate::engine::propose::{Arithmetic, Candidate};
 use crate::engine::verify::{Mirrors, Problem, half_of_the_digits};
@@ -11,17 +11,10 @@ use crate::model::{Op, Relation};
 const PARTS: usize = 60;
 /// The most terms of a long sum that its total is compared with.
 const TERMS: usize = 4;
+/// A candidate that loses this many ulps is still far better than a NaN: a third of the digits of f64.
+const LOOSE: f64 = 2e6;
 /// Operands that are off by an ulp or two stay within a tolerance of this many times their share.
 const ULPS_OF_OPERANDS: f64 = 2.0;
-
-fn size(e: Expr<'_>) -> Expr<'_> {
-    match e.op() {
-        Some(Op::Neg) => size(e.operands()[0]),
-        Some(Op::Sqrt | Op::Exp | Op::Cosh | Op::Abs | Op::Hypot) => e,
-        Some(Op::Mul) if e.operands()[0] == e.operands()[1] => e,
-        _ => e.then(Op::Abs),
-    }
-}
 
 /// `|e| < limit`.
 fn below<'g>(e: Expr<'g>, limit: Expr<'g>) -> Expr<'g> {
@@ -49,141 +42,15 @@ pub fn opposite(test: Expr<'_>) -> Expr<'_> {
     test.graph.node(form, &test.operands())
 }
 
-/// `value` rounded down to two digits.
-fn two_digits(value: f64) -> f64 {
-    let rounded = |value: f64| format!("{value:.1e}").parse().unwrap_or(value);
-    let tries = [1.0, 0.97, 0.94].map(|share| rounded(share * value));
-    tries
-        .into_iter()
-        .find(|&short| short <= value)
-        .unwrap_or(value)
-}
-
-/// `|e| <= limit`, restated on the input where `e` is a power of one.
-fn small(e: Expr<'_>, limit: f64) -> Expr<'_> {
-    let operands = e.operands();
-    match e.op() {
-        Some(Op::Neg | Op::Abs) => small(operands[0], limit),
-        Some(Op::Mul) if operands[0] == operands[1] => small(operands[0], limit.sqrt()),
-        Some(Op::Sqrt) if e.float().is_normal(limit * limit) => small(operands[0], limit * limit),
-        Some(Op::Div) if operands[0].as_number() == Some(1.0) => large(operands[1], 1.0 / limit),
-        _ => size(e).is_to(Relation::Le, e.num(two_digits(limit))),
-    }
-}
-
-fn large(e: Expr<'_>, limit: f64) -> Expr<'_> {
-    match e.op() {
-        Some(Op::Mul) if e.operands()[0] == e.operands()[1] => large(e.operands()[0], limit.sqrt()),
-        _ => size(e).is_to(Relation::Ge, e.num(two_digits(1.1 * limit))),
-    }
-}
-
-/// The tests that a candidate's derivation calls for: pinned inputs, sides, and each series in its range. With no
-/// wiring to discard an answer that is not finite, also a test for that.
-pub fn limits<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> Vec<Expr<'g>> {
-    let mut series = Vec::from_iter(candidate.bound);
-    for node in candidate.form.nodes() {
-        if let Some(radius) = node.table().and_then(|table| table.radius(node.float())) {
-            match series
-                .iter_mut()
-                .find(|known| known.0 == node.operands()[0])
-            {
-                Some(known) => known.1 = known.1.min(radius),
-                None => series.push((node.operands()[0], radius)),
-            }
-        }
-    }
-    let pinned = candidate
-        .pins
-        .iter()
-        .map(|&(input, value)| input.is_to(Relation::Eq, value));
-    let is_unchecked = !problem.toolbox.widening.runtime
-        && !candidate.expr.is_constant()
-        && !stays_finite(problem.root, candidate);
-    let finite = is_unchecked.then(|| candidate.expr.answers(Relation::IsFinite, true));
-    pinned
-        .chain(candidate.sides.iter().copied())
-        .chain(series.into_iter().map(|(e, radius)| small(e, radius)))
-        .chain(finite)
-        .collect()
-}
-
-/// Whether a candidate, by its operations alone, is finite wherever the original is and the true value fits.
-fn stays_finite<'g>(original: Expr<'g>, candidate: &Candidate<'g>) -> bool {
-    use Op::{
-        Abs, Add, Atan, Atan2, Cos, Div, Exp, ExpM1, Hypot, Ln, Ln1p, Max, Min, Mul, Neg, Sin, Sub,
-        Tanh,
-    };
-    let Some([old, new]) = original.changed_part(candidate.formula) else {
-        // No product of f32 values overflows in f64.
-        return candidate.arithmetic == Arithmetic::Double
-            && original.nodes().iter().all(|e| {
-                e.op()
-                    .is_none_or(|op| matches!(op, Add | Sub | Mul | Neg | Abs | Min | Max))
-            });
-    };
-    let (known, parts) = (old.nodes(), new.nodes());
-    let is_decay = |e: Expr<'g>| e.op() == Some(Exp) && (-e.operands()[0]).op() == Some(Abs);
-    let is_tame = |e: Expr<'g>| {
-        let (operands, had) = (e.operands(), |op: Op| {
-            known.iter().any(|old| old.op() == Some(op))
-        });
-        let is_angle = parts
-            .iter()
-            .filter(|user| user.operands().contains(&e))
-            .all(|user| user.op() == Some(Atan));
-        match e.op() {
-            Some(Neg | Abs | Min | Max | Sin | Cos | Atan | Atan2 | Tanh | Hypot) => true,
-            Some(ExpM1) => known.contains(&operands[0].then(Exp)),
-            Some(Ln1p) => {
-                had(Ln)
-                    && (is_decay(operands[0])
-                        || known.contains(&operands[0])
-                        || known.contains(&-operands[0]))
-            }
-            Some(Exp) => is_decay(e),
-            Some(Div) if is_angle && e != new && operands[0].is_constant() => true,
-            Some(Mul)
-                if operands
-                    .iter()
-                    .all(|factor| matches!(factor.op(), Some(Sin | Cos))) =>
-            {
-                true
-            }
-            Some(Mul | Div) => {
-                operands[1].is_constant() || e.op() == Some(Mul) && operands[0].is_constant()
-            }
-            Some(Add | Sub) => operands.iter().all(|&term| {
-                known.contains(&term) || term.op() == Some(Max) || term.op() == Some(Ln1p)
-            }),
-            _ => e.is_constant(),
-        }
-    };
-    parts.iter().all(|&e| known.contains(&e) || is_tame(e))
-}
-
-/// The tests that an input is in its declared range.
-pub fn domain<'g>(input: Expr<'g>, extent: &Extent) -> Vec<Expr<'g>> {
-    let is_bound = |end: f64| extent.declared && end.abs() < extent.float.greatest();
-    if extent.low == -extent.high && is_bound(extent.high) {
-        return vec![size(input).is_to(Relation::Le, input.num(extent.high))];
-    }
-    let ends = [(Relation::Ge, extent.low), (Relation::Le, extent.high)];
-    let bounds = ends.into_iter().filter(|end| is_bound(end.1));
-    bounds
-        .map(|(relation, end)| input.is_to(relation, input.num(end)))
-        .collect()
-}
-
 /// The plain operations of `e` that an input feeds, from its result down.
 fn operations(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
-    // What comes out of `Precise` is too dear to compute for a test, and is NaN where it is not known.
+    // What comes out of a series or a wider number is too dear to compute for a test.
     let mut nodes = order(&[e], Expr::is_given);
-    let is_precise = |node: Expr<'_>| node.mode() == Mode::Precise;
-    let has_precise = nodes.iter().any(|&node| is_precise(node));
+    let is_dear = |node: Expr<'_>| node.mode() != Mode::Plain || node.table().is_some();
+    let has_dear = nodes.iter().any(|&node| is_dear(node));
     nodes.retain(|node| {
         let is_plain = node.mode() == Mode::Plain && !node.is_constant() && !node.is_given();
-        is_plain && !(has_precise && node.nodes().into_iter().any(is_precise))
+        is_plain && !(has_dear && node.nodes().into_iter().any(is_dear))
     });
     nodes.into_iter().rev().take(PARTS)
 }
@@ -301,6 +168,25 @@ fn inaccuracies<'g>(e: Expr<'g>, mirrors: &Mirrors<'g>, tolerance: f64) -> Vec<E
     operations(e).flat_map(at_both).collect()
 }
 
+/// The tests that the base `c + x` of a power in `e` was rounded. If it was not, nothing is magnified.
+fn rounded_bases(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
+    let powers = operations(e).filter(|node| matches!(node.op(), Some(Op::Powf | Op::Powi)));
+    let sums = powers
+        .map(|power| power.operands()[0])
+        .filter(|base| base.is_sum());
+    sums.filter_map(|base| {
+        let (a, b) = (base.operands()[0], base.operands()[1]);
+        let less = |left, right| base.graph.op(Op::Sub, &[left, right]);
+        let (taken_back, term) = match (a.is_constant(), base.op() == Some(Op::Add)) {
+            (true, true) => (less(base, a), b),
+            (true, false) => (less(a, base), b),
+            (false, true) if b.is_constant() => (less(base, b), a),
+            _ => return None,
+        };
+        Some(taken_back.is_to(Relation::Ne, term))
+    })
+}
+
 /// The tests that some operation of `e` has overflowed, underflowed or met `0 / 0`.
 fn escapes(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
     let can_escape = move |node: &Expr<'_>| {
@@ -333,8 +219,8 @@ pub fn troubles<'g>(
     tests
 }
 
-/// Every test that a candidate may need in order to be right: that it is in no trouble of its own,
-/// that its small quantities are small, and that signs are as its derivation took them.
+/// Every test that a candidate may need in order to be right: that it is in no trouble of its own, and
+/// that its small quantities are small.
 pub fn needs<'g>(
     problem: &Problem<'g>,
     candidate: &Candidate<'g>,
@@ -345,14 +231,25 @@ pub fn needs<'g>(
         .into_iter()
         .map(opposite)
         .collect();
-    // Wider arithmetic does harm only where even its digits run out.
-    if candidate.arithmetic == Arithmetic::Double {
-        let loose = inaccuracies(
-            own,
-            mirrors,
-            half_of_the_digits(root.float()) * problem.tolerance,
-        );
-        tests.extend(loose.into_iter().map(opposite));
+    // Where the original is far off, a candidate does harm only if its own digits run out too.
+    let loose = match candidate.arithmetic {
+        Arithmetic::Double => half_of_the_digits(root.float()) * problem.tolerance,
+        _ => LOOSE.min(half_of_the_digits(root.float()) / 8.0),
+    };
+    for ulps in [4.0 * problem.tolerance, loose] {
+        tests.extend(inaccuracies(own, mirrors, ulps).into_iter().map(opposite));
+    }
+    let is_wide_sum = |e: &Expr<'g>| e.mode() == Mode::Wide && e.is_sum();
+    for sum in own.nodes().into_iter().filter(is_wide_sum) {
+        let (terms, one) = (sum.operands(), sum.num(1.0));
+        let share = match terms.iter().any(|term| term.lower() == one) {
+            true => sum.lower(),
+            false => sum.graph.op(Op::Div, &[sum, terms[0]]).lower(),
+        };
+        tests.push(size(share).is_to(Relation::Ge, sum.num(ULPS_OF_OPERANDS / LOOSE)));
+    }
+    if candidate.arithmetic == Arithmetic::Wide {
+        tests.push(own.answers(Relation::IsNormal, true));
     }
     tests.extend(
         candidate
@@ -360,6 +257,44 @@ pub fn needs<'g>(
             .iter()
             .flat_map(|&(e, reach)| [1.0, 1.0 / 16.0].map(|room| small(e, room * reach))),
     );
+    tests.extend(rounded_bases(root));
+    tests.push(root.answers(Relation::IsNan, false));
+    // An input that has dropped out must still pass a NaN on.
+    let dropped = problem
+        .inputs
+        .iter()
+        .copied()
+        .filter(|&input| root.contains(input) && !own.contains(input));
+    tests.extend(
+        dropped
+            .reduce(|a, b| a + b)
+            .map(|sum| sum.answers(Relation::IsFinite, true)),
+    );
+    for (&input, extent) in problem
+        .inputs
+        .iter()
+        .zip(&problem.extents)
+        .filter(|pair| root.contains(*pair.0))
+    {
+        tests.push(input.answers(Relation::IsFinite, true));
+        tests.extend(domain(input, extent));
+    }
+    // A `Precise` that is not known leaves the patch, so it cannot be part of a test.
+    if candidate.arithmetic != Arithmetic::Precise {
+        tests.extend(
+            [2.0, 4.0]
+                .into_iter()
+                .flat_map(|ulps| disagreements(root, own, ulps)),
+        );
+    }
+    let has_all = problem.toolbox.library.std && problem.toolbox.can_evaluate(root);
+    tests.retain(|&test| !test.is_constant() && (has_all || problem.toolbox.can_evaluate(test)));
+    tests
+}
+
+/// The tests of the signs and choices that a derivation may have taken one way.
+pub fn sides<'g>(problem: &Problem<'g>) -> Vec<Expr<'g>> {
+    let (root, mut tests) = (problem.root, Vec::new());
     let has_side =
         |node: &Expr<'g>| matches!(node.op(), Some(Op::Sqrt | Op::Ln | Op::Abs | Op::Powf));
     let mut signed = problem.inputs.clone();
@@ -394,27 +329,15 @@ pub fn needs<'g>(
                 .map(|side| choice.operands()[0].is_to(side, choice.operands()[1])),
         );
     }
-    tests.push(root.answers(Relation::IsNan, false));
-    for (&input, extent) in problem
-        .inputs
-        .iter()
-        .zip(&problem.extents)
-        .filter(|pair| root.contains(*pair.0))
-    {
-        tests.push(input.answers(Relation::IsFinite, true));
-        tests.extend(domain(input, extent));
-    }
-    tests.extend(disagreements(root, own));
-    let has_all = problem.toolbox.can_evaluate(root);
-    tests.retain(|&test| !test.is_constant() && (has_all || problem.toolbox.can_evaluate(test)));
+    tests.retain(|&test| !test.is_constant() && problem.toolbox.can_evaluate(test));
     tests
 }
 
-/// The tests that the original is more than a few ulps from the candidate, without NaN and with it. Behind
+/// The tests that the original is more than `ulps` from the candidate, without NaN and with it. Behind
 /// either, a result that was exact stays so.
-fn disagreements<'g>(original: Expr<'g>, candidate: Expr<'g>) -> [Expr<'g>; 2] {
+fn disagreements<'g>(original: Expr<'g>, candidate: Expr<'g>, ulps: f64) -> [Expr<'g>; 2] {
     let slack =
-        original.num(2.0) * original.num(original.float().epsilon()) * candidate.then(Op::Abs);
+        original.num(ulps) * original.num(original.float().epsilon()) * candidate.then(Op::Abs);
     let gap = original
         .graph
         .op(Op::Sub, &[original, candidate])

@@ -8,8 +8,7 @@ const MOST_NEEDS: usize = 3;
 /// A loss of this many sixteenths of a bit is no accident of rounding.
 const CLEAR_LOSS: i32 = 60;
 /// A simpler choice is taken if it gains this share of the best one.
-pub const AS_GOOD: f64 = 0.98;
-
+const AS_GOOD: f64 = 0.98;
 /// For each case, whether something holds.
 pub type Mask = Rc<[bool]>;
 
@@ -32,10 +31,12 @@ pub struct Effects {
     pub harms: Vec<bool>,
     /// Where its own limits hold.
     pub reach: Vec<bool>,
+    /// Cases that it changes, each with its mirror image, without which it must not be used.
+    pub images: Vec<(usize, usize)>,
 }
 
 /// Some tests, by their positions in the lists on offer.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Guard {
     /// Of these, one must hold, if there are any.
     pub troubles: Vec<usize>,
@@ -68,6 +69,38 @@ fn simplest<K: Ord>(scores: &[i64], key: impl Fn(usize) -> K) -> Option<usize> {
         .min_by_key(|&k| key(k))
 }
 
+/// Ways to pick the next need, given for each test the gain that it keeps and the share of the harm that it
+/// removes.
+#[derive(Clone, Copy)]
+enum Picking {
+    /// The shortest that keeps most, if possible one that ends the harm.
+    Brief,
+    /// The one that gives up least for the harm that it removes.
+    Thorough,
+}
+
+impl Picking {
+    fn next(self, scores: &[(i64, f64)], needs: &[Test]) -> Option<usize> {
+        let Self::Thorough = self else {
+            let score = |&(kept, removed): &(i64, f64)| {
+                (kept as f64 * if removed == 1.0 { 1.0 } else { removed / 2.0 }) as i64
+            };
+            return simplest(&scores.iter().map(score).collect::<Vec<_>>(), |k| {
+                needs[k].size
+            });
+        };
+        let useful = (0..scores.len())
+            .filter(|&k| scores[k].0 > 0 && scores[k].1 >= 1.0 / MOST_NEEDS as f64);
+        let most = useful.clone().map(|k| scores[k].0).max()?;
+        let price = |&k: &usize| {
+            let given_up =
+                (most - scores[k].0) as f64 + (CLEAR_LOSS as usize * (needs[k].size + 3)) as f64;
+            (given_up / scores[k].1.powi(2)).to_bits()
+        };
+        useful.min_by_key(price)
+    }
+}
+
 impl Effects {
     /// Where the candidate applies behind `guard`.
     pub fn claimed(&self, guard: &Guard, troubles: &[Test], needs: &[Test]) -> Vec<bool> {
@@ -88,6 +121,19 @@ impl Effects {
                 .for_each(|(shown, &holds)| *shown &= holds);
         }
         shown
+    }
+
+    /// The cases that it harms, or parts from their mirror images, where it applies at `claimed`.
+    fn harmed(&self, claimed: &[bool]) -> Vec<bool> {
+        let mut harmed: Vec<bool> = claimed
+            .iter()
+            .zip(&self.harms)
+            .map(|(&a, &b)| a & b)
+            .collect();
+        for &(case, image) in &self.images {
+            harmed[case] |= claimed[case] && !claimed[image];
+        }
+        harmed
     }
 
     /// What it gains in all where it applies.
@@ -133,61 +179,90 @@ impl Effects {
     }
 
     /// `guard` with the further tests that keep it from all harm, and without any that it does not
-    /// need; `None` if there are no such tests.
+    /// need, by each way of picking that finds such tests.
     pub fn made_harmless<'t>(
         &self,
-        mut guard: Guard,
+        guard: Guard,
         troubles: &[Test],
         offered: impl Fn() -> &'t [Test],
-    ) -> Option<Guard> {
-        let mut needs: &[Test] = &[];
-        loop {
-            let claimed = self.claimed(&guard, troubles, needs);
-            let harms: Vec<bool> = claimed
-                .iter()
-                .zip(&self.harms)
-                .map(|(&a, &b)| a & b)
-                .collect();
-            let (harmed, gain) = (count(&harms, &harms), self.gain(&claimed));
-            let losses = self
-                .gains
-                .iter()
-                .zip(&claimed)
-                .filter(|(gain, inside)| **inside && **gain < -CLEAR_LOSS);
-            let is_worth_trying = harmed > 0
-                || -losses.map(|pair| f64::from(*pair.0)).sum::<f64>()
-                    > (1.0 - AS_GOOD) * gain as f64;
-            if !is_worth_trying {
-                return Some(self.pruned(guard, troubles, needs));
-            }
-            needs = offered();
-            // Each test scores what it keeps of the gain, by the share of the harm that it removes.
-            let score = |test: &Test| {
-                let removed = 1.0 - count(&harms, &test.mask) as f64 / harmed.max(1) as f64;
-                let is_last = if removed == 1.0 { 1.0 } else { 0.5 };
-                if removed == 0.0 {
-                    0
+    ) -> Vec<Guard> {
+        let Some(tests) = self.scores(&guard, troubles, &[], &offered) else {
+            return vec![self.pruned(guard, troubles, &[])];
+        };
+        let (needs, mut guards) = (offered(), Vec::new());
+        for picking in [Picking::Brief, Picking::Thorough] {
+            let (mut guard, mut next) = (guard.clone(), picking.next(&tests, needs));
+            while let Some(k) = next.filter(|_| guard.needs.len() < MOST_NEEDS) {
+                guard.needs.push(k);
+                let picking = if guard.needs.len() + 1 < MOST_NEEDS {
+                    picking
                 } else {
-                    (total(&self.gains, &claimed, &test.mask) as f64 * removed * is_last) as i64
-                }
-            };
-            let scores: Vec<_> = needs.iter().map(score).collect();
-            let next =
-                simplest(&scores, |k| needs[k].size).filter(|_| guard.needs.len() < MOST_NEEDS);
-            match next {
-                Some(next) if harmed > 0 || scores[next] as f64 * AS_GOOD > gain as f64 => {
-                    guard.needs.push(next)
-                }
-                _ if harmed > 0 => return None,
-                _ => return Some(self.pruned(guard, troubles, needs)),
+                    Picking::Brief
+                };
+                next = (self.scores(&guard, troubles, needs, &offered))
+                    .and_then(|tests| picking.next(&tests, needs));
+            }
+            if !self
+                .harmed(&self.claimed(&guard, troubles, needs))
+                .contains(&true)
+            {
+                guards.push(self.pruned(guard, troubles, needs));
             }
         }
+
+        guards
+    }
+
+    /// For each test on offer as a further need: the gain that it keeps, and the share of the harm that
+    /// it removes. `None` if `guard` needs no more.
+    fn scores<'t>(
+        &self,
+        guard: &Guard,
+        troubles: &[Test],
+        needs: &[Test],
+        offered: impl Fn() -> &'t [Test],
+    ) -> Option<Vec<(i64, f64)>> {
+        let claimed = self.claimed(guard, troubles, needs);
+        let harms = self.harmed(&claimed);
+        let harms: Vec<usize> = (0..harms.len()).filter(|&i| harms[i]).collect();
+        // A few dozen harms tell how much of all a test removes, once it is known to leave some.
+        let some: Vec<usize> = harms
+            .iter()
+            .copied()
+            .step_by(harms.len() / 48 + 1)
+            .collect();
+        let (harmed, gain) = (harms.len(), self.gain(&claimed) as f64);
+        let each = self.gains.iter().zip(&claimed);
+        let losses = each.filter(|(gain, inside)| **inside && **gain < -CLEAR_LOSS);
+        let lost = -losses.map(|pair| f64::from(*pair.0)).sum::<f64>();
+        let score = |test: &Test| {
+            let left = match some.iter().filter(|&&i| test.mask[i]).count() {
+                0 if harms.iter().any(|&i| test.mask[i]) => 0.5,
+                left => left as f64,
+            };
+            let removed = 1.0 - left / some.len().max(1) as f64;
+            let kept = if removed < 0.1 {
+                0
+            } else {
+                total(&self.gains, &claimed, &test.mask)
+            };
+            // With no harm to remove, a test must add to the gain.
+            (
+                if harmed > 0 || kept as f64 * AS_GOOD > gain {
+                    kept
+                } else {
+                    0
+                },
+                removed,
+            )
+        };
+        (harmed > 0 || lost > (1.0 - AS_GOOD) * gain).then(|| offered().iter().map(score).collect())
     }
 
     fn pruned(&self, mut guard: Guard, troubles: &[Test], needs: &[Test]) -> Guard {
         let worth = |guard: &Guard| {
             let claimed = self.claimed(guard, troubles, needs);
-            (count(&claimed, &self.harms) == 0)
+            (!self.harmed(&claimed).contains(&true))
                 .then(|| (self.gain(&claimed), total(&self.mends, &claimed, &claimed)))
         };
         let mut kept = worth(&guard).unwrap_or_default();
@@ -227,6 +302,7 @@ mod tests {
             gains,
             harms: test("..y...").mask.to_vec(),
             reach: vec![true; 6],
+            images: Vec::new(),
         };
         let (troubles, needs) = (
             ["yyy.yy", "yyy...", "...y.."].map(test),
@@ -236,7 +312,7 @@ mod tests {
             troubles: effects.troubles(&troubles, &[true; 3], false),
             needs: Vec::new(),
         };
-        let guard = effects.made_harmless(guard, &troubles, || &needs).unwrap();
+        let guard = effects.made_harmless(guard, &troubles, || &needs).remove(0);
         assert_eq!((guard.troubles, guard.needs), (vec![1, 2], vec![1]));
         assert_eq!(effects.troubles(&troubles, &[true; 3], true), [2]);
     }

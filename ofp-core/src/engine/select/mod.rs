@@ -1,9 +1,9 @@
 //! From an expression that fails to a verified plan: propose, choose, challenge, repeat.
 
-mod bound;
 mod causes;
 mod choose;
 mod guard;
+mod limits;
 mod pool;
 mod scores;
 mod steps;
@@ -13,16 +13,17 @@ use super::diagnose::{anchors, weight};
 use super::eval::{Batch, Point};
 use super::propose::{Arithmetic, Candidate};
 use super::verify::{
-    Cases, Mirrors, Plan, Points, Problem, Role, Source, Tie, Trial, is_everyday, is_short,
-    ordinary, typed,
+    Case, Cases, Mirrors, Plan, Points, Problem, Role, Source, Tie, Trial, at_an_end, is_everyday,
+    is_just_past_one, is_short, ordinary, typed,
 };
 use crate::model::FloatType;
-pub use causes::{domain, opposite};
+pub use causes::opposite;
 use choose::choose;
+pub use limits::domain;
 use pool::Pool;
-use scores::Scorer;
 pub use scores::{AIM, is_library_cure};
-use steps::{ONLY_SERIOUS, Steps};
+use scores::{PIECE, Scorer};
+use steps::Steps;
 pub use worth::slowdown_of_tests;
 
 /// The most times that a plan is chosen again, with the inputs that defeated the last.
@@ -31,6 +32,8 @@ const ROUNDS: usize = 8;
 const AMBITIOUS_ROUNDS: usize = 3;
 /// After this many plans have been defeated, only wider arithmetic is tried.
 const PATIENT_ROUNDS: usize = 4;
+/// In a boundless range, only a plan that leaves this much is worth another round: a twentieth of it.
+const FAR_FROM_DONE: f64 = 8.0 * PIECE;
 /// The most failing inputs that candidates are derived from, in the first round and in each later one.
 const WITNESSES: [usize; 2] = [10, 3];
 
@@ -73,18 +76,14 @@ pub fn solve<'g>(
 ) -> Result<Solution<'g>, Refusal> {
     let first = search(problem, objections);
     // What is relied on lies among the small errors, which a narrower patch leaves alone.
-    let Err(Refusal::ReliedOn(_)) = first else {
+    if !matches!(first, Err(Refusal::ReliedOn(_))) || problem.is_cautious {
         return first;
+    }
+    let cautious = Problem {
+        is_cautious: true,
+        ..problem.clone()
     };
-    let tolerance = ONLY_SERIOUS * problem.tolerance;
-    search(
-        &Problem {
-            tolerance,
-            ..problem.clone()
-        },
-        objections,
-    )
-    .or(first)
+    search(&cautious, objections).or(first)
 }
 
 fn search<'g>(
@@ -94,44 +93,32 @@ fn search<'g>(
     let mut source = Source::new(problem);
     let (points, mirrors) = first_points(problem, &mut source);
     let mut cases = Cases::new(problem, points);
-    if let Some(plan) = bound::back_to_one(problem) {
-        let trial = Trial::new(problem, &plan, &[], &mut source);
-        if trial.harmed.is_empty() && objections(&plan).is_empty() {
-            let slowdown = slowdown_of_tests(&plan, problem.root);
-            return Ok(Solution {
-                plan,
-                trial,
-                slowdown,
-            });
-        }
-    }
     // Where nothing is serious, only a cheap cure of nearly all failures is worth having.
     let is_own_fault = cases.each.iter().any(|case| case.is_serious);
-    if !is_own_fault {
+    if !is_own_fault && !problem.is_cautious {
         (cases.each.iter_mut())
             .for_each(|case| case.matters = case.is_in_scope && case.before > problem.tolerance);
     }
     if !cases.each.iter().any(|case| case.matters) {
         return Err(Refusal::NoFailure);
     }
-    let scorer = Scorer::new(problem, &cases);
-    let is_rare =
-        scorer.left(&scorer.of_plan(&Plan::default()), problem.tolerance) <= scorer.negligible();
+    let is_plausible = |case: &Case| case.role == Role::Serious && case.matters;
     if problem.is_vast()
-        && is_rare
-        && !cases
-            .each
-            .iter()
-            .any(|case| case.role == Role::Serious && case.matters)
+        && !cases.each.iter().any(is_plausible)
+        && Scorer::new(problem, &cases).are_failures_rare()
     {
         return Err(Refusal::Rare);
     }
-    let (mut pool, must_be_obvious) = (Pool::new(problem), !is_own_fault && !problem.is_declared());
+    let (mut pool, must_be_obvious) = (
+        Pool::new(problem),
+        !is_own_fault && !problem.wants_everything(),
+    );
     let mut outcome = Err(if is_own_fault {
         Refusal::NoCandidate
     } else {
         Refusal::Sensitive
     });
+    let mut defeats = 0;
     for round in 0..ROUNDS {
         let scorer = Scorer::new(problem, &cases);
         if round < AMBITIOUS_ROUNDS && (round == 0 || !must_be_obvious) {
@@ -149,16 +136,15 @@ fn search<'g>(
         if round == PATIENT_ROUNDS && outcome.is_err() && pool.candidates.iter().any(is_wider) {
             pool.candidates.retain(is_wider);
         }
-        let steps = Steps::new(&scorer, &pool.candidates, &mirrors, is_own_fault);
+        let steps = Steps::new(&scorer, &pool.candidates, &mirrors, is_own_fault, defeats);
         let plan = choose(&steps);
         let (considered, too_slow) = (steps.considered.take(), steps.too_slow.take());
         pool.candidates.retain(|candidate| {
             considered.contains(&candidate.key()) || candidate.formula == problem.root
         });
-        let left = |plan: &Plan<'g>| scorer.left(&scorer.of_plan(plan), problem.tolerance);
-        let is_no_gain = outcome
-            .as_ref()
-            .is_ok_and(|known: &Solution<'g>| left(&known.plan) <= left(&plan));
+        let is_no_gain = outcome.as_ref().is_ok_and(|known: &Solution<'g>| {
+            scorer.shortfall(&known.plan) <= scorer.shortfall(&plan) + PIECE
+        });
         if plan.pieces.is_empty()
             || is_no_gain
             || must_be_obvious && (plan.pieces.len() > 1 || !plan.pieces[0].needs.is_empty())
@@ -169,7 +155,7 @@ fn search<'g>(
                 .map(Refusal::Costly);
             return outcome.map_err(|refusal| costly.unwrap_or(refusal));
         }
-        let slowdown = worth::slowdown(problem, &plan, &cases, Role::Ordinary);
+        let [slowdown] = worth::slowdowns(problem, &plan, &cases, [Role::Ordinary]);
         let trial = Trial::new(problem, &plan, &mirrors.each, &mut source);
         let mut lessons = trial.lessons(problem, &mut source);
         let defeat = trial
@@ -177,12 +163,13 @@ fn search<'g>(
             .first()
             .or(trial.broken.first().map(|tie| &tie.0));
         if let Some(&i) = defeat {
+            defeats += 1;
             outcome = outcome.map_err(|_| Refusal::Harmful(trial.cases.batch.points[i].clone()));
         } else if let relied_on @ [first, ..] = &objections(&plan)[..] {
             outcome = outcome.map_err(|_| Refusal::ReliedOn(first.clone()));
             lessons.add(Role::ReliedOn, relied_on.iter().cloned());
         } else {
-            let is_complete = problem.is_vast() && problem.inputs.len() > 1
+            let is_complete = problem.is_boundless() && scorer.shortfall(&plan) < FAR_FROM_DONE
                 || trial.failing(problem.tolerance).next().is_none();
             outcome = Ok(Solution {
                 plan,
@@ -227,28 +214,16 @@ fn further_in(problem: &Problem<'_>) -> Vec<Point> {
 fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirrors<'g>) {
     let (size, mut points) = (problem.sample_size(), Points::default());
     let fair: Vec<_> = (0..size / 2).map(|_| source.inside.draw()).collect();
-    let plain: Vec<_> = (0..size / 12)
+    let plain: Vec<_> = (0..size / 5)
         .map(|_| ordinary(&mut source.inside.rng, &problem.extents))
         .collect();
-    if problem.is_vast() && problem.inputs.len() > 1 {
-        points.add(Role::Fair, (0..size).map(|_| source.by_bits()));
-    }
     let mut hard = anchors(&[problem.root], &fair, &mut source.inside, 400_000);
-    points.add(
-        if problem.is_vast() && problem.inputs.len() > 1 {
-            Role::Aimed
-        } else {
-            Role::Fair
-        },
-        some(
-            &fair,
-            if problem.is_vast() && problem.inputs.len() > 1 {
-                size / 5
-            } else {
-                size
-            },
-        ),
-    );
+    if problem.is_boundless() {
+        points.add(Role::Fair, (0..size).map(|_| source.by_bits()));
+        points.add(Role::Aimed, some(&fair, size / 5));
+    } else {
+        points.add(Role::Fair, fair);
+    }
     points.add(Role::Ordinary, plain.iter().cloned());
     let unbounded = (0..size / 12).filter(|_| !problem.is_declared());
     points.add(
@@ -258,6 +233,12 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
     points.add(Role::Tested, some(&problem.tested, size / 8));
     points.add(Role::Serious, some(&problem.serious, size / 16));
     points.add(Role::Serious, some(&further_in(problem), size / 48));
+    let near = problem
+        .serious
+        .iter()
+        .cycle()
+        .take(if problem.is_declared() { 0 } else { size / 12 });
+    points.add(Role::Aimed, near.map(|point| source.around(point)));
     points.add(Role::Plausible, some(&problem.plausible, size / 4));
     points.add(Role::Aimed, some(&hard, size / 12));
     hard.extend(problem.serious.iter().cloned());
@@ -266,7 +247,10 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
 
     // Results that are exact, and failures that are only just that, are rare in a plain sample.
     let count = 4 * size / weight(&[problem.root]).div_ceil(100);
-    let mut screened = source.draw(count);
+    let mut screened: Vec<_> = (0..count / 8)
+        .map(|_| at_an_end(&mut source.inside.rng, &problem.extents))
+        .collect();
+    screened.extend(source.draw(count - screened.len()));
     screened.extend((0..count / 2).map(|_| typed(&mut source.inside.rng, &problem.extents)));
     let batch = Batch::new(screened);
     let (original, point) = (batch.column(problem.root), |i: usize| {
@@ -279,6 +263,9 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
         Role::Aimed,
         (0..count).filter(is_borderline).take(size / 10).map(point),
     );
+    let is_past_one = |&i: &usize| is_just_past_one(problem.float(), original.values[i]);
+    let past_one = (0..count).filter(is_past_one).take(size / 10);
+    points.add(Role::Aimed, past_one.map(point));
     let is_short = |&i: &usize| is_short(problem.float(), original.values[i]);
     points.add(
         Role::Aimed,
@@ -335,6 +322,19 @@ mod tests {
             solved(&problem).unwrap(),
             ["!(x * y).is_normal()", "y / z * x"]
         );
+    }
+
+    #[test]
+    fn the_users_own_formula_in_f64_beats_a_rewritten_one_with_weak_places() {
+        let graph = Graph::default();
+        let [a, b, c, d] = [0, 1, 2, 3].map(|k| graph.var_in(FloatType::F32, k));
+        let problem = Problem::on(a * b - c * d, &[(1.0, 2.0); 4]);
+        let plan = solve(&problem, &|_| Vec::new()).unwrap().plan;
+        let [piece] = &plan.pieces[..] else {
+            panic!("not one piece")
+        };
+        assert_eq!(piece.candidate.arithmetic, Arithmetic::Double);
+        assert_eq!(piece.candidate.formula, problem.root);
     }
 
     #[test]

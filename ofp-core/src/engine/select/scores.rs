@@ -5,20 +5,80 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::causes::limits;
 use super::guard::Mask;
+use super::limits::limits;
 use crate::engine::graph::Expr;
 use crate::engine::propose::{Arithmetic, Candidate, Key};
-use crate::engine::verify::{Case, Cases, Outcome, Plan, Problem, Role, Tie, is_everyday, passing};
+use crate::engine::verify::{
+    Case, Cases, ONLY_SERIOUS, Outcome, Plan, Problem, Role, Tie, invites_harm, is_everyday,
+    passing,
+};
 
 /// A good formula is within this many ulps.
 pub const AIM: f64 = 2.5;
 /// With several inputs, failures at under this share of the cases do not earn a piece: in a bounded range,
 /// and in a vast one.
-const RARE: [f64; 2] = [0.002, 0.005];
-
+const RARE: [f64; 2] = [0.002, 0.006];
 /// How many cases a failure in one of the user's tests stands for: more than can be left over.
 const TESTED: f64 = 30.0;
+/// How many a failure at an ordinary input stands for, in a function that the user chose to guard.
+const ORDINARY: f64 = 20.0;
+
+// Accuracy is priced in nodes to read, so that it can be weighed against a plan's length. A line of
+// code has about five.
+/// A short piece with its test.
+pub const PIECE: f64 = 20.0;
+
+/// What errors cost.
+#[derive(Clone, Copy)]
+struct Prices {
+    /// All of the serious failures.
+    serious: f64,
+    /// All failures, where each loses three digits. Smaller ones count by their digits, but at least
+    /// for the share `least`.
+    failures: f64,
+    least: f64,
+    /// The most that either of those two is for one case. A corner that a few made-up inputs happen to
+    /// show must not earn a long piece.
+    most: f64,
+    /// All failures that end over [`AIM`].
+    rough: f64,
+    /// One failure in a test that its inputs' last digits excuse.
+    excused: f64,
+    /// A bit at every case.
+    bit: f64,
+}
+
+/// For a fix in the user's own source.
+const IN_PLACE: Prices = Prices {
+    serious: 1000.0,
+    failures: 250.0,
+    least: 0.0,
+    most: 0.6 * PIECE,
+    rough: 4.0,
+    excused: 0.0,
+    bit: 8.0,
+};
+/// For a module of a function that the user chose to guard.
+const GUARDED: Prices = Prices {
+    serious: 4000.0,
+    failures: 6000.0,
+    least: 0.5,
+    most: 1.5 * PIECE,
+    rough: 30.0,
+    excused: 2.0 * PIECE,
+    bit: 16.0,
+};
+/// In a declared range, where every failure counts in full, at a price that follows from [`RARE`].
+const DECLARED: Prices = Prices {
+    serious: 0.0,
+    failures: 0.0,
+    least: 1.0,
+    most: f64::INFINITY,
+    rough: 30.0,
+    excused: 0.0,
+    bit: 48.0,
+};
 
 /// A candidate at every case. Where it has no finite value, it has the original's.
 pub struct Scores {
@@ -28,6 +88,8 @@ pub struct Scores {
     pub errors: Vec<f64>,
     /// Its losses.
     pub losses: Vec<i32>,
+    /// The price of the errors that it leaves.
+    pub shortfalls: Vec<f64>,
     /// Where it must not be used.
     pub harms: Vec<bool>,
     /// Where its own limits hold.
@@ -40,6 +102,10 @@ pub struct Scorer<'g, 'a> {
     pub problem: &'a Problem<'g>,
     /// The cases.
     pub cases: &'a Cases<'g>,
+    /// The original's loss and shortfall at each case.
+    unpatched: Vec<(i32, f64)>,
+    /// The prices for one case, rather than for all.
+    prices: Prices,
     scores: RefCell<FxHashMap<Key<'g>, Rc<Scores>>>,
     masks: RefCell<FxHashMap<Expr<'g>, Mask>>,
 }
@@ -47,18 +113,71 @@ pub struct Scorer<'g, 'a> {
 impl<'g, 'a> Scorer<'g, 'a> {
     /// A scorer with nothing measured yet.
     pub fn new(problem: &'a Problem<'g>, cases: &'a Cases<'g>) -> Self {
-        Self {
+        let mut this = Self {
             problem,
             cases,
+            unpatched: Vec::new(),
+            prices: DECLARED,
             scores: RefCell::default(),
             masks: RefCell::default(),
+        };
+        let total = |counts: fn(&Case) -> bool| {
+            let counted = cases.each.iter().filter(|case| counts(case));
+            counted.map(|&case| this.share(case)).sum::<f64>().max(1.0)
+        };
+        let (serious, failures) = (total(|c| c.is_serious && c.matters), total(|c| c.matters));
+        let all = match (problem.is_declared(), problem.is_in_place()) {
+            (true, _) => Prices {
+                failures: failures * PIECE / this.negligible().max(0.05),
+                ..DECLARED
+            },
+            (false, true) => IN_PLACE,
+            (false, false) => GUARDED,
+        };
+        this.prices = Prices {
+            serious: (all.serious / serious).min(all.most),
+            failures: (all.failures / failures).min(all.most),
+            rough: all.rough / failures,
+            bit: all.bit / cases.each.len() as f64,
+            ..all
+        };
+        let rated = |(i, case): (usize, &Case)| this.rated(i, case.before);
+        this.unpatched = cases.each.iter().enumerate().map(rated).collect();
+        this
+    }
+
+    /// The loss and the shortfall of an error of `ulps` at case `i`.
+    fn rated(&self, i: usize, ulps: f64) -> (i32, f64) {
+        let (case, tolerance, loss) = (
+            self.cases.each[i],
+            self.problem.tolerance,
+            self.loss(i, ulps),
+        );
+        let is_serious = case.is_serious && ulps > tolerance.max(case.before.min(1e9) / 1e3);
+        let grade =
+            || ((ulps / tolerance).log2() / ONLY_SERIOUS.log2()).clamp(self.prices.least, 1.0);
+        let mut price = 0.0;
+        if case.matters && ulps > AIM {
+            price = self.prices.rough
+                + if ulps > tolerance {
+                    self.prices.failures * grade()
+                } else {
+                    0.0
+                }
+                + if is_serious { self.prices.serious } else { 0.0 };
+        } else if case.role == Role::Tested && ulps > tolerance {
+            price = self.prices.excused;
         }
+        (
+            loss,
+            price * self.share(case) + self.prices.bit * f64::from(loss) / 16.0,
+        )
     }
 
     /// How bad an error of `ulps` is at case `i`, in sixteenths of a bit. Past the first few, bits
     /// count for less: a wrong result is wrong. Off the range, and where nobody would care, all
     /// counts for less.
-    pub fn loss(&self, i: usize, ulps: f64) -> i32 {
+    fn loss(&self, i: usize, ulps: f64) -> i32 {
         let (case, bits) = (self.cases.each[i], (1.0 + ulps.round()).log2());
         let steps = f64::from(u8::from(ulps > AIM))
             + 3.0 * f64::from(u8::from(ulps > self.problem.tolerance));
@@ -84,19 +203,28 @@ impl<'g, 'a> Scorer<'g, 'a> {
     fn share(&self, case: Case) -> f64 {
         match case.role {
             Role::Tested if case.matters => TESTED,
+            Role::Ordinary
+                if case.matters && !self.problem.is_vast() && !self.problem.is_in_place() =>
+            {
+                ORDINARY
+            }
             Role::Serious => 2.0,
             Role::Fair | Role::Tested => 1.0,
             _ if self.problem.is_vast() => 0.15,
+            Role::Lesson if !self.problem.is_declared() => 0.3,
             _ => 1.0,
         }
     }
 
-    /// The failures that matter and are still over `ulps`.
-    pub fn left(&self, scores: &Scores, ulps: f64) -> f64 {
-        let each = self.cases.each.iter().zip(&scores.errors);
-        each.filter(|(case, error)| case.matters && **error > ulps)
-            .map(|pair| self.share(*pair.0))
-            .sum()
+    /// Whether the failures that matter are too few to earn a piece.
+    pub fn are_failures_rare(&self) -> bool {
+        let failures = self.cases.each.iter().filter(|case| case.matters);
+        failures.map(|&case| self.share(case)).sum::<f64>() <= 2.0 * self.negligible()
+    }
+
+    /// The price of the errors that a plan leaves.
+    pub fn shortfall(&self, plan: &Plan<'g>) -> f64 {
+        self.of_plan(plan).shortfalls.iter().sum()
     }
 
     /// How many failures may be left over without earning a piece.
@@ -165,9 +293,18 @@ impl<'g, 'a> Scorer<'g, 'a> {
                 && case.role == Role::Tested
                 && case.before <= AIM
                 && errors[i] > case.before;
+            // Tests that keep off only the harm that these cases happen to show would be defeated.
+            let errors = [cases.original.errors[i], expected];
+            // The expected error of a zero is unbounded, and it does not see that a loss is put back.
+            let is_risky = values[i] != 0.0
+                && candidate.arithmetic != Arithmetic::Compensated
+                && (case.is_in_scope || case.can_occur && values[i] != cases.original.values[i])
+                && case.before <= self.problem.tolerance
+                && invites_harm(&cases.batch.points[i], errors, self.problem.tolerance);
             spoils_test
                 || value(i).is_some_and(|value| {
-                    cases.is_harm(i, Outcome { value, expected }, candidate.is_identity())
+                    is_risky
+                        || cases.is_harm(i, Outcome { value, expected }, candidate.is_identity())
                 })
         };
         let mut harms: Vec<bool> = all.clone().map(harms).collect();
@@ -180,8 +317,10 @@ impl<'g, 'a> Scorer<'g, 'a> {
                 (harms[i], harms[i + 1]) = (true, true);
             }
         }
+        let (losses, shortfalls) = all.map(|i| self.rated(i, errors[i])).unzip();
         Scores {
-            losses: all.map(|i| self.loss(i, errors[i])).collect(),
+            losses,
+            shortfalls,
             values,
             errors,
             harms,
@@ -203,15 +342,16 @@ impl<'g, 'a> Scorer<'g, 'a> {
             .clone()
             .map(|i| chosen(i).map_or(cases.each[i].before, |s| s.errors[i]))
             .collect();
+        let rated =
+            |i: usize| chosen(i).map_or(self.unpatched[i], |s| (s.losses[i], s.shortfalls[i]));
+        let (losses, shortfalls) = all.clone().map(rated).unzip();
         Scores {
             values: all
                 .clone()
                 .map(|i| chosen(i).map_or(cases.original.values[i], |s| s.values[i]))
                 .collect(),
-            losses: all
-                .clone()
-                .map(|i| chosen(i).map_or_else(|| self.loss(i, errors[i]), |s| s.losses[i]))
-                .collect(),
+            losses,
+            shortfalls,
             harms: all.map(|i| chosen(i).is_some_and(|s| s.harms[i])).collect(),
             reach: choices.iter().map(Option::is_some).collect(),
             errors,

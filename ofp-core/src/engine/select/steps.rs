@@ -1,54 +1,79 @@
 //! The pieces that could go in front of a plan: each promising candidate, behind the tests that suit it.
 
-use std::cell::RefCell;
+use std::cell::{LazyCell, RefCell};
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::causes::{limits, needs, troubles};
+use super::causes::{needs, sides, troubles};
 use super::guard::{Effects, Guard, Test};
-use super::scores::{Scorer, Scores};
-use super::worth::{affordable, slowdown};
+use super::limits::limits;
+use super::scores::{Scorer, Scores, is_library_cure};
+use super::worth::{affordable, slowdowns};
 use crate::engine::graph::{Expr, Form, order};
 use crate::engine::propose::{Arithmetic, Candidate, Key};
-use crate::engine::verify::{Mirrors, Piece, Plan, Role};
+use crate::engine::verify::{Case, Mirrors, ONLY_SERIOUS, Piece, Plan, Problem, Role};
+use crate::model::Relation;
 
 /// How many candidates of a kind have tests chosen for them: of the best, and of the shortest.
 const TRIED: usize = 4;
-/// Where a cure costs too much, it is kept for errors this many times the tolerance: three digits.
-pub const ONLY_SERIOUS: f64 = 128.0;
+/// The nodes that any piece counts as: its comment, its `if` and its `return`.
+const FRAME: usize = 4;
+/// With each plan that is defeated, a cure with weak places is likelier to have more: each of its tests
+/// counts as this many more nodes.
+const PER_DEFEAT: usize = 3;
 
 /// A piece that could go in front of a plan.
 #[derive(Clone)]
 pub struct Step<'g> {
     /// The piece.
     pub piece: Piece<'g>,
-    /// The accuracy that it gains.
-    pub gain: i64,
-    /// How many of the failures that matter it mends.
-    pub mended: usize,
+    /// The price of the errors that the plan then leaves.
+    pub shortfall: f64,
+    /// The plan's time over the whole range, as a multiple of the original's.
+    pub slowdown: f64,
     /// How much there is to read in it.
     pub size: usize,
 }
 
-/// A candidate's arithmetic, and whether it is an identity or in a wider one.
+/// A candidate's arithmetic, and whether it is an approximation in the original's own.
 pub type Kind = (Arithmetic, bool);
 
 /// Every kind, simplest cure first.
 pub const KINDS: [Kind; 6] = [
-    (Arithmetic::Own, true),
     (Arithmetic::Own, false),
-    (Arithmetic::Double, true),
-    (Arithmetic::Wide, true),
-    (Arithmetic::Compensated, true),
-    (Arithmetic::Precise, true),
+    (Arithmetic::Own, true),
+    (Arithmetic::Double, false),
+    (Arithmetic::Wide, false),
+    (Arithmetic::Compensated, false),
+    (Arithmetic::Precise, false),
 ];
 
-fn kind_of(candidate: &Candidate<'_>) -> Kind {
+/// The kind of a candidate.
+pub fn kind_of(candidate: &Candidate<'_>) -> Kind {
+    let arithmetic = candidate.arithmetic;
     (
-        candidate.arithmetic,
-        candidate.is_identity() || candidate.arithmetic != Arithmetic::Own,
+        arithmetic,
+        arithmetic == Arithmetic::Own && !candidate.is_identity(),
     )
+}
+
+/// The nodes that a cure of this kind counts as, beside its own: in the user's source, in a module, and
+/// further there if its formula is not the user's, which in a wider arithmetic is the easiest to check.
+fn strangeness(kind: Kind) -> [usize; 3] {
+    match kind {
+        (Arithmetic::Own, false) => [0, 0, 0],
+        (Arithmetic::Own, true) => [12, 10, 0],
+        (Arithmetic::Wide, _) => [12, 10, 5],
+        (Arithmetic::Double, _) => [24, 14, 20],
+        (Arithmetic::Compensated, _) => [32, 32, 20],
+        (Arithmetic::Precise, _) => [80, 50, 15],
+    }
+}
+
+/// No piece of this kind is shorter.
+pub fn least_size(kind: Kind) -> f64 {
+    (2 * FRAME + strangeness(kind)[1]) as f64
 }
 
 /// How much there is to read in `roots`, beyond the nodes of `known`, which are in order.
@@ -64,18 +89,34 @@ fn added_size<'g>(roots: &[Expr<'g>], known: &[Expr<'g>]) -> usize {
         .sum()
 }
 
-/// How much there is to read in a candidate. A cure further down the list counts as longer; and in a
-/// wider arithmetic, the formula that the user knows is the easiest to check.
-fn candidate_size<'g>(original: Expr<'g>, candidate: &Candidate<'g>) -> usize {
-    let rewritten = usize::from(candidate.formula != original);
+/// How much there is to read in a candidate. In the user's own source, what is new counts twice.
+fn candidate_size<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> usize {
+    let [in_place, in_module, rewritten] = strangeness(kind_of(candidate));
     added_size(&[candidate.expr], &[])
-        + match candidate.arithmetic {
-            Arithmetic::Own => 6 * usize::from(!candidate.is_identity()),
-            Arithmetic::Wide => 6 + 5 * rewritten,
-            Arithmetic::Compensated => 16 + 25 * rewritten,
-            Arithmetic::Double => 12 + 20 * rewritten,
-            Arithmetic::Precise => 40 + 20 * rewritten,
+        + if problem.is_in_place() {
+            in_place + added_size(&[candidate.formula], &problem.root.nodes())
+        } else {
+            in_module + rewritten * usize::from(candidate.formula != problem.root)
         }
+}
+
+fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort();
+    items.dedup();
+    items
+}
+
+/// Tests that a piece may stand behind.
+struct Offer<'g> {
+    exprs: Vec<Expr<'g>>,
+    tests: Vec<Test>,
+}
+
+/// The signs of trouble in the original and in the pieces of a plan.
+struct Signs<'g> {
+    all: Offer<'g>,
+    /// Which of them show errors over the tolerance, and which only serious ones.
+    levels: [Vec<bool>; 2],
 }
 
 /// Finds steps at one set of cases.
@@ -86,6 +127,8 @@ pub struct Steps<'g, 'a> {
     mirrors: &'a Mirrors<'g>,
     /// The greatest slowdown that a plan may have.
     affordable: f64,
+    /// The further nodes that each test of a candidate's own weak places counts as.
+    distrust: usize,
     needs: RefCell<FxHashMap<Key<'g>, Rc<[Expr<'g>]>>>,
     /// The candidates that were found promising.
     pub considered: RefCell<FxHashSet<Key<'g>>>,
@@ -94,12 +137,14 @@ pub struct Steps<'g, 'a> {
 }
 
 impl<'g, 'a> Steps<'g, 'a> {
-    /// Steps from the candidates of `pool`, for failures that are serious or are not.
+    /// Steps from the candidates of `pool`, for failures that are serious or are not, after so many plans
+    /// were defeated.
     pub fn new(
         scorer: &'a Scorer<'g, 'a>,
         pool: &'a [Candidate<'g>],
         mirrors: &'a Mirrors<'g>,
         is_serious: bool,
+        defeats: usize,
     ) -> Self {
         let affordable = affordable(scorer.problem, scorer.cases, is_serious);
         Self {
@@ -107,257 +152,296 @@ impl<'g, 'a> Steps<'g, 'a> {
             pool,
             mirrors,
             affordable,
+            distrust: PER_DEFEAT * defeats,
             needs: RefCell::default(),
             considered: RefCell::default(),
             too_slow: RefCell::default(),
         }
     }
 
-    fn on_offer(&self, tests: &[Expr<'g>], known: &[Expr<'g>]) -> Vec<Test> {
-        tests
-            .iter()
-            .map(|&test| Test {
-                mask: self.scorer.mask(test),
-                size: added_size(&[test], known),
-            })
-            .collect()
+    fn offer(&self, exprs: Vec<Expr<'g>>, known: &[Expr<'g>]) -> Offer<'g> {
+        let test = |&test: &Expr<'g>| Test {
+            mask: self.scorer.mask(test),
+            size: added_size(&[test], known),
+        };
+        Offer {
+            tests: exprs.iter().map(test).collect(),
+            exprs,
+        }
+    }
+
+    fn signs(&self, plan: &Plan<'g>) -> Signs<'g> {
+        let (problem, root) = (self.scorer.problem, self.scorer.problem.root);
+        let at = |times: f64| {
+            let mut signs = vec![root.answers(Relation::IsNan, true)];
+            let passes_one = [(Relation::Gt, 1.0), (Relation::Lt, -1.0)]
+                .map(|(way, end)| root.is_to(way, root.num(end)));
+            signs.extend(
+                passes_one
+                    .into_iter()
+                    .filter(|_| self.scorer.cases.is_bounded),
+            );
+            for e in plan
+                .pieces
+                .iter()
+                .map(|piece| piece.candidate.expr)
+                .chain([root])
+            {
+                signs.extend(troubles(
+                    problem,
+                    e,
+                    self.mirrors,
+                    times * problem.tolerance,
+                ));
+            }
+            signs
+        };
+        let levels = [
+            if problem.is_cautious {
+                Vec::new()
+            } else {
+                at(1.0)
+            },
+            at(ONLY_SERIOUS),
+        ];
+        let (mut exprs, mut seen) = (levels.concat(), FxHashSet::default());
+        exprs.retain(|&test| seen.insert(test));
+        Signs {
+            levels: levels.map(|level| exprs.iter().map(|test| level.contains(test)).collect()),
+            all: self.offer(exprs, &root.nodes()),
+        }
+    }
+
+    /// The tests that could keep a candidate from harm.
+    fn needs_of(&self, candidate: &Candidate<'g>) -> Rc<[Expr<'g>]> {
+        let (scorer, problem) = (self.scorer, self.scorer.problem);
+        let derive = || {
+            let (own, mut sides) = (scorer.scores(candidate), sides(problem));
+            // Any sign would keep off a lone harm by luck. One that is its cause has much of it on
+            // one side, among the cases that were drawn with no plan in mind.
+            sides.retain(|&side| {
+                let (holds, mut counts) = (scorer.mask(side), [[0.0; 2]; 2]);
+                let each = scorer.cases.each.iter().enumerate();
+                for (i, _) in each.filter(|(i, case)| case.role != Role::Lesson && own.reach[*i]) {
+                    counts[usize::from(holds[i])][usize::from(own.harms[i])] += 1.0;
+                }
+                let [off, on] = counts.map(|[sound, harmed]| harmed / (sound + harmed + 10.0));
+                off > 0.02 + 3.0 * on
+            });
+            [needs(problem, candidate, self.mirrors), sides]
+                .concat()
+                .into()
+        };
+        self.needs
+            .borrow_mut()
+            .entry(candidate.key())
+            .or_insert_with(derive)
+            .clone()
     }
 
     /// The harmless and affordable pieces of these kinds that could go in front of `plan` and mend something.
     pub fn before(&self, plan: &Plan<'g>, kinds: &[Kind]) -> Vec<Step<'g>> {
-        let (scorer, problem) = (self.scorer, self.scorer.problem);
-        let current = scorer.of_plan(plan);
-        let in_use: Vec<_> = plan
-            .pieces
+        let (current, signs) = (
+            LazyCell::new(|| self.scorer.of_plan(plan)),
+            LazyCell::new(|| self.signs(plan)),
+        );
+        let is_new = |candidate: &Candidate<'g>| {
+            let in_use = plan.pieces.iter().map(|piece| piece.candidate.expr);
+            !in_use
+                .chain([self.scorer.problem.root])
+                .any(|e| e == candidate.expr)
+        };
+        let promising = kinds
             .iter()
-            .map(|piece| piece.candidate.expr)
-            .chain([problem.root])
-            .collect();
-        let (known, mut seen) = (order(&in_use, |_| false), FxHashSet::default());
-        let signs_at = |tolerance: f64| {
-            in_use
-                .iter()
-                .flat_map(|&e| troubles(problem, e, self.mirrors, tolerance))
-                .collect::<Vec<_>>()
+            .flat_map(|&kind| self.promising(&current, kind));
+        let new = promising.filter(|candidate| is_new(candidate));
+        new.flat_map(|candidate| self.guarded(candidate, plan, &current, &signs))
+            .collect()
+    }
+
+    /// The ways to put `candidate` in front of `plan`, which does as `current` says.
+    fn guarded(
+        &self,
+        candidate: &Candidate<'g>,
+        plan: &Plan<'g>,
+        current: &Scores,
+        signs: &Signs<'g>,
+    ) -> Vec<Step<'g>> {
+        let (scorer, problem) = (self.scorer, self.scorer.problem);
+        let (own, effects) = (scorer.scores(candidate), self.effects(candidate, current));
+        let (known, troubles) = (
+            order(&[problem.root, candidate.expr], |_| false),
+            &signs.all.tests,
+        );
+        let offered = LazyCell::new(|| {
+            self.offer(
+                [&self.needs_of(candidate)[..], &signs.all.exprs].concat(),
+                &known,
+            )
+        });
+        let harmless = |chosen: Vec<usize>| {
+            let guard = Guard {
+                troubles: chosen,
+                needs: Vec::new(),
+            };
+            effects.made_harmless(guard, troubles, || &offered.tests)
         };
-        let (mut signs, serious) = (
-            signs_at(problem.tolerance),
-            signs_at(ONLY_SERIOUS * problem.tolerance),
-        );
-        let usual: FxHashSet<_> = signs.iter().copied().collect();
-        signs.extend(&serious);
-        signs.retain(|&test| seen.insert(test));
-        let sign_tests = self.on_offer(&signs, &known);
-        let mut steps = Vec::new();
-        let is_used = |candidate: &Candidate<'g>| in_use.contains(&candidate.expr);
-        for (candidate, effects) in self
-            .promising(&current, kinds)
-            .into_iter()
-            .filter(|pair| !is_used(pair.0))
-        {
-            let known = order(&[&known[..], &[candidate.expr]].concat(), |_| false);
-            let offered = std::cell::LazyCell::new(|| {
-                let own = || needs(problem, candidate, self.mirrors).into();
-                let own = self
-                    .needs
-                    .borrow_mut()
-                    .entry(candidate.key())
-                    .or_insert_with(own)
-                    .clone();
-                let wanted: Vec<_> = own
-                    .iter()
-                    .chain(signs.iter().filter(|test| usual.contains(test)))
-                    .copied()
-                    .collect();
-                (self.on_offer(&wanted, &known), wanted)
-            });
-            let step = |troubles: Vec<usize>| {
-                let guard = effects.made_harmless(
-                    Guard {
-                        troubles,
-                        needs: Vec::new(),
-                    },
-                    &sign_tests,
-                    || &offered.0,
-                )?;
-                let claimed = effects.claimed(
-                    &guard,
-                    &sign_tests,
-                    if guard.needs.is_empty() {
-                        &[]
-                    } else {
-                        &offered.0
-                    },
-                );
-                let piece = Piece {
-                    candidate: candidate.clone(),
-                    troubles: guard.troubles.iter().map(|&k| signs[k]).collect(),
-                    needs: limits(problem, candidate)
-                        .into_iter()
-                        .chain(guard.needs.iter().map(|&k| offered.1[k]))
-                        .collect(),
-                };
-                let own = scorer.scores(candidate);
-                let value = |i: usize| {
-                    if claimed[i] {
-                        own.values[i]
-                    } else {
-                        current.values[i]
-                    }
-                };
-                let mends = (0..claimed.len()).any(|i| claimed[i] && effects.mends[i] > 0);
-                // Results that were in no trouble should keep their bits.
-                let is_sweeping =
-                    candidate.arithmetic != Arithmetic::Own && piece.troubles.is_empty();
-                let size = 4
-                    + candidate_size(problem.root, candidate)
-                    + added_size(&piece.tests(), &known)
-                    + 3 * piece.needs.len()
-                    + 10 * piece.tests().len().saturating_sub(2)
-                    + 12 * usize::from(is_sweeping);
-                (mends && scorer.cases.broken_ties(value).next().is_none()).then(|| Step {
-                    gain: effects.gain(&claimed),
-                    mended: (0..claimed.len())
-                        .filter(|&i| {
-                            claimed[i] && effects.mends[i] > 0 && scorer.cases.each[i].matters
-                        })
-                        .count(),
-                    size,
-                    piece,
-                })
-            };
-            let covering = |is_allowed: &dyn Fn(Expr<'g>) -> bool| {
-                let allowed: Vec<bool> = signs.iter().map(|&test| is_allowed(test)).collect();
-                let mut covers = [false, true]
-                    .map(|harmless| effects.troubles(&sign_tests, &allowed, harmless))
-                    .to_vec();
-                covers.dedup();
-                covers
-                    .into_iter()
-                    .filter(|cover| !cover.is_empty())
-                    .filter_map(step)
-            };
-            // Ordinary inputs must not pay for a number type of the runtime.
-            let always = (candidate.arithmetic < Arithmetic::Wide)
-                .then(|| step(Vec::new()))
-                .flatten();
-            let mut guarded: Vec<_> = covering(&|test| usual.contains(&test))
-                .filter(|step| self.is_affordable(step, plan))
-                .collect();
-            if guarded.is_empty() {
-                guarded.extend(
-                    covering(&|test| serious.contains(&test))
-                        .filter(|step| self.is_affordable(step, plan)),
-                );
-            }
-            steps.extend(
-                always
-                    .filter(|step| self.is_affordable(step, plan))
-                    .into_iter()
-                    .chain(guarded),
-            );
-        }
-        steps
-    }
-
-    /// Whether each piece's signs of trouble are those of the original, or of a piece behind it.
-    pub fn has_causes(&self, plan: &Plan<'g>) -> bool {
-        let problem = self.scorer.problem;
-        (0..plan.pieces.len()).all(|at| {
-            let behind = plan.pieces[at + 1..]
-                .iter()
-                .map(|piece| piece.candidate.expr);
-            let signs_of = |e: Expr<'g>| {
-                [1.0, ONLY_SERIOUS]
-                    .map(|times| troubles(problem, e, self.mirrors, times * problem.tolerance))
-                    .concat()
-            };
-            let signs: Vec<_> = behind.chain([problem.root]).flat_map(signs_of).collect();
-            plan.pieces[at]
-                .troubles
-                .iter()
-                .all(|test| signs.contains(test))
-        })
-    }
-
-    fn is_affordable(&self, step: &Step<'g>, plan: &Plan<'g>) -> bool {
-        let slowdown = slowdown(
-            self.scorer.problem,
-            &plan.after(&step.piece),
-            self.scorer.cases,
-            Role::Ordinary,
-        );
-        if slowdown > self.affordable {
-            self.too_slow
-                .replace_with(|least| Some(least.map_or(slowdown, |least| least.min(slowdown))));
-        }
-        slowdown <= self.affordable
-    }
-
-    /// The candidates that could mend most of what `current` leaves, and the shortest that come close.
-    fn promising(&self, current: &Scores, kinds: &[Kind]) -> Vec<(&Candidate<'g>, Effects)> {
-        let (cases, problem) = (self.scorer.cases, self.scorer.problem);
-        let fails = |&i: &usize| self.scorer.is_likely(i) && current.errors[i] > problem.tolerance;
-        let (mattering, others): (Vec<usize>, Vec<usize>) = (0..cases.each.len())
-            .filter(fails)
-            .partition(|&i| cases.each[i].matters);
-        let mend = |own: &Scores, i: usize| {
-            let is_mended = own.reach[i]
-                && !own.harms[i]
-                && own.errors[i] < problem.tolerance.max(current.errors[i] / 1e3);
-            if is_mended {
-                current.losses[i] - own.losses[i]
+        let step = |guard: Guard| {
+            let needs: &[Test] = if guard.needs.is_empty() {
+                &[]
             } else {
-                0
-            }
-        };
-        let mut chosen = Vec::new();
-        for &kind in kinds {
-            let rank = |candidate: &'a Candidate<'g>| {
-                let own = self.scorer.scores(candidate);
-                let ceiling: i64 = mattering.iter().map(|&i| i64::from(mend(&own, i))).sum();
-                (ceiling > 0).then(|| (ceiling, candidate_size(problem.root, candidate), candidate))
+                &offered.tests
             };
-            let mut ranked: Vec<_> = self
-                .pool
+            let claimed = effects.claimed(&guard, troubles, needs);
+            let serving = |i: usize| if claimed[i] { &*own } else { current };
+            let mends = (0..claimed.len()).any(|i| claimed[i] && effects.mends[i] > 0);
+            if !mends
+                || scorer
+                    .cases
+                    .broken_ties(|i| serving(i).values[i])
+                    .next()
+                    .is_some()
+            {
+                return None;
+            }
+            let chosen_needs = guard.needs.iter().map(|&k| offered.exprs[k]);
+            let mut piece = Piece {
+                candidate: candidate.clone(),
+                troubles: guard.troubles.iter().map(|&k| signs.all.exprs[k]).collect(),
+                needs: limits(problem, candidate)
+                    .into_iter()
+                    .chain(chosen_needs)
+                    .collect(),
+            };
+            let sign = piece
+                .needs
                 .iter()
-                .filter(|candidate| kind_of(candidate) == kind)
-                .filter_map(rank)
-                .collect();
-            ranked.sort_by_key(|&(ceiling, size, _)| (-ceiling, size));
-            let best = ranked.first().map_or(0, |entry| entry.0);
-            chosen.extend(ranked.drain(..TRIED.min(ranked.len())));
-            ranked.retain(|entry| 10 * entry.0 >= 8 * best);
-            ranked.sort_by_key(|entry| entry.1);
-            chosen.extend(ranked.into_iter().take(TRIED));
+                .rposition(|need| signs.all.exprs.contains(need));
+            if let Some(at) = sign.filter(|_| piece.troubles.is_empty()) {
+                piece.troubles.push(piece.needs.remove(at));
+            }
+            // Results that were in no trouble should keep their bits.
+            let is_sweeping = candidate.arithmetic != Arithmetic::Own && piece.troubles.is_empty();
+            // The standard library's own cure is the fix, though a test around it would save some time.
+            let is_free = piece.tests().is_empty() && is_library_cure(problem.root, candidate);
+            let slowdown = self.slowdown_if_affordable(&plan.after(&piece))?;
+            Some(Step {
+                shortfall: (0..claimed.len()).map(|i| serving(i).shortfalls[i]).sum(),
+                slowdown: if is_free && plan.pieces.is_empty() {
+                    1.0
+                } else {
+                    slowdown
+                },
+                size: FRAME
+                    + candidate_size(problem, candidate)
+                    + added_size(&piece.tests(), &known)
+                    + (3 + self.distrust) * piece.needs.len()
+                    + 10 * piece.tests().len().saturating_sub(2)
+                    + 12 * usize::from(is_sweeping),
+                piece,
+            })
+        };
+        let covering = |allowed: &Vec<bool>| {
+            [false, true].map(|harmless| effects.troubles(troubles, allowed, harmless))
+        };
+        let mut covers: Vec<_> = signs
+            .levels
+            .iter()
+            .flat_map(covering)
+            .filter(|cover| !cover.is_empty())
+            .collect();
+        // Ordinary inputs must not pay for a number type of the runtime.
+        covers.extend(
+            (candidate.arithmetic < Arithmetic::Wide && !problem.is_cautious).then(Vec::new),
+        );
+        let guards = distinct(covers).into_iter().flat_map(harmless).collect();
+        distinct(guards).into_iter().filter_map(step).collect()
+    }
+
+    fn slowdown_if_affordable(&self, plan: &Plan<'g>) -> Option<f64> {
+        let [ordinary, fair] = slowdowns(
+            self.scorer.problem,
+            plan,
+            self.scorer.cases,
+            [Role::Ordinary, Role::Fair],
+        );
+        if ordinary > self.affordable {
+            self.too_slow
+                .replace_with(|least| Some(least.map_or(ordinary, |least| least.min(ordinary))));
         }
-        let effects = |candidate: &'a Candidate<'g>| {
-            self.considered.borrow_mut().insert(candidate.key());
-            let (own, mut mends) = (self.scorer.scores(candidate), vec![0; cases.each.len()]);
-            // Once there is a patch, its tests cover the whole of its cause, unless that has no end.
-            let also = others
-                .iter()
-                .filter(|_| !problem.is_vast() || problem.inputs.len() == 1);
-            mattering
-                .iter()
-                .chain(also)
-                .for_each(|&i| mends[i] = mend(&own, i));
-            let gains = current
+        (ordinary <= self.affordable).then_some(fair)
+    }
+
+    /// What `own` gains at case `i`, if it mends a failure that `current` has there.
+    fn mend(&self, own: &Scores, current: &Scores, i: usize) -> i32 {
+        let (tolerance, was) = (self.scorer.problem.tolerance, current.errors[i]);
+        let is_mended = was > tolerance
+            && own.reach[i]
+            && !own.harms[i]
+            && own.errors[i] < tolerance.max(was / 1e3);
+        if is_mended {
+            current.losses[i] - own.losses[i]
+        } else {
+            0
+        }
+    }
+
+    fn effects(&self, candidate: &Candidate<'g>, current: &Scores) -> Effects {
+        let (scorer, own) = (self.scorer, self.scorer.scores(candidate));
+        // Once there is a patch, its tests cover the whole of its cause, unless that has no end.
+        let covers_all = !scorer.problem.is_boundless() && !scorer.problem.is_cautious;
+        let mends = |(i, case): (usize, &Case)| match self.mend(&own, current, i) {
+            gain if gain != 0 && (case.matters || covers_all && scorer.is_likely(i)) => gain,
+            _ => 0,
+        };
+        let images = scorer
+            .cases
+            .mirrored()
+            .flat_map(|(i, _)| [(i, i + 1), (i + 1, i)]);
+        Effects {
+            images: images
+                .filter(|&(i, _)| own.values[i] != current.values[i])
+                .collect(),
+            gains: current
                 .losses
                 .iter()
                 .zip(&own.losses)
                 .map(|(old, new)| old - new)
-                .collect();
-            (
-                candidate,
-                Effects {
-                    gains,
-                    mends,
-                    harms: own.harms.clone(),
-                    reach: own.reach.clone(),
-                },
-            )
+                .collect(),
+            mends: scorer.cases.each.iter().enumerate().map(mends).collect(),
+            harms: own.harms.clone(),
+            reach: own.reach.clone(),
+        }
+    }
+
+    /// The candidates of one kind that could mend most of what `current` leaves, and the shortest that
+    /// come close.
+    fn promising(&self, current: &Scores, kind: Kind) -> Vec<&Candidate<'g>> {
+        let (cases, problem) = (self.scorer.cases, self.scorer.problem);
+        let fails = |&i: &usize| cases.each[i].matters && current.errors[i] > problem.tolerance;
+        let failing: Vec<usize> = (0..cases.each.len()).filter(fails).collect();
+        let rank = |candidate: &'a Candidate<'g>| {
+            let own = self.scorer.scores(candidate);
+            let mended = failing.iter().filter(|&&i| self.mend(&own, current, i) > 0);
+            let ceiling: f64 = mended
+                .map(|&i| current.shortfalls[i] - own.shortfalls[i])
+                .sum();
+            (ceiling > 0.0).then(|| (ceiling, candidate_size(problem, candidate), candidate))
         };
-        chosen.into_iter().map(|entry| effects(entry.2)).collect()
+        let alike = self
+            .pool
+            .iter()
+            .filter(|candidate| kind_of(candidate) == kind && !failing.is_empty());
+        let mut ranked: Vec<_> = alike.filter_map(rank).collect();
+        ranked.sort_by_key(|&(ceiling, size, _)| (size as i64 - ceiling as i64, size));
+        let best = ranked.first().map_or(0.0, |entry| entry.0);
+        let mut chosen: Vec<_> = ranked.drain(..TRIED.min(ranked.len())).collect();
+        ranked.retain(|entry| entry.0 >= 0.8 * best);
+        ranked.sort_by_key(|entry| entry.1);
+        chosen.extend(ranked.into_iter().take(TRIED));
+        self.considered
+            .borrow_mut()
+            .extend(chosen.iter().map(|entry| entry.2.key()));
+        chosen.into_iter().map(|entry| entry.2).collect()
     }
 }

@@ -4,7 +4,7 @@ use super::scores::Scorer;
 use crate::engine::eval::{cost, joint_cost};
 use crate::engine::graph::Expr;
 use crate::engine::propose::Candidate;
-use crate::engine::verify::{Cases, Plan, Problem, Role};
+use crate::engine::verify::{Cases, Piece, Plan, Problem, Role};
 
 /// The nanoseconds that loading an expression's inputs and using its result take anyway.
 const OVERHEAD: f64 = 1.0;
@@ -21,41 +21,46 @@ fn defined(cases: &Cases<'_>, role: Role) -> Vec<usize> {
     (0..cases.each.len()).filter(is_one).collect()
 }
 
-/// The estimated time of `plan` on the inputs of one role, as a multiple of the original's.
-pub fn slowdown<'g>(problem: &Problem<'g>, plan: &Plan<'g>, cases: &Cases<'g>, role: Role) -> f64 {
+/// The estimated time of `plan` on the inputs of each role, as a multiple of the original's.
+pub fn slowdowns<'g, const N: usize>(
+    problem: &Problem<'g>,
+    plan: &Plan<'g>,
+    cases: &Cases<'g>,
+    roles: [Role; N],
+) -> [f64; N] {
     // A piece's own work is done only where it applies, even if a test of its needs that work.
-    let time_of = |choice: Option<usize>| {
-        let tried = &plan.pieces[..choice.map_or(plan.pieces.len(), |piece| piece + 1)];
-        let is_early = |test: &Expr<'g>| {
-            tried
-                .iter()
-                .all(|piece| !test.contains(piece.candidate.expr))
-        };
-        let mut reads: Vec<_> = tried
-            .iter()
-            .flat_map(|piece| piece.tests())
-            .filter(is_early)
-            .collect();
-        reads.extend(&plan.required);
-        reads.push(choice.map_or(problem.root, |piece| plan.pieces[piece].candidate.expr));
+    let time_of = |choice: usize| {
+        let mut reads = plan.required.clone();
+        for piece in plan.pieces.iter().take(choice) {
+            reads.extend(
+                piece
+                    .tests()
+                    .into_iter()
+                    .filter(|&test| !piece.is_late(test)),
+            );
+        }
+        reads.extend(
+            plan.pieces
+                .get(choice)
+                .map_or(vec![problem.root], Piece::reads),
+        );
         joint_cost(&reads)
     };
-    let times: Vec<f64> = (0..plan.pieces.len())
-        .map(Some)
-        .chain([None])
-        .map(time_of)
-        .collect();
-    let (choices, points) = (plan.choices(&cases.batch), defined(cases, role));
-    let total: f64 = points
-        .iter()
-        .map(|&i| times[choices[i].unwrap_or(plan.pieces.len())])
-        .sum();
-    let mean = if points.is_empty() {
-        time_of(None)
-    } else {
-        total / points.len() as f64
-    };
-    (OVERHEAD + mean) / (OVERHEAD + cost(problem.root))
+    let (last, choices) = (plan.pieces.len(), plan.choices(&cases.batch));
+    let times: Vec<f64> = (0..=last).map(time_of).collect();
+    roles.map(|role| {
+        let points = defined(cases, role);
+        let total: f64 = points
+            .iter()
+            .map(|&i| times[choices[i].unwrap_or(last)])
+            .sum();
+        let mean = if points.is_empty() {
+            times[last]
+        } else {
+            total / points.len() as f64
+        };
+        (OVERHEAD + mean) / (OVERHEAD + cost(problem.root))
+    })
 }
 
 /// The greatest slowdown that is in proportion to the failures at `cases`.
@@ -72,7 +77,14 @@ pub fn affordable(problem: &Problem<'_>, cases: &Cases<'_>, is_own_fault: bool) 
 /// Whether a candidate is so plainly the same formula that it is worth having where nothing is serious.
 pub fn is_obvious<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> bool {
     let is_short = candidate.expr.nodes().len() <= problem.root.nodes().len() + OBVIOUS;
-    is_short && candidate.is_identity() && candidate.pins.is_empty()
+    // The second half of a constant is not obvious, however short.
+    let is_crumb = |e: Expr<'g>| {
+        e.as_number().is_some_and(|x| x != 0.0 && x.abs() < 1e-7) && !problem.root.contains(e)
+    };
+    is_short
+        && candidate.is_identity()
+        && candidate.pins.is_empty()
+        && !candidate.expr.nodes().into_iter().any(is_crumb)
 }
 
 /// Whether `plan` removes the fault, rather than a corner of it. In a declared range every part counts.

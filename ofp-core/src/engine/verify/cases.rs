@@ -4,9 +4,11 @@ use std::rc::Rc;
 
 use super::harm::{Outcome, half_of_the_digits, is_everyday, is_harm, passes_one};
 use super::plan::passing;
-use super::problem::Problem;
+use super::problem::{ONLY_SERIOUS, Problem};
 use crate::engine::eval::{Batch, Column, Exact, Extent, Point, WORST, truths};
-use crate::model::FloatType;
+use crate::engine::graph::Expr;
+use crate::engine::propose::equivalents;
+use crate::model::{FloatType, Op};
 
 /// An error this many times what an ulp in the inputs would cause is the formula's own fault.
 const EXCESS: f64 = 16.0;
@@ -31,6 +33,8 @@ pub enum Role {
     Plausible,
     /// It was aimed at a weak place.
     Aimed,
+    /// It defeated an earlier plan, or lies near one that did.
+    Lesson,
     /// The function, or a caller, relies on the result that the original has there.
     ReliedOn,
 }
@@ -80,6 +84,8 @@ pub struct Case {
     pub can_occur: bool,
     /// Whether the expression runs there, within the range searched or at a plausible input.
     pub is_in_scope: bool,
+    /// Whether an input is NaN there, which `min` or `max` drops before it can reach the result.
+    drops_a_nan: bool,
     /// Whether it fails there, with an error that the user would care about.
     pub matters: bool,
     /// Whether that error is one of three digits or more, at a declared or plausible input.
@@ -97,7 +103,7 @@ pub struct Cases<'g> {
     /// The original's values.
     pub original: Rc<Column>,
     /// Whether the finding is a result past ±1, so that any such result is a failure.
-    is_bounded: bool,
+    pub is_bounded: bool,
     float: FloatType,
     tolerance: f64,
 }
@@ -109,7 +115,7 @@ impl<'g> Cases<'g> {
         let batch = Batch::new(coordinates);
         let (original, exact) = (
             batch.column(problem.root),
-            truths(problem.root, &batch, 0..roles.len()),
+            true_values(problem.root, &batch),
         );
         let reached = passing(&[&problem.context[..], &problem.required].concat(), &batch);
         let is_bounded = problem.breaks_a_bound();
@@ -136,7 +142,12 @@ impl<'g> Cases<'g> {
             };
             let can_occur =
                 is_in_scope || reached[i] && problem.extents.iter().zip(point).all(is_allowed);
-            let fails = is_in_scope && before > problem.tolerance;
+            let allowed = if problem.is_cautious {
+                ONLY_SERIOUS
+            } else {
+                1.0
+            };
+            let fails = is_in_scope && before > allowed * problem.tolerance;
             // In a declared range, a result with no digit right is wrong however sensitive it is.
             let is_lost = role == Role::Fair
                 && problem.is_declared()
@@ -157,13 +168,14 @@ impl<'g> Cases<'g> {
             };
             let is_serious = truth.finite().is_some()
                 && excess > SERIOUS_EXCESS
-                && (is_vouched_for || problem.is_declared());
+                && (is_vouched_for || problem.is_declared() || before > truth.ulps(got));
             cases.each.push(Case {
                 role,
                 truth,
                 before,
                 can_occur,
                 is_in_scope,
+                drops_a_nan: drops_a_nan(problem.root, point),
                 matters: excess > EXCESS,
                 is_serious,
             });
@@ -171,16 +183,18 @@ impl<'g> Cases<'g> {
         cases
     }
 
-    /// The error of `got` in ulps.
+    /// The error of `got` in ulps. A result past its bound counts as seriously wrong.
     pub fn error(&self, truth: Exact, got: f64) -> f64 {
         if matches!(truth, Exact::Unknown) && !got.is_finite() {
             // Past even MPFR's range, as `exp(1e300)` is. An identity may well have a value there.
             return WORST;
         }
         let is_out = self.is_bounded && truth.finite().is_some_and(|truth| passes_one(truth, got));
-        truth
-            .ulps(got)
-            .max(if is_out { 2.0 * self.tolerance } else { 0.0 })
+        truth.ulps(got).max(if is_out {
+            2.0 * ONLY_SERIOUS * self.tolerance
+        } else {
+            0.0
+        })
     }
 
     /// These cases and `more` together.
@@ -214,6 +228,12 @@ impl<'g> Cases<'g> {
             && (is_far && case.before > half_of_the_digits(self.float)
                 || !case.can_occur
                     && case.truth.ulps(after.value) <= OUTSIDE * self.tolerance.max(case.before));
+        // The original's NaN is then its own, and an identity may mend it as at any other input.
+        let is_tolerable = is_tolerable
+            || case.drops_a_nan
+                && before.value.is_nan()
+                && is_identity
+                && after.expected <= self.tolerance;
         case.role == Role::ReliedOn && after.value != before.value
             || !is_tolerable
                 && is_harm(
@@ -226,6 +246,19 @@ impl<'g> Cases<'g> {
                 )
     }
 
+    /// The first of each two cases at which the original keeps a symmetry, and the factor between them.
+    pub fn mirrored(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.ties.iter().filter_map(|&(i, tie)| match tie {
+            Tie::Mirror(sign) if self.keeps_mirror(i, sign) => Some((i, sign)),
+            _ => None,
+        })
+    }
+
+    fn keeps_mirror(&self, i: usize, sign: f64) -> bool {
+        let values = &self.original.values;
+        self.each[i].can_occur && self.each[i + 1].can_occur && values[i + 1] == sign * values[i]
+    }
+
     /// The ties that results break, given the result at each point.
     pub fn broken_ties(&self, value: impl Fn(usize) -> f64) -> impl Iterator<Item = (usize, Tie)> {
         let is_broken = move |&(i, tie): &(usize, Tie)| {
@@ -234,10 +267,7 @@ impl<'g> Cases<'g> {
                 [i, i + 1].map(&value),
             );
             match (tie, self.each[i].truth, self.each[i + 1].truth) {
-                (Tie::Mirror(_), ..) if !(self.each[i].can_occur && self.each[i + 1].can_occur) => {
-                    false
-                }
-                (Tie::Mirror(sign), ..) => old_b == sign * old_a && b != sign * a,
+                (Tie::Mirror(sign), ..) => self.keeps_mirror(i, sign) && b != sign * a,
                 (Tie::Seam, Exact::Value(from, _, float), Exact::Value(to, ..)) => {
                     let stray = |a: f64, b: f64| ((b - a) - (to - from)).abs() / float.ulp(from);
                     stray(a, b) > STEP_BACK * self.tolerance + 2.0 * stray(old_a, old_b)
@@ -248,6 +278,47 @@ impl<'g> Cases<'g> {
         };
         self.ties.iter().copied().filter(is_broken)
     }
+}
+
+fn drops_a_nan(root: Expr<'_>, point: &[f64]) -> bool {
+    let reaches_root = || {
+        let mut reached = Vec::new();
+        for e in root.nodes() {
+            let (operands, has_it) = (e.operands(), |operand| reached.contains(operand));
+            let is_reached = match (e.as_input(), e.op()) {
+                (Some(k), _) => point[k].is_nan(),
+                (_, Some(Op::Min | Op::Max)) => operands.iter().all(has_it),
+                _ => operands.iter().any(has_it),
+            };
+            reached.extend(is_reached.then_some(e));
+        }
+        reached.contains(&root)
+    };
+    point.iter().any(|x| x.is_nan()) && point.iter().all(|x| !x.is_infinite()) && !reaches_root()
+}
+
+/// The true value of `root` at each point. Where the oracle cannot tell, as for `ln(exp(-1e30))` or
+/// `acos(sin² x + cos² x)`, it is asked about the same function in another form.
+fn true_values<'g>(root: Expr<'g>, batch: &Batch<'g>) -> Vec<Exact> {
+    let mut exact = truths(root, batch, 0..batch.points.len());
+    let unknown = |exact: &[Exact]| -> Vec<usize> {
+        (0..exact.len())
+            .filter(|&i| matches!(exact[i], Exact::Unknown))
+            .collect()
+    };
+    let forms = (!unknown(&exact).is_empty()).then(|| equivalents(root));
+    for form in forms.unwrap_or_default() {
+        let points = unknown(&exact);
+        for (&i, truth) in points
+            .iter()
+            .zip(truths(form, batch, points.iter().copied()))
+        {
+            if matches!(truth, Exact::Value(..)) {
+                exact[i] = truth;
+            }
+        }
+    }
+    exact
 }
 
 /// How many times an error of `ulps` is what the last digits of the inputs leave open anyway.

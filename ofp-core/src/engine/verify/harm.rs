@@ -41,6 +41,11 @@ pub fn is_exact(point: &[f64], truth: Exact, before: f64) -> bool {
         && is_everyday(point)
 }
 
+/// Whether a value is past 1 or -1 by so little that rounding could explain it.
+pub fn is_just_past_one(float: FloatType, value: f64) -> bool {
+    value.abs() > 1.0 && value.abs() < 1.0 + half_of_the_digits(float) * float.epsilon()
+}
+
 /// Whether `got` is past 1 or -1, as a share or a cosine must not be, though the true value is not.
 pub fn passes_one(truth: f64, got: f64) -> bool {
     truth.abs() <= 1.0 && got.abs() > 1.0
@@ -111,6 +116,13 @@ pub fn is_harm(
         Exact::Undefined if point.iter().any(|x| x.is_nan()) => before.value.is_nan(),
         Exact::Undefined => !(before.value.is_nan() && point.iter().any(|x| x.is_infinite())),
     }
+}
+
+/// Whether results with these expected errors would soon be harmed at a point like this one, though
+/// luck may have spared this very point.
+pub fn invites_harm(point: &[f64], [before, after]: [f64; 2], tolerance: f64) -> bool {
+    let is_untroubled = before < ROUNDING && is_everyday(point);
+    after > 1.5 * before && after > if is_untroubled { ROUNDING } else { tolerance }
 }
 
 #[cfg(test)]

@@ -12,9 +12,12 @@ mod typed;
 
 pub use cases::{Case, Cases, Points, Role, Tie};
 pub use challenge::Source;
-pub use harm::{Outcome, half_of_the_digits, is_everyday, is_exact, is_harm, is_short, passes_one};
+pub use harm::{
+    Outcome, half_of_the_digits, invites_harm, is_everyday, is_exact, is_harm, is_just_past_one,
+    is_short,
+};
 pub use plan::{Patched, Piece, Plan, passing};
-pub use problem::{Problem, is_unbounded};
+pub use problem::{ONLY_SERIOUS, Problem, is_unbounded};
 pub use symmetry::Mirrors;
 pub use trial::Trial;
-pub use typed::{ordinary, typed};
+pub use typed::{at_an_end, ordinary, typed};

@@ -1,7 +1,7 @@
 //! A patch for one expression: candidates, each behind its tests, tried in order.
 
 use crate::engine::eval::Batch;
-use crate::engine::graph::{Expr, Form};
+use crate::engine::graph::{Expr, Form, Mode};
 use crate::engine::propose::Candidate;
 use crate::model::Op;
 
@@ -25,6 +25,16 @@ impl<'g> Piece<'g> {
     /// Every expression that it evaluates.
     pub fn reads(&self) -> Vec<Expr<'g>> {
         [&self.tests()[..], &[self.candidate.expr]].concat()
+    }
+
+    /// Whether a test needs the piece's own work, and so waits for the tests that spare that work.
+    pub fn is_late(&self, test: Expr<'g>) -> bool {
+        let value = self.candidate.expr;
+        !value.is_constant()
+            && test
+                .nodes()
+                .iter()
+                .any(|&e| e == value || e.mode() != Mode::Plain)
     }
 
     /// The one test that it applies, given that `required` hold.

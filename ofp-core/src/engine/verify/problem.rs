@@ -1,6 +1,6 @@
 //! One expression to repair, with the inputs that it meets.
 
-use super::harm::passes_one;
+use super::harm::{is_just_past_one, passes_one};
 use crate::engine::diagnose::weight;
 use crate::engine::eval::{Batch, Extent, Point, truths};
 use crate::engine::graph::{Expr, Printer};
@@ -9,6 +9,9 @@ use crate::model::FloatType;
 
 /// A domain within this magnitude was thought about, and all of it is meant.
 const BOUNDED: f64 = 1e15;
+
+/// An error this many times the tolerance is serious: three digits.
+pub const ONLY_SERIOUS: f64 = 128.0;
 
 /// Whether the user declared a range for this input that takes in any size.
 pub fn is_unbounded(extent: &Extent) -> bool {
@@ -38,6 +41,8 @@ pub struct Problem<'g> {
     pub toolbox: Toolbox,
     /// The error in ulps that is acceptable.
     pub tolerance: f64,
+    /// Whether a patch is to change only results that are seriously wrong, since others are relied on.
+    pub is_cautious: bool,
     /// Names the inputs.
     pub printer: Printer<'g>,
 }
@@ -64,14 +69,21 @@ impl<'g> Problem<'g> {
         self.is_declared() && self.extents.iter().any(is_unbounded)
     }
 
+    /// Whether the patch is for the user's own source, where each line is felt, and not for a module.
+    pub fn is_in_place(&self) -> bool {
+        !self.toolbox.widening.runtime
+    }
+
+    /// Whether the range is vast in several inputs, so that some corner of it will always fail.
+    pub fn is_boundless(&self) -> bool {
+        self.is_vast() && self.inputs.len() > 1
+    }
+
     /// Whether a serious finding is a result that is only just past ±1, where the true one is not.
     pub fn breaks_a_bound(&self) -> bool {
         let batch = Batch::new(self.serious.clone());
-        let (got, limit) = (
-            batch.column(self.root),
-            1.0 + self.tolerance * self.float().epsilon(),
-        );
-        let is_past = |&i: &usize| got.values[i].abs() > 1.0 && got.values[i].abs() <= limit;
+        let got = batch.column(self.root);
+        let is_past = |&i: &usize| is_just_past_one(self.float(), got.values[i]);
         let mut past = (0..batch.points.len()).filter(is_past);
         past.any(|i| {
             truths(self.root, &batch, i..=i)[0]
@@ -124,6 +136,7 @@ impl<'g> Problem<'g> {
             plausible: Vec::new(),
             toolbox: Toolbox::default(),
             tolerance: 8.0,
+            is_cautious: false,
         }
     }
 }

@@ -142,7 +142,7 @@ impl<'g> Trial<'g> {
             .iter()
             .for_each(|&(i, tie)| points.tie([point(i), point(i + 1)], tie));
         points.add(
-            Role::Aimed,
+            Role::Lesson,
             self.harmed.iter().take(most).map(|&i| point(i)),
         );
         let centres = self
@@ -150,9 +150,9 @@ impl<'g> Trial<'g> {
             .iter()
             .cycle()
             .take((30 * self.harmed.len()).min(most));
-        points.add(Role::Aimed, centres.map(|&i| source.around(&point(i))));
+        points.add(Role::Lesson, centres.map(|&i| source.around(&point(i))));
         points.add(
-            Role::Aimed,
+            Role::Lesson,
             self.failing(problem.tolerance).take(most / 4).map(point),
         );
         points

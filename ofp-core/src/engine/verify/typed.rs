@@ -58,3 +58,14 @@ pub fn ordinary(rng: &mut Rng, extents: &[Extent]) -> Point {
     };
     extents.iter().map(coordinate).collect()
 }
+
+/// An ordinary point with one input at an end of its range, as a pure colour or a certain event has.
+pub fn at_an_end(rng: &mut Rng, extents: &[Extent]) -> Point {
+    let (mut point, k) = (ordinary(rng, extents), rng.usize(..extents.len()));
+    point[k] = if rng.bool() {
+        extents[k].low
+    } else {
+        extents[k].high
+    };
+    point
+}

@@ -241,8 +241,22 @@ impl<'g> Search<'g, '_> {
             })
         };
         let conjugate: Poly<'g> = state.sum.terms.iter().map(flip).collect();
-        state.sum =
+        let product =
             Some(&state.sum * &conjugate).filter(|product| product.terms.len() <= LARGEST)?;
+        let without_squared_signs = |mut term: Term<'g>| {
+            let is_one =
+                |&(atom, k): &(Expr<'g>, i32)| k % 2 == 0 && self.failure.signs.contains(&atom);
+            if term.powers.iter().any(is_one) {
+                self.failure.uses_signs.set(true);
+                term.powers.retain(|factor| !is_one(factor));
+            }
+            term
+        };
+        state.sum = product
+            .terms
+            .into_iter()
+            .map(without_squared_signs)
+            .collect();
         state.scale = state.scale.over(&conjugate.as_term(graph, witness));
         Some(state)
     }

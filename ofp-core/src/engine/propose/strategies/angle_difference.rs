@@ -33,7 +33,8 @@ fn haversine(cosine: Expr<'_>) -> Expr<'_> {
     }
 }
 
-fn by_haversine(e: Expr<'_>) -> Option<Expr<'_>> {
+/// The `acos` of the law of cosines, by way of the haversine.
+pub(super) fn by_haversine(e: Expr<'_>) -> Option<Expr<'_>> {
     let mut sum = *e.operands().first().filter(|_| e.op() == Some(Op::Acos))?;
     // The new form needs no clamp at the end of the range where the old one did.
     while matches!(sum.op(), Some(Op::Clamp | Op::Min | Op::Max)) {

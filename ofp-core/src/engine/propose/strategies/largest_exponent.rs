@@ -24,7 +24,8 @@ fn exponent(term: Expr<'_>) -> Option<Expr<'_>> {
     }
 }
 
-fn taken_out(e: Expr<'_>) -> Option<Expr<'_>> {
+/// The logarithm of a sum of two exponentials, with the larger taken out.
+pub(super) fn taken_out(e: Expr<'_>) -> Option<Expr<'_>> {
     let argument = *e.operands().first()?;
     let terms = match (e.op()?, argument.op()?) {
         (Op::Ln, Op::Add) => [argument.operands()[0], argument.operands()[1]],

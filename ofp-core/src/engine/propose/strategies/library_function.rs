@@ -4,6 +4,7 @@
 //! After: `x.exp_m1()`, `x.ln_1p()`, `x.hypot(y)`. The rest stays as the user wrote it.
 
 use super::{Candidate, Failure, Strategy};
+
 use crate::engine::graph::Expr;
 use crate::model::Op;
 
@@ -22,6 +23,8 @@ impl<'g> Strategy<'g> for LibraryFunction {
                 .formula
                 .rebuild(|_, e| exp_m1(e).or(ln_1p(e)).unwrap_or(e));
             found.push(base.variant(near_one));
+            let bounded = near_one.rebuild(|_, e| tanh(e).unwrap_or(e));
+            found.extend((bounded != near_one).then(|| base.variant(bounded)));
             if failure.leaves_range(near_one) {
                 found.push(base.variant(near_one.rebuild(|_, e| hypot(e).unwrap_or(e))));
             }
@@ -29,6 +32,11 @@ impl<'g> Strategy<'g> for LibraryFunction {
         found.retain(|candidate| earlier.iter().all(|base| base.formula != candidate.formula));
         found
     }
+}
+
+/// Whether the whole of `e` is one call of `exp_m1` or `ln_1p`.
+pub fn has_library_function(e: Expr<'_>) -> bool {
+    exp_m1(e).or(ln_1p(e)).is_some()
 }
 
 /// If `e` is `1 + rest` or `1 - rest`, in either order: `rest` with its sign, and whether all is negated.
@@ -47,6 +55,22 @@ fn exp_m1(e: Expr<'_>) -> Option<Expr<'_>> {
     let (rest, is_negated) = beside_one(e)?;
     let power = Some(-rest).filter(|power| power.op() == Some(Op::Exp))?;
     Some(power.operands()[0].then(Op::ExpM1).signed(!is_negated))
+}
+
+/// `±exp_m1(u) / (1 + exp u)` as `±tanh(u / 2)`.
+fn tanh(e: Expr<'_>) -> Option<Expr<'_>> {
+    let operands = Some(e.operands()).filter(|_| e.op() == Some(Op::Div))?;
+    let is_negated = operands[0].op() == Some(Op::Neg);
+    let growth = Some(operands[0].signed(is_negated)).filter(|e| e.op() == Some(Op::ExpM1))?;
+    let exponent = growth.operands()[0];
+    let is_falling = exponent.op() == Some(Op::Neg);
+    let whole = exponent.signed(is_falling);
+    let half = match whole.op() {
+        Some(Op::Mul) if whole.operands()[0].as_number() == Some(2.0) => whole.operands()[1],
+        _ => 0.5 * whole,
+    };
+    (beside_one(operands[1])? == (exponent.then(Op::Exp), false))
+        .then(|| half.then(Op::Tanh).signed(is_negated != is_falling))
 }
 
 /// `ln(1 + rest)` as `ln_1p(rest)`.
@@ -93,6 +117,19 @@ mod tests {
             ((x * x + y * y).then(Op::Sqrt), 1e200, "x0.hypot(x1)"),
         ] {
             assert_eq!(cures(LibraryFunction, root, &[size, 3.0]), [cure]);
+        }
+    }
+
+    #[test]
+    fn a_ratio_of_exponentials_is_a_tanh() {
+        let graph = Graph::default();
+        let x = graph.var(0);
+        let [rising, falling] = [2.0 * x, -x].map(|exponent| exponent.then(Op::Exp));
+        for (root, cure) in [
+            ((rising - 1.0) / (rising + 1.0), "x0.tanh()"),
+            ((1.0 - falling) / (1.0 + falling), "(0.5 * x0).tanh()"),
+        ] {
+            assert_eq!(cures(LibraryFunction, root, &[1e-9])[1], cure);
         }
     }
 }

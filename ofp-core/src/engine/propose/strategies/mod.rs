@@ -8,16 +8,21 @@ mod distance_to_ends;
 mod identity;
 mod largest_exponent;
 mod library_function;
+mod logarithms;
 mod more_digits;
 mod quadrature;
 mod rescale;
 mod series;
+mod sum_to_product;
 #[cfg(test)]
 mod trying;
+mod value_at_limit;
 mod wide_exponent;
 
 use super::candidate::{Arithmetic, Candidate};
 use super::failure::Failure;
+use crate::engine::graph::{Expr, budget};
+pub use library_function::has_library_function;
 pub use more_digits::{in_f64, in_precise};
 
 /// A way to derive candidates. One value serves all the failures of one expression.
@@ -40,12 +45,31 @@ fn formulas<'g, 'c>(earlier: &'c [Candidate<'g>]) -> Vec<&'c Candidate<'g>> {
     found
 }
 
+/// Other forms of `root` that need no failing input to derive, and equal it wherever they have a value.
+pub fn equivalents(root: Expr<'_>) -> Vec<Expr<'_>> {
+    let rules = [
+        largest_exponent::taken_out,
+        angle_difference::by_haversine,
+        logarithms::of_product,
+    ];
+    let form = |rule: for<'g> fn(Expr<'g>) -> Option<Expr<'g>>| {
+        budget::within(super::STEPS, || root.rebuild(|_, e| rule(e).unwrap_or(e)))
+    };
+    rules
+        .into_iter()
+        .filter_map(form)
+        .filter(|&form| form != root)
+        .collect()
+}
+
 /// Every strategy, simplest cure first.
 pub fn all<'g>() -> Vec<Box<dyn Strategy<'g> + 'g>> {
     vec![
         Box::new(library_function::LibraryFunction),
         Box::new(largest_exponent::LargestExponent),
+        Box::new(logarithms::Logarithms),
         Box::new(angle_difference::AngleDifference),
+        Box::new(sum_to_product::SumToProduct),
         Box::new(common_offset::CommonOffset),
         Box::new(common_factor::CommonFactor),
         Box::new(distance_to_ends::DistanceToEnds),
@@ -56,5 +80,6 @@ pub fn all<'g>() -> Vec<Box<dyn Strategy<'g> + 'g>> {
         Box::new(rescale::Rescale),
         Box::new(wide_exponent::WideExponent),
         Box::new(more_digits::MoreDigits),
+        Box::new(value_at_limit::ValueAtLimit),
     ]
 }

@@ -112,7 +112,9 @@ impl<'g> Series<'g> {
         for variable in inputs
             .iter()
             .copied()
-            .filter(|&input| culprit.contains(input) || inputs.len() <= 3)
+            .filter(|&input| {
+                culprit.contains(input) || inputs.len() <= 3 && failure.toolbox.widening.runtime
+            })
             .chain(inner)
         {
             let alone = nodes
