@@ -168,9 +168,10 @@ fn inaccuracies<'g>(e: Expr<'g>, mirrors: &Mirrors<'g>, tolerance: f64) -> Vec<E
     operations(e).flat_map(at_both).collect()
 }
 
-/// The tests that the base `c + x` of a power in `e` was rounded. If it was not, nothing is magnified.
+/// The tests that the base `c + x` of a `powf` in `e` was rounded. If it was not, nothing is magnified.
+/// That is not so for `powi`, which rounds at every step.
 fn rounded_bases(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
-    let powers = operations(e).filter(|node| matches!(node.op(), Some(Op::Powf | Op::Powi)));
+    let powers = operations(e).filter(|node| node.op() == Some(Op::Powf));
     let sums = powers
         .map(|power| power.operands()[0])
         .filter(|base| base.is_sum());

@@ -338,6 +338,20 @@ mod tests {
     }
 
     #[test]
+    fn a_whole_power_is_mended_though_its_base_is_exact() {
+        let graph = Graph::default();
+        let (rate, count) = (graph.var(0), graph.var(1));
+        let root = graph.op(Op::Powi, &[1.0 + rate, count]) - 1.0;
+        let mut problem = Problem::on(root, &[(1e-9, 0.02), (1.0, 100.0)]);
+        problem.extents[1].integer = true;
+        let plan = solve(&problem, &|_| Vec::new()).unwrap().plan;
+        let exact_bases = (1..200).map(|k| vec![1.0 + 1e-5 * f64::from(k) - 1.0, 31.0]);
+        let batch = Batch::new(exact_bases.collect());
+        let mended = plan.choices(&batch).into_iter().flatten().count();
+        assert!(mended > 150, "{mended}");
+    }
+
+    #[test]
     fn a_dot_product_near_zero_is_not_worth_a_patch() {
         let graph = Graph::default();
         let [a, b, c, d] = [0, 1, 2, 3].map(|k| graph.var(k));
