@@ -209,7 +209,7 @@ fn a_fix_that_breaks_a_test_gives_way_to_one_for_serious_errors_alone() {
 fn a_library_function_alone_is_the_fix_where_it_is_enough() {
     let library = "pub fn variance(mu: f64, sigma: f64) -> f64 {\n    let s2 = sigma * sigma;\n    \
                    (s2.exp() - 1.0) * (mu + mu + s2).exp()\n}\n\n\
-                   #[test]\nfn plain() { assert!(variance(-1.0, 0.1) < variance(5.5, 5.5)) }\n";
+                   #[test]\nfn plain() { assert!(variance(-1.0, 0.1) < variance(1.0, 1.5)) }\n";
     let fixture =
         Fixture::with_files(&[("Cargo.toml", &manifest("narrow")), ("src/lib.rs", library)]);
     (fixture.cargo("ofp scan --fix --dry-run")).says("+    s2.exp_m1() * (mu + mu + s2).exp()");
