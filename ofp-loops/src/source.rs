@@ -383,11 +383,14 @@ impl Sources {
 
     /// The source of a guarded function.
     pub fn definition(&self, function: &Function) -> Option<&Definition> {
-        let namesakes = self.functions(last_word(&function.path));
-        let same = namesakes.into_iter().filter(|f| f.is(function));
         let line = |f: &Definition| f.signature.ident.span().start().line as u32;
-        let is_elsewhere = |f: &Definition| !Rc::ptr_eq(&f.home.text, &self.files[0].home.text);
-        same.min_by_key(|f| (is_elsewhere(f), line(f).abs_diff(function.span.start.0)))
+        let distance = |f: &&Definition| line(f).abs_diff(function.span.start.0);
+        // Its own file comes first, so the others with a namesake are seldom parsed.
+        let mut files = self.mentioning(vec![format!("fn {}", last_word(&function.path))]);
+        files.find_map(|declared| {
+            let same = declared.functions.iter().filter(|f| f.is(function));
+            same.min_by_key(distance)
+        })
     }
 
     /// The one type, trait or constant that a name can mean in a module. There is none if a

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use rug::Float;
 use rug::float::Constant;
 
-use super::{Expr, Form, Graph, intern};
+use super::{Expr, Form, Graph};
 use crate::engine::eval::{MAX_PRECISION, apply};
 use crate::model::FloatType;
 
@@ -90,7 +90,7 @@ impl Graph {
                 } else {
                     exact.clone()
                 };
-                Form::Real(intern(&self.reals, signed))
+                self.real_form(&signed)
             }
             None => Form::Number(value.to_bits()),
         };
@@ -109,7 +109,19 @@ impl Graph {
         if known.constant_value().is_none_or(near) && value.is_finite() {
             return known;
         }
-        self.node(Form::Real(intern(&self.reals, value.clone())), &[])
+        self.node(self.real_form(value), &[])
+    }
+
+    /// The one [`Form::Real`] for this value.
+    pub(super) fn real_form(&self, value: &Float) -> Form {
+        let (mut reals, mut index) = (self.reals.borrow_mut(), self.real_index.borrow_mut());
+        let alike = index.entry(value.to_f64().to_bits()).or_default();
+        let known = alike.iter().copied().find(|&at| *reals[at] == *value);
+        Form::Real(known.unwrap_or_else(|| {
+            alike.push(reals.len());
+            reals.push(Rc::new(value.clone()));
+            reals.len() - 1
+        }))
     }
 
     /// The value of [`Form::Real`].

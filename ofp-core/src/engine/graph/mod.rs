@@ -86,6 +86,8 @@ pub struct Graph {
     nodes: RefCell<Vec<Node>>,
     index: RefCell<FxHashMap<Node, u32>>,
     reals: RefCell<Vec<Rc<Float>>>,
+    /// The positions in `reals`, by the bits of the nearest f64. A series makes thousands.
+    real_index: RefCell<FxHashMap<u64, Vec<usize>>>,
     tables: RefCell<Vec<Rc<Table>>>,
     callees: RefCell<Vec<Rc<Callee>>>,
 }

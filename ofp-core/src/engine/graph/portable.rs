@@ -58,7 +58,7 @@ impl Portable {
         for (form, float, operands, referent) in &self.nodes {
             let form = match referent {
                 Referent::Nothing => *form,
-                Referent::Real(value) => Form::Real(intern(&graph.reals, value.clone())),
+                Referent::Real(value) => graph.real_form(value),
                 Referent::Table(known, used) => {
                     let (known, used) = (known[..].into(), *used);
                     Form::Polynomial(intern(&graph.tables, Table { known, used }))
