@@ -1,5 +1,5 @@
 //! Writes a function out further, with no change in what it computes, so that a cure can reach
-//! arithmetic that lies in a small callee or behind a name.
+//! arithmetic that lies in a small callee, in a local closure or behind a name.
 //!
 //! ```text
 //! sum += cross(a, b)          sum += a.x * b.y - a.y * b.x
@@ -15,7 +15,7 @@ use super::edits::{Code, Edits};
 use super::tree::Tree;
 use crate::data::Data;
 use crate::machine::address;
-use crate::source::{Definition, mentions};
+use crate::source::{Definition, mentions, range};
 use crate::trial::{Lab, Mode};
 
 /// How many levels of calls and fields are written out.
@@ -48,12 +48,77 @@ pub fn with_closures(function: &Definition) -> Option<Definition> {
 pub fn with_callees(lab: &Lab<'_>, function: &Definition, data: &Data) -> Option<Definition> {
     let mut expanded: Option<Definition> = None;
     for _ in 0..ROUNDS {
-        match one_round(lab, expanded.as_ref().unwrap_or(function), data) {
+        let current = expanded.as_ref().unwrap_or(function);
+        match without_a_closure(current).or_else(|| one_round(lab, current, data)) {
             Some(further) => expanded = Some(further),
             None => break,
         }
     }
     expanded.filter(|expanded| expanded.range().len() <= MOST_GROWTH * function.range().len())
+}
+
+/// The function with one `let total = |xs| …` written out at its calls, if that closure holds a total.
+fn without_a_closure(function: &Definition) -> Option<Definition> {
+    let tree = Tree::of(function);
+    let mut statements = tree.anchors.iter().filter_map(|anchor| anchor.statement);
+    statements.find_map(|statement| closure_written_out(&tree, statement))
+}
+
+fn closure_written_out(tree: &Tree<'_>, statement: &Stmt) -> Option<Definition> {
+    let (function, Stmt::Local(local)) = (tree.function, statement) else {
+        return None;
+    };
+    let (Pat::Ident(name), value @ Expr::Closure(closure)) =
+        (&local.pat, &*local.init.as_ref()?.expr)
+    else {
+        return None;
+    };
+    let own = tree.number(value)?;
+    let is_named = |e: &Expr| shape::variable(e).is_some_and(|v| *v == name.ident);
+    let is_typed_total = |node: usize| {
+        tree.is_total(node)
+            && matches!(tree.expr(node), Expr::MethodCall(call) if call.turbofish.is_some())
+    };
+    // What it captures must mean the same at each call, so no name of it may be bound again.
+    let is_rebound = |(bound, at): &(String, usize)| {
+        *at > range(value).end
+            && mentions(value.to_token_stream(), &[bound])
+            && !closure
+                .inputs
+                .iter()
+                .any(|input| mentions(input.to_token_stream(), &[bound]))
+    };
+    let is_plain = tree
+        .all()
+        .any(|node| tree.contains(own, node) && is_typed_total(node))
+        && !tree.all().any(|node| is_named(tree.expr(node)))
+        && !tree.bindings.iter().any(is_rebound)
+        && tree
+            .bindings
+            .iter()
+            .filter(|bound| name.ident == bound.0)
+            .count()
+            == 1
+        && !mentions(value.to_token_stream(), &["mut", "move"]);
+    let parameter = |input: &Pat| match input {
+        Pat::Type(_) => function.text(input).to_string(),
+        _ => format!("{}: _", function.text(input)),
+    };
+    let parameters: Vec<String> = closure.inputs.iter().map(parameter).collect();
+    let (parameters, body) = (parameters.join(", "), function.text(&closure.body));
+    let callee =
+        is_plain.then(|| function.edited(&format!("fn f({parameters}) {{ {body} }}")))??;
+    let mut edits = Edits::new(tree);
+    for node in tree.all() {
+        if matches!(tree.expr(node), Expr::Call(call) if is_named(&call.func)) {
+            let new = substituted(tree, node, &callee)?;
+            edits.wrap(node, move |_| new.clone());
+        }
+    }
+    let (whole, text) = (range(statement), &function.home.text);
+    let next = text.len() - text[whole.end..].trim_start().len();
+    let edited = edits.finish().replacen(&text[whole.start..next], "", 1);
+    function.edited(&edited)
 }
 
 fn one_round(lab: &Lab<'_>, function: &Definition, data: &Data) -> Option<Definition> {

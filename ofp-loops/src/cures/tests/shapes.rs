@@ -64,6 +64,22 @@ fn f(ring: &[P]) -> F {
 }
 
 #[test]
+fn a_cure_reaches_into_a_local_closure() {
+    assert_mended(
+        DOUBLE,
+        &[],
+        &[(
+            "fn f(data: &[F]) -> F {
+    let n = data.len() as F;
+    let mean = |xs: &[F]| xs.iter().sum::<F>() / n;
+    data.iter().map(|x| x * x).sum::<F>() / n - mean(data) * mean(data)
+}",
+            "origin",
+        )],
+    );
+}
+
+#[test]
 fn exponentials_are_mended_in_one_pass_and_under_a_logarithm() {
     assert_mended(
         BOTH,
