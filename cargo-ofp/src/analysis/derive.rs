@@ -60,18 +60,15 @@ impl Analysis<'_> {
         subject.settings.widening.runtime = false;
         // Without `std`, the methods come from a trait. If the function calls any, it may call those that
         // others do.
-        let says = |word: &str| names_in(&file.text).any(|name| name == word);
-        let has_all = says("num_traits") && (says("Float") || says("Real"));
         let library = &mut subject.settings.library;
-        let plain = *library;
-        library.add_methods(|name| has_all || calls(own, name));
-        if !library.std && library.offers_more_than(plain) {
-            library.add_methods(|name| {
-                self.sources
-                    .functions
-                    .iter()
-                    .any(|other| calls(other, name))
-            });
+        if !library.std {
+            let says = |word: &str| names_in(&file.text).any(|name| name == word);
+            let has_all = says("num_traits") && (says("Float") || says("Real"));
+            let (plain, others) = (*library, &self.sources.functions);
+            library.add_methods(|name| has_all || calls(own, name));
+            if library.offers_more_than(plain) {
+                library.add_methods(|name| others.iter().any(|other| calls(other, name)));
+            }
         }
         adjust(&mut subject.settings);
         ask(&subject, entry)

@@ -300,7 +300,11 @@ pub fn replacement_facts(replacement: &Replacement) -> Vec<Fact> {
         count(replacement.inputs_verified, "sampled input"),
     );
     let regions = replacement.regions.iter();
-    let regions = regions.map(|(condition, method)| ("where", format!("{condition}: {method}")));
+    let regions = regions.map(|(condition, method)| match condition.as_str() {
+        "always" => ("always", method.clone()),
+        "otherwise" => ("else", method.clone()),
+        _ => ("where", format!("{condition}: {method}")),
+    });
     [("error", errors)].into_iter().chain(regions).collect()
 }
 
