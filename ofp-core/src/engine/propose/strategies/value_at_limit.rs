@@ -1,4 +1,6 @@
-//! Cause: `0 * inf`, `0 / 0` or `inf - inf` at one value of an input, where the function has a limit.
+//! Cause: `0 * inf` or `0 / 0` at one value of an input, where the function has a limit.
+//!
+//! `inf - inf` is left alone. The formula's own terms diverge there, and its author may mean the NaN.
 //!
 //! Before: `a + k * p.ln()`.
 //! After: `a` where `k == 0.0`. If the result itself is the same all along there, that number.
@@ -14,7 +16,8 @@ pub struct ValueAtLimit;
 impl<'g> Strategy<'g> for ValueAtLimit {
     fn propose(&mut self, failure: &Failure<'g, '_>, _: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
         let (root, witness, nodes) = (failure.root, failure.witness, failure.root.nodes());
-        if !witness.value(root).is_nan() {
+        let first = nodes.iter().find(|&&e| witness.got(e).is_nan());
+        if !witness.value(root).is_nan() || first.is_some_and(|e| e.is_sum()) {
             return Vec::new();
         }
         let limit = |form: Expr<'g>, pinned: Expr<'g>| {
@@ -74,10 +77,17 @@ mod tests {
     }
 
     #[test]
-    fn a_difference_of_infinities_becomes_its_limit() {
+    fn zero_over_zero_becomes_its_limit() {
+        let graph = Graph::default();
+        let x = graph.var(0);
+        assert_eq!(cures(ValueAtLimit, x.then(Op::Sin) / x, &[0.0]), ["1.0"]);
+    }
+
+    #[test]
+    fn a_difference_of_infinities_stays_nan() {
         let graph = Graph::default();
         let p = graph.var(0);
         let entropy = (1.0 / p - 1.0).then(Op::Ln) - (1.0 - p).then(Op::Ln) / p;
-        assert_eq!(cures(ValueAtLimit, entropy, &[1.0]), ["0.0"]);
+        assert!(cures(ValueAtLimit, entropy, &[1.0]).is_empty());
     }
 }
