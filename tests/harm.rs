@@ -14,7 +14,8 @@ fn record() {
         std::hint::black_box((haversine(k, 3.0 * k, -9.0, 100.0), roots(1.0, 1e4 * k, 2.0), roots(k, 0.1, 1.0)));
         std::hint::black_box((pareto_cdf(0.25, k, 3.0 * k), cross(k, 1.0, 2.0, -k), deviation(60.0, k), growth(k), zigzag(50.0 * k)));
         std::hint::black_box((angle(1.0, k as f32, -3.0, 2.0), transformed([k, -1.0, 3.0], 2.0, k)));
-        std::hint::black_box(low_pass(0.1 * k as f32, 0.5));
+        std::hint::black_box((low_pass(0.1 * k as f32, 0.5), crossing(0.0, 1.0 + k as f32, 12.0, 2.0)));
+        std::hint::black_box(slerp([0.6, 0.8], [k.cos() as f32, k.sin() as f32], 0.1 * k as f32));
     }
     std::hint::black_box(deviation(0.01, 0.1));
 }
@@ -42,12 +43,15 @@ fn main() {
         assert_eq!(cross(a, b, a, b), 0.0);
         let (x, y) = (a as f32, b as f32);
         assert!(angle(x, y, x, y) < 1e-3);
+        let unit = [x / x.hypot(y), y / x.hypot(y)];
+        assert!((slerp(unit, unit, 0.3)[1] - unit[1]).abs() < 1e-6, "{unit:?}");
     }
 
     assert_eq!(deviation(0.01, 0.1), 0.0);
     assert!(deviation(0.0, 2.0).is_nan() && deviation(f64::NAN, 1.0).is_nan());
     assert!(angle(f32::NAN, 1.0, 1.0, 1.0).is_nan() && angle(0.0, 0.0, 1.0, 1.0).is_nan());
     assert_eq!(growth(1e-20), 1e-20);
+    assert!((crossing(0.3, 25.3001, 50.3, 20.3) - 0.399_999_04).abs() < 1e-6);
     for (got, truth) in low_pass(1e-4, 0.25).into_iter().zip([2e-9, 4e-9, 2e-9]) {
         assert!((got / truth - 1.0).abs() < 1e-6, "{got}");
     }

@@ -42,6 +42,20 @@ pub fn angle(ax: f32, ay: f32, bx: f32, by: f32) -> f32 {
 }
 
 #[ofp_guard]
+pub fn slerp(a: [f32; 2], b: [f32; 2], t: f32) -> [f32; 2] {
+    let angle = (a[0] * b[0] + a[1] * b[1]).acos();
+    let sine = angle.sin();
+    let (from, to) = (((1.0 - t) * angle).sin() / sine, (t * angle).sin() / sine);
+    [a[0] * from + b[0] * to, a[1] * from + b[1] * to]
+}
+
+#[ofp_guard]
+pub fn crossing(from: f32, ctrl: f32, to: f32, y: f32) -> f32 {
+    let (a, b, c) = (from - 2.0 * ctrl + to, 2.0 * (ctrl - from), from - y);
+    (-b + (b * b - 4.0 * a * c).sqrt()) / (2.0 * a)
+}
+
+#[ofp_guard]
 pub fn growth(x: f64) -> f64 {
     x.exp() - 1.0
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::component::lone_component;
+use super::component::components;
 use super::deliberate::deliberate_nodes;
 use super::edge::Edge;
 use super::everyday::{decade, extremeness, is_typed, oddness, to_decade, to_digits};
@@ -320,7 +320,7 @@ impl<'g> Examination<'g, '_> {
             };
             let are_off = is_test
                 || self.states.has_unit_among(&inputs, &self.batch.points[at])
-                || self.is_plausible(at) && lone_component(edge, &self.lowered.inputs).is_some()
+                || self.is_plausible(at) && !components(edge, &self.lowered.inputs).is_empty()
                 || self.is_plausible(at) && self.is_typed(at, &inputs);
             are_off && edge.is_within_rounding(&self.batch, at, carried)
         };

@@ -11,6 +11,8 @@ const ROUNDING_ULPS: f64 = 8.0;
 /// Where an argument was rounded before the function got it: how many ulps of the largest value
 /// that it is known to take.
 const CARRIED_ULPS: f64 = 64.0;
+/// Two distances from an edge, in bits below 1, that an f32 can hold. A limit is the same at both.
+const HAIRS: [i32; 2] = [110, 125];
 
 /// A function whose argument must stay in a range.
 #[derive(Clone, Copy)]
@@ -68,21 +70,37 @@ impl<'g> Edge<'g> {
     }
 
     /// The true value of `root` at point `at`, with each of `edges` given the argument at its edge.
+    /// Where that is `0 / 0`, as in a slerp between equal rotations, it is the limit from inside.
     pub fn truth_at(edges: &[Self], root: Expr<'g>, batch: &Batch<'g>, at: usize) -> Exact {
-        let at_edges = root.rebuild(|old, rebuilt| {
-            let Some(edge) = edges.iter().find(|edge| edge.node == old) else {
-                return rebuilt;
-            };
-            let x = batch.column(edge.argument).values[at];
-            let end = if edge.low - x > x - edge.high {
-                edge.low
-            } else {
-                edge.high
-            };
-            let mut operands = rebuilt.operands().to_vec();
-            operands[0] = old.graph.meaning_in(old.float(), end);
-            rebuilt.with_operands(&operands)
-        });
-        truths(at_edges, batch, [at].into_iter())[0]
+        let inside_by = |hair: f64| {
+            let moved = root.rebuild(|old, rebuilt| {
+                let Some(edge) = edges.iter().find(|edge| edge.node == old) else {
+                    return rebuilt;
+                };
+                let x = batch.column(edge.argument).values[at];
+                let parts = if edge.low - x > x - edge.high {
+                    [edge.low, hair]
+                } else {
+                    [edge.high, -hair]
+                };
+                let [end, step] = parts.map(|part| old.graph.meaning_in(old.float(), part));
+                let mut operands = rebuilt.operands().to_vec();
+                operands[0] = match hair {
+                    0.0 => end,
+                    _ => old.graph.op(Op::Add, &[end, step]),
+                };
+                rebuilt.with_operands(&operands)
+            });
+            truths(moved, batch, [at].into_iter())[0]
+        };
+        let at_edge = inside_by(0.0);
+        if matches!(at_edge, Exact::Value(..)) {
+            return at_edge;
+        }
+        let [far, near] = HAIRS.map(|bits| inside_by(0.5f64.powi(bits)));
+        match (far.finite(), near.finite()) {
+            (Some(far), Some(_)) if near.ulps(far) <= 1.0 => near,
+            _ => at_edge,
+        }
     }
 }

@@ -37,6 +37,13 @@ pub struct Checked<'g> {
     pub(super) measures_rounding: bool,
 }
 
+impl Checked<'_> {
+    /// Whether it was found to fail seriously at point `at` of the batch.
+    pub fn is_serious(&self, at: usize) -> bool {
+        self.grades.get(&at).is_some_and(|grade| grade.is_serious)
+    }
+}
+
 /// A path, the points tried on it, and what was found.
 pub struct Examination<'g, 'a> {
     /// The path.
@@ -181,11 +188,6 @@ impl<'g, 'a> Examination<'g, 'a> {
         self.standings[at].is_plausible
     }
 
-    /// Whether result number `rank` of `output` was found to be a serious failure.
-    pub fn is_serious(&self, output: &Checked<'g>, rank: usize) -> bool {
-        (output.grades.get(&output.results[rank].0)).is_some_and(|grade| grade.is_serious)
-    }
-
     /// Up to `count` plausible points on the path, which depend on `seed`. Those at edges are first.
     pub fn plausible_points(&self, seed: u64, count: usize) -> Vec<Point> {
         self.space().plausible(DRAWING / self.share(), seed, count)
@@ -212,12 +214,18 @@ impl<'g, 'a> Examination<'g, 'a> {
             let ranks = failing
                 .iter()
                 .copied()
-                .filter(|&r| self.is_serious(output, r));
+                .filter(|&r| output.is_serious(output.results[r].0));
             (ranks.filter(|rank| is_finite(rank) == finite))
                 .max_by_key(|&rank| self.precedence(output, rank, f64::INFINITY))
         };
         let mut ranks: Vec<usize> = [false, true].into_iter().filter_map(serious).collect();
+        // A NaN of another kind must not hide one at an edge.
+        let is_at_edge = |&&rank: &&usize| {
+            let at = output.results[rank].0;
+            output.is_serious(at) && !is_finite(&rank) && self.is_over_an_edge(output.expr, at)
+        };
         let step = failing.len() / (count - ranks.len()).max(1) + 1;
+        ranks.extend(failing.iter().find(is_at_edge));
         ranks.extend(failing.iter().step_by(step));
         ranks.sort_unstable();
         ranks.dedup();

@@ -113,7 +113,7 @@ impl<'g> Examination<'g, '_> {
             .position(|trace| std::ptr::eq(trace, self.path.trace));
         Finding {
             cause: blame.cause,
-            severity: if self.is_serious(output, rank) {
+            severity: if output.is_serious(output.results[rank].0) {
                 Severity::Serious
             } else {
                 Severity::Minor

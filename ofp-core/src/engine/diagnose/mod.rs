@@ -3,6 +3,7 @@
 mod blame;
 mod component;
 mod confirm;
+mod degenerate;
 mod deliberate;
 mod derived;
 mod draw;
@@ -29,6 +30,7 @@ mod verdict;
 
 use super::{Diagnosis, Settings, Subject, Verdict};
 use crate::model::{FloatType, Function, Trace};
+pub(super) use blame::Blame;
 pub(super) use blame::blame;
 pub(super) use edge::Edge;
 pub(super) use everyday::extremeness;

@@ -104,6 +104,7 @@ impl<'s> Mover<'s> {
             match self.rng.u8(..20) {
                 0..4 => self.offset(&mut point),
                 4..10 => self.rescale(&mut point),
+                13 if self.owners.len() > 2 => self.line_up(&mut point),
                 10..14 => self.align(&mut point),
                 14..17 => self.approach_a_landmark(&mut point),
                 _ => self.make_whole(&mut point),
@@ -236,6 +237,20 @@ impl<'s> Mover<'s> {
         for (from, to) in pairs {
             let value = to_digits(factor * point[from], 15);
             point[to] = gap.map_or(value, |gap| self.beside(value, gap));
+        }
+    }
+
+    /// Puts one value nearly midway between two others of its shape.
+    fn line_up(&mut self, point: &mut [f64]) {
+        let mut owners = self.owners.clone();
+        self.rng.shuffle(&mut owners);
+        owners.truncate(3);
+        if owners.iter().any(|owner| owner.len() != owners[0].len()) {
+            return;
+        }
+        let gap = self.rng.i32(self.reach.gap.clone());
+        for ((&a, &b), &between) in owners[0].iter().zip(&owners[1]).zip(&owners[2]) {
+            point[between] = self.beside(f64::midpoint(point[a], point[b]), gap);
         }
     }
 

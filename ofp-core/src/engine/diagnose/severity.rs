@@ -10,14 +10,11 @@ use super::everyday::is_ordinary;
 use super::examine::{Checked, Examination};
 use super::inputs::are_too_many;
 use super::lower::inputs_under;
-use super::names::is_component;
 use crate::engine::Origin;
-use crate::engine::eval::{Exact, truths};
+use crate::engine::eval::Exact;
 use crate::engine::graph::{Expr, order};
 use crate::model::{FloatType, Op};
 
-/// An input this many times the greatest in the tests is far larger.
-const GIANT: f64 = 30.0;
 /// The least excess that is serious: three digits.
 pub const SERIOUS_EXCESS: f64 = 1e3;
 /// The same for f64 at a moved call. The moves go a millionfold, so a loss that grows with them
@@ -42,7 +39,7 @@ const PLAIN_METHODS: [Op; 5] = [
 /// A function with more results than this gives the parts of a whole, such as a matrix or a colour.
 const MOST_SCALARS: usize = 2;
 /// How many of the results are looked at to tell.
-const MOST_ROOTS: usize = 16;
+pub(super) const MOST_ROOTS: usize = 16;
 /// The bounds that results such as shares, cosines and variances keep, and which way is out.
 pub const BOUNDS: [(f64, f64); 4] = [(1.0, 1.0), (-1.0, -1.0), (0.0, -1.0), (0.0, 1.0)];
 /// How many true results must keep a bound for it to be no accident.
@@ -152,11 +149,7 @@ impl<'g> Examination<'g, '_> {
             // Next to a pole the true value is finite only by accident.
             self.origin(at) == Origin::Test
                 || self.is_over_an_edge(expr, at) && !self.is_collapsed(expr, at)
-                || excess >= SERIOUS_EXCESS
-                    && !self.is_degenerate(expr, at)
-                    && !self.is_collapsed(expr, at)
-                    && !self.is_zero_beside_a_giant(expr, at)
-                    && !self.is_undefined_call(at)
+                || excess >= SERIOUS_EXCESS && !self.is_degenerate(expr, at)
         };
         Grade {
             excess,
@@ -212,54 +205,6 @@ impl<'g> Examination<'g, '_> {
             && (truth.abs() > rounding || !inputs.iter().all(is_ordinary))
     }
 
-    /// Whether `expr` breaks down at point `at` on zeros that stand for nothing: a zero divisor
-    /// under a value that is not zero, several zeros at once, or a field that no test had at zero.
-    fn is_degenerate(&self, expr: Expr<'g>, at: usize) -> bool {
-        let Some(singular) = self.singularity(expr, at) else {
-            return false;
-        };
-        let mut zeros = inputs_under(&[singular]);
-        zeros
-            .retain(|&i| self.batch.points[at][i] == 0.0 && !self.lowered.inputs[i].extent.integer);
-        let is_unseen_field = |&i: &usize| {
-            let input = &self.lowered.inputs[i];
-            input.name.contains('.') && !input.extent.contains(0.0)
-        };
-        let is_pole = matches!(singular.op(), Some(Op::Div | Op::Rem | Op::RemEuclid))
-            && self.batch.column(singular.operands()[0]).values[at] != 0.0;
-        zeros.len() > 1 || zeros.len() == 1 && is_pole || zeros.iter().any(is_unseen_field)
-    }
-
-    /// Whether the inputs of `expr` are three or more fields of `self`, all made equal at point `at`. A
-    /// constructor is apt to refuse that, as for the ends of a range. It does not for a vector or a colour.
-    fn is_collapsed(&self, expr: Expr<'g>, at: usize) -> bool {
-        let (inputs, point) = (inputs_under(&[expr]), &self.batch.points[at]);
-        let name = |&i: &usize| self.lowered.inputs[i].name.as_str();
-        let is_alike = |i: &usize| name(i).starts_with("self.") && point[*i] == point[inputs[0]];
-        inputs.len() > 2
-            && inputs.iter().all(is_alike)
-            && !inputs.iter().map(name).all(is_component)
-    }
-
-    /// Whether point `at` leaves the tests in two ways at once: one input of `expr` is a zero that they
-    /// never had, and another is far larger than any that they had.
-    fn is_zero_beside_a_giant(&self, expr: Expr<'g>, at: usize) -> bool {
-        let inputs = inputs_under(&[expr]).into_iter();
-        let mut pairs = inputs.map(|i| (self.batch.points[at][i], &self.lowered.inputs[i].extent));
-        (pairs.clone()).any(|(x, extent)| x == 0.0 && !extent.contains(0.0))
-            && pairs.any(|(x, extent)| x.abs() > GIANT * extent.low.abs().max(extent.high.abs()))
-    }
-
-    /// Whether some result of the call at point `at` has no true value, as the direction of a zero
-    /// vector has none. That another has a limit there is then an accident.
-    fn is_undefined_call(&self, at: usize) -> bool {
-        let is_undefined = |&root: &Expr<'g>| {
-            self.batch.column(root).values[at].is_nan()
-                && matches!(truths(root, &self.batch, at..=at)[0], Exact::Undefined)
-        };
-        self.roots.len() > 1 && self.roots.iter().take(MOST_ROOTS).any(is_undefined)
-    }
-
     /// The median size of the sound values of `output` in the recorded calls, or else 1.
     fn usual_size(&self, output: &Checked<'g>) -> f64 {
         let column = self.batch.column(output.expr);
@@ -284,7 +229,8 @@ impl<'g> Examination<'g, '_> {
             .filter(|e| e.operands().iter().any(is_zero))
     }
 
-    fn is_over_an_edge(&self, expr: Expr<'g>, at: usize) -> bool {
+    /// Whether `expr` breaks down at point `at` on an argument outside its function's domain.
+    pub(super) fn is_over_an_edge(&self, expr: Expr<'g>, at: usize) -> bool {
         let edge = self.first_broken(expr, at).and_then(Edge::of);
         edge.is_some_and(|edge| edge.overshoot(self.batch.column(edge.argument).values[at]) > 0.0)
     }

@@ -10,6 +10,8 @@ use crate::model::FloatType;
 pub const WORST: f64 = 9.223372036854776e18;
 /// Far enough below the least f64 that the value rounds to zero.
 const FLOOR: f64 = -1100.0;
+/// The steps by which inputs approach a singular point.
+const DIRECTIONS: [f64; 7] = [1.0, 0.7, -0.9, 1.3, 0.3, -1.7, -0.6];
 
 /// The true result at one point.
 #[derive(Clone, Copy, Debug)]
@@ -110,8 +112,9 @@ impl<'g> Program<'g> {
             .min(2200.0) as i32;
         let approach = |bits: i32, turn: usize| {
             self.run(batch, at, 72, |index, value| {
-                let direction =
-                    [1.0, 0.7, -0.9, 1.3, 0.3, -1.7, -0.6][(turn + index * (turn + 1)) % 7];
+                // Each turn has steps of other sizes, or a symmetric function would see one direction.
+                let direction = DIRECTIONS[(turn + index * (turn + 1)) % DIRECTIONS.len()]
+                    * (1.0 + 0.07 * (turn * index) as f64);
                 let (scale, bits) = if value == 0.0 {
                     (1.0, bits + spread)
                 } else {

@@ -143,6 +143,7 @@ impl<'g> Clamp<'g> {
             let reach = Reach {
                 branches: false,
                 depth,
+                angles: true,
             };
             let slice = Slice::new(
                 graph,

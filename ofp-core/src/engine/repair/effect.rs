@@ -15,9 +15,9 @@ use crate::model::{FloatType, NodeId};
 /// Operations spent on typed and plausible calls of one path.
 const CALLING: usize = 60_000;
 /// The most true values that are computed for one output or branch, and the most objections from it.
-const MOST_CONFIRMED: usize = 40;
+pub const MOST_CONFIRMED: usize = 40;
 /// An output may be this many times further off than it was, or than its rounding would usually make it.
-const LUCK: f64 = 4.0;
+pub const LUCK: f64 = 4.0;
 
 /// One splice, as the engine runs it.
 #[derive(Clone, Copy)]
@@ -162,9 +162,10 @@ impl<'t> Patched<'t> {
 
 /// A path that patches are judged on, with calls of it as people make them.
 pub struct Watched<'e, 'g> {
-    examination: &'e Examination<'g, 'g>,
+    /// The path.
+    pub examination: &'e Examination<'g, 'g>,
     /// The examined points, then fresh plausible ones, then typed ones.
-    batch: Batch<'g>,
+    pub batch: Batch<'g>,
 }
 
 impl<'e, 'g> Watched<'e, 'g> {
@@ -213,13 +214,15 @@ impl<'e, 'g> Watched<'e, 'g> {
         }
     }
 
-    fn patched(&self, splices: &[Applied<'_>], inputs: usize) -> Patched<'g> {
+    /// The path's values with these splices in place. The last has `inputs` variables.
+    pub fn patched(&self, splices: &[Applied<'_>], inputs: usize) -> Patched<'g> {
         let Examination { path, lowered, .. } = self.examination;
         Patched::new(path, lowered, self.batch.points.clone(), splices, inputs)
     }
 
     /// The inputs of the last of `splices` at which it makes an output worse or flips a branch.
-    /// With `spares_tests`, an accurate result that a test saw may not move away from the truth at all.
+    /// With `spares_tests`, a result that a test saw changes only for good reason: an accurate one may not
+    /// move away from the truth at all, and a wrong one must be mended.
     pub fn objections(
         &self,
         splices: &[Applied<'_>],
@@ -274,10 +277,12 @@ impl<'e, 'g> Watched<'e, 'g> {
                 let is_tested = i < self.examination.batch.points.len()
                     && self.examination.origin(i) == Origin::Test;
                 let overflows = matches!(truth, Exact::Value(value, ..) if value == new.values[i]);
+                // A serious loss may take several splices, each of which mends a part.
+                let is_idle = !output.is_serious(i) && now > tolerance.max(was / 1e3);
                 old.values[i].is_finite() && !new.values[i].is_finite() && !overflows
                     || is_exact(&after.points[i], truth, old.values[i])
                     || now > tolerance.max(LUCK * was.max(old.errors[i]))
-                    || spares_tests && is_tested && was <= AIM && now > was
+                    || spares_tests && is_tested && (is_idle || was <= AIM && now > was)
             };
             harmed.extend(
                 known

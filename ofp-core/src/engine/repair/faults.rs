@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::options::divides_by_an_angle;
 use super::target::Target;
-use crate::engine::diagnose::{Examination, diagnose};
-use crate::engine::graph::Graph;
+use crate::engine::diagnose::{Blame, Examination, diagnose};
+use crate::engine::graph::{Expr, Graph};
 use crate::engine::verify::{half_of_the_digits, is_unbounded};
 use crate::engine::{Cause, Location, Severity, Subject, Verdict};
 use crate::model::NodeId;
@@ -30,6 +31,34 @@ pub struct Fault<'g> {
     pub options: Vec<Target<'g>>,
 }
 
+/// A failure of `output`, once for each operation that causes it. Only the first NaN is blamed, but the
+/// quotients by one angle break down together, and do so too once that angle is clamped to zero.
+fn with_accomplices<'g>(
+    output: Expr<'g>,
+    (rank, blame): (usize, Blame<'g>),
+) -> Vec<(usize, Blame<'g>)> {
+    let divisor = match blame.cause {
+        Cause::Edge => blame.culprit,
+        Cause::Indeterminate if divides_by_an_angle(blame.culprit) => blame.culprit.operands()[1],
+        _ => return vec![(rank, blame)],
+    };
+    let is_accomplice = |&e: &Expr<'g>| {
+        e != blame.culprit && divides_by_an_angle(e) && e.operands()[1].contains(divisor)
+    };
+    let cause = Cause::Indeterminate;
+    let others = output.nodes().into_iter().filter(is_accomplice);
+    let blames = others.map(|culprit| Blame {
+        culprit,
+        cause,
+        ..blame
+    });
+    [blame]
+        .into_iter()
+        .chain(blames)
+        .map(|blame| (rank, blame))
+        .collect()
+}
+
 /// The faults on these paths that are the function's own to mend. `remarks` are told of the others, and
 /// where each is.
 pub fn faults<'g>(
@@ -49,12 +78,14 @@ pub fn faults<'g>(
             .iter()
             .any(|input| is_unbounded(&input.extent));
         for output in &examination.outputs {
-            for (rank, blame) in examination.failures(output, tolerance, BLAMED) {
+            let failures = examination.failures(output, tolerance, BLAMED).into_iter();
+            for (rank, blame) in failures.flat_map(|failure| with_accomplices(output.expr, failure))
+            {
                 let (culprit, is_at_edge) = (
                     examination.node_of(blame.culprit),
                     blame.cause == Cause::Edge,
                 );
-                let is_serious = examination.is_serious(output, rank);
+                let is_serious = output.is_serious(output.results[rank].0);
                 let (float, location) = (output.expr.float(), path.location(culprit));
                 let outlasts_a_clamp = output.results[rank].2
                     > AT_AN_EDGE * half_of_the_digits(float)

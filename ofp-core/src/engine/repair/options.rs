@@ -3,7 +3,7 @@
 use super::slice::{Reach, Slice};
 use super::target::Target;
 use crate::engine::diagnose::{Edge, Examination};
-use crate::engine::graph::Graph;
+use crate::engine::graph::{Expr, Graph};
 use crate::model::{Kind, NodeId, Op};
 
 /// The most nodes between a faulty operation and an output that are considered for replacement.
@@ -80,7 +80,19 @@ fn feeds_an_edge(examination: &Examination<'_, '_>, id: NodeId) -> bool {
     false
 }
 
+/// Whether `e` is a quotient whose divisor comes from `acos` or `asin`, as the weights of a slerp are.
+/// Its `0 / 0` is best mended by a test of that angle.
+pub fn divides_by_an_angle(e: Expr<'_>) -> bool {
+    let is_angle = |e: &Expr<'_>| matches!(e.op(), Some(Op::Acos | Op::Asin));
+    e.op() == Some(Op::Div) && e.operands()[1].nodes().iter().any(is_angle)
+}
+
 impl<'g> Target<'g> {
+    /// Whether it is such a quotient. It may mend no result until others with that divisor are mended.
+    pub fn is_quotient_by_an_angle(&self) -> bool {
+        divides_by_an_angle(self.examination.lowered.exprs[self.slice().node as usize])
+    }
+
     /// The expressions whose replacement could mend `culprit`'s effect on `output`, best first: the
     /// widest, since a cancellation may be removable only as a whole, and then the narrowest.
     pub fn options(
@@ -120,8 +132,17 @@ impl<'g> Target<'g> {
             .map(|&other| bottlenecks(examination, culprit, other))
             .collect();
         let mut options: Vec<Self> = Vec::new();
-        for (branches, depth) in [(false, 40), (true, 40), (false, 6), (false, 3)] {
-            let reach = Reach { branches, depth };
+        let whole =
+            [(false, 40), (true, 40), (false, 6), (false, 3)].map(|(branches, depth)| Reach {
+                branches,
+                depth,
+                angles: true,
+            });
+        let from_angle = divides_by_an_angle(faulty).then_some(Reach {
+            angles: false,
+            ..whole[0]
+        });
+        for reach in from_angle.into_iter().chain(whole) {
             let is_computed = |&&id: &&NodeId| {
                 !matches!(
                     path.node(id).kind,
@@ -149,7 +170,8 @@ impl<'g> Target<'g> {
             });
             let shared =
                 shared.filter(|shared| widest.is_some_and(|widest| shared.node < widest.node));
-            for slice in shared.into_iter().chain(widest).chain(slices.last()) {
+            let wider = shared.into_iter().chain(widest).filter(|_| reach.angles);
+            for slice in wider.chain(slices.last()) {
                 if options.iter().all(|known| {
                     known.slice().root != slice.root || known.place() != path.node(slice.node).place
                 }) {

@@ -24,6 +24,8 @@ pub struct Reach {
     pub branches: bool,
     /// How many operations deep it goes.
     pub depth: usize,
+    /// Whether it looks through `acos` and `asin`, rather than take the angle as an input.
+    pub angles: bool,
 }
 
 /// An expression of the user's function, in terms of values that a patch can be handed.
@@ -121,6 +123,7 @@ impl<'g> Slice<'g> {
         let reach = Reach {
             branches: false,
             depth: 12,
+            angles: true,
         };
         let mut builder = Builder {
             graph: self.root.graph,
@@ -271,6 +274,7 @@ impl<'g> Builder<'g, '_> {
                 }
             }
             Kind::Op(op) if is_stepped(*op) || *op == Op::Fract => return None,
+            Kind::Op(Op::Acos | Op::Asin) if !self.reach.angles => return None,
             Kind::Op(_) | Kind::Call { .. } => self.applied(id, depth)?,
             Kind::Argument => self.value(node.operands[0], own_site, depth)?,
             &Kind::Yielded(closure) => {

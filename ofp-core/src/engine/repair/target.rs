@@ -372,11 +372,9 @@ impl<'g> Target<'g> {
             ));
             let mut failing = Vec::new();
             for output in &examination.outputs {
-                let serious =
-                    (0..output.results.len()).filter(|&rank| examination.is_serious(output, rank));
-                problem
-                    .serious
-                    .extend(target.points(batch, serious.map(|rank| output.results[rank].0)));
+                let checked = output.results.iter().map(|result| result.0);
+                let serious = checked.filter(|&at| output.is_serious(at));
+                problem.serious.extend(target.points(batch, serious));
                 let is_failure = |result: &&(usize, _, f64)| {
                     result.2 > settings.tolerance && examination.is_plausible(result.0)
                 };

@@ -66,6 +66,14 @@ fn a_lone_component_of_a_unit_vector_may_be_an_ulp_over_one() {
 }
 
 #[test]
+fn the_trace_of_a_rotation_may_be_an_ulp_over_three() {
+    let case = Case::new(F64, "r.xx r.yy r.zz")
+        .computes("acos((r_xx + r_yy + r_zz - 1) / 2)")
+        .tested(&[[0.5, 0.5, 1.0], [1.0, -0.6, -0.6]]);
+    assert_edge(&case, "acos");
+}
+
+#[test]
 fn a_flat_triangle_of_decimals_is_at_the_edge() {
     let case = Case::new(F64, "a b c")
         .computes("acos((a*a + b*b - c*c) / (2*a*b))")
