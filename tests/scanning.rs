@@ -216,6 +216,19 @@ fn a_library_function_alone_is_the_fix_where_it_is_enough() {
 }
 
 #[test]
+fn a_fix_repeats_a_test_of_a_range_on_the_value_that_was_tested() {
+    let library = "pub fn tail(p: f64) -> f64 {\n    if !(0.0..=1.0).contains(&p) {\n        return 0.0;\n    }\n    \
+                   let p = if p < 0.5 { 1.0 - p } else { p };\n    3.0 / (1.0 - p)\n}\n\n\
+                   #[test]\nfn plain() { assert!(tail(1e-4) > tail(0.3) && tail(0.9) > 0.5) }\n";
+    let fixture =
+        Fixture::with_files(&[("Cargo.toml", &manifest("ranged")), ("src/lib.rs", library)]);
+    fixture.cargo("ofp scan --fix").says("1 function fixed");
+    let small = "#[test]\nfn small() { assert_eq!(tail(1e-20), 3.0 / 1e-20) }\n";
+    fixture.write("src/lib.rs", &(fixture.read("src/lib.rs") + small));
+    fixture.cargo("test --lib");
+}
+
+#[test]
 fn a_guarded_function_is_fixed_in_place() {
     let library = VERSINE.to_owned() + &calling(&["versine(0.5)"]);
     let fixture = Fixture::package("in_place", &[("src/lib.rs", &library)]);

@@ -9,7 +9,9 @@ use crate::engine::Location;
 use crate::engine::diagnose::{Path, is_stepped, lies_in};
 use crate::engine::graph::{Expr, Form, Graph, constant_name};
 use crate::engine::select::opposite;
-use crate::model::{FloatType, Function, Kind, NodeId, Op, Place, SiteId, SiteKind, Span, Test};
+use crate::model::{
+    FloatType, Function, Kind, NodeId, Op, Place, Site, SiteId, SiteKind, Span, Test,
+};
 
 /// The most inputs of one patch, and the most operations that it looks through.
 const MOST_INPUTS: usize = 12;
@@ -386,17 +388,31 @@ impl<'g> Builder<'g, '_> {
     }
 
     fn clause(&mut self, test: &Test) -> Option<Expr<'g>> {
-        let sites = &self.path.function(test.place.frame).sites[test.place.site as usize].operands;
+        let function = self.path.function(test.place.frame);
         let mut side = |i: usize| {
-            self.value(
-                test.sides[i],
-                sites.get(i).copied().filter(|_| test.place.frame == 0),
-                0,
-            )
+            let site = side_site(function, test.place.site, i).filter(|_| test.place.frame == 0);
+            self.value(test.sides[i], site, 0)
         };
         let holds = side(0)?.is_to(test.relation, side(1)?);
         Some(if test.outcome { holds } else { opposite(holds) })
     }
+}
+
+/// Where the comparison at site `test` reads its side number `i`, as a value and not a reference.
+fn side_site(function: &Function, test: SiteId, i: usize) -> Option<SiteId> {
+    let (sites, test) = (&function.sites, &function.sites[test as usize]);
+    // `(low..high).contains(&x)` compares its argument with an end, which is no operand of it.
+    let position = match test.callee.as_str() {
+        "contains" => (i == 0).then_some(1)?,
+        _ => i,
+    };
+    let operand = *test.operands.get(position)?;
+    let written = &sites[operand as usize];
+    let Some(lent) = written.text.strip_prefix('&') else {
+        return (test.callee != "contains").then_some(operand);
+    };
+    let is_lent = |site: &Site| written.span.contains(site.span) && site.text == lent;
+    sites.iter().position(is_lent).map(|at| at as SiteId)
 }
 
 /// Whether a constant's path, as `callee` writes it, can be expected to mean the same in `caller`.
