@@ -23,7 +23,9 @@ pub fn components(edge: &Edge<'_>, inputs: &[Input]) -> Vec<usize> {
     let is_cosine = |&i: &usize| {
         let (input, extent) = (&inputs[i], &inputs[i].extent);
         let is_within_one = !extent.declared && extent.low >= -1.0 && extent.high <= 1.0;
-        is_within_one && input.is_coordinate && input.source == Source::Argument
+        // The elements of a matrix go by many names, such as `m11` and `xx`.
+        let is_element = under.len() > 1 && input.name.contains('.');
+        is_within_one && (input.is_coordinate || is_element) && input.source == Source::Argument
     };
     let is_linear = |e: &Expr<'_>| match e.op() {
         Some(Op::Mul | Op::Div) => e.operands().iter().any(|factor| factor.is_constant()),
