@@ -61,6 +61,9 @@ pub fn values(finding: &FindingView) -> String {
 /// The function's condition number for each input.
 pub fn conditions(finding: &FindingView) -> String {
     let inputs = finding.input.iter();
+    if inputs.len() > 2 && inputs.clone().all(|i| i.condition.0 == f64::INFINITY) {
+        return "the function's condition is infinite for every input".into();
+    }
     let parts = inputs.map(|i| format!("{} for {}", crate::number::rough(i.condition.0), i.name));
     format!(
         "the function's condition is {}",

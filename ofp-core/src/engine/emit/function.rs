@@ -151,6 +151,7 @@ impl<'g> Section<'g> {
             match (evidence.is_exhaustive, evidence.inputs_verified) {
                 (true, count) =>
                     format!("Checked at every one of the {count} f32 inputs where it does"),
+                (false, 1) => "Sampled at one input that it was not derived from".into(),
                 (false, count) => format!("Sampled at {count} inputs that it was not derived from"),
             },
         );

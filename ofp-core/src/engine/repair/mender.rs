@@ -356,7 +356,7 @@ fn reason(refusal: &Refusal, problem: &Problem<'_>, source: &str) -> String {
     match refusal {
         Refusal::NoFailure => format!(
             "`{source}` only reveals errors that its operands already carry, and they come by a way that a patch \
-             cannot follow: a loop, a trait method, a value changed in place, code under a `cfg`, or a callee's own state or constants"
+             cannot follow: a loop, a trait method, a value changed in place, a branch on other than floats, code under a `cfg`, or a callee's own state or constants"
         ),
         Refusal::Sensitive => format!(
             "`{source}` is as accurate as the last digits of its inputs allow, so a slower formula would not be worth it"
