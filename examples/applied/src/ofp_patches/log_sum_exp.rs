@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::log_sum_exp bb3ab500c3b9a82f
 // splice: value site=0 inputs=3,5
-// checksum: bc222e2ef0eb02ff
+// checksum: b29f13c14664f42c
 
 //! Accurate values for `applied::statistics::log_sum_exp`.
 
@@ -27,13 +27,13 @@ mod tests {
         // a, b, then the true value.
         let cases: [[f64; 3]; 4] = [
             [769.999_999_999_945_9, 2.030_951_219_418_723_6, 769.999_999_999_945_9],
-            [4.092, 2_009.999_999_999_999_8, 2_009.999_999_999_999_8],
+            [2_406.739_188_541_592_3, -0.306_581_606_674_158_3, 2_406.739_188_541_592_3],
             [579.792_097_233_673_9, 781.716_709_283_458_6, 781.716_709_283_458_6],
-            [1_943.850_670_851_379, 1_943.850_660_550_540_9, 1_944.543_812_881_533],
+            [1_922.432_553_881_664_7, 1_825.000_000_047_296_2, 1_922.432_553_881_664_7],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);
-            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 2.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
