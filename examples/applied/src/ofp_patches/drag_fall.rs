@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::physics::drag_fall 771191bc90c7a12a
 // splice: value site=0 inputs=2,3,5
-// checksum: c5989d5017e23650
+// checksum: 2ebe15b928cec7c1
 
 //! Accurate values for `applied::physics::drag_fall`.
 
@@ -29,7 +29,7 @@ const SERIES: [f64; 9] = [
 pub(crate) fn value(gravity: f64, drag: f64, time: f64) -> Option<f64> {
     let drag_times_time = drag * time;
     let time_squared = time * time;
-    // (gravity/drag)·(time - (1 - exp((-drag)·time))/drag) = gravity·time²·(1/2 - (drag·time)/6 +
+    // (gravity/drag)·(time - (1 - exp(-drag·time))/drag) = gravity·time²·(1/2 - (drag·time)/6 +
     // (drag·time)²/24 + …), the Taylor series about drag = 0.
     if drag_times_time.abs() <= 0.09 && time_squared.is_normal() {
         let series = SERIES.iter().rfold(0.0, |tail, term| term + drag_times_time * tail);

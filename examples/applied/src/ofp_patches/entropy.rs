@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::entropy ea58e2f068670392
 // splice: value site=0 inputs=3
-// checksum: 02d7a46e413716b4
+// checksum: 2ede1f09f947b381
 
 //! Accurate values for `applied::statistics::entropy`.
 
@@ -13,7 +13,7 @@
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(p: f64) -> Option<f64> {
-    // (-p)·ln p - (1 - p)·ln(1 - p) = 0, its limit at p = 0.
+    // -p·ln p - (1 - p)·ln(1 - p) = 0, its limit at p = 0.
     if p == 0.0 {
         return Some(0.0);
     }

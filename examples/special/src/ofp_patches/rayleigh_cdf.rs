@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: special::bugs::rayleigh_cdf 0df5df4db9ff07d3
 // splice: value site=0 inputs=6
-// checksum: 6478af0d2acd621a
+// checksum: 179ddb256e51b948
 
 //! Accurate values for `special::bugs::rayleigh_cdf`.
 
@@ -13,7 +13,7 @@
 #[inline]
 #[rustfmt::skip]
 pub(crate) fn value(x: f64) -> Option<f64> {
-    // 1 - exp((-x)·x/2) = -exp_m1((-x)·x/2), which does not cancel.
+    // 1 - exp(-x²/2) = -exp_m1(-x²/2), which does not cancel.
     Some(-(-x * x / 2.0).exp_m1())
 }
 

@@ -94,22 +94,22 @@ impl<'g> Printer<'g> {
             },
         };
         let is = |i: usize, value: f64| operands[i].as_number() == Some(value);
+        if let Some(rest) = self.after_minus(e) {
+            let rest = enclosed(self.noted(float, rest), Binding::Product);
+            return (format!("-{rest}"), Binding::Sum);
+        }
         let product = match op {
-            Op::Add | Op::Sub => {
-                let right = if op == Op::Add {
-                    Binding::Sum
-                } else {
-                    Binding::Product
+            Op::Add => {
+                let (left, right) = (part(0, Binding::Sum), part(1, Binding::Sum));
+                return match right.strip_prefix('-') {
+                    Some(rest) => (format!("{left} - {rest}"), Binding::Sum),
+                    None => (format!("{left} + {right}"), Binding::Sum),
                 };
-                let text = format!(
-                    "{} {} {}",
-                    part(0, Binding::Sum),
-                    op.spelling(),
-                    part(1, right)
-                );
+            }
+            Op::Sub => {
+                let text = format!("{} - {}", part(0, Binding::Sum), part(1, Binding::Product));
                 return (text, Binding::Sum);
             }
-            Op::Neg => return (format!("-{}", part(0, Binding::Product)), Binding::Sum),
             Op::Abs => return (format!("|{}|", part(0, Binding::Sum)), Binding::Atom),
             Op::Sqrt => return (format!("√{}", part(0, Binding::Atom)), Binding::Prefix),
             Op::Mul if operands[0] == operands[1] => return self.power(float, operands[0], 2),
@@ -141,6 +141,18 @@ impl<'g> Printer<'g> {
             _ => return self.applied(float, e, ""),
         };
         (product, Binding::Product)
+    }
+
+    /// `-e`, if `e` is a negation, or a product or quotient that begins with one.
+    fn after_minus(&self, e: Expr<'g>) -> Option<Expr<'g>> {
+        let op = e.op().filter(|_| !self.names.contains_key(&e))?;
+        match (op, &e.operands()[..]) {
+            (Op::Neg, &[rest]) => Some(rest),
+            (Op::Mul | Op::Div, &[first, second]) if first != second => {
+                Some(e.with_operands(&[self.after_minus(first)?, second]))
+            }
+            _ => None,
+        }
     }
 
     /// A function at its arguments, with `power` on its name.
@@ -230,6 +242,23 @@ impl<'g> Printer<'g> {
 mod tests {
     use super::*;
     use crate::engine::graph::Graph;
+
+    #[test]
+    fn a_leading_minus_needs_no_brackets() {
+        let graph = Graph::default();
+        let (x, y) = (graph.var(0), graph.var(1));
+        let op = |op, left, right| graph.op(op, &[left, right]);
+        let product = op(Op::Mul, -x, y);
+        for (e, expected) in [
+            (op(Op::Div, product, x + y), "-x0·x1/(x0 + x1)"),
+            (op(Op::Add, y, product), "x1 - x0·x1"),
+            (op(Op::Sub, y, product), "x1 - (-x0·x1)"),
+            (op(Op::Mul, -x, -x), "(-x0)²"),
+            (op(Op::Div, graph.op(Op::Neg, &[x + y]), y), "-(x0 + x1)/x1"),
+        ] {
+            assert_eq!(Printer::new([]).notation(e), expected);
+        }
+    }
 
     #[test]
     fn it_reads_as_a_textbook_does() {
