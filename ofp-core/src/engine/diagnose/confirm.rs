@@ -322,7 +322,9 @@ impl<'g> Examination<'g, '_> {
                 || self.states.has_unit_among(&inputs, &self.batch.points[at])
                 || self.is_plausible(at) && !components(edge, &self.lowered.inputs).is_empty()
                 || self.is_plausible(at) && self.is_typed(at, &inputs);
-            are_off && edge.is_within_rounding(&self.batch, at, carried)
+            // Beside a pole an ulp moves the argument across its whole domain, and no edge is meant.
+            let is_near = edge.overshoot(values[at]) < edge.high - edge.low;
+            are_off && is_near && edge.is_within_rounding(&self.batch, at, carried)
         };
         (!edges.is_empty() && edges.iter().all(is_explained))
             .then(|| Edge::truth_at(&edges, expr, &self.batch, at))

@@ -5,11 +5,13 @@ use super::lower::inputs_under;
 use super::names::is_component;
 use super::severity::MOST_ROOTS;
 use crate::engine::eval::{Exact, truths};
-use crate::engine::graph::Expr;
+use crate::engine::graph::{Expr, order};
 use crate::model::Op;
 
 /// An input this many times the greatest in the tests is far larger.
 const GIANT: f64 = 30.0;
+/// A fraction, such as a rate, that has grown by this factor is no longer the same kind of thing.
+const OUTGROWN: f64 = 3000.0;
 
 impl<'g> Examination<'g, '_> {
     /// Whether point `at`, where `expr` is not finite, is such an input.
@@ -17,6 +19,7 @@ impl<'g> Examination<'g, '_> {
         self.has_idle_zeros(expr, at)
             || self.is_collapsed(expr, at)
             || self.is_zero_beside_a_giant(expr, at)
+            || self.has_outgrown_fraction(expr, at)
             || self.is_undefined_call(at)
     }
 
@@ -56,6 +59,25 @@ impl<'g> Examination<'g, '_> {
         let mut pairs = inputs.map(|i| (self.batch.points[at][i], &self.lowered.inputs[i].extent));
         (pairs.clone()).any(|(x, extent)| x == 0.0 && !extent.contains(0.0))
             && pairs.any(|(x, extent)| x.abs() > GIANT * extent.low.abs().max(extent.high.abs()))
+    }
+
+    /// Whether a power under `expr` is out of range at point `at`, on an input that the tests keep
+    /// under 1 and that has outgrown them, as an interest rate of 15,000 has.
+    fn has_outgrown_fraction(&self, expr: Expr<'g>, at: usize) -> bool {
+        let has_outgrown = |&i: &usize| {
+            let extent = &self.lowered.inputs[i].extent;
+            let greatest = extent.low.abs().max(extent.high.abs());
+            greatest > 0.0 && greatest < 1.0 && self.batch.points[at][i].abs() > OUTGROWN * greatest
+        };
+        let is_out_of_range = |&e: &Expr<'g>| {
+            let size = self.batch.column(e).values[at].abs();
+            matches!(e.op(), Some(Op::Exp | Op::Exp2 | Op::Powf | Op::Powi))
+                && (size.is_infinite() || size < e.float().least_normal())
+        };
+        let mut powers = order(&[expr], Expr::is_given);
+        powers.retain(is_out_of_range);
+        // With fewer inputs, as in a sigmoid, the exponent is apt to be the data themselves.
+        self.states.free.len() > 2 && inputs_under(&powers).iter().any(has_outgrown)
     }
 
     /// Whether some result of the call at point `at` has no true value, as the direction of a zero

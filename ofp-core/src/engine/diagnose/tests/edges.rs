@@ -74,6 +74,18 @@ fn the_trace_of_a_rotation_may_be_an_ulp_over_three() {
 }
 
 #[test]
+fn an_argument_that_a_pole_throws_far_outside_is_at_no_edge() {
+    let case = Case::new(F64, "lat sun")
+        .computes("a = to_radians(lat); b = to_radians(sun)")
+        .computes("acos((-0.0145 - sin(a) * sin(b)) / (cos(a) * cos(b)))");
+    let case = case.tested(&[[10.0, -23.0], [0.0, -90.0]]);
+    let finding = case.diagnosis().finding;
+    let is_at_the_pole =
+        |f: &crate::engine::Finding| f.arguments.iter().any(|a| a.value.abs() == 90.0);
+    assert!(!finding.as_ref().is_some_and(is_at_the_pole), "{finding:?}");
+}
+
+#[test]
 fn a_flat_triangle_of_decimals_is_at_the_edge() {
     let case = Case::new(F64, "a b c")
         .computes("acos((a*a + b*b - c*c) / (2*a*b))")

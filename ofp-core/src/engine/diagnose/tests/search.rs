@@ -96,6 +96,18 @@ fn rounding_beside_the_usual_results_matters_only_in_the_tail_of_a_function() {
 }
 
 #[test]
+fn an_overflow_at_a_rate_that_has_outgrown_its_tests_is_not_serious() {
+    let is_serious = |rate: f64| {
+        let case = Case::new(F64, "price strike rate")
+            .computes("d = ln(price / (strike * exp(-rate))) + 5; d * exp(-d * d)")
+            .tested(&[[5.0, 4.5, rate]]);
+        let finding = case.diagnosis().finding;
+        finding.is_some_and(|f| f.severity == Severity::Serious && f.got.is_nan())
+    };
+    assert!(is_serious(5.0) && !is_serious(0.05));
+}
+
+#[test]
 fn a_filters_small_coefficient_is_serious_beside_its_large_ones() {
     let case = Case::new(F32, "w q")
         .computes("a = 1 + sin(w) / q; (1 - cos(w)) / a; cos(w) / a; (2 - a) / a")
