@@ -38,4 +38,37 @@ impl Toolbox {
         };
         e.nodes().into_iter().all(is_offered) && self.can_call(e)
     }
+
+    /// A special function in `e`, and one that it can be rewritten with if only libm were at hand.
+    pub fn wanted_from_libm(&self, e: Expr<'_>) -> Option<[&'static str; 2]> {
+        let calls = e.nodes().into_iter();
+        let mut calls = calls.filter(|call| !self.library.libm && call.float() == FloatType::F64);
+        calls.find_map(|call| {
+            let own = call.callee()?.entry()?.name;
+            let others = call.identities().flat_map(Expr::nodes);
+            let mut entries = others
+                .filter(|&other| !self.can_call(other))
+                .filter_map(|other| other.callee()?.entry());
+            let wanted = entries.find(|entry| entry.name != own && entry.libm.is_some())?;
+            Some([own, wanted.name])
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::graph::Graph;
+
+    #[test]
+    fn erfc_is_wanted_for_erf_until_libm_is_at_hand() {
+        let graph = Graph::default();
+        let formula = crate::catalogue::formula::parse("1 + erf(x)").unwrap();
+        let tail = graph.instantiate(&formula, &[("x", graph.var(0))]).unwrap();
+        let mut toolbox = Toolbox::default();
+        assert_eq!(toolbox.wanted_from_libm(tail), Some(["erf", "erfc"]));
+        assert_eq!(toolbox.wanted_from_libm(graph.var(0) + 1.0), None);
+        toolbox.library.libm = true;
+        assert_eq!(toolbox.wanted_from_libm(tail), None);
+    }
 }

@@ -353,6 +353,10 @@ impl<'g> Mender<'_, 'g> {
 
 /// Why the expression `source` gets no patch.
 fn reason(refusal: &Refusal, problem: &Problem<'_>, source: &str) -> String {
+    let wanted = problem.toolbox.wanted_from_libm(problem.root);
+    let remedy = wanted.map_or(String::new(), |[own, other]| {
+        format!("; `{own}` can be rewritten with `{other}`, so call that by hand, or depend on `libm` for a patch to try it")
+    });
     match refusal {
         Refusal::NoFailure => format!(
             "`{source}` only reveals errors that its operands already carry, and they come by a way that a patch \
@@ -365,13 +369,13 @@ fn reason(refusal: &Refusal, problem: &Problem<'_>, source: &str) -> String {
             "`{source}` fails only at a sliver of the most extreme inputs, which is not worth a patch"
         ),
         Refusal::NoCandidate => format!(
-            "no formula that was tried for `{source}` is more accurate without harm elsewhere"
+            "no formula that was tried for `{source}` is more accurate without harm elsewhere{remedy}"
         ),
         Refusal::Costly(slowdown) => format!(
             "the patch for `{source}` would make ordinary inputs about {slowdown:.1} times slower, which its rare errors are not worth"
         ),
         Refusal::Harmful(point) => format!(
-            "the best patch for `{source}` failed verification at {}",
+            "the best patch for `{source}` failed verification at {}{remedy}",
             inputs_text(problem, point)
         ),
         Refusal::ReliedOn(point) => format!(
