@@ -216,6 +216,25 @@ fn a_library_function_alone_is_the_fix_where_it_is_enough() {
 }
 
 #[test]
+fn a_fix_is_not_lengthened_for_digits_that_its_input_does_not_have() {
+    let library = "pub fn cdf(x: f64) -> f64 {\n    \
+                   0.5 + 0.5 * libm::erf(x * std::f64::consts::FRAC_1_SQRT_2)\n}\n\n\
+                   #[test]\nfn plain() { for k in -9..9 { assert!(cdf(f64::from(k) / 1.3) < 1.0) } }\n";
+    let manifest = manifest("normal") + "[dependencies]\nlibm = \"0.2\"\n";
+    let fixture = Fixture::with_files(&[("Cargo.toml", &manifest), ("src/lib.rs", library)]);
+    fixture.cargo("ofp scan --fix").says("1 function fixed");
+    let fixed = fixture.read("src/lib.rs");
+    assert!(
+        fixed.contains("0.5 * libm::erfc(-x * ") && !fixed.contains("mul_add"),
+        "{fixed}"
+    );
+    let tail =
+        "#[test]\nfn tail() { assert!((cdf(-5.0) / 2.866515718791939e-7 - 1.0).abs() < 1e-14) }\n";
+    fixture.write("src/lib.rs", &(fixed + tail));
+    fixture.cargo("test --lib");
+}
+
+#[test]
 fn a_fix_repeats_a_test_of_a_range_on_the_value_that_was_tested() {
     let library = "pub fn tail(p: f64) -> f64 {\n    if !(0.0..=1.0).contains(&p) {\n        return 0.0;\n    }\n    \
                    let p = if p < 0.5 { 1.0 - p } else { p };\n    3.0 / (1.0 - p)\n}\n\n\

@@ -23,6 +23,8 @@ const RARE: [f64; 2] = [0.002, 0.006];
 const TESTED: f64 = 30.0;
 /// How many a failure at an ordinary input stands for, in a function that the user chose to guard.
 const ORDINARY: f64 = 20.0;
+/// The most ulps that a sensitive input excuses in a fix: under the three digits of a serious finding.
+const MOST_EXCUSED: f64 = 500.0;
 
 // Accuracy is priced in nodes to read, so that it can be weighed against a plan's length. A line of
 // code has about five.
@@ -148,11 +150,13 @@ impl<'g, 'a> Scorer<'g, 'a> {
 
     /// The loss and the shortfall of an error of `ulps` at case `i`.
     fn rated(&self, i: usize, ulps: f64) -> (i32, f64) {
-        let (case, tolerance, loss) = (
-            self.cases.each[i],
-            self.problem.tolerance,
-            self.loss(i, ulps),
-        );
+        let (case, loss) = (self.cases.each[i], self.loss(i, ulps));
+        // A maintainer would not lengthen a fix to win digits that the inputs do not have.
+        let forced = case
+            .forced
+            .filter(|_| self.problem.is_in_place() && !self.problem.is_declared());
+        let excused = forced.map_or(0.0, |forced| (2.0 * forced).min(MOST_EXCUSED));
+        let tolerance = self.problem.tolerance.max(excused);
         let is_serious = case.is_serious && ulps > tolerance.max(case.before.min(1e9) / 1e3);
         let grade =
             || ((ulps / tolerance).log2() / ONLY_SERIOUS.log2()).clamp(self.prices.least, 1.0);

@@ -90,6 +90,8 @@ pub struct Case {
     pub matters: bool,
     /// Whether that error is one of three digits or more, at a declared or plausible input.
     pub is_serious: bool,
+    /// The error in ulps that the last digits of the inputs leave open, if it fails and that was asked.
+    pub forced: Option<f64>,
 }
 
 /// Points at which the truth is known.
@@ -161,10 +163,11 @@ impl<'g> Cases<'g> {
                 || role == Role::Serious
                 || is_lost
                 || before > truth.ulps(got);
-            let excess = match fails {
-                true if is_meant => f64::INFINITY,
-                true => excess(problem, point, truth, before),
-                false => 0.0,
+            let forced = (fails && (!is_meant || problem.is_in_place()))
+                .then(|| forced_ulps(problem, point, truth));
+            let excess = match fails && is_meant {
+                true => f64::INFINITY,
+                false => forced.map_or(0.0, |forced| before / forced),
             };
             let is_serious = truth.finite().is_some()
                 && excess > SERIOUS_EXCESS
@@ -178,6 +181,7 @@ impl<'g> Cases<'g> {
                 drops_a_nan: drops_a_nan(problem.root, point),
                 matters: excess > EXCESS,
                 is_serious,
+                forced,
             });
         }
         cases
@@ -321,8 +325,8 @@ fn true_values<'g>(root: Expr<'g>, batch: &Batch<'g>) -> Vec<Exact> {
     exact
 }
 
-/// How many times an error of `ulps` is what the last digits of the inputs leave open anyway.
-fn excess(problem: &Problem<'_>, point: &[f64], truth: Exact, ulps: f64) -> f64 {
+/// The error in ulps that the last digits of the inputs leave open anyway.
+fn forced_ulps(problem: &Problem<'_>, point: &[f64], truth: Exact) -> f64 {
     // Unequal steps, so that no two cancel in both neighbours.
     let neighbour = |steps: [i64; 5]| {
         let moved = |(k, &x): (usize, &f64)| match &problem.extents[k] {
@@ -337,5 +341,5 @@ fn excess(problem: &Problem<'_>, point: &[f64], truth: Exact, ulps: f64) -> f64 
     let moves = truths(problem.root, &batch, 0..2)
         .into_iter()
         .filter_map(|other| Some(truth.ulps(other.finite()?)));
-    ulps / (moves.fold(0.0, f64::max) / 2.0).max(0.5)
+    (moves.fold(0.0, f64::max) / 2.0).max(0.5)
 }
