@@ -10,6 +10,7 @@ mod cures;
 mod data;
 mod emit;
 mod machine;
+mod meaning;
 mod pushed;
 mod search;
 mod select;
@@ -24,6 +25,7 @@ use ofp_core::engine::{
 use ofp_core::model::{Function, Sample, Scope, Trace};
 
 use data::{Data, recorded};
+use meaning::Meaning;
 use search::{Fault, Survey};
 use source::{Definition, Sources};
 use trial::{Failure, Lab, Mode};
@@ -324,6 +326,21 @@ pub fn error_with(
         Some(trial.worst(lab, &outcome)?.ulps)
     });
     left.ok()??
+}
+
+/// Why the mended body in a patch module cannot stand for its function, if it cannot. Earlier
+/// releases wrote bodies that hold only for arguments like the tests'.
+pub fn flaw(function: &Function, module: &str, name: &str) -> Option<String> {
+    let sources = Sources::around(function);
+    let original = sources.definition(function)?;
+    let mut items = syn::parse_file(module).ok()?.items.into_iter();
+    let body = items.find(|item| matches!(item, syn::Item::Fn(f) if f.sig.ident == name))?;
+    let mended = original.beside(&module[source::range(&body)])?;
+    let lab = Lab::new(&sources, original);
+    match Meaning::of(&lab) {
+        Ok(meaning) => (meaning.change(&mended)).map(|change| format!("its mended loop {change}")),
+        Err(why) => Some(format!("its mended loop cannot be checked, since {why}")),
+    }
 }
 
 /// Derives and verifies a patch: a cure for the function's fold if that has a fault and the cure

@@ -32,8 +32,17 @@ pub struct Survey<'a> {
     pub data_sets: usize,
 }
 
-/// The data of a recorded call. They count as the test's if they give what it computed.
-fn replayed(lab: &Lab<'_>, call: &Recorded) -> Result<Moved, Failure> {
+/// How the interpreter did on a recorded call.
+enum Replay {
+    /// On these data it computes what the call did.
+    Agrees(Data),
+    /// It computes something else.
+    Differs(Data),
+    /// The trace has nothing to compare with.
+    Unchecked(Data),
+}
+
+fn replayed(lab: &Lab<'_>, call: &Recorded) -> Result<Replay, Failure> {
     let mut fallback = Err(Failure::Panic);
     for data in call.guesses(&lab.layout) {
         let outcome = match lab.outcome(lab.function, &data) {
@@ -42,21 +51,62 @@ fn replayed(lab: &Lab<'_>, call: &Recorded) -> Result<Moved, Failure> {
             Err(failure) => return fallback.or(Err(failure)),
         };
         let mut computed = outcome.numbers.iter().filter(|n| n.depth > 0).peekable();
-        let computes = computed.peek().is_some();
-        let is_whole = call
-            .unknown
-            .iter()
-            .all(|&c| !lab.layout.columns[c].is_data());
-        if computes && is_whole && computed.all(|n| call.holds(n.value)) {
-            let reach = Reach::Test;
-            return Ok(Moved { data, reach });
+        if computed.peek().is_none() {
+            continue;
+        } else if call.computed.is_empty() {
+            return Ok(Replay::Unchecked(data));
+        } else if computed.all(|n| call.holds(n.value)) {
+            return Ok(Replay::Agrees(data));
         }
-        if computes && fallback.is_err() {
-            let reach = Reach::Ordinary;
-            fallback = Ok(Moved { data, reach });
-        }
+        fallback = fallback.or(Ok(Replay::Differs(data)));
     }
     fallback
+}
+
+/// The data of the recorded calls. They count as a test's if they give what it computed.
+///
+/// An interpreter that computes something else has misread the code, and is not asked again. Only
+/// a call whose arguments are partly unknown may differ, and only if another agrees.
+fn replays(lab: &Lab<'_>, recorded: &[Recorded]) -> Result<Vec<Moved>, Failure> {
+    let disagreement = Failure::Unsupported("it as the compiler does".into());
+    let (mut calls, mut failure) = (Vec::<Moved>::new(), None);
+    let (mut has_agreed, mut has_differed) = (false, false);
+    for call in recorded.iter().take(MOST_CALLS[0]) {
+        let (data, reach) = match replayed(lab, call) {
+            Ok(Replay::Agrees(data)) => {
+                has_agreed = true;
+                let is_made_up = call
+                    .unknown
+                    .iter()
+                    .any(|&c| lab.layout.columns[c].is_data());
+                (
+                    data,
+                    if is_made_up {
+                        Reach::Ordinary
+                    } else {
+                        Reach::Test
+                    },
+                )
+            }
+            Ok(Replay::Differs(_)) if call.is_complete => return Err(disagreement),
+            Ok(Replay::Differs(data)) => {
+                has_differed = true;
+                (data, Reach::Ordinary)
+            }
+            Ok(Replay::Unchecked(data)) => (data, Reach::Ordinary),
+            Err(why) => {
+                failure = Some(why);
+                continue;
+            }
+        };
+        if calls.iter().all(|known| known.data != data) {
+            calls.push(Moved { data, reach });
+        }
+    }
+    if has_differed && !has_agreed {
+        return Err(disagreement);
+    }
+    failure.filter(|_| calls.is_empty()).map_or(Ok(calls), Err)
 }
 
 /// Whether a result comes of a chain of operations that grows with the data, or with a count such
@@ -140,14 +190,7 @@ pub fn survey<'a>(
     admits: &dyn Fn(&Data) -> bool,
     tolerance: f64,
 ) -> Result<Option<Survey<'a>>, Failure> {
-    let (mut calls, mut failure) = (Vec::<Moved>::new(), None);
-    for call in recorded.iter().take(MOST_CALLS[0]) {
-        match replayed(lab, call) {
-            Ok(call) if calls.iter().all(|known| known.data != call.data) => calls.push(call),
-            Ok(_) => {}
-            Err(why) => failure = Some(why),
-        }
-    }
+    let mut calls = replays(lab, recorded)?;
     // The best to move are the tests' own, and neither degenerate nor long.
     calls.sort_by_key(|call| {
         (
@@ -169,9 +212,7 @@ pub fn survey<'a>(
         let further = explorations(&lab.layout, base).into_iter();
         moved.extend(further.filter(|m| (is_first || m.reach != Reach::Long) && admits(&m.data)));
     }
-    if calls.is_empty() {
-        return failure.map_or(Ok(None), Err);
-    } else if !is_fold(lab, &moved) {
+    if !is_fold(lab, &moved) {
         return Ok(None);
     }
     let (data_sets, mut faults) = (moved.len(), Vec::<Fault<'a>>::new());
@@ -202,4 +243,29 @@ pub fn survey<'a>(
         faults,
         data_sets,
     }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::recorded;
+    use crate::source::Sources;
+
+    #[test]
+    fn a_disagreement_with_a_recorded_call_ends_the_search() {
+        let sources = Sources::of_text("fn f(xs: &[f64]) -> f64 { xs.iter().sum() }");
+        let lab = Lab::new(&sources, sources.functions("f")[0]);
+        let call = |xs: [f64; 2], computed: f64, is_complete| {
+            let mut call = recorded(&lab.layout, None);
+            (call.data.lengths, call.data.columns) = (vec![2], vec![xs.into()]);
+            (call.computed, call.is_complete, call.unknown) = (vec![computed], is_complete, vec![]);
+            call
+        };
+        let stops = |calls: &[Recorded]| survey(&lab, calls, &|_| true, 8.0).is_err();
+        let right = || call([1.0, 2.0], 3.0, true);
+        assert!(!stops(&[right()]));
+        assert!(stops(&[right(), call([1.0, 3.0], 5.0, true)]));
+        assert!(stops(&[call([1.0, 3.0], 5.0, false)]));
+        assert!(!stops(&[right(), call([1.0, 3.0], 5.0, false)]));
+    }
 }

@@ -1,10 +1,11 @@
-//! Chooses the first cure that removes the fault and harms nothing.
+//! Chooses the first cure that removes the fault, keeps the meaning and harms nothing.
 
 use ofp_core::engine::{Cause, Settings};
 use ofp_core::model::FloatType;
 
-use crate::cures::{Cure, MECHANISMS, Study, with_callees, with_closures};
+use crate::cures::{Cure, MECHANISMS, Study, renamed, with_callees, with_closures};
 use crate::data::{Data, Moved, Reach, challenges};
+use crate::meaning::Meaning;
 use crate::search::{Fault, Survey};
 use crate::source::Definition;
 use crate::trial::{Error, Lab, Mode, Trial};
@@ -25,6 +26,7 @@ pub struct Choice {
 
 struct Selector<'a> {
     lab: &'a Lab<'a>,
+    meaning: &'a Meaning<'a>,
     fault: &'a Fault<'a>,
     settings: Settings,
     trials: Vec<&'a Trial>,
@@ -80,17 +82,10 @@ impl Selector<'_> {
         let study = Study::new(
             self.lab,
             function,
-            &self.trials,
+            self.meaning,
             cause,
             self.settings.widening,
         );
-        if let Some(node) = study.unreached {
-            let text = ofp_syntax::one_line(study.tree.expr(node));
-            self.refusal = Some(format!(
-                "no data that were tried reach `{text}`, so a cure for its loop cannot be checked; test that path"
-            ));
-            return Vec::new();
-        }
         let (mut passing, mut tried) = (Vec::<Choice>::new(), tried.to_vec());
         for cure in MECHANISMS.iter().flat_map(|propose| propose(&study)) {
             if tried.contains(&cure.text) {
@@ -103,6 +98,10 @@ impl Selector<'_> {
             let Some(left) = mends(self.lab, &mended, self.fault, self.settings.tolerance) else {
                 continue;
             };
+            if let Some(change) = self.meaning.change(&mended) {
+                (self.refusal).get_or_insert(format!("the best cure for its loop {change}"));
+                continue;
+            }
             match score(self.lab, &mended, &self.trials) {
                 Ok(score) => {
                     let cures = vec![cure];
@@ -145,6 +144,19 @@ impl Selector<'_> {
     }
 }
 
+/// The choice with a new name for each variable that holds a new value.
+fn with_new_names(lab: &Lab<'_>, meaning: &Meaning<'_>, mut choice: Choice) -> Choice {
+    if let Some(suffix) = choice.cures.iter().find_map(|cure| cure.suffix)
+        && let text = renamed(lab, meaning, &choice.mended, suffix)
+        && let Some(mended) = choice.mended.edited(&text)
+        && meaning.change(&mended).is_none()
+        && let Some(last) = choice.cures.last_mut()
+    {
+        (last.text, choice.mended) = (text, mended);
+    }
+    choice
+}
+
 /// The cure for the first fault of a survey, or why there is none, if more can be said than that.
 pub fn select(
     lab: &Lab<'_>,
@@ -152,6 +164,8 @@ pub fn select(
     settings: Settings,
 ) -> Result<Choice, Option<String>> {
     let (fault, base) = (&survey.faults[0], &survey.calls[0].data);
+    let meaning = Meaning::of(lab)
+        .map_err(|why| format!("{why}, so a cure for its loop cannot be checked"))?;
     let own: Vec<Trial> = survey
         .calls
         .iter()
@@ -165,6 +179,7 @@ pub fn select(
         .filter(|trial| trial.reach != Reach::Test);
     let mut selector = Selector {
         lab,
+        meaning: &meaning,
         fault,
         settings,
         trials: own.iter().chain(&chosen_on).chain(found).collect(),
@@ -198,7 +213,7 @@ pub fn select(
             match score(lab, &choice.mended, &checked_on.iter().collect::<Vec<_>>()) {
                 Ok(fresh) => {
                     choice.score.data_sets = fresh.data_sets;
-                    return Ok(choice);
+                    return Ok(with_new_names(lab, &meaning, choice));
                 }
                 Err(harm) => selector.refuse(harm.what, &checked_on[harm.trial]),
             }

@@ -8,7 +8,7 @@ use rustc_hash::FxHasher;
 use syn::Ident;
 
 use crate::data::{Data, Layout, Moved, Reach, Shape};
-use crate::machine::{Blame, Footprint, Kind, Machine, Number, Stop, Tag, Value, Watcher};
+use crate::machine::{Blame, Choices, Footprint, Kind, Machine, Number, Stop, Tag, Value, Watcher};
 use crate::source::{Definition, Sources};
 
 /// The steps that one run may take: so many, and so many more for each item of the data.
@@ -30,7 +30,7 @@ pub enum Failure {
     Unsupported(String),
 }
 
-/// What a call returned and stored.
+/// What a call returned, stored and formatted.
 pub struct Outcome {
     /// The floats, those of the result first.
     pub numbers: Vec<Number>,
@@ -52,6 +52,10 @@ pub struct Run<'a> {
     pub outcome: Result<Outcome, Failure>,
     /// The result, and then each argument.
     pub values: Vec<Value<'a>>,
+    /// The floats that it formatted, even if it then panicked.
+    pub shown: Vec<Number>,
+    pub steps: u64,
+    pub choices: Option<Choices>,
     pub blame: Option<Blame<'a>>,
     pub footprint: Footprint<'a>,
 }
@@ -63,7 +67,10 @@ pub enum Mode<'a> {
     Exact,
     /// With mended functions in place of these.
     Patched(&'a [(&'a Definition, Definition)]),
-    Watched(&'a mut Watcher<'a>),
+    /// Exactly and with choices, outside the search's budget.
+    Free(Choices, Option<&'a mut Watcher<'a>>),
+    /// Plainly or exactly, outside that budget.
+    Aside(bool),
 }
 
 /// Where one function, and mended copies of it, are run.
@@ -143,13 +150,7 @@ impl<'a> Lab<'a> {
 
     /// Which of a run's values leave it: the result, and the arguments that it may change.
     pub fn leaving(&self) -> impl Iterator<Item = usize> {
-        let changes = |(_, shape): &(String, Shape<'_>)| {
-            let is_iterator = |shape: &Shape<'_>| {
-                matches!(shape, Shape::List(list, _)
-                if self.layout.lists[*list].container == crate::data::Container::Iterator)
-            };
-            matches!(shape, Shape::Ref(true, to) if !is_iterator(to))
-        };
+        let changes = |(_, shape): &(String, Shape<'_>)| self.layout.is_writable(shape);
         let parameters = self.layout.parameters.iter().enumerate();
         std::iter::once(0).chain(
             parameters
@@ -159,7 +160,8 @@ impl<'a> Lab<'a> {
     }
 
     pub fn run<'r>(&'r self, function: &'r Definition, data: &Data, mode: Mode<'r>) -> Run<'r> {
-        let is_exact = matches!(mode, Mode::Exact | Mode::Watched(_));
+        let is_exact = matches!(mode, Mode::Exact | Mode::Free(..) | Mode::Aside(true));
+        let is_counted = !matches!(mode, Mode::Free(..) | Mode::Aside(_));
         let items = data.columns.iter().map(Vec::len).sum::<usize>() as u64;
         // A cure may read the data again, and must not run out of steps where the original did not.
         let room = if std::ptr::eq(function, self.function) && !matches!(mode, Mode::Patched(_)) {
@@ -167,40 +169,53 @@ impl<'a> Lab<'a> {
         } else {
             4
         };
-        let steps = self
-            .steps_left
-            .get()
-            .min(room * (STEPS[0] + STEPS[1] * items));
+        let left = if is_counted {
+            self.steps_left.get()
+        } else {
+            u64::MAX
+        };
+        let steps = left.min(room * (STEPS[0] + STEPS[1] * items));
         let mut machine = Machine::new(self.sources, function, data.float, is_exact, steps);
         match mode {
             Mode::Blaming => machine.blame = Some(Blame::default()),
-            Mode::Watched(watcher) => machine.watcher = Some(watcher),
+            Mode::Free(choices, watcher) => {
+                (machine.choices, machine.watcher) = (Some(choices), watcher)
+            }
             Mode::Patched(substitutes) => machine.substitutes = substitutes,
-            Mode::Plain | Mode::Exact => {}
+            Mode::Plain | Mode::Exact | Mode::Aside(_) => {}
         }
         let layout: &'r Layout<'r> = &self.layout;
         let mut values = layout.arguments(data);
-        let outcome = match machine.run(values.clone()) {
+        let (result, mut form) = (machine.run(values.clone()), FxHasher::default());
+        let mut floats = |values: &mut dyn Iterator<Item = &Value<'r>>| {
+            let mut numbers = Vec::new();
+            let mut keep = |number: &Number, _: &[Access<'_>]| numbers.push(number.clone());
+            for value in values {
+                walk(value, &mut Vec::new(), &mut form, &mut keep)?;
+            }
+            Ok(numbers)
+        };
+        let shown = floats(&mut machine.footprint.shown.iter());
+        let numbers = match result {
             Ok(result) => {
                 values.insert(0, result);
-                let (mut numbers, mut form) = (Vec::new(), FxHasher::default());
-                let mut keep = |number: &Number, _: &[Access<'_>]| numbers.push(number.clone());
-                let walked = (self.leaving())
-                    .try_for_each(|i| walk(&values[i], &mut Vec::new(), &mut form, &mut keep));
-                walked.map(|()| Outcome {
-                    numbers,
-                    form: form.finish(),
-                })
+                let left = floats(&mut self.leaving().map(|i| &values[i]));
+                left.and_then(|left| Ok([left, shown.clone()?].concat()))
             }
             Err(Stop::Panic) => Err(Failure::Panic),
             Err(Stop::Unsupported(what)) => Err(Failure::Unsupported(what)),
             Err(_) => Err(Failure::OutOfSteps),
         };
-        let spent = (steps - machine.steps_left()) * if is_exact { EXACT_STEP } else { 1 };
-        self.steps_left
-            .set(self.steps_left.get().saturating_sub(spent));
+        let (steps, form) = (steps - machine.steps_left(), form.finish());
+        if is_counted {
+            let spent = steps * if is_exact { EXACT_STEP } else { 1 };
+            self.steps_left.set(left.saturating_sub(spent));
+        }
         Run {
-            outcome,
+            outcome: numbers.map(|numbers| Outcome { numbers, form }),
+            shown: shown.unwrap_or_default(),
+            steps,
+            choices: machine.choices,
             values,
             blame: machine.blame,
             footprint: machine.footprint,

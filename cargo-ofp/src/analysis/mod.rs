@@ -230,7 +230,10 @@ impl<'w> Analysis<'w> {
         let stale = self.guarded(function).and_then(|guarded| {
             diagnosis.errors.extend_from_slice(&guarded.errors);
             let observed = (&self.record, function, &diagnosis);
-            patches::standing(guarded, &self.sources, &self.folder, observed)
+            patches::standing(guarded, &self.sources, &self.folder, observed).or_else(|| {
+                let flaw = contained(|| patches::flaw(guarded, &self.folder));
+                flaw.unwrap_or_else(Some).map(Staleness::Flawed)
+            })
         });
         Entry {
             function,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use ofp_core::engine::Diagnosis;
-use ofp_core::model::{Function, Record};
+use ofp_core::model::{Function, Record, Scope};
 use ofp_syntax::{Definitions, Header, HeaderError};
 
 use super::{Folder, Module, assumptions};
@@ -25,6 +25,8 @@ pub enum Staleness {
     Moved(String),
     /// A constant or an unguarded call changed, or would in another build, as described.
     Assumption(String),
+    /// Its mended body does not mean what the function does, as described.
+    Flawed(String),
 }
 
 impl fmt::Display for Staleness {
@@ -35,7 +37,7 @@ impl fmt::Display for Staleness {
             Self::Changed => write!(f, "the function has changed since it was written"),
             Self::CalleeChanged(path) => write!(f, "it relies on `{path}`, which has changed"),
             Self::Moved(path) => write!(f, "it was written for `{path}`, since renamed or moved"),
-            Self::Assumption(what) => write!(f, "{what}"),
+            Self::Assumption(what) | Self::Flawed(what) => write!(f, "{what}"),
         }
     }
 }
@@ -82,6 +84,16 @@ pub fn standing(
     }
     let has_moved = local_path(&header.function) != local_path(&function.path);
     has_moved.then(|| Staleness::Moved(header.function.clone()))
+}
+
+/// What is wrong with a mended body as OFP wrote it. One that the user has edited is theirs.
+pub fn flaw(guarded: &Guarded, folder: &Folder) -> Option<String> {
+    let module = folder
+        .modules
+        .get(guarded.function.options.patch.as_ref()?)?;
+    let mut splices = module.header.as_ref().ok()?.splices.iter();
+    let body = splices.find(|splice| splice.scope != Scope::Expression && module.is_untouched())?;
+    ofp_loops::flaw(&guarded.function, &module.text, &body.name)
 }
 
 /// What a patch in format 1 takes for granted although a `cfg` decides it.

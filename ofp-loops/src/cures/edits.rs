@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use ofp_core::model::Op;
 use ofp_syntax::shape;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::Expr;
 
@@ -245,7 +246,17 @@ impl<'a> Edits<'a> {
             text += &self.copy(at..described.outer.start);
             let (code, is_rewritten) = self.render(node);
             let source = &self.tree.function.home.text;
-            if is_rewritten {
+            if let Some(call) = self.tree.capturing(node).filter(|_| is_rewritten) {
+                // A format string can hold only a name, so that becomes a named argument.
+                let inside = &source[..self.tree.nodes[call].range.end - 1];
+                let (end, name) = (
+                    inside.trim_end().trim_end_matches(',').len(),
+                    self.tree.text(node),
+                );
+                self.replacements
+                    .push((end..end, format!(", {name} = {code}")));
+                text += name;
+            } else if is_rewritten {
                 // `S { x }` stands for `S { x: x }`.
                 if self.is_shorthand(node) {
                     text += &format!("{}: ", self.tree.text(node));
@@ -283,12 +294,21 @@ impl<'a> Edits<'a> {
         let binding = binding_of(described.expr);
         let own = self.rewrites.iter().filter(|(at, _)| *at == node);
         let is_rewritten = own.clone().next().is_some();
-        (
-            own.fold(Code { text, binding }, |code, (_, rewrite)| {
-                rewrite(code, &operands)
-            }),
-            is_rewritten,
-        )
+        let comments = if is_rewritten {
+            comments(&text)
+        } else {
+            Vec::new()
+        };
+        let mut code = own.fold(Code { text, binding }, |code, (_, rewrite)| {
+            rewrite(code, &operands)
+        });
+        for comment in comments.iter().rev() {
+            if !code.text.contains(comment) {
+                let end = if comment.contains("//") { '\n' } else { ' ' };
+                code.text = format!("{comment}{end}{code}");
+            }
+        }
+        (code, is_rewritten)
     }
 
     fn is_shorthand(&self, node: usize) -> bool {
@@ -327,6 +347,30 @@ impl<'a> Edits<'a> {
             _ => Binding::Loose,
         }
     }
+}
+
+/// The comments in some code: what lies between its tokens.
+fn comments(code: &str) -> Vec<String> {
+    fn bounds(tokens: TokenStream, found: &mut Vec<Range<usize>>) {
+        for token in tokens {
+            if let TokenTree::Group(group) = &token {
+                found.push(group.span_open().byte_range());
+                bounds(group.stream(), found);
+                found.push(group.span_close().byte_range());
+            } else {
+                found.push(token.span().byte_range());
+            }
+        }
+    }
+    let mut tokens = Vec::new();
+    if code.contains("//") || code.contains("/*") {
+        bounds(code.parse().unwrap_or_default(), &mut tokens);
+    }
+    let gaps = tokens
+        .windows(2)
+        .filter_map(|pair| code.get(pair[0].end..pair[1].start));
+    let gaps = gaps.map(str::trim).filter(|gap| !gap.is_empty());
+    gaps.map(Into::into).collect()
 }
 
 /// A line of code as it is, or a comment on as many lines as it needs.

@@ -14,8 +14,9 @@ use ofp_syntax::shape;
 
 use super::Cure;
 use super::accumulator::accumulators;
+use super::ahead::{Look, ahead, weight, weightless};
 use super::edits::{Code, Edits};
-use super::series::{Source, ahead};
+use super::series::Source;
 use super::study::Study;
 use super::symmetry::{Move, cancel};
 
@@ -38,6 +39,11 @@ fn exponent(study: &Study<'_>, node: usize) -> Option<usize> {
     }
 }
 
+/// The product that an exponent's power is a factor of, and the power's weight in it.
+fn term(study: &Study<'_>, exponent: usize) -> Option<(usize, usize)> {
+    weight(study, study.tree.nodes[exponent].parent?)
+}
+
 pub fn propose(study: &Study<'_>) -> Vec<Cure> {
     if !matches!(study.cause, Cause::Overflow | Cause::Underflow) {
         return Vec::new();
@@ -56,29 +62,26 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
         .all()
         .filter_map(|node| exponent(study, node))
         .collect();
-    let mut texts = Vec::new();
+    let (mut texts, weighed) = (Vec::new(), term(study, first).map(|(_, weight)| weight));
     for reads in all_uses.into_iter().chain([exponents]) {
-        texts
-            .extend([false, true].map(|is_copied| shifted(study, first, reads.clone(), is_copied)));
+        for weight in [None].into_iter().chain(weighed.map(Some)) {
+            let looks = Look::both().map(|look| Look { weight, ..look });
+            texts.extend(looks.map(|look| shifted(study, first, reads.clone(), look)));
+        }
     }
     texts.push(running(study, first));
     texts
         .into_iter()
         .flatten()
-        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data())
+        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data("scaled"))
         .collect()
 }
 
-fn shifted(
-    study: &Study<'_>,
-    first: usize,
-    mut reads: Vec<usize>,
-    is_copied: bool,
-) -> Option<String> {
+fn shifted(study: &Study<'_>, first: usize, mut reads: Vec<usize>, look: Look) -> Option<String> {
     let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
     let mut undoings = Move::Subtract.undoings(study, &reads, &study.ordinary)?;
     cancel(&mut reads, &mut undoings);
-    let (head, exponents) = ahead(study, &edits, first, is_copied, false)?;
+    let (head, exponents) = ahead(study, &edits, first, look)?;
     let nodes: Vec<usize> = undoings
         .iter()
         .map(|(node, _)| *node)
@@ -99,6 +102,18 @@ fn shifted(
     );
     for read in reads {
         Move::Subtract.write(study, &mut edits, read, &top);
+    }
+    // An item of no weight may lie far above the top, and zero times infinity is NaN.
+    let exponents = tree.all().filter_map(|node| exponent(study, node));
+    for exponent in exponents.filter(|_| look.weight.is_some()) {
+        let (product, weight) = term(study, exponent)?;
+        let is_finite = edits.written(exponent).dot("is_finite()");
+        let (is_zero, zero) = (weightless(study, &edits, weight)?, spelling.zero());
+        edits.wrap(product, move |term| {
+            Code::loose(format!(
+                "if {is_zero} && {is_finite} {{ {zero} }} else {{ {term} }}"
+            ))
+        });
     }
     for undoing in undoings {
         Move::Subtract.write_undoing(&mut edits, undoing, &Code::whole(&top), None)?;

@@ -1,11 +1,13 @@
 //! The cures. Each proposes the function's text with a few edits, and none is trusted.
 
 mod accumulator;
+mod ahead;
 mod compensate;
 mod edits;
 mod expand;
 mod exponent;
 mod maximum;
+mod rename;
 mod scale;
 mod series;
 mod shift;
@@ -18,7 +20,9 @@ mod widen;
 
 pub use edits::comment;
 pub use expand::{with_callees, with_closures};
+pub use rename::renamed;
 pub use study::Study;
+pub use tree::Tree;
 
 /// Every mechanism, those with the smaller and faster cures first.
 pub const MECHANISMS: [fn(&Study<'_>) -> Vec<Cure>; 7] = [
@@ -42,6 +46,8 @@ pub struct Cure {
     pub identity: &'static str,
     /// Whether it relies on what callees compute: it gives them other numbers, or does their work.
     pub relies_on_callees: bool,
+    /// What is added to the name of a variable whose value it changes.
+    pub suffix: Option<&'static str>,
 }
 
 impl Cure {
@@ -51,12 +57,14 @@ impl Cure {
             reason,
             identity,
             relies_on_callees: false,
+            suffix: None,
         }
     }
 
-    fn moving_data(self) -> Self {
+    fn moving_data(self, suffix: &'static str) -> Self {
         Self {
             relies_on_callees: true,
+            suffix: Some(suffix),
             ..self
         }
     }

@@ -12,8 +12,9 @@ use ofp_core::engine::Cause;
 use ofp_core::model::Op;
 
 use super::Cure;
+use super::ahead::{Look, ahead};
 use super::edits::{Code, Edits};
-use super::series::{Source, ahead};
+use super::series::Source;
 use super::study::Study;
 use super::symmetry::{Move, cancel, word_for, write_moves};
 
@@ -43,14 +44,14 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
     let groupings = [bases.chunks(1).collect::<Vec<_>>(), vec![&bases[..]]];
     let texts = groupings
         .iter()
-        .flat_map(|groups| [false, true].map(|is_copied| scaled(study, groups, is_copied)));
+        .flat_map(|groups| Look::both().map(|look| scaled(study, groups, look)));
     texts
         .flatten()
-        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data())
+        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data("scaled"))
         .collect()
 }
 
-fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], is_copied: bool) -> Option<String> {
+fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], look: Look) -> Option<String> {
     let mut edits = Edits::new(&study.tree);
     let (mut nodes, mut lines) = (Vec::new(), format!("// Accuracy: {REASON}"));
     for bases in groups {
@@ -65,9 +66,13 @@ fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], is_copied: bool) -> 
             1 => edits.fresh("scale"),
             _ => edits.fresh(&format!("{}_scale", word_for(study.tree.text(bases[0].0)))),
         };
+        let look = Look {
+            is_size: true,
+            ..look
+        };
         let each = bases
             .iter()
-            .map(|(node, _)| ahead(study, &edits, *node, is_copied, true));
+            .map(|(node, _)| ahead(study, &edits, *node, look));
         let (heads, sizes): (Vec<usize>, Vec<Code>) = each.collect::<Option<_>>()?;
         let sizes = sizes
             .into_iter()

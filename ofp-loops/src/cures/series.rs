@@ -1,14 +1,10 @@
-//! The numbers that a loop goes through: where they are read, and how to see them ahead of it.
+//! The numbers that a loop goes through: where they are read, and which lists hold them.
 
 use ofp_syntax::shape;
-use quote::ToTokens;
-use syn::{Expr, Pat, Stmt};
 
-use super::edits::{Binding, Code, Edits};
 use super::study::Study;
 use super::symmetry::is_operand;
 use crate::data::Container;
-use crate::source::{mentions, range};
 
 /// Where the numbers of a series come from.
 #[derive(Clone, Copy, PartialEq)]
@@ -110,90 +106,4 @@ impl Holder<'_> {
             format!("{item}{}", self.field)
         }
     }
-}
-
-/// The head of the loop around a node, and an iterator over the values that the node will have.
-/// With `is_copied`, the loop is taken to own its items. With `is_size`, it gives their magnitudes.
-pub fn ahead(
-    study: &Study<'_>,
-    edits: &Edits<'_>,
-    node: usize,
-    is_copied: bool,
-    is_size: bool,
-) -> Option<(usize, Code)> {
-    let (tree, function) = (&study.tree, study.tree.function);
-    let repeater = tree.repeater(node)?;
-    let (pattern, head): (&Pat, _) = match tree.expr(repeater) {
-        Expr::ForLoop(repeat) => (&repeat.pat, tree.number(&repeat.expr)?),
-        Expr::Closure(closure) => {
-            let call = tree.nodes[repeater]
-                .parent
-                .filter(|&call| tree.method(call).is_some())?;
-            (closure.inputs.last()?, tree.nodes[call].children[0])
-        }
-        _ => return None,
-    };
-    let head_code = match tree.expr(head) {
-        Expr::Reference(lent) => edits.written(tree.number(&lent.expr)?).dot("iter()"),
-        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) => edits.written(head).dot("iter()"),
-        _ => edits.written(head),
-    };
-    let mut items = head_code
-        .at(Binding::Whole)
-        .replace("_mut(", "(")
-        .replace(".into_iter()", ".iter()");
-    items += if is_copied { ".copied()" } else { "" };
-    // The variables of the step that the value needs come along.
-    let (mut needed, mut lines) = (tree.expr(node).to_token_stream(), Vec::new());
-    let start = tree.nodes[node].range.start;
-    let earlier = tree
-        .anchors
-        .iter()
-        .filter(|a| a.start > tree.nodes[repeater].range.start && a.sight.contains(&start));
-    for anchor in earlier.rev() {
-        let Some(Stmt::Local(local)) = anchor.statement else {
-            continue;
-        };
-        let is_needed = |name: &&syn::Ident| mentions(needed.clone(), &[&name.to_string()]);
-        if range(local).end <= start && shape::bindings(&local.pat).iter().any(is_needed) {
-            local.init.as_ref()?.expr.to_tokens(&mut needed);
-            lines.insert(0, format!("{}\n    ", function.text(local)));
-        }
-    }
-    let changes = |&n: &usize| {
-        matches!(tree.expr(n), Expr::Assign(_)) || shape::updated(tree.expr(n)).is_some()
-    };
-    if tree.all().filter(changes).any(|n| tree.contains(head, n)) {
-        return None;
-    }
-    let (value, bound) = (
-        if is_size {
-            edits.written(node).dot("abs()")
-        } else {
-            edits.written(node).read(study.references(node))
-        },
-        function.text(pattern),
-    );
-    let unused = shape::bindings(pattern)
-        .into_iter()
-        .filter(|name| !mentions(needed.clone(), &[&name.to_string()]));
-    let unused: Vec<_> = unused.map(range).collect();
-    let mut bound = bound.to_string();
-    for name in unused.into_iter().rev() {
-        let from = range(pattern).start;
-        bound.replace_range(name.start - from..name.end - from, "_");
-    }
-    let bound = bound.replace("&mut ", "&").replace("mut ", "");
-    let values = match () {
-        () if !lines.is_empty() => format!(
-            "{items}.map(|{bound}| {{\n    {}{value}\n}})",
-            lines.concat()
-        ),
-        () if value.text == bound => items,
-        () if value.text == format!("*{bound}") || bound == format!("&{value}") => {
-            format!("{items}.copied()")
-        }
-        () => format!("{items}.map(|{bound}| {value})"),
-    };
-    Some((head, Code::whole(values)))
 }

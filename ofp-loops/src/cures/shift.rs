@@ -15,11 +15,12 @@ use ofp_core::model::Op;
 use ofp_syntax::shape;
 
 use super::Cure;
+use super::ahead::{Look, ahead, weight};
 use super::edits::{Code, Edits};
 use super::series::{Holder, Source};
 use super::study::{Spelling, Study};
 use super::symmetry::{Move, Undo, cancel, is_operand, word_for, write_moves};
-use crate::data::Data;
+use crate::data::{Container, Data};
 
 const REASON: &str =
     "sums of products cancel when the data lie far from zero, so measure from a point among them.";
@@ -28,7 +29,7 @@ const IDENTITY: &str = "f(x) = f(x - origin), with the origin added back to what
 /// Which of the lists that hold the data are tried, counted from the innermost.
 const RANKS: [usize; 2] = [0, 1];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Origin {
     /// The first item or the last, whichever is nearer zero: an outlier would be a bad origin.
     End,
@@ -36,6 +37,10 @@ enum Origin {
     Mean,
     /// The first point if it is also the last, and otherwise zero.
     ClosedRing,
+    /// The first item that the loop does not skip.
+    Used(Look),
+    /// The mean by the loop's own weights, since an item of little weight may lie anywhere.
+    Weighted(Look),
 }
 
 /// Numbers that share an origin.
@@ -52,7 +57,7 @@ impl Group {
         study: &Study<'_>,
         source: Option<Source>,
         mut reads: Vec<usize>,
-        data: &[Data],
+        data: &[(Data, u64)],
     ) -> Option<Self> {
         let spelling = study.spelling(*reads.first()?)?;
         let mut undoings = Move::Subtract.undoings(study, &reads, data)?;
@@ -96,7 +101,7 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
         return Vec::new();
     }
     let layout = &study.lab.layout;
-    let groups = |sources: &[Source], data: &[Data]| -> Vec<Group> {
+    let groups = |sources: &[Source], data: &[(Data, u64)]| -> Vec<Group> {
         let group = |&source: &Source| Group::new(study, Some(source), source.reads(study), data);
         sources.iter().filter_map(group).collect()
     };
@@ -112,27 +117,78 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
         .map(Source::Computed)
         .filter(is_listed)
         .collect();
+    let (always, mut texts) = (groups(&columns, &study.ordinary), Vec::new());
     // A symmetry that holds for closed rings alone is used only behind a test that the ring is.
-    let opened =
-        |data: &Data| layout.mapped(data, |_, row, v| if row == 0 { v * 1.25 + 0.25 } else { v });
-    let open: Vec<Data> = study.ordinary.iter().map(opened).collect();
-    let (always, mut texts) = (groups(&columns, &open), Vec::new());
     if always.is_empty() {
-        let when_closed = groups(&columns, &study.ordinary);
-        texts.extend(RANKS.map(|rank| from_list(study, &when_closed, Origin::ClosedRing, rank)));
+        let mut closed = study.ordinary.clone();
+        closed.iter_mut().for_each(|(data, _)| layout.close(data));
+        let groups = groups(&columns, &closed);
+        texts.extend(RANKS.map(|rank| from_list(study, &groups, Origin::ClosedRing, rank, None)));
     }
-    for groups in [always, groups(&computed, &open)] {
-        for origin in [Origin::End, Origin::Mean] {
-            texts.extend(RANKS.map(|rank| from_list(study, &groups, origin, rank)));
-        }
+    let listed = [always, groups(&computed, &study.ordinary)];
+    let running = running_groups(study, &study.ordinary);
+    // Likewise for one that needs lists of one length, as where `zip` stops short of `len()`.
+    for guard in [None].into_iter().chain(same_lengths(study).map(Some)) {
+        let from_lists = |origins: &[Origin]| {
+            let each = listed
+                .iter()
+                .flat_map(|groups| origins.iter().map(move |o| (groups, *o)));
+            let ranked = |(groups, origin): (&Vec<Group>, Origin)| {
+                RANKS.map(|rank| from_list(study, groups, origin, rank, guard.as_deref()))
+            };
+            each.flat_map(ranked).collect::<Vec<_>>()
+        };
+        texts.extend(from_lists(&[Origin::End, Origin::Mean]));
+        let first = |is_checked| from_first(study, &running, is_checked, guard.as_deref());
+        texts.extend([false, true].map(first));
+        texts.extend(from_lists(&Look::both().map(Origin::Used)));
+        texts.extend(from_lists(&Look::both().map(Origin::Weighted)));
     }
-    let running = running_groups(study, &open);
-    texts.extend([false, true].map(|is_checked| from_first(study, &running, is_checked)));
     texts
         .into_iter()
         .flatten()
-        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data())
+        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data("shifted"))
         .collect()
+}
+
+/// The test that the lists among the arguments are of one length, if there are several.
+fn same_lengths(study: &Study<'_>) -> Option<String> {
+    let layout = &study.lab.layout;
+    let lists = layout
+        .open_lists()
+        .into_iter()
+        .map(|list| &layout.lists[list]);
+    let lists: Vec<_> = lists
+        .filter(|list| list.container != Container::Iterator)
+        .collect();
+    let tests = lists
+        .windows(2)
+        .map(|pair| format!("{}.len() == {}.len()", pair[0].path, pair[1].path));
+    tests.reduce(|all, next| format!("{all} && {next}"))
+}
+
+/// The mean of a group's numbers by the weights that they are summed with.
+fn weighted_mean(study: &Study<'_>, edits: &Edits<'_>, group: &Group, look: Look) -> Option<Code> {
+    let accumulators = study.accumulators();
+    let terms = study.upstream(accumulators.iter().copied(), |node| {
+        study.op(node).is_none()
+    });
+    let mut weighed = group.reads.iter().filter_map(|&read| weight(study, read));
+    let (product, weight) = weighed.find(|(product, weight)| {
+        terms.contains(product)
+            && !group
+                .reads
+                .iter()
+                .any(|&read| study.tree.contains(*weight, read))
+    })?;
+    let total = |node: usize| {
+        let sum = match group.spelling.is_generic {
+            true => format!("fold({}, |sum, term| sum + term)", group.spelling.zero()),
+            false => format!("sum::<{}>()", group.spelling.name),
+        };
+        Some(ahead(study, edits, node, look)?.1.dot(&sum))
+    };
+    Some(total(product)?.then(Op::Div, &total(weight)?))
 }
 
 fn origin_names(edits: &mut Edits<'_>, groups: &[Group]) -> Vec<String> {
@@ -144,8 +200,14 @@ fn origin_names(edits: &mut Edits<'_>, groups: &[Group]) -> Vec<String> {
 }
 
 /// Measures from a point that a look at a list gives: the innermost that holds the numbers, such
-/// as a row, or one of those around it.
-fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin, rank: usize) -> Option<String> {
+/// as a row, or one of those around it. Unless `guard` holds, the origin is zero.
+fn from_list(
+    study: &Study<'_>,
+    groups: &[Group],
+    origin: Origin,
+    rank: usize,
+    guard: Option<&str>,
+) -> Option<String> {
     let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
     let nodes: Vec<usize> = groups.iter().flat_map(Group::nodes).collect();
     let anchors = tree.anchors_for(&nodes);
@@ -165,7 +227,7 @@ fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin, rank: usize) -
     let anchor = anchor_after(holders.iter().map(|holder| holder.bound_at).max()?)?;
     let names = origin_names(&mut edits, groups);
     edits.before(anchor, &format!("// Accuracy: {REASON}"));
-    if origin == Origin::ClosedRing {
+    if matches!(origin, Origin::ClosedRing) {
         edits.before(
             anchor,
             &of_closed_ring(&names, &holders, &groups[0].spelling.zero())?,
@@ -176,6 +238,16 @@ fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin, rank: usize) -
         let count = group.spelling.of_integer(&format!("{}.len()", holder.text));
         let found = match origin {
             Origin::ClosedRing => None,
+            Origin::Used(look) => {
+                let (_, used) = ahead(study, &edits, group.reads[0], look)?;
+                Some(format!(
+                    ": {} = {used}.next().unwrap_or({zero})",
+                    group.spelling.name
+                ))
+            }
+            Origin::Weighted(look) => {
+                Some(format!(" = {}", weighted_mean(study, &edits, group, look)?))
+            }
             Origin::Mean => {
                 let (list, item) = (holder.text, holder.number("x"));
                 let sum = Code::whole(format!("{list}.iter().fold({zero}, |sum, x| sum + {item})"));
@@ -198,11 +270,12 @@ fn from_list(study: &Study<'_>, groups: &[Group], origin: Origin, rank: usize) -
         };
         // Data whose squares overflow gain nothing, and moving them could overflow their sum.
         if let Some(found) = found {
+            let guard = guard.map_or(String::new(), |guard| format!("{guard} && "));
             edits.before(
                 anchor,
                 &format!(
                     "let {name}{found};\n\
-                 let {name} = if ({name} * {name}).is_finite() {{ {name} }} else {{ {zero} }};"
+                 let {name} = if {guard}({name} * {name}).is_finite() {{ {name} }} else {{ {zero} }};"
                 ),
             );
         }
@@ -268,7 +341,7 @@ fn of_closed_ring(names: &[String], holders: &[Holder<'_>], zero: &str) -> Optio
 }
 
 /// The numbers that go into accumulators under one name in one loop, wherever they come from.
-fn running_groups(study: &Study<'_>, data: &[Data]) -> Vec<Group> {
+fn running_groups(study: &Study<'_>, data: &[(Data, u64)]) -> Vec<Group> {
     let (tree, accumulators) = (&study.tree, study.accumulators());
     let steps = study.upstream(accumulators.iter().copied(), |node| {
         tree.repeater(node).is_some() || study.is_items(node)
@@ -296,7 +369,12 @@ fn running_groups(study: &Study<'_>, data: &[Data]) -> Vec<Group> {
 }
 
 /// Measures from the first number that comes, which suits an iterator and computed numbers.
-fn from_first(study: &Study<'_>, groups: &[Group], is_checked: bool) -> Option<String> {
+fn from_first(
+    study: &Study<'_>,
+    groups: &[Group],
+    is_checked: bool,
+    guard: Option<&str>,
+) -> Option<String> {
     let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
     // The origin lasts as long as the accumulators do.
     let mut nodes: Vec<usize> = groups.iter().flat_map(Group::nodes).collect();
@@ -318,9 +396,15 @@ fn from_first(study: &Study<'_>, groups: &[Group], is_checked: bool) -> Option<S
             ),
             false => value.text.clone(),
         };
+        let start = guard.map_or("None".into(), |guard| {
+            format!("if {guard} {{ None }} else {{ Some({zero}) }}")
+        });
         edits.before(
             anchor,
-            &format!("let mut {origin}: Option<{}> = None;", group.spelling.name),
+            &format!(
+                "let mut {origin}: Option<{}> = {start};",
+                group.spelling.name
+            ),
         );
         let step = tree.anchors_for(&group.reads).pop()?;
         edits.before(

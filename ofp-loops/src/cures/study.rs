@@ -1,22 +1,24 @@
-//! The fold in a function: how numbers flow between its expressions, as runs on many data show.
+//! The fold in a function: how numbers flow between its expressions, as runs with any
+//! arguments and through every arm show.
 
 use std::collections::BTreeSet;
 
 use ofp_core::engine::{Cause, Widening};
 use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use syn::{Expr, Ident, Item};
 
 use super::edits::Code;
 use super::tree::Tree;
-use crate::data::{Data, Reach};
-use crate::machine::{Kind, Number, address};
+use crate::data::{Data, Style};
+use crate::machine::{Choices, Kind, Number, address};
+use crate::meaning::Meaning;
 use crate::source::{Definition, traits};
-use crate::trial::{Lab, Mode, Trial};
+use crate::trial::{Lab, Mode};
 
-/// The longest data that are watched. A longer run takes no other path.
-const LONGEST: usize = 12;
+/// How many runs an experiment makes, besides those that it needs to take every arm.
+const EXPERIMENTS: usize = 12;
 
 /// What was seen of one expression that gives numbers.
 #[derive(Clone)]
@@ -40,10 +42,8 @@ pub struct Study<'a> {
     pub outputs: BTreeSet<usize>,
     /// Each list that an expression names, with the way to each number in its first item.
     pub listed: Vec<(usize, String, Number)>,
-    /// Some data like the tests', of several lengths.
-    pub ordinary: Vec<Data>,
-    /// An operation on a path that no run took, if there is one.
-    pub unreached: Option<usize>,
+    /// Data to experiment on, each with the seed of its choices. Their lists are of one length.
+    pub ordinary: Vec<(Data, u64)>,
     pub cause: Cause,
     pub widening: Widening,
 }
@@ -94,60 +94,47 @@ impl<'a> Study<'a> {
     pub fn new(
         lab: &'a Lab<'a>,
         function: &'a Definition,
-        trials: &[&Trial],
+        meaning: &Meaning<'_>,
         cause: Cause,
         widening: Widening,
     ) -> Self {
         let tree = Tree::of(function);
         let (mut seen, mut outputs) = (vec![None::<Seen>; tree.nodes.len()], BTreeSet::new());
-        let (mut visited, mut ordinary, mut lists) =
-            (BTreeSet::new(), Vec::new(), FxHashMap::default());
-        for trial in trials
-            .iter()
-            .filter(|trial| trial.data.longest() <= LONGEST || trial.reach == Reach::Test)
-        {
-            let mut data = trial.data.clone();
-            // At f32, what is generic can be told from what is f64.
-            if lab.layout.is_generic() {
-                data.float = FloatType::F32;
-            }
+        let (mut visited, mut ordinary, mut lists) = (
+            FxHashSet::<usize>::default(),
+            Vec::new(),
+            FxHashMap::default(),
+        );
+        for free in &meaning.runs {
+            let (data, choices) = (&free.data, Choices::leading(free.seed, &free.data.lengths));
             let mut watch = |expr: &Expr, number: &mut Number, references| {
                 if let Some(node) = tree.number(expr) {
                     note(&mut seen[node], number, references);
                     number.from = Some(node as u32);
                 }
             };
-            let run = lab.run(function, &data, Mode::Watched(&mut watch));
-            visited.extend(run.footprint.visited);
+            let run = lab.run(function, data, Mode::Free(choices, Some(&mut watch)));
             lists.extend(run.footprint.lists);
-            if let Ok(outcome) = run.outcome {
-                outputs.extend(
-                    outcome
-                        .numbers
-                        .iter()
-                        .filter_map(|number| Some(number.from? as usize)),
-                );
-                let is_usual =
-                    trial.reach <= Reach::Ordinary && (3..=LONGEST).contains(&data.longest());
-                if is_usual
-                    && trial.reach != Reach::Test
-                    && outcome.numbers.iter().all(Number::is_finite)
-                {
-                    ordinary.push(moderate(lab, &data));
-                }
+            let numbers = run
+                .outcome
+                .as_ref()
+                .map_or(&run.shown, |outcome| &outcome.numbers);
+            outputs.extend(
+                numbers
+                    .iter()
+                    .filter_map(|number| Some(number.from? as usize)),
+            );
+            let is_usual = free.style == Style::Plain
+                && run.outcome.is_ok()
+                && numbers.iter().all(Number::is_finite)
+                && data.longest() >= 3
+                && data.is_even(&lab.layout);
+            let is_telling = ordinary.len() < EXPERIMENTS && numbers.iter().any(|n| n.items != 0);
+            if is_usual && (is_telling || !free.visited.is_subset(&visited)) {
+                visited.extend(&free.visited);
+                ordinary.push((data.clone(), free.seed));
             }
         }
-        let missed = tree
-            .parts
-            .iter()
-            .filter(|(address, _)| !visited.contains(address));
-        let computes =
-            |node: usize| tree.op(node).is_some() || matches!(tree.expr(node), Expr::Assign(_));
-        let is_missed = |node: usize| {
-            missed
-                .clone()
-                .any(|(_, range)| range.contains(&tree.nodes[node].range.start))
-        };
         let fields = |node: usize| {
             let fields = lists.get(&address(tree.expr(node))).into_iter().flatten();
             fields.map(move |(field, number): &(String, Number)| {
@@ -155,7 +142,6 @@ impl<'a> Study<'a> {
             })
         };
         let listed = tree.all().flat_map(fields).collect();
-        let unreached = tree.all().find(|&node| computes(node) && is_missed(node));
         Self {
             lab,
             tree,
@@ -163,7 +149,6 @@ impl<'a> Study<'a> {
             outputs,
             listed,
             ordinary,
-            unreached,
             cause,
             widening,
         }
@@ -324,24 +309,6 @@ impl<'a> Study<'a> {
             _ => last.ident == "Float" || last.ident == "FloatCore",
         }
     }
-}
-
-/// The data, with any column that is very large or small brought between 1 and 7, where a small
-/// move shows.
-fn moderate(lab: &Lab<'_>, data: &Data) -> Data {
-    lab.layout.mapped(data, |column, _, value| {
-        let values = data.columns[column].iter().copied();
-        let (low, high) = (
-            values.clone().fold(value, f64::min),
-            values.fold(value, f64::max),
-        );
-        let is_moderate = (1e-3..1e3).contains(&low.abs().max(high.abs()));
-        if is_moderate || low == high {
-            value
-        } else {
-            1.0 + 6.0 * ((value - low) / (high - low))
-        }
-    })
 }
 
 fn note(seen: &mut Option<Seen>, number: &Number, references: usize) {

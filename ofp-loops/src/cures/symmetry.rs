@@ -10,7 +10,7 @@ use syn::Expr;
 use super::edits::{Code, Edits};
 use super::study::Study;
 use crate::data::Data;
-use crate::machine::{Kind, Number};
+use crate::machine::{Choices, Kind, Number};
 use crate::trial::Mode;
 
 /// How numbers are moved.
@@ -37,12 +37,13 @@ const SAME: f64 = 1e-9;
 /// For each node, its values without and with the move, and the length of the data.
 type Pairs = Vec<Option<Vec<(f64, f64, usize)>>>;
 
+/// The values of each node in one run, and the choices that it made.
 fn values(
     study: &Study<'_>,
-    data: &Data,
+    (data, choices): (&Data, Choices),
     reads: &[usize],
     change: impl Fn(f64) -> f64,
-) -> Vec<Vec<f64>> {
+) -> Option<(Vec<Vec<f64>>, Choices)> {
     let mut values = vec![Vec::new(); study.seen.len()];
     let mut watch = |expr: &Expr, number: &mut Number, _| {
         let Some(node) = study.tree.number(expr) else {
@@ -55,12 +56,9 @@ fn values(
         }
         values[node].push(number.value);
     };
-    drop(
-        study
-            .lab
-            .run(study.tree.function, data, Mode::Watched(&mut watch)),
-    );
-    values
+    let mode = Mode::Free(choices, Some(&mut watch));
+    let choices = study.lab.run(study.tree.function, data, mode).choices?;
+    Some((values, choices))
 }
 
 impl Move {
@@ -82,7 +80,8 @@ impl Move {
             (Self::Divide, Undo::Times(power)) => now * self.amount().powi(power),
             (Self::Divide, Undo::PerItem) => return false,
         };
-        (undone - was).abs() <= SAME * (was.abs() + now.abs()) + SAME * SAME.sqrt() || undone == was
+        (undone - was).abs() <= SAME * (was.abs() + now.abs()) + SAME * SAME.sqrt()
+            || !undone.is_finite() && !was.is_finite()
     }
 
     /// Where and how to undo the move of the numbers at `reads`, so that the function's results
@@ -91,14 +90,13 @@ impl Move {
         self,
         study: &Study<'_>,
         reads: &[usize],
-        data: &[Data],
+        data: &[(Data, u64)],
     ) -> Option<Vec<(usize, Undo)>> {
         let mut pairs: Pairs = vec![Some(Vec::new()); study.seen.len()];
-        for data in data {
-            let (was, now) = (
-                values(study, data, &[], |v| v),
-                values(study, data, reads, |v| self.apply(v)),
-            );
+        for (data, seed) in data {
+            let choices = Choices::leading(*seed, &data.lengths);
+            let (was, choices) = values(study, (data, choices), &[], |v| v)?;
+            let (now, _) = values(study, (data, choices.repeating()), reads, |v| self.apply(v))?;
             for (pairs, (was, now)) in pairs.iter_mut().zip(was.iter().zip(&now)) {
                 let new = was
                     .iter()
@@ -141,16 +139,21 @@ impl Move {
         (!data.is_empty()).then_some(found)
     }
 
-    /// The numbers that the function compares. A scale does not change how one compares with zero.
+    /// The numbers that the function compares or counts by. A scale does not change how one compares with zero.
     fn compared(self, study: &Study<'_>) -> Vec<usize> {
         let tree = &study.tree;
         let is_zero = |&side: &usize| {
             shape::literal(tree.expr(side)).is_some_and(|(value, _)| value == 0.0)
                 || tree.text(side).ends_with("zero()")
         };
-        let tests = tree.nodes.iter().filter(|node| {
-            matches!(node.expr, Expr::Binary(binary) if shape::arithmetic(&binary.op).is_none())
-                && !(self == Self::Divide && node.children.iter().any(is_zero))
+        let tests = tree.nodes.iter().filter(|node| match node.expr {
+            Expr::Binary(binary) => {
+                shape::arithmetic(&binary.op).is_none()
+                    && !(self == Self::Divide && node.children.iter().any(is_zero))
+            }
+            Expr::Cast(cast) => shape::is_integer(&cast.ty),
+            Expr::MethodCall(call) => call.method.to_string().starts_with("is_"),
+            _ => false,
         });
         let sides = tests.flat_map(|node| node.children.iter().copied());
         sides.filter(|&side| study.seen[side].is_some()).collect()

@@ -9,7 +9,7 @@ use syn::visit::{self, Visit};
 use syn::{Expr, Pat, Stmt};
 
 use crate::machine::address;
-use crate::source::{Definition, range};
+use crate::source::{Definition, opened_name, range, string};
 
 pub struct Node<'a> {
     pub expr: &'a Expr,
@@ -40,8 +40,6 @@ pub struct Tree<'a> {
     pub bindings: Vec<(String, usize)>,
     /// Each pattern whose type is written.
     pub typed: Vec<&'a syn::PatType>,
-    /// Each block and arm, by its address and its range.
-    pub parts: Vec<(usize, Range<usize>)>,
     numbers: FxHashMap<usize, usize>,
     parent: Option<usize>,
     around: Vec<usize>,
@@ -55,7 +53,6 @@ impl<'a> Tree<'a> {
             anchors: Vec::new(),
             bindings: Vec::new(),
             typed: Vec::new(),
-            parts: Vec::new(),
             numbers: FxHashMap::default(),
             parent: None,
             around: Vec::new(),
@@ -88,6 +85,14 @@ impl<'a> Tree<'a> {
 
     pub fn contains(&self, outer: usize, inner: usize) -> bool {
         outer == inner || self.above(inner).any(|node| node == outer)
+    }
+
+    /// The call of a macro, if a node is a name inside its format string.
+    pub fn capturing(&self, node: usize) -> Option<usize> {
+        let (call, start) = (self.nodes[node].parent?, self.nodes[node].range.start);
+        opened_name(self.expr(call))?;
+        let format = *shape::operands(self.expr(call)).last()?;
+        (string(format).is_some() && range(format).contains(&start)).then_some(call)
     }
 
     /// The name of the method that a node calls.
@@ -185,9 +190,9 @@ impl<'a> Visit<'a> for Tree<'a> {
             .for_each(|parent| self.nodes[parent].children.push(node));
         self.parent = Some(node);
         match expr {
-            Expr::Call(call) => call
-                .args
-                .iter()
+            // A format string lies around the names that it reads.
+            Expr::Call(call) => (call.args.iter())
+                .filter(|argument| string(argument).is_none())
                 .for_each(|argument| self.visit_expr(argument)),
             Expr::Closure(closure) => {
                 closure
@@ -204,7 +209,6 @@ impl<'a> Visit<'a> for Tree<'a> {
 
     fn visit_block(&mut self, block: &'a syn::Block) {
         let whole = range(block);
-        self.parts.push((address(block), whole.clone()));
         for statement in &block.stmts {
             self.anchor(range(statement).start..whole.end, Some(statement));
             self.visit_stmt(statement);
@@ -213,7 +217,6 @@ impl<'a> Visit<'a> for Tree<'a> {
     }
 
     fn visit_arm(&mut self, arm: &'a syn::Arm) {
-        self.parts.push((address(arm), range(arm)));
         self.visit_pat(&arm.pat);
         self.body(&arm.body);
     }

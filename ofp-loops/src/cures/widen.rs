@@ -246,6 +246,14 @@ impl<'a> Wide<'a> {
             {
                 edits.replace(range(&cast.ty), "f64");
             }
+            literal
+                if is_single
+                    && let Some((value, _)) = shape::literal(literal)
+                    && FloatType::F32.round(value) != value =>
+            {
+                let widened = Code::whole(format!("f64::from({:?}_f32)", value as f32));
+                edits.wrap(node, move |_| widened.clone());
+            }
             literal if is_single && let Some((value, _)) = shape::literal(literal) => {
                 let parent = study.tree.nodes[node]
                     .parent
@@ -309,8 +317,10 @@ impl<'a> Wide<'a> {
     }
 }
 
+/// Whether it is a literal that takes its type from what it meets, and has one value in both.
 fn is_bare_literal(study: &Study<'_>, node: usize) -> bool {
-    shape::literal(study.tree.expr(node)).is_some()
+    let is_same_in_f64 = |(value, _)| FloatType::F32.round(value) == value;
+    shape::literal(study.tree.expr(node)).is_some_and(is_same_in_f64)
         && study.seen[node]
             .as_ref()
             .is_some_and(|seen| seen.kind == Kind::Open)

@@ -39,7 +39,8 @@ pub enum Shape<'a> {
     Struct(&'a Home, &'a syn::ItemStruct, Vec<Self>),
     /// Whether it is mutable, and what it refers to.
     Ref(bool, Box<Self>),
-    Some(Box<Self>),
+    /// Its number among the options, and its content.
+    Option(usize, Box<Self>),
     Opaque,
 }
 
@@ -84,6 +85,8 @@ pub struct Layout<'a> {
     pub parameters: Vec<(String, Shape<'a>)>,
     pub columns: Vec<Column>,
     pub lists: Vec<List>,
+    /// How many of its types are an `Option`.
+    pub options: usize,
 }
 
 /// What the names of a type's parameters stand for.
@@ -142,6 +145,33 @@ impl<'a> Layout<'a> {
             reader.layout.parameters.push(parameter);
         }
         reader.layout
+    }
+
+    /// Whether a function can change what the caller sees through an argument of this shape.
+    pub fn is_writable(&self, shape: &Shape<'_>) -> bool {
+        match shape {
+            // What is left of an iterator is not compared: no cure reads one further.
+            Shape::Ref(true, to) => match &**to {
+                Shape::List(list, of) if self.lists[*list].container == Container::Iterator => {
+                    self.is_writable(of)
+                }
+                _ => true,
+            },
+            Shape::List(_, inner) | Shape::Option(_, inner) => self.is_writable(inner),
+            Shape::Array(parts) | Shape::Tuple(parts) | Shape::Struct(_, _, parts) => {
+                parts.iter().any(|part| self.is_writable(part))
+            }
+            Shape::Ref(false, _) | Shape::Column(_) | Shape::Variant(..) | Shape::Opaque => false,
+        }
+    }
+
+    /// The lists that are in no other, and whose types leave their lengths open.
+    pub fn open_lists(&self) -> Vec<usize> {
+        let is_open = |&list: &usize| {
+            !matches!(self.lists[list].container, Container::Array(Some(_)))
+                && !self.lists[list].path.contains("[]")
+        };
+        (0..self.lists.len()).filter(is_open).collect()
     }
 
     pub fn is_generic(&self) -> bool {
@@ -272,7 +302,9 @@ impl<'a> Reader<'a> {
                 return self.list(Container::Owned, Some(&slice.elem), path, context);
             }
             ("Option", Some(content)) => {
-                return Shape::Some(self.shape(content, path, context).into());
+                let content = self.shape(content, path, context);
+                self.layout.options += 1;
+                return Shape::Option(self.layout.options - 1, content.into());
             }
             _ => match crate::machine::integer_range(&name) {
                 Ok((least, most)) => Scalar::Int(least, most),

@@ -121,7 +121,10 @@ impl Speller<'_> {
                 let borrow = if *is_mutable { "&mut " } else { "&" };
                 format!("{borrow}{}", self.value(layout, to, data, row)?)
             }
-            Shape::Some(content) => format!("Some({})", self.value(layout, content, data, row)?),
+            Shape::Option(option, _) if data.absent.contains(&(*option, row)) => "None".into(),
+            Shape::Option(_, content) => {
+                format!("Some({})", self.value(layout, content, data, row)?)
+            }
             Shape::Opaque => return None,
         })
     }

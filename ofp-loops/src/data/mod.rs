@@ -1,5 +1,6 @@
 //! The arguments of a function, as columns of numbers that can be moved and made longer.
 
+mod arbitrary;
 mod layout;
 mod literal;
 mod moves;
@@ -7,6 +8,7 @@ mod recorded;
 
 use ofp_core::model::FloatType;
 
+pub use arbitrary::{Style, arbitrary};
 pub use layout::{Container, Layout, Scalar, Shape};
 pub use literal::{Speller, float_literal};
 pub use moves::{Moved, Reach, challenges, explorations};
@@ -23,6 +25,8 @@ pub struct Data {
     pub lengths: Vec<usize>,
     /// The values of each of its columns, row by row.
     pub columns: Vec<Vec<f64>>,
+    /// The options that are `None`, each by its number and its row.
+    pub absent: Vec<(usize, usize)>,
 }
 
 impl Data {
@@ -34,6 +38,14 @@ impl Data {
     /// The length of the longest list.
     pub fn longest(&self) -> usize {
         self.lengths.iter().copied().max().unwrap_or(0)
+    }
+
+    /// Whether the lists that are in no other, and whose types leave their lengths open, have one.
+    pub fn is_even(&self, layout: &Layout<'_>) -> bool {
+        let lists = layout.open_lists();
+        lists
+            .iter()
+            .all(|&list| self.lengths[list] == self.lengths[lists[0]])
     }
 
     pub fn is_finite(&self) -> bool {
@@ -62,6 +74,9 @@ impl<'a> Layout<'a> {
                         let mut number =
                             Number::new(value, Kind::Float(float.unwrap_or(data.float)));
                         number.column = Some(*column as u16);
+                        if described.is_data() {
+                            number.items = 1 << ((row * self.columns.len() + column) % 64);
+                        }
                         Value::Number(number)
                     }
                     Scalar::Int(least, _) => Value::Int(value as i64, least == 0),
@@ -92,7 +107,10 @@ impl<'a> Layout<'a> {
                 Value::Record(Tag::Named(&item.ident), fields)
             }
             Shape::Ref(_, to) => self.value(to, data, row).lent(),
-            Shape::Some(content) => Value::option(Some(self.value(content, data, row))),
+            Shape::Option(option, _) if data.absent.contains(&(*option, row)) => {
+                Value::option(None)
+            }
+            Shape::Option(_, content) => Value::option(Some(self.value(content, data, row))),
             Shape::Opaque => Value::Opaque,
         }
     }

@@ -92,13 +92,18 @@ impl Layout<'_> {
     /// The data with their ends joined, if `like` are closed.
     pub fn closed_like(&self, like: &Data, mut data: Data) -> Data {
         if self.is_closed(like) {
-            for column in self.data_columns() {
-                if let [first, .., last] = &mut data.columns[column][..] {
-                    *last = *first;
-                }
-            }
+            self.close(&mut data);
         }
         data
+    }
+
+    /// Makes the last item of each list its first.
+    pub fn close(&self, data: &mut Data) {
+        for column in self.data_columns() {
+            if let [first, .., last] = &mut data.columns[column][..] {
+                *last = *first;
+            }
+        }
     }
 }
 
@@ -336,6 +341,16 @@ impl Mover<'_> {
                 &data,
                 |_, row, v| if row == at { odd } else { v },
             );
+        }
+        // Outliers at both ends, which the other columns give next to no weight.
+        for own in self.layout.data_columns().into_iter().take(3) {
+            self.add_mapped(Reach::Awkward, &data, |column, row, v| {
+                match (row == 0 || row + 1 == length, column == own) {
+                    (true, true) => far * far,
+                    (true, false) => 1e-30,
+                    (false, _) => v,
+                }
+            });
         }
         for odd in [f64::INFINITY, f64::NEG_INFINITY]
             .into_iter()

@@ -1,7 +1,10 @@
 //! The data of the tests' calls, recovered from their traces.
 
+use std::collections::BTreeSet;
+
 use ofp_core::model::{FloatType, Kind, Sample, Trace};
 
+use super::layout::Column;
 use super::{Container, Data, Layout, Scalar};
 
 /// What stands in for numbers that no trace shows: small, positive, unordered and not all whole.
@@ -16,6 +19,8 @@ pub struct Recorded {
     pub data: Data,
     /// The columns that it says nothing of, such as a count that never met a float.
     pub unknown: Vec<usize>,
+    /// Whether it shows every number of the arguments.
+    pub is_complete: bool,
     /// Every value that the call computed, sorted. It is empty if the end of the call is missing.
     pub computed: Vec<f64>,
 }
@@ -117,6 +122,11 @@ pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorde
             values
         });
     let columns = columns.collect();
+    let is_shown = |(column, seen): (&Column, &Vec<(Vec<usize>, f64)>)| {
+        let rows: BTreeSet<_> = seen.iter().map(|(indexes, _)| indexes).collect();
+        rows.len() == column.count(&lengths)
+    };
+    let is_complete = layout.options == 0 && layout.columns.iter().zip(&seen).all(is_shown);
     let whole = call.filter(|(trace, _)| !trace.truncated);
     let mut computed = whole.map_or(Vec::new(), |(_, sample)| sample.values.clone());
     computed.sort_by(f64::total_cmp);
@@ -125,14 +135,16 @@ pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorde
             float,
             lengths,
             columns,
+            absent: Vec::new(),
         },
+        is_complete,
         unknown: (0..seen.len()).filter(|&c| seen[c].is_empty()).collect(),
         computed,
     }
 }
 
 impl Recorded {
-    /// The data with each way of filling in the unknown counts and flags, likeliest first.
+    /// The data with each way of filling in the unknown counts, flags and options, likeliest first.
     pub fn guesses(&self, layout: &Layout<'_>) -> impl Iterator<Item = Data> {
         let options = |&column: &usize| {
             let described = &layout.columns[column];
@@ -148,8 +160,12 @@ impl Recorded {
         let ways = options.iter().fold(1usize, |ways, (_, values)| {
             ways.saturating_mul(values.len())
         });
-        (0..ways.min(MOST_GUESSES)).map(move |mut way| {
-            let mut data = self.data.clone();
+        let count = layout.options.min(3);
+        (0..ways.saturating_mul(1 << count).min(MOST_GUESSES)).map(move |way| {
+            let (mut data, absent) = (self.data.clone(), way / ways);
+            let absent = (0..count).filter(|option| absent >> option & 1 == 1);
+            data.absent = absent.map(|option| (option, 0)).collect();
+            let mut way = way % ways;
             for (column, values) in &options {
                 data.columns[*column] = vec![values[way % values.len()] as f64];
                 way /= values.len();

@@ -1,6 +1,4 @@
-//! Calls of closures and of the package's functions, and the names that are not variables.
-
-use std::f64::consts;
+//! Calls of closures, of the package's functions and of the standard macros.
 
 use ofp_core::model::{FloatType, Op};
 use quote::ToTokens;
@@ -8,13 +6,32 @@ use syn::{Expr, ExprPath, FnArg, Ident, Item, PathSegment, ReturnType, Type};
 
 use super::expressions::{integer_range, named_kind};
 use super::value::Scope;
-use super::{DEEPEST, Kind, Machine, Number, Step, Stop, Tag, Value, address, unsupported};
-use crate::source::{Definition, nearest, type_ident};
+use super::{DEEPEST, Kind, Machine, Step, Stop, Tag, Value, address, unsupported};
+use crate::source::{Definition, Named, nearest, opened_name, type_ident};
 
-const BUILTIN: [&str; 7] = ["Some", "None", "Ok", "Err", "Less", "Equal", "Greater"];
+pub(super) const BUILTIN: [&str; 7] = ["Some", "None", "Ok", "Err", "Less", "Equal", "Greater"];
+
+/// The function that a path names.
+#[derive(Clone)]
+pub(super) enum Callee<'a> {
+    Own(&'a Definition),
+    /// One of another crate, or a constructor. `module` may be a type.
+    Foreign {
+        module: String,
+        name: String,
+    },
+}
+
+fn is_primitive(name: &str) -> bool {
+    named_kind(name).is_some() || integer_range(name).is_ok()
+}
 
 impl<'a> Machine<'a> {
-    fn within(&mut self, scope: Scope<'a>, run: impl FnOnce(&mut Self) -> Step<'a>) -> Step<'a> {
+    pub(super) fn within(
+        &mut self,
+        scope: Scope<'a>,
+        run: impl FnOnce(&mut Self) -> Step<'a>,
+    ) -> Step<'a> {
         if self.calls == DEEPEST {
             return Err(Stop::OutOfSteps);
         }
@@ -48,8 +65,12 @@ impl<'a> Machine<'a> {
         if function.signature.inputs.len() != arguments.len() {
             return unsupported(format!("this call of `{}`", function.signature.ident));
         }
-        let latest = None;
-        self.within(Scope { function, latest }, |machine| {
+        let scope = Scope {
+            function,
+            home: &function.home,
+            latest: None,
+        };
+        self.within(scope, |machine| {
             for (input, mut value) in function.signature.inputs.iter().zip(arguments) {
                 match input {
                     FnArg::Receiver(_) => machine.scope.bind(None, value),
@@ -104,32 +125,70 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn call(&mut self, at: &'a Expr, call: &'a syn::ExprCall) -> Step<'a> {
-        let (callee, arguments) = match &*call.func {
-            Expr::Path(path) if path.path.is_ident("__assert") => (path, call.args.iter().take(1)),
+        match &*call.func {
             Expr::Path(path)
                 if (path.path.get_ident()).is_none_or(|n| self.scope.find(n).is_none()) =>
             {
-                (path, call.args.iter().take(usize::MAX))
+                if !self.callees.contains_key(&address(path))
+                    && let Some(name) = opened_name(at)
+                {
+                    return self.invoke(&name, call);
+                }
+                let arguments = self.eval_all(&call.args)?;
+                self.named(at, path, arguments)
             }
             other => {
                 let (callee, arguments) = (self.eval(other)?, self.eval_all(&call.args)?);
-                return self.apply(at, &callee, arguments);
+                self.apply(at, &callee, arguments)
             }
+        }
+    }
+
+    /// Runs a macro that was opened.
+    fn invoke(&mut self, name: &str, call: &'a syn::ExprCall) -> Step<'a> {
+        let mut arguments = call.args.iter();
+        let mut operand = |machine: &mut Self| match arguments.next() {
+            Some(operand) => machine.eval(operand),
+            None => unsupported(format!("this `{name}!`")),
         };
-        let arguments = self.eval_all(arguments)?;
-        self.named(at, callee, arguments)
+        let holds = match name {
+            "vec" if let Value::List(list) = operand(self)? => {
+                return Ok(Value::of_cells(list.all()));
+            }
+            "assert" => operand(self)?.truth()?,
+            "assert_eq" | "assert_ne" => {
+                let (a, b) = (operand(self)?, operand(self)?);
+                self.compare(&a, &b)?.is_some_and(|order| order.is_eq()) == (name == "assert_eq")
+            }
+            "panic" => false,
+            "print" | "format" => true,
+            _ => return unsupported(format!("`__{name}`")),
+        };
+        // A run that speaks for all data also sees what an assertion would say.
+        if matches!(name, "print" | "format") || self.choices.is_some() {
+            for argument in arguments {
+                let value = self.eval(argument)?.behind().0.copied(true);
+                self.footprint.shown.push(value);
+            }
+        }
+        let value = if name == "format" {
+            Value::Opaque
+        } else {
+            Value::UNIT
+        };
+        holds.then_some(value).ok_or(Stop::Panic)
     }
 
     /// The name of a type, with `Self` resolved.
     pub(super) fn type_name(&self, segment: &'a PathSegment) -> &'a Ident {
-        let owner = self.scope.function.owner();
+        let owner = self.scope.home.owner.as_ref().and_then(type_ident);
         owner
             .filter(|_| segment.ident == "Self")
             .unwrap_or(&segment.ident)
     }
 
     /// The last name of a path, and the type or module before it.
-    fn split(&self, path: &'a ExprPath) -> (Option<&'a Ident>, &'a Ident) {
+    pub(super) fn split(&self, path: &'a ExprPath) -> (Option<&'a Ident>, &'a Ident) {
         let mut segments = path.path.segments.iter().rev();
         let mut next = || segments.next().map(|segment| self.type_name(segment));
         let (name, before) = (next(), next());
@@ -140,34 +199,65 @@ impl<'a> Machine<'a> {
         )
     }
 
+    /// What the path of a call means.
+    fn callee(&mut self, path: &'a ExprPath) -> Step<'a, Callee<'a>> {
+        if let Some(known) = self.callees.get(&address(path)) {
+            return Ok(known.clone());
+        }
+        let (owner, name) = self.split(path);
+        let (module, name) = (
+            owner.map(Ident::to_string).unwrap_or_default(),
+            name.to_string(),
+        );
+        let is_float = owner.is_some_and(|owner| self.kind_of(owner).is_some());
+        let home = self.scope.home;
+        let callee = if is_float || module.starts_with(char::is_uppercase) || is_primitive(&module)
+        {
+            let mut namesakes = self.sources.functions(&name);
+            // A float's own function comes before a trait's.
+            namesakes
+                .retain(|f| f.owner() == owner && !(is_float && Op::from_method(&name).is_some()));
+            let own = nearest(namesakes, |f| f.home.module == home.module);
+            own.map_or(Callee::Foreign { module, name }, Callee::Own)
+        } else {
+            match self.sources.resolve(&path.path, &home.module) {
+                Some(Named::Function(function)) => Callee::Own(function),
+                Some(Named::Foreign(mut full)) => Callee::Foreign {
+                    name: full.pop().unwrap_or_default(),
+                    module: full.pop().unwrap_or_default(),
+                },
+                _ if name.starts_with(char::is_uppercase) => Callee::Foreign { module, name },
+                _ => return unsupported(format!("`{}`", ofp_syntax::one_line(path))),
+            }
+        };
+        self.callees.insert(address(path), callee.clone());
+        Ok(callee)
+    }
+
     fn named(
         &mut self,
         at: &'a Expr,
         path: &'a ExprPath,
         mut arguments: Vec<Value<'a>>,
     ) -> Step<'a> {
-        if let Some(function) = self.functions.get(&(address(path), None)) {
-            return self.enter(function, arguments);
-        }
         let (owner, ident) = self.split(path);
-        let (name, kind) = (
-            ident.to_string(),
-            owner.and_then(|owner| self.kind_of(owner)),
-        );
-        let module = owner.map(Ident::to_string).unwrap_or_default();
-        let holds = |truth: bool| truth.then_some(Value::UNIT).ok_or(Stop::Panic);
+        let (module, name) = match self.callee(path)? {
+            Callee::Own(function) => {
+                if matches!(at, Expr::Call(_)) {
+                    self.footprint.called.insert(address(at), function);
+                }
+                return self.enter(function, arguments);
+            }
+            Callee::Foreign { module, name } => (module, name),
+        };
+        let kind = owner.and_then(|owner| self.kind_of(owner));
         let is_generic = owner.is_some_and(|owner| self.scope.function.bounds(owner).is_some());
         match (module.as_str(), name.as_str(), arguments.as_slice()) {
-            ("", "__assert", [truth]) => return holds(truth.truth()?),
-            ("", "__assert_eq" | "__assert_ne", [a, b, ..]) => {
-                let is_equal = a.compare(b)?.is_some_and(|order| order.is_eq());
-                return holds(is_equal == (name == "__assert_eq"));
-            }
-            ("", "__vec", [Value::List(list)]) => return Ok(Value::of_cells(list.all())),
             ("Vec" | "VecDeque", "new" | "with_capacity", _) => return Ok(Value::list([], false)),
+            ("String", "new" | "from", _) => return Ok(Value::Opaque),
             ("Carried", "new", [Value::Number(number)]) => {
-                let plain = number.declared(Kind::Float(FloatType::F64), false)?;
-                return Ok(Value::Number(plain.cast(Kind::Carried, false)));
+                let plain = number.declared(Kind::Float(FloatType::F64), self.is_exact)?;
+                return Ok(Value::Number(plain.cast(Kind::Carried, self.is_exact)));
             }
             (_, "from", [value]) if is_generic && self.is_num_cast(owner) => {
                 return Ok(Value::option(Some(self.convert(value, owner)?)));
@@ -177,11 +267,14 @@ impl<'a> Machine<'a> {
                 return self.convert(value, owner);
             }
             (_, from, [value])
-                if kind.is_some() && from.starts_with("from_") && from != "from_bits" =>
+                if kind.is_some()
+                    && from.strip_prefix("from_").is_some_and(is_primitive)
+                    && !self.sources.has_in_trait(from) =>
             {
                 return Ok(Value::option(Some(self.convert(value, owner)?)));
             }
-            ("NumCast", "from", [value]) | ("" | "num_traits", "cast", [value]) => {
+            ("NumCast", "from", [value])
+            | ("" | "num_traits" | "num" | "cast", "cast", [value]) => {
                 let kind = Kind::Float(self.float);
                 return Ok(Value::option(Some(match value.behind().0 {
                     Value::Int(value, _) => self.whole(value, kind),
@@ -209,32 +302,18 @@ impl<'a> Machine<'a> {
         if name.starts_with(char::is_uppercase) {
             return Ok(Value::record(Tag::Named(ident), arguments));
         }
-        let is_type = module.starts_with(char::is_uppercase) || kind.is_some();
-        let mut namesakes = self.sources.functions(&name);
-        namesakes.retain(|f| f.owner() == owner.filter(|_| is_type));
-        let near = match module.as_str() {
-            "" => self.scope.function.home.module.last(),
-            _ if is_type => self.scope.function.home.module.last(),
-            _ => Some(&module),
+        if name == "default" && owner.is_some() {
+            return self.default_of(at, owner.unwrap_or(ident));
+        }
+        let is_type = module.starts_with(char::is_uppercase) || is_primitive(&module);
+        let method = match module.as_str() {
+            "libm" => libm_method(&name),
+            _ => (is_type || module == "cmp").then_some(name.as_str()),
         };
-        let is_foreign = ["libm", "std", "core", "cmp"].contains(&module.as_str());
-        match nearest(namesakes, |f| f.home.module.last() == near).filter(|_| !is_foreign) {
-            Some(function) => {
-                self.functions.insert((address(path), None), function);
-                if matches!(at, Expr::Call(_)) {
-                    self.footprint.called.insert(address(at), function);
-                }
-                self.enter(function, arguments)
-            }
-            None if name == "default" && owner.is_some() => {
-                self.default_of(at, owner.unwrap_or(ident))
-            }
-            None if (is_type || is_foreign) && !arguments.is_empty() => {
+        match method.filter(|_| !arguments.is_empty()) {
+            Some(method) => {
                 let receiver = arguments.remove(0);
-                let name = libm_method(&name)
-                    .filter(|_| module == "libm")
-                    .unwrap_or(&name);
-                self.method(at, name, receiver, arguments)
+                self.method(at, method, receiver, arguments)
             }
             None => unsupported(format!("`{}`", ofp_syntax::one_line(path))),
         }
@@ -262,7 +341,7 @@ impl<'a> Machine<'a> {
             _ => None,
         };
         let (owner, second) = (tag_of(all.first()), tag_of(all.get(1)));
-        let function = match self.functions.get(&(address(at), owner)) {
+        let function = match self.methods.get(&(address(at), owner)) {
             Some(function) => *function,
             None => {
                 let mut namesakes = self.sources.functions(name);
@@ -275,7 +354,7 @@ impl<'a> Machine<'a> {
                 }
             }
         };
-        self.functions.insert((address(at), owner), function);
+        self.methods.insert((address(at), owner), function);
         if !matches!(at, Expr::MethodCall(call) if call.method != name) {
             self.footprint.called.insert(address(at), function);
         }
@@ -354,75 +433,6 @@ impl<'a> Machine<'a> {
                 None => return unsupported(format!("`{}`", at.to_token_stream())),
             },
         })
-    }
-
-    /// The value of a path that is not a variable.
-    pub(super) fn constant(&mut self, path: &'a ExprPath) -> Step<'a> {
-        if let Some(known) = self.constants.get(&address(path)) {
-            return Ok(known.copied(false));
-        }
-        let (owner, ident) = self.split(path);
-        let name = ident.to_string();
-        let mut words = path.path.segments.iter();
-        let kind = (words.find_map(|word| named_kind(&word.ident.to_string())))
-            .or_else(|| self.kind_of(owner?));
-        let limits = owner.and_then(|owner| integer_range(&owner.to_string()).ok());
-        let value = if !name.starts_with(char::is_uppercase) {
-            Value::Function(path)
-        } else if let Some(tag) = BUILTIN.into_iter().find(|builtin| name == *builtin) {
-            Value::record(Tag::Builtin(tag), [])
-        } else if let Some((least, most)) = limits {
-            Value::Int(if name == "MIN" { least } else { most }, least == 0)
-        } else if let Some(number) = kind.and_then(|kind| self.named_number(&name, kind)) {
-            number
-        } else {
-            match self.sources.item(ident, &self.scope.function.home) {
-                Some((_, Item::Const(item))) if !crate::source::is_conditional(&item.attrs) => {
-                    let scope = Scope {
-                        function: self.scope.function,
-                        latest: None,
-                    };
-                    let watcher = self.watcher.take();
-                    let value = self.within(scope, |machine| machine.eval(&item.expr));
-                    self.watcher = watcher;
-                    let mut value = value?;
-                    self.declare(&mut value, &item.ty)?;
-                    value
-                }
-                _ if name.contains(char::is_lowercase) => Value::record(Tag::Named(ident), []),
-                None if let Some(number) = self.named_number(&name, Kind::Open) => number,
-                _ => return unsupported(format!("the constant `{name}`")),
-            }
-        };
-        self.constants.insert(address(path), value.copied(false));
-        Ok(value)
-    }
-
-    fn named_number(&self, name: &str, kind: Kind) -> Option<Value<'a>> {
-        let float = match kind {
-            Kind::Float(float) => float,
-            _ => self.float,
-        };
-        let value = match name.to_lowercase().as_str() {
-            "zero" | "default" => 0.0,
-            "one" => 1.0,
-            "nan" => f64::NAN,
-            "infinity" => f64::INFINITY,
-            "neg_infinity" => f64::NEG_INFINITY,
-            "epsilon" => float.epsilon(),
-            "max" | "max_value" => float.greatest(),
-            "min" | "min_value" => -float.greatest(),
-            "min_positive" | "min_positive_value" => float.least_normal(),
-            "pi" => consts::PI,
-            "tau" => consts::TAU,
-            "e" => consts::E,
-            "ln_2" => consts::LN_2,
-            "ln_10" => consts::LN_10,
-            "sqrt_2" => consts::SQRT_2,
-            "frac_pi_2" => consts::FRAC_PI_2,
-            _ => return None,
-        };
-        Some(Value::Number(Number::new(value, kind)))
     }
 }
 

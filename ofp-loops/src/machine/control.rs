@@ -4,7 +4,7 @@ use ofp_syntax::shape;
 use syn::{Block, Expr, Label, Pat, Stmt};
 
 use super::value::Cell;
-use super::{Machine, Step, Stop, Tag, Value, address, unsupported};
+use super::{Machine, Step, Stop, Tag, Value, unsupported};
 
 impl<'a> Machine<'a> {
     /// Runs something, and then forgets the variables that it declared.
@@ -15,14 +15,7 @@ impl<'a> Machine<'a> {
         result
     }
 
-    fn visit<T>(&mut self, part: &T) {
-        if self.watcher.is_some() {
-            self.footprint.visited.insert(address(part));
-        }
-    }
-
     pub(super) fn block(&mut self, block: &'a Block) -> Step<'a> {
-        self.visit(block);
         self.scoped(|machine| {
             let mut value = Value::UNIT;
             for statement in &block.stmts {
@@ -43,7 +36,7 @@ impl<'a> Machine<'a> {
         match statement {
             Stmt::Expr(expr, None) => return self.eval(expr),
             Stmt::Expr(expr, Some(_)) => drop(self.eval(expr)?),
-            Stmt::Macro(call) => return self.invoke(&call.mac),
+            Stmt::Macro(call) => return unknown(&call.mac),
             Stmt::Item(_) => {}
             Stmt::Local(local) => {
                 let Some(init) = &local.init else {
@@ -64,14 +57,6 @@ impl<'a> Machine<'a> {
         Ok(Value::UNIT)
     }
 
-    fn invoke(&mut self, call: &syn::Macro) -> Step<'a> {
-        match shape::macro_name(call).as_str() {
-            "panic" | "unreachable" | "unimplemented" | "todo" | "bail" => Err(Stop::Panic),
-            "format" => Ok(Value::Opaque),
-            name => unsupported(format!("the macro `{name}!`")),
-        }
-    }
-
     pub(super) fn control(&mut self, expr: &'a Expr) -> Step<'a> {
         let mut carried = |value: &'a Option<Box<Expr>>| match value {
             Some(value) => self.eval(value),
@@ -88,7 +73,7 @@ impl<'a> Machine<'a> {
                 let value = self.eval(&attempt.expr)?;
                 value.content()?.ok_or(Stop::Return(value))
             }
-            Expr::Macro(call) => self.invoke(&call.mac),
+            Expr::Macro(call) => unknown(&call.mac),
             Expr::Let(test) => Ok(Value::Bool(self.test(&test.pat, &test.expr)?)),
             Expr::If(choice) => {
                 let taken =
@@ -148,7 +133,6 @@ impl<'a> Machine<'a> {
                 if !machine.matches(&arm.pat, &subject, false)? {
                     return Ok(None);
                 }
-                machine.visit(arm);
                 machine.eval(&arm.body).map(Some)
             })?;
             if let Some(value) = taken {
@@ -214,14 +198,15 @@ impl<'a> Machine<'a> {
                 _ => unsupported("`&` in a pattern for what is not a reference"),
             },
             (Pat::Lit(literal), _) => {
-                let order = value.compare(&self.literal(&literal.lit)?)?;
+                let own = self.freed_integer(self.literal(&literal.lit)?);
+                let order = self.compare(&value, &own)?;
                 Ok(order.is_some_and(|order| order.is_eq()))
             }
             (Pat::Range(range), _) => {
                 let mut end = |end: &'a Option<Box<Expr>>| end.as_ref().map(|e| self.eval(e));
                 let ends = [end(&range.start).transpose()?, end(&range.end).transpose()?];
                 let is_closed = matches!(range.limits, syn::RangeLimits::Closed(_));
-                super::methods::is_within(&value, &ends, is_closed)
+                self.is_within(&value, &ends, is_closed)
             }
             (Pat::Path(path), Value::Record(tag, _)) => Ok(self.has_tag(*tag, last(&path.path))),
             (Pat::Tuple(syn::PatTuple { elems, .. }), Value::Record(_, fields)) => {
@@ -280,6 +265,10 @@ impl<'a> Machine<'a> {
             Tag::Named(own) => name == own || name == "Self",
         }
     }
+}
+
+fn unknown<'a>(call: &syn::Macro) -> Step<'a> {
+    unsupported(format!("the macro `{}!`", shape::macro_name(call)))
 }
 
 fn name_of(label: &Option<Label>) -> Option<&syn::Ident> {

@@ -13,6 +13,7 @@ use crate::source::type_ident;
 impl<'a> Machine<'a> {
     pub(super) fn eval(&mut self, expr: &'a Expr) -> Step<'a> {
         self.spend(1)?;
+        self.visit(expr);
         let value = match expr {
             Expr::Paren(inner) => return self.eval(&inner.expr),
             Expr::Group(inner) => return self.eval(&inner.expr),
@@ -50,6 +51,7 @@ impl<'a> Machine<'a> {
             }
             _ => self.control(expr)?,
         };
+        let value = self.freed(expr, value);
         Ok(self.show(expr, value))
     }
 
@@ -86,6 +88,7 @@ impl<'a> Machine<'a> {
 
     /// The cell that an expression names, or a new one with its value.
     pub(super) fn place(&mut self, expr: &'a Expr) -> Step<'a, Cell<'a>> {
+        self.visit(expr);
         match expr {
             Expr::Paren(inner) => self.place(&inner.expr),
             Expr::Path(path) => match path.path.get_ident().and_then(|n| self.scope.find(n)) {
@@ -118,6 +121,7 @@ impl<'a> Machine<'a> {
     }
 
     fn assign(&mut self, target: &'a Expr, value: Value<'a>) -> Step<'a, ()> {
+        self.visit(target);
         match (target, value) {
             (Expr::Infer(_), _) => {}
             (Expr::Tuple(targets), Value::Record(_, fields)) => {
@@ -163,7 +167,10 @@ impl<'a> Machine<'a> {
                     let is_default = matches!(&**rest, Expr::Call(call)
                         if shape::last_name(&call.func).is_some_and(|name| name == "default"));
                     let rest = match is_default {
-                        true => self.default_of(rest, name)?,
+                        true => {
+                            self.visit(rest);
+                            self.default_of(rest, name)?
+                        }
                         false => self.eval(rest)?,
                     };
                     if let Value::Record(_, mut others) = rest {
@@ -230,7 +237,7 @@ impl<'a> Machine<'a> {
                 _ => {}
             }
         }
-        let order = left.compare(&right)?;
+        let order = self.compare(&left, &right)?;
         Ok(Value::Bool(match binary.op {
             BinOp::Eq(_) => order == Some(Equal),
             BinOp::Ne(_) => order != Some(Equal),
@@ -284,7 +291,12 @@ impl<'a> Machine<'a> {
             (value, _) => {
                 let (least, most) = integer_range(&ty.to_string())?;
                 let whole = match value {
-                    Value::Number(number) => (number.value as i64).clamp(least, most),
+                    Value::Number(number) => {
+                        if let Some(choices) = &mut self.choices {
+                            choices.note("cast", &number);
+                        }
+                        (number.value as i64).clamp(least, most)
+                    }
                     Value::Int(value, _) if (least..=most).contains(&value) => value,
                     _ => return unsupported("a cast that wraps round"),
                 };
@@ -332,7 +344,8 @@ impl<'a> Machine<'a> {
                 }
             }
             (Value::Int(_, is_unsigned), _) => {
-                *is_unsigned |= type_ident(ty).is_some_and(|name| name == "usize");
+                *is_unsigned |= type_ident(ty)
+                    .is_some_and(|name| matches!(integer_range(&name.to_string()), Ok((0, _))));
             }
             (Value::Record(Tag::Tuple, fields), Type::Tuple(types)) => {
                 for ((_, cell), ty) in fields.iter().zip(&types.elems) {

@@ -41,10 +41,14 @@ impl<'a> Machine<'a> {
                 Some(value.lent())
             }
             ("partial_cmp" | "total_cmp" | "cmp", _) if arguments.len() == 1 => {
-                let order = value.compare(&arguments[0])?.map(ordering);
+                let order = self.compare(&value, &arguments[0])?.map(ordering);
                 Some(match name {
                     "partial_cmp" => Value::option(order),
-                    _ => order.unwrap_or(ordering(Ordering::Equal)),
+                    _ => order.unwrap_or(ordering(match value {
+                        // The total order puts the usual NaN last.
+                        Value::Number(number) if number.value.is_nan() => Ordering::Greater,
+                        _ => Ordering::Less,
+                    })),
                 })
             }
             (_, Value::Number(number)) => self.of_number(at, name, number, &arguments)?,
@@ -61,9 +65,11 @@ impl<'a> Machine<'a> {
             (_, Value::Record(Tag::Builtin(_), _)) => {
                 self.of_option(at, name, &receiver, &arguments)?
             }
-            ("contains", Value::Range(ends, is_closed)) => {
-                Some(Value::Bool(is_within(&arguments[0], ends, *is_closed)?))
-            }
+            ("contains", Value::Range(ends, is_closed)) => Some(Value::Bool(self.is_within(
+                &arguments[0],
+                ends,
+                *is_closed,
+            )?)),
             ("into_iter", Value::List(_)) if references == 0 => Some(self.iterate(value)?),
             (_, Value::List(list)) => self.of_list(at, name, list, &arguments)?,
             (_, Value::Iterator(_) | Value::Range(..)) => {
@@ -71,6 +77,9 @@ impl<'a> Machine<'a> {
                 self.of_iterator(at, name, items, &arguments)?
             }
             ("to_string" | "into", Value::Opaque) => Some(Value::Opaque),
+            ("push_str" | "push", Value::Opaque) if matches!(arguments[..], [ref text] if matches!(text.behind().0, Value::Opaque)) => {
+                Some(Value::UNIT)
+            }
             _ => None,
         };
         if let Some(result) = known {
@@ -98,21 +107,12 @@ impl<'a> Machine<'a> {
         number: &Number,
         arguments: &[Value<'a>],
     ) -> Step<'a, Option<Value<'a>>> {
-        let cast = |float| Value::Number(number.cast(Kind::Float(float), self.is_exact));
-        let own = match number.kind {
-            Kind::Float(float) => float,
-            _ => self.float,
-        };
+        let is_exact = self.is_exact;
+        let cast = |float| Value::Number(number.cast(Kind::Float(float), is_exact));
         let mut operators = [Op::Add, Op::Sub, Op::Mul, Op::Div].into_iter();
         Ok(Some(match (name, arguments) {
             ("get", []) if number.kind == Kind::Carried => cast(FloatType::F64),
-            ("is_nan", []) => Value::Bool(number.value.is_nan()),
-            ("is_finite", []) => Value::Bool(number.is_finite()),
-            ("is_infinite", []) => Value::Bool(!number.is_finite() && !number.value.is_nan()),
-            ("is_normal", []) => Value::Bool(own.is_normal(number.value)),
-            ("is_zero", []) => Value::Bool(number.value == 0.0),
-            ("is_sign_negative", []) => Value::Bool(number.value.is_sign_negative()),
-            ("is_sign_positive", []) => Value::Bool(number.value.is_sign_positive()),
+            (_, []) if let Some(holds) = self.predicate(name, number)? => Value::Bool(holds),
             ("into", []) => cast(FloatType::F64),
             ("to_f64", []) => Value::option(Some(cast(FloatType::F64))),
             ("to_f32", []) => Value::option(Some(cast(FloatType::F32))),
@@ -156,8 +156,10 @@ impl<'a> Machine<'a> {
             ("min", [Value::Int(b, _)]) => whole(a.min(*b)),
             ("max", [Value::Int(b, _)]) => whole(a.max(*b)),
             ("abs_diff", [Value::Int(b, _)]) => checked(a.checked_sub(*b).map(i64::abs))?,
-            ("saturating_sub", [Value::Int(b, _)]) if a >= 0 && *b >= 0 => whole((a - b).max(0)),
-            ("checked_sub", [Value::Int(b, _)]) if a >= 0 && *b >= 0 => {
+            ("saturating_sub", [Value::Int(b, other)]) if is_unsigned || *other => {
+                whole((a - b).max(0))
+            }
+            ("checked_sub", [Value::Int(b, other)]) if is_unsigned || *other => {
                 Value::option((a >= *b).then(|| whole(a - b)))
             }
             ("pow", [power]) => checked(a.checked_pow(power.index()? as u32))?,
@@ -188,7 +190,12 @@ impl<'a> Machine<'a> {
                 self.apply(at, other, Vec::new())?
             }
             ("ok_or" | "ok_or_else", Some(content), _) => tagged("Ok", content),
-            ("ok_or" | "ok_or_else", None, _) => tagged("Err", Value::Opaque),
+            ("ok_or", None, [error]) => tagged("Err", error.clone()),
+            ("ok_or_else", None, [f]) => tagged("Err", self.apply(at, f, Vec::new())?),
+            ("map_err", None, [f]) if let Some(error) = whole.field(&0.into()) => {
+                let error = error.borrow().clone();
+                tagged("Err", self.apply(at, f, vec![error])?)
+            }
             ("copied" | "cloned", Some(content), []) => {
                 tagged("Some", content.behind().0.copied(true))
             }
@@ -221,21 +228,4 @@ impl<'a> Machine<'a> {
 fn ordering<'a>(order: Ordering) -> Value<'a> {
     let name = ["Less", "Equal", "Greater"][(order as i8 + 1) as usize];
     Value::record(Tag::Builtin(name), [])
-}
-
-pub(super) fn is_within<'a>(
-    value: &Value<'a>,
-    [start, end]: &[Option<Value<'a>>; 2],
-    is_closed: bool,
-) -> Step<'a, bool> {
-    let order = |end: &Option<Value<'a>>, open| {
-        end.as_ref()
-            .map_or(Ok(Some(open)), |end| value.compare(end))
-    };
-    let (low, high) = (
-        order(start, Ordering::Greater)?,
-        order(end, Ordering::Less)?,
-    );
-    Ok(low.is_some_and(Ordering::is_ge)
-        && high.is_some_and(|high| high.is_lt() || is_closed && high.is_eq()))
 }

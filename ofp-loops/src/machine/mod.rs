@@ -6,12 +6,15 @@
 
 mod blame;
 mod calls;
+mod choices;
+mod constants;
 mod control;
 mod expressions;
 mod iterators;
 mod lists;
 mod methods;
 mod number;
+mod questions;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -21,9 +24,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use syn::{Expr, Ident};
 
 pub use blame::{Blame, Culprit};
+pub use choices::{Asked, Choices};
 pub use expressions::integer_range;
 pub use iterators::from_items;
-pub use number::{Kind, Number};
+pub use number::{Kind, Number, Precision};
 pub use value::{Tag, Value};
 
 use crate::source::{Definition, Sources};
@@ -60,8 +64,10 @@ pub type Watcher<'a> = dyn FnMut(&Expr, &mut Number, usize) + 'a;
 pub struct Footprint<'a> {
     /// The functions that were called, each with whether it did arithmetic on floats.
     pub callees: Vec<(&'a Definition, bool)>,
-    /// The addresses of the blocks and arms that ran.
+    /// The addresses of the expressions that a run with choices came to.
     pub visited: FxHashSet<usize>,
+    /// What went into format strings.
+    pub shown: Vec<Value<'a>>,
     /// The function that each call or operator of the outermost function turned out to be.
     pub called: FxHashMap<usize, &'a Definition>,
     /// For each list that the outermost function names, the way to each number in its first item.
@@ -80,13 +86,15 @@ pub struct Machine<'a> {
     steps_left: u64,
     calls: usize,
     /// What each call and each name that is not a variable was found to mean.
-    functions: FxHashMap<(usize, Option<&'a Ident>), &'a Definition>,
+    callees: FxHashMap<usize, calls::Callee<'a>>,
+    methods: FxHashMap<(usize, Option<&'a Ident>), &'a Definition>,
     constants: FxHashMap<usize, Value<'a>>,
     kinds: FxHashMap<usize, Option<Kind>>,
     /// Functions that stand in for others.
     pub substitutes: &'a [(&'a Definition, Definition)],
     pub watcher: Option<&'a mut Watcher<'a>>,
     pub blame: Option<Blame<'a>>,
+    pub choices: Option<Choices>,
     pub footprint: Footprint<'a>,
 }
 
@@ -107,18 +115,21 @@ impl<'a> Machine<'a> {
             root,
             scope: Scope {
                 function: root,
+                home: &root.home,
                 latest: None,
             },
             float,
             is_exact,
             steps_left: steps,
             calls: 0,
-            functions: FxHashMap::default(),
+            callees: FxHashMap::default(),
+            methods: FxHashMap::default(),
             constants: FxHashMap::default(),
             kinds: FxHashMap::default(),
             substitutes: &[],
             watcher: None,
             blame: None,
+            choices: None,
             footprint: Footprint::default(),
         }
     }
@@ -136,6 +147,12 @@ impl<'a> Machine<'a> {
         let left = self.steps_left.checked_sub(steps as u64);
         self.steps_left = left.ok_or(Stop::OutOfSteps)?;
         Ok(())
+    }
+
+    fn visit(&mut self, expr: &Expr) {
+        if self.choices.is_some() {
+            self.footprint.visited.insert(address(expr));
+        }
     }
 
     fn is_in_root(&self) -> bool {
@@ -177,7 +194,16 @@ impl<'a> Machine<'a> {
     }
 
     fn operate(&mut self, at: &'a Expr, op: Op, operands: &mut [Number]) -> Step<'a> {
-        let result = Number::apply(op, operands, self.float, self.is_exact)?;
+        let precision = match (&self.choices, self.is_exact) {
+            (Some(_), _) => Precision::Deep,
+            (None, true) => Precision::Exact,
+            (None, false) => Precision::Own,
+        };
+        self.select(op, operands)?;
+        let result = Number::apply(op, operands, self.float, precision)?;
+        if self.is_exact && result.has_run_out(op, operands) {
+            self.choices.as_mut().ok_or(Stop::OutOfSteps)?.has_run_out = true;
+        }
         self.footprint.cycles += cycles(op, result.kind);
         let function = self.scope.function;
         if !self.is_in_root() {

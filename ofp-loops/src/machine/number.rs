@@ -7,14 +7,25 @@ use ofp_core::model::{FloatType, Op};
 use ofp_core::numbers::Carried;
 use rug::Float;
 
-use super::{Step, Stop, unsupported};
+use super::{Step, unsupported};
 
 /// The bits of exact arithmetic: enough to add 1 to 1e100, or for a fourth moment of f64 data.
 const PRECISION: u32 = 448;
 /// The bits of an elementary function, which costs far more. Equal arguments still give equal values.
 const ELEMENTARY: u32 = 128;
-/// A difference this many bits below its operands is what is left of rounding, and counts as zero.
-const NOISE: i32 = PRECISION as i32 - 100;
+/// The bits of a run with choices, whose data are of any size beside the code's constants.
+const DEEP: u32 = 2048;
+/// Two values of such runs are one if they agree in this many bits.
+const SAME: i32 = 1100;
+
+/// How operations are computed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    Own,
+    Exact,
+    /// So exactly that a difference between two results shows a difference in meaning.
+    Deep,
+}
 
 /// The type of a number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,6 +55,8 @@ pub struct Number {
     pub from: Option<u32>,
     /// The longest chain of operations that led to it.
     pub depth: u32,
+    /// A bit for each item of the data that it depends on. Among many, items share bits.
+    pub items: u64,
 }
 
 impl Number {
@@ -58,6 +71,7 @@ impl Number {
             column: None,
             from: None,
             depth: 0,
+            items: 0,
         }
     }
 
@@ -91,7 +105,7 @@ impl Number {
         if is_exact && (self.kind != Kind::Open || matches!(self.detail, Detail::Exact(_))) {
             (cast.value, cast.detail) = (self.value, self.detail.clone());
         }
-        cast.depth = self.depth;
+        (cast.depth, cast.items) = (self.depth, self.items);
         cast
     }
 
@@ -121,6 +135,49 @@ impl Number {
         })
     }
 
+    /// The difference, with no rounding that matters.
+    pub(super) fn minus(&self, other: &Self) -> Self {
+        let difference = exact(Op::Sub, &[self.clone(), other.clone()], Precision::Deep);
+        Self {
+            value: difference.to_f64(),
+            detail: Detail::Exact(Rc::new(difference)),
+            ..Self::new(0.0, Kind::Open)
+        }
+    }
+
+    /// Whether two numbers of [deep](Precision::Deep) runs are the same over the reals, where all
+    /// that are not finite are undefined alike.
+    pub fn is(&self, other: &Self) -> bool {
+        if !self.is_finite() || !other.is_finite() {
+            return self.is_finite() == other.is_finite();
+        }
+        if (self.value - other.value).abs() > 1e-9 * self.value.abs() {
+            return false;
+        }
+        let (a, b) = (self.exact(), other.exact());
+        let gap = Float::with_val(53, &*a - &*b).get_exp();
+        gap.is_none_or(|gap| {
+            a.get_exp()
+                .is_some_and(|size| gap < size.saturating_sub(SAME))
+        })
+    }
+
+    /// Whether it is zero. An exact number is not, below the range of f64.
+    pub fn is_zero(&self) -> bool {
+        match &self.detail {
+            Detail::Exact(exact) => exact.is_zero(),
+            _ => self.value == 0.0,
+        }
+    }
+
+    /// Whether this exact result of an operation is beyond even the exponent of exact arithmetic.
+    pub(super) fn has_run_out(&self, op: Op, operands: &[Self]) -> bool {
+        use Op::{Cosh, Div, Exp, Exp2, Mul, Powf, Powi, Sinh};
+        matches!(op, Exp | Exp2 | Powf | Powi | Mul | Div | Sinh | Cosh)
+            && (self.is_zero() || !self.is_finite() && !self.value.is_nan())
+            && operands.iter().all(|n| n.is_finite() && !n.is_zero())
+    }
+
     /// Whether it is finite. An exact number is so beyond the range of f64.
     pub fn is_finite(&self) -> bool {
         match &self.detail {
@@ -134,8 +191,9 @@ impl Number {
         op: Op,
         operands: &mut [Self],
         default: FloatType,
-        is_exact: bool,
+        precision: Precision,
     ) -> Step<'a, Self> {
+        let is_exact = precision != Precision::Own;
         let mut kinds = operands.iter().map(|operand| operand.kind);
         let kind = kinds.find(|kind| *kind != Kind::Open).unwrap_or(Kind::Open);
         let depth = operands.iter().map(|operand| operand.depth).max();
@@ -149,12 +207,12 @@ impl Number {
                 *operand = operand.declared(Kind::Float(float), is_exact)?;
             }
         }
-        let (value, detail) = if kind == Kind::Carried {
+        let (value, detail) = if is_exact {
+            let result = exact(op, operands, precision);
+            (result.to_f64(), Detail::Exact(Rc::new(result)))
+        } else if kind == Kind::Carried {
             let result = carried(op, operands)?;
             (result.get(), Detail::Carried(result))
-        } else if is_exact {
-            let result = exact(op, operands).ok_or(Stop::OutOfSteps)?;
-            (result.to_f64(), Detail::Exact(Rc::new(result)))
         } else {
             let value = |i: usize| operands.get(i).map_or(0.0, |operand| operand.value);
             (op.apply_in(float, [0, 1, 2].map(value)), Detail::None)
@@ -163,8 +221,21 @@ impl Number {
             value,
             detail,
             depth: depth.unwrap_or(0) + 1,
+            items: items(op, operands),
             ..Self::new(0.0, kind)
         })
+    }
+}
+
+/// The items that a result depends on. What is weighed by zero does not count.
+fn items(op: Op, operands: &[Number]) -> u64 {
+    let all = |operands: &[Number]| operands.iter().fold(0, |items, n| items | n.items);
+    match (op, operands) {
+        (Op::Mul | Op::MulAdd, [zero, _, rest @ ..] | [_, zero, rest @ ..]) if zero.is_zero() => {
+            zero.items | all(rest)
+        }
+        (Op::Div, [zero, _]) | (Op::Powf | Op::Powi, [_, zero]) if zero.is_zero() => zero.items,
+        _ => all(operands),
     }
 }
 
@@ -185,28 +256,26 @@ fn carried<'a>(op: Op, operands: &[Number]) -> Step<'a, Carried> {
     })
 }
 
-/// `None` where even the exponent of exact arithmetic runs out.
-fn exact(op: Op, operands: &[Number]) -> Option<Float> {
+fn exact(op: Op, operands: &[Number], precision: Precision) -> Float {
     let operands: Vec<Rc<Float>> = operands.iter().map(Number::exact).collect();
     let operands: Vec<&Float> = operands.iter().map(|operand| &**operand).collect();
     let is_algebraic = !op.is_method()
         || matches!(op, Op::Sqrt | Op::Powi | Op::Recip | Op::MulAdd | Op::Hypot)
         || !op.rounds();
-    let precision = if is_algebraic { PRECISION } else { ELEMENTARY };
-    let (result, is_exact) = ofp_core::engine::operate(op, &operands, precision);
+    let bits = match precision {
+        Precision::Deep => DEEP,
+        _ if is_algebraic => PRECISION,
+        _ => ELEMENTARY,
+    };
+    let (result, is_exact) = ofp_core::engine::operate(op, &operands, bits);
     let (size, first) = (result.get_exp(), operands[0].get_exp());
     let was_rounded = !is_exact || operands.iter().any(|operand| operand.prec() > 53);
+    // A difference so far below its operands is what is left of rounding, and counts as zero.
+    let noise = bits as i32 * 7 / 9;
     let is_noise = matches!(op, Op::Add | Op::Sub)
         && was_rounded
         && size
             .zip(first)
-            .is_some_and(|(size, first)| size < first.saturating_sub(NOISE));
-    let grows = matches!(
-        op,
-        Op::Exp | Op::Exp2 | Op::Powf | Op::Powi | Op::Mul | Op::Div | Op::Sinh | Op::Cosh
-    );
-    let runs_out = grows
-        && (result.is_zero() || result.is_infinite())
-        && operands.iter().all(|operand| operand.is_normal());
-    (!runs_out).then(|| if is_noise { Float::new(53) } else { result })
+            .is_some_and(|(size, first)| size < first.saturating_sub(noise));
+    if is_noise { Float::new(53) } else { result }
 }

@@ -52,6 +52,7 @@ fn it_computes_what_the_compiler_does() {
         { let mut m = vec![vec![0.0; 2]; 2]; m[0][1] = xs[1]; let copy = [1.0, 2.0]; let mut other = copy; other[0] = 5.0; m[1][1] + m[0][1] + copy[0] + other[0] }
         { let mut s = 0.0; 'all: for i in 0..xs.len() { let mut j = 0; while j < i { j += 1; if xs[j] > 1e3 { break 'all; } if j == 1 { continue; } s += xs[j]; } } s }
         { let mut items = xs.iter().copied(); let first = items.next().unwrap(); let n = items.clone().count(); first + items.reduce(f64::max).unwrap() / n as f64 }
+        { (u32::BITS + u8::MAX as u32) as f64 + std::f32::consts::PI as f64 + f64::from(f32::EPSILON) * xs[3] }
         { match xs.get(9).or(xs.first()).map(|x| x * 2.0) { Some(x) if x > 1.0 => x, Some(x) => -x, None => f64::NAN } }
     }
 }
@@ -70,6 +71,43 @@ fn it_follows_structs_methods_and_operators() {
             (v * HALF) * v / v.n as f64
         }";
     assert_eq!(interpreted(source, false), Ok(2.6 * 0.5 * 2.6 / 2.0));
+}
+
+#[test]
+fn a_name_means_what_is_declared_or_imported() {
+    let modules = "
+        mod a { pub const STEP: f64 = 2.0; pub const TWICE: f64 = 2.0 * STEP; pub fn exp(x: f64) -> f64 { x } }
+        mod b { pub const STEP: f64 = 3.0; pub use super::a::*; }
+        struct S; impl S { const STEP: f64 = 5.0; }";
+    for (imports, body, expected) in [
+        ("use b::STEP;", "STEP + a::STEP + S::STEP", Ok(10.0)),
+        (
+            "use b::{self as c, *};",
+            "TWICE + c::STEP + exp(1.0)",
+            Ok(8.0),
+        ),
+        (
+            "use std::f64::consts::*; const E: f64 = 0.5;",
+            "TAU / PI + E",
+            Ok(2.5),
+        ),
+        (
+            "use std::f32::EPSILON;",
+            "EPSILON as f64",
+            Ok(f32::EPSILON.into()),
+        ),
+        ("use libm::exp;", "exp(0.0)", Ok(1.0)),
+        (
+            "use other::STEP;",
+            "STEP",
+            Err("the constant `STEP`".into()),
+        ),
+        ("use other::*;", "TWICE", Err("the constant `TWICE`".into())),
+        ("use other::exp;", "exp(0.0)", Err("`exp`".into())),
+    ] {
+        let source = format!("{modules} {imports} fn f(xs: &[f64]) -> f64 {{ {body} }}");
+        assert_eq!(interpreted(&source, false), expected, "{imports} {body}");
+    }
 }
 
 #[test]
@@ -97,7 +135,11 @@ fn what_it_does_not_know_stops_the_run() {
         ("loop {}", "steps"),
         ("f(xs)", "steps"),
         ("other::erf(xs[0])", "`other::erf`"),
-        ("println!(); 0.0", "the macro `println!`"),
+        ("log::info!(); 0.0", "the macro `info!`"),
+        ("EPSILON", "the constant `EPSILON`"),
+        ("other::PI", "the constant `other::PI`"),
+        ("u64::MAX as f64", "the constant `u64::MAX`"),
+        ("usize::BITS as f64", "the constant `usize::BITS`"),
         (
             "if cfg!(unix) { 1.0 } else { 2.0 }",
             "code that depends on `cfg`",

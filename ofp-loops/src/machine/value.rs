@@ -1,14 +1,13 @@
 //! The values of interpreted code.
 
 use std::cell::RefCell;
-use std::cmp::Ordering;
 use std::ops::Range;
 use std::rc::Rc;
 
 use syn::{ExprClosure, ExprPath, Ident, Member};
 
 use super::{Machine, Number, Step, Stop, unsupported};
-use crate::source::Definition;
+use crate::source::{Definition, Home};
 
 /// A variable, a field or an element.
 pub type Cell<'a> = Rc<RefCell<Value<'a>>>;
@@ -55,6 +54,8 @@ pub struct List<'a> {
 #[derive(Clone)]
 pub struct Scope<'a> {
     pub function: &'a Definition,
+    /// Where other names are looked up: around the function, or around a constant that it names.
+    pub home: &'a Home,
     pub latest: Option<Rc<Binding<'a>>>,
 }
 
@@ -237,31 +238,5 @@ impl<'a> Value<'a> {
             Self::Int(index, _) => usize::try_from(index).or(Err(Stop::Panic)),
             _ => unsupported("an index that is not an integer"),
         }
-    }
-
-    pub fn compare(&self, other: &Self) -> Step<'a, Option<Ordering>> {
-        let cells = |value: Self| match value {
-            Self::Record(_, fields) => fields.into_iter().map(|(_, cell)| cell).collect(),
-            Self::List(list) => list.all(),
-            _ => Vec::new(),
-        };
-        Ok(match (self.behind().0, other.behind().0) {
-            (Self::Number(a), Self::Number(b)) => a.compare(&b)?,
-            (Self::Int(a, _), Self::Int(b, _)) => Some(a.cmp(&b)),
-            (Self::Bool(a), Self::Bool(b)) => Some(a.cmp(&b)),
-            (Self::Record(a, _), Self::Record(b, _)) if a != b => None,
-            (a @ Self::Record(..), b @ Self::Record(..))
-            | (a @ Self::List(_), b @ Self::List(_)) => {
-                let (a, b) = (cells(a), cells(b));
-                for (a, b) in a.iter().zip(&b) {
-                    let order = a.borrow().compare(&b.borrow())?;
-                    if order != Some(Ordering::Equal) {
-                        return Ok(order);
-                    }
-                }
-                Some(a.len().cmp(&b.len()))
-            }
-            _ => return unsupported("a comparison of unknown values"),
-        })
     }
 }

@@ -3,6 +3,7 @@
 use ofp_core::engine::{Cause, Settings, Severity, Widening};
 use ofp_core::model::FloatType;
 
+mod awkward;
 mod shapes;
 
 use crate::data::{Recorded, recorded};
@@ -106,7 +107,7 @@ fn moments_are_measured_from_an_end_of_the_data() {
     let squares: F = xs.iter().map(|x| x * x).sum();
     (mean, (squares / n - mean * mean).sqrt())
 }",
-                "(mean + origin, ",
+                "(mean_shifted + origin, ",
             ),
             (
                 "fn f(xs: &[F], ys: &[F]) -> Option<F> {
@@ -161,7 +162,7 @@ fn tests_that_are_all_far_from_zero_give_the_same_cure() {
     assert_mended(
         DOUBLE,
         &[&[1e9 + 4.0, 1e9 + 7.0, 1e9 + 13.0, 1e9 + 16.0]],
-        &[(source, "(mean + origin, ")],
+        &[(source, "(mean_shifted + origin, ")],
     );
 }
 
@@ -208,7 +209,7 @@ fn only_a_closed_ring_is_moved() {
     }
     P { x: x / (3.0 * area), y: y / (3.0 * area) }
 }",
-                "(3.0 * area) + y_origin",
+                "(3.0 * area_shifted) + y_origin",
             ),
         ],
     );

@@ -96,7 +96,7 @@ fn exponentials_are_mended_in_one_pass_and_under_a_logarithm() {
     let total: F = xs.iter().map(|x| x.exp()).sum();
     xs.iter().map(|x| (x.exp() / total).ln()).collect()
 }",
-                "*x - top - total.ln()",
+                "*x - top - total_scaled.ln()",
             ),
         ],
     );
@@ -124,7 +124,7 @@ fn a_plain_cure_names_nothing_of_the_runtime() {
 fn a_path_that_no_data_reach_is_not_mended() {
     let source = "fn f(xs: &[F]) -> F {
     let (mut s, mut q) = (0.0, 0.0);
-    for x in xs { s += x; q += x * x; if *x == 0.123456 { s *= 2.0; } }
+    for x in xs { s += x; q += x * x; if xs.is_empty() { s *= 2.0; } }
     q - s * s / xs.len() as F
 }";
     let (.., text) = judged(source, FloatType::F64, &[], false).unwrap();

@@ -1,5 +1,8 @@
 //! A package's functions, structs and constants, parsed when they are first asked for.
 
+mod macros;
+mod names;
+
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -9,9 +12,10 @@ use ofp_core::model::{Function, SiteId};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use rustc_hash::FxHashMap;
-use syn::punctuated::Punctuated;
-use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Block, Expr, Generics, Ident, Item, Signature, Stmt, Type, Visibility};
+use syn::{Attribute, Block, Generics, Ident, Item, Signature, Stmt, Type, Visibility};
+
+pub use macros::{opened_name, string};
+pub use names::{Named, standard_constant};
 
 /// Where an item stands.
 #[derive(Clone, Default)]
@@ -32,7 +36,7 @@ pub struct Home {
 pub struct Definition {
     pub home: Home,
     pub signature: Signature,
-    /// The body, in which the arguments of `vec!` and the assertions are expressions.
+    /// The body, in which the arguments of the standard macros are expressions.
     pub body: Block,
     written: Block,
     pub is_private: bool,
@@ -43,7 +47,7 @@ pub struct Definition {
 impl Definition {
     fn new(home: Home, visibility: &Visibility, signature: Signature, written: Block) -> Self {
         let mut body = written.clone();
-        OpenMacros.visit_block_mut(&mut body);
+        macros::open(&mut body);
         Self {
             is_private: is_private(visibility) && home.of_trait.is_none(),
             is_conditional: mentions(written.to_token_stream(), &["cfg", "cfg_attr"]),
@@ -176,53 +180,6 @@ pub fn mentions(tokens: TokenStream, words: &[&str]) -> bool {
 
 fn last_word(path: &str) -> &str {
     path.rsplit("::").next().unwrap_or(path)
-}
-
-/// Turns `vec![..]` and `assert*!(..)` into calls of a function named as the macro is, after `__`.
-struct OpenMacros;
-
-impl OpenMacros {
-    fn opened(call: &syn::Macro) -> Option<Expr> {
-        let (name, tokens) = (call.path.get_ident()?, &call.tokens);
-        let span = *call.delimiter.span();
-        let args = match name.to_string().trim_start_matches("debug_") {
-            "vec" => {
-                let array = syn::parse2::<Expr>(quote::quote_spanned!(span.join()=> [#tokens]));
-                Punctuated::from_iter([array.ok()?])
-            }
-            "assert" | "assert_eq" | "assert_ne" => {
-                call.parse_body_with(Punctuated::parse_terminated).ok()?
-            }
-            _ => return None,
-        };
-        let name = Ident::new(&format!("__{name}").replace("debug_", ""), name.span());
-        Some(Expr::Call(syn::ExprCall {
-            attrs: Vec::new(),
-            func: Box::new(syn::parse_quote!(#name)),
-            paren_token: syn::token::Paren(span),
-            args,
-        }))
-    }
-}
-
-impl VisitMut for OpenMacros {
-    fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        if let Expr::Macro(call) = expr
-            && let Some(opened) = Self::opened(&call.mac)
-        {
-            *expr = opened;
-        }
-        visit_mut::visit_expr_mut(self, expr);
-    }
-
-    fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
-        if let Stmt::Macro(call) = statement
-            && let Some(opened) = Self::opened(&call.mac)
-        {
-            *statement = Stmt::Expr(opened, call.semi_token);
-        }
-        visit_mut::visit_stmt_mut(self, statement);
-    }
 }
 
 /// What a file declares outside its tests.

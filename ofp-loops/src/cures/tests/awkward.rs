@@ -1,0 +1,154 @@
+//! Loops that skip, weigh, log and store, whose cures have to allow for that.
+
+use super::{DOUBLE, SINGLE, assert_mended};
+
+const SUMS: &str = "let (mut n, mut s, mut q) = (0.0, 0.0, 0.0);";
+
+fn variance(parameters: &str, step: &str, result: &str) -> String {
+    format!(
+        "fn f(xs: &[F], {parameters}) -> F {{
+    {SUMS}
+    for &x in xs {{
+        {step}
+        n += 1.0;
+        s += x;
+        q += x * x;
+    }}
+    let mean = s / n;
+    {result}
+    q / n - mean * mean
+}}"
+    )
+}
+
+#[test]
+fn what_is_formatted_stored_or_compared_gets_its_true_value() {
+    let cases = [
+        (
+            "",
+            "println!(\"{mean:.2}\");",
+            "\"{mean:.2}\", mean = mean_shifted + origin)",
+        ),
+        (
+            "",
+            "eprintln!(\"{} {n}\", mean,);",
+            "\"{} {n}\", mean_shifted + origin,)",
+        ),
+        (
+            "out: &mut F",
+            "*out = s;",
+            "*out = s_shifted + xs.len() as f64 * origin;",
+        ),
+        (
+            "",
+            "if xs.len() > 9000 { return mean; }",
+            "return mean_shifted + origin;",
+        ),
+        (
+            "",
+            "if mean > 1e15 { return 0.0; }",
+            "if mean_shifted + origin > 1e15",
+        ),
+    ];
+    for (parameters, result, expected) in cases {
+        assert_mended(
+            DOUBLE,
+            &[],
+            &[(&variance(parameters, "", result), expected)],
+        );
+    }
+}
+
+#[test]
+fn the_origin_is_an_item_that_counts() {
+    assert_mended(
+        DOUBLE,
+        &[],
+        &[
+            (
+                &variance("", "if x == -1.0 { continue; }", ""),
+                "origin.get_or_insert(x)",
+            ),
+            (
+                "fn f(xs: &[F]) -> F {
+    let n = xs.iter().filter(|x| **x > -1e30).count() as F;
+    let s: F = xs.iter().filter(|x| **x > -1e30).sum();
+    let q: F = xs.iter().filter(|x| **x > -1e30).map(|x| x * x).sum();
+    q / n - (s / n).powi(2)
+}",
+                "xs.iter().filter(|x| **x > -1e30).copied().next()",
+            ),
+            (
+                "fn f(points: &[(F, F)]) -> F {
+    let (mut n, mut s, mut q) = (0.0, 0.0, 0.0);
+    for &(x, w) in points {
+        n += w;
+        s += w * x;
+        q += w * x * x;
+    }
+    q / n - (s / n).powi(2)
+}",
+                "points.iter().map(|&(x, w)| w * x).sum::<f64>() / ",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn the_largest_exponent_is_one_that_counts() {
+    assert_mended(
+        DOUBLE,
+        &[],
+        &[
+            (
+                "fn f(terms: &[(F, F)]) -> F {
+    terms.iter().map(|&(x, w)| w * x.exp()).sum::<F>().ln()
+}",
+                "if w == 0.0 { None } else { Some(x) }",
+            ),
+            (
+                "fn f(xs: &[F], count: usize) -> F {
+    let mut sum = 0.0;
+    for (i, x) in xs.iter().enumerate() {
+        if i == count { break; }
+        sum += x.exp();
+    }
+    sum.ln()
+}",
+                "map_while(|(i, x)|",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_symmetry_of_the_tests_arguments_alone_is_not_used() {
+    let resumed = variance("before: F", "", "let mean = mean + before / n;");
+    assert_mended(
+        DOUBLE,
+        &[&[1.0, 2.0, 4.0], &[0.0]],
+        &[(&resumed, "Carried::new(x) * x")],
+    );
+    let zipped = "fn f(xs: &[F], ys: &[F]) -> F {
+    let (mut sx, mut sy, mut sxy) = (0.0, 0.0, 0.0);
+    for (x, y) in xs.iter().zip(ys) {
+        sx += x;
+        sy += y;
+        sxy += x * y;
+    }
+    sxy - sx * sy / xs.len() as F
+}";
+    assert_mended(DOUBLE, &[], &[(zipped, "if xs.len() == ys.len() && ")]);
+}
+
+#[test]
+fn comments_and_the_values_of_literals_stay() {
+    let source = "fn f(xs: &[F]) -> F {
+    let mut total = 0.0;
+    for x in xs { total += /* as read */ x; }
+    total
+}";
+    assert_mended(DOUBLE, &[&[0.1; 300]], &[(source, "/* as read */")]);
+    let source = "fn f(xs: &[F]) -> F { xs.iter().map(|x| x * 0.3).sum() }";
+    assert_mended(SINGLE, &[&[0.1; 300]], &[(source, "f64::from(0.3_f32)")]);
+}
