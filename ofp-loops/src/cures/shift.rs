@@ -239,7 +239,8 @@ fn from_list(
         let found = match origin {
             Origin::ClosedRing => None,
             Origin::Used(look) => {
-                let (_, used) = ahead(study, &edits, group.reads[0], look)?;
+                let mut reads = group.reads.iter();
+                let (_, used) = reads.find_map(|&read| ahead(study, &edits, read, look))?;
                 Some(format!(
                     ": {} = {used}.next().unwrap_or({zero})",
                     group.spelling.name

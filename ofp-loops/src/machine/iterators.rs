@@ -91,6 +91,10 @@ impl<'a> Machine<'a> {
                     .map(|x| m.apply(at, &f, vec![x]))
                     .transpose()
             }),
+            ("map_while", [_]) => lazy(move |m| match m.next(&items)? {
+                Some(item) => m.apply(at, &f, vec![item])?.content(),
+                None => Ok(None),
+            }),
             ("enumerate", []) => {
                 let indexes = from_items((0..).map(Value::size));
                 return self.of_iterator(at, "zip", indexes, &[items]);

@@ -17,6 +17,9 @@ const ELEMENTARY: u32 = 128;
 const DEEP: u32 = 2048;
 /// Two values of such runs are one if they agree in this many bits.
 const SAME: i32 = 1100;
+/// Those bits are counted from no lower than this power of two: a value below may be all that a
+/// cancellation has left.
+const SMALLEST: i32 = -300;
 
 /// How operations are computed.
 #[derive(Clone, Copy, PartialEq)]
@@ -156,10 +159,8 @@ impl Number {
         }
         let (a, b) = (self.exact(), other.exact());
         let gap = Float::with_val(53, &*a - &*b).get_exp();
-        gap.is_none_or(|gap| {
-            a.get_exp()
-                .is_some_and(|size| gap < size.saturating_sub(SAME))
-        })
+        let size = a.get_exp().unwrap_or(SMALLEST).max(SMALLEST);
+        gap.is_none_or(|gap| gap < size - SAME)
     }
 
     /// Whether it is zero. An exact number is not, below the range of f64.
