@@ -1,5 +1,6 @@
 //! Drives the real `cargo ofp` on temporary crates.
 
+mod awkward;
 mod diagnosis;
 mod docs;
 mod edits;
