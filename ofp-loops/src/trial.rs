@@ -36,6 +36,8 @@ pub struct Outcome {
     pub numbers: Vec<Number>,
     /// A hash of all else: variants, lengths, integers.
     pub form: u64,
+    /// For each of the floats, whether it is in a list.
+    pub is_listed: Vec<bool>,
 }
 
 /// One step on the way from a result to a number in it.
