@@ -117,7 +117,7 @@ fn a_killed_run_is_undone_and_two_runs_take_turns() {
     use std::os::unix::fs::PermissionsExt;
 
     let fixture = recorded("killed");
-    // This cargo kills the run that asks it for a build, when every file has just been written.
+    // This cargo kills the run that asks it for a build, when the patch is about to be tried.
     let script = format!(
         "#!/bin/sh\n[ \"$1\" = metadata ] && exec '{}' \"$@\"\nkill -9 $PPID\n",
         env!("CARGO")
@@ -131,7 +131,21 @@ fn a_killed_run_is_undone_and_two_runs_take_turns() {
         .output()
         .unwrap();
     assert_eq!(killed.status.code(), None);
-    assert!(fixture.path(PATCH).exists());
+    assert_eq!(fixture.files(), original);
+
+    // This is what a run leaves that is killed while it writes.
+    let (old, half) = (fixture.read("src/lib.rs"), "// Half of a change.\n");
+    let journal = serde_json::json!({
+        "version": 1,
+        "changes": [
+            {"path": PATCH, "before": null, "after": half},
+            {"path": "src/lib.rs", "before": old, "after": format!("{old}{half}")},
+        ],
+        "directories": ["src/ofp_patches"],
+    });
+    fixture.write(".ofp-journal.json", &journal.to_string());
+    fixture.write(PATCH, half);
+    fixture.write("src/lib.rs", &format!("{old}{half}"));
     fixture.cargo("ofp report").says("interrupted");
 
     let start = |_| {
@@ -153,7 +167,7 @@ fn a_killed_run_is_undone_and_two_runs_take_turns() {
 }
 
 #[test]
-fn what_does_not_compile_is_put_back() {
+fn what_does_not_compile_is_not_written() {
     // The twin compiles only while its file has no `patch` argument in it.
     let twin = VERSINE.replace("versine", "twin").replace(
         "    (1.0",

@@ -14,6 +14,7 @@ mod loops;
 mod recording;
 mod repairs;
 mod reports;
+mod safety;
 mod scanning;
 mod soundness;
 mod verdicts;

@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, ColorChoice, Parser, Subcommand};
 
@@ -105,7 +106,24 @@ pub struct Scan {
     #[arg(long, requires = "fix")]
     pub dry_run: bool,
     #[command(flatten)]
+    pub timeout: Timeout,
+    #[command(flatten)]
     pub tests: Tests,
+}
+
+/// The time limit for tests.
+#[derive(Args)]
+pub struct Timeout {
+    /// Stop a run of the tests when none has ended for this long, and go on without the one that
+    /// hangs [default: 300, then from the first run]
+    #[arg(long = "timeout", value_name = "SECONDS", value_parser = seconds)]
+    pub limit: Option<Duration>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let limit = text.parse().ok().map(Duration::try_from_secs_f64);
+    let limit = limit.and_then(Result::ok).filter(|limit| !limit.is_zero());
+    limit.ok_or("give a number of seconds above 0")
 }
 
 /// Which tests to run, as for `cargo test`.
@@ -209,6 +227,8 @@ pub struct Repair {
     /// Run the crate's tests before and after, and explain each new failure
     #[arg(long, conflicts_with = "dry_run")]
     pub test: bool,
+    #[command(flatten)]
+    pub timeout: Timeout,
     /// Check a patch of one f32 at every input of its regions
     #[arg(long)]
     pub exhaustive: bool,

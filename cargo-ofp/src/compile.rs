@@ -1,14 +1,22 @@
 //! Runs cargo on the chosen packages, and says where they do not compile.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use serde_json::Value;
 
 use crate::arguments::CargoOptions;
+use crate::output::problem;
+use crate::process;
 use crate::workspace::{self, Workspace, real_path};
+
+/// How long a build may go without finishing a crate. No earlier build is a guide to that, since
+/// it may have found everything done.
+const BUILD_LIMIT: Duration = Duration::from_secs(1800);
 
 /// One error of the compiler's, or of cargo's.
 pub struct BuildError {
@@ -18,6 +26,8 @@ pub struct BuildError {
     pub places: Vec<(PathBuf, u32)>,
     /// The root file of the integration test that was being compiled, if it was one.
     pub test: Option<PathBuf>,
+    /// Whether it is of a kind that a missing file can cause.
+    pub may_lack_a_file: bool,
 }
 
 /// What came of a build.
@@ -36,6 +46,10 @@ pub struct Cargo {
     pub flags: Vec<OsString>,
     /// Variables for cargo, and for the tests that it runs.
     pub environment: Vec<(&'static str, OsString)>,
+    /// The name of each chosen package, by its id.
+    pub packages: BTreeMap<String, String>,
+    /// The user's `--timeout`.
+    pub timeout: Option<Duration>,
 }
 
 impl Cargo {
@@ -55,13 +69,38 @@ impl Cargo {
             root: workspace.root.clone(),
             flags,
             environment: Vec::new(),
+            packages: (workspace.packages.iter())
+                .map(|package| (package.id.clone(), package.name.clone()))
+                .collect(),
+            timeout: None,
         }
+    }
+
+    /// The same, with the records of its tests going to `ofp` in this folder.
+    pub fn recording_in(&self, folder: &Path) -> Self {
+        let mut cargo = self.clone();
+        (cargo.environment).push(("OFP_RECORD_DIR", folder.join("ofp").into()));
+        cargo
+    }
+
+    /// How long a build may go without finishing a crate.
+    pub fn build_limit(&self) -> Duration {
+        BUILD_LIMIT.max(self.timeout.unwrap_or_default())
+    }
+
+    /// The error for a build that has reached that limit.
+    pub fn stalled(&self) -> anyhow::Error {
+        let seconds = self.build_limit().as_secs();
+        problem(
+            format!("cargo finished no crate in {seconds} s, and was stopped"),
+            "run `cargo test --no-run` to see what it waits for; a longer --timeout gives it longer",
+        )
     }
 
     /// `cargo VERB` with the flags, not yet started.
     pub fn command(&self, verb: &str) -> Command {
         let mut command = workspace::cargo();
-        command.arg(verb).args(&self.flags).stdin(Stdio::null());
+        command.arg(verb).args(&self.flags);
         command.envs(self.environment.iter().cloned());
         command
     }
@@ -69,21 +108,23 @@ impl Cargo {
     /// Builds these targets. `cargo build` reuses the dependencies that `cargo test` compiled,
     /// where `cargo check` would start on them afresh.
     pub fn build(&self, targets: &[impl AsRef<str>]) -> Result<Built> {
-        self.compile(
-            self.command("build")
-                .args(targets.iter().map(AsRef::as_ref)),
-        )
+        self.compile("build", targets.iter().map(AsRef::as_ref))
     }
 
     /// Builds the tests of these targets, and runs none.
     pub fn build_tests(&self, targets: &[impl AsRef<str>]) -> Result<Built> {
         let targets = targets.iter().map(AsRef::as_ref);
-        self.compile(self.command("test").arg("--no-run").args(targets))
+        self.compile("test", ["--no-run"].into_iter().chain(targets))
     }
 
-    fn compile(&self, command: &mut Command) -> Result<Built> {
-        command.args(["--quiet", "--message-format=json"]);
-        let output = command.output().context("cannot run cargo")?;
+    fn compile<'a>(&self, verb: &str, flags: impl Iterator<Item = &'a str>) -> Result<Built> {
+        let mut command = self.command(verb);
+        command
+            .args(flags)
+            .args(["--quiet", "--message-format=json"]);
+        let output =
+            process::output(command, &[], self.build_limit()).context("cannot run cargo")?;
+        let output = output.ok_or_else(|| self.stalled())?;
         let messages = String::from_utf8_lossy(&output.stdout);
         let messages = messages.lines().map(serde_json::from_str::<Value>);
         let messages: Vec<_> = messages.flatten().collect();
@@ -95,6 +136,7 @@ impl Cargo {
                 rendered: String::from_utf8_lossy(&output.stderr).trim().into(),
                 places: Vec::new(),
                 test: None,
+                may_lack_a_file: true,
             });
         }
         let was_fresh = messages.iter().all(|message| message["fresh"] != false);
@@ -118,6 +160,8 @@ impl Cargo {
             rendered: message["rendered"].as_str()?.trim_end().into(),
             places,
             test: test.map(|path| real_path(path.as_ref())),
+            // A macro's error has no code, and E0583 is that of a module without a file.
+            may_lack_a_file: (message["code"]["code"].as_str()).is_none_or(|code| code == "E0583"),
         })
     }
 }
@@ -134,4 +178,12 @@ impl BuildError {
 pub fn first_of(errors: &[BuildError]) -> String {
     let shown: Vec<_> = errors.iter().take(3).map(|e| e.rendered.as_str()).collect();
     shown.join("\n\n")
+}
+
+/// The error for tests that do not build as the user has them.
+pub fn tests_do_not_build(errors: &[BuildError]) -> anyhow::Error {
+    problem(
+        format!("the tests do not build\n\n{}\n", first_of(errors)),
+        "make `cargo test --no-run` pass, with the features and the tests that you choose here",
+    )
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use serde::Deserialize;
@@ -10,12 +11,19 @@ use toml_edit::DocumentMut;
 
 use crate::arguments::CargoOptions;
 use crate::output::problem;
+use crate::process;
+
+/// How long cargo may take to describe a workspace. Rustup may install a toolchain first.
+const METADATA_LIMIT: Duration = Duration::from_secs(600);
 
 /// The workspace, narrowed to the packages that the user chose.
 #[derive(Deserialize)]
 pub struct Workspace {
     /// The chosen packages.
     pub packages: Vec<Package>,
+    /// The directory of every member, chosen or not.
+    #[serde(skip)]
+    pub member_dirs: Vec<PathBuf>,
     /// The directory of its manifest.
     #[serde(rename = "workspace_root")]
     pub root: PathBuf,
@@ -88,9 +96,17 @@ impl Workspace {
         if let Some(path) = &options.manifest_path {
             command.arg("--manifest-path").arg(path);
         }
-        let output = command.output().map_err(|error| {
+        let output = process::output(command, &[], METADATA_LIMIT).map_err(|error| {
             let cause = format!("cannot run cargo: {error}");
             problem(cause, "put cargo on the PATH")
+        })?;
+        let output = output.ok_or_else(|| {
+            let minutes = METADATA_LIMIT.as_secs() / 60;
+            let cause = format!("`cargo metadata` gave no answer in {minutes} minutes");
+            problem(
+                cause,
+                "run `cargo metadata --no-deps` to see what it waits for",
+            )
         })?;
         if !output.status.success() {
             let said = String::from_utf8_lossy(&output.stderr);
@@ -109,6 +125,7 @@ impl Workspace {
         workspace.root = real_path(&workspace.root);
         for package in &mut workspace.packages {
             package.manifest_path = real_path(package.dir()).join("Cargo.toml");
+            workspace.member_dirs.push(package.dir().into());
             package.targets.retain(|t| t.kind() != "custom-build");
         }
         workspace.choose(options)?;
@@ -194,10 +211,15 @@ impl Package {
 impl Target {
     /// `lib` for any kind of library, or else `bin`, `test`, `example` or `bench`.
     pub fn kind(&self) -> &str {
-        match self.kind.first().map(String::as_str) {
-            Some(kind @ ("bin" | "test" | "example" | "bench" | "custom-build")) => kind,
-            _ => "lib",
-        }
+        kind_of(self.kind.first().map(String::as_str))
+    }
+}
+
+/// The kind of a target, from the first of those that cargo gives it.
+pub fn kind_of(first: Option<&str>) -> &str {
+    match first {
+        Some(kind @ ("bin" | "test" | "example" | "bench" | "custom-build")) => kind,
+        _ => "lib",
     }
 }
 

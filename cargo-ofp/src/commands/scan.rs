@@ -6,9 +6,9 @@ use super::Outcome;
 use super::fix::{self, Job, OwnTests};
 use crate::analysis;
 use crate::arguments::{self, CargoOptions};
-use crate::compile::Cargo;
 use crate::output::problem;
 use crate::scan::Scan;
+use crate::scratch::Trial;
 use crate::testing::Suite;
 use crate::workspace::Workspace;
 
@@ -19,7 +19,13 @@ pub fn run(
     cargo: &CargoOptions,
 ) -> Result<Outcome> {
     let (suite, report) = (options.tests.suite(), &options.report);
-    let (scan, packages) = Scan::run(workspace, cargo, &suite, report.function.as_deref())?;
+    let timeout = options.timeout.limit;
+    let (scan, packages) = Scan::run(
+        workspace,
+        cargo,
+        (&suite, timeout),
+        report.function.as_deref(),
+    )?;
     let packages = workspace.packages.iter().zip(packages);
     let analyses = packages.map(|(package, sources)| scan.analysis(package, sources));
     let analyses = analyses.collect::<Result<_>>()?;
@@ -36,18 +42,20 @@ pub fn run(
     if !options.fix {
         return super::report::present(workspace, &analyses, report);
     }
+    let trial = Trial::new(workspace, cargo, timeout, true)?;
+    let suite = scan.buildable(&suite);
     let replay = |suite: &Suite| scan.replay(suite, &analyses);
     fix::run(&Job {
         workspace,
         analyses: &analyses,
-        cargo: Cargo::new(workspace, cargo),
+        trial: &trial,
         was_named: report.function.is_some(),
         only_serious: true,
         dry_run: options.dry_run,
         verbose: report.verbose,
         tests: Some(OwnTests {
-            suite: &scan.buildable(&suite),
-            failing: scan.failures(),
+            suite: &suite,
+            baseline: &|| scan.baseline(&trial, &suite),
             replay: &replay,
         }),
     })

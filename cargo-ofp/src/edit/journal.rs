@@ -29,7 +29,7 @@ struct Journal {
 
 /// Changes that are on disk, and that the next run will undo unless they are committed.
 #[must_use]
-pub struct Transaction {
+pub(super) struct Transaction {
     root: PathBuf,
     journal: Journal,
 }
@@ -37,12 +37,12 @@ pub struct Transaction {
 impl Transaction {
     /// Writes the changes, or leaves every file as it was.
     pub fn begin(root: &Path, mut changes: Vec<Change>) -> Result<Self> {
+        ensure_possible(&changes)?;
         // A file comes before whatever names it, and goes after.
         changes.sort_by_key(|change| (change.before.is_some(), change.after.is_none()));
         let short = |path: &Path| path.strip_prefix(root).unwrap_or(path).to_owned();
         let mut directories = Vec::new();
         for change in &mut changes {
-            ensure_writable(&change.path)?;
             let missing = change.path.ancestors().skip(1).take_while(|d| !d.exists());
             directories.extend(missing.map(short));
             change.path = short(&change.path);
@@ -69,12 +69,7 @@ impl Transaction {
     fn write(&self) -> Result<()> {
         for change in &self.journal.changes {
             let path = self.root.join(&change.path);
-            if read(&path)? != change.before {
-                return Err(problem(
-                    format!("{} changed while cargo ofp was running", path.display()),
-                    "nothing was written; run the command again",
-                ));
-            }
+            ensure_unchanged(&path, change)?;
             put(&path, change.after.as_deref())?;
         }
         Ok(())
@@ -96,7 +91,7 @@ impl Transaction {
     }
 
     /// Puts back every file, except one that somebody else has changed since.
-    pub fn roll_back(self) -> Result<()> {
+    fn roll_back(self) -> Result<()> {
         for change in self.journal.changes.iter().rev() {
             let path = self.root.join(&change.path);
             let _ = fs::remove_file(temporary(&real_path(&path)));
@@ -137,6 +132,25 @@ pub fn recover(root: &Path) -> Result<()> {
     output::status("Undoing", "the changes of an interrupted run");
     let root = root.to_owned();
     Transaction { root, journal }.roll_back()
+}
+
+/// Fails unless each file can be written, and is still as it was when its change was planned.
+pub fn ensure_possible(changes: &[Change]) -> Result<()> {
+    changes.iter().try_for_each(|change| {
+        ensure_writable(&change.path)?;
+        ensure_unchanged(&change.path, change)
+    })
+}
+
+fn ensure_unchanged(path: &Path, change: &Change) -> Result<()> {
+    if read(path)? == change.before {
+        return Ok(());
+    }
+    let path = path.display();
+    Err(problem(
+        format!("{path} changed while cargo ofp was running, so nothing was written"),
+        "your files are as you left them; run the command again",
+    ))
 }
 
 /// A rename would replace even a read-only file, which is not what its owner asked for.

@@ -10,7 +10,8 @@ use anstyle::AnsiColor;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-pub use journal::{Transaction, is_interrupted, recover, write_atomically};
+use journal::Transaction;
+pub use journal::{ensure_possible, is_interrupted, recover, write_atomically};
 pub use lock::Lock;
 
 use crate::output::{self, BOLD, problem};

@@ -1,15 +1,20 @@
 //! Leaves edited code as its author would: no unused variable, and the touched lines formatted.
 
-use std::io::Write;
 use std::ops::Range;
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Mutex;
+use std::time::Duration;
 
 use similar::{DiffTag, TextDiff};
 
 use super::body::Body;
 use crate::edit::Replacement;
 use crate::source::names_in;
+use crate::{output, process};
+
+/// Rustfmt needs under a second for a long file, and minutes for deeply nested brackets.
+const RUSTFMT_LIMIT: Duration = Duration::from_secs(10);
 
 /// Adds the edits that remove each variable whose last use the others took away.
 pub fn drop_unused(body: &Body<'_>, edits: &mut Vec<Replacement>) {
@@ -96,19 +101,24 @@ fn keep_touched(old: &str, new: &str, formatted: &str) -> String {
 
 /// Formats text as the file at `path` would be. From its input, rustfmt follows no `mod`.
 fn rustfmt(path: &Path, edition: &str, text: &str) -> Option<String> {
+    // A file is formatted again for each trial, and is waited for only once.
+    static TOO_SLOW: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    if TOO_SLOW.lock().ok()?.iter().any(|slow| slow == path) {
+        return None;
+    }
     let mut command = Command::new(std::env::var_os("RUSTFMT").unwrap_or("rustfmt".into()));
     command
         .args(["--edition", edition])
         .current_dir(path.parent()?);
-    command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null());
-    let mut child = command.spawn().ok()?;
-    // It reads everything before it writes.
-    let written = child.stdin.take()?.write_all(text.as_bytes());
-    let output = child.wait_with_output().ok()?;
-    (written.is_ok() && output.status.success()).then_some(())?;
+    let Some(output) = process::output(command, text.as_bytes(), RUSTFMT_LIMIT).ok()? else {
+        TOO_SLOW.lock().ok()?.push(path.into());
+        let (path, seconds) = (path.display(), RUSTFMT_LIMIT.as_secs());
+        output::warn(format_args!(
+            "rustfmt was stopped after {seconds} s on {path}, so its new lines are not formatted"
+        ));
+        return None;
+    };
+    output.status.success().then_some(())?;
     String::from_utf8(output.stdout).ok()
 }
 

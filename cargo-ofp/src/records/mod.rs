@@ -13,7 +13,6 @@ use std::path::Path;
 use ofp_core::model::{Function, Record};
 
 use self::identity::Identities;
-pub use self::probing::keep_probes;
 use crate::output::problem;
 
 /// The current records of one package.

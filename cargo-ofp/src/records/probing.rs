@@ -5,14 +5,15 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant, SystemTime};
-use std::{fs, io, thread};
+use std::process::Command;
+use std::time::{Duration, Instant};
+use std::{fs, io};
 
 use ofp_core::model::stored::{Chunk, Entry};
 
 use super::files::File;
 use super::identity::{Identities, Package, Standing};
+use crate::process;
 
 /// A call that takes this long has hung.
 const HANG: Duration = Duration::from_millis(500);
@@ -60,22 +61,6 @@ pub fn probe(files: &[File], identities: &Identities, warnings: &mut Vec<String>
         executables.insert(&file.chunk.executable, chunks);
     }
     executables.into_values().flatten().collect()
-}
-
-/// Keeps what was probed in `target_dir` current, after a build that has only added patches. The records
-/// then stay the same, and so does all that is derived from them.
-pub fn keep_probes(target_dir: &Path) {
-    let entries = fs::read_dir(target_dir.join("ofp")).into_iter().flatten();
-    for path in entries.flatten().map(|entry| entry.path()) {
-        if path
-            .extension()
-            .is_some_and(|extension| extension == "probed")
-        {
-            // A cache that cannot be touched is only probed again.
-            let file = fs::File::options().append(true).open(&path);
-            let _ = file.and_then(|file| file.set_modified(SystemTime::now()));
-        }
-    }
 }
 
 fn cached(file: &File, package: &Package) -> io::Result<Vec<Chunk>> {
@@ -127,7 +112,8 @@ fn run(chunk: &Chunk, package: &Package, output: &Path) -> io::Result<()> {
             .chain(&left_out)
             .map(u32::to_string)
             .collect();
-        let mut child = Command::new(&chunk.executable)
+        let mut command = Command::new(&chunk.executable);
+        command
             .arg("--list")
             .current_dir(&package.dir)
             .envs(chunk.environment.iter().map(|(name, value)| (name, value)))
@@ -135,12 +121,8 @@ fn run(chunk: &Chunk, package: &Package, output: &Path) -> io::Result<()> {
             .env("OFP_PROBE_PACKAGE", &package.name)
             // An executable that measures coverage would leave its counts in the package.
             .env("LLVM_PROFILE_FILE", output.with_extension("profraw"))
-            .env("OFP_PROBE_RESUME", resume.join(" "))
-            .stdin(Stdio::null())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()?;
-        let cost = watch(&mut child, &progress)?;
+            .env("OFP_PROBE_RESUME", resume.join(" "));
+        let cost = watch(command, &progress)?;
         let (failed, call) = match position(&progress) {
             Some((u32::MAX, _)) => return Ok(()),
             Some(position) => position,
@@ -165,26 +147,22 @@ fn run(chunk: &Chunk, package: &Package, output: &Path) -> io::Result<()> {
     }
 }
 
-/// Waits for the child, ending it if it stalls. Returns how many failures its end would count for.
-fn watch(child: &mut Child, progress: &Path) -> io::Result<u32> {
-    let (mut last, mut call_began, mut function_began) = (None, Instant::now(), Instant::now());
-    while child.try_wait()?.is_none() {
-        thread::sleep(Duration::from_millis(2));
-        let now = position(progress);
-        if now.map(|(function, _)| function) != last.map(|(function, _)| function) {
+/// Runs the command, ending it if it stalls. Returns how many failures its end would count for.
+fn watch(command: Command, progress: &Path) -> io::Result<u32> {
+    let (mut last, mut function_began, mut is_slow) = (None, Instant::now(), false);
+    let status = process::watch(command, START, || {
+        let now = position(progress).filter(|now| last != Some(*now))?;
+        if last.replace(now).is_none_or(|last| last.0 != now.0) {
             function_began = Instant::now();
         }
-        if now != last {
-            (last, call_began) = (now, Instant::now());
-        }
-        let hung = call_began.elapsed() > if last.is_some() { HANG } else { START };
-        if hung || (last.is_some() && function_began.elapsed() > SLOW) {
-            child.kill()?;
-            child.wait()?;
-            return Ok(if hung { 4 } else { FAILURES });
-        }
-    }
-    Ok(1)
+        is_slow = function_began.elapsed() > SLOW;
+        Some(if is_slow { Duration::ZERO } else { HANG })
+    })?;
+    Ok(match (status, is_slow) {
+        (Some(_), _) => 1,
+        (None, false) => 4,
+        (None, true) => FAILURES,
+    })
 }
 
 /// The function and the call that were announced last.

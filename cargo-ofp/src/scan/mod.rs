@@ -4,29 +4,30 @@
 //! user's own source.
 
 mod choose;
-mod manifest;
-mod scratch;
-mod tree;
+mod guarded;
+mod runtime;
 mod words;
 
 use std::fs::{self, File};
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use ofp_core::model::{Function, Record, Span};
 use serde::{Deserialize, Serialize};
 
 use self::choose::Guard;
-use self::scratch::{ATTRIBUTE, LeftOut, Scratch};
+use self::guarded::{ATTRIBUTE, GuardedCopy, LeftOut};
 use crate::analysis::Analysis;
 use crate::arguments::CargoOptions;
 use crate::compile::Cargo;
 use crate::output::{self, count, problem};
 use crate::progress::Progress;
 use crate::records::{self, Loaded};
+use crate::scratch::{Scratch, Trial};
 use crate::source::select::Selection;
 use crate::source::{self, Sources};
-use crate::testing::{Failure, Results, Suite};
+use crate::testing::{End, Results, Suite, Target, Test};
 use crate::workspace::{Package, Workspace, real_path};
 
 /// What the last scan left for the next. Like the records, it is a cache.
@@ -37,6 +38,7 @@ struct State {
     left_out: LeftOut,
     /// The files and arguments that the tests ran with.
     run: String,
+    timeout: Option<Duration>,
     results: Results,
 }
 
@@ -57,7 +59,7 @@ impl<'w> Scan<'w> {
     pub fn run(
         workspace: &'w Workspace,
         options: &CargoOptions,
-        suite: &Suite,
+        (suite, timeout): (&Suite, Option<Duration>),
         word: Option<&str>,
     ) -> Result<(Self, Vec<Sources>)> {
         let (packages, guards) = choose(workspace)?;
@@ -73,7 +75,8 @@ impl<'w> Scan<'w> {
         if let Some(word) = word.filter(|_| guards.iter().all(|guard| guard.name.contains("::"))) {
             Selection::new(word, &functions)?;
         }
-        let scratch = Scratch::of(workspace)?;
+        let scratch = Scratch::of(workspace, "ofp-scan");
+        scratch.create()?;
         let lock = File::create(scratch.folder.join("lock"))?;
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
             output::status("Blocking", "waiting for another scan to finish");
@@ -92,12 +95,15 @@ impl<'w> Scan<'w> {
         output::status("Building", what);
         let library = ["--lib".to_owned()];
         let targets = Some(&suite.targets[..]).filter(|targets| !targets.is_empty());
-        let ready = Progress::watch("Building", |_| {
+        let mut ready = Progress::watch("Building", |_| {
             let targets = targets.unwrap_or(&library);
-            scratch.build(options, targets, &guards, &mut state.left_out)
+            GuardedCopy { scratch: &scratch }.build(options, targets, &guards, &mut state.left_out)
         })?;
         let run = format!("{} {suite:?} {:?}", ready.hash, ready.cargo.flags);
-        let is_recorded = ready.unchanged && state.run == run;
+        ready.cargo.timeout = timeout;
+        // A test that hung may end under another limit.
+        let is_limit_alike = state.timeout == timeout || state.results.that(End::Hung).count() == 0;
+        let is_recorded = ready.unchanged && state.run == run && is_limit_alike;
         let mut scan = Self {
             workspace,
             scratch,
@@ -113,8 +119,8 @@ impl<'w> Scan<'w> {
             );
         } else {
             output::status("Testing", "the copy");
-            scan.state.results = suite.record(&scan.cargo, &scan.scratch.folder)?;
-            (scan.state.run, scan.state.tool) = (run, tool.into());
+            scan.state.results = suite.record(&scan.cargo, None, &scan.scratch.folder)?;
+            (scan.state.run, scan.state.tool, scan.state.timeout) = (run, tool.into(), timeout);
         }
         fs::write(&file, serde_json::to_vec(&scan.state)?).context("cannot save the scan")?;
         scan.tell()?;
@@ -142,13 +148,14 @@ impl<'w> Scan<'w> {
                 "{test} is left out: it does not compile\n  note: {why}"
             ));
         }
-        if let [first, rest @ ..] = &results.failures[..] {
-            let failed = count(rest.len() + 1, "test");
+        results.warn_of_hangs();
+        let failed = Vec::from_iter(results.failures().filter(|test| test.end != End::Hung));
+        if let Some(first) = failed.first() {
+            let failed = count(failed.len(), "test");
             output::warn(format_args!(
-                "{failed} failed, starting with `{}`; the scan goes on",
-                first.name
+                "{failed} failed, starting with {first}; the scan goes on"
             ));
-        } else if results.passed == 0 {
+        } else if results.tests.iter().all(|test| test.end == End::Ignored) {
             return Err(problem(
                 "no test ran, so there are no calls to start from",
                 "add a test that calls the functions with ordinary inputs, or widen the filter",
@@ -177,9 +184,29 @@ impl<'w> Scan<'w> {
         Ok(analysis)
     }
 
-    /// The tests that failed.
-    pub fn failures(&self) -> &[Failure] {
-        &self.state.results.failures
+    /// What the tests do without any fix. If all passed when they were recorded, that says it. If
+    /// not, the attribute may be why, so they are run without it.
+    pub fn baseline(&self, trial: &Trial<'_>, suite: &Suite) -> Result<Results> {
+        let recorded = &self.state.results;
+        let mut results = match recorded.failures().all(|test| test.end == End::Hung) {
+            true => recorded.clone(),
+            false => trial.baseline(suite, Some(recorded), None)?,
+        };
+        for package in &self.workspace.packages {
+            let broken = &self.state.left_out.tests;
+            for test in
+                (package.targets.iter()).filter(|t| broken.contains_key(&real_path(&t.src_path)))
+            {
+                let target = Target {
+                    package: package.name.clone(),
+                    kind: test.kind().into(),
+                    name: test.name.clone(),
+                };
+                results.tests.retain(|test| test.target != target);
+                results.tests.push(Test::new(&target, "", End::NotRun));
+            }
+        }
+        Ok(results)
     }
 
     /// The suite without the integration tests that do not compile.
@@ -200,7 +227,7 @@ impl<'w> Scan<'w> {
     /// What these tests alone record of each package, in the copy.
     pub fn replay(&self, suite: &Suite, analyses: &[Analysis<'_>]) -> Result<Vec<Record>> {
         let folder = self.scratch.folder.join("replay");
-        suite.record(&self.cargo, &folder)?;
+        suite.record(&self.cargo, Some(&self.state.results), &folder)?;
         let loaded = analyses
             .iter()
             .map(|a| self.load(&folder, a.package, &a.sources));

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use ofp_core::model::Record;
 
-use super::{Failure, Suite};
+use super::{Suite, Test};
 use crate::analysis::Analysis;
 
 /// Numbers this close, relatively, are taken for two versions of one result.
@@ -54,17 +54,14 @@ impl Pin {
 impl Blame {
     /// Runs the failing test alone.
     pub fn of(
-        failure: &Failure,
+        failure: &Test,
         suite: &Suite,
         analyses: &[Analysis<'_>],
         replay: Replay<'_>,
     ) -> Result<Self> {
-        let records = suite
-            .only(failure)
-            .map(|alone| replay(&alone))
-            .transpose()?;
+        let records = replay(&suite.only(failure))?;
         let (mut reached, mut results) = (BTreeSet::new(), Vec::new());
-        for (package, record) in records.iter().flatten().enumerate() {
+        for (package, record) in records.iter().enumerate() {
             // Probing a declared domain leaves traces too, with no calls.
             let called = record.traces.iter().filter(|trace| trace.calls > 0);
             let frames = called.flat_map(|trace| &trace.frames);
@@ -73,7 +70,7 @@ impl Blame {
         }
         Ok(Self {
             reached: Some(reached).filter(|reached| !reached.is_empty()),
-            pin: pin(&failure.output, &results),
+            pin: (failure.output.as_ref()).and_then(|output| pin(output, &results)),
         })
     }
 
@@ -81,6 +78,29 @@ impl Blame {
     pub fn reaches(&self, package: usize, function: usize) -> bool {
         (self.reached.as_ref()).is_none_or(|reached| reached.contains(&(package, function)))
     }
+}
+
+/// Finds, by halves, which of `all` the changes makes a test fail, given the `suspects` among them
+/// that it reaches. `None` if it fails without any.
+pub fn culprit<T: Clone>(
+    mut suspects: Vec<T>,
+    all: &[T],
+    fails_with: impl Fn(&[T]) -> Result<bool>,
+) -> Result<Option<T>> {
+    if suspects.is_empty() {
+        // It may fail by chance, or call a changed function only from another process.
+        if fails_with(&[])? {
+            return Ok(None);
+        }
+        suspects = all.into();
+    }
+    while suspects.len() > 1 {
+        let later = suspects.split_off(suspects.len() / 2);
+        if !fails_with(&suspects)? {
+            suspects = later;
+        }
+    }
+    Ok(suspects.pop())
 }
 
 /// `results` are the old values with their true ones. The test passed with the old value, so of two

@@ -11,13 +11,13 @@ use rayon::prelude::*;
 
 use super::Outcome;
 use crate::analysis::{Analysis, Entry, is_accepted};
-use crate::compile::Cargo;
 use crate::edit::{self, Change};
 use crate::inline::{self, Request, Spelling};
 use crate::progress::Progress;
+use crate::scratch::Trial;
 use crate::source::{Guarded, name_of};
 use crate::testing::blame::Replay;
-use crate::testing::{Failure, Suite};
+use crate::testing::{Results, Suite, Test};
 use crate::withdrawn;
 use crate::workspace::Workspace;
 
@@ -25,8 +25,8 @@ use crate::workspace::Workspace;
 pub struct Job<'a> {
     pub workspace: &'a Workspace,
     pub analyses: &'a [Analysis<'a>],
-    /// Runs cargo on the user's own files.
-    pub cargo: Cargo,
+    /// Where the fixes are tried.
+    pub trial: &'a Trial<'a>,
     /// Whether the user named the functions, which are then fixed even if their findings are minor.
     pub was_named: bool,
     /// Whether only serious findings are fixed otherwise.
@@ -40,8 +40,8 @@ pub struct Job<'a> {
 /// The crate's own tests.
 pub struct OwnTests<'a> {
     pub suite: &'a Suite,
-    /// Those that fail without any fix.
-    pub failing: &'a [Failure],
+    /// What they do without any fix. It is asked only if there is one to try.
+    pub baseline: &'a dyn Fn() -> Result<Results>,
     pub replay: Replay<'a>,
 }
 
@@ -61,7 +61,7 @@ struct Fix<'a> {
     /// Why it is not fixed; or what else the user should know.
     remarks: Vec<String>,
     /// The tests that now fail because the value that they pin is wrong.
-    pinned: Vec<(Failure, String)>,
+    pinned: Vec<(Test, String)>,
 }
 
 impl Fix<'_> {
@@ -112,18 +112,20 @@ impl Fix<'_> {
 pub fn run(job: &Job<'_>) -> Result<Outcome> {
     let mut fixes = derive(job);
     spell(&mut fixes);
+    let mut comparison = None;
     if job.dry_run {
         edit::show(job.workspace, &changes(fixes.iter(), false));
     } else {
         let was_live: Vec<_> = fixes.iter().map(Fix::is_live).collect();
-        trial::write(job, &mut fixes)?;
+        comparison = trial::settle(job, &mut fixes)?;
+        edit::carry_out(job.workspace, changes(fixes.iter(), false), false)?;
         let tried = fixes.iter().zip(was_live).filter(|(_, was_live)| *was_live);
         for (fix, _) in tried.filter(|(fix, _)| fix.analysis.is_scan) {
             let why = fix.remarks.first().filter(|_| !fix.is_live());
             withdrawn::note(fix.analysis, fix.entry, why.map(String::as_str));
         }
     }
-    print::outcome(job, &fixes);
+    print::outcome(job, &fixes, comparison.as_ref());
     Ok(Outcome::Done)
 }
 

@@ -3,9 +3,10 @@
 use super::{Fix, Job};
 use crate::output::{self, BOLD, GREEN, YELLOW, count};
 use crate::report::wording;
+use crate::testing::Comparison;
 
-/// Prints a few lines for each function, and a summary.
-pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>]) {
+/// Prints a few lines for each function, and a summary. `tests` is given if the crate's were run.
+pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>], tests: Option<&Comparison>) {
     let (fixed, unfixed): (Vec<_>, Vec<_>) = fixes.iter().partition(|fix| fix.is_live());
     let verb = if job.dry_run { "would fix" } else { "fixed" };
     for fix in &fixed {
@@ -18,7 +19,7 @@ pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>]) {
             lines.push("note: no regression test was added, since OFP cannot call it".into());
         }
         for (failure, pin) in &fix.pinned {
-            lines.push(format!("note: update the test `{}`: {pin}", failure.name));
+            lines.push(format!("note: update the test {failure}: {pin}"));
         }
         paragraph(format!("{GREEN}{verb}{GREEN:#}"), fix, &lines);
     }
@@ -31,11 +32,15 @@ pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>]) {
         let lines: Vec<_> = fix.remarks.iter().take(shown).cloned().collect();
         paragraph(format!("{YELLOW}not fixed{YELLOW:#}"), fix, &lines);
     }
+    tests.inspect(|tests| tests.print_unjudged());
     let pinned: usize = fixed.iter().map(|fix| fix.pinned.len()).sum();
-    let next = match (fixed.len(), pinned, &job.tests) {
+    let next = match (fixed.len(), pinned, tests) {
         (0, ..) => "Nothing changed.".into(),
         _ if job.dry_run => "Nothing was written, compiled or tested.".into(),
-        (_, 0, Some(_)) => "No test broke. Next: read the diff, and commit.".into(),
+        (_, 0, Some(tests)) if tests.is_conclusive() => {
+            tests.summary() + " Next: read the diff, and commit."
+        }
+        (_, 0, Some(tests)) => tests.summary() + " Next: run `cargo test`, and commit.",
         (_, 0, None) => "Next: run `cargo test`, and commit.".into(),
         _ => format!(
             "Next: update the wrong value in {}, and commit.",

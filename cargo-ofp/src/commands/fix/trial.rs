@@ -1,7 +1,4 @@
 //! Compiles and tests the fixes, and withdraws those that fail, until the rest pass together.
-//!
-//! Each trial is a transaction that is rolled back, so a run that is killed leaves no fix that has
-//! not passed.
 
 use std::ops::RangeInclusive;
 
@@ -10,100 +7,105 @@ use syn::visit::{self, Visit};
 
 use super::{Fix, Job, OwnTests, changes};
 use crate::compile::{self, BuildError};
-use crate::edit::{Change, Transaction};
+use crate::edit::Change;
 use crate::inline::HELPER;
 use crate::output::{self, count, problem};
 use crate::source::name_of;
-use crate::testing::blame::Blame;
-use crate::testing::{Failure, Suite};
+use crate::testing::blame::{self, Blame};
+use crate::testing::{Comparison, End, Results, Suite, Test};
+
+/// The crate's own tests, and what they did without any fix.
+type Own<'a> = (&'a OwnTests<'a>, &'a Results);
 
 /// What one trial showed.
-enum Trial {
+enum Shown {
     Errors(Vec<BuildError>),
-    Failures(Vec<Failure>),
-    /// The doc tests were not run, since these must be dealt with first.
-    FirstFailures(Vec<Failure>),
+    Results(Results),
+    /// The doc tests were not run, since these failures must be dealt with first.
+    FirstResults(Results),
 }
 
-/// Writes the fixes that pass.
-pub fn write(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<()> {
+/// Leaves only the fixes that pass. If the crate's own tests ran with those, says how they did.
+pub fn settle(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<Option<Comparison>> {
+    let tests = job.tests.as_ref();
+    let tests = tests.filter(|_| fixes.iter().any(Fix::is_live));
+    let before = tests.map(|own| (own.baseline)()).transpose()?;
+    let own = tests.zip(before.as_ref());
     // The failures that have been looked into.
-    let mut known = Vec::from_iter(job.tests.iter().flat_map(|own| own.failing).cloned());
+    let mut known = Results::default();
     while fixes.iter().any(Fix::is_live) {
         let changes = changes(fixes.iter(), true);
         let live = fixes.iter().filter(|fix| fix.is_live());
         output::status("Checking", count(live.clone().count(), "fix"));
         let mut suite = Suite::unit_tests(job.workspace);
-        match &job.tests {
+        match tests {
             // A filter of the user's would leave out the new tests.
             Some(own) if own.suite.arguments.is_empty() && own.suite.covers(&suite) => {
                 suite = own.suite.clone();
             }
             _ => (suite.arguments).extend(live.map(|fix| fix.spellings[0].test_name.clone())),
         }
-        let own = job.tests.iter().map(|own| own.suite);
-        let suites: Vec<_> = [&suite]
-            .into_iter()
-            .chain(own.filter(|s| **s != suite))
-            .collect();
-        let is_settled = match try_out(job, changes.clone(), &suites, &known)? {
-            Trial::Errors(errors) => blame_errors(fixes, &changes, &errors).map(|()| false)?,
-            Trial::Failures(failures) => blame_failures(job, fixes, &failures)?,
-            Trial::FirstFailures(failures) => {
-                if blame_failures(job, fixes, &failures)? {
-                    known.extend(failures);
+        let others = tests.map(|own| own.suite).filter(|own| **own != suite);
+        let suites: Vec<_> = [&suite].into_iter().chain(others).collect();
+        match try_out(job, &changes, &suites, before.as_ref(), &known)? {
+            Shown::Errors(errors) => blame_errors(fixes, &changes, &errors)?,
+            Shown::FirstResults(results) => {
+                if blame_failures(job, own, fixes, &results)? {
+                    known.tests.extend(results.failures().cloned());
                 }
-                false
             }
-        };
-        if is_settled {
-            break;
+            Shown::Results(results) => {
+                if blame_failures(job, own, fixes, &results)? {
+                    let pinned = fixes.iter().flat_map(|fix| &fix.pinned);
+                    let pinned: Vec<_> = pinned.map(|(test, _)| test).collect();
+                    return Ok(before.map(|before| Comparison::of(&before, &results, &pinned)));
+                }
+            }
         }
     }
-    Transaction::begin(&job.workspace.root, changes(fixes.iter(), false))?.commit()
+    Ok(None)
 }
 
 fn try_out(
     job: &Job<'_>,
-    changes: Vec<Change>,
+    changes: &[Change],
     suites: &[&Suite],
-    known: &[Failure],
-) -> Result<Trial> {
-    let transaction = Transaction::begin(&job.workspace.root, changes)?;
-    let attempt = || {
+    before: Option<&Results>,
+    known: &Results,
+) -> Result<Shown> {
+    let errors = job.trial.build(changes, |cargo| {
         // Tests have `std` even where the crate does not.
-        let mut errors = job.cargo.build(&[] as &[&str])?.errors;
-        for suite in suites.iter().filter(|suite| !suite.targets.is_empty()) {
-            if errors.is_empty() {
-                errors = job.cargo.build_tests(&suite.targets)?.errors;
-            }
-        }
-        if !errors.is_empty() {
-            return Ok(Trial::Errors(errors));
-        }
-        let mut failures = Vec::new();
+        let mut errors = cargo.build(&[] as &[&str])?.errors;
         for suite in suites {
-            let compiled = Suite {
-                docs: false,
-                ..(*suite).clone()
-            };
-            failures.extend(compiled.run(&job.cargo)?.failures);
-        }
-        // Each doc test is compiled by itself, which can take minutes.
-        for suite in suites.iter().filter(|suite| suite.docs) {
-            if !(failures.iter()).all(|new| known.iter().any(|old| old.is_same_test(new))) {
-                return Ok(Trial::FirstFailures(failures));
+            if errors.is_empty() {
+                errors = suite.build(cargo)?;
             }
-            let docs = Suite {
-                targets: Vec::new(),
-                ..(*suite).clone()
-            };
-            failures.extend(docs.run(&job.cargo)?.failures);
         }
-        Ok(Trial::Failures(failures))
-    };
-    let trial = attempt();
-    transaction.roll_back().and(trial)
+        Ok(errors)
+    })?;
+    if !errors.is_empty() {
+        return Ok(Shown::Errors(errors));
+    }
+    let mut results = Results::default();
+    for suite in suites {
+        let compiled = Suite {
+            docs: false,
+            ..(*suite).clone()
+        };
+        (results.tests).extend(job.trial.test(&compiled, before)?.tests);
+    }
+    // Each doc test is compiled by itself, which can take minutes.
+    for suite in suites.iter().filter(|suite| suite.docs) {
+        if before.is_some_and(|old| results.new_failures(old).any(|new| !known.shows(new))) {
+            return Ok(Shown::FirstResults(results));
+        }
+        let docs = Suite {
+            targets: Vec::new(),
+            ..(*suite).clone()
+        };
+        results.tests.extend(job.trial.test(&docs, before)?.tests);
+    }
+    Ok(Shown::Results(results))
 }
 
 /// The name and lines of each function in some source, outer ones first.
@@ -195,33 +197,41 @@ impl Fix<'_> {
         }
     }
 
-    fn owns(&self, failure: &Failure) -> bool {
+    fn owns(&self, failure: &Test) -> bool {
         let name = failure.name.rsplit("::").next();
         let (module, _) = failure.name.rsplit_once("::").unwrap_or_default();
         let (module, _) = module.rsplit_once("::").unwrap_or_default();
-        self.is_live() && name == Some(&self.spellings[0].test_name) && self.path().contains(module)
+        let is_here = failure.target.package == self.analysis.package.name;
+        self.is_live()
+            && is_here
+            && name == Some(&self.spellings[0].test_name)
+            && self.path().contains(module)
     }
 }
 
 /// Returns whether the fixes can stay as they are.
-fn blame_failures(job: &Job<'_>, fixes: &mut [Fix<'_>], failures: &[Failure]) -> Result<bool> {
+fn blame_failures(
+    job: &Job<'_>,
+    own: Option<Own<'_>>,
+    fixes: &mut [Fix<'_>],
+    results: &Results,
+) -> Result<bool> {
     let tried: Vec<_> = (0..fixes.len()).filter(|&i| fixes[i].is_live()).collect();
+    let none = Results::default();
+    let failures = results.new_failures(own.map_or(&none, |(_, before)| before));
     let (new_tests, old_tests): (Vec<_>, Vec<_>) =
-        (failures.iter()).partition(|failure| fixes.iter().any(|fix| fix.owns(failure)));
+        failures.partition(|failure| fixes.iter().any(|fix| fix.owns(failure)));
     for fix in fixes.iter_mut() {
         if new_tests.iter().any(|failure| fix.owns(failure)) {
             fix.demote(true, "as compiled, its fix misses the true value".into());
         }
     }
     let mut is_settled = new_tests.is_empty();
-    let Some(own) = &job.tests else {
+    let Some((own, before)) = own else {
         return Ok(is_settled);
     };
     let (mut pinned, mut changed) = (Vec::new(), Vec::new());
     for failure in old_tests {
-        if own.failing.iter().any(|old| old.is_same_test(failure)) {
-            continue;
-        }
         let mut known = fixes.iter().enumerate().flat_map(|(index, fix)| {
             let same = fix
                 .pinned
@@ -233,7 +243,7 @@ fn blame_failures(job: &Job<'_>, fixes: &mut [Fix<'_>], failures: &[Failure]) ->
             pinned.push(known);
             continue;
         }
-        output::status("Examining", &failure.name);
+        output::status("Examining", failure);
         let blame = Blame::of(failure, own.suite, job.analyses, own.replay)?;
         let is_reached = |fix: &Fix<'_>| blame.reaches(fix.package, fix.entry.function);
         let suspects = tried
@@ -250,12 +260,16 @@ fn blame_failures(job: &Job<'_>, fixes: &mut [Fix<'_>], failures: &[Failure]) ->
                 .iter()
                 .any(|index| !fixes[*index].is_live() || changed.contains(index)) => {}
             (pin, _) => {
-                if let Some(index) = culprit(job, own, fixes, failure, suspects)? {
-                    let detail = pin.map_or(String::new(), |pin| format!(": {}", pin.describe()));
-                    changed.push(index);
-                    fixes[index].retreat(format!("its fix breaks `{}`{detail}", failure.name));
-                    is_settled = false;
+                let Some(index) = culprit(job, (own, before), fixes, failure, suspects)? else {
+                    continue;
+                };
+                let detail = pin.map_or(String::new(), |pin| format!(": {}", pin.describe()));
+                match failure.end {
+                    End::Hung => fixes[index].withdraw(format!("its fix makes {failure} hang")),
+                    _ => fixes[index].retreat(format!("its fix breaks {failure}{detail}")),
                 }
+                changed.push(index);
+                is_settled = false;
             }
         }
     }
@@ -266,36 +280,23 @@ fn blame_failures(job: &Job<'_>, fixes: &mut [Fix<'_>], failures: &[Failure]) ->
     Ok(is_settled)
 }
 
-/// Finds, by halves, a fix that breaks a test. `None` if the test fails without any.
+/// A fix that breaks a test. `None` if the test fails without any.
 fn culprit(
     job: &Job<'_>,
-    own: &OwnTests<'_>,
+    (own, before): Own<'_>,
     fixes: &[Fix<'_>],
-    failure: &Failure,
-    mut suspects: Vec<usize>,
+    failure: &Test,
+    suspects: Vec<usize>,
 ) -> Result<Option<usize>> {
-    let alone = own.suite.only(failure).unwrap_or_else(|| own.suite.clone());
-    let fails_with = |indices: &[usize]| {
+    let alone = own.suite.only(failure);
+    let live: Vec<_> = (0..fixes.len()).filter(|&i| fixes[i].is_live()).collect();
+    blame::culprit(suspects, &live, |indices| {
         let changes = changes(indices.iter().map(|&index| &fixes[index]), false);
-        anyhow::Ok(match try_out(job, changes, &[&alone], own.failing)? {
-            Trial::Errors(_) => true,
-            Trial::Failures(now) | Trial::FirstFailures(now) => {
-                now.iter().any(|other| other.is_same_test(failure))
-            }
-        })
-    };
-    if suspects.is_empty() {
-        // It may fail by chance, or call a fixed function only from another process.
-        if fails_with(&[])? {
-            return Ok(None);
-        }
-        suspects.extend((0..fixes.len()).filter(|&index| fixes[index].is_live()));
-    }
-    while suspects.len() > 1 {
-        let later = suspects.split_off(suspects.len() / 2);
-        if !fails_with(&suspects)? {
-            suspects = later;
-        }
-    }
-    Ok(suspects.pop())
+        Ok(
+            match try_out(job, &changes, &[&alone], Some(before), before)? {
+                Shown::Errors(_) => true,
+                Shown::Results(now) | Shown::FirstResults(now) => now.shows(failure),
+            },
+        )
+    })
 }

@@ -1,11 +1,9 @@
-//! `cargo ofp repair`: derives patches, writes them, and keeps them only if they pass as compiled.
+//! `cargo ofp repair`: derives patches, and writes those that pass as compiled.
 
 mod decide;
 mod own_tests;
 mod print;
 mod verify;
-
-use std::path::PathBuf;
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -15,12 +13,12 @@ use super::Outcome;
 use super::fix::{self, Job, OwnTests};
 use crate::analysis::{self, Analysis};
 use crate::arguments::{CargoOptions, Repair};
-use crate::compile::Cargo;
 use crate::edit::{self, Change};
 use crate::output;
 use crate::patches::{self, Module, Order, Plan};
 use crate::progress::Progress;
-use crate::testing::{Failure, Suite};
+use crate::scratch::Trial;
+use crate::testing::{Results, Suite};
 use crate::workspace::Workspace;
 
 /// One package, and what becomes of each of its functions.
@@ -32,9 +30,11 @@ struct Work<'a> {
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Result<Outcome> {
-    let cargo = Cargo::new(workspace, cargo);
-    let failing = || own_tests::failing(&cargo, &Suite::whole(), "before the repair");
-    let failing = options.test.then(failing).transpose()?;
+    let trial = Trial::new(workspace, cargo, options.timeout.limit, options.test)?;
+    // These tests leave fresh records, as `cargo test` does.
+    let baseline = || trial.baseline(&Suite::whole(), None, Some(workspace.build_dirs()[0]));
+    let before = options.test.then(baseline).transpose()?;
+    before.iter().for_each(Results::warn_of_hangs);
     let mut analyses = analysis::analyse(workspace, options.function.as_deref())?;
     for Analysis { policy, .. } in &mut analyses {
         policy.serious = (policy.serious || options.serious) && options.function.is_none();
@@ -42,7 +42,7 @@ pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Res
         policy.engine.on_progress = crate::progress::checked;
     }
     if options.inline {
-        return inline(workspace, options, cargo, &analyses, failing.as_deref());
+        return inline(workspace, options, &trial, &analyses, before.as_ref());
     }
     let sweep = options.function.is_none();
     let chosen = analyses.iter().filter(|a| sweep || !a.entries.is_empty());
@@ -61,53 +61,53 @@ pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Res
         Ok(()) => derive(&mut work),
     }
 
-    let changed = if options.dry_run {
-        let changes = changes(&work)?;
-        edit::show(workspace, &changes);
-        changes.len()
-    } else {
-        verify::write(workspace, &cargo, &mut work)?
-    };
+    let mut tested = None;
+    if !options.dry_run {
+        let tests = (before.as_ref()).map(|before| own_tests::Baseline {
+            trial: &trial,
+            analyses: &analyses,
+            before,
+        });
+        tested = verify::settle(workspace, &trial, tests.as_ref(), &mut work)?;
+    }
+    let changes = changes(&work)?;
+    let changed = changes.len();
+    edit::carry_out(workspace, changes, options.dry_run)?;
     print::outcome(&work, changed, options);
-    let broken = match failing.filter(|_| changed > 0) {
-        Some(before) => own_tests::explain(workspace, &cargo, (&analyses, &work), &before)?,
-        None => 0,
-    };
+    let broken = tested.map_or(0, |tested| tested.explain(&analyses, &work));
     let mut steps = work.iter().flat_map(|work| &work.steps);
     let is_blocked = steps.any(|step| matches!(step.decision, Decision::Blocked));
     Ok(Outcome::unless(is_blocked || broken > 0))
 }
 
-/// Where the tests that `repair` runs for itself leave their records.
-fn side_records(workspace: &Workspace) -> PathBuf {
-    workspace.target_dir.join("ofp-repair")
-}
-
-/// Edits the functions themselves. `failing` is given if the crate's tests are to be run.
+/// Edits the functions themselves. `before` is given if the crate's tests are to be run.
 fn inline(
     workspace: &Workspace,
     options: &Repair,
-    cargo: Cargo,
+    trial: &Trial<'_>,
     analyses: &[Analysis<'_>],
-    failing: Option<&[Failure]>,
+    before: Option<&Results>,
 ) -> Result<Outcome> {
     analysis::require_records(analyses)?;
     let whole = Suite::whole();
-    let replay = |suite: &Suite| own_tests::replay(&cargo, analyses, suite);
-    let mut trials = cargo.clone();
-    // A trial's records would be of code that may not stay.
-    (trials.environment).push(("OFP_RECORD_DIR", side_records(workspace).join("ofp").into()));
+    let first = before.cloned().unwrap_or_default();
+    let tests = own_tests::Baseline {
+        trial,
+        analyses,
+        before: &first,
+    };
+    let (baseline, replay) = (|| Ok(first.clone()), |suite: &Suite| tests.replay(suite));
     fix::run(&Job {
         workspace,
         analyses,
-        cargo: trials,
+        trial,
         was_named: options.function.is_some(),
         only_serious: options.serious,
         dry_run: options.dry_run,
         verbose: options.verbose,
-        tests: failing.map(|failing| OwnTests {
+        tests: before.map(|_| OwnTests {
             suite: &whole,
-            failing,
+            baseline: &baseline,
             replay: &replay,
         }),
     })
@@ -126,6 +126,14 @@ fn derive(work: &mut [Work<'_>]) {
 
 impl Work<'_> {
     fn plan(&self) -> Plan<'_> {
+        self.plan_with(|_| true)
+    }
+
+    /// The plan with only some of the new patches, which are chosen by the position of their step.
+    fn plan_with(&self, is_chosen: impl Fn(usize) -> bool) -> Plan<'_> {
+        let steps = self.steps.iter().enumerate();
+        let steps = steps.filter(|(at, step)| step.patch().is_none() || is_chosen(*at));
+        let steps: Vec<_> = steps.map(|(_, step)| step).collect();
         let Analysis {
             sources,
             folder,
@@ -135,16 +143,12 @@ impl Work<'_> {
         let mut plan = Plan::new(sources, folder);
         plan.sweep = self.sweep;
         // Old patches go first, so that their names are free again.
-        for step in &self.steps {
+        for step in &steps {
             if matches!(step.decision, Decision::Write(_) | Decision::Remove) {
                 plan.orders.insert(step.entry.function, Order::Remove);
             }
         }
-        let mut writes: Vec<_> = self
-            .steps
-            .iter()
-            .filter_map(|s| Some((s, s.patch()?)))
-            .collect();
+        let mut writes: Vec<_> = steps.iter().filter_map(|s| Some((s, s.patch()?))).collect();
         writes.sort_by_key(|(step, _)| step.settled_name().is_none());
         for (step, patch) in writes {
             let index = step.entry.function;

@@ -5,84 +5,145 @@ use ofp_core::model::Record;
 
 use super::Work;
 use crate::analysis::Analysis;
-use crate::compile::{self, Cargo};
-use crate::output::{self, GREEN, RED, count, problem};
+use crate::compile::{self, BuildError};
+use crate::edit::Change;
+use crate::output::{self, GREEN, RED, YELLOW, count, problem};
 use crate::records;
-use crate::testing::blame::Blame;
-use crate::testing::{Failure, Suite};
-use crate::workspace::Workspace;
+use crate::scratch::Trial;
+use crate::testing::blame::{self, Blame};
+use crate::testing::{Comparison, End, Results, Suite, Test};
 
-/// The tests that fail now. They leave fresh records, as `cargo test` does.
-pub fn failing(cargo: &Cargo, suite: &Suite, when: &str) -> Result<Vec<Failure>> {
-    output::status("Testing", format!("the crate {when}"));
-    let errors = cargo.build_tests(&suite.targets)?.errors;
-    if !errors.is_empty() {
-        let errors = compile::first_of(&errors);
-        return Err(problem(
-            format!("the tests do not build {when}\n\n{errors}\n"),
-            "fix the errors, or leave out --test",
-        ));
+/// A new patch, as the positions of its package's work and of its step there.
+type Patch = (usize, usize);
+
+/// The crate's tests, having run once on the code as it is.
+pub struct Baseline<'a> {
+    pub trial: &'a Trial<'a>,
+    pub analyses: &'a [Analysis<'a>],
+    pub before: &'a Results,
+}
+
+/// How the tests did with the patches.
+#[derive(Default)]
+pub struct Tested {
+    /// A patch that makes a test hang, and what to say of it. Nothing else is then known.
+    pub hang: Option<(Patch, String)>,
+    broken: Vec<(Test, Blame)>,
+    others: Comparison,
+}
+
+/// The new patches that a test may run, or all of them.
+fn reached(analyses: &[Analysis<'_>], work: &[Work<'_>], blame: Option<&Blame>) -> Vec<Patch> {
+    let mut patches = Vec::new();
+    for (index, work) in work.iter().enumerate() {
+        let package = analyses.element_offset(work.analysis).unwrap_or_default();
+        for (position, step) in work.steps.iter().enumerate() {
+            let is_reached = blame.is_none_or(|blame| blame.reaches(package, step.entry.function));
+            patches.extend((step.patch().is_some() && is_reached).then_some((index, position)));
+        }
     }
-    Ok(suite.run(cargo)?.failures)
+    patches
 }
 
-/// What these tests alone record of each package.
-pub fn replay(cargo: &Cargo, analyses: &[Analysis<'_>], suite: &Suite) -> Result<Vec<Record>> {
-    let Some(first) = analyses.first() else {
-        return Ok(Vec::new());
-    };
-    let folder = super::side_records(first.workspace);
-    suite.record(cargo, &folder)?;
-    let load = |a: &Analysis<'_>| records::load(&folder, a.package.dir(), a.sources.described());
-    let loaded = analyses.iter().map(load);
-    Ok(loaded
-        .map(|loaded| loaded.map(|l| l.record).unwrap_or_default())
-        .collect())
-}
+impl Baseline<'_> {
+    /// What these tests alone record of each package.
+    pub fn replay(&self, suite: &Suite) -> Result<Vec<Record>> {
+        let folder = self.trial.replay(suite, self.before)?;
+        let load = |a: &Analysis<'_>| records::load(folder, a.package.dir(), a.sources.described());
+        let loaded = self.analyses.iter().map(load);
+        Ok(loaded
+            .map(|loaded| loaded.map(|l| l.record).unwrap_or_default())
+            .collect())
+    }
 
-/// Explains each test that fails with the patches and did not before. Returns how many there are.
-pub fn explain(
-    workspace: &Workspace,
-    cargo: &Cargo,
-    (analyses, work): (&[Analysis<'_>], &[Work<'_>]),
-    before: &[Failure],
-) -> Result<usize> {
-    let suite = Suite::whole();
-    let mut failures = failing(cargo, &suite, "with the patches")?;
-    failures.retain(|failure| !before.iter().any(|old| old.is_same_test(failure)));
-    for failure in &failures {
-        // A trace is of the original code, patched or not.
-        let blame = Blame::of(failure, &suite, analyses, &|alone| {
-            replay(cargo, analyses, alone)
+    /// Runs the tests with these changes, and looks into each new failure.
+    pub fn judge(&self, changes: &[Change], work: &[Work<'_>]) -> Result<Tested> {
+        output::status("Testing", "the copy with the patches");
+        let suite = Suite::whole();
+        let after = self.run(changes, &suite)?.map_err(|errors| {
+            let errors = compile::first_of(&errors);
+            problem(
+                format!(
+                    "the tests do not build with the patches, so nothing was changed\n\n{errors}\n"
+                ),
+                "repair one function at a time, or leave out --test",
+            )
         })?;
-        let mut lines = Vec::new();
-        for work in work {
-            let package = analyses.element_offset(work.analysis).unwrap_or_default();
-            let plan = work.plan();
-            for step in work.steps.iter().filter(|step| step.patch().is_some()) {
-                let function = step.entry.function;
-                if let Some(name) = plan
-                    .name_for(function)
-                    .filter(|_| blame.reaches(package, function))
-                {
-                    let file = workspace.show(&plan.folder.path_of(name));
-                    let arguments = work.analysis.arguments_for(function);
+        let mut failures: Vec<_> = after.new_failures(self.before).collect();
+        failures.sort_by_key(|failure| failure.end != End::Hung);
+        let mut tested = Tested::default();
+        for &failure in &failures {
+            let blame = Blame::of(failure, &suite, self.analyses, &|alone| self.replay(alone))?;
+            if failure.end == End::Hung
+                && let Some(patch) = self.culprit(work, failure, &blame)?
+            {
+                tested.hang = Some((patch, format!("its patch makes {failure} hang")));
+                return Ok(tested);
+            }
+            tested.broken.push((failure.clone(), blame));
+        }
+        tested.others = Comparison::of(self.before, &after, &failures);
+        Ok(tested)
+    }
+
+    fn run(&self, changes: &[Change], suite: &Suite) -> Result<Result<Results, Vec<BuildError>>> {
+        let errors = self.trial.build_tests(changes, suite)?;
+        match errors.is_empty() {
+            true => self.trial.test(suite, Some(self.before)).map(Ok),
+            false => Ok(Err(errors)),
+        }
+    }
+
+    fn culprit(&self, work: &[Work<'_>], failure: &Test, blame: &Blame) -> Result<Option<Patch>> {
+        let [suspects, all] = [Some(blame), None].map(|b| reached(self.analyses, work, b));
+        blame::culprit(suspects, &all, |patches| {
+            let mut changes = Vec::new();
+            for (index, work) in work.iter().enumerate() {
+                let plan = work.plan_with(|position| patches.contains(&(index, position)));
+                changes.extend(plan.changes()?);
+            }
+            let ran = self.run(&changes, &Suite::whole().only(failure))?;
+            Ok(ran.ok().is_none_or(|results| results.shows(failure)))
+        })
+    }
+}
+
+impl Tested {
+    /// Explains each test that fails with the patches and did not before. Returns how many do.
+    pub fn explain(&self, analyses: &[Analysis<'_>], work: &[Work<'_>]) -> usize {
+        let plans: Vec<_> = work.iter().map(Work::plan).collect();
+        for (failure, blame) in &self.broken {
+            let mut lines = Vec::new();
+            for (index, position) in reached(analyses, work, Some(blame)) {
+                let (
+                    Work {
+                        analysis, steps, ..
+                    },
+                    plan,
+                ) = (&work[index], &plans[index]);
+                let function = steps[position].entry.function;
+                if let Some(name) = plan.name_for(function) {
+                    let file = analysis.workspace.show(&plan.folder.path_of(name));
+                    let arguments = analysis.arguments_for(function);
                     lines.push(format!(
                         "it runs the patch in {file}, which `cargo ofp remove {arguments}` takes out"
                     ));
                 }
             }
+            lines.push(match blame.pin {
+                Some(pin) if pin.is_wrong() => pin.describe() + ": update the test",
+                Some(pin) => pin.describe(),
+                None => format!("it shows no two values to compare: {}", failure.message()),
+            });
+            output::paragraph(&format!("{RED}now fails{RED:#} {failure}"), &lines);
         }
-        lines.push(match blame.pin {
-            Some(pin) if pin.is_wrong() => pin.describe() + ": update the test",
-            Some(pin) => pin.describe(),
-            None => format!("it shows no two values to compare: {}", failure.message()),
+        self.others.print_unjudged();
+        let summary = self.others.summary();
+        output::say(match self.broken.len() {
+            0 if self.others.is_conclusive() => format!("{GREEN}{summary}{GREEN:#}"),
+            0 => format!("{YELLOW}{summary}{YELLOW:#} Next: run `cargo test`."),
+            broken => format!("{RED}{} broke.{RED:#}", count(broken, "test")),
         });
-        output::paragraph(&format!("{RED}now fails{RED:#} `{}`", failure.name), &lines);
+        self.broken.len()
     }
-    output::say(match failures.len() {
-        0 => format!("{GREEN}No test broke.{GREEN:#}"),
-        broken => format!("{RED}{} broke.{RED:#}", count(broken, "test")),
-    });
-    Ok(failures.len())
 }

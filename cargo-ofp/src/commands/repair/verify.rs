@@ -1,15 +1,17 @@
-//! Writes the patches, and keeps those that compile and pass their own tests.
+//! Tries the patches in a copy, and keeps those that compile and pass their own tests.
 
 use std::collections::BTreeSet;
 
 use anyhow::Result;
 
+use super::own_tests::{Baseline, Tested};
 use super::{Work, changes};
-use crate::compile::{self, BuildError, Cargo};
-use crate::edit::Transaction;
+use crate::compile::{self, BuildError};
+use crate::edit::Change;
 use crate::output::{self, problem};
+use crate::scratch::Trial;
 use crate::source::{self, PATCHES};
-use crate::testing::Suite;
+use crate::testing::{Suite, Test};
 use crate::workspace::Workspace;
 
 /// For each package, the position of each step whose patch has failed, and how.
@@ -38,14 +40,17 @@ impl Work<'_> {
     }
 
     /// Each new patch that an error points into, or into whose function it points. The changes
-    /// must be on disk, since they move lines.
-    fn blame(&self, errors: &[BuildError]) -> Result<Vec<(usize, String)>> {
-        let now = source::scan(self.analysis.package)?;
+    /// must be in the copy, since they move lines.
+    fn blame(&self, trial: &Trial<'_>, errors: &[BuildError]) -> Result<Vec<(usize, String)>> {
+        let copy = trial.package(self.analysis.package);
+        let now = copy.map(source::scan).transpose()?.unwrap_or_default();
         let culprit = |(position, name): (usize, String)| {
-            let guarded = now.functions.get(self.steps[position].entry.function)?;
+            let function = self.steps[position].entry.function;
+            let path = &self.analysis.sources.functions[function].file.path;
+            let guarded = now.functions.get(function)?;
             let error = errors.iter().find(|error| {
                 error.places.iter().any(|(file, line)| {
-                    let in_function = *file == guarded.file.path && guarded.lines.contains(line);
+                    let in_function = file == path && guarded.lines.contains(line);
                     in_function || *file == self.analysis.folder.path_of(&name)
                 })
             })?;
@@ -83,67 +88,78 @@ fn targets(workspace: &Workspace, work: &[Work<'_>]) -> [Vec<String>; 2] {
     [built, tested.into_iter().map(String::from).collect()]
 }
 
-/// Writes everything, less the patches that fail. Returns how many files changed.
-pub fn write(workspace: &Workspace, cargo: &Cargo, work: &mut [Work<'_>]) -> Result<usize> {
-    if changes(work)?.is_empty() {
-        return Ok(0);
-    }
+/// Withdraws the patches that fail, until the rest pass together. With `tests`, says how the
+/// crate's own do with those.
+pub fn settle(
+    workspace: &Workspace,
+    trial: &Trial<'_>,
+    tests: Option<&Baseline<'_>>,
+    work: &mut [Work<'_>],
+) -> Result<Option<Tested>> {
     let [built, _] = targets(workspace, work);
-    let build = || {
+    let build = |changes: &[Change]| {
         output::status("Checking", "that the patched code compiles");
-        let mut errors = cargo.build(&built)?.errors;
-        // A stale patch that this run was not asked to renew objects, as it did before.
-        errors.retain(|error| !error.headline().contains("cargo ofp repair"));
-        anyhow::Ok(errors)
+        trial.build(changes, |cargo| {
+            let mut errors = cargo.build(&built)?.errors;
+            // A stale patch that this run was not asked to renew objects, as it did before.
+            errors.retain(|error| !error.headline().contains("cargo ofp repair"));
+            Ok(errors)
+        })
     };
     loop {
         let changes = changes(work)?;
-        let changed = changes.len();
-        let transaction = Transaction::begin(&workspace.root, changes)?;
-        let checked = build().and_then(|errors| match errors.is_empty() {
-            true => Ok((test(workspace, cargo, work)?, errors)),
-            false => Ok((blame(work, &errors)?, errors)),
-        });
-        let is_clean = |(blamed, errors): &(Blamed, Vec<_>)| {
-            errors.is_empty() && blamed.iter().all(Vec::is_empty)
+        if changes.is_empty() {
+            return Ok(None);
+        }
+        let errors = build(&changes)?;
+        let blamed = match errors.is_empty() {
+            true => test(workspace, trial, tests, &changes, work)?,
+            false => blame(trial, work, &errors)?,
         };
-        if checked.as_ref().is_ok_and(is_clean) {
-            let steps = work.iter().flat_map(|work| &work.steps);
-            for step in steps.filter(|step| step.patch().is_some()) {
-                crate::withdrawn::note(step.analysis, step.entry, None);
+        if blamed.iter().any(|blamed| !blamed.is_empty()) {
+            for (work, blamed) in work.iter_mut().zip(blamed) {
+                for (position, why) in blamed {
+                    work.steps[position].withdraw(why);
+                }
             }
-            return transaction.commit().map(|()| changed);
-        }
-        transaction.roll_back()?;
-        let (blamed, errors) = checked?;
-        if blamed.iter().all(Vec::is_empty) {
-            let was_broken = changed == 0 || !build()?.is_empty();
-            return Err(failure(&errors, was_broken));
-        }
-        for (work, blamed) in work.iter_mut().zip(blamed) {
-            for (position, why) in blamed {
-                work.steps[position].withdraw(why);
-            }
+        } else if !errors.is_empty() {
+            return Err(failure(&errors, !build(&[])?.is_empty()));
+        } else {
+            let tested = tests.map(|tests| tests.judge(&changes, work)).transpose()?;
+            let Some(((package, position), why)) = tested.as_ref().and_then(|t| t.hang.clone())
+            else {
+                let steps = work.iter().flat_map(|work| &work.steps);
+                for step in steps.filter(|step| step.patch().is_some()) {
+                    crate::withdrawn::note(step.analysis, step.entry, None);
+                }
+                return Ok(tested);
+            };
+            work[package].steps[position].withdraw(why);
         }
         output::status("Retrying", "without the patches that failed");
     }
 }
 
-fn blame(work: &[Work<'_>], errors: &[BuildError]) -> Result<Blamed> {
-    work.iter().map(|work| work.blame(errors)).collect()
+fn blame(trial: &Trial<'_>, work: &[Work<'_>], errors: &[BuildError]) -> Result<Blamed> {
+    work.iter().map(|work| work.blame(trial, errors)).collect()
 }
 
 /// Runs the tests in the new modules, which hold true values.
-fn test(workspace: &Workspace, cargo: &Cargo, work: &[Work<'_>]) -> Result<Blamed> {
+fn test(
+    workspace: &Workspace,
+    trial: &Trial<'_>,
+    tests: Option<&Baseline<'_>>,
+    changes: &[Change],
+    work: &[Work<'_>],
+) -> Result<Blamed> {
     let [_, targets] = targets(workspace, work);
     if targets.is_empty() {
         return Ok(Vec::new());
     }
     output::status("Testing", "the new patches as compiled");
-    let errors = cargo.build_tests(&targets)?.errors;
-    (workspace.build_dirs().into_iter()).for_each(crate::records::keep_probes);
+    let errors = trial.build(changes, |cargo| Ok(cargo.build_tests(&targets)?.errors))?;
     if let Some(error) = errors.first() {
-        let blamed = blame(work, &errors)?;
+        let blamed = blame(trial, work, &errors)?;
         if blamed.iter().all(Vec::is_empty) {
             let why = error.headline();
             output::warn(format_args!("the patches' tests were not run: {why}"));
@@ -157,21 +173,25 @@ fn test(workspace: &Workspace, cargo: &Cargo, work: &[Work<'_>]) -> Result<Blame
         docs: false,
         arguments: modules.iter().flatten().map(|(_, m)| prefix(m)).collect(),
     };
-    // The user's own records stay as they are.
-    let results = suite.record(cargo, &super::side_records(workspace))?;
-    let failed = |(position, module): (usize, String)| {
-        let mut failures = results.failures.iter();
-        let failure = failures.find(|failure| failure.name.starts_with(&prefix(&module)))?;
+    let results = trial.test(&suite, tests.map(|tests| tests.before))?;
+    let failed = |package: &str, (position, module): (usize, String)| {
+        let is_its =
+            |t: &&Test| t.target.package == package && t.name.starts_with(&prefix(&module));
+        let failure = results.failures().find(is_its)?;
         let said = failure.message();
         Some((
             position,
             format!("as compiled, its patch fails its own test: {said}"),
         ))
     };
-    let blamed = modules.into_iter();
-    Ok(blamed
-        .map(|modules| modules.into_iter().filter_map(failed).collect())
-        .collect())
+    let blamed = work.iter().zip(modules).map(|(work, modules)| {
+        let package = &work.analysis.package.name;
+        let modules = modules.into_iter();
+        modules
+            .filter_map(|module| failed(package, module))
+            .collect()
+    });
+    Ok(blamed.collect())
 }
 
 fn failure(errors: &[BuildError], was_broken: bool) -> anyhow::Error {
@@ -188,7 +208,7 @@ fn failure(errors: &[BuildError], was_broken: bool) -> anyhow::Error {
     };
     let shown = compile::first_of(errors);
     problem(
-        format!("{cause}, so every file was put back\n\n{shown}\n"),
+        format!("{cause}, so nothing was changed\n\n{shown}\n"),
         remedy,
     )
 }

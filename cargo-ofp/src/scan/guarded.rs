@@ -2,24 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::{env, fs};
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::choose::Guard;
-use super::manifest::{self, Rewriter};
-use super::tree::{self, Content};
+use super::runtime;
 use crate::arguments::CargoOptions;
 use crate::compile::{self, BuildError, Cargo};
 use crate::edit;
-use crate::output::{self, count, problem};
-use crate::workspace::{Workspace, real_path};
+use crate::output::{self, count};
+use crate::scratch::tree::{self, Content};
+use crate::scratch::{Scratch, manifest};
+use crate::workspace::real_path;
 
 /// It goes on the line of the function's name, so that no line moves.
 pub const ATTRIBUTE: &str = "#[::ofp_runtime::ofp_guard] ";
-const LOCK: &str = "Cargo.lock";
 
 /// What was found not to compile, so that the next scan need not find it again.
 #[derive(Default, Deserialize, Serialize)]
@@ -47,13 +47,10 @@ impl LeftOut {
     }
 }
 
-/// Where one workspace is scanned.
-pub struct Scratch<'w> {
-    workspace: &'w Workspace,
-    /// Holds the copy, its build, the runtime and the records.
-    pub folder: PathBuf,
-    /// The copy of the workspace's root.
-    pub copy: PathBuf,
+/// The copy of a scan.
+pub struct GuardedCopy<'a> {
+    /// Where it is.
+    pub scratch: &'a Scratch<'a>,
 }
 
 /// A copy whose tests have been built.
@@ -66,36 +63,7 @@ pub struct Ready {
     pub hash: u64,
 }
 
-impl<'w> Scratch<'w> {
-    /// Several workspaces may share a target directory, so each has a folder of its own there.
-    pub fn of(workspace: &'w Workspace) -> Result<Self> {
-        let mut hasher = DefaultHasher::new();
-        workspace.root.hash(&mut hasher);
-        let scans = workspace.target_dir.join("ofp-scan");
-        let folder = scans.join(format!("{:08x}", hasher.finish() as u32));
-        let tag = "Signature: 8a477f597d28d172789f06886806bc55\n";
-        fs::create_dir_all(&folder)
-            .and_then(|()| tree::write(&scans.join("CACHEDIR.TAG"), tag.as_bytes()))
-            .and_then(|_| tree::write(&scans.join(".gitignore"), b"*\n"))
-            .map_err(|error| unwritable(&folder, error))?;
-        let folder = real_path(&folder);
-        Ok(Self {
-            workspace,
-            copy: folder.join("copy"),
-            folder,
-        })
-    }
-
-    /// Where a path of the user's is in the copy.
-    pub fn inward(&self, path: &Path) -> PathBuf {
-        moved(path, &self.workspace.root, &self.copy)
-    }
-
-    /// The user's path for one in the copy.
-    pub fn outward(&self, path: &Path) -> PathBuf {
-        moved(path, &self.copy, &self.workspace.root)
-    }
-
+impl GuardedCopy<'_> {
     /// Builds the tests of `targets`, leaving out whatever does not compile with the attribute.
     pub fn build(
         &self,
@@ -122,11 +90,7 @@ impl<'w> Scratch<'w> {
             }
             let more = self.leave_out(&built.errors, guards, left_out);
             if more == 0 {
-                let errors = compile::first_of(&built.errors);
-                return Err(problem(
-                    format!("the tests do not build\n\n{errors}\n"),
-                    "make `cargo test --no-run` pass, or choose what does with --lib or --features",
-                ));
+                return Err(compile::tests_do_not_build(&built.errors));
             }
             let what = format!("without {} that the compiler rejects", count(more, "item"));
             output::status("Retrying", what);
@@ -138,7 +102,7 @@ impl<'w> Scratch<'w> {
     /// test that does not build anyway, or the functions in the same files. Returns how many.
     fn leave_out(&self, errors: &[BuildError], guards: &[Guard], left_out: &mut LeftOut) -> usize {
         let is_in = |guard: &Guard, error: &BuildError, anywhere: bool| {
-            let file = self.inward(&guard.file.path);
+            let file = self.scratch.inward(&guard.file.path);
             let mut places = error.places.iter();
             places.any(|(path, line)| *path == file && (anywhere || guard.lines.contains(line)))
         };
@@ -161,7 +125,7 @@ impl<'w> Scratch<'w> {
             let before = left_out.tests.len();
             for error in errors {
                 if let Some(test) = &error.test {
-                    let entry = left_out.tests.entry(self.outward(test));
+                    let entry = left_out.tests.entry(self.scratch.outward(test));
                     entry.or_insert_with(|| error.headline().into());
                 }
             }
@@ -170,18 +134,12 @@ impl<'w> Scratch<'w> {
     }
 
     fn cargo(&self, options: &CargoOptions) -> Result<Cargo> {
-        let packages = self.workspace.packages.iter();
+        // The copy's lock file has to gain the runtime. The user's is never written.
         let options = CargoOptions {
-            package: packages.map(|package| package.name.clone()).collect(),
-            workspace: false,
-            exclude: Vec::new(),
-            manifest_path: Some(self.copy.join("Cargo.toml")),
-            target_dir: Some(self.folder.join("build")),
-            // The copy's lock file has to gain the runtime. The user's is never written.
             locked: false,
             ..options.clone()
         };
-        let mut cargo = Cargo::new(&Workspace::load(&options)?, &options);
+        let (_, mut cargo) = self.scratch.cargo(&options, None)?;
         // Nobody debugs the copy, and no lint of the user's is meant for the attribute's code.
         let settings = [
             "profile.dev.debug=false",
@@ -203,47 +161,24 @@ impl<'w> Scratch<'w> {
 
     /// Brings the copy up to date, and returns a hash of it.
     fn write(&self, guards: &[Guard], left_out: &LeftOut) -> Result<u64> {
-        let (root, runtime) = (&self.workspace.root, self.folder.join("runtime"));
-        let failed = |error| unwritable(&self.folder, error);
-        let mut tree = tree::list(root, &real_path(&self.workspace.target_dir)).map_err(failed)?;
-        let rewriter = Rewriter {
-            root,
-            runtime: &runtime,
-        };
-        for (name, content) in tree.iter_mut().filter(|(n, _)| n.ends_with("Cargo.toml")) {
-            let path = root.join(name);
-            let is_scanned = (self.workspace.packages.iter()).any(|p| p.manifest_path == path);
-            let text = fs::read_to_string(&path).unwrap_or_default();
-            if let Some(text) = rewriter.rewrite(path.parent().unwrap_or(root), &text, is_scanned) {
-                *content = Content::Text(text);
-            }
-        }
         let emptied = left_out.tests.keys();
         let emptied = emptied.map(|path| {
             // The text stays, as a comment, so that a change to it shows in the hash.
             let text = fs::read_to_string(path).unwrap_or_default();
             (path.clone(), format!("// {text:?}\nfn main() {{}}\n"))
         });
-        for (path, text) in self
-            .guarded_files(guards, left_out)?
-            .into_iter()
-            .chain(emptied)
-        {
-            if let Ok(name) = path.strip_prefix(root) {
-                tree.insert(name.into(), Content::Text(text));
-            }
-        }
-        // Cargo adds to the copy's lock file, so that is renewed only when the user's changes.
-        tree.remove(Path::new(LOCK));
-        let hash = tree::mirror(&tree, &self.copy, LOCK).map_err(failed)?;
-        if let Ok(lock) = fs::read(root.join(LOCK))
-            && tree::write(&self.folder.join("original.lock"), &lock).map_err(failed)?
-        {
-            tree::write(&self.copy.join(LOCK), &lock).map_err(failed)?;
-        }
-        let files = manifest::runtime_files().map(|(name, text)| (name, Content::Text(text)));
-        tree::mirror(&files.collect(), &runtime, LOCK).map_err(failed)?;
-        Ok(hash)
+        let texts = self.guarded_files(guards, left_out)?.into_iter();
+        let texts = texts.chain(emptied).map(|(path, text)| (path, Some(text)));
+        let (scratch, folder) = (self.scratch, self.scratch.folder.join("runtime"));
+        let mut tree = scratch.list(texts.collect())?;
+        manifest::adapt(scratch, &mut tree, false, |path, manifest| {
+            let is_scanned = (scratch.workspace.packages.iter()).any(|p| p.manifest_path == path);
+            runtime::depend(manifest, &folder, is_scanned);
+        });
+        let files = runtime::files().map(|(name, text)| (name, Content::Text(text)));
+        let lock = folder.join("Cargo.lock");
+        tree::mirror(&files.collect(), &folder, &lock).map_err(|error| scratch.failure(error))?;
+        scratch.write(&tree)
     }
 
     fn guarded_files(&self, guards: &[Guard], left: &LeftOut) -> Result<BTreeMap<PathBuf, String>> {
@@ -261,6 +196,7 @@ impl<'w> Scratch<'w> {
         let mut files: BTreeMap<_, _> = edited.collect();
         // In edition 2015 a path that starts with `::` starts at the crate's root.
         let old = self
+            .scratch
             .workspace
             .packages
             .iter()
@@ -276,18 +212,4 @@ impl<'w> Scratch<'w> {
         }
         Ok(files)
     }
-}
-
-fn moved(path: &Path, from: &Path, to: &Path) -> PathBuf {
-    match path.strip_prefix(from) {
-        Ok(inside) => to.iter().chain(inside).collect(),
-        Err(_) => path.into(),
-    }
-}
-
-fn unwritable(folder: &Path, error: std::io::Error) -> anyhow::Error {
-    problem(
-        format!("cannot copy the workspace to {}: {error}", folder.display()),
-        "check that the disk has room, or choose another place with --target-dir",
-    )
 }
