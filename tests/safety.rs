@@ -318,3 +318,38 @@ fn a_member_outside_the_workspaces_folder_is_repaired() {
     fixture.cargo(&format!("test --lib {at}"));
     (fixture.cargo(&format!("ofp repair --locked {at}"))).says("1 patched");
 }
+
+#[test]
+fn a_module_that_a_build_script_writes_is_there_for_every_trial() {
+    let script = "fn main() {\n    println!(\"cargo::rerun-if-changed=build.rs\");\n    \
+                  std::fs::write(\"src/generated.rs\", \"\").unwrap();\n}\n";
+    let library = format!("mod generated;\n{GUARD}{CDF}");
+    let fixture = Fixture::package("generating", &[(LIBRARY, &library), ("build.rs", script)]);
+    (fixture.cargo("ofp repair --inline --test")).says("1 function fixed. No test broke");
+    assert!(!fixture.path("src/generated.rs").exists());
+}
+
+#[test]
+fn an_abort_is_not_blamed_on_a_test_whose_result_is_half_printed() {
+    // It prints what the harness would if it were reporting the other test at that moment.
+    let tests = r#"
+#[test]
+fn aborts() {
+    if !std::env::args().any(|word| word == "--test-threads=1") {
+        std::io::Write::write_all(&mut std::io::stderr(), b"test innocent ... ").unwrap();
+    }
+    std::process::abort();
+}
+#[test]
+fn innocent() {
+    std::thread::sleep(std::time::Duration::from_millis(100));
+}
+"#;
+    let fixture = Fixture::package("racing", &[(LIBRARY, &format!("{GUARD}{CDF}{tests}"))]);
+    let mut repair = fixture.command("ofp repair --test");
+    Ran::of(repair.env("RUST_TEST_THREADS", "2"))
+        .exits(0)
+        .says("`aborts`")
+        .omits("`innocent`")
+        .says("2 tests passed before and after, and 1 could not be judged");
+}

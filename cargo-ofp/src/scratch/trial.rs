@@ -6,12 +6,13 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeSet;
-use std::path::Path;
-use std::time::Duration;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 
-use super::tree::{self, Tree};
+use super::tree::{self, Content};
 use super::{Scratch, Texts, manifest};
 use crate::arguments::CargoOptions;
 use crate::compile::{self, BuildError, Cargo};
@@ -30,8 +31,8 @@ pub struct Trial<'w> {
     has_tests: bool,
     /// What the user saves meanwhile must not be blamed on a change.
     sources: Texts,
-    /// Whether the copy has links to all that lies around the original; `None` until a build fails
-    /// as if it needed them.
+    /// Whether the copy has links to all that lies around the original, and its build scripts run
+    /// for every build; `None` until a build fails as if it lacked a file.
     is_surrounded: Cell<Option<bool>>,
     /// The names of the packages that have been copied.
     copied: RefCell<BTreeSet<String>>,
@@ -151,24 +152,32 @@ impl<'w> Trial<'w> {
         self.scratch.create()?;
         let mut tree = self.scratch.list(texts)?;
         let is_surrounded = self.is_surrounded.get() == Some(true);
-        let mut copied = self.copied.borrow_mut();
+        let (mut copied, mut scripts) = (self.copied.borrow_mut(), Vec::new());
         manifest::adapt(&self.scratch, &mut tree, is_surrounded, |path, manifest| {
-            let name = manifest
-                .get("package")
-                .and_then(|p| p.get("name")?.as_str());
+            let field = |key| manifest.get("package")?.get(key)?.as_str();
+            scripts.push(path.with_file_name(field("build").unwrap_or("build.rs")));
             let is_part = |c: char| c.is_alphanumeric() || "-_".contains(c);
             let is_name = |name: &&str| name.starts_with(|c: char| c.is_alphabetic() || c == '_');
             // A template has no valid name, and a vendored package is read from the original.
-            let name = name.filter(|name| is_name(name) && name.chars().all(is_part));
+            let name = field("name").filter(|name| is_name(name) && name.chars().all(is_part));
             let is_vendored = path.with_file_name(".cargo-checksum.json").exists();
             copied.extend(name.filter(|_| !is_vendored).map(String::from));
         });
         if is_surrounded {
-            let mut links: Tree = tree::surroundings(&tree, &self.scratch.folder);
+            let mut links = tree::surroundings(&tree, &self.scratch.folder);
             links.retain(|path, _| !absent.contains(path));
             tree.extend(links);
         }
-        self.scratch.write(&tree).map(drop)
+        self.scratch.write(&tree)?;
+        // What a build script wrote beside the sources has just been cleared away.
+        let is_copied = |path: &&PathBuf| matches!(tree.get(*path), Some(Content::Same(_)));
+        for script in scripts.iter().filter(is_copied).filter(|_| is_surrounded) {
+            let file = File::options()
+                .append(true)
+                .open(self.scratch.inward(script));
+            let _ = file.and_then(|file| file.set_modified(SystemTime::now()));
+        }
+        Ok(())
     }
 
     fn cargo(&self) -> Result<Cargo> {

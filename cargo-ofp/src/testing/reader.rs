@@ -36,7 +36,7 @@ pub struct Section {
     pub is_listed: bool,
     /// Whether cargo says that it failed.
     pub has_failed: bool,
-    /// Whether the last test is still running. A harness with several threads never says so.
+    /// Whether the last test has been named without a result. On one thread, it is then running.
     pub is_in_test: bool,
     /// Whether the harness has yet to sum up.
     pub is_open: bool,

@@ -56,9 +56,9 @@ pub struct Test {
 pub struct Results {
     /// Every test that is known of.
     pub tests: Vec<Test>,
-    /// The longest time from one result to the next.
-    pub longest_wait: Duration,
-    /// How long that was allowed to be.
+    /// The longest that the tests of one target took. No test that ended took longer.
+    pub slowest_target: Duration,
+    /// How long the run was allowed to go without a result.
     pub limit: Duration,
 }
 

@@ -18,12 +18,13 @@ use crate::progress::Progress;
 
 /// How long a first run may go without a result.
 const FIRST_LIMIT: Duration = Duration::from_secs(300);
-/// A later run may take this many times the first one's longest wait,
+/// A later run may wait this many times as long as the first one's slowest target took,
 const SLACK: u32 = 5;
 /// and at least this long, so that a busy machine is not taken for a hang.
 const LEAST_LIMIT: Duration = Duration::from_secs(20);
 /// How much of a command line names may take. Windows allows 32,767 characters in all.
 const NAME_BYTES: usize = 24_000;
+const ONE_THREAD: &str = "--test-threads=1";
 
 struct Runner<'a> {
     cargo: &'a Cargo,
@@ -32,7 +33,7 @@ struct Runner<'a> {
     arguments: Vec<String>,
     first: Option<&'a Results>,
     limit: Duration,
-    longest_wait: Duration,
+    slowest_target: Duration,
     tests: BTreeMap<(Target, String), Test>,
     /// The targets all of whose tests are known, since they ran to their end or were listed.
     whole: BTreeSet<Target>,
@@ -44,7 +45,7 @@ struct Runner<'a> {
 
 /// See [`Suite::run`].
 pub fn run(suite: &Suite, cargo: &Cargo, first: Option<&Results>) -> Result<Results> {
-    let learnt = first.map(|first| LEAST_LIMIT.max(first.longest_wait * SLACK));
+    let learnt = first.map(|first| LEAST_LIMIT.max(first.slowest_target * SLACK));
     Progress::watch("Testing", |progress| {
         let mut runner = Runner {
             cargo,
@@ -52,7 +53,7 @@ pub fn run(suite: &Suite, cargo: &Cargo, first: Option<&Results>) -> Result<Resu
             arguments: readable(&suite.arguments),
             first,
             limit: cargo.timeout.or(learnt).unwrap_or(FIRST_LIMIT),
-            longest_wait: Duration::ZERO,
+            slowest_target: Duration::ZERO,
             tests: BTreeMap::new(),
             whole: BTreeSet::new(),
             cut_short: BTreeSet::new(),
@@ -67,7 +68,7 @@ pub fn run(suite: &Suite, cargo: &Cargo, first: Option<&Results>) -> Result<Resu
         runner.rank_doc_tests();
         Ok(Results {
             tests: runner.tests.into_values().collect(),
-            longest_wait: runner.longest_wait,
+            slowest_target: runner.slowest_target,
             limit: runner.limit,
         })
     })
@@ -219,7 +220,7 @@ impl<'a> Runner<'a> {
         let mut arguments: Vec<_> = kept.cloned().collect();
         // Tests whose threads the user limits may not bear being run together.
         if one_thread || own().any(|word| word.starts_with("--test-threads")) {
-            arguments.push("--test-threads=1".into());
+            arguments.push(ONE_THREAD.into());
         }
         if flag == "--doc" {
             let hung = self.with_flag(flag).filter(|test| test.end == End::Hung);
@@ -246,7 +247,9 @@ impl<'a> Runner<'a> {
         let (mut reader, was_stopped) = self.cargo_test(flags, arguments)?;
         self.unexplained = None;
         let stopped = reader.sections.pop_if(|_| was_stopped);
-        for section in reader.sections {
+        for mut section in reader.sections {
+            // With more threads, one test can die while the result of another is half printed.
+            section.is_in_test &= arguments.iter().any(|word| word == ONE_THREAD);
             self.absorb(section, false, is_all);
         }
         if let Some(section) = stopped {
@@ -317,15 +320,20 @@ impl<'a> Runner<'a> {
         command.env("CARGO_TERM_QUIET", "false");
         command.env("RUST_BACKTRACE", "0");
         command.env_remove("RUST_TEST_NOCAPTURE");
-        let (mut reader, mut since) = (Reader::new(&self.cargo.packages), None::<Instant>);
+        let (mut reader, mut started) = (Reader::new(&self.cargo.packages), Instant::now());
         let building = self.cargo.build_limit();
         let status = process::lines(command, building, |line| {
+            let targets = reader.sections.len();
             reader.read(line).then_some(())?;
             if !reader.is_built {
                 return Some(building);
             }
-            let wait = since.replace(Instant::now()).map(|since| since.elapsed());
-            self.longest_wait = self.longest_wait.max(wait.unwrap_or_default());
+            if targets > 0 {
+                self.slowest_target = self.slowest_target.max(started.elapsed());
+            }
+            if reader.sections.len() > targets {
+                started = Instant::now();
+            }
             let last = reader.sections.last().and_then(|s| s.tests.last());
             if let Some(test) = last.filter(|_| line.contains(" ... ")) {
                 self.progress.finished(&test.name);
