@@ -93,6 +93,12 @@ impl<'w> Scratch<'w> {
         let is_followed =
             |to: &Path| !root.starts_with(to) && texts.keys().any(|path| path.starts_with(to));
         let mut tree = tree::list(folders, &built, is_followed).map_err(|e| self.failure(e))?;
+        // Where links are copied as files, a file has its text under each of its names.
+        for (path, content) in tree.iter_mut().filter(|_| cfg!(not(unix))) {
+            if let Some(Some(text)) = texts.get(&real_path(path)) {
+                *content = Content::Text(text.clone());
+            }
+        }
         for (path, text) in texts {
             match text {
                 Some(text) => tree.insert(path, Content::Text(text)),
