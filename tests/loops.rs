@@ -2,6 +2,13 @@
 
 use crate::fixture::{Fixture, manifest};
 
+/// The files of a crate under `frozen/`, as those of a fixture's `src`.
+macro_rules! frozen {
+    ($folder:literal: $($file:literal),+) => {
+        [$((concat!("src/", $file), include_str!(concat!("frozen/", $folder, $file)))),+]
+    };
+}
+
 const LIBRARY: &str = "src/lib.rs";
 const SOURCE: &str = include_str!("sources/loops.rs");
 const MENDED: [&str; 7] = [
@@ -65,12 +72,8 @@ fn scan_mends_loops_in_plain_rust() {
 
 #[test]
 fn patches_in_format_2_keep_working() {
-    macro_rules! frozen {
-        ($($file:literal),+) => {
-            [$((concat!("src/", $file), include_str!(concat!("frozen/format_2/", $file)))),+]
-        };
-    }
     let files = frozen!(
+        "format_2/":
         "lib.rs",
         "ofp_patches/mod.rs",
         "ofp_patches/growth.rs",
@@ -83,4 +86,50 @@ fn patches_in_format_2_keep_working() {
     fixture.cargo("ofp check");
     let repair = fixture.cargo("ofp repair").omits("edited");
     repair.says("3 already patched. Nothing changed");
+}
+
+#[test]
+fn released_bodies_that_change_the_meaning_are_stale_and_renewed() {
+    let files = frozen!(
+        "flawed/":
+        "lib.rs",
+        "ofp_patches/mod.rs",
+        "ofp_patches/labelled.rs",
+        "ofp_patches/mixture.rs",
+        "ofp_patches/padded.rs",
+        "ofp_patches/spread.rs",
+        "ofp_patches/valid_only.rs"
+    );
+    let fixture = Fixture::package("flawed", &files);
+    fixture.cargo("test --lib");
+    let mut check = fixture.run("ofp check").exits(1).omits("spread");
+    for name in ["labelled", "mixture", "padded", "valid_only"] {
+        check = check.says(&format!("`flawed::{name}` is stale: its mended loop"));
+    }
+    fixture
+        .cargo("ofp repair")
+        .says("4 patched, 1 already patched");
+    fixture
+        .cargo("test --lib -- --include-ignored")
+        .says("renewed ... ok");
+    fixture.cargo("ofp check");
+}
+
+#[test]
+fn awkward_loops_are_mended_and_keep_their_meaning() {
+    let source = include_str!("sources/awkward_loops.rs");
+    let manifest = manifest("awkward_plain");
+    let plain = Fixture::with_files(&[("Cargo.toml", &manifest), (LIBRARY, source)]);
+    plain.cargo("ofp scan --lib --fix");
+    let guarded = source.replace("pub fn", "#[ofp_runtime::ofp_guard]\npub fn");
+    let guarded = Fixture::package("awkward_guarded", &[(LIBRARY, &guarded)]);
+    guarded.cargo("test --lib");
+    guarded.cargo("ofp repair");
+    for fixture in [plain, guarded] {
+        let tests = fixture.cargo("test --lib -- --include-ignored");
+        tests
+            .says("unchanged ... ok")
+            .says("far ... ok")
+            .omits("warning");
+    }
 }

@@ -15,6 +15,7 @@ mod loops;
 mod recording;
 mod repairs;
 mod reports;
+mod safety;
 mod scanning;
 mod soundness;
 mod verdicts;

@@ -338,7 +338,7 @@ pub fn flaw(function: &Function, module: &str, name: &str) -> Option<String> {
     let mended = original.beside(&module[source::range(&body)])?;
     let lab = Lab::new(&sources, original);
     match Meaning::of(&lab) {
-        Ok(meaning) => (meaning.change(&mended)).map(|change| format!("its mended loop {change}")),
+        Ok(meaning) => (meaning.flaw(&mended)).map(|change| format!("its mended loop {change}")),
         Err(why) => Some(format!("its mended loop cannot be checked, since {why}")),
     }
 }

@@ -189,9 +189,13 @@ impl<'a> Lab<'a> {
         let layout: &'r Layout<'r> = &self.layout;
         let mut values = layout.arguments(data);
         let (result, mut form) = (machine.run(values.clone()), FxHasher::default());
+        let mut is_listed = Vec::new();
         let mut floats = |values: &mut dyn Iterator<Item = &Value<'r>>| {
             let mut numbers = Vec::new();
-            let mut keep = |number: &Number, _: &[Access<'_>]| numbers.push(number.clone());
+            let mut keep = |number: &Number, way: &[Access<'_>]| {
+                numbers.push(number.clone());
+                is_listed.push(way.iter().any(|step| matches!(step, Access::Index(_))));
+            };
             for value in values {
                 walk(value, &mut Vec::new(), &mut form, &mut keep)?;
             }
@@ -213,9 +217,15 @@ impl<'a> Lab<'a> {
             let spent = steps * if is_exact { EXACT_STEP } else { 1 };
             self.steps_left.set(left.saturating_sub(spent));
         }
+        let shown = shown.unwrap_or_default();
+        is_listed.rotate_left(shown.len());
         Run {
-            outcome: numbers.map(|numbers| Outcome { numbers, form }),
-            shown: shown.unwrap_or_default(),
+            outcome: numbers.map(|numbers| Outcome {
+                numbers,
+                form,
+                is_listed,
+            }),
+            shown,
             steps,
             choices: machine.choices,
             values,

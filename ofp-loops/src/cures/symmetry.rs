@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use ofp_core::model::Op;
+use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape;
 use syn::Expr;
 
@@ -139,7 +139,7 @@ impl Move {
         (!data.is_empty()).then_some(found)
     }
 
-    /// The numbers that the function compares or counts by. A scale does not change how one compares with zero.
+    /// The numbers that the function compares or rounds. A scale does not change how one compares with zero.
     fn compared(self, study: &Study<'_>) -> Vec<usize> {
         let tree = &study.tree;
         let is_zero = |&side: &usize| {
@@ -151,7 +151,9 @@ impl Move {
                 shape::arithmetic(&binary.op).is_none()
                     && !(self == Self::Divide && node.children.iter().any(is_zero))
             }
-            Expr::Cast(cast) => shape::is_integer(&cast.ty),
+            Expr::Cast(cast) => {
+                shape::is_integer(&cast.ty) || shape::float_type(&cast.ty) == Some(FloatType::F32)
+            }
             Expr::MethodCall(call) => call.method.to_string().starts_with("is_"),
             _ => false,
         });

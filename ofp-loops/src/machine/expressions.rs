@@ -241,6 +241,9 @@ impl<'a> Machine<'a> {
         Ok(Value::Bool(match binary.op {
             BinOp::Eq(_) => order == Some(Equal),
             BinOp::Ne(_) => order != Some(Equal),
+            _ if matches!(left.behind().0, Value::Record(Tag::Named(_), _)) => {
+                return unsupported("the order of structs or variants");
+            }
             BinOp::Lt(_) => order == Some(Less),
             BinOp::Gt(_) => order == Some(Greater),
             BinOp::Le(_) => matches!(order, Some(Less | Equal)),
@@ -284,9 +287,7 @@ impl<'a> Machine<'a> {
             other => other,
         };
         match (value, self.kind_of(ty)) {
-            (Value::Number(number), Some(kind)) => {
-                Ok(Value::Number(number.cast(kind, self.is_exact)))
-            }
+            (Value::Number(number), Some(kind)) => Ok(Value::Number(self.cast(&number, kind))),
             (Value::Int(value, _), Some(kind)) => Ok(self.whole(value, kind)),
             (value, _) => {
                 let (least, most) = integer_range(&ty.to_string())?;
@@ -303,6 +304,22 @@ impl<'a> Machine<'a> {
                 Ok(Value::Int(whole, least == 0))
             }
         }
+    }
+
+    /// A float as another type. The rounding of `x as f32 as f64` is meant, so it is part of the
+    /// true result, and a cure must round the same value there.
+    fn cast(&mut self, number: &Number, kind: Kind) -> Number {
+        let [single, double] = [FloatType::F32, FloatType::F64].map(Kind::Float);
+        let mut cast = number.cast(kind, self.is_exact);
+        cast.is_narrowed = (number.kind, kind) == (double, single);
+        match &mut self.choices {
+            Some(choices) if cast.is_narrowed => choices.note("narrow", number),
+            None if number.is_narrowed && kind == double => {
+                return number.cast(single, false).cast(double, false);
+            }
+            _ => {}
+        }
+        cast
     }
 
     pub(super) fn whole(&self, value: i64, kind: Kind) -> Value<'a> {

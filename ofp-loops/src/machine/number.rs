@@ -60,6 +60,8 @@ pub struct Number {
     pub depth: u32,
     /// A bit for each item of the data that it depends on. Among many, items share bits.
     pub items: u64,
+    /// Whether it is an f64 that has just been cast to f32.
+    pub is_narrowed: bool,
 }
 
 impl Number {
@@ -75,6 +77,7 @@ impl Number {
             from: None,
             depth: 0,
             items: 0,
+            is_narrowed: false,
         }
     }
 

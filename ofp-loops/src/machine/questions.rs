@@ -6,7 +6,7 @@ use ofp_core::model::Op;
 use ofp_syntax::shape;
 use syn::Expr;
 
-use super::{Kind, Machine, Number, Step, Value, unsupported};
+use super::{Kind, Machine, Number, Step, Tag, Value, unsupported};
 
 impl<'a> Machine<'a> {
     fn order(&mut self, a: &Number, b: &Number) -> Step<'a, Option<Ordering>> {
@@ -29,6 +29,15 @@ impl<'a> Machine<'a> {
             (Value::Number(a), Value::Number(b)) => self.order(&a, &b)?,
             (Value::Int(a, _), Value::Int(b, _)) => Some(a.cmp(&b)),
             (Value::Bool(a), Value::Bool(b)) => Some(a.cmp(&b)),
+            (Value::Record(Tag::Named(name), _), _)
+                if self
+                    .sources
+                    .functions("eq")
+                    .iter()
+                    .any(|f| f.owner() == Some(name)) =>
+            {
+                return unsupported(format!("a comparison that `{name}` defines"));
+            }
             (Value::Record(a, _), Value::Record(b, _)) if a != b => None,
             (a @ Value::Record(..), b @ Value::Record(..))
             | (a @ Value::List(_), b @ Value::List(_)) => {
@@ -76,7 +85,7 @@ impl<'a> Machine<'a> {
             "is_normal" => ("normal", float.is_normal(number.value)),
             "is_sign_negative" => ("negative", number.value.is_sign_negative()),
             "is_sign_positive" => ("positive", number.value.is_sign_positive()),
-            "is_zero" => {
+            "is_zero" if !self.sources.has_in_trait(name) => {
                 let order = self.order(number, &Number::new(0.0, Kind::Open))?;
                 return Ok(Some(order == Some(Ordering::Equal)));
             }

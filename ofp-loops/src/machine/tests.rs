@@ -127,6 +127,16 @@ fn exact_arithmetic_keeps_what_rounding_loses() {
 }
 
 #[test]
+fn exact_arithmetic_keeps_a_rounding_that_is_meant() {
+    let source =
+        "fn f(xs: &[f64]) -> f64 { (xs[0] * 3.0) as f32 as f64 + f64::from(xs[0] as f32) }";
+    assert_eq!(
+        interpreted(source, true),
+        Ok(f64::from(0.3f32) + f64::from(0.1f32))
+    );
+}
+
+#[test]
 fn what_it_does_not_know_stops_the_run() {
     for (body, why) in [
         ("xs[6]", "panic"),

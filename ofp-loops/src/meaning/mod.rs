@@ -140,9 +140,19 @@ impl<'a> Meaning<'a> {
 
     /// What a mended function changes, if it changes anything.
     pub fn change(&self, mended: &Definition) -> Option<String> {
+        self.compare(mended, false)
+    }
+
+    /// The same for a body that is already in use. That one number of a list depends on the items
+    /// of the others, as a sliding window's origin may, is no reason to replace it.
+    pub fn flaw(&self, mended: &Definition) -> Option<String> {
+        self.compare(mended, true)
+    }
+
+    fn compare(&self, mended: &Definition, lists_are_whole: bool) -> Option<String> {
         let mut compared = Vec::new();
         for run in &self.runs {
-            match self.follow(run, mended) {
+            match self.follow(run, mended, lists_are_whole) {
                 Ok(true) => compared.push(run),
                 Ok(false) => {}
                 Err(what) => return Some(what.into()),
@@ -162,7 +172,12 @@ impl<'a> Meaning<'a> {
     }
 
     /// Whether the mended function could be compared with this run, or else how it differs.
-    fn follow(&self, old: &FreeRun, mended: &Definition) -> Result<bool, &'static str> {
+    fn follow(
+        &self,
+        old: &FreeRun,
+        mended: &Definition,
+        lists_are_whole: bool,
+    ) -> Result<bool, &'static str> {
         let new = (self.lab).run(mended, &old.data, Mode::Free(Self::following(old), None));
         let asked = new.choices.map_or(Asked::Other, |choices| choices.asked());
         if asked == Asked::Apart {
@@ -187,14 +202,20 @@ impl<'a> Meaning<'a> {
             return Err("changes what the function returns or stores, for some arguments");
         }
         if asked == Asked::Other {
-            return Err("changes a value that the function compares");
+            return Err("changes a value that the function compares or rounds");
         }
         // Any origin gives the same over the reals, but one far from the items that count loses
         // their digits. A result of zero is so whatever the items are.
-        let has_stranger = |(was, now): (&Number, &Number)| {
-            was.is_finite() && !was.is_zero() && now.items & !was.items != 0
+        let is_shared = |index: &usize| lists_are_whole && was.is_listed[*index];
+        let all = 0..was.numbers.len();
+        let shared =
+            (all.clone().filter(is_shared)).fold(0, |items, i| items | was.numbers[i].items);
+        let has_stranger = |index: usize| {
+            let (was, now) = (&was.numbers[index], &now.numbers[index]);
+            let counted = if is_shared(&index) { shared } else { was.items };
+            was.is_finite() && !was.is_zero() && now.items & !counted != 0
         };
-        match was.numbers.iter().zip(&now.numbers).any(has_stranger) {
+        match all.into_iter().any(has_stranger) {
             true => Err("depends on an item that the loop skips or weighs by zero"),
             false => Ok(true),
         }
@@ -211,10 +232,8 @@ impl<'a> Meaning<'a> {
         let has_number = |index: usize, is_exact| {
             (numbers(self.lab.function, is_exact).get(index)).is_some_and(Number::is_finite)
         };
-        let lost = numbers(mended, false)
-            .into_iter()
-            .position(|now| !now.is_finite());
-        lost.is_some_and(|index| has_number(index, false) && has_number(index, true))
+        let mut now = numbers(mended, false).into_iter().enumerate();
+        now.any(|(i, now)| !now.is_finite() && has_number(i, false) && has_number(i, true))
     }
 }
 

@@ -59,6 +59,7 @@ fn assert_says(said: Option<String>, expected: &str, case: &str) {
 #[test]
 fn a_shifted_value_may_not_escape() {
     for (parameters, after, expected) in [
+        ("", "let mean = mean as f32 as f64;", "rounds"),
         ("", "", "the same"),
         (
             "",
