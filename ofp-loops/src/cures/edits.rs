@@ -330,6 +330,7 @@ impl<'a> Edits<'a> {
             self.tree.nodes[parent].children[0] == node,
         );
         match (expr, binding_of(expr)) {
+            _ if shape::updated(expr).is_some() => Binding::Loose,
             (Expr::Binary(binary), Binding::Loose) => match binary.op {
                 // `x as f32 < y` would be read as the start of generic arguments.
                 syn::BinOp::Lt(_) if is_first => Binding::Prefix,
