@@ -75,10 +75,11 @@ fn replays(lab: &Lab<'_>, recorded: &[Recorded]) -> Result<Vec<Moved>, Failure> 
         let (data, reach) = match replayed(lab, call) {
             Ok(Replay::Agrees(data)) => {
                 has_agreed = true;
-                let is_made_up = call
-                    .unknown
-                    .iter()
-                    .any(|&c| lab.layout.columns[c].is_data());
+                let is_made_up = data.lengths != call.data.lengths
+                    || call
+                        .unknown
+                        .iter()
+                        .any(|&c| lab.layout.columns[c].is_data());
                 (
                     data,
                     if is_made_up {

@@ -80,7 +80,7 @@ fn ordinary() {
     let samples = [2.0, 3.0, 7.0, 8.0];
     assert_eq!(gauge().noise(&samples), 6.5);
     assert_eq!(with_history(&samples, (0.0, 0.0, 0.0)), 6.5);
-    assert_eq!(masked(&samples, &[false; 4]), 6.5);
+    assert!((masked(&samples, &[false, true, false, false]) - 62.0 / 9.0).abs() < 1e-9);
     assert!((evidence(&[(0.5, -1.0), (0.25, -2.0), (0.25, -3.5)]) + 1.49).abs() < 0.01);
     assert_eq!(comoment(&samples, &[1.0, 0.0, 4.0, 3.0]), 14.0);
     assert!((divergence(&[1.0, 3.0], &[2.0, 2.0]) - 0.3617).abs() < 1e-3);

@@ -17,6 +17,8 @@ const MOST_GUESSES: usize = 150;
 /// What a trace shows of one call.
 pub struct Recorded {
     pub data: Data,
+    /// The same without the items that it does not show, which the call may have skipped.
+    pub shortened: Option<Data>,
     /// The columns that it says nothing of, such as a count that never met a float.
     pub unknown: Vec<usize>,
     /// Whether it shows every number of the arguments.
@@ -130,17 +132,39 @@ pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorde
     let whole = call.filter(|(trace, _)| !trace.truncated);
     let mut computed = whole.map_or(Vec::new(), |(_, sample)| sample.values.clone());
     computed.sort_by(f64::total_cmp);
+    let data = Data {
+        float,
+        lengths,
+        columns,
+        absent: Vec::new(),
+    };
     Recorded {
-        data: Data {
-            float,
-            lengths,
-            columns,
-            absent: Vec::new(),
-        },
+        shortened: shortened(layout, &data, &seen),
+        data,
         is_complete,
         unknown: (0..seen.len()).filter(|&c| seen[c].is_empty()).collect(),
         computed,
     }
+}
+
+/// The data with only the rows of which something was seen, if that leaves any out.
+fn shortened(layout: &Layout<'_>, data: &Data, seen: &[Vec<(Vec<usize>, f64)>]) -> Option<Data> {
+    let rows = seen
+        .iter()
+        .flatten()
+        .filter_map(|(indexes, _)| indexes.first());
+    let rows: BTreeSet<usize> = rows.copied().collect();
+    let (mut short, open) = (data.clone(), layout.open_lists());
+    for &list in &open {
+        short.lengths[list] = rows.range(..data.lengths[list]).count();
+    }
+    for (column, values) in layout.columns.iter().zip(&mut short.columns) {
+        if let Some(&list) = column.lists.first().filter(|list| open.contains(list)) {
+            let (width, mut at) = (values.len() / data.lengths[list], 0..);
+            values.retain(|_| at.next().is_some_and(|at| rows.contains(&(at / width))));
+        }
+    }
+    (!rows.is_empty() && short.lengths != data.lengths).then_some(short)
 }
 
 impl Recorded {
@@ -149,9 +173,9 @@ impl Recorded {
         let options = |&column: &usize| {
             let described = &layout.columns[column];
             let values = match described.scalar {
+                Scalar::Choice(count) => (0..count).collect(),
                 _ if !described.lists.is_empty() => return None,
                 Scalar::Float(_) => return None,
-                Scalar::Choice(count) => (0..count).collect(),
                 Scalar::Int(..) => vec![3, 2, self.data.len(), 1, 0, 4, 5, 6, 8, 10],
             };
             Some((column, values))
@@ -161,17 +185,21 @@ impl Recorded {
             ways.saturating_mul(values.len())
         });
         let count = layout.options.min(3);
-        (0..ways.saturating_mul(1 << count).min(MOST_GUESSES)).map(move |way| {
-            let (mut data, absent) = (self.data.clone(), way / ways);
+        let guess = move |(known, way): (&Data, usize)| {
+            let (mut data, absent, mut way) = (known.clone(), way / ways, way % ways);
             let absent = (0..count).filter(|option| absent >> option & 1 == 1);
             data.absent = absent.map(|option| (option, 0)).collect();
-            let mut way = way % ways;
             for (column, values) in &options {
-                data.columns[*column] = vec![values[way % values.len()] as f64];
+                data.columns[*column].fill(values[way % values.len()] as f64);
                 way /= values.len();
             }
             data
-        })
+        };
+        let all = 0..ways.saturating_mul(1 << count).min(MOST_GUESSES);
+        let known = [&self.data].into_iter().chain(&self.shortened);
+        known
+            .flat_map(move |known| all.clone().map(move |way| (known, way)))
+            .map(guess)
     }
 
     /// Whether the call computed this value.

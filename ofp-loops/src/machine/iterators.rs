@@ -41,8 +41,12 @@ impl<'a> Machine<'a> {
                 };
                 from_items((start..end).map(move |index| Value::Int(index, is_unsigned)))
             }
-            (option @ Value::Record(Tag::Builtin(_), _), _) => {
-                from_items(option.content()?.into_iter())
+            (option @ Value::Record(Tag::Builtin(_), _), references) => {
+                let cell = option.content()?.and(option.field(&0.into()));
+                from_items(cell.into_iter().map(move |cell| match references {
+                    0 => cell.borrow().clone(),
+                    _ => Value::Ref(cell),
+                }))
             }
             _ => return unsupported("a loop over an unknown type"),
         })

@@ -53,6 +53,7 @@ fn it_computes_what_the_compiler_does() {
         { let mut s = 0.0; 'all: for i in 0..xs.len() { let mut j = 0; while j < i { j += 1; if xs[j] > 1e3 { break 'all; } if j == 1 { continue; } s += xs[j]; } } s }
         { let mut items = xs.iter().copied(); let first = items.next().unwrap(); let n = items.clone().count(); first + items.reduce(f64::max).unwrap() / n as f64 }
         { (u32::BITS + u8::MAX as u32) as f64 + std::f32::consts::PI as f64 + f64::from(f32::EPSILON) * xs[3] }
+        { let some: Vec<_> = xs.iter().map(|&x| (x > 0.0).then_some(x)).collect(); some.iter().flatten().map(|x| *x * 0.5).sum() }
         { match xs.get(9).or(xs.first()).map(|x| x * 2.0) { Some(x) if x > 1.0 => x, Some(x) => -x, None => f64::NAN } }
     }
 }
