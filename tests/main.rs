@@ -11,6 +11,7 @@ mod install;
 mod layouts;
 mod lifecycle;
 mod loops;
+mod operands;
 mod recording;
 mod repairs;
 mod reports;

@@ -42,7 +42,8 @@ impl Guarded<'_> {
         let signature = &self.function.sig;
         let (mut body, mut edits) = (self.opened(), Edits::default());
         let numbering = Numbering::of(&body);
-        let described = numbering.describe(signature, &self.function.block, options);
+        let mut described = numbering.describe(signature, &self.function.block, options);
+        numbering.forbid_repeating_effects(&body, &self.surroundings.definitions, &mut described);
         let register = |described, program| {
             registration::register(
                 self.function,

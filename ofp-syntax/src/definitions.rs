@@ -42,6 +42,12 @@ pub struct Definitions {
     constructors: HashMap<(String, String), Vec<String>>,
     /// The functions that never return.
     diverging: HashSet<String>,
+    /// The source of each function, from its `fn` on.
+    functions: HashMap<String, Vec<String>>,
+    /// The statics that may hold more than fixed numbers, and whether each is `mut`.
+    statics: HashMap<String, bool>,
+    /// The macros that it defines.
+    macros: HashSet<String>,
     /// What its names mean in other builds.
     pub variants: Variants,
 }
@@ -57,6 +63,15 @@ impl Definitions {
             ..Self::default()
         };
         definitions.read(&root);
+        definitions
+    }
+
+    /// The same for files that have been read already, each given with its path.
+    pub fn of_sources<'a>(files: impl IntoIterator<Item = (&'a Path, &'a str)>) -> Self {
+        let mut definitions = Self::default();
+        for (path, text) in files {
+            definitions.add(path, text);
+        }
         definitions
     }
 
@@ -114,6 +129,9 @@ impl Definitions {
                     let end = item_end(&tokens, index, false);
                     self.define(text(index + 1), id, &tokens[index..end], guarded);
                     function_end = function_end.max(end);
+                    let [first, last] = [index, end - 1].map(|at| tokens[at].bytes_in(source));
+                    let namesakes = self.functions.entry(text(index + 1).into()).or_default();
+                    namesakes.push(source[first.start..last.end].into());
                     let mut signature = (index..end).take_while(|&at| text(at) != "{");
                     if signature.any(|at| text(at) == "!" && text(at - 1) == ">") {
                         self.diverging.insert(text(index + 1).into());
@@ -137,10 +155,22 @@ impl Definitions {
                 {
                     let end = item_end(&tokens, index, true);
                     self.define(text(index + 1), id, &tokens[index..end], false);
+                    let mut ty = (index + 3..end).map(text).take_while(|word| *word != "=");
+                    if text(index) == "static"
+                        && ty.any(|word| word.starts_with(char::is_uppercase))
+                    {
+                        self.statics.entry(text(index + 1).into()).or_default();
+                    }
+                }
+                // `ref` is lazy_static's.
+                "static" if matches!(text(index + 1), "mut" | "ref") && text(index + 3) == ":" => {
+                    *self.statics.entry(text(index + 2).into()).or_default() |=
+                        text(index + 1) == "mut";
                 }
                 "macro_rules" if text(index + 1) == "!" => {
                     let end = item_end(&tokens, index, false);
                     self.define(text(index + 2), id, &tokens[index..end], false);
+                    self.macros.insert(text(index + 2).into());
                     if tokens[index..end]
                         .iter()
                         .any(|token| token.text == ATTRIBUTE)
@@ -226,6 +256,26 @@ impl Definitions {
     /// Whether the package has a function, constant or macro of this name.
     pub fn has(&self, name: &str) -> bool {
         self.named.contains_key(name)
+    }
+
+    /// Whether the package has a macro of this name.
+    pub fn has_macro(&self, name: &str) -> bool {
+        self.macros.contains(name)
+    }
+
+    /// The source of each function of this name, from its `fn` on.
+    pub(crate) fn functions(&self, name: &str) -> &[String] {
+        self.functions.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// For a static of this name that may hold more than fixed numbers, whether it is `mut`.
+    pub(crate) fn changing_static(&self, name: &str) -> Option<bool> {
+        self.statics.get(name).copied()
+    }
+
+    /// Whether the package has a `static mut` of this name.
+    pub fn is_mutable_static(&self, name: &str) -> bool {
+        self.changing_static(name) == Some(true)
     }
 
     /// The field that each argument goes to, if `owner::name` only puts its arguments in a struct.

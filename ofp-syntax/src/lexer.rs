@@ -10,6 +10,14 @@ pub struct Token<'a> {
     pub line: usize,
 }
 
+impl Token<'_> {
+    /// Where it lies in the text that it was read from.
+    pub fn bytes_in(&self, source: &str) -> std::ops::Range<usize> {
+        let start = self.text.as_ptr() as usize - source.as_ptr() as usize;
+        start..start + self.text.len()
+    }
+}
+
 /// The tokens of any text, without comments.
 pub fn tokens(source: &str) -> Vec<Token<'_>> {
     let (mut tokens, mut at, mut line) = (Vec::new(), 0, 1);
@@ -38,6 +46,25 @@ pub fn tokens(source: &str) -> Vec<Token<'_>> {
         at += length;
     }
     tokens
+}
+
+/// The comments in some source, in order, each as it is written.
+pub fn comments(source: &str) -> Vec<&str> {
+    let (mut comments, mut at) = (Vec::new(), 0);
+    let spans = tokens(source).into_iter().map(|it| it.bytes_in(source));
+    for token in spans.chain(std::iter::once(source.len()..source.len())) {
+        let mut gap = source[at..token.start].trim_start();
+        while gap.starts_with('/') {
+            let length = match gap.starts_with("//") {
+                true => gap.find('\n').unwrap_or(gap.len()),
+                false => block_comment(gap.as_bytes()),
+            };
+            comments.push(gap[..length].trim_end());
+            gap = gap[length..].trim_start();
+        }
+        at = token.end;
+    }
+    comments
 }
 
 fn word(bytes: &[u8]) -> usize {

@@ -343,6 +343,22 @@ pub fn is_mutable(receiver: &syn::Receiver) -> bool {
     receiver.mutability.is_some() || !is_shared
 }
 
+/// Whether nothing can be written through a value of this type: a number, or a shared reference.
+pub fn is_read_only(ty: &Type) -> bool {
+    match ty {
+        Type::Reference(reference) => reference.mutability.is_none(),
+        Type::Group(inner) => is_read_only(&inner.elem),
+        Type::Array(array) => is_read_only(&array.elem),
+        Type::Tuple(tuple) => tuple.elems.iter().all(is_read_only),
+        _ => is_integer(ty) || float_type(ty).is_some(),
+    }
+}
+
+/// Whether a method takes `&self`.
+pub fn is_shared(receiver: &syn::Receiver) -> bool {
+    matches!(receiver.kind, syn::ReceiverKind::Reference(_, _, None))
+}
+
 /// The parameters that hold one value, under one name, throughout the body.
 pub fn steady_parameters(signature: &syn::Signature, body: &syn::Block) -> Vec<String> {
     let immutable = signature.inputs.iter().filter_map(|input| match input {

@@ -9,7 +9,7 @@ use syn::{Block, Expr, FnArg, Ident, Signature, Stmt};
 
 use crate::rounding::rounds_once;
 use crate::shape::{self, bare};
-use crate::{fingerprint, has_cfg, one_line, span_of};
+use crate::{Definitions, Syntax, fingerprint, has_cfg, one_line, span_of, walk};
 
 /// Everything about a guarded function that its own source shows.
 ///
@@ -131,6 +131,24 @@ impl Numbering {
                 .collect(),
             ..Function::default()
         }
+    }
+
+    /// Corrects the description of a body by what the package shows of the functions that it calls.
+    pub fn forbid_repeating_effects(
+        &self,
+        body: &Block,
+        definitions: &Definitions,
+        function: &mut Function,
+    ) {
+        walk(Syntax::Block(body), &mut |syntax| {
+            if let Syntax::Expr(expr) = syntax {
+                if let Some(site) = self.site(expr) {
+                    let repeatable = &mut function.sites[site as usize].repeatable;
+                    *repeatable = *repeatable && definitions.only_computes(bare(expr));
+                }
+            }
+            true
+        });
     }
 
     fn add_branch(&mut self, at: &impl ToTokens, arms: Vec<String>, is_loop: bool) -> u32 {

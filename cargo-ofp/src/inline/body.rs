@@ -12,9 +12,10 @@ use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, ImplItemFn, Stmt};
 
 use super::home::bytes;
+use super::motion::{Calls, Effects};
 use super::number::Number;
-use super::precedence::{self, Precedence, Text, children};
-use super::variables::{Variables, is_assignment};
+use super::precedence::{self, Precedence, Text};
+use super::variables::{Variable, Variables};
 use crate::edit::{self, Replacement};
 use crate::source::{SourceFile, names_in};
 
@@ -55,10 +56,16 @@ pub struct Body<'a> {
     pub number: Number,
     /// Its variables.
     pub variables: Variables<'a>,
+    /// What is known of its calls.
+    pub calls: &'a Calls<'a>,
+    /// What its steps may do.
+    pub effects: Effects,
     sites: HashMap<SiteId, Placed<'a>>,
     names: RefCell<BTreeSet<String>>,
     /// The sites that have been replaced so far, for a cure around them to build on.
     pub cured: RefCell<Vec<(SiteId, Text)>>,
+    /// The sites that new `let`s before their statements now compute, and the names that stand for them.
+    pub bound: RefCell<Vec<(SiteId, Text)>>,
 }
 
 /// The reason as a comment, on as few lines as fit.
@@ -80,7 +87,12 @@ pub fn comment(reason: &str) -> Vec<String> {
 }
 
 impl<'a> Body<'a> {
-    pub fn new(file: &'a SourceFile, item: &'a ImplItemFn, number: Number) -> Self {
+    pub fn new(
+        file: &'a SourceFile,
+        item: &'a ImplItemFn,
+        number: Number,
+        calls: &'a Calls<'a>,
+    ) -> Self {
         let mut indexer = Indexer {
             numbering: Numbering::of(&item.block),
             sites: HashMap::new(),
@@ -88,11 +100,15 @@ impl<'a> Body<'a> {
         };
         indexer.visit_block(&item.block);
         let text = &file.text[bytes(file, &item.sig).start..bytes(file, item).end];
+        let variables = Variables::of(file, item, &number.name);
         Self {
             file,
             item,
             number,
-            variables: Variables::of(file, item),
+            calls,
+            effects: Effects::of((file, item), &indexer.numbering, &variables, calls),
+            variables,
+            bound: RefCell::default(),
             sites: indexer.sites,
             cured: RefCell::default(),
             names: RefCell::new(names_in(text).map(String::from).collect()),
@@ -114,6 +130,11 @@ impl<'a> Body<'a> {
         self.sites[&site].parent
     }
 
+    /// A site and those around it, innermost first.
+    pub fn around(&self, site: SiteId) -> impl Iterator<Item = SiteId> {
+        std::iter::successors(Some(site), |&inner| self.parent(inner))
+    }
+
     /// The bytes of some syntax of the function.
     pub fn range(&self, tokens: &impl ToTokens) -> Range<usize> {
         bytes(self.file, tokens)
@@ -132,7 +153,12 @@ impl<'a> Body<'a> {
     /// The same, with some more of its sites replaced.
     pub fn written_with(&self, expr: &Expr, more: &[(SiteId, Text)]) -> Text {
         let (expr, cured) = (bare(expr), self.cured.borrow());
-        let mut replaced: Vec<_> = more.iter().chain(cured.iter().rev()).collect();
+        let bound = self.bound.borrow();
+        let mut replaced: Vec<_> = more
+            .iter()
+            .chain(cured.iter().rev())
+            .chain(&*bound)
+            .collect();
         // Outer sites have lower numbers, and a later cure of one site holds the earlier.
         replaced.sort_by_key(|(site, _)| *site);
         let (own, mut edits) = (self.range(expr), Vec::<Replacement>::new());
@@ -175,21 +201,25 @@ impl<'a> Body<'a> {
         innermost.cloned().unwrap_or_default()
     }
 
-    /// Whether a `let` before that statement could compute the site's value in its stead.
-    pub fn can_hoist(&self, site: SiteId) -> bool {
-        let placed = &self.sites[&site];
-        let (statement, own) = (self.range(placed.statement), self.range(placed.expr));
-        let runs_first = |other: &&Placed<'_>| {
-            let range = self.range(other.expr);
-            statement.start <= range.start && range.end <= own.start
-        };
-        let mut earlier = self.sites.values().filter(runs_first);
-        placed.is_certain && earlier.all(|other| self.is_harmless(other.expr))
+    /// Whether a site runs exactly once each time that its statement does.
+    pub fn is_certain(&self, site: SiteId) -> bool {
+        self.sites[&site].is_certain
+    }
+
+    /// The start of the innermost statement that holds a byte.
+    pub fn statement_start(&self, at: usize) -> usize {
+        let statements = self.sites.values().map(|it| self.range(it.statement));
+        let starts = statements.filter(|it| it.contains(&at)).map(|it| it.start);
+        starts.max().unwrap_or(at)
     }
 
     /// Inserts lines before the statement that holds a site.
     pub fn before(&self, site: SiteId, lines: &[String]) -> Replacement {
-        let at = self.range(self.statement_around(site)).start;
+        self.before_byte(self.range(self.statement_around(site)).start, lines)
+    }
+
+    /// Inserts lines before the statement that starts at a byte.
+    pub fn before_byte(&self, at: usize, lines: &[String]) -> Replacement {
         let lead = &self.file.text[self.file.line_start(at)..at];
         let indent: String = lead.chars().take_while(|c| c.is_whitespace()).collect();
         let lines = lines.iter().flat_map(|line| line.lines());
@@ -208,49 +238,21 @@ impl<'a> Body<'a> {
         fresh.unwrap_or_default()
     }
 
-    /// Whether an expression may be computed any number of times: arithmetic, constants, and
-    /// methods without arguments on values that cannot change.
-    pub fn is_repeatable(&self, expr: &Expr) -> bool {
-        let expr = bare(expr);
-        let is_step = match expr {
-            Expr::Call(call) if shape::operation(expr).is_none() => {
-                let names = ["one", "zero", "from", "from_f32", "from_f64", "epsilon"];
-                shape::last_name(&call.func).is_some_and(|name| names.contains(&&*name))
-            }
-            Expr::MethodCall(call) if shape::operation(expr).is_none() => call.args.is_empty(),
-            _ => !matches!(expr, Expr::If(_) | Expr::Match(_) | Expr::Closure(_)),
-        };
-        is_step && self.is_harmless(expr) && children(expr).iter().all(|c| self.is_repeatable(c))
+    /// Whether the function or its fix already uses a name.
+    pub fn is_taken(&self, name: &str) -> bool {
+        self.names.borrow().contains(name)
     }
 
-    /// Whether computing it changes no variable, and cannot leave the function.
-    pub fn is_harmless(&self, expr: &Expr) -> bool {
-        let expr = bare(expr);
-        let is_mutable = |operand: &Expr| {
-            let at = self.range(operand).start;
-            let name = shape::root(operand).map(ToString::to_string);
-            let variable = name.and_then(|name| self.variables.named(&name, at));
-            variable.is_some_and(|variable| variable.is_mutable)
-        };
-        let is_step = match expr {
-            Expr::Binary(binary) => !is_assignment(&binary.op),
-            Expr::Reference(lent) => lent.mutability.is_none(),
-            _ if shape::operation(expr).is_some() => true,
-            Expr::MethodCall(call) => !is_mutable(&call.receiver),
-            Expr::Call(call) => !call.args.iter().any(|argument| {
-                let name = shape::variable(argument).map(ToString::to_string);
-                let at = self.range(argument).start;
-                let variable = name.and_then(|name| self.variables.named(&name, at));
-                variable.is_some_and(|v| v.is_mutable && v.indirection.is_reference)
-            }),
-            Expr::Array(_) | Expr::Cast(_) | Expr::Field(_) | Expr::Index(_) | Expr::Lit(_) => true,
-            Expr::Path(_) | Expr::Struct(_) | Expr::Tuple(_) | Expr::Unary(_) => true,
-            Expr::If(_) | Expr::Match(_) | Expr::Closure(_) | Expr::Unsafe(_) | Expr::Range(_) => {
-                !self.file.text[self.range(expr)].contains([';', '!'])
-            }
-            _ => false,
-        };
-        is_step && children(expr).iter().all(|child| self.is_harmless(child))
+    /// The variable that an expression of the function is.
+    pub fn variable(&self, expr: &Expr) -> Option<&Variable<'a>> {
+        let name = shape::variable(expr)?;
+        (self.variables).named(&name.to_string(), self.range(name).start)
+    }
+
+    /// The name that a new `let` has given to the value of a site.
+    pub fn bound_name(&self, site: SiteId) -> Option<Text> {
+        let bound = self.bound.borrow();
+        bound.iter().find(|it| it.0 == site).map(|it| it.1.clone())
     }
 }
 

@@ -96,6 +96,14 @@ impl<'a> Cure<'a> {
         names.filter(|other| *other == name).count()
     }
 
+    /// If its body says a name just once, how many words come first.
+    pub fn only_use(&self, name: &str) -> Option<usize> {
+        let mut names = names_in(self.text(&self.function.block));
+        names
+            .position(|it| it == name)
+            .filter(|_| self.uses(name) == 1)
+    }
+
     /// Whether it always gives a value.
     pub fn is_total(&self) -> bool {
         let last = self.function.block.stmts.last();

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use ofp_core::engine::Replacement;
+use ofp_core::engine::{Replacement, is_standard_constant};
 use ofp_core::model::SiteId;
 use ofp_syntax::shape;
 use syn::{Expr, Local, Pat};
 
 use super::body::{Body, Draft};
 use super::cure::{Arm, Cure, Printer, Short};
-use super::operands::{Operands, Wanted};
+use super::operands::{Operands, Search, Wanted, holder};
 use super::precedence::{Precedence, Text};
 use crate::edit;
 use crate::source::names_in;
@@ -78,28 +78,35 @@ impl<'a> Writer<'a> {
             short.filter(|s| !self.is_typed() || s.tested.is_none() || s.otherwise.is_none());
         let parameters = cure.parameters();
         let is_straight = short.as_ref().is_none_or(|short| short.tested.is_none());
-        let wanted = parameters
-            .iter()
-            .zip(&splice.inputs)
-            .map(|(name, input)| Wanted {
-                name,
-                is_single: self.is_total()
-                    && is_straight
-                    && (short.is_none() || cure.uses(name) == 1),
-                is_integer: self.style.integers.contains(input),
-                second_guess: self.style.second_guess,
-            });
-        let operands = Operands::of(body, splice, &wanted.collect::<Vec<_>>())?;
+        let turn = |position: usize| match &short {
+            _ if !self.is_total() || !is_straight => None,
+            Some(_) => cure.only_use(&parameters[position]),
+            None => Some(position),
+        };
+        let wanted = splice.inputs.iter().enumerate();
+        let wanted = wanted.map(|(position, input)| Wanted {
+            name: &parameters[position],
+            turn: turn(position),
+            is_integer: self.style.integers.contains(input),
+        });
+        let search = Search {
+            body,
+            splice,
+            wanted: &wanted.collect::<Vec<_>>(),
+            has_fallback: !self.is_total(),
+            second_guess: self.style.second_guess,
+        };
+        let mut operands = search.run()?;
         if self.style.second_guess && !operands.is_guess {
             return Err("no reference is in doubt".into());
         }
         let original = operands.original(body, splice.site);
         let (mut lets, mut draft) = (self.assumptions()?, Draft::default());
-        lets.extend(operands.lets);
-        draft.edits = operands.edits;
+        lets.append(&mut operands.lets);
+        draft.edits.append(&mut operands.edits);
         let value = match short {
             Some(short) => {
-                let names = parameters.into_iter().zip(operands.values);
+                let names = parameters.into_iter().zip(operands.values.clone());
                 self.in_place(&short, names.collect(), original, &mut lets)
             }
             None => {
@@ -112,23 +119,16 @@ impl<'a> Writer<'a> {
                 })
             }
         };
-        let value = self.put(lets, value, &mut draft);
+        let value = self.put(lets, value, operands, &mut draft);
         Ok((draft, value))
     }
 
     fn refusal(&self) -> Option<String> {
         let (body, splice) = (self.body, &self.replacement.splice);
-        let expr = body.expr(splice.site);
-        let computed = match expr {
-            Expr::Binary(update) if shape::updated(expr).is_some() => &update.right,
-            _ => expr,
-        };
         let code = self.printer.cure.text(&self.printer.cure.function.block);
         let converts = code.contains(" as f") || code.contains("f64::from");
         Some(if !splice.calls.is_empty() {
             "it would have to call a function of yours again; `cargo ofp repair` can do that".into()
-        } else if !body.is_harmless(computed) {
-            "the expression to replace also changes a variable, or may leave the function".into()
         } else if body.number.is_open() && converts {
             let (float, name) = (body.number.float.name(), &body.number.name);
             format!("the cure converts from `{float}`, and `{name}` need not be that type")
@@ -151,7 +151,7 @@ impl<'a> Writer<'a> {
         let of_callees = splice.callee_constants.iter();
         let mut lines = Vec::new();
         for (name, needs_cast, value) in own.chain(of_callees.map(|(n, v)| (&**n, true, *v))) {
-            if is_standard(name) {
+            if is_standard_constant(name, splice.float, value) {
                 continue;
             }
             if name.starts_with(char::is_uppercase) && name.contains("::") || name.contains('<') {
@@ -183,10 +183,12 @@ impl<'a> Writer<'a> {
             known: self.known(),
             ..self.printer.clone()
         };
-        for &(site, _) in &self.replacement.splice.constants {
+        for &(site, value) in &self.replacement.splice.constants {
             let (written, float) = (self.body.text(site), self.body.number.float.name());
             let name = written.rsplit("::").next().unwrap_or(written);
-            if is_standard(written) && !self.body.number.is_open() {
+            if is_standard_constant(written, self.body.number.float, value)
+                && !self.body.number.is_open()
+            {
                 let path = format!("core::{float}::consts::{name}");
                 printer.names.insert(path, Text::atom(written));
             }
@@ -236,13 +238,13 @@ impl<'a> Writer<'a> {
     /// What the user's variables are known to hold at the replaced expression.
     fn known(&self) -> HashMap<String, String> {
         let (body, number) = (self.body, &self.body.number);
-        let at = body.range(body.expr(self.replacement.splice.site)).start;
+        let at = body.range(body.expr(self.replacement.splice.site));
         let mut known = HashMap::new();
         for (_, value) in body.variables.all.iter().filter_map(|v| v.definition) {
             if shape::operation(shape::bare(value)).is_some()
-                && body.is_repeatable(value)
-                && body.variables.hold(value, body.range(value).start, at)
-                && let Some(name) = super::operands::holder(body, shape::bare(value), at)
+                && body.is_inert(value)
+                && body.keeps(value, &body.range(value), &at)
+                && let Some(name) = holder(body, shape::bare(value), &at)
             {
                 let text = body.written(value).squeezed();
                 if text == format!("{0}+{0}", number.literal(1.0)) {
@@ -343,9 +345,18 @@ impl<'a> Writer<'a> {
         format!("{}({}){unwrap}", self.style.helper, arguments.join(", "))
     }
 
-    fn put(&self, mut lets: Vec<String>, mut value: Text, draft: &mut Draft) -> edit::Replacement {
+    fn put(
+        &self,
+        mut lets: Vec<String>,
+        mut value: Text,
+        operands: Operands,
+        draft: &mut Draft,
+    ) -> edit::Replacement {
         let (body, site) = (self.body, self.replacement.splice.site);
-        let (expr, can_hoist) = (body.expr(site), body.can_hoist(site));
+        let (expr, can_hoist) = (body.expr(site), body.can_hoist(site, operands.has_effects));
+        if can_hoist && operands.has_effects {
+            body.bound.borrow_mut().extend(operands.inner);
+        }
         let parent = body.parent(site).map(|parent| body.expr(parent));
         let is_operand = body.needed(site) > Precedence::Loose
             || matches!(
@@ -397,16 +408,4 @@ fn without_reason(body: &str, reason: &str) -> String {
         true => code.join("\n"),
         false => body.into(),
     }
-}
-
-/// Whether a constant is one of the standard library's, which no build changes.
-fn is_standard(path: &str) -> bool {
-    const NAMES: [&str; 9] = [
-        "PI", "TAU", "E", "SQRT_2", "LN_2", "LN_10", "LOG2_E", "LOG10_E", "LOG10_2",
-    ];
-    let name = path.rsplit("::").next().unwrap_or(path);
-    path.contains("f64::")
-        || path.contains("f32::")
-        || NAMES.contains(&name)
-        || name.starts_with("FRAC_")
 }

@@ -8,7 +8,9 @@ mod compose;
 mod cure;
 mod expression;
 mod home;
+mod leftovers;
 mod loops;
+mod motion;
 mod number;
 mod operands;
 mod part;
@@ -23,14 +25,15 @@ mod variables;
 use std::sync::Arc;
 
 use ofp_core::engine::{Finding, Repair, Replacement};
-use ofp_core::model::{Function, Kind, Scope, SiteId};
-use ofp_syntax::shape;
+use ofp_core::model::{Function, Kind, Scope, SiteId, SiteKind};
+use ofp_syntax::{Definitions, shape};
 
 pub use self::body::MARK;
 use self::body::{Body, Draft};
 pub use self::compose::{Spelling, Test, compose};
 use self::expression::Style;
 use self::home::Home;
+use self::motion::Calls;
 use self::number::Number;
 use self::part::Part;
 use self::values::Values;
@@ -72,6 +75,8 @@ pub struct Request<'a> {
     pub finding: Option<(&'a Finding, Option<SiteId>, f64)>,
     /// The inputs that are integers.
     pub integers: Vec<SiteId>,
+    /// The sites that are operations on floats, whatever else has a method of that name.
+    pub operations: Vec<SiteId>,
     /// What the names of its helper and its test are made from. No other fix in the file has it.
     pub stem: String,
     /// The most lines of code that it may add.
@@ -92,14 +97,21 @@ fn spell_each_way(request: &Request<'_>) -> Result<Vec<Spelling>, String> {
     let home = at.and_then(|at| Home::of(request.file, at));
     let home = home.ok_or("its source cannot be found")?;
     let first = request.replacements.first().ok_or("the patch is empty")?;
-    let mut ways: Vec<_> = (request.numbers(&home, first).into_iter())
+    let files = request.files.iter();
+    let splices = request.replacements.iter().map(|it| &it.splice);
+    let calls = Calls {
+        definitions: Definitions::of_sources(files.map(|file| (&*file.path, &*file.text))),
+        operations: &request.operations,
+        followed: splices.flat_map(|it| it.through.clone()).collect(),
+    };
+    let mut ways: Vec<_> = (request.numbers(&home, first, &calls).into_iter())
         .map(|number| (number, false, false))
         .collect();
     // A helper settles types that the compiler cannot infer in place.
     ways.extend([false, true].map(|second_guess| (ways[0].0.clone(), true, second_guess)));
     let (mut spellings, mut refusal) = (Vec::<Spelling>::new(), None);
     for (number, prefers_helper, second_guess) in ways {
-        let body = Body::new(request.file, &home.item, number);
+        let body = Body::new(request.file, &home.item, number, &calls);
         match request.spell(&home, &body, prefers_helper, second_guess) {
             Ok(new) if spellings.iter().any(|old| old.edits == new.edits) => {}
             Ok(new) => spellings.push(new),
@@ -142,9 +154,15 @@ impl<'a> Request<'a> {
             .paths
             .iter()
             .flat_map(|path| &record.traces[path.trace].nodes);
-        let integers = nodes.filter(|node| {
-            matches!(node.kind, Kind::Input { integer: true, .. }) && node.place.frame == 0
-        });
+        let own = nodes.filter(|node| node.place.frame == 0);
+        let integers =
+            (own.clone()).filter(|it| matches!(it.kind, Kind::Input { integer: true, .. }));
+        let sites = &guarded.function.sites;
+        let operations = own
+            .filter(|it| matches!(it.kind, Kind::Op(_)))
+            .map(|it| it.place.site);
+        // The steps of a `sum` are at its site, but it is more than they are.
+        let is_whole = |&site: &SiteId| sites[site as usize].kind == SiteKind::Operation;
         let has_std = analysis.subject(entry.function).settings.library.std;
         let mut request = Self {
             files: &analysis.sources.files,
@@ -156,6 +174,7 @@ impl<'a> Request<'a> {
                 .map_or(&[], |patch| &patch.replacements),
             finding,
             integers: integers.map(|node| node.place.site).collect(),
+            operations: operations.filter(is_whole).collect(),
             stem: String::new(),
             most_lines: if analysis.was_named {
                 usize::MAX
@@ -188,12 +207,12 @@ impl<'a> Request<'a> {
     }
 
     /// What the replaced expression's type may be called, the likeliest first.
-    fn numbers(&self, home: &Home, replacement: &Replacement) -> Vec<Number> {
+    fn numbers(&self, home: &Home, replacement: &Replacement, calls: &Calls<'_>) -> Vec<Number> {
         let (float, text) = (replacement.splice.float, &self.file.text);
         let plain = Number::plain(float);
         let signature = ofp_syntax::one_line(&home.item.sig);
         if let Some(generic) = Number::generic(&home.type_parameters(), text, float) {
-            let body = Body::new(self.file, &home.item, plain.clone());
+            let body = Body::new(self.file, &home.item, plain.clone(), calls);
             let operands = shape::operands(body.expr(replacement.splice.site));
             let is_literal = |e: &&syn::Expr| shape::literal(e).is_some_and(|(_, whole)| !whole);
             return match operands.iter().any(is_literal) {
@@ -287,7 +306,8 @@ impl<'a> Request<'a> {
             whole.helpers.extend(part.draft.helpers);
         }
         self.vet(&mut whole)?;
-        tidy::drop_unused(body, &mut whole.edits);
+        leftovers::drop_unused(body, &mut whole.edits);
+        leftovers::keep_comments(body, &mut whole.edits);
         let name = format!("{}_is_accurate", self.stem);
         let test = |lines: &[String], is_kept| {
             let text = regression::function(&name, lines);

@@ -16,6 +16,8 @@ pub struct Part {
     pub value: Option<edit::Replacement>,
     /// The lines of a test of its cure alone. Without a helper, they hold a copy of the cure.
     pub test: Vec<String>,
+    /// Whether its `let`s now compute some of the original's code.
+    binds: bool,
 }
 
 impl Part {
@@ -27,6 +29,7 @@ impl Part {
         let cure = Cure::parse(&replacement.code, &replacement.splice.name);
         let cure = cure.ok_or("cargo-ofp cannot read the cure that it derived")?;
         let writer = Writer::new(body, replacement, &cure, style);
+        let bound = body.bound.borrow().len();
         let (mut draft, value) = writer.draft()?;
         let reason = body.before(replacement.splice.site, &comment(&replacement.reason));
         draft.edits.insert(0, reason);
@@ -36,11 +39,12 @@ impl Part {
             draft,
             value: Some(value),
             test,
+            binds: body.bound.borrow().len() > bound,
         })
     }
 
     /// Takes the place of an earlier part that lies inside it. Returns whether that part is still
-    /// needed, which it is not if this cure does without its value.
+    /// needed, which it is not if this cure does without its value and it binds nothing.
     pub fn takes_over(&self, earlier: &mut Self) -> bool {
         let (Some((own, text)), Some((inner, _))) = (&self.value, &earlier.value) else {
             return true;
@@ -52,8 +56,9 @@ impl Part {
             |text: &str| text.replace(|c: char| c.is_whitespace() || "()".contains(c), "");
         let inner = squeezed(&earlier.value.take().unwrap_or_default().1);
         let texts = self.draft.edits.iter().map(|(_, text)| text);
-        texts
-            .chain([text])
-            .any(|text| squeezed(text).contains(&inner))
+        earlier.binds
+            || texts
+                .chain([text])
+                .any(|text| squeezed(text).contains(&inner))
     }
 }

@@ -150,7 +150,7 @@ fn part(body: &Body<'_>, values: &Values<'_>, ty: &Type, output: Option<SiteId>)
         Some(Expr::Assign(assignment)) => Some(one_line(&assignment.left)),
         _ => {
             let end = body.range(&body.item.block).end - 1;
-            super::operands::holder(body, body.expr(output), end)
+            super::operands::holder(body, body.expr(output), &(end..end))
         }
     };
     let holds_it = |&site: &SiteId| site == output || Some(body.text(site)) == variable.as_deref();

@@ -53,6 +53,7 @@ fn fixed_by(source: &str, cures: &[(&str, &[&str], &str)]) -> Result<String, Str
         replacements: &cures.iter().map(replacement).collect::<Vec<_>>(),
         finding: None,
         integers: Vec::new(),
+        operations: Vec::new(),
         stem: "f".into(),
         most_lines: MOST_LINES,
         library: "std",

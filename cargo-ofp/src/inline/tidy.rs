@@ -1,4 +1,4 @@
-//! Leaves edited code as its author would: no unused variable, and the touched lines formatted.
+//! Leaves edited code as its author would: with the touched lines formatted.
 
 use std::io::Write;
 use std::ops::Range;
@@ -6,47 +6,6 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use similar::{DiffTag, TextDiff};
-
-use super::body::Body;
-use crate::edit::Replacement;
-use crate::source::names_in;
-
-/// Adds the edits that remove each variable whose last use the others took away.
-pub fn drop_unused(body: &Body<'_>, edits: &mut Vec<Replacement>) {
-    let text = &body.file.text;
-    // A later variable may hold the last use of an earlier one.
-    for variable in body.variables.all.iter().rev() {
-        let (name, scope) = (&variable.name, &variable.scope);
-        let overlaps = |range: &Range<usize>, other: &Range<usize>| {
-            range.start < other.end && other.start < range.end
-        };
-        let inside = edits.iter();
-        let inside =
-            inside.filter(|(range, _)| scope.start <= range.start && range.end <= scope.end);
-        let shifted =
-            inside.map(|(r, new)| (r.start - scope.start..r.end - scope.start, new.clone()));
-        let after = crate::edit::replace(&text[scope.clone()], shifted.collect());
-        let says = |text: &str| names_in(text).any(|word| word == name);
-        let is_edited = edits
-            .iter()
-            .any(|(range, _)| overlaps(range, &variable.declared));
-        if name == "self" || is_edited || !says(&text[scope.clone()]) || says(&after) {
-            continue;
-        }
-        let definition = variable
-            .definition
-            .filter(|(_, value)| body.is_repeatable(value));
-        let statement = definition.map(|(local, _)| body.range(local));
-        match statement.filter(|own| !edits.iter().any(|(range, _)| overlaps(range, own))) {
-            Some(statement) => {
-                let rest = &text[statement.end..];
-                let blank = rest.len() - rest.trim_start().len();
-                edits.push((statement.start..statement.end + blank, String::new()));
-            }
-            None => edits.push((variable.declared.start..variable.declared.start, "_".into())),
-        }
-    }
-}
 
 /// `new` with rustfmt's layout on the lines where it differs from `old`, if rustfmt is at hand.
 pub fn format_touched(path: &Path, edition: &str, old: &str, new: String) -> String {

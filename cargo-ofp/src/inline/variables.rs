@@ -1,13 +1,12 @@
-//! The variables of a function: where each is in scope, and where it may change.
+//! The variables of a function: where each is in scope, and what its declaration shows.
 
 use std::ops::Range;
 
-use ofp_syntax::{one_line, shape};
+use ofp_syntax::{Syntax, one_line, shape, walk};
 use syn::visit::{self, Visit};
-use syn::{Block, Expr, FnArg, ImplItemFn, Local, Pat, Stmt, Type};
+use syn::{Block, Expr, FnArg, ImplItemFn, Item, Local, Pat, Stmt, Type};
 
 use super::home::bytes;
-use super::precedence::children;
 use crate::source::SourceFile;
 
 /// Whether a variable holds a reference. Syntax does not always tell.
@@ -26,8 +25,10 @@ pub struct Variable<'a> {
     pub declared: Range<usize>,
     /// The bytes in which it can be named, unless it is shadowed.
     pub scope: Range<usize>,
-    /// Whether it, or what it refers to, can be written.
+    /// Whether it can be assigned.
     pub is_mutable: bool,
+    /// Whether syntax shows that nothing can be written through it.
+    pub is_value: bool,
     pub indirection: Indirection,
     /// Its `let`, if that binds nothing else, and the value there.
     pub definition: Option<(&'a Local, &'a Expr)>,
@@ -38,20 +39,21 @@ pub struct Variables<'a> {
     file: &'a SourceFile,
     /// In the order of their scopes' starts.
     pub all: Vec<Variable<'a>>,
-    /// Each name whose value may change, and the byte from which it has.
-    changes: Vec<(String, usize)>,
-    loops: Vec<Range<usize>>,
+    /// The name of the type of its numbers.
+    number: String,
+    /// The bytes of each variable that is an operand of an operator, which no `&mut` can be.
+    operands: Vec<Range<usize>>,
     /// The bytes of each block, outer ones first.
     pub blocks: Vec<Range<usize>>,
 }
 
 impl<'a> Variables<'a> {
-    pub fn of(file: &'a SourceFile, function: &'a ImplItemFn) -> Self {
+    pub fn of(file: &'a SourceFile, function: &'a ImplItemFn, number: &str) -> Self {
         let mut variables = Self {
             file,
             all: Vec::new(),
-            changes: Vec::new(),
-            loops: Vec::new(),
+            number: number.into(),
+            operands: Vec::new(),
             blocks: Vec::new(),
         };
         let scope = bytes(file, &function.block);
@@ -62,7 +64,8 @@ impl<'a> Variables<'a> {
                     name: "self".into(),
                     declared: bytes(file, receiver),
                     scope: scope.clone(),
-                    is_mutable: shape::is_mutable(receiver),
+                    is_mutable: receiver.mutability.is_some(),
+                    is_value: shape::is_shared(receiver),
                     indirection: Indirection {
                         is_reference: one_line(receiver).contains('&'),
                         is_sure: true,
@@ -73,31 +76,22 @@ impl<'a> Variables<'a> {
         }
         variables.visit_block(&function.block);
         variables.all.sort_by_key(|variable| variable.scope.start);
+        for operand in std::mem::take(&mut variables.operands) {
+            let (name, at) = (&file.text[operand.clone()], operand.start);
+            let all = variables.all.iter_mut();
+            if let Some(variable) = all
+                .rev()
+                .find(|it| it.name == name && it.scope.contains(&at))
+            {
+                variable.is_value = true;
+            }
+        }
         variables
     }
 
     /// The variable that a name means at a byte.
     pub fn named(&self, name: &str, at: usize) -> Option<&Variable<'a>> {
         (self.all.iter()).rfind(|variable| variable.name == name && variable.scope.contains(&at))
-    }
-
-    /// Whether a name has at the byte `to` the value that it had when control last passed `from`.
-    pub fn holds(&self, name: &str, from: usize, to: usize) -> bool {
-        let (then, now) = (self.named(name, from), self.named(name, to));
-        let is_between = |at: usize| {
-            let repeats = |body: &&Range<usize>| body.contains(&to) && !body.contains(&from);
-            (from.min(to) < at && at <= from.max(to))
-                || (self.loops.iter().filter(repeats)).any(|body| body.contains(&at))
-        };
-        let changes = (self.changes.iter()).any(|(other, at)| other == name && is_between(*at));
-        then.map(|v| &v.declared) == now.map(|v| &v.declared)
-            && !(changes && now.is_some_and(|variable| variable.is_mutable))
-    }
-
-    /// The same for every name in an expression.
-    pub fn hold(&self, expr: &Expr, from: usize, to: usize) -> bool {
-        shape::variable(expr).is_none_or(|name| self.holds(&name.to_string(), from, to))
-            && (children(expr).iter()).all(|child| self.hold(child, from, to))
     }
 
     /// `source` is the text of what the pattern takes apart.
@@ -113,15 +107,24 @@ impl<'a> Variables<'a> {
         let copies = [".copied(", ".cloned(", ".map(", ".sum", ".fold("];
         let copies = copies.iter().any(|call| source.contains(call));
         let is_whole = matches!(pattern, Pat::Ident(_));
+        let is_value = ty.is_some_and(|ty| {
+            shape::is_read_only(ty) || shape::type_name(ty).is_some_and(|name| name == self.number)
+        });
+        let mut mutable = Vec::new();
+        walk(Syntax::Pat(pattern), &mut |syntax| {
+            if let Syntax::Pat(Pat::Ident(name)) = syntax {
+                mutable.extend(name.mutability.map(|_| &name.ident));
+            }
+            true
+        });
         for name in shape::bindings(pattern) {
             let is_borrowed = ty_text.starts_with('&') || lends && !copies;
             self.all.push(Variable {
                 name: name.to_string(),
                 declared: bytes(self.file, name),
                 scope: scope.clone(),
-                is_mutable: [&*written, &ty_text, source]
-                    .iter()
-                    .any(|t| t.contains("mut")),
+                is_mutable: mutable.contains(&name),
+                is_value,
                 indirection: Indirection {
                     is_reference: is_borrowed && !written.contains(&format!("&{name}")),
                     is_sure: is_whole && ty.is_some(),
@@ -131,10 +134,20 @@ impl<'a> Variables<'a> {
         }
     }
 
-    fn may_change(&mut self, place: &Expr, by: &Expr) {
-        let end = bytes(self.file, by).end;
-        let root = shape::root(place).map(|name| (name.to_string(), end));
-        self.changes.extend(root);
+    /// A constant or static of a block, which means nothing or something else outside it.
+    fn bind_item(&mut self, name: &syn::Ident, is_mutable: bool, block: &Block) {
+        self.all.push(Variable {
+            name: name.to_string(),
+            declared: bytes(self.file, name),
+            scope: bytes(self.file, block),
+            is_mutable,
+            is_value: true,
+            indirection: Indirection {
+                is_reference: false,
+                is_sure: true,
+            },
+            definition: None,
+        });
     }
 
     /// Binds the patterns of the `let`s in a condition.
@@ -168,14 +181,29 @@ impl<'a> Visit<'a> for Variables<'a> {
     fn visit_block(&mut self, block: &'a Block) {
         self.blocks.push(bytes(self.file, block));
         for statement in &block.stmts {
-            let Stmt::Local(local) = statement else {
-                continue;
+            let local = match statement {
+                Stmt::Local(local) => local,
+                Stmt::Item(Item::Const(item)) => {
+                    self.bind_item(&item.ident, false, block);
+                    continue;
+                }
+                Stmt::Item(Item::Static(item)) => {
+                    let is_mutable = matches!(item.mutability, syn::StaticMutability::Mut(_));
+                    self.bind_item(&item.ident, is_mutable, block);
+                    continue;
+                }
+                _ => continue,
             };
+            let first = self.all.len();
             let scope = bytes(self.file, local).end..bytes(self.file, block).end;
             let value = local.init.as_ref().map(|init| &*init.expr);
             let is_computed = value.is_some_and(|value| shape::operation(value).is_some());
             let source = value.filter(|_| !is_computed).map(one_line);
             self.bind(&local.pat, None, &source.unwrap_or_default(), &scope);
+            // One that is declared without a value is assigned later.
+            for variable in &mut self.all[first..] {
+                variable.is_mutable |= value.is_none();
+            }
             let mut pattern = &local.pat;
             if let Pat::Type(typed) = pattern {
                 pattern = &typed.pat;
@@ -183,38 +211,24 @@ impl<'a> Visit<'a> for Variables<'a> {
             if let (Pat::Ident(_), Some(variable)) = (pattern, self.all.last_mut()) {
                 variable.definition = value.map(|value| (local, value));
                 variable.indirection.is_sure |= is_computed;
+                variable.is_value |= is_computed
+                    || value.is_some_and(|it| {
+                        shape::literal(it).is_some()
+                            || matches!(it, Expr::Cast(cast) if shape::is_read_only(&cast.ty))
+                    });
             }
         }
         visit::visit_block(self, block);
     }
 
-    fn visit_macro(&mut self, call: &'a syn::Macro) {
-        if !shape::only_looks(call) {
-            let (end, text) = (bytes(self.file, call).end, call.tokens.to_string());
-            let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-            self.changes.extend(words.map(|word| (word.into(), end)));
-        }
-    }
-
     fn visit_expr(&mut self, expr: &'a Expr) {
-        if matches!(expr, Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_)) {
-            self.loops.push(bytes(self.file, expr));
-        }
         match expr {
-            Expr::Assign(assignment) => {
-                let parts = children(&assignment.left).into_iter();
-                parts
-                    .chain([&*assignment.left])
-                    .for_each(|place| self.may_change(place, expr));
-            }
-            Expr::Binary(binary) if is_assignment(&binary.op) => {
-                self.may_change(&binary.left, expr)
-            }
-            Expr::Reference(lent) if lent.mutability.is_some() => self.may_change(&lent.expr, expr),
-            Expr::Call(_) | Expr::MethodCall(_) if shape::operation(expr).is_none() => {
-                for operand in shape::operands(expr) {
-                    self.may_change(operand, expr);
-                }
+            Expr::Binary(_) | Expr::Unary(_) if shape::operation(expr).is_some() => {
+                let names = shape::operands(expr)
+                    .into_iter()
+                    .filter_map(shape::variable);
+                self.operands
+                    .extend(names.map(|name| bytes(self.file, name)));
             }
             Expr::If(choice) => self.bind_conditions(&choice.cond, &choice.then_branch),
             Expr::While(repeat) => self.bind_conditions(&repeat.cond, &repeat.body),
@@ -255,10 +269,4 @@ impl<'a> Visit<'a> for Variables<'a> {
         }
         visit::visit_expr(self, expr);
     }
-}
-
-/// Whether an operator also assigns.
-pub fn is_assignment(operator: &syn::BinOp) -> bool {
-    let text = one_line(operator);
-    text.trim().ends_with('=') && !["==", "!=", "<=", ">="].contains(&text.trim())
 }

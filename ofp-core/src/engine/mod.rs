@@ -16,6 +16,7 @@ mod verify;
 
 pub use diagnose::diagnose;
 pub use eval::operate;
+pub use graph::is_standard_constant;
 pub use outcome::*;
 pub use patch::*;
 pub use repair::{error_with, recorded_results, repair};

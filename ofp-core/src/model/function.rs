@@ -149,6 +149,27 @@ pub struct Function {
 }
 
 impl Function {
+    /// Whether the call at `site` can be made again elsewhere in the body, with new arguments at
+    /// these positions. Its other operands must mean there what they meant in the call.
+    pub fn can_repeat(&self, site: SiteId, positions: &[u32]) -> bool {
+        let is_steady = |&operand: &SiteId| {
+            let text = self.sites[operand as usize].text.trim_start_matches('&');
+            let is_place = text
+                .chars()
+                .all(|c| c.is_alphanumeric() || "_.:\"".contains(c));
+            let root = text.split('.').next().unwrap_or_default();
+            let is_variable = root.starts_with(|c: char| c.is_lowercase() || c == '_')
+                && !root.contains("::")
+                && !matches!(root, "true" | "false");
+            is_place && (!is_variable || self.steady.iter().any(|steady| steady == root))
+        };
+        let call = &self.sites[site as usize];
+        let mut others = (0..)
+            .zip(&call.operands)
+            .filter(|(at, _)| !positions.contains(at));
+        call.repeatable && others.all(|(_, operand)| is_steady(operand))
+    }
+
     /// Whether a site lies in a closure.
     pub fn is_in_closure(&self, site: SiteId) -> bool {
         let span = self.sites[site as usize].span;

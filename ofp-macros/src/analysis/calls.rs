@@ -93,6 +93,9 @@ impl Analysis<'_> {
             _ => None,
         };
         let peeks = self.operands(&operands, role == event::CANCELS);
+        if let Expr::MethodCall(call) = expr {
+            self.reads_behind(&call.receiver);
+        }
         if let Some((closure, _)) = closure {
             self.closure(bare(closure), Some(expr));
         }
@@ -100,9 +103,10 @@ impl Analysis<'_> {
             // A method may change its receiver, and any call what a `&mut` argument refers to.
             let is_receiver =
                 matches!(expr, Expr::MethodCall(call) if std::ptr::eq(&*call.receiver, *operand));
-            let is_lent = self
-                .local(operand)
-                .is_some_and(|id| self.variables.bindings[id as usize].is_lent);
+            let is_lent = self.local(operand).is_some_and(|id| {
+                let binding = &self.variables.bindings[id as usize];
+                binding.is_lent || (binding.may_borrow && !binding.mutable)
+            });
             if is_receiver || is_lent {
                 self.changes(operand, false);
             }

@@ -25,6 +25,7 @@ impl Analysis<'_> {
             self.program.escaping_sites.extend(earlier);
             match stmt {
                 Stmt::Local(local) => self.declaration(local),
+                Stmt::Item(syn::Item::Macro(definition)) => self.macro_definition(&definition.mac),
                 Stmt::Macro(call) => self.macro_call(&call.mac),
                 Stmt::Expr(expr, Some(_)) => _ = self.expr(expr, Use::Unread),
                 Stmt::Expr(expr, None) => {
@@ -120,7 +121,9 @@ impl Analysis<'_> {
                 let from = whole(Origin::Site(self.site(&choice.expr)));
                 let arms = choice.arms.iter().enumerate().map(|(index, arm)| {
                     let scope = self.variables.open(Some(Stretch::Conditional));
-                    self.pattern(&arm.pat, from.clone(), true);
+                    self.taking_apart(&choice.expr, &arm.pat, |this| {
+                        this.pattern(&arm.pat, from.clone(), true)
+                    });
                     let arm = self.arm(&arm.body, (branch, index as u32), None);
                     self.variables.close(scope);
                     arm
@@ -139,7 +142,9 @@ impl Analysis<'_> {
                     );
                 }
                 self.repetition(expr, repeat.label.as_ref(), &repeat.body, |this| {
-                    this.typed_pattern(&repeat.pat, None, Origin::Item(site));
+                    this.taking_items(&repeat.expr, &repeat.pat, |this| {
+                        this.typed_pattern(&repeat.pat, None, Origin::Item(site));
+                    });
                     this.note_counters(&repeat.pat, &repeat.expr);
                     (None, this.item_addresses(&repeat.pat))
                 });
@@ -317,7 +322,13 @@ impl Analysis<'_> {
         }
         let mut addresses = TokenStream::new();
         for (index, input) in closure.inputs.iter().enumerate() {
-            self.typed_pattern(input, None, Origin::Passed(site, index as u32));
+            let bind = |this: &mut Self| {
+                this.typed_pattern(input, None, Origin::Passed(site, index as u32));
+            };
+            match taker {
+                Some(Expr::MethodCall(call)) => self.taking_items(&call.receiver, input, bind),
+                _ => bind(self),
+            }
             addresses.extend(self.item_addresses(input));
         }
         if let (Some(Expr::MethodCall(call)), Some(item)) = (taker, closure.inputs.last()) {

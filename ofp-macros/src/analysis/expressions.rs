@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, UnOp};
 
 use super::logging::{Use, role};
 use super::patterns::{member, position, whole};
-use super::variables::{Effect, Stretch};
+use super::variables::Stretch;
 use super::{Analysis, Read, frame};
 
 fn relation(op: &BinOp) -> Option<Relation> {
@@ -104,7 +104,9 @@ impl Analysis<'_> {
             Expr::Let(test) => {
                 self.expr(&test.expr, Use::Unread);
                 let origin = Origin::Site(self.site(&test.expr));
-                self.pattern(&test.pat, whole(origin), true);
+                self.taking_apart(&test.expr, &test.pat, |this| {
+                    this.pattern(&test.pat, whole(origin), true)
+                });
             }
             Expr::Macro(call) => {
                 self.macro_call(&call.mac);
@@ -135,7 +137,9 @@ impl Analysis<'_> {
             }
             other => {
                 let is_capitals = |name: String| {
-                    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
+                    name.contains(char::is_uppercase)
+                        && !name.contains(char::is_lowercase)
+                        && !self.definitions.is_mutable_static(&name)
                 };
                 self.local(other).is_none() && shape::last_name(other).is_some_and(is_capitals)
             }
@@ -155,6 +159,7 @@ impl Analysis<'_> {
             Expr::Index(index) => {
                 self.expr(&index.expr, Use::Unread);
                 let outer = std::mem::replace(&mut self.in_index, true);
+                self.reads_behind(&index.expr);
                 self.index(&index.index);
                 self.in_index = outer;
                 let base = self.site(&index.expr);
@@ -165,6 +170,7 @@ impl Analysis<'_> {
             }
             Expr::Unary(unary) => {
                 self.expr(&unary.expr, Use::Unread);
+                self.reads_behind(&unary.expr);
                 Flow::Same(self.site(&unary.expr))
             }
             _ => match self.local(expr) {
@@ -180,6 +186,7 @@ impl Analysis<'_> {
                 variable,
                 field,
                 at,
+                is_behind: shape::variable(expr).is_none(),
             });
         }
         // `self` is nearly always a struct, and often a `&mut` that must not be moved.
@@ -378,7 +385,12 @@ impl Analysis<'_> {
             return false;
         }
         let peeks = self.operands(&[(&cast.expr, Use::Moved)], false);
-        if to_float || self.is_integer(&cast.expr) {
+        // That the tests' integers fitted a small type says nothing of other ones.
+        let may_wrap = matches!(
+            shape::type_name(&cast.ty).as_deref(),
+            Some("u8" | "i8" | "u16" | "i16")
+        );
+        if to_float || (self.is_integer(&cast.expr) && !may_wrap) {
             self.set(expr, Flow::Convert);
         }
         self.log_result(expr, 0, peeks);
@@ -450,18 +462,5 @@ impl Analysis<'_> {
 
     fn mentions_local(&self, expr: &Expr) -> bool {
         !self.locals_in(expr.to_token_stream()).is_empty()
-    }
-
-    /// A macro's arguments are left as written, since it may quote them.
-    pub(super) fn macro_call(&mut self, call: &syn::Macro) {
-        if shape::only_looks(call) {
-            return;
-        }
-        for id in self.locals_in(call.tokens.clone()) {
-            self.program.escaping_variables.push(id);
-            if self.variables.get(id).mutable {
-                self.variables.change(id, None, Effect::Unseen);
-            }
-        }
     }
 }

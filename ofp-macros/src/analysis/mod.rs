@@ -1,5 +1,6 @@
 //! Reads a body once, in order of evaluation, to find its data flow and where to log it.
 
+mod aliases;
 mod calls;
 mod control;
 mod expressions;
@@ -39,6 +40,7 @@ pub fn instrument(
         reads: Vec::new(),
         loops: Vec::new(),
         cells: Vec::new(),
+        in_macros: Vec::new(),
         generics: (signature.generics.type_params().map(|p| &p.ident))
             .chain(signature.generics.const_params().map(|p| &p.ident))
             .map(Ident::to_string)
@@ -100,6 +102,8 @@ struct Read {
     variable: u32,
     field: Option<String>,
     at: Moment,
+    /// Whether it would go through a reference, if the variable is one.
+    is_behind: bool,
 }
 
 /// A loop or labelled block, and the region and value of each `break` from it.
@@ -119,6 +123,8 @@ struct Analysis<'a> {
     loops: Vec<Breakable>,
     /// What each cell watches.
     cells: Vec<String>,
+    /// The variables that the macros defined in the body name.
+    in_macros: Vec<u32>,
     /// The names of its type and const parameters.
     generics: Vec<String>,
     /// The type of its `impl`, if it is in one.
@@ -155,8 +161,12 @@ impl Analysis<'_> {
                     self.variables.get(id).is_lent = true;
                 }
                 FnArg::Typed(typed) => {
-                    let Some((id, name)) = self.typed_pattern(&typed.pat, Some(&typed.ty), origin)
-                    else {
+                    let first = self.variables.bindings.len();
+                    let lone = self.typed_pattern(&typed.pat, Some(&typed.ty), origin);
+                    if aliases::may_hold_a_borrow(&typed.ty) {
+                        self.may_borrow_from(first);
+                    }
+                    let Some((id, name)) = lone else {
                         continue;
                     };
                     if iterators::is_iterator_type(&typed.ty, signature) {
@@ -174,9 +184,12 @@ impl Analysis<'_> {
 
     fn finish(mut self) -> Program {
         for read in &self.reads {
-            let found = self
-                .variables
-                .version(read.variable, read.field.as_deref(), read.at);
+            let found = self.variables.version(
+                read.variable,
+                read.field.as_deref(),
+                read.at,
+                read.is_behind,
+            );
             if let Flow::Read(_, version) | Flow::Field(_, _, version) =
                 &mut self.program.flows[read.site as usize]
             {
@@ -230,6 +243,8 @@ impl Analysis<'_> {
                 () => Effect::AssignsPart,
             };
             self.variables.change(id, field, effect);
+        } else if self.variables.get(id).may_borrow {
+            self.variables.change(id, field, Effect::UnseenBehind);
         }
     }
 

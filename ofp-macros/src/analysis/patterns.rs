@@ -207,7 +207,11 @@ impl Analysis<'_> {
             shape::bindings(&local.pat)
         };
         let earlier: Vec<_> = names.iter().map(|name| self.variables.find(name)).collect();
+        let first = self.variables.bindings.len();
         self.let_statement(local);
+        if let Some(init) = &local.init {
+            self.bound_from(&init.expr, &local.pat, first);
+        }
         for (name, earlier) in names.into_iter().zip(earlier) {
             if let (Some(id), Some(_)) = (self.variables.find(name), earlier) {
                 self.variables.flows[id as usize].shadows = earlier;

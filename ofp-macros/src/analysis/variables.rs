@@ -21,6 +21,8 @@ pub struct Binding {
     pub mutable: bool,
     /// Whether it may be a `&mut`, which a call that is given it can write through.
     pub is_lent: bool,
+    /// Whether it may be a `&mut` that no type shows, since it came from something that can change.
+    pub may_borrow: bool,
     /// Whether its one value has been logged, so that reads need not be.
     pub logged: bool,
     /// The site of the closure that it holds.
@@ -53,6 +55,8 @@ pub enum Effect {
     AssignsPart,
     /// It may change any of it, in a way that the trace does not show.
     Unseen,
+    /// The same for what it refers to, if it is a `&mut`. If it is a number, that stays as it was.
+    UnseenBehind,
 }
 
 struct Change {
@@ -96,6 +100,7 @@ impl Variables {
             sort,
             mutable,
             is_lent: false,
+            may_borrow: false,
             logged: false,
             closure: None,
             declared,
@@ -111,6 +116,18 @@ impl Variables {
             .rev()
             .find(|(known, _)| *known == name)
             .map(|(_, id)| *id)
+    }
+
+    /// Takes the variables from `first` on out of scope. Pass the result to [`Self::show`].
+    pub fn hide(&mut self, first: usize) -> Vec<(String, u32)> {
+        let kept = self
+            .visible
+            .partition_point(|(_, id)| (*id as usize) < first);
+        self.visible.split_off(kept)
+    }
+
+    pub fn show(&mut self, hidden: Vec<(String, u32)>) {
+        self.visible.extend(hidden);
     }
 
     pub fn get(&mut self, id: u32) -> &mut Binding {
@@ -154,13 +171,12 @@ impl Variables {
     }
 
     /// The version of a read of a variable or one of its fields, once the whole body is known.
-    pub fn version(&mut self, id: u32, field: Option<&str>, read: Moment) -> u32 {
+    /// `is_behind` if the read would go through a reference.
+    pub fn version(&mut self, id: u32, field: Option<&str>, read: Moment, is_behind: bool) -> u32 {
         let binding = &self.bindings[id as usize];
         let matters = |change: &&Change| {
-            change
-                .field
-                .as_deref()
-                .is_none_or(|changed| Some(changed) == field)
+            (is_behind || change.effect != Effect::UnseenBehind)
+                && (change.field.as_deref()).is_none_or(|changed| Some(changed) == field)
         };
         let changes: Vec<&Change> = binding.changes.iter().filter(matters).collect();
         let earlier = changes
@@ -194,7 +210,7 @@ impl Variables {
         let next = self.versions.len() as u32 + 1;
         let is_unseen = changes[..earlier]
             .iter()
-            .any(|change| change.effect == Effect::Unseen);
+            .any(|change| matches!(change.effect, Effect::Unseen | Effect::UnseenBehind));
         let version = *self.versions.entry((id, earlier, repeated)).or_insert(next);
         version | if is_unseen { UNSEEN_CHANGE } else { 0 }
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use ofp_core::model::SiteId;
 use ofp_syntax::shape::{self, bare};
 use ofp_syntax::{Numbering, Syntax, walk};
-use syn::{Block, Expr, FnArg, Pat, Signature};
+use syn::{Block, Expr, FnArg, Signature};
 
 pub struct Index<'a> {
     numbering: &'a Numbering,
@@ -13,20 +13,32 @@ pub struct Index<'a> {
     sites: HashMap<SiteId, (&'a Expr, Option<SiteId>)>,
     /// The numeric parameters that hold one value, under one name, throughout the body.
     steady: Vec<String>,
+    /// The parameters of any type that do so, and through which nothing can be written.
+    read_only: Vec<String>,
 }
 
 impl<'a> Index<'a> {
     pub fn of(signature: &Signature, body: &'a Block, numbering: &'a Numbering) -> Self {
-        let mut steady = shape::steady_parameters(signature, body);
-        let is_number = |input: &FnArg, name: &String| match input {
-            FnArg::Typed(typed) => {
-                matches!(&*typed.pat, Pat::Ident(own) if own.ident == name)
-                    && (shape::is_integer(&typed.ty)
-                        || shape::type_name(&typed.ty).is_some_and(|ty| ty == "f64" || ty == "f32"))
-            }
-            FnArg::Receiver(_) => false,
+        let steady = shape::steady_parameters(signature, body);
+        let those = |is_one: &dyn Fn(&FnArg) -> bool| -> Vec<String> {
+            let names = signature
+                .inputs
+                .iter()
+                .filter(|it| is_one(it))
+                .filter_map(|it| match it {
+                    FnArg::Receiver(_) => Some("self".into()),
+                    FnArg::Typed(typed) => Some(shape::bindings(&typed.pat).first()?.to_string()),
+                });
+            names.filter(|name| steady.contains(name)).collect()
         };
-        steady.retain(|name| signature.inputs.iter().any(|input| is_number(input, name)));
+        let read_only = those(&|input| match input {
+            FnArg::Receiver(receiver) => shape::is_shared(receiver),
+            FnArg::Typed(typed) => shape::is_read_only(&typed.ty),
+        });
+        let steady = those(&|input| {
+            matches!(input, FnArg::Typed(typed)
+                if shape::is_integer(&typed.ty) || shape::float_type(&typed.ty).is_some())
+        });
         let mut sites = HashMap::new();
         walk(Syntax::Block(body), &mut |syntax| {
             if let Syntax::Expr(expr) = syntax {
@@ -45,6 +57,7 @@ impl<'a> Index<'a> {
             numbering,
             sites,
             steady,
+            read_only,
         }
     }
 
@@ -71,6 +84,12 @@ impl<'a> Index<'a> {
 
     pub fn contains(&self, outer: SiteId, inner: SiteId) -> bool {
         self.around(inner).any(|site| site == outer)
+    }
+
+    /// Whether a place such as `self.rate` has the same value wherever it is written.
+    pub fn is_read_only(&self, place: &str) -> bool {
+        let root = place.split(['.', '[']).next();
+        self.read_only.iter().any(|name| Some(&**name) == root)
     }
 
     /// Whether the site has the same value wherever it is written.

@@ -2,6 +2,7 @@
 
 mod body;
 mod index;
+mod plan;
 mod slots;
 mod splices;
 

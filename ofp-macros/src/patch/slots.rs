@@ -1,6 +1,6 @@
 //! Keeps the value of an expression in a hidden variable, for a patch that is asked later.
 
-use ofp_core::model::SiteId;
+use ofp_core::model::{SiteId, Splice};
 use ofp_syntax::shape::{self, bare};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
@@ -15,6 +15,47 @@ pub fn hidden(name: &str, number: impl std::fmt::Display) -> Ident {
 
 pub fn runtime() -> TokenStream {
     quote!(::ofp_runtime::__private)
+}
+
+/// What a hidden variable keeps.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slot {
+    /// The value of a site.
+    Input(SiteId),
+    /// A field that a guarded callee reads, as it is when the call at this site is made.
+    Field(SiteId, String),
+}
+
+impl Slot {
+    /// The slot for an input, unless it can be evaluated where the patch is asked. `lazy` if that
+    /// is before the replaced expression, which then has no effects.
+    pub fn of_input(index: &Index<'_>, splice: &Splice, input: SiteId, lazy: bool) -> Option<Self> {
+        let is_direct = index.is_steady(input) || (lazy && index.contains(splice.site, input));
+        (!is_direct).then_some(Self::Input(input))
+    }
+
+    /// The same for a field.
+    pub fn of_field(index: &Index<'_>, splice: &Splice, field: &str, lazy: bool) -> Option<Self> {
+        let first = *splice.through.iter().min()?;
+        let is_direct = index.is_read_only(field) || (lazy && index.contains(splice.site, first));
+        (!is_direct).then(|| Self::Field(first, field.into()))
+    }
+
+    /// The expression that must run to fill it.
+    pub fn site(&self) -> SiteId {
+        let (Self::Input(site) | Self::Field(site, _)) = self;
+        *site
+    }
+
+    pub fn name(&self) -> Ident {
+        match self {
+            Self::Input(site) => hidden("slot", site),
+            Self::Field(site, field) => {
+                let bytes: Vec<_> = field.bytes().map(|byte| byte.to_string()).collect();
+                hidden("slot", format!("{site}_{}", bytes.join("_")))
+            }
+        }
+    }
 }
 
 /// Leaves the value of a site in its slot. With `generic`, it may be of a type that is not `Copy`.
@@ -37,6 +78,12 @@ pub fn capture(index: &Index<'_>, input: SiteId, generic: bool, edits: &mut Edit
             expr,
             move |update| quote!(({ #update; #slot = #runtime::number(&#target); })),
         );
+    } else if let Some(Expr::Binary(update)) = update.filter(|it| !has_pure_operands(it)) {
+        // A number is read for `+=` only after the right side, which may change it.
+        let (target, value) = (expr.to_token_stream(), hidden("right", input));
+        edits.wrap(&update.right, move |right| {
+            quote!(({ let #value = #right; #slot = #runtime::number(&#target); #value }))
+        });
     } else if let Some(update) = update {
         let target = expr.to_token_stream();
         edits.wrap(
@@ -66,6 +113,10 @@ pub fn capture(index: &Index<'_>, input: SiteId, generic: bool, edits: &mut Edit
             move |place| quote!((*#runtime::keep(&mut #slot, &#place))),
         );
     }
+}
+
+fn has_pure_operands(expr: &Expr) -> bool {
+    shape::operands(expr).into_iter().all(shape::is_pure)
 }
 
 fn is_place(expr: &Expr) -> bool {

@@ -1,9 +1,6 @@
 //! Joins the functions of a patch module to the expressions that they replace.
-//!
-//! Where the replaced expression has no effects, the patch is asked first, with its inputs
-//! evaluated for it. Elsewhere the original runs first and leaves its inputs in hidden slots.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use ofp_core::model::{FloatType, SiteId, Splice, event};
 use ofp_syntax::shape::{self, bare};
@@ -13,7 +10,8 @@ use quote::{ToTokens, quote};
 use syn::{Block, Expr, Ident, Signature};
 
 use super::index::Index;
-use super::slots::{capture, hidden, runtime};
+use super::plan::{Plan, Planner};
+use super::slots::{Slot, capture, hidden, runtime};
 use super::{Patch, Wiring};
 use crate::compiler;
 use crate::edits::{Edits, frame, tag};
@@ -57,31 +55,53 @@ impl Patch {
                 },
             );
         }
+        let definitions = &*surroundings.definitions;
         let dependence = (self.header.version == 1).then(|| {
             let function = numbering.describe(signature, body, Default::default());
             ofp_syntax::build_dependence(&self.header, &function, &wirer.outlook)
         });
-        if numbering.has_cfg || matches!(dependence, Some(Some(_))) {
+        let name = &signature.ident;
+        let misfit = ofp_syntax::change_of_meaning(&self.header, signature, body, definitions);
+        let fault = match (dependence.flatten(), misfit) {
+            (Some(why), _) => Some(format!("{why}; {}", self.remedy)),
+            (_, why) => why.map(|why| {
+                format!("{why}; run `cargo ofp remove {name}`, `cargo test` and `cargo ofp repair`")
+            }),
+        };
+        if numbering.has_cfg || fault.is_some() {
             edits.before_block(body, self.mention());
         }
-        if let Some(Some(why)) = dependence {
+        if let Some(fault) = fault {
             if wiring != Wiring::Traced {
-                let (name, remedy) = (&signature.ident, &self.remedy);
-                eprintln!(
-                    "warning: the patch of `{name}` is stale and is not used: {why}; {remedy}"
-                );
+                eprintln!("warning: the patch of `{name}` is stale and is not used: {fault}");
             }
             return;
         }
-        let (lazy, slots) = wirer.plan();
+        let planner = Planner {
+            splices: &self.header.splices,
+            index: &wirer.index,
+            definitions,
+            generic: wirer.generic,
+        };
+        let plan = planner.plan(wiring != Wiring::Traced);
         let sites = self.header.splices.iter().map(|splice| splice.site);
         for site in sites.collect::<BTreeSet<_>>() {
-            wirer.replace(site, lazy.contains(&site), edits);
+            wirer.replace(site, &plan, edits);
         }
-        for (&input, &scope) in &slots {
-            capture(&wirer.index, input, wirer.generic, edits);
-            let (slot, runtime) = (hidden("slot", input), runtime());
-            let declaration = quote!(let mut #slot = #runtime::Number::Other;);
+        for (slot, &scope) in &plan.slots {
+            let (name, runtime) = (slot.name(), runtime());
+            match slot {
+                Slot::Input(input) => capture(&wirer.index, *input, wirer.generic, edits),
+                Slot::Field(call, field) => {
+                    let (name, field) = (name.clone(), wirer.written(field));
+                    edits.wrap(
+                        wirer.index.expr(*call),
+                        move |call| quote!(({ #name = #runtime::number(&#field); #call })),
+                    );
+                }
+            }
+            let runtime = self::runtime();
+            let declaration = quote!(let mut #name = #runtime::Number::Other;);
             match scope.map(|closure| wirer.index.expr(closure)) {
                 Some(Expr::Closure(closure)) => edits.before_expr(&closure.body, declaration),
                 _ => edits.before_block(body, declaration),
@@ -124,6 +144,7 @@ impl Wirer<'_> {
             .into_iter()
             .chain(&splice.inputs)
             .chain(calls)
+            .chain(&splice.through)
             .chain(constants);
         sites.all(|site| self.index.has(*site))
             && (splice
@@ -133,95 +154,10 @@ impl Wirer<'_> {
             .all(|place| syn::parse_str::<Expr>(place).is_ok())
     }
 
-    /// Whether nothing is lost if `site` does not run when the patch applies.
-    fn can_skip(&self, site: SiteId, splice: &Splice) -> bool {
-        let expr = self.index.expr(site);
-        let taken_over =
-            splice.through.contains(&site) || splice.calls.iter().any(|(call, _)| *call == site);
-        let is_operator = shape::operation(expr).is_some()
-            && (site == splice.site || shape::updated(expr).is_none());
-        let is_unsafe_call = matches!(expr, Expr::Unsafe(inner) if inner.block.stmts.len() == 1);
-        shape::is_pure(expr)
-            || ((taken_over || is_operator || is_unsafe_call)
-                && self
-                    .index
-                    .operands(site)
-                    .iter()
-                    .all(|&operand| self.can_skip(operand, splice)))
-    }
-
-    /// Whether an input can be evaluated where the patch is asked.
-    fn is_direct(&self, input: SiteId, splice: &Splice, lazy: bool) -> bool {
-        self.index.is_steady(input) || (lazy && self.index.contains(splice.site, input))
-    }
-
-    /// The splices that are asked first, and for each input that needs a slot, the closure that
-    /// declares it.
-    fn plan(&self) -> (BTreeSet<SiteId>, BTreeMap<SiteId, Option<SiteId>>) {
-        let splices = &self.patch.header.splices;
-        let can_ask_first = |splice: &&Splice| {
-            let can_repeat = |&input: &SiteId| {
-                let expr = self.index.expr(input);
-                let in_unsafe = self
-                    .index
-                    .around(input)
-                    .take_while(|site| *site != splice.site)
-                    .any(|site| matches!(self.index.expr(site), Expr::Unsafe(_)));
-                shape::is_pure(expr)
-                    && (shape::variable(expr).is_some() || !in_unsafe)
-                    && (shape::is_plain_place(expr) || !self.generic)
-                    && !splices
-                        .iter()
-                        .any(|other| self.index.contains(input, other.site))
-            };
-            let mut inside = splice
-                .inputs
-                .iter()
-                .filter(|&&input| self.index.contains(splice.site, input));
-            self.wiring != Wiring::Traced
-                && self.can_skip(splice.site, splice)
-                && inside.all(can_repeat)
-        };
-        let mut lazy: BTreeSet<SiteId> = splices.iter().map(|splice| splice.site).collect();
-        for splice in splices.iter().filter(|splice| !can_ask_first(splice)) {
-            lazy.remove(&splice.site);
-        }
-        loop {
-            let mut slots: BTreeMap<SiteId, Option<SiteId>> = BTreeMap::new();
-            for splice in splices {
-                for &input in splice
-                    .inputs
-                    .iter()
-                    .filter(|&&input| !self.is_direct(input, splice, lazy.contains(&splice.site)))
-                {
-                    let holds_both = |site: &SiteId| {
-                        matches!(self.index.expr(*site), Expr::Closure(_))
-                            && self.index.contains(*site, splice.site)
-                    };
-                    let scope = self.index.around(input).find(holds_both);
-                    // Outer closures have lower numbers, and the function itself is `None`.
-                    slots
-                        .entry(input)
-                        .and_modify(|known| *known = scope.min(*known))
-                        .or_insert(scope);
-                }
-            }
-            // An expression that fills a slot has to run.
-            let before = lazy.len();
-            lazy.retain(|&site| {
-                !slots
-                    .keys()
-                    .any(|&input| input != site && self.index.contains(site, input))
-            });
-            if lazy.len() == before {
-                return (lazy, slots);
-            }
-        }
-    }
-
-    fn replace(&self, site: SiteId, lazy: bool, edits: &mut Edits) {
+    fn replace(&self, site: SiteId, plan: &Plan, edits: &mut Edits) {
+        let lazy = plan.lazy.contains(&site);
         let (expr, runtime, frame) = (self.index.expr(site), runtime(), frame());
-        let (answer, value) = (self.answer(site, lazy), hidden("value", site));
+        let (answer, value) = (self.answer(site, plan), hidden("value", site));
         let traced = (self.wiring == Wiring::Traced).then(|| tag(event::PATCHED, site));
         let some = quote!(::core::option::Option::Some);
         match shape::updated(expr).map(ToTokens::to_token_stream) {
@@ -243,12 +179,12 @@ impl Wirer<'_> {
     }
 
     /// An expression for the answer of whichever splice at a site has the site's type.
-    fn answer(&self, site: SiteId, lazy: bool) -> TokenStream {
+    fn answer(&self, site: SiteId, plan: &Plan) -> TokenStream {
         let (runtime, ty) = (runtime(), hidden("type", site));
         let here = self.patch.header.splices.iter().filter(|s| s.site == site);
         let choices = [FloatType::F32, FloatType::F64].into_iter().filter_map(|float| {
             let own: Vec<_> = here.clone().filter(|splice| splice.float == float).collect();
-            let ask = |splice: &&Splice| match (self.ask(splice, lazy), self.patch.header.version) {
+            let ask = |splice: &&Splice| match (self.ask(splice, plan), self.patch.header.version) {
                 (ask, 1) => ask,
                 (ask, _) => quote!(#runtime::finite(#ask)),
             };
@@ -267,24 +203,30 @@ impl Wirer<'_> {
     }
 
     /// An expression for one splice's answer, an `Option` of its float type.
-    fn ask(&self, splice: &Splice, lazy: bool) -> TokenStream {
+    fn ask(&self, splice: &Splice, plan: &Plan) -> TokenStream {
         let runtime = runtime();
         let read = match splice.float {
             FloatType::F32 => quote!(f32),
             FloatType::F64 if self.patch.header.version == 1 => quote!(f64_unwidened),
             FloatType::F64 => quote!(f64),
         };
-        let input =
-            |&input: &SiteId| match (self.is_direct(input, splice, lazy), self.index.expr(input)) {
-                (true, field @ Expr::Field(_)) if shape::is_plain_place(field) => {
-                    quote!(#runtime::number_at(&raw const #field))
-                }
-                (true, expr) => quote!(#runtime::number(&(#expr))),
-                (false, _) => hidden("slot", input).into_token_stream(),
-            };
-        let field = |field: &String| {
-            let field = self.written(field);
-            quote!(#runtime::number(&#field))
+        let lazy = plan.lazy.contains(&splice.site);
+        let input = |&input: &SiteId| match (
+            Slot::of_input(&self.index, splice, input, lazy),
+            self.index.expr(input),
+        ) {
+            (Some(slot), _) => slot.name().into_token_stream(),
+            (None, field @ Expr::Field(_)) if shape::is_plain_place(field) => {
+                quote!(#runtime::number_at(&raw const #field))
+            }
+            (None, expr) => quote!(#runtime::number(&(#expr))),
+        };
+        let field = |field: &String| match Slot::of_field(&self.index, splice, field, lazy) {
+            Some(slot) => slot.name().into_token_stream(),
+            None => {
+                let field = self.written(field);
+                quote!(#runtime::number(&#field))
+            }
         };
         let inputs: Vec<TokenStream> = splice
             .inputs

@@ -96,7 +96,7 @@ impl<'g> Examination<'g, '_> {
         };
         self.sort(&mut checked);
         checked.measures_rounding = self.is_always_zero(&checked)
-            && !deliberate_nodes(&self.lowered, self.path.trace).is_empty();
+            && !deliberate_nodes(&self.lowered, &self.path).is_empty();
         self.grade(&mut checked, quota);
         checked
     }

@@ -7,15 +7,17 @@
 use rustc_hash::FxHashSet;
 
 use super::lower::Lowered;
+use super::path::Path;
 use crate::engine::graph::{Expr, order};
-use crate::model::{Kind, NodeId, Op, Trace};
+use crate::model::{Kind, NodeId, Op};
 
 /// A term of a sum, and whether it is subtracted.
 type Term<'g> = (Expr<'g>, bool);
 
-/// The nodes that round on purpose, in order: those that the user marked, and operations whose
-/// rounding error the code goes on to recover or discard on the way to an output.
-pub fn deliberate_nodes(lowered: &Lowered<'_>, trace: &Trace) -> Vec<NodeId> {
+/// The nodes that round on purpose, in order: those that the user marked or quantised, and
+/// operations whose rounding error the code goes on to recover or discard on the way to an output.
+pub fn deliberate_nodes(lowered: &Lowered<'_>, path: &Path<'_>) -> Vec<NodeId> {
+    let trace = path.trace;
     let outputs = trace.outputs.iter().map(|&id| lowered.exprs[id as usize]);
     let used = order(&outputs.collect::<Vec<_>>(), |_| false);
     let sums = used.iter().filter(|e| e.is_sum()).map(|&e| terms(e));
@@ -32,11 +34,27 @@ pub fn deliberate_nodes(lowered: &Lowered<'_>, trace: &Trace) -> Vec<NodeId> {
         .flat_map(|e| e.operands().to_vec().into_iter().chain([e]))
         .filter(|e| !e.is_given() && !e.is_constant())
         .collect();
+    let quantised: Vec<_> = quantised(path).collect();
     let deliberate = |id: &usize| {
-        trace.nodes[*id].kind == Kind::Intended || rounded.contains(&lowered.exprs[*id])
+        trace.nodes[*id].kind == Kind::Intended
+            || rounded.contains(&lowered.exprs[*id])
+            || quantised.contains(&(*id as NodeId))
     };
     let nodes = (0..lowered.exprs.len()).filter(deliberate);
     nodes.map(|id| id as NodeId).collect()
+}
+
+/// The casts that narrow a value only for it to be widened on the spot, as in `x as f32 as f64`.
+fn quantised(path: &Path<'_>) -> impl Iterator<Item = NodeId> {
+    let is_cast = |id: NodeId| path.node(id).kind == Kind::Cast;
+    let casts = (0..path.trace.nodes.len() as NodeId).filter(move |&id| is_cast(id));
+    casts.filter_map(move |id| {
+        let (wide, inner) = (path.node(id), path.node(id).operands[0]);
+        let narrow = path.node(inner);
+        let is_on_the_spot = narrow.place.frame == wide.place.frame
+            && path.site(id).operands.contains(&narrow.place.site);
+        (is_cast(inner) && narrow.float < wide.float && is_on_the_spot).then_some(inner)
+    })
 }
 
 fn unsigned(mut e: Expr<'_>, mut negative: bool) -> Term<'_> {

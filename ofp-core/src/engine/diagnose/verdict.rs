@@ -24,7 +24,7 @@ pub fn examine<'g, 'a>(graph: &'g Graph, path: Path<'a>, tolerance: f64) -> Exam
     if !results.any(|result| result.2 > tolerance) {
         return over_reals;
     }
-    match deliberate_nodes(&over_reals.lowered, path.trace) {
+    match deliberate_nodes(&over_reals.lowered, &path) {
         deliberate if deliberate.is_empty() => over_reals,
         deliberate => Examination::new(graph, path, deliberate, tolerance),
     }

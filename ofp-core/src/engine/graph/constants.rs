@@ -59,6 +59,14 @@ pub fn constant_name(float: FloatType, value: f64) -> Option<&'static str> {
     NAMED.iter().find(is_it).map(|named| named.0)
 }
 
+/// Whether the constant that is written so, and has this value, is one that no edit will change:
+/// an item of a float type, or one that has both the name and the value of an item of `consts`.
+pub fn is_standard_constant(path: &str, float: FloatType, value: f64) -> bool {
+    let mut words = path.rsplit("::");
+    let name = words.next();
+    matches!(words.next(), Some("f32" | "f64")) || constant_name(float, value) == name
+}
+
 /// Whether a number written as `digits` could be mistaken for one of `f64::consts`.
 pub fn resembles_constant(digits: &str) -> bool {
     let decimals = digits

@@ -132,11 +132,13 @@ pub struct Clamp<'g> {
 }
 
 impl<'g> Clamp<'g> {
-    /// The clamp for the function at node `culprit`, if a patch can replace that.
+    /// The clamp for the function at node `culprit`, if a patch can replace that. `constants` is as
+    /// in [`Reach`].
     pub fn new(
         graph: &'g Graph,
         examination: &'g Examination<'g, 'g>,
         culprit: NodeId,
+        constants: bool,
         callers: &dyn Fn() -> &'g [Examination<'g, 'g>],
     ) -> Option<Self> {
         let target = |depth: usize| {
@@ -144,6 +146,7 @@ impl<'g> Clamp<'g> {
                 branches: false,
                 depth,
                 angles: true,
+                constants,
             };
             let slice = Slice::new(
                 graph,

@@ -60,11 +60,12 @@ fn with_accomplices<'g>(
 }
 
 /// The faults on these paths that are the function's own to mend. `remarks` are told of the others, and
-/// where each is.
+/// where each is. With `constants`, the values of the user's constants are worked in.
 pub fn faults<'g>(
     subject: &Subject<'_>,
     graph: &'g Graph,
     examinations: &'g [Examination<'g, 'g>],
+    constants: bool,
     remarks: &mut Vec<(Location, String)>,
 ) -> Vec<Fault<'g>> {
     let tolerance = subject.effective_settings().tolerance;
@@ -128,7 +129,7 @@ pub fn faults<'g>(
                 let options = if is_callees || is_at_edge {
                     Vec::new()
                 } else {
-                    Target::options(graph, examination, culprit, output.node)
+                    Target::options(graph, examination, culprit, output.node, constants)
                 };
                 let callee = &subject.record.functions[location.function].path;
                 let remark = match () {

@@ -56,6 +56,8 @@ pub struct Mender<'f, 'g> {
     /// Whether `exp_m1` or `ln_1p` alone is tried before the expressions around it. In the user's own
     /// source that is the fix to expect, unless the fault is a NaN, which it would leave.
     pub starts_narrow: bool,
+    /// Whether the values of the user's constants are worked in.
+    pub constants: bool,
     /// The splices that did not pay in the function as a whole.
     pub barred: Vec<((Place, FloatType), Unpaid)>,
     /// The splices so far.
@@ -143,6 +145,7 @@ impl<'g> Mender<'_, 'g> {
             self.graph,
             fault.examination,
             fault.culprit,
+            self.constants,
             self.bystanders,
         );
         if clamp

@@ -17,10 +17,11 @@ mod target;
 use std::cell::OnceCell;
 
 use super::diagnose::{Path, Readings, examine};
-use super::graph::Graph;
-use super::{Diagnosis, Location, Repair, Severity, Subject, Verdict};
-use crate::model::Trace;
+use super::graph::{Graph, is_standard_constant};
+use super::{Diagnosis, Location, Patch, Repair, Replacement, Severity, Subject, Verdict};
+use crate::model::{Splice, Trace};
 use assemble::assemble;
+use effect::LUCK;
 use faults::faults;
 use mender::Mender;
 pub use replay::{error_with, recorded_results};
@@ -29,6 +30,8 @@ pub use replay::{error_with, recorded_results};
 /// the most nodes in one.
 const MOST_BYSTANDERS: usize = 10;
 const LONGEST_BYSTANDER: usize = 1500;
+/// How much longer a fix may grow so as to name the user's constants: one test, with its reason.
+const LINES_FOR_NAMES: usize = 6;
 
 /// A function's traces, with what is needed to read them.
 struct Traced<'a> {
@@ -78,7 +81,41 @@ fn bystanders<'a>(subject: &Subject<'a>, failing: &[&'a Trace]) -> Vec<&'a Trace
 }
 
 /// Derives and verifies a patch for the findings of `diagnosis`.
+///
+/// In the user's own source, a fix names their constants and holds whatever values those are given.
+/// Only where no such fix does as well are the values worked in, as they always are in a module.
 pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
+    let settings = subject.effective_settings();
+    let valued = mend(subject, diagnosis, true);
+    let Some(patch) = valued.patch.as_ref().filter(|_| !settings.widening.runtime) else {
+        return valued;
+    };
+    let sites = &subject.described().sites;
+    let has_users_constant = |replacement: &Replacement| {
+        let Splice {
+            constants, float, ..
+        } = &replacement.splice;
+        (constants.iter())
+            .any(|&(site, value)| !is_standard_constant(&sites[site as usize].text, *float, value))
+    };
+    if !patch.replacements.iter().any(has_users_constant) {
+        return valued;
+    }
+    let named = mend(subject, diagnosis, false);
+    let left = |repair: &Repair| repair.ulps_after.unwrap_or(0.0).max(settings.tolerance);
+    let lines = |patch: &Patch| -> usize {
+        let replacements = patch.replacements.iter();
+        replacements.map(|it| it.code.lines().count()).sum()
+    };
+    let is_as_short = |own: &Patch| lines(own) <= lines(patch) + LINES_FOR_NAMES;
+    match named.patch.as_ref().is_some_and(is_as_short) && left(&named) <= LUCK * left(&valued) {
+        true => named,
+        false => valued,
+    }
+}
+
+/// With `constants`, the values of the user's constants are worked in.
+fn mend(subject: &Subject<'_>, diagnosis: &Diagnosis, constants: bool) -> Repair {
     let (settings, own) = (subject.effective_settings(), Traced::of(subject));
     let failing = diagnosis
         .paths
@@ -121,7 +158,7 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
             .is_some_and(|finding| finding.operation == at)
     };
     let mut asides = Vec::new();
-    let mut faults = faults(subject, graph, &examinations, &mut asides);
+    let mut faults = faults(subject, graph, &examinations, constants, &mut asides);
     // In the user's own source, a fix for a serious finding is about that alone.
     let is_serious = diagnosis
         .finding
@@ -143,6 +180,7 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         watched: OnceCell::new(),
         starts_narrow: !settings.widening.runtime
             && (diagnosis.finding.as_ref()).is_some_and(|finding| finding.got.is_finite()),
+        constants,
         barred: Vec::new(),
         mended: Vec::new(),
         repair,

@@ -95,11 +95,13 @@ impl<'g> Target<'g> {
 
     /// The expressions whose replacement could mend `culprit`'s effect on `output`, best first: the
     /// widest, since a cancellation may be removable only as a whole, and then the narrowest.
+    /// `constants` is as in [`Reach`].
     pub fn options(
         graph: &'g Graph,
         examination: &'g Examination<'g, 'g>,
         culprit: NodeId,
         output: NodeId,
+        constants: bool,
     ) -> Vec<Self> {
         let (path, frozen) = (&examination.path, &examination.frozen);
         let (nodes, faulty) = (
@@ -137,6 +139,7 @@ impl<'g> Target<'g> {
                 branches,
                 depth,
                 angles: true,
+                constants,
             });
         let from_angle = divides_by_an_angle(faulty).then_some(Reach {
             angles: false,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::Location;
 use crate::engine::diagnose::{Path, is_stepped, lies_in};
-use crate::engine::graph::{Expr, Form, Graph, constant_name};
+use crate::engine::graph::{Expr, Form, Graph, constant_name, is_standard_constant};
 use crate::engine::select::opposite;
 use crate::model::{
     FloatType, Function, Kind, NodeId, Op, Place, Site, SiteId, SiteKind, Span, Test,
@@ -28,6 +28,8 @@ pub struct Reach {
     pub depth: usize,
     /// Whether it looks through `acos` and `asin`, rather than take the angle as an input.
     pub angles: bool,
+    /// Whether it works in the values of the user's constants, rather than take them as inputs.
+    pub constants: bool,
 }
 
 /// An expression of the user's function, in terms of values that a patch can be handed.
@@ -126,6 +128,7 @@ impl<'g> Slice<'g> {
             branches: false,
             depth: 12,
             angles: true,
+            constants: true,
         };
         let mut builder = Builder {
             graph: self.root.graph,
@@ -161,6 +164,17 @@ impl<'g> Builder<'g, '_> {
             return Some(known);
         }
         let node = self.path.node(id);
+        // Each mention of a constant has a node of its own.
+        let is_namesake = |other: &&(NodeId, Option<SiteId>)| {
+            let own = self.path.node(other.0);
+            matches!(own.kind, Kind::Constant(_))
+                && (&own.kind, own.float, own.place.frame)
+                    == (&node.kind, node.float, node.place.frame)
+                && self.path.constant(other.0) == self.path.constant(id)
+        };
+        if let Some((namesake, _)) = self.slice.inputs.iter().find(is_namesake) {
+            return Some(self.slice.exprs[namesake]);
+        }
         let before = matches!(
             node.kind,
             Kind::Return { .. }
@@ -239,26 +253,10 @@ impl<'g> Builder<'g, '_> {
         }
         let e = match &node.kind {
             Kind::Literal => self.graph.meaning_in(node.float, path.constant(id)),
-            Kind::Constant(name) => {
-                let (value, is_standard) = (
-                    path.constant(id),
-                    ["f64::", "f32::", "consts::"]
-                        .iter()
-                        .any(|part| name.contains(part)),
-                );
-                if is_own && !is_standard {
-                    self.slice.constants.push((node.place.site, value));
-                } else if !is_standard && constant_name(node.float, value).is_none() {
-                    let named = (name.clone(), value);
-                    can_name(path.function(0), path.function(node.place.frame), name)
-                        .then_some(())?;
-                    if !self.slice.callee_constants.contains(&named) {
-                        self.slice.callee_constants.push(named);
-                    }
-                }
-                self.graph.meaning_in(node.float, value)
-            }
+            Kind::Constant(name) => self.constant(id, name)?,
             Kind::Input { .. } | Kind::Intended | Kind::Unpinned => return None,
+            // Its rounding is part of what a wider expression means.
+            Kind::Cast if node.float < path.node(self.slice.node).float => return None,
             Kind::Cast => {
                 let read_at = path.site(id).operands.last().copied();
                 let is_alone = path.site(id).operands.len() == 1;
@@ -325,6 +323,34 @@ impl<'g> Builder<'g, '_> {
         };
         self.slice.exprs.insert(id, e);
         Some(e)
+    }
+
+    /// The value of a named constant, if the patch may depend on it.
+    fn constant(&mut self, id: NodeId, name: &str) -> Option<Expr<'g>> {
+        let (path, node) = (self.path, self.path.node(id));
+        let (value, is_own) = (path.constant(id), node.place.frame == 0);
+        let meaning = self.graph.meaning_in(node.float, value);
+        let is_standard = is_standard_constant(name, node.float, value);
+        if is_standard && (!is_own || name.contains("::")) {
+            return Some(meaning);
+        }
+        if !self.open {
+            // Nothing would notice a change to a constant that only an earlier test names.
+            let sites = &path.function(0).sites;
+            let is_it = |own: &(SiteId, f64)| sites[own.0 as usize].text == name && own.1 == value;
+            return (is_standard || self.slice.constants.iter().any(is_it)).then_some(meaning);
+        }
+        if is_own {
+            (is_standard || self.reach.constants).then_some(())?;
+            self.slice.constants.push((node.place.site, value));
+        } else if constant_name(node.float, value).is_none() {
+            can_name(path.function(0), path.function(node.place.frame), name).then_some(())?;
+            let named = (name.to_owned(), value);
+            if !self.slice.callee_constants.contains(&named) {
+                self.slice.callee_constants.push(named);
+            }
+        }
+        Some(meaning)
     }
 
     fn applied(&mut self, id: NodeId, depth: usize) -> Option<Expr<'g>> {

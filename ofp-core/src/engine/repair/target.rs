@@ -9,7 +9,7 @@ use crate::engine::propose::Toolbox;
 use crate::engine::select::domain;
 use crate::engine::verify::{Plan, Problem};
 use crate::engine::{Origin, Settings, emit};
-use crate::model::{FloatType, Kind, NodeId, Place, SiteId};
+use crate::model::{FloatType, Kind, NodeId, Op, Place, SiteId};
 
 /// The most executions of one expression, in a loop, whose inputs are looked at.
 const MOST_INSTANCES: usize = 200;
@@ -196,6 +196,9 @@ impl<'g> Target<'g> {
         extent.integer |= self.examination.batch.points.len() > COUNTED
             && extent.high - extent.low > 1.0
             && examined.all(|x: f64| x.fract() == 0.0);
+        let variable = self.slice().exprs[&self.slice().inputs[k].0];
+        let is_exponent = |e: &Expr<'g>| e.op() == Some(Op::Powi) && e.operands()[1] == variable;
+        extent.integer |= self.slice().root.nodes().iter().any(is_exponent);
         let is_fixed = |instance: &Slice<'g>| {
             traced(self, instance.inputs[k].0).is_some_and(|extent| extent.low == extent.high)
         };
@@ -260,6 +263,7 @@ impl<'g> Target<'g> {
             |&(id, site): &(NodeId, Option<SiteId>)| match (&path.node(id).kind, site.map(text)) {
                 (_, Some(variable)) if is_variable(&variable) => variable.into(),
                 (Kind::Input { name, .. }, _) => name.clone(),
+                (Kind::Constant(path), _) => path.rsplit("::").next().unwrap_or_default().into(),
                 (Kind::Call { .. } | Kind::Return { .. }, _) => path
                     .site(id)
                     .callee
@@ -297,9 +301,10 @@ impl<'g> Target<'g> {
     pub fn repeatable_calls(&self) -> Vec<(String, NodeId)> {
         let (path, slice) = (&self.examination.path, self.slice());
         let is_repeatable = |&&id: &&NodeId| {
-            path.node(id).place.frame == 0
-                && path.site(id).repeatable
-                && matches!(path.node(id).kind, Kind::Call { .. })
+            let node = path.node(id);
+            node.place.frame == 0
+                && matches!(&node.kind, Kind::Call { positions, .. }
+                    if path.function(0).can_repeat(node.place.site, positions))
         };
         slice
             .calls

@@ -1,0 +1,93 @@
+//! A fix reads each operand where the original did, and keeps its effects, casts and constants.
+
+use crate::fixture::{Fixture, manifest};
+
+const SOURCE: &str = include_str!("sources/operands.rs");
+
+/// Prints what every function gives and leaves, at ordinary inputs and then at a tiny one.
+const MAIN: &str = r#"fn main() {
+    for (x, step) in [(1e-3, 0.0), (1e-3, 0.25), (0.013, 0.5), (0.3, 0.0), (0.3, 1e-3), (1e-7, 0.0), (1e-17, 0.0)] {
+        for (name, result, left) in PACKAGE::all(x, step) {
+            println!("{name} {x:e} {result:e} {left:e}");
+        }
+    }
+}
+"#;
+
+/// A function's name, its `x`, its result, and what else it leaves.
+type Row = (String, f64, f64, f64);
+
+fn rows(fixture: &Fixture) -> Vec<Row> {
+    let row = |line: &str| {
+        let words: Vec<_> = line.split(' ').collect();
+        let [x, result, left] = [1, 2, 3].map(|at| words[at].parse().unwrap());
+        (words[0].to_owned(), x, result, left)
+    };
+    fixture.cargo("run").stdout.lines().map(row).collect()
+}
+
+/// The original is right to twelve digits at ordinary inputs, which is more than an `f32` has.
+#[track_caller]
+fn assert_means_the_same(before: &[Row], after: &[Row]) {
+    let differs = |old: f64, new: f64| (old - new).abs() > 1e-11 * old.abs() || new.is_nan();
+    let pairs = before.iter().zip(after).filter(|(old, _)| old.1 >= 1e-3);
+    let changed: Vec<_> = pairs
+        .filter(|(old, new)| differs(old.2, new.2) || differs(old.3, new.3))
+        .collect();
+    assert!(
+        before.len() == after.len() && changed.is_empty(),
+        "{changed:?}"
+    );
+}
+
+/// The functions that are still wrong at the tiny input. The original gives their slopes.
+fn unfixed(before: &[Row], after: &[Row]) -> Vec<String> {
+    let slopes = before.iter().filter(|row| row.1 == 1e-7);
+    let pairs = slopes.zip(after.iter().filter(|row| row.1 == 1e-17));
+    let is_right = |(old, new): &(&Row, &Row)| (new.2 / old.2 * 1e10 - 1.0).abs() < 1e-5;
+    let wrong = pairs.filter(|pair| !is_right(pair));
+    wrong.map(|(old, _)| old.0.clone()).collect()
+}
+
+#[test]
+fn a_fix_in_the_source_means_the_same() {
+    let lines = SOURCE.lines().filter(|line| !line.contains("ofp_guard"));
+    let plain: String = lines.flat_map(|line| [line, "\n"]).collect();
+    let fixture = Fixture::with_files(&[
+        ("Cargo.toml", &manifest("operands_plain")),
+        ("src/lib.rs", &plain),
+        ("src/main.rs", &MAIN.replace("PACKAGE", "operands_plain")),
+    ]);
+    let before = rows(&fixture);
+    fixture.cargo("ofp scan --fix --lib");
+    let (after, fixed) = (rows(&fixture), fixture.read("src/lib.rs"));
+    assert_means_the_same(&before, &after);
+    assert_eq!(unfixed(&before, &after), [""; 0], "{fixed}");
+    for kept in [
+        "(x * E / consts::PI).exp_m1()",
+        "(Self::RATE * x).exp_m1()",
+        "/* continuously */",
+        "// before tax",
+    ] {
+        assert!(fixed.contains(kept), "no {kept} in\n{fixed}");
+    }
+    assert!(!fixed.contains("const _"), "{fixed}");
+}
+
+#[test]
+fn a_patch_module_means_the_same() {
+    let main = MAIN.replace("PACKAGE", "operands_guarded");
+    let files = [("src/lib.rs", SOURCE), ("src/main.rs", &main)];
+    let fixture = Fixture::package("operands_guarded", &files);
+    let before = rows(&fixture);
+    fixture.cargo("test --lib");
+    fixture.cargo("ofp repair").omits("not compile");
+    let after = rows(&fixture);
+    assert_means_the_same(&before, &after);
+    assert_eq!(unfixed(&before, &after), [""; 0]);
+    fixture.replace("src/lib.rs", "PI: f64 = 3.0", "PI: f64 = 4.0");
+    fixture
+        .run("build")
+        .exits(101)
+        .says("`consts::PI` is no longer 3.0");
+}
