@@ -46,8 +46,8 @@ pub struct Definitions {
     functions: HashMap<String, Vec<String>>,
     /// The statics that may hold more than fixed numbers, and whether each is `mut`.
     statics: HashMap<String, bool>,
-    /// The macros that it defines.
-    macros: HashSet<String>,
+    /// The macros that it defines, and whether a `let` in each binds one of its arguments.
+    macros: HashMap<String, bool>,
     /// What its names mean in other builds.
     pub variants: Variants,
 }
@@ -170,7 +170,12 @@ impl Definitions {
                 "macro_rules" if text(index + 1) == "!" => {
                     let end = item_end(&tokens, index, false);
                     self.define(text(index + 2), id, &tokens[index..end], false);
-                    self.macros.insert(text(index + 2).into());
+                    let binds = |at: usize| {
+                        let mut pattern = (at + 1..end).map(text).take_while(|it| *it != "=");
+                        text(at) == "let" && pattern.any(|word| word == "$")
+                    };
+                    *self.macros.entry(text(index + 2).into()).or_default() |=
+                        (index..end).any(binds);
                     if tokens[index..end]
                         .iter()
                         .any(|token| token.text == ATTRIBUTE)
@@ -259,8 +264,13 @@ impl Definitions {
     }
 
     /// Whether the package has a macro of this name.
-    pub fn has_macro(&self, name: &str) -> bool {
-        self.macros.contains(name)
+    pub(crate) fn has_macro(&self, name: &str) -> bool {
+        self.macros.contains_key(name)
+    }
+
+    /// Whether a macro may declare a variable that it is given, and so shadow one.
+    pub fn may_declare(&self, call: &syn::Macro) -> bool {
+        self.macros.get(&crate::shape::macro_name(call)) == Some(&true)
     }
 
     /// The source of each function of this name, from its `fn` on.

@@ -18,9 +18,9 @@ impl Tank {
         true
     }
 
-    fn refill(&mut self, step: f64) -> f64 {
-        self.level *= 1.0 + step;
-        1.0
+    fn double_after(&mut self, step: f64) -> f64 {
+        self.wait(step);
+        2.0
     }
 
     #[ofp_guard]
@@ -49,14 +49,31 @@ impl Tank {
 
     #[ofp_guard]
     pub fn changed_by_the_right_side(&mut self, step: f64) -> f64 {
-        self.level = self.age.exp();
-        self.level -= self.refill(step);
-        self.level
+        let mut full = self.age.exp();
+        full -= {
+            full *= 1.0 + step;
+            1.0
+        };
+        full
+    }
+
+    #[ofp_guard]
+    fn spent(&self) -> f64 {
+        (-self.age).exp()
+    }
+
+    #[ofp_guard]
+    pub fn read_again_by_a_callee(&mut self, waits: bool) -> f64 {
+        let before = self.age.exp();
+        if waits {
+            self.age += 1.0;
+        }
+        before - self.spent()
     }
 
     #[ofp_guard]
     pub fn changed_in_the_expression(&mut self, step: f64) -> f64 {
-        (self.age + f64::from(u8::from(!self.wait(step)))).exp() - 1.0
+        (self.age * self.double_after(step)).exp() - 1.0
     }
 }
 
@@ -122,7 +139,8 @@ macro_rules! doubled {
 pub fn by_declaring_macro(x: f64) -> f64 {
     let full = x.exp();
     doubled!(x);
-    (full - 1.0) * x
+    assert!(x >= 1.0);
+    full - 1.0
 }
 
 #[ofp_guard]
@@ -136,19 +154,24 @@ pub fn by_later_round(mut x: f64, step: f64, out: &mut [f64; 2]) -> f64 {
 }
 
 #[ofp_guard]
-pub fn in_turn(draws: &mut impl Iterator<Item = f64>) -> f64 {
-    (draws.next().unwrap() / draws.next().unwrap()).exp() - 1.0
+pub fn in_turn(x: f64, draw: &mut impl FnMut() -> f64) -> f64 {
+    (x * draw()).exp() - (-x / draw()).exp()
 }
 
 static mut DRIFT: f64 = 0.0;
+
+fn drift(step: f64) {
+    // SAFETY: one thread runs this.
+    unsafe { DRIFT += step };
+}
 
 #[ofp_guard]
 pub fn by_static(x: f64, step: f64) -> f64 {
     // SAFETY: one thread runs this.
     unsafe {
         DRIFT = x;
-        let full = DRIFT.exp();
-        DRIFT += step;
+        let full = (2.0 * DRIFT).exp();
+        drift(step);
         full - 1.0
     }
 }
@@ -236,12 +259,23 @@ pub fn stored_short_earlier(x: f64) -> f64 {
 
 #[ofp_guard]
 pub fn wrapped_count(x: f64, n: u32) -> f64 {
-    (x * n as f64).exp() - (-x * f64::from(n as u8)).exp()
+    let (whole, wrapped) = (n as f64, f64::from(n as u8));
+    (x * whole).exp() - (-x * wrapped).exp()
 }
 
 #[ofp_guard]
 pub fn default_arm(x: f64, floor: Option<f64>) -> f64 {
     let floor = if let Some(given) = floor { given } else { 1.0 };
+    x.exp() - floor
+}
+
+#[ofp_guard]
+pub fn short_circuit(x: f64, is_raised: bool) -> f64 {
+    let mut floor = 1.0;
+    let _ = is_raised && {
+        floor = 0.5;
+        true
+    };
     x.exp() - floor
 }
 
@@ -310,7 +344,7 @@ pub fn all(x: f64, step: f64) -> Vec<(&'static str, f64, f64)> {
         "by_silent_macro"; by_silent_macro(x, step) => 0.0,
         "by_declaring_macro"; by_declaring_macro(x) => 0.0,
         "by_later_round", it = [0.0; 2]; by_later_round(x, step, &mut it) => it[0],
-        "in_turn", it = [x, 3.0, 5.0].into_iter(); in_turn(&mut it) => it.len() as f64,
+        "in_turn", it = 1.5; in_turn(x, &mut || { it += 1.0; it }) => it,
         "by_static"; by_static(x, step) => 0.0,
         "counted_inside", it = meter(); it.counted_inside(x) => it.reads.get().into(),
         "counted_before", it = meter(); it.counted_before(x) => it.reads.get().into(),
@@ -321,6 +355,8 @@ pub fn all(x: f64, step: f64) -> Vec<(&'static str, f64, f64)> {
         "stored_short_earlier"; stored_short_earlier(x) => 0.0,
         "wrapped_count"; wrapped_count(x, if is_usual { 3 } else { 259 }) => 0.0,
         "default_arm"; default_arm(x, (!is_usual).then_some(step)) => 0.0,
+        "read_again_by_a_callee", it = new; it.read_again_by_a_callee(!is_usual) => it.age,
+        "short_circuit"; short_circuit(x, !is_usual) => 0.0,
         "held_at_zero"; held_at_zero(x, step) => 0.0,
         "own_constants"; own_constants(x) => 0.0,
         "associated"; if is_usual { f32::associated(x) } else { f64::associated(x) } => 0.0,

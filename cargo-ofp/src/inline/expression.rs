@@ -7,7 +7,7 @@ use ofp_core::model::SiteId;
 use ofp_syntax::shape;
 use syn::{Expr, Local, Pat};
 
-use super::body::{Body, Draft};
+use super::body::{Body, Draft, comment};
 use super::cure::{Arm, Cure, Printer, Short};
 use super::operands::{Operands, Search, Wanted, holder};
 use super::precedence::{Precedence, Text};
@@ -68,7 +68,7 @@ impl<'a> Writer<'a> {
         self.printer.cure.is_total() && !self.is_typed()
     }
 
-    /// What the cure needs around it, and the edit of the expression itself.
+    /// What the cure needs around it, with its reason, and the edit of the expression itself.
     pub fn draft(&self) -> Result<(Draft, edit::Replacement), String> {
         let (body, cure, splice) = (self.body, self.printer.cure, &self.replacement.splice);
         self.refusal().map_or(Ok(()), Err)?;
@@ -103,7 +103,9 @@ impl<'a> Writer<'a> {
         let original = operands.original(body, splice.site);
         let (mut lets, mut draft) = (self.assumptions()?, Draft::default());
         lets.append(&mut operands.lets);
+        let reason = in_own_names(&self.replacement.reason, &parameters, &operands.values);
         draft.edits.append(&mut operands.edits);
+
         let value = match short {
             Some(short) => {
                 let names = parameters.into_iter().zip(operands.values.clone());
@@ -119,7 +121,7 @@ impl<'a> Writer<'a> {
                 })
             }
         };
-        let value = self.put(lets, value, operands, &mut draft);
+        let value = self.put(&reason, lets, value, operands, &mut draft);
         Ok((draft, value))
     }
 
@@ -347,6 +349,7 @@ impl<'a> Writer<'a> {
 
     fn put(
         &self,
+        reason: &str,
         mut lets: Vec<String>,
         mut value: Text,
         operands: Operands,
@@ -391,7 +394,9 @@ impl<'a> Writer<'a> {
                 false => format!("{indent}{line}"),
             }
         });
-        draft.edits.push(body.before(site, &lets));
+        draft
+            .edits
+            .push(body.before(site, &[comment(reason), lets].concat()));
         (range, lines.collect::<Vec<_>>().join("\n"))
     }
 }
@@ -408,4 +413,23 @@ fn without_reason(body: &str, reason: &str) -> String {
         true => code.join("\n"),
         false => body.into(),
     }
+}
+
+/// A cure's reason, where each operand that has a name of its own in the fix goes by that.
+fn in_own_names(reason: &str, parameters: &[String], operands: &[Text]) -> String {
+    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let is_name = |text: &&Text| text.0.chars().all(|c| is_word(c) || c == ':');
+    let renamed = |piece: &str| {
+        let word = piece.trim_end_matches(|c| !is_word(c));
+        let operand = parameters
+            .iter()
+            .position(|it| it == word)
+            .map(|at| &operands[at]);
+        let name = operand.filter(is_name).map_or(word, |text| &text.0);
+        format!("{name}{}", &piece[word.len()..])
+    };
+    reason
+        .split_inclusive(|c| !is_word(c))
+        .map(renamed)
+        .collect()
 }

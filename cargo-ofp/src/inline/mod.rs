@@ -107,6 +107,7 @@ fn spell_each_way(request: &Request<'_>) -> Result<Vec<Spelling>, String> {
     let mut ways: Vec<_> = (request.numbers(&home, first, &calls).into_iter())
         .map(|number| (number, false, false))
         .collect();
+    ways.push((ways[0].0.clone(), false, true));
     // A helper settles types that the compiler cannot infer in place.
     ways.extend([false, true].map(|second_guess| (ways[0].0.clone(), true, second_guess)));
     let (mut spellings, mut refusal) = (Vec::<Spelling>::new(), None);

@@ -31,7 +31,7 @@ struct Write {
     bytes: Range<usize>,
     /// If it only assigns to whole variables, their names.
     only: Option<Vec<String>>,
-    /// Whether it is a macro of the package's, which may declare a variable that it is given.
+    /// Whether it is a macro that may declare a variable that it is given.
     may_declare: bool,
 }
 
@@ -92,10 +92,7 @@ impl Effects {
                     let names: Option<Vec<_>> = names.collect();
                     (bytes(file, expr), names.filter(|it| !it.is_empty()), false)
                 }
-                Syntax::Macro(call) => {
-                    let is_own = definitions.has_macro(&shape::macro_name(call));
-                    (bytes(file, call), None, is_own)
-                }
+                Syntax::Macro(call) => (bytes(file, call), None, definitions.may_declare(call)),
                 _ => return true,
             };
             let effect = definitions.step(syntax);

@@ -116,7 +116,8 @@ impl Search<'_> {
             self.check_fallback(&operands)?;
         }
         for field in &splice.fields {
-            operands.values.push(self.field(field)?);
+            let value = self.field(&mut operands, field)?;
+            operands.values.push(value);
         }
         Ok(operands)
     }
@@ -280,9 +281,7 @@ impl Search<'_> {
         if let Some(name) = holder(body, expr, &replaced) {
             return Ok(Text::atom(name));
         }
-        let block = body.block_around(body.range(body.statement_around(site)).start);
-        let has_run =
-            body.is_certain(site) && block.contains(&replaced.start) && own.end <= replaced.start;
+        let has_run = self.has_run(site);
         let (is_inert, value) = (body.is_inert(expr), self.value(operands, site));
         if is_inert && (has_run || cannot_fail(expr)) && body.keeps(expr, &own, &replaced) {
             return Ok(value);
@@ -304,16 +303,34 @@ impl Search<'_> {
         Ok(name)
     }
 
-    /// A field that only a callee reads, if it is still as it was at the first call.
-    fn field(&self, field: &str) -> Result<Text, String> {
+    /// A field that only a callee reads, as it was when that was called.
+    fn field(&self, operands: &mut Operands, field: &str) -> Result<Text, String> {
         let (body, replaced) = (self.body, self.replaced());
         let root = field.split(['.', '[']).next().unwrap_or(field);
-        let holds = self.splice.through.iter().all(|&call| {
+        let holds = |&call: &SiteId| {
             let start = body.range(body.expr(call)).start;
             body.holds(root, &(start..start), &replaced)
-        });
-        let lost = || format!("it needs the value of `{field}` where the code no longer has it");
-        holds.then(|| Text::atom(field)).ok_or_else(lost)
+        };
+        match self.splice.through[..] {
+            _ if self.splice.through.iter().all(holds) => Ok(Text::atom(field)),
+            [call] if self.has_run(call) && body.can_hoist(call, false) => {
+                let place = syn::parse_str(field).ok();
+                let name = place.as_ref().and_then(place_name);
+                let name = body.fresh(&format!("old_{}", name.as_deref().unwrap_or(root)));
+                (operands.edits).push(body.before(call, &[format!("let {name} = {field};")]));
+                Ok(Text::atom(name))
+            }
+            _ => Err(format!(
+                "it needs the value of `{field}` where the code no longer has it"
+            )),
+        }
+    }
+
+    /// Whether a site has certainly run before the replaced expression does, in a block around that.
+    fn has_run(&self, site: SiteId) -> bool {
+        let (body, start) = (self.body, self.replaced().start);
+        let block = body.block_around(body.range(body.statement_around(site)).start);
+        body.is_certain(site) && block.contains(&start) && body.range(body.expr(site)).end <= start
     }
 
     /// Fails if what is left of the replaced expression would read a variable after a write that
@@ -350,7 +367,7 @@ impl Search<'_> {
 
     /// A free name for the value of a site, which the cure calls `name`.
     fn name_for(&self, site: SiteId, name: &str) -> String {
-        let name = name.strip_suffix("_get").unwrap_or(name);
+        let name = name.trim_end_matches("_unwrap").trim_end_matches("_get");
         let is_call = matches!(self.body.expr(site), Expr::Call(_) | Expr::MethodCall(_));
         match is_call && self.body.is_taken(name) {
             true => self.body.fresh(&format!("{name}_value")),
@@ -390,6 +407,7 @@ fn place_name(place: &Expr) -> Option<String> {
             syn::Member::Unnamed(_) => place_name(&field.base),
         },
         Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => place_name(&unary.expr),
+        Expr::Index(index) => place_name(&index.expr),
         other => Some(shape::last_name(other)?.replace("r#", "").to_lowercase()),
     }
 }

@@ -2,7 +2,7 @@
 
 use ofp_core::engine::Replacement;
 
-use super::body::{Body, Draft, comment};
+use super::body::{Body, Draft};
 use super::cure::Cure;
 use super::expression::{Style, Writer};
 use super::regression;
@@ -30,9 +30,7 @@ impl Part {
         let cure = cure.ok_or("cargo-ofp cannot read the cure that it derived")?;
         let writer = Writer::new(body, replacement, &cure, style);
         let bound = body.bound.borrow().len();
-        let (mut draft, value) = writer.draft()?;
-        let reason = body.before(replacement.splice.site, &comment(&replacement.reason));
-        draft.edits.insert(0, reason);
+        let (draft, value) = writer.draft()?;
         let mut test = Vec::from_iter(draft.helpers.is_empty().then(|| writer.helper()));
         test.extend(regression::of_helper(&writer, replacement));
         Ok(Self {

@@ -41,8 +41,9 @@ pub struct Variables<'a> {
     pub all: Vec<Variable<'a>>,
     /// The name of the type of its numbers.
     number: String,
-    /// The bytes of each variable that is an operand of an operator, which no `&mut` can be.
-    operands: Vec<Range<usize>>,
+    /// The bytes of each variable that is an operand of an operator, and whether that is `*`. No
+    /// `&mut` has any other.
+    operands: Vec<(Range<usize>, bool)>,
     /// The bytes of each block, outer ones first.
     pub blocks: Vec<Range<usize>>,
 }
@@ -76,14 +77,15 @@ impl<'a> Variables<'a> {
         }
         variables.visit_block(&function.block);
         variables.all.sort_by_key(|variable| variable.scope.start);
-        for operand in std::mem::take(&mut variables.operands) {
+        for (operand, is_dereferenced) in std::mem::take(&mut variables.operands) {
             let (name, at) = (&file.text[operand.clone()], operand.start);
             let all = variables.all.iter_mut();
             if let Some(variable) = all
                 .rev()
                 .find(|it| it.name == name && it.scope.contains(&at))
             {
-                variable.is_value = true;
+                variable.is_value |= !is_dereferenced;
+                variable.indirection.is_reference |= is_dereferenced;
             }
         }
         variables
@@ -223,12 +225,13 @@ impl<'a> Visit<'a> for Variables<'a> {
 
     fn visit_expr(&mut self, expr: &'a Expr) {
         match expr {
-            Expr::Binary(_) | Expr::Unary(_) if shape::operation(expr).is_some() => {
+            Expr::Binary(_) | Expr::Unary(_) => {
+                let is_dereferenced = shape::root(expr).is_some();
                 let names = shape::operands(expr)
                     .into_iter()
                     .filter_map(shape::variable);
-                self.operands
-                    .extend(names.map(|name| bytes(self.file, name)));
+                let names = names.filter(|_| is_dereferenced || shape::operation(expr).is_some());
+                (self.operands).extend(names.map(|name| (bytes(self.file, name), is_dereferenced)));
             }
             Expr::If(choice) => self.bind_conditions(&choice.cond, &choice.then_branch),
             Expr::While(repeat) => self.bind_conditions(&repeat.cond, &repeat.body),

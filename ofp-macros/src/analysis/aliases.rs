@@ -10,7 +10,7 @@ use quote::ToTokens;
 use syn::{Expr, GenericArgument, Pat, PathArguments, Type};
 
 use super::Analysis;
-use super::variables::Effect;
+use super::variables::{Effect, Reading};
 
 /// Whether a type shows a `&mut` or a lifetime, other than behind a shared reference.
 pub fn may_hold_a_borrow(ty: &Type) -> bool {
@@ -141,11 +141,14 @@ impl Analysis<'_> {
         }
     }
 
-    /// Notes that the read of this place, which has just been made, goes through any reference.
-    pub(super) fn reads_behind(&mut self, place: &Expr) {
+    /// Notes how much of a place was read just now.
+    pub(super) fn reads_as(&mut self, place: &Expr, reading: Reading) {
         let site = self.site(place);
         if let Some(read) = self.reads.iter_mut().rfind(|read| read.site == site) {
-            read.is_behind = true;
+            read.reading = reading;
+        }
+        if let (Expr::Unary(reference), Reading::Base) = (bare(place), reading) {
+            self.reads_as(&reference.expr, reading);
         }
     }
 
@@ -164,8 +167,10 @@ impl Analysis<'_> {
         if self.definitions.step(Syntax::Macro(call)) < ofp_syntax::Effect::Writes {
             return;
         }
-        for id in given.into_iter().chain(self.in_macros.clone()) {
-            if self.variables.get(id).mutable {
+        let may_declare = self.definitions.may_declare(call);
+        for id in given.iter().chain(&self.in_macros.clone()).copied() {
+            if self.variables.get(id).mutable || (may_declare && given.contains(&id)) {
+                self.variables.get(id).logged = false;
                 self.variables.change(id, None, Effect::Unseen);
             } else if self.variables.get(id).may_borrow {
                 self.variables.change(id, None, Effect::UnseenBehind);

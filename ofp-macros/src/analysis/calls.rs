@@ -8,6 +8,7 @@ use syn::{Expr, ExprMethodCall, RangeLimits};
 use super::Analysis;
 use super::logging::{Use, has_index, role};
 use super::patterns::position;
+use super::variables::Reading;
 
 fn question(name: &str) -> Option<Relation> {
     Some(match name {
@@ -94,7 +95,7 @@ impl Analysis<'_> {
         };
         let peeks = self.operands(&operands, role == event::CANCELS);
         if let Expr::MethodCall(call) = expr {
-            self.reads_behind(&call.receiver);
+            self.reads_as(&call.receiver, Reading::Behind);
         }
         if let Some((closure, _)) = closure {
             self.closure(bare(closure), Some(expr));

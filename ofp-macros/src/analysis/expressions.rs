@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, UnOp};
 
 use super::logging::{Use, role};
 use super::patterns::{member, position, whole};
-use super::variables::Stretch;
+use super::variables::{Reading, Stretch};
 use super::{Analysis, Read, frame};
 
 fn relation(op: &BinOp) -> Option<Relation> {
@@ -137,19 +137,29 @@ impl Analysis<'_> {
             }
             other => {
                 let is_capitals = |name: String| {
-                    name.contains(char::is_uppercase)
-                        && !name.contains(char::is_lowercase)
-                        && !self.definitions.is_mutable_static(&name)
+                    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
                 };
-                self.local(other).is_none() && shape::last_name(other).is_some_and(is_capitals)
+                self.local(other).is_none()
+                    && !self.is_mutable_static(other)
+                    && shape::last_name(other).is_some_and(is_capitals)
             }
         }
+    }
+
+    fn is_mutable_static(&self, expr: &Expr) -> bool {
+        shape::last_name(expr).is_some_and(|name| self.definitions.is_mutable_static(&name))
     }
 
     fn place(&mut self, expr: &Expr, how: Use) -> bool {
         let flow = match expr {
             Expr::Field(field) => {
                 self.expr(&field.base, Use::Unread);
+                if self
+                    .root(&field.base)
+                    .is_some_and(|(_, first)| first.is_none())
+                {
+                    self.reads_as(&field.base, Reading::Base);
+                }
                 Flow::Field(self.site(&field.base), member(&field.member), 0)
             }
             Expr::Try(attempt) => {
@@ -159,7 +169,7 @@ impl Analysis<'_> {
             Expr::Index(index) => {
                 self.expr(&index.expr, Use::Unread);
                 let outer = std::mem::replace(&mut self.in_index, true);
-                self.reads_behind(&index.expr);
+                self.reads_as(&index.expr, Reading::Behind);
                 self.index(&index.index);
                 self.in_index = outer;
                 let base = self.site(&index.expr);
@@ -170,11 +180,16 @@ impl Analysis<'_> {
             }
             Expr::Unary(unary) => {
                 self.expr(&unary.expr, Use::Unread);
-                self.reads_behind(&unary.expr);
+                self.reads_as(&unary.expr, Reading::Behind);
                 Flow::Same(self.site(&unary.expr))
             }
             _ => match self.local(expr) {
                 Some(id) => Flow::Read(id, 0),
+                // Each read is an input of its own. It may not be borrowed.
+                None if how == Use::Moved && self.is_mutable_static(expr) => {
+                    self.log_result(expr, event::INPUT, TokenStream::new());
+                    return true;
+                }
                 None => return false,
             },
         };
@@ -186,7 +201,10 @@ impl Analysis<'_> {
                 variable,
                 field,
                 at,
-                is_behind: shape::variable(expr).is_none(),
+                reading: match shape::variable(expr) {
+                    Some(_) => Reading::Whole,
+                    None => Reading::Behind,
+                },
             });
         }
         // `self` is nearly always a struct, and often a `&mut` that must not be moved.
@@ -227,7 +245,7 @@ impl Analysis<'_> {
             _ => {
                 self.expr(left, Use::Unread);
                 let lazy = matches!(binary.op, BinOp::And(_) | BinOp::Or(_));
-                let (_, stretch) = self.variables.open(lazy.then_some(Stretch::Conditional));
+                let (_, stretch) = self.variables.open(lazy.then_some(Stretch::Lazy));
                 self.expr(right, Use::Unread);
                 // What a chain of `let` conditions binds stays visible.
                 self.variables.close((usize::MAX, stretch));

@@ -16,7 +16,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Block, Expr, FnArg, Ident, Signature};
 
-use self::variables::{Effect, Moment, Sort, Variables};
+use self::variables::{Effect, Moment, Reading, Sort, Variables};
 use crate::edits::{Edits, frame, tag};
 use crate::surroundings::Surroundings;
 
@@ -102,8 +102,7 @@ struct Read {
     variable: u32,
     field: Option<String>,
     at: Moment,
-    /// Whether it would go through a reference, if the variable is one.
-    is_behind: bool,
+    reading: Reading,
 }
 
 /// A loop or labelled block, and the region and value of each `break` from it.
@@ -184,12 +183,9 @@ impl Analysis<'_> {
 
     fn finish(mut self) -> Program {
         for read in &self.reads {
-            let found = self.variables.version(
-                read.variable,
-                read.field.as_deref(),
-                read.at,
-                read.is_behind,
-            );
+            let found =
+                self.variables
+                    .version(read.variable, read.field.as_deref(), read.at, read.reading);
             if let Flow::Read(_, version) | Flow::Field(_, _, version) =
                 &mut self.program.flows[read.site as usize]
             {

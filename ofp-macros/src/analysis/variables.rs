@@ -35,6 +35,8 @@ pub struct Binding {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stretch {
     Conditional,
+    /// The right side of `&&` or `||`, of which no trace says whether it ran.
+    Lazy,
     Loop,
     Closure,
 }
@@ -57,6 +59,17 @@ pub enum Effect {
     Unseen,
     /// The same for what it refers to, if it is a `&mut`. If it is a number, that stays as it was.
     UnseenBehind,
+}
+
+/// How much of a variable a read takes, if it names no field.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    /// Its own value, with all of its fields.
+    Whole,
+    /// The same, or what it refers to if it is a reference.
+    Behind,
+    /// Nothing yet, since a field is picked from it next.
+    Base,
 }
 
 struct Change {
@@ -156,6 +169,13 @@ impl Variables {
 
     pub fn change(&mut self, id: u32, field: Option<String>, effect: Effect) {
         let at = self.now();
+        let is_lazy = |stretch: usize| self.stretches[stretch].0 == Stretch::Lazy;
+        let effect = match effect {
+            Effect::Replaces | Effect::AssignsPart if self.around(at.stretch).any(is_lazy) => {
+                Effect::Unseen
+            }
+            other => other,
+        };
         self.get(id).changes.push(Change { at, field, effect });
     }
 
@@ -171,12 +191,15 @@ impl Variables {
     }
 
     /// The version of a read of a variable or one of its fields, once the whole body is known.
-    /// `is_behind` if the read would go through a reference.
-    pub fn version(&mut self, id: u32, field: Option<&str>, read: Moment, is_behind: bool) -> u32 {
+    pub fn version(&mut self, id: u32, field: Option<&str>, read: Moment, reading: Reading) -> u32 {
         let binding = &self.bindings[id as usize];
         let matters = |change: &&Change| {
-            (is_behind || change.effect != Effect::UnseenBehind)
-                && (change.field.as_deref()).is_none_or(|changed| Some(changed) == field)
+            let overlaps = match (change.field.as_deref(), field) {
+                (Some(changed), Some(read)) => changed == read,
+                (Some(_), None) => reading != Reading::Base,
+                (None, _) => true,
+            };
+            overlaps && (reading == Reading::Behind || change.effect != Effect::UnseenBehind)
         };
         let changes: Vec<&Change> = binding.changes.iter().filter(matters).collect();
         let earlier = changes
@@ -186,7 +209,7 @@ impl Variables {
         let last = earlier.checked_sub(1).map(|index| changes[index]);
         let defined = last.map_or(binding.declared, |change| change.at);
         let repeated = self.around(read.stretch).find(|&stretch| {
-            self.stretches[stretch].0 != Stretch::Conditional
+            matches!(self.stretches[stretch].0, Stretch::Loop | Stretch::Closure)
                 && !self.contains(stretch, defined)
                 && changes
                     .iter()

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ofp_core::model::SiteId;
 use ofp_syntax::shape::{self, bare};
-use ofp_syntax::{Numbering, Syntax, walk};
+use ofp_syntax::{Definitions, Numbering, Syntax, walk};
 use syn::{Block, Expr, FnArg, Signature};
 
 pub struct Index<'a> {
@@ -18,8 +18,19 @@ pub struct Index<'a> {
 }
 
 impl<'a> Index<'a> {
-    pub fn of(signature: &Signature, body: &'a Block, numbering: &'a Numbering) -> Self {
-        let steady = shape::steady_parameters(signature, body);
+    pub fn of(
+        signature: &Signature,
+        body: &'a Block,
+        numbering: &'a Numbering,
+        definitions: &Definitions,
+    ) -> Self {
+        let mut steady = shape::steady_parameters(signature, body);
+        walk(Syntax::Block(body), &mut |syntax| {
+            if matches!(syntax, Syntax::Macro(call) if definitions.may_declare(call)) {
+                steady.clear();
+            }
+            true
+        });
         let those = |is_one: &dyn Fn(&FnArg) -> bool| -> Vec<String> {
             let names = signature
                 .inputs

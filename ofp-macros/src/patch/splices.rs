@@ -36,7 +36,7 @@ impl Patch {
         let wirer = Wirer {
             patch: self,
             signature,
-            index: Index::of(signature, body, numbering),
+            index: Index::of(signature, body, numbering, &surroundings.definitions),
             wiring,
             outlook: surroundings.outlook(signature),
             generic: surroundings.is_generic() || has_type_parameters(signature),

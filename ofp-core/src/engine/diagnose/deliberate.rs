@@ -7,9 +7,10 @@
 use rustc_hash::FxHashSet;
 
 use super::lower::Lowered;
+use super::names::root;
 use super::path::Path;
 use crate::engine::graph::{Expr, order};
-use crate::model::{Kind, NodeId, Op};
+use crate::model::{Kind, NodeId, Op, SiteId};
 
 /// A term of a sum, and whether it is subtracted.
 type Term<'g> = (Expr<'g>, bool);
@@ -44,15 +45,20 @@ pub fn deliberate_nodes(lowered: &Lowered<'_>, path: &Path<'_>) -> Vec<NodeId> {
     nodes.map(|id| id as NodeId).collect()
 }
 
-/// The casts that narrow a value only for it to be widened on the spot, as in `x as f32 as f64`.
+/// The casts that narrow a value only for it to be widened again, on the spot or from a variable, as
+/// in `x as f32 as f64`. A field or a parameter may be narrow for other reasons.
 fn quantised(path: &Path<'_>) -> impl Iterator<Item = NodeId> {
     let is_cast = |id: NodeId| path.node(id).kind == Kind::Cast;
     let casts = (0..path.trace.nodes.len() as NodeId).filter(move |&id| is_cast(id));
     casts.filter_map(move |id| {
         let (wide, inner) = (path.node(id), path.node(id).operands[0]);
         let narrow = path.node(inner);
-        let is_on_the_spot = narrow.place.frame == wide.place.frame
-            && path.site(id).operands.contains(&narrow.place.site);
+        let takes_it = |&operand: &SiteId| {
+            let written = &path.function(wide.place.frame).sites[operand as usize].text;
+            operand == narrow.place.site || root(written) == written
+        };
+        let is_on_the_spot =
+            narrow.place.frame == wide.place.frame && path.site(id).operands.iter().any(takes_it);
         (is_cast(inner) && narrow.float < wide.float && is_on_the_spot).then_some(inner)
     })
 }
