@@ -1,6 +1,8 @@
 //! A fix reads each operand where the original did, and keeps its effects, casts and constants.
 
-use crate::fixture::{Fixture, manifest};
+use std::fs;
+
+use crate::fixture::{Fixture, manifest, repository};
 
 const SOURCE: &str = include_str!("sources/operands.rs");
 
@@ -62,7 +64,12 @@ fn a_fix_in_the_source_means_the_same() {
     fixture.cargo("ofp scan --fix --lib");
     let (after, fixed) = (rows(&fixture), fixture.read("src/lib.rs"));
     assert_means_the_same(&before, &after);
-    assert_eq!(unfixed(&before, &after), [""; 0], "{fixed}");
+    let declined = [
+        "changed_by_the_right_side",
+        "wrapped_count",
+        "read_again_by_a_callee",
+    ];
+    assert_eq!(unfixed(&before, &after), declined, "{fixed}");
     for kept in [
         "(x * E / consts::PI).exp_m1()",
         "(Self::RATE * x).exp_m1()",
@@ -82,12 +89,36 @@ fn a_patch_module_means_the_same() {
     let before = rows(&fixture);
     fixture.cargo("test --lib");
     fixture.cargo("ofp repair").omits("not compile");
+    fixture.cargo("build").omits("stale");
     let after = rows(&fixture);
     assert_means_the_same(&before, &after);
-    assert_eq!(unfixed(&before, &after), [""; 0]);
+    let declined = [
+        "changed_in_the_expression",
+        "wrapped_count",
+        "read_again_by_a_callee",
+    ];
+    assert_eq!(unfixed(&before, &after), declined);
     fixture.replace("src/lib.rs", "PI: f64 = 3.0", "PI: f64 = 4.0");
     fixture
         .run("build")
         .exits(101)
         .says("`consts::PI` is no longer 3.0");
+}
+
+#[test]
+fn a_released_patch_is_made_right_or_stands_aside() {
+    let folder = repository().join("tests/frozen/operands");
+    let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap();
+    let fixture = Fixture::package("released", &[("src/lib.rs", &read("lib.rs"))]);
+    for entry in folder.join("ofp_patches").read_dir().unwrap() {
+        let name = format!("ofp_patches/{}", entry.unwrap().file_name().display());
+        fixture.write(&format!("src/{name}"), &read(&name));
+    }
+    fixture.write("src/main.rs", "fn main() {\n    released::check();\n}\n");
+    let ran = fixture.cargo("run");
+    assert_eq!(ran.all().matches("is stale and is not used").count(), 4);
+    ran.says("it leaves out the rounding in `x as f32`")
+        .says("it overlooks that `pair.0` may change")
+        .says("it overlooks that `x` may change")
+        .says("it would not notice a change to `consts::RATE`");
 }

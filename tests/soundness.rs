@@ -35,9 +35,8 @@ pub fn compare() {
     assert!(wrong.is_empty(), "{wrong:#?}");
     let is_near = |got: f64, truth: f64| (got / truth - 1.0).abs() < 1e-15;
     assert!(is_near(guarded::closure_twice(1e-20, 2e-20), 3e-20));
-    // A cast rounds like any other step, so its patch comes nearer the truth than the original.
-    let error = |got: f64| (got - 0.004479793338660425).abs();
-    assert!(error(guarded::narrowed(0.3)) <= error(plain::narrowed(0.3)));
+    // The rounding of its casts is a part in a million of its result.
+    assert!((guarded::narrowed(0.3) / plain::narrowed(0.3) - 1.0).abs() < 1e-12);
     assert!(is_near(guarded::kernel(&[1e-10, 1e-10]), 4e-20));
     assert!(is_near(guarded::one_index(&[1e-9], 0), 1e-27 / 6.0));
     assert!(is_near(guarded::Rate { r: 1.0 }.of_other(&guarded::Rate { r: 1e-20 }), 1e-20));

@@ -9,7 +9,6 @@
     )
 )]
 
-#[cfg(feature = "record")]
 mod analysis;
 mod compiler;
 mod edits;

@@ -100,7 +100,7 @@ fn an_input_that_is_shadowed_or_changed_is_kept() {
         "x - 1.0",
         &["x"],
         EXP_M1,
-        "let old_x = x; let x = x.exp();",
+        "let old_x = x; let x = old_x.exp();",
     );
     let source = "fn f(mut x: f64) -> f64 {\n    let mut y = x.exp();\n    x += y;\n    y -= 1.0;\n    x * y\n}\n";
     check(source, "y -= 1.0", &["x"], EXP_M1, "y = old_x.exp_m1();");
@@ -130,6 +130,72 @@ fn a_call_is_made_once_and_in_its_place() {
         refusal.contains("needs the value of `r.next()`"),
         "{refusal}"
     );
+}
+
+#[test]
+fn an_operand_is_read_again_only_if_nothing_can_have_changed_it() {
+    for (parameter, between, is_bound) in [
+        ("p: &P", "g(p);", false),
+        ("p: &mut P", "assert!(p.t > 0.0);", false),
+        ("p: &mut P", "n += 1;", false),
+        ("p: &mut P", "g();", false),
+        ("p: &mut P", "p.t += 1.0;", true),
+        ("p: &mut P", "assert!(p.step());", true),
+        ("p: &mut P", "let P { t } = p; *t = 0.0;", true),
+        ("p: Lent", "g(p);", true),
+        ("mut p: P", "tick!();", true),
+    ] {
+        let source = format!("fn f({parameter}) -> f64 {{ let e = p.t.exp(); {between} e - 1.0 }}");
+        let fixed = fixed(&source, "e - 1.0", &["p.t"], EXP_M1).unwrap();
+        let operand = if is_bound { "old_t" } else { "p.t" };
+        assert!(fixed.contains(&format!("{operand}.exp_m1()")), "{fixed}");
+        assert_eq!(fixed.contains("let old_t = p.t;"), is_bound, "{fixed}");
+    }
+}
+
+#[test]
+fn calls_keep_their_order() {
+    let source = "fn f(r: &mut R) -> f64 {\n    r.a().ln() - r.b().ln()\n}\n";
+    let (replaced, inputs) = ("r.a().ln() - r.b().ln()", ["r.a()", "r.b()"]);
+    let code = "fn value(a: f64, b: f64) -> Option<f64> { Some((a / b).ln()) }";
+    check(source, replaced, &inputs, code, "(r.a() / r.b()).ln()");
+    let code = code.replace("(a / b)", "-(b / a)");
+    let bound = "let a = r.a(); let b = r.b();";
+    let words = |source: &str| {
+        let fixed = fixed(source, replaced, &inputs, &code).unwrap();
+        fixed.split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    assert!(words(source).contains(&format!("why. {bound} -(b / a).ln()")));
+    // They may not run before a read that came first.
+    let source = source.replace(replaced, &format!("r.k * ({replaced})"));
+    assert!(words(&source).contains(&format!("r.k * ({{ {bound}")));
+}
+
+#[test]
+fn what_runs_only_sometimes_is_not_run_always() {
+    for operand in ["r.next()", "r.v[3]"] {
+        let replaced = format!("(if c {{ {operand}.exp() }} else {{ 1.0 }}) - 1.0");
+        let source = format!("fn f(r: &R, c: bool) -> f64 {{\n    {replaced}\n}}\n");
+        let refusal = fixed(&source, &replaced, &[operand], EXP_M1).unwrap_err();
+        assert!(refusal.contains(operand), "{refusal}");
+    }
+}
+
+#[test]
+fn a_call_stays_when_its_value_is_no_longer_needed() {
+    let source = "fn f(r: &R, x: f64) -> f64 {\n    let e = r.grown(x);\n    e - 1.0\n}\n";
+    check(source, "e - 1.0", &["x"], EXP_M1, "let _e = r.grown(x);");
+    let source = "fn f(r: &R, x: f64) -> f64 {\n    r.grown(x) - 1.0\n}\n";
+    let expected = "let _ = r.grown(x); x.exp_m1()";
+    check(source, "r.grown(x) - 1.0", &["x"], EXP_M1, expected);
+}
+
+#[test]
+fn every_comment_is_kept_once() {
+    let source = "fn f(x: f64) -> f64 {\n    let e = (2.0 /* a */ * x).exp(/* b */); // c\n    \
+                  e // d\n        - 1.0\n}\n";
+    let expected = "{ /* b */ // c // d // Accuracy: why. (2.0 /* a */ * x).exp_m1() }";
+    check(source, "e - 1.0", &["2.0 * x"], EXP_M1, expected);
 }
 
 #[test]

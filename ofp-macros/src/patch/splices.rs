@@ -13,9 +13,9 @@ use super::index::Index;
 use super::plan::{Plan, Planner};
 use super::slots::{Slot, capture, hidden, runtime};
 use super::{Patch, Wiring};
-use crate::compiler;
 use crate::edits::{Edits, frame, tag};
 use crate::surroundings::{Surroundings, has_type_parameters};
+use crate::{analysis, compiler};
 
 fn float_of(splice: &Splice) -> TokenStream {
     let name = Ident::new(splice.float.name(), Span::call_site());
@@ -61,7 +61,10 @@ impl Patch {
             ofp_syntax::build_dependence(&self.header, &function, &wirer.outlook)
         });
         let name = &signature.ident;
-        let misfit = ofp_syntax::change_of_meaning(&self.header, signature, body, definitions);
+        let logging = &mut Edits::default();
+        let (program, _) = analysis::instrument(signature, body, numbering, surroundings, logging);
+        let function = (signature, body, &program);
+        let misfit = ofp_syntax::change_of_meaning(&self.header, function, definitions);
         let fault = match (dependence.flatten(), misfit) {
             (Some(why), _) => Some(format!("{why}; {}", self.remedy)),
             (_, why) => why.map(|why| {
@@ -93,14 +96,14 @@ impl Patch {
             match slot {
                 Slot::Input(input) => capture(&wirer.index, *input, wirer.generic, edits),
                 Slot::Field(call, field) => {
-                    let (name, field) = (name.clone(), wirer.written(field));
+                    let (name, runtime, field) =
+                        (name.clone(), runtime.clone(), wirer.written(field));
                     edits.wrap(
                         wirer.index.expr(*call),
                         move |call| quote!(({ #name = #runtime::number(&#field); #call })),
                     );
                 }
             }
-            let runtime = self::runtime();
             let declaration = quote!(let mut #name = #runtime::Number::Other;);
             match scope.map(|closure| wirer.index.expr(closure)) {
                 Some(Expr::Closure(closure)) => edits.before_expr(&closure.body, declaration),

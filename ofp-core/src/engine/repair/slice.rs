@@ -331,7 +331,7 @@ impl<'g> Builder<'g, '_> {
         let (value, is_own) = (path.constant(id), node.place.frame == 0);
         let meaning = self.graph.meaning_in(node.float, value);
         let is_standard = is_standard_constant(name, node.float, value);
-        if is_standard && (!is_own || name.contains("::")) {
+        if is_standard && (!is_own || name.split("::").any(|word| matches!(word, "f32" | "f64"))) {
             return Some(meaning);
         }
         if !self.open {

@@ -54,16 +54,22 @@ pub fn closures(xs: &[f64]) -> impl Fn(f64) -> f64 + use<> {
 
 static CALLS: AtomicU32 = AtomicU32::new(0);
 
-unsafe fn cdf(x: f64, order: i32) -> f64 {
-    CALLS.fetch_add(1, Ordering::Relaxed);
-    x * f64::from(order)
+// The attribute cannot read what a macro writes, so this stands for a function of another crate.
+macro_rules! foreign {
+    () => {
+        unsafe fn library_cdf(x: f64, order: i32) -> f64 {
+            CALLS.fetch_add(1, Ordering::Relaxed);
+            x * f64::from(order)
+        }
+    };
 }
+foreign!();
 
-// reflected: 1.0 - unsafe { cdf(z, 3) } | z | cdf(z, 3) | | Some(f(-a))
+// reflected: 1.0 - unsafe { library_cdf(z, 3) } | z | library_cdf(z, 3) | | Some(f(-a))
 #[ofp_guard(patch = "reflected")]
 pub fn reflected(z: f64) -> f64 {
     // SAFETY: there is nothing to uphold.
-    1.0 - unsafe { cdf(z, 3) }
+    1.0 - unsafe { library_cdf(z, 3) }
 }
 
 // effects: next() - x | x | | | Some(a)
