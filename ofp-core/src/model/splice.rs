@@ -34,13 +34,13 @@ pub struct Splice {
     /// The expressions whose latest values are the arguments. Each is evaluated before or within
     /// `site`, and may be an integer or a reference.
     pub inputs: Vec<SiteId>,
-    /// Fields such as `self.rate`, read at `site` and passed after the inputs. They serve where
-    /// only a guarded callee reads the field.
+    /// Fields such as `self.rate` that only a guarded callee reads, passed after the inputs as they
+    /// were at the first of the calls in `through`.
     pub fields: Vec<String>,
     /// The calls that the patch makes itself, each with the positions among the site's operands
     /// of the arguments that it supplies.
     pub calls: Vec<(SiteId, Vec<u32>)>,
-    /// The calls whose work the patch does, so that they need not run when it applies.
+    /// The calls whose work the patch does. One that only computes need not run when it applies.
     pub through: Vec<SiteId>,
     /// The named constants that the patch was derived with, and their values.
     pub constants: Vec<(SiteId, f64)>,
