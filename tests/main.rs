@@ -12,6 +12,7 @@ mod install;
 mod layouts;
 mod lifecycle;
 mod loops;
+mod operands;
 mod recording;
 mod repairs;
 mod reports;

@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, UnOp};
 
 use super::logging::{Use, role};
 use super::patterns::{member, position, whole};
-use super::variables::{Effect, Stretch};
+use super::variables::{Reading, Stretch};
 use super::{Analysis, Read, frame};
 
 fn relation(op: &BinOp) -> Option<Relation> {
@@ -104,7 +104,9 @@ impl Analysis<'_> {
             Expr::Let(test) => {
                 self.expr(&test.expr, Use::Unread);
                 let origin = Origin::Site(self.site(&test.expr));
-                self.pattern(&test.pat, whole(origin), true);
+                self.taking_apart(&test.expr, &test.pat, |this| {
+                    this.pattern(&test.pat, whole(origin), true)
+                });
             }
             Expr::Macro(call) => {
                 self.macro_call(&call.mac);
@@ -137,15 +139,27 @@ impl Analysis<'_> {
                 let is_capitals = |name: String| {
                     name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
                 };
-                self.local(other).is_none() && shape::last_name(other).is_some_and(is_capitals)
+                self.local(other).is_none()
+                    && !self.is_mutable_static(other)
+                    && shape::last_name(other).is_some_and(is_capitals)
             }
         }
+    }
+
+    fn is_mutable_static(&self, expr: &Expr) -> bool {
+        shape::last_name(expr).is_some_and(|name| self.definitions.is_mutable_static(&name))
     }
 
     fn place(&mut self, expr: &Expr, how: Use) -> bool {
         let flow = match expr {
             Expr::Field(field) => {
                 self.expr(&field.base, Use::Unread);
+                if self
+                    .root(&field.base)
+                    .is_some_and(|(_, first)| first.is_none())
+                {
+                    self.reads_as(&field.base, Reading::Base);
+                }
                 Flow::Field(self.site(&field.base), member(&field.member), 0)
             }
             Expr::Try(attempt) => {
@@ -155,6 +169,7 @@ impl Analysis<'_> {
             Expr::Index(index) => {
                 self.expr(&index.expr, Use::Unread);
                 let outer = std::mem::replace(&mut self.in_index, true);
+                self.reads_as(&index.expr, Reading::Behind);
                 self.index(&index.index);
                 self.in_index = outer;
                 let base = self.site(&index.expr);
@@ -165,10 +180,16 @@ impl Analysis<'_> {
             }
             Expr::Unary(unary) => {
                 self.expr(&unary.expr, Use::Unread);
+                self.reads_as(&unary.expr, Reading::Behind);
                 Flow::Same(self.site(&unary.expr))
             }
             _ => match self.local(expr) {
                 Some(id) => Flow::Read(id, 0),
+                // Each read is an input of its own. It may not be borrowed.
+                None if how == Use::Moved && self.is_mutable_static(expr) => {
+                    self.log_result(expr, event::INPUT, TokenStream::new());
+                    return true;
+                }
                 None => return false,
             },
         };
@@ -180,6 +201,10 @@ impl Analysis<'_> {
                 variable,
                 field,
                 at,
+                reading: match shape::variable(expr) {
+                    Some(_) => Reading::Whole,
+                    None => Reading::Behind,
+                },
             });
         }
         // `self` is nearly always a struct, and often a `&mut` that must not be moved.
@@ -220,7 +245,7 @@ impl Analysis<'_> {
             _ => {
                 self.expr(left, Use::Unread);
                 let lazy = matches!(binary.op, BinOp::And(_) | BinOp::Or(_));
-                let (_, stretch) = self.variables.open(lazy.then_some(Stretch::Conditional));
+                let (_, stretch) = self.variables.open(lazy.then_some(Stretch::Lazy));
                 self.expr(right, Use::Unread);
                 // What a chain of `let` conditions binds stays visible.
                 self.variables.close((usize::MAX, stretch));
@@ -378,7 +403,12 @@ impl Analysis<'_> {
             return false;
         }
         let peeks = self.operands(&[(&cast.expr, Use::Moved)], false);
-        if to_float || self.is_integer(&cast.expr) {
+        // That the tests' integers fitted a small type says nothing of other ones.
+        let may_wrap = matches!(
+            shape::type_name(&cast.ty).as_deref(),
+            Some("u8" | "i8" | "u16" | "i16")
+        );
+        if to_float || (self.is_integer(&cast.expr) && !may_wrap) {
             self.set(expr, Flow::Convert);
         }
         self.log_result(expr, 0, peeks);
@@ -450,18 +480,5 @@ impl Analysis<'_> {
 
     fn mentions_local(&self, expr: &Expr) -> bool {
         !self.locals_in(expr.to_token_stream()).is_empty()
-    }
-
-    /// A macro's arguments are left as written, since it may quote them.
-    pub(super) fn macro_call(&mut self, call: &syn::Macro) {
-        if shape::only_looks(call) {
-            return;
-        }
-        for id in self.locals_in(call.tokens.clone()) {
-            self.program.escaping_variables.push(id);
-            if self.variables.get(id).mutable {
-                self.variables.change(id, None, Effect::Unseen);
-            }
-        }
     }
 }

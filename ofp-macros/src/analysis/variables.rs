@@ -21,6 +21,8 @@ pub struct Binding {
     pub mutable: bool,
     /// Whether it may be a `&mut`, which a call that is given it can write through.
     pub is_lent: bool,
+    /// Whether it may be a `&mut` that no type shows, since it came from something that can change.
+    pub may_borrow: bool,
     /// Whether its one value has been logged, so that reads need not be.
     pub logged: bool,
     /// The site of the closure that it holds.
@@ -33,6 +35,8 @@ pub struct Binding {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stretch {
     Conditional,
+    /// The right side of `&&` or `||`, of which no trace says whether it ran.
+    Lazy,
     Loop,
     Closure,
 }
@@ -53,6 +57,19 @@ pub enum Effect {
     AssignsPart,
     /// It may change any of it, in a way that the trace does not show.
     Unseen,
+    /// The same for what it refers to, if it is a `&mut`. If it is a number, that stays as it was.
+    UnseenBehind,
+}
+
+/// How much of a variable a read takes, if it names no field.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reading {
+    /// Its own value, with all of its fields.
+    Whole,
+    /// The same, or what it refers to if it is a reference.
+    Behind,
+    /// Nothing yet, since a field is picked from it next.
+    Base,
 }
 
 struct Change {
@@ -96,6 +113,7 @@ impl Variables {
             sort,
             mutable,
             is_lent: false,
+            may_borrow: false,
             logged: false,
             closure: None,
             declared,
@@ -111,6 +129,18 @@ impl Variables {
             .rev()
             .find(|(known, _)| *known == name)
             .map(|(_, id)| *id)
+    }
+
+    /// Takes the variables from `first` on out of scope. Pass the result to [`Self::show`].
+    pub fn hide(&mut self, first: usize) -> Vec<(String, u32)> {
+        let kept = self
+            .visible
+            .partition_point(|(_, id)| (*id as usize) < first);
+        self.visible.split_off(kept)
+    }
+
+    pub fn show(&mut self, hidden: Vec<(String, u32)>) {
+        self.visible.extend(hidden);
     }
 
     pub fn get(&mut self, id: u32) -> &mut Binding {
@@ -139,6 +169,13 @@ impl Variables {
 
     pub fn change(&mut self, id: u32, field: Option<String>, effect: Effect) {
         let at = self.now();
+        let is_lazy = |stretch: usize| self.stretches[stretch].0 == Stretch::Lazy;
+        let effect = match effect {
+            Effect::Replaces | Effect::AssignsPart if self.around(at.stretch).any(is_lazy) => {
+                Effect::Unseen
+            }
+            other => other,
+        };
         self.get(id).changes.push(Change { at, field, effect });
     }
 
@@ -154,13 +191,15 @@ impl Variables {
     }
 
     /// The version of a read of a variable or one of its fields, once the whole body is known.
-    pub fn version(&mut self, id: u32, field: Option<&str>, read: Moment) -> u32 {
+    pub fn version(&mut self, id: u32, field: Option<&str>, read: Moment, reading: Reading) -> u32 {
         let binding = &self.bindings[id as usize];
         let matters = |change: &&Change| {
-            change
-                .field
-                .as_deref()
-                .is_none_or(|changed| Some(changed) == field)
+            let overlaps = match (change.field.as_deref(), field) {
+                (Some(changed), Some(read)) => changed == read,
+                (Some(_), None) => reading != Reading::Base,
+                (None, _) => true,
+            };
+            overlaps && (reading == Reading::Behind || change.effect != Effect::UnseenBehind)
         };
         let changes: Vec<&Change> = binding.changes.iter().filter(matters).collect();
         let earlier = changes
@@ -170,7 +209,7 @@ impl Variables {
         let last = earlier.checked_sub(1).map(|index| changes[index]);
         let defined = last.map_or(binding.declared, |change| change.at);
         let repeated = self.around(read.stretch).find(|&stretch| {
-            self.stretches[stretch].0 != Stretch::Conditional
+            matches!(self.stretches[stretch].0, Stretch::Loop | Stretch::Closure)
                 && !self.contains(stretch, defined)
                 && changes
                     .iter()
@@ -194,7 +233,7 @@ impl Variables {
         let next = self.versions.len() as u32 + 1;
         let is_unseen = changes[..earlier]
             .iter()
-            .any(|change| change.effect == Effect::Unseen);
+            .any(|change| matches!(change.effect, Effect::Unseen | Effect::UnseenBehind));
         let version = *self.versions.entry((id, earlier, repeated)).or_insert(next);
         version | if is_unseen { UNSEEN_CHANGE } else { 0 }
     }
