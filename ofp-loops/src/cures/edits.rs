@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use ofp_core::model::Op;
 use ofp_syntax::shape;
-use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::Expr;
 
@@ -295,7 +294,7 @@ impl<'a> Edits<'a> {
         let own = self.rewrites.iter().filter(|(at, _)| *at == node);
         let is_rewritten = own.clone().next().is_some();
         let comments = if is_rewritten {
-            comments(&text)
+            Vec::from_iter(ofp_syntax::comments(&text).into_iter().map(String::from))
         } else {
             Vec::new()
         };
@@ -348,30 +347,6 @@ impl<'a> Edits<'a> {
             _ => Binding::Loose,
         }
     }
-}
-
-/// The comments in some code: what lies between its tokens.
-fn comments(code: &str) -> Vec<String> {
-    fn bounds(tokens: TokenStream, found: &mut Vec<Range<usize>>) {
-        for token in tokens {
-            if let TokenTree::Group(group) = &token {
-                found.push(group.span_open().byte_range());
-                bounds(group.stream(), found);
-                found.push(group.span_close().byte_range());
-            } else {
-                found.push(token.span().byte_range());
-            }
-        }
-    }
-    let mut tokens = Vec::new();
-    if code.contains("//") || code.contains("/*") {
-        bounds(code.parse().unwrap_or_default(), &mut tokens);
-    }
-    let gaps = tokens
-        .windows(2)
-        .filter_map(|pair| code.get(pair[0].end..pair[1].start));
-    let gaps = gaps.map(str::trim).filter(|gap| !gap.is_empty());
-    gaps.map(Into::into).collect()
 }
 
 /// A line of code as it is, or a comment on as many lines as it needs.
