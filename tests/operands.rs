@@ -121,4 +121,15 @@ fn a_released_patch_is_made_right_or_stands_aside() {
         .says("it overlooks that `pair.0` may change")
         .says("it overlooks that `x` may change")
         .says("it would not notice a change to `consts::RATE`");
+
+    fixture.cargo("test");
+    let mut check = fixture.run("ofp check").exits(1);
+    for name in ["quantised", "by_pattern", "by_macro", "scaled"] {
+        check = check.says(&format!("`released::{name}` is stale"));
+    }
+    check.omits("counted` is stale").omits("stepped` is stale");
+    fixture.cargo("ofp repair");
+    fixture.cargo("run").omits("is stale");
+    fixture.cargo("test");
+    fixture.run("ofp check").omits("is stale");
 }

@@ -4,7 +4,7 @@ mod causes;
 mod derive;
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
@@ -45,6 +45,7 @@ pub struct Analysis<'w> {
     /// The functions that are guarded only to follow values through them.
     pub unlisted: BTreeSet<usize>,
     outdated: Vec<usize>,
+    misfits: BTreeMap<usize, String>,
     /// Its settings.
     pub policy: Policy,
 }
@@ -137,9 +138,11 @@ impl<'w> Analysis<'w> {
         loaded: Result<records::Loaded>,
     ) -> Result<Self> {
         let policy = settings::of(workspace, package)?;
+        let (folder, mut misfits) = (Folder::read(package)?, BTreeMap::new());
         let (record, outdated, unrecorded) = match loaded {
             Ok(loaded) => {
                 loaded.warnings.iter().for_each(output::warn);
+                misfits = patches::misfits(package.dir(), &sources, &folder, &loaded.programs);
                 (loaded.record, loaded.stale, None)
             }
             Err(error) => {
@@ -153,7 +156,7 @@ impl<'w> Analysis<'w> {
         Ok(Self {
             workspace,
             package,
-            folder: Folder::read(package)?,
+            folder,
             sources,
             record,
             unrecorded,
@@ -162,6 +165,7 @@ impl<'w> Analysis<'w> {
             was_named: false,
             unlisted: BTreeSet::new(),
             outdated,
+            misfits,
             policy,
         })
     }
@@ -232,7 +236,8 @@ impl<'w> Analysis<'w> {
             let observed = (&self.record, function, &diagnosis);
             patches::standing(guarded, &self.sources, &self.folder, observed).or_else(|| {
                 let flaw = contained(|| patches::flaw(guarded, &self.folder));
-                flaw.unwrap_or_else(Some).map(Staleness::Flawed)
+                let misfit = self.misfits.get(&function).cloned();
+                flaw.unwrap_or_else(Some).or(misfit).map(Staleness::Flawed)
             })
         });
         Entry {

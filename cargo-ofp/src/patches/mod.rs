@@ -16,7 +16,7 @@ use anyhow::{Context, Result};
 
 pub use module::Module;
 pub use naming::module_name;
-pub use standing::{Staleness, flaw, standing};
+pub use standing::{Staleness, flaw, misfits, standing};
 pub use wiring::{Order, Plan, orphans};
 
 use crate::edit;

@@ -1,9 +1,12 @@
 //! Whether a wired patch still belongs to its function, as far as the source shows.
 
+use std::cell::LazyCell;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
 use ofp_core::engine::Diagnosis;
+use ofp_core::model::flow::Program;
 use ofp_core::model::{Function, Record, Scope};
 use ofp_syntax::{Definitions, Header, HeaderError};
 
@@ -25,7 +28,7 @@ pub enum Staleness {
     Moved(String),
     /// A constant or an unguarded call changed, or would in another build, as described.
     Assumption(String),
-    /// Its mended body does not mean what the function does, as described.
+    /// It does not mean what the function does, as described.
     Flawed(String),
 }
 
@@ -94,6 +97,26 @@ pub fn flaw(guarded: &Guarded, folder: &Folder) -> Option<String> {
     let mut splices = module.header.as_ref().ok()?.splices.iter();
     let body = splices.find(|splice| splice.scope != Scope::Expression && module.is_untouched())?;
     ofp_loops::flaw(&guarded.function, &module.text, &body.name)
+}
+
+/// The functions whose splices the attribute sets aside for changing their meaning, with how.
+pub fn misfits(
+    directory: &Path,
+    sources: &Sources,
+    folder: &Folder,
+    programs: &[(usize, Program)],
+) -> BTreeMap<usize, String> {
+    let definitions = LazyCell::new(|| Definitions::of_package(directory));
+    let misfit = |(index, program): &(usize, Program)| {
+        let guarded = &sources.functions[*index];
+        let name = guarded.function.options.patch.as_ref()?;
+        let header = folder.modules.get(name)?.header.as_ref().ok()?;
+        let is_current = header.fingerprint == guarded.function.fingerprint;
+        let item = guarded.item().filter(|_| is_current)?;
+        let function = (&item.sig, &item.block, program);
+        ofp_syntax::change_of_meaning(header, function, &definitions).map(|how| (*index, how))
+    };
+    programs.iter().filter_map(misfit).collect()
 }
 
 /// What a patch in format 1 takes for granted although a `cfg` decides it.

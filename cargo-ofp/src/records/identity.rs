@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use ofp_core::model::flow::Description;
+use ofp_core::model::flow::{Description, Program};
 use ofp_core::model::stored::{Chunk, Encoded, Entry};
 use ofp_core::model::{Function, Wire};
 use ofp_syntax::Definitions;
@@ -81,6 +81,18 @@ impl Identities {
         known
             .find(|(encoded, _)| *encoded == entry.description)
             .map(|(_, known)| known)
+    }
+
+    /// The data flow of each source function that is recorded as it is now, once for each build.
+    pub fn into_programs(self) -> Vec<(usize, Program)> {
+        let known = self.known.into_values().flatten();
+        let current = known.filter_map(|(_, known)| match known.standing {
+            Standing::Current(index) if index < self.sources => {
+                Some((index, known.description.program))
+            }
+            _ => None,
+        });
+        current.collect()
     }
 
     /// Whether the function with this index belongs to the package.

@@ -10,6 +10,7 @@ mod tests;
 
 use std::path::Path;
 
+use ofp_core::model::flow::Program;
 use ofp_core::model::{Function, Record};
 
 use self::identity::Identities;
@@ -24,6 +25,8 @@ pub struct Loaded {
     pub warnings: Vec<String>,
     /// The functions whose only records are of older code.
     pub stale: Vec<usize>,
+    /// The data flow of the given functions, as the attribute read it.
+    pub programs: Vec<(usize, Program)>,
 }
 
 /// Loads the records of the package in `package_dir`, whose guarded functions are `sources`.
@@ -73,5 +76,6 @@ pub fn load_any(
         record,
         warnings,
         stale,
+        programs: identities.into_programs(),
     })
 }

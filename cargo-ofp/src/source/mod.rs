@@ -76,6 +76,8 @@ pub struct Guarded {
     pub uses: Vec<Use>,
     /// Mistakes in the attribute's arguments.
     pub errors: Vec<String>,
+    /// Its bytes, attributes included.
+    bytes: Range<usize>,
     /// The bytes of the attribute's name and arguments; empty if it has none.
     attribute: Range<usize>,
 }
@@ -123,6 +125,11 @@ impl Sources {
 }
 
 impl Guarded {
+    /// Its syntax tree.
+    pub fn item(&self) -> Option<syn::ImplItemFn> {
+        syn::parse_str(&self.file.text[self.bytes.clone()]).ok()
+    }
+
     /// Sets or clears string arguments of its attribute; `None` if that changes nothing.
     pub fn with_arguments(&self, arguments: &[(&str, Option<String>)]) -> Option<Replacement> {
         let text = &self.file.text;

@@ -314,6 +314,7 @@ impl Scope {
             is_conditional: false,
             uses: vec![self.used.clone()],
             errors: Vec::new(),
+            bytes: bytes_of(&self.file, item),
             attribute,
         }
     }

@@ -65,18 +65,16 @@ impl Patch {
         let (program, _) = analysis::instrument(signature, body, numbering, surroundings, logging);
         let function = (signature, body, &program);
         let misfit = ofp_syntax::change_of_meaning(&self.header, function, definitions);
-        let fault = match (dependence.flatten(), misfit) {
-            (Some(why), _) => Some(format!("{why}; {}", self.remedy)),
-            (_, why) => why.map(|why| {
-                format!("{why}; run `cargo ofp remove {name}`, `cargo test` and `cargo ofp repair`")
-            }),
-        };
+        let fault = dependence.flatten().or(misfit);
         if numbering.has_cfg || fault.is_some() {
             edits.before_block(body, self.mention());
         }
         if let Some(fault) = fault {
             if wiring != Wiring::Traced {
-                eprintln!("warning: the patch of `{name}` is stale and is not used: {fault}");
+                let remedy = &self.remedy;
+                eprintln!(
+                    "warning: the patch of `{name}` is stale and is not used: {fault}; {remedy}"
+                );
             }
             return;
         }
