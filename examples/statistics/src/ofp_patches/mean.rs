@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::mean cb9e59ad2c284006
 // body: mean site=3 replayed
-// checksum: 67d080b7c3dca2eb
+// checksum: 726b9c3ddbb82966
 
 //! A mended loop for `statistics::mean`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `a + b = fl(a + b) + error, exactly (Knuth's two-sum)`.
 ///
-/// On the data of the finding the original loses 26 ulps, and this 0.0 ulps. Sampled on 228 further
+/// On the data of the finding the original loses 26 ulps, and this 0.0 ulps. Sampled on 236 further
 /// data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

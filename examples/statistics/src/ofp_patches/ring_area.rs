@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::ring_area 36fd74f2ee590fb8
 // body: ring_area site=5 replayed
-// checksum: 06ba9678e3fd2cab
+// checksum: 6d32bd469d34d847
 
 //! A mended loop for `statistics::ring_area`.
 
@@ -9,12 +9,12 @@
 ///
 /// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 236
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 252
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
 fn ring_area(ring: &[Point]) -> f64 {
-    let mut twice = 0.0;
+    let mut twice_shifted = 0.0;
     // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
     // among them.
     // Only a closed ring gives the same result from any origin.
@@ -24,9 +24,9 @@ fn ring_area(ring: &[Point]) -> f64 {
         _ => (0.0, 0.0),
     };
     for edge in ring.windows(2) {
-        twice += (edge[0].x - x_origin) * (edge[1].y - y_origin) - (edge[0].y - y_origin) * (edge[1].x - x_origin);
+        twice_shifted += (edge[0].x - x_origin) * (edge[1].y - y_origin) - (edge[0].y - y_origin) * (edge[1].x - x_origin);
     }
-    twice / 2.0
+    twice_shifted / 2.0
 }
 
 #[cfg(test)]

@@ -1,16 +1,15 @@
 // ofp-patch: 2
 // function: statistics::rolling_variance 7c5a1575787db2b7
 // body: rolling_variance site=27 replayed
-// checksum: 7fc33d6c6fcc37f2
+// checksum: 8aa6450e11931e22
 
 //! A mended loop for `statistics::rolling_variance`.
 
 /// The attribute compiles this body in place of the function's own, and in its scope.
 ///
-/// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`, and `the same
-/// sums, with their rounding errors`.
+/// Method: `the same sums, with their rounding errors`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 232
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 240
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
@@ -21,23 +20,14 @@ fn rolling_variance(xs: &[f64], width: usize) -> Vec<f64> {
     // that point.
     let (mut sum, mut squares) = (Carried::new(0.0), Carried::new(0.0));
     let mut variances = Vec::new();
-    // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
-    // among them.
-    let origin: f64 = match (xs.first(), xs.last()) {
-        (Some(first), Some(last)) if last.abs() < first.abs() => *last,
-        (first, _) => first.map_or(0.0, |first| *first),
-    };
-    let origin = if (origin * origin).is_finite() { origin } else { 0.0 };
     for (i, x) in xs.iter().enumerate() {
-        let x_shifted = Carried::new(*x) - origin;
-        sum += x_shifted;
-        squares += x_shifted * x_shifted;
+        sum += x;
+        squares += Carried::new(*x) * x;
         if i + 1 >= width {
             variances.push((squares - sum * sum / n).get() / n);
             let oldest = xs[i + 1 - width];
-            let oldest_shifted = Carried::new(oldest) - origin;
-            sum -= oldest_shifted;
-            squares -= oldest_shifted * oldest_shifted;
+            sum -= oldest;
+            squares -= Carried::new(oldest) * oldest;
         }
     }
     variances

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::variance 6977599d036cb2d1
 // body: variance site=17 replayed
-// checksum: 57ce7536c2ad023d
+// checksum: f7665abbfeb5cc9e
 
 //! A mended loop for `statistics::variance`.
 
@@ -9,12 +9,12 @@
 ///
 /// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 228
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 236
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
 fn variance(xs: &[f64]) -> f64 {
-    let (mut sum, mut squares) = (0.0, 0.0);
+    let (mut sum_shifted, mut squares_shifted) = (0.0, 0.0);
     // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
     // among them.
     let origin: f64 = match (xs.first(), xs.last()) {
@@ -24,11 +24,11 @@ fn variance(xs: &[f64]) -> f64 {
     let origin = if (origin * origin).is_finite() { origin } else { 0.0 };
     for x in xs {
         let x_shifted = *x - origin;
-        sum += x_shifted;
-        squares += x_shifted * x_shifted;
+        sum_shifted += x_shifted;
+        squares_shifted += x_shifted * x_shifted;
     }
     let n = xs.len() as f64;
-    (squares - sum * sum / n) / n
+    (squares_shifted - sum_shifted * sum_shifted / n) / n
 }
 
 #[cfg(test)]
