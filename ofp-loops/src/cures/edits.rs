@@ -141,6 +141,13 @@ impl<'a> Edits<'a> {
 
     /// A name for a new variable, as near to this one as the function leaves free.
     pub fn fresh(&mut self, wanted: &str) -> String {
+        let name = self.unused(wanted);
+        self.names.push(name.clone());
+        name
+    }
+
+    /// The same for a variable of one closure or arm, whose name others may have too.
+    pub fn unused(&self, wanted: &str) -> String {
         let function = self.tree.function;
         let mut tokens = function.body.to_token_stream();
         function.signature.to_tokens(&mut tokens);
@@ -150,7 +157,6 @@ impl<'a> Edits<'a> {
         let name = std::iter::once(wanted.to_string())
             .chain(numbered)
             .find(is_free);
-        self.names.extend(name.clone());
         name.unwrap_or_default()
     }
 

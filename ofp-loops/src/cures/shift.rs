@@ -251,23 +251,27 @@ fn from_list(
             }
             Origin::Mean => {
                 let (list, item) = (holder.text, holder.number("x"));
-                let sum = Code::whole(format!("{list}.iter().fold({zero}, |sum, x| sum + {item})"));
+                let sum = edits.unused("sum");
+                let sum = format!("{list}.iter().fold({zero}, |{sum}, x| {sum} + {item})");
                 Some(format!(
                     ": {} = {}",
                     group.spelling.name,
-                    sum.then(Op::Div, &count)
+                    Code::whole(sum).then(Op::Div, &count)
                 ))
             }
-            Origin::End => Some(format!(
-                ": {} = match {} {{\n    \
-                     (Some(first), Some(last)) if last{field}.abs() < first{field}.abs() => {},\n    \
-                     (first, _) => first.map_or({zero}, |first| {}),\n\
-                 }}",
-                group.spelling.name,
-                holder.ends(),
-                holder.number("last"),
-                holder.number("first"),
-            )),
+            Origin::End => {
+                let [first, last] = ["first", "last"].map(|name| edits.unused(name));
+                Some(format!(
+                    ": {} = match {} {{\n    \
+                     (Some({first}), Some({last})) if {last}{field}.abs() < {first}{field}.abs() => {},\n    \
+                     ({first}, _) => {first}.map_or({zero}, |{first}| {}),\n\
+                     }}",
+                    group.spelling.name,
+                    holder.ends(),
+                    holder.number(&last),
+                    holder.number(&first),
+                ))
+            }
         };
         // Data whose squares overflow gain nothing, and moving them could overflow their sum.
         if let Some(found) = found {

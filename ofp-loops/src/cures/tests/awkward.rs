@@ -60,6 +60,20 @@ fn what_is_formatted_stored_or_compared_gets_its_true_value() {
 }
 
 #[test]
+fn a_shifted_sum_is_renamed_though_the_cure_would_use_its_name() {
+    let source = "fn f(xs: &[F]) -> F {
+    let (mut n, mut first, mut second) = (0.0, 0.0, 0.0);
+    for &x in xs {
+        n += 1.0;
+        first += x;
+        second += x * x;
+    }
+    second / n - (first / n).powi(2)
+}";
+    assert_mended(DOUBLE, &[], &[(source, "first_shifted += x_shifted;")]);
+}
+
+#[test]
 fn the_origin_is_an_item_that_counts() {
     assert_mended(
         DOUBLE,
