@@ -5,6 +5,7 @@ use std::fs;
 use crate::fixture::{Fixture, manifest, repository};
 
 const SOURCE: &str = include_str!("sources/operands.rs");
+const OPERATORS: &str = include_str!("sources/operators.rs");
 
 /// Prints what every function gives and leaves, at ordinary inputs and then at a tiny one.
 const MAIN: &str = r#"fn main() {
@@ -51,28 +52,49 @@ fn unfixed(before: &[Row], after: &[Row]) -> Vec<String> {
     wrong.map(|(old, _)| old.0.clone()).collect()
 }
 
-#[test]
-fn a_fix_in_the_source_means_the_same() {
-    let lines = SOURCE.lines().filter(|line| !line.contains("ofp_guard"));
+/// Fixes a package in its source, which must mean the same afterwards. Gives the new source, and
+/// the functions that are still wrong.
+fn scanned(package: &str, source: &str) -> (String, Vec<String>) {
+    let lines = source.lines().filter(|line| !line.contains("ofp_guard"));
     let plain: String = lines.flat_map(|line| [line, "\n"]).collect();
     let fixture = Fixture::with_files(&[
-        ("Cargo.toml", &manifest("operands_plain")),
+        ("Cargo.toml", &manifest(package)),
         ("src/lib.rs", &plain),
-        ("src/main.rs", &MAIN.replace("PACKAGE", "operands_plain")),
+        ("src/main.rs", &MAIN.replace("PACKAGE", package)),
     ]);
     let before = rows(&fixture);
     fixture.cargo("ofp scan --fix --lib");
-    let (after, fixed) = (rows(&fixture), fixture.read("src/lib.rs"));
+    let after = rows(&fixture);
     assert_means_the_same(&before, &after);
+    (fixture.read("src/lib.rs"), unfixed(&before, &after))
+}
+
+/// The same with patch modules, but gives the package.
+fn repaired(package: &str, source: &str) -> (Fixture, Vec<String>) {
+    let main = MAIN.replace("PACKAGE", package);
+    let fixture = Fixture::package(package, &[("src/lib.rs", source), ("src/main.rs", &main)]);
+    let before = rows(&fixture);
+    fixture.cargo("test --lib");
+    fixture.cargo("ofp repair").omits("not compile");
+    fixture.cargo("build").omits("stale");
+    let after = rows(&fixture);
+    assert_means_the_same(&before, &after);
+    (fixture, unfixed(&before, &after))
+}
+
+#[test]
+fn a_fix_in_the_source_means_the_same() {
+    let (fixed, unfixed) = scanned("operands_plain", SOURCE);
     let declined = [
         "changed_by_the_right_side",
         "wrapped_count",
         "read_again_by_a_callee",
     ];
-    assert_eq!(unfixed(&before, &after), declined, "{fixed}");
+    assert_eq!(unfixed, declined, "{fixed}");
     for kept in [
         "(x * E / consts::PI).exp_m1()",
         "(Self::RATE * x).exp_m1()",
+        "let next = ages.next().unwrap_or(1.0);",
         "/* continuously */",
         "// before tax",
     ] {
@@ -83,26 +105,29 @@ fn a_fix_in_the_source_means_the_same() {
 
 #[test]
 fn a_patch_module_means_the_same() {
-    let main = MAIN.replace("PACKAGE", "operands_guarded");
-    let files = [("src/lib.rs", SOURCE), ("src/main.rs", &main)];
-    let fixture = Fixture::package("operands_guarded", &files);
-    let before = rows(&fixture);
-    fixture.cargo("test --lib");
-    fixture.cargo("ofp repair").omits("not compile");
-    fixture.cargo("build").omits("stale");
-    let after = rows(&fixture);
-    assert_means_the_same(&before, &after);
+    let (fixture, unfixed) = repaired("operands_guarded", SOURCE);
     let declined = [
         "changed_in_the_expression",
         "wrapped_count",
         "read_again_by_a_callee",
     ];
-    assert_eq!(unfixed(&before, &after), declined);
+    assert_eq!(unfixed, declined);
     fixture.replace("src/lib.rs", "PI: f64 = 3.0", "PI: f64 = 4.0");
     fixture
         .run("build")
         .exits(101)
         .says("`consts::PI` is no longer 3.0");
+}
+
+#[test]
+fn an_operator_with_state_runs_as_often_in_a_fix() {
+    let (fixed, unfixed) = scanned("operators_plain", OPERATORS);
+    assert_eq!(unfixed, ["by_product"], "{fixed}");
+}
+
+#[test]
+fn an_operator_with_state_runs_as_often_with_a_patch() {
+    assert_eq!(repaired("operators_guarded", OPERATORS).1, [""; 0]);
 }
 
 #[test]

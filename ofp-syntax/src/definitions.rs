@@ -48,6 +48,8 @@ pub struct Definitions {
     statics: HashMap<String, bool>,
     /// The macros that it defines, and whether a `let` in each binds one of its arguments.
     macros: HashMap<String, bool>,
+    /// For each operator's method that has been asked about, whether one of that name has state.
+    pub(crate) stateful: Mutex<HashMap<&'static str, bool>>,
     /// What its names mean in other builds.
     pub variants: Variants,
 }
@@ -108,7 +110,7 @@ impl Definitions {
         );
         let id = (id.0 >> 32) as u32;
         self.files.insert(id, file.into());
-        self.reaches = Mutex::default();
+        (self.reaches, self.stateful) = Default::default();
         let tokens = tokens(source);
         self.variants.add(file, &tokens);
         let tokens = without_attributes(&tokens);

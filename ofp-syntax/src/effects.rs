@@ -85,7 +85,7 @@ impl Definitions {
     /// Names are not resolved, so every function of the package that it could reach must pass.
     /// One of another crate is taken to do no more than what it was identified as.
     pub fn only_computes(&self, call: &Expr) -> bool {
-        Inquiry::new(self).reaches(call).unwrap_or(true)
+        !self.is_stateful_operator(call) && Inquiry::new(self).reaches(call).unwrap_or(true)
     }
 }
 
@@ -111,6 +111,7 @@ impl<'a> Inquiry<'a> {
             _ => return Effect::None,
         };
         match expr {
+            _ if self.definitions.is_stateful_operator(expr) => Effect::Writes,
             Expr::Binary(binary) if assigns(&binary.op) => Effect::Writes,
             Expr::Reference(lent) if lent.mutability.is_some() => Effect::Writes,
             Expr::Call(_) | Expr::MethodCall(_) if self.is_arithmetic(expr) => Effect::None,
@@ -229,6 +230,7 @@ impl<'a> Inquiry<'a> {
             Expr::Path(_) => shape::last_name(expr)
                 .is_none_or(|name| self.definitions.changing_static(&name).is_none()),
             _ if self.step(Syntax::Expr(expr)) < Effect::Writes => true,
+            _ if self.definitions.is_stateful_operator(expr) => is_closed,
             Expr::Assign(_) | Expr::Binary(_) => {
                 let is_variable = |target: &&Expr| shape::variable(target).is_some();
                 let targets = shape::targets(expr);

@@ -14,6 +14,7 @@ mod fingerprint;
 pub mod header;
 mod lexer;
 mod misfit;
+mod operators;
 mod reach;
 mod rounding;
 pub mod shape;

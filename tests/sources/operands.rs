@@ -158,6 +158,13 @@ pub fn in_turn(x: f64, draw: &mut impl FnMut() -> f64) -> f64 {
     (x * draw()).exp() - (-x / draw()).exp()
 }
 
+#[ofp_guard]
+pub fn by_iterator(x: f64, ages: &mut impl Iterator<Item = f64>) -> f64 {
+    let full = (x * ages.next().unwrap_or(1.0)).exp();
+    ages.next();
+    full - 1.0
+}
+
 static mut DRIFT: f64 = 0.0;
 
 fn drift(step: f64) {
@@ -345,6 +352,7 @@ pub fn all(x: f64, step: f64) -> Vec<(&'static str, f64, f64)> {
         "by_declaring_macro"; by_declaring_macro(x) => 0.0,
         "by_later_round", it = [0.0; 2]; by_later_round(x, step, &mut it) => it[0],
         "in_turn", it = 1.5; in_turn(x, &mut || { it += 1.0; it }) => it,
+        "by_iterator", it = [2.0, step, 3.0].into_iter(); by_iterator(x, &mut it) => it.sum(),
         "by_static"; by_static(x, step) => 0.0,
         "counted_inside", it = meter(); it.counted_inside(x) => it.reads.get().into(),
         "counted_before", it = meter(); it.counted_before(x) => it.reads.get().into(),

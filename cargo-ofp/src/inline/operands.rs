@@ -367,8 +367,10 @@ impl Search<'_> {
 
     /// A free name for the value of a site, which the cure calls `name`.
     fn name_for(&self, site: SiteId, name: &str) -> String {
-        let name = name.trim_end_matches("_unwrap").trim_end_matches("_get");
-        let is_call = matches!(self.body.expr(site), Expr::Call(_) | Expr::MethodCall(_));
+        let expr = self.body.expr(site);
+        let inner = unwrapped_name(expr);
+        let name = inner.as_deref().unwrap_or(name).trim_end_matches("_get");
+        let is_call = matches!(expr, Expr::Call(_) | Expr::MethodCall(_));
         match is_call && self.body.is_taken(name) {
             true => self.body.fresh(&format!("{name}_value")),
             false => self.body.fresh(name),
@@ -396,6 +398,20 @@ impl Search<'_> {
             true => body.number.named(&cast),
             false => Text(cast, Precedence::Cast),
         }
+    }
+}
+
+/// A name for what is taken out of an `Option` or a `Result`: `next` of `it.next().unwrap_or(0.0)`.
+fn unwrapped_name(expr: &Expr) -> Option<String> {
+    let Expr::MethodCall(call) = expr else {
+        return None;
+    };
+    let method = call.method.to_string();
+    match shape::bare(&call.receiver) {
+        _ if !method.starts_with("unwrap") && method != "expect" => None,
+        Expr::MethodCall(inner) => Some(inner.method.to_string().replace("r#", "")),
+        Expr::Call(inner) => place_name(&inner.func),
+        place => place_name(place),
     }
 }
 

@@ -99,6 +99,7 @@ impl Planner<'_> {
         let is_step = match expr {
             // Also if it is named like a method of floats.
             _ if is_taken_over => self.definitions.only_computes(expr),
+            _ if self.definitions.is_stateful_operator(expr) => false,
             _ if shape::updated(expr).is_some() => site == splice.site,
             Expr::Unsafe(inner) => inner.block.stmts.len() == 1,
             _ => shape::operation(expr).is_some() || shape::is_pure(expr),

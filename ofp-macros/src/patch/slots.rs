@@ -2,6 +2,7 @@
 
 use ofp_core::model::{SiteId, Splice};
 use ofp_syntax::shape::{self, bare};
+use ofp_syntax::{Definitions, Effect};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Expr, Ident};
@@ -59,7 +60,12 @@ impl Slot {
 }
 
 /// Leaves the value of a site in its slot. With `generic`, it may be of a type that is not `Copy`.
-pub fn capture(index: &Index<'_>, input: SiteId, generic: bool, edits: &mut Edits) {
+pub fn capture(
+    (index, definitions): (&Index<'_>, &Definitions),
+    input: SiteId,
+    generic: bool,
+    edits: &mut Edits,
+) {
     // A `&mut` must not be moved, so a reference is read where it is dereferenced.
     let is_deref = |site: &SiteId| matches!(index.expr(*site), Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Deref(_)));
     let read = index
@@ -70,6 +76,7 @@ pub fn capture(index: &Index<'_>, input: SiteId, generic: bool, edits: &mut Edit
         .unwrap_or(input);
     let (expr, slot, runtime) = (index.expr(read), hidden("slot", input), runtime());
     let parent = index.parent(read).map(|parent| index.expr(parent));
+    let can_repeat = definitions.effect(expr) == Effect::None;
     let update = parent.filter(|parent| {
         shape::updated(parent).is_some_and(|target| std::ptr::eq(bare(target), expr))
     });
@@ -90,7 +97,7 @@ pub fn capture(index: &Index<'_>, input: SiteId, generic: bool, edits: &mut Edit
             update,
             move |update| quote!(({ #slot = #runtime::number(&#target); #update })),
         );
-    } else if let Some(call) = parent.filter(|parent| can_read_ahead(expr, parent)) {
+    } else if let Some(call) = parent.filter(|parent| can_repeat && can_read_ahead(expr, parent)) {
         let place = expr.to_token_stream();
         edits.wrap(
             call,
@@ -101,7 +108,7 @@ pub fn capture(index: &Index<'_>, input: SiteId, generic: bool, edits: &mut Edit
             expr,
             move |value| quote!(#runtime::keep(&mut #slot, #value)),
         );
-    } else if shape::is_plain_place(expr) && !is_borrowed(expr, parent) {
+    } else if can_repeat && shape::is_plain_place(expr) && !is_borrowed(expr, parent) {
         let place = expr.to_token_stream();
         edits.wrap(
             expr,

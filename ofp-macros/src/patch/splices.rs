@@ -92,7 +92,9 @@ impl Patch {
         for (slot, &scope) in &plan.slots {
             let (name, runtime) = (slot.name(), runtime());
             match slot {
-                Slot::Input(input) => capture(&wirer.index, *input, wirer.generic, edits),
+                Slot::Input(input) => {
+                    capture((&wirer.index, definitions), *input, wirer.generic, edits)
+                }
                 Slot::Field(call, field) => {
                     let (name, runtime, field) =
                         (name.clone(), runtime.clone(), wirer.written(field));
