@@ -133,3 +133,37 @@ fn awkward_loops_are_mended_and_keep_their_meaning() {
             .omits("warning");
     }
 }
+
+#[test]
+fn a_formula_that_leaves_the_loops_fault_is_not_called_a_fix() {
+    let source =
+        "pub fn line(points: &[(f64, f64)], keep: &[bool], through_zero: bool) -> (f64, f64) {
+    let (mut n, mut sx, mut sy, mut sxx, mut sxy) = (0.0, 0.0, 0.0, 0.0, 0.0);
+    for (i, &(x, y)) in points.iter().enumerate() {
+        if keep[i] {
+            n += 1.0;
+            sx += x;
+            sy += y;
+            sxx += x * x;
+            sxy += x * y;
+        }
+    }
+    if through_zero {
+        return (sxy / sxx, 0.0);
+    }
+    let slope = (n * sxy - sx * sy) / (n * sxx - sx * sx);
+    (slope, (sy - slope * sx) / n)
+}
+
+#[test]
+fn near() {
+    let (slope, _) = line(&[(1.1, 2.6), (2.1, 4.1), (4.6, 7.1)], &[true; 3], false);
+    assert!((slope - 1.2692).abs() < 1e-3);
+}
+";
+    let manifest = manifest("unmended");
+    let fixture = Fixture::with_files(&[("Cargo.toml", &manifest), (LIBRARY, source)]);
+    let ran = fixture.run("ofp scan --lib --fix");
+    ran.says("not fixed `line`");
+    assert_eq!(fixture.read(LIBRARY), source);
+}

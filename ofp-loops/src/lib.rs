@@ -372,10 +372,16 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
                 .and_then(|choice| Ok((emit::patch(subject, lab, survey, &choice, site)?, choice))),
         )
     });
-    // The engine's figure for "after" is at its own finding, which is not the one shown.
-    let of_expressions = || Repair {
-        ulps_after: None,
-        ..engine::repair(subject, &engine::diagnose(subject))
+    // The engine's figure for "after" is at its own finding, which is not the one shown. So it is
+    // judged here, and not passed on.
+    let of_expressions = || {
+        let own = engine::diagnose(subject);
+        let mut repair = engine::repair(subject, &own);
+        let measured = own.finding.zip(repair.ulps_after.take());
+        if measured.is_some_and(|(it, after)| it.remains(after, case.settings.tolerance)) {
+            repair.patch = None;
+        }
+        repair
     };
     let cured = match cured {
         Ok(Some(Some(cured))) => cured,

@@ -137,11 +137,8 @@ impl<'a> Request<'a> {
             .ok_or("a macro writes it")?;
         let (record, package) = (&analysis.record, analysis.package);
         let finding = entry.diagnosis.finding.as_ref();
-        // The regression test allows six times the error that is left, and must fail without the fix.
-        let remains = |(finding, after): (&Finding, f64)| match finding.broken_bound {
-            Some(_) => after >= finding.ulps.min(analysis.policy.engine.tolerance),
-            None => 8.0 * after >= finding.ulps,
-        };
+        let tolerance = analysis.policy.engine.tolerance;
+        let remains = |(finding, after): (&Finding, f64)| finding.remains(after, tolerance);
         if finding.zip(repair.ulps_after).is_some_and(remains) {
             return Err("no cure was found that mends it at the reported input".into());
         }

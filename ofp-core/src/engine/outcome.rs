@@ -196,6 +196,17 @@ pub struct Finding {
     pub function_condition: f64,
 }
 
+impl Finding {
+    /// Whether a patch that leaves an error of `after` ulps at its input has not mended it.
+    pub fn remains(&self, after: f64, tolerance: f64) -> bool {
+        match self.broken_bound {
+            Some(_) => after >= self.ulps.min(tolerance),
+            // A regression test allows six times the error that is left, and must fail without the fix.
+            None => 8.0 * after >= self.ulps,
+        }
+    }
+}
+
 /// The judgement on one trace.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PathDiagnosis {
