@@ -59,3 +59,57 @@ fn a_patch_fits_however_its_inputs_are_held() {
     fixture.cargo("test --lib");
     fixture.cargo("run");
 }
+
+#[test]
+fn a_call_is_made_again_through_a_c_library_but_not_if_it_counts() {
+    let library = "use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use ofp_runtime::ofp_guard;
+
+unsafe extern \"C\" {
+    safe fn erfc(x: f64) -> f64;
+    safe fn fegetround() -> i32;
+}
+
+fn tail(z: f64) -> f64 {
+    fegetround();
+    0.5 * erfc(z * std::f64::consts::FRAC_1_SQRT_2)
+}
+
+static CALLS: AtomicU32 = AtomicU32::new(0);
+
+fn counted_tail(z: f64) -> f64 {
+    CALLS.fetch_add(1, Relaxed);
+    tail(z)
+}
+
+#[ofp_guard(domain(z = -8.0..=0.0))]
+pub fn plain(z: f64) -> f64 {
+    1.0 - tail(z)
+}
+
+#[ofp_guard(domain(z = -8.0..=0.0))]
+pub fn counted(z: f64) -> f64 {
+    1.0 - counted_tail(z)
+}
+
+#[test]
+fn record() {
+    for z in [-0.3, -1.1, -1.9] {
+        assert!(plain(z) + counted(z) < 1.0);
+    }
+}
+
+#[test]
+fn true_value() {
+    assert!((plain(-8.0) / 6.220960574271784e-16 - 1.0).abs() < 1e-13);
+    counted(-8.0);
+    assert_eq!(CALLS.load(Relaxed), 1);
+}
+";
+    let fixture = Fixture::package("bound", &[("src/lib.rs", library)]);
+    fixture.cargo("test --lib record");
+    fixture.run("ofp repair").says("patched `bound::plain`");
+    fixture.cargo("test --lib true_value").omits("stale");
+    fixture.run("ofp check").omits("stale");
+}

@@ -4,9 +4,10 @@
 //! code: whatever is not recognised here is taken to write anywhere.
 
 use syn::punctuated::Punctuated;
-use syn::{BinOp, Expr, FnArg, ImplItemFn, Pat, Token};
+use syn::{BinOp, Expr, ExprCall, FnArg, ImplItemFn, Pat, Stmt, Token};
 
 use crate::shape::{self, bare};
+use crate::walk::statements;
 use crate::{Definitions, Syntax, walk};
 
 /// The most that some code may do.
@@ -208,6 +209,7 @@ impl<'a> Inquiry<'a> {
             is_given_only_numbers: function.sig.inputs.iter().all(is_number),
             parameters: shape::parameter_names(&function.sig),
             locals: locals(&function.block),
+            discarded: statements(&function.block).filter_map(discarded).collect(),
         };
         let mut passes = true;
         walk(Syntax::Block(&function.block), &mut |syntax| {
@@ -223,7 +225,7 @@ impl<'a> Inquiry<'a> {
     }
 
     /// Whether one step of a callee leaves nothing for its caller to see but the result.
-    fn stays_inside(&mut self, expr: &Expr, callee: &Callee) -> bool {
+    fn stays_inside(&mut self, expr: &Expr, callee: &Callee<'_>) -> bool {
         // What it is not given, it can reach only through a static or a call without arguments.
         let is_closed = callee.is_given_only_numbers;
         match expr {
@@ -239,20 +241,44 @@ impl<'a> Inquiry<'a> {
             Expr::Call(call) => match shape::variable(&call.func).map(ToString::to_string) {
                 Some(name) if callee.parameters.contains(&name) => false,
                 Some(name) if callee.locals.contains(&name) => is_closed,
-                _ => (self.reaches(expr)).unwrap_or(is_closed && !call.args.is_empty()),
+                _ => self.reaches(expr).unwrap_or_else(|| {
+                    let is_used = !callee.discarded.iter().any(|it| std::ptr::eq(*it, expr));
+                    is_closed && self.is_part_of_a_formula(call, is_used)
+                }),
             },
             Expr::MethodCall(_) => self.reaches(expr).unwrap_or(is_closed),
             Expr::ForLoop(_) | Expr::Reference(_) => is_closed,
             _ => false,
         }
     }
+
+    /// Whether a call of code outside the package serves only to compute its caller's result.
+    fn is_part_of_a_formula(&self, call: &ExprCall, is_used: bool) -> bool {
+        if is_used {
+            return !call.args.is_empty();
+        }
+        let fills = |it: &Expr| matches!(bare(it), Expr::Reference(it) if it.mutability.is_some());
+        // A C library, which the package declares, may need a call that sets it up.
+        let is_declared = |name: String| !self.definitions.functions(&name).is_empty();
+        call.args.iter().any(fills) || shape::last_name(&call.func).is_some_and(is_declared)
+    }
+}
+
+/// The expression of a statement that does without its value.
+fn discarded(statement: &Stmt) -> Option<&Expr> {
+    match statement {
+        Stmt::Expr(expr, Some(_)) => Some(expr),
+        Stmt::Local(local) if matches!(local.pat, Pat::Wild(_)) => Some(&local.init.as_ref()?.expr),
+        _ => None,
+    }
 }
 
 /// What a function's body has to work with.
-struct Callee {
+struct Callee<'f> {
     is_given_only_numbers: bool,
     parameters: Vec<String>,
     locals: Vec<String>,
+    discarded: Vec<&'f Expr>,
 }
 
 fn locals(body: &syn::Block) -> Vec<String> {
@@ -281,6 +307,10 @@ mod tests {
         fn relay(x: f64) -> f64 { counted(x) }
         fn checked(x: f64) -> f64 { assert!(x > 0.0); x.exp() }
         fn noisy(x: f64) -> f64 { x + rand::random::<f64>() }
+        fn metered(x: f64) -> f64 { metrics::record(x); x.exp() }
+        extern "C" { fn quiet(); fn sine(x: f64) -> f64; }
+        fn bound(x: f64) -> f64 { unsafe { quiet(); sine(x) } }
+        fn filled(x: f64) -> f64 { let mut y = 0.0; gsl::si_e(x, &mut y); y }
         fn again(x: f64) -> f64 { if x > 1.0 { again(x / 2.0) } else { x } }
         fn applied(x: f64, f: impl FnMut(f64) -> f64) -> f64 { f(x) }
         trait Law { fn tail(&self, t: f64) -> f64; }
@@ -321,10 +351,10 @@ mod tests {
     #[test]
     fn a_callee_is_judged_by_its_source() {
         let computes = |call: &str| package().only_computes(&syn::parse_str(call).unwrap());
-        for call in ["wrapper(x)", "again(x)", "d.half(t)", "gsl::si(x)"] {
+        for call in "wrapper(x) again(x) d.half(t) gsl::si(x) bound(x) filled(x)".split(' ') {
             assert!(computes(call), "{call}");
         }
-        let others = "relay(x) checked(x) noisy(x) applied(x,f) d.step(t) d.cos()";
+        let others = "relay(x) checked(x) noisy(x) metered(x) applied(x,f) d.step(t) d.cos()";
         for call in others.split(' ') {
             assert!(!computes(call), "{call}");
         }

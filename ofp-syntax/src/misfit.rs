@@ -6,6 +6,7 @@ use ofp_core::model::{FloatType, SiteId, Splice};
 use syn::{Block, Expr, Ident, Pat, Signature, Stmt};
 
 use crate::shape::{self, bare};
+use crate::walk::statements;
 use crate::{Definitions, Header, Numbering, Syntax, walk};
 
 /// How a patch would change the meaning of the function with this signature, body and data flow,
@@ -55,26 +56,17 @@ fn paired<'a>(pattern: &'a Pat, value: &'a Expr) -> Vec<(&'a Ident, &'a Expr)> {
 
 impl<'a> Reader<'a> {
     fn of(body: &'a Block, numbering: &'a Numbering, program: &'a Program) -> Self {
-        let (mut exprs, mut lets, mut blocks) = (Vec::new(), Vec::new(), vec![body]);
+        let (mut exprs, mut lets) = (Vec::new(), Vec::new());
         walk(Syntax::Block(body), &mut |syntax| {
             if let Syntax::Expr(expr) = syntax {
                 exprs.extend(numbering.site(expr).map(|site| (site, bare(expr))));
-                match expr {
-                    Expr::Block(it) => blocks.push(&it.block),
-                    Expr::Unsafe(it) => blocks.push(&it.block),
-                    Expr::If(it) => blocks.push(&it.then_branch),
-                    Expr::ForLoop(it) => blocks.push(&it.body),
-                    Expr::While(it) => blocks.push(&it.body),
-                    Expr::Loop(it) => blocks.push(&it.body),
-                    Expr::Assign(it) => {
-                        lets.extend(shape::variable(&it.left).zip(Some(&*it.right)))
-                    }
-                    _ => {}
+                if let Expr::Assign(it) = expr {
+                    lets.extend(shape::variable(&it.left).zip(Some(&*it.right)));
                 }
             }
             true
         });
-        for statement in blocks.into_iter().flat_map(|block| &block.stmts) {
+        for statement in statements(body) {
             if let Stmt::Local(local) = statement {
                 lets.extend(
                     local

@@ -3,6 +3,7 @@
 //! Each type that implements `Visit` compiles the whole traversal again, which every crate that
 //! depends on OFP would pay for.
 
+use syn::Expr;
 use syn::visit::{self, Visit};
 
 /// Where a walk starts, or what it has come to.
@@ -20,6 +21,24 @@ pub enum Syntax<'a> {
 /// Shows `enter` the start and then what lies in it, outermost first, as far as it returns true.
 pub fn walk<'a>(start: Syntax<'a>, enter: &mut dyn FnMut(Syntax<'a>) -> bool) {
     Walker(enter).step(start);
+}
+
+/// The statements of a block, and of all the blocks in it.
+pub(crate) fn statements(body: &syn::Block) -> impl Iterator<Item = &syn::Stmt> {
+    let mut blocks = vec![body];
+    walk(Syntax::Block(body), &mut |syntax| {
+        match syntax {
+            Syntax::Expr(Expr::Block(it)) => blocks.push(&it.block),
+            Syntax::Expr(Expr::Unsafe(it)) => blocks.push(&it.block),
+            Syntax::Expr(Expr::If(it)) => blocks.push(&it.then_branch),
+            Syntax::Expr(Expr::ForLoop(it)) => blocks.push(&it.body),
+            Syntax::Expr(Expr::While(it)) => blocks.push(&it.body),
+            Syntax::Expr(Expr::Loop(it)) => blocks.push(&it.body),
+            _ => {}
+        }
+        true
+    });
+    blocks.into_iter().flat_map(|block| &block.stmts)
 }
 
 struct Walker<'w, 'a>(&'w mut dyn FnMut(Syntax<'a>) -> bool);

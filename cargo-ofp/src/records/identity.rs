@@ -124,6 +124,13 @@ impl Identities {
         for (entry, mut description) in new {
             self.relocate(&mut description.function);
             let standing = self.judge(&readable(&entry.path), &description, &recorded);
+            if let Standing::Current(index) = standing {
+                // The attribute has also read the callees, and knows which have effects.
+                let sites = self.functions[index].sites.iter_mut();
+                for (site, described) in sites.zip(&description.function.sites) {
+                    site.repeatable &= described.repeatable;
+                }
+            }
             let known = (
                 entry.description.clone(),
                 Known {
