@@ -408,7 +408,12 @@ impl Trial {
 
     /// The excess that the roundings of so long a loop may come to, with no fault in it.
     pub fn noise(&self) -> f64 {
-        2.0 * self.data.len().clamp(16, 200) as f64
+        let length = self.data.len() as f64;
+        match self.reach {
+            // Measured from an outlier that counts, each rounding is magnified by the length.
+            Reach::Outlier => 2.0 * length * length,
+            _ => 2.0 * length.clamp(16.0, 200.0),
+        }
     }
 }
 

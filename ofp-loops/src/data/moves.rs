@@ -28,6 +28,8 @@ pub enum Reach {
     Extreme,
     /// Breaking what all the tests' data keep to, or not finite.
     Awkward,
+    /// Long, after first items that lie far from the rest.
+    Outlier,
 }
 
 #[derive(Clone)]
@@ -322,6 +324,47 @@ impl Mover<'_> {
         }
     }
 
+    /// One item at either end of the range of `exp`, and the others at the other end. The original's
+    /// exponentials are finite there, but those of the differences are not.
+    fn add_contrasts(&mut self) {
+        let length = self.base.len().clamp(2, 6);
+        let (data, end) = (self.drawn(length), 0.7 * self.float().greatest().ln());
+        let mut rng = self.rng.fork();
+        for (at, sign) in (0..length).flat_map(|at| [(at, 1.0), (at, -1.0)]) {
+            let mut data = self.layout.mapped(&data, |_, row, _| {
+                rng.f64() + sign * if row == at { end } else { -end }
+            });
+            let even = data.clone();
+            // A list of flags sets that item apart too.
+            for (column, values) in self.layout.columns.iter().zip(&mut data.columns) {
+                if matches!(column.scalar, Scalar::Choice(2..)) && !column.lists.is_empty() {
+                    (0..)
+                        .zip(values)
+                        .for_each(|(row, it)| *it = f64::from(row != at));
+                }
+            }
+            if data != even {
+                self.add(Reach::Awkward, data);
+            }
+            self.add(Reach::Awkward, even);
+        }
+    }
+
+    /// Outliers that a loop with fading weights has long forgotten when it ends. There are several,
+    /// since it may skip a few.
+    fn add_forgotten(&mut self) {
+        let (data, far) = (self.drawn(1000), self.offsets()[2]);
+        for own in self.layout.data_columns().into_iter().take(3) {
+            self.add_mapped(Reach::Outlier, &data, |column, row, v| {
+                if column == own && row < 10 {
+                    far * far
+                } else {
+                    v
+                }
+            });
+        }
+    }
+
     fn add_awkward(&mut self, length: usize) {
         let data = self.drawn(length);
         let data = self.with_other_scalars(data, true);
@@ -435,5 +478,7 @@ pub fn challenges(layout: &Layout<'_>, base: &Data, seed: u64) -> Vec<Moved> {
     for length in [1, 2, 6, 24] {
         mover.add_awkward(length);
     }
+    mover.add_contrasts();
+    mover.add_forgotten();
     mover.moved
 }

@@ -166,3 +166,40 @@ fn comments_and_the_values_of_literals_stay() {
     let source = "fn f(xs: &[F]) -> F { xs.iter().map(|x| x * 0.3).sum() }";
     assert_mended(SINGLE, &[&[0.1; 300]], &[(source, "f64::from(0.3_f32)")]);
 }
+
+#[test]
+fn no_top_is_taken_out_where_another_exponential_would_leave_the_range() {
+    let sources = [
+        "fn f(xs: &[F]) -> F {
+    let rest: F = xs[1..].iter().map(|x| x.exp()).sum();
+    let own = xs[0].exp();
+    own / (own + rest)
+}",
+        "fn f(xs: &[F]) -> F {
+    let (mut up, mut down): (F, F) = (0.0, 0.0);
+    for x in xs {
+        up += x.exp();
+        down += (-x).exp();
+    }
+    up.ln() + down.ln()
+}",
+        "fn f(xs: &[F], masks: &[bool]) -> F {
+    let (mut all, mut some): (F, F) = (0.0, 0.0);
+    for (x, &is_masked) in xs.iter().zip(masks) {
+        all += x.exp();
+        if !is_masked {
+            some += x.exp();
+        }
+    }
+    all.ln() - some.ln()
+}",
+    ];
+    let refusal = "it changes whether the result is finite";
+    assert_mended(DOUBLE, &[], &sources.map(|source| (source, refusal)));
+}
+
+#[test]
+fn the_origin_is_no_item_that_the_loop_forgets() {
+    let fade = "if x == -1.0 { continue; } n *= 0.9; s *= 0.9; q *= 0.9;";
+    assert_mended(DOUBLE, &[], &[(&variance("", fade, ""), "refused")]);
+}
