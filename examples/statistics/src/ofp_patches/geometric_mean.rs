@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::geometric_mean 5d287a9498b94dbe
 // body: geometric_mean site=0 replayed
-// checksum: e759d9ead64a6c8e
+// checksum: 2f9fc69308759215
 
 //! A mended loop for `statistics::geometric_mean`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `Π x = rest · step^steps`.
 ///
-/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 236
+/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 262
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

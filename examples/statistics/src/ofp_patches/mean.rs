@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::mean cb9e59ad2c284006
 // body: mean site=3 replayed
-// checksum: 726b9c3ddbb82966
+// checksum: dc8c1e55e09ca16a
 
 //! A mended loop for `statistics::mean`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `a + b = fl(a + b) + error, exactly (Knuth's two-sum)`.
 ///
-/// On the data of the finding the original loses 26 ulps, and this 0.0 ulps. Sampled on 236 further
+/// On the data of the finding the original loses 26 ulps, and this 0.0 ulps. Sampled on 254 further
 /// data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

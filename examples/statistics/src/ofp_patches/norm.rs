@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::norm 8bd41eacff625794
 // body: norm site=6 float=f32 replayed
-// checksum: f10d85eb41d99ae6
+// checksum: 5a448b24eaa51176
 
 //! A mended loop for `statistics::norm`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `the same sums, in f64`.
 ///
-/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 236
+/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 250
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::ring_area 36fd74f2ee590fb8
 // body: ring_area site=5 replayed
-// checksum: 6d32bd469d34d847
+// checksum: 68f531377f66f63d
 
 //! A mended loop for `statistics::ring_area`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 252
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 276
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::slope 5fea1d5026dce30f
 // body: slope site=35
-// checksum: 5ca487482cd56b87
+// checksum: be4d09b07e8855ed
 
 //! A mended loop for `statistics::slope`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
 ///
-/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 256
+/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 276
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

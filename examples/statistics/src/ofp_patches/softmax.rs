@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::softmax 6af84dca7960d714
 // body: softmax site=7 float=f32
-// checksum: c9aa2c837481e463
+// checksum: 39616e954bb22dc3
 
 //! A mended loop for `statistics::softmax`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `Σ exp(x) = exp(top) · Σ exp(x - top)`.
 ///
-/// On the data of the finding the original loses every digit, and this 0.8 ulps. Sampled on 236
+/// On the data of the finding the original loses every digit, and this 0.8 ulps. Sampled on 250
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::variance 6977599d036cb2d1
 // body: variance site=17 replayed
-// checksum: f7665abbfeb5cc9e
+// checksum: c3d3d43c18e858e2
 
 //! A mended loop for `statistics::variance`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 236
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 254
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
