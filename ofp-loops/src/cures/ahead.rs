@@ -41,6 +41,8 @@ impl Look {
 /// A condition that decides whether a step comes to an expression.
 struct Gate {
     condition: String,
+    /// Where it stands in the function's text.
+    start: usize,
     /// Whether the step goes on if it holds.
     lets_through: bool,
     /// Whether the loop ends where the step does not go on.
@@ -87,6 +89,7 @@ fn gates(study: &Study<'_>, repeater: usize, node: usize) -> Vec<Gate> {
         };
         Some(Gate {
             condition: tree.function.text(&written.cond).into(),
+            start: range(&written.cond).start,
             lets_through,
             ends,
         })
@@ -132,6 +135,7 @@ pub fn ahead(
     if let Some(weight) = look.weight {
         gates.push(Gate {
             condition: weightless(study, edits, weight)?,
+            start: usize::MAX,
             lets_through: false,
             ends: false,
         });
@@ -153,7 +157,7 @@ pub fn ahead(
         let is_needed = |name: &&syn::Ident| mentions(needed.clone(), &[&name.to_string()]);
         if range(local).end <= start && shape::bindings(&local.pat).iter().any(is_needed) {
             local.init.as_ref()?.expr.to_tokens(&mut needed);
-            lines.insert(0, format!("{}\n    ", function.text(local)));
+            lines.insert(0, (range(local).end, function.text(local)));
         }
     }
     let changes = |&n: &usize| {
@@ -187,9 +191,8 @@ pub fn ahead(
     };
     let values = match () {
         () if !lines.is_empty() || !gates.is_empty() => format!(
-            "{items}.{method}(|{bound}| {{\n    {}{}\n}})",
-            lines.concat(),
-            gated(&gates, &value),
+            "{items}.{method}(|{bound}| {{\n    {}\n}})",
+            step(&lines, &gates, &value.text, !gates.is_empty()),
         ),
         () if value.text == bound => items,
         () if value.text == format!("*{bound}") || bound == format!("&{value}") => {
@@ -200,18 +203,26 @@ pub fn ahead(
     Some((head, Code::whole(values)))
 }
 
-/// The value if it has no gates, and otherwise an option of it.
-fn gated(gates: &[Gate], value: &Code) -> String {
-    let Some((Gate { condition, .. }, rest)) = gates.split_first() else {
-        return value.text.clone();
+/// The `let`s, each with where it ends, and the gates in their own order, which lead to the value or
+/// to an option of it.
+fn step(lets: &[(usize, &str)], gates: &[Gate], value: &str, is_option: bool) -> String {
+    let is_first = |(end, _): &&(usize, &str)| gates.first().is_none_or(|it| *end <= it.start);
+    let (first, lets) = lets.split_at(lets.iter().take_while(is_first).count());
+    let first: String = first.iter().flat_map(|it| [it.1, "\n    "]).collect();
+    let Some((gate, rest)) = gates.split_first() else {
+        return match is_option {
+            true => format!("{first}Some({value})"),
+            false => first + value,
+        };
     };
-    let further = match rest {
-        [] => format!("Some({value})"),
-        _ => gated(rest, value),
+    let (condition, further) = (&gate.condition, step(lets, rest, value, true));
+    let block = match further.contains('\n') {
+        true => format!("{{\n        {}\n    }}", further.replace('\n', "\n    ")),
+        false => format!("{{ {further} }}"),
     };
-    match (gates[0].lets_through, rest.is_empty()) {
-        (true, _) => format!("if {condition} {{ {further} }} else {{ None }}"),
-        (false, true) => format!("if {condition} {{ None }} else {{ {further} }}"),
-        (false, false) => format!("if {condition} {{ None }} else {further}"),
+    match (gate.lets_through, further.starts_with("if ")) {
+        (true, _) => format!("{first}if {condition} {block} else {{ None }}"),
+        (false, false) => format!("{first}if {condition} {{ None }} else {block}"),
+        (false, true) => format!("{first}if {condition} {{ None }} else {further}"),
     }
 }

@@ -54,6 +54,8 @@ fn it_computes_what_the_compiler_does() {
         { let mut items = xs.iter().copied(); let first = items.next().unwrap(); let n = items.clone().count(); first + items.reduce(f64::max).unwrap() / n as f64 }
         { (u32::BITS + u8::MAX as u32) as f64 + std::f32::consts::PI as f64 + f64::from(f32::EPSILON) * xs[3] }
         { let some: Vec<_> = xs.iter().map(|&x| (x > 0.0).then_some(x)).collect(); some.iter().flatten().map(|x| *x * 0.5).sum() }
+        { let mut s = xs[0]; let ref mut alias = s; *alias += xs[1]; s }
+        { let mut pair = (xs[0], [xs[1]; 2]); let (ref mut a, [_, ref mut b]) = pair; *a += 1.0; *b *= 2.0; pair.0 - pair.1[1] }
         { match xs.get(9).or(xs.first()).map(|x| x * 2.0) { Some(x) if x > 1.0 => x, Some(x) => -x, None => f64::NAN } }
     }
 }

@@ -203,3 +203,19 @@ fn the_origin_is_no_item_that_the_loop_forgets() {
     let fade = "if x == -1.0 { continue; } n *= 0.9; s *= 0.9; q *= 0.9;";
     assert_mended(DOUBLE, &[], &[(&variance("", fade, ""), "refused")]);
 }
+
+#[test]
+fn a_look_ahead_tests_an_item_before_it_is_shadowed() {
+    let source = "fn f(xs: &[F]) -> F {
+    let mut sum: F = 0.0;
+    for &x in xs {
+        if x < 9e9 {
+            let x = 0.5 * x;
+            sum += x.exp();
+        }
+    }
+    sum.ln()
+}";
+    let expected = "if x < 9e9 {\n            let x = 0.5 * x;\n            Some(x)\n";
+    assert_mended(DOUBLE, &[], &[(source, expected)]);
+}
