@@ -232,7 +232,7 @@ impl<'a> Inquiry<'a> {
             Expr::Path(_) => shape::last_name(expr)
                 .is_none_or(|name| self.definitions.changing_static(&name).is_none()),
             _ if self.step(Syntax::Expr(expr)) < Effect::Writes => true,
-            _ if self.definitions.is_stateful_operator(expr) => is_closed,
+            _ if self.definitions.is_stateful_operator(expr) => false,
             Expr::Assign(_) | Expr::Binary(_) => {
                 let is_variable = |target: &&Expr| shape::variable(target).is_some();
                 let targets = shape::targets(expr);
@@ -346,6 +346,16 @@ mod tests {
             let expr = syn::parse_str(source).unwrap();
             assert_eq!(package().effect(&expr), effect, "{source}");
         }
+    }
+
+    #[test]
+    fn a_deref_with_state_hides_no_method_that_counts() {
+        let more = "impl Deref for Quote { fn deref(&self) -> &f64 { self.looks.set(1); &self.0 } }
+            impl Tally for f64 { fn tallied(self) -> f64 { counted(self) } }
+            fn through(x: f64) -> f64 { x.tallied() }";
+        let files = [(Path::new("lib.rs"), PACKAGE), (Path::new("more.rs"), more)];
+        let call = syn::parse_str("through(x)").unwrap();
+        assert!(!Definitions::of_sources(files).only_computes(&call));
     }
 
     #[test]
