@@ -1,6 +1,8 @@
 //! Loops that skip, weigh, log and store, whose cures have to allow for that.
 
-use super::{DOUBLE, SINGLE, assert_mended};
+use ofp_core::model::FloatType;
+
+use super::{DOUBLE, SINGLE, assert_mended, judged};
 
 const SUMS: &str = "let (mut n, mut s, mut q) = (0.0, 0.0, 0.0);";
 
@@ -202,6 +204,17 @@ fn no_top_is_taken_out_where_another_exponential_would_leave_the_range() {
 fn the_origin_is_no_item_that_the_loop_forgets() {
     let fade = "if x == -1.0 { continue; } n *= 0.9; s *= 0.9; q *= 0.9;";
     assert_mended(DOUBLE, &[], &[(&variance("", fade, ""), "refused")]);
+    let source = "fn f(xs: &[F], warm: usize) -> F {
+    let (mut n, mut s, mut q) = (0.0, 0.0, 0.0);
+    for x in xs.iter().skip(warm) {
+        s = 0.9 * s + x;
+        q = 0.9 * q + x * x;
+        n = 0.9 * n + 1.0;
+    }
+    q / n - (s / n) * (s / n)
+}";
+    let (.., text) = judged(source, FloatType::F64, &[], true).unwrap();
+    assert!(text.starts_with("refused"), "{text}");
 }
 
 #[test]
