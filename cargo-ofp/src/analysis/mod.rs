@@ -142,7 +142,7 @@ impl<'w> Analysis<'w> {
         let (record, outdated, unrecorded) = match loaded {
             Ok(loaded) => {
                 loaded.warnings.iter().for_each(output::warn);
-                misfits = patches::misfits(package.dir(), &sources, &folder, &loaded.programs);
+                misfits = patches::misfits(&sources, &folder, &loaded);
                 (loaded.record, loaded.stale, None)
             }
             Err(error) => {

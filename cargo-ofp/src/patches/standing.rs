@@ -1,6 +1,5 @@
 //! Whether a wired patch still belongs to its function, as far as the source shows.
 
-use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
@@ -11,6 +10,7 @@ use ofp_core::model::{Function, Record, Scope};
 use ofp_syntax::{Definitions, Header, HeaderError};
 
 use super::{Folder, Module, assumptions};
+use crate::records::Loaded;
 use crate::source::{Guarded, Sources, local_path, name_of};
 
 /// Why a patch cannot be trusted.
@@ -100,13 +100,7 @@ pub fn flaw(guarded: &Guarded, folder: &Folder) -> Option<String> {
 }
 
 /// The functions whose splices the attribute sets aside for changing their meaning, with how.
-pub fn misfits(
-    directory: &Path,
-    sources: &Sources,
-    folder: &Folder,
-    programs: &[(usize, Program)],
-) -> BTreeMap<usize, String> {
-    let definitions = LazyCell::new(|| Definitions::of_package(directory));
+pub fn misfits(sources: &Sources, folder: &Folder, loaded: &Loaded) -> BTreeMap<usize, String> {
     let misfit = |(index, program): &(usize, Program)| {
         let guarded = &sources.functions[*index];
         let name = guarded.function.options.patch.as_ref()?;
@@ -114,9 +108,10 @@ pub fn misfits(
         let is_current = header.fingerprint == guarded.function.fingerprint;
         let item = guarded.item().filter(|_| is_current)?;
         let function = (&item.sig, &item.block, program);
-        ofp_syntax::change_of_meaning(header, function, &definitions).map(|how| (*index, how))
+        ofp_syntax::change_of_meaning(header, function, &loaded.definitions)
+            .map(|how| (*index, how))
     };
-    programs.iter().filter_map(misfit).collect()
+    loaded.programs.iter().filter_map(misfit).collect()
 }
 
 /// What a patch in format 1 takes for granted although a `cfg` decides it.

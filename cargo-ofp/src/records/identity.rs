@@ -83,6 +83,11 @@ impl Identities {
             .map(|(_, known)| known)
     }
 
+    /// What the package defines, as it was read to judge the records. Empty if none was its own.
+    pub fn take_definitions(&mut self) -> Definitions {
+        (self.definitions.remove(&self.package.dir)).unwrap_or_default()
+    }
+
     /// The data flow of each source function that is recorded as it is now, once for each build.
     pub fn into_programs(self) -> Vec<(usize, Program)> {
         let known = self.known.into_values().flatten();

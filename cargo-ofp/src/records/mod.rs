@@ -12,6 +12,7 @@ use std::path::Path;
 
 use ofp_core::model::flow::Program;
 use ofp_core::model::{Function, Record};
+use ofp_syntax::Definitions;
 
 use self::identity::Identities;
 use crate::output::problem;
@@ -27,6 +28,8 @@ pub struct Loaded {
     pub stale: Vec<usize>,
     /// The data flow of the given functions, as the attribute read it.
     pub programs: Vec<(usize, Program)>,
+    /// The source around those functions.
+    pub definitions: Definitions,
 }
 
 /// Loads the records of the package in `package_dir`, whose guarded functions are `sources`.
@@ -76,6 +79,7 @@ pub fn load_any(
         record,
         warnings,
         stale,
+        definitions: identities.take_definitions(),
         programs: identities.into_programs(),
     })
 }
