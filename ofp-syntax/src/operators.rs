@@ -38,17 +38,15 @@ fn overloaded(expr: &Expr) -> Option<&'static str> {
             _ => "not",
         },
         Expr::Binary(binary) => match binary.op {
-            BinOp::Add(_) => "add",
-            BinOp::Sub(_) => "sub",
-            BinOp::Mul(_) => "mul",
-            BinOp::Div(_) => "div",
-            BinOp::Rem(_) => "rem",
             BinOp::BitAnd(_) => "bitand",
             BinOp::BitOr(_) => "bitor",
             BinOp::BitXor(_) => "bitxor",
             BinOp::Shl(_) => "shl",
             BinOp::Shr(_) => "shr",
-            _ => return None,
+            other => match shape::arithmetic(&other)? {
+                (op, false) => shape::method_of(op),
+                (_, true) => return None,
+            },
         },
         _ => return None,
     })

@@ -168,6 +168,17 @@ pub fn arithmetic(op: &BinOp) -> Option<(Op, bool)> {
     })
 }
 
+/// The method by which a type overloads an [`arithmetic`] operator.
+pub fn method_of(op: Op) -> &'static str {
+    match op {
+        Op::Add => "add",
+        Op::Sub => "sub",
+        Op::Mul => "mul",
+        Op::Div => "div",
+        _ => "rem",
+    }
+}
+
 /// The name and number of operands of `x.name(..)` or `Type::name(x, ..)`.
 pub fn method(expr: &Expr) -> Option<(String, usize)> {
     match expr {
@@ -290,6 +301,17 @@ pub fn bindings(pattern: &Pat) -> Vec<&Ident> {
         matches!(syntax, Syntax::Pat(_))
     });
     names
+}
+
+/// Whether a pattern has a `ref` binding; with `must_be_mutable`, a `ref mut` one.
+pub fn has_ref(pattern: &Pat, must_be_mutable: bool) -> bool {
+    let mut found = false;
+    walk(Syntax::Pat(pattern), &mut |syntax| {
+        found |= matches!(syntax, Syntax::Pat(Pat::Ident(name))
+            if name.by_ref.is_some() && (name.mutability.is_some() || !must_be_mutable));
+        !found
+    });
+    found
 }
 
 /// The variables that a signature binds, `self` included.

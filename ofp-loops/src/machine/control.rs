@@ -1,6 +1,6 @@
 //! Blocks, branches, loops and patterns.
 
-use ofp_syntax::{Syntax, shape, walk};
+use ofp_syntax::shape;
 use syn::{Block, Expr, Label, Pat, Stmt};
 
 use super::value::Cell;
@@ -45,7 +45,7 @@ impl<'a> Machine<'a> {
                     }
                     return Ok(Value::UNIT);
                 };
-                let is_bound = if has_ref(&local.pat) {
+                let is_bound = if shape::has_ref(&local.pat, false) {
                     self.test(&local.pat, &init.expr)?
                 } else {
                     let value = self.eval(&init.expr)?;
@@ -274,16 +274,6 @@ impl<'a> Machine<'a> {
 
 fn unknown<'a>(call: &syn::Macro) -> Step<'a> {
     unsupported(format!("the macro `{}!`", shape::macro_name(call)))
-}
-
-/// Whether a pattern borrows from the place that it is matched against.
-fn has_ref(pattern: &Pat) -> bool {
-    let mut found = false;
-    walk(Syntax::Pat(pattern), &mut |syntax| {
-        found |= matches!(syntax, Syntax::Pat(Pat::Ident(name)) if name.by_ref.is_some());
-        !found
-    });
-    found
 }
 
 fn name_of(label: &Option<Label>) -> Option<&syn::Ident> {

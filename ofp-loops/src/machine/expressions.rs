@@ -208,7 +208,7 @@ impl<'a> Machine<'a> {
             let (right, cell) = (self.eval(&binary.right)?, self.place(&binary.left)?);
             let left = cell.borrow().clone();
             if let Value::Record(..) = left {
-                let name = format!("{}_assign", method_of(op));
+                let name = format!("{}_assign", shape::method_of(op));
                 return self.own_method(expr, &name, vec![Value::Ref(cell), right]);
             }
             let left = self.show(shape::bare(&binary.left), left);
@@ -273,7 +273,7 @@ impl<'a> Machine<'a> {
                 let result = result.filter(|result| *result >= 0 || !is_unsigned);
                 Ok(Value::Int(result.ok_or(Stop::Panic)?, is_unsigned))
             }
-            _ => self.own_method(at, method_of(op), vec![left, right]),
+            _ => self.own_method(at, shape::method_of(op), vec![left, right]),
         }
     }
 
@@ -395,14 +395,4 @@ pub fn integer_range<'a>(name: &str) -> Step<'a, (i64, i64)> {
         true => (0, i64::MAX >> 63u32.saturating_sub(bits)),
         false => (i64::MIN >> (64 - bits), i64::MAX >> (64 - bits)),
     })
-}
-
-pub(super) fn method_of(op: Op) -> &'static str {
-    match op {
-        Op::Add => "add",
-        Op::Sub => "sub",
-        Op::Mul => "mul",
-        Op::Div => "div",
-        _ => "rem",
-    }
 }

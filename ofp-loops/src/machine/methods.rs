@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape::bare;
+use ofp_syntax::shape::method_of;
 use syn::{Expr, ExprMethodCall, GenericArgument};
 
-use super::expressions::method_of;
 use super::{Kind, Machine, Number, Step, Stop, Tag, Value, unsupported};
 use crate::source::type_ident;
 

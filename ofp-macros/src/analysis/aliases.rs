@@ -36,19 +36,13 @@ pub fn may_hold_a_borrow(ty: &Type) -> bool {
 
 /// Whether a pattern can bind a `&mut` to a part of a place that it is matched against.
 fn can_borrow(pattern: &Pat, place: &Expr) -> bool {
-    let mut says_so = false;
-    walk(Syntax::Pat(pattern), &mut |syntax| {
-        says_so |= matches!(syntax, Syntax::Pat(Pat::Ident(name))
-            if name.by_ref.is_some() && name.mutability.is_some());
-        true
-    });
     // `let x = p.x` and `let Point { x, y } = *p` copy.
     let is_whole = match pattern {
         Pat::Type(typed) => return may_hold_a_borrow(&typed.ty) || can_borrow(&typed.pat, place),
         other => matches!(other, Pat::Ident(_)),
     };
     let copies = is_whole || matches!(bare(place), Expr::Unary(_));
-    says_so || (!copies && !shape::bindings(pattern).is_empty())
+    shape::has_ref(pattern, true) || (!copies && !shape::bindings(pattern).is_empty())
 }
 
 impl Analysis<'_> {
