@@ -8,7 +8,7 @@ use clap::{Args, ColorChoice, Parser, Subcommand};
 use crate::testing::Suite;
 
 const STEPS: &str = "\
-Start with `cargo ofp scan`, in any crate that has tests. To keep a function checked, put
+Start with `cargo ofp scan`, in any crate. To keep a function checked, put
 #[ofp_guard] on it, run `cargo test`, then `cargo ofp report`.
 
 Exit codes: 0 done, 1 the code needs attention, 2 the command could not do its job.";
@@ -105,6 +105,9 @@ pub struct Scan {
     /// With --fix, show the changes and write nothing
     #[arg(long, requires = "fix")]
     pub dry_run: bool,
+    /// Call nothing but the tests, as they are written
+    #[arg(long)]
+    pub no_drive: bool,
     #[command(flatten)]
     pub timeout: Timeout,
     #[command(flatten)]

@@ -36,6 +36,19 @@ pub struct Built {
     pub errors: Vec<BuildError>,
     /// Whether cargo had nothing to compile.
     pub was_fresh: bool,
+    /// The executables of tests.
+    pub executables: Vec<Executable>,
+    /// The root file of each library, by its name.
+    pub libraries: BTreeMap<String, PathBuf>,
+}
+
+/// The executable of one target's tests.
+#[derive(Clone)]
+pub struct Executable {
+    /// Where it is.
+    pub path: PathBuf,
+    /// The target's root file.
+    pub root: PathBuf,
 }
 
 /// How cargo is run on a workspace.
@@ -140,7 +153,18 @@ impl Cargo {
             });
         }
         let was_fresh = messages.iter().all(|message| message["fresh"] != false);
-        Ok(Built { errors, was_fresh })
+        let (mut executables, mut libraries) = (Vec::new(), BTreeMap::new());
+        for message in messages.iter().filter(|it| it["reason"] == "compiler-artifact") {
+            let target = &message["target"];
+            let root = real_path(target["src_path"].as_str().unwrap_or_default().as_ref());
+            match (message["executable"].as_str(), target["name"].as_str()) {
+                (Some(path), _) if message["profile"]["test"] == true => executables.push(Executable { path: path.into(), root }),
+                (None, Some(name)) if !["proc-macro", "custom-build"].iter().any(|kind| target["kind"][0] == *kind) => _ = libraries.insert(name.replace('-', "_"), root),
+                _ => {}
+            }
+        }
+        executables.sort_by(|a, b| a.root.cmp(&b.root));
+        Ok(Built { errors, was_fresh, executables, libraries })
     }
 
     fn error_of(&self, envelope: &Value) -> Option<BuildError> {

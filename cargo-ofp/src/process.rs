@@ -114,6 +114,37 @@ fn forward(index: usize, pipe: PipeReader, sender: &SyncSender<Line>) {
     }
 }
 
+/// A child that is asked one thing after another.
+pub struct Dialogue {
+    input: io::PipeWriter,
+    lines: mpsc::Receiver<Line>,
+    _family: Family,
+}
+
+impl Dialogue {
+    /// Starts the command.
+    pub fn start(mut command: Command) -> io::Result<Self> {
+        let ((stdin, input), (output, stdout)) = (io::pipe()?, io::pipe()?);
+        command.stdin(stdin).stdout(stdout).stderr(Stdio::null());
+        let (family, (sender, lines)) = (Family::start(command)?, mpsc::sync_channel(256));
+        thread::spawn(move || forward(0, output, &sender));
+        Ok(Self { input, lines, _family: family })
+    }
+
+    /// Sends a request, and waits for a line that ends with `done`.
+    pub fn ask(&mut self, request: &[u8], done: &str, limit: Duration) -> io::Result<()> {
+        self.input.write_all(request)?;
+        let start = Instant::now();
+        loop {
+            let left = limit.checked_sub(start.elapsed()).ok_or(io::ErrorKind::TimedOut)?;
+            let (_, line) = self.lines.recv_timeout(left).map_err(|_| io::Error::other("it gave no answer"))?;
+            if line.trim_ascii_end().ends_with(done.as_bytes()) {
+                return Ok(());
+            }
+        }
+    }
+}
+
 /// A child and all that it starts. They are killed when this is dropped.
 struct Family {
     child: Child,

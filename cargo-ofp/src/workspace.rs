@@ -54,6 +54,8 @@ pub struct Package {
     /// Its library, binaries, tests, examples and benchmarks.
     pub targets: Vec<Target>,
     dependencies: Vec<Dependency>,
+    /// What each of its features turns on.
+    pub features: std::collections::BTreeMap<String, Vec<String>>,
     /// `[package.metadata]`.
     pub metadata: Value,
     /// Its edition, such as `2021`.
@@ -200,6 +202,12 @@ impl Package {
             let conditional = d.optional || d.kind.is_some() || d.target.is_some();
             d.name == name && d.rename.is_none() && !conditional
         })
+    }
+
+    /// Each dependency that goes by another name here: that name, and its own, as code spells them.
+    pub fn renamed(&self) -> impl Iterator<Item = [String; 2]> {
+        let pairs = self.dependencies.iter().filter_map(|it| Some([it.rename.as_ref()?, &it.name]));
+        pairs.map(|names| names.map(|name| name.replace('-', "_")))
     }
 
     fn answers_to(&self, spec: &str) -> bool {

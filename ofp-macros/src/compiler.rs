@@ -21,5 +21,10 @@ pub fn switch_is(value: &str) -> bool {
 /// Whether the recorder may be here only because cargo's first feature resolver carried a
 /// dev-dependency's features into a normal build.
 pub fn may_ship() -> bool {
-    cfg!(feature = "first-resolver") && !is_test() && !switch_is("1")
+    cfg!(feature = "first-resolver") && !is_test() && !switch_is("1") && !is_scanned()
+}
+
+/// Whether this is the copy that a scan builds, whose drivers may call any function.
+pub fn is_scanned() -> bool {
+    switch_is("scan")
 }

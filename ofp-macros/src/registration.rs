@@ -7,6 +7,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{FnArg, ImplItemFn, Type};
 
+use crate::compiler;
 use crate::surroundings::Surroundings;
 
 /// The items to put in the body. `warning` is printed when the tests end.
@@ -23,8 +24,11 @@ pub fn register(
     let package = std::env::var("CARGO_PKG_NAME").unwrap_or_default();
     let probe = probe(item, &function, surroundings, &package);
     // Any other function registers when it is called. One in each crate makes sure of a record.
-    let is_announced =
-        is_first || probe.is_some() || warning.is_some() || surroundings.enclosure.is_none();
+    let is_announced = is_first
+        || compiler::is_scanned()
+        || probe.is_some()
+        || warning.is_some()
+        || surroundings.enclosure.is_none();
     let probe = match probe {
         Some(probe) => quote!(::core::option::Option::Some(#probe)),
         None => quote!(::core::option::Option::None),

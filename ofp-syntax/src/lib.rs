@@ -32,6 +32,6 @@ pub use header::{Header, HeaderError};
 pub use lexer::{Enclosure, comments};
 pub use misfit::change_of_meaning;
 pub use sites::{Numbering, describe};
-pub use text::{one_line, span_of};
+pub use text::{full_line, one_line, span_of};
 pub use variants::{Constancy, Outlook, Variants};
 pub use walk::{Syntax, walk};

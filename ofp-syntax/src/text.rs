@@ -20,7 +20,7 @@ pub fn one_line(tokens: &impl ToTokens) -> String {
 }
 
 /// [`one_line`], never shortened.
-pub(crate) fn full_line(tokens: &impl ToTokens) -> String {
+pub fn full_line(tokens: &impl ToTokens) -> String {
     line(tokens.to_token_stream(), usize::MAX)
 }
 

@@ -1,6 +1,8 @@
 //! Joins a package's source, patches and records, and has the engine judge each function.
 
 mod causes;
+mod confirm;
+mod coverage;
 mod derive;
 
 use std::cell::Cell;
@@ -13,7 +15,9 @@ use ofp_core::engine::{Diagnosis, Subject, Verdict};
 use ofp_core::model::{Function, Record};
 use rayon::prelude::*;
 
+pub use self::coverage::Coverage;
 use crate::output::{self, problem};
+use crate::runner::{Call, Reproducer, Runner};
 use crate::patches::{self, Folder, Staleness};
 use crate::progress::Progress;
 use crate::settings::Policy;
@@ -48,6 +52,10 @@ pub struct Analysis<'w> {
     misfits: BTreeMap<usize, String>,
     /// Its settings.
     pub policy: Policy,
+    /// Calls its compiled code, in a scan that may.
+    pub runner: Option<Runner>,
+    /// What the calls reached.
+    pub coverage: Coverage,
 }
 
 /// The judgement on one function.
@@ -62,6 +70,8 @@ pub struct Entry {
     pub stale: Option<Staleness>,
     /// The patched or accepted callee that deals with all of its repairable findings.
     pub covered_by: Option<usize>,
+    /// The call at which the compiled crate showed its finding, as Rust and as data.
+    pub reproducer: Option<(Reproducer, (usize, Call))>,
 }
 
 /// Analyses the chosen packages, or only the functions in them that `word` means.
@@ -96,8 +106,7 @@ pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, word: Option<&str>) -> Result<
             analysis.entries = own.into_par_iter().with_max_len(1).map(judge).collect();
         });
     });
-    Ok(analyses)
-}
+    analyses.iter_mut().for_each(Analysis::confirm); Ok(analyses) }
 
 /// Fails unless some package has records, and warns of each that has none.
 pub fn require_records(analyses: &[Analysis<'_>]) -> Result<()> {
@@ -126,8 +135,7 @@ pub fn nothing_guarded() -> anyhow::Error {
 impl<'w> Analysis<'w> {
     fn load(workspace: &'w Workspace, package: &'w Package) -> Result<Self> {
         let sources = source::scan(package)?;
-        let loaded = records::load_any(&workspace.build_dirs(), package.dir(), sources.described());
-        Self::new(workspace, package, sources, loaded)
+        let loaded = records::load(&workspace.build_dirs(), package.dir(), sources.described(), &[]); Self::new(workspace, package, sources, loaded, None)
     }
 
     /// Joins a package's source to its records. No function is judged yet.
@@ -135,7 +143,7 @@ impl<'w> Analysis<'w> {
         workspace: &'w Workspace,
         package: &'w Package,
         sources: Sources,
-        loaded: Result<records::Loaded>,
+        loaded: Result<records::Loaded>, runner: Option<Runner>,
     ) -> Result<Self> {
         let policy = settings::of(workspace, package)?;
         let (folder, mut misfits) = (Folder::read(package)?, BTreeMap::new());
@@ -153,8 +161,7 @@ impl<'w> Analysis<'w> {
                 (record, Vec::new(), Some(error))
             }
         };
-        Ok(Self {
-            workspace,
+        Ok(Self { coverage: Coverage::of(&record, runner.as_ref()), runner, workspace,
             package,
             folder,
             sources,
@@ -220,7 +227,7 @@ impl<'w> Analysis<'w> {
         } else if is_outdated {
             Err("its code has changed since the tests ran; run `cargo test`".into())
         } else {
-            contained(|| ofp_loops::diagnose(&self.subject(function)))
+            contained(|| ofp_loops::diagnose(&self.subject(function))).map(|it| self.with_gaps(function, it))
         };
         let mut diagnosis = diagnosis.unwrap_or_else(|reason| Diagnosis {
             verdict: Verdict::NotAnalysed,
@@ -245,7 +252,7 @@ impl<'w> Analysis<'w> {
             diagnosis,
             is_outdated,
             stale,
-            covered_by: None,
+            covered_by: None, reproducer: None,
         }
     }
 

@@ -26,6 +26,8 @@ pub struct Test {
     pub text: String,
     /// Whether it stays. One that holds its own copy of the cure only checks it once, as compiled.
     pub is_kept: bool,
+    /// Whether it is the call that showed the finding.
+    pub is_reproducer: bool,
 }
 
 fn indented(text: &str, indent: &str) -> String {

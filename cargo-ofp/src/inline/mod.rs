@@ -73,6 +73,8 @@ pub struct Request<'a> {
     /// The finding, the site of its output if that is the function's own, and the error that the
     /// patch leaves there.
     pub finding: Option<(&'a Finding, Option<SiteId>, f64)>,
+    /// The lines of the finding's reproducer, if that can stand beside the function.
+    pub reproducer: Option<Vec<String>>,
     /// The inputs that are integers.
     pub integers: Vec<SiteId>,
     /// The sites that are operations on floats, whatever else has a method of that name.
@@ -161,6 +163,8 @@ impl<'a> Request<'a> {
             .map(|it| it.place.site);
         // The steps of a `sum` are at its site, but it is more than they are.
         let is_whole = |&site: &SiteId| sites[site as usize].kind == SiteKind::Operation;
+        let reproducer = entry.reproducer.as_ref().map(|(it, _)| it).filter(|it| it.file == guarded.file.path || it.scope.as_deref() == Some("crate"));
+        let reproducer = reproducer.map(|it| it.lines(repair.ulps_after.filter(|_| it.is_direct)));
         let has_std = analysis.subject(entry.function).settings.library.std;
         let mut request = Self {
             files: &analysis.sources.files,
@@ -170,8 +174,7 @@ impl<'a> Request<'a> {
                 .patch
                 .as_ref()
                 .map_or(&[], |patch| &patch.replacements),
-            finding,
-            integers: integers.map(|node| node.place.site).collect(),
+            finding, reproducer, integers: integers.map(|node| node.place.site).collect(),
             operations: operations.filter(is_whole).collect(),
             stem: String::new(),
             most_lines: if analysis.was_named {
@@ -254,7 +257,7 @@ impl<'a> Request<'a> {
             return Ok(Spelling {
                 edits: draft.edits,
                 helpers: draft.helpers,
-                tests: loops::test(mended, &test_name).into_iter().collect(),
+                tests: self.reproducing(&test_name).into_iter().chain(loops::test(mended, &test_name)).collect(),
                 test_name,
                 places: home.places.clone(),
             });
@@ -309,9 +312,9 @@ impl<'a> Request<'a> {
         let name = format!("{}_is_accurate", self.stem);
         let test = |lines: &[String], is_kept| {
             let text = regression::function(&name, lines);
-            (!lines.is_empty()).then_some(Test { text, is_kept })
+            (!lines.is_empty()).then_some(Test { text, is_kept, is_reproducer: false })
         };
-        let tests = [
+        let tests = [self.reproducing(&name),
             self.calling(home, body)
                 .and_then(|lines| test(&lines, true)),
             test(&shipped, true).or_else(|| test(&scaffold, false)),
@@ -323,6 +326,11 @@ impl<'a> Request<'a> {
             test_name: name,
             places: home.places.clone(),
         })
+    }
+
+    fn reproducing(&self, name: &str) -> Option<Test> {
+        let text = regression::function(name, self.reproducer.as_ref()?);
+        Some(Test { text, is_kept: true, is_reproducer: true })
     }
 
     /// The lines of a test that calls the function itself.

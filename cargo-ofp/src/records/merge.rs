@@ -94,12 +94,12 @@ pub fn merge(chunks: &[Chunk], identities: &Identities) -> (Record, Vec<usize>) 
     stale.retain(|index| !traced.contains(index));
     stale.sort_unstable();
     stale.dedup();
-    leave_out_strangers(&mut record, identities);
+    
     (record, stale)
 }
 
 /// Removes the functions of other packages that no trace passes through.
-fn leave_out_strangers(record: &mut Record, identities: &Identities) {
+pub fn leave_out_strangers(record: &mut Record, identities: &Identities) {
     let used: HashSet<u32> = record
         .traces
         .iter()
@@ -195,7 +195,7 @@ fn traces(sources: &[Source<'_>]) -> (Vec<Trace>, bool) {
 }
 
 /// The values of a graph's literals and constants.
-fn fixed(graph: &Trace, sample: &Sample) -> impl Iterator<Item = u64> {
+pub fn fixed(graph: &Trace, sample: &Sample) -> impl Iterator<Item = u64> {
     let nodes = graph.nodes.iter().zip(&sample.values);
     nodes
         .filter(|(node, _)| matches!(node.kind, Kind::Literal | Kind::Constant(_)))
@@ -233,8 +233,7 @@ fn sample(log: &Log, source: &Source<'_>) -> Option<(Trace, Sample, bool)> {
         worst_operation,
         conditions,
         trust,
-        probed: source.probed,
-    };
+        probed: source.probed, is_typical: false };
     Some((call.trace, sample, call.faithful))
 }
 

@@ -1,6 +1,7 @@
 //! Loads what the tests recorded: reads the files, probes declared domains, leaves out what is
 //! stale, and merges the rest into traces.
 
+mod driven;
 mod files;
 mod identity;
 mod merge;
@@ -11,10 +12,13 @@ mod tests;
 use std::path::Path;
 
 use ofp_core::model::flow::Program;
+use ofp_core::model::stored::Chunk;
 use ofp_core::model::{Function, Record};
 use ofp_syntax::Definitions;
 
+pub use self::driven::{Legend, add_driven};
 use self::identity::Identities;
+pub use self::probing::has_standard_harness;
 use crate::output::problem;
 
 /// The current records of one package.
@@ -30,30 +34,23 @@ pub struct Loaded {
     pub programs: Vec<(usize, Program)>,
     /// The source around those functions.
     pub definitions: Definitions,
+    /// A legend for each inventory.
+    pub legends: Vec<Legend>,
 }
 
 /// Loads the records of the package in `package_dir`, whose guarded functions are `sources`.
+/// They lie in the directories that cargo builds in, and the tests run from the first.
+/// `inventories` list the functions of the executables that will be called.
 pub fn load(
-    target_dir: &Path,
-    package_dir: &Path,
-    sources: Vec<Function>,
-) -> anyhow::Result<Loaded> {
-    load_any(&[target_dir], package_dir, sources)
-}
-
-/// The same from several directories that cargo builds in. The tests run from the first.
-pub fn load_any(
     target_dirs: &[&Path],
     package_dir: &Path,
-    sources: Vec<Function>,
-) -> anyhow::Result<Loaded> {
-    let (mut files, mut warnings) = (Vec::new(), Vec::new());
+    sources: Vec<Function>, inventories: &[Chunk]) -> anyhow::Result<Loaded> { let (mut files, mut warnings) = (Vec::new(), Vec::new());
     for directory in target_dirs {
         let (found, unreadable) = files::read_all(&directory.join("ofp"))?;
         files.extend(found);
         warnings.extend(unreadable);
     }
-    if files.is_empty() {
+    if files.is_empty() && inventories.is_empty() {
         return Err(match warnings.is_empty() {
             true => problem(
                 format!(
@@ -66,7 +63,7 @@ pub fn load_any(
         });
     }
     let mut identities = Identities::new(package_dir, sources);
-    identities.learn(files.iter().map(|file| &file.chunk));
+    identities.learn(files.iter().map(|file| &file.chunk).chain(inventories));
     let probed = probing::probe(&files, &identities, &mut warnings);
     identities.learn(&probed);
     let chunks: Vec<_> = files
@@ -74,12 +71,14 @@ pub fn load_any(
         .map(|file| file.chunk)
         .chain(probed)
         .collect();
-    let (record, stale) = merge::merge(&chunks, &identities);
+    let (mut record, stale) = merge::merge(&chunks, &identities);
+    if inventories.is_empty() {
+        merge::leave_out_strangers(&mut record, &identities);
+    }
     Ok(Loaded {
         record,
         warnings,
-        stale,
-        definitions: identities.take_definitions(),
+        stale, legends: inventories.iter().map(|it| Legend::new(it, &identities)).collect(), definitions: identities.take_definitions(),
         programs: identities.into_programs(),
     })
 }

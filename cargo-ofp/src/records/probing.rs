@@ -63,6 +63,11 @@ pub fn probe(files: &[File], identities: &Identities, warnings: &mut Vec<String>
     executables.into_values().flatten().collect()
 }
 
+/// Whether an executable is sure to run none of its tests for `--list`.
+pub fn has_standard_harness(executable: &Path) -> io::Result<bool> {
+    Ok(memchr::memmem::find(&fs::read(executable)?, HARNESS).is_some())
+}
+
 fn cached(file: &File, package: &Package) -> io::Result<Vec<Chunk>> {
     // The recorder removes every file with this prefix that is older than the executable.
     let name = file.path.file_name().unwrap_or_default().to_string_lossy();
@@ -78,7 +83,7 @@ fn cached(file: &File, package: &Package) -> io::Result<Vec<Chunk>> {
     {
         return Ok(chunks);
     }
-    if memchr::memmem::find(&fs::read(&file.chunk.executable)?, HARNESS).is_none() {
+    if !has_standard_harness(file.chunk.executable.as_ref())? {
         return Ok(Vec::new());
     }
     let mut output = cache.with_file_name(format!("{family}.{}.tmp", std::process::id()));

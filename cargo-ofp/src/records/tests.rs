@@ -35,7 +35,7 @@ fn load(project: &Project) -> Loaded {
         .iter()
         .filter_map(describe)
         .collect();
-    super::load(&project.target, &project.dir, sources).unwrap()
+    super::load(&[&project.target], &project.dir, sources, &[]).unwrap()
 }
 
 fn name(function: &Function) -> &str {
@@ -240,7 +240,7 @@ fn a_callee_in_another_package_is_part_of_the_trace_until_it_changes() {
 #[test]
 fn no_records_is_an_error_with_the_remedy() {
     let empty = tempfile::tempdir().unwrap();
-    let error = super::load(empty.path(), empty.path(), Vec::new())
+    let error = super::load(&[empty.path()], empty.path(), Vec::new(), &[])
         .err()
         .unwrap()
         .to_string();

@@ -1,56 +1,24 @@
 //! A function's paths in source terms, and the arms that no test took.
 
-use std::collections::HashMap;
+
 
 use ofp_core::engine::Finding;
-use ofp_core::model::{Function, Record, Trace};
+use ofp_core::model::{Branch, Function, Record, Trace};
 
 use super::view::{ArmView, BranchView, Condition, FindingView};
-use crate::analysis::Entry;
+use crate::analysis::{Coverage, Entry};
 
-/// What the recorded calls reached.
-pub struct Coverage {
-    /// For each function, how many calls the tests made.
-    pub calls: Vec<u64>,
-    /// For each function, branch and arm that was taken, whether a test took it.
-    arms: HashMap<(usize, usize, usize), bool>,
-}
-
-impl Coverage {
-    pub fn of(record: &Record) -> Self {
-        let (mut calls, mut arms) = (vec![0; record.functions.len()], HashMap::new());
-        for trace in &record.traces {
-            calls[trace.frames[0] as usize] += trace.calls;
-            for decision in &trace.decisions {
-                let function = trace.frames[decision.frame as usize] as usize;
-                let arm = (function, decision.branch as usize, decision.arm as usize);
-                *arms.entry(arm).or_default() |= trace.calls > 0;
-            }
-        }
-        for &(function, dropped) in &record.dropped {
-            calls[function as usize] += dropped;
-        }
-        Self { calls, arms }
-    }
-
-    /// Empty for a function that was never called, where the list would say nothing new.
-    pub fn unreached(&self, index: usize, function: &Function) -> Vec<ArmView> {
-        let mut unreached = Vec::new();
-        let branches = function.branches.iter().enumerate();
-        for (number, branch) in branches.filter(|_| self.calls[index] > 0) {
-            for (arm, condition) in branch.arms.iter().enumerate() {
-                let tested = self.arms.get(&(index, number, arm));
-                if tested != Some(&true) {
-                    unreached.push(ArmView {
-                        condition: condition.clone(),
-                        line: branch.span.start.0,
-                        probed: tested.is_some(),
-                    });
-                }
-            }
-        }
-        unreached
-    }
+/// The arms that no test took. Empty for a function that was never called, where the list would
+/// say nothing new.
+pub fn unreached(coverage: &Coverage, index: usize, function: &Function) -> Vec<ArmView> {
+    let arms = coverage.arms(index, function).filter(|_| coverage.is_called(index));
+    let untested = arms.filter(|(.., is_tested)| *is_tested != Some(true));
+    let view = |(branch, condition, is_tested): (&Branch, &String, Option<bool>)| ArmView {
+        condition: condition.clone(),
+        line: branch.span.start.0,
+        probed: is_tested.is_some(),
+    };
+    untested.map(view).collect()
 }
 
 fn conditions(record: &Record, trace: &Trace) -> Vec<Condition> {

@@ -36,6 +36,11 @@ pub struct FunctionView {
     pub tolerance: f64,
     pub threshold: f64,
     pub calls: u64,
+    /// Whether a test or a driver called it.
+    #[serde(rename = "called")]
+    pub is_called: bool,
+    /// How many arms its branches have.
+    pub arms: usize,
     pub finding: Option<FindingView>,
     pub branches: Vec<BranchView>,
     pub unreached: Vec<ArmView>,
@@ -110,6 +115,22 @@ pub struct FindingView {
     pub broken_bound: Option<Number>,
     pub operation_condition: Number,
     pub function_condition: Number,
+    pub reproducer: Option<ReproducerView>,
+}
+
+/// A call of the compiled crate that shows a finding.
+#[derive(Serialize)]
+pub struct ReproducerView {
+    pub file: String,
+    pub test: String,
+    pub call: String,
+    pub got: Number,
+    pub truth: Number,
+    /// Whether those are the finding's own values, and not what a caller made of them.
+    #[serde(skip)]
+    pub is_direct: bool,
+    #[serde(skip)]
+    pub float: FloatType,
 }
 
 /// One argument of a finding.
@@ -147,7 +168,7 @@ pub struct Condition {
 pub struct ArmView {
     pub condition: String,
     pub line: u32,
-    /// Whether inputs from the declared domain took it.
+    /// Whether a call that the tool made took it.
     pub probed: bool,
 }
 

@@ -7,16 +7,16 @@ use std::sync::Arc;
 use ofp_core::engine::{Finding, Location};
 use ofp_core::model::{Kind, Span};
 
-use super::branches::{self, Coverage};
-use super::view::{CallView, FindingView, FunctionView, InputView, Number, PatchView, Spot};
+use super::branches;
+use super::view::{CallView, FindingView, FunctionView, InputView, Number, PatchView, ReproducerView, Spot};
 use crate::analysis::{Analysis, Entry, is_accepted};
 use crate::output::count;
+use crate::runner::Reproducer;
 use crate::source::SourceFile;
 
 /// Makes the views of one package.
 pub struct Viewer<'a> {
     analysis: &'a Analysis<'a>,
-    coverage: Coverage,
     /// The files of generated functions and of callees in other packages.
     other_files: HashMap<&'a str, Option<Arc<SourceFile>>>,
 }
@@ -34,7 +34,7 @@ impl<'a> Viewer<'a> {
         }
         Self {
             analysis,
-            coverage: Coverage::of(&analysis.record),
+            
             other_files,
         }
     }
@@ -80,8 +80,7 @@ impl<'a> Viewer<'a> {
             }),
         }
         });
-        FindingView {
-            cause: finding.cause,
+        FindingView { reproducer: None, cause: finding.cause,
             float: finding.float,
             origin: finding.origin,
             excess: Number(finding.excess),
@@ -98,6 +97,12 @@ impl<'a> Viewer<'a> {
             operation_condition: Number(finding.operation_condition),
             function_condition: Number(finding.function_condition),
         }
+    }
+
+    fn reproducer(&self, reproducer: &Reproducer) -> ReproducerView {
+        let (got, truth) = (Number(reproducer.got), Number(reproducer.truth));
+        let file = self.analysis.workspace.show(&reproducer.file);
+        ReproducerView { file, test: reproducer.test(), call: reproducer.line(), got, truth, is_direct: reproducer.is_direct, float: reproducer.float }
     }
 
     fn notes(&self, entry: &Entry) -> Vec<String> {
@@ -167,10 +172,10 @@ impl<'a> Viewer<'a> {
                     .map(|f| f.float)
                     .unwrap_or_default(),
             ),
-            calls: self.coverage.calls[index],
-            finding: diagnosis.finding.as_ref().map(|f| self.finding(index, f)),
+            calls: analysis.coverage.calls[index], is_called: analysis.coverage.is_called(index), arms: function.branches.iter().map(|it| it.arms.len()).sum(),
+            finding: diagnosis.finding.as_ref().map(|f| FindingView { reproducer: entry.reproducer.as_ref().map(|(it, _)| self.reproducer(it)), ..self.finding(index, f) }),
             branches: branches::of(&analysis.record, entry, |f| self.finding(index, f)),
-            unreached: self.coverage.unreached(index, function),
+            unreached: branches::unreached(&analysis.coverage, index, function),
             unguarded_calls: calls.collect(),
             notes: self.notes(entry),
             errors: diagnosis.errors.clone(),

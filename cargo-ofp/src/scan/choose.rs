@@ -6,6 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::words::{self, Words};
+use crate::runner::{place_of, plan::Place};
 use crate::source::{SourceFile, Sources, Survey, Unguarded, name_of};
 
 /// The standard names in a signature that say nothing of floats.
@@ -27,6 +28,8 @@ pub struct Guard {
     pub constness: Option<Range<usize>>,
     /// Whether it only passes values on, so that the report has nothing to say of it.
     pub is_carrier: bool,
+    /// Where it is, if a driver should call it: it computes, or is the way to a helper that does.
+    pub entry: Option<Place>,
 }
 
 /// Which names are types that may hold a float.
@@ -79,7 +82,8 @@ impl Candidate {
 }
 
 /// The attributes to add. The functions that get one, unless a macro writes them, join `sources`.
-pub fn guards(sources: &mut Sources, mut survey: Survey) -> Vec<Guard> {
+/// `open` has the places of those that drivers could call.
+pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>) -> Vec<Guard> {
     let types = Types::of(&survey);
     let read = |function: Unguarded| {
         let text = &function.guarded.file.text;
@@ -112,7 +116,7 @@ pub fn guards(sources: &mut Sources, mut survey: Survey) -> Vec<Guard> {
                     at: bytes.start,
                     lines: file.line_of(bytes.start)..=file.line_of(bytes.end),
                     constness: None,
-                    is_carrier: false,
+                    is_carrier: false, entry: None,
                 });
             }
         }
@@ -133,9 +137,17 @@ pub fn guards(sources: &mut Sources, mut survey: Survey) -> Vec<Guard> {
     needed.extend(staying.flat_map(|c| c.body.calls.iter().cloned()));
     let needed = reached(needed, &candidates, is_const);
 
+    let place = |c: &Candidate| place_of(&c.function.guarded.function);
+    let (public, private): (Vec<_>, Vec<_>) = candidates.iter().partition(|c| open.contains(&place(c)));
+    let helpers = private.iter().filter(|c| computes(c)).map(|c| c.name().to_owned());
+    let helpers = callers(helpers.collect(), &private);
+    let leads_in = |c: &&&Candidate| !is_const(c) && !c.body.calls.is_disjoint(&helpers);
+    let wrappers: BTreeSet<_> = public.iter().filter(leads_in).map(|c| place(c)).collect();
+
     for candidate in candidates {
-        let is_carrier = !computes(&candidate);
-        if is_carrier && !(carries(&candidate) && called.contains(candidate.name())) {
+        let (is_carrier, place) = (!computes(&candidate), place(&candidate));
+        let is_wrapper = wrappers.contains(&place);
+        if is_carrier && !is_wrapper && !(carries(&candidate) && called.contains(candidate.name())) {
             continue;
         }
         let stays_const = is_const(&candidate) && needed.contains(candidate.name());
@@ -149,13 +161,20 @@ pub fn guards(sources: &mut Sources, mut survey: Survey) -> Vec<Guard> {
                 file: function.guarded.file.clone(),
                 at: function.start,
                 lines: function.guarded.lines.clone(),
-                constness: function.constness,
-                is_carrier,
+                constness: function.constness, is_carrier, entry: (!is_carrier || is_wrapper).then_some(place),
             });
         }
         sources.functions.push(function.guarded);
     }
     guards
+}
+
+/// These names, and those of the candidates that call them, at any depth.
+fn callers(mut names: BTreeSet<String>, candidates: &[&Candidate]) -> BTreeSet<String> {
+    while let Some(caller) = candidates.iter().find(|c| !names.contains(c.name()) && !c.body.calls.is_disjoint(&names)) {
+        names.insert(caller.name().into());
+    }
+    names
 }
 
 /// These names, and all that are called from them through the candidates that `passes`.

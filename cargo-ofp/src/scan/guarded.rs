@@ -9,9 +9,10 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::choose::Guard;
+use super::drivers::Drivers;
 use super::runtime;
 use crate::arguments::CargoOptions;
-use crate::compile::{self, BuildError, Cargo};
+use crate::compile::{self, BuildError, Built, Cargo};
 use crate::edit;
 use crate::output::{self, count};
 use crate::scratch::tree::{self, Content};
@@ -30,6 +31,11 @@ pub struct LeftOut {
     pub tests: BTreeMap<PathBuf, String>,
     /// The hash of the copy without those tests. After any change they are tried again.
     hash: u64,
+    /// The hash of each line of drivers that the compiler rejects.
+    pub drivers: std::collections::BTreeSet<u64>,
+    /// Its objection to the drivers as a whole, if no one line could be blamed.
+    #[serde(skip)]
+    pub all_drivers: Option<String>,
 }
 
 /// It changes when the function's text does.
@@ -51,14 +57,16 @@ impl LeftOut {
 pub struct GuardedCopy<'a> {
     /// Where it is.
     pub scratch: &'a Scratch<'a>,
+    /// The drivers that it gets.
+    pub drivers: &'a Drivers,
 }
 
 /// A copy whose tests have been built.
 pub struct Ready {
     /// Runs cargo on it.
     pub cargo: Cargo,
-    /// Whether nothing had to be compiled.
-    pub unchanged: bool,
+    /// What the build gave.
+    pub built: Built,
     /// A hash of its files.
     pub hash: u64,
 }
@@ -79,18 +87,22 @@ impl GuardedCopy<'_> {
         let cargo = self.cargo(options)?;
         loop {
             left_out.hash = hash;
-            let built = cargo.build_tests(targets)?;
-            if built.errors.is_empty() {
-                let unchanged = built.was_fresh;
-                return Ok(Ready {
-                    cargo,
-                    unchanged,
-                    hash,
-                });
+            let mut targets = targets.to_vec();
+            if left_out.all_drivers.is_none() {
+                targets.extend(self.drivers.targets.iter().filter(|it| !targets.contains(it)).cloned().collect::<Vec<_>>());
             }
-            let more = self.leave_out(&built.errors, guards, left_out);
+            let built = cargo.build_tests(&targets)?;
+            if built.errors.is_empty() {
+                return Ok(Ready { cargo, built, hash });
+            }
+            let mut errors = built.errors;
+            let mut more = self.drivers.leave_out(self.scratch, &mut errors, left_out);
+            more += self.leave_out(&errors, guards, left_out);
+            if more == 0 && !self.drivers.targets.is_empty() && left_out.all_drivers.is_none() {
+                (left_out.all_drivers, more) = (errors.first().map(|it| it.headline().into()), errors.len());
+            }
             if more == 0 {
-                return Err(compile::tests_do_not_build(&built.errors));
+                return Err(compile::tests_do_not_build(&errors));
             }
             let what = format!("without {} that the compiler rejects", count(more, "item"));
             output::status("Retrying", what);
@@ -155,19 +167,26 @@ impl GuardedCopy<'_> {
             }
         }
         cargo.environment.push(("CARGO_INCREMENTAL", "0".into()));
-        cargo.environment.push(("OFP_RECORD", "1".into()));
+        cargo.environment.push(("OFP_RECORD", "scan".into()));
         Ok(cargo)
     }
 
     /// Brings the copy up to date, and returns a hash of it.
-    fn write(&self, guards: &[Guard], left_out: &LeftOut) -> Result<u64> {
+    pub fn write(&self, guards: &[Guard], left_out: &LeftOut) -> Result<u64> {
+        self.write_with(Self::guarded_files(guards, left_out), left_out)
+    }
+
+    /// The same with these texts in place of the guarded ones.
+    pub fn write_with(&self, mut files: BTreeMap<PathBuf, String>, left_out: &LeftOut) -> Result<u64> {
+        self.declare_runtime(&mut files)?;
+        self.drivers.add_to(self.scratch, &mut files, left_out)?;
         let emptied = left_out.tests.keys();
         let emptied = emptied.map(|path| {
             // The text stays, as a comment, so that a change to it shows in the hash.
             let text = fs::read_to_string(path).unwrap_or_default();
             (path.clone(), format!("// {text:?}\nfn main() {{}}\n"))
         });
-        let texts = self.guarded_files(guards, left_out)?.into_iter();
+        let texts = files.into_iter();
         let texts = texts.chain(emptied).map(|(path, text)| (path, Some(text)));
         let (scratch, folder) = (self.scratch, self.scratch.folder.join("runtime"));
         let mut tree = scratch.list(texts.collect())?;
@@ -181,7 +200,7 @@ impl GuardedCopy<'_> {
         scratch.write(&tree)
     }
 
-    fn guarded_files(&self, guards: &[Guard], left: &LeftOut) -> Result<BTreeMap<PathBuf, String>> {
+    fn guarded_files(guards: &[Guard], left: &LeftOut) -> BTreeMap<PathBuf, String> {
         let mut edits = BTreeMap::<_, (_, Vec<_>)>::new();
         for guard in guards.iter().filter(|guard| left.reason(guard).is_none()) {
             let file = &guard.file;
@@ -193,8 +212,11 @@ impl GuardedCopy<'_> {
         }
         let edited = edits.into_iter();
         let edited = edited.map(|(path, (text, edits))| (path.clone(), edit::replace(text, edits)));
-        let mut files: BTreeMap<_, _> = edited.collect();
-        // In edition 2015 a path that starts with `::` starts at the crate's root.
+        edited.collect()
+    }
+
+    /// In edition 2015 a path that starts with `::` starts at the crate's root.
+    fn declare_runtime(&self, files: &mut BTreeMap<PathBuf, String>) -> Result<()> {
         let old = self
             .scratch
             .workspace
@@ -210,6 +232,6 @@ impl GuardedCopy<'_> {
             }
             files.insert(path, text);
         }
-        Ok(files)
+        Ok(())
     }
 }

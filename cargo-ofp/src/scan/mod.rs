@@ -4,8 +4,10 @@
 //! user's own source.
 
 mod choose;
+mod drivers;
 mod guarded;
 mod runtime;
+mod serving;
 mod words;
 
 use std::fs::{self, File};
@@ -13,14 +15,18 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use ofp_core::model::stored::Chunk;
 use ofp_core::model::{Function, Record, Span};
 use serde::{Deserialize, Serialize};
 
 use self::choose::Guard;
+use self::drivers::Drivers;
 use self::guarded::{ATTRIBUTE, GuardedCopy, LeftOut};
 use crate::analysis::Analysis;
 use crate::arguments::CargoOptions;
-use crate::compile::Cargo;
+use crate::compile::{Built, Cargo};
+use crate::index::{Config, Index};
+use crate::runner::plan::{self, Plan};
 use crate::output::{self, count, problem};
 use crate::progress::Progress;
 use crate::records::{self, Loaded};
@@ -46,8 +52,7 @@ struct State {
 pub struct Scan<'w> {
     workspace: &'w Workspace,
     scratch: Scratch<'w>,
-    guards: Vec<Guard>,
-    state: State,
+    guards: Vec<Guard>, drivers: Drivers, built: Built, state: State,
     /// Runs cargo on the copy.
     cargo: Cargo,
     _lock: File,
@@ -60,9 +65,7 @@ impl<'w> Scan<'w> {
         workspace: &'w Workspace,
         options: &CargoOptions,
         (suite, timeout): (&Suite, Option<Duration>),
-        word: Option<&str>,
-    ) -> Result<(Self, Vec<Sources>)> {
-        let (packages, guards) = choose(workspace)?;
+        word: Option<&str>, drives: bool) -> Result<(Self, Vec<Sources>)> { let (packages, guards, plans) = choose(workspace, drives.then_some(options))?; let drivers = Drivers::new(workspace, plans);
         let functions = packages.iter().flat_map(|sources| &sources.functions);
         let functions: Vec<_> = functions.map(|guarded| &guarded.function).collect();
         if functions.is_empty() && guards.is_empty() {
@@ -97,19 +100,17 @@ impl<'w> Scan<'w> {
         let targets = Some(&suite.targets[..]).filter(|targets| !targets.is_empty());
         let mut ready = Progress::watch("Building", |_| {
             let targets = targets.unwrap_or(&library);
-            GuardedCopy { scratch: &scratch }.build(options, targets, &guards, &mut state.left_out)
+            GuardedCopy { scratch: &scratch, drivers: &drivers }.build(options, targets, &guards, &mut state.left_out)
         })?;
         let run = format!("{} {suite:?} {:?}", ready.hash, ready.cargo.flags);
         ready.cargo.timeout = timeout;
         // A test that hung may end under another limit.
         let is_limit_alike = state.timeout == timeout || state.results.that(End::Hung).count() == 0;
-        let is_recorded = ready.unchanged && state.run == run && is_limit_alike;
+        let is_recorded = ready.built.was_fresh && state.run == run && is_limit_alike;
         let mut scan = Self {
             workspace,
             scratch,
-            guards,
-            state,
-            cargo: ready.cargo,
+            guards, drivers, built: ready.built, state, cargo: ready.cargo,
             _lock: lock,
         };
         if is_recorded && scan.scratch.folder.join("ofp").is_dir() {
@@ -127,7 +128,7 @@ impl<'w> Scan<'w> {
         Ok((scan, packages))
     }
 
-    /// Names what was left out, and fails if no test ran.
+    /// Names what was left out, and fails if nothing can be called.
     fn tell(&self) -> Result<()> {
         let State {
             left_out, results, ..
@@ -148,6 +149,9 @@ impl<'w> Scan<'w> {
                 "{test} is left out: it does not compile\n  note: {why}"
             ));
         }
+        if let Some(why) = &left_out.all_drivers {
+            output::warn(format_args!("only the tests' own calls are used, since the drivers do not compile\n  note: {why}"));
+        }
         results.warn_of_hangs();
         let failed = Vec::from_iter(results.failures().filter(|test| test.end != End::Hung));
         if let Some(first) = failed.first() {
@@ -155,7 +159,7 @@ impl<'w> Scan<'w> {
             output::warn(format_args!(
                 "{failed} failed, starting with {first}; the scan goes on"
             ));
-        } else if results.tests.iter().all(|test| test.end == End::Ignored) {
+        } else if !self.drives() && results.tests.iter().all(|test| test.end == End::Ignored) {
             return Err(problem(
                 "no test ran, so there are no calls to start from",
                 "add a test that calls the functions with ordinary inputs, or widen the filter",
@@ -166,8 +170,8 @@ impl<'w> Scan<'w> {
 
     /// Joins a package's source to what the tests recorded.
     pub fn analysis(&self, package: &'w Package, sources: Sources) -> Result<Analysis<'w>> {
-        let loaded = self.load(&self.scratch.folder, package, &sources);
-        let mut analysis = Analysis::new(self.workspace, package, sources, loaded)?;
+        let (loaded, runner) = self.load_and_explore(package, &sources)?;
+        let mut analysis = Analysis::new(self.workspace, package, sources, loaded, runner)?;
         analysis.is_scan = true;
         for (index, guarded) in analysis.sources.functions.iter().enumerate() {
             let is_its = |g: &&Guard| g.lines == guarded.lines && g.name == guarded.function.path;
@@ -230,14 +234,14 @@ impl<'w> Scan<'w> {
         suite.record(&self.cargo, Some(&self.state.results), &folder)?;
         let loaded = analyses
             .iter()
-            .map(|a| self.load(&folder, a.package, &a.sources));
+            .map(|a| self.load(&folder, a.package, &a.sources, &[]));
         Ok(loaded
             .map(|loaded| loaded.map(|l| l.record).unwrap_or_default())
             .collect())
     }
 
     /// The records in `folder`, in terms of the user's own files.
-    fn load(&self, folder: &Path, package: &Package, sources: &Sources) -> Result<Loaded> {
+    fn load(&self, folder: &Path, package: &Package, sources: &Sources, inventories: &[Chunk]) -> Result<Loaded> {
         let relocate = |function: &mut Function, way: &dyn Fn(&Path) -> std::path::PathBuf| {
             for path in [&mut function.file, &mut function.package_dir] {
                 *path = way(path.as_ref()).to_string_lossy().into_owned();
@@ -247,7 +251,7 @@ impl<'w> Scan<'w> {
         for function in &mut functions {
             relocate(function, &|path| self.scratch.inward(path));
         }
-        let mut loaded = records::load(folder, &self.scratch.inward(package.dir()), functions)?;
+        let mut loaded = records::load(&[folder], &self.scratch.inward(package.dir()), functions, inventories)?;
         for (index, function) in loaded.record.functions.iter_mut().enumerate() {
             relocate(function, &|path| self.scratch.outward(path));
             if index >= sources.functions.len() {
@@ -282,9 +286,10 @@ impl<'w> Scan<'w> {
     }
 }
 
-/// The source of each chosen package, and the attributes to add to them all.
-fn choose(workspace: &Workspace) -> Result<(Vec<Sources>, Vec<Guard>)> {
-    let (mut packages, mut guards) = (Vec::new(), Vec::new());
+/// The source of each chosen package, the attributes to add to them all, and the drivers of each
+/// if there are options to build them with.
+fn choose(workspace: &Workspace, options: Option<&CargoOptions>) -> Result<(Vec<Sources>, Vec<Guard>, Vec<Plan>)> {
+    let (mut packages, mut guards, mut plans) = (Vec::new(), Vec::new(), Vec::new());
     for package in &workspace.packages {
         if !package.dir().starts_with(&workspace.root) {
             return Err(problem(
@@ -292,12 +297,27 @@ fn choose(workspace: &Workspace) -> Result<(Vec<Sources>, Vec<Guard>)> {
                 format!("leave it out with `--exclude {}`", package.name),
             ));
         }
-        let (mut sources, survey) = source::survey(package)?;
-        guards.extend(choose::guards(&mut sources, survey));
+        let (mut sources, mut survey) = source::survey(package)?;
+        let (items, config) = (std::mem::take(&mut survey.items), options.map(|it| Config::of(package, it)));
+        let roots = sources.roots.iter().enumerate().filter(|(_, root)| ["lib", "bin", "test"].contains(&&*root.kind));
+        let indexes = roots.filter_map(|(number, root)| {
+            let own = items.iter().filter(|it| it.root == number);
+            Some(Index::new(own, config.as_ref()?, root.kind == "bin", &package.edition))
+        });
+        let indexes: Vec<_> = indexes.collect();
+        let attributed = Vec::from_iter(sources.functions.iter().map(|it| crate::runner::place_of(&it.function)));
+        let own = choose::guards(&mut sources, survey, &plan::open_places(&indexes));
+        let wanted = own.iter().filter_map(|guard| guard.entry.clone()).chain(attributed);
+        let generated = own.iter().map(|guard| guard.name.clone()).filter(|name| !name.contains("::"));
+        plans.extend(options.map(|_| Plan {
+            bare_roots: (0..).zip(&sources.roots).filter(|(_, root)| root.no_std).map(|(number, _)| number).collect(),
+            ..Plan::new(&indexes, &wanted.collect(), &generated.collect())
+        }));
+        guards.extend(own);
         packages.push(sources);
     }
     // A file may belong to several crates.
     guards.sort_by(|a, b| (&a.file.path, a.at).cmp(&(&b.file.path, b.at)));
     guards.dedup_by(|a, b| (&a.file.path, a.at) == (&b.file.path, b.at));
-    Ok((packages, guards))
+    Ok((packages, guards, plans))
 }

@@ -42,6 +42,41 @@ pub struct Survey {
     pub macros: Vec<(Arc<SourceFile>, Range<usize>)>,
     /// The name of each type that it defines, and the types that it is made of.
     pub types: Vec<(String, String)>,
+    /// The items of every module, those of tests too.
+    pub items: Vec<Placed>,
+}
+
+/// An item of a module.
+pub struct Placed {
+    /// An index into [`Sources::roots`].
+    pub root: usize,
+    /// The module's path, from `crate`.
+    pub module: String,
+    /// Its file.
+    pub file: Arc<SourceFile>,
+    /// The modules around it in that file, outermost first.
+    pub inline: Vec<String>,
+    /// The `#[cfg]` attributes of the modules around it.
+    pub cfgs: Vec<String>,
+    /// Whether only tests, examples or benchmarks have it.
+    pub is_test: bool,
+    /// The item; a module without its content.
+    pub item: syn::Item,
+}
+
+impl Placed {
+    /// The item's attributes.
+    pub fn attributes(&self) -> &[syn::Attribute] {
+        macro_rules! of {
+            ($($kind:ident)+) => {
+                match &self.item {
+                    $(syn::Item::$kind(item) => &item.attrs,)+
+                    _ => &[],
+                }
+            };
+        }
+        of!(Const Enum ExternCrate Fn ForeignMod Impl Macro Mod Static Struct Trait Type Use)
+    }
 }
 
 /// A function that could carry the attribute.

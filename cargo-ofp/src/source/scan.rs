@@ -14,7 +14,7 @@ use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Item, Meta, Signature, Type};
 
 use super::meta::{self, Mentions};
-use super::{Declaration, Guarded, PATCHES, Root, SourceFile, Sources, Survey, Unguarded, Use};
+use super::{Declaration, Guarded, PATCHES, Placed, Root, SourceFile, Sources, Survey, Unguarded, Use};
 use crate::edit;
 use crate::output::problem;
 use crate::workspace::{Package, Target, real_path};
@@ -47,7 +47,7 @@ fn walk(package: &Package, mut survey: Option<&mut Survey>) -> Result<Sources> {
             file,
             path: target.name.replace('-', "_"),
             implements: None,
-            owner: String::new(),
+            owner: String::new(), module: Some("crate".into()), inline: Vec::new(),
             is_test: !["lib", "bin"].contains(&target.kind()),
             children: root.directory.clone(),
             path_base: root.directory.clone(),
@@ -144,6 +144,10 @@ struct Scope {
     implements: Option<String>,
     /// The type that `Self` is.
     owner: String,
+    /// The module's path from `crate`; `None` inside a function.
+    module: Option<String>,
+    /// The modules around it in this file.
+    inline: Vec<String>,
     /// Whether only tests, examples or benchmarks have this code.
     is_test: bool,
     /// Where `mod name;` looks.
@@ -187,7 +191,7 @@ impl Walker<'_> {
             Ok(Some((file, tree))) if !self.scope.open_files.contains(&file.path) => {
                 self.within("", &[], |walker| {
                     let scope = &mut walker.scope;
-                    scope.open_files.push(file.path.clone());
+                    scope.open_files.push(file.path.clone()); scope.inline.clear();
                     (scope.file, scope.children, scope.path_base) = (file, children, parent(path));
                     walker.visit_file(&tree);
                 });
@@ -287,6 +291,26 @@ impl Walker<'_> {
         }
     }
 
+    fn note_item(&mut self, item: &Item) {
+        let (scope, Some(survey), Some(module)) = (&self.scope, self.survey.as_deref_mut(), &self.scope.module) else {
+            return;
+        };
+        let mut placed = Placed {
+            root: scope.used.root,
+            module: module.clone(),
+            file: scope.file.clone(),
+            inline: scope.inline.clone(),
+            cfgs: scope.used.cfgs.clone().unwrap_or_default(),
+            is_test: scope.is_test,
+            item: item.clone(),
+        };
+        placed.is_test |= meta::is_for_tests(placed.attributes());
+        if let Item::Mod(module) = &mut placed.item {
+            module.content = None;
+        }
+        survey.items.push(placed);
+    }
+
     fn note_macro(&mut self, attrs: &[Attribute], call: &syn::Macro) {
         let file = self.scope.file.clone();
         if let Some(survey) = self.survey().filter(|_| !meta::is_for_tests(attrs)) {
@@ -344,7 +368,11 @@ impl<'ast> Visit<'ast> for Walker<'_> {
         if let (Some((name, types)), Some(survey)) = (made_of, self.survey()) {
             survey.types.push((name.to_string(), types.to_string()));
         }
+        self.note_item(item);
+        let module = self.scope.module.clone();
+        self.scope.module.take_if(|_| !matches!(item, Item::Mod(_) | Item::Macro(_)));
         visit::visit_item(self, item);
+        self.scope.module = module;
     }
 
     fn visit_item_macro(&mut self, item: &'ast syn::ItemMacro) {
@@ -364,6 +392,10 @@ impl<'ast> Visit<'ast> for Walker<'_> {
         }
         let paths = meta::find(&module.attrs, "path");
         self.within(&name, &module.attrs, |walker| {
+            if let Some(path) = &mut walker.scope.module {
+                *path += &format!("::{}", module.ident);
+            }
+            walker.scope.inline.push(module.ident.to_string());
             let base = walker.scope.path_base.clone();
             let mut places = paths.iter().filter_map(|p| Some(base.join(p.string()?)));
             if module.content.is_some() {
@@ -424,7 +456,8 @@ impl<'ast> Visit<'ast> for Walker<'_> {
         self.sources.held_by_macros.extend(patches);
         for name in mentions.modules {
             self.within(&name, &[], |walker| {
-                walker.scope.used.cfgs = None;
+                // Whether the macro keeps the module is not known, so nothing is planned for it.
+                (walker.scope.used.cfgs, walker.scope.module) = (None, None);
                 walker.load_by_name(&name);
             });
         }

@@ -9,6 +9,8 @@ mod function;
 mod op;
 #[cfg(any(feature = "record", feature = "recorder"))]
 mod rebuild;
+#[cfg(any(feature = "record", feature = "recorder"))]
+pub mod served;
 mod splice;
 #[cfg(any(feature = "record", feature = "recorder"))]
 pub mod stored;

@@ -211,8 +211,17 @@ pub struct Sample {
     pub conditions: Vec<(NodeId, f64)>,
     /// How far `conditions` can be believed.
     pub trust: Trust,
-    /// Whether the tool made the call, from the declared domain, rather than a test.
+    /// Whether the tool made the call, from the declared domain or by a driver, rather than a test.
     pub probed: bool,
+    /// Whether a driver made it, at numbers like the crate's own.
+    pub is_typical: bool,
+}
+
+impl Sample {
+    /// Whether its inputs are a picture of what the crate's users pass.
+    pub fn is_own(&self) -> bool {
+        !self.probed || self.is_typical
+    }
 }
 
 /// One path through a guarded function and its guarded callees.

@@ -1,8 +1,8 @@
-//! What happens when the process exits: its record is written, or the tool's probes are made.
+//! What happens when the process exits: its record is written, or the tool's calls are made.
 
-use std::panic;
+use std::{io, panic, thread};
 
-use super::{mode, output, probe, registry};
+use super::{mode, output, probe, registry, serve};
 
 /// Runs an expression before `main`.
 #[doc(hidden)]
@@ -38,8 +38,10 @@ __before_main!(atexit(at_exit));
 extern "C" fn at_exit() {
     // A panic must not turn the tests' result into an abort.
     _ = panic::catch_unwind(|| {
-        if mode::is_probing() {
-            return probe::run();
+        if mode::is_serving() {
+            return on_a_new_thread(serve::serve);
+        } else if mode::is_probing() {
+            return on_a_new_thread(probe::probe_all);
         }
         let functions = registry::all();
         for function in functions
@@ -58,4 +60,12 @@ extern "C" fn at_exit() {
             ));
         }
     });
+}
+
+/// The main thread's own state is gone by now. Panics are expected, and are not printed.
+fn on_a_new_thread(work: fn() -> io::Result<()>) {
+    panic::set_hook(Box::new(|_| {}));
+    if let Ok(worker) = thread::Builder::new().stack_size(16 << 20).spawn(work) {
+        _ = worker.join();
+    }
 }

@@ -37,6 +37,10 @@ pub fn wanted(function: &'static Guarded, arguments: &[f64]) -> bool {
     }
     // SAFETY: it is this thread's state, and nothing else refers to it now.
     let thread = unsafe { &mut *thread };
+    // A served call is all in one log, and past its end the events are still counted.
+    if thread.fuel != 0 {
+        return true;
+    }
     thread.offer = thread.budgets.admits(function, arguments);
     thread.offer || thread.len < thread.limit
 }
@@ -53,7 +57,9 @@ pub fn enter(function: &'static Guarded, wanted: bool) -> Frame {
         return IDLE;
     };
     let (start, mut outer_limit) = (thread.len, None);
-    if start < thread.limit {
+    if thread.fuel != 0 {
+        // The limit is the served call's.
+    } else if start < thread.limit {
         thread.budgets.of(function).nested = true;
     } else if start + EVENT_LIMIT <= CAPACITY {
         outer_limit = Some(thread.limit);
@@ -142,7 +148,11 @@ impl Frame {
     pub fn mark(&self, tag: u32) {
         if self.thread as usize != 0 {
             // SAFETY: the state is this thread's, and otherwise unborrowed.
-            unsafe { (*self.thread).push(tag, 0) }
+            let thread = unsafe { &mut *self.thread };
+            if thread.len >= thread.limit {
+                thread.burn();
+            }
+            thread.push(tag, 0);
         }
     }
 }

@@ -17,9 +17,12 @@ mod journal;
 mod location;
 mod mode;
 mod output;
+mod outputs;
 mod probe;
 mod registry;
 mod samples;
+mod serve;
+mod tape;
 mod thread;
 
 pub mod exports {
@@ -30,4 +33,10 @@ pub mod exports {
     pub use super::registry::{Guarded, Probe, Shared, register};
     pub use super::thread::set_tracing;
     pub use crate::__before_main as before_main;
+
+    /// What generated drivers name.
+    pub mod drive {
+        pub use crate::recorder::outputs::{Outputs, Printable, Unprintable, Value};
+        pub use crate::recorder::tape::{Driver, Drivers, Tape, Unmet, announce, leak};
+    }
 }

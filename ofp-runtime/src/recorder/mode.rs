@@ -5,14 +5,22 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
+use ofp_core::model::served::ANSWER_FILE;
+
 use super::location;
 
 /// Set by the tool to the file that probes go to.
 pub const PROBE_OUTPUT: &str = "OFP_PROBE";
 
-/// Whether the tool started this process to probe declared domains.
+/// Whether the tool started this process to serve its calls.
+pub fn is_serving() -> bool {
+    env::var_os(ANSWER_FILE).is_some()
+}
+
+/// Whether the tool started this process to do that, or to probe declared domains.
 pub fn is_probing() -> bool {
-    static PROBING: LazyLock<bool> = LazyLock::new(|| env::var_os(PROBE_OUTPUT).is_some());
+    static PROBING: LazyLock<bool> =
+        LazyLock::new(|| env::var_os(PROBE_OUTPUT).is_some() || is_serving());
     *PROBING
 }
 

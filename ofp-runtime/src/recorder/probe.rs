@@ -15,7 +15,8 @@ use ofp_core::model::stored::Chunk;
 
 use super::inputs::{self, Range, Values};
 use super::registry::{self, Guarded, Probe};
-use super::{mode, output, thread};
+use super::thread::with_thread;
+use super::{mode, output};
 
 /// The name of the package whose functions are to be called.
 const PACKAGE: &str = "OFP_PROBE_PACKAGE";
@@ -26,18 +27,7 @@ const EVENTS: u64 = 300_000;
 /// How many boundaries between paths are narrowed down.
 const BOUNDARIES: usize = 8;
 
-pub fn run() {
-    panic::set_hook(Box::new(|_| {}));
-    // The main thread's own state is gone by now.
-    if let Ok(prober) = std::thread::Builder::new()
-        .stack_size(16 << 20)
-        .spawn(probe_all)
-    {
-        _ = prober.join();
-    }
-}
-
-fn probe_all() -> io::Result<()> {
+pub fn probe_all() -> io::Result<()> {
     let path = PathBuf::from(env::var_os(mode::PROBE_OUTPUT).unwrap_or_default());
     let mut chunks = File::options().create(true).append(true).open(&path)?;
     let progress = File::options()
@@ -174,9 +164,4 @@ impl Prober<'_> {
         let returned = panic::catch_unwind(|| function(point)).is_ok();
         with_thread(|thread| if returned { thread.last_shape } else { 0 })
     }
-}
-
-fn with_thread<T>(action: impl FnOnce(&mut thread::Thread) -> T) -> Option<T> {
-    // SAFETY: it is this thread's state, and no guarded function is running.
-    unsafe { thread::current().as_mut() }.map(action)
 }

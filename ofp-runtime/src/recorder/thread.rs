@@ -9,6 +9,7 @@ use ofp_core::model::event::{self, Event};
 
 use super::budget::Budgets;
 use super::class::Class;
+use super::serve::OutOfFuel;
 use super::{journal, mode};
 
 /// The most events that one call logs.
@@ -31,6 +32,8 @@ pub struct Thread {
     /// Whether the thread ends before the process does. When the main thread ends, another may
     /// have been stopped while it held a lock.
     ends_first: bool,
+    /// While it serves the tool's calls, one more than the events that may yet be dropped; else 0.
+    pub fuel: u64,
     pub budgets: Budgets,
     keys: [usize; 512],
     classes: [std::mem::MaybeUninit<Class>; 512],
@@ -51,7 +54,7 @@ impl Thread {
         always: bool,
     ) {
         if self.len >= self.limit {
-            return;
+            return self.burn();
         }
         // The function's address serves as a key: instances that the linker merges have one result.
         let key = type_id as usize;
@@ -94,6 +97,21 @@ impl Thread {
             }
         };
         self.len += 1;
+    }
+
+    /// Starts a call of the tool's, which is stopped once this many events have been dropped.
+    pub fn serve(&mut self, fuel: u64) {
+        (self.len, self.limit, self.fuel) = (0, 0, fuel + 1);
+    }
+
+    /// Counts an event that there is no room for.
+    #[inline(always)]
+    pub fn burn(&mut self) {
+        if self.fuel > 1 {
+            self.fuel -= 1;
+        } else if self.fuel == 1 && !std::thread::panicking() {
+            std::panic::resume_unwind(Box::new(OutOfFuel));
+        }
     }
 
     pub fn push(&mut self, tag: u32, bits: u64) {
@@ -141,6 +159,12 @@ pub fn current() -> *mut Thread {
         OFF => ptr::null_mut(),
         address => address as *mut Thread,
     }
+}
+
+/// Acts on this thread's state, between the user's calls.
+pub fn with_thread<T>(action: impl FnOnce(&mut Thread) -> T) -> Option<T> {
+    // SAFETY: it is this thread's state, and no guarded function is running.
+    unsafe { current().as_mut() }.map(action)
 }
 
 /// Makes this thread trace every call, or as few as for a hot function, even in a benchmark.

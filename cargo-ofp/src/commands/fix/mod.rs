@@ -1,5 +1,6 @@
 //! `scan --fix` and `repair --inline`: edits the functions themselves, and keeps what passes.
 
+mod compare;
 mod print;
 mod trial;
 
@@ -35,6 +36,8 @@ pub struct Job<'a> {
     pub verbose: bool,
     /// The crate's own tests, if they are to be run.
     pub tests: Option<OwnTests<'a>>,
+    /// Builds the drivers with some changes, if there are drivers.
+    pub rebuild: Option<compare::Rebuild<'a>>,
 }
 
 /// The crate's own tests.
@@ -117,7 +120,13 @@ pub fn run(job: &Job<'_>) -> Result<Outcome> {
         edit::show(job.workspace, &changes(fixes.iter(), false));
     } else {
         let was_live: Vec<_> = fixes.iter().map(Fix::is_live).collect();
-        comparison = trial::settle(job, &mut fixes)?;
+        let before = compare::record(&fixes);
+        loop {
+            comparison = trial::settle(job, &mut fixes)?;
+            if compare::withdraw_harmful(job, &mut fixes, &before)? == 0 {
+                break;
+            }
+        }
         edit::carry_out(job.workspace, changes(fixes.iter(), false), false)?;
         let tried = fixes.iter().zip(was_live).filter(|(_, was_live)| *was_live);
         for (fix, _) in tried.filter(|(fix, _)| fix.analysis.is_scan) {

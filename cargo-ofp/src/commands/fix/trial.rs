@@ -223,7 +223,9 @@ fn blame_failures(
         failures.partition(|failure| fixes.iter().any(|fix| fix.owns(failure)));
     for fix in fixes.iter_mut() {
         if new_tests.iter().any(|failure| fix.owns(failure)) {
-            fix.demote(true, "as compiled, its fix misses the true value".into());
+            // No other test can make up for a reproducer that still fails.
+            let is_the_test = !fix.spellings[0].tests[0].is_reproducer;
+            fix.demote(is_the_test, "as compiled, its fix misses the true value".into());
         }
     }
     let mut is_settled = new_tests.is_empty();

@@ -286,7 +286,9 @@ impl<'g> Examination<'g, '_> {
                 .finite()
                 .map(|_| (at, exact, exact.ulps(self.got(node, at))))
         };
-        points.iter().zip(exact).filter_map(result).collect()
+        let mut results = points.iter().zip(exact).filter_map(result).collect();
+        self.follow_true_branch(node, &mut results);
+        results
     }
 
     /// Whether `expr` divides by a zero that unfollowed code computed. The true value would be a

@@ -129,7 +129,8 @@ impl Space<'_, '_> {
         !self.states.tied.is_empty() && roots.any(|&root| self.is_independent(root))
     }
 
-    fn recorded(&self) -> Drawn {
+    /// The recorded calls.
+    pub fn recorded(&self) -> Drawn {
         let mut samples: Vec<_> = self.trace.samples.iter().enumerate().collect();
         samples.sort_by_key(|(_, sample)| sample.probed);
         let mut drawn = Drawn::default();
@@ -141,7 +142,9 @@ impl Space<'_, '_> {
                 } else {
                     Origin::Test
                 },
-                is_plausible: !sample.probed || self.is_expected(&point),
+                is_plausible: !sample.probed
+                    || self.is_expected(&point)
+                    || sample.is_typical && self.states.admits(&point),
                 is_tied: true,
                 sample: Some(index),
             };

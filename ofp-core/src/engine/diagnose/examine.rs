@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blame::{Blame, blame};
-use super::draw::{Space, Standing};
+use super::draw::{Drawn, Space, Standing};
 use super::lower::Lowered;
 use super::path::Path;
 use super::search::weight;
@@ -66,11 +66,45 @@ pub struct Examination<'g, 'a> {
     pub(super) tolerance: f64,
     /// The expressions of all outputs, examined or not.
     pub(super) roots: Vec<Expr<'g>>,
+    /// Whether rounding chose this path at a failing point whose true path is not known.
+    pub(super) has_strayed: std::cell::Cell<bool>,
 }
 
 impl<'g, 'a> Examination<'g, 'a> {
     /// Searches `path` for errors over `tolerance`, with the `frozen` nodes taken as exact.
     pub fn new(graph: &'g Graph, path: Path<'a>, frozen: Vec<NodeId>, tolerance: f64) -> Self {
+        let mut this = Self::at(graph, path, frozen, tolerance, |space, share| {
+            space.search(DRAWING / share)
+        });
+        this.round_failing_points();
+        this.drop_minor_failures_beyond();
+        this
+    }
+
+    /// The same at the recorded calls alone, all of which count as plausible.
+    pub(super) fn of_calls(
+        graph: &'g Graph,
+        path: Path<'a>,
+        frozen: Vec<NodeId>,
+        tolerance: f64,
+    ) -> Self {
+        Self::at(graph, path, frozen, tolerance, |space, _| {
+            let mut drawn = space.recorded();
+            drawn
+                .standings
+                .iter_mut()
+                .for_each(|it| it.is_plausible = true);
+            drawn
+        })
+    }
+
+    fn at(
+        graph: &'g Graph,
+        path: Path<'a>,
+        frozen: Vec<NodeId>,
+        tolerance: f64,
+        draw: fn(Space<'_, 'g>, usize) -> Drawn,
+    ) -> Self {
         let lowered = Lowered::new(graph, &path, &frozen);
         let mut this = Self {
             states: States::new(&path, &lowered),
@@ -83,17 +117,16 @@ impl<'g, 'a> Examination<'g, 'a> {
             standings: Vec::new(),
             tolerance,
             roots: Vec::new(),
+            has_strayed: false.into(),
         };
         let nodes = this.computed_outputs();
         this.roots = nodes.iter().map(|&id| this.expr(id)).collect();
-        let drawn = this.space().search(DRAWING / this.share());
+        let drawn = draw(this.space(), this.share());
         (this.recorded, this.standings) = (drawn.recorded, drawn.standings);
         this.batch = Batch::new(drawn.points);
         let nodes = this.most_suspect(nodes);
         let budget = CONFIRMING / this.share() / nodes.len().isqrt().max(1);
         this.outputs = nodes.iter().map(|&id| this.confirm(id, budget)).collect();
-        this.round_failing_points();
-        this.drop_minor_failures_beyond();
         this
     }
 

@@ -66,6 +66,19 @@ impl<'g> Examination<'g, '_> {
         best
     }
 
+    /// The worst serious failure of each output.
+    pub(super) fn serious_findings(&self) -> Vec<Finding> {
+        let outputs = self.outputs.iter().filter(|it| !it.measures_rounding);
+        let serious = outputs.filter_map(|output| {
+            let rank = output
+                .results
+                .iter()
+                .position(|it| output.is_serious(it.0))?;
+            Some(self.finding(output, rank, self.blame(output, output.results[rank].0)?))
+        });
+        serious.collect()
+    }
+
     /// The largest error within the tolerance, in the range.
     pub(super) fn worst_harmless(&self) -> Option<Finding> {
         let harmless = self.outputs.iter().filter_map(|output| {
@@ -110,7 +123,8 @@ impl<'g> Examination<'g, '_> {
         let traces = self.path.record.traces.iter();
         let trace = traces
             .into_iter()
-            .position(|trace| std::ptr::eq(trace, self.path.trace));
+            .position(|trace| std::ptr::eq(trace, self.path.trace))
+            .unwrap_or(self.path.record.traces.len());
         Finding {
             cause: blame.cause,
             severity: if output.is_serious(output.results[rank].0) {
@@ -120,7 +134,7 @@ impl<'g> Examination<'g, '_> {
             },
             origin: self.origin(at),
             float,
-            replay: trace.map(|trace| (trace, output.node, self.batch.points[at].clone())),
+            replay: Some((trace, output.node, self.batch.points[at].clone())),
             operation: self.path.location(self.node_of(blame.culprit)),
             output: self.path.location(self.node_of(output.expr)),
             arguments,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::names::{is_component, lies_in, mentions, owner_and_part, root};
 use super::path::Path;
 use crate::engine::eval::{Extent, Point};
-use crate::model::{Kind, NodeId, SiteKind, Trace};
+use crate::model::{Kind, NodeId, Sample, SiteKind, Trace};
 
 /// With no declared domain, how far below the tests' least magnitude the search goes, in multiples
 /// of the type's digits: far enough for any cancellation to show, but not to underflows that the
@@ -53,7 +53,7 @@ pub fn inputs(path: &Path<'_>, given: &[NodeId]) -> Vec<Input> {
     let mut inputs: Vec<Input> = given.iter().map(|&id| input(path, id)).collect();
     // Where the path's conditions are all known, other paths' inputs widen the search.
     let elsewhere = if untraced.is_empty() {
-        calls_elsewhere(path, &inputs, true)
+        calls_elsewhere(path, &inputs, |_| true)
     } else {
         Vec::new()
     };
@@ -161,8 +161,12 @@ impl Input {
 }
 
 /// The calls on the function's other paths, as points of this one: NaN stands for an input that
-/// such a path does not have. Probes are calls only `with_probes`.
-pub fn calls_elsewhere(path: &Path<'_>, inputs: &[Input], with_probes: bool) -> Vec<Point> {
+/// such a path does not have. Only the samples that `count` are calls.
+pub fn calls_elsewhere(
+    path: &Path<'_>,
+    inputs: &[Input],
+    count: fn(&Sample) -> bool,
+) -> Vec<Point> {
     if are_too_many(inputs) {
         return Vec::new();
     }
@@ -176,7 +180,7 @@ pub fn calls_elsewhere(path: &Path<'_>, inputs: &[Input], with_probes: bool) -> 
             own.get(name).copied().flatten().and(*theirs.get(name)?)
         };
         let nodes: Vec<_> = inputs.iter().map(node).collect();
-        for sample in other.samples.iter().filter(|s| with_probes || !s.probed) {
+        for sample in other.samples.iter().filter(|s| count(s)) {
             let value = |node: &Option<usize>| node.map_or(f64::NAN, |id| sample.values[id]);
             calls.push(nodes.iter().map(value).collect());
         }

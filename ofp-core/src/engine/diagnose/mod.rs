@@ -1,9 +1,9 @@
 //! From a function's traces to its verdict.
 
 mod blame;
+mod calls;
 mod component;
 mod confirm;
-mod degenerate;
 mod deliberate;
 mod derived;
 mod draw;
@@ -19,6 +19,7 @@ mod moves;
 mod names;
 mod outwards;
 mod path;
+mod plausibility;
 mod search;
 mod sensitivity;
 mod severity;
@@ -26,12 +27,14 @@ mod states;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod true_branch;
 mod verdict;
 
 use super::{Diagnosis, Settings, Subject, Verdict};
 use crate::model::{FloatType, Function, Trace};
 pub(super) use blame::Blame;
 pub(super) use blame::blame;
+pub use calls::{inputs_of, judge_call, true_results};
 pub(super) use edge::Edge;
 pub(super) use everyday::extremeness;
 pub(super) use examine::Examination;

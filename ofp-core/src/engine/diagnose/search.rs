@@ -28,7 +28,7 @@ pub fn weight(roots: &[Expr<'_>]) -> usize {
 }
 
 /// Whether the operation can magnify an error in a computed operand.
-fn can_magnify(e: Expr<'_>) -> bool {
+pub fn can_magnify(e: Expr<'_>) -> bool {
     let magnifies = matches!(e.form(), Form::Call(_))
         || e.is_sum()
         || matches!(

@@ -10,8 +10,9 @@ use super::everyday::is_ordinary;
 use super::examine::{Checked, Examination};
 use super::inputs::are_too_many;
 use super::lower::inputs_under;
+use super::plausibility::NEAR;
 use crate::engine::Origin;
-use crate::engine::eval::Exact;
+use crate::engine::eval::{Exact, truths};
 use crate::engine::graph::{Expr, order};
 use crate::model::{FloatType, Op};
 
@@ -39,7 +40,7 @@ const PLAIN_METHODS: [Op; 5] = [
 /// A function with more results than this gives the parts of a whole, such as a matrix or a colour.
 const MOST_SCALARS: usize = 2;
 /// How many of the results are looked at to tell.
-pub(super) const MOST_ROOTS: usize = 16;
+const MOST_ROOTS: usize = 16;
 /// The bounds that results such as shares, cosines and variances keep, and which way is out.
 pub const BOUNDS: [(f64, f64); 4] = [(1.0, 1.0), (-1.0, -1.0), (0.0, -1.0), (0.0, 1.0)];
 /// How many true results must keep a bound for it to be no accident.
@@ -136,7 +137,10 @@ impl<'g> Examination<'g, '_> {
             truth.abs().max(self.usual_size(output))
         };
         let excess = (error / forced.max(ulp)).min(1.0 / expr.float().epsilon());
-        let broken_bound = self.broken_bound(output, at);
+        let (broken_bound, distance) = (
+            self.broken_bound(output, at),
+            self.distance(expr, at, truth),
+        );
         let is_near_a_pole = forced > POLE * ulp && truth.abs() > POLE * self.usual_size(output);
         let matters = if got.is_finite() {
             // A result that is zero all around has no digits to lose.
@@ -148,25 +152,33 @@ impl<'g> Examination<'g, '_> {
         } else {
             // Next to a pole the true value is finite only by accident.
             self.origin(at) == Origin::Test
-                || self.is_over_an_edge(expr, at) && !self.is_collapsed(expr, at)
-                || excess >= SERIOUS_EXCESS && !self.is_degenerate(expr, at)
+                || self.is_over_an_edge(expr, at)
+                || excess >= SERIOUS_EXCESS && distance <= NEAR && !self.is_undefined(expr, at)
         };
         Grade {
             excess,
             forced_ulps: forced / ulp,
             broken_bound,
-            is_serious: (matters || broken_bound.is_some())
-                && self.is_plausible(at)
-                && !self.tests_the_limits(expr, at, truth),
+            is_serious: (matters || broken_bound.is_some()) && distance.is_finite(),
         }
     }
 
-    /// Whether point `at` is there to try the limits of the type: an input is as small as a normal
-    /// value can be, or the true value all but overflows.
-    fn tests_the_limits(&self, expr: Expr<'g>, at: usize, truth: f64) -> bool {
-        let (float, point) = (expr.float(), &self.batch.points[at]);
-        let is_least = |&i: &usize| point[i] != 0.0 && point[i].abs() <= float.least_normal();
-        truth.abs() > float.greatest() / 16.0 || inputs_under(&[expr]).iter().any(is_least)
+    /// Whether the call at point `at` has no true value, though `expr` may have a limit there: it
+    /// divides by an input that is zero, or another result has none, as a zero vector's direction.
+    fn is_undefined(&self, expr: Expr<'g>, at: usize) -> bool {
+        let value = |e: Expr<'g>| self.batch.column(e).values[at];
+        let is_pole = |e: Expr<'g>| {
+            matches!(e.op(), Some(Op::Div | Op::Rem | Op::RemEuclid))
+                && value(e.operands()[0]) != 0.0
+                && inputs_under(&[e]).iter().any(|&i| {
+                    self.batch.points[at][i] == 0.0 && !self.lowered.inputs[i].extent.integer
+                })
+        };
+        let has_none = |&root: &Expr<'g>| {
+            value(root).is_nan() && matches!(truths(root, &self.batch, [at])[0], Exact::Undefined)
+        };
+        self.singularity(expr, at).is_some_and(is_pole)
+            || self.roots.len() > 1 && self.roots.iter().take(MOST_ROOTS).any(has_none)
     }
 
     /// The least excess of `expr` that is serious at point `at`.

@@ -9,7 +9,7 @@ use super::lower::{Lowered, inputs_under};
 use super::names::{are_ends, grouped, is_coordinate, owner_and_part};
 use super::path::Path;
 use crate::engine::eval::{Extent, Point};
-use crate::model::Op;
+use crate::model::{Op, Sample};
 
 /// How many distinct values must share a sign, or lie in `0..=1`, for that to be no accident: of
 /// a field, which a constructor may well have checked, and of anything else.
@@ -59,6 +59,8 @@ pub struct States {
     /// Pairs that are always equal.
     copies: Vec<(usize, usize)>,
     derived: Vec<Derived>,
+    /// The calls that tests made on any path, and the ordinary ones that drivers did.
+    pub calls: Vec<Point>,
 }
 
 impl States {
@@ -72,11 +74,11 @@ impl States {
         if are_too_many(inputs) {
             return states;
         }
-        let tested = path.trace.samples.iter().filter(|sample| !sample.probed);
+        let tested = path.trace.samples.iter().filter(|sample| sample.is_own());
         let mut calls: Vec<Point> = tested.map(|sample| lowered.point_of(sample)).collect();
         states.derived = derived_fields(path, inputs, &calls);
         states.tie(inputs, &calls);
-        calls.extend(calls_elsewhere(path, inputs, false));
+        calls.extend(calls_elsewhere(path, inputs, Sample::is_own));
         let is_free = |i: &usize| {
             inputs[*i].source == Source::Argument
                 && !inputs[*i].extent.discrete
@@ -89,8 +91,14 @@ impl States {
             (states.limits[i].low, states.limits[i].high) =
                 on_globe.unwrap_or_else(|| limits(inputs, i, &seen));
         }
-        states.find_units(inputs, &calls);
-        states.find_orders(inputs, &calls);
+        // A driver knows nothing of a unit vector or an order, so where there are tests, they say.
+        let tested = path.trace.samples.iter().filter(|sample| !sample.probed);
+        let mut tested: Vec<Point> = tested.map(|sample| lowered.point_of(sample)).collect();
+        tested.extend(calls_elsewhere(path, inputs, |sample| !sample.probed));
+        let telling = if tested.is_empty() { &calls } else { &tested };
+        states.find_units(inputs, telling);
+        states.find_orders(inputs, telling);
+        states.calls = calls;
         states
     }
 

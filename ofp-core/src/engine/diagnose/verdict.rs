@@ -2,14 +2,16 @@
 
 use super::deliberate::deliberate_nodes;
 use super::examine::Examination;
+use super::identify::is_stepped;
 use super::inputs::Source;
 use super::lower::inputs_under;
 use super::path::Path;
+use super::search::can_magnify;
 use super::sensitivity::Sensitivities;
 use super::severity::Precedence;
-use crate::engine::graph::Graph;
+use crate::engine::graph::{Expr, Graph, order};
 use crate::engine::{Finding, Origin, PathDiagnosis, Subject, Verdict};
-use crate::model::{Kind, NodeId, Op, Sample, SiteKind, Trace};
+use crate::model::{Kind, Node, NodeId, Op, Sample, SiteKind, Trace};
 
 /// How many ulps a method may be from the tool's own: the compiler may fold or expand it
 /// differently from the library.
@@ -81,7 +83,11 @@ pub fn judge(
         _ => verdict(&found),
     };
     notes.extend(blocked.filter(|_| found.is_some()));
-    notes.extend(examination.what_was_held());
+    notes.extend(
+        examination
+            .what_was_held()
+            .filter(|held| found.is_some() || Some(held) != reason.as_ref()),
+    );
     let precedence = found.as_ref().map(|found| found.0).unwrap_or_default();
     let judged = PathDiagnosis {
         trace,
@@ -122,7 +128,17 @@ impl Examination<'_, '_> {
                 "no tested input has a finite true result; test it at ordinary inputs too",
             )
         } else {
-            return (Verdict::Accurate, None);
+            let gap = self.what_was_held().or_else(|| self.what_was_rounded()).or_else(|| {
+                self.has_strayed.get().then(|| "at some inputs rounding chooses its branch, and the true branch was not seen".into())
+            });
+            return (
+                if gap.is_some() {
+                    Verdict::NotAnalysed
+                } else {
+                    Verdict::Accurate
+                },
+                gap,
+            );
         };
         (verdict, Some(reason.into()))
     }
@@ -190,6 +206,29 @@ impl Examination<'_, '_> {
         Some(format!(
             "{what} `{callee}`, which is unknown; put `#[ofp_guard]` on it, or say what it computes \
              with `declare({callee}(x) = ..)`"
+        ))
+    }
+
+    /// Names arithmetic that may lose digits, and whose result only a `round` or the like reads.
+    fn what_was_rounded(&self) -> Option<String> {
+        let examined = order(&self.roots, Expr::is_given);
+        let hides = |id: &NodeId| match self.path.node(*id) {
+            Node {
+                kind: Kind::Op(op),
+                operands,
+                ..
+            } if is_stepped(*op) => {
+                let inside = order(&[self.expr(operands[0])], Expr::is_given);
+                inside
+                    .into_iter()
+                    .any(|e| !e.is_given() && can_magnify(e) && !examined.contains(&e))
+            }
+            _ => false,
+        };
+        let step = (0..self.path.trace.nodes.len() as NodeId).find(hides)?;
+        Some(format!(
+            "the arithmetic inside `{}` was not searched, since its result is taken as meant",
+            self.path.site(step).text
         ))
     }
 

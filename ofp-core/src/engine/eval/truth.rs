@@ -149,7 +149,7 @@ fn agree(a: &Float, b: &Float) -> bool {
 pub fn truths<'g>(
     e: Expr<'g>,
     batch: &Batch<'g>,
-    points: impl Iterator<Item = usize>,
+    points: impl IntoIterator<Item = usize>,
 ) -> Vec<Exact> {
     let program = Program::new(e);
     let truth = |at| match program.run(batch, at, 64, |_, value| Float::with_val(53, value)) {
@@ -158,7 +158,7 @@ pub fn truths<'g>(
         Truth::Undefined => Exact::Undefined,
         Truth::Unknown => Exact::Unknown,
     };
-    points.map(truth).collect()
+    points.into_iter().map(truth).collect()
 }
 
 /// The condition number of `e` for each of `inputs` at one point, by differences of true values.

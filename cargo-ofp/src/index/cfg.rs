@@ -1,0 +1,82 @@
+//! Which `#[cfg]` conditions hold in the build of a package's unit tests.
+
+use std::collections::BTreeSet;
+use std::env;
+use std::process::Command;
+use std::time::Duration;
+
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Meta, Token};
+
+use crate::arguments::CargoOptions;
+use crate::process;
+use crate::workspace::Package;
+
+/// The options that are set, as in `unix` and `feature="std"`. Those that a build script sets, or
+/// that another package turns on, are not known, and count as unset.
+#[derive(Default)]
+pub struct Config(BTreeSet<String>);
+
+impl Config {
+    /// Asks the compiler, and adds the features that these options choose.
+    pub fn of(package: &Package, options: &CargoOptions) -> Self {
+        let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
+        rustc.args(env::var("RUSTFLAGS").unwrap_or_default().split_whitespace());
+        rustc.args(["--print=cfg", "--test"]);
+        let printed = process::output(rustc, &[], Duration::from_secs(60)).ok().flatten();
+        let printed = printed.map(|output| output.stdout).unwrap_or_default();
+        let mut set: BTreeSet<_> = String::from_utf8_lossy(&printed).lines().map(String::from).collect();
+        let chosen = options.features.iter().flat_map(|list| list.split([',', ' ']));
+        let own = format!("{}/", package.name);
+        let mut pending: Vec<_> = chosen.map(|name| name.trim_start_matches(&own)).collect();
+        pending.extend((!options.no_default_features).then_some("default"));
+        pending.extend(package.features.keys().filter(|_| options.all_features).map(String::as_str));
+        while let Some(name) = pending.pop() {
+            let name = name.split('/').next().unwrap_or(name);
+            if let Some(implied) = package.features.get(name) && set.insert(format!("feature=\"{name}\"")) {
+                pending.extend(implied.iter().map(String::as_str));
+            }
+        }
+        Self(set)
+    }
+
+    /// Whether an item with these attributes is compiled.
+    pub fn keeps(&self, attributes: &[Attribute]) -> bool {
+        let mut cfgs = attributes.iter().filter(|it| it.path().is_ident("cfg"));
+        cfgs.all(|cfg| self.holds(&cfg.meta))
+    }
+
+    /// The same for attributes as they are written.
+    pub fn keeps_written(&self, attributes: &[String]) -> bool {
+        attributes.iter().all(|text| match &text[2..text.len() - 1] {
+            "cfg(test)" => true,
+            meta => syn::parse_str(meta).is_ok_and(|meta| self.holds(&meta)),
+        })
+    }
+
+    fn holds(&self, meta: &Meta) -> bool {
+        let Meta::List(list) = meta else {
+            return self.0.contains(&ofp_syntax::full_line(meta).replace(" = ", "="));
+        };
+        let parts = list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated);
+        let mut parts = parts.iter().flatten().map(|part| self.holds(part));
+        match list.path.get_ident() {
+            Some(name) if name == "any" => parts.any(|holds| holds),
+            Some(name) if name == "not" => !parts.any(|holds| holds),
+            _ => parts.all(|holds| holds),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn conditions_combine() {
+        let config = Config(["unix".into(), "feature=\"std\"".into()].into());
+        let keeps = |text: &str| config.keeps_written(&[format!("#[cfg({text})]")]);
+        assert!(keeps("all(unix, feature = \"std\")") && keeps("any(windows, not(miri))"));
+        assert!(!keeps("not(feature = \"std\")") && !keeps("all(unix, windows)"));
+    }
+}

@@ -1,0 +1,86 @@
+//! Reads what driven calls logged, and adds it to what the tests recorded.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use ofp_core::model::flow::Description;
+use ofp_core::model::stored::{Chunk, Log};
+use ofp_core::model::{FloatType, Kind, Record, Sample, Trace, rebuild};
+
+use super::identity::{Identities, Standing};
+use super::merge::fixed;
+
+/// The most paths that driven calls add to one function, and the most calls of each.
+const MOST: (usize, usize) = (24, 8);
+
+/// The function that each key stands for in the logs of one executable.
+pub struct Legend(HashMap<u64, (Description, u32)>);
+
+impl Legend {
+    pub(super) fn new(inventory: &Chunk, identities: &Identities) -> Self {
+        let known = inventory.entries.iter().filter_map(|entry| Some((entry.key, identities.of(entry)?)));
+        let current = known.filter_map(|(key, known)| match known.standing {
+            Standing::Current(index) => Some((key, (known.description.clone(), index as u32))),
+            Standing::Stale(_) => None,
+        });
+        Self(current.collect())
+    }
+
+    /// The index in the record of the function with this key.
+    pub fn function(&self, key: u64) -> Option<u32> {
+        self.0.get(&key).map(|(_, index)| *index)
+    }
+
+    /// The trace of one call, with that call as its sample.
+    pub fn trace(&self, log: &Log) -> Option<Trace> {
+        let call = rebuild(log, &|key| self.0.get(&key).map(|(description, _)| description)).filter(|it| it.faithful)?;
+        Some(Trace {
+            frames: call.frames.iter().map(|key| self.function(*key)).collect::<Option<_>>()?,
+            samples: vec![Sample { values: call.values, probed: true, ..Sample::default() }],
+            ..call.trace
+        })
+    }
+}
+
+/// What a path shows of a function.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Feature {
+    Call,
+    Arithmetic(FloatType),
+    /// A function, one of its branches, and an arm of that.
+    Arm(u32, u32, u32),
+}
+
+/// A callee that is `driven` is judged by itself, so its arms make no new path of its caller.
+fn features<'a>(trace: &'a Trace, driven: &'a BTreeSet<u32>) -> impl Iterator<Item = Feature> {
+    let arms = crate::runner::arms(trace).filter(|arm| arm.0 == trace.frames[0] || !driven.contains(&arm.0));
+    let operations = trace.nodes.iter().filter(|node| matches!(node.kind, Kind::Op(_)));
+    let features = arms.map(|(function, branch, arm)| Feature::Arm(function, branch, arm));
+    features.chain(operations.map(|node| Feature::Arithmetic(node.float))).chain([Feature::Call])
+}
+
+fn is_same_path(a: &Trace, b: &Trace) -> bool {
+    (&a.frames, &a.decisions, &a.tests, &a.nodes, &a.outputs) == (&b.frames, &b.decisions, &b.tests, &b.nodes, &b.outputs)
+        && fixed(a, &a.samples[0]).eq(fixed(b, &b.samples[0]))
+}
+
+/// Adds the calls that take an arm, or compute in a type, that their function's tests do not.
+pub fn add_driven(record: &mut Record, mut calls: Vec<Trace>, driven: &BTreeSet<u32>) {
+    let mut shown = BTreeMap::<u32, BTreeSet<Feature>>::new();
+    for trace in record.traces.iter().filter(|it| !it.truncated) {
+        shown.entry(trace.frames[0]).or_default().extend(features(trace, driven));
+    }
+    calls.sort_by_key(|it| (it.truncated, !it.samples[0].is_typical));
+    let mut added = BTreeMap::<u32, Vec<Trace>>::new();
+    for mut call in calls {
+        let (paths, shown) = (added.entry(call.frames[0]).or_default(), shown.entry(call.frames[0]).or_default());
+        if let Some(path) = paths.iter_mut().find(|it| is_same_path(it, &call)) {
+            if path.samples.len() < MOST.1 && call.samples[0].is_typical && !path.samples.contains(&call.samples[0]) {
+                path.samples.append(&mut call.samples);
+            }
+        } else if paths.len() < MOST.0 && (!call.truncated || shown.is_empty()) && features(&call, driven).any(|it| !shown.contains(&it)) {
+            shown.extend(features(&call, driven));
+            paths.push(call);
+        }
+    }
+    record.traces.extend(added.into_values().flatten());
+}

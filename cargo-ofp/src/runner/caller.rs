@@ -1,0 +1,109 @@
+//! Makes calls, and rebuilds what they logged.
+
+use std::collections::BTreeSet;
+
+use ofp_core::model::served::{End, Output};
+use ofp_core::model::stored::{Events, Log};
+use ofp_core::model::{Trace, event};
+
+use super::Program;
+use super::call::Call;
+use super::plan::Driver;
+use super::server::Server;
+
+/// What came of a call.
+pub struct Outcome {
+    /// How it ended.
+    pub end: End,
+    /// Its outputs.
+    pub outputs: Vec<Output>,
+    /// A trace with one sample for each outermost guarded call, each followed by the first few calls
+    /// within it of functions that have no driver. With each, the index of the outermost.
+    pub traces: Vec<(Trace, usize)>,
+}
+
+/// One process of a program.
+pub struct Caller<'a> {
+    /// The program.
+    pub program: &'a Program,
+    /// The functions that drivers call themselves.
+    pub driven: &'a BTreeSet<u32>,
+    /// Its process.
+    pub server: Server<'a>,
+    /// How many events the calls have logged, which is a measure of the work done.
+    pub events: usize,
+}
+
+impl<'a> Caller<'a> {
+    /// Starts nothing yet.
+    pub fn new(program: &'a Program, driven: &'a BTreeSet<u32>) -> Self {
+        Self { program, driven, server: Server::new(&program.executable.path), events: 0 }
+    }
+
+    /// The drivers of the plan.
+    pub fn drivers(&self) -> &'a [Driver] {
+        &self.program.catalogue.drivers
+    }
+
+    /// The logs of the calls within one, of functions that only their callers reach.
+    fn inner_logs(&self, log: &Log) -> Vec<Log> {
+        const EACH: usize = 3;
+        let (mut open, mut seen, mut inner) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, next) in log.events.0.iter().enumerate() {
+            match next.tag & event::STEP {
+                event::ENTER | event::RESUME => open.push(at),
+                event::LEAVE => {
+                    let Some(start) = open.pop().filter(|start| *start > 0) else { continue };
+                    let first = log.events.0[start];
+                    let function = self.program.legend.function(first.bits).filter(|it| !self.driven.contains(it));
+                    if first.tag & event::STEP == event::ENTER && function.is_some() && seen.iter().filter(|it| **it == function).count() < EACH {
+                        seen.push(function);
+                        inner.push(Log { events: Events(log.events.0[start..=at].to_vec()), ..Log::default() });
+                    }
+                }
+                _ => {}
+            }
+        }
+        inner
+    }
+
+    /// Makes a call.
+    pub fn run(&mut self, call: &Call) -> Outcome {
+        let (answer, mut traces) = (self.server.ask(&call.tape()), Vec::new());
+        for log in &answer.logs {
+            self.events += log.events.0.len();
+            if answer.end != End::Stopped && let Some(trace) = self.program.legend.trace(log) {
+                let outermost = traces.len();
+                let inner = self.inner_logs(log).into_iter().filter_map(|log| self.program.legend.trace(&log));
+                traces.extend([trace].into_iter().chain(inner).map(|trace| (trace, outermost)));
+            }
+        }
+        Outcome { end: answer.end, outputs: answer.outputs, traces }
+    }
+
+    /// Moves the number in one slot by secant steps, towards where `miss` is zero. Gives the call
+    /// that came nearest, if the slot has any effect.
+    pub fn solve(&mut self, call: &Call, slot: usize, miss: impl Fn(&Outcome) -> Option<f64>) -> Option<Call> {
+        const STEPS: usize = 10;
+        let drivers = self.drivers();
+        let mut at = |x: f64| miss(&self.run(&call.with_one(drivers, slot, x))).filter(|it| it.is_finite());
+        let start = call.slots(drivers).get(slot).filter(|it| it.is_float())?.value;
+        let (mut best, mut next) = ((start, at(start)?), start * 0.9 + 0.01);
+        for _ in 0..STEPS {
+            let Some(y) = at(next) else {
+                next = next.midpoint(best.0);
+                continue;
+            };
+            let (now, before) = ((next, y), best);
+            best = if y.abs() <= best.1.abs() { now } else { best };
+            if y == before.1 && before.0 == start {
+                return None;
+            }
+            next = best.0 - best.1 * (now.0 - before.0) / (now.1 - before.1);
+            if next == best.0 || !next.is_finite() {
+                break;
+            }
+        }
+        Some(call.with_one(drivers, slot, best.0))
+    }
+}

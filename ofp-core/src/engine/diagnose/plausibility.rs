@@ -1,0 +1,93 @@
+//! How far an input is from the numbers that the crate itself uses.
+//!
+//! Those are the inputs of its tests, the ordinary calls that drivers made from them and from its
+//! literals, and the number 1. The search only makes the moves of real data, so what it finds is
+//! near enough for lost digits to matter. But any formula gives NaN or infinity somewhere, so that
+//! matters only nearer still.
+
+use super::examine::Examination;
+use super::lower::inputs_under;
+use crate::engine::Origin;
+use crate::engine::graph::Expr;
+
+/// The greatest distance at which a NaN or an infinity is plausible, in decades.
+pub const NEAR: f64 = 3.5;
+/// What it counts to make an input zero. One zero is near, and two are not.
+const ZERO: f64 = 2.0;
+
+/// The distance of some inputs from one call: the most decades by which one lies outside all that
+/// it is in `calls`, and [`ZERO`] for each that has become zero.
+fn distance(inputs: &[usize], point: &[f64], calls: &[Vec<f64>]) -> f64 {
+    let decades = |&i: &usize| {
+        let sizes = calls
+            .iter()
+            .map(|call| call[i].abs())
+            .filter(|size| size.is_normal());
+        let (least, most) = sizes.fold((1.0_f64, 1.0_f64), |(least, most), size| {
+            (least.min(size), most.max(size))
+        });
+        (point[i].abs() / most)
+            .max(least / point[i].abs())
+            .log10()
+            .max(0.0)
+    };
+    let zeros = |call: Option<&Vec<f64>>| {
+        let is_new = |&&i: &&usize| point[i] == 0.0 && call.is_none_or(|call| call[i] != 0.0);
+        inputs.iter().filter(is_new).count()
+    };
+    let zeros = calls
+        .iter()
+        .map(Some)
+        .chain([None])
+        .map(zeros)
+        .min()
+        .unwrap_or(0);
+    inputs
+        .iter()
+        .filter(|&&i| point[i] != 0.0)
+        .map(decades)
+        .fold(0.0, f64::max)
+        + ZERO * zeros as f64
+}
+
+impl<'g> Examination<'g, '_> {
+    /// The distance of point `at`, where `expr` is truly `truth`. It is infinite where no move of
+    /// real data leads, and at the ends of the type's range even if a test goes there.
+    pub(super) fn distance(&self, expr: Expr<'g>, at: usize, truth: f64) -> f64 {
+        let (float, point, mut inputs) =
+            (expr.float(), &self.batch.points[at], inputs_under(&[expr]));
+        let is_least = |&i: &usize| point[i] != 0.0 && point[i].abs() <= float.least_normal();
+        if !self.is_plausible(at)
+            || truth.abs() > float.greatest() / 16.0
+            || inputs.iter().any(is_least)
+        {
+            return f64::INFINITY;
+        }
+        let is_made_up = |&i: &usize| {
+            let extent = &self.lowered.inputs[i].extent;
+            self.origin(at) != Origin::Test
+                && !extent.declared
+                && !extent.integer
+                && self.states.free.contains(&i)
+        };
+        inputs.retain(is_made_up);
+        distance(&inputs, point, &self.states.calls)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decades_and_zeros_add_up() {
+        let calls = [vec![0.05, 20.0], vec![0.01, 0.0]];
+        let from = |point: [f64; 2]| distance(&[0, 1], &point, &calls);
+        assert_eq!(
+            [from([0.5, 3.0]), from([0.02, 0.0]), from([0.0, 20.0])],
+            [0.0, 0.0, ZERO]
+        );
+        assert_eq!([from([1e3, 200.0]), from([0.0, 2e3])], [3.0, ZERO + 2.0]);
+        assert!(distance(&[0, 1], &[0.0, 0.0], &[]) > NEAR);
+    }
+}
