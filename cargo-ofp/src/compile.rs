@@ -154,17 +154,36 @@ impl Cargo {
         }
         let was_fresh = messages.iter().all(|message| message["fresh"] != false);
         let (mut executables, mut libraries) = (Vec::new(), BTreeMap::new());
-        for message in messages.iter().filter(|it| it["reason"] == "compiler-artifact") {
+        for message in messages
+            .iter()
+            .filter(|it| it["reason"] == "compiler-artifact")
+        {
             let target = &message["target"];
             let root = real_path(target["src_path"].as_str().unwrap_or_default().as_ref());
             match (message["executable"].as_str(), target["name"].as_str()) {
-                (Some(path), _) if message["profile"]["test"] == true => executables.push(Executable { path: path.into(), root }),
-                (None, Some(name)) if !["proc-macro", "custom-build"].iter().any(|kind| target["kind"][0] == *kind) => _ = libraries.insert(name.replace('-', "_"), root),
+                (Some(path), _) if message["profile"]["test"] == true => {
+                    executables.push(Executable {
+                        path: path.into(),
+                        root,
+                    })
+                }
+                (None, Some(name))
+                    if !["proc-macro", "custom-build"]
+                        .iter()
+                        .any(|kind| target["kind"][0] == *kind) =>
+                {
+                    _ = libraries.insert(name.replace('-', "_"), root)
+                }
                 _ => {}
             }
         }
         executables.sort_by(|a, b| a.root.cmp(&b.root));
-        Ok(Built { errors, was_fresh, executables, libraries })
+        Ok(Built {
+            errors,
+            was_fresh,
+            executables,
+            libraries,
+        })
     }
 
     fn error_of(&self, envelope: &Value) -> Option<BuildError> {

@@ -128,7 +128,11 @@ impl Dialogue {
         command.stdin(stdin).stdout(stdout).stderr(Stdio::null());
         let (family, (sender, lines)) = (Family::start(command)?, mpsc::sync_channel(256));
         thread::spawn(move || forward(0, output, &sender));
-        Ok(Self { input, lines, _family: family })
+        Ok(Self {
+            input,
+            lines,
+            _family: family,
+        })
     }
 
     /// Sends a request, and waits for a line that ends with `done`.
@@ -136,8 +140,13 @@ impl Dialogue {
         self.input.write_all(request)?;
         let start = Instant::now();
         loop {
-            let left = limit.checked_sub(start.elapsed()).ok_or(io::ErrorKind::TimedOut)?;
-            let (_, line) = self.lines.recv_timeout(left).map_err(|_| io::Error::other("it gave no answer"))?;
+            let left = limit
+                .checked_sub(start.elapsed())
+                .ok_or(io::ErrorKind::TimedOut)?;
+            let (_, line) = self
+                .lines
+                .recv_timeout(left)
+                .map_err(|_| io::Error::other("it gave no answer"))?;
             if line.trim_ascii_end().ends_with(done.as_bytes()) {
                 return Ok(());
             }

@@ -40,7 +40,12 @@ pub fn of(workspace: &Workspace, package: &Package) -> Result<Policy> {
 /// The functions, types and modules that a scan may call whatever they may touch.
 pub fn driven<'a>(workspace: &'a Workspace, package: &'a Package) -> Vec<&'a str> {
     let lists = [&workspace.metadata, &package.metadata].map(|it| it["ofp"]["drive"].as_array());
-    lists.into_iter().flatten().flatten().filter_map(Value::as_str).collect()
+    lists
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(Value::as_str)
+        .collect()
 }
 
 fn apply(table: &Value, settings: &mut Policy) -> Result<(), (String, &'static str)> {
@@ -71,8 +76,19 @@ fn apply(table: &Value, settings: &mut Policy) -> Result<(), (String, &'static s
         }
         let (setting, remedy) = match key.as_str() {
             "version" => continue,
-            "drive" if value.as_array().is_some_and(|all| all.iter().all(Value::is_string)) => continue,
-            "drive" => return Err((format!("`drive` must be a list of names, not {value}"), "write it as `drive = [\"Model::load\", \"ffi\"]`")),
+            "drive"
+                if value
+                    .as_array()
+                    .is_some_and(|all| all.iter().all(Value::is_string)) =>
+            {
+                continue;
+            }
+            "drive" => {
+                return Err((
+                    format!("`drive` must be a list of names, not {value}"),
+                    "write it as `drive = [\"Model::load\", \"ffi\"]`",
+                ));
+            }
             "tolerance" => (
                 &mut settings.engine.tolerance,
                 "give an error in ulps, such as `tolerance = 8`",

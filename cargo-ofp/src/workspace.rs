@@ -206,7 +206,10 @@ impl Package {
 
     /// Each dependency that goes by another name here: that name, and its own, as code spells them.
     pub fn renamed(&self) -> impl Iterator<Item = [String; 2]> {
-        let pairs = self.dependencies.iter().filter_map(|it| Some([it.rename.as_ref()?, &it.name]));
+        let pairs = self
+            .dependencies
+            .iter()
+            .filter_map(|it| Some([it.rename.as_ref()?, &it.name]));
         pairs.map(|names| names.map(|name| name.replace('-', "_")))
     }
 

@@ -18,8 +18,14 @@ impl Analysis<'_> {
     /// The function's serious findings, the one that it shows first.
     fn proposals(entry: &Entry) -> impl Iterator<Item = &Finding> {
         let (leading, paths) = (&entry.diagnosis.finding, entry.diagnosis.paths.iter());
-        let others = paths.filter_map(|path| path.worst.as_ref()).filter(move |it| Some(*it) != leading.as_ref());
-        leading.iter().chain(others).filter(|it| is_serious(it)).take(PROPOSALS)
+        let others = paths
+            .filter_map(|path| path.worst.as_ref())
+            .filter(move |it| Some(*it) != leading.as_ref());
+        leading
+            .iter()
+            .chain(others)
+            .filter(|it| is_serious(it))
+            .take(PROPOSALS)
     }
 
     /// Gives each serious finding a reproducer, or else makes it minor.
@@ -29,15 +35,34 @@ impl Analysis<'_> {
             let subject = self.subject(entry.function);
             contained(|| Self::proposals(entry).find_map(|it| runner.confirm(&subject, it))).ok()?
         };
-        let confirmed: Vec<_> = Progress::watch("Reproducing", |_| self.entries.par_iter().with_max_len(1).map(confirm).collect());
+        let confirmed: Vec<_> = Progress::watch("Reproducing", |_| {
+            self.entries
+                .par_iter()
+                .with_max_len(1)
+                .map(confirm)
+                .collect()
+        });
         for (entry, confirmed) in self.entries.iter_mut().zip(confirmed) {
             let diagnosis = &mut entry.diagnosis;
-            if let Some(Confirmed { mut finding, trace, reproducer, call }) = confirmed {
+            if let Some(Confirmed {
+                mut finding,
+                trace,
+                reproducer,
+                call,
+            }) = confirmed
+            {
                 if let (Some(trace), Some((index, ..))) = (trace, &mut finding.replay) {
                     *index = self.record.traces.len();
                     self.record.traces.push(trace);
                     let (verdict, worst) = (Verdict::Repairable, Some(finding.clone()));
-                    diagnosis.paths.push(PathDiagnosis { trace: self.record.traces.len() - 1, verdict, verdict_in_range: verdict, reason: None, worst, inputs_checked: 1 });
+                    diagnosis.paths.push(PathDiagnosis {
+                        trace: self.record.traces.len() - 1,
+                        verdict,
+                        verdict_in_range: verdict,
+                        reason: None,
+                        worst,
+                        inputs_checked: 1,
+                    });
                 }
                 (diagnosis.finding, entry.reproducer) = (Some(finding), Some((reproducer, call)));
             } else if let Some(finding) = diagnosis.finding.as_mut().filter(|it| is_serious(it)) {

@@ -17,9 +17,9 @@ use rayon::prelude::*;
 
 pub use self::coverage::Coverage;
 use crate::output::{self, problem};
-use crate::runner::{Call, Reproducer, Runner};
 use crate::patches::{self, Folder, Staleness};
 use crate::progress::Progress;
+use crate::runner::{Call, Reproducer, Runner};
 use crate::settings::Policy;
 use crate::source::select::{self, Selection};
 use crate::source::{self, Guarded, Sources};
@@ -106,7 +106,9 @@ pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, word: Option<&str>) -> Result<
             analysis.entries = own.into_par_iter().with_max_len(1).map(judge).collect();
         });
     });
-    analyses.iter_mut().for_each(Analysis::confirm); Ok(analyses) }
+    analyses.iter_mut().for_each(Analysis::confirm);
+    Ok(analyses)
+}
 
 /// Fails unless some package has records, and warns of each that has none.
 pub fn require_records(analyses: &[Analysis<'_>]) -> Result<()> {
@@ -135,7 +137,13 @@ pub fn nothing_guarded() -> anyhow::Error {
 impl<'w> Analysis<'w> {
     fn load(workspace: &'w Workspace, package: &'w Package) -> Result<Self> {
         let sources = source::scan(package)?;
-        let loaded = records::load(&workspace.build_dirs(), package.dir(), sources.described(), &[]); Self::new(workspace, package, sources, loaded, None)
+        let loaded = records::load(
+            &workspace.build_dirs(),
+            package.dir(),
+            sources.described(),
+            &[],
+        );
+        Self::new(workspace, package, sources, loaded, None)
     }
 
     /// Joins a package's source to its records. No function is judged yet.
@@ -143,7 +151,8 @@ impl<'w> Analysis<'w> {
         workspace: &'w Workspace,
         package: &'w Package,
         sources: Sources,
-        loaded: Result<records::Loaded>, runner: Option<Runner>,
+        loaded: Result<records::Loaded>,
+        runner: Option<Runner>,
     ) -> Result<Self> {
         let policy = settings::of(workspace, package)?;
         let (folder, mut misfits) = (Folder::read(package)?, BTreeMap::new());
@@ -161,7 +170,10 @@ impl<'w> Analysis<'w> {
                 (record, Vec::new(), Some(error))
             }
         };
-        Ok(Self { coverage: Coverage::of(&record, runner.as_ref()), runner, workspace,
+        Ok(Self {
+            coverage: Coverage::of(&record, runner.as_ref()),
+            runner,
+            workspace,
             package,
             folder,
             sources,
@@ -227,7 +239,8 @@ impl<'w> Analysis<'w> {
         } else if is_outdated {
             Err("its code has changed since the tests ran; run `cargo test`".into())
         } else {
-            contained(|| ofp_loops::diagnose(&self.subject(function))).map(|it| self.with_gaps(function, it))
+            contained(|| ofp_loops::diagnose(&self.subject(function)))
+                .map(|it| self.with_gaps(function, it))
         };
         let mut diagnosis = diagnosis.unwrap_or_else(|reason| Diagnosis {
             verdict: Verdict::NotAnalysed,
@@ -252,7 +265,8 @@ impl<'w> Analysis<'w> {
             diagnosis,
             is_outdated,
             stale,
-            covered_by: None, reproducer: None,
+            covered_by: None,
+            reproducer: None,
         }
     }
 

@@ -24,7 +24,10 @@ pub fn run(
         workspace,
         cargo,
         (&suite, timeout),
-        report.function.as_deref(), !options.no_drive)?; let packages = workspace.packages.iter().zip(packages);
+        report.function.as_deref(),
+        !options.no_drive,
+    )?;
+    let packages = workspace.packages.iter().zip(packages);
     let analyses = packages.map(|(package, sources)| scan.analysis(package, sources));
     let analyses = analyses.collect::<Result<_>>()?;
     let analyses = analysis::judge(analyses, report.function.as_deref())?;
@@ -54,6 +57,10 @@ pub fn run(
         tests: Some(OwnTests {
             suite: &suite,
             baseline: &|| scan.baseline(&trial, &suite),
-            replay: &replay, }), rebuild: scan.drives().then_some(&|changes| scan.build_changed(changes)),
+            replay: &replay,
+        }),
+        rebuild: scan
+            .drives()
+            .then_some(&|changes| scan.build_changed(changes)),
     })
 }

@@ -23,17 +23,33 @@ impl Config {
         let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
         rustc.args(env::var("RUSTFLAGS").unwrap_or_default().split_whitespace());
         rustc.args(["--print=cfg", "--test"]);
-        let printed = process::output(rustc, &[], Duration::from_secs(60)).ok().flatten();
+        let printed = process::output(rustc, &[], Duration::from_secs(60))
+            .ok()
+            .flatten();
         let printed = printed.map(|output| output.stdout).unwrap_or_default();
-        let mut set: BTreeSet<_> = String::from_utf8_lossy(&printed).lines().map(String::from).collect();
-        let chosen = options.features.iter().flat_map(|list| list.split([',', ' ']));
+        let mut set: BTreeSet<_> = String::from_utf8_lossy(&printed)
+            .lines()
+            .map(String::from)
+            .collect();
+        let chosen = options
+            .features
+            .iter()
+            .flat_map(|list| list.split([',', ' ']));
         let own = format!("{}/", package.name);
         let mut pending: Vec<_> = chosen.map(|name| name.trim_start_matches(&own)).collect();
         pending.extend((!options.no_default_features).then_some("default"));
-        pending.extend(package.features.keys().filter(|_| options.all_features).map(String::as_str));
+        pending.extend(
+            package
+                .features
+                .keys()
+                .filter(|_| options.all_features)
+                .map(String::as_str),
+        );
         while let Some(name) = pending.pop() {
             let name = name.split('/').next().unwrap_or(name);
-            if let Some(implied) = package.features.get(name) && set.insert(format!("feature=\"{name}\"")) {
+            if let Some(implied) = package.features.get(name)
+                && set.insert(format!("feature=\"{name}\""))
+            {
                 pending.extend(implied.iter().map(String::as_str));
             }
         }
@@ -48,15 +64,19 @@ impl Config {
 
     /// The same for attributes as they are written.
     pub fn keeps_written(&self, attributes: &[String]) -> bool {
-        attributes.iter().all(|text| match &text[2..text.len() - 1] {
-            "cfg(test)" => true,
-            meta => syn::parse_str(meta).is_ok_and(|meta| self.holds(&meta)),
-        })
+        attributes
+            .iter()
+            .all(|text| match &text[2..text.len() - 1] {
+                "cfg(test)" => true,
+                meta => syn::parse_str(meta).is_ok_and(|meta| self.holds(&meta)),
+            })
     }
 
     fn holds(&self, meta: &Meta) -> bool {
         let Meta::List(list) = meta else {
-            return self.0.contains(&ofp_syntax::full_line(meta).replace(" = ", "="));
+            return self
+                .0
+                .contains(&ofp_syntax::full_line(meta).replace(" = ", "="));
         };
         let parts = list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated);
         let mut parts = parts.iter().flatten().map(|part| self.holds(part));

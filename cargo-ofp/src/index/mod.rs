@@ -55,13 +55,25 @@ pub fn path_at(mut tokens: &[TokenTree]) -> Vec<String> {
 
 impl<'a> Index<'a> {
     /// Indexes those of a crate's items that are compiled.
-    pub fn new(items: impl Iterator<Item = &'a Placed>, config: &'a Config, is_program: bool, edition: &str) -> Self {
-        let is_kept = |it: &&Placed| config.keeps_written(&it.cfgs) && config.keeps(it.attributes());
+    pub fn new(
+        items: impl Iterator<Item = &'a Placed>,
+        config: &'a Config,
+        is_program: bool,
+        edition: &str,
+    ) -> Self {
+        let is_kept =
+            |it: &&Placed| config.keeps_written(&it.cfgs) && config.keeps(it.attributes());
         let items: Vec<_> = items.filter(is_kept).collect();
         let names = Names::of(&items, edition == "2015");
         let mut paths = names.open_paths(is_program);
         paths.retain(|item, _| !items[*item].is_test);
-        Self { items, names, config, is_program, paths }
+        Self {
+            items,
+            names,
+            config,
+            is_program,
+            paths,
+        }
     }
 
     /// The path by which the crate's users name an item, if they can.
@@ -72,7 +84,10 @@ impl<'a> Index<'a> {
     /// What a whole path of a type or a trait means in `module`.
     pub fn meaning(&self, module: &str, path: &syn::Path) -> Option<Target> {
         let start = path.leading_colon.map(|_| String::new());
-        let path: Vec<_> = start.into_iter().chain(path.segments.iter().map(|it| it.ident.to_string())).collect();
+        let path: Vec<_> = start
+            .into_iter()
+            .chain(path.segments.iter().map(|it| it.ident.to_string()))
+            .collect();
         let (target, taken) = self.names.resolve(module, &path, false)?;
         (taken == path.len()).then_some(target)
     }
@@ -93,11 +108,16 @@ impl<'a> Index<'a> {
     pub fn implements(&self, item: usize, name: &str) -> bool {
         let is_it = |path: &syn::Path| path.segments.last().is_some_and(|last| last.ident == name);
         let derives = |attribute: &syn::Attribute| {
-            attribute.path().is_ident("derive") && crate::source::names_in(&attribute.to_token_stream().to_string()).any(|it| it == name)
+            attribute.path().is_ident("derive")
+                && crate::source::names_in(&attribute.to_token_stream().to_string())
+                    .any(|it| it == name)
         };
         self.items[item].attributes().iter().any(derives)
             || self.items.iter().any(|placed| match &placed.item {
-                Item::Impl(block) => block.trait_.as_ref().is_some_and(|(path, _)| is_it(path)) && self.definition(&placed.module, &block.self_ty) == Some(item),
+                Item::Impl(block) => {
+                    block.trait_.as_ref().is_some_and(|(path, _)| is_it(path))
+                        && self.definition(&placed.module, &block.self_ty) == Some(item)
+                }
                 _ => false,
             })
     }
@@ -136,17 +156,40 @@ impl<'a> Index<'a> {
     }
 
     /// What to write for the start of a path, and for how many of its segments.
-    fn start_of(&self, module: &str, path: &[String], bindings: &Bindings) -> Option<(String, usize)> {
+    fn start_of(
+        &self,
+        module: &str,
+        path: &[String],
+        bindings: &Bindings,
+    ) -> Option<(String, usize)> {
         let Some(bound) = bindings.get(&path[0]) else {
-            return match self.names.resolve(module, path, false).or_else(|| self.names.resolve(module, path, true))? {
+            return match self
+                .names
+                .resolve(module, path, false)
+                .or_else(|| self.names.resolve(module, path, true))?
+            {
+                (Target::Item(item), taken) if let Item::Const(it) = &self.items[item].item => {
+                    Some(match &*it.expr {
+                        syn::Expr::Lit(literal) => (ofp_syntax::full_line(literal), taken),
+                        _ => (format!("{{ {} }}", self.open_path(item)?), taken),
+                    })
+                }
                 (Target::Item(item), taken) => Some((self.open_path(item)?.into(), taken)),
                 (Target::Foreign(whole), taken) => Some((whole, taken)),
                 (Target::Module(_), _) => None,
             };
         };
         Some(match path {
-            [owner, name, ..] if let Some(ty) = bindings.get(&format!("{owner}::{name}")) => (ty.clone(), 2),
-            [owner, _, ..] if owner != bound => (bindings.get(&format!("{owner}::")).cloned().unwrap_or(format!("<{bound}>")), 1),
+            [owner, name, ..] if let Some(ty) = bindings.get(&format!("{owner}::{name}")) => {
+                (ty.clone(), 2)
+            }
+            [owner, _, ..] if owner != bound => (
+                bindings
+                    .get(&format!("{owner}::"))
+                    .cloned()
+                    .unwrap_or(format!("<{bound}>")),
+                1,
+            ),
             _ => (bound.clone(), 1),
         })
     }

@@ -7,7 +7,10 @@ use syn::{Item, UseTree, Visibility};
 use crate::source::Placed;
 
 /// The types of numbers and truth values.
-pub const PRIMITIVES: [&str; 15] = ["f64", "f32", "bool", "usize", "isize", "u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "u128", "i128"];
+pub const PRIMITIVES: [&str; 15] = [
+    "f64", "f32", "bool", "usize", "isize", "u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64",
+    "u128", "i128",
+];
 
 /// What a name stands for.
 #[derive(Clone, Debug, PartialEq)]
@@ -70,7 +73,13 @@ fn leaves(tree: &UseTree, mut path: Vec<String>) -> Vec<(Vec<String>, Option<Str
             path.push(step.ident.to_string());
             return leaves(&step.tree, path);
         }
-        UseTree::Group(group) => return group.items.iter().flat_map(|it| leaves(it, path.clone())).collect(),
+        UseTree::Group(group) => {
+            return group
+                .items
+                .iter()
+                .flat_map(|it| leaves(it, path.clone()))
+                .collect();
+        }
         UseTree::Glob(_) => return vec![(path, None)],
         UseTree::Name(leaf) => (&leaf.ident, None),
         UseTree::Rename(leaf) => (&leaf.ident, Some(leaf.rename.to_string())),
@@ -82,7 +91,9 @@ fn leaves(tree: &UseTree, mut path: Vec<String>) -> Vec<(Vec<String>, Option<Str
 
 /// Whether `module` is `outer`, or lies in it.
 pub fn is_within(module: &str, outer: &str) -> bool {
-    module.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+    module
+        .strip_prefix(outer)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
 }
 
 impl Names {
@@ -99,29 +110,50 @@ impl Names {
                 Item::Trait(it) => (&it.ident, &it.vis, false, own),
                 Item::Fn(it) => (&it.sig.ident, &it.vis, true, own),
                 Item::Const(it) => (&it.ident, &it.vis, true, own),
-                Item::Mod(it) => (&it.ident, &it.vis, false, Target::Module(format!("{module}::{}", it.ident))),
+                Item::Mod(it) => (
+                    &it.ident,
+                    &it.vis,
+                    false,
+                    Target::Module(format!("{module}::{}", it.ident)),
+                ),
                 Item::ExternCrate(it) => {
                     let name = it.rename.as_ref().map_or(&it.ident, |(_, name)| name);
                     (name, &it.vis, false, Target::Foreign(it.ident.to_string()))
                 }
                 Item::Use(it) => {
                     for (mut path, name) in leaves(&it.tree, Vec::new()) {
-                        let is_relative = path.first().is_some_and(|it| ["self", "super", "crate"].contains(&&**it));
+                        let is_relative = path
+                            .first()
+                            .is_some_and(|it| ["self", "super", "crate"].contains(&&**it));
                         if is_old && !is_relative {
                             path.insert(0, String::new());
                         }
-                        imports.push(Import { module, path, name, access: access(&it.vis) });
+                        imports.push(Import {
+                            module,
+                            path,
+                            name,
+                            access: access(&it.vis),
+                        });
                     }
                     continue;
                 }
                 _ => continue,
             };
-            let binding = Binding { target, access: access(visibility), is_from_a_glob: false };
+            let binding = Binding {
+                target,
+                access: access(visibility),
+                is_from_a_glob: false,
+            };
             names.bind(module, (name.to_string(), is_value), binding);
         }
         // A name is taken for another crate's only once no glob can bring it.
         for may_be_foreign in [false, true] {
-            while imports.iter().filter(|it| names.import(it, may_be_foreign)).count() > 0 {}
+            while imports
+                .iter()
+                .filter(|it| names.import(it, may_be_foreign))
+                .count()
+                > 0
+            {}
         }
         names
     }
@@ -129,7 +161,8 @@ impl Names {
     fn bind(&mut self, module: &str, key: Key, new: Binding) -> bool {
         let names = self.modules.entry(module.into()).or_default();
         let is_stronger = |old: &Binding| {
-            old.is_from_a_glob && (!new.is_from_a_glob || old.target == new.target && new.access > old.access)
+            old.is_from_a_glob
+                && (!new.is_from_a_glob || old.target == new.target && new.access > old.access)
         };
         names.get(&key).is_none_or(is_stronger) && {
             names.insert(key, new);
@@ -142,39 +175,80 @@ impl Names {
         let &Import { module, access, .. } = import;
         let find = |is_value| {
             // A path of one unknown word can only be a crate.
-            let word = import.path.iter().filter(|it| !it.is_empty()).collect::<Vec<_>>();
+            let word = import
+                .path
+                .iter()
+                .filter(|it| !it.is_empty())
+                .collect::<Vec<_>>();
             let whole_crate = || match word[..] {
-                [name] if !name.starts_with(char::is_uppercase) => Some((Target::Foreign(name.clone()), import.path.len())),
+                [name] if !name.starts_with(char::is_uppercase) => {
+                    Some((Target::Foreign(name.clone()), import.path.len()))
+                }
                 _ => None,
             };
-            let found = self.resolve(module, &import.path, is_value).or_else(whole_crate);
-            let found = found.filter(|(target, taken)| *taken == import.path.len() && (may_be_foreign || !matches!(target, Target::Foreign(_))));
+            let found = self
+                .resolve(module, &import.path, is_value)
+                .or_else(whole_crate);
+            let found = found.filter(|(target, taken)| {
+                *taken == import.path.len()
+                    && (may_be_foreign || !matches!(target, Target::Foreign(_)))
+            });
             found.map(|(target, _)| target)
         };
         let mut new = Vec::new();
         match (&import.name, find(false)) {
             (Some(name), as_type) => {
                 for (target, is_value) in [(as_type, false), (find(true), true)] {
-                    let binding = target.map(|target| Binding { target, access, is_from_a_glob: false });
+                    let binding = target.map(|target| Binding {
+                        target,
+                        access,
+                        is_from_a_glob: false,
+                    });
                     new.extend(binding.map(|binding| ((name.clone(), is_value), binding)));
                 }
             }
             (None, Some(Target::Module(from))) => {
                 let all = self.modules.get(&from).into_iter().flatten();
-                for (key, it) in all.filter(|(_, it)| it.access > Access::Module || is_within(module, &from)) {
-                    let access = if it.access < access { it.access } else { access };
-                    new.push((key.clone(), Binding { target: it.target.clone(), access, is_from_a_glob: true }));
+                for (key, it) in
+                    all.filter(|(_, it)| it.access > Access::Module || is_within(module, &from))
+                {
+                    let access = if it.access < access {
+                        it.access
+                    } else {
+                        access
+                    };
+                    new.push((
+                        key.clone(),
+                        Binding {
+                            target: it.target.clone(),
+                            access,
+                            is_from_a_glob: true,
+                        },
+                    ));
                 }
             }
-            (None, Some(Target::Foreign(from))) => self.foreign_globs.entry(module.into()).or_default().push(from),
+            (None, Some(Target::Foreign(from))) => self
+                .foreign_globs
+                .entry(module.into())
+                .or_default()
+                .push(from),
             _ => {}
         }
-        new.into_iter().map(|(key, binding)| self.bind(module, key, binding)).filter(|is_new| *is_new).count() > 0
+        new.into_iter()
+            .map(|(key, binding)| self.bind(module, key, binding))
+            .filter(|is_new| *is_new)
+            .count()
+            > 0
     }
 
     /// What the start of a path means in `module`, and how many segments that takes. An empty
     /// first segment stands for the crate's root, or else another crate.
-    pub fn resolve(&self, module: &str, path: &[String], is_value: bool) -> Option<(Target, usize)> {
+    pub fn resolve(
+        &self,
+        module: &str,
+        path: &[String],
+        is_value: bool,
+    ) -> Option<(Target, usize)> {
         // After `use std::f64`, the word alone is still the type.
         if matches!(path, [word] if PRIMITIVES.contains(&word.as_str())) {
             return None;
@@ -182,7 +256,10 @@ impl Names {
         let mut at = module.to_owned();
         for (index, segment) in path.iter().enumerate() {
             let is_last = index + 1 == path.len();
-            let bound = self.modules.get(&at).and_then(|names| names.get(&(segment.clone(), is_value && is_last)));
+            let bound = self
+                .modules
+                .get(&at)
+                .and_then(|names| names.get(&(segment.clone(), is_value && is_last)));
             let is_first = index == usize::from(path[0].is_empty());
             match (segment.as_str(), bound.map(|binding| &binding.target)) {
                 ("crate" | "", _) => at = "crate".into(),
@@ -215,9 +292,13 @@ impl Names {
                 (true, _) => Access::Crate,
             };
             let names = self.modules.get(module).into_iter().flatten();
-            for ((name, _), binding) in names.filter(|((name, _), it)| it.access >= least && name != "_") {
+            for ((name, _), binding) in
+                names.filter(|((name, _), it)| it.access >= least && name != "_")
+            {
                 match &binding.target {
-                    Target::Item(item) => _ = paths.entry(*item).or_insert(format!("{path}::{name}")),
+                    Target::Item(item) => {
+                        _ = paths.entry(*item).or_insert(format!("{path}::{name}"))
+                    }
                     Target::Module(inner) if !seen.contains(&inner.as_str()) => {
                         seen.push(inner);
                         pending.push_back((inner, format!("{path}::{name}")));

@@ -3,10 +3,20 @@ use crate::source::SourceFile;
 
 /// The items of a library in one file.
 pub fn placed(text: &str) -> Vec<Placed> {
-    fn walk(items: Vec<Item>, module: &str, file: &std::sync::Arc<SourceFile>, all: &mut Vec<Placed>) {
+    fn walk(
+        items: Vec<Item>,
+        module: &str,
+        file: &std::sync::Arc<SourceFile>,
+        all: &mut Vec<Placed>,
+    ) {
         for item in items {
             if let Item::Mod(inner) = &item {
-                walk(inner.content.clone().unwrap().1, &format!("{module}::{}", inner.ident), file, all);
+                walk(
+                    inner.content.clone().unwrap().1,
+                    &format!("{module}::{}", inner.ident),
+                    file,
+                    all,
+                );
             }
             all.push(Placed {
                 root: 0,
@@ -19,16 +29,31 @@ pub fn placed(text: &str) -> Vec<Placed> {
             });
         }
     }
-    let (file, mut all) = (SourceFile::new("/lib.rs".into(), text.into()).into(), Vec::new());
-    walk(syn::parse_file(text).unwrap().items, "crate", &file, &mut all);
+    let (file, mut all) = (
+        SourceFile::new("/lib.rs".into(), text.into()).into(),
+        Vec::new(),
+    );
+    walk(
+        syn::parse_file(text).unwrap().items,
+        "crate",
+        &file,
+        &mut all,
+    );
     all
 }
 
 fn qualified(text: &str, module: &str, ty: &str) -> String {
     let (items, config) = (placed(text), Config::default());
     let index = Index::new(items.iter(), &config, false, "2021");
-    let bindings = [("T", "f32"), ("'a", "'static"), ("Self", "Own"), ("Self::Output", "u8")];
-    let bindings = bindings.map(|(name, text)| (name.into(), text.into())).into();
+    let bindings = [
+        ("T", "f32"),
+        ("'a", "'static"),
+        ("Self", "Own"),
+        ("Self::Output", "u8"),
+    ];
+    let bindings = bindings
+        .map(|(name, text)| (name.into(), text.into()))
+        .into();
     index.qualify(module, &syn::parse_str::<Type>(ty).unwrap(), &bindings)
 }
 
@@ -41,11 +66,18 @@ fn an_item_goes_by_its_shortest_public_path() {
 
 #[test]
 fn imports_of_other_crates_are_spelled_out() {
-    let text = "use glam::{self as g, Vec3}; mod a { use super::*; #[cfg(never)] use other::Vec3; }";
-    assert_eq!(qualified(text, "crate::a", "(Vec3, glam::Quat)"), "(glam::Vec3, glam::Quat)");
+    let text =
+        "use glam::{self as g, Vec3}; mod a { use super::*; #[cfg(never)] use other::Vec3; }";
+    assert_eq!(
+        qualified(text, "crate::a", "(Vec3, glam::Quat)"),
+        "(glam::Vec3, glam::Quat)"
+    );
 }
 
 #[test]
 fn parameters_are_replaced() {
-    assert_eq!(qualified("", "crate", "(&'a T, Self, Self::Output)"), "(&'static f32, Own, u8)");
+    assert_eq!(
+        qualified("", "crate", "(&'a T, Self, Self::Output)"),
+        "(&'static f32, Own, u8)"
+    );
 }

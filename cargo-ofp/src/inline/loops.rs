@@ -31,7 +31,8 @@ pub fn test(replacement: &Replacement, name: &str) -> Option<Test> {
     let (_, rest) = replacement.test.split_once('(')?;
     Some(Test {
         text: format!("#[test]\nfn {name}({rest}"),
-        is_kept: true, is_reproducer: false,
+        is_kept: true,
+        is_reproducer: false,
     })
 }
 

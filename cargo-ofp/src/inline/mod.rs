@@ -163,7 +163,11 @@ impl<'a> Request<'a> {
             .map(|it| it.place.site);
         // The steps of a `sum` are at its site, but it is more than they are.
         let is_whole = |&site: &SiteId| sites[site as usize].kind == SiteKind::Operation;
-        let reproducer = entry.reproducer.as_ref().map(|(it, _)| it).filter(|it| it.file == guarded.file.path || it.scope.as_deref() == Some("crate"));
+        let reproducer = entry
+            .reproducer
+            .as_ref()
+            .map(|(it, _)| it)
+            .filter(|it| it.file == guarded.file.path || it.scope.as_deref() == Some("crate"));
         let reproducer = reproducer.map(|it| it.lines(repair.ulps_after.filter(|_| it.is_direct)));
         let has_std = analysis.subject(entry.function).settings.library.std;
         let mut request = Self {
@@ -174,7 +178,9 @@ impl<'a> Request<'a> {
                 .patch
                 .as_ref()
                 .map_or(&[], |patch| &patch.replacements),
-            finding, reproducer, integers: integers.map(|node| node.place.site).collect(),
+            finding,
+            reproducer,
+            integers: integers.map(|node| node.place.site).collect(),
             operations: operations.filter(is_whole).collect(),
             stem: String::new(),
             most_lines: if analysis.was_named {
@@ -257,7 +263,11 @@ impl<'a> Request<'a> {
             return Ok(Spelling {
                 edits: draft.edits,
                 helpers: draft.helpers,
-                tests: self.reproducing(&test_name).into_iter().chain(loops::test(mended, &test_name)).collect(),
+                tests: self
+                    .reproducing(&test_name)
+                    .into_iter()
+                    .chain(loops::test(mended, &test_name))
+                    .collect(),
                 test_name,
                 places: home.places.clone(),
             });
@@ -312,9 +322,14 @@ impl<'a> Request<'a> {
         let name = format!("{}_is_accurate", self.stem);
         let test = |lines: &[String], is_kept| {
             let text = regression::function(&name, lines);
-            (!lines.is_empty()).then_some(Test { text, is_kept, is_reproducer: false })
+            (!lines.is_empty()).then_some(Test {
+                text,
+                is_kept,
+                is_reproducer: false,
+            })
         };
-        let tests = [self.reproducing(&name),
+        let tests = [
+            self.reproducing(&name),
             self.calling(home, body)
                 .and_then(|lines| test(&lines, true)),
             test(&shipped, true).or_else(|| test(&scaffold, false)),
@@ -330,7 +345,11 @@ impl<'a> Request<'a> {
 
     fn reproducing(&self, name: &str) -> Option<Test> {
         let text = regression::function(name, self.reproducer.as_ref()?);
-        Some(Test { text, is_kept: true, is_reproducer: true })
+        Some(Test {
+            text,
+            is_kept: true,
+            is_reproducer: true,
+        })
     }
 
     /// The lines of a test that calls the function itself.

@@ -17,7 +17,10 @@ pub struct Legend(HashMap<u64, (Description, u32)>);
 
 impl Legend {
     pub(super) fn new(inventory: &Chunk, identities: &Identities) -> Self {
-        let known = inventory.entries.iter().filter_map(|entry| Some((entry.key, identities.of(entry)?)));
+        let known = inventory
+            .entries
+            .iter()
+            .filter_map(|entry| Some((entry.key, identities.of(entry)?)));
         let current = known.filter_map(|(key, known)| match known.standing {
             Standing::Current(index) => Some((key, (known.description.clone(), index as u32))),
             Standing::Stale(_) => None,
@@ -32,10 +35,21 @@ impl Legend {
 
     /// The trace of one call, with that call as its sample.
     pub fn trace(&self, log: &Log) -> Option<Trace> {
-        let call = rebuild(log, &|key| self.0.get(&key).map(|(description, _)| description)).filter(|it| it.faithful)?;
+        let call = rebuild(log, &|key| {
+            self.0.get(&key).map(|(description, _)| description)
+        })
+        .filter(|it| it.faithful)?;
         Some(Trace {
-            frames: call.frames.iter().map(|key| self.function(*key)).collect::<Option<_>>()?,
-            samples: vec![Sample { values: call.values, probed: true, ..Sample::default() }],
+            frames: call
+                .frames
+                .iter()
+                .map(|key| self.function(*key))
+                .collect::<Option<_>>()?,
+            samples: vec![Sample {
+                values: call.values,
+                probed: true,
+                ..Sample::default()
+            }],
             ..call.trace
         })
     }
@@ -52,14 +66,21 @@ enum Feature {
 
 /// A callee that is `driven` is judged by itself, so its arms make no new path of its caller.
 fn features<'a>(trace: &'a Trace, driven: &'a BTreeSet<u32>) -> impl Iterator<Item = Feature> {
-    let arms = crate::runner::arms(trace).filter(|arm| arm.0 == trace.frames[0] || !driven.contains(&arm.0));
-    let operations = trace.nodes.iter().filter(|node| matches!(node.kind, Kind::Op(_)));
+    let arms = crate::runner::arms(trace)
+        .filter(|arm| arm.0 == trace.frames[0] || !driven.contains(&arm.0));
+    let operations = trace
+        .nodes
+        .iter()
+        .filter(|node| matches!(node.kind, Kind::Op(_)));
     let features = arms.map(|(function, branch, arm)| Feature::Arm(function, branch, arm));
-    features.chain(operations.map(|node| Feature::Arithmetic(node.float))).chain([Feature::Call])
+    features
+        .chain(operations.map(|node| Feature::Arithmetic(node.float)))
+        .chain([Feature::Call])
 }
 
 fn is_same_path(a: &Trace, b: &Trace) -> bool {
-    (&a.frames, &a.decisions, &a.tests, &a.nodes, &a.outputs) == (&b.frames, &b.decisions, &b.tests, &b.nodes, &b.outputs)
+    (&a.frames, &a.decisions, &a.tests, &a.nodes, &a.outputs)
+        == (&b.frames, &b.decisions, &b.tests, &b.nodes, &b.outputs)
         && fixed(a, &a.samples[0]).eq(fixed(b, &b.samples[0]))
 }
 
@@ -67,20 +88,48 @@ fn is_same_path(a: &Trace, b: &Trace) -> bool {
 pub fn add_driven(record: &mut Record, mut calls: Vec<Trace>, driven: &BTreeSet<u32>) {
     let mut shown = BTreeMap::<u32, BTreeSet<Feature>>::new();
     for trace in record.traces.iter().filter(|it| !it.truncated) {
-        shown.entry(trace.frames[0]).or_default().extend(features(trace, driven));
+        shown
+            .entry(trace.frames[0])
+            .or_default()
+            .extend(features(trace, driven));
     }
     calls.sort_by_key(|it| (it.truncated, !it.samples[0].is_typical));
     let mut added = BTreeMap::<u32, Vec<Trace>>::new();
     for mut call in calls {
-        let (paths, shown) = (added.entry(call.frames[0]).or_default(), shown.entry(call.frames[0]).or_default());
+        let (paths, shown) = (
+            added.entry(call.frames[0]).or_default(),
+            shown.entry(call.frames[0]).or_default(),
+        );
         if let Some(path) = paths.iter_mut().find(|it| is_same_path(it, &call)) {
-            if path.samples.len() < MOST.1 && call.samples[0].is_typical && !path.samples.contains(&call.samples[0]) {
+            if path.samples.len() < MOST.1
+                && call.samples[0].is_typical
+                && !path.samples.contains(&call.samples[0])
+            {
                 path.samples.append(&mut call.samples);
             }
-        } else if paths.len() < MOST.0 && (!call.truncated || shown.is_empty()) && features(&call, driven).any(|it| !shown.contains(&it)) {
+        } else if paths.len() < MOST.0
+            && (!call.truncated || shown.is_empty())
+            && features(&call, driven).any(|it| !shown.contains(&it))
+        {
             shown.extend(features(&call, driven));
             paths.push(call);
         }
     }
     record.traces.extend(added.into_values().flatten());
+}
+
+/// Adds moved calls to the paths that they take. A call that they were moved from comes before
+/// them, and adds its path if that is new.
+pub fn add_moved(record: &mut Record, calls: Vec<Trace>) {
+    for mut call in calls.into_iter().filter(|it| !it.truncated) {
+        match record
+            .traces
+            .iter_mut()
+            .find(|it| it.frames[0] == call.frames[0] && is_same_path(it, &call))
+        {
+            Some(path) if call.samples[0].is_moved => path.samples.append(&mut call.samples),
+            None if !call.samples[0].is_moved => record.traces.push(call),
+            _ => {}
+        }
+    }
 }

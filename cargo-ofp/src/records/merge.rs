@@ -94,7 +94,7 @@ pub fn merge(chunks: &[Chunk], identities: &Identities) -> (Record, Vec<usize>) 
     stale.retain(|index| !traced.contains(index));
     stale.sort_unstable();
     stale.dedup();
-    
+
     (record, stale)
 }
 
@@ -233,7 +233,10 @@ fn sample(log: &Log, source: &Source<'_>) -> Option<(Trace, Sample, bool)> {
         worst_operation,
         conditions,
         trust,
-        probed: source.probed, is_typical: false };
+        probed: source.probed,
+        is_typical: false,
+        is_moved: false,
+    };
     Some((call.trace, sample, call.faithful))
 }
 

@@ -16,7 +16,7 @@ use ofp_core::model::stored::Chunk;
 use ofp_core::model::{Function, Record};
 use ofp_syntax::Definitions;
 
-pub use self::driven::{Legend, add_driven};
+pub use self::driven::{Legend, add_driven, add_moved};
 use self::identity::Identities;
 pub use self::probing::has_standard_harness;
 use crate::output::problem;
@@ -44,7 +44,10 @@ pub struct Loaded {
 pub fn load(
     target_dirs: &[&Path],
     package_dir: &Path,
-    sources: Vec<Function>, inventories: &[Chunk]) -> anyhow::Result<Loaded> { let (mut files, mut warnings) = (Vec::new(), Vec::new());
+    sources: Vec<Function>,
+    inventories: &[Chunk],
+) -> anyhow::Result<Loaded> {
+    let (mut files, mut warnings) = (Vec::new(), Vec::new());
     for directory in target_dirs {
         let (found, unreadable) = files::read_all(&directory.join("ofp"))?;
         files.extend(found);
@@ -78,7 +81,12 @@ pub fn load(
     Ok(Loaded {
         record,
         warnings,
-        stale, legends: inventories.iter().map(|it| Legend::new(it, &identities)).collect(), definitions: identities.take_definitions(),
+        stale,
+        legends: inventories
+            .iter()
+            .map(|it| Legend::new(it, &identities))
+            .collect(),
+        definitions: identities.take_definitions(),
         programs: identities.into_programs(),
     })
 }

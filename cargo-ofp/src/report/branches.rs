@@ -1,7 +1,5 @@
 //! A function's paths in source terms, and the arms that no test took.
 
-
-
 use ofp_core::engine::Finding;
 use ofp_core::model::{Branch, Function, Record, Trace};
 
@@ -11,7 +9,9 @@ use crate::analysis::{Coverage, Entry};
 /// The arms that no test took. Empty for a function that was never called, where the list would
 /// say nothing new.
 pub fn unreached(coverage: &Coverage, index: usize, function: &Function) -> Vec<ArmView> {
-    let arms = coverage.arms(index, function).filter(|_| coverage.is_called(index));
+    let arms = coverage
+        .arms(index, function)
+        .filter(|_| coverage.is_called(index));
     let untested = arms.filter(|(.., is_tested)| *is_tested != Some(true));
     let view = |(branch, condition, is_tested): (&Branch, &String, Option<bool>)| ArmView {
         condition: condition.clone(),

@@ -260,7 +260,8 @@ pub fn outdated(view: &FunctionView) -> String {
 pub fn summary(views: &[FunctionView]) -> String {
     let lines = wording::severities(views)
         .into_iter()
-        .chain([wording::tally(views.iter())]).chain(wording::coverage(views));
+        .chain([wording::tally(views.iter())])
+        .chain(wording::coverage(views));
     let lines = lines.map(|line| format!("{BOLD}{}{BOLD:#}", output::wrapped(&line, WIDTH)));
     lines.collect::<Vec<_>>().join("\n")
 }

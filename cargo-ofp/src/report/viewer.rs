@@ -8,7 +8,9 @@ use ofp_core::engine::{Finding, Location};
 use ofp_core::model::{Kind, Span};
 
 use super::branches;
-use super::view::{CallView, FindingView, FunctionView, InputView, Number, PatchView, ReproducerView, Spot};
+use super::view::{
+    CallView, FindingView, FunctionView, InputView, Number, PatchView, ReproducerView, Spot,
+};
 use crate::analysis::{Analysis, Entry, is_accepted};
 use crate::output::count;
 use crate::runner::Reproducer;
@@ -34,7 +36,7 @@ impl<'a> Viewer<'a> {
         }
         Self {
             analysis,
-            
+
             other_files,
         }
     }
@@ -80,7 +82,9 @@ impl<'a> Viewer<'a> {
             }),
         }
         });
-        FindingView { reproducer: None, cause: finding.cause,
+        FindingView {
+            reproducer: None,
+            cause: finding.cause,
             float: finding.float,
             origin: finding.origin,
             excess: Number(finding.excess),
@@ -102,7 +106,15 @@ impl<'a> Viewer<'a> {
     fn reproducer(&self, reproducer: &Reproducer) -> ReproducerView {
         let (got, truth) = (Number(reproducer.got), Number(reproducer.truth));
         let file = self.analysis.workspace.show(&reproducer.file);
-        ReproducerView { file, test: reproducer.test(), call: reproducer.line(), got, truth, is_direct: reproducer.is_direct, float: reproducer.float }
+        ReproducerView {
+            file,
+            test: reproducer.test(),
+            call: reproducer.line(),
+            got,
+            truth,
+            is_direct: reproducer.is_direct,
+            float: reproducer.float,
+        }
     }
 
     fn notes(&self, entry: &Entry) -> Vec<String> {
@@ -172,8 +184,13 @@ impl<'a> Viewer<'a> {
                     .map(|f| f.float)
                     .unwrap_or_default(),
             ),
-            calls: analysis.coverage.calls[index], is_called: analysis.coverage.is_called(index), arms: function.branches.iter().map(|it| it.arms.len()).sum(),
-            finding: diagnosis.finding.as_ref().map(|f| FindingView { reproducer: entry.reproducer.as_ref().map(|(it, _)| self.reproducer(it)), ..self.finding(index, f) }),
+            calls: analysis.coverage.calls[index],
+            is_called: analysis.coverage.is_called(index),
+            arms: function.branches.iter().map(|it| it.arms.len()).sum(),
+            finding: diagnosis.finding.as_ref().map(|f| FindingView {
+                reproducer: entry.reproducer.as_ref().map(|(it, _)| self.reproducer(it)),
+                ..self.finding(index, f)
+            }),
             branches: branches::of(&analysis.record, entry, |f| self.finding(index, f)),
             unreached: branches::unreached(&analysis.coverage, index, function),
             unguarded_calls: calls.collect(),

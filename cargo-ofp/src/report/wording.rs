@@ -111,7 +111,10 @@ pub fn evidence(finding: &FindingView) -> Vec<Fact> {
         None => String::new(),
     };
     let mut input = ("input", format!("{} ({origin})", inputs::values(finding)));
-    let got = ("got", format!("{got}, where the true value is {truth}{error}"));
+    let got = (
+        "got",
+        format!("{got}, where the true value is {truth}{error}"),
+    );
     let Some(shown) = &finding.reproducer else {
         return vec![input, got];
     };
@@ -119,8 +122,16 @@ pub fn evidence(finding: &FindingView) -> Vec<Fact> {
         input = ("call", format!("`{}`", shown.call));
         return vec![input, got];
     }
-    let [outer, truth] = [shown.got, shown.truth].map(|it| exact(shown.float.round(it.0), shown.float));
-    vec![input, got, ("call", format!("`{}` then gives {outer} for {truth}", shown.call))]
+    let [outer, truth] =
+        [shown.got, shown.truth].map(|it| exact(shown.float.round(it.0), shown.float));
+    vec![
+        input,
+        got,
+        (
+            "call",
+            format!("`{}` then gives {outer} for {truth}", shown.call),
+        ),
+    ]
 }
 
 /// The functions that show a finding besides the one that is to be fixed.
@@ -181,7 +192,11 @@ pub fn facts(view: &FunctionView) -> Vec<Fact> {
     }
     for arm in &view.unreached {
         let probed = if arm.probed {
-            if view.is_scan { "; OFP reached it" } else { "; it was reached from the domain" }
+            if view.is_scan {
+                "; OFP reached it"
+            } else {
+                "; it was reached from the domain"
+            }
         } else {
             ""
         };
@@ -323,14 +338,25 @@ pub fn severities(views: &[FunctionView]) -> Option<String> {
 /// The share of a scan's functions and arms that were run.
 pub fn coverage(views: &[FunctionView]) -> Option<String> {
     let called = views.iter().filter(|view| view.is_called);
-    let taken = |view: &FunctionView| view.arms - view.unreached.iter().filter(|arm| !arm.probed).count();
+    let taken =
+        |view: &FunctionView| view.arms - view.unreached.iter().filter(|arm| !arm.probed).count();
     let (ran, took) = (called.clone().count(), called.map(taken).sum::<usize>());
-    let share = |part: usize, all: usize, noun: &str| format!("{part} of {} ({}%)", count(all, noun), 100 * part / all);
+    let share = |part: usize, all: usize, noun: &str| {
+        format!("{part} of {} ({}%)", count(all, noun), 100 * part / all)
+    };
     let arms: usize = views.iter().map(|view| view.arms).sum();
     views.iter().any(|view| view.is_scan).then(|| {
         let of_arms = (arms > 0).then(|| format!(" and {}", share(took, arms, "arm")));
-        let rest = if ran < views.len() || took < arms { "; --verbose names the rest" } else { "" };
-        format!("ran {}{}{rest}", share(ran, views.len(), "function"), of_arms.unwrap_or_default())
+        let rest = if ran < views.len() || took < arms {
+            "; --verbose names the rest"
+        } else {
+            ""
+        };
+        format!(
+            "ran {}{}{rest}",
+            share(ran, views.len(), "function"),
+            of_arms.unwrap_or_default()
+        )
     })
 }
 

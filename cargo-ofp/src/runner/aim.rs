@@ -21,19 +21,35 @@ const SOLVED: usize = 8;
 /// The name of each input of a trace.
 pub fn inputs(trace: &Trace) -> Vec<(NodeId, Input)> {
     let mut counts = BTreeMap::<_, usize>::new();
-    let named = (0..).zip(&trace.nodes).filter_map(|(id, node)| match &node.kind {
-        Kind::Input { name, .. } => Some((id, plain_name(name))),
-        _ => None,
-    });
-    named.map(|(id, name)| (id, (name.into(), *counts.entry(name).and_modify(|it| *it += 1).or_default()))).collect()
+    let named = (0..)
+        .zip(&trace.nodes)
+        .filter_map(|(id, node)| match &node.kind {
+            Kind::Input { name, .. } => Some((id, plain_name(name))),
+            _ => None,
+        });
+    named
+        .map(|(id, name)| {
+            (
+                id,
+                (
+                    name.into(),
+                    *counts.entry(name).and_modify(|it| *it += 1).or_default(),
+                ),
+            )
+        })
+        .collect()
 }
 
 /// The names that one of a loop's finding stands for: `xs[0..4]` and `xs[(1..8).step_by(2)]` are many.
 pub fn spelled_out(name: &str) -> Vec<String> {
     let many = || {
         let (before, rest) = name.split_once('[')?;
-        let (range, after) = rest.split_once(']').filter(|(range, _)| range.contains(".."))?;
-        let mut numbers = range.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse::<usize>().ok());
+        let (range, after) = rest
+            .split_once(']')
+            .filter(|(range, _)| range.contains(".."))?;
+        let mut numbers = range
+            .split(|c: char| !c.is_ascii_digit())
+            .filter_map(|it| it.parse::<usize>().ok());
         let indices = (numbers.next()?..numbers.next()?).step_by(numbers.next().unwrap_or(1));
         Some(indices.map(|at| format!("{before}[{at}]{after}")).collect())
     };
@@ -65,8 +81,15 @@ pub struct Aimed {
 impl Target {
     /// The inputs of the function's first call within another.
     fn seen(&self, outcome: &Outcome) -> BTreeMap<Input, f64> {
-        let trace = outcome.traces.iter().find(|(it, _)| it.frames[0] == self.function);
-        let values = trace.iter().flat_map(|(it, _)| inputs(it).into_iter().map(|(id, input)| (input, it.samples[0].values[id as usize])));
+        let trace = outcome
+            .traces
+            .iter()
+            .find(|(it, _)| it.frames[0] == self.function);
+        let values = trace.iter().flat_map(|(it, _)| {
+            inputs(it)
+                .into_iter()
+                .map(|(id, input)| (input, it.samples[0].values[id as usize]))
+        });
         values.collect()
     }
 
@@ -75,8 +98,15 @@ impl Target {
         let mut lengths = BTreeMap::<_, usize>::new();
         for (name, _) in self.values.keys() {
             for (at, _) in name.match_indices('[') {
-                if let Some(index) = name[at + 1..].split(']').next().and_then(|it| it.parse::<usize>().ok()) {
-                    lengths.entry(&name[..at]).and_modify(|it| *it = (*it).max(index + 1)).or_insert(index + 1);
+                if let Some(index) = name[at + 1..]
+                    .split(']')
+                    .next()
+                    .and_then(|it| it.parse::<usize>().ok())
+                {
+                    lengths
+                        .entry(&name[..at])
+                        .and_modify(|it| *it = (*it).max(index + 1))
+                        .or_insert(index + 1);
                 }
             }
         }
@@ -86,21 +116,44 @@ impl Target {
     /// Gives the call's lists the lengths of the target's, and its receiver as many steps.
     fn resized(&self, caller: &Caller<'_>, mut call: Call) -> Call {
         let (lengths, drivers) = (self.lengths(), caller.drivers());
-        let outermost = lengths.iter().filter(|(name, _)| !name.contains('[')).map(|(_, length)| *length).max();
+        let outermost = lengths
+            .iter()
+            .filter(|(name, _)| !name.contains('['))
+            .map(|(_, length)| *length)
+            .max();
         call.visit(drivers, &mut |name, shape, value| match (shape, value) {
             (Some(Shape::List(..)), Value::Items(items)) if !items.is_empty() => {
                 // A caller or a constructor may have another name for the list.
-                let length = lengths.get(name).copied().or(outermost.filter(|_| !name.contains('[')));
-                *items = items.iter().cycle().take(length.unwrap_or(items.len())).cloned().collect();
+                let length = lengths
+                    .get(name)
+                    .copied()
+                    .or(outermost.filter(|_| !name.contains('[')));
+                *items = items
+                    .iter()
+                    .cycle()
+                    .take(length.unwrap_or(items.len()))
+                    .cloned()
+                    .collect();
             }
-            (_, Value::Made(last)) if name == "self" && drivers[last.key].gives == Gives::Receiver && let Some(&count) = lengths.get("pushed").filter(|it| **it <= 200) => {
+            (_, Value::Made(last))
+                if name == "self"
+                    && drivers[last.key].gives == Gives::Receiver
+                    && let Some(&count) = lengths.get("pushed").filter(|it| **it <= 200) =>
+            {
                 let step = last.clone();
-                while let (Gives::Receiver, Some(Value::Made(before))) = (drivers[last.key].gives, last.arguments.first()) {
+                while let (Gives::Receiver, Some(Value::Made(before))) =
+                    (drivers[last.key].gives, last.arguments.first())
+                {
                     *last = before.clone();
                 }
                 for _ in 0..count {
-                    let arguments = [Value::Made(last.clone())].into_iter().chain(step.arguments[1..].iter().cloned());
-                    *last = Call { key: step.key, arguments: arguments.collect() };
+                    let arguments = [Value::Made(last.clone())]
+                        .into_iter()
+                        .chain(step.arguments[1..].iter().cloned());
+                    *last = Call {
+                        key: step.key,
+                        arguments: arguments.collect(),
+                    };
                 }
             }
             _ => {}
@@ -110,7 +163,8 @@ impl Target {
 
     /// The number to write in a slot so that the function sees `value`.
     fn written(&self, slot: &Slot, value: f64) -> f64 {
-        match slot.ty.is_empty() && self.float == FloatType::F32 && self.float.round(value) == value {
+        match slot.ty.is_empty() && self.float == FloatType::F32 && self.float.round(value) == value
+        {
             true => (value as f32).to_string().parse().unwrap_or(value),
             false => value,
         }
@@ -120,7 +174,9 @@ impl Target {
     pub fn aim(&self, caller: &mut Caller<'_>, base: &Call) -> Aimed {
         let (call, drivers) = (self.resized(caller, base.clone()), caller.drivers());
         let slots = call.slots(drivers);
-        let is_repeated = |at: usize| slots.len() < 4096 && slots[..at].iter().any(|it| it.value == slots[at].value);
+        let is_repeated = |at: usize| {
+            slots.len() < 4096 && slots[..at].iter().any(|it| it.value == slots[at].value)
+        };
         let apart = |(at, it): (usize, &Slot)| match (it.is_float(), is_repeated(at)) {
             (true, true) => it.value + (it.value.abs() + 0.5) * (at + 1) as f64 / 4096.0,
             _ => it.value,
@@ -128,10 +184,18 @@ impl Target {
         let distinct = call.with(drivers, slots.iter().enumerate().map(apart));
         let (probe, distinct) = (caller.run(&distinct), distinct.slots(drivers));
         let (seen, mut set) = (self.seen(&probe), BTreeMap::new());
-        let by_name: BTreeMap<_, _> = slots.iter().enumerate().rev().map(|(at, it)| (it.name.as_str(), at)).collect();
+        let by_name: BTreeMap<_, _> = slots
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(at, it)| (it.name.as_str(), at))
+            .collect();
         let mut is_complete = true;
         for (input, &value) in &self.values {
-            let carries = |at: &usize| seen.get(input).is_some_and(|seen| distinct[*at].holds(*seen));
+            let carries = |at: &usize| {
+                seen.get(input)
+                    .is_some_and(|seen| distinct[*at].holds(*seen))
+            };
             let named = by_name.get(input.0.as_str()).copied();
             let mut carriers = (0..slots.len()).filter(|at| !set.contains_key(at) && carries(at));
             match named.filter(carries).or_else(|| carriers.next()).or(named) {
@@ -139,22 +203,36 @@ impl Target {
                 None => is_complete = false,
             }
         }
-        let numbers = slots.iter().enumerate().map(|(at, it)| set.get(&at).copied().unwrap_or(it.value));
-        Aimed { call: call.with(drivers, numbers), is_complete, probe, set: set.into_keys().collect() }
+        let numbers = slots
+            .iter()
+            .enumerate()
+            .map(|(at, it)| set.get(&at).copied().unwrap_or(it.value));
+        Aimed {
+            call: call.with(drivers, numbers),
+            is_complete,
+            probe,
+            set: set.into_keys().collect(),
+        }
     }
 
     /// Moves other slots until the inputs that are computed from them come near the target too.
     /// Gives the call with short numbers first. Empty if there was nothing to move.
     pub fn approach(&self, caller: &mut Caller<'_>, aimed: &Aimed) -> Vec<Call> {
-        let (mut call, mut set, drivers) = (aimed.call.clone(), aimed.set.clone(), caller.drivers());
+        let (mut call, mut set, drivers) =
+            (aimed.call.clone(), aimed.set.clone(), caller.drivers());
         let (count, mut moved) = (call.slots(drivers).len(), Vec::new());
         for (input, &wanted) in self.values.iter().filter(|_| self.values.len() <= SOLVED) {
             if self.seen(&caller.run(&call)).get(input) == Some(&wanted) {
                 continue;
             }
             let miss = |outcome: &Outcome| Some(self.seen(outcome).get(input)? - wanted);
-            let mut free = (0..count).filter(|at| !set.contains(at)).chain(aimed.set.iter().copied()).take(SOLVED);
-            if let Some((at, nearer)) = free.find_map(|at| Some((at, caller.solve(&call, at, miss)?))) {
+            let mut free = (0..count)
+                .filter(|at| !set.contains(at))
+                .chain(aimed.set.iter().copied())
+                .take(SOLVED);
+            if let Some((at, nearer)) =
+                free.find_map(|at| Some((at, caller.solve(&call, at, miss)?)))
+            {
                 call = nearer;
                 set.push(at);
                 moved.push(at);
@@ -162,10 +240,20 @@ impl Target {
         }
         let slots = call.slots(drivers);
         let with_digits = |digits: usize| {
-            let short = |(at, it): (usize, &Slot)| format!("{:.*e}", digits - 1, it.value).parse().ok().filter(|_| moved.contains(&at)).unwrap_or(it.value);
+            let short = |(at, it): (usize, &Slot)| {
+                format!("{:.*e}", digits - 1, it.value)
+                    .parse()
+                    .ok()
+                    .filter(|_| moved.contains(&at))
+                    .unwrap_or(it.value)
+            };
             call.with(drivers, slots.iter().enumerate().map(short))
         };
-        [1, 3, 7, 17].into_iter().filter(|_| !moved.is_empty()).map(with_digits).collect()
+        [1, 3, 7, 17]
+            .into_iter()
+            .filter(|_| !moved.is_empty())
+            .map(with_digits)
+            .collect()
     }
 }
 

@@ -54,14 +54,23 @@ fn is_float(ty: &str) -> bool {
 /// The nearest value that the type has.
 pub fn fitted(value: f64, ty: &str) -> f64 {
     // Beyond 2^53 an f64 would not be the integer that is printed.
-    let bits = ty.get(1..).and_then(|bits| bits.parse().ok()).unwrap_or(64).min(32);
+    let bits = ty
+        .get(1..)
+        .and_then(|bits| bits.parse().ok())
+        .unwrap_or(64)
+        .min(32);
     match ty {
         "f32" => f64::from(value as f32),
         _ if is_float(ty) => value,
         _ if value.is_nan() => 0.0,
         "bool" => f64::from(u8::from(value > 0.5)),
         _ if ty.starts_with('u') => value.round().clamp(0.0, 2f64.powi(bits) - 1.0) + 0.0,
-        _ => value.round().clamp(1.0 - 2f64.powi(bits - 1), 2f64.powi(bits - 1) - 1.0) + 0.0,
+        _ => {
+            value
+                .round()
+                .clamp(1.0 - 2f64.powi(bits - 1), 2f64.powi(bits - 1) - 1.0)
+                + 0.0
+        }
     }
 }
 
@@ -80,14 +89,22 @@ impl Value {
         }
     }
 
-    fn visit(&mut self, name: &str, shape: Option<&Shape>, drivers: &[Driver], visitor: &mut Visitor<'_>) {
+    fn visit(
+        &mut self,
+        name: &str,
+        shape: Option<&Shape>,
+        drivers: &[Driver],
+        visitor: &mut Visitor<'_>,
+    ) {
         if let Some(Shape::Lent(inner, _)) = shape {
             return self.visit(name, Some(inner), drivers, visitor);
         }
         visitor(name, shape, self);
         match (self, shape) {
             (Self::Made(call), _) => call.visit_as(name, drivers, visitor),
-            (Self::Items(items), Some(Shape::Maybe(inner))) => items.iter_mut().for_each(|it| it.visit(name, Some(inner), drivers, visitor)),
+            (Self::Items(items), Some(Shape::Maybe(inner))) => items
+                .iter_mut()
+                .for_each(|it| it.visit(name, Some(inner), drivers, visitor)),
             (Self::Items(items), _) => {
                 let inner = match shape {
                     Some(Shape::List(inner, _) | Shape::Array(inner, _)) => Some(&**inner),
@@ -155,7 +172,11 @@ impl Call {
         let mut slots = Vec::new();
         self.clone().visit(drivers, &mut |name, _, value| {
             if let &mut Value::Number(value, ty) = value {
-                slots.push(Slot { name: name.into(), value, ty });
+                slots.push(Slot {
+                    name: name.into(),
+                    value,
+                    ty,
+                });
             }
         });
         slots
@@ -174,7 +195,11 @@ impl Call {
 
     /// The same call with another number in one slot.
     pub fn with_one(&self, drivers: &[Driver], slot: usize, value: f64) -> Self {
-        let before = self.slots(drivers).into_iter().take(slot).map(|it| it.value);
+        let before = self
+            .slots(drivers)
+            .into_iter()
+            .take(slot)
+            .map(|it| it.value);
         self.with(drivers, before.chain([value]))
     }
 

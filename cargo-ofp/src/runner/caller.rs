@@ -37,7 +37,12 @@ pub struct Caller<'a> {
 impl<'a> Caller<'a> {
     /// Starts nothing yet.
     pub fn new(program: &'a Program, driven: &'a BTreeSet<u32>) -> Self {
-        Self { program, driven, server: Server::new(&program.executable.path), events: 0 }
+        Self {
+            program,
+            driven,
+            server: Server::new(&program.executable.path),
+            events: 0,
+        }
     }
 
     /// The drivers of the plan.
@@ -53,12 +58,24 @@ impl<'a> Caller<'a> {
             match next.tag & event::STEP {
                 event::ENTER | event::RESUME => open.push(at),
                 event::LEAVE => {
-                    let Some(start) = open.pop().filter(|start| *start > 0) else { continue };
+                    let Some(start) = open.pop().filter(|start| *start > 0) else {
+                        continue;
+                    };
                     let first = log.events.0[start];
-                    let function = self.program.legend.function(first.bits).filter(|it| !self.driven.contains(it));
-                    if first.tag & event::STEP == event::ENTER && function.is_some() && seen.iter().filter(|it| **it == function).count() < EACH {
+                    let function = self
+                        .program
+                        .legend
+                        .function(first.bits)
+                        .filter(|it| !self.driven.contains(it));
+                    if first.tag & event::STEP == event::ENTER
+                        && function.is_some()
+                        && seen.iter().filter(|it| **it == function).count() < EACH
+                    {
                         seen.push(function);
-                        inner.push(Log { events: Events(log.events.0[start..=at].to_vec()), ..Log::default() });
+                        inner.push(Log {
+                            events: Events(log.events.0[start..=at].to_vec()),
+                            ..Log::default()
+                        });
                     }
                 }
                 _ => {}
@@ -72,22 +89,46 @@ impl<'a> Caller<'a> {
         let (answer, mut traces) = (self.server.ask(&call.tape()), Vec::new());
         for log in &answer.logs {
             self.events += log.events.0.len();
-            if answer.end != End::Stopped && let Some(trace) = self.program.legend.trace(log) {
+            if answer.end != End::Stopped
+                && let Some(trace) = self.program.legend.trace(log)
+            {
                 let outermost = traces.len();
-                let inner = self.inner_logs(log).into_iter().filter_map(|log| self.program.legend.trace(&log));
-                traces.extend([trace].into_iter().chain(inner).map(|trace| (trace, outermost)));
+                let inner = self
+                    .inner_logs(log)
+                    .into_iter()
+                    .filter_map(|log| self.program.legend.trace(&log));
+                traces.extend(
+                    [trace]
+                        .into_iter()
+                        .chain(inner)
+                        .map(|trace| (trace, outermost)),
+                );
             }
         }
-        Outcome { end: answer.end, outputs: answer.outputs, traces }
+        Outcome {
+            end: answer.end,
+            outputs: answer.outputs,
+            traces,
+        }
     }
 
     /// Moves the number in one slot by secant steps, towards where `miss` is zero. Gives the call
     /// that came nearest, if the slot has any effect.
-    pub fn solve(&mut self, call: &Call, slot: usize, miss: impl Fn(&Outcome) -> Option<f64>) -> Option<Call> {
+    pub fn solve(
+        &mut self,
+        call: &Call,
+        slot: usize,
+        miss: impl Fn(&Outcome) -> Option<f64>,
+    ) -> Option<Call> {
         const STEPS: usize = 10;
         let drivers = self.drivers();
-        let mut at = |x: f64| miss(&self.run(&call.with_one(drivers, slot, x))).filter(|it| it.is_finite());
-        let start = call.slots(drivers).get(slot).filter(|it| it.is_float())?.value;
+        let mut at =
+            |x: f64| miss(&self.run(&call.with_one(drivers, slot, x))).filter(|it| it.is_finite());
+        let start = call
+            .slots(drivers)
+            .get(slot)
+            .filter(|it| it.is_float())?
+            .value;
         let (mut best, mut next) = ((start, at(start)?), start * 0.9 + 0.01);
         for _ in 0..STEPS {
             let Some(y) = at(next) else {

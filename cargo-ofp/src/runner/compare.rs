@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use ofp_core::engine::{self, Subject, TrueResult};
-use ofp_core::model::served::{Answer, End, Output, Seen};
 use ofp_core::model::FloatType;
+use ofp_core::model::served::{Answer, End, Output, Seen};
 
 use super::Runner;
 use super::call::Call;
@@ -40,13 +40,37 @@ pub struct Before {
 fn parts(output: &Output) -> (Vec<(f64, FloatType)>, String) {
     let place = format!("{:?}{}", output.argument, output.path);
     match &output.seen {
-        Seen::Float(value, is_single) => (vec![(*value, if *is_single { FloatType::F32 } else { FloatType::F64 })], place),
+        Seen::Float(value, is_single) => (
+            vec![(
+                *value,
+                if *is_single {
+                    FloatType::F32
+                } else {
+                    FloatType::F64
+                },
+            )],
+            place,
+        ),
         Seen::Text(text) => {
-            let is_float = |word: &&str| word.parse::<f64>().is_ok() && word.parse::<i128>().is_err();
+            let is_float =
+                |word: &&str| word.parse::<f64>().is_ok() && word.parse::<i128>().is_err();
             let (floats, rest): (Vec<_>, Vec<_>) = words(text).partition(is_float);
-            let is_single = |word: &str| word.parse::<f32>().is_ok_and(|it| format!("{it:?}") == word);
-            let float = if floats.iter().all(|it| is_single(it)) { FloatType::F32 } else { FloatType::F64 };
-            (floats.iter().filter_map(|it| Some((it.parse().ok()?, float))).collect(), place + &rest.join(" "))
+            let is_single = |word: &str| {
+                word.parse::<f32>()
+                    .is_ok_and(|it| format!("{it:?}") == word)
+            };
+            let float = if floats.iter().all(|it| is_single(it)) {
+                FloatType::F32
+            } else {
+                FloatType::F64
+            };
+            (
+                floats
+                    .iter()
+                    .filter_map(|it| Some((it.parse().ok()?, float)))
+                    .collect(),
+                place + &rest.join(" "),
+            )
         }
     }
 }
@@ -54,19 +78,31 @@ fn parts(output: &Output) -> (Vec<(f64, FloatType)>, String) {
 impl Before {
     /// The true value that a changed number has left, or else `old`, if the change is harm.
     fn missed(&self, old: f64, new: f64, float: FloatType) -> Option<f64> {
-        let is_it = |it: &&TrueResult| it.got == old || it.float.round(old) == it.got || it.got.is_nan() && old.is_nan();
+        let is_it = |it: &&TrueResult| {
+            it.got == old || it.float.round(old) == it.got || it.got.is_nan() && old.is_nan()
+        };
         let traced: Vec<_> = self.results.iter().filter(is_it).collect();
         let is_worse = |it: &&TrueResult| {
             let allowed = (RIGHT * it.forced).max(4.0 * (old - it.truth).abs());
-            old.is_finite() && allowed.is_finite() && (new.is_nan() || (it.float.round(new) - it.truth).abs() > allowed)
+            old.is_finite()
+                && allowed.is_finite()
+                && (new.is_nan() || (it.float.round(new) - it.truth).abs() > allowed)
         };
         match traced.first() {
             _ if old == new || old.is_nan() => None,
             Some(first) => traced.iter().all(is_worse).then_some(first.truth),
             // Half of the digits are far more than rounding moves, beside the call's other numbers.
             None => {
-                let size = self.outputs.iter().flat_map(|it| parts(it).0).map(|(it, _)| it.abs()).filter(|it| it.is_finite()).fold(0.0, f64::max);
-                (self.is_calm && (new.is_nan() || (new - old).abs() > size * float.epsilon().sqrt())).then_some(old)
+                let size = self
+                    .outputs
+                    .iter()
+                    .flat_map(|it| parts(it).0)
+                    .map(|(it, _)| it.abs())
+                    .filter(|it| it.is_finite())
+                    .fold(0.0, f64::max);
+                (self.is_calm
+                    && (new.is_nan() || (new - old).abs() > size * float.epsilon().sqrt()))
+                .then_some(old)
             }
         }
     }
@@ -76,15 +112,25 @@ impl Before {
         if after.end != End::Returned {
             return self.is_calm.then(|| "no longer returns".into());
         }
-        let [old, new] = [&self.outputs, &after.outputs].map(|all| all.iter().map(parts).collect::<Vec<_>>());
+        let [old, new] =
+            [&self.outputs, &after.outputs].map(|all| all.iter().map(parts).collect::<Vec<_>>());
         let form = |it: &(Vec<_>, String)| (it.0.len(), it.1.clone());
         if !old.iter().map(form).eq(new.iter().map(form)) {
-            return self.is_calm.then(|| "changes in something other than a float".into());
+            return self
+                .is_calm
+                .then(|| "changes in something other than a float".into());
         }
-        let mut pairs = old.iter().zip(&new).flat_map(|(old, new)| old.0.iter().zip(&new.0));
+        let mut pairs = old
+            .iter()
+            .zip(&new)
+            .flat_map(|(old, new)| old.0.iter().zip(&new.0));
         pairs.find_map(|(&(old, float), &(new, _))| {
             let right = self.missed(old, new, float)?;
-            Some(format!("gives {} where {} is right", exact(new, float), exact(right, float)))
+            Some(format!(
+                "gives {} where {} is right",
+                exact(new, float),
+                exact(right, float)
+            ))
         })
     }
 }
@@ -94,44 +140,101 @@ impl Runner {
     pub fn before(&self, subject: &Subject<'_>, more: Option<&(usize, Call)>) -> Vec<Before> {
         let (function, drivers) = (subject.function as u32, &*self.plan.drivers);
         let (mut seen, mut rng) = (BTreeSet::new(), Rng::with_seed(1));
-        let mut known: Vec<_> = self.calls.iter().filter(|it| it.passes.contains(&function)).collect();
+        let mut known: Vec<_> = self
+            .calls
+            .iter()
+            .filter(|it| it.passes.contains(&function))
+            .collect();
         known.sort_by_key(|it| !it.traced.contains(&function));
-        known.sort_by_cached_key(|it| it.arms.iter().filter(|arm| arm.0 == function && seen.insert(**arm)).count() == 0);
+        known.sort_by_cached_key(|it| {
+            it.arms
+                .iter()
+                .filter(|arm| arm.0 == function && seen.insert(**arm))
+                .count()
+                == 0
+        });
         let mut calls = Vec::from_iter(more.cloned());
         for kept in known.into_iter().take(CALLS) {
             calls.push((kept.program, kept.call.clone()));
             for step in [0.01, 0.3] {
                 let slots = kept.call.slots(drivers).into_iter();
-                let moved = slots.map(|it| format!("{:.3e}", it.value * (1.0 + step * (rng.f64() - 0.5))).parse().unwrap_or(it.value));
+                let moved = slots.map(|it| {
+                    format!("{:.3e}", it.value * (1.0 + step * (rng.f64() - 0.5)))
+                        .parse()
+                        .unwrap_or(it.value)
+                });
                 calls.push((kept.program, kept.call.with(drivers, moved)));
             }
         }
-        let mut callers: Vec<_> = self.programs.iter().map(|program| Caller::new(program, &self.driven)).collect();
+        let mut callers: Vec<_> = self
+            .programs
+            .iter()
+            .map(|program| Caller::new(program, &self.driven))
+            .collect();
         let run = |(program, call): (usize, Call)| {
             let outcome = callers[program].run(&call);
-            (outcome.end == End::Returned && call.slots(drivers).iter().all(|it| it.value.is_finite())).then_some(())?;
+            (outcome.end == End::Returned
+                && call.slots(drivers).iter().all(|it| it.value.is_finite()))
+            .then_some(())?;
             let (mut functions, mut results, mut is_calm) = (Vec::new(), Vec::new(), true);
-            for (_, (trace, _)) in outcome.traces.iter().enumerate().filter(|(at, (_, outermost))| at == outermost) {
-                let traced = engine::true_results(&Subject { function: trace.frames[0] as usize, ..*subject }, trace);
-                is_calm &= traced.as_ref().is_some_and(|all| all.iter().all(|it| (it.got - it.truth).abs() <= RIGHT * it.forced ));
+            for (_, (trace, _)) in outcome
+                .traces
+                .iter()
+                .enumerate()
+                .filter(|(at, (_, outermost))| at == outermost)
+            {
+                let traced = engine::true_results(
+                    &Subject {
+                        function: trace.frames[0] as usize,
+                        ..*subject
+                    },
+                    trace,
+                );
+                is_calm &= traced.as_ref().is_some_and(|all| {
+                    all.iter()
+                        .all(|it| (it.got - it.truth).abs() <= RIGHT * it.forced)
+                });
                 functions.extend(&trace.frames);
                 results.extend(traced.into_iter().flatten());
             }
-            Some(Before { functions, program, call, outputs: outcome.outputs, results, is_calm })
+            Some(Before {
+                functions,
+                program,
+                call,
+                outputs: outcome.outputs,
+                results,
+                is_calm,
+            })
         };
         calls.into_iter().filter_map(run).collect()
     }
 
     /// Makes the calls again with the executables of the fixed code, and says of each how it is
     /// worse. `None` if one of the executables is missing.
-    pub fn after(&self, before: &[&Before], executables: &[Executable]) -> Option<Vec<Option<String>>> {
-        let server = |program: &super::Program| Some(Server::new(&executables.iter().find(|it| it.root == program.executable.root)?.path));
+    pub fn after(
+        &self,
+        before: &[&Before],
+        executables: &[Executable],
+    ) -> Option<Vec<Option<String>>> {
+        let server = |program: &super::Program| {
+            Some(Server::new(
+                &executables
+                    .iter()
+                    .find(|it| it.root == program.executable.root)?
+                    .path,
+            ))
+        };
         let mut servers: Vec<_> = self.programs.iter().map(server).collect::<Option<_>>()?;
         let judge = |before: &&Before| {
             let server = Some(&mut servers[before.program]).filter(|it| it.deaths < 8)?;
             let harm = before.harm(&server.ask(&before.call.tape()))?;
             let printed = print(&before.call, &self.plan.drivers);
-            Some(format!("`{}` {harm}", [printed.statements, vec![printed.expression]].concat().join(" ")))
+            Some(format!(
+                "`{}` {harm}",
+                [printed.statements, vec![printed.expression]]
+                    .concat()
+                    .join(" ")
+            ))
         };
         Some(before.iter().map(judge).collect())
     }

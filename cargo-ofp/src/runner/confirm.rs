@@ -2,7 +2,7 @@
 
 use ofp_core::engine::{self, Finding, Subject};
 use ofp_core::model::served::End;
-use ofp_core::model::{Kind, Trace};
+use ofp_core::model::{Kind, Sample, Trace};
 
 use super::aim::{Aimed, Target, inputs, spelled_out};
 use super::call::Call;
@@ -35,7 +35,11 @@ fn is_same(a: f64, b: f64) -> bool {
 fn outputs_like<'a>(trace: &'a Trace, finding: &'a Finding) -> impl Iterator<Item = f64> {
     let is_there = |mut id: u32| loop {
         let node = &trace.nodes[id as usize];
-        if (trace.frames[node.place.frame as usize] as usize, node.place.site) == (finding.output.function, finding.output.site) {
+        if (
+            trace.frames[node.place.frame as usize] as usize,
+            node.place.site,
+        ) == (finding.output.function, finding.output.site)
+        {
             return true;
         }
         match node.operands[..] {
@@ -43,7 +47,11 @@ fn outputs_like<'a>(trace: &'a Trace, finding: &'a Finding) -> impl Iterator<Ite
             _ => return false,
         }
     };
-    trace.outputs.iter().filter(move |id| is_there(**id)).map(|id| trace.samples[0].values[*id as usize])
+    trace
+        .outputs
+        .iter()
+        .filter(move |id| is_there(**id))
+        .map(|id| trace.samples[0].values[*id as usize])
 }
 
 struct Attempt<'a> {
@@ -62,48 +70,100 @@ impl Attempt<'_> {
         }
         let has = |argument: &engine::Argument| {
             let mut nodes = trace.nodes.iter().zip(&trace.samples[0].values);
-            nodes.any(|(node, value)| *value == argument.value && matches!(&node.kind, Kind::Input { name, .. } if *name == argument.name))
+            nodes.any(|(node, value)| {
+                *value == argument.value
+                    && matches!(&node.kind, Kind::Input { name, .. } if *name == argument.name)
+            })
         };
-        self.proposed.arguments.iter().all(has) && outputs_like(trace, self.proposed).any(|it| is_same(it, self.proposed.got))
+        self.proposed.arguments.iter().all(has)
+            && outputs_like(trace, self.proposed).any(|it| is_same(it, self.proposed.got))
     }
 
     /// The serious findings of one real call that have the proposed cause.
     fn judged(&self, trace: &Trace) -> Vec<Finding> {
-        let subject = Subject { function: trace.frames[0] as usize, ..*self.subject };
+        let subject = Subject {
+            function: trace.frames[0] as usize,
+            ..*self.subject
+        };
         let mut found = engine::judge_call(&subject, trace);
-        found.retain(|it| it.operation == self.proposed.operation || self.proposed.replay.is_none());
+        found
+            .retain(|it| it.operation == self.proposed.operation || self.proposed.replay.is_none());
         found
     }
 
     /// The reproducer for an output of the call that holds the wrong value of `shown`.
-    fn reproducer(&self, call: &Call, outcome: &Outcome, shown: &Finding, is_direct: bool) -> Option<Reproducer> {
+    fn reproducer(
+        &self,
+        call: &Call,
+        outcome: &Outcome,
+        shown: &Finding,
+        is_direct: bool,
+    ) -> Option<Reproducer> {
         let mut holders = spots(&outcome.outputs, shown.float);
         holders.retain(|it| is_same(it.value, shown.got));
         // Several may hold a zero or a NaN. At other numbers, only the right one follows the operation.
         let probe = &self.aimed.probe;
-        let elsewhere: Vec<_> = probe.traces.iter().flat_map(|(trace, _)| outputs_like(trace, shown)).collect();
+        let elsewhere: Vec<_> = probe
+            .traces
+            .iter()
+            .flat_map(|(trace, _)| outputs_like(trace, shown))
+            .collect();
         let mut followers = spots(&probe.outputs, shown.float);
         followers.retain(|it| elsewhere.contains(&it.value));
-        holders.sort_by_key(|it| !followers.iter().any(|other| (&other.output.path, other.position) == (&it.output.path, it.position)));
-        holders.into_iter().find_map(|spot| Reproducer::new(&self.runner.plan, call, spot, shown, is_direct))
+        holders.sort_by_key(|it| {
+            !followers
+                .iter()
+                .any(|other| (&other.output.path, other.position) == (&it.output.path, it.position))
+        });
+        holders
+            .into_iter()
+            .find_map(|spot| Reproducer::new(&self.runner.plan, call, spot, shown, is_direct))
     }
 
     fn run(&self, caller: &mut Caller<'_>, call: &Call) -> Option<Confirmed> {
         let outcome = caller.run(call);
-        let is_writable = call.slots(caller.drivers()).iter().all(|it| it.value.is_finite());
+        let is_writable = call
+            .slots(caller.drivers())
+            .iter()
+            .all(|it| it.value.is_finite());
         (outcome.end == End::Returned && is_writable).then_some(())?;
-        let mut own = outcome.traces.iter().filter(|(it, _)| it.frames[0] as usize == self.subject.function);
+        let mut own = outcome
+            .traces
+            .iter()
+            .filter(|(it, _)| it.frames[0] as usize == self.subject.function);
         own.find_map(|(trace, outermost)| {
-            let (outermost, is_proposed) = (&outcome.traces[*outermost].0, self.is_proposed(trace, call));
-            let findings = if is_proposed { vec![self.proposed.clone()] } else { self.judged(trace) };
-            let above = if std::ptr::eq(trace, outermost) || findings.is_empty() { Vec::new() } else { self.judged(outermost) };
+            let (outermost, is_proposed) =
+                (&outcome.traces[*outermost].0, self.is_proposed(trace, call));
+            let findings = if is_proposed {
+                vec![self.proposed.clone()]
+            } else {
+                self.judged(trace)
+            };
+            let above = if std::ptr::eq(trace, outermost) || findings.is_empty() {
+                Vec::new()
+            } else {
+                self.judged(outermost)
+            };
             findings.into_iter().find_map(|finding| {
-                let mut through_a_caller = above.iter().filter_map(|it| self.reproducer(call, &outcome, it, it.truth == finding.truth));
+                let mut through_a_caller = above.iter().filter_map(|it| {
+                    self.reproducer(call, &outcome, it, it.truth == finding.truth)
+                });
                 // A zero may come out of a caller for any reason.
-                let is_telling = std::ptr::eq(trace, outermost) || finding.got != 0.0 || outermost.truncated;
-                let reproducer = through_a_caller.next().or_else(|| self.reproducer(call, &outcome, &finding, true).filter(|_| is_telling))?;
+                let is_telling =
+                    std::ptr::eq(trace, outermost) || finding.got != 0.0 || outermost.truncated;
+                let reproducer = through_a_caller.next().or_else(|| {
+                    self.reproducer(call, &outcome, &finding, true)
+                        .filter(|_| is_telling)
+                })?;
                 Some(Confirmed {
-                    finding: Finding { origin: if is_proposed { finding.origin } else { self.proposed.origin.max(finding.origin) }, ..finding },
+                    finding: Finding {
+                        origin: if is_proposed {
+                            finding.origin
+                        } else {
+                            self.proposed.origin.max(finding.origin)
+                        },
+                        ..finding
+                    },
                     trace: (!is_proposed).then(|| trace.clone()),
                     reproducer,
                     call: (self.program, call.clone()),
@@ -116,15 +176,34 @@ impl Attempt<'_> {
 impl Runner {
     /// The known calls that reach a function, those most like a finding's first.
     fn bases(&self, subject: &Subject<'_>, finding: &Finding) -> Vec<&Kept> {
-        let wanted = finding.replay.as_ref().map(|(trace, ..)| &subject.record.traces[*trace]);
+        let wanted = finding
+            .replay
+            .as_ref()
+            .map(|(trace, ..)| &subject.record.traces[*trace]);
         let wanted: std::collections::BTreeSet<_> = wanted.into_iter().flat_map(arms).collect();
-        let is_fed = finding.arguments.iter().any(|it| it.name.starts_with("pushed["));
-        let mut bases: Vec<_> = self.calls.iter().filter(|it| it.traced.contains(&(subject.function as u32))).collect();
+        let is_fed = finding
+            .arguments
+            .iter()
+            .any(|it| it.name.starts_with("pushed["));
+        let mut bases: Vec<_> = self
+            .calls
+            .iter()
+            .filter(|it| it.traced.contains(&(subject.function as u32)))
+            .collect();
         bases.sort_by_cached_key(|it| {
             let slots = it.call.slots(&self.plan.drivers);
-            let has_type = slots.iter().any(|it| it.ty == finding.float.name() || it.ty.is_empty());
+            let has_type = slots
+                .iter()
+                .any(|it| it.ty == finding.float.name() || it.ty.is_empty());
             let has_steps = slots.iter().any(|it| it.name.starts_with("pushed["));
-            (!has_type, has_steps != is_fed, wanted.difference(&it.arms).count(), it.call.is_from_a_test(&self.plan.drivers), !it.is_typical, slots.len())
+            (
+                !has_type,
+                has_steps != is_fed,
+                wanted.difference(&it.arms).count(),
+                it.call.is_from_a_test(&self.plan.drivers),
+                !it.is_typical,
+                slots.len(),
+            )
         });
         // Another way to make the arguments is a better second try than other numbers.
         let mut ways = Vec::new();
@@ -139,30 +218,81 @@ impl Runner {
 
     /// Looks for a call that shows a finding of the subject, or the same fault near it.
     pub fn confirm(&self, subject: &Subject<'_>, proposed: &Finding) -> Option<Confirmed> {
+        let (point, mut made) = (engine::inputs_of(subject, proposed), None);
         let values = match &proposed.replay {
             Some((trace, ..)) => {
-                let point = engine::inputs_of(subject, proposed);
-                inputs(&subject.record.traces[*trace]).into_iter().filter_map(|(id, input)| Some((input, *point.get(&id)?))).collect()
+                let path = &subject.record.traces[*trace];
+                let is_it = |it: &&Sample| {
+                    it.is_moved
+                        && point
+                            .iter()
+                            .all(|(id, value)| it.values[*id as usize] == *value)
+                };
+                made = path
+                    .samples
+                    .iter()
+                    .find(is_it)
+                    .and_then(|it| self.moved.get(&Kept::hash(path, it)));
+                inputs(&subject.record.traces[*trace])
+                    .into_iter()
+                    .filter_map(|(id, input)| Some((input, *point.get(&id)?)))
+                    .collect()
             }
-            None => proposed.arguments.iter().flat_map(|it| spelled_out(&it.name).into_iter().map(|name| ((name, 0), it.value))).collect(),
+            None => proposed
+                .arguments
+                .iter()
+                .flat_map(|it| {
+                    spelled_out(&it.name)
+                        .into_iter()
+                        .map(|name| ((name, 0), it.value))
+                })
+                .collect(),
         };
-        let target = Target { function: subject.function as u32, float: proposed.float, values };
-        let mut callers: Vec<_> = self.programs.iter().map(|program| Caller::new(program, &self.driven)).collect();
+        let target = Target {
+            function: subject.function as u32,
+            float: proposed.float,
+            values,
+        };
+        let mut callers: Vec<_> = self
+            .programs
+            .iter()
+            .map(|program| Caller::new(program, &self.driven))
+            .collect();
         let (bases, mut aims) = (self.bases(subject, proposed), Vec::new());
         let attempt = |program: usize, aimed: &Aimed, caller: &mut Caller<'_>, call: &Call| {
-            Attempt { runner: self, subject, proposed, program, aimed }.run(caller, call)
+            Attempt {
+                runner: self,
+                subject,
+                proposed,
+                program,
+                aimed,
+            }
+            .run(caller, call)
         };
-        for base in bases {
-            let caller = &mut callers[base.program];
-            let aimed = target.aim(caller, &base.call);
-            if let Some(confirmed) = attempt(base.program, &aimed, caller, &aimed.call) {
+        let bases = bases.into_iter().map(|it| (it.program, &it.call));
+        for (program, base) in made
+            .map(|(program, call)| (*program, call))
+            .into_iter()
+            .chain(bases)
+        {
+            let caller = &mut callers[program];
+            let aimed = target.aim(caller, base);
+            let call = if made.is_some() && aims.is_empty() {
+                base
+            } else {
+                &aimed.call
+            };
+            if let Some(confirmed) = attempt(program, &aimed, caller, call) {
                 return Some(confirmed);
             }
-            aims.push((base.program, aimed));
+            aims.push((program, aimed));
         }
         aims.iter().find_map(|(program, aimed)| {
             let caller = &mut callers[*program];
-            target.approach(caller, aimed).iter().find_map(|call| attempt(*program, aimed, caller, call))
+            target
+                .approach(caller, aimed)
+                .iter()
+                .find_map(|call| attempt(*program, aimed, caller, call))
         })
     }
 }

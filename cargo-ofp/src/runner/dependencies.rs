@@ -17,12 +17,24 @@ pub struct Dependencies<'a> {
 fn code_in(folder: &Path, code: &mut String) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let path = entry.path();
-        if entry.file_type().is_ok_and(|it| it.is_dir()) && !["tests", "examples", "benches", "bin", "target"].iter().any(|it| path.ends_with(it)) {
+        if entry.file_type().is_ok_and(|it| it.is_dir())
+            && !["tests", "examples", "benches", "bin", "target"]
+                .iter()
+                .any(|it| path.ends_with(it))
+        {
             code_in(&path, code);
         } else if path.extension().is_some_and(|it| it == "rs") && !path.ends_with("build.rs") {
             let text = fs::read_to_string(&path).unwrap_or_default();
-            let lines = text.split("#[cfg(test)]\nmod tests {").next().unwrap_or_default().lines();
-            code.extend(lines.filter(|line| !line.trim_start().starts_with("//")).flat_map(|line| [line, "\n"]));
+            let lines = text
+                .split("#[cfg(test)]\nmod tests {")
+                .next()
+                .unwrap_or_default()
+                .lines();
+            code.extend(
+                lines
+                    .filter(|line| !line.trim_start().starts_with("//"))
+                    .flat_map(|line| [line, "\n"]),
+            );
         }
     }
 }
@@ -30,7 +42,10 @@ fn code_in(folder: &Path, code: &mut String) {
 impl<'a> Dependencies<'a> {
     /// Judges none yet.
     pub fn new(roots: &'a BTreeMap<String, PathBuf>) -> Self {
-        Self { roots, judged: BTreeMap::new() }
+        Self {
+            roots,
+            judged: BTreeMap::new(),
+        }
     }
 
     /// What the crate with this name may touch. One that can be built without `std` is taken to
@@ -44,14 +59,30 @@ impl<'a> Dependencies<'a> {
         let is_bindings = name.ends_with("_sys") || ["libc", "winapi", "rustix"].contains(&name);
         let is_bare = |line: &str| line.contains("no_std") && !line.trim_start().starts_with("//");
         let mut code = String::new();
-        if !fs::read_to_string(root).unwrap_or_default().lines().any(is_bare) {
+        if !fs::read_to_string(root)
+            .unwrap_or_default()
+            .lines()
+            .any(is_bare)
+        {
             code_in(root.parent()?, &mut code);
         }
-        let imports: String = code.split("use std::{").skip(1).filter_map(|rest| rest.split(';').next()).collect();
-        let is_used = |part: &str| code.contains(&format!("std::{part}")) || crate::source::names_in(&imports).any(|it| it == part);
+        let imports: String = code
+            .split("use std::{")
+            .skip(1)
+            .filter_map(|rest| rest.split(';').next())
+            .collect();
+        let is_used = |part: &str| {
+            code.contains(&format!("std::{part}"))
+                || crate::source::names_in(&imports).any(|it| it == part)
+        };
         let touches = (is_bindings || code.contains("extern \"C\" {")).then_some("foreign code");
-        let touches = touches.or(OUTSIDE.iter().find(|(part, _)| is_used(part)).map(|(_, what)| *what));
-        let mut used = roots.keys().filter(|other| code.contains(&format!("{other}::")));
+        let touches = touches.or(OUTSIDE
+            .iter()
+            .find(|(part, _)| is_used(part))
+            .map(|(_, what)| *what));
+        let mut used = roots
+            .keys()
+            .filter(|other| code.contains(&format!("{other}::")));
         let touches = touches.or_else(|| used.find_map(|other| self.touches(other)));
         self.judged.insert(name.into(), touches);
         touches
@@ -81,6 +112,15 @@ mod tests {
         let roots = roots.into();
         let mut dependencies = Dependencies::new(&roots);
         let touched = crates.map(|(name, _)| dependencies.touches(name));
-        assert_eq!(touched, [Some("files"), Some("files"), None, None, Some("foreign code")]);
+        assert_eq!(
+            touched,
+            [
+                Some("files"),
+                Some("files"),
+                None,
+                None,
+                Some("foreign code")
+            ]
+        );
     }
 }

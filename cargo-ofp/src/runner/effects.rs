@@ -54,17 +54,25 @@ struct Setting<'a> {
 
 impl Node {
     fn new(names: Vec<String>, syntax: &impl ToTokens, setting: Setting<'_>) -> Self {
-        let mut node = Self { names, ..Self::default() };
+        let mut node = Self {
+            names,
+            ..Self::default()
+        };
         node.read(syntax.to_token_stream(), setting);
         let globs = setting.index.names.foreign_globs.get(setting.module);
-        globs.into_iter().flatten().for_each(|path| node.note_foreign(path));
+        globs
+            .into_iter()
+            .flatten()
+            .for_each(|path| node.note_foreign(path));
         node
     }
 
     fn note_foreign(&mut self, path: &str) {
         let (first, rest) = path.split_once("::").unwrap_or((path, ""));
         if ["std", "core"].contains(&first) {
-            let part = OUTSIDE.iter().find(|(part, _)| crate::index::is_within(rest, part));
+            let part = OUTSIDE
+                .iter()
+                .find(|(part, _)| crate::index::is_within(rest, part));
             self.touches = self.touches.or(part.map(|(_, what)| *what));
         } else {
             self.crates.insert(first.into());
@@ -82,17 +90,35 @@ impl Node {
             match token {
                 TokenTree::Group(_) if is_mark(before, '#') => {}
                 TokenTree::Group(group) => self.read(group.stream(), setting),
-                TokenTree::Ident(name) if is_mark(before, '.') && !is_mark(earlier, '.') => _ = self.mentions.insert(format!(".{name}")),
-                TokenTree::Ident(name) if is_mark(before, ':') && is_mark(earlier, ':') && is_mark(at.checked_sub(3), '>') => {
+                TokenTree::Ident(name) if is_mark(before, '.') && !is_mark(earlier, '.') => {
+                    _ = self.mentions.insert(format!(".{name}"))
+                }
+                TokenTree::Ident(name)
+                    if is_mark(before, ':')
+                        && is_mark(earlier, ':')
+                        && is_mark(at.checked_sub(3), '>') =>
+                {
                     self.mentions.insert(format!("?::{name}"));
                 }
-                TokenTree::Ident(word) if word == "extern" || word == "asm" || word == "unsafe" && setting.has_unseen_items => self.touches = Some(FOREIGN),
+                TokenTree::Ident(word)
+                    if word == "extern"
+                        || word == "asm"
+                        || word == "unsafe" && setting.has_unseen_items =>
+                {
+                    self.touches = Some(FOREIGN)
+                }
                 TokenTree::Ident(_) => {
                     // An import within a function, such as `use std::{fs, io}`.
-                    if let (true, Some(TokenTree::Group(list))) = (is_mark(Some(end), ':'), tokens.get(end + 2)) {
-                        names_in(&list.to_string()).for_each(|name| self.note_foreign(&format!("{}::{name}", path.join("::"))));
+                    if let (true, Some(TokenTree::Group(list))) =
+                        (is_mark(Some(end), ':'), tokens.get(end + 2))
+                    {
+                        names_in(&list.to_string()).for_each(|name| {
+                            self.note_foreign(&format!("{}::{name}", path.join("::")))
+                        });
                     }
-                    let is_called = is_mark(Some(end), '!') || is_mark(Some(end), ':') || matches!(tokens.get(end), Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
+                    let is_called = is_mark(Some(end), '!')
+                        || is_mark(Some(end), ':')
+                        || matches!(tokens.get(end), Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
                     self.note_path(&path, is_called, setting);
                 }
                 _ => {}
@@ -101,9 +127,21 @@ impl Node {
         }
     }
 
-    fn note_path(&mut self, path: &[String], is_called: bool, Setting { index, module, owner, .. }: Setting<'_>) {
+    fn note_path(
+        &mut self,
+        path: &[String],
+        is_called: bool,
+        Setting {
+            index,
+            module,
+            owner,
+            ..
+        }: Setting<'_>,
+    ) {
         let is_type = |name: &&String| name.starts_with(char::is_uppercase);
-        let mut own_type = (path[0] == "Self").then(|| owner.to_owned()).filter(|it| it.len() > 1);
+        let mut own_type = (path[0] == "Self")
+            .then(|| owner.to_owned())
+            .filter(|it| it.len() > 1);
         let meanings = [false, true].map(|is_value| index.names.resolve(module, path, is_value));
         for (target, _) in meanings.into_iter().flatten() {
             match target {
@@ -113,7 +151,9 @@ impl Node {
                 }
                 Target::Item(item) => {
                     let item = &index.items[item].item;
-                    own_type = own_type.or(name_of(item).filter(|_| matches!(item, Item::Struct(_) | Item::Enum(_))));
+                    own_type = own_type
+                        .or(name_of(item)
+                            .filter(|_| matches!(item, Item::Struct(_) | Item::Enum(_))));
                     self.mentions.extend(name_of(item));
                 }
                 Target::Module(_) => {}
@@ -122,9 +162,15 @@ impl Node {
         self.mentions.extend(path.iter().filter(is_type).cloned());
         match (path, own_type) {
             ([.., outer, _], _) if ["Vec", "String", "Box"].contains(&outer.as_str()) => {}
-            ([.., outer, name], Some(ty)) if is_type(&outer) => self.mentions.extend([format!("{ty}::{name}"), format!("*::{name}")]),
-            ([.., outer, name], None) if is_type(&outer) => _ = self.mentions.insert(format!("?::{name}")),
-            ([.., name], _) if is_called || path.len() > 1 => _ = self.mentions.insert(name.clone()),
+            ([.., outer, name], Some(ty)) if is_type(&outer) => self
+                .mentions
+                .extend([format!("{ty}::{name}"), format!("*::{name}")]),
+            ([.., outer, name], None) if is_type(&outer) => {
+                _ = self.mentions.insert(format!("?::{name}"))
+            }
+            ([.., name], _) if is_called || path.len() > 1 => {
+                _ = self.mentions.insert(name.clone())
+            }
             _ => {}
         }
     }
@@ -146,7 +192,11 @@ fn name_of(item: &Item) -> Option<String> {
 
 /// The ways to mention a member.
 fn member(owner: &str, name: &impl std::fmt::Display) -> Vec<String> {
-    vec![format!("{owner}::{name}"), format!(".{name}"), format!("?::{name}")]
+    vec![
+        format!("{owner}::{name}"),
+        format!(".{name}"),
+        format!("?::{name}"),
+    ]
 }
 
 /// Every way to mention whatever a macro may define with these tokens.
@@ -154,9 +204,20 @@ fn written_by(call: &syn::Macro, is_definition: bool) -> Vec<String> {
     let text = call.tokens.to_string();
     let words: Vec<_> = names_in(&text).collect();
     let defines = |pair: &&[&str]| ["fn", "ref", "static"].contains(&pair[0]);
-    let mut names: BTreeSet<_> = words.windows(2).filter(defines).map(|pair| pair[1]).collect();
-    names.extend(words.iter().filter(|_| !is_definition && !words.contains(&"fn")));
-    names.into_iter().flat_map(|name| member("*", &name).into_iter().chain([name.into()])).collect()
+    let mut names: BTreeSet<_> = words
+        .windows(2)
+        .filter(defines)
+        .map(|pair| pair[1])
+        .collect();
+    names.extend(
+        words
+            .iter()
+            .filter(|_| !is_definition && !words.contains(&"fn")),
+    );
+    names
+        .into_iter()
+        .flat_map(|name| member("*", &name).into_iter().chain([name.into()]))
+        .collect()
 }
 
 impl Effects {
@@ -167,40 +228,73 @@ impl Effects {
             let is_unseen = |item: &Item| matches!(item, Item::Macro(it) if it.mac.path.is_ident("include") && it.mac.parse_body::<syn::LitStr>().is_err());
             let has_unseen_items = index.items.iter().any(|it| is_unseen(&it.item));
             for placed in &index.items {
-                let setting = Setting { index, module: &placed.module, owner: "", has_unseen_items };
+                let setting = Setting {
+                    index,
+                    module: &placed.module,
+                    owner: "",
+                    has_unseen_items,
+                };
                 match &placed.item {
                     Item::Fn(it) if it.attrs.iter().any(|it| it.path().is_ident("test")) => {}
-                    Item::Fn(it) => nodes.push(Node::new(vec![it.sig.ident.to_string()], &it.block, setting)),
+                    Item::Fn(it) => nodes.push(Node::new(
+                        vec![it.sig.ident.to_string()],
+                        &it.block,
+                        setting,
+                    )),
                     Item::Impl(block) => {
-                        let owner = &ofp_syntax::shape::type_name(&block.self_ty).unwrap_or_default();
-                        let owner = &index.definition(&placed.module, &block.self_ty).and_then(|it| name_of(&index.items[it].item)).unwrap_or(owner.clone());
+                        let owner =
+                            &ofp_syntax::shape::type_name(&block.self_ty).unwrap_or_default();
+                        let owner = &index
+                            .definition(&placed.module, &block.self_ty)
+                            .and_then(|it| name_of(&index.items[it].item))
+                            .unwrap_or(owner.clone());
                         // Operators, `drop` and the like are called without being named.
-                        let is_implicit = block.trait_.as_ref().is_some_and(|(path, _)| !matches!(index.meaning(&placed.module, path), Some(Target::Item(_))));
+                        let is_implicit = block.trait_.as_ref().is_some_and(|(path, _)| {
+                            !matches!(index.meaning(&placed.module, path), Some(Target::Item(_)))
+                        });
                         for item in &block.items {
                             let (mut names, body) = match item {
-                                ImplItem::Fn(it) => (member(owner, &it.sig.ident), it.block.to_token_stream()),
-                                ImplItem::Macro(it) => (written_by(&it.mac, false), it.to_token_stream()),
+                                ImplItem::Fn(it) => {
+                                    (member(owner, &it.sig.ident), it.block.to_token_stream())
+                                }
+                                ImplItem::Macro(it) => {
+                                    (written_by(&it.mac, false), it.to_token_stream())
+                                }
                                 _ => continue,
                             };
                             names.extend(is_implicit.then(|| owner.clone()));
                             nodes.push(Node::new(names, &body, Setting { owner, ..setting }));
                         }
                     }
-                    Item::Trait(block) => nodes.extend(block.items.iter().filter_map(|item| match item {
-                        TraitItem::Fn(it) => Some(Node::new(member("*", &it.sig.ident), &it.default, setting)),
-                        _ => None,
-                    })),
+                    Item::Trait(block) => {
+                        nodes.extend(block.items.iter().filter_map(|item| match item {
+                            TraitItem::Fn(it) => {
+                                Some(Node::new(member("*", &it.sig.ident), &it.default, setting))
+                            }
+                            _ => None,
+                        }))
+                    }
                     Item::ForeignMod(block) => {
                         let text = block.to_token_stream().to_string();
                         let words: Vec<_> = names_in(&text).collect();
-                        let names = words.windows(2).filter(|pair| pair[0] == "fn").map(|pair| pair[1].into());
-                        nodes.push(Node { names: names.collect(), touches: Some(FOREIGN), ..Node::default() });
+                        let names = words
+                            .windows(2)
+                            .filter(|pair| pair[0] == "fn")
+                            .map(|pair| pair[1].into());
+                        nodes.push(Node {
+                            names: names.collect(),
+                            touches: Some(FOREIGN),
+                            ..Node::default()
+                        });
                     }
                     Item::Macro(it) => {
-                        let names = written_by(&it.mac, it.ident.is_some()).into_iter().chain(name_of(&placed.item));
+                        let names = written_by(&it.mac, it.ident.is_some())
+                            .into_iter()
+                            .chain(name_of(&placed.item));
                         nodes.push(Node::new(names.collect(), &it.mac, setting));
                     }
-                    other => nodes.extend(name_of(other).map(|name| Node::new(vec![name], other, setting))),
+                    other => nodes
+                        .extend(name_of(other).map(|name| Node::new(vec![name], other, setting))),
                 }
             }
         }
@@ -209,25 +303,46 @@ impl Effects {
 
     /// Adds some statements of `module`, and returns the name that they go by.
     pub fn add_excerpt(&mut self, index: &Index<'_>, module: &str, text: &str) -> String {
-        let (name, tokens) = (self.0.len().to_string(), text.parse::<TokenStream>().unwrap_or_default());
-        let setting = Setting { index, module, owner: "", has_unseen_items: false };
+        let (name, tokens) = (
+            self.0.len().to_string(),
+            text.parse::<TokenStream>().unwrap_or_default(),
+        );
+        let setting = Setting {
+            index,
+            module,
+            owner: "",
+            has_unseen_items: false,
+        };
         self.0.push(Node::new(vec![name.clone()], &tokens, setting));
         name
     }
 
     /// What each name may touch, given what another crate may. Those that touch nothing are absent.
-    pub fn reach(&self, mut of_crate: impl FnMut(&str) -> Option<&'static str>) -> BTreeMap<&str, &'static str> {
+    pub fn reach(
+        &self,
+        mut of_crate: impl FnMut(&str) -> Option<&'static str>,
+    ) -> BTreeMap<&str, &'static str> {
         let (mut users, mut pending) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         for node in &self.0 {
-            node.mentions.iter().for_each(|name| users.entry(name).or_default().push(node));
-            let touches = node.touches.or_else(|| node.crates.iter().find_map(|name| of_crate(name)));
+            node.mentions
+                .iter()
+                .for_each(|name| users.entry(name).or_default().push(node));
+            let touches = node
+                .touches
+                .or_else(|| node.crates.iter().find_map(|name| of_crate(name)));
             pending.extend(touches.map(|what| (node, what)));
         }
         let mut reach = BTreeMap::new();
         while let Some((node, what)) = pending.pop() {
             for name in &node.names {
                 reach.entry(name.as_str()).or_insert(what);
-                pending.extend(users.remove(name).into_iter().flatten().map(|user| (user, what)));
+                pending.extend(
+                    users
+                        .remove(name)
+                        .into_iter()
+                        .flatten()
+                        .map(|user| (user, what)),
+                );
             }
         }
         reach
@@ -257,7 +372,25 @@ mod tests {
         let config = Config::default();
         let effects = Effects::of(&[Index::new(items.iter(), &config, false, "2021")]);
         let reach = effects.reach(|name| (name == "web").then_some("the web"));
-        let of = ["by_type", "by_method", "by_drop", "by_macro", "by_c", "quiet"].map(|name| reach.get(name).copied().unwrap_or("nothing"));
-        assert_eq!(of, ["files", "processes", "the network", "the web", "foreign code", "nothing"]);
+        let of = [
+            "by_type",
+            "by_method",
+            "by_drop",
+            "by_macro",
+            "by_c",
+            "quiet",
+        ]
+        .map(|name| reach.get(name).copied().unwrap_or("nothing"));
+        assert_eq!(
+            of,
+            [
+                "files",
+                "processes",
+                "the network",
+                "the web",
+                "foreign code",
+                "nothing"
+            ]
+        );
     }
 }

@@ -23,7 +23,10 @@ pub type Arm = (u32, u32, u32);
 
 /// The arms that a call took, in any function.
 pub fn arms(trace: &Trace) -> impl Iterator<Item = Arm> {
-    trace.decisions.iter().map(|it| (trace.frames[it.frame as usize], it.branch, it.arm))
+    trace
+        .decisions
+        .iter()
+        .map(|it| (trace.frames[it.frame as usize], it.branch, it.arm))
 }
 
 /// What the calls of one entry showed.
@@ -51,7 +54,13 @@ struct Explorer<'a, 'c> {
 }
 
 /// Explores the entry with this key, which calls the function at `path`.
-pub fn explore<'a>(caller: &mut Caller<'a>, functions: &'a [Function], seeds: &Seeds<'_>, key: usize, path: &str) -> Explored {
+pub fn explore<'a>(
+    caller: &mut Caller<'a>,
+    functions: &'a [Function],
+    seeds: &Seeds<'_>,
+    key: usize,
+    path: &str,
+) -> Explored {
     (caller.events, caller.server.deaths) = (0, caller.server.deaths.min(1));
     let seed = ofp_core::model::stored::checksum(path.as_bytes());
     let mut explorer = Explorer {
@@ -65,21 +74,45 @@ pub fn explore<'a>(caller: &mut Caller<'a>, functions: &'a [Function], seeds: &S
     };
     explorer.sow(seeds, key, path);
     if let Some((call, _)) = explorer.found.calls.first() {
-        let [first, second] = [0; 2].map(|_| format!("{:?}", explorer.caller.server.ask(&call.tape()).outputs));
+        let [first, second] =
+            [0; 2].map(|_| format!("{:?}", explorer.caller.server.ask(&call.tape()).outputs));
         if first != second {
-            return Explored { failure: Some("the same arguments give it other results each time"), ..Explored::default() };
+            return Explored {
+                failure: Some("the same arguments give it other results each time"),
+                ..Explored::default()
+            };
         }
     }
     explorer.steer(seeds, key, path);
-    let failure = explorer.found.calls.is_empty().then_some("it refused every call that OFP made up, or did not end");
-    Explored { failure, ..explorer.found }
+    let failure = explorer
+        .found
+        .calls
+        .is_empty()
+        .then_some("it refused every call that OFP made up, or did not end");
+    Explored {
+        failure,
+        ..explorer.found
+    }
 }
 
 fn comparisons(outcome: &Outcome) -> impl Iterator<Item = (u32, Test, [f64; 2])> {
-    let outermost = outcome.traces.iter().enumerate().filter(|(at, (_, outermost))| at == outermost);
+    let outermost = outcome
+        .traces
+        .iter()
+        .enumerate()
+        .filter(|(at, (_, outermost))| at == outermost);
     outermost.flat_map(|(_, (trace, _))| {
-        let sides = |test: &Test| test.sides.map(|side| trace.samples[0].values[side as usize]);
-        trace.tests.iter().map(move |test| (trace.frames[test.place.frame as usize], test.clone(), sides(test)))
+        let sides = |test: &Test| {
+            test.sides
+                .map(|side| trace.samples[0].values[side as usize])
+        };
+        trace.tests.iter().map(move |test| {
+            (
+                trace.frames[test.place.frame as usize],
+                test.clone(),
+                sides(test),
+            )
+        })
     })
 }
 
@@ -89,11 +122,24 @@ impl Explorer<'_, '_> {
     }
 
     fn fresh(&mut self, seeds: &Seeds<'_>, key: usize, path: &str, attempt: usize) -> Option<Call> {
-        let (call, drivers) = (self.caller.program.catalogue.draw(key, &mut self.rng)?, self.caller.drivers());
+        let (call, drivers) = (
+            self.caller.program.catalogue.draw(key, &mut self.rng)?,
+            self.caller.drivers(),
+        );
         let slots = call.slots(drivers);
         Some(match call.is_from_a_test(drivers) {
             // A test's own numbers are the best that there are, and those near them come next.
-            true => call.with(drivers, slots.iter().map(|it| it.value * if attempt == 0 { 1.0 } else { f64::from(self.rng.u8(2..=6)) / 4.0 })),
+            true => call.with(
+                drivers,
+                slots.iter().map(|it| {
+                    it.value
+                        * if attempt == 0 {
+                            1.0
+                        } else {
+                            f64::from(self.rng.u8(2..=6)) / 4.0
+                        }
+                }),
+            ),
             false => call.with(drivers, seeds.numbers(path, &slots, attempt, &mut self.rng)),
         })
     }
@@ -101,7 +147,10 @@ impl Explorer<'_, '_> {
     fn sow(&mut self, seeds: &Seeds<'_>, key: usize, path: &str) {
         let mut ordinary = 0;
         for attempt in 0..SEEDS.1 {
-            if ordinary < SEEDS.0 && !self.is_spent() && let Some(call) = self.fresh(seeds, key, path, attempt) {
+            if ordinary < SEEDS.0
+                && !self.is_spent()
+                && let Some(call) = self.fresh(seeds, key, path, attempt)
+            {
                 ordinary += usize::from(self.try_out(call, true));
             }
         }
@@ -112,20 +161,36 @@ impl Explorer<'_, '_> {
         let outcome = self.caller.run(&call);
         let known = self.found.arms.len() + self.answers.len() + self.sought.len();
         let compared: Vec<_> = comparisons(&outcome).take(256).collect();
-        self.answers.extend(compared.iter().map(|(function, test, _)| (*function, test.place.site, test.outcome)));
-        self.found.arms.extend(outcome.traces.iter().flat_map(|(trace, _)| arms(trace)));
-        self.sought.extend(outcome.traces.iter().map(|(trace, _)| trace.frames[0]));
+        self.answers.extend(
+            compared
+                .iter()
+                .map(|(function, test, _)| (*function, test.place.site, test.outcome)),
+        );
+        self.found
+            .arms
+            .extend(outcome.traces.iter().flat_map(|(trace, _)| arms(trace)));
+        self.sought
+            .extend(outcome.traces.iter().map(|(trace, _)| trace.frames[0]));
         let is_new = self.found.arms.len() + self.answers.len() + self.sought.len() > known;
         let mut traces: Vec<_> = outcome.traces.into_iter().map(|(trace, _)| trace).collect();
         let is_typical = outcome.end == End::Returned
-            && call.slots(self.caller.drivers()).iter().all(|it| is_ordinary(it.value))
-            && traces.iter().all(|it| it.breakdown(&it.samples[0].values).is_none());
-        traces.iter_mut().for_each(|it| it.samples[0].is_typical = is_typical);
+            && call
+                .slots(self.caller.drivers())
+                .iter()
+                .all(|it| is_ordinary(it.value))
+            && traces
+                .iter()
+                .all(|it| it.breakdown(&it.samples[0].values).is_none());
+        traces
+            .iter_mut()
+            .for_each(|it| it.samples[0].is_typical = is_typical);
         let is_first_to_return = self.found.calls.is_empty() && outcome.end == End::Returned;
         let is_kept = is_new || is_seed && is_typical || is_first_to_return;
         if is_kept {
             self.parents.push((call.clone(), compared));
-            self.found.calls.extend((outcome.end == End::Returned).then_some((call, traces)));
+            self.found
+                .calls
+                .extend((outcome.end == End::Returned).then_some((call, traces)));
         }
         if is_seed { is_typical } else { is_kept }
     }
@@ -135,7 +200,9 @@ impl Explorer<'_, '_> {
         let mut missing = Vec::new();
         for &function in &self.sought {
             for (branch, it) in (0..).zip(&self.functions[function as usize].branches) {
-                let untaken = (0..).zip(&it.arms).filter(|(arm, _)| !self.found.arms.contains(&(function, branch, *arm)));
+                let untaken = (0..)
+                    .zip(&it.arms)
+                    .filter(|(arm, _)| !self.found.arms.contains(&(function, branch, *arm)));
                 missing.extend(untaken.map(|(_, condition)| condition.as_str()));
             }
         }
@@ -146,45 +213,86 @@ impl Explorer<'_, '_> {
         let mut stale = 0;
         for attempt in 0..STEERING.1 {
             let missing = self.missing();
-            if missing.is_empty() || stale > STEERING.0 || self.parents.is_empty() || self.is_spent() {
+            if missing.is_empty()
+                || stale > STEERING.0
+                || self.parents.is_empty()
+                || self.is_spent()
+            {
                 return;
             }
-            let words = missing.iter().flat_map(|it| it.split(|c: char| !c.is_alphanumeric() && c != '.'));
-            let literals: Vec<f64> = words.filter_map(|word| word.parse().ok()).chain([0.0, 1.0]).collect();
+            let words = missing
+                .iter()
+                .flat_map(|it| it.split(|c: char| !c.is_alphanumeric() && c != '.'));
+            let literals: Vec<f64> = words
+                .filter_map(|word| word.parse().ok())
+                .chain([0.0, 1.0])
+                .collect();
             let (parent, mut compared) = self.parents[self.rng.usize(..self.parents.len())].clone();
-            compared.retain(|(function, test, _)| !self.answers.contains(&(*function, test.place.site, !test.outcome)));
+            compared.retain(|(function, test, _)| {
+                !self
+                    .answers
+                    .contains(&(*function, test.place.site, !test.outcome))
+            });
             let call = match (self.rng.u8(..8), self.rng.choice(compared)) {
                 (0, _) => self.fresh(seeds, key, path, attempt),
                 (1..4, Some(comparison)) => self.flipped(&parent, &comparison),
                 _ => self.varied(parent, &literals),
             };
-            stale = if call.is_some_and(|call| self.try_out(call, false)) { 0 } else { stale + 1 };
+            stale = if call.is_some_and(|call| self.try_out(call, false)) {
+                0
+            } else {
+                stale + 1
+            };
         }
     }
 
     /// A call for which a comparison may have the other answer.
-    fn flipped(&mut self, call: &Call, (function, test, sides): &(u32, Test, [f64; 2])) -> Option<Call> {
+    fn flipped(
+        &mut self,
+        call: &Call,
+        (function, test, sides): &(u32, Test, [f64; 2]),
+    ) -> Option<Call> {
         let (drivers, rng) = (self.caller.drivers(), &mut self.rng);
         let slots = call.slots(drivers);
-        let direct = (0..slots.len()).flat_map(|slot| [(slot, 0), (slot, 1)]).filter(|&(slot, side)| slots[slot].holds(sides[side]) || slots[slot].holds(-sides[side]));
-        let direct = rng.choice(direct.collect::<Vec<_>>()).filter(|_| rng.u8(..4) > 0);
-        let slot = direct.map(|(slot, _)| slot).or(rng.choice(0..slots.len()))?;
+        let direct = (0..slots.len())
+            .flat_map(|slot| [(slot, 0), (slot, 1)])
+            .filter(|&(slot, side)| {
+                slots[slot].holds(sides[side]) || slots[slot].holds(-sides[side])
+            });
+        let direct = rng
+            .choice(direct.collect::<Vec<_>>())
+            .filter(|_| rng.u8(..4) > 0);
+        let slot = direct
+            .map(|(slot, _)| slot)
+            .or(rng.choice(0..slots.len()))?;
         let boundary = match (test.relation, direct) {
             (Relation::IsNan, _) => return Some(call.with_one(drivers, slot, f64::NAN)),
-            (Relation::IsFinite | Relation::IsInfinite, _) => return Some(call.with_one(drivers, slot, f64::INFINITY.copysign(rng.f64() - 0.3))),
+            (Relation::IsFinite | Relation::IsInfinite, _) => {
+                return Some(call.with_one(drivers, slot, f64::INFINITY.copysign(rng.f64() - 0.3)));
+            }
             (Relation::IsNormal | Relation::IsSignNegative | Relation::IsSignPositive, _) => 0.0,
             (_, Some((_, side))) => sides[1 - side],
             (_, None) => {
-                let is_it = |(its, other, _): &(u32, Test, _)| its == function && other.place.site == test.place.site;
-                let gap = |outcome: &Outcome| comparisons(outcome).find(is_it).map(|(.., [left, right])| left - right);
+                let is_it = |(its, other, _): &(u32, Test, _)| {
+                    its == function && other.place.site == test.place.site
+                };
+                let gap = |outcome: &Outcome| {
+                    comparisons(outcome)
+                        .find(is_it)
+                        .map(|(.., [left, right])| left - right)
+                };
                 self.caller.solve(call, slot, gap)?.slots(drivers)[slot].value
             }
         };
         // Well inside the other arm is a better place to search from than its edge.
         let beyond = match test.relation {
             Relation::Eq | Relation::Ne if direct.is_some() || boundary.abs() > 1e-9 => boundary,
-            _ if boundary.abs() < 1e-9 && self.rng.bool() => self.rng.choice([0.0, -slots[slot].value, 0.7, -0.7])?,
-            _ => format!("{:.2e}", boundary * self.rng.choice([0.5, 0.9, 1.1, 2.0])?).parse().ok()?,
+            _ if boundary.abs() < 1e-9 && self.rng.bool() => {
+                self.rng.choice([0.0, -slots[slot].value, 0.7, -0.7])?
+            }
+            _ => format!("{:.2e}", boundary * self.rng.choice([0.5, 0.9, 1.1, 2.0])?)
+                .parse()
+                .ok()?,
         };
         Some(call.with_one(drivers, slot, beyond))
     }
@@ -193,7 +301,11 @@ impl Explorer<'_, '_> {
     fn varied(&mut self, mut call: Call, literals: &[f64]) -> Option<Call> {
         let (drivers, rng) = (self.caller.drivers(), &mut self.rng);
         let slots = call.slots(drivers);
-        let (Some(slot), Some(other), 1..) = (rng.choice(0..slots.len()), rng.choice(0..slots.len()), rng.u8(..12)) else {
+        let (Some(slot), Some(other), 1..) = (
+            rng.choice(0..slots.len()),
+            rng.choice(0..slots.len()),
+            rng.u8(..12),
+        ) else {
             let length = rng.usize(..3);
             call.visit(drivers, &mut |_, shape, value| {
                 if let (Some(Shape::List(..)), Value::Items(items)) = (shape, value) {
@@ -202,18 +314,33 @@ impl Explorer<'_, '_> {
             });
             return Some(call);
         };
-        let owner = |at: usize| slots[at].name.rfind(['.', '[']).map_or("", |end| &slots[at].name[..end]);
+        let owner = |at: usize| {
+            slots[at]
+                .name
+                .rfind(['.', '['])
+                .map_or("", |end| &slots[at].name[..end])
+        };
         let members = |of: usize| (0..slots.len()).filter(move |at| owner(*at) == owner(of));
-        let (mut numbers, literal): (Vec<_>, _) = (slots.iter().map(|it| it.value).collect(), *rng.choice(literals)?);
+        let (mut numbers, literal): (Vec<_>, _) = (
+            slots.iter().map(|it| it.value).collect(),
+            *rng.choice(literals)?,
+        );
         match rng.u8(..10) {
             0 | 1 => numbers[slot] = literal,
             2 => numbers[slot] = literal + rng.choice([-1.0, 1.0, 0.5])?,
             3 => numbers[slot] *= -1.0,
             4 => numbers[slot] = numbers[other],
-            5 => numbers[slot] = format!("{:e}", (numbers[slot] * 10f64.powi(rng.i32(-3..=3))) as f32).parse().ok()?,
+            5 => {
+                numbers[slot] =
+                    format!("{:e}", (numbers[slot] * 10f64.powi(rng.i32(-3..=3))) as f32)
+                        .parse()
+                        .ok()?
+            }
             6 => members(slot).for_each(|at| numbers[at] = literal),
             7 => members(slot).for_each(|at| numbers[at] *= -1.0),
-            8 => members(slot).zip(members(other)).for_each(|(to, from)| numbers[to] = slots[from].value),
+            8 => members(slot)
+                .zip(members(other))
+                .for_each(|(to, from)| numbers[to] = slots[from].value),
             _ => members(slot).for_each(|at| numbers[at] = f64::from(rng.i8(-9..=9))),
         }
         Some(call.with(drivers, numbers))

@@ -17,14 +17,16 @@ mod print;
 mod reproducer;
 mod seeds;
 mod server;
+mod shake;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use ofp_core::model::Record;
 use ofp_core::model::served::Inventory;
+use ofp_core::model::stored::checksum;
+use ofp_core::model::{Record, Sample, Trace};
 use rayon::prelude::*;
 
 pub use self::call::Call;
@@ -64,6 +66,18 @@ struct Kept {
     arms: BTreeSet<Arm>,
 }
 
+impl Kept {
+    /// Tells a call of a function from its others.
+    fn hash(trace: &Trace, sample: &Sample) -> u64 {
+        let numbers = sample
+            .values
+            .iter()
+            .map(|it| it.to_bits())
+            .chain([trace.frames[0].into()]);
+        checksum(&Vec::from_iter(numbers.flat_map(u64::to_le_bytes)))
+    }
+}
+
 /// Calls the functions of one package.
 pub struct Runner {
     plan: Arc<Plan>,
@@ -71,6 +85,8 @@ pub struct Runner {
     /// The functions that drivers call themselves.
     driven: BTreeSet<u32>,
     calls: Vec<Kept>,
+    /// The program and the call behind each moved sample, by its hash.
+    moved: BTreeMap<u64, (usize, Call)>,
     /// Every arm that a call has taken.
     pub arms: BTreeSet<Arm>,
     /// Why each function that users can call was not called, if it was not.
@@ -98,21 +114,51 @@ impl Runner {
     ) -> Self {
         let mut dependencies = Dependencies::new(libraries);
         let reach = plan.effects.reach(|name| dependencies.touches(name));
-        let touches = |it: &Driver| it.runs.iter().find_map(|name| reach.get(name.as_str())).filter(|_| !it.place.as_ref().is_some_and(&allows));
+        let touches = |it: &Driver| {
+            it.runs
+                .iter()
+                .find_map(|name| reach.get(name.as_str()))
+                .filter(|_| !it.place.as_ref().is_some_and(&allows))
+        };
         let unfit = || "OFP found no types for it that compile".into();
-        let mut uncalled: BTreeMap<_, _> = plan.entries.iter().map(|(place, why)| (place.clone(), why.clone().unwrap_or_else(unfit))).collect();
+        let mut uncalled: BTreeMap<_, _> = plan
+            .entries
+            .iter()
+            .map(|(place, why)| (place.clone(), why.clone().unwrap_or_else(unfit)))
+            .collect();
         for driver in plan.drivers.iter().filter(|it| it.is_entry) {
             if let Some((place, what)) = driver.place.clone().zip(touches(driver)) {
-                uncalled.insert(place, format!("it may touch {what}; to have it called, name it in the setting `drive`"));
+                uncalled.insert(
+                    place,
+                    format!(
+                        "it may touch {what}; to have it called, name it in the setting `drive`"
+                    ),
+                );
             }
         }
         let drivers: Arc<[Driver]> = plan.drivers.as_slice().into();
         let program = |(executable, inventory, legend): (Executable, Inventory, Legend)| {
-            let offers = inventory.drivers.into_iter().filter(|it| drivers.get(it.key as usize).is_some_and(|it| touches(it).is_none()));
-            Program { executable, catalogue: Catalogue::new(drivers.clone(), offers), legend }
+            let offers = inventory.drivers.into_iter().filter(|it| {
+                drivers
+                    .get(it.key as usize)
+                    .is_some_and(|it| touches(it).is_none())
+            });
+            Program {
+                executable,
+                catalogue: Catalogue::new(drivers.clone(), offers),
+                legend,
+            }
         };
         let programs = built.into_iter().map(program).collect();
-        Self { plan: plan.clone(), programs, driven: BTreeSet::new(), calls: Vec::new(), arms: BTreeSet::new(), uncalled }
+        Self {
+            plan: plan.clone(),
+            programs,
+            driven: BTreeSet::new(),
+            calls: Vec::new(),
+            moved: BTreeMap::new(),
+            arms: BTreeSet::new(),
+            uncalled,
+        }
     }
 
     /// Calls every entry, and adds to the record the paths that no test took.
@@ -124,20 +170,33 @@ impl Runner {
                 let place = catalogue.drivers[key].place.as_ref();
                 let function = place.and_then(|place| numbers.get(place).copied());
                 match (catalogue.lacks(key), place) {
-                    (Some(ty), Some(place)) => _ = self.uncalled.insert(place.clone(), format!("OFP found no way to make its `{ty}`")),
+                    (Some(ty), Some(place)) => {
+                        _ = self.uncalled.insert(
+                            place.clone(),
+                            format!("OFP found no way to make its `{ty}`"),
+                        )
+                    }
                     _ => entries.push((number, key, function)),
                 }
             }
         }
-        self.driven = entries.iter().filter_map(|(.., function)| *function).collect();
+        self.driven = entries
+            .iter()
+            .filter_map(|(.., function)| *function)
+            .collect();
         let seeds = Seeds::of(record);
-        let batches: Vec<_> = entries.chunk_by(|a, b| a.0 == b.0).flat_map(|run| run.chunks(BATCH)).collect();
+        let batches: Vec<_> = entries
+            .chunk_by(|a, b| a.0 == b.0)
+            .flat_map(|run| run.chunks(BATCH))
+            .collect();
         let explored: Vec<Vec<_>> = Progress::watch("Calling", |progress| {
             let explore = |batch: &&[(usize, usize, Option<u32>)]| {
                 let mut caller = Caller::new(&self.programs[batch[0].0], &self.driven);
                 let each = |&(_, key, function): &(usize, usize, Option<u32>)| {
                     let path = function.map_or("", |it| &record.functions[it as usize].path);
-                    progress.step(path, || explore::explore(&mut caller, &record.functions, &seeds, key, path))
+                    progress.step(path, || {
+                        explore::explore(&mut caller, &record.functions, &seeds, key, path)
+                    })
                 };
                 batch.iter().map(each).collect()
             };
@@ -162,7 +221,10 @@ impl Runner {
                 traces.extend(own);
             }
         }
-        called.iter().for_each(|place| _ = self.uncalled.remove(place));
+        called
+            .iter()
+            .for_each(|place| _ = self.uncalled.remove(place));
         records::add_driven(record, traces, &self.driven);
+        self.shake(record);
     }
 }

@@ -36,10 +36,18 @@ pub fn spots(outputs: &[Output], float: FloatType) -> Vec<Spot<'_>> {
     let mut spots = Vec::new();
     for output in outputs {
         match &output.seen {
-            Seen::Float(value, _) => spots.push(Spot { output, position: None, value: *value }),
+            Seen::Float(value, _) => spots.push(Spot {
+                output,
+                position: None,
+                value: *value,
+            }),
             Seen::Text(text) => {
                 let numbers = words(text).filter_map(|word| word.parse().ok()).enumerate();
-                spots.extend(numbers.map(|(at, value)| Spot { output, position: Some(at), value: float.round(value) }));
+                spots.extend(numbers.map(|(at, value)| Spot {
+                    output,
+                    position: Some(at),
+                    value: float.round(value),
+                }));
             }
         }
     }
@@ -73,13 +81,22 @@ pub struct Reproducer {
 
 impl Reproducer {
     /// For a call whose output at `spot` is that of `shown`. `None` if no test could reach that.
-    pub fn new(plan: &Plan, call: &Call, spot: Spot<'_>, shown: &Finding, is_direct: bool) -> Option<Self> {
+    pub fn new(
+        plan: &Plan,
+        call: &Call,
+        spot: Spot<'_>,
+        shown: &Finding,
+        is_direct: bool,
+    ) -> Option<Self> {
         let (drivers, output) = (&*plan.drivers, spot.output);
         let (driver, mut printed) = (&drivers[call.key], print(call, drivers));
         let (file, scope) = match (call.is_from_a_test(drivers), output.scope.as_str()) {
             (true, "") => (&driver.file, None),
             (false, "") => (&driver.file, Some(driver.scope.clone())),
-            (false, scope) if is_within(scope, &driver.scope) => (plan.files.get(&(driver.root, scope.into()))?, Some(scope.into())),
+            (false, scope) if is_within(scope, &driver.scope) => (
+                plan.files.get(&(driver.root, scope.into()))?,
+                Some(scope.into()),
+            ),
             _ => return None,
         };
         let is_bracketed = matches!(driver.form, Form::Operator(_)) && output.path.is_empty();
@@ -100,7 +117,9 @@ impl Reproducer {
             truth: shown.truth,
             float: shown.float,
             is_direct,
-            forced_ulps: (shown.ulps / shown.excess.max(1.0)).min(shown.function_condition).max(1.0),
+            forced_ulps: (shown.ulps / shown.excess.max(1.0))
+                .min(shown.function_condition)
+                .max(1.0),
             printed,
             value,
             position: spot.position,
@@ -112,22 +131,43 @@ impl Reproducer {
     pub fn line(&self) -> String {
         let parts = self.printed.statements.iter().chain([&self.value]);
         let line = parts.map(String::as_str).collect::<Vec<_>>().join(" ");
-        line.replace(".ok().unwrap()", "?").replace(".as_ref().unwrap()", "?").replace(".unwrap()", "?")
+        line.replace(".ok().unwrap()", "?")
+            .replace(".as_ref().unwrap()", "?")
+            .replace(".unwrap()", "?")
     }
 
     /// The lines of a test that allows an error of about `ulps`. Without that it allows one midway,
     /// in digits, between the wrong result's and what the problem forces.
     pub fn lines(&self, ulps: Option<f64>) -> Vec<String> {
         let (float, ty) = (self.float, self.float.name());
-        let error = if self.got.is_finite() { (self.got - self.truth).abs() } else { f64::INFINITY };
+        let error = if self.got.is_finite() {
+            (self.got - self.truth).abs()
+        } else {
+            f64::INFINITY
+        };
         // At the edge of a domain, an ulp of the argument moves a result of zero by half the digits.
-        let size = if self.truth == 0.0 || !self.got.is_finite() && self.truth.abs() < 1.0 && self.forced_ulps > 1e3 { 1.0 } else { self.truth.abs() };
+        let size = if self.truth == 0.0
+            || !self.got.is_finite() && self.truth.abs() < 1.0 && self.forced_ulps > 1e3
+        {
+            1.0
+        } else {
+            self.truth.abs()
+        };
         let fair = match self.got.is_finite() {
-            true => (16.0 * self.forced_ulps * float.ulp(if self.truth == 0.0 { error } else { size })).sqrt() * error.sqrt(),
+            true => {
+                (16.0 * self.forced_ulps * float.ulp(if self.truth == 0.0 { error } else { size }))
+                    .sqrt()
+                    * error.sqrt()
+            }
             false => 16.0 * size * float.epsilon().sqrt(),
         };
-        let left = ulps.filter(|_| self.truth != 0.0).map(|ulps| 1.5 * float.ulp(self.truth) * (4.0 * ulps).max(16.0));
-        let allowed = left.unwrap_or(fair).max(float.least_normal()).min(error / 2.0);
+        let left = ulps
+            .filter(|_| self.truth != 0.0)
+            .map(|ulps| 1.5 * float.ulp(self.truth) * (4.0 * ulps).max(16.0));
+        let allowed = left
+            .unwrap_or(fair)
+            .max(float.least_normal())
+            .min(error / 2.0);
         let mut lines = [&self.printed.imports[..], &self.printed.statements].concat();
         match self.position {
             None => lines.push(format!("let got = {};", self.value)),
@@ -137,20 +177,51 @@ impl Reproducer {
                 format!("let got = words.filter_map(|word| word.parse::<{ty}>().ok()).nth({at}).unwrap();"),
             ]),
         }
-        let suffix = if self.scope.is_none() { format!("_{ty}") } else { String::new() };
-        let (sign, truth) = (if self.truth < 0.0 { '+' } else { '-' }, exact(float.round(self.truth).abs(), float));
-        let difference = if self.truth == 0.0 && suffix.is_empty() { "got".into() } else { format!("(got {sign} {truth}{suffix})") };
+        let suffix = if self.scope.is_none() {
+            format!("_{ty}")
+        } else {
+            String::new()
+        };
+        let (sign, truth) = (
+            if self.truth < 0.0 { '+' } else { '-' },
+            exact(float.round(self.truth).abs(), float),
+        );
+        let difference = if self.truth == 0.0 && suffix.is_empty() {
+            "got".into()
+        } else {
+            format!("(got {sign} {truth}{suffix})")
+        };
         lines.push(format!("assert!({difference}.abs() < {allowed:.0e});"));
-        let needs = [("vec![", "vec"), ("Vec<", "vec::Vec"), ("Vec::", "vec::Vec"), ("Box::", "boxed::Box"), ("format!", "format")];
-        let needed = needs.iter().filter(|(word, _)| !self.has_std && lines.iter().any(|it| it.contains(word)));
-        let needed: std::collections::BTreeSet<_> = needed.map(|(_, path)| format!("use std::{path};")).collect();
-        let needs_std = !self.has_std && (!needed.is_empty() || lines.iter().any(|it| it.contains("std::")));
-        needs_std.then(|| "extern crate std;".into()).into_iter().chain(needed).chain(lines).collect()
+        let needs = [
+            ("vec![", "vec"),
+            ("Vec<", "vec::Vec"),
+            ("Vec::", "vec::Vec"),
+            ("Box::", "boxed::Box"),
+            ("format!", "format"),
+        ];
+        let needed = needs
+            .iter()
+            .filter(|(word, _)| !self.has_std && lines.iter().any(|it| it.contains(word)));
+        let needed: std::collections::BTreeSet<_> = needed
+            .map(|(_, path)| format!("use std::{path};"))
+            .collect();
+        let needs_std =
+            !self.has_std && (!needed.is_empty() || lines.iter().any(|it| it.contains("std::")));
+        needs_std
+            .then(|| "extern crate std;".into())
+            .into_iter()
+            .chain(needed)
+            .chain(lines)
+            .collect()
     }
 
     /// A `#[test]` that fails until the fault is mended.
     pub fn test(&self) -> String {
-        let body: String = self.lines(None).iter().map(|line| format!("    {line}\n")).collect();
+        let body: String = self
+            .lines(None)
+            .iter()
+            .map(|line| format!("    {line}\n"))
+            .collect();
         format!("#[test]\n#[allow(unused, deprecated)]\nfn is_accurate() {{\n{body}}}")
     }
 }

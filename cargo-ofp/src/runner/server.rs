@@ -30,9 +30,14 @@ pub struct Server<'a> {
 /// as the kernel can.
 #[cfg(target_os = "linux")]
 fn confine(folder: &Path) -> Result<(), landlock::RulesetError> {
-    use landlock::{ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr, path_beneath_rules};
+    use landlock::{
+        ABI, Access, AccessFs, AccessNet, Ruleset, RulesetAttr, RulesetCreatedAttr,
+        path_beneath_rules,
+    };
     let writing = AccessFs::from_write(ABI::V4);
-    let rules = Ruleset::default().handle_access(writing)?.handle_access(AccessNet::from_all(ABI::V4))?;
+    let rules = Ruleset::default()
+        .handle_access(writing)?
+        .handle_access(AccessNet::from_all(ABI::V4))?;
     let open = path_beneath_rules([folder, Path::new("/dev/null")], writing);
     rules.create()?.add_rules(open)?.restrict_self().map(drop)
 }
@@ -40,17 +45,28 @@ fn confine(folder: &Path) -> Result<(), landlock::RulesetError> {
 impl<'a> Server<'a> {
     /// Starts nothing yet.
     pub fn new(executable: &'a Path) -> Self {
-        Self { executable, running: None, deaths: 0 }
+        Self {
+            executable,
+            running: None,
+            deaths: 0,
+        }
     }
 
     fn start(&self) -> io::Result<(Dialogue, TempDir)> {
         let folder = tempfile::Builder::new().prefix("ofp-").tempdir()?;
-        let mut command = Command::new(if cfg!(unix) { Path::new("/bin/sh") } else { self.executable });
+        let mut command = Command::new(if cfg!(unix) {
+            Path::new("/bin/sh")
+        } else {
+            self.executable
+        });
         if cfg!(unix) {
             let script = format!("ulimit -v {MEMORY}; ulimit -c 0; exec \"$0\" \"$@\"");
             command.args(["-c", &script]).arg(self.executable);
         }
-        command.arg("--list").current_dir(&folder).env(ANSWER_FILE, folder.path().join("answer"));
+        command
+            .arg("--list")
+            .current_dir(&folder)
+            .env(ANSWER_FILE, folder.path().join("answer"));
         command.envs(["TMPDIR", "TMP", "TEMP"].map(|name| (name, folder.path())));
         let start = || {
             #[cfg(target_os = "linux")]
@@ -58,14 +74,25 @@ impl<'a> Server<'a> {
             Dialogue::start(command)
         };
         let dialogue = std::thread::scope(|scope| scope.spawn(start).join());
-        Ok((dialogue.map_err(|_| io::Error::other("its thread panicked"))??, folder))
+        Ok((
+            dialogue.map_err(|_| io::Error::other("its thread panicked"))??,
+            folder,
+        ))
     }
 
     fn exchange(&mut self, tape: &[f64]) -> io::Result<Vec<u8>> {
-        let limit = if self.running.is_some() || self.deaths > 0 { CALL_LIMIT } else { START_LIMIT };
+        let limit = if self.running.is_some() || self.deaths > 0 {
+            CALL_LIMIT
+        } else {
+            START_LIMIT
+        };
         let (mut dialogue, folder) = self.running.take().map_or_else(|| self.start(), Ok)?;
         let request = tape.to_vec().encode();
-        dialogue.ask(&[&(request.len() as u64).to_le_bytes()[..], &request].concat(), ANSWERED, limit)?;
+        dialogue.ask(
+            &[&(request.len() as u64).to_le_bytes()[..], &request].concat(),
+            ANSWERED,
+            limit,
+        )?;
         let answer = fs::read(folder.path().join("answer"))?;
         self.running = Some((dialogue, folder));
         Ok(answer)
@@ -73,7 +100,8 @@ impl<'a> Server<'a> {
 
     /// Its functions and drivers.
     pub fn inventory(&mut self) -> io::Result<Inventory> {
-        Inventory::decode(&self.exchange(&[])?).ok_or_else(|| io::Error::other("its answer is damaged"))
+        Inventory::decode(&self.exchange(&[])?)
+            .ok_or_else(|| io::Error::other("its answer is damaged"))
     }
 
     /// Makes one call.
@@ -82,8 +110,14 @@ impl<'a> Server<'a> {
             // The first call should not be given the time that starting may take.
             _ = self.exchange(&[f64::from(u32::MAX)]);
         }
-        let answer = self.exchange(tape).ok().and_then(|bytes| Answer::decode(&bytes));
+        let answer = self
+            .exchange(tape)
+            .ok()
+            .and_then(|bytes| Answer::decode(&bytes));
         self.deaths += usize::from(answer.is_none());
-        answer.unwrap_or(Answer { end: End::Stopped, ..Answer::default() })
+        answer.unwrap_or(Answer {
+            end: End::Stopped,
+            ..Answer::default()
+        })
     }
 }

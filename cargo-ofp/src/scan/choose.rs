@@ -116,7 +116,8 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
                     at: bytes.start,
                     lines: file.line_of(bytes.start)..=file.line_of(bytes.end),
                     constness: None,
-                    is_carrier: false, entry: None,
+                    is_carrier: false,
+                    entry: None,
                 });
             }
         }
@@ -138,8 +139,12 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
     let needed = reached(needed, &candidates, is_const);
 
     let place = |c: &Candidate| place_of(&c.function.guarded.function);
-    let (public, private): (Vec<_>, Vec<_>) = candidates.iter().partition(|c| open.contains(&place(c)));
-    let helpers = private.iter().filter(|c| computes(c)).map(|c| c.name().to_owned());
+    let (public, private): (Vec<_>, Vec<_>) =
+        candidates.iter().partition(|c| open.contains(&place(c)));
+    let helpers = private
+        .iter()
+        .filter(|c| computes(c))
+        .map(|c| c.name().to_owned());
     let helpers = callers(helpers.collect(), &private);
     let leads_in = |c: &&&Candidate| !is_const(c) && !c.body.calls.is_disjoint(&helpers);
     let wrappers: BTreeSet<_> = public.iter().filter(leads_in).map(|c| place(c)).collect();
@@ -147,7 +152,8 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
     for candidate in candidates {
         let (is_carrier, place) = (!computes(&candidate), place(&candidate));
         let is_wrapper = wrappers.contains(&place);
-        if is_carrier && !is_wrapper && !(carries(&candidate) && called.contains(candidate.name())) {
+        if is_carrier && !is_wrapper && !(carries(&candidate) && called.contains(candidate.name()))
+        {
             continue;
         }
         let stays_const = is_const(&candidate) && needed.contains(candidate.name());
@@ -161,7 +167,9 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
                 file: function.guarded.file.clone(),
                 at: function.start,
                 lines: function.guarded.lines.clone(),
-                constness: function.constness, is_carrier, entry: (!is_carrier || is_wrapper).then_some(place),
+                constness: function.constness,
+                is_carrier,
+                entry: (!is_carrier || is_wrapper).then_some(place),
             });
         }
         sources.functions.push(function.guarded);
@@ -171,7 +179,10 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
 
 /// These names, and those of the candidates that call them, at any depth.
 fn callers(mut names: BTreeSet<String>, candidates: &[&Candidate]) -> BTreeSet<String> {
-    while let Some(caller) = candidates.iter().find(|c| !names.contains(c.name()) && !c.body.calls.is_disjoint(&names)) {
+    while let Some(caller) = candidates
+        .iter()
+        .find(|c| !names.contains(c.name()) && !c.body.calls.is_disjoint(&names))
+    {
         names.insert(caller.name().into());
     }
     names

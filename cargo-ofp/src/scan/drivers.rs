@@ -40,14 +40,19 @@ fn end_of_module(text: &str, inline: &[String]) -> Option<usize> {
         })?;
         (items, end) = (inside, Some(braces.span.close().start()));
     }
-    SourceFile::new(PathBuf::new(), text.into()).offset(end.map(|it| (it.line as u32, it.column as u32))?)
+    SourceFile::new(PathBuf::new(), text.into())
+        .offset(end.map(|it| (it.line as u32, it.column as u32))?)
 }
 
 impl Drivers {
     /// For the plans of the workspace's packages, in order.
     pub fn new(workspace: &Workspace, plans: Vec<Plan>) -> Self {
         Self {
-            targets: if plans.is_empty() { Vec::new() } else { Suite::unit_tests(workspace).targets },
+            targets: if plans.is_empty() {
+                Vec::new()
+            } else {
+                Suite::unit_tests(workspace).targets
+            },
             plans: plans.into_iter().map(Arc::new).collect(),
             folder: workspace.root.join("ofp-drivers"),
         }
@@ -56,38 +61,69 @@ impl Drivers {
     /// Each included file, with its module and its lines.
     fn files(&self, left_out: &LeftOut) -> Vec<(PathBuf, &Home, Vec<&str>)> {
         let mut modules = BTreeMap::<_, Vec<_>>::new();
-        for (home, line) in self.plans.iter().flat_map(|plan| &plan.lines).filter(|_| left_out.all_drivers.is_none()) {
+        for (home, line) in self
+            .plans
+            .iter()
+            .flat_map(|plan| &plan.lines)
+            .filter(|_| left_out.all_drivers.is_none())
+        {
             let is_left_out = left_out.drivers.contains(&checksum(line.as_bytes()));
-            modules.entry(home).or_default().push(if is_left_out { "" } else { line });
+            modules
+                .entry(home)
+                .or_default()
+                .push(if is_left_out { "" } else { line });
         }
-        let file = |(number, (home, lines))| (self.folder.join(format!("{number}.in")), home, lines);
+        let file =
+            |(number, (home, lines))| (self.folder.join(format!("{number}.in")), home, lines);
         modules.into_iter().enumerate().map(file).collect()
     }
 
     /// Adds them to the texts that differ from the user's.
-    pub fn add_to(&self, scratch: &Scratch<'_>, texts: &mut BTreeMap<PathBuf, String>, left_out: &LeftOut) -> Result<()> {
+    pub fn add_to(
+        &self,
+        scratch: &Scratch<'_>,
+        texts: &mut BTreeMap<PathBuf, String>,
+        left_out: &LeftOut,
+    ) -> Result<()> {
         for (path, (file, inline), lines) in self.files(left_out) {
             let mut text = texts.remove(file).or(edit::read(file)?).unwrap_or_default();
             if let Some(at) = end_of_module(&text, inline) {
                 let start = if inline.is_empty() { "\n" } else { "" };
-                text.insert_str(at, &format!("{start}#[cfg(test)] include!({:?});", scratch.inward(&path)));
+                text.insert_str(
+                    at,
+                    &format!("{start}#[cfg(test)] include!({:?});", scratch.inward(&path)),
+                );
             }
-            texts.extend([(file.clone(), text), (path, plan::module(lines.into_iter()))]);
+            texts.extend([
+                (file.clone(), text),
+                (path, plan::module(lines.into_iter())),
+            ]);
         }
         Ok(())
     }
 
     /// Leaves out each line that an error points to, and takes those errors away. Returns how many.
-    pub fn leave_out(&self, scratch: &Scratch<'_>, errors: &mut Vec<BuildError>, left_out: &mut LeftOut) -> usize {
+    pub fn leave_out(
+        &self,
+        scratch: &Scratch<'_>,
+        errors: &mut Vec<BuildError>,
+        left_out: &mut LeftOut,
+    ) -> usize {
         let (files, before) = (self.files(left_out), left_out.drivers.len());
         let line_at = |(path, line): &(PathBuf, u32)| {
-            let (.., lines) = files.iter().find(|(own, ..)| scratch.inward(own) == *path)?;
+            let (.., lines) = files
+                .iter()
+                .find(|(own, ..)| scratch.inward(own) == *path)?;
             lines.get((*line as usize).checked_sub(2)?)
         };
         errors.retain(|error| {
             let line = error.places.iter().find_map(line_at);
-            if std::env::var_os("OFP_DEBUG").is_some() { eprintln!("{}", error.rendered); }
-            left_out.drivers.extend(line.map(|line| checksum(line.as_bytes())));
+            if std::env::var_os("OFP_DEBUG").is_some() {
+                eprintln!("{}", error.rendered);
+            }
+            left_out
+                .drivers
+                .extend(line.map(|line| checksum(line.as_bytes())));
             line.is_none()
         });
         left_out.drivers.len() - before

@@ -89,7 +89,14 @@ impl GuardedCopy<'_> {
             left_out.hash = hash;
             let mut targets = targets.to_vec();
             if left_out.all_drivers.is_none() {
-                targets.extend(self.drivers.targets.iter().filter(|it| !targets.contains(it)).cloned().collect::<Vec<_>>());
+                targets.extend(
+                    self.drivers
+                        .targets
+                        .iter()
+                        .filter(|it| !targets.contains(it))
+                        .cloned()
+                        .collect::<Vec<_>>(),
+                );
             }
             let built = cargo.build_tests(&targets)?;
             if built.errors.is_empty() {
@@ -99,7 +106,8 @@ impl GuardedCopy<'_> {
             let mut more = self.drivers.leave_out(self.scratch, &mut errors, left_out);
             more += self.leave_out(&errors, guards, left_out);
             if more == 0 && !self.drivers.targets.is_empty() && left_out.all_drivers.is_none() {
-                (left_out.all_drivers, more) = (errors.first().map(|it| it.headline().into()), errors.len());
+                (left_out.all_drivers, more) =
+                    (errors.first().map(|it| it.headline().into()), errors.len());
             }
             if more == 0 {
                 return Err(compile::tests_do_not_build(&errors));
@@ -177,7 +185,11 @@ impl GuardedCopy<'_> {
     }
 
     /// The same with these texts in place of the guarded ones.
-    pub fn write_with(&self, mut files: BTreeMap<PathBuf, String>, left_out: &LeftOut) -> Result<u64> {
+    pub fn write_with(
+        &self,
+        mut files: BTreeMap<PathBuf, String>,
+        left_out: &LeftOut,
+    ) -> Result<u64> {
         self.declare_runtime(&mut files)?;
         self.drivers.add_to(self.scratch, &mut files, left_out)?;
         let emptied = left_out.tests.keys();

@@ -26,10 +26,10 @@ use crate::analysis::Analysis;
 use crate::arguments::CargoOptions;
 use crate::compile::{Built, Cargo};
 use crate::index::{Config, Index};
-use crate::runner::plan::{self, Plan};
 use crate::output::{self, count, problem};
 use crate::progress::Progress;
 use crate::records::{self, Loaded};
+use crate::runner::plan::{self, Plan};
 use crate::scratch::{Scratch, Trial};
 use crate::source::select::Selection;
 use crate::source::{self, Sources};
@@ -52,7 +52,10 @@ struct State {
 pub struct Scan<'w> {
     workspace: &'w Workspace,
     scratch: Scratch<'w>,
-    guards: Vec<Guard>, drivers: Drivers, built: Built, state: State,
+    guards: Vec<Guard>,
+    drivers: Drivers,
+    built: Built,
+    state: State,
     /// Runs cargo on the copy.
     cargo: Cargo,
     _lock: File,
@@ -65,7 +68,11 @@ impl<'w> Scan<'w> {
         workspace: &'w Workspace,
         options: &CargoOptions,
         (suite, timeout): (&Suite, Option<Duration>),
-        word: Option<&str>, drives: bool) -> Result<(Self, Vec<Sources>)> { let (packages, guards, plans) = choose(workspace, drives.then_some(options))?; let drivers = Drivers::new(workspace, plans);
+        word: Option<&str>,
+        drives: bool,
+    ) -> Result<(Self, Vec<Sources>)> {
+        let (packages, guards, plans) = choose(workspace, drives.then_some(options))?;
+        let drivers = Drivers::new(workspace, plans);
         let functions = packages.iter().flat_map(|sources| &sources.functions);
         let functions: Vec<_> = functions.map(|guarded| &guarded.function).collect();
         if functions.is_empty() && guards.is_empty() {
@@ -100,7 +107,11 @@ impl<'w> Scan<'w> {
         let targets = Some(&suite.targets[..]).filter(|targets| !targets.is_empty());
         let mut ready = Progress::watch("Building", |_| {
             let targets = targets.unwrap_or(&library);
-            GuardedCopy { scratch: &scratch, drivers: &drivers }.build(options, targets, &guards, &mut state.left_out)
+            GuardedCopy {
+                scratch: &scratch,
+                drivers: &drivers,
+            }
+            .build(options, targets, &guards, &mut state.left_out)
         })?;
         let run = format!("{} {suite:?} {:?}", ready.hash, ready.cargo.flags);
         ready.cargo.timeout = timeout;
@@ -110,7 +121,11 @@ impl<'w> Scan<'w> {
         let mut scan = Self {
             workspace,
             scratch,
-            guards, drivers, built: ready.built, state, cargo: ready.cargo,
+            guards,
+            drivers,
+            built: ready.built,
+            state,
+            cargo: ready.cargo,
             _lock: lock,
         };
         if is_recorded && scan.scratch.folder.join("ofp").is_dir() {
@@ -150,7 +165,9 @@ impl<'w> Scan<'w> {
             ));
         }
         if let Some(why) = &left_out.all_drivers {
-            output::warn(format_args!("only the tests' own calls are used, since the drivers do not compile\n  note: {why}"));
+            output::warn(format_args!(
+                "only the tests' own calls are used, since the drivers do not compile\n  note: {why}"
+            ));
         }
         results.warn_of_hangs();
         let failed = Vec::from_iter(results.failures().filter(|test| test.end != End::Hung));
@@ -241,7 +258,13 @@ impl<'w> Scan<'w> {
     }
 
     /// The records in `folder`, in terms of the user's own files.
-    fn load(&self, folder: &Path, package: &Package, sources: &Sources, inventories: &[Chunk]) -> Result<Loaded> {
+    fn load(
+        &self,
+        folder: &Path,
+        package: &Package,
+        sources: &Sources,
+        inventories: &[Chunk],
+    ) -> Result<Loaded> {
         let relocate = |function: &mut Function, way: &dyn Fn(&Path) -> std::path::PathBuf| {
             for path in [&mut function.file, &mut function.package_dir] {
                 *path = way(path.as_ref()).to_string_lossy().into_owned();
@@ -251,7 +274,12 @@ impl<'w> Scan<'w> {
         for function in &mut functions {
             relocate(function, &|path| self.scratch.inward(path));
         }
-        let mut loaded = records::load(&[folder], &self.scratch.inward(package.dir()), functions, inventories)?;
+        let mut loaded = records::load(
+            &[folder],
+            &self.scratch.inward(package.dir()),
+            functions,
+            inventories,
+        )?;
         for (index, function) in loaded.record.functions.iter_mut().enumerate() {
             relocate(function, &|path| self.scratch.outward(path));
             if index >= sources.functions.len() {
@@ -288,7 +316,10 @@ impl<'w> Scan<'w> {
 
 /// The source of each chosen package, the attributes to add to them all, and the drivers of each
 /// if there are options to build them with.
-fn choose(workspace: &Workspace, options: Option<&CargoOptions>) -> Result<(Vec<Sources>, Vec<Guard>, Vec<Plan>)> {
+fn choose(
+    workspace: &Workspace,
+    options: Option<&CargoOptions>,
+) -> Result<(Vec<Sources>, Vec<Guard>, Vec<Plan>)> {
     let (mut packages, mut guards, mut plans) = (Vec::new(), Vec::new(), Vec::new());
     for package in &workspace.packages {
         if !package.dir().starts_with(&workspace.root) {
@@ -298,20 +329,49 @@ fn choose(workspace: &Workspace, options: Option<&CargoOptions>) -> Result<(Vec<
             ));
         }
         let (mut sources, mut survey) = source::survey(package)?;
-        let (items, config) = (std::mem::take(&mut survey.items), options.map(|it| Config::of(package, it)));
-        let roots = sources.roots.iter().enumerate().filter(|(_, root)| ["lib", "bin", "test"].contains(&&*root.kind));
+        let (items, config) = (
+            std::mem::take(&mut survey.items),
+            options.map(|it| Config::of(package, it)),
+        );
+        let roots = sources
+            .roots
+            .iter()
+            .enumerate()
+            .filter(|(_, root)| ["lib", "bin", "test"].contains(&&*root.kind));
         let indexes = roots.filter_map(|(number, root)| {
             let own = items.iter().filter(|it| it.root == number);
-            Some(Index::new(own, config.as_ref()?, root.kind == "bin", &package.edition))
+            Some(Index::new(
+                own,
+                config.as_ref()?,
+                root.kind == "bin",
+                &package.edition,
+            ))
         });
         let indexes: Vec<_> = indexes.collect();
-        let attributed = Vec::from_iter(sources.functions.iter().map(|it| crate::runner::place_of(&it.function)));
+        let attributed = Vec::from_iter(
+            sources
+                .functions
+                .iter()
+                .map(|it| crate::runner::place_of(&it.function)),
+        );
         let own = choose::guards(&mut sources, survey, &plan::open_places(&indexes));
-        let wanted = own.iter().filter_map(|guard| guard.entry.clone()).chain(attributed);
-        let generated = own.iter().map(|guard| guard.name.clone()).filter(|name| !name.contains("::"));
-        plans.extend(options.map(|_| Plan {
-            bare_roots: (0..).zip(&sources.roots).filter(|(_, root)| root.no_std).map(|(number, _)| number).collect(),
-            ..Plan::new(&indexes, &wanted.collect(), &generated.collect())
+        let wanted = own
+            .iter()
+            .filter_map(|guard| guard.entry.clone())
+            .chain(attributed);
+        let generated = own
+            .iter()
+            .map(|guard| guard.name.clone())
+            .filter(|name| !name.contains("::"));
+        plans.extend(options.map(|_| {
+            Plan {
+                bare_roots: (0..)
+                    .zip(&sources.roots)
+                    .filter(|(_, root)| root.no_std)
+                    .map(|(number, _)| number)
+                    .collect(),
+                ..Plan::new(&indexes, &wanted.collect(), &generated.collect())
+            }
         }));
         guards.extend(own);
         packages.push(sources);

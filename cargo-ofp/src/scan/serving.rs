@@ -21,34 +21,93 @@ impl Scan<'_> {
     }
 
     /// What a package's tests recorded, with the paths that only drivers take.
-    pub(super) fn load_and_explore(&self, package: &Package, sources: &Sources) -> Result<(Result<Loaded>, Option<Runner>)> {
-        let is_own = |it: &&Executable| package.targets.iter().any(|target| self.scratch.inward(&real_path(&target.src_path)) == it.root);
+    pub(super) fn load_and_explore(
+        &self,
+        package: &Package,
+        sources: &Sources,
+    ) -> Result<(Result<Loaded>, Option<Runner>)> {
+        let is_own = |it: &&Executable| {
+            package
+                .targets
+                .iter()
+                .any(|target| self.scratch.inward(&real_path(&target.src_path)) == it.root)
+        };
         let mut served = Vec::new();
-        for executable in self.built.executables.iter().filter(is_own).filter(|_| self.drives()) {
+        for executable in self
+            .built
+            .executables
+            .iter()
+            .filter(is_own)
+            .filter(|_| self.drives())
+        {
             if records::has_standard_harness(&executable.path)? {
                 match runner::inventory(executable) {
                     Ok(inventory) if inventory.drivers.is_empty() => {}
                     Ok(inventory) => served.push((executable.clone(), inventory)),
                     // One that has no guarded function has no runtime to answer.
-                    Err(_) if !sources.roots.iter().any(|root| root.kind == "lib" && self.scratch.inward(&root.file.path) == executable.root) || sources.functions.is_empty() => {}
-                    Err(error) => output::warn(format_args!("cannot call the functions of `{}`: {error}; only the tests' own calls are used", package.name)),
+                    Err(_)
+                        if !sources.roots.iter().any(|root| {
+                            root.kind == "lib"
+                                && self.scratch.inward(&root.file.path) == executable.root
+                        }) || sources.functions.is_empty() => {}
+                    Err(error) => output::warn(format_args!(
+                        "cannot call the functions of `{}`: {error}; only the tests' own calls are used",
+                        package.name
+                    )),
                 }
             }
         }
-        let inventories = served.iter_mut().map(|(_, it)| Chunk { entries: std::mem::take(&mut it.functions), ..Chunk::default() });
-        let mut loaded = self.load(&self.scratch.folder, package, sources, &inventories.collect::<Vec<_>>());
-        let number = self.workspace.packages.iter().position(|it| it.id == package.id);
-        let (Ok(Loaded { record, legends, .. }), Some(plan)) = (&mut loaded, number.and_then(|it| self.drivers.plans.get(it)).filter(|_| self.drives())) else {
+        let inventories = served.iter_mut().map(|(_, it)| Chunk {
+            entries: std::mem::take(&mut it.functions),
+            ..Chunk::default()
+        });
+        let mut loaded = self.load(
+            &self.scratch.folder,
+            package,
+            sources,
+            &inventories.collect::<Vec<_>>(),
+        );
+        let number = self
+            .workspace
+            .packages
+            .iter()
+            .position(|it| it.id == package.id);
+        let (
+            Ok(Loaded {
+                record, legends, ..
+            }),
+            Some(plan),
+        ) = (
+            &mut loaded,
+            number
+                .and_then(|it| self.drivers.plans.get(it))
+                .filter(|_| self.drives()),
+        )
+        else {
             return Ok((loaded, None));
         };
         let functions: Vec<_> = record.functions.iter().collect();
-        let named = settings::driven(self.workspace, package).into_iter().filter_map(|word| Selection::new(word, &functions).ok()).collect::<Vec<_>>();
-        let allowed = functions.iter().filter(|it| named.iter().any(|word| word.holds(it)));
+        let named = settings::driven(self.workspace, package)
+            .into_iter()
+            .filter_map(|word| Selection::new(word, &functions).ok())
+            .collect::<Vec<_>>();
+        let allowed = functions
+            .iter()
+            .filter(|it| named.iter().any(|word| word.holds(it)));
         let allowed: Vec<_> = allowed.map(|it| runner::place_of(it)).collect();
         let mut libraries = self.built.libraries.clone();
-        libraries.extend(package.renamed().filter_map(|[name, own]| Some((name, self.built.libraries.get(&own)?.clone()))));
-        let built = served.into_iter().zip(legends.drain(..)).map(|((executable, inventory), legend)| (executable, inventory, legend));
-        let mut runner = Runner::new(plan.clone(), built.collect(), &libraries, |place| allowed.contains(place));
+        libraries.extend(
+            package
+                .renamed()
+                .filter_map(|[name, own]| Some((name, self.built.libraries.get(&own)?.clone()))),
+        );
+        let built = served
+            .into_iter()
+            .zip(legends.drain(..))
+            .map(|((executable, inventory), legend)| (executable, inventory, legend));
+        let mut runner = Runner::new(plan.clone(), built.collect(), &libraries, |place| {
+            allowed.contains(place)
+        });
         output::status("Calling", format_args!("the functions of {}", package.name));
         runner.explore(record);
         Ok((loaded, Some(runner)))
@@ -57,14 +116,45 @@ impl Scan<'_> {
     /// Builds the drivers against the source with these changes, and with no attribute. The copy
     /// then gets its guarded source back.
     pub fn build_changed(&self, changes: &[Change]) -> Result<Built> {
-        let (copy, left_out) = (GuardedCopy { scratch: &self.scratch, drivers: &self.drivers }, &self.state.left_out);
-        let texts = changes.iter().filter_map(|change| Some((change.path.clone(), change.after.clone()?)));
+        let (copy, left_out) = (
+            GuardedCopy {
+                scratch: &self.scratch,
+                drivers: &self.drivers,
+            },
+            &self.state.left_out,
+        );
+        let texts = changes
+            .iter()
+            .filter_map(|change| Some((change.path.clone(), change.after.clone()?)));
         copy.write_with(texts.collect(), left_out)?;
-        let tests = self.workspace.packages.iter().flat_map(|it| &it.targets).filter(|it| it.kind() == "test");
-        let is_built = |root: &std::path::Path| self.built.executables.iter().any(|it| it.root == self.scratch.inward(&real_path(root)));
-        let has_drivers = |root: &std::path::Path| self.drivers.plans.iter().flat_map(|it| &it.drivers).any(|it| it.file.starts_with(real_path(root).parent().unwrap_or(root)));
-        let tests = tests.filter(|it| is_built(&it.src_path) && has_drivers(&it.src_path)).map(|it| format!("--test={}", it.name));
-        let built = self.cargo.build_tests(&Vec::from_iter(self.drivers.targets.iter().cloned().chain(tests)));
+        let tests = self
+            .workspace
+            .packages
+            .iter()
+            .flat_map(|it| &it.targets)
+            .filter(|it| it.kind() == "test");
+        let is_built = |root: &std::path::Path| {
+            self.built
+                .executables
+                .iter()
+                .any(|it| it.root == self.scratch.inward(&real_path(root)))
+        };
+        let has_drivers = |root: &std::path::Path| {
+            self.drivers
+                .plans
+                .iter()
+                .flat_map(|it| &it.drivers)
+                .any(|it| {
+                    it.file
+                        .starts_with(real_path(root).parent().unwrap_or(root))
+                })
+        };
+        let tests = tests
+            .filter(|it| is_built(&it.src_path) && has_drivers(&it.src_path))
+            .map(|it| format!("--test={}", it.name));
+        let built = self.cargo.build_tests(&Vec::from_iter(
+            self.drivers.targets.iter().cloned().chain(tests),
+        ));
         copy.write(&self.guards, left_out)?;
         built
     }

@@ -14,7 +14,9 @@ use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Item, Meta, Signature, Type};
 
 use super::meta::{self, Mentions};
-use super::{Declaration, Guarded, PATCHES, Placed, Root, SourceFile, Sources, Survey, Unguarded, Use};
+use super::{
+    Declaration, Guarded, PATCHES, Placed, Root, SourceFile, Sources, Survey, Unguarded, Use,
+};
 use crate::edit;
 use crate::output::problem;
 use crate::workspace::{Package, Target, real_path};
@@ -47,7 +49,9 @@ fn walk(package: &Package, mut survey: Option<&mut Survey>) -> Result<Sources> {
             file,
             path: target.name.replace('-', "_"),
             implements: None,
-            owner: String::new(), module: Some("crate".into()), inline: Vec::new(),
+            owner: String::new(),
+            module: Some("crate".into()),
+            inline: Vec::new(),
             is_test: !["lib", "bin"].contains(&target.kind()),
             children: root.directory.clone(),
             path_base: root.directory.clone(),
@@ -191,7 +195,8 @@ impl Walker<'_> {
             Ok(Some((file, tree))) if !self.scope.open_files.contains(&file.path) => {
                 self.within("", &[], |walker| {
                     let scope = &mut walker.scope;
-                    scope.open_files.push(file.path.clone()); scope.inline.clear();
+                    scope.open_files.push(file.path.clone());
+                    scope.inline.clear();
                     (scope.file, scope.children, scope.path_base) = (file, children, parent(path));
                     walker.visit_file(&tree);
                 });
@@ -292,7 +297,9 @@ impl Walker<'_> {
     }
 
     fn note_item(&mut self, item: &Item) {
-        let (scope, Some(survey), Some(module)) = (&self.scope, self.survey.as_deref_mut(), &self.scope.module) else {
+        let (scope, Some(survey), Some(module)) =
+            (&self.scope, self.survey.as_deref_mut(), &self.scope.module)
+        else {
             return;
         };
         let mut placed = Placed {
@@ -370,7 +377,9 @@ impl<'ast> Visit<'ast> for Walker<'_> {
         }
         self.note_item(item);
         let module = self.scope.module.clone();
-        self.scope.module.take_if(|_| !matches!(item, Item::Mod(_) | Item::Macro(_)));
+        self.scope
+            .module
+            .take_if(|_| !matches!(item, Item::Mod(_) | Item::Macro(_)));
         visit::visit_item(self, item);
         self.scope.module = module;
     }

@@ -14,7 +14,7 @@ mod repair;
 mod select;
 mod verify;
 
-pub use diagnose::{diagnose, inputs_of, judge_call, true_results};
+pub use diagnose::{diagnose, has_held_inputs, inputs_of, judge_call, moves_of, true_results};
 pub use eval::operate;
 pub use graph::is_standard_constant;
 pub use outcome::*;

@@ -215,6 +215,8 @@ pub struct Sample {
     pub probed: bool,
     /// Whether a driver made it, at numbers like the crate's own.
     pub is_typical: bool,
+    /// Whether a driver made it by moving such a call as real data move.
+    pub is_moved: bool,
 }
 
 impl Sample {

@@ -20,13 +20,24 @@ pub fn record(fixes: &[Fix<'_>]) -> Vec<Vec<Before>> {
         let shown = fix.entry.reproducer.as_ref().map(|(_, call)| call);
         contained(|| runner.before(&fix.analysis.subject(fix.entry.function), shown)).ok()
     };
-    fixes.par_iter().with_max_len(1).map(|fix| record(fix).unwrap_or_default()).collect()
+    fixes
+        .par_iter()
+        .with_max_len(1)
+        .map(|fix| record(fix).unwrap_or_default())
+        .collect()
 }
 
 /// Makes those calls again with the fixes, and returns how many fixes that withdraws.
-pub fn withdraw_harmful(job: &Job<'_>, fixes: &mut [Fix<'_>], before: &[Vec<Before>]) -> Result<usize> {
+pub fn withdraw_harmful(
+    job: &Job<'_>,
+    fixes: &mut [Fix<'_>],
+    before: &[Vec<Before>],
+) -> Result<usize> {
     let live: Vec<_> = (0..fixes.len()).filter(|&it| fixes[it].is_live()).collect();
-    let Some(rebuild) = job.rebuild.filter(|_| live.iter().any(|&it| !before[it].is_empty())) else {
+    let Some(rebuild) = job
+        .rebuild
+        .filter(|_| live.iter().any(|&it| !before[it].is_empty()))
+    else {
         return Ok(0);
     };
     output::status("Comparing", "the compiled crate with and without the fixes");
@@ -34,14 +45,35 @@ pub fn withdraw_harmful(job: &Job<'_>, fixes: &mut [Fix<'_>], before: &[Vec<Befo
     let mut harms = Vec::new();
     for &index in &live {
         let (fix, calls) = (&fixes[index], Vec::from_iter(&before[index]));
-        let judged = fix.analysis.runner.as_ref().and_then(|it| it.after(&calls, &built.executables));
+        let judged = fix
+            .analysis
+            .runner
+            .as_ref()
+            .and_then(|it| it.after(&calls, &built.executables));
         let Some(judged) = judged.filter(|_| built.errors.is_empty()) else {
-            harms.push((0, vec![index], "its fix could not be run against the code as it was".into()));
+            harms.push((
+                0,
+                vec![index],
+                "its fix could not be run against the code as it was".into(),
+            ));
             continue;
         };
         for (call, harm) in calls.iter().zip(judged) {
-            let is_passed = |other: &usize| fixes[*other].package == fix.package && call.functions.contains(&(fixes[*other].entry.function as u32));
-            let passed: Vec<_> = [index].into_iter().chain(live.iter().copied().filter(|it| *it != index).filter(is_passed)).collect();
+            let is_passed = |other: &usize| {
+                fixes[*other].package == fix.package
+                    && call
+                        .functions
+                        .contains(&(fixes[*other].entry.function as u32))
+            };
+            let passed: Vec<_> = [index]
+                .into_iter()
+                .chain(
+                    live.iter()
+                        .copied()
+                        .filter(|it| *it != index)
+                        .filter(is_passed),
+                )
+                .collect();
             harms.extend(harm.map(|harm| (passed.len(), passed, format!("with its fix, {harm}"))));
         }
     }

@@ -225,7 +225,10 @@ fn blame_failures(
         if new_tests.iter().any(|failure| fix.owns(failure)) {
             // No other test can make up for a reproducer that still fails.
             let is_the_test = !fix.spellings[0].tests[0].is_reproducer;
-            fix.demote(is_the_test, "as compiled, its fix misses the true value".into());
+            fix.demote(
+                is_the_test,
+                "as compiled, its fix misses the true value".into(),
+            );
         }
     }
     let mut is_settled = new_tests.is_empty();

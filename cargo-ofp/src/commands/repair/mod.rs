@@ -97,7 +97,8 @@ fn inline(
         before: &first,
     };
     let (baseline, replay) = (|| Ok(first.clone()), |suite: &Suite| tests.replay(suite));
-    fix::run(&Job { rebuild: None,
+    fix::run(&Job {
+        rebuild: None,
         workspace,
         analyses,
         trial,

@@ -49,7 +49,9 @@ impl Baseline<'_> {
     /// What these tests alone record of each package.
     pub fn replay(&self, suite: &Suite) -> Result<Vec<Record>> {
         let folder = self.trial.replay(suite, self.before)?;
-        let load = |a: &Analysis<'_>| records::load(&[folder], a.package.dir(), a.sources.described(), &[]);
+        let load = |a: &Analysis<'_>| {
+            records::load(&[folder], a.package.dir(), a.sources.described(), &[])
+        };
         let loaded = self.analyses.iter().map(load);
         Ok(loaded
             .map(|loaded| loaded.map(|l| l.record).unwrap_or_default())

@@ -35,13 +35,18 @@ pub struct Callable<'a> {
 impl Callable<'_> {
     /// Where the function is.
     pub fn place(&self) -> Place {
-        let file = &self.inherited.map_or(self.placed, |(placed, _)| placed).file;
+        let file = &self
+            .inherited
+            .map_or(self.placed, |(placed, _)| placed)
+            .file;
         (file.path.clone(), span_of(&self.signature.ident).start)
     }
 
     /// The last name of the type that it is a member of.
     pub fn owner(&self) -> String {
-        self.block.map(|block| head(&block.self_ty).0).unwrap_or_default()
+        self.block
+            .map(|block| head(&block.self_ty).0)
+            .unwrap_or_default()
     }
 }
 
@@ -49,7 +54,11 @@ impl Callable<'_> {
 /// what they are passed.
 fn helpers(index: &Index<'_>) -> BTreeSet<String> {
     let mut names = BTreeSet::new();
-    for placed in index.items.iter().filter(|it| index.is_program && !it.is_test) {
+    for placed in index
+        .items
+        .iter()
+        .filter(|it| index.is_program && !it.is_test)
+    {
         let functions = match &placed.item {
             Item::Fn(it) => vec![(&it.sig, &*it.block)],
             Item::Impl(block) => Vec::from_iter(block.items.iter().filter_map(|it| match it {
@@ -79,7 +88,11 @@ pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
         let can_be_local = index.is_program && placed.inline.is_empty();
         let callable = |signature, is_local| Callable {
             placed,
-            block: if let Item::Impl(block) = &placed.item { Some(block) } else { None },
+            block: if let Item::Impl(block) = &placed.item {
+                Some(block)
+            } else {
+                None
+            },
             inherited: None,
             signature,
             path: String::new(),
@@ -90,7 +103,8 @@ pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
             Item::Fn(it) if is_open(&it.vis, &it.sig) => {
                 let open = index.open_path(number).map(String::from);
                 let callable = callable(&it.sig, open.is_none());
-                let path = open.or(can_be_local.then(|| format!("{}::{}", placed.module, it.sig.ident)));
+                let path =
+                    open.or(can_be_local.then(|| format!("{}::{}", placed.module, it.sig.ident)));
                 all.extend(path.map(|path| Callable { path, ..callable }));
             }
             Item::Impl(block) => {
@@ -98,40 +112,69 @@ pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
                 let name = head(&block.self_ty).0;
                 let is_foreign = || match &*block.self_ty {
                     syn::Type::Path(ty) => {
-                        matches!(index.meaning(&placed.module, &ty.path), Some(Target::Foreign(_)))
-                            || PRIMITIVES.contains(&name.as_str())
+                        matches!(
+                            index.meaning(&placed.module, &ty.path),
+                            Some(Target::Foreign(_))
+                        ) || PRIMITIVES.contains(&name.as_str())
                             || name == "Vec"
                             || block.generics.type_params().any(|it| it.ident == name)
                     }
                     _ => true,
                 };
-                let is_named = owner.map_or_else(is_foreign, |owner| index.open_path(owner).is_some());
-                let implemented = block.trait_.as_ref().map(|(path, _)| index.meaning(&placed.module, path));
+                let is_named =
+                    owner.map_or_else(is_foreign, |owner| index.open_path(owner).is_some());
+                let implemented = block
+                    .trait_
+                    .as_ref()
+                    .map(|(path, _)| index.meaning(&placed.module, path));
                 let own_trait = match implemented {
                     Some(Some(Target::Item(item))) => Some(item),
                     _ => None,
                 };
-                let is_named = is_named && own_trait.is_none_or(|item| index.open_path(item).is_some());
+                let is_named =
+                    is_named && own_trait.is_none_or(|item| index.open_path(item).is_some());
                 let mut members = Vec::new();
                 for member in &block.items {
-                    if let ImplItem::Fn(it) = member && index.config.keeps(&it.attrs) {
-                        let is_private = implemented.is_none() && !matches!(it.vis, Visibility::Public(_));
-                        members.push((callable(&it.sig, !is_named || is_private), implemented.is_some() || is_open(&it.vis, &it.sig)));
+                    if let ImplItem::Fn(it) = member
+                        && index.config.keeps(&it.attrs)
+                    {
+                        let is_private =
+                            implemented.is_none() && !matches!(it.vis, Visibility::Public(_));
+                        members.push((
+                            callable(&it.sig, !is_named || is_private),
+                            implemented.is_some() || is_open(&it.vis, &it.sig),
+                        ));
                     }
                 }
-                if let Some(definition) = own_trait.map(|item| index.items[item]) && let Item::Trait(declared) = &definition.item {
+                if let Some(definition) = own_trait.map(|item| index.items[item])
+                    && let Item::Trait(declared) = &definition.item
+                {
                     for member in &declared.items {
-                        if let TraitItem::Fn(it) = member && it.default.is_some() && index.config.keeps(&it.attrs)
-                            && members.iter().all(|(own, _)| own.signature.ident != it.sig.ident)
+                        if let TraitItem::Fn(it) = member
+                            && it.default.is_some()
+                            && index.config.keeps(&it.attrs)
+                            && members
+                                .iter()
+                                .all(|(own, _)| own.signature.ident != it.sig.ident)
                         {
-                            let count = heirs.entry((own_trait, it.sig.ident.to_string())).or_default();
+                            let count = heirs
+                                .entry((own_trait, it.sig.ident.to_string()))
+                                .or_default();
                             *count += usize::from(is_named);
-                            members.push((Callable { inherited: Some((definition, declared)), ..callable(&it.sig, !is_named) }, *count <= HEIRS));
+                            members.push((
+                                Callable {
+                                    inherited: Some((definition, declared)),
+                                    ..callable(&it.sig, !is_named)
+                                },
+                                *count <= HEIRS,
+                            ));
                         }
                     }
                 }
                 for (mut member, is_wanted) in members {
-                    *namesakes.entry((name.clone(), member.signature.ident.to_string())).or_default() += 1;
+                    *namesakes
+                        .entry((name.clone(), member.signature.ident.to_string()))
+                        .or_default() += 1;
                     member.is_unambiguous = owner.is_some() && !name.is_empty();
                     all.extend((is_wanted && (!member.is_local || can_be_local)).then_some(member));
                 }
@@ -139,8 +182,12 @@ pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
             _ => {}
         }
     }
-    for callable in all.iter_mut().filter(|it| it.block.is_some_and(|block| block.trait_.is_some())) {
-        callable.is_unambiguous &= namesakes[&(callable.owner(), callable.signature.ident.to_string())] == 1;
+    for callable in all
+        .iter_mut()
+        .filter(|it| it.block.is_some_and(|block| block.trait_.is_some()))
+    {
+        callable.is_unambiguous &=
+            namesakes[&(callable.owner(), callable.signature.ident.to_string())] == 1;
     }
     all
 }

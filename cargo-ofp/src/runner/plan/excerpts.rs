@@ -30,8 +30,13 @@ const MOST_BYTES: usize = 1200;
 
 /// The code that reads what a function returns, unless that depends on the `impl`.
 pub fn reading(index: &Index<'_>, function: &Callable<'_>) -> Option<String> {
-    let ReturnType::Type(_, ty) = &function.signature.output else { return None };
-    let context = Context { index, module: &function.placed.module };
+    let ReturnType::Type(_, ty) = &function.signature.output else {
+        return None;
+    };
+    let context = Context {
+        index,
+        module: &function.placed.module,
+    };
     function.block.is_none().then(|| context.reading_result(ty))
 }
 
@@ -42,15 +47,22 @@ fn with_holes(stream: TokenStream, literals: &mut Vec<(f64, String)>) -> TokenSt
     let mut tokens = stream.into_iter().peekable();
     while let Some(token) = tokens.next() {
         let new = match &token {
-            TokenTree::Group(group) => Group::new(group.delimiter(), with_holes(group.stream(), literals)).into(),
+            TokenTree::Group(group) => {
+                Group::new(group.delimiter(), with_holes(group.stream(), literals)).into()
+            }
             TokenTree::Literal(literal)
                 if let syn::Lit::Float(float) = syn::Lit::new(literal.clone())
                     && let Ok(value) = float.base10_parse::<f64>()
                     && !is_mark(out.last(), ".") =>
             {
-                let is_signed = is_mark(out.last(), "-") && !is_mark(tokens.peek(), ".") && (out.len() == 1 || is_mark(out.get(out.len() - 2), ",=:"));
+                let is_signed = is_mark(out.last(), "-")
+                    && !is_mark(tokens.peek(), ".")
+                    && (out.len() == 1 || is_mark(out.get(out.len() - 2), ",=:"));
                 out.truncate(out.len() - usize::from(is_signed));
-                literals.push((if is_signed { -value } else { value }, float.suffix().into()));
+                literals.push((
+                    if is_signed { -value } else { value },
+                    float.suffix().into(),
+                ));
                 Ident::new(HOLE, Span::call_site()).into()
             }
             _ => token,
@@ -62,16 +74,29 @@ fn with_holes(stream: TokenStream, literals: &mut Vec<(f64, String)>) -> TokenSt
 
 /// The excerpt of a text with holes, and the code that makes its literals and runs it.
 fn cut(text: &str, literals: &[(f64, String)], imports: Vec<String>) -> (Excerpt, String) {
-    let (mut pieces, mut code) = (Vec::from_iter(text.split(HOLE).map(String::from)), String::new());
+    let (mut pieces, mut code) = (
+        Vec::from_iter(text.split(HOLE).map(String::from)),
+        String::new(),
+    );
     for (at, (value, suffix)) in literals.iter().enumerate() {
-        code += &format!("{}__l.at({at}, {value:?}{suffix})", text.split(HOLE).nth(at).unwrap_or_default());
+        code += &format!(
+            "{}__l.at({at}, {value:?}{suffix})",
+            text.split(HOLE).nth(at).unwrap_or_default()
+        );
         if !suffix.is_empty() {
             pieces[at + 1].insert_str(0, &format!("_{suffix}"));
         }
     }
     code += text.rsplit(HOLE).next().unwrap_or_default();
     let literals = literals.iter().map(|(value, _)| *value).collect();
-    (Excerpt { imports, pieces, literals }, code.replace('\n', " "))
+    (
+        Excerpt {
+            imports,
+            pieces,
+            literals,
+        },
+        code.replace('\n', " "),
+    )
 }
 
 /// The calls in a statement that use no variable but the test's own.
@@ -83,7 +108,13 @@ impl Visit<'_> for Calls {
         let name = match expr {
             Expr::MethodCall(call) => Some(call.method.to_string()),
             Expr::Call(call) => shape::last_name(&call.func),
-            Expr::Closure(_) | Expr::Block(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_) | Expr::If(_) | Expr::Match(_) => return,
+            Expr::Closure(_)
+            | Expr::Block(_)
+            | Expr::ForLoop(_)
+            | Expr::While(_)
+            | Expr::Loop(_)
+            | Expr::If(_)
+            | Expr::Match(_) => return,
             _ => None,
         };
         self.0.extend(name.map(|name| (name, expr.clone())));
@@ -94,7 +125,10 @@ impl Visit<'_> for Calls {
 
     fn visit_macro(&mut self, call: &syn::Macro) {
         let arguments = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
-        arguments.iter().flatten().for_each(|it| self.visit_expr(it));
+        arguments
+            .iter()
+            .flatten()
+            .for_each(|it| self.visit_expr(it));
     }
 }
 
@@ -122,10 +156,18 @@ fn sliced(call: &Expr, earlier: &[Stmt], helpers: &[&Item]) -> (String, Vec<(f64
         let is_needed = match statement {
             Stmt::Local(local) => {
                 let bound = shape::bindings(&local.pat).into_iter();
-                bound.filter(|name| needed.remove(&name.to_string())).count() > 0
+                bound
+                    .filter(|name| needed.remove(&name.to_string()))
+                    .count()
+                    > 0
             }
-            Stmt::Expr(Expr::MethodCall(it), _) => shape::root(&it.receiver).is_some_and(|it| needed.contains(&it.to_string())),
-            Stmt::Expr(expr, _) => shape::updated(expr).or(shape::targets(expr).pop()).and_then(shape::root).is_some_and(|it| needed.contains(&it.to_string())),
+            Stmt::Expr(Expr::MethodCall(it), _) => {
+                shape::root(&it.receiver).is_some_and(|it| needed.contains(&it.to_string()))
+            }
+            Stmt::Expr(expr, _) => shape::updated(expr)
+                .or(shape::targets(expr).pop())
+                .and_then(shape::root)
+                .is_some_and(|it| needed.contains(&it.to_string())),
             Stmt::Item(item) => {
                 helpers.push(item);
                 matches!(item, Item::Use(_))
@@ -134,19 +176,35 @@ fn sliced(call: &Expr, earlier: &[Stmt], helpers: &[&Item]) -> (String, Vec<(f64
         };
         if is_needed {
             needed.extend(match statement {
-                Stmt::Local(local) => local.init.iter().flat_map(|it| mentioned(&it.expr)).chain(mentioned(&local.pat).into_iter().filter(|it| it.starts_with(char::is_uppercase))).collect(),
+                Stmt::Local(local) => local
+                    .init
+                    .iter()
+                    .flat_map(|it| mentioned(&it.expr))
+                    .chain(
+                        mentioned(&local.pat)
+                            .into_iter()
+                            .filter(|it| it.starts_with(char::is_uppercase)),
+                    )
+                    .collect(),
                 other => mentioned(other),
             });
             kept.push(statement.to_token_stream());
         }
     }
     let (mut literals, mut lines) = (Vec::new(), Vec::new());
-    while let Some(at) = helpers.iter().position(|it| defined(it).is_some_and(|name| needed.contains(&name.to_string()))) {
+    while let Some(at) = helpers
+        .iter()
+        .position(|it| defined(it).is_some_and(|name| needed.contains(&name.to_string())))
+    {
         let helper = helpers.remove(at);
         needed.extend(mentioned(helper));
         lines.insert(0, full_line(helper));
     }
-    lines.extend(kept.into_iter().rev().map(|tokens| full_line(&with_holes(tokens, &mut literals))));
+    lines.extend(
+        kept.into_iter()
+            .rev()
+            .map(|tokens| full_line(&with_holes(tokens, &mut literals))),
+    );
     (lines.join("\n"), literals)
 }
 
@@ -154,42 +212,65 @@ fn sliced(call: &Expr, earlier: &[Stmt], helpers: &[&Item]) -> (String, Vec<(f64
 pub fn of_tests(index: &Index<'_>, wanted: &Wanted, plan: &mut Plan) {
     let mut counts = BTreeMap::<_, usize>::new();
     for placed in index.items.iter().filter(|it| it.inline.len() <= 1) {
-        let Item::Fn(test) = &placed.item else { continue };
+        let Item::Fn(test) = &placed.item else {
+            continue;
+        };
         let is_marked = |word: &str| test.attrs.iter().any(|it| it.path().is_ident(word));
         if !is_marked("test") || is_marked("ignore") || is_marked("should_panic") {
             continue;
         }
         // The excerpt stands beside the test's module, as its reproducer will.
-        let siblings = index.items.iter().filter(|it| it.module == placed.module && !placed.inline.is_empty());
+        let siblings = index
+            .items
+            .iter()
+            .filter(|it| it.module == placed.module && !placed.inline.is_empty());
         let siblings: Vec<_> = siblings.map(|it| &it.item).collect();
-        let mut imports: Vec<_> = siblings.iter().filter(|it| matches!(it, Item::Use(_))).map(full_line).collect();
+        let mut imports: Vec<_> = siblings
+            .iter()
+            .filter(|it| matches!(it, Item::Use(_)))
+            .map(full_line)
+            .collect();
         imports.extend(imports.is_empty().then(|| "use super::*;".into()));
-        let is_local_type = |name: &String| siblings.iter().any(|it| matches!(it, Item::Struct(syn::ItemStruct { ident, .. }) | Item::Enum(syn::ItemEnum { ident, .. }) if ident == name));
+        let is_local_type = |name: &String| {
+            siblings.iter().any(|it| matches!(it, Item::Struct(syn::ItemStruct { ident, .. }) | Item::Enum(syn::ItemEnum { ident, .. }) if ident == name))
+        };
         for (at, statement) in test.block.stmts.iter().enumerate() {
             let mut calls = Calls::default();
             calls.visit_stmt(statement);
             for (name, call) in calls.0.iter().filter(|(name, _)| wanted.contains_key(name)) {
                 let count = counts.entry((&placed.file.path, name.clone())).or_default();
                 let (text, literals) = sliced(call, &test.block.stmts[..at], &siblings);
-                let is_whole = !text.contains('?') && !names_in(&text).any(|it| is_local_type(&it.into()));
+                let is_whole =
+                    !text.contains('?') && !names_in(&text).any(|it| is_local_type(&it.into()));
                 if *count >= CALLS || literals.is_empty() || text.len() > MOST_BYTES || !is_whole {
                     continue;
                 }
                 *count += 1;
                 let (before, call) = text.rsplit_once('\n').unwrap_or(("", &text));
-                let (_, code) = cut(&format!("{before} __t.begin(); let r = {call};"), &literals, Vec::new());
+                let (_, code) = cut(
+                    &format!("{before} __t.begin(); let r = {call};"),
+                    &literals,
+                    Vec::new(),
+                );
                 let known = wanted[name].clone().filter(|_| matches!(call.split('(').next(), Some(path) if path.ends_with(name) && !path.contains('.')));
                 let reading = known.unwrap_or("(&__d::Value(&r)).__ofp_read(o);".into());
                 let key = plan.drivers.len();
-                let mut draft = Draft::new(placed, format!(
-                    "{{ mod excerpt {{ {} pub fn __ofp_add(d: &mut ::ofp_runtime::__private::drive::Drivers) {{ {PRELUDE} d.add({key}, __d::Driver {{ \
+                let mut draft = Draft::new(
+                    placed,
+                    format!(
+                        "{{ mod excerpt {{ {} pub fn __ofp_add(d: &mut ::ofp_runtime::__private::drive::Drivers) {{ {PRELUDE} d.add({key}, __d::Driver {{ \
                      takes: std::vec::Vec::new, gives: None, run: |__t| {{ let __l = __t.literals()?; {code} let o = __t.end()?; {reading} Some(()) }} }}); }} }} excerpt::__ofp_add(d); }}",
-                    imports.join(" ")
-                ));
+                        imports.join(" ")
+                    ),
+                );
                 draft.home.1.clear();
                 let runs = plan.effects.add_excerpt(index, &placed.module, &text);
                 let (excerpt, _) = cut(&text, &literals, imports.clone());
-                draft.drivers.push(Driver { is_entry: true, runs: vec![runs], ..draft.driver(Form::Excerpt(excerpt), Vec::new(), Gives::Nothing) });
+                draft.drivers.push(Driver {
+                    is_entry: true,
+                    runs: vec![runs],
+                    ..draft.driver(Form::Excerpt(excerpt), Vec::new(), Gives::Nothing)
+                });
                 plan.add(draft);
             }
         }
@@ -201,12 +282,22 @@ pub fn of_tests(index: &Index<'_>, wanted: &Wanted, plan: &mut Plan) {
 fn note_constructors(stream: TokenStream, found: &mut BTreeMap<String, (String, usize)>) {
     let tokens: Vec<_> = stream.into_iter().collect();
     for (at, token) in tokens.iter().enumerate() {
-        let TokenTree::Group(group) = token else { continue };
-        if let [.., TokenTree::Ident(owner), TokenTree::Punct(_), TokenTree::Punct(_), TokenTree::Ident(name)] = &tokens[..at]
+        let TokenTree::Group(group) = token else {
+            continue;
+        };
+        if let [
+            ..,
+            TokenTree::Ident(owner),
+            TokenTree::Punct(_),
+            TokenTree::Punct(_),
+            TokenTree::Ident(name),
+        ] = &tokens[..at]
             && group.delimiter() == Delimiter::Parenthesis
         {
             let mut literals = Vec::new();
-            let rest = with_holes(group.stream(), &mut literals).to_string().replace(HOLE, "");
+            let rest = with_holes(group.stream(), &mut literals)
+                .to_string()
+                .replace(HOLE, "");
             let known = found.get(&owner.to_string()).map_or(0, |(_, count)| *count);
             if literals.len() > known && rest.chars().all(|it| ", ".contains(it)) {
                 found.insert(owner.to_string(), (name.to_string(), literals.len()));
@@ -219,21 +310,44 @@ fn note_constructors(stream: TokenStream, found: &mut BTreeMap<String, (String, 
 /// Adds a maker for each of these types that is another crate's, if the crate shows one.
 pub fn of_foreign_types(index: &Index<'_>, types: &BTreeMap<String, &Placed>, plan: &mut Plan) {
     let mut found = BTreeMap::from([("Duration".into(), ("from_secs_f64".into(), 1))]);
-    let is_foreign = |ty: &str| ty.contains("::") && !ty.contains("crate::") && !ty.starts_with('<');
-    for placed in index.items.iter().filter(|_| types.keys().any(|ty| is_foreign(ty))) {
+    let is_foreign =
+        |ty: &str| ty.contains("::") && !ty.contains("crate::") && !ty.starts_with('<');
+    for placed in index
+        .items
+        .iter()
+        .filter(|_| types.keys().any(|ty| is_foreign(ty)))
+    {
         note_constructors(placed.item.to_token_stream(), &mut found);
     }
     for (ty, placed) in types.iter().filter(|(ty, _)| is_foreign(ty)) {
-        let Ok(parsed) = syn::parse_str(ty) else { continue };
+        let Ok(parsed) = syn::parse_str(ty) else {
+            continue;
+        };
         let (name, arguments) = head(&parsed);
         let is_concrete = arguments.iter().all(|it| shape::float_type(it).is_some());
-        let Some((function, count)) = found.get(&name).filter(|_| is_concrete) else { continue };
-        let text = format!("{}::{function}({})", as_expression(ty), vec![HOLE; *count].join(", "));
+        let Some((function, count)) = found.get(&name).filter(|_| is_concrete) else {
+            continue;
+        };
+        let text = format!(
+            "{}::{function}({})",
+            as_expression(ty),
+            vec![HOLE; *count].join(", ")
+        );
         let (excerpt, code) = cut(&text, &vec![(1.0, String::new()); *count], Vec::new());
-        let body = adding(&[], Some(ty), ["let __l = t.literals()?;", &code, "", "t.give(r);"]);
-        let mut draft = Draft::new(placed, format!("{{ let k = {}; {body} }}", plan.drivers.len()));
+        let body = adding(
+            &[],
+            Some(ty),
+            ["let __l = t.literals()?;", &code, "", "t.give(r);"],
+        );
+        let mut draft = Draft::new(
+            placed,
+            format!("{{ let k = {}; {body} }}", plan.drivers.len()),
+        );
         let runs = plan.effects.add_excerpt(index, &placed.module, &text);
-        draft.drivers.push(Driver { runs: vec![runs], ..draft.driver(Form::Excerpt(excerpt), Vec::new(), Gives::Result("")) });
+        draft.drivers.push(Driver {
+            runs: vec![runs],
+            ..draft.driver(Form::Excerpt(excerpt), Vec::new(), Gives::Result(""))
+        });
         plan.add(draft);
     }
 }

@@ -11,7 +11,13 @@ use super::{Draft, adding, as_expression};
 use crate::index::{Bindings, Index, PRIMITIVES};
 use crate::source::names_in;
 
-const OPERATORS: [(&str, &str); 5] = [("Add", "+"), ("Sub", "-"), ("Mul", "*"), ("Div", "/"), ("Neg", "-")];
+const OPERATORS: [(&str, &str); 5] = [
+    ("Add", "+"),
+    ("Sub", "-"),
+    ("Mul", "*"),
+    ("Div", "/"),
+    ("Neg", "-"),
+];
 
 /// A function at one choice of types.
 struct Instance {
@@ -25,7 +31,10 @@ struct Instance {
 
 impl<'a> Callable<'a> {
     fn written_in(&self) -> &'a str {
-        &self.inherited.map_or(self.placed, |(placed, _)| placed).module
+        &self
+            .inherited
+            .map_or(self.placed, |(placed, _)| placed)
+            .module
     }
 
     fn instance(&self, index: &Index<'_>, mut outer: Bindings) -> Instance {
@@ -33,20 +42,36 @@ impl<'a> Callable<'a> {
         if let Some(block) = self.block {
             owner = index.qualify(module, &block.self_ty, &outer);
             outer.insert("Self".into(), owner.clone());
-            implemented = block.trait_.as_ref().map(|(path, _)| index.qualify(module, path, &outer));
-            outer.extend(implemented.iter().map(|it| ("Self::".into(), format!("<{owner} as {it}>"))));
+            implemented = block
+                .trait_
+                .as_ref()
+                .map(|(path, _)| index.qualify(module, path, &outer));
+            outer.extend(
+                implemented
+                    .iter()
+                    .map(|it| ("Self::".into(), format!("<{owner} as {it}>"))),
+            );
             for member in &block.items {
                 if let ImplItem::Type(it) = member {
-                    outer.insert(format!("Self::{}", it.ident), index.qualify(module, &it.ty, &outer));
+                    outer.insert(
+                        format!("Self::{}", it.ident),
+                        index.qualify(module, &it.ty, &outer),
+                    );
                 }
             }
         }
         let mut inner = outer.clone();
-        if let (Some((_, declared)), Some((path, _))) = (self.inherited, self.block.and_then(|it| it.trait_.as_ref())) {
+        if let (Some((_, declared)), Some((path, _))) =
+            (self.inherited, self.block.and_then(|it| it.trait_.as_ref()))
+        {
             let given = ending(path).1;
             super::shapes::bind(&declared.generics, &mut inner, |name| {
-                let at = declared.generics.type_params().position(|it| it.ident == name);
-                at.and_then(|at| given.get(at)).map_or(owner.clone(), |ty| index.qualify(module, ty, &outer))
+                let at = declared
+                    .generics
+                    .type_params()
+                    .position(|it| it.ident == name);
+                at.and_then(|at| given.get(at))
+                    .map_or(owner.clone(), |ty| index.qualify(module, ty, &outer))
             });
         }
         let (generics, inputs) = (&self.signature.generics, full_line(&self.signature.inputs));
@@ -55,14 +80,33 @@ impl<'a> Callable<'a> {
             syn::GenericParam::Const(it) => Some(it.ident.to_string()),
             _ => None,
         });
-        let is_shown = names.clone().all(|name| names_in(&inputs).any(|it| it == name));
+        let is_shown = names
+            .clone()
+            .all(|name| names_in(&inputs).any(|it| it == name));
         let chosen: Vec<_> = names.map(|name| inner[&name].clone()).collect();
-        let turbofish = if is_shown { String::new() } else { format!("::<{}>", chosen.join(", ")) };
-        Instance { bindings: [outer, inner], owner, implemented, turbofish }
+        let turbofish = if is_shown {
+            String::new()
+        } else {
+            format!("::<{}>", chosen.join(", "))
+        };
+        Instance {
+            bindings: [outer, inner],
+            owner,
+            implemented,
+            turbofish,
+        }
     }
 
     /// The path that means this function and no other.
-    fn full_path(&self, Instance { owner, implemented, turbofish, .. }: &Instance) -> String {
+    fn full_path(
+        &self,
+        Instance {
+            owner,
+            implemented,
+            turbofish,
+            ..
+        }: &Instance,
+    ) -> String {
         let name = &self.signature.ident;
         match implemented {
             _ if self.block.is_none() => format!("{}{turbofish}", self.path),
@@ -73,14 +117,25 @@ impl<'a> Callable<'a> {
 
     /// How a person would write the call.
     fn form(&self, instance: &Instance) -> Form {
-        let implemented = instance.implemented.as_deref().and_then(|it| it.split('<').next());
-        let operator = OPERATORS.iter().find(|(name, _)| implemented.is_some_and(|it| it.ends_with(&format!("ops::{name}"))));
-        let is_plain = self.signature.receiver().is_some_and(|it| !matches!(it.kind, ReceiverKind::Typed(..)));
+        let implemented = instance
+            .implemented
+            .as_deref()
+            .and_then(|it| it.split('<').next());
+        let operator = OPERATORS
+            .iter()
+            .find(|(name, _)| implemented.is_some_and(|it| it.ends_with(&format!("ops::{name}"))));
+        let is_plain = self
+            .signature
+            .receiver()
+            .is_some_and(|it| !matches!(it.kind, ReceiverKind::Typed(..)));
         match operator {
             Some((_, sign)) => Form::Operator(sign),
             None if is_plain && self.is_unambiguous => {
                 let import = implemented.filter(|it| it.contains("::")).map(String::from);
-                Form::Method(format!("{}{}", self.signature.ident, instance.turbofish), import)
+                Form::Method(
+                    format!("{}{}", self.signature.ident, instance.turbofish),
+                    import,
+                )
             }
             None => Form::Function(self.full_path(instance)),
         }
@@ -88,38 +143,76 @@ impl<'a> Callable<'a> {
 
     /// The last name of the type that it can make for another driver, or that it changes.
     pub fn makes(&self, index: &Index<'_>) -> Option<(String, bool)> {
-        if self.signature.receiver().is_some_and(|it| matches!(it.kind, ReceiverKind::Reference(_, _, Some(_)))) {
+        if self
+            .signature
+            .receiver()
+            .is_some_and(|it| matches!(it.kind, ReceiverKind::Reference(_, _, Some(_))))
+        {
             return Some((self.owner(), true));
         }
-        let ReturnType::Type(_, ty) = &self.signature.output else { return None };
-        let name = head(&made(Context { index, module: self.written_in() }, ty)?.0).0;
+        let ReturnType::Type(_, ty) = &self.signature.output else {
+            return None;
+        };
+        let name = head(
+            &made(
+                Context {
+                    index,
+                    module: self.written_in(),
+                },
+                ty,
+            )?
+            .0,
+        )
+        .0;
         Some((if name == "Self" { self.owner() } else { name }, false))
     }
 
     /// Its drivers, whose keys start at `first`; or why it can have none.
-    pub fn draft(&self, index: &'a Index<'a>, first: usize, is_entry: bool) -> Result<Draft, String> {
+    pub fn draft(
+        &self,
+        index: &'a Index<'a>,
+        first: usize,
+        is_entry: bool,
+    ) -> Result<Draft, String> {
         let signature = self.signature;
         if signature.asyncness.is_some() || !matches!(signature.safety, syn::Safety::Default) {
             return Err("it is `unsafe` or `async`".into());
         }
-        let context = Context { index, module: &self.placed.module };
+        let context = Context {
+            index,
+            module: &self.placed.module,
+        };
         let outer = self.block.map(|block| (context.module, &block.generics));
-        let groups = outer.into_iter().chain([(self.written_in(), &signature.generics)]);
-        let generics = Parameters::new(index, groups.collect())?;
+        let groups = outer
+            .into_iter()
+            .chain([(self.written_in(), &signature.generics)]);
+        let generics = Parameters::new(
+            index,
+            groups.collect(),
+            self.block.map(|block| &*block.self_ty),
+        )?;
         let open = self.instance(index, generics.bindings(&generics.open));
         let qualified = |ty: &Type| {
             let text = index.qualify(self.written_in(), ty, &open.bindings[1]);
-            syn::parse_str::<Type>(&text).map_err(|_| format!("OFP cannot write its type `{}`", full_line(ty)))
+            syn::parse_str::<Type>(&text)
+                .map_err(|_| format!("OFP cannot write its type `{}`", full_line(ty)))
         };
         let result = match &signature.output {
             ReturnType::Type(_, ty) => qualified(ty)?,
             ReturnType::Default => syn::parse_quote!(()),
         };
         let is_step = self.makes(index).is_some_and(|(_, changes)| changes);
-        let borrows = full_line(&result).contains(['&', '\'']) || matches!(result, Type::ImplTrait(_));
+        let borrows =
+            full_line(&result).contains(['&', '\'']) || matches!(result, Type::ImplTrait(_));
         let (mut takes, mut parameters) = (Vec::new(), Vec::new());
         let (mut before, mut arguments, mut after) = (String::new(), Vec::new(), String::new());
-        for ((at, input), name) in signature.inputs.iter().enumerate().zip(shape::parameter_names(signature)) {
+        for (at, input) in signature.inputs.iter().enumerate() {
+            let name = match input {
+                FnArg::Typed(typed) => shape::bindings(&typed.pat)
+                    .first()
+                    .map_or("_".into(), ToString::to_string),
+                FnArg::Receiver(_) => "self".into(),
+            };
             let ty = qualified(&match input {
                 FnArg::Typed(typed) => (*typed.ty).clone(),
                 FnArg::Receiver(own) => match &own.kind {
@@ -134,7 +227,10 @@ impl<'a> Callable<'a> {
                     let (shape, code) = context.shape(&lent.elem, &mut takes)?;
                     let is_slice = matches!(context.expanded(&lent.elem), Type::Slice(_));
                     arguments.push(format!("&mut a{at}{}", if is_slice { "[..]" } else { "" }));
-                    after += &format!("o.argument({at}); {{ let v = &a{at}; {} }} ", context.reading(&lent.elem, false));
+                    after += &format!(
+                        "o.argument({at}); {{ let v = &a{at}; {} }} ",
+                        context.reading(&lent.elem, false)
+                    );
                     (Shape::Lent(shape.into(), true), code)
                 }
                 _ => {
@@ -145,32 +241,79 @@ impl<'a> Callable<'a> {
             before += &format!("let mut a{at} = {code}; ");
             parameters.push((name, shape));
         }
-        let (gives, given, giving) = match made(context, &result).filter(|_| !borrows && after.is_empty()) {
-            _ if is_step && !borrows && !self.owner().is_empty() => (Gives::Receiver, Some(open.owner.clone()), "t.give(a0);".into()),
-            Some((ty, code, unwrapping)) => (Gives::Result(unwrapping), Some(full_line(&ty)), format!("t.give(r{code});")),
-            None => (Gives::Nothing, None, String::new()),
-        };
+        let (gives, given, giving) =
+            match made(context, &result).filter(|_| !borrows && after.is_empty()) {
+                _ if is_step && !borrows && !self.owner().is_empty() => (
+                    Gives::Receiver,
+                    Some(open.owner.clone()),
+                    "t.give(a0);".into(),
+                ),
+                Some((ty, code, unwrapping)) => (
+                    Gives::Result(unwrapping),
+                    Some(full_line(&ty)),
+                    format!("t.give(r{code});"),
+                ),
+                None => (Gives::Nothing, None, String::new()),
+            };
         let call = format!("{}({})", self.full_path(&open), arguments.join(", "));
-        let reading = if is_entry { context.reading_result(&result) + &after } else { String::new() };
-        let body = adding(&takes, given.as_deref(), [&before, &call, &reading, &giving]);
+        let reading = if is_entry {
+            context.reading_result(&result) + &after
+        } else {
+            String::new()
+        };
+        let body = adding(
+            &takes,
+            given.as_deref(),
+            [&before, &call, &reading, &giving],
+        );
         let bindings = &open.bindings.each_ref()[usize::from(self.block.is_none())..];
         let choices = generics.choices();
-        let is_generic = signature.generics.type_params().next().is_some() || full_line(&signature.inputs).contains("impl ");
-        let (name, owner) = (&signature.ident, self.inherited.map_or(self.owner(), |_| "*".into()));
-        let mut draft = Draft::new(self.placed, generics.for_each_choice(bindings, first, &body));
+        let is_generic = signature.generics.type_params().next().is_some()
+            || full_line(&signature.inputs).contains("impl ");
+        let (name, owner) = (
+            &signature.ident,
+            self.inherited.map_or(self.owner(), |_| "*".into()),
+        );
+        let mut draft = Draft::new(
+            self.placed,
+            generics.for_each_choice(bindings, first, &body),
+        );
         for choice in &choices {
             let form = self.form(&self.instance(index, generics.bindings(choice)));
             draft.drivers.push(super::Driver {
                 place: Some(self.place()),
                 is_entry,
                 needs_suffixes: is_generic || matches!(form, Form::Operator(_)),
-                scope: if self.is_local { self.placed.module.clone() } else { "crate".into() },
-                runs: vec![if self.block.is_some() { format!("{owner}::{name}") } else { name.to_string() }, self.owner()],
+                scope: if self.is_local {
+                    self.placed.module.clone()
+                } else {
+                    "crate".into()
+                },
+                runs: vec![
+                    if self.block.is_some() {
+                        format!("{owner}::{name}")
+                    } else {
+                        name.to_string()
+                    },
+                    self.owner(),
+                ],
                 ..draft.driver(form, parameters.clone(), gives)
             });
         }
         draft.takes = takes.into_iter().chain(choices.concat()).collect();
-        draft.shows = if is_entry { format!("{} {}", full_line(&result), if after.is_empty() { String::new() } else { draft.takes.join(" ") }) } else { String::new() };
+        draft.shows = if is_entry {
+            format!(
+                "{} {}",
+                full_line(&result),
+                if after.is_empty() {
+                    String::new()
+                } else {
+                    draft.takes.join(" ")
+                }
+            )
+        } else {
+            String::new()
+        };
         Ok(draft)
     }
 }
@@ -186,6 +329,7 @@ fn made(context: Context<'_>, result: &Type) -> Option<(Type, &'static str, &'st
         _ => (result.clone(), "", ""),
     };
     let name = head(&made.0).0;
-    let is_opened = PRIMITIVES.contains(&name.as_str()) || ["", "Vec", "Option", "Box", "String"].contains(&name.as_str());
+    let is_opened = PRIMITIVES.contains(&name.as_str())
+        || ["", "Vec", "Option", "Box", "String"].contains(&name.as_str());
     (!is_opened && !full_line(&made.0).contains("impl ")).then_some(made)
 }

@@ -63,7 +63,14 @@ pub struct Draft {
 impl Draft {
     fn new(placed: &Placed, code: String) -> Self {
         let home = (placed.file.path.clone(), placed.inline.clone());
-        Self { home, root: placed.root, code, drivers: Vec::new(), takes: Vec::new(), shows: String::new() }
+        Self {
+            home,
+            root: placed.root,
+            code,
+            drivers: Vec::new(),
+            takes: Vec::new(),
+            shows: String::new(),
+        }
     }
 
     /// A driver that only makes values, and that all of the crate can use.
@@ -85,9 +92,18 @@ impl Draft {
 
 /// The statement that adds a driver with the key `k`. Its code makes the arguments, calls, shows
 /// the outputs, and gives a value.
-fn adding(takes: &[String], gives: Option<&str>, [before, call, reading, giving]: [&str; 4]) -> String {
-    let takes: String = takes.iter().map(|ty| format!("std::any::type_name::<{ty}>(), ")).collect();
-    let gives = gives.map_or("None".into(), |ty| format!("Some(std::any::type_name::<{ty}>)"));
+fn adding(
+    takes: &[String],
+    gives: Option<&str>,
+    [before, call, reading, giving]: [&str; 4],
+) -> String {
+    let takes: String = takes
+        .iter()
+        .map(|ty| format!("std::any::type_name::<{ty}>(), "))
+        .collect();
+    let gives = gives.map_or("None".into(), |ty| {
+        format!("Some(std::any::type_name::<{ty}>)")
+    });
     format!(
         "d.add(k, __d::Driver {{ takes: || std::vec![{takes}], gives: std::option::Option::{gives}, run: |t| {{ {before} t.begin(); let r = {call}; \
          if let std::option::Option::Some(o) = t.end() {{ {reading} }} else {{ {giving} }} std::option::Option::Some(()) }} }});"
@@ -113,19 +129,32 @@ pub fn module<'a>(lines: impl Iterator<Item = &'a str>) -> String {
 
 /// The places of the functions that the users of these crates can call.
 pub fn open_places(indexes: &[Index<'_>]) -> BTreeSet<Place> {
-    indexes.iter().flat_map(callables).map(|it| it.place()).collect()
+    indexes
+        .iter()
+        .flat_map(callables)
+        .map(|it| it.place())
+        .collect()
 }
 
 impl Plan {
     /// Plans a driver for each of the `wanted` functions that users can call, and for all that
     /// makes their arguments. `generated` names the functions that macros write.
-    pub fn new(indexes: &[Index<'_>], wanted: &BTreeSet<Place>, generated: &BTreeSet<String>) -> Self {
-        let mut plan = Self { effects: Effects::of(indexes), ..Self::default() };
-        let mut doubtful: BTreeMap<_, _> = generated.iter().map(|name| (name.clone(), None)).collect();
+    pub fn new(
+        indexes: &[Index<'_>],
+        wanted: &BTreeSet<Place>,
+        generated: &BTreeSet<String>,
+    ) -> Self {
+        let mut plan = Self {
+            effects: Effects::of(indexes),
+            ..Self::default()
+        };
+        let mut doubtful: BTreeMap<_, _> =
+            generated.iter().map(|name| (name.clone(), None)).collect();
         for index in indexes {
             plan.add_crate(index, wanted, &mut doubtful);
             let own = index.items.iter().filter(|it| it.inline.is_empty());
-            plan.files.extend(own.map(|it| ((it.root, it.module.clone()), it.file.path.clone())));
+            plan.files
+                .extend(own.map(|it| ((it.root, it.module.clone()), it.file.path.clone())));
         }
         for index in indexes {
             excerpts::of_tests(index, &doubtful, &mut plan);
@@ -137,26 +166,46 @@ impl Plan {
     fn add(&mut self, draft: Draft) -> [Vec<String>; 2] {
         self.drivers.extend(draft.drivers);
         self.lines.push((draft.home, draft.code));
-        let names = |text: &str| names_in(text).filter(|it| it.starts_with(char::is_uppercase)).map(String::from).collect();
+        let names = |text: &str| {
+            names_in(text)
+                .filter(|it| it.starts_with(char::is_uppercase))
+                .map(String::from)
+                .collect()
+        };
         [names(&draft.takes.join(" ")), names(&draft.shows)]
     }
 
     /// `doubtful` gains the name of each function that may not be driven, with how to read its result.
-    fn add_crate<'a>(&mut self, index: &'a Index<'a>, wanted: &BTreeSet<Place>, doubtful: &mut excerpts::Wanted) {
+    fn add_crate<'a>(
+        &mut self,
+        index: &'a Index<'a>,
+        wanted: &BTreeSet<Place>,
+        doubtful: &mut excerpts::Wanted,
+    ) {
         let all = callables(index);
-        let (entries, others): (Vec<_>, Vec<_>) = all.iter().partition(|it| wanted.contains(&it.place()));
+        let (entries, others): (Vec<_>, Vec<_>) =
+            all.iter().partition(|it| wanted.contains(&it.place()));
         let mut definitions = BTreeMap::<_, Vec<_>>::new();
-        for definition in (0..index.items.len()).filter_map(|number| Definition::of(index, number)) {
-            definitions.entry(definition.name.clone()).or_default().push(definition);
+        for definition in (0..index.items.len()).filter_map(|number| Definition::of(index, number))
+        {
+            definitions
+                .entry(definition.name.clone())
+                .or_default()
+                .push(definition);
         }
         let (mut taken, mut shown, mut foreign) = (Vec::new(), Vec::new(), BTreeMap::new());
         for &entry in &entries {
             let draft = entry.draft(index, self.drivers.len(), true);
             let is_own = |ty: &String| !ty.contains("::") || ty.starts_with("crate::");
             if !draft.as_ref().is_ok_and(|it| it.takes.iter().all(is_own)) {
-                doubtful.entry(entry.signature.ident.to_string()).or_insert_with(|| excerpts::reading(index, entry));
+                doubtful
+                    .entry(entry.signature.ident.to_string())
+                    .or_insert_with(|| excerpts::reading(index, entry));
             }
-            let reason = self.entries.entry(entry.place()).or_insert_with(|| draft.as_ref().err().cloned());
+            let reason = self
+                .entries
+                .entry(entry.place())
+                .or_insert_with(|| draft.as_ref().err().cloned());
             if let Ok(draft) = draft {
                 *reason = None;
                 foreign.extend(draft.takes.iter().map(|ty| (ty.clone(), entry.placed)));
@@ -176,13 +225,24 @@ impl Plan {
         while let Some(name) = taken.pop() {
             if done.insert(name.clone()) {
                 let own = definitions.get(&name).map_or(&[][..], Vec::as_slice);
-                let functions = [false, true].map(|changes| makers.remove(&(name.clone(), changes)).unwrap_or_default());
-                taken.extend(self.add_makers(index, (own, constructed.contains(&(name, false))), functions, &mut foreign));
+                let functions = [false, true]
+                    .map(|changes| makers.remove(&(name.clone(), changes)).unwrap_or_default());
+                taken.extend(self.add_makers(
+                    index,
+                    (own, constructed.contains(&(name, false))),
+                    functions,
+                    &mut foreign,
+                ));
             }
         }
         excerpts::of_foreign_types(index, &foreign, self);
         while let Some(name) = shown.pop() {
-            for reader in definitions.remove(&name).iter().flatten().filter_map(Definition::reader) {
+            for reader in definitions
+                .remove(&name)
+                .iter()
+                .flatten()
+                .filter_map(Definition::reader)
+            {
                 let [_, shows] = self.add(reader);
                 shown.extend(shows);
             }
@@ -200,8 +260,16 @@ impl Plan {
     ) -> Vec<String> {
         let (mut taken, mut is_written_out) = (Vec::new(), false);
         let mut add = |plan: &mut Self, draft: Draft| {
-            let placed = index.items.iter().find(|it| it.file.path == draft.home.0 && it.inline == draft.home.1);
-            foreign.extend(draft.takes.iter().filter_map(|ty| Some((ty.clone(), *placed?))));
+            let placed = index
+                .items
+                .iter()
+                .find(|it| it.file.path == draft.home.0 && it.inline == draft.home.1);
+            foreign.extend(
+                draft
+                    .takes
+                    .iter()
+                    .filter_map(|ty| Some((ty.clone(), *placed?))),
+            );
             let [takes, _] = plan.add(draft);
             taken.extend(takes);
         };
@@ -209,21 +277,36 @@ impl Plan {
             let mut ways = definition.ways();
             is_written_out |= !ways.is_empty();
             if ways.is_empty() {
-                ways.extend(definition.default().or(definition.private_literal().filter(|_| !has_constructor)));
+                ways.extend(
+                    definition
+                        .default()
+                        .or(definition.private_literal().filter(|_| !has_constructor)),
+                );
             }
             for way in ways {
-                definition.draft(&way, self.drivers.len()).into_iter().for_each(|draft| add(self, draft));
+                definition
+                    .draft(&way, self.drivers.len())
+                    .into_iter()
+                    .for_each(|draft| add(self, draft));
             }
         }
         for mut functions in functions.into_iter().filter(|_| !is_written_out) {
             functions.sort_by_cached_key(|it| {
                 let inputs = ofp_syntax::full_line(&it.signature.inputs);
                 let takes_a_type = inputs.contains(char::is_uppercase) || inputs.contains("self");
-                (it.signature.ident != "new", takes_a_type, std::cmp::Reverse(inputs.matches("f32").count() + inputs.matches("f64").count()))
+                (
+                    it.signature.ident != "new",
+                    takes_a_type,
+                    std::cmp::Reverse(
+                        inputs.matches("f32").count() + inputs.matches("f64").count(),
+                    ),
+                )
             });
             let mut added = 0;
             for function in functions {
-                if added < MAKERS && let Ok(draft) = function.draft(index, self.drivers.len(), false) {
+                if added < MAKERS
+                    && let Ok(draft) = function.draft(index, self.drivers.len(), false)
+                {
                     add(self, draft);
                     added += 1;
                 }

@@ -33,27 +33,44 @@ impl<'a> Definition<'a> {
             Item::Enum(it) => (&it.ident, &it.generics),
             _ => return None,
         };
-        Some(Self { index, number, placed, name: name.to_string(), generics })
+        Some(Self {
+            index,
+            number,
+            placed,
+            name: name.to_string(),
+            generics,
+        })
     }
 
     fn has(&self, word: &str) -> bool {
-        let mut marks = self.placed.attributes().iter().filter(|it| !it.path().is_ident("doc"));
+        let mut marks = self
+            .placed
+            .attributes()
+            .iter()
+            .filter(|it| !it.path().is_ident("doc"));
         marks.any(|it| full_line(&it.meta).contains(word))
     }
 
     /// Whether the crate's users can name it.
     pub fn is_open(&self) -> bool {
-        self.index.open_path(self.number).is_some() || self.index.is_program && self.placed.inline.is_empty()
+        self.index.open_path(self.number).is_some()
+            || self.index.is_program && self.placed.inline.is_empty()
     }
 
     /// Each variant; or the struct's literal, if its users can write that.
     pub fn ways(&self) -> Vec<Way<'a>> {
         let is_public = |field: &syn::Field| matches!(field.vis, Visibility::Public(_));
         match &self.placed.item {
-            Item::Struct(it) if it.fields.iter().all(is_public) && !self.has("non_exhaustive") => vec![(String::new(), &it.fields)],
+            Item::Struct(it) if it.fields.iter().all(is_public) && !self.has("non_exhaustive") => {
+                vec![(String::new(), &it.fields)]
+            }
             Item::Enum(it) => {
-                let kept = it.variants.iter().filter(|it| self.index.config.keeps(&it.attrs));
-                kept.map(|it| (format!("::{}", it.ident), &it.fields)).collect()
+                let kept = it
+                    .variants
+                    .iter()
+                    .filter(|it| self.index.config.keeps(&it.attrs));
+                kept.map(|it| (format!("::{}", it.ident), &it.fields))
+                    .collect()
             }
             _ => Vec::new(),
         }
@@ -61,7 +78,8 @@ impl<'a> Definition<'a> {
 
     /// `Default::default`, if that is derived.
     pub fn default(&self) -> Option<Way<'a>> {
-        self.has("Default").then(|| ("::default()".into(), &Fields::Unit))
+        self.has("Default")
+            .then(|| ("::default()".into(), &Fields::Unit))
     }
 
     /// The struct's literal, in a program that writes its private fields itself.
@@ -75,22 +93,41 @@ impl<'a> Definition<'a> {
     fn written(&self, bindings: &Bindings) -> String {
         let local = format!("{}::{}", self.placed.module, self.name);
         let path = self.index.open_path(self.number).unwrap_or(&local);
-        let arguments = self.index.qualify(&self.placed.module, &self.generics.split_for_impl().1, bindings);
+        let arguments = self.index.qualify(
+            &self.placed.module,
+            &self.generics.split_for_impl().1,
+            bindings,
+        );
         format!("{path}{}", arguments.trim())
     }
 
-    fn fields(&self, fields: &'a Fields, bindings: &Bindings) -> Option<Vec<(String, &'a syn::Field, Type)>> {
-        let kept = fields.iter().filter(|it| self.index.config.keeps(&it.attrs)).enumerate();
+    fn fields(
+        &self,
+        fields: &'a Fields,
+        bindings: &Bindings,
+    ) -> Option<Vec<(String, &'a syn::Field, Type)>> {
+        let kept = fields
+            .iter()
+            .filter(|it| self.index.config.keeps(&it.attrs))
+            .enumerate();
         let field = |(at, field): (usize, &'a syn::Field)| {
-            let ty = syn::parse_str(&self.index.qualify(&self.placed.module, &field.ty, bindings)).ok()?;
-            Some((field.ident.as_ref().map_or(at.to_string(), ToString::to_string), field, ty))
+            let ty = syn::parse_str(&self.index.qualify(&self.placed.module, &field.ty, bindings))
+                .ok()?;
+            Some((
+                field
+                    .ident
+                    .as_ref()
+                    .map_or(at.to_string(), ToString::to_string),
+                field,
+                ty,
+            ))
         };
         kept.map(field).collect()
     }
 
     fn parameters(&self) -> Option<(Parameters<'a>, Bindings, Context<'a>)> {
         let (index, module) = (self.index, self.placed.module.as_str());
-        let generics = Parameters::new(index, vec![(module, self.generics)]).ok()?;
+        let generics = Parameters::new(index, vec![(module, self.generics)], None).ok()?;
         let mut bindings = generics.bindings(&generics.open);
         bindings.insert("Self".into(), self.written(&bindings));
         Some((generics, bindings, Context { index, module }))
@@ -108,19 +145,38 @@ impl<'a> Definition<'a> {
             parameters.push((name, shape));
         }
         let path = |bindings: &Bindings| as_expression(&self.written(bindings)) + ending;
-        let value = if parameters.is_empty() && matches!(fields, Fields::Unit) { path(&bindings) } else { format!("{} {{ {values} }}", path(&bindings)) };
-        let body = adding(&takes, Some(&bindings["Self"]), ["", &value, "", "t.give(r);"]);
-        let mut draft = Draft::new(self.placed, generics.for_each_choice(&[&bindings], first, &body));
-        let is_local = self.index.open_path(self.number).is_none() || ending.is_empty() && self.ways().is_empty();
+        let value = if parameters.is_empty() && matches!(fields, Fields::Unit) {
+            path(&bindings)
+        } else {
+            format!("{} {{ {values} }}", path(&bindings))
+        };
+        let body = adding(
+            &takes,
+            Some(&bindings["Self"]),
+            ["", &value, "", "t.give(r);"],
+        );
+        let mut draft = Draft::new(
+            self.placed,
+            generics.for_each_choice(&[&bindings], first, &body),
+        );
+        let is_local = self.index.open_path(self.number).is_none()
+            || ending.is_empty() && self.ways().is_empty();
         for choice in generics.choices() {
             let path = path(&generics.bindings(&choice));
             let form = match fields {
                 Fields::Named(_) => Form::Fields(path),
                 Fields::Unnamed(_) => Form::Function(path),
-                Fields::Unit => Form::Excerpt(super::Excerpt { pieces: vec![path], ..Default::default() }),
+                Fields::Unit => Form::Excerpt(super::Excerpt {
+                    pieces: vec![path],
+                    ..Default::default()
+                }),
             };
             draft.drivers.push(Driver {
-                scope: if is_local { self.placed.module.clone() } else { "crate".into() },
+                scope: if is_local {
+                    self.placed.module.clone()
+                } else {
+                    "crate".into()
+                },
                 runs: vec![self.name.clone()],
                 ..draft.driver(form, parameters.clone(), Gives::Result(""))
             });
@@ -132,15 +188,33 @@ impl<'a> Definition<'a> {
 
     /// The code that reads a struct.
     pub fn reader(&self) -> Option<Draft> {
-        let Item::Struct(definition) = &self.placed.item else { return None };
+        let Item::Struct(definition) = &self.placed.item else {
+            return None;
+        };
         let (generics, bindings, context) = self.parameters().filter(|_| !self.has("packed"))?;
         let (mut parts, mut shows) = (String::new(), String::new());
         for (name, field, ty) in self.fields(&definition.fields, &bindings)? {
-            let scope = if matches!(field.vis, Visibility::Public(_)) { "" } else { &self.placed.module };
-            parts += &format!("o.part(\".{name}\", {scope:?}, &mut |o| {{ let v = &v.{name}; {} }}); ", context.reading(&ty, false));
+            let scope = if matches!(field.vis, Visibility::Public(_)) {
+                ""
+            } else {
+                &self.placed.module
+            };
+            parts += &format!(
+                "o.part(\".{name}\", {scope:?}, &mut |o| {{ let v = &v.{name}; {} }}); ",
+                context.reading(&ty, false)
+            );
             shows += &format!("{} ", full_line(&ty));
         }
-        let body = format!("d.readers.add::<{}>(|v, o| {{ {parts} }});", bindings["Self"]);
-        Some(Draft { shows, ..Draft::new(self.placed, generics.for_each_choice(&[&bindings], 0, &body)) })
+        let body = format!(
+            "d.readers.add::<{}>(|v, o| {{ {parts} }});",
+            bindings["Self"]
+        );
+        Some(Draft {
+            shows,
+            ..Draft::new(
+                self.placed,
+                generics.for_each_choice(&[&bindings], 0, &body),
+            )
+        })
     }
 }

@@ -5,14 +5,18 @@ use std::collections::BTreeMap;
 use super::deliberate::deliberate_nodes;
 use super::examine::Examination;
 use super::identify::Readings;
+use super::inputs::{Input, Source};
 use super::lower::Lowered;
+use super::moves::Mover;
+use super::names::is_component;
 use super::path::Path;
 use super::sensitivity::Sensitivities;
+use super::states::States;
 use super::true_branch::stays_on_path;
-use crate::engine::eval::{Batch, truths};
+use crate::engine::eval::{Batch, Extent, truths};
 use crate::engine::graph::Graph;
 use crate::engine::{Finding, Subject, TrueResult};
-use crate::model::{NodeId, Trace};
+use crate::model::{FloatType, NodeId, Trace};
 
 /// The most outputs of one call that are given true values.
 const MOST_OUTPUTS: usize = 256;
@@ -88,4 +92,75 @@ pub fn true_results(subject: &Subject<'_>, trace: &Trace) -> Option<Vec<TrueResu
                 .collect(),
         )
     })
+}
+
+/// Whether unfollowed code computes some input of the subject from others, so that only running it
+/// can move them.
+pub fn has_held_inputs(subject: &Subject<'_>) -> bool {
+    let siblings = subject.traces().1;
+    let readings = Readings::new(subject.record, siblings.iter().copied());
+    siblings.iter().any(|trace| {
+        let path = Path {
+            record: subject.record,
+            trace,
+            siblings: &siblings,
+            readings: &readings,
+        };
+        let inputs = Lowered::new(&Graph::default(), &path, &[]).inputs;
+        inputs
+            .iter()
+            .any(|it| matches!(&it.source, Source::Computed(sources) if !sources.is_empty()))
+    })
+}
+
+/// Up to `count` moves of the numbers of one call. Each has a name, a value, and whether it is a
+/// count. What is positive stays so, unless it is a coordinate.
+pub fn moves_of(
+    numbers: &[(&str, f64, bool)],
+    float: FloatType,
+    seed: u64,
+    count: usize,
+) -> Vec<Vec<f64>> {
+    let input = |&(name, value, integer): &(&str, f64, bool)| Input {
+        node: 0,
+        name: name.into(),
+        extent: Extent {
+            integer,
+            float,
+            ..Extent::spanning([value].into_iter())
+        },
+        source: Source::Argument,
+        is_result: false,
+        is_coordinate: is_component(name),
+        floor: 0.0,
+        zero_is_on_path: true,
+    };
+    let (inputs, mut states): (Vec<_>, _) =
+        (numbers.iter().map(input).collect(), States::default());
+    let limits = |it: &Input| Extent {
+        low: if it.extent.low > 0.0 && !it.is_coordinate {
+            float.least_normal()
+        } else {
+            -float.greatest()
+        },
+        high: float.greatest(),
+        ..it.extent.clone()
+    };
+    (states.free, states.limits) = (
+        (0..inputs.len()).collect(),
+        inputs.iter().map(limits).collect(),
+    );
+    let calls = [numbers.iter().map(|it| it.1).collect::<Vec<_>>()];
+    let (mut mover, mut rng) = (
+        Mover::new(&states, &inputs, &calls, false, seed),
+        fastrand::Rng::with_seed(seed),
+    );
+    let mut draw = |_| {
+        let mut point = mover.as_mut().map_or(Some(calls[0].clone()), Mover::draw)?;
+        let factor = *rng.choice(&[1.0, 1.0, 1.0, 2.0, 10.0, 100.0])?;
+        let counts = point.iter_mut().zip(numbers).filter(|(_, number)| number.2);
+        counts.for_each(|(count, _)| *count = *count * factor + f64::from(rng.u8(..3)));
+        Some(point)
+    };
+    (0..count).filter_map(&mut draw).collect()
 }

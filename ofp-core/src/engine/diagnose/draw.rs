@@ -137,18 +137,20 @@ impl Space<'_, '_> {
         for (index, sample) in samples {
             let point = self.lowered.point_of(sample);
             let standing = Standing {
-                origin: if sample.probed {
+                origin: if sample.is_moved {
+                    Origin::Beyond
+                } else if sample.probed {
                     Origin::Range
                 } else {
                     Origin::Test
                 },
                 is_plausible: !sample.probed
                     || self.is_expected(&point)
-                    || sample.is_typical && self.states.admits(&point),
+                    || (sample.is_typical || sample.is_moved) && self.states.admits(&point),
                 is_tied: true,
                 sample: Some(index),
             };
-            if self.lowered.is_in_range(&point) {
+            if sample.is_moved || self.lowered.is_in_range(&point) {
                 drawn.add(point, standing);
             }
         }
@@ -223,7 +225,10 @@ impl Space<'_, '_> {
         let mut sampler = Sampler::new((0..inputs.len()).map(extent).collect(), 1);
         // What the user declared stands, even where the tests suggest that less can occur.
         let is_declared = states.free.iter().all(|&i| inputs[i].extent.declared);
-        let (calls, mut rng) = (drawn.points[..drawn.recorded].to_vec(), Rng::with_seed(1));
+        let calls = drawn.points[..drawn.recorded]
+            .iter()
+            .filter(|point| self.lowered.is_in_range(point));
+        let (calls, mut rng) = (Vec::from_iter(calls.cloned()), Rng::with_seed(1));
         let mut as_state = |mut point: Point| {
             if !states.is_tied(&point, &calls) && (!is_loose || rng.bool()) {
                 states.tie_to(&mut point, rng.choice(&calls)?);
@@ -253,7 +258,8 @@ impl Space<'_, '_> {
             .iter()
             .zip(&drawn.standings)
             .take(drawn.recorded);
-        let plausible = recorded.filter(|(_, standing)| standing.is_plausible);
+        let plausible = recorded
+            .filter(|(_, standing)| standing.is_plausible && standing.origin != Origin::Beyond);
         let calls: Vec<Point> = plausible.map(|(point, _)| point.clone()).collect();
         let kinds: &[bool] = if self.is_loose() {
             &[true, false]

@@ -53,13 +53,18 @@ pub fn inputs(path: &Path<'_>, given: &[NodeId]) -> Vec<Input> {
     let mut inputs: Vec<Input> = given.iter().map(|&id| input(path, id)).collect();
     // Where the path's conditions are all known, other paths' inputs widen the search.
     let elsewhere = if untraced.is_empty() {
-        calls_elsewhere(path, &inputs, |_| true)
+        calls_elsewhere(path, &inputs, |sample| !sample.is_moved)
     } else {
         Vec::new()
     };
     for (i, input) in inputs.iter_mut().enumerate() {
         let node = input.node as usize;
-        let own = path.trace.samples.iter().map(|sample| sample.values[node]);
+        let own = path
+            .trace
+            .samples
+            .iter()
+            .filter(|sample| !sample.is_moved)
+            .map(|sample| sample.values[node]);
         let seen = own.chain(elsewhere.iter().map(|call| call[i]));
         let is_hidden = !input.is_result && untraced.iter().any(|c| mentions(c, &input.name));
         input.span(path, seen, is_hidden);

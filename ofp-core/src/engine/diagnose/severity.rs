@@ -168,11 +168,12 @@ impl<'g> Examination<'g, '_> {
     fn is_undefined(&self, expr: Expr<'g>, at: usize) -> bool {
         let value = |e: Expr<'g>| self.batch.column(e).values[at];
         let is_pole = |e: Expr<'g>| {
-            matches!(e.op(), Some(Op::Div | Op::Rem | Op::RemEuclid))
-                && value(e.operands()[0]) != 0.0
-                && inputs_under(&[e]).iter().any(|&i| {
-                    self.batch.points[at][i] == 0.0 && !self.lowered.inputs[i].extent.integer
-                })
+            matches!(e.op(), Some(Op::Rem | Op::RemEuclid))
+                || e.op() == Some(Op::Div)
+                    && value(e.operands()[0]) != 0.0
+                    && inputs_under(&[e]).iter().any(|&i| {
+                        self.batch.points[at][i] == 0.0 && !self.lowered.inputs[i].extent.integer
+                    })
         };
         let has_none = |&root: &Expr<'g>| {
             value(root).is_nan() && matches!(truths(root, &self.batch, [at])[0], Exact::Undefined)
@@ -220,8 +221,11 @@ impl<'g> Examination<'g, '_> {
     /// The median size of the sound values of `output` in the recorded calls, or else 1.
     fn usual_size(&self, output: &Checked<'g>) -> f64 {
         let column = self.batch.column(output.expr);
-        let sound = (0..self.recorded)
-            .filter(|&at| column.errors[at] < SERIOUS_EXCESS && self.is_plausible(at));
+        let sound = (0..self.recorded).filter(|&at| {
+            column.errors[at] < SERIOUS_EXCESS
+                && self.is_plausible(at)
+                && self.origin(at) != Origin::Beyond
+        });
         let mut sizes: Vec<f64> = sound.map(|at| column.values[at].abs()).collect();
         sizes.retain(|size| size.is_normal());
         sizes.sort_by(f64::total_cmp);

@@ -17,6 +17,9 @@ use crate::model::{Kind, Node, NodeId, Op, Sample, SiteKind, Trace};
 /// differently from the library.
 const METHOD_ULPS: f64 = 500.0;
 
+/// How many moved calls count as a search.
+const MOVED_CALLS: usize = 16;
+
 /// Examines a path. If it fails and rounds on purpose somewhere, examines it again with that
 /// rounding taken as meant.
 pub fn examine<'g, 'a>(graph: &'g Graph, path: Path<'a>, tolerance: f64) -> Examination<'g, 'a> {
@@ -234,6 +237,9 @@ impl Examination<'_, '_> {
 
     /// A note on the inputs that were tried at recorded values only, if there are any.
     fn what_was_held(&self) -> Option<String> {
+        // Moved calls of the compiled code have computed such values afresh.
+        let samples = self.path.siblings.iter().flat_map(|trace| &trace.samples);
+        (samples.filter(|sample| sample.is_moved).count() < MOVED_CALLS).then_some(())?;
         let inputs = &self.lowered.inputs;
         let used = inputs_under(&self.roots);
         let (value, held) = used.iter().find_map(|&i| {
