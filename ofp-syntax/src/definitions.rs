@@ -50,6 +50,8 @@ pub struct Definitions {
     macros: HashMap<String, bool>,
     /// For each operator's method that has been asked about, whether one of that name has state.
     pub(crate) stateful: Mutex<HashMap<&'static str, bool>>,
+    /// For each call that has been asked about, whether all that it could reach only computes.
+    pub(crate) answers: Mutex<HashMap<crate::effects::Question, Option<bool>>>,
     /// What its names mean in other builds.
     pub variants: Variants,
 }

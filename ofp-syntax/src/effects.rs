@@ -3,6 +3,8 @@
 //! A fix may drop, repeat or move only code that does nothing else. The burden of proof is on the
 //! code: whatever is not recognised here is taken to write anywhere.
 
+use std::sync::PoisonError;
+
 use syn::punctuated::Punctuated;
 use syn::{BinOp, Expr, ExprCall, FnArg, ImplItemFn, Pat, Stmt, Token};
 
@@ -90,6 +92,9 @@ impl Definitions {
     }
 }
 
+/// A call's name and number of operands, and whether it is of a method and has a longer path.
+pub(crate) type Question = (String, usize, bool, bool);
+
 /// One question, which may lead through several functions.
 struct Inquiry<'a> {
     definitions: &'a Definitions,
@@ -172,6 +177,35 @@ impl<'a> Inquiry<'a> {
     /// Whether all the functions of the package that a call could reach only compute; `None` if
     /// there are none.
     fn reaches(&mut self, call: &Expr) -> Option<bool> {
+        let is_method = matches!(call, Expr::MethodCall(_));
+        let key = (
+            called(call)?,
+            shape::operands(call).len(),
+            is_method,
+            qualifier(call).is_some(),
+        );
+        let answers = || {
+            self.definitions
+                .answers
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        if let Some(known) = answers().get(&key) {
+            return *known;
+        }
+        let is_first = self.entered.is_empty();
+        let answer = self.enter_all(call);
+        // A later question passes over the functions that are still being asked about.
+        if is_first || answer != Some(true) {
+            let answers = self.definitions.answers.lock();
+            answers
+                .unwrap_or_else(PoisonError::into_inner)
+                .insert(key, answer);
+        }
+        answer
+    }
+
+    fn enter_all(&mut self, call: &Expr) -> Option<bool> {
         let (count, mut answer) = (shape::operands(call).len(), None);
         for source in self.definitions.functions(&called(call)?) {
             // A trait's declaration has no body, and its implementations are among the others.

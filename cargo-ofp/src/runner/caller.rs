@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ofp_core::model::served::{End, Output};
+use ofp_core::model::served::{Answer, End, Output};
 use ofp_core::model::stored::{Events, Log};
 use ofp_core::model::{Trace, event};
 
@@ -10,6 +10,11 @@ use super::Program;
 use super::call::Call;
 use super::plan::Driver;
 use super::server::Server;
+
+/// How many times longer it takes to rebuild an event than to log it.
+const REBUILDING: usize = 8;
+/// The most events of a call that is worth following step by step.
+const SHORT: usize = 4000;
 
 /// What came of a call.
 pub struct Outcome {
@@ -30,8 +35,8 @@ pub struct Caller<'a> {
     pub driven: &'a BTreeSet<u32>,
     /// Its process.
     pub server: Server<'a>,
-    /// How many events the calls have logged, which is a measure of the work done.
-    pub events: usize,
+    /// The work that the calls have taken, in events logged.
+    pub work: usize,
 }
 
 impl<'a> Caller<'a> {
@@ -41,7 +46,7 @@ impl<'a> Caller<'a> {
             program,
             driven,
             server: Server::new(&program.executable.path),
-            events: 0,
+            work: 0,
         }
     }
 
@@ -52,7 +57,7 @@ impl<'a> Caller<'a> {
 
     /// The logs of the calls within one, of functions that only their callers reach.
     fn inner_logs(&self, log: &Log) -> Vec<Log> {
-        const EACH: usize = 3;
+        let each = if log.events.0.len() > SHORT { 1 } else { 3 };
         let (mut open, mut seen, mut inner) = (Vec::new(), Vec::new(), Vec::new());
         for (at, next) in log.events.0.iter().enumerate() {
             match next.tag & event::STEP {
@@ -69,7 +74,7 @@ impl<'a> Caller<'a> {
                         .filter(|it| !self.driven.contains(it));
                     if first.tag & event::STEP == event::ENTER
                         && function.is_some()
-                        && seen.iter().filter(|it| **it == function).count() < EACH
+                        && seen.iter().filter(|it| **it == function).count() < each
                     {
                         seen.push(function);
                         inner.push(Log {
@@ -84,25 +89,30 @@ impl<'a> Caller<'a> {
         inner
     }
 
-    /// Makes a call.
-    pub fn run(&mut self, call: &Call) -> Outcome {
-        let (answer, mut traces) = (self.server.ask(&call.tape()), Vec::new());
-        for log in &answer.logs {
-            self.events += log.events.0.len();
-            if answer.end != End::Stopped
-                && let Some(trace) = self.program.legend.trace(log)
-            {
-                let outermost = traces.len();
-                let inner = self
-                    .inner_logs(log)
-                    .into_iter()
-                    .filter_map(|log| self.program.legend.trace(&log));
-                traces.extend(
-                    [trace]
-                        .into_iter()
-                        .chain(inner)
-                        .map(|trace| (trace, outermost)),
-                );
+    /// Makes a call, and leaves its logs as they are.
+    pub fn ask(&mut self, call: &Call) -> Answer {
+        let answer = self.server.ask(&call.tape());
+        self.work += answer
+            .logs
+            .iter()
+            .map(|log| log.events.0.len())
+            .sum::<usize>();
+        answer
+    }
+
+    /// Rebuilds the logs of an answer: all of them, or `only` those of one function.
+    pub fn read(&mut self, answer: Answer, only: Option<u32>) -> Outcome {
+        let (legend, mut traces) = (&self.program.legend, Vec::new());
+        let is_wanted =
+            |log: &&Log| only.is_none() || legend.function(log.events.0[0].bits) == only;
+        for log in answer.logs.iter().filter(|_| answer.end != End::Stopped) {
+            let (outermost, inner) = (traces.len(), self.inner_logs(log));
+            for log in [log].into_iter().chain(&inner).filter(is_wanted) {
+                self.work += REBUILDING * log.events.0.len();
+                let Some(trace) = legend.trace(log) else {
+                    break;
+                };
+                traces.push((trace, outermost));
             }
         }
         Outcome {
@@ -110,6 +120,12 @@ impl<'a> Caller<'a> {
             outputs: answer.outputs,
             traces,
         }
+    }
+
+    /// Makes a call, and rebuilds its logs.
+    pub fn run(&mut self, call: &Call) -> Outcome {
+        let answer = self.ask(call);
+        self.read(answer, None)
     }
 
     /// Moves the number in one slot by secant steps, towards where `miss` is zero. Gives the call
@@ -122,8 +138,15 @@ impl<'a> Caller<'a> {
     ) -> Option<Call> {
         const STEPS: usize = 10;
         let drivers = self.drivers();
-        let mut at =
-            |x: f64| miss(&self.run(&call.with_one(drivers, slot, x))).filter(|it| it.is_finite());
+        let mut at = |x: f64| {
+            let answer = self.ask(&call.with_one(drivers, slot, x));
+            answer
+                .logs
+                .iter()
+                .all(|log| log.events.0.len() <= SHORT)
+                .then_some(())?;
+            miss(&self.read(answer, None)).filter(|it| it.is_finite())
+        };
         let start = call
             .slots(drivers)
             .get(slot)

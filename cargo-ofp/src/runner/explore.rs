@@ -1,10 +1,11 @@
 //! Calls one entry at ordinary numbers, and then steers it towards the arms that it has not taken.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use fastrand::Rng;
 use ofp_core::model::served::End;
-use ofp_core::model::{Function, Relation, Test, Trace};
+use ofp_core::model::stored::Log;
+use ofp_core::model::{Function, Relation, Test, Trace, event};
 
 use super::call::{Call, Value};
 use super::caller::{Caller, Outcome};
@@ -15,8 +16,8 @@ use super::seeds::{Seeds, is_ordinary};
 const SEEDS: (usize, usize) = (6, 48);
 /// After how many calls that show nothing new the steering ends, and after how many in all.
 const STEERING: (usize, usize) = (120, 600);
-/// The most events that the calls of one entry may log.
-const EVENTS: usize = 400_000;
+/// The most work that goes into the seeds of one entry, and into all of its calls.
+const WORK: (usize, usize) = (100_000, 500_000);
 
 /// A function, one of its branches, and an arm of that.
 pub type Arm = (u32, u32, u32);
@@ -51,6 +52,8 @@ struct Explorer<'a, 'c> {
     parents: Vec<(Call, Vec<(u32, Test, [f64; 2])>)>,
     /// The functions whose arms are sought.
     sought: BTreeSet<u32>,
+    /// What the logs have shown. One that adds nothing is not worth rebuilding.
+    signs: HashSet<(u64, u32, u64)>,
 }
 
 /// Explores the entry with this key, which calls the function at `path`.
@@ -61,7 +64,7 @@ pub fn explore<'a>(
     key: usize,
     path: &str,
 ) -> Explored {
-    (caller.events, caller.server.deaths) = (0, caller.server.deaths.min(1));
+    (caller.work, caller.server.deaths) = (0, caller.server.deaths.min(1));
     let seed = ofp_core::model::stored::checksum(path.as_bytes());
     let mut explorer = Explorer {
         caller,
@@ -71,6 +74,7 @@ pub fn explore<'a>(
         answers: BTreeSet::new(),
         parents: Vec::new(),
         sought: BTreeSet::new(),
+        signs: HashSet::new(),
     };
     explorer.sow(seeds, key, path);
     if let Some((call, _)) = explorer.found.calls.first() {
@@ -92,6 +96,30 @@ pub fn explore<'a>(
     Explored {
         failure,
         ..explorer.found
+    }
+}
+
+/// Notes each function, region and truth value of a log. So that an arm which logs nothing shows
+/// too, a region or a return is noted with the point that was logged before it.
+fn note_signs(log: &Log, signs: &mut HashSet<(u64, u32, u64)>) {
+    let (mut functions, mut before) = (Vec::new(), 0);
+    for next in &log.events.0 {
+        let (step, function) = (
+            next.tag & event::STEP,
+            functions.last().copied().unwrap_or(0),
+        );
+        match step {
+            event::ENTER | event::RESUME => functions.push(next.bits),
+            event::REGION | event::LEAVE => {
+                _ = signs.insert((function, next.tag, u64::from(before)))
+            }
+            _ if next.tag & event::TYPE == event::BOOLEAN => {
+                _ = signs.insert((function, next.tag, next.bits))
+            }
+            _ => {}
+        }
+        functions.pop_if(|_| step == event::LEAVE);
+        before = next.tag;
     }
 }
 
@@ -118,7 +146,7 @@ fn comparisons(outcome: &Outcome) -> impl Iterator<Item = (u32, Test, [f64; 2])>
 
 impl Explorer<'_, '_> {
     fn is_spent(&self) -> bool {
-        self.caller.events > EVENTS || self.caller.server.deaths > 2
+        self.caller.work > WORK.1 || self.caller.server.deaths > 2
     }
 
     fn fresh(&mut self, seeds: &Seeds<'_>, key: usize, path: &str, attempt: usize) -> Option<Call> {
@@ -148,6 +176,7 @@ impl Explorer<'_, '_> {
         let mut ordinary = 0;
         for attempt in 0..SEEDS.1 {
             if ordinary < SEEDS.0
+                && (ordinary == 0 || self.caller.work < WORK.0)
                 && !self.is_spent()
                 && let Some(call) = self.fresh(seeds, key, path, attempt)
             {
@@ -158,7 +187,18 @@ impl Explorer<'_, '_> {
 
     /// Makes a call, and returns whether it is kept: if it does something new, or is an ordinary seed.
     fn try_out(&mut self, call: Call, is_seed: bool) -> bool {
-        let outcome = self.caller.run(&call);
+        let (answer, known) = (self.caller.ask(&call), self.signs.len());
+        answer
+            .logs
+            .iter()
+            .for_each(|log| note_signs(log, &mut self.signs));
+        if !is_seed
+            && self.signs.len() == known
+            && (answer.end != End::Returned || !self.found.calls.is_empty())
+        {
+            return false;
+        }
+        let outcome = self.caller.read(answer, None);
         let known = self.found.arms.len() + self.answers.len() + self.sought.len();
         let compared: Vec<_> = comparisons(&outcome).take(256).collect();
         self.answers.extend(
@@ -272,6 +312,7 @@ impl Explorer<'_, '_> {
             }
             (Relation::IsNormal | Relation::IsSignNegative | Relation::IsSignPositive, _) => 0.0,
             (_, Some((_, side))) => sides[1 - side],
+            (_, None) if self.caller.work > WORK.1 / 2 => return None,
             (_, None) => {
                 let is_it = |(its, other, _): &(u32, Test, _)| {
                     its == function && other.place.site == test.place.site

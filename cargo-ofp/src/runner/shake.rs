@@ -16,8 +16,8 @@ use crate::records;
 
 /// How many known calls of a function are moved, and how often in all.
 const MOVED: (usize, usize) = (4, 160);
-/// The most events that the moved calls of one function may log.
-const EVENTS: usize = 200_000;
+/// The most work that goes into them.
+const WORK: usize = 600_000;
 
 impl Runner {
     /// Some ordinary calls that reach a function, each followed by its moves.
@@ -52,18 +52,14 @@ impl Runner {
             let calls = moved
                 .into_iter()
                 .map(|numbers| base.call.with(drivers, numbers));
-            (caller.events, caller.server.deaths) = (0, caller.server.deaths.min(1));
+            (caller.work, caller.server.deaths) = (0, caller.server.deaths.min(1));
             for call in [base.call.clone()].into_iter().chain(calls) {
-                if caller.events > EVENTS / bases.len() || caller.server.deaths > 1 {
+                if caller.work > WORK / bases.len() || caller.server.deaths > 1 {
                     break;
                 }
-                let outcome = caller.run(&call);
-                let mut traces: Vec<_> = outcome
-                    .traces
-                    .into_iter()
-                    .map(|(it, _)| it)
-                    .filter(|it| it.frames[0] == function)
-                    .collect();
+                let answer = caller.ask(&call);
+                let outcome = caller.read(answer, Some(function));
+                let mut traces: Vec<_> = outcome.traces.into_iter().map(|(it, _)| it).collect();
                 for sample in traces.iter_mut().flat_map(|it| &mut it.samples) {
                     (sample.is_typical, sample.is_moved) = (call == base.call, call != base.call);
                 }
