@@ -329,7 +329,6 @@ impl<'a> Request<'a> {
             })
         };
         let tests = [
-            self.reproducing(&name),
             self.calling(home, body)
                 .and_then(|lines| test(&lines, true)),
             test(&shipped, true).or_else(|| test(&scaffold, false)),
@@ -337,19 +336,40 @@ impl<'a> Request<'a> {
         Ok(Spelling {
             edits: whole.edits,
             helpers: whole.helpers,
-            tests: tests.into_iter().flatten().collect(),
+            tests: self
+                .reproducing(&name)
+                .into_iter()
+                .chain(tests.into_iter().flatten())
+                .collect(),
             test_name: name,
             places: home.places.clone(),
         })
     }
 
-    fn reproducing(&self, name: &str) -> Option<Test> {
-        let text = regression::function(name, self.reproducer.as_ref()?);
-        Some(Test {
-            text,
+    /// The reproducer as a test: first without the imports that the file seems to have.
+    fn reproducing(&self, name: &str) -> Vec<Test> {
+        let Some(whole) = &self.reproducer else {
+            return Vec::new();
+        };
+        let is_in_scope = |line: &str| {
+            let imported = line
+                .strip_prefix("use ")
+                .and_then(|it| it.strip_suffix(';')?.rsplit("::").next());
+            imported.is_some_and(|it| {
+                line == "use super::*;" || names_in(&self.file.text).any(|word| word == it)
+            })
+        };
+        let mut ways = vec![
+            Vec::from_iter(whole.iter().filter(|it| !is_in_scope(it)).cloned()),
+            whole.clone(),
+        ];
+        ways.dedup();
+        let test = |lines: Vec<String>| Test {
+            text: regression::function(name, &lines),
             is_kept: true,
             is_reproducer: true,
-        })
+        };
+        ways.into_iter().map(test).collect()
     }
 
     /// The lines of a test that calls the function itself.

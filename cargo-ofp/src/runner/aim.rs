@@ -18,6 +18,9 @@ pub type Input = (String, usize);
 /// The most inputs, and the most slots, that are solved for.
 const SOLVED: usize = 8;
 
+/// The most calls that feed one value.
+const STEPS: usize = 200;
+
 /// The name of each input of a trace.
 pub fn inputs(trace: &Trace) -> Vec<(NodeId, Input)> {
     let mut counts = BTreeMap::<_, usize>::new();
@@ -121,6 +124,7 @@ impl Target {
             .filter(|(name, _)| !name.contains('['))
             .map(|(_, length)| *length)
             .max();
+        let mut steps = lengths.get("pushed").copied().filter(|it| *it <= STEPS);
         call.visit(drivers, &mut |name, shape, value| match (shape, value) {
             (Some(Shape::List(..)), Value::Items(items)) if !items.is_empty() => {
                 // A caller or a constructor may have another name for the list.
@@ -138,7 +142,7 @@ impl Target {
             (_, Value::Made(last))
                 if name == "self"
                     && drivers[last.key].gives == Gives::Receiver
-                    && let Some(&count) = lengths.get("pushed").filter(|it| **it <= 200) =>
+                    && let Some(count) = steps.take() =>
             {
                 let step = last.clone();
                 while let (Gives::Receiver, Some(Value::Made(before))) =

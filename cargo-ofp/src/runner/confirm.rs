@@ -8,7 +8,7 @@ use super::aim::{Aimed, Target, inputs, spelled_out};
 use super::call::Call;
 use super::caller::{Caller, Outcome};
 use super::explore::arms;
-use super::reproducer::{Reproducer, spots};
+use super::reproducer::{Reproducer, Spot, spots};
 use super::{Kept, Runner};
 
 /// How many known calls are aimed at one finding.
@@ -95,7 +95,7 @@ impl Attempt<'_> {
     fn reproducer(
         &self,
         call: &Call,
-        outcome: &Outcome,
+        (outcome, trace): (&Outcome, &Trace),
         shown: &Finding,
         is_direct: bool,
     ) -> Option<Reproducer> {
@@ -110,11 +110,34 @@ impl Attempt<'_> {
             .collect();
         let mut followers = spots(&probe.outputs, shown.float);
         followers.retain(|it| elsewhere.contains(&it.value));
-        holders.sort_by_key(|it| {
-            !followers
+        let follows = |it: &Spot<'_>| {
+            followers
                 .iter()
                 .any(|other| (&other.output.path, other.position) == (&it.output.path, it.position))
-        });
+        };
+        holders.sort_by_key(|it| !follows(it));
+        // The items of a list come of one operation, in the order of the trace's outputs.
+        let alike = Some(holders.iter().filter(|it| follows(it)).count())
+            .filter(|it| *it > 0)
+            .unwrap_or(holders.len());
+        if alike > 1 {
+            let subject = Subject {
+                function: trace.frames[0] as usize,
+                ..*self.subject
+            };
+            let mut results = engine::true_results(&subject, trace).unwrap_or_default();
+            results.retain(|it| is_same(it.got, shown.got));
+            let miss = |at: &usize| {
+                (results[*at].truth - shown.truth)
+                    .abs()
+                    .min(f64::MAX)
+                    .to_bits()
+            };
+            let rank = (0..results.len())
+                .min_by_key(miss)
+                .filter(|_| results.len() <= alike);
+            holders.swap(0, rank.unwrap_or(0));
+        }
         holders
             .into_iter()
             .find_map(|spot| Reproducer::new(&self.runner.plan, call, spot, shown, is_direct))
@@ -146,13 +169,13 @@ impl Attempt<'_> {
             };
             findings.into_iter().find_map(|finding| {
                 let mut through_a_caller = above.iter().filter_map(|it| {
-                    self.reproducer(call, &outcome, it, it.truth == finding.truth)
+                    self.reproducer(call, (&outcome, outermost), it, it.truth == finding.truth)
                 });
                 // A zero may come out of a caller for any reason.
                 let is_telling =
                     std::ptr::eq(trace, outermost) || finding.got != 0.0 || outermost.truncated;
                 let reproducer = through_a_caller.next().or_else(|| {
-                    self.reproducer(call, &outcome, &finding, true)
+                    self.reproducer(call, (&outcome, trace), &finding, true)
                         .filter(|_| is_telling)
                 })?;
                 Some(Confirmed {

@@ -105,7 +105,12 @@ impl Printer<'_> {
                 == path;
             segments[if is_free { at } else { 0 }..].join("::")
         };
-        let letters: Vec<_> = text.chars().collect();
+        let tight = text
+            .replace(" ::<", "::<")
+            .replace(" < ", "<")
+            .replace("< ", "<")
+            .replace(" >", ">");
+        let letters: Vec<_> = tight.chars().collect();
         let runs = letters
             .chunk_by(|a, b| is_part(*a) == is_part(*b))
             .map(String::from_iter)

@@ -15,7 +15,7 @@ use crate::analysis::contained;
 use crate::records;
 
 /// How many known calls of a function are moved, and how often in all.
-const MOVED: (usize, usize) = (4, 160);
+const MOVED: (usize, usize) = (4, 400);
 /// The most work that goes into them.
 const WORK: usize = 600_000;
 

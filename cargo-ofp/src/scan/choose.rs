@@ -134,8 +134,6 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
         }
     }
     let is_const = |c: &Candidate| c.function.constness.is_some();
-    let staying = candidates.iter().filter(|c| is_const(c) && !computes(c));
-    needed.extend(staying.flat_map(|c| c.body.calls.iter().cloned()));
     let needed = reached(needed, &candidates, is_const);
 
     let place = |c: &Candidate| place_of(&c.function.guarded.function);
@@ -148,11 +146,27 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
     let helpers = callers(helpers.collect(), &private);
     let leads_in = |c: &&&Candidate| !is_const(c) && !c.body.calls.is_disjoint(&helpers);
     let wrappers: BTreeSet<_> = public.iter().filter(leads_in).map(|c| place(c)).collect();
+    // A `const fn` cannot call one that has lost the word, so it must lose it too.
+    let free: Vec<_> = candidates
+        .iter()
+        .filter(|c| is_const(c) && !needed.contains(c.name()))
+        .collect();
+    let changed = callers(
+        free.iter()
+            .filter(|c| computes(c))
+            .map(|c| c.name().into())
+            .collect(),
+        &free,
+    );
 
     for candidate in candidates {
         let (is_carrier, place) = (!computes(&candidate), place(&candidate));
         let is_wrapper = wrappers.contains(&place);
-        if is_carrier && !is_wrapper && !(carries(&candidate) && called.contains(candidate.name()))
+        let must_change = is_const(&candidate) && changed.contains(candidate.name());
+        if is_carrier
+            && !is_wrapper
+            && !must_change
+            && !(carries(&candidate) && called.contains(candidate.name()))
         {
             continue;
         }

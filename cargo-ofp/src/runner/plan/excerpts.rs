@@ -298,8 +298,11 @@ fn note_constructors(stream: TokenStream, found: &mut BTreeMap<String, (String, 
             let rest = with_holes(group.stream(), &mut literals)
                 .to_string()
                 .replace(HOLE, "");
-            let known = found.get(&owner.to_string()).map_or(0, |(_, count)| *count);
-            if literals.len() > known && rest.chars().all(|it| ", ".contains(it)) {
+            let known = found.get(&owner.to_string()).map(|(_, count)| *count);
+            let makes_one =
+                !literals.is_empty() || ["new", "default", "identity"].iter().any(|it| name == it);
+            if makes_one && Some(literals.len()) > known && rest.chars().all(|it| ", ".contains(it))
+            {
                 found.insert(owner.to_string(), (name.to_string(), literals.len()));
             }
         }
@@ -337,7 +340,16 @@ pub fn of_foreign_types(index: &Index<'_>, types: &BTreeMap<String, &Placed>, pl
         let body = adding(
             &[],
             Some(ty),
-            ["let __l = t.literals()?;", &code, "", "t.give(r);"],
+            [
+                if *count > 0 {
+                    "let __l = t.literals()?;"
+                } else {
+                    ""
+                },
+                &code,
+                "",
+                "t.give(r);",
+            ],
         );
         let mut draft = Draft::new(
             placed,

@@ -86,7 +86,6 @@ pub fn true_results(subject: &Subject<'_>, trace: &Trace) -> Option<Vec<TrueResu
             trace
                 .outputs
                 .iter()
-                .rev()
                 .take(MOST_OUTPUTS)
                 .map(result)
                 .collect(),
