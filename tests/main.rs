@@ -3,6 +3,7 @@
 mod awkward;
 mod diagnosis;
 mod docs;
+mod driving;
 mod edits;
 mod examples;
 mod failures;

@@ -92,7 +92,7 @@ mod tests {
 }
 "#;
 
-fn functions(json: &str) -> BTreeMap<String, Value> {
+pub fn functions(json: &str) -> BTreeMap<String, Value> {
     let report: Value = serde_json::from_str(json).unwrap();
     let functions = report["functions"].as_array().unwrap().iter();
     let name = |f: &Value| {

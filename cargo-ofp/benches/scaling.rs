@@ -1,4 +1,4 @@
-//! The time of `report` and `repair` on crates of 30 to 300 functions, on one thread and on all.
+//! The time of `report`, `repair` and `scan` on crates of 30 to 300 functions.
 
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ use criterion::{
 #[path = "../../tests/fixture.rs"]
 mod fixture;
 
-use fixture::{Fixture, Ran, calling};
+use fixture::{Fixture, Ran, calling, manifest};
 
 /// Bodies that each need a different kind of patch. `K` makes every copy a different function.
 const BODIES: [&str; 5] = [
@@ -21,10 +21,14 @@ const BODIES: [&str; 5] = [
     "(K * x - (K * x).sin()) / y",
 ];
 
+fn body(k: usize) -> String {
+    BODIES[k % BODIES.len()].replace('K', &format!("1.{k:03}1"))
+}
+
 /// A crate of `count` guarded functions, whose tests have run.
 fn recorded(count: usize) -> Fixture {
     let function = |k: usize| {
-        let body = BODIES[k % BODIES.len()].replace('K', &format!("1.{k:03}1"));
+        let body = body(k);
         format!(
             "#[ofp_runtime::ofp_guard(domain(x = 0.0..=1.0, y = 1.0..=2.0))]\npub fn f{k}(x: f64, y: f64) -> f64 {{\n    {body}\n}}\n"
         )
@@ -70,5 +74,33 @@ fn scaling(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, scaling);
+/// A scan of a crate with no test, after a change: it builds, calls, analyses and reproduces.
+fn scanning(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("scan");
+    group.sampling_mode(SamplingMode::Flat).sample_size(10);
+    group
+        .warm_up_time(Duration::from_millis(1))
+        .measurement_time(Duration::from_millis(1));
+    for count in [30, 100, 300] {
+        let function = |k: usize| {
+            format!(
+                "pub fn f{k}(x: f64, y: f64) -> f64 {{\n    {}\n}}\n",
+                body(k)
+            )
+        };
+        let mut source: String = (0..count).map(function).collect();
+        let fixture =
+            Fixture::with_files(&[("Cargo.toml", &manifest(&format!("scanning-{count}")))]);
+        group.throughput(Throughput::Elements(count as u64));
+        group.bench_function(BenchmarkId::from_parameter(count), |bencher| {
+            bencher.iter(|| {
+                source.push('\n');
+                fixture.write("src/lib.rs", &source);
+                fixture.cargo("ofp scan --json")
+            });
+        });
+    }
+}
+
+criterion_group!(benches, scaling, scanning);
 criterion_main!(benches);

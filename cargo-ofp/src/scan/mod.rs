@@ -8,6 +8,8 @@ mod drivers;
 mod guarded;
 mod runtime;
 mod serving;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use std::fs::{self, File};

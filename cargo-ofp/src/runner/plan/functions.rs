@@ -202,8 +202,10 @@ impl<'a> Callable<'a> {
             ReturnType::Default => syn::parse_quote!(()),
         };
         let is_step = self.makes(index).is_some_and(|(_, changes)| changes);
-        let borrows =
-            full_line(&result).contains(['&', '\'']) || matches!(result, Type::ImplTrait(_));
+        let held = made(context, &result).map_or(result.clone(), |(ty, ..)| ty);
+        let borrows = full_line(&held).contains('&')
+            || full_line(&result).contains("'_")
+            || matches!(result, Type::ImplTrait(_));
         let (mut takes, mut parameters) = (Vec::new(), Vec::new());
         let (mut before, mut arguments, mut after) = (String::new(), Vec::new(), String::new());
         for (at, input) in signature.inputs.iter().enumerate() {
