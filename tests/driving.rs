@@ -71,10 +71,7 @@ fn untested_code_is_called_and_each_finding_is_reproduced() {
     assert_eq!(found["by_type"]["finding"]["float"], "f32");
 
     for (path, why) in [
-        (
-            "rounded",
-            "was not searched, since its result is taken as meant",
-        ),
+        ("rounded", "can be off by a whole step"),
         ("out_of_reach", "so `1.0 - x.cos()` was not searched"),
         ("writing", "it may touch files"),
         ("bottomless", "did not end"),
@@ -86,6 +83,10 @@ fn untested_code_is_called_and_each_finding_is_reproduced() {
             "{}",
             found[path]["reason"]
         );
+    }
+
+    for path in ["counted", "lent", "Grid::area"] {
+        assert_eq!(found[path]["verdict"], "accurate", "{path}");
     }
 
     let mut one_thread = project.command("ofp scan --tests --json");

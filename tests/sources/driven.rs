@@ -118,6 +118,28 @@ pub fn rounded(angle: f64) -> f64 {
     ((2.0 * (1.0 - angle.cos())).sqrt() * 6.371e9).round()
 }
 
+pub fn counted(x: f64) -> f64 {
+    (x / 3.0 + 0.5).floor()
+}
+
+pub fn lent<T: std::borrow::Borrow<f64>>(x: T, y: f64) -> f64 {
+    x.borrow() - y
+}
+
+pub struct Grid<D>(D, f64);
+
+impl Grid<u8> {
+    pub fn new(side: f64) -> Self {
+        Self(3, side)
+    }
+}
+
+impl<D: Copy + Eq + Into<f64>> Grid<D> {
+    pub fn area(&self) -> f64 {
+        self.0.into() * self.1 * self.1
+    }
+}
+
 pub fn out_of_reach(key: &str, x: f64) -> f64 {
     if key == "versine" { 1.0 - x.cos() } else { x * 2.0 }
 }

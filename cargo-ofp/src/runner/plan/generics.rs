@@ -3,8 +3,11 @@
 use ofp_syntax::full_line;
 use syn::{Generics, WherePredicate};
 
-use super::shapes::{Context, bind, ending, stand_in, traits};
+use super::shapes::{Context, bind, ending, head, stand_in, traits};
 use crate::index::{Bindings, Index};
+
+/// The most sets of types that are tried for one function.
+const CHOICES: usize = 6;
 
 /// The generic parameters around a call, in groups that are each written in some module.
 pub struct Parameters<'a> {
@@ -122,7 +125,42 @@ impl<'a> Parameters<'a> {
             let choice: Vec<_> = self.open.iter().map(choose).collect();
             choices.extend((!choices.contains(&choice)).then_some(choice));
         }
+        for choice in self
+            .owner
+            .into_iter()
+            .flat_map(|owner| self.instances(owner))
+        {
+            choices
+                .extend((!choices.contains(&choice) && choices.len() < CHOICES).then_some(choice));
+        }
         choices
+    }
+
+    /// The choices that make `owner` the type of some `impl` block with no parameters.
+    fn instances(&self, owner: &'a syn::Type) -> impl Iterator<Item = Vec<String>> {
+        let (index, own) = (self.index, head(owner).1);
+        let definition = index
+            .definition(self.groups[0].0, owner)
+            .filter(|_| !own.is_empty());
+        index.items.iter().filter_map(move |placed| {
+            let syn::Item::Impl(block) = &placed.item else {
+                return None;
+            };
+            let is_plain = block.generics.params.is_empty() && !placed.is_test;
+            (is_plain && definition? == index.definition(&placed.module, &block.self_ty)?)
+                .then_some(())?;
+            let given = head(&block.self_ty).1;
+            let choose = |name: &String| {
+                let given = own
+                    .iter()
+                    .zip(&given)
+                    .find(|(own, _)| full_line(own) == *name);
+                given.map_or("f64".into(), |(_, ty)| {
+                    index.qualify(&placed.module, ty, &Bindings::new())
+                })
+            };
+            Some(self.open.iter().map(choose).collect())
+        })
     }
 
     /// A block that runs `body` for each choice that meets the bounds, with `k` as its key, from

@@ -212,26 +212,49 @@ impl Examination<'_, '_> {
         ))
     }
 
-    /// Names arithmetic that may lose digits, and whose result only a `round` or the like reads.
+    /// Names a `round` or the like whose argument is off by a whole step somewhere. A smaller error
+    /// shows only at a tie, and that much is taken as meant.
     fn what_was_rounded(&self) -> Option<String> {
-        let examined = order(&self.roots, Expr::is_given);
-        let hides = |id: &NodeId| match self.path.node(*id) {
-            Node {
-                kind: Kind::Op(op),
-                operands,
-                ..
-            } if is_stepped(*op) => {
-                let inside = order(&[self.expr(operands[0])], Expr::is_given);
-                inside
-                    .into_iter()
-                    .any(|e| !e.is_given() && can_magnify(e) && !examined.contains(&e))
-            }
-            _ => false,
+        let (trace, examined) = (self.path.trace, order(&self.roots, Expr::is_given));
+        let hidden = |node: &Node| {
+            let is_step = matches!(node.kind, Kind::Op(op) if is_stepped(op));
+            let argument = *node.operands.first().filter(|_| is_step)?;
+            let mut inside = order(&[self.expr(argument)], Expr::is_given).into_iter();
+            inside
+                .any(|e| !e.is_given() && can_magnify(e) && !examined.contains(&e))
+                .then_some(argument)
         };
-        let step = (0..self.path.trace.nodes.len() as NodeId).find(hides)?;
+        let outputs: Vec<_> = trace.nodes.iter().filter_map(hidden).collect();
+        (!outputs.is_empty()).then_some(())?;
+        let (graph, trace) = (
+            Graph::default(),
+            &Trace {
+                outputs,
+                ..trace.clone()
+            },
+        );
+        let inside = Examination::new(
+            &graph,
+            Path { trace, ..self.path },
+            Vec::new(),
+            self.tolerance,
+        );
+        let failing = inside.outputs.iter().find(|output| {
+            output.results.iter().any(|&(at, exact, ulps)| {
+                let error = exact
+                    .finite()
+                    .map_or(0.0, |truth| (inside.got(output.node, at) - truth).abs());
+                ulps > self.tolerance && inside.is_plausible(at) && (error >= 0.5 || error.is_nan())
+            })
+        })?;
+        let step = trace
+            .nodes
+            .iter()
+            .position(|node| hidden(node) == Some(failing.node))?;
         Some(format!(
-            "the arithmetic inside `{}` was not searched, since its result is taken as meant",
-            self.path.site(step).text
+            "the argument of `{}` can be off by a whole step, but a rounded result is not judged; \
+             to get a fix, compute that argument in a function of its own",
+            self.path.site(step as NodeId).text
         ))
     }
 

@@ -106,7 +106,22 @@ impl Builder<'_> {
             .or_else(|| self.collection_method(site, &operands, number)),
             _ => None,
         };
-        known.unwrap_or_else(|| self.call(site, &operands, number))
+        known
+            .or_else(|| self.lent(site, &operands, number))
+            .unwrap_or_else(|| self.call(site, &operands, number))
+    }
+
+    /// The number itself, where generic code only borrows it through a trait.
+    fn lent(
+        &mut self,
+        site: SiteId,
+        operands: &[ThingId],
+        number: Option<Number>,
+    ) -> Option<ThingId> {
+        let &[only] = operands else { return None };
+        let is_lent = matches!(self.callee(site), "borrow" | "as_ref" | "deref");
+        (is_lent && number.is_some() && self.graph.number(only).is_some())
+            .then(|| self.checked(only, site, number))?
     }
 
     /// The thing, unless the logged number contradicts it.
