@@ -38,3 +38,23 @@ fn friendly_tests_lead_to_the_faults_that_users_meet_and_to_no_others() {
         assert_eq!(function(name)["verdict"], "accurate", "{}", function(name));
     }
 }
+
+#[test]
+fn the_true_value_is_that_of_the_arm_which_exact_arithmetic_takes() {
+    let library = "#[ofp_runtime::ofp_guard]
+        pub fn chord(x: f64) -> f64 { let d = 1.0 - x.cos(); if d > 0.0 { (2.0 * d).sqrt() } else { 3.0 * d } }
+        #[test] fn both() { assert!(chord(1.0) > chord(1e-9)); }";
+    let fixture = Fixture::package("true-branch", &[("src/lib.rs", library)]);
+    fixture.cargo("test --lib");
+    let report = fixture.report("");
+    let branches = report["true_branch::chord"]["branches"].as_array().unwrap();
+    assert_eq!(branches.len(), 2);
+    for worst in branches.iter().map(|branch| &branch["worst"]) {
+        let x = worst["input"][0]["value"].as_f64().unwrap();
+        let chord = 2.0 * (x / 2.0).sin().abs();
+        assert!(
+            (worst["truth"].as_f64().unwrap() / chord - 1.0).abs() < 1e-14,
+            "{worst}"
+        );
+    }
+}

@@ -47,6 +47,7 @@ fn fixed_by(source: &str, cures: &[(&str, &[&str], &str)]) -> Result<String, Str
         model: None,
     };
     let spellings = spellings(&Request {
+        reproducer: None,
         files: std::slice::from_ref(&file),
         file: &file,
         function: &function,

@@ -22,6 +22,9 @@ const WORK: (usize, usize) = (100_000, 500_000);
 /// A function, one of its branches, and an arm of that.
 pub type Arm = (u32, u32, u32);
 
+/// A function, a comparison that it made, and the values of its sides.
+type Comparison = (u32, Test, [f64; 2]);
+
 /// The arms that a call took, in any function.
 pub fn arms(trace: &Trace) -> impl Iterator<Item = Arm> {
     trace
@@ -48,8 +51,8 @@ struct Explorer<'a, 'c> {
     found: Explored,
     /// Each comparison's function and site, with an answer that it has had.
     answers: BTreeSet<(u32, u32, bool)>,
-    /// The calls to vary, each with its comparisons and their sides.
-    parents: Vec<(Call, Vec<(u32, Test, [f64; 2])>)>,
+    /// The calls to vary, each with its comparisons.
+    parents: Vec<(Call, Vec<Comparison>)>,
     /// The functions whose arms are sought.
     sought: BTreeSet<u32>,
     /// What the logs have shown. One that adds nothing is not worth rebuilding.
@@ -123,7 +126,7 @@ fn note_signs(log: &Log, signs: &mut HashSet<(u64, u32, u64)>) {
     }
 }
 
-fn comparisons(outcome: &Outcome) -> impl Iterator<Item = (u32, Test, [f64; 2])> {
+fn comparisons(outcome: &Outcome) -> impl Iterator<Item = Comparison> {
     let outermost = outcome
         .traces
         .iter()
@@ -287,11 +290,7 @@ impl Explorer<'_, '_> {
     }
 
     /// A call for which a comparison may have the other answer.
-    fn flipped(
-        &mut self,
-        call: &Call,
-        (function, test, sides): &(u32, Test, [f64; 2]),
-    ) -> Option<Call> {
+    fn flipped(&mut self, call: &Call, (function, test, sides): &Comparison) -> Option<Call> {
         let (drivers, rng) = (self.caller.drivers(), &mut self.rng);
         let slots = call.slots(drivers);
         let direct = (0..slots.len())
@@ -314,7 +313,7 @@ impl Explorer<'_, '_> {
             (_, Some((_, side))) => sides[1 - side],
             (_, None) if self.caller.work > WORK.1 / 2 => return None,
             (_, None) => {
-                let is_it = |(its, other, _): &(u32, Test, _)| {
+                let is_it = |(its, other, _): &Comparison| {
                     its == function && other.place.site == test.place.site
                 };
                 let gap = |outcome: &Outcome| {

@@ -72,9 +72,11 @@ impl<'a> Seeds<'a> {
         let donor = calls.and_then(|calls| rng.choice(calls));
         let mut fresh = |slot: &Slot| match slot.ty {
             "bool" => f64::from(u8::from(rng.bool())),
-            _ if !slot.is_float() => {
-                f64::from(rng.u8(if attempt % 2 == 0 { 2..=12 } else { 0..=3 }))
-            }
+            _ if !slot.is_float() => f64::from(rng.u8(if attempt.is_multiple_of(2) {
+                2..=12
+            } else {
+                0..=3
+            })),
             _ if attempt % 3 == 1 || attempt % 3 == 2 && rng.bool() => {
                 f64::from(rng.u8(5..96)) / 100.0
             }

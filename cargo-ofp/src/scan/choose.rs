@@ -163,11 +163,10 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
         let (is_carrier, place) = (!computes(&candidate), place(&candidate));
         let is_wrapper = wrappers.contains(&place);
         let must_change = is_const(&candidate) && changed.contains(candidate.name());
-        if is_carrier
-            && !is_wrapper
-            && !must_change
-            && !(carries(&candidate) && called.contains(candidate.name()))
-        {
+        let is_needed = || {
+            is_wrapper || must_change || carries(&candidate) && called.contains(candidate.name())
+        };
+        if is_carrier && !is_needed() {
             continue;
         }
         let stays_const = is_const(&candidate) && needed.contains(candidate.name());

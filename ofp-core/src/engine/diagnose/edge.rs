@@ -91,7 +91,7 @@ impl<'g> Edge<'g> {
                 };
                 rebuilt.with_operands(&operands)
             });
-            truths(moved, batch, [at].into_iter())[0]
+            truths(moved, batch, [at])[0]
         };
         let at_edge = inside_by(0.0);
         if matches!(at_edge, Exact::Value(..)) {
