@@ -15,6 +15,13 @@ mod law {
         }
     }
 
+    impl Decay {
+        pub fn any() -> Self {
+            let bits = std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), 0);
+            Self { rate: (1 + bits % 100_000) as f64 }
+        }
+    }
+
     pub trait Law {
         fn by_trait(&self, t: f64) -> f64;
 

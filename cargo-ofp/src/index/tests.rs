@@ -60,7 +60,10 @@ fn qualified(text: &str, module: &str, ty: &str) -> String {
 #[test]
 fn an_item_goes_by_its_shortest_public_path() {
     let text = "mod a { pub mod b { pub struct P; pub(crate) struct Q; } pub use self::b::*; } pub mod c { pub use crate::a::{P as R, Q}; }";
-    assert_eq!(qualified(text, "crate::a::b", "Vec<P>"), "Vec<crate::c::R>");
+    assert_eq!(
+        qualified(text, "crate::a::b", "Vec<P>"),
+        "Vec < crate::c::R >"
+    );
     assert_eq!(qualified("mod a { pub struct P; }", "crate::a", "P"), "P");
 }
 

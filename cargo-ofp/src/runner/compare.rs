@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use ofp_core::engine::{self, Subject, TrueResult};
-use ofp_core::model::FloatType;
 use ofp_core::model::served::{Answer, End, Output, Seen};
+use ofp_core::model::{FloatType, Trace};
 
 use super::Runner;
 use super::call::Call;
@@ -177,12 +177,11 @@ impl Runner {
                 && call.slots(drivers).iter().all(|it| it.value.is_finite()))
             .then_some(())?;
             let (mut functions, mut results, mut is_calm) = (Vec::new(), Vec::new(), true);
-            for (_, (trace, _)) in outcome
-                .traces
-                .iter()
-                .enumerate()
-                .filter(|(at, (_, outermost))| at == outermost)
-            {
+            // A caller that only prints or rounds a wrong value has no result that shows it.
+            let counts = |(at, (trace, outermost)): &(usize, &(Trace, usize))| {
+                at == outermost || trace.frames[0] == function
+            };
+            for (at, (trace, outermost)) in outcome.traces.iter().enumerate().filter(counts) {
                 let traced = engine::true_results(
                     &Subject {
                         function: trace.frames[0] as usize,
@@ -194,8 +193,10 @@ impl Runner {
                     all.iter()
                         .all(|it| (it.got - it.truth).abs() <= RIGHT * it.forced)
                 });
-                functions.extend(&trace.frames);
-                results.extend(traced.into_iter().flatten());
+                if at == *outermost {
+                    functions.extend(&trace.frames);
+                    results.extend(traced.into_iter().flatten());
+                }
             }
             Some(Before {
                 functions,

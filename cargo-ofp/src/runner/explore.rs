@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use fastrand::Rng;
-use ofp_core::model::served::End;
+use ofp_core::model::served::{Answer, End};
 use ofp_core::model::stored::Log;
 use ofp_core::model::{Function, Relation, Test, Trace, event};
 
@@ -57,6 +57,8 @@ struct Explorer<'a, 'c> {
     sought: BTreeSet<u32>,
     /// What the logs have shown. One that adds nothing is not worth rebuilding.
     signs: HashSet<(u64, u32, u64)>,
+    /// Whether some call gave another answer when it was made again.
+    has_varied: bool,
 }
 
 /// Explores the entry with this key, which calls the function at `path`.
@@ -78,24 +80,19 @@ pub fn explore<'a>(
         parents: Vec::new(),
         sought: BTreeSet::new(),
         signs: HashSet::new(),
+        has_varied: false,
     };
     explorer.sow(seeds, key, path);
-    if let Some((call, _)) = explorer.found.calls.first() {
-        let [first, second] =
-            [0; 2].map(|_| format!("{:?}", explorer.caller.server.ask(&call.tape()).outputs));
-        if first != second {
-            return Explored {
-                failure: Some("the same arguments give it other results each time"),
-                ..Explored::default()
-            };
-        }
-    }
     explorer.steer(seeds, key, path);
     let failure = explorer
         .found
         .calls
         .is_empty()
-        .then_some("it refused every call that OFP made up, or did not end");
+        .then_some(if explorer.has_varied {
+            "the same arguments give it other results each time"
+        } else {
+            "it refused every call that OFP made up, or did not end"
+        });
     Explored {
         failure,
         ..explorer.found
@@ -124,6 +121,17 @@ fn note_signs(log: &Log, signs: &mut HashSet<(u64, u32, u64)>) {
         functions.pop_if(|_| step == event::LEAVE);
         before = next.tag;
     }
+}
+
+/// Whether two answers hold the same values, wherever in memory those were.
+fn is_same(a: &Answer, b: &Answer) -> bool {
+    fn logged(answer: &Answer) -> impl Iterator<Item = (u32, u64)> {
+        let events = answer.logs.iter().flat_map(|log| &log.events.0);
+        events.map(|it| (it.tag, it.bits))
+    }
+    a.end == b.end
+        && logged(a).eq(logged(b))
+        && format!("{:?}", a.outputs) == format!("{:?}", b.outputs)
 }
 
 fn comparisons(outcome: &Outcome) -> impl Iterator<Item = Comparison> {
@@ -190,17 +198,23 @@ impl Explorer<'_, '_> {
 
     /// Makes a call, and returns whether it is kept: if it does something new, or is an ordinary seed.
     fn try_out(&mut self, call: Call, is_seed: bool) -> bool {
-        let (answer, known) = (self.caller.ask(&call), self.signs.len());
+        let (answer, mut signs) = (self.caller.ask(&call), HashSet::new());
         answer
             .logs
             .iter()
-            .for_each(|log| note_signs(log, &mut self.signs));
+            .for_each(|log| note_signs(log, &mut signs));
         if !is_seed
-            && self.signs.len() == known
+            && signs.is_subset(&self.signs)
             && (answer.end != End::Returned || !self.found.calls.is_empty())
         {
             return false;
         }
+        // Chance or the clock, in the entry or in a constructor, would give another report each time.
+        if answer.end != End::Stopped && !is_same(&answer, &self.caller.server.ask(&call.tape())) {
+            self.has_varied = true;
+            return false;
+        }
+        self.signs.extend(signs);
         let outcome = self.caller.read(answer, None);
         let known = self.found.arms.len() + self.answers.len() + self.sought.len();
         let compared: Vec<_> = comparisons(&outcome).take(256).collect();

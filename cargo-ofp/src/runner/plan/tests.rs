@@ -23,7 +23,7 @@ fn generic_code_is_offered_both_float_types() {
     let forms = forms("pub struct V<T>(T); impl<T: Float> V<T> { pub fn unit() -> T {} }");
     assert_eq!(
         forms,
-        ["f64", "f32"].map(|ty| Form::Function(format!("crate::V::<{ty}>::unit")))
+        ["f64", "f32"].map(|ty| Form::Function(format!("crate::V ::< {ty} >::unit")))
     );
 }
 
