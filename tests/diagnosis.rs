@@ -34,7 +34,8 @@ fn friendly_tests_lead_to_the_faults_that_users_meet_and_to_no_others() {
     assert_eq!(inputs("weighted"), ["x"]);
     assert_eq!(inputs("Place::arc_to").len(), 4);
 
-    for name in ["Bell::spread", "newton_root", "Arrow::cosine"] {
+    assert_eq!(function("Arrow::cosine")["verdict"], "not_analysed");
+    for name in ["Bell::spread", "newton_root"] {
         assert_eq!(function(name)["verdict"], "accurate", "{}", function(name));
     }
 }

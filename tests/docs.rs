@@ -155,12 +155,17 @@ fn the_reference_matches_the_tool() {
         &[("src/lib.rs", &library), ("Cargo.toml", &settings)],
     );
     fixture.cargo("test --lib");
+    // Only a scan has reproducers.
+    let scanned = crate::scanning::functions(&fixture.cargo("ofp scan --lib --json").stdout);
     fixture.cargo("ofp repair");
 
     let functions = fixture.report("");
     assert_eq!(functions["reference::versine"]["tolerance"], 4.0);
     let mut printed = BTreeSet::from(["version".into(), "functions".into()]);
     functions
+        .values()
+        .for_each(|function| keys(function, &mut printed));
+    scanned
         .values()
         .for_each(|function| keys(function, &mut printed));
     let json = page("json.md");

@@ -185,7 +185,7 @@ fn an_untouched_crate_is_scanned_and_fixed() {
     fixture.cargo("test --lib is_accurate").says("3 passed");
     fixture.cargo("ofp scan --fix").says("Nothing changed");
     assert_eq!(fixture.read("src/lib.rs"), fixed);
-    (fixture.run("ofp scan -- no_such_test").exits(2)).says("no test ran");
+    (fixture.run("ofp scan --no-drive -- no_such_test").exits(2)).says("no test ran");
 }
 
 #[test]

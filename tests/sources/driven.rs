@@ -70,11 +70,11 @@ pub fn by_argument(x: f64, out: &mut (f64, bool)) {
     *out = (x.exp() - 1.0, x > 0.0);
 }
 
-pub trait Real: Copy + std::ops::Mul<Output = Self> + std::ops::Sub<Output = Self> {}
+pub trait Real: Copy + std::ops::Div<Output = Self> + std::ops::Sub<Output = Self> {}
 impl Real for f32 {}
 
 pub fn by_type<T: Real>(a: T, b: T) -> T {
-    (a * a - b * b) * a
+    (b / a - b / (a - b)) / b / b
 }
 
 #[derive(Default)]
@@ -141,9 +141,9 @@ impl Grid<u8> {
     }
 }
 
-impl<D: Copy + Eq + Into<f64>> Grid<D> {
+impl<D: Eq> Grid<D> {
     pub fn area(&self) -> f64 {
-        self.0.into() * self.1 * self.1
+        self.1 * self.1
     }
 }
 

@@ -13,6 +13,10 @@ use super::{Kept, Runner};
 
 /// How many known calls are aimed at one finding.
 const BASES: usize = 8;
+/// Other entries may hand out what these only use, so they are tried too, within this much work.
+const WORK: usize = 400_000;
+/// How many of them are then moved at random, and how often each.
+const SHAKEN: (usize, usize) = (3, 64);
 
 /// A finding that was seen to come out of the compiled crate.
 pub struct Confirmed {
@@ -230,13 +234,19 @@ impl Runner {
         });
         // Another way to make the arguments is a better second try than other numbers.
         let mut ways = Vec::new();
-        bases.sort_by_cached_key(|it| {
+        let mut repeats = |it: &Kept| {
             let way = it.call.with(&self.plan.drivers, std::iter::repeat(0.0));
-            ways.push(way.clone());
-            ways.iter().filter(|other| **other == way).count() > 2
-        });
-        bases.truncate(BASES);
-        bases
+            let repeats = ways.iter().filter(|other| **other == way).count();
+            ways.push(way);
+            repeats
+        };
+        let mut bases: Vec<_> = bases.into_iter().map(|it| (repeats(it), it)).collect();
+        bases.sort_by_key(|(repeats, _)| *repeats > 1);
+        let kept = bases
+            .into_iter()
+            .enumerate()
+            .filter(|(at, (repeats, _))| *at < BASES || *repeats == 0);
+        kept.map(|(_, (_, it))| it).collect()
     }
 
     /// Looks for a call that shows a finding of the subject, or the same fault near it.
@@ -299,6 +309,9 @@ impl Runner {
             .chain(bases)
         {
             let caller = &mut callers[program];
+            if aims.len() >= BASES && (caller.work > WORK || caller.server.deaths > 0) {
+                break;
+            }
             let aimed = target.aim(caller, base);
             let call = if made.is_some() && aims.is_empty() {
                 base
@@ -308,14 +321,27 @@ impl Runner {
             if let Some(confirmed) = attempt(program, &aimed, caller, call) {
                 return Some(confirmed);
             }
-            aims.push((program, aimed));
+            aims.push((program, aimed, base));
         }
-        aims.iter().find_map(|(program, aimed)| {
+        let approached = aims.iter().take(BASES).find_map(|(program, aimed, _)| {
             let caller = &mut callers[*program];
             target
                 .approach(caller, aimed)
                 .iter()
                 .find_map(|call| attempt(*program, aimed, caller, call))
+        });
+        // The proposed input may be refused or out of reach, and the fault lie elsewhere too.
+        approached.or_else(|| {
+            (1..)
+                .zip(aims.iter().take(SHAKEN.0))
+                .find_map(|(seed, (program, aimed, base))| {
+                    let caller = &mut callers[*program];
+                    caller.work = 0;
+                    self.moves(base, seed, SHAKEN.1).iter().find_map(|call| {
+                        (caller.work < WORK / 8 && caller.server.deaths == 0)
+                            .then(|| attempt(*program, aimed, caller, call))?
+                    })
+                })
         })
     }
 }

@@ -123,11 +123,13 @@ fn note_signs(log: &Log, signs: &mut HashSet<(u64, u32, u64)>) {
     }
 }
 
-/// Whether two answers hold the same values, wherever in memory those were.
+/// Whether two answers have the same path, floats and outputs. An integer may be a count of calls.
 fn is_same(a: &Answer, b: &Answer) -> bool {
     fn logged(answer: &Answer) -> impl Iterator<Item = (u32, u64)> {
         let events = answer.logs.iter().flat_map(|log| &log.events.0);
-        events.map(|it| (it.tag, it.bits))
+        events
+            .filter(|it| it.tag & event::TYPE != event::INTEGER)
+            .map(|it| (it.tag, it.bits))
     }
     a.end == b.end
         && logged(a).eq(logged(b))

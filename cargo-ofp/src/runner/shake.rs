@@ -20,9 +20,26 @@ const MOVED: (usize, usize) = (4, 400);
 const WORK: usize = 600_000;
 
 impl Runner {
+    /// Up to `count` calls with the numbers of one, moved as real data are.
+    pub(super) fn moves(&self, call: &Call, seed: u64, count: usize) -> Vec<Call> {
+        let slots = call.slots(&self.plan.drivers);
+        let float = if slots.iter().any(|it| it.ty == "f32") {
+            FloatType::F32
+        } else {
+            FloatType::F64
+        };
+        let named: Vec<_> = slots
+            .iter()
+            .map(|it| (it.name.as_str(), it.value, !it.is_float()))
+            .collect();
+        let moved = engine::moves_of(&named, float, seed, count).into_iter();
+        moved
+            .map(|numbers| call.with(&self.plan.drivers, numbers))
+            .collect()
+    }
+
     /// Some ordinary calls that reach a function, each followed by its moves.
     fn shaken(&self, function: u32, callers: &mut [Caller<'_>]) -> Vec<(usize, Call, Vec<Trace>)> {
-        let drivers = &*self.plan.drivers;
         let mut bases: Vec<_> = self
             .calls
             .iter()
@@ -38,20 +55,10 @@ impl Runner {
         bases.truncate(MOVED.0);
         let mut made = Vec::new();
         for (seed, base) in (1..).zip(&bases) {
-            let (slots, caller) = (base.call.slots(drivers), &mut callers[base.program]);
-            let float = if slots.iter().any(|it| it.ty == "f32") {
-                FloatType::F32
-            } else {
-                FloatType::F64
-            };
-            let named: Vec<_> = slots
-                .iter()
-                .map(|it| (it.name.as_str(), it.value, !it.is_float()))
-                .collect();
-            let moved = engine::moves_of(&named, float, seed, MOVED.1 / bases.len());
-            let calls = moved
-                .into_iter()
-                .map(|numbers| base.call.with(drivers, numbers));
+            let (calls, caller) = (
+                self.moves(&base.call, seed, MOVED.1 / bases.len()),
+                &mut callers[base.program],
+            );
             (caller.work, caller.server.deaths) = (0, caller.server.deaths.min(1));
             for call in [base.call.clone()].into_iter().chain(calls) {
                 if caller.work > WORK / bases.len() || caller.server.deaths > 1 {

@@ -1,6 +1,8 @@
 //! Drivers that write a value of a struct or an enum out, and code that reads a struct's fields.
 
 use ofp_syntax::full_line;
+use proc_macro2::{TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::{Fields, Generics, Item, Type, Visibility};
 
 use super::driver::{Driver, Form, Gives};
@@ -22,6 +24,22 @@ pub struct Definition<'a> {
 
 /// One way to write a value out: what follows the type's path, and the fields.
 pub type Way<'a> = (String, &'a Fields);
+
+/// Whether the name of a struct is followed by its fields anywhere in the tokens.
+fn writes_out(stream: TokenStream, name: &str) -> bool {
+    let tokens: Vec<_> = stream.into_iter().collect();
+    tokens.iter().enumerate().any(|(at, token)| {
+        let TokenTree::Group(group) = token else {
+            return false;
+        };
+        let is_value = match &tokens[..at] {
+            [.., TokenTree::Punct(arrow), _] if arrow.as_char() == '>' => false,
+            [.., TokenTree::Ident(word)] => word == name,
+            _ => false,
+        };
+        is_value || writes_out(group.stream(), name)
+    })
+}
 
 impl<'a> Definition<'a> {
     /// The item with this number, if it is one.
@@ -82,12 +100,21 @@ impl<'a> Definition<'a> {
             .then(|| ("::default()".into(), &Fields::Unit))
     }
 
-    /// The struct's literal, in a program that writes its private fields itself.
+    /// The struct's literal, where private fields guard no invariant: in a program, which writes
+    /// them itself, or if a file or a test gives them their values.
     pub fn private_literal(&self) -> Option<Way<'a>> {
-        match &self.placed.item {
-            Item::Struct(it) if self.index.is_program => Some((String::new(), &it.fields)),
-            _ => None,
-        }
+        let Item::Struct(it) = &self.placed.item else {
+            return None;
+        };
+        let mut tests = self
+            .index
+            .items
+            .iter()
+            .filter(|it| it.is_test && it.root == self.placed.root);
+        (self.index.is_program
+            || self.has("Deserialize")
+            || tests.any(|test| writes_out(test.item.to_token_stream(), &self.name)))
+        .then(|| (String::new(), &it.fields))
     }
 
     fn written(&self, bindings: &Bindings) -> String {

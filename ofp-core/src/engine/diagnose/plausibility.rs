@@ -1,7 +1,7 @@
 //! How far an input is from the numbers that the crate itself uses.
 //!
 //! Those are the inputs of its tests, the ordinary calls that drivers made from them and from its
-//! literals, and the number 1. The search only makes the moves of real data, so what it finds is
+//! literals. The search only makes the moves of real data, so what it finds is
 //! near enough for lost digits to matter. But any formula gives NaN or infinity somewhere, so that
 //! matters only nearer still.
 
@@ -16,17 +16,18 @@ pub const NEAR: f64 = 3.5;
 const ZERO: f64 = 2.0;
 
 /// The distance of some inputs from one call: the most decades by which one lies outside all that
-/// it is in `calls`, and [`ZERO`] for each that has become zero.
-fn distance(inputs: &[usize], point: &[f64], calls: &[Vec<f64>]) -> f64 {
+/// it is in `calls`, and [`ZERO`] for each that has become zero. Any input may shrink to 1, and grow
+/// to `usual`.
+fn distance(inputs: &[usize], point: &[f64], calls: &[Vec<f64>], usual: f64) -> f64 {
     let decades = |&i: &usize| {
         let sizes = calls
             .iter()
             .map(|call| call[i].abs())
             .filter(|size| size.is_normal());
-        let (least, most) = sizes.fold((1.0_f64, 1.0_f64), |(least, most), size| {
+        let (least, most) = sizes.fold((1.0_f64, usual), |(least, most), size| {
             (least.min(size), most.max(size))
         });
-        (point[i].abs() / most)
+        (point[i].abs() / if most > 0.0 { most } else { 1.0 })
             .max(least / point[i].abs())
             .log10()
             .max(0.0)
@@ -71,7 +72,9 @@ impl<'g> Examination<'g, '_> {
                 && self.states.free.contains(&i)
         };
         inputs.retain(is_made_up);
-        distance(&inputs, point, &self.states.calls)
+        // One or two inputs are data. Among more, one that is always small is a rate or the like.
+        let usual = if self.states.free.len() > 2 { 0.0 } else { 1.0 };
+        distance(&inputs, point, &self.states.calls, usual)
     }
 }
 
@@ -82,12 +85,13 @@ mod tests {
     #[test]
     fn decades_and_zeros_add_up() {
         let calls = [vec![0.05, 20.0], vec![0.01, 0.0]];
-        let from = |point: [f64; 2]| distance(&[0, 1], &point, &calls);
+        let from = |point: [f64; 2]| distance(&[0, 1], &point, &calls, 1.0);
         assert_eq!(
             [from([0.5, 3.0]), from([0.02, 0.0]), from([0.0, 20.0])],
             [0.0, 0.0, ZERO]
         );
         assert_eq!([from([1e3, 200.0]), from([0.0, 2e3])], [3.0, ZERO + 2.0]);
-        assert!(distance(&[0, 1], &[0.0, 0.0], &[]) > NEAR);
+        assert!(distance(&[0, 1], &[0.0, 0.0], &[], 1.0) > NEAR);
+        assert_eq!(distance(&[0], &[5.0, 20.0], &calls, 0.0), 2.0);
     }
 }

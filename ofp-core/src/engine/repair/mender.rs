@@ -295,9 +295,12 @@ impl<'g> Mender<'_, 'g> {
             each.map(|path| path.mended(&with(&solution.plan), tolerance))
                 .fold([0; 2], |sums, counts| [0, 1].map(|k| sums[k] + counts[k]))
         };
-        let [mended, changed] = counts(tolerance);
+        let helps = |path: &Watched<'_, '_>| {
+            let [mended, changed] = path.mended(&with(&solution.plan), tolerance);
+            2 * mended > changed
+        };
         let falls_short = |[mended, changed]: [usize; 2]| (mended as f64) < least * changed as f64;
-        let is_futile = 2 * mended <= changed
+        let is_futile = !self.watched().iter().any(helps)
             && !problem.breaks_a_bound()
             && !target.is_quotient_by_an_angle()
             && (target.has_computed_input() || problem.is_vast() && !target.is_output());

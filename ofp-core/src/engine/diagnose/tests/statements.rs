@@ -82,8 +82,9 @@ fn the_zero_vector_has_no_direction() {
 #[test]
 fn nor_has_it_where_its_length_was_computed_out_of_sight() {
     let case = Case::new(F64, "v.x v.squared()").computes("v_x / sqrt(v_squared)");
-    let case = case.tested(&[[0.0, 0.0], [3.0, 25.0]]);
-    assert_eq!(case.diagnosis().verdict, Verdict::Accurate);
+    let diagnosis = case.tested(&[[0.0, 0.0], [3.0, 25.0]]).diagnosis();
+    assert_eq!(diagnosis.verdict, Verdict::NotAnalysed);
+    assert!(diagnosis.reason.unwrap().contains("tried only as recorded"));
 }
 
 #[test]

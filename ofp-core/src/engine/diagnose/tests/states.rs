@@ -46,8 +46,13 @@ fn a_value_computed_out_of_sight_is_never_varied_apart_from_its_source() {
     let is_recorded = |point: &Vec<f64>| point[..2] == [3.0, 5.0] || point[..2] == [5.0, 13.0];
     assert!(case.points().iter().all(is_recorded));
     let diagnosis = case.diagnosis();
-    assert_eq!(diagnosis.verdict, Verdict::Accurate);
-    assert!(diagnosis.notes[0].contains("`v.length()` was not followed"));
+    assert_eq!(diagnosis.verdict, Verdict::NotAnalysed);
+    assert!(
+        diagnosis
+            .reason
+            .unwrap()
+            .contains("`v.length()` was not followed")
+    );
 }
 
 #[test]
@@ -56,7 +61,7 @@ fn nor_is_a_variable_of_unknown_origin() {
         .computes("z * z / (sign + z)")
         .tested(&[[0.5, 1.0], [-1.0, -1.0]]);
     case.function().parameters.pop();
-    assert_eq!(case.diagnosis().verdict, Verdict::Accurate);
+    assert_eq!(case.diagnosis().verdict, Verdict::NotAnalysed);
 }
 
 #[test]
