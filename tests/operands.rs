@@ -54,7 +54,7 @@ fn unfixed(before: &[Row], after: &[Row]) -> Vec<String> {
 
 /// Fixes a package in its source, which must mean the same afterwards. Gives the new source, and
 /// the functions that are still wrong.
-fn scanned(package: &str, source: &str) -> (String, Vec<String>) {
+fn scanned(package: &str, source: &str, options: &str) -> (String, Vec<String>) {
     let lines = source.lines().filter(|line| !line.contains("ofp_guard"));
     let plain: String = lines.flat_map(|line| [line, "\n"]).collect();
     let fixture = Fixture::with_files(&[
@@ -63,7 +63,7 @@ fn scanned(package: &str, source: &str) -> (String, Vec<String>) {
         ("src/main.rs", &MAIN.replace("PACKAGE", package)),
     ]);
     let before = rows(&fixture);
-    fixture.cargo("ofp scan --fix --lib");
+    fixture.cargo(&format!("ofp scan --fix --lib {options}"));
     let after = rows(&fixture);
     assert_means_the_same(&before, &after);
     (fixture.read("src/lib.rs"), unfixed(&before, &after))
@@ -84,7 +84,7 @@ fn repaired(package: &str, source: &str) -> (Fixture, Vec<String>) {
 
 #[test]
 fn a_fix_in_the_source_means_the_same() {
-    let (fixed, unfixed) = scanned("operands_plain", SOURCE);
+    let (fixed, unfixed) = scanned("operands_plain", SOURCE, "--no-drive");
     let declined = [
         "changed_by_the_right_side",
         "wrapped_count",
@@ -101,6 +101,19 @@ fn a_fix_in_the_source_means_the_same() {
         assert!(fixed.contains(kept), "no {kept} in\n{fixed}");
     }
     assert!(!fixed.contains("const _"), "{fixed}");
+}
+
+#[test]
+fn so_does_one_for_the_arms_that_only_a_scan_calls() {
+    let (fixed, unfixed) = scanned("operands_driven", SOURCE, "");
+    // No call from outside can make a `Meter`, or leave a `step` at 0 that the trace does not show.
+    let declined = [
+        "changed_by_the_right_side",
+        "by_silent_macro",
+        "counted_inside",
+        "read_again_by_a_callee",
+    ];
+    assert_eq!(unfixed, declined, "{fixed}");
 }
 
 #[test]
@@ -121,7 +134,7 @@ fn a_patch_module_means_the_same() {
 
 #[test]
 fn an_operator_with_state_runs_as_often_in_a_fix() {
-    let (fixed, unfixed) = scanned("operators_plain", OPERATORS);
+    let (fixed, unfixed) = scanned("operators_plain", OPERATORS, "--no-drive");
     assert_eq!(unfixed, ["by_product"], "{fixed}");
 }
 

@@ -150,6 +150,19 @@ impl Plan {
         };
         let mut doubtful: BTreeMap<_, _> =
             generated.iter().map(|name| (name.clone(), None)).collect();
+        // A name that a macro is given is among the words of its calls.
+        let calls = indexes
+            .iter()
+            .flat_map(|index| &index.items)
+            .filter_map(|it| match &it.item {
+                syn::Item::Macro(call) if call.ident.is_none() && !it.is_test => {
+                    Some(call.mac.tokens.to_string())
+                }
+                _ => None,
+            });
+        for text in calls.filter(|_| !generated.is_empty()) {
+            doubtful.extend(crate::source::names_in(&text).map(|name| (name.into(), None)));
+        }
         for index in indexes {
             plan.add_crate(index, wanted, &mut doubtful);
             let own = index.items.iter().filter(|it| it.inline.is_empty());

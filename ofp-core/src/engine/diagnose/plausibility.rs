@@ -5,8 +5,10 @@
 //! near enough for lost digits to matter. But any formula gives NaN or infinity somewhere, so that
 //! matters only nearer still.
 
+use super::everyday::is_typed;
 use super::examine::Examination;
 use super::lower::inputs_under;
+use super::names::is_component;
 use crate::engine::Origin;
 use crate::engine::graph::Expr;
 
@@ -57,24 +59,44 @@ impl<'g> Examination<'g, '_> {
     pub(super) fn distance(&self, expr: Expr<'g>, at: usize, truth: f64) -> f64 {
         let (float, point, mut inputs) =
             (expr.float(), &self.batch.points[at], inputs_under(&[expr]));
-        let is_least = |&i: &usize| point[i] != 0.0 && point[i].abs() <= float.least_normal();
+        let is_extreme = |x: f64| {
+            x != 0.0 && x.abs() <= float.least_normal()
+                || x.is_finite() && x.abs() > float.greatest() / 16.0
+        };
         if !self.is_plausible(at)
             || truth.abs() > float.greatest() / 16.0
-            || inputs.iter().any(is_least)
+            || inputs.iter().any(|&i| is_extreme(point[i]))
         {
             return f64::INFINITY;
         }
-        let is_made_up = |&i: &usize| {
-            let extent = &self.lowered.inputs[i].extent;
-            self.origin(at) != Origin::Test
-                && !extent.declared
-                && !extent.integer
-                && self.states.free.contains(&i)
-        };
-        inputs.retain(is_made_up);
+        inputs.retain(|&i| self.is_made_up(i, at));
         // One or two inputs are data. Among more, one that is always small is a rate or the like.
         let usual = if self.states.free.len() > 2 { 0.0 } else { 1.0 };
         distance(&inputs, point, &self.states.calls, usual)
+    }
+
+    fn is_made_up(&self, input: usize, at: usize) -> bool {
+        let extent = &self.lowered.inputs[input].extent;
+        self.origin(at) != Origin::Test
+            && !extent.declared
+            && !extent.integer
+            && self.states.free.contains(&input)
+    }
+
+    /// Whether some input of `expr` has many digits at point `at` only because the search solved
+    /// for them. Nobody types those, and only a vector's parts are apt to be computed so.
+    pub(super) fn is_tuned(&self, expr: Expr<'g>, at: usize) -> bool {
+        let (inputs, point) = (inputs_under(&[expr]), &self.batch.points[at]);
+        inputs.iter().any(|&i| {
+            let input = &self.lowered.inputs[i];
+            self.is_made_up(i, at)
+                && !is_component(&input.name)
+                && !is_typed(input.extent.float, point[i])
+                && !input.extent.seen.contains(&point[i])
+                && inputs
+                    .iter()
+                    .all(|&k| k == i || point[k].abs() != point[i].abs())
+        })
     }
 }
 

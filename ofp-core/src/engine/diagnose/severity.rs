@@ -18,8 +18,9 @@ use crate::model::{FloatType, Op};
 
 /// The least excess that is serious: three digits.
 pub const SERIOUS_EXCESS: f64 = 1e3;
-/// The same for f64 at a moved call. The moves go a millionfold, so a loss that grows with them
-/// reaches five digits, and one that stays at three is an error of 1e-13.
+/// The same for f64 at a moved call, in the tail of a function. The moves go a millionfold, so a loss
+/// that grows with them reaches five digits. Almost any formula loses as many at some move, so
+/// elsewhere it takes half of them.
 const SERIOUS_EXCESS_WHEN_MOVED: f64 = 1e5;
 /// The same for f32: three digits to the nearest. An `acos` near 1 loses half of all digits, and in
 /// f32 that only just reaches a thousand ulps.
@@ -27,6 +28,8 @@ const SERIOUS_EXCESS_IN_F32: f64 = 316.0;
 /// A result this many times its usual size, with a condition number as large, is beside a pole, as
 /// the inverse of a nearly singular matrix is.
 const POLE: f64 = 1e6;
+/// A function's tail starts where this share of it is left.
+const TAIL: f64 = 1e-3;
 /// How many ulps of an output's usual size are mere rounding.
 const USUAL_ULPS: f64 = 64.0;
 /// The methods that are plain sums and products under another name.
@@ -152,8 +155,11 @@ impl<'g> Examination<'g, '_> {
         } else {
             // Next to a pole the true value is finite only by accident.
             self.origin(at) == Origin::Test
-                || self.is_over_an_edge(expr, at)
-                || excess >= SERIOUS_EXCESS && distance <= NEAR && !self.is_undefined(expr, at)
+                || !self.is_tuned(expr, at)
+                    && (self.is_over_an_edge(expr, at)
+                        || excess >= SERIOUS_EXCESS
+                            && distance <= NEAR
+                            && !self.is_undefined(expr, at))
         };
         Grade {
             excess,
@@ -164,7 +170,8 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// Whether the call at point `at` has no true value, though `expr` may have a limit there: it
-    /// divides by an input that is zero, or another result has none, as a zero vector's direction.
+    /// divides by an input that is zero, a zero gives a function an infinite argument, or another
+    /// result has none, as a zero vector's direction.
     fn is_undefined(&self, expr: Expr<'g>, at: usize) -> bool {
         let value = |e: Expr<'g>| self.batch.column(e).values[at];
         let is_pole = |e: Expr<'g>| {
@@ -178,20 +185,44 @@ impl<'g> Examination<'g, '_> {
         let has_none = |&root: &Expr<'g>| {
             value(root).is_nan() && matches!(truths(root, &self.batch, [at])[0], Exact::Undefined)
         };
-        self.singularity(expr, at).is_some_and(is_pole)
+        let is_at_infinity =
+            |e: Expr<'g>| is_function(e) && e.operands().iter().any(|&it| value(it).is_infinite());
+        self.singularity(expr, at)
+            .is_some_and(|it| is_pole(it) || expr.nodes().into_iter().any(is_at_infinity))
             || self.roots.len() > 1 && self.roots.iter().take(MOST_ROOTS).any(has_none)
     }
 
     /// The least excess of `expr` that is serious at point `at`.
     pub(super) fn serious_excess(&self, expr: Expr<'g>, at: usize) -> f64 {
-        let is_declared = |&i: &usize| self.lowered.inputs[i].extent.declared;
-        let is_made_up =
-            self.origin(at) != Origin::Test && !self.states.free.iter().all(is_declared);
         match expr.float() {
-            FloatType::F64 if is_made_up => SERIOUS_EXCESS_WHEN_MOVED,
-            FloatType::F64 => SERIOUS_EXCESS,
             FloatType::F32 => SERIOUS_EXCESS_IN_F32,
+            FloatType::F64 if !self.is_guessed(at) => SERIOUS_EXCESS,
+            FloatType::F64 if self.is_in_a_tail(expr, at) => SERIOUS_EXCESS_WHEN_MOVED,
+            FloatType::F64 => f64::EPSILON.powf(-0.5),
         }
+    }
+
+    /// Whether neither a test nor a declared domain says that point `at` occurs.
+    fn is_guessed(&self, at: usize) -> bool {
+        let is_declared = |&i: &usize| self.lowered.inputs[i].extent.declared;
+        self.origin(at) != Origin::Test && !self.states.free.iter().all(is_declared)
+    }
+
+    /// Whether `expr` is a multiple of what is left of a function at point `at`, as `1 - exp(-x)`,
+    /// `x - sin(x)` and `ln(1 + x)` are near zero. There the small result is the point of the formula.
+    fn is_in_a_tail(&self, expr: Expr<'g>, at: usize) -> bool {
+        let size = |e: Expr<'g>| self.batch.column(e).values[at].abs();
+        factors(expr)
+            .into_iter()
+            .any(|e| match (e.op(), &e.operands()[..]) {
+                (Some(Op::Ln | Op::Log2 | Op::Log10), [sum]) => sum.is_sum() && size(e) < TAIL,
+                (_, terms) => {
+                    let is_cancelled = |&term: &Expr<'g>| {
+                        size(e) <= TAIL * size(term) && term.nodes().into_iter().any(is_function)
+                    };
+                    e.is_sum() && terms.iter().any(is_cancelled)
+                }
+            })
     }
 
     /// Whether a user would notice `error` in `output`, whose true value at point `at` is `truth`.
@@ -213,7 +244,10 @@ impl<'g> Examination<'g, '_> {
         // That matters in the tail of a function, but not in one coordinate of many, in a mix of
         // plain sums and products, or where the true value is itself what rounded constants leave.
         let is_ordinary = |&i: &usize| is_ordinary(float, self.batch.points[at][i]);
-        let has_function = || output.expr.nodes().into_iter().any(is_function);
+        let has_function = || match self.is_guessed(at) {
+            true => self.is_in_a_tail(output.expr, at),
+            false => output.expr.nodes().into_iter().any(is_function),
+        };
         (is_a_tail(output.expr) || self.gives_scalars() && has_function())
             && (truth.abs() > rounding || !inputs.iter().all(is_ordinary))
     }
@@ -363,12 +397,20 @@ fn is_function(e: Expr<'_>) -> bool {
         && e.small_exponent().is_none()
 }
 
+/// The parts of `e` whose relative error is its own.
+fn factors(e: Expr<'_>) -> Vec<Expr<'_>> {
+    let passes_on = |e: Expr<'_>| {
+        matches!(
+            e.op(),
+            Some(Op::Mul | Op::Div | Op::Neg | Op::Abs | Op::Sqrt)
+        )
+    };
+    order(&[e], |e| !passes_on(e))
+}
+
 /// Whether `e` is a multiple of a function less a constant, as a filter's `(1 - cos(w)) / a` is.
 fn is_a_tail(e: Expr<'_>) -> bool {
-    let multiplies = |e: Expr<'_>| matches!(e.op(), Some(Op::Mul | Op::Div | Op::Neg));
-    let mut sums = order(&[e], |e| !multiplies(e))
-        .into_iter()
-        .filter(|e| e.is_sum());
+    let mut sums = factors(e).into_iter().filter(|e| e.is_sum());
     sums.any(|sum| {
         let terms = sum.operands();
         terms.iter().any(|term| term.is_constant()) && terms.iter().any(|&term| is_function(term))
