@@ -253,7 +253,7 @@ impl Target {
             };
             call.with(drivers, slots.iter().enumerate().map(short))
         };
-        [1, 3, 7, 17]
+        [1, 3, 7, 11]
             .into_iter()
             .filter(|_| !moved.is_empty())
             .map(with_digits)

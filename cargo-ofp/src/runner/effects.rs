@@ -36,6 +36,9 @@ struct Node {
     mentions: BTreeSet<String>,
     crates: BTreeSet<String>,
     touches: Option<&'static str>,
+    is_unsafe: bool,
+    /// Whether it calls a function that the source neither defines nor imports.
+    calls_a_stranger: bool,
 }
 
 /// What the items of a package mention.
@@ -59,6 +62,9 @@ impl Node {
             ..Self::default()
         };
         node.read(syntax.to_token_stream(), setting);
+        if setting.has_unseen_items && node.is_unsafe && node.calls_a_stranger {
+            node.touches = Some(FOREIGN);
+        }
         let globs = setting.index.names.foreign_globs.get(setting.module);
         globs
             .into_iter()
@@ -100,11 +106,8 @@ impl Node {
                 {
                     self.mentions.insert(format!("?::{name}"));
                 }
-                TokenTree::Ident(word)
-                    if word == "extern"
-                        || word == "asm"
-                        || word == "unsafe" && setting.has_unseen_items =>
-                {
+                TokenTree::Ident(word) if word == "unsafe" => self.is_unsafe = true,
+                TokenTree::Ident(word) if word == "extern" || word == "asm" => {
                     self.touches = Some(FOREIGN)
                 }
                 TokenTree::Ident(_) => {
@@ -119,7 +122,15 @@ impl Node {
                     let is_called = is_mark(Some(end), '!')
                         || is_mark(Some(end), ':')
                         || matches!(tokens.get(end), Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
-                    self.note_path(&path, is_called, setting);
+                    let is_known = self.note_path(&path, is_called, setting);
+                    let is_defined = matches!(before.map(|at| &tokens[at]), Some(TokenTree::Ident(word)) if word == "fn");
+                    let is_a_name = || syn::parse_str::<syn::Path>(&path.join("::")).is_ok();
+                    self.calls_a_stranger |= is_called
+                        && !is_known
+                        && !is_defined
+                        && !is_mark(Some(end), '!')
+                        && !(is_mark(Some(end), ':') && !is_mark(Some(end + 1), ':'))
+                        && is_a_name();
                 }
                 _ => {}
             }
@@ -127,6 +138,7 @@ impl Node {
         }
     }
 
+    /// Returns whether the path leads to an item, a type or another crate.
     fn note_path(
         &mut self,
         path: &[String],
@@ -137,12 +149,18 @@ impl Node {
             owner,
             ..
         }: Setting<'_>,
-    ) {
+    ) -> bool {
         let is_type = |name: &&String| name.starts_with(char::is_uppercase);
         let mut own_type = (path[0] == "Self")
             .then(|| owner.to_owned())
             .filter(|it| it.len() > 1);
         let meanings = [false, true].map(|is_value| index.names.resolve(module, path, is_value));
+        let is_known = meanings
+            .iter()
+            .flatten()
+            .any(|(it, _)| !matches!(it, Target::Module(_)))
+            || path.iter().any(|it| is_type(&it))
+                && (path.len() > 1 || ["Some", "Ok", "Err", "Self"].contains(&path[0].as_str()));
         for (target, _) in meanings.into_iter().flatten() {
             match target {
                 Target::Foreign(whole) => {
@@ -173,6 +191,7 @@ impl Node {
             }
             _ => {}
         }
+        is_known
     }
 }
 
@@ -353,6 +372,23 @@ impl Effects {
 mod tests {
     use super::*;
     use crate::index::{Config, tests::placed};
+
+    #[test]
+    fn unsafe_code_may_call_what_a_build_script_declares() {
+        let items = placed(
+            "include!(concat!(env!(\"OUT_DIR\"), \"/a.rs\")); use std::mem;
+             mod ffi {} fn own() {}
+             fn bare() { unsafe { c_sin(1.0) } } fn by_module() { unsafe { ffi::c_sin(1.0) } }
+             fn cast() { if (true) { Some(own()); } unsafe { mem::transmute(1.0) } }",
+        );
+        let config = Config::default();
+        let effects = Effects::of(&[Index::new(items.iter(), &config, false, "2021")]);
+        let reach = effects.reach(|_| None);
+        assert_eq!(
+            ["bare", "by_module", "cast"].map(|name| reach.contains_key(name)),
+            [true, true, false]
+        );
+    }
 
     #[test]
     fn effects_spread_to_callers_and_to_nothing_else() {

@@ -14,13 +14,21 @@ use crate::engine::graph::Expr;
 
 /// The greatest distance at which a NaN or an infinity is plausible, in decades.
 pub const NEAR: f64 = 3.5;
+/// The same for lost digits: one move at its longest, and a little more.
+pub const FAR: f64 = 12.0;
 /// What it counts to make an input zero. One zero is near, and two are not.
 const ZERO: f64 = 2.0;
 
-/// The distance of some inputs from one call: the most decades by which one lies outside all that
-/// it is in `calls`, and [`ZERO`] for each that has become zero. Any input may shrink to 1, and grow
-/// to `usual`.
-fn distance(inputs: &[usize], point: &[f64], calls: &[Vec<f64>], usual: f64) -> f64 {
+/// The distance of some inputs from `calls`. Each adds the decades by which it lies outside all that
+/// it is there, or [`ZERO`] if it has become zero. Any input may shrink to 1, and grow to `usual`.
+/// Those that `is_part` holds for, and those of one size, have moved together and count once.
+fn distance(
+    inputs: &[usize],
+    point: &[f64],
+    calls: &[Vec<f64>],
+    usual: f64,
+    is_part: impl Fn(usize) -> bool,
+) -> f64 {
     let decades = |&i: &usize| {
         let sizes = calls
             .iter()
@@ -45,12 +53,20 @@ fn distance(inputs: &[usize], point: &[f64], calls: &[Vec<f64>], usual: f64) -> 
         .map(zeros)
         .min()
         .unwrap_or(0);
-    inputs
+    let mut moved: Vec<_> = inputs
         .iter()
         .filter(|&&i| point[i] != 0.0)
-        .map(decades)
-        .fold(0.0, f64::max)
-        + ZERO * zeros as f64
+        .map(|i| (decades(i), *i))
+        .collect();
+    moved.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let is_with = |i: usize, k: usize| {
+        is_part(i) && is_part(k) || (0.5..=2.0).contains(&(point[i] / point[k]).abs())
+    };
+    let apart = moved
+        .iter()
+        .enumerate()
+        .filter(|(at, (_, i))| !moved[..*at].iter().any(|(_, k)| is_with(*i, *k)));
+    apart.map(|(_, (decades, _))| decades).sum::<f64>() + ZERO * zeros as f64
 }
 
 impl<'g> Examination<'g, '_> {
@@ -72,7 +88,9 @@ impl<'g> Examination<'g, '_> {
         inputs.retain(|&i| self.is_made_up(i, at));
         // One or two inputs are data. Among more, one that is always small is a rate or the like.
         let usual = if self.states.free.len() > 2 { 0.0 } else { 1.0 };
-        distance(&inputs, point, &self.states.calls, usual)
+        distance(&inputs, point, &self.states.calls, usual, |i| {
+            is_component(&self.lowered.inputs[i].name)
+        })
     }
 
     fn is_made_up(&self, input: usize, at: usize) -> bool {
@@ -107,13 +125,15 @@ mod tests {
     #[test]
     fn decades_and_zeros_add_up() {
         let calls = [vec![0.05, 20.0], vec![0.01, 0.0]];
-        let from = |point: [f64; 2]| distance(&[0, 1], &point, &calls, 1.0);
+        let from = |point: [f64; 2]| distance(&[0, 1], &point, &calls, 1.0, |_| false);
         assert_eq!(
             [from([0.5, 3.0]), from([0.02, 0.0]), from([0.0, 20.0])],
             [0.0, 0.0, ZERO]
         );
-        assert_eq!([from([1e3, 200.0]), from([0.0, 2e3])], [3.0, ZERO + 2.0]);
-        assert!(distance(&[0, 1], &[0.0, 0.0], &[], 1.0) > NEAR);
-        assert_eq!(distance(&[0], &[5.0, 20.0], &calls, 0.0), 2.0);
+        assert_eq!([from([1e3, 200.0]), from([0.0, 2e3])], [4.0, ZERO + 2.0]);
+        assert!(distance(&[0, 1], &[0.0, 0.0], &[], 1.0, |_| false) > NEAR);
+        assert_eq!(distance(&[0], &[5.0, 20.0], &calls, 0.0, |_| false), 2.0);
+        assert_eq!(distance(&[0, 1], &[1e3, 200.0], &calls, 1.0, |_| true), 3.0);
+        assert_eq!(from([1e3, 2e3]), 3.0);
     }
 }

@@ -10,7 +10,7 @@ use super::everyday::is_ordinary;
 use super::examine::{Checked, Examination};
 use super::inputs::are_too_many;
 use super::lower::inputs_under;
-use super::plausibility::NEAR;
+use super::plausibility::{FAR, NEAR};
 use crate::engine::Origin;
 use crate::engine::eval::{Exact, truths};
 use crate::engine::graph::{Expr, order};
@@ -149,6 +149,7 @@ impl<'g> Examination<'g, '_> {
             // A result that is zero all around has no digits to lose.
             excess >= self.serious_excess(expr, at)
                 && (forced > 0.0 || truth != 0.0)
+                && distance <= FAR
                 && !is_near_a_pole
                 && self.would_be_noticed(output, at, truth, error)
                 && error >= self.serious_excess(expr, at) * self.forced_on_the_whole(expr, at)

@@ -216,3 +216,29 @@ fn the_finding_can_be_replayed() {
     );
     assert!(case.points().contains(&point));
 }
+
+/// Whether a formula that was tested at one call has a serious finding.
+fn is_serious_from<const N: usize>(inputs: &str, steps: &str, call: [f64; N]) -> bool {
+    let finding = Case::new(F64, inputs)
+        .computes(steps)
+        .tested(&[call])
+        .diagnosis()
+        .finding;
+    finding.is_some_and(|it| it.severity == Severity::Serious)
+}
+
+#[test]
+fn a_small_error_in_a_small_result_is_serious_only_in_a_tail() {
+    assert!(is_serious_from("x", "ln(1 + x)", [0.3]));
+    assert!(!is_serious_from("x", "0.0003 * tan(pi - x)", [0.3]));
+}
+
+#[test]
+fn a_zero_that_sends_a_function_to_infinity_is_no_input() {
+    assert!(is_serious_from("p", "p * ln(p)", [0.3]));
+    assert!(!is_serious_from(
+        "s k v",
+        "d = ln(s / k) / v; exp(-d * d) / s",
+        [5.0, 4.5, 0.3]
+    ));
+}
