@@ -278,3 +278,22 @@ fn a_broken_test_is_traced_to_its_patch() {
         .omits("it runs the patch in src/ofp_patches/versine.rs")
         .says("so the new value is nearer");
 }
+
+#[test]
+fn a_build_script_that_runs_cargo_is_not_sent_to_the_folder_that_is_locked() {
+    let script = r#"fn main() {
+        for name in ["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"] {
+            assert!(!std::env::var(name).unwrap_or_default().contains("ofp-scan"));
+        }
+    }"#;
+    let fixture = Fixture::with_files(&[
+        ("Cargo.toml", &manifest("nested-cargo")),
+        ("build.rs", script),
+        (
+            "src/lib.rs",
+            "pub fn growth(x: f64) -> f64 { x.exp() - 1.0 }",
+        ),
+    ]);
+    let found = functions(&fixture.cargo("ofp scan --lib --json").stdout);
+    assert_eq!(found["growth"]["severity"], "serious");
+}

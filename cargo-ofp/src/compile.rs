@@ -131,7 +131,11 @@ impl Cargo {
     }
 
     fn compile<'a>(&self, verb: &str, flags: impl Iterator<Item = &'a str>) -> Result<Built> {
-        let mut command = self.command(verb);
+        // A macro or a build script that runs cargo would wait for ever for this build's folder.
+        let mut this = self.clone();
+        this.environment
+            .retain(|(name, _)| !["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"].contains(name));
+        let mut command = this.command(verb);
         command
             .args(flags)
             .args(["--quiet", "--message-format=json"]);

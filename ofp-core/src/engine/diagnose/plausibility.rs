@@ -75,9 +75,11 @@ impl<'g> Examination<'g, '_> {
     pub(super) fn distance(&self, expr: Expr<'g>, at: usize, truth: f64) -> f64 {
         let (float, point, mut inputs) =
             (expr.float(), &self.batch.points[at], inputs_under(&[expr]));
+        // A test at the greatest numbers is there to see that nothing overflows, and no more.
+        let is_finite = self.batch.column(expr).values[at].is_finite();
         let is_extreme = |x: f64| {
             x != 0.0 && x.abs() <= float.least_normal()
-                || x.is_finite() && x.abs() > float.greatest() / 16.0
+                || is_finite && x.is_finite() && x.abs() > float.greatest() / 16.0
         };
         if !self.is_plausible(at)
             || truth.abs() > float.greatest() / 16.0
