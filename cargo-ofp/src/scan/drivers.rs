@@ -118,9 +118,6 @@ impl Drivers {
         };
         errors.retain(|error| {
             let line = error.places.iter().find_map(line_at);
-            if std::env::var_os("OFP_DEBUG").is_some() {
-                eprintln!("{}", error.rendered);
-            }
             left_out
                 .drivers
                 .extend(line.map(|line| checksum(line.as_bytes())));

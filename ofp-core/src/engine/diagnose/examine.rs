@@ -6,6 +6,7 @@ use super::blame::{Blame, blame};
 use super::draw::{Drawn, Space, Standing};
 use super::lower::Lowered;
 use super::path::Path;
+use super::plausibility::Sizes;
 use super::search::weight;
 use super::severity::Grade;
 use super::states::States;
@@ -68,6 +69,8 @@ pub struct Examination<'g, 'a> {
     pub(super) roots: Vec<Expr<'g>>,
     /// Whether rounding chose this path at a failing point whose true path is not known.
     pub(super) has_strayed: std::cell::Cell<bool>,
+    /// The sizes that each input is known to have, once they are needed.
+    pub(super) known_sizes: std::cell::OnceCell<Vec<Sizes>>,
 }
 
 impl<'g, 'a> Examination<'g, 'a> {
@@ -118,6 +121,7 @@ impl<'g, 'a> Examination<'g, 'a> {
             tolerance,
             roots: Vec::new(),
             has_strayed: false.into(),
+            known_sizes: Default::default(),
         };
         let nodes = this.computed_outputs();
         this.roots = nodes.iter().map(|&id| this.expr(id)).collect();

@@ -1,9 +1,10 @@
 //! How far an input is from the numbers that the crate itself uses.
 //!
-//! Those are the inputs of its tests, the ordinary calls that drivers made from them and from its
-//! literals. The search only makes the moves of real data, so what it finds is
-//! near enough for lost digits to matter. But any formula gives NaN or infinity somewhere, so that
-//! matters only nearer still.
+//! Those are the inputs of the function's tests, or else of the ordinary calls that drivers made.
+//! Any formula loses digits somewhere, and gives NaN or infinity somewhere. The first matters
+//! within one move of real data, and the second only nearer still.
+
+use rustc_hash::FxHashMap;
 
 use super::everyday::is_typed;
 use super::examine::Examination;
@@ -11,6 +12,7 @@ use super::lower::inputs_under;
 use super::names::is_component;
 use crate::engine::Origin;
 use crate::engine::graph::Expr;
+use crate::model::{Kind, Sample};
 
 /// The greatest distance at which a NaN or an infinity is plausible, in decades.
 pub const NEAR: f64 = 3.5;
@@ -19,57 +21,94 @@ pub const FAR: f64 = 12.0;
 /// What it counts to make an input zero. One zero is near, and two are not.
 const ZERO: f64 = 2.0;
 
-/// The distance of some inputs from `calls`. Each adds the decades by which it lies outside all that
-/// it is there, or [`ZERO`] if it has become zero. Any input may shrink to 1, and grow to `usual`.
-/// Those that `is_part` holds for, and those of one size, have moved together and count once.
-fn distance(
-    inputs: &[usize],
-    point: &[f64],
-    calls: &[Vec<f64>],
-    usual: f64,
-    is_part: impl Fn(usize) -> bool,
-) -> f64 {
-    let decades = |&i: &usize| {
-        let sizes = calls
-            .iter()
-            .map(|call| call[i].abs())
-            .filter(|size| size.is_normal());
-        let (least, most) = sizes.fold((1.0_f64, usual), |(least, most), size| {
-            (least.min(size), most.max(size))
-        });
-        (point[i].abs() / if most > 0.0 { most } else { 1.0 })
-            .max(least / point[i].abs())
-            .log10()
-            .max(0.0)
+/// The least and the greatest size that an input is known to have.
+pub type Sizes = [f64; 2];
+
+/// One made-up input.
+#[derive(Clone, Copy)]
+struct Departure {
+    size: f64,
+    known: Sizes,
+    /// Whether it is a coordinate or an element.
+    is_part: bool,
+}
+
+/// The decades by which some inputs lie outside their known sizes, added up. The parts of vectors,
+/// and inputs of one size, have moved together and count once. Any input may shrink to 1.
+///
+/// The inputs of a function of one or two are data, which grow as readily as they shrink. Among
+/// more, one that grows alone is a rate, a count or a shape, and is never far from its known sizes.
+fn decades(departures: &[Departure], are_data: bool) -> f64 {
+    let is_with = |a: &Departure, b: &Departure| {
+        a.is_part && b.is_part || (0.5..=2.0).contains(&(a.size / b.size))
     };
-    let zeros = |call: Option<&Vec<f64>>| {
-        let is_new = |&&i: &&usize| point[i] == 0.0 && call.is_none_or(|call| call[i] != 0.0);
-        inputs.iter().filter(is_new).count()
+    let own = |it: &Departure| {
+        let [least, most] = it.known;
+        let growth = (it.size / if are_data { most.max(1.0) } else { most }).log10();
+        let is_alone =
+            || !it.is_part && departures.iter().filter(|other| is_with(it, other)).count() == 1;
+        match growth > NEAR && !are_data && is_alone() {
+            true => growth + FAR,
+            false => growth.max((least.min(1.0) / it.size).log10()).max(0.0),
+        }
     };
-    let zeros = calls
+    let mut moved: Vec<_> = departures
         .iter()
-        .map(Some)
-        .chain([None])
-        .map(zeros)
-        .min()
-        .unwrap_or(0);
-    let mut moved: Vec<_> = inputs
-        .iter()
-        .filter(|&&i| point[i] != 0.0)
-        .map(|i| (decades(i), *i))
+        .map(|it| (own(it), it))
+        .filter(|it| it.0 > 0.0)
         .collect();
     moved.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let is_with = |i: usize, k: usize| {
-        is_part(i) && is_part(k) || (0.5..=2.0).contains(&(point[i] / point[k]).abs())
-    };
     let apart = moved
         .iter()
         .enumerate()
-        .filter(|(at, (_, i))| !moved[..*at].iter().any(|(_, k)| is_with(*i, *k)));
-    apart.map(|(_, (decades, _))| decades).sum::<f64>() + ZERO * zeros as f64
+        .filter(|(at, (_, it))| !moved[..*at].iter().any(|(_, other)| is_with(it, other)));
+    apart.map(|(_, (decades, _))| decades).sum()
 }
 
 impl<'g> Examination<'g, '_> {
+    /// For each input, its sizes on any path: in the tests, or else in the ordinary calls.
+    fn known_sizes(&self) -> Vec<Sizes> {
+        let sizes_in = |counts: fn(&Sample) -> bool| {
+            let mut sizes = FxHashMap::<&str, Sizes>::default();
+            for trace in self.path.siblings {
+                for (id, node) in trace.nodes.iter().enumerate() {
+                    let Kind::Input { name, .. } = &node.kind else {
+                        continue;
+                    };
+                    let samples = trace.samples.iter().filter(|it| counts(it));
+                    for size in samples
+                        .map(|it| it.values[id].abs())
+                        .filter(|it| it.is_normal())
+                    {
+                        let [least, most] = sizes.entry(name).or_insert([size; 2]);
+                        (*least, *most) = (least.min(size), most.max(size));
+                    }
+                }
+            }
+            sizes
+        };
+        let (tested, ordinary) = (sizes_in(|it| !it.probed), sizes_in(|it| it.is_typical));
+        let known = |i: usize| {
+            let named = match &self.path.node(self.lowered.inputs[i].node).kind {
+                Kind::Input { name, .. } => {
+                    tested.get(name.as_str()).or(ordinary.get(name.as_str()))
+                }
+                _ => None,
+            };
+            let own = self
+                .states
+                .calls
+                .iter()
+                .map(|call| call[i].abs())
+                .filter(|it| it.is_normal());
+            let own = own
+                .map(|size| [size; 2])
+                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+            named.copied().or(own).unwrap_or([1.0; 2])
+        };
+        (0..self.lowered.inputs.len()).map(known).collect()
+    }
+
     /// The distance of point `at`, where `expr` is truly `truth`. It is infinite where no move of
     /// real data leads, and at the ends of the type's range even if a test goes there.
     pub(super) fn distance(&self, expr: Expr<'g>, at: usize, truth: f64) -> f64 {
@@ -88,11 +127,22 @@ impl<'g> Examination<'g, '_> {
             return f64::INFINITY;
         }
         inputs.retain(|&i| self.is_made_up(i, at));
-        // One or two inputs are data. Among more, one that is always small is a rate or the like.
-        let usual = if self.states.free.len() > 2 { 0.0 } else { 1.0 };
-        distance(&inputs, point, &self.states.calls, usual, |i| {
-            is_component(&self.lowered.inputs[i].name)
-        })
+        let (zeros, others): (Vec<_>, Vec<_>) = inputs.into_iter().partition(|&i| point[i] == 0.0);
+        let new_zeros = self
+            .states
+            .calls
+            .iter()
+            .map(|call| zeros.iter().filter(|&&i| call[i] != 0.0).count());
+        let known = self.known_sizes.get_or_init(|| self.known_sizes());
+        let departure = |i: usize| Departure {
+            size: point[i].abs(),
+            known: known[i],
+            is_part: is_component(&self.lowered.inputs[i].name),
+        };
+        decades(
+            &Vec::from_iter(others.into_iter().map(departure)),
+            self.states.free.len() <= 2,
+        ) + ZERO * new_zeros.min().unwrap_or(zeros.len()) as f64
     }
 
     fn is_made_up(&self, input: usize, at: usize) -> bool {
@@ -124,18 +174,26 @@ impl<'g> Examination<'g, '_> {
 mod tests {
     use super::*;
 
+    fn from(sizes: &[f64], is_part: bool, are_data: bool) -> f64 {
+        let departure = |&size: &f64| Departure {
+            size,
+            known: [0.01, 0.1],
+            is_part,
+        };
+        decades(&Vec::from_iter(sizes.iter().map(departure)), are_data).round()
+    }
+
     #[test]
-    fn decades_and_zeros_add_up() {
-        let calls = [vec![0.05, 20.0], vec![0.01, 0.0]];
-        let from = |point: [f64; 2]| distance(&[0, 1], &point, &calls, 1.0, |_| false);
-        assert_eq!(
-            [from([0.5, 3.0]), from([0.02, 0.0]), from([0.0, 20.0])],
-            [0.0, 0.0, ZERO]
-        );
-        assert_eq!([from([1e3, 200.0]), from([0.0, 2e3])], [4.0, ZERO + 2.0]);
-        assert!(distance(&[0, 1], &[0.0, 0.0], &[], 1.0, |_| false) > NEAR);
-        assert_eq!(distance(&[0], &[5.0, 20.0], &calls, 0.0, |_| false), 2.0);
-        assert_eq!(distance(&[0, 1], &[1e3, 200.0], &calls, 1.0, |_| true), 3.0);
-        assert_eq!(from([1e3, 2e3]), 3.0);
+    fn decades_add_up_unless_the_inputs_move_together() {
+        assert_eq!(from(&[0.05, 0.1], false, false), 0.0);
+        assert_eq!(from(&[1e-5, 10.0], false, false), 5.0);
+        assert_eq!(from(&[1e-5, 10.0], true, false), 3.0);
+        assert_eq!(from(&[1e6, 1e6 + 1.0], false, false), 7.0);
+    }
+
+    #[test]
+    fn only_data_grow_far_alone() {
+        assert_eq!(from(&[1e6, 0.1], false, true), 6.0);
+        assert!(from(&[1e6, 0.1], false, false) > FAR);
     }
 }
