@@ -139,7 +139,9 @@ fn mentioned(syntax: &impl ToTokens) -> BTreeSet<String> {
 /// The name of an item that can be copied into a function.
 fn defined(item: &Item) -> Option<&Ident> {
     match item {
-        Item::Fn(it) => Some(&it.sig.ident),
+        Item::Fn(it) if !it.attrs.iter().any(|it| it.path().is_ident("test")) => {
+            Some(&it.sig.ident)
+        }
         Item::Const(it) => Some(&it.ident),
         Item::Static(it) => Some(&it.ident),
         Item::Type(it) => Some(&it.ident),

@@ -141,8 +141,13 @@ impl<'a> Callable<'a> {
         }
     }
 
-    /// The last name of the type that it can make for another driver, or that it changes.
+    /// The last name of the type that it can make for another driver, or that it changes. One
+    /// that skips its checks would make states that the crate forbids, and `iter_mut` changes nothing.
     pub fn makes(&self, index: &Index<'_>) -> Option<(String, bool)> {
+        let name = self.signature.ident.to_string();
+        if name.contains("unchecked") || name.ends_with("_mut") {
+            return None;
+        }
         if self
             .signature
             .receiver()

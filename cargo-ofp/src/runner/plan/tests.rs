@@ -45,7 +45,7 @@ fn a_function_that_cannot_be_called_says_why() {
 #[test]
 fn an_excerpt_keeps_what_its_call_needs_and_no_assertion() {
     let text = "pub fn root(f: impl Fn(f64) -> f64, x: f64) -> f64 {}
-        mod tests { use super::*; fn square(x: f64) -> f64 { x * x } fn other() {}
+        mod tests { use super::*; fn square(x: f64) -> f64 { x * x } fn other() {} #[test] fn root() {}
         #[test] fn t() { let unused = 9.0; let start = -2.5; assert!(start < 0.0); assert_eq!(root(square, start - 1.0_f64), 3.0); } }";
     let [Form::Excerpt(excerpt)] = &forms(text)[..] else {
         panic!()
@@ -55,4 +55,17 @@ fn an_excerpt_keeps_what_its_call_needs_and_no_assertion() {
         excerpt.pieces.join("#"),
         "fn square(x: f64) -> f64 { x * x }\nlet start = #;\nroot(square, start - #_f64)"
     );
+}
+
+#[test]
+fn a_value_is_not_made_without_its_checks() {
+    let text = "pub struct P(f64); impl P { pub fn new(x: f64) -> Self {} pub fn new_unchecked(x: f64) -> Self {}
+        pub fn set_unchecked(&mut self, x: f64) {} pub fn get(&self) -> f64 {} }";
+    let makers = plan(text)
+        .drivers
+        .into_iter()
+        .filter(|it| it.gives != Gives::Nothing);
+    let mut forms = Vec::from_iter(makers.map(|it| it.form));
+    forms.dedup();
+    assert_eq!(forms, [Form::Function("crate::P::new".into())]);
 }

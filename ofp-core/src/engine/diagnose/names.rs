@@ -78,7 +78,7 @@ pub fn is_component(name: &str) -> bool {
 /// Whether a name says that the value is no position: it is of a direction, as `ray.dir.x` is, or
 /// of a matrix, as `self.rows[0][1]` is.
 pub fn is_of_a_direction(name: &str) -> bool {
-    const WORDS: [&str; 11] = [
+    const WORDS: [&str; 12] = [
         "axis",
         "dir",
         "direction",
@@ -89,6 +89,7 @@ pub fn is_of_a_direction(name: &str) -> bool {
         "cols",
         "row",
         "rows",
+        "mat",
         "matrix",
     ];
     let mut words = name.split(|c: char| !c.is_alphabetic());
