@@ -125,12 +125,11 @@ impl Node {
                     let is_known = self.note_path(&path, is_called, setting);
                     let is_defined = matches!(before.map(|at| &tokens[at]), Some(TokenTree::Ident(word)) if word == "fn");
                     let is_a_name = || syn::parse_str::<syn::Path>(&path.join("::")).is_ok();
-                    self.calls_a_stranger |= is_called
-                        && !is_known
-                        && !is_defined
-                        && !is_mark(Some(end), '!')
-                        && !(is_mark(Some(end), ':') && !is_mark(Some(end + 1), ':'))
-                        && is_a_name();
+                    let is_turbofish = is_mark(Some(end), ':') && is_mark(Some(end + 1), ':');
+                    let is_function =
+                        is_called && !is_mark(Some(end), '!') && !is_mark(Some(end), ':');
+                    self.calls_a_stranger |=
+                        (is_function || is_turbofish) && !is_known && !is_defined && is_a_name();
                 }
                 _ => {}
             }

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::physics::drag_fall 771191bc90c7a12a
 // splice: value site=0 inputs=2,3,5
-// checksum: 2ebe15b928cec7c1
+// checksum: e04f4d80e57240cc
 
 //! Accurate values for `applied::physics::drag_fall`.
 
@@ -22,7 +22,7 @@ const SERIES: [f64; 9] = [
 /// Stands in for `gravity / drag * (time - (1.0 - (-drag * time).exp()) / drag)`, or gives `None`
 /// where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.1 ulps. Sampled at 1089
+/// Where it answers, the original loses every digit, and this at most 1.4 ulps. Sampled at 1082
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -46,9 +46,9 @@ mod tests {
         // gravity, drag, time, then the true value.
         let cases: [[f64; 4]; 4] = [
             [5.220_701_994_135_842, 0.004_854_688_517_410_525, 1.206_005_241_559_289, 3.789_222_836_193_381],
-            [18.233_201_337_652_17, 0.000_651_111_629_528_574_7, 3.191_594_145_430_289, 92.799_891_846_442_89],
-            [14.392_726_609_400_647, 3.109_818_892_233_958e-6, 11.592_080_830_482_619, 967.009_327_633_475_8],
-            [4.0, 3.6e-9, 33.0, 2_177.999_913_751_202_7],
+            [8.194_130_773_392_564, 0.001_187_046_566_317_078, 0.121_243_307_967_150_65, 0.060_223_725_044_621_52],
+            [23.027_237_944_318_262, 2.672_027_925_003_175_5e-6, 15.493_581_279_302_314, 2_763.818_308_422_979],
+            [3.825, 8.147e-11, 0.6779, 0.878_886_334_108_82],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);

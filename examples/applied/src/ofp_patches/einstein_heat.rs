@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::physics::einstein_heat 87bc393c7dc89468
 // splice: value site=3 inputs=1,2,6
-// checksum: 7997bae36755af15
+// checksum: eedc47b4330acb4d
 
 //! Accurate values for `applied::physics::einstein_heat`.
 //!
@@ -23,7 +23,7 @@ const SERIES: [f64; 7] = [
 /// Stands in for `x * x * x.exp() / (x.exp() - 1.0).powi(2)`, or gives `None` where that is to run
 /// as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.6 ulps. Sampled at 1216
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1189
 /// inputs that it was not derived from.
 #[allow(clippy::approx_constant)]
 #[inline]
@@ -49,18 +49,16 @@ mod tests {
     #[rustfmt::skip]
     fn value_is_accurate() {
         // theta, temperature, x, then the true value.
-        let cases: [[f64; 4]; 7] = [
-            [29.505_350_375_255_28, 0.082_718_295_739_628_2, 356.696_787_711_016_95, 1.560_097_643_962_612_3e-150],
-            [360.577_420_849_805_15, 1.009_046_377_929_253_1, 357.344_745_233_391_2, 8.190_752_599_958_941e-151],
-            [403.365_526_477_582_4, 1.0, 403.365_526_477_582_4, 1.076_403_789_403_535_2e-170],
-            [1.146, 614.843_373_288_648_2, 0.001_863_889_324_967_956_7, 0.999_999_710_493_099],
-            [1.983_051_779_299_865_6, 13_079_587.173_720_315, 1.516_142_484_438_836_4e-7, 0.999_999_999_999_998_1],
-            [1_766.853_198_703_693_1, 119_216_683.093_214_48, 1.482_051_968_617_685_9e-5, 0.999_999_999_981_696],
-            [1_211.271_339_465_136_9, 5_488_840_018.142_085, 2.206_789_295_118_023_1e-7, 0.999_999_999_999_995_9],
+        let cases: [[f64; 4]; 5] = [
+            [128.0, 0.25, 512.0, 1.147_533_010_417_235e-217],
+            [2.659_794_101_121_267_6, 31_736.138_974_526_977, 8.380_963_113_553_77e-5, 0.999_999_999_414_662_1],
+            [9.428_777_711_998_471, 752_389.764_691_336, 1.253_177_296_459_711_8e-5, 0.999_999_999_986_912_9],
+            [39.174_258_042_203_704, 418_857_795.234_906_85, 9.352_639_126_659_613e-8, 0.999_999_999_999_999_2],
+            [49.382_239_587_079_44, 1.257e11, 3.928_579_123_872_668_4e-10, 1.0],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);
-            let is_close = |got: f64| (got - truth).abs() <= 18.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }

@@ -1,13 +1,13 @@
 // ofp-patch: 2
 // function: applied::statistics::log_sum_exp bb3ab500c3b9a82f
 // splice: value site=0 inputs=3,5
-// checksum: b29f13c14664f42c
+// checksum: cb8a3fe85a721e37
 
 //! Accurate values for `applied::statistics::log_sum_exp`.
 
 /// Stands in for `(a.exp() + b.exp()).ln()`, or gives `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1077
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1075
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -26,10 +26,10 @@ mod tests {
     fn value_is_accurate() {
         // a, b, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [769.999_999_999_945_9, 2.030_951_219_418_723_6, 769.999_999_999_945_9],
-            [2_406.739_188_541_592_3, -0.306_581_606_674_158_3, 2_406.739_188_541_592_3],
-            [579.792_097_233_673_9, 781.716_709_283_458_6, 781.716_709_283_458_6],
-            [1_922.432_553_881_664_7, 1_825.000_000_047_296_2, 1_922.432_553_881_664_7],
+            [714.3, -1.959_323_576_301_317_3, 714.3],
+            [4.092, 2_009.999_999_976_748_5, 2_009.999_999_976_748_5],
+            [499.505_445_592_631_65, 721.693_586_293_918_3, 721.693_586_293_918_3],
+            [2_084.882_797_328_167, 1_708.599_831_636_301_1, 2_084.882_797_328_167],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

@@ -1,14 +1,14 @@
 // ofp-patch: 2
 // function: applied::physics::planck 6075c96dd1c6d44e
 // splice: value site=0 inputs=2,10 constants=8:4.799243073e-11
-// checksum: 8bda4591d1512a47
+// checksum: 86c06ac38fbe2e97
 
 //! Accurate values for `applied::physics::planck`.
 
 /// Stands in for `frequency.powi(3) / ((H_OVER_K * frequency / temperature).exp() - 1.0)`, or gives
 /// `None` where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.2 ulps. Sampled at 735
+/// Where it answers, the original loses every digit, and this at most 2.2 ulps. Sampled at 737
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -30,10 +30,10 @@ mod tests {
     fn value_is_accurate() {
         // frequency, temperature, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [12.91, 6.777_106_908_810_459, 23_535_534_974_072.78],
-            [227.104_638_034_720_07, 6.363_508_958_132_894, 6_838_737_281_014_141.0],
-            [14.0, 6.12e5, 2.499_394_137_272_112e18],
-            [16.0, 7.815e6, 4.168_657_368_607_51e19],
+            [12.910_000_000_000_123, 5.730_797_582_676_857, 19_901_912_239_270.54],
+            [86.660_946_688_510_55, 13.399_506_067_722_83, 2_096_828_451_651_576.8],
+            [2508.0, 1741.0, 2.281_818_457_004_303e20],
+            [49_546.221_402_273_38, 99_737.763_097_258_05, 5.101_618_219_607_518e24],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

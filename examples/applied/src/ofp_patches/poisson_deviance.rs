@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::poisson_deviance 74c1a85edbbff5ec
 // splice: value site=5 inputs=7,11
-// checksum: b159474a71135d30
+// checksum: 470d12d8df60afe2
 
 //! Accurate values for `applied::statistics::poisson_deviance`.
 //!
@@ -38,7 +38,7 @@ const SERIES: [f64; 22] = [
 /// Stands in for `observed * (observed / expected).ln() - (observed - expected)`, or gives `None`
 /// where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.7 ulps. Sampled at 852
+/// Where it answers, the original loses every digit, and this at most 1.9 ulps. Sampled at 862
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -62,14 +62,14 @@ mod tests {
     fn value_is_accurate() {
         // observed, expected, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [0.896_249_741_245_965_5, 0.896_261_145_077_715_6, 7.255_024_435_007_028e-11],
-            [2.478_816_823_906_044_4, 2.478_931_838_106_835, 2.668_179_650_482_272e-9],
-            [0.129_012_852_508_550_13, 0.129_012_852_508_421_34, 6.427_964_427_491_289e-26],
-            [2_080.954_002_297_722_6, 2_080.650_884_899_813_7, 2.207_859_475_273_292_8e-5],
+            [0.999_493_826_742_647_2, 0.999_493_817_951_114_9, 3.866_509_137_656_919e-17],
+            [1.037_799_729_822_711_3, 1.037_799_764_675_799, 5.852_466_827_409_705e-16],
+            [1.602_834_431_295_954_4, 1.602_834_421_150_78, 3.210_704_849_467_111e-17],
+            [88.689_210_757_635_54, 88.689_211_309_741_82, 1.718_480_450_984_900_3e-15],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);
-            let is_close = |got: f64| (got - truth).abs() <= 4.0 * f64::EPSILON * truth.abs();
+            let is_close = |got: f64| (got - truth).abs() <= 6.0 * f64::EPSILON * truth.abs();
             assert!(got.is_some_and(is_close), "{:?}", (got, case));
         }
     }
