@@ -141,11 +141,15 @@ impl<'a> Callable<'a> {
         }
     }
 
-    /// The last name of the type that it can make for another driver, or that it changes. One
-    /// that skips its checks would make states that the crate forbids, and `iter_mut` changes nothing.
+    /// Whether it skips its checks, and so would make states that the crate forbids.
+    fn is_unchecked(&self) -> bool {
+        self.signature.ident.to_string().contains("unchecked")
+    }
+
+    /// The last name of the type that it can make for another driver, or that it changes. A method such
+    /// as `iter_mut` changes nothing.
     pub fn makes(&self, index: &Index<'_>) -> Option<(String, bool)> {
-        let name = self.signature.ident.to_string();
-        if name.contains("unchecked") || name.ends_with("_mut") {
+        if self.is_unchecked() || self.signature.ident.to_string().ends_with("_mut") {
             return None;
         }
         if self
@@ -248,20 +252,21 @@ impl<'a> Callable<'a> {
             before += &format!("let mut a{at} = {code}; ");
             parameters.push((name, shape));
         }
-        let (gives, given, giving) =
-            match made(context, &result).filter(|_| !borrows && after.is_empty()) {
-                _ if is_step && !borrows && !self.owner().is_empty() => (
-                    Gives::Receiver,
-                    Some(open.owner.clone()),
-                    "t.give(a0);".into(),
-                ),
-                Some((ty, code, unwrapping)) => (
-                    Gives::Result(unwrapping),
-                    Some(full_line(&ty)),
-                    format!("t.give(r{code});"),
-                ),
-                None => (Gives::Nothing, None, String::new()),
-            };
+        let (gives, given, giving) = match made(context, &result)
+            .filter(|_| !borrows && after.is_empty() && !self.is_unchecked())
+        {
+            _ if is_step && !borrows && !self.owner().is_empty() => (
+                Gives::Receiver,
+                Some(open.owner.clone()),
+                "t.give(a0);".into(),
+            ),
+            Some((ty, code, unwrapping)) => (
+                Gives::Result(unwrapping),
+                Some(full_line(&ty)),
+                format!("t.give(r{code});"),
+            ),
+            None => (Gives::Nothing, None, String::new()),
+        };
         let call = format!("{}({})", self.full_path(&open), arguments.join(", "));
         let reading = if is_entry {
             context.reading_result(&result) + &after
