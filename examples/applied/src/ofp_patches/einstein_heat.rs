@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::physics::einstein_heat 87bc393c7dc89468
 // splice: value site=3 inputs=1,2,6
-// checksum: eedc47b4330acb4d
+// checksum: 5e3551add8f5ad9a
 
 //! Accurate values for `applied::physics::einstein_heat`.
 //!
@@ -23,7 +23,7 @@ const SERIES: [f64; 7] = [
 /// Stands in for `x * x * x.exp() / (x.exp() - 1.0).powi(2)`, or gives `None` where that is to run
 /// as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1189
+/// Where it answers, the original loses every digit, and this at most 0.5 ulps. Sampled at 1212
 /// inputs that it was not derived from.
 #[allow(clippy::approx_constant)]
 #[inline]
@@ -49,12 +49,13 @@ mod tests {
     #[rustfmt::skip]
     fn value_is_accurate() {
         // theta, temperature, x, then the true value.
-        let cases: [[f64; 4]; 5] = [
-            [128.0, 0.25, 512.0, 1.147_533_010_417_235e-217],
-            [2.659_794_101_121_267_6, 31_736.138_974_526_977, 8.380_963_113_553_77e-5, 0.999_999_999_414_662_1],
-            [9.428_777_711_998_471, 752_389.764_691_336, 1.253_177_296_459_711_8e-5, 0.999_999_999_986_912_9],
-            [39.174_258_042_203_704, 418_857_795.234_906_85, 9.352_639_126_659_613e-8, 0.999_999_999_999_999_2],
-            [49.382_239_587_079_44, 1.257e11, 3.928_579_123_872_668_4e-10, 1.0],
+        let cases: [[f64; 4]; 6] = [
+            [127.0, 0.25, 508.0, 6.167_804_758_811_402e-216],
+            [63.0, 0.109_375, 576.0, 2.329_289_079_516_707e-245],
+            [1.146, 589.201_757_482_553_1, 0.001_945_004_381_684_883_3, 0.999_999_684_746_555_9],
+            [1.146, 37_203_487.109_385_25, 3.080_356_410_221_828e-8, 0.999_999_999_999_999_9],
+            [5.024_357_018_481_851, 1.08e10, 4.652_182_424_520_232e-10, 1.0],
+            [7.051_304_266_549_249, 420_894_419_192.681_3, 1.675_314_270_042_918_3e-11, 1.0],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1], case[2]), case[3]);

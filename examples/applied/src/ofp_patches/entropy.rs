@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::entropy ea58e2f068670392
 // splice: value site=0 inputs=3
-// checksum: 5b6df1c70d824473
+// checksum: 5b2020a74eb3cf37
 
 //! Accurate values for `applied::statistics::entropy`.
 
@@ -30,8 +30,8 @@ mod tests {
         let cases: [[f64; 2]; 4] = [
             [1.092_845_589_986_382_8e-8, 2.112_677_708_314_415_8e-7],
             [9.166_570_792_446_496e-10, 1.999_255_459_539_449_6e-8],
-            [4.160_429_514_196_998_7e-16, 1.515_051_326_673_680_5e-14],
-            [8.050_624_166_144_877e-20, 3.620_039_817_191_351e-18],
+            [2.7e-16, 9.948_989_623_021_501e-15],
+            [9.071_484_813_463_063e-21, 4.277_128_072_291_747_3e-19],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0]), case[1]);

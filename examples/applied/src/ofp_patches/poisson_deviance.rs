@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::poisson_deviance 74c1a85edbbff5ec
 // splice: value site=5 inputs=7,11
-// checksum: 470d12d8df60afe2
+// checksum: 0fe77af1a1b6f29f
 
 //! Accurate values for `applied::statistics::poisson_deviance`.
 //!
@@ -38,7 +38,7 @@ const SERIES: [f64; 22] = [
 /// Stands in for `observed * (observed / expected).ln() - (observed - expected)`, or gives `None`
 /// where that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 1.9 ulps. Sampled at 862
+/// Where it answers, the original loses every digit, and this at most 1.5 ulps. Sampled at 851
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -62,10 +62,10 @@ mod tests {
     fn value_is_accurate() {
         // observed, expected, then the true value.
         let cases: [[f64; 3]; 4] = [
-            [0.999_493_826_742_647_2, 0.999_493_817_951_114_9, 3.866_509_137_656_919e-17],
-            [1.037_799_729_822_711_3, 1.037_799_764_675_799, 5.852_466_827_409_705e-16],
-            [1.602_834_431_295_954_4, 1.602_834_421_150_78, 3.210_704_849_467_111e-17],
-            [88.689_210_757_635_54, 88.689_211_309_741_82, 1.718_480_450_984_900_3e-15],
+            [1.000_000_004_735_132_3, 1.000_000_004_735_128_5, 7.124_400_016_542_304e-30],
+            [0.836_078_712_050_337_2, 0.836_078_712_050_177, 1.534_885_418_981_248_8e-26],
+            [0.171_004_167_390_354_32, 0.171_004_168_960_106_56, 7.204_859_778_438_961e-18],
+            [3338.0, 3_338.033_380_000_000_3, 1.668_988_873_447_443_2e-7],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

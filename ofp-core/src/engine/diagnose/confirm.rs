@@ -154,7 +154,7 @@ impl<'g> Examination<'g, '_> {
     fn with_excess(&self, expr: Expr<'g>, points: &[usize], count: usize) -> Vec<usize> {
         let column = self.batch.column(expr);
         let is_suspect = |&at: &usize| {
-            column.values[at].is_finite() && column.errors[at] > self.serious_excess(expr, at) / 2.0
+            column.values[at].is_finite() && column.errors[at] > self.serious_ulps(expr, at) / 2.0
         };
         let suspects: Vec<usize> = points.iter().copied().filter(is_suspect).collect();
         let suspects: Vec<usize> = spread(&suspects, MOST_SCREENED.min(25 * count)).collect();

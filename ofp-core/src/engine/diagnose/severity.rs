@@ -18,9 +18,8 @@ use crate::model::{FloatType, Op};
 
 /// The least excess that is serious: three digits.
 pub const SERIOUS_EXCESS: f64 = 1e3;
-/// The same for f64 at a moved call, in the tail of a function. The moves go a millionfold, so a loss
-/// that grows with them reaches five digits. Almost any formula loses as many at some move, so
-/// elsewhere it takes half of them.
+/// The same for f64 at a moved call. The moves go a millionfold, so a loss that grows with them
+/// reaches five digits, and one that stays at three is an error of 1e-13.
 const SERIOUS_EXCESS_WHEN_MOVED: f64 = 1e5;
 /// The same for f32: three digits to the nearest. An `acos` near 1 loses half of all digits, and in
 /// f32 that only just reaches a thousand ulps.
@@ -107,7 +106,7 @@ impl<'g> Examination<'g, '_> {
         let step = in_range.clone().count() / SPREAD.min(2 * quota) + 1;
         let mut plausible: Vec<_> = failing.iter().filter(|r| self.is_plausible(r.0)).collect();
         plausible.retain(|r| {
-            r.2 >= self.serious_excess(output.expr, r.0) || self.broken_bound(output, r.0).is_some()
+            r.2 >= self.serious_ulps(output.expr, r.0) || self.broken_bound(output, r.0).is_some()
         });
         plausible.sort_by_cached_key(|r| self.oddness(r.0).to_bits());
         // Each kind gets its share, so that many ill-conditioned points cannot crowd out another.
@@ -149,6 +148,7 @@ impl<'g> Examination<'g, '_> {
             // A result that is zero all around has no digits to lose.
             excess >= self.serious_excess(expr, at)
                 && (forced > 0.0 || truth != 0.0)
+                && error >= self.serious_ulps(expr, at) * ulp
                 && distance <= FAR
                 && !is_near_a_pole
                 && self.would_be_noticed(output, at, truth, error)
@@ -198,9 +198,17 @@ impl<'g> Examination<'g, '_> {
         match expr.float() {
             FloatType::F32 => SERIOUS_EXCESS_IN_F32,
             FloatType::F64 if !self.is_guessed(at) => SERIOUS_EXCESS,
-            FloatType::F64 if self.is_in_a_tail(expr, at) => SERIOUS_EXCESS_WHEN_MOVED,
-            FloatType::F64 => f64::EPSILON.powf(-0.5),
+            FloatType::F64 => SERIOUS_EXCESS_WHEN_MOVED,
         }
+    }
+
+    /// The least error of `expr`, in ulps, that is serious at point `at`. Almost any formula loses five
+    /// digits of an f64 at some move, so outside a tail it takes half of them.
+    pub(super) fn serious_ulps(&self, expr: Expr<'g>, at: usize) -> f64 {
+        if expr.float() == FloatType::F64 && self.is_guessed(at) && !self.is_in_a_tail(expr, at) {
+            return f64::EPSILON.powf(-0.5);
+        }
+        self.serious_excess(expr, at)
     }
 
     /// Whether neither a test nor a declared domain says that point `at` occurs.
