@@ -50,12 +50,13 @@ fn untested_code_is_called_and_each_finding_is_reproduced() {
     let found = functions(&json);
     let mut names = serious(&found);
     names.sort_unstable();
-    let ways = "argument caller default feeding iterator literal slice test trait type variant";
+    let ways =
+        "argument caller default feeding iterator literal setter slice test trait type variant";
     assert_eq!(
         names,
         Vec::from_iter(ways.split(' ').map(|way| format!("by_{way}")))
     );
-    reproduce(&project, &found).says("0 passed; 11 failed");
+    reproduce(&project, &found).says("0 passed; 12 failed");
 
     let call = |path: &str| {
         found[path]["finding"]["reproducer"]["call"]
@@ -66,6 +67,7 @@ fn untested_code_is_called_and_each_finding_is_reproduced() {
         call("law::Decay::by_trait").starts_with("Decay::new(")
             && call("law::Decay::by_trait").contains(")?.by_trait(")
     );
+    assert_eq!(call("Pump::by_setter").matches(".set(").count(), 1);
     assert!(call("by_caller").starts_with("wrapper("));
     assert!(call("by_test").starts_with("let step = "));
     assert_eq!(found["by_type"]["finding"]["float"], "f32");

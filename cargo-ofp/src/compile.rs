@@ -59,6 +59,9 @@ pub struct Cargo {
     pub flags: Vec<OsString>,
     /// Variables for cargo, and for the tests that it runs.
     pub environment: Vec<(&'static str, OsString)>,
+    /// Those that are only for a run of the tests. In a build, a macro or a build script that runs
+    /// cargo would follow them to this build's folder, and wait for it for ever.
+    pub for_tests: Vec<(&'static str, OsString)>,
     /// The name of each chosen package, by its id.
     pub packages: BTreeMap<String, String>,
     /// The user's `--timeout`.
@@ -82,6 +85,7 @@ impl Cargo {
             root: workspace.root.clone(),
             flags,
             environment: Vec::new(),
+            for_tests: Vec::new(),
             packages: (workspace.packages.iter())
                 .map(|package| (package.id.clone(), package.name.clone()))
                 .collect(),
@@ -131,11 +135,7 @@ impl Cargo {
     }
 
     fn compile<'a>(&self, verb: &str, flags: impl Iterator<Item = &'a str>) -> Result<Built> {
-        // A macro or a build script that runs cargo would wait for ever for this build's folder.
-        let mut this = self.clone();
-        this.environment
-            .retain(|(name, _)| !["CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"].contains(name));
-        let mut command = this.command(verb);
+        let mut command = self.command(verb);
         command
             .args(flags)
             .args(["--quiet", "--message-format=json"]);

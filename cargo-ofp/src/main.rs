@@ -25,6 +25,10 @@ mod workspace;
 
 use std::process::ExitCode;
 
+/// The engine makes many small, short-lived vectors on every thread, which glibc's allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The engine walks expression graphs recursively, and a loop makes them deep. A stack overflow
 /// would end the run, so each worker gets all that a limit on the process's memory is likely to
 /// leave. Only the pages that are touched cost anything.

@@ -96,6 +96,21 @@ impl Sums {
     }
 }
 
+#[derive(Default)]
+pub struct Pump {
+    rate: f64,
+}
+
+impl Pump {
+    pub fn set(&mut self, rate: f64) {
+        self.rate = rate;
+    }
+
+    pub fn by_setter(&self) -> f64 {
+        self.rate.exp() - 1.0
+    }
+}
+
 pub fn by_test(f: impl Fn(f64) -> f64, x: f64) -> f64 {
     f(1.0) * (x.exp() - 1.0)
 }

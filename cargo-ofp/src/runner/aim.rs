@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use ofp_core::engine::{self, Finding, Subject};
 use ofp_core::model::{FloatType, Kind, NodeId, Trace};
 
 use super::call::{Call, Slot, Value};
@@ -13,7 +14,7 @@ use super::plan::{Gives, Shape};
 use super::seeds::plain_name;
 
 /// An input's name, and how many before it have that name.
-pub type Input = (String, usize);
+type Input = (String, usize);
 
 /// The most inputs, and the most slots, that are solved for.
 const SOLVED: usize = 8;
@@ -22,7 +23,7 @@ const SOLVED: usize = 8;
 const STEPS: usize = 200;
 
 /// The name of each input of a trace.
-pub fn inputs(trace: &Trace) -> Vec<(NodeId, Input)> {
+fn inputs(trace: &Trace) -> Vec<(NodeId, Input)> {
     let mut counts = BTreeMap::<_, usize>::new();
     let named = (0..)
         .zip(&trace.nodes)
@@ -44,7 +45,7 @@ pub fn inputs(trace: &Trace) -> Vec<(NodeId, Input)> {
 }
 
 /// The names that one of a loop's finding stands for: `xs[0..4]` and `xs[(1..8).step_by(2)]` are many.
-pub fn spelled_out(name: &str) -> Vec<String> {
+fn spelled_out(name: &str) -> Vec<String> {
     let many = || {
         let (before, rest) = name.split_once('[')?;
         let (range, after) = rest
@@ -61,12 +62,11 @@ pub fn spelled_out(name: &str) -> Vec<String> {
 
 /// Where a function should be called.
 pub struct Target {
-    /// The function.
-    pub function: u32,
+    function: u32,
     /// The type of its arithmetic.
-    pub float: FloatType,
+    float: FloatType,
     /// The value of each input.
-    pub values: BTreeMap<Input, f64>,
+    values: BTreeMap<Input, f64>,
 }
 
 /// A call that is aimed at a target.
@@ -82,6 +82,32 @@ pub struct Aimed {
 }
 
 impl Target {
+    /// Where a finding of the subject is.
+    pub fn of(subject: &Subject<'_>, finding: &Finding) -> Self {
+        let values = match &finding.replay {
+            Some((trace, ..)) => {
+                let point = engine::inputs_of(subject, finding);
+                let inputs = inputs(&subject.record.traces[*trace]).into_iter();
+                inputs
+                    .filter_map(|(id, input)| Some((input, *point.get(&id)?)))
+                    .collect()
+            }
+            None => {
+                let each = finding.arguments.iter().flat_map(|it| {
+                    spelled_out(&it.name)
+                        .into_iter()
+                        .map(|name| ((name, 0), it.value))
+                });
+                each.collect()
+            }
+        };
+        Self {
+            function: subject.function as u32,
+            float: finding.float,
+            values,
+        }
+    }
+
     /// The inputs of the function's first call within another.
     fn seen(&self, outcome: &Outcome) -> BTreeMap<Input, f64> {
         let trace = outcome

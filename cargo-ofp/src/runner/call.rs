@@ -203,6 +203,26 @@ impl Call {
         self.with(drivers, before.chain([value]))
     }
 
+    /// The same call with one step fewer, for each step that changes one of its values.
+    pub fn without_a_step(&self, drivers: &[Driver]) -> Vec<Self> {
+        let without = |mut number: usize| {
+            let (mut call, mut is_dropped) = (self.clone(), false);
+            call.visit(drivers, &mut |_, _, value| {
+                if !is_dropped
+                    && let Value::Made(step) = value
+                    && step.steps(drivers) > 0
+                {
+                    match number.checked_sub(1) {
+                        Some(left) => number = left,
+                        None => (*value, is_dropped) = (step.arguments[0].clone(), true),
+                    }
+                }
+            });
+            is_dropped.then_some(call)
+        };
+        (0..).map_while(without).collect()
+    }
+
     /// Whether it is cut from a test, and so has that test's imports and file.
     pub fn is_from_a_test(&self, drivers: &[Driver]) -> bool {
         matches!(&drivers[self.key].form, Form::Excerpt(it) if !it.imports.is_empty())

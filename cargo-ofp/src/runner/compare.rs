@@ -9,7 +9,6 @@ use ofp_core::model::{FloatType, Trace};
 
 use super::Runner;
 use super::call::Call;
-use super::caller::Caller;
 use super::print::print;
 use super::reproducer::words;
 use super::server::Server;
@@ -166,11 +165,7 @@ impl Runner {
                 calls.push((kept.program, kept.call.with(drivers, moved)));
             }
         }
-        let mut callers: Vec<_> = self
-            .programs
-            .iter()
-            .map(|program| Caller::new(program, &self.driven))
-            .collect();
+        let mut callers = self.callers();
         let run = |(program, call): (usize, Call)| {
             let outcome = callers[program].run(&call);
             (outcome.end == End::Returned

@@ -4,7 +4,7 @@ use ofp_core::engine::{self, Finding, Subject};
 use ofp_core::model::served::End;
 use ofp_core::model::{Kind, Sample, Trace};
 
-use super::aim::{Aimed, Target, inputs, spelled_out};
+use super::aim::{Aimed, Target};
 use super::call::Call;
 use super::caller::{Caller, Outcome};
 use super::explore::arms;
@@ -17,6 +17,9 @@ const BASES: usize = 8;
 const WORK: usize = 400_000;
 /// How many of them are then moved at random, and how often each.
 const SHAKEN: (usize, usize) = (3, 64);
+
+/// With more steps than this, they are the data, and none is left out.
+const STEPS: usize = 12;
 
 /// A finding that was seen to come out of the compiled crate.
 pub struct Confirmed {
@@ -58,12 +61,14 @@ fn outputs_like<'a>(trace: &'a Trace, finding: &'a Finding) -> impl Iterator<Ite
         .map(|id| trace.samples[0].values[*id as usize])
 }
 
+/// One known call, aimed at a finding.
 struct Attempt<'a> {
     runner: &'a Runner,
     subject: &'a Subject<'a>,
     proposed: &'a Finding,
     program: usize,
-    aimed: &'a Aimed,
+    base: &'a Call,
+    aimed: Aimed,
 }
 
 impl Attempt<'_> {
@@ -147,7 +152,41 @@ impl Attempt<'_> {
             .find_map(|spot| Reproducer::new(&self.runner.plan, call, spot, shown, is_direct))
     }
 
+    /// What a call shows, without the steps that its wrong value does not need.
     fn run(&self, caller: &mut Caller<'_>, call: &Call) -> Option<Confirmed> {
+        let mut confirmed = self.shown(caller, call)?;
+        loop {
+            let shorter = confirmed.call.1.without_a_step(caller.drivers());
+            let is_as_wrong = |it: &Confirmed| {
+                is_same(it.finding.got, confirmed.finding.got)
+                    && it.finding.truth == confirmed.finding.truth
+            };
+            let mut tries = shorter.iter().filter(|_| shorter.len() <= STEPS);
+            match tries.find_map(|it| self.shown(caller, it).filter(is_as_wrong)) {
+                Some(plainer) => confirmed = plainer,
+                None => return Some(confirmed),
+            }
+        }
+    }
+
+    /// Tries calls at which the computed inputs come near the target too.
+    fn approach(&self, caller: &mut Caller<'_>, target: &Target) -> Option<Confirmed> {
+        let calls = target.approach(caller, &self.aimed);
+        calls.iter().find_map(|call| self.run(caller, call))
+    }
+
+    /// Tries moves of the known call: the proposed input may be refused or out of reach, and the
+    /// fault lie elsewhere too.
+    fn shake(&self, caller: &mut Caller<'_>, seed: u64) -> Option<Confirmed> {
+        caller.work = 0;
+        let calls = self.runner.moves(self.base, seed, SHAKEN.1);
+        calls.iter().find_map(|call| {
+            (caller.work < WORK / 8 && caller.server.deaths == 0).then(|| self.run(caller, call))?
+        })
+    }
+
+    /// The finding that a call shows as it stands.
+    fn shown(&self, caller: &mut Caller<'_>, call: &Call) -> Option<Confirmed> {
         let outcome = caller.run(call);
         let is_writable = call
             .slots(caller.drivers())
@@ -249,99 +288,53 @@ impl Runner {
         kept.map(|(_, (_, it))| it).collect()
     }
 
+    /// The program and the moved call that a finding was seen at, if it was.
+    fn origin(&self, subject: &Subject<'_>, finding: &Finding) -> Option<&(usize, Call)> {
+        let path = &subject.record.traces[finding.replay.as_ref()?.0];
+        let point = engine::inputs_of(subject, finding);
+        let is_it = |it: &&Sample| {
+            it.is_moved
+                && point
+                    .iter()
+                    .all(|(id, value)| it.values[*id as usize] == *value)
+        };
+        self.moved
+            .get(&Kept::hash(path, path.samples.iter().find(is_it)?))
+    }
+
     /// Looks for a call that shows a finding of the subject, or the same fault near it.
     pub fn confirm(&self, subject: &Subject<'_>, proposed: &Finding) -> Option<Confirmed> {
-        let (point, mut made) = (engine::inputs_of(subject, proposed), None);
-        let values = match &proposed.replay {
-            Some((trace, ..)) => {
-                let path = &subject.record.traces[*trace];
-                let is_it = |it: &&Sample| {
-                    it.is_moved
-                        && point
-                            .iter()
-                            .all(|(id, value)| it.values[*id as usize] == *value)
-                };
-                made = path
-                    .samples
-                    .iter()
-                    .find(is_it)
-                    .and_then(|it| self.moved.get(&Kept::hash(path, it)));
-                inputs(&subject.record.traces[*trace])
-                    .into_iter()
-                    .filter_map(|(id, input)| Some((input, *point.get(&id)?)))
-                    .collect()
+        let (target, mut callers) = (Target::of(subject, proposed), self.callers());
+        let origin = self.origin(subject, proposed);
+        let bases = self
+            .bases(subject, proposed)
+            .into_iter()
+            .map(|it| (it.program, &it.call));
+        let mut attempts = Vec::new();
+        for (program, base) in origin.map(|it| (it.0, &it.1)).into_iter().chain(bases) {
+            let caller = &mut callers[program];
+            if attempts.len() >= BASES && (caller.work > WORK || caller.server.deaths > 0) {
+                break;
             }
-            None => proposed
-                .arguments
-                .iter()
-                .flat_map(|it| {
-                    spelled_out(&it.name)
-                        .into_iter()
-                        .map(|name| ((name, 0), it.value))
-                })
-                .collect(),
-        };
-        let target = Target {
-            function: subject.function as u32,
-            float: proposed.float,
-            values,
-        };
-        let mut callers: Vec<_> = self
-            .programs
-            .iter()
-            .map(|program| Caller::new(program, &self.driven))
-            .collect();
-        let (bases, mut aims) = (self.bases(subject, proposed), Vec::new());
-        let attempt = |program: usize, aimed: &Aimed, caller: &mut Caller<'_>, call: &Call| {
-            Attempt {
+            let attempt = Attempt {
                 runner: self,
                 subject,
                 proposed,
                 program,
-                aimed,
-            }
-            .run(caller, call)
-        };
-        let bases = bases.into_iter().map(|it| (it.program, &it.call));
-        for (program, base) in made
-            .map(|(program, call)| (*program, call))
-            .into_iter()
-            .chain(bases)
-        {
-            let caller = &mut callers[program];
-            if aims.len() >= BASES && (caller.work > WORK || caller.server.deaths > 0) {
-                break;
-            }
-            let aimed = target.aim(caller, base);
-            let call = if made.is_some() && aims.is_empty() {
-                base
-            } else {
-                &aimed.call
+                base,
+                aimed: target.aim(caller, base),
             };
-            if let Some(confirmed) = attempt(program, &aimed, caller, call) {
+            let is_origin = origin.is_some() && attempts.is_empty();
+            let call = if is_origin { base } else { &attempt.aimed.call };
+            if let Some(confirmed) = attempt.run(caller, call) {
                 return Some(confirmed);
             }
-            aims.push((program, aimed, base));
+            attempts.push(attempt);
         }
-        let approached = aims.iter().take(BASES).find_map(|(program, aimed, _)| {
-            let caller = &mut callers[*program];
-            target
-                .approach(caller, aimed)
-                .iter()
-                .find_map(|call| attempt(*program, aimed, caller, call))
-        });
-        // The proposed input may be refused or out of reach, and the fault lie elsewhere too.
-        approached.or_else(|| {
-            (1..)
-                .zip(aims.iter().take(SHAKEN.0))
-                .find_map(|(seed, (program, aimed, base))| {
-                    let caller = &mut callers[*program];
-                    caller.work = 0;
-                    self.moves(base, seed, SHAKEN.1).iter().find_map(|call| {
-                        (caller.work < WORK / 8 && caller.server.deaths == 0)
-                            .then(|| attempt(*program, aimed, caller, call))?
-                    })
-                })
-        })
+        let mut nearest = attempts.iter().take(BASES);
+        let approached = nearest.find_map(|it| it.approach(&mut callers[it.program], &target));
+        let mut seeded = (1..).zip(attempts.iter().take(SHAKEN.0));
+        approached
+            .or_else(|| seeded.find_map(|(seed, it)| it.shake(&mut callers[it.program], seed)))
     }
 }

@@ -10,7 +10,7 @@ use quote::ToTokens;
 use syn::{ImplItem, Item, TraitItem};
 
 use crate::index::{Index, Target, path_at};
-use crate::source::names_in;
+use crate::source::{is_marked, names_in};
 
 /// The parts of the standard library that reach outside the process, and what they touch.
 pub const OUTSIDE: [(&str, &str); 10] = [
@@ -119,17 +119,13 @@ impl Node {
                             self.note_foreign(&format!("{}::{name}", path.join("::")))
                         });
                     }
-                    let is_called = is_mark(Some(end), '!')
-                        || is_mark(Some(end), ':')
+                    let is_function = is_mark(Some(end), ':') && is_mark(Some(end + 1), ':')
                         || matches!(tokens.get(end), Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
+                    let is_called = is_function || is_mark(Some(end), '!');
                     let is_known = self.note_path(&path, is_called, setting);
                     let is_defined = matches!(before.map(|at| &tokens[at]), Some(TokenTree::Ident(word)) if word == "fn");
                     let is_a_name = || syn::parse_str::<syn::Path>(&path.join("::")).is_ok();
-                    let is_turbofish = is_mark(Some(end), ':') && is_mark(Some(end + 1), ':');
-                    let is_function =
-                        is_called && !is_mark(Some(end), '!') && !is_mark(Some(end), ':');
-                    self.calls_a_stranger |=
-                        (is_function || is_turbofish) && !is_known && !is_defined && is_a_name();
+                    self.calls_a_stranger |= is_function && !is_known && !is_defined && is_a_name();
                 }
                 _ => {}
             }
@@ -253,7 +249,7 @@ impl Effects {
                     has_unseen_items,
                 };
                 match &placed.item {
-                    Item::Fn(it) if it.attrs.iter().any(|it| it.path().is_ident("test")) => {}
+                    Item::Fn(it) if is_marked(it, "test") => {}
                     Item::Fn(it) => nodes.push(Node::new(
                         vec![it.sig.ident.to_string()],
                         &it.block,

@@ -161,6 +161,14 @@ impl Runner {
         }
     }
 
+    /// A caller for each program. None starts a process until it is used.
+    fn callers(&self) -> Vec<Caller<'_>> {
+        self.programs
+            .iter()
+            .map(|it| Caller::new(it, &self.driven))
+            .collect()
+    }
+
     /// Calls every entry, and adds to the record the paths that no test took.
     pub fn explore(&mut self, record: &mut Record) {
         let numbers: BTreeMap<_, _> = record.functions.iter().map(place_of).zip(0..).collect();

@@ -91,11 +91,7 @@ impl Runner {
             .filter(is_held)
             .collect();
         let shake = |batch: &[usize]| {
-            let mut callers: Vec<_> = self
-                .programs
-                .iter()
-                .map(|it| Caller::new(it, &self.driven))
-                .collect();
+            let mut callers = self.callers();
             batch
                 .iter()
                 .flat_map(|&function| self.shaken(function as u32, &mut callers))

@@ -171,8 +171,8 @@ impl<'w> Scratch<'w> {
         }
         // A test that runs cargo itself must not build the copy in place of the original.
         let for_tests = plain(&own).map(|own| ("CARGO_BUILD_BUILD_DIR", OsString::from(own)));
-        cargo.environment.extend(for_tests);
-        cargo.environment.push(("CARGO_TARGET_DIR", own.into()));
+        cargo.for_tests.extend(for_tests);
+        cargo.for_tests.push(("CARGO_TARGET_DIR", own.into()));
         Ok((workspace, cargo))
     }
 

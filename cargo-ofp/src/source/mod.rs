@@ -46,6 +46,11 @@ pub struct Survey {
     pub items: Vec<Placed>,
 }
 
+/// Whether a function has an attribute of this name, such as `#[test]`.
+pub fn is_marked(function: &syn::ItemFn, name: &str) -> bool {
+    function.attrs.iter().any(|it| it.path().is_ident(name))
+}
+
 /// An item of a module.
 pub struct Placed {
     /// An index into [`Sources::roots`].

@@ -315,6 +315,7 @@ impl<'a> Runner<'a> {
     /// What one `cargo test` printed, and whether it was stopped at the time limit.
     fn cargo_test(&mut self, flags: &[&str], arguments: &[String]) -> Result<(Reader<'a>, bool)> {
         let mut command = self.cargo.command("test");
+        command.envs(self.cargo.for_tests.iter().cloned());
         command.args(["--no-fail-fast", "--message-format=json"]);
         command.args(flags).arg("--").args(arguments);
         command.env("CARGO_TERM_QUIET", "false");

@@ -16,7 +16,7 @@ use super::callables::Callable;
 use super::shapes::{Context, head};
 use super::{Draft, Driver, Excerpt, Form, Gives, PRELUDE, Plan, adding, as_expression};
 use crate::index::Index;
-use crate::source::{Placed, names_in};
+use crate::source::{Placed, is_marked, names_in};
 
 /// The names of the functions to look for, each with the code that reads its result, if known.
 pub type Wanted = BTreeMap<String, Option<String>>;
@@ -139,9 +139,7 @@ fn mentioned(syntax: &impl ToTokens) -> BTreeSet<String> {
 /// The name of an item that can be copied into a function.
 fn defined(item: &Item) -> Option<&Ident> {
     match item {
-        Item::Fn(it) if !it.attrs.iter().any(|it| it.path().is_ident("test")) => {
-            Some(&it.sig.ident)
-        }
+        Item::Fn(it) if !is_marked(it, "test") => Some(&it.sig.ident),
         Item::Const(it) => Some(&it.ident),
         Item::Static(it) => Some(&it.ident),
         Item::Type(it) => Some(&it.ident),
@@ -217,8 +215,8 @@ pub fn of_tests(index: &Index<'_>, wanted: &Wanted, plan: &mut Plan) {
         let Item::Fn(test) = &placed.item else {
             continue;
         };
-        let is_marked = |word: &str| test.attrs.iter().any(|it| it.path().is_ident(word));
-        if !is_marked("test") || is_marked("ignore") || is_marked("should_panic") {
+        if !is_marked(test, "test") || is_marked(test, "ignore") || is_marked(test, "should_panic")
+        {
             continue;
         }
         // The excerpt stands beside the test's module, as its reproducer will.

@@ -141,15 +141,10 @@ impl<'a> Callable<'a> {
         }
     }
 
-    /// Whether it skips its checks, and so would make states that the crate forbids.
-    fn is_unchecked(&self) -> bool {
-        self.signature.ident.to_string().contains("unchecked")
-    }
-
-    /// The last name of the type that it can make for another driver, or that it changes. A method such
-    /// as `iter_mut` changes nothing.
+    /// The last name of the type that it can make for another driver, or that it changes. One that
+    /// skips its checks would make states that the crate forbids.
     pub fn makes(&self, index: &Index<'_>) -> Option<(String, bool)> {
-        if self.is_unchecked() || self.signature.ident.to_string().ends_with("_mut") {
+        if self.signature.ident.to_string().contains("unchecked") {
             return None;
         }
         if self
@@ -210,9 +205,9 @@ impl<'a> Callable<'a> {
             ReturnType::Type(_, ty) => qualified(ty)?,
             ReturnType::Default => syn::parse_quote!(()),
         };
-        let is_step = self.makes(index).is_some_and(|(_, changes)| changes);
-        let held = made(context, &result).map_or(result.clone(), |(ty, ..)| ty);
-        let borrows = full_line(&held).contains('&')
+        let (makes, made) = (self.makes(index), made(context, &result));
+        let is_step = matches!(makes, Some((_, true)));
+        let borrows = full_line(made.as_ref().map_or(&result, |(ty, ..)| ty)).contains('&')
             || full_line(&result).contains("'_")
             || matches!(result, Type::ImplTrait(_));
         let (mut takes, mut parameters) = (Vec::new(), Vec::new());
@@ -252,21 +247,20 @@ impl<'a> Callable<'a> {
             before += &format!("let mut a{at} = {code}; ");
             parameters.push((name, shape));
         }
-        let (gives, given, giving) = match made(context, &result)
-            .filter(|_| !borrows && after.is_empty() && !self.is_unchecked())
-        {
-            _ if is_step && !borrows && !self.owner().is_empty() => (
-                Gives::Receiver,
-                Some(open.owner.clone()),
-                "t.give(a0);".into(),
-            ),
-            Some((ty, code, unwrapping)) => (
-                Gives::Result(unwrapping),
-                Some(full_line(&ty)),
-                format!("t.give(r{code});"),
-            ),
-            None => (Gives::Nothing, None, String::new()),
-        };
+        let (gives, given, giving) =
+            match made.filter(|_| makes.is_some() && !borrows && after.is_empty()) {
+                _ if is_step && !borrows && !self.owner().is_empty() => (
+                    Gives::Receiver,
+                    Some(open.owner.clone()),
+                    "t.give(a0);".into(),
+                ),
+                Some((ty, code, unwrapping)) => (
+                    Gives::Result(unwrapping),
+                    Some(full_line(&ty)),
+                    format!("t.give(r{code});"),
+                ),
+                None => (Gives::Nothing, None, String::new()),
+            };
         let call = format!("{}({})", self.full_path(&open), arguments.join(", "));
         let reading = if is_entry {
             context.reading_result(&result) + &after

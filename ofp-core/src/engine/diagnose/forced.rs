@@ -7,7 +7,7 @@ use super::lower::inputs_under;
 use super::names::{is_component, is_coordinate, owner_and_part};
 use super::sensitivity::Sensitivities;
 use crate::engine::eval::{Batch, Exact, Point, truths};
-use crate::engine::graph::{Expr, Form, order};
+use crate::engine::graph::{Expr, order};
 use crate::model::Op;
 
 /// The most ulps that an input is moved by to measure what the problem forces. With many, two
@@ -21,16 +21,17 @@ const MOST_PARTS: usize = 16;
 /// The most of them in a vector, for which true values around the point are computed too.
 const MOST_COORDINATES: usize = 4;
 
-/// Input `i`, and those that differences of two inputs in `expr` link it to.
-fn axis_of(expr: Expr<'_>, i: usize) -> Vec<usize> {
+/// The pairs of inputs that `expr` subtracts from one another.
+fn links(expr: Expr<'_>) -> Vec<[usize; 2]> {
     let linked = |e: Expr<'_>| match (e.op(), &e.operands()[..]) {
-        (Some(Op::Sub), &[a, b]) => match (a.form(), b.form()) {
-            (Form::Var(a), Form::Var(b)) => Some([a, b]),
-            _ => None,
-        },
+        (Some(Op::Sub), &[a, b]) => Some([a.as_input()?, b.as_input()?]),
         _ => None,
     };
-    let links: Vec<_> = expr.nodes().into_iter().filter_map(linked).collect();
+    expr.nodes().into_iter().filter_map(linked).collect()
+}
+
+/// Input `i`, and those that are linked to it.
+fn axis_of(links: &[[usize; 2]], i: usize) -> Vec<usize> {
     let mut axis = vec![i];
     while let Some(&[a, b]) = (links.iter()).find(|[a, b]| axis.contains(a) != axis.contains(b)) {
         axis.push(if axis.contains(&a) { b } else { a });
@@ -47,7 +48,9 @@ impl<'g> Examination<'g, '_> {
         let has_floats = inputs
             .iter()
             .any(|&i| !self.lowered.inputs[i].extent.integer);
-        let step = |&i: &usize| match (&self.lowered.inputs[i].extent, self.scale_of(expr, i, at)) {
+        let links = links(expr);
+        let step = |&i: &usize| match (&self.lowered.inputs[i].extent, self.scale_of(&links, i, at))
+        {
             (extent, scale) if scale == 0.0 || extent.integer && has_floats => 0.0,
             (extent, scale) => extent.float.ulp(scale),
         };
@@ -77,8 +80,8 @@ impl<'g> Examination<'g, '_> {
 
     /// The magnitude to which input `i` is known at point `at`. For a coordinate, that is the
     /// largest of its vector and its axis: a zero beside them is no more exact than they are. Three or
-    /// more inputs that `expr` subtracts from one another are on an axis too.
-    fn scale_of(&self, expr: Expr<'g>, i: usize, at: usize) -> f64 {
+    /// more inputs that are linked by differences are on an axis too.
+    fn scale_of(&self, links: &[[usize; 2]], i: usize, at: usize) -> f64 {
         let (inputs, point) = (&self.lowered.inputs, &self.batch.points[at]);
         let (owner, part) = owner_and_part(&inputs[i].name);
         let is_peer = |&&k: &&usize| {
@@ -88,7 +91,7 @@ impl<'g> Examination<'g, '_> {
                 && is_component(&inputs[k].name);
             is_of_owner || its_part == part && is_coordinate(part)
         };
-        let axis = axis_of(expr, i);
+        let axis = axis_of(links, i);
         let peers =
             (self.states.free.iter().filter(is_peer)).chain(axis.iter().filter(|_| axis.len() > 2));
         peers.fold(point[i].abs(), |scale, &k| scale.max(point[k].abs()))
@@ -110,14 +113,18 @@ impl<'g> Examination<'g, '_> {
             .sum()
     }
 
+    /// Whether `expr` is one of several results that are computed from coordinates.
+    pub(super) fn is_a_part(&self, expr: Expr<'g>) -> bool {
+        let is_of_a_vector = |&i: &usize| self.lowered.inputs[i].is_coordinate;
+        (2..=MOST_PARTS).contains(&self.roots.len())
+            && inputs_under(&[expr]).iter().any(is_of_a_vector)
+    }
+
     /// What the problem forces on the vector or matrix that `expr` is a part of, at point `at`:
     /// no part need be better than the largest is. Zero if `expr` is no such part, and infinite if
     /// some part is undetermined, as a direction across two parallel vectors is.
     pub(super) fn forced_on_the_whole(&self, expr: Expr<'g>, at: usize) -> f64 {
-        let is_of_a_vector = |&i: &usize| self.lowered.inputs[i].is_coordinate;
-        if !(2..=MOST_PARTS).contains(&self.roots.len())
-            || !inputs_under(&[expr]).iter().any(is_of_a_vector)
-        {
+        if !self.is_a_part(expr) {
             return 0.0;
         }
         let by_its_peers = |part: Expr<'g>| {

@@ -12,7 +12,7 @@ use super::lower::inputs_under;
 use super::names::is_component;
 use crate::engine::Origin;
 use crate::engine::graph::Expr;
-use crate::model::{Kind, Sample};
+use crate::model::{FloatType, Kind, Sample};
 
 /// The greatest distance at which a NaN or an infinity is plausible, in decades.
 pub const NEAR: f64 = 3.5;
@@ -31,25 +31,46 @@ struct Departure {
     known: Sizes,
     /// Whether it is a coordinate or an element.
     is_part: bool,
+    /// Whether it has many digits only because the search solved for a NaN. Nobody types those,
+    /// and only a vector's parts are apt to be computed so.
+    is_tuned: bool,
+}
+
+/// Whether a call is at the ends of the type's range. A test at the greatest numbers is there to see
+/// that nothing overflows, and no more.
+fn is_at_an_end(float: FloatType, inputs: &[f64], got: f64, truth: f64) -> bool {
+    let is_huge = |x: f64| x.abs() > float.greatest() / 16.0;
+    let is_extreme = |&x: &f64| {
+        x != 0.0 && x.abs() <= float.least_normal()
+            || got.is_finite() && x.is_finite() && is_huge(x)
+    };
+    is_huge(truth) || inputs.iter().any(is_extreme)
 }
 
 /// The decades by which some inputs lie outside their known sizes, added up. The parts of vectors,
-/// and inputs of one size, have moved together and count once. Any input may shrink to 1.
+/// and inputs of one size, have moved together and count once, unless they are zero. Any input may
+/// shrink to 1.
 ///
 /// The inputs of a function of one or two are data, which grow as readily as they shrink. Among
 /// more, one that grows alone is a rate, a count or a shape, and is never far from its known sizes.
 fn decades(departures: &[Departure], are_data: bool) -> f64 {
     let is_with = |a: &Departure, b: &Departure| {
-        a.is_part && b.is_part || (0.5..=2.0).contains(&(a.size / b.size))
+        a.size.min(b.size) != 0.0 && a.is_part && b.is_part
+            || (0.5..=2.0).contains(&(a.size / b.size))
     };
     let own = |it: &Departure| {
         let [least, most] = it.known;
         let growth = (it.size / if are_data { most.max(1.0) } else { most }).log10();
         let is_alone =
             || !it.is_part && departures.iter().filter(|other| is_with(it, other)).count() == 1;
-        match growth > NEAR && !are_data && is_alone() {
-            true => growth + FAR,
-            false => growth.max((least.min(1.0) / it.size).log10()).max(0.0),
+        if it.size == 0.0 {
+            ZERO
+        } else if it.is_tuned && !it.is_part {
+            f64::INFINITY
+        } else if growth > NEAR && !are_data && is_alone() {
+            growth + FAR
+        } else {
+            growth.max((least.min(1.0) / it.size).log10()).max(0.0)
         }
     };
     let mut moved: Vec<_> = departures
@@ -110,39 +131,47 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// The distance of point `at`, where `expr` is truly `truth`. It is infinite where no move of
-    /// real data leads, and at the ends of the type's range even if a test goes there.
+    /// real data leads, at the ends of the type's range even if a test goes there, and where a NaN
+    /// needs numbers that were tuned to give it.
     pub(super) fn distance(&self, expr: Expr<'g>, at: usize, truth: f64) -> f64 {
-        let (float, point, mut inputs) =
-            (expr.float(), &self.batch.points[at], inputs_under(&[expr]));
-        // A test at the greatest numbers is there to see that nothing overflows, and no more.
-        let is_finite = self.batch.column(expr).values[at].is_finite();
-        let is_extreme = |x: f64| {
-            x != 0.0 && x.abs() <= float.least_normal()
-                || is_finite && x.is_finite() && x.abs() > float.greatest() / 16.0
+        let (point, inputs) = (&self.batch.points[at], inputs_under(&[expr]));
+        let (float, got) = (expr.float(), self.batch.column(expr).values[at]);
+        let (known, values) = (
+            self.known_sizes.get_or_init(|| self.known_sizes()),
+            Vec::from_iter(inputs.iter().map(|&i| point[i])),
+        );
+        let departure = |&i: &usize| {
+            let input = &self.lowered.inputs[i];
+            let has_twin = inputs
+                .iter()
+                .any(|&k| k != i && point[k].abs() == point[i].abs());
+            Departure {
+                size: point[i].abs(),
+                known: known[i],
+                is_part: is_component(&input.name),
+                is_tuned: !got.is_finite()
+                    && !is_typed(input.extent.float, point[i])
+                    && !input.extent.seen.contains(&point[i])
+                    && !has_twin,
+            }
         };
-        if !self.is_plausible(at)
-            || truth.abs() > float.greatest() / 16.0
-            || inputs.iter().any(|&i| is_extreme(point[i]))
-        {
+        if !self.is_plausible(at) || is_at_an_end(float, &values, got, truth) {
             return f64::INFINITY;
         }
-        inputs.retain(|&i| self.is_made_up(i, at));
-        let (zeros, others): (Vec<_>, Vec<_>) = inputs.into_iter().partition(|&i| point[i] == 0.0);
-        let new_zeros = self
-            .states
-            .calls
-            .iter()
-            .map(|call| zeros.iter().filter(|&&i| call[i] != 0.0).count());
-        let known = self.known_sizes.get_or_init(|| self.known_sizes());
-        let departure = |i: usize| Departure {
-            size: point[i].abs(),
-            known: known[i],
-            is_part: is_component(&self.lowered.inputs[i].name),
-        };
+        let made_up = inputs.iter().copied().filter(|&i| self.is_made_up(i, at));
+        let (zeros, mut moved): (Vec<_>, Vec<_>) = made_up.partition(|&i| point[i] == 0.0);
+        let calls = self.states.calls.iter();
+        let new_zeros =
+            calls.map(|call| Vec::from_iter(zeros.iter().copied().filter(|&i| call[i] != 0.0)));
+        moved.extend(
+            new_zeros
+                .min_by_key(Vec::len)
+                .unwrap_or_else(|| zeros.clone()),
+        );
         decades(
-            &Vec::from_iter(others.into_iter().map(departure)),
+            &Vec::from_iter(moved.iter().map(departure)),
             self.states.free.len() <= 2,
-        ) + ZERO * new_zeros.min().unwrap_or(zeros.len()) as f64
+        )
     }
 
     fn is_made_up(&self, input: usize, at: usize) -> bool {
@@ -151,22 +180,6 @@ impl<'g> Examination<'g, '_> {
             && !extent.declared
             && !extent.integer
             && self.states.free.contains(&input)
-    }
-
-    /// Whether some input of `expr` has many digits at point `at` only because the search solved
-    /// for them. Nobody types those, and only a vector's parts are apt to be computed so.
-    pub(super) fn is_tuned(&self, expr: Expr<'g>, at: usize) -> bool {
-        let (inputs, point) = (inputs_under(&[expr]), &self.batch.points[at]);
-        inputs.iter().any(|&i| {
-            let input = &self.lowered.inputs[i];
-            self.is_made_up(i, at)
-                && !is_component(&input.name)
-                && !is_typed(input.extent.float, point[i])
-                && !input.extent.seen.contains(&point[i])
-                && inputs
-                    .iter()
-                    .all(|&k| k == i || point[k].abs() != point[i].abs())
-        })
     }
 }
 
@@ -179,6 +192,7 @@ mod tests {
             size,
             known: [0.01, 0.1],
             is_part,
+            is_tuned: false,
         };
         decades(&Vec::from_iter(sizes.iter().map(departure)), are_data).round()
     }
@@ -189,6 +203,33 @@ mod tests {
         assert_eq!(from(&[1e-5, 10.0], false, false), 5.0);
         assert_eq!(from(&[1e-5, 10.0], true, false), 3.0);
         assert_eq!(from(&[1e6, 1e6 + 1.0], false, false), 7.0);
+    }
+
+    #[test]
+    fn one_new_zero_is_near_and_two_are_not() {
+        assert_eq!(from(&[0.0, 0.1], true, false), 2.0);
+        assert!(from(&[0.0, 0.0], true, false) > NEAR);
+        assert_eq!(from(&[0.0, 1e-5], true, false), 5.0);
+    }
+
+    #[test]
+    fn only_a_coordinate_is_tuned_by_chance() {
+        let tuned = |is_part: bool| Departure {
+            size: 0.031_415_926_5,
+            known: [0.01, 0.1],
+            is_part,
+            is_tuned: true,
+        };
+        assert_eq!(decades(&[tuned(true)], true), 0.0);
+        assert_eq!(decades(&[tuned(false)], true), f64::INFINITY);
+    }
+
+    #[test]
+    fn at_the_greatest_inputs_only_an_overflow_counts() {
+        let at = |x: f64, got: f64, truth: f64| is_at_an_end(FloatType::F32, &[x], got, truth);
+        assert!(at(3e38, 0.0, 0.7) && !at(3e38, f64::NAN, 0.7));
+        assert!(at(1e-39, f64::NAN, 0.7) && at(88.0, f64::INFINITY, 1e38));
+        assert!(!at(0.0, f64::NAN, 0.7) && !at(1e30, 0.0, 0.7));
     }
 
     #[test]

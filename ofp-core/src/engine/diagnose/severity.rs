@@ -156,11 +156,8 @@ impl<'g> Examination<'g, '_> {
         } else {
             // Next to a pole the true value is finite only by accident.
             self.origin(at) == Origin::Test
-                || !self.is_tuned(expr, at)
-                    && (self.is_over_an_edge(expr, at)
-                        || excess >= SERIOUS_EXCESS
-                            && distance <= NEAR
-                            && !self.is_undefined(expr, at))
+                || self.is_over_an_edge(expr, at)
+                || excess >= SERIOUS_EXCESS && distance <= NEAR && !self.is_undefined(expr, at)
         };
         Grade {
             excess,
@@ -205,7 +202,7 @@ impl<'g> Examination<'g, '_> {
     /// The least error of `expr`, in ulps, that is serious at point `at`. Almost any formula loses five
     /// digits of an f64 at some move, so outside a tail it takes half of them.
     pub(super) fn serious_ulps(&self, expr: Expr<'g>, at: usize) -> f64 {
-        if expr.float() == FloatType::F64 && self.is_guessed(at) && !self.is_in_a_tail(expr, at) {
+        if expr.float() == FloatType::F64 && self.is_guessed(at) && self.tail(expr, at).is_none() {
             return f64::EPSILON.powf(-0.5);
         }
         self.serious_excess(expr, at)
@@ -217,13 +214,13 @@ impl<'g> Examination<'g, '_> {
         self.origin(at) != Origin::Test && !self.states.free.iter().all(is_declared)
     }
 
-    /// Whether `expr` is a multiple of what is left of a function at point `at`, as `1 - exp(-x)`,
+    /// A factor of `expr` that is what is left of a function at point `at`, as `1 - exp(-x)`,
     /// `x - sin(x)` and `ln(1 + x)` are near zero. There the small result is the point of the formula.
-    fn is_in_a_tail(&self, expr: Expr<'g>, at: usize) -> bool {
+    fn tail(&self, expr: Expr<'g>, at: usize) -> Option<Expr<'g>> {
         let size = |e: Expr<'g>| self.batch.column(e).values[at].abs();
         factors(expr)
             .into_iter()
-            .any(|e| match (e.op(), &e.operands()[..]) {
+            .find(|&e| match (e.op(), &e.operands()[..]) {
                 (Some(Op::Ln | Op::Log2 | Op::Log10), [sum]) => sum.is_sum() && size(e) < TAIL,
                 (_, terms) => {
                     let is_cancelled = |&term: &Expr<'g>| {
@@ -253,11 +250,14 @@ impl<'g> Examination<'g, '_> {
         // That matters in the tail of a function, but not in one coordinate of many, in a mix of
         // plain sums and products, or where the true value is itself what rounded constants leave.
         let is_ordinary = |&i: &usize| is_ordinary(float, self.batch.points[at][i]);
+        let tail = self.tail(output.expr, at);
         let has_function = || match self.is_guessed(at) {
-            true => self.is_in_a_tail(output.expr, at),
+            true => tail.is_some(),
             false => output.expr.nodes().into_iter().any(is_function),
         };
-        (is_a_tail(output.expr) || self.gives_scalars() && has_function())
+        // What a constant leaves of a function, as in a filter's `(1 - cos(w)) / a`, is no coordinate.
+        let is_a_complement = tail.is_some_and(|e| e.operands().iter().any(|it| it.is_constant()));
+        (is_a_complement || self.gives_scalars() && has_function())
             && (truth.abs() > rounding || !inputs.iter().all(is_ordinary))
     }
 
@@ -313,7 +313,8 @@ impl<'g> Examination<'g, '_> {
             };
             // A sign shows only in a result that stands alone, and 1 only if results come near it.
             over(got) > 0.0
-                && (bound != 0.0 || got.is_finite() && self.gives_scalars())
+                && (bound != 0.0
+                    || got.is_finite() && self.gives_scalars() && !self.is_a_part(output.expr))
                 && (bound == 0.0 || truths().any(|truth| over(truth) > -0.1))
                 && truths().all(|truth| over(truth) <= 0.0)
                 && truths().filter(|&truth| over(truth) < 0.0).count() >= RESULTS_FOR_A_BOUND
@@ -415,15 +416,6 @@ fn factors(e: Expr<'_>) -> Vec<Expr<'_>> {
         )
     };
     order(&[e], |e| !passes_on(e))
-}
-
-/// Whether `e` is a multiple of a function less a constant, as a filter's `(1 - cos(w)) / a` is.
-fn is_a_tail(e: Expr<'_>) -> bool {
-    let mut sums = factors(e).into_iter().filter(|e| e.is_sum());
-    sums.any(|sum| {
-        let terms = sum.operands();
-        terms.iter().any(|term| term.is_constant()) && terms.iter().any(|&term| is_function(term))
-    })
 }
 
 /// An absolute error that no use of a result could notice: it is two thirds of the way to underflow.
