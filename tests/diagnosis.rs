@@ -25,6 +25,7 @@ fn friendly_tests_lead_to_the_faults_that_users_meet_and_to_no_others() {
         ("at_either_type", "overflow"),
         ("Place::arc_to", "domain_edge"),
         ("weighted", "cancellation"),
+        ("chance_to_lose", "cancellation"),
     ] {
         let function = function(name);
         assert_eq!(function["severity"], "serious", "{function}");
@@ -34,6 +35,9 @@ fn friendly_tests_lead_to_the_faults_that_users_meet_and_to_no_others() {
     assert_eq!(inputs("weighted"), ["x"]);
     assert_eq!(inputs("Place::arc_to").len(), 4);
 
+    for name in ["add_carefully", "chances", "over_a_pole"] {
+        assert_ne!(function(name)["severity"], "serious", "{}", function(name));
+    }
     assert_eq!(function("Arrow::cosine")["verdict"], "not_analysed");
     for name in ["Bell::spread", "newton_root"] {
         assert_eq!(function(name)["verdict"], "accurate", "{}", function(name));

@@ -99,6 +99,30 @@ impl Arrow {
     }
 }
 
+#[ofp_guard]
+pub fn add_carefully(sum: f32, lost: f32, x: f32) -> (f32, f32) {
+    let y = x - lost;
+    let next = sum + y;
+    (next, (next - sum) - y)
+}
+
+#[ofp_guard]
+pub fn chances(lead: f64) -> (f64, f64) {
+    let win = 1.0 / (1.0 + (-lead).exp());
+    (win, 1.0 - win)
+}
+
+#[ofp_guard]
+pub fn chance_to_lose(lead: f64) -> f64 {
+    1.0 - 1.0 / (1.0 + (-lead).exp())
+}
+
+#[ofp_guard]
+pub fn over_a_pole(e: f64) -> f64 {
+    let stretch = 1.0 / (1.0 - e);
+    stretch / (1.0 + stretch)
+}
+
 #[test]
 fn calls() {
     use std::hint::black_box;
@@ -108,6 +132,8 @@ fn calls() {
     for x in [0.7, 3.0] {
         black_box([narrowed(x), Bell::new(x).spread(), weighted(x), newton_root(x)]);
         black_box(Arrow { x, y: 4.0 }.cosine());
+        black_box((chances(x), chance_to_lose(x), over_a_pole(x / 4.0)));
+        black_box(add_carefully(x as f32, 0.0, 0.1));
     }
     black_box(Arrow { x: 0.0, y: 0.0 }.cosine());
 }

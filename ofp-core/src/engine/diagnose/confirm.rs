@@ -358,8 +358,12 @@ impl<'g> Examination<'g, '_> {
         else {
             return false;
         };
+        self.is_zero_near(output.expr, self.batch.points[first.0].clone())
+    }
+
+    /// Whether `expr` is truly zero at a point picked at random near this one.
+    pub(super) fn is_zero_near(&self, expr: Expr<'g>, mut point: Point) -> bool {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut point = self.batch.points[first.0].clone();
         for (x, input) in point.iter_mut().zip(&self.lowered.inputs) {
             if !input.extent.integer {
                 *x = input
@@ -368,7 +372,7 @@ impl<'g> Examination<'g, '_> {
                     .round(*x * (1.0 - rng.f64() / 8.0) + rng.f64() / 64.0);
             }
         }
-        truths(output.expr, &Batch::new(vec![point]), 0..1)[0].finite() == Some(0.0)
+        truths(expr, &Batch::new(vec![point]), 0..1)[0].finite() == Some(0.0)
     }
 
     /// Adds, for each output, its most telling failures again with fewer digits.

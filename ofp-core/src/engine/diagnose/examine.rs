@@ -123,7 +123,19 @@ impl<'g, 'a> Examination<'g, 'a> {
             has_strayed: false.into(),
             known_sizes: Default::default(),
         };
-        let nodes = this.computed_outputs();
+        let mut nodes = this.computed_outputs();
+        if let Some(sample) = path
+            .trace
+            .samples
+            .first()
+            .filter(|_| !this.frozen.is_empty())
+        {
+            // A recovered rounding error is zero over the reals, and has no digits of its own to lose.
+            let real = Lowered::new(graph, &path, &[]);
+            let is_residual =
+                |e: Expr<'g>| e.is_sum() && this.is_zero_near(e, real.point_of(sample));
+            nodes.retain(|&id| !is_residual(real.exprs[id as usize]));
+        }
         this.roots = nodes.iter().map(|&id| this.expr(id)).collect();
         let drawn = draw(this.space(), this.share());
         (this.recorded, this.standings) = (drawn.recorded, drawn.standings);

@@ -168,7 +168,7 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// Whether the call at point `at` has no true value, though `expr` may have a limit there: it
-    /// divides by an input that is zero, a zero gives a function an infinite argument, or another
+    /// divides something by a true zero, a zero gives a function an infinite argument, or another
     /// result has none, as a zero vector's direction.
     fn is_undefined(&self, expr: Expr<'g>, at: usize) -> bool {
         let value = |e: Expr<'g>| self.batch.column(e).values[at];
@@ -176,9 +176,7 @@ impl<'g> Examination<'g, '_> {
             matches!(e.op(), Some(Op::Rem | Op::RemEuclid))
                 || e.op() == Some(Op::Div)
                     && value(e.operands()[0]) != 0.0
-                    && inputs_under(&[e]).iter().any(|&i| {
-                        self.batch.points[at][i] == 0.0 && !self.lowered.inputs[i].extent.integer
-                    })
+                    && truths(e.operands()[1], &self.batch, [at])[0].finite() == Some(0.0)
         };
         let has_none = |&root: &Expr<'g>| {
             value(root).is_nan() && matches!(truths(root, &self.batch, [at])[0], Exact::Undefined)
@@ -215,7 +213,8 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// A factor of `expr` that is what is left of a function at point `at`, as `1 - exp(-x)`,
-    /// `x - sin(x)` and `ln(1 + x)` are near zero. There the small result is the point of the formula.
+    /// `x - sin(x)` and `ln(1 + x)` are near zero. There the small result is the point of the formula;
+    /// but not in `(p, 1 - p)`, which gives the shares of a whole.
     fn tail(&self, expr: Expr<'g>, at: usize) -> Option<Expr<'g>> {
         let size = |e: Expr<'g>| self.batch.column(e).values[at].abs();
         factors(expr)
@@ -226,7 +225,9 @@ impl<'g> Examination<'g, '_> {
                     let is_cancelled = |&term: &Expr<'g>| {
                         size(e) <= TAIL * size(term) && term.nodes().into_iter().any(is_function)
                     };
-                    e.is_sum() && terms.iter().any(is_cancelled)
+                    e.is_sum()
+                        && terms.iter().any(is_cancelled)
+                        && !terms.iter().any(|it| self.roots.contains(it))
                 }
             })
     }
