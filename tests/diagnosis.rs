@@ -35,7 +35,7 @@ fn friendly_tests_lead_to_the_faults_that_users_meet_and_to_no_others() {
     assert_eq!(inputs("weighted"), ["x"]);
     assert_eq!(inputs("Place::arc_to").len(), 4);
 
-    for name in ["add_carefully", "chances", "over_a_pole"] {
+    for name in ["add_carefully", "chances", "over_a_pole", "polar_root"] {
         assert_ne!(function(name)["severity"], "serious", "{}", function(name));
     }
     assert_eq!(function("Arrow::cosine")["verdict"], "not_analysed");

@@ -123,6 +123,17 @@ pub fn over_a_pole(e: f64) -> f64 {
     stretch / (1.0 + stretch)
 }
 
+pub struct Complex {
+    re: f32,
+    im: f32,
+}
+
+#[ofp_guard]
+pub fn polar_root(z: Complex) -> (f32, f32) {
+    let (size, angle) = (z.re.hypot(z.im).sqrt(), z.im.atan2(z.re) / 2.0);
+    (size * angle.cos(), size * angle.sin())
+}
+
 #[test]
 fn calls() {
     use std::hint::black_box;
@@ -133,7 +144,8 @@ fn calls() {
         black_box([narrowed(x), Bell::new(x).spread(), weighted(x), newton_root(x)]);
         black_box(Arrow { x, y: 4.0 }.cosine());
         black_box((chances(x), chance_to_lose(x), over_a_pole(x / 4.0)));
-        black_box(add_carefully(x as f32, 0.0, 0.1));
+        black_box(add_carefully(0.66, 0.0, 97144.6 * x as f32));
+        black_box(polar_root(Complex { re: 1.0 - x as f32, im: 0.5 }));
     }
     black_box(Arrow { x: 0.0, y: 0.0 }.cosine());
 }

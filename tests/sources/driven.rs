@@ -111,6 +111,31 @@ impl Pump {
     }
 }
 
+macro_rules! yields {
+    ($($name:ident($float:ty)),+) => {$(
+        pub struct $name(pub $float);
+
+        impl $name {
+            pub fn by_macro(&self) -> $float {
+                self.0.exp() - 1.0
+            }
+        }
+    )+};
+}
+macro_rules! saving {
+    () => {
+        pub fn saved(&self) -> f64 {
+            $crate::note("saved");
+            self.0.exp() - 1.0
+        }
+    };
+}
+yields!(Yield(f64), ShortYield(f32));
+
+impl Yield {
+    saving!();
+}
+
 pub fn by_test(f: impl Fn(f64) -> f64, x: f64) -> f64 {
     f(1.0) * (x.exp() - 1.0)
 }

@@ -6,7 +6,7 @@ use ofp_core::engine::{Diagnosis, Verdict};
 use ofp_core::model::{Branch, Function, Record, Site, SiteKind};
 
 use super::Analysis;
-use crate::runner::{self, Arm, Runner};
+use crate::runner::{self, Arm, Runner, plan::Place};
 
 /// What the recorded calls reached.
 pub struct Coverage {
@@ -119,7 +119,9 @@ impl Analysis<'_> {
                 (diagnosis.verdict, diagnosis.reason) = (Verdict::NotAnalysed, Some(gap));
             }
             (Verdict::NotAnalysed, Some(runner)) if is_uncalled => {
-                let why = runner.uncalled.get(&runner::place_of(function));
+                let why = Place::all_of(function)
+                    .iter()
+                    .find_map(|it| runner.uncalled.get(it));
                 let why = why.map_or(
                     "no public function that OFP called reaches it in this build",
                     String::as_str,

@@ -10,6 +10,7 @@ use syn::{Attribute, Meta, Token};
 
 use crate::arguments::CargoOptions;
 use crate::process;
+use crate::source::Placed;
 use crate::workspace::Package;
 
 /// The options that are set, as in `unix` and `feature="std"`. Those that a build script sets, or
@@ -62,8 +63,12 @@ impl Config {
         cfgs.all(|cfg| self.holds(&cfg.meta))
     }
 
-    /// The same for attributes as they are written.
-    pub fn keeps_written(&self, attributes: &[String]) -> bool {
+    /// Whether an item and the modules around it are compiled.
+    pub fn compiles(&self, placed: &Placed) -> bool {
+        self.keeps_written(&placed.cfgs) && self.keeps(placed.attributes())
+    }
+
+    fn keeps_written(&self, attributes: &[String]) -> bool {
         attributes
             .iter()
             .all(|text| match &text[2..text.len() - 1] {

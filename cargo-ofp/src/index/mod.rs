@@ -1,7 +1,9 @@
 //! The items of one crate as this build has them: what each name means, and who can use it.
 
 mod cfg;
+mod expand;
 mod names;
+mod rules;
 #[cfg(test)]
 pub mod tests;
 
@@ -12,6 +14,7 @@ use quote::ToTokens;
 use syn::{Item, Type};
 
 pub use self::cfg::Config;
+pub use self::expand::{expand, is_expanded};
 pub use self::names::{Names, PRIMITIVES, Target, is_within};
 use crate::source::Placed;
 
@@ -61,9 +64,7 @@ impl<'a> Index<'a> {
         is_program: bool,
         edition: &str,
     ) -> Self {
-        let is_kept =
-            |it: &&Placed| config.keeps_written(&it.cfgs) && config.keeps(it.attributes());
-        let items: Vec<_> = items.filter(is_kept).collect();
+        let items: Vec<_> = items.filter(|it| config.compiles(it)).collect();
         let names = Names::of(&items, edition == "2015");
         let mut paths = names.open_paths(is_program);
         paths.retain(|item, _| !items[*item].is_test);

@@ -98,11 +98,6 @@ pub fn inventory(executable: &Executable) -> io::Result<Inventory> {
     Server::new(&executable.path).inventory()
 }
 
-/// Where a function of the record is.
-pub fn place_of(function: &ofp_core::model::Function) -> Place {
-    (function.file.clone().into(), function.span.start)
-}
-
 impl Runner {
     /// Leaves out the drivers that may reach outside the process, unless the user `allows` them.
     /// `libraries` has the root file of each dependency.
@@ -171,7 +166,10 @@ impl Runner {
 
     /// Calls every entry, and adds to the record the paths that no test took.
     pub fn explore(&mut self, record: &mut Record) {
-        let numbers: BTreeMap<_, _> = record.functions.iter().map(place_of).zip(0..).collect();
+        let numbers: BTreeMap<_, _> = (0..)
+            .zip(&record.functions)
+            .flat_map(|(number, it)| Place::all_of(it).map(|place| (place, number)))
+            .collect();
         let mut entries = Vec::new();
         for (number, Program { catalogue, .. }) in self.programs.iter().enumerate() {
             for key in catalogue.entries() {

@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::words::{self, Words};
-use crate::runner::{place_of, plan::Place};
+use crate::runner::plan::Place;
 use crate::source::{SourceFile, Sources, Survey, Unguarded, name_of};
 
 /// The standard names in a signature that say nothing of floats.
@@ -136,7 +136,7 @@ pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>)
     let is_const = |c: &Candidate| c.function.constness.is_some();
     let needed = reached(needed, &candidates, is_const);
 
-    let place = |c: &Candidate| place_of(&c.function.guarded.function);
+    let place = |c: &Candidate| Place::of(&c.function.guarded.function);
     let (public, private): (Vec<_>, Vec<_>) =
         candidates.iter().partition(|c| open.contains(&place(c)));
     let helpers = private

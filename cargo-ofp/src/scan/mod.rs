@@ -27,7 +27,7 @@ use self::guarded::{ATTRIBUTE, GuardedCopy, LeftOut};
 use crate::analysis::Analysis;
 use crate::arguments::CargoOptions;
 use crate::compile::{Built, Cargo};
-use crate::index::{Config, Index};
+use crate::index::{Config, Index, expand};
 use crate::output::{self, count, problem};
 use crate::progress::Progress;
 use crate::records::{self, Loaded};
@@ -335,6 +335,10 @@ fn choose(
             std::mem::take(&mut survey.items),
             options.map(|it| Config::of(package, it)),
         );
+        let items = match &config {
+            Some(config) => expand(items, config),
+            None => items,
+        };
         let roots = sources
             .roots
             .iter()
@@ -354,7 +358,7 @@ fn choose(
             sources
                 .functions
                 .iter()
-                .map(|it| crate::runner::place_of(&it.function)),
+                .map(|it| plan::Place::of(&it.function)),
         );
         let own = choose::guards(&mut sources, survey, &plan::open_places(&indexes));
         let wanted = own

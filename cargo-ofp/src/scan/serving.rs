@@ -8,7 +8,7 @@ use super::guarded::GuardedCopy;
 use crate::compile::{Built, Executable};
 use crate::edit::Change;
 use crate::records::{self, Loaded};
-use crate::runner::{self, Runner};
+use crate::runner::{self, Runner, plan::Place};
 use crate::source::Sources;
 use crate::source::select::Selection;
 use crate::workspace::{Package, real_path};
@@ -94,7 +94,7 @@ impl Scan<'_> {
         let allowed = functions
             .iter()
             .filter(|it| named.iter().any(|word| word.holds(it)));
-        let allowed: Vec<_> = allowed.map(|it| runner::place_of(it)).collect();
+        let allowed: Vec<_> = allowed.flat_map(|it| Place::all_of(it)).collect();
         let mut libraries = self.built.libraries.clone();
         libraries.extend(
             package

@@ -70,6 +70,21 @@ pub struct Placed {
 }
 
 impl Placed {
+    /// Another item in the same place.
+    pub fn beside(&self, item: syn::Item) -> Self {
+        let mut other = Self {
+            root: self.root,
+            module: self.module.clone(),
+            file: self.file.clone(),
+            inline: self.inline.clone(),
+            cfgs: self.cfgs.clone(),
+            is_test: self.is_test,
+            item,
+        };
+        other.is_test |= meta::is_for_tests(other.attributes());
+        other
+    }
+
     /// The item's attributes.
     pub fn attributes(&self) -> &[syn::Attribute] {
         macro_rules! of {

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ofp_syntax::{full_line, span_of};
-use syn::{ImplItem, Item, ItemImpl, ItemTrait, Signature, TraitItem, Visibility};
+use syn::{Attribute, ImplItem, Item, ItemImpl, ItemTrait, Signature, TraitItem, Visibility};
 
 use super::driver::Place;
 use super::shapes::head;
-use crate::index::{Index, PRIMITIVES, Target};
+use crate::index::{Index, PRIMITIVES, Target, is_expanded};
 use crate::source::{Placed, names_in};
 
 /// For how many of the types that inherit a trait's method it is called.
@@ -30,6 +30,8 @@ pub struct Callable<'a> {
     pub is_local: bool,
     /// Whether `value.name(..)` can mean nothing else.
     pub is_unambiguous: bool,
+    /// Whether a macro writes it.
+    pub is_expanded: bool,
 }
 
 impl Callable<'_> {
@@ -39,7 +41,12 @@ impl Callable<'_> {
             .inherited
             .map_or(self.placed, |(placed, _)| placed)
             .file;
-        (file.path.clone(), span_of(&self.signature.ident).start)
+        let start = span_of(&self.signature.ident).start;
+        match self.inherited {
+            _ if !self.is_expanded => Place::Written(file.path.clone(), start),
+            Some((_, declared)) => Place::Expanded(declared.ident.to_string(), start),
+            None => Place::Expanded(self.owner(), start),
+        }
     }
 
     /// The last name of the type that it is a member of.
@@ -86,7 +93,8 @@ pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
     };
     for (number, &placed) in index.items.iter().enumerate().filter(|(_, it)| !it.is_test) {
         let can_be_local = index.is_program && placed.inline.is_empty();
-        let callable = |signature, is_local| Callable {
+        let callable = |signature, attributes: &[Attribute], is_local| Callable {
+            is_expanded: is_expanded(attributes),
             placed,
             block: if let Item::Impl(block) = &placed.item {
                 Some(block)
@@ -102,7 +110,7 @@ pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
         match &placed.item {
             Item::Fn(it) if is_open(&it.vis, &it.sig) => {
                 let open = index.open_path(number).map(String::from);
-                let callable = callable(&it.sig, open.is_none());
+                let callable = callable(&it.sig, &it.attrs, open.is_none());
                 let path =
                     open.or(can_be_local.then(|| format!("{}::{}", placed.module, it.sig.ident)));
                 all.extend(path.map(|path| Callable { path, ..callable }));
@@ -141,7 +149,7 @@ pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
                         let is_private =
                             implemented.is_none() && !matches!(it.vis, Visibility::Public(_));
                         members.push((
-                            callable(&it.sig, !is_named || is_private),
+                            callable(&it.sig, &it.attrs, !is_named || is_private),
                             implemented.is_some() || is_open(&it.vis, &it.sig),
                         ));
                     }
@@ -164,7 +172,7 @@ pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
                             members.push((
                                 Callable {
                                     inherited: Some((definition, declared)),
-                                    ..callable(&it.sig, !is_named)
+                                    ..callable(&it.sig, &it.attrs, !is_named)
                                 },
                                 *count <= HEIRS,
                             ));

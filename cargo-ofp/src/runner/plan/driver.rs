@@ -2,8 +2,31 @@
 
 use std::path::PathBuf;
 
-/// A function's file, and the line and column of its name.
-pub type Place = (PathBuf, (u32, u32));
+use ofp_core::model::Function;
+
+/// Where a function is, with the line and column of its name.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    /// In this file.
+    Written(PathBuf, (u32, u32)),
+    /// In a macro, which writes it for this type or trait, or for none.
+    Expanded(String, (u32, u32)),
+}
+
+impl Place {
+    /// That of a function which no macro writes.
+    pub fn of(function: &Function) -> Self {
+        Self::Written(function.file.clone().into(), function.span.start)
+    }
+
+    /// Each that a function of the record may have, the likeliest first. Its path does not tell a
+    /// type from a module.
+    pub fn all_of(function: &Function) -> [Self; 3] {
+        let owner = function.path.rsplit("::").nth(1).unwrap_or_default();
+        let expanded = |owner: &str| Self::Expanded(owner.into(), function.span.start);
+        [Self::of(function), expanded(owner), expanded("")]
+    }
+}
 
 /// How an argument is put together from values that the tape gives.
 #[derive(Clone, Debug, PartialEq)]

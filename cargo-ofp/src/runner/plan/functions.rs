@@ -302,6 +302,12 @@ impl<'a> Callable<'a> {
                         name.to_string()
                     },
                     self.owner(),
+                    // Any rule of the macro counts, in case another than this one is meant.
+                    if self.is_expanded {
+                        format!("*::{name}")
+                    } else {
+                        String::new()
+                    },
                 ],
                 ..draft.driver(form, parameters.clone(), gives)
             });

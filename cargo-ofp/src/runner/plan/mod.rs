@@ -196,8 +196,10 @@ impl Plan {
         doubtful: &mut excerpts::Wanted,
     ) {
         let all = callables(index);
-        let (entries, others): (Vec<_>, Vec<_>) =
-            all.iter().partition(|it| wanted.contains(&it.place()));
+        let (entries, others): (Vec<_>, Vec<_>) = all.iter().partition(|it| {
+            wanted.contains(&it.place())
+                || it.is_expanded && doubtful.contains_key(&it.signature.ident.to_string())
+        });
         let mut definitions = BTreeMap::<_, Vec<_>>::new();
         for definition in (0..index.items.len()).filter_map(|number| Definition::of(index, number))
         {
