@@ -144,7 +144,7 @@ fn calls() {
         black_box([narrowed(x), Bell::new(x).spread(), weighted(x), newton_root(x)]);
         black_box(Arrow { x, y: 4.0 }.cosine());
         black_box((chances(x), chance_to_lose(x), over_a_pole(x / 4.0)));
-        black_box(add_carefully(0.66, 0.0, 97144.6 * x as f32));
+        black_box([add_carefully(0.66, 0.0, 68001.22), add_carefully(-x as f32, 1e-8, x as f32)]);
         black_box(polar_root(Complex { re: 1.0 - x as f32, im: 0.5 }));
     }
     black_box(Arrow { x: 0.0, y: 0.0 }.cosine());
