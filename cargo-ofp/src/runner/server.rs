@@ -1,9 +1,10 @@
 //! A test executable that makes the tool's calls: confined, and started again if it dies or hangs.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
-use std::{fs, io};
 
 use ofp_core::model::Wire;
 use ofp_core::model::served::{ANSWER_FILE, ANSWERED, Answer, End, Inventory};
@@ -93,7 +94,11 @@ impl<'a> Server<'a> {
             ANSWERED,
             limit,
         )?;
-        let answer = fs::read(folder.path().join("answer"))?;
+        let mut file = File::open(folder.path().join("answer"))?;
+        let (mut length, mut answer) = ([0; 8], Vec::new());
+        file.read_exact(&mut length)?;
+        file.take(u64::from_le_bytes(length))
+            .read_to_end(&mut answer)?;
         self.running = Some((dialogue, folder));
         Ok(answer)
     }

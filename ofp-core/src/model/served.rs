@@ -7,7 +7,7 @@
 use super::stored::{Entry, Log};
 use super::wire::wire;
 
-/// Set by the tool to the file that each answer goes to.
+/// Set by the tool to the file that each answer goes to, after its length in eight bytes.
 pub const ANSWER_FILE: &str = "OFP_SERVE";
 /// Ends a line of standard output once an answer has been written, whatever else is printed there.
 pub const ANSWERED: &str = "\u{1}ofp answered";

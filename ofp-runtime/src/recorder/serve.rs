@@ -2,7 +2,7 @@
 //!
 //! As for a probe, the executable is run with `--list`, and this at its exit.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::{env, fs, ptr};
 
@@ -26,7 +26,7 @@ const FUEL_FOR_A_NUMBER: u64 = 60_000;
 pub struct OutOfFuel;
 
 pub fn serve() -> io::Result<()> {
-    let file = env::var_os(ANSWER_FILE).unwrap_or_default();
+    let mut file = fs::File::create(env::var_os(ANSWER_FILE).unwrap_or_default())?;
     let (drivers, mut requests) = (Drivers::gather(), io::stdin().lock());
     loop {
         let mut length = [0; 8];
@@ -37,7 +37,10 @@ pub fn serve() -> io::Result<()> {
             numbers if numbers.is_empty() => inventory(&drivers).encode(),
             numbers => answer(&drivers, &numbers).encode(),
         };
-        fs::write(&file, answer)?;
+        // The file is written over, since ext4 sends one that was truncated to the disk at once.
+        file.rewind()?;
+        file.write_all(&(answer.len() as u64).to_le_bytes())?;
+        file.write_all(&answer)?;
         writeln!(io::stdout(), "{ANSWERED}")?;
     }
 }

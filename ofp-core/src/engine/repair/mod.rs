@@ -18,7 +18,7 @@ use std::cell::OnceCell;
 
 use super::diagnose::{Path, Readings, examine};
 use super::graph::{Graph, is_standard_constant};
-use super::{Diagnosis, Location, Patch, Repair, Replacement, Severity, Subject, Verdict};
+use super::{Diagnosis, Finding, Location, Patch, Repair, Replacement, Severity, Subject, Verdict};
 use crate::model::{Splice, Trace};
 use assemble::assemble;
 use effect::LUCK;
@@ -98,7 +98,15 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         (constants.iter())
             .any(|&(site, value)| !is_standard_constant(&sites[site as usize].text, *float, value))
     };
-    if !patch.replacements.iter().any(has_users_constant) {
+    // Knowing less of the constants will not mend what their values did not.
+    let remains = |(finding, after): (&Finding, f64)| finding.remains(after, settings.tolerance);
+    if !patch.replacements.iter().any(has_users_constant)
+        || diagnosis
+            .finding
+            .as_ref()
+            .zip(valued.ulps_after)
+            .is_some_and(remains)
+    {
         return valued;
     }
     let named = mend(subject, diagnosis, false);
