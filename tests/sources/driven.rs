@@ -77,6 +77,16 @@ pub fn by_type<T: Real>(a: T, b: T) -> T {
     (b / a - b / (a - b)) / b / b
 }
 
+#[derive(Debug)]
+pub enum Found<T> {
+    Nothing,
+    One(T),
+}
+
+pub fn by_enum<T: Real>(a: T, b: T) -> Found<T> {
+    Found::One((b / a - b / (a - b)) / b / b)
+}
+
 #[derive(Default)]
 pub struct Sums {
     n: f64,

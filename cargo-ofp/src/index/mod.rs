@@ -167,7 +167,8 @@ impl<'a> Index<'a> {
             return match self
                 .names
                 .resolve(module, path, false)
-                .or_else(|| self.names.resolve(module, path, true))?
+                .or_else(|| self.names.resolve(module, path, true))
+                .or_else(|| Some((self.names.operator(module, &path[0])?, 1)))?
             {
                 (Target::Item(item), taken) if let Item::Const(it) = &self.items[item].item => {
                     Some(match &*it.expr {

@@ -280,6 +280,19 @@ impl Names {
         Some((Target::Module(at), path.len()))
     }
 
+    /// The trait of an arithmetic operator that `use std::ops::*` brings into `module`.
+    pub fn operator(&self, module: &str, name: &str) -> Option<Target> {
+        let is_operator =
+            ["Add", "Sub", "Mul", "Div", "Rem", "Neg"].contains(&name.trim_end_matches("Assign"));
+        let mut globs = self
+            .foreign_globs
+            .get(module)
+            .filter(|_| is_operator)?
+            .iter();
+        let from = globs.find(|it| ["std::ops", "core::ops"].contains(&it.as_str()))?;
+        Some(Target::Foreign(format!("{from}::{name}")))
+    }
+
     /// The shortest path to each item that other crates can name; or, for a program, that all of
     /// its own modules can.
     pub fn open_paths(&self, is_program: bool) -> BTreeMap<usize, String> {

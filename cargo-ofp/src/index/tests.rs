@@ -84,3 +84,11 @@ fn parameters_are_replaced() {
         "(&'static f32, Own, u8)"
     );
 }
+
+#[test]
+fn an_operator_may_come_from_a_glob() {
+    assert_eq!(
+        qualified("use core::{ops::*};", "crate", "(MulAssign, Other)"),
+        "(core::ops::MulAssign, Other)"
+    );
+}

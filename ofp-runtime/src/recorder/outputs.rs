@@ -16,7 +16,7 @@ const MOST_TEXT: usize = 1 << 16;
 
 type Reader = Box<dyn Fn(*const (), &mut Outputs<'_>)>;
 
-/// How to read each of the crate's structs.
+/// How to read each of the crate's structs and generic enums.
 #[derive(Default)]
 pub struct Readers(BTreeMap<TypeId, Reader>);
 
@@ -83,6 +83,13 @@ impl<'a> Outputs<'a> {
         self.push(Seen::Text(text.into()));
     }
 
+    /// Notes what `Debug` says of the value at hand.
+    pub fn print(&mut self, value: &dyn Debug) {
+        let mut text = Bounded(String::new());
+        _ = write!(text, "{value:?}");
+        self.push(Seen::Text(text.0));
+    }
+
     /// Reads the part that `step` leads to. `scope` is the module that it is private to, if any.
     pub fn part(&mut self, step: &str, scope: &'static str, read: &mut dyn FnMut(&mut Self)) {
         let (length, outer) = (self.path.len(), self.scope);
@@ -126,9 +133,7 @@ impl<'a> Outputs<'a> {
         if let Some(debug) = debug.filter(|_| {
             reader.is_none() || self.list.len() == first || self.list[first..].iter().any(is_hidden)
         }) {
-            let mut text = Bounded(String::new());
-            _ = write!(text, "{debug:?}");
-            self.push(Seen::Text(text.0));
+            self.print(debug);
         }
     }
 }

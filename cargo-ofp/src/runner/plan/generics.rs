@@ -17,6 +17,8 @@ pub struct Parameters<'a> {
     owner: Option<&'a syn::Type>,
     /// The type parameters that no standard bound gives a stand-in.
     pub open: Vec<String>,
+    /// What a choice of them must meet besides their own bounds.
+    pub predicates: Vec<String>,
 }
 
 impl<'a> Parameters<'a> {
@@ -31,6 +33,7 @@ impl<'a> Parameters<'a> {
             groups,
             owner,
             open: Vec::new(),
+            predicates: Vec::new(),
         };
         for (_, generics) in &this.groups {
             for name in generics.type_params().map(|it| it.ident.to_string()) {
@@ -175,6 +178,7 @@ impl<'a> Parameters<'a> {
             .open
             .iter()
             .map(|name| format!("{name}: 'static"))
+            .chain(self.predicates.iter().cloned())
             .collect();
         for (&(module, generics), bindings) in self.groups.iter().zip(bindings) {
             let own = generics

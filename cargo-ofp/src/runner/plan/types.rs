@@ -213,10 +213,22 @@ impl<'a> Definition<'a> {
         Some(draft)
     }
 
-    /// The code that reads a struct.
+    /// The code that prints a generic enum. A generic driver cannot tell that it has `Debug`.
+    fn printer(&self) -> Option<Draft> {
+        let (mut generics, bindings, _) = self.parameters().filter(|it| !it.0.open.is_empty())?;
+        let ty = &bindings["Self"];
+        generics.predicates.push(format!("{ty}: std::fmt::Debug"));
+        let body = format!("d.readers.add::<{ty}>(|v, o| o.print(v));");
+        Some(Draft::new(
+            self.placed,
+            generics.for_each_choice(&[&bindings], 0, &body),
+        ))
+    }
+
+    /// The code that reads it.
     pub fn reader(&self) -> Option<Draft> {
         let Item::Struct(definition) = &self.placed.item else {
-            return None;
+            return self.printer();
         };
         let (generics, bindings, context) = self.parameters().filter(|_| !self.has("packed"))?;
         let (mut parts, mut shows) = (String::new(), String::new());
