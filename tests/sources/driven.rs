@@ -146,6 +146,30 @@ impl Yield {
     saving!();
 }
 
+pub struct Heading([f64; 3]);
+
+macro_rules! headings {
+    ($($name:ident $step:literal),+) => {
+        impl Heading {$(
+            pub fn $name(turn: f64) -> Self {
+                let angle = (turn * $step).round();
+                Self([angle.signum(), 0.0, 0.0])
+            }
+        )+}
+    };
+}
+headings!(a 2.0, b 3.0, c 4.0, d 5.0, e 6.0, f 7.0, g 8.0, h 9.0);
+
+impl Heading {
+    pub fn of_parts(x: f64, y: f64, z: f64) -> Self {
+        Self([x, y, z])
+    }
+
+    pub fn by_remaking(&self, other: &Self) -> f64 {
+        (self.0[0] * other.0[0] + self.0[1] * other.0[1] + self.0[2] * other.0[2]).acos()
+    }
+}
+
 pub fn by_test(f: impl Fn(f64) -> f64, x: f64) -> f64 {
     f(1.0) * (x.exp() - 1.0)
 }
@@ -234,6 +258,9 @@ mod tests {
         assert_eq!(by_variant(Every::Year, Rate(0.05)).0, 0.05);
         assert!(spared(1.0) > 0.6 && refusing(1.0) > 0.6);
         let step = 0.5;
+        for [x, y, z] in [[0.6, 0.0, 0.8], [0.36, 0.48, 0.8]] {
+            assert!(Heading::of_parts(x, y, z).by_remaking(&Heading::of_parts(0.48, 0.6, 0.64)) > 0.1);
+        }
         assert!(by_test(|y| y * y, step) > 0.6);
     }
 }

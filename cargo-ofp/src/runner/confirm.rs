@@ -18,6 +18,8 @@ const WORK: usize = 400_000;
 /// How many of them are then moved at random, and how often each.
 const SHAKEN: (usize, usize) = (3, 64);
 
+/// How many other ways to make a call's arguments are drawn.
+const REDRAWN: usize = 200;
 /// With more steps than this, they are the data, and none is left out.
 const STEPS: usize = 12;
 
@@ -173,6 +175,22 @@ impl Attempt<'_> {
     fn approach(&self, caller: &mut Caller<'_>, target: &Target) -> Option<Confirmed> {
         let calls = target.approach(caller, &self.aimed);
         calls.iter().find_map(|call| self.run(caller, call))
+    }
+
+    /// Tries other ways to make the call's arguments, for one that takes the inputs as they are.
+    fn redraw(&self, caller: &mut Caller<'_>, target: &Target) -> Option<Confirmed> {
+        let mut rng = fastrand::Rng::with_seed(1);
+        caller.work = 0;
+        (0..REDRAWN).find_map(|_| {
+            (caller.work < WORK && caller.server.deaths == 0).then_some(())?;
+            let drawn = caller.program.catalogue.draw(self.base.key, &mut rng)?;
+            let aimed = target.aim(
+                caller,
+                &drawn.with(caller.drivers(), std::iter::repeat(0.5)),
+            );
+            let attempt = aimed.is_complete.then_some(Attempt { aimed, ..*self })?;
+            attempt.run(caller, &attempt.aimed.call)
+        })
     }
 
     /// Tries moves of the known call: the proposed input may be refused or out of reach, and the
@@ -336,5 +354,11 @@ impl Runner {
         let mut seeded = (1..).zip(attempts.iter().take(SHAKEN.0));
         approached
             .or_else(|| seeded.find_map(|(seed, it)| it.shake(&mut callers[it.program], seed)))
+            .or_else(|| {
+                let first = attempts
+                    .first()
+                    .filter(|_| attempts.iter().all(|it| !it.aimed.is_complete))?;
+                first.redraw(&mut callers[first.program], &target)
+            })
     }
 }
