@@ -257,14 +257,9 @@ impl<'g> Examination<'g, '_> {
             false => output.expr.nodes().into_iter().any(is_function),
         };
         // What a constant leaves of a function, as in a filter's `(1 - cos(w)) / a`, is no coordinate.
-        let complement = tail.filter(|e| e.operands().iter().any(|it| it.is_constant()));
-        // The usual results of `exp(x) - 1` may be vast, and say nothing of what its 1 leaves.
-        let size = |e: Expr<'g>| self.batch.column(e).values[at].abs();
-        let is_left = |e: Expr<'g>| size(e) > USUAL_ULPS * float.epsilon() * size(e.operands()[0]);
-        (complement.is_some() || self.gives_scalars() && has_function())
-            && (truth.abs() > rounding
-                || complement.is_some_and(is_left)
-                || !inputs.iter().all(is_ordinary))
+        let is_a_complement = tail.is_some_and(|e| e.operands().iter().any(|it| it.is_constant()));
+        (is_a_complement || self.gives_scalars() && has_function())
+            && (truth.abs() > rounding || !inputs.iter().all(is_ordinary))
     }
 
     /// The median size of the sound values of `output` in the recorded calls, or else 1.

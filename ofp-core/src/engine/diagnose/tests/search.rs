@@ -230,7 +230,6 @@ fn is_serious_from<const N: usize>(inputs: &str, steps: &str, call: [f64; N]) ->
 #[test]
 fn a_small_error_in_a_small_result_is_serious_only_in_a_tail() {
     assert!(is_serious_from("x", "ln(1 + x)", [0.3]));
-    assert!(is_serious_from("x", "exp(x) - 1", [30.0]));
     assert!(!is_serious_from("x", "0.0003 * tan(pi - x)", [0.3]));
 }
 
