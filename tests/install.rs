@@ -9,11 +9,10 @@ use std::sync::Mutex;
 
 use crate::fixture::{Fixture, Ran, TOOL, VERSINE, calling, manifest, repository};
 
-const CRATES: [&str; 6] = [
+const CRATES: [&str; 5] = [
     "ofp-core",
     "ofp-syntax",
     "ofp-macros",
-    "ofp-loops",
     "ofp-runtime",
     "cargo-ofp",
 ];

@@ -1,15 +1,17 @@
 //! The `cargo ofp` command.
 
-mod analysis;
 mod arguments;
 mod commands;
 mod compile;
+mod cures;
 mod edit;
 mod index;
-mod inline;
+mod interpreter;
+mod judge;
 mod number;
 mod output;
 mod patches;
+mod printer;
 mod process;
 mod progress;
 mod records;
@@ -18,7 +20,7 @@ mod runner;
 mod scan;
 mod scratch;
 mod settings;
-mod source;
+
 mod testing;
 mod withdrawn;
 mod workspace;

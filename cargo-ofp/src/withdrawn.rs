@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::PathBuf;
 
-use crate::analysis::{Analysis, Entry};
+use crate::judge::{Analysis, Entry};
 use crate::workspace::Workspace;
 
 fn file(workspace: &Workspace) -> PathBuf {

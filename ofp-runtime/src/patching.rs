@@ -9,7 +9,7 @@ use crate::numeric::{Primitive, classify, read, write};
 
 /// A value of the user's code, of whatever type.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Number {
+pub enum Operand {
     /// Not a number, or not computed yet.
     Other,
     /// An `f32`.
@@ -20,7 +20,7 @@ pub enum Number {
     Whole(f64),
 }
 
-impl Number {
+impl Operand {
     /// The value, unless it is an `f64`.
     #[inline(always)]
     pub fn f32(self) -> Option<f32> {
@@ -53,7 +53,7 @@ impl Number {
 
 /// The value of a float or an integer, or of a reference to one.
 #[inline(always)]
-pub fn number<T: ?Sized>(value: &T) -> Number {
+pub fn number<T: ?Sized>(value: &T) -> Operand {
     number_at(value)
 }
 
@@ -61,22 +61,22 @@ pub fn number<T: ?Sized>(value: &T) -> Number {
 // It is only given a reference, or `&raw const` of a place that the user's code is about to read.
 #[allow(clippy::not_unsafe_ptr_arg_deref)]
 #[inline(always)]
-pub fn number_at<T: ?Sized>(place: *const T) -> Number {
+pub fn number_at<T: ?Sized>(place: *const T) -> Operand {
     let Some(class) = classify::<T>() else {
-        return Number::Other;
+        return Operand::Other;
     };
     // SAFETY: `place` points to a `T`, as said above, and `class` describes `T`.
     let (value, _) = unsafe { read(place.cast(), class) };
     match class.0 {
-        Primitive::F32 => Number::F32(value as f32),
-        Primitive::F64 => Number::F64(value),
-        _ => Number::Whole(value),
+        Primitive::F32 => Operand::F32(value as f32),
+        Primitive::F64 => Operand::F64(value),
+        _ => Operand::Whole(value),
     }
 }
 
 /// Returns `value`, and leaves its number in `slot`.
 #[inline(always)]
-pub fn keep<T>(slot: &mut Number, value: T) -> T {
+pub fn keep<T>(slot: &mut Operand, value: T) -> T {
     *slot = number(&value);
     value
 }
@@ -135,19 +135,19 @@ mod tests {
             number(&&&3u128),
             number(&&mut 4f32),
         ];
-        assert_eq!(read.map(Number::f64), [1.5, -2.0, 3.0, 4.0].map(Some));
+        assert_eq!(read.map(Operand::f64), [1.5, -2.0, 3.0, 4.0].map(Some));
         assert_eq!(
             [number("1"), number(&(1.0,)), number(&true)],
-            [Number::Other; 3]
+            [Operand::Other; 3]
         );
     }
 
     #[test]
     fn a_float_is_never_narrowed_and_format_1_does_not_widen() {
         let read = [number(&0.1f32), number(&0.1f64), number(&7u8)];
-        assert_eq!(read.map(Number::f32), [Some(0.1), None, Some(7.0)]);
+        assert_eq!(read.map(Operand::f32), [Some(0.1), None, Some(7.0)]);
         assert_eq!(
-            read.map(Number::f64_unwidened),
+            read.map(Operand::f64_unwidened),
             [None, Some(0.1), Some(7.0)]
         );
     }

@@ -7,8 +7,8 @@ use anyhow::Result;
 use super::Outcome;
 use crate::arguments::Accept;
 use crate::edit::{self, Change};
+use crate::index;
 use crate::output::{self, problem};
-use crate::source;
 use crate::workspace::Workspace;
 
 /// Runs the command.
@@ -18,7 +18,7 @@ pub fn run(workspace: &Workspace, options: &Accept) -> Result<Outcome> {
         let remedy = "say why the finding does not matter, for whoever reads the code next";
         return Err(problem("the reason is empty", remedy));
     }
-    let packages = workspace.packages.iter().map(source::scan);
+    let packages = workspace.packages.iter().map(index::scan);
     let packages = packages.collect::<Result<Vec<_>>>()?;
     let mut chosen = BTreeSet::new();
     for word in &options.functions {

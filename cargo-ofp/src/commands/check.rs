@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::Outcome;
-use crate::analysis::{self, Analysis};
 use crate::arguments::Check;
+use crate::judge::{self, Analysis};
 use crate::output::{self, GREEN, RED, count};
 use crate::patches::{self, Plan};
 use crate::report::{self, causes, fixes, listing, text};
@@ -12,7 +12,7 @@ use crate::workspace::Workspace;
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Check) -> Result<Outcome> {
-    let mut analyses = analysis::analyse(workspace, None)?;
+    let mut analyses = judge::analyse(workspace, None)?;
     for Analysis { policy, .. } in &mut analyses {
         policy.serious |= options.serious;
         policy.beyond |= options.beyond;
@@ -49,7 +49,7 @@ pub fn run(workspace: &Workspace, options: &Check) -> Result<Outcome> {
         output::warn(format_args!("{error:#}"));
     }
     if problems.is_empty() && views.is_empty() {
-        return Err(analysis::nothing_guarded());
+        return Err(judge::nothing_guarded());
     }
     output::say(text::summary(&views));
     output::say(match problems.len() {

@@ -13,10 +13,10 @@ use anyhow::Result;
 
 use crate::arguments::{Arguments, Command};
 use crate::edit::{self, Lock};
+use crate::index::select::{self, Selection};
+use crate::index::{Guarded, Sources};
 use crate::output::{self, problem};
 use crate::patches::Plan;
-use crate::source::select::{self, Selection};
-use crate::source::{Guarded, Sources};
 use crate::workspace::Workspace;
 
 /// How a command that did its job ends.

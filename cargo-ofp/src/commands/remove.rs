@@ -4,14 +4,14 @@ use anyhow::Result;
 
 use super::Outcome;
 use crate::arguments::Remove;
+use crate::index::{self, Guarded};
 use crate::patches::{Folder, Order, Plan};
-use crate::source::{self, Guarded};
 use crate::workspace::Workspace;
 use crate::{edit, output};
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Remove) -> Result<Outcome> {
-    let packages = workspace.packages.iter().map(source::scan);
+    let packages = workspace.packages.iter().map(index::scan);
     let packages = packages.collect::<Result<Vec<_>>>()?;
     let is_patched = |guarded: &Guarded| guarded.function.options.patch.is_some();
     let chosen = match &options.function {

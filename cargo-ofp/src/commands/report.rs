@@ -3,16 +3,16 @@
 use anyhow::Result;
 
 use super::Outcome;
-use crate::analysis::{self, Analysis};
 use crate::arguments::Report;
+use crate::judge::{self, Analysis};
 use crate::output::{self, problem};
 use crate::report::{self, fixes, html, listing, sarif, text};
 use crate::workspace::Workspace;
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Report) -> Result<Outcome> {
-    let analyses = analysis::analyse(workspace, options.function.as_deref())?;
-    analysis::require_records(&analyses)?;
+    let analyses = judge::analyse(workspace, options.function.as_deref())?;
+    judge::require_records(&analyses)?;
     present(workspace, &analyses, options)
 }
 

@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use super::Outcome;
 use super::fix::{self, Job, OwnTests};
-use crate::analysis;
 use crate::arguments::{self, CargoOptions};
+use crate::judge;
 use crate::output::problem;
 use crate::scan::Scan;
 use crate::scratch::Trial;
@@ -30,7 +30,7 @@ pub fn run(
     let packages = workspace.packages.iter().zip(packages);
     let analyses = packages.map(|(package, sources)| scan.analysis(package, sources));
     let analyses = analyses.collect::<Result<_>>()?;
-    let analyses = analysis::judge(analyses, report.function.as_deref())?;
+    let analyses = judge::judge(analyses, report.function.as_deref())?;
     if analyses
         .iter()
         .all(|analysis| analysis.unrecorded.is_some())

@@ -9,8 +9,8 @@ use syn::punctuated::Punctuated;
 use syn::{Attribute, Meta, Token};
 
 use crate::arguments::CargoOptions;
+use crate::index::Placed;
 use crate::process;
-use crate::source::Placed;
 use crate::workspace::Package;
 
 /// The options that are set, as in `unix` and `feature="std"`. Those that a build script sets, or

@@ -8,7 +8,7 @@ use syn::{Attribute, ImplItem, Item, TraitItem};
 
 use super::Config;
 use super::rules::Rules;
-use crate::source::Placed;
+use crate::index::Placed;
 
 /// The attribute that is put on each function which a macro writes.
 const MARK: &str = "ofp_expanded";

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use syn::{Item, UseTree, Visibility};
 
-use crate::source::Placed;
+use crate::index::Placed;
 
 /// The types of numbers and truth values.
 pub const PRIMITIVES: [&str; 15] = [
@@ -32,7 +32,7 @@ enum Access {
 }
 
 #[derive(Clone)]
-struct Binding {
+struct Named {
     target: Target,
     access: Access,
     is_from_a_glob: bool,
@@ -53,7 +53,7 @@ type Key = (String, bool);
 /// The names of each module of one crate.
 #[derive(Default)]
 pub struct Names {
-    modules: BTreeMap<String, BTreeMap<Key, Binding>>,
+    modules: BTreeMap<String, BTreeMap<Key, Named>>,
     /// For each module, the modules of other crates whose names it imports with `*`.
     pub foreign_globs: BTreeMap<String, Vec<String>>,
 }
@@ -139,7 +139,7 @@ impl Names {
                 }
                 _ => continue,
             };
-            let binding = Binding {
+            let binding = Named {
                 target,
                 access: access(visibility),
                 is_from_a_glob: false,
@@ -158,9 +158,9 @@ impl Names {
         names
     }
 
-    fn bind(&mut self, module: &str, key: Key, new: Binding) -> bool {
+    fn bind(&mut self, module: &str, key: Key, new: Named) -> bool {
         let names = self.modules.entry(module.into()).or_default();
-        let is_stronger = |old: &Binding| {
+        let is_stronger = |old: &Named| {
             old.is_from_a_glob
                 && (!new.is_from_a_glob || old.target == new.target && new.access > old.access)
         };
@@ -199,7 +199,7 @@ impl Names {
         match (&import.name, find(false)) {
             (Some(name), as_type) => {
                 for (target, is_value) in [(as_type, false), (find(true), true)] {
-                    let binding = target.map(|target| Binding {
+                    let binding = target.map(|target| Named {
                         target,
                         access,
                         is_from_a_glob: false,
@@ -219,7 +219,7 @@ impl Names {
                     };
                     new.push((
                         key.clone(),
-                        Binding {
+                        Named {
                             target: it.target.clone(),
                             access,
                             is_from_a_glob: true,

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream, Parser};
 
-use super::is_punct;
+use super::compiled::is_punct;
 
 /// The marks that are one token to the compiler, and several to `proc_macro2`.
 const JOINED: &str = ":: -> => == != <= >= && || += -= *= /= %= ^= &= |= << >> <<= >>= .. ..=";

@@ -1,5 +1,6 @@
+use syn::{Item, Type};
+
 use super::*;
-use crate::source::SourceFile;
 
 /// The items of a library in one file.
 pub fn placed(text: &str) -> Vec<Placed> {
@@ -44,7 +45,7 @@ pub fn placed(text: &str) -> Vec<Placed> {
 
 fn qualified(text: &str, module: &str, ty: &str) -> String {
     let (items, config) = (placed(text), Config::default());
-    let index = Index::new(items.iter(), &config, false, "2021");
+    let index = Compiled::new(items.iter(), &config, false, "2021");
     let bindings = [
         ("T", "f32"),
         ("'a", "'static"),

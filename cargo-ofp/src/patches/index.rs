@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::checksum;
-use crate::source::{Root, Sources};
+use crate::index::{Root, Sources};
 
 const MARK: &str = "// ofp-index: 1";
 const DOCS: &str = "//! The accuracy patches of this crate. `cargo ofp` keeps this list.";

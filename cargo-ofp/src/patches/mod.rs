@@ -20,7 +20,7 @@ pub use standing::{Staleness, flaw, misfits, standing};
 pub use wiring::{Order, Plan, orphans};
 
 use crate::edit;
-use crate::source::PATCHES;
+use crate::index::PATCHES;
 use crate::workspace::{Package, real_path};
 
 /// The Rust files of the folder.

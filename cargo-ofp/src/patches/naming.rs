@@ -1,6 +1,6 @@
 //! Chooses the name of a patch's module.
 
-use crate::source::local_path;
+use crate::index::local_path;
 
 /// Legal in Rust, but not as a file's name on Windows.
 const DEVICES: [&str; 4] = ["aux", "con", "nul", "prn"];

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::edit::{Replacement, newline_at};
-use crate::source::{PATCHES, Root};
+use crate::index::{PATCHES, Root};
 use crate::workspace::relative_path;
 
 /// Makes the root declare `index`, or no index at all; `None` if it does already.
@@ -80,7 +80,7 @@ fn removal(root: &Root, item: std::ops::Range<usize>) -> std::ops::Range<usize> 
 mod tests {
     use super::*;
     use crate::edit::replace;
-    use crate::source::{Declaration, SourceFile};
+    use crate::index::{Declaration, SourceFile};
 
     const LINE: &str = "mod ofp_patches;";
 

@@ -10,8 +10,8 @@ use ofp_core::model::{Function, Record, Scope};
 use ofp_syntax::{Definitions, Header, HeaderError};
 
 use super::{Folder, Module, assumptions};
+use crate::index::{Guarded, Sources, local_path, name_of};
 use crate::records::Loaded;
-use crate::source::{Guarded, Sources, local_path, name_of};
 
 /// Why a patch cannot be trusted.
 #[derive(Clone, Debug, PartialEq)]
@@ -96,7 +96,7 @@ pub fn flaw(guarded: &Guarded, folder: &Folder) -> Option<String> {
         .get(guarded.function.options.patch.as_ref()?)?;
     let mut splices = module.header.as_ref().ok()?.splices.iter();
     let body = splices.find(|splice| splice.scope != Scope::Expression && module.is_untouched())?;
-    ofp_loops::flaw(&guarded.function, &module.text, &body.name)
+    crate::judge::loops::flaw(&guarded.function, &module.text, &body.name)
 }
 
 /// The functions whose splices the attribute sets aside for changing their meaning, with how.

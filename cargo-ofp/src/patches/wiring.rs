@@ -10,8 +10,8 @@ use anyhow::Result;
 
 use super::{Folder, Module, checksum, index, root};
 use crate::edit::{self, Change, Replacement};
+use crate::index::{Guarded, PATCHES, SourceFile, Sources, local_path};
 use crate::output::problem;
-use crate::source::{Guarded, PATCHES, SourceFile, Sources, local_path};
 
 /// What is to become of one function's patch.
 pub enum Order {

@@ -79,9 +79,19 @@ fn features<'a>(trace: &'a Trace, driven: &'a BTreeSet<u32>) -> impl Iterator<It
 }
 
 fn is_same_path(a: &Trace, b: &Trace) -> bool {
-    (&a.frames, &a.decisions, &a.tests, &a.nodes, &a.outputs)
-        == (&b.frames, &b.decisions, &b.tests, &b.nodes, &b.outputs)
-        && fixed(a, &a.samples[0]).eq(fixed(b, &b.samples[0]))
+    (
+        &a.frames,
+        &a.decisions,
+        &a.comparisons,
+        &a.nodes,
+        &a.outputs,
+    ) == (
+        &b.frames,
+        &b.decisions,
+        &b.comparisons,
+        &b.nodes,
+        &b.outputs,
+    ) && fixed(a, &a.samples[0]).eq(fixed(b, &b.samples[0]))
 }
 
 /// Adds the calls that take an arm, or compute in a type, that their function's tests do not.

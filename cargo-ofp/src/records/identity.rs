@@ -8,7 +8,7 @@ use ofp_core::model::stored::{Chunk, Encoded, Entry};
 use ofp_core::model::{Function, Wire};
 use ofp_syntax::Definitions;
 
-use crate::source::local_path;
+use crate::index::local_path;
 
 /// How a recorded function stands to the source.
 #[derive(Clone, Copy, PartialEq)]

@@ -4,7 +4,7 @@ use ofp_core::engine::Finding;
 use ofp_core::model::{Branch, Function, Record, Trace};
 
 use super::view::{ArmView, BranchView, Condition, FindingView};
-use crate::analysis::{Coverage, Entry};
+use crate::judge::{Coverage, Entry};
 
 /// The arms that no test took. Empty for a function that was never called, where the list would
 /// say nothing new.

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::view::{FixView, FunctionView, Spot};
-use crate::analysis::{Analysis, Entry};
-use crate::inline::{self, Request, Spelling};
+use crate::judge::{Analysis, Entry};
+use crate::printer::{self, Request, Spelling};
 use crate::progress::Progress;
 use crate::withdrawn;
 
@@ -34,7 +34,7 @@ fn fix(analysis: &Analysis<'_>, entry: &Entry, for_page: bool) -> FixView {
         false => analysis.derive(entry, for_page),
     };
     let request = Request::new(analysis, entry, &repair);
-    let spelled = request.and_then(|request| inline::spellings(&request));
+    let spelled = request.and_then(|request| printer::spellings(&request));
     let spelled = spelled.map(|mut spellings| spellings.swap_remove(0));
     let replacements = || repair.patch.iter().flat_map(|patch| &patch.replacements);
     // The engine's own suggestion does not know that the code is generic.
@@ -66,7 +66,7 @@ fn suggestion(analysis: &Analysis<'_>, entry: &Entry, fix: &Spelling) -> Option<
     let mut edits = fix
         .edits
         .iter()
-        .filter(|(_, text)| !text.contains(inline::MARK));
+        .filter(|(_, text)| !text.contains(printer::MARK));
     let ((range, text), None, []) = (edits.next()?, edits.next(), &fix.helpers[..]) else {
         return None;
     };
@@ -85,7 +85,7 @@ fn suggestion(analysis: &Analysis<'_>, entry: &Entry, fix: &Spelling) -> Option<
 fn diff(analysis: &Analysis<'_>, entry: &Entry, mut fix: Spelling) -> String {
     let file = &analysis.sources.functions[entry.function].file;
     fix.tests.clear();
-    let change = inline::compose(file, &analysis.package.edition, &[&fix], false);
+    let change = printer::compose(file, &analysis.package.edition, &[&fix], false);
     let new = change.after.unwrap_or_default();
     let diff = similar::TextDiff::from_lines(&file.text, &new);
     let diff = diff.unified_diff().context_radius(0).to_string();

@@ -4,8 +4,8 @@ use super::causes::{self, RootCause};
 use super::text::{self, Detail};
 use super::view::FunctionView;
 use super::{inputs, wording};
+use crate::index::local_path;
 use crate::output::{self, BOLD, WIDTH, count};
-use crate::source::local_path;
 
 /// A report that is longer than this is not read.
 const MOST_LINES: usize = 190;

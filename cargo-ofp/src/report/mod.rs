@@ -21,7 +21,7 @@ use serde::Serialize;
 
 pub use view::FunctionView;
 
-use crate::analysis::Analysis;
+use crate::judge::Analysis;
 
 /// Rises when a field of the JSON is removed or changes its meaning.
 const JSON_VERSION: u32 = 1;

@@ -7,7 +7,7 @@ use ofp_core::engine::{Cause, Origin, Repair, Severity, Verdict};
 use ofp_core::model::FloatType;
 use serde::{Serialize, Serializer};
 
-use crate::source::SourceFile;
+use crate::index::SourceFile;
 
 /// One guarded function.
 #[derive(Serialize)]
@@ -107,14 +107,14 @@ pub struct FindingView {
     pub inside: Option<String>,
     pub output: Spot,
     pub input: Vec<InputView>,
-    pub got: Number,
-    pub truth: Number,
-    pub ulps: Number,
-    pub digits_lost: Number,
-    pub excess: Number,
-    pub broken_bound: Option<Number>,
-    pub operation_condition: Number,
-    pub function_condition: Number,
+    pub got: JsonFloat,
+    pub truth: JsonFloat,
+    pub ulps: JsonFloat,
+    pub digits_lost: JsonFloat,
+    pub excess: JsonFloat,
+    pub broken_bound: Option<JsonFloat>,
+    pub operation_condition: JsonFloat,
+    pub function_condition: JsonFloat,
     pub reproducer: Option<ReproducerView>,
 }
 
@@ -124,8 +124,8 @@ pub struct ReproducerView {
     pub file: String,
     pub test: String,
     pub call: String,
-    pub got: Number,
-    pub truth: Number,
+    pub got: JsonFloat,
+    pub truth: JsonFloat,
     /// Whether those are the finding's own values, and not what a caller made of them.
     #[serde(skip)]
     pub is_direct: bool,
@@ -137,8 +137,8 @@ pub struct ReproducerView {
 #[derive(Serialize)]
 pub struct InputView {
     pub name: String,
-    pub value: Number,
-    pub condition: Number,
+    pub value: JsonFloat,
+    pub condition: JsonFloat,
     #[serde(skip)]
     pub is_integer: bool,
 }
@@ -183,9 +183,9 @@ pub struct CallView {
 
 /// JSON has no infinity or NaN, so those are the strings `inf`, `-inf` and `NaN`.
 #[derive(Clone, Copy)]
-pub struct Number(pub f64);
+pub struct JsonFloat(pub f64);
 
-impl Serialize for Number {
+impl Serialize for JsonFloat {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if self.0.is_finite() {
             serializer.serialize_f64(self.0)
@@ -296,7 +296,7 @@ mod tests {
 
     #[test]
     fn numbers_that_json_lacks_are_strings() {
-        let numbers = [0.1, f64::INFINITY, f64::NEG_INFINITY, f64::NAN].map(Number);
+        let numbers = [0.1, f64::INFINITY, f64::NEG_INFINITY, f64::NAN].map(JsonFloat);
         let json = serde_json::to_string(&numbers).unwrap();
         assert_eq!(json, r#"[0.1,"inf","-inf","NaN"]"#);
     }

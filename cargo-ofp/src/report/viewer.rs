@@ -9,12 +9,12 @@ use ofp_core::model::{Kind, Span};
 
 use super::branches;
 use super::view::{
-    CallView, FindingView, FunctionView, InputView, Number, PatchView, ReproducerView, Spot,
+    CallView, FindingView, FunctionView, InputView, JsonFloat, PatchView, ReproducerView, Spot,
 };
-use crate::analysis::{Analysis, Entry, is_accepted};
+use crate::index::SourceFile;
+use crate::judge::{Analysis, Entry, is_accepted};
 use crate::output::count;
 use crate::runner::Reproducer;
-use crate::source::SourceFile;
 
 /// Makes the views of one package.
 pub struct Viewer<'a> {
@@ -75,8 +75,8 @@ impl<'a> Viewer<'a> {
         let input = finding.arguments.iter().map(|argument| {
             InputView {
             name: argument.name.clone(),
-            value: Number(argument.value),
-            condition: Number(argument.condition),
+            value: JsonFloat(argument.value),
+            condition: JsonFloat(argument.condition),
             is_integer: nodes.iter().any(|node| {
                 matches!(&node.kind, Kind::Input { name, integer: true } if *name == argument.name)
             }),
@@ -87,24 +87,24 @@ impl<'a> Viewer<'a> {
             cause: finding.cause,
             float: finding.float,
             origin: finding.origin,
-            excess: Number(finding.excess),
-            broken_bound: finding.broken_bound.map(Number),
+            excess: JsonFloat(finding.excess),
+            broken_bound: finding.broken_bound.map(JsonFloat),
             operation: self.site(finding.operation, true),
             inside: (holder != function)
                 .then(|| self.analysis.record.functions[holder].path.clone()),
             output: self.site(finding.output, false),
             input: input.collect(),
-            got: Number(finding.got),
-            truth: Number(finding.truth),
-            ulps: Number(finding.ulps),
-            digits_lost: Number(finding.digits_lost),
-            operation_condition: Number(finding.operation_condition),
-            function_condition: Number(finding.function_condition),
+            got: JsonFloat(finding.got),
+            truth: JsonFloat(finding.truth),
+            ulps: JsonFloat(finding.ulps),
+            digits_lost: JsonFloat(finding.digits_lost),
+            operation_condition: JsonFloat(finding.operation_condition),
+            function_condition: JsonFloat(finding.function_condition),
         }
     }
 
     fn reproducer(&self, reproducer: &Reproducer) -> ReproducerView {
-        let (got, truth) = (Number(reproducer.got), Number(reproducer.truth));
+        let (got, truth) = (JsonFloat(reproducer.got), JsonFloat(reproducer.truth));
         let file = self.analysis.workspace.show(&reproducer.file);
         ReproducerView {
             file,
@@ -166,7 +166,7 @@ impl<'a> Viewer<'a> {
             id: function.path.clone(),
             package: analysis.package.name.clone(),
             implements: guarded.and_then(|guarded| guarded.implements.clone()),
-            location: self.spot(index, function.span, crate::source::name_of(&function.path)),
+            location: self.spot(index, function.span, crate::index::name_of(&function.path)),
             verdict: diagnosis.verdict,
             severity: analysis.severity(entry),
             reason: diagnosis.reason.clone(),

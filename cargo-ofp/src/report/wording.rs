@@ -4,9 +4,9 @@ use ofp_core::engine::{Cause, Finding, Origin, Repair, Replacement, Verdict};
 
 use super::view::{BranchView, FindingView, FunctionView, cause_name};
 use super::{causes, inputs};
+use crate::index::{local_path, name_of};
 use crate::number::{exact, rough, ulps};
 use crate::output::count;
-use crate::source::{local_path, name_of};
 
 /// A label, and what is said under it.
 pub type Fact = (&'static str, String);

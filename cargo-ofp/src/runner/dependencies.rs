@@ -73,7 +73,7 @@ impl<'a> Dependencies<'a> {
             .collect();
         let is_used = |part: &str| {
             code.contains(&format!("std::{part}"))
-                || crate::source::names_in(&imports).any(|it| it == part)
+                || crate::index::names_in(&imports).any(|it| it == part)
         };
         let touches = (is_bindings || code.contains("extern \"C\" {")).then_some("foreign code");
         let touches = touches.or(OUTSIDE

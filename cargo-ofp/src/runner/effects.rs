@@ -9,8 +9,8 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{ImplItem, Item, TraitItem};
 
-use crate::index::{Index, Target, path_at};
-use crate::source::{is_marked, names_in};
+use crate::index::{Compiled, Target, path_at};
+use crate::index::{is_marked, names_in};
 
 /// The parts of the standard library that reach outside the process, and what they touch.
 pub const OUTSIDE: [(&str, &str); 10] = [
@@ -48,7 +48,7 @@ pub struct Effects(Vec<Node>);
 /// Where some tokens are written.
 #[derive(Clone, Copy)]
 struct Setting<'a> {
-    index: &'a Index<'a>,
+    index: &'a Compiled<'a>,
     module: &'a str,
     owner: &'a str,
     /// Whether a build script writes items, which may declare foreign functions.
@@ -236,7 +236,7 @@ fn written_by(call: &syn::Macro, is_definition: bool) -> Vec<String> {
 
 impl Effects {
     /// Reads every item.
-    pub fn of(indexes: &[Index<'_>]) -> Self {
+    pub fn of(indexes: &[Compiled<'_>]) -> Self {
         let mut nodes = Vec::new();
         for index in indexes {
             let is_unseen = |item: &Item| matches!(item, Item::Macro(it) if it.mac.path.is_ident("include") && it.mac.parse_body::<syn::LitStr>().is_err());
@@ -316,7 +316,7 @@ impl Effects {
     }
 
     /// Adds some statements of `module`, and returns the name that they go by.
-    pub fn add_excerpt(&mut self, index: &Index<'_>, module: &str, text: &str) -> String {
+    pub fn add_excerpt(&mut self, index: &Compiled<'_>, module: &str, text: &str) -> String {
         let (name, tokens) = (
             self.0.len().to_string(),
             text.parse::<TokenStream>().unwrap_or_default(),
@@ -377,7 +377,7 @@ mod tests {
              fn cast() { if (true) { Some(own()); } unsafe { mem::transmute(1.0) } }",
         );
         let config = Config::default();
-        let effects = Effects::of(&[Index::new(items.iter(), &config, false, "2021")]);
+        let effects = Effects::of(&[Compiled::new(items.iter(), &config, false, "2021")]);
         let reach = effects.reach(|_| None);
         assert_eq!(
             ["bare", "by_module", "cast"].map(|name| reach.contains_key(name)),
@@ -401,7 +401,7 @@ mod tests {
              fn by_macro() { fetch!() } fn by_c() { unsafe { c_sin(1.0) } } fn quiet() { Plain::new() }",
         );
         let config = Config::default();
-        let effects = Effects::of(&[Index::new(items.iter(), &config, false, "2021")]);
+        let effects = Effects::of(&[Compiled::new(items.iter(), &config, false, "2021")]);
         let reach = effects.reach(|name| (name == "web").then_some("the web"));
         let of = [
             "by_type",

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use fastrand::Rng;
 use ofp_core::model::served::{Answer, End};
 use ofp_core::model::stored::Log;
-use ofp_core::model::{Function, Relation, Test, Trace, event};
+use ofp_core::model::{Comparison, Function, Relation, Trace, event};
 
 use super::call::{Call, Value};
 use super::caller::{Caller, Outcome};
@@ -23,7 +23,7 @@ const WORK: (usize, usize) = (100_000, 500_000);
 pub type Arm = (u32, u32, u32);
 
 /// A function, a comparison that it made, and the values of its sides.
-type Comparison = (u32, Test, [f64; 2]);
+type Compared = (u32, Comparison, [f64; 2]);
 
 /// The arms that a call took, in any function.
 pub fn arms(trace: &Trace) -> impl Iterator<Item = Arm> {
@@ -52,7 +52,7 @@ struct Explorer<'a, 'c> {
     /// Each comparison's function and site, with an answer that it has had.
     answers: BTreeSet<(u32, u32, bool)>,
     /// The calls to vary, each with its comparisons.
-    parents: Vec<(Call, Vec<Comparison>)>,
+    parents: Vec<(Call, Vec<Compared>)>,
     /// The functions whose arms are sought.
     sought: BTreeSet<u32>,
     /// What the logs have shown. One that adds nothing is not worth rebuilding.
@@ -136,22 +136,23 @@ fn is_same(a: &Answer, b: &Answer) -> bool {
         && format!("{:?}", a.outputs) == format!("{:?}", b.outputs)
 }
 
-fn comparisons(outcome: &Outcome) -> impl Iterator<Item = Comparison> {
+fn comparisons(outcome: &Outcome) -> impl Iterator<Item = Compared> {
     let outermost = outcome
         .traces
         .iter()
         .enumerate()
         .filter(|(at, (_, outermost))| at == outermost);
     outermost.flat_map(|(_, (trace, _))| {
-        let sides = |test: &Test| {
-            test.sides
+        let sides = |comparison: &Comparison| {
+            comparison
+                .sides
                 .map(|side| trace.samples[0].values[side as usize])
         };
-        trace.tests.iter().map(move |test| {
+        trace.comparisons.iter().map(move |comparison| {
             (
-                trace.frames[test.place.frame as usize],
-                test.clone(),
-                sides(test),
+                trace.frames[comparison.place.frame as usize],
+                comparison.clone(),
+                sides(comparison),
             )
         })
     })
@@ -220,11 +221,10 @@ impl Explorer<'_, '_> {
         let outcome = self.caller.read(answer, None);
         let known = self.found.arms.len() + self.answers.len() + self.sought.len();
         let compared: Vec<_> = comparisons(&outcome).take(256).collect();
-        self.answers.extend(
-            compared
-                .iter()
-                .map(|(function, test, _)| (*function, test.place.site, test.outcome)),
-        );
+        self.answers
+            .extend(compared.iter().map(|(function, comparison, _)| {
+                (*function, comparison.place.site, comparison.outcome)
+            }));
         self.found
             .arms
             .extend(outcome.traces.iter().flat_map(|(trace, _)| arms(trace)));
@@ -287,10 +287,10 @@ impl Explorer<'_, '_> {
                 .chain([0.0, 1.0])
                 .collect();
             let (parent, mut compared) = self.parents[self.rng.usize(..self.parents.len())].clone();
-            compared.retain(|(function, test, _)| {
+            compared.retain(|(function, comparison, _)| {
                 !self
                     .answers
-                    .contains(&(*function, test.place.site, !test.outcome))
+                    .contains(&(*function, comparison.place.site, !comparison.outcome))
             });
             let call = match (self.rng.u8(..8), self.rng.choice(compared)) {
                 (0, _) => self.fresh(seeds, key, path, attempt),
@@ -306,7 +306,7 @@ impl Explorer<'_, '_> {
     }
 
     /// A call for which a comparison may have the other answer.
-    fn flipped(&mut self, call: &Call, (function, test, sides): &Comparison) -> Option<Call> {
+    fn flipped(&mut self, call: &Call, (function, comparison, sides): &Compared) -> Option<Call> {
         let (drivers, rng) = (self.caller.drivers(), &mut self.rng);
         let slots = call.slots(drivers);
         let direct = (0..slots.len())
@@ -320,7 +320,7 @@ impl Explorer<'_, '_> {
         let slot = direct
             .map(|(slot, _)| slot)
             .or(rng.choice(0..slots.len()))?;
-        let boundary = match (test.relation, direct) {
+        let boundary = match (comparison.relation, direct) {
             (Relation::IsNan, _) => return Some(call.with_one(drivers, slot, f64::NAN)),
             (Relation::IsFinite | Relation::IsInfinite, _) => {
                 return Some(call.with_one(drivers, slot, f64::INFINITY.copysign(rng.f64() - 0.3)));
@@ -329,8 +329,8 @@ impl Explorer<'_, '_> {
             (_, Some((_, side))) => sides[1 - side],
             (_, None) if self.caller.work > WORK.1 / 2 => return None,
             (_, None) => {
-                let is_it = |(its, other, _): &Comparison| {
-                    its == function && other.place.site == test.place.site
+                let is_it = |(its, other, _): &Compared| {
+                    its == function && other.place.site == comparison.place.site
                 };
                 let gap = |outcome: &Outcome| {
                     comparisons(outcome)
@@ -341,7 +341,7 @@ impl Explorer<'_, '_> {
             }
         };
         // Well inside the other arm is a better place to search from than its edge.
-        let beyond = match test.relation {
+        let beyond = match comparison.relation {
             Relation::Eq | Relation::Ne if direct.is_some() || boundary.abs() > 1e-9 => boundary,
             _ if boundary.abs() < 1e-9 && self.rng.bool() => {
                 self.rng.choice([0.0, -slots[slot].value, 0.7, -0.7])?

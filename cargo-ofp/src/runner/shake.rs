@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::call::Call;
 use super::caller::Caller;
 use super::{BATCH, Kept, Runner};
-use crate::analysis::contained;
+use crate::judge::contained;
 use crate::records;
 
 /// How many known calls of a function are moved, and how often in all.

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use super::words::{self, Words};
+use crate::index::words::{self, Words};
+use crate::index::{SourceFile, Sources, Survey, Unguarded, name_of};
 use crate::runner::plan::Place;
-use crate::source::{SourceFile, Sources, Survey, Unguarded, name_of};
 
 /// The standard names in a signature that say nothing of floats.
 const NEUTRAL: &str = "Self Option Result Vec VecDeque Box Rc Arc Cow String Formatter Error \

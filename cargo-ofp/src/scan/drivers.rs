@@ -11,9 +11,9 @@ use syn::Item;
 use super::guarded::LeftOut;
 use crate::compile::BuildError;
 use crate::edit;
+use crate::index::SourceFile;
 use crate::runner::plan::{self, Home, Plan};
 use crate::scratch::Scratch;
-use crate::source::SourceFile;
 use crate::testing::Suite;
 use crate::workspace::Workspace;
 

@@ -10,7 +10,6 @@ mod runtime;
 mod serving;
 #[cfg(test)]
 mod tests;
-mod words;
 
 use std::fs::{self, File};
 use std::path::Path;
@@ -24,17 +23,17 @@ use serde::{Deserialize, Serialize};
 use self::choose::Guard;
 use self::drivers::Drivers;
 use self::guarded::{ATTRIBUTE, GuardedCopy, LeftOut};
-use crate::analysis::Analysis;
 use crate::arguments::CargoOptions;
 use crate::compile::{Built, Cargo};
-use crate::index::{Config, Index, expand};
+use crate::index::select::Selection;
+use crate::index::{self, Sources};
+use crate::index::{Compiled, Config, expand};
+use crate::judge::Analysis;
 use crate::output::{self, count, problem};
 use crate::progress::Progress;
 use crate::records::{self, Loaded};
 use crate::runner::plan::{self, Plan};
 use crate::scratch::{Scratch, Trial};
-use crate::source::select::Selection;
-use crate::source::{self, Sources};
 use crate::testing::{End, Results, Suite, Target, Test};
 use crate::workspace::{Package, Workspace, real_path};
 
@@ -330,7 +329,7 @@ fn choose(
                 format!("leave it out with `--exclude {}`", package.name),
             ));
         }
-        let (mut sources, mut survey) = source::survey(package)?;
+        let (mut sources, mut survey) = index::survey(package)?;
         let (items, config) = (
             std::mem::take(&mut survey.items),
             options.map(|it| Config::of(package, it)),
@@ -346,7 +345,7 @@ fn choose(
             .filter(|(_, root)| ["lib", "bin", "test"].contains(&&*root.kind));
         let indexes = roots.filter_map(|(number, root)| {
             let own = items.iter().filter(|it| it.root == number);
-            Some(Index::new(
+            Some(Compiled::new(
                 own,
                 config.as_ref()?,
                 root.kind == "bin",

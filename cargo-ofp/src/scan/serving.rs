@@ -7,10 +7,10 @@ use super::Scan;
 use super::guarded::GuardedCopy;
 use crate::compile::{Built, Executable};
 use crate::edit::Change;
+use crate::index::Sources;
+use crate::index::select::Selection;
 use crate::records::{self, Loaded};
 use crate::runner::{self, Runner, plan::Place};
-use crate::source::Sources;
-use crate::source::select::Selection;
 use crate::workspace::{Package, real_path};
 use crate::{output, settings};
 

@@ -17,8 +17,8 @@ use super::{Scratch, Texts, manifest};
 use crate::arguments::CargoOptions;
 use crate::compile::{self, BuildError, Cargo};
 use crate::edit::{self, Change};
+use crate::index;
 use crate::output::{self, problem};
-use crate::source;
 use crate::testing::{Results, Suite};
 use crate::workspace::{Package, Workspace};
 
@@ -49,7 +49,7 @@ impl<'w> Trial<'w> {
     ) -> Result<Self> {
         let mut sources = Texts::new();
         for package in &workspace.packages {
-            let files = source::scan(package)?.files.into_iter();
+            let files = index::scan(package)?.files.into_iter();
             sources.extend(files.map(|file| (file.path.clone(), Some(file.text.clone()))));
         }
         Ok(Self {

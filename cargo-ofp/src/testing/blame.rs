@@ -9,7 +9,7 @@ use anyhow::Result;
 use ofp_core::model::Record;
 
 use super::{Suite, Test};
-use crate::analysis::Analysis;
+use crate::judge::Analysis;
 
 /// Numbers this close, relatively, are taken for two versions of one result.
 const ALIKE: f64 = 1e-4;

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-pub use self::results::{Comparison, End, Results, Target, Test};
+pub use self::results::{End, Results, Target, Test, TestChanges};
 use crate::compile::{BuildError, Cargo};
 use crate::workspace::Workspace;
 

@@ -64,7 +64,7 @@ pub struct Results {
 
 /// What can be said of the tests that a change is not known to have broken.
 #[derive(Default)]
-pub struct Comparison {
+pub struct TestChanges {
     /// How many passed before and after.
     passed: usize,
     /// Those that say nothing of the change, by the reason.
@@ -199,7 +199,7 @@ impl Results {
     }
 }
 
-impl Comparison {
+impl TestChanges {
     /// Compares two runs. `broken` are the failures that the user is told of in another way.
     pub fn of(before: &Results, after: &Results, broken: &[&Test]) -> Self {
         let mut ends = BTreeMap::new();
@@ -291,7 +291,7 @@ mod tests {
     #[test]
     fn a_test_that_goes_missing_is_not_said_to_have_passed() {
         let both = run(&[("a", "t", End::Passed), ("a", "u", End::Passed)]);
-        let summary = |after| Comparison::of(&both, after, &[]).summary();
+        let summary = |after| TestChanges::of(&both, after, &[]).summary();
         assert_eq!(summary(&both), "No test broke: 2 passed before and after.");
         assert_eq!(
             summary(&run(&[("a", "t", End::Passed)])),

@@ -4,9 +4,9 @@ use fastrand::Rng;
 use rug::Float;
 
 use super::algebra::Expander;
+use super::cures::{Proposer, Toolbox};
 use super::eval::{Batch, Exact, Witness, apply, conditions, magnitude, truths};
 use super::graph::{Expr, Form, Graph, Mode, Printer};
-use super::propose::{Proposer, Toolbox};
 use crate::model::Op;
 
 const BITS: u32 = 2000;

@@ -66,7 +66,7 @@ pub enum Flow {
     /// `intended(..)`.
     Intended,
     /// A question about its operands.
-    Test(Relation),
+    Relation(Relation),
     /// `(low..high).contains(..)`: each bound, with the relation that the argument has to it.
     Contains(Vec<(Relation, SiteId)>),
     /// A closure: its region, and the method call that it is an argument of.
@@ -195,7 +195,7 @@ wire!(enum Flow {
     0 Unknown, 1 Literal(value, integer), 2 Fixed, 3 Constant, 4 Read(variable, version),
     5 Field(base, name, version), 6 Element, 7 Same(site), 8 Lent(site), 9 Convert,
     10 Parts(parts), 11 Choice(arms), 12 Op(op), 13 Update(op), 14 Assign, 15 SinCos,
-    16 Call(closure), 17 Compare, 18 Intended, 19 Test(relation), 20 Contains(bounds),
+    16 Call(closure), 17 Compare, 18 Intended, 19 Relation(relation), 20 Contains(bounds),
     21 Closure(region, taker), 22 Reduce(op), 23 Mapped(op), 24 Indirect, 25 Loop, 26 Table,
     27 Filled(element), 28 Offset(operand, offset), 29 From(start), 30 Constructs(fields), 31 Hidden
 });

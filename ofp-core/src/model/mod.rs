@@ -22,8 +22,8 @@ pub use function::{Branch, Declaration, Function, Options, Range, Site, SiteId, 
 pub use op::Op;
 pub use splice::{Scope, Splice};
 pub use trace::{
-    Decision, Element, Kind, Length, Node, NodeId, Place, Record, Relation, Sample, Test, Trace,
-    Trust,
+    Comparison, Decision, Element, Kind, Length, Node, NodeId, Place, Record, Relation, Sample,
+    Trace, Trust,
 };
 pub use wire::Wire;
 #[cfg(any(feature = "record", feature = "recorder"))]

@@ -138,7 +138,7 @@ impl Relation {
 
 /// A question that the code asked about floats, and the answer on this path.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Test {
+pub struct Comparison {
     /// The question.
     pub relation: Relation,
     /// Its sides; the same node twice for the `Is` forms.
@@ -160,7 +160,7 @@ pub struct Decision {
     pub branch: u32,
     /// An index into that branch's arms.
     pub arm: u32,
-    /// Whether the trace's tests alone settle it.
+    /// Whether the trace's comparisons alone settle it.
     pub explained: bool,
     /// How many nodes existed by then.
     pub position: u32,
@@ -236,7 +236,7 @@ pub struct Trace {
     /// The nodes whose values leave it: returned, stored, or handed to untraced code.
     pub outputs: Vec<NodeId>,
     /// Every comparison of floats, in order.
-    pub tests: Vec<Test>,
+    pub comparisons: Vec<Comparison>,
     /// Every arm taken, in order.
     pub decisions: Vec<Decision>,
     /// How many calls from tests took this path.

@@ -175,7 +175,7 @@ impl Analysis<'_> {
         }
         let (name, count) = shape::method(expr).unwrap_or_default();
         if let Some(relation) = question(&name).filter(|_| count == 1) {
-            return Flow::Test(relation);
+            return Flow::Relation(relation);
         }
         let Expr::Call(call) = expr else {
             return match (name.as_str(), count) {

@@ -105,7 +105,7 @@ impl Analysis<'_> {
                 let site = self.site(other);
                 matches!(
                     self.program.flows.get(site as usize)?,
-                    Flow::Test(_) | Flow::Contains(_)
+                    Flow::Relation(_) | Flow::Contains(_)
                 )
                 .then(|| vec![site])
             }

@@ -239,7 +239,7 @@ impl Analysis<'_> {
             (Some((op, true)), _) => self.update(expr, op, left, right),
             (_, Some(relation)) if !self.is_integer(left) && !self.is_integer(right) => {
                 let peeks = self.operands(&[(left, Use::Borrowed), (right, Use::Borrowed)], false);
-                self.set(expr, Flow::Test(relation));
+                self.set(expr, Flow::Relation(relation));
                 self.log_result(expr, 0, peeks);
             }
             _ => {

@@ -104,7 +104,7 @@ impl Patch {
                     );
                 }
             }
-            let declaration = quote!(let mut #name = #runtime::Number::Other;);
+            let declaration = quote!(let mut #name = #runtime::Operand::Other;);
             match scope.map(|closure| wirer.index.expr(closure)) {
                 Some(Expr::Closure(closure)) => edits.before_expr(&closure.body, declaration),
                 _ => edits.before_block(body, declaration),

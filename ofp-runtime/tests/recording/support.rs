@@ -101,9 +101,12 @@ pub fn graph(name: &str) -> String {
     assert_eq!(calls.len(), 1, "{name}");
     let call = &calls[0];
     let outputs = call.trace.outputs.iter().map(|&id| formula(call, id));
-    let tests = call.trace.tests.iter().map(|test| {
-        let [left, right] = test.sides.map(|side| formula(call, side));
-        format!("{left} {:?} {right}: {}", test.relation, test.outcome)
+    let tests = call.trace.comparisons.iter().map(|comparison| {
+        let [left, right] = comparison.sides.map(|side| formula(call, side));
+        format!(
+            "{left} {:?} {right}: {}",
+            comparison.relation, comparison.outcome
+        )
     });
     outputs.chain(tests).collect::<Vec<_>>().join("; ")
 }

@@ -37,7 +37,7 @@ impl File {
 }
 
 /// One item that gives a name a meaning.
-struct Binding {
+struct Declared {
     sort: Sort,
     file: Arc<File>,
     /// The type of its `impl`; empty if it is in none.
@@ -64,7 +64,7 @@ pub enum Constancy {
 /// The bindings of one package.
 #[derive(Default)]
 pub struct Variants {
-    named: HashMap<String, Vec<Binding>>,
+    named: HashMap<String, Vec<Declared>>,
     /// The file or folder of each conditional module, without an extension, and its condition.
     modules: Vec<(PathBuf, String)>,
     /// The types that a conditional alias or renaming may stand for.
@@ -88,11 +88,11 @@ pub(crate) fn head(owner: &str) -> &str {
 }
 
 impl Variants {
-    fn bindings(&self, name: &str) -> &[Binding] {
+    fn bindings(&self, name: &str) -> &[Declared] {
         self.named.get(name).map_or(&[], Vec::as_slice)
     }
 
-    fn conditions<'a>(&'a self, binding: &'a Binding) -> impl Iterator<Item = &'a String> {
+    fn conditions<'a>(&'a self, binding: &'a Declared) -> impl Iterator<Item = &'a String> {
         let of_modules = binding.file.conditions.get_or_init(|| {
             let stem = binding.file.path.with_extension("");
             let around = self
@@ -105,8 +105,8 @@ impl Variants {
     }
 
     /// The definitions of a name in a file, in an `impl` of `owner` if any.
-    fn namesakes(&self, file: &Path, owner: &str, name: &str) -> Vec<&Binding> {
-        let is_it = |it: &&Binding| {
+    fn namesakes(&self, file: &Path, owner: &str, name: &str) -> Vec<&Declared> {
+        let is_it = |it: &&Declared| {
             it.sort == Sort::Definition && it.file.is(file) && it.owner == head(owner)
         };
         self.bindings(name).iter().filter(is_it).collect()
@@ -147,7 +147,7 @@ impl Variants {
 
 impl Outlook<'_> {
     /// Whether the function can be built without this binding.
-    fn can_lack(&self, binding: &Binding) -> bool {
+    fn can_lack(&self, binding: &Declared) -> bool {
         let mut conditions = self.variants.conditions(binding);
         conditions.any(|condition| !self.conditions.contains(condition))
     }
@@ -157,16 +157,16 @@ impl Outlook<'_> {
         &'s self,
         name: &str,
         file: &'s Path,
-    ) -> impl Iterator<Item = &'s Binding> + use<'s> {
+    ) -> impl Iterator<Item = &'s Declared> + use<'s> {
         let is_visible =
-            move |it: &&Binding| it.sort != Sort::Import { is_public: false } || it.file.is(file);
+            move |it: &&Declared| it.sort != Sort::Import { is_public: false } || it.file.is(file);
         self.variants.bindings(name).iter().filter(is_visible)
     }
 
     /// Whether a `use` or an alias makes a word of a path mean something else in another build.
     fn is_redirected(&self, word: &str, file: &Path) -> bool {
         let redirects =
-            |it: &&Binding| it.sort != Sort::Definition && it.is_conditional && self.can_lack(it);
+            |it: &&Declared| it.sort != Sort::Definition && it.is_conditional && self.can_lack(it);
         let mut found = self.candidates(word, file).filter(redirects);
         // A type that another file merely exports under a feature is the same type wherever it is.
         found.any(|it| {
@@ -210,15 +210,15 @@ impl Outlook<'_> {
             }
             let is_first = seen.len() == 1;
             // A method that another function calls could be that of any type.
-            let fits = |it: &&Binding| {
+            let fits = |it: &&Declared| {
                 let may_be_meant =
                     is_first || it.owner.is_empty() || !name.contains(char::is_lowercase);
                 it.sort != Sort::Alias
                     && may_be_meant
                     && owner.is_none_or(|owner| it.owner == owner)
             };
-            let mut found: Vec<&Binding> = self.candidates(name, file).filter(fits).collect();
-            let is_local = |it: &&Binding| {
+            let mut found: Vec<&Declared> = self.candidates(name, file).filter(fits).collect();
+            let is_local = |it: &&Declared| {
                 it.sort == Sort::Definition && it.file.is(file) && it.owner.is_empty()
             };
             if (words.is_empty() || !is_first) && found.iter().any(is_local) {
@@ -236,7 +236,7 @@ impl Outlook<'_> {
             let mut globs = self
                 .candidates("*", file)
                 .filter(|it| it.is_conditional && self.can_lack(it));
-            let varies = |it: &&Binding| it.has_cfg_inside || self.can_lack(it);
+            let varies = |it: &&Declared| it.has_cfg_inside || self.can_lack(it);
             if found.iter().any(varies)
                 || globs.any(|it| defined > 1 || (is_bare && it.file.is(file)))
             {

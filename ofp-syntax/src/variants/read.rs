@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::{Binding, File, Sort, Variants, head};
+use super::{Declared, File, Sort, Variants, head};
 use crate::lexer::{Token, enclosure, item_end, mentioned, starts_impl};
 
 /// The condition of a test module, whose names no other code sees.
@@ -11,7 +11,7 @@ const TEST: &str = "cfg(test)";
 
 /// The braces that a token lies in.
 #[derive(Clone, Default)]
-struct Scope {
+struct Braces {
     owner: String,
     conditions: Vec<String>,
     /// Whether they are those of a macro such as `cfg_if!`, or of one of its arms.
@@ -27,7 +27,7 @@ impl Variants {
     /// Adds the bindings of one file, whose tokens include its attributes.
     pub(crate) fn add(&mut self, file: &Path, tokens: &[Token<'_>]) {
         let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
-        let (mut scope, mut outer) = (Scope::default(), Vec::new());
+        let (mut scope, mut outer) = (Braces::default(), Vec::new());
         // What the attributes of the item being read say, and where its `impl` began.
         let (mut conditions, mut paths, mut header) = (Vec::new(), Vec::new(), None);
         let shared = Arc::new(File {
@@ -67,7 +67,7 @@ impl Variants {
                     sort = Some(Sort::Import { is_public });
                 }
                 "{" => {
-                    let mut inner = Scope {
+                    let mut inner = Braces {
                         is_arm: scope.is_choice,
                         ..scope.clone()
                     };
@@ -136,7 +136,7 @@ impl Variants {
         sort: Sort,
         tokens: &[Token<'_>],
         file: &Arc<File>,
-        scope: &Scope,
+        scope: &Braces,
         own: &[String],
     ) {
         if scope.conditions.iter().any(|condition| condition == TEST) {
@@ -172,7 +172,7 @@ impl Variants {
             if is_conditional && sort != Sort::Definition {
                 self.aliased.extend(mentions.iter().cloned());
             }
-            self.named.entry(name.into()).or_default().push(Binding {
+            self.named.entry(name.into()).or_default().push(Declared {
                 sort,
                 file: file.clone(),
                 owner: scope.owner.clone(),

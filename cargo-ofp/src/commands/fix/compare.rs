@@ -4,9 +4,9 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::{Fix, Job, changes};
-use crate::analysis::contained;
 use crate::compile::Built;
 use crate::edit::Change;
+use crate::judge::contained;
 use crate::output;
 use crate::runner::Before;
 

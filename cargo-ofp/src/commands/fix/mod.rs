@@ -11,12 +11,12 @@ use ofp_core::engine::{Repair, Severity};
 use rayon::prelude::*;
 
 use super::Outcome;
-use crate::analysis::{Analysis, Entry, is_accepted};
 use crate::edit::{self, Change};
-use crate::inline::{self, Request, Spelling};
+use crate::index::{Guarded, name_of};
+use crate::judge::{Analysis, Entry, is_accepted};
+use crate::printer::{self, Request, Spelling};
 use crate::progress::Progress;
 use crate::scratch::Trial;
-use crate::source::{Guarded, name_of};
 use crate::testing::blame::Replay;
 use crate::testing::{Results, Suite, Test};
 use crate::withdrawn;
@@ -87,7 +87,7 @@ impl Fix<'_> {
             self.stem = request.free_stem(is_taken);
         }
         request.stem.clone_from(&self.stem);
-        self.spellings = inline::spellings(&request)?;
+        self.spellings = printer::spellings(&request)?;
         Ok(())
     }
 
@@ -143,8 +143,8 @@ fn is_mended(guarded: &Guarded) -> bool {
     let lines = guarded
         .file
         .lines(*guarded.lines.start(), *guarded.lines.end());
-    guarded.file.text[lines.unwrap_or_default()].contains(inline::MARK)
-        || name_of(&guarded.function.path).starts_with(inline::HELPER)
+    guarded.file.text[lines.unwrap_or_default()].contains(printer::MARK)
+        || name_of(&guarded.function.path).starts_with(printer::HELPER)
 }
 
 fn derive<'a>(job: &Job<'a>) -> Vec<Fix<'a>> {
@@ -222,7 +222,7 @@ fn changes<'f, 'a: 'f>(fixes: impl Iterator<Item = &'f Fix<'a>>, is_trial: bool)
     }
     let change = |(fix, spellings): (&Fix<'_>, Vec<_>)| {
         let edition = &fix.analysis.package.edition;
-        inline::compose(&fix.guarded().file, edition, &spellings, is_trial)
+        printer::compose(&fix.guarded().file, edition, &spellings, is_trial)
     };
     files.into_values().map(change).collect()
 }

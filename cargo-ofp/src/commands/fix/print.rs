@@ -3,10 +3,10 @@
 use super::{Fix, Job};
 use crate::output::{self, BOLD, GREEN, YELLOW, count};
 use crate::report::wording;
-use crate::testing::Comparison;
+use crate::testing::TestChanges;
 
 /// Prints a few lines for each function, and a summary. `tests` is given if the crate's were run.
-pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>], tests: Option<&Comparison>) {
+pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>], tests: Option<&TestChanges>) {
     let (fixed, unfixed): (Vec<_>, Vec<_>) = fixes.iter().partition(|fix| fix.is_live());
     let verb = if job.dry_run { "would fix" } else { "fixed" };
     for fix in &fixed {
@@ -61,6 +61,6 @@ pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>], tests: Option<&Comparison>) {
 fn paragraph(verb: String, fix: &Fix<'_>, lines: &[String]) {
     let function = &fix.analysis.record.functions[fix.entry.function];
     let file = fix.analysis.workspace.show(function.file.as_ref());
-    let path = crate::source::local_path(fix.path());
+    let path = crate::index::local_path(fix.path());
     output::paragraph(&format!("{verb} `{path}` in {file}"), lines);
 }

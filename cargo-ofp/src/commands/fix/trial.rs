@@ -8,11 +8,11 @@ use syn::visit::{self, Visit};
 use super::{Fix, Job, OwnTests, changes};
 use crate::compile::{self, BuildError};
 use crate::edit::Change;
-use crate::inline::HELPER;
+use crate::index::name_of;
 use crate::output::{self, count, problem};
-use crate::source::name_of;
+use crate::printer::HELPER;
 use crate::testing::blame::{self, Blame};
-use crate::testing::{Comparison, End, Results, Suite, Test};
+use crate::testing::{End, Results, Suite, Test, TestChanges};
 
 /// The crate's own tests, and what they did without any fix.
 type Own<'a> = (&'a OwnTests<'a>, &'a Results);
@@ -26,7 +26,7 @@ enum Shown {
 }
 
 /// Leaves only the fixes that pass. If the crate's own tests ran with those, says how they did.
-pub fn settle(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<Option<Comparison>> {
+pub fn settle(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<Option<TestChanges>> {
     let tests = job.tests.as_ref();
     let tests = tests.filter(|_| fixes.iter().any(Fix::is_live));
     let before = tests.map(|own| (own.baseline)()).transpose()?;
@@ -58,7 +58,7 @@ pub fn settle(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<Option<Comparison>
                 if blame_failures(job, own, fixes, &results)? {
                     let pinned = fixes.iter().flat_map(|fix| &fix.pinned);
                     let pinned: Vec<_> = pinned.map(|(test, _)| test).collect();
-                    return Ok(before.map(|before| Comparison::of(&before, &results, &pinned)));
+                    return Ok(before.map(|before| TestChanges::of(&before, &results, &pinned)));
                 }
             }
         }

@@ -4,7 +4,7 @@ use ofp_core::engine::{Patch, Repair, Severity, Verdict};
 use ofp_core::model::Function;
 use ofp_syntax::HeaderError;
 
-use crate::analysis::{Analysis, Entry, is_accepted};
+use crate::judge::{Analysis, Entry, is_accepted};
 use crate::patches::Staleness;
 use crate::withdrawn;
 
@@ -72,7 +72,7 @@ impl<'a> Step<'a> {
     pub fn settled_name(&self) -> Option<&String> {
         let name = self.function().options.patch.as_ref()?;
         let header = self.analysis.folder.modules.get(name).map(|m| &m.header);
-        let local = crate::source::local_path;
+        let local = crate::index::local_path;
         let is_anothers =
             matches!(header, Some(Ok(h)) if local(&h.function) != local(&self.function().path));
         (!is_anothers).then_some(name)

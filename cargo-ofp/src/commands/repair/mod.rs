@@ -11,9 +11,9 @@ use rayon::prelude::*;
 use self::decide::{Decision, Step};
 use super::Outcome;
 use super::fix::{self, Job, OwnTests};
-use crate::analysis::{self, Analysis};
 use crate::arguments::{CargoOptions, Repair};
 use crate::edit::{self, Change};
+use crate::judge::{self, Analysis};
 use crate::output;
 use crate::patches::{self, Module, Order, Plan};
 use crate::progress::Progress;
@@ -35,7 +35,7 @@ pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Res
     let baseline = || trial.baseline(&Suite::whole(), None, Some(workspace.build_dirs()[0]));
     let before = options.test.then(baseline).transpose()?;
     before.iter().for_each(Results::warn_of_hangs);
-    let mut analyses = analysis::analyse(workspace, options.function.as_deref())?;
+    let mut analyses = judge::analyse(workspace, options.function.as_deref())?;
     for Analysis { policy, .. } in &mut analyses {
         policy.serious = (policy.serious || options.serious) && options.function.is_none();
         policy.engine.exhaustive = options.exhaustive;
@@ -55,7 +55,7 @@ pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Res
     });
     let mut work: Vec<_> = work.collect();
     // Orphans and broken wiring need no records, and may be what stops the tests from building.
-    match analysis::require_records(&analyses) {
+    match judge::require_records(&analyses) {
         Err(error) if changes(&work)?.is_empty() => return Err(error),
         Err(error) => output::warn(error),
         Ok(()) => derive(&mut work),
@@ -88,7 +88,7 @@ fn inline(
     analyses: &[Analysis<'_>],
     before: Option<&Results>,
 ) -> Result<Outcome> {
-    analysis::require_records(analyses)?;
+    judge::require_records(analyses)?;
     let whole = Suite::whole();
     let first = before.cloned().unwrap_or_default();
     let tests = own_tests::Baseline {

@@ -4,14 +4,14 @@ use anyhow::Result;
 use ofp_core::model::Record;
 
 use super::Work;
-use crate::analysis::Analysis;
 use crate::compile::{self, BuildError};
 use crate::edit::Change;
+use crate::judge::Analysis;
 use crate::output::{self, GREEN, RED, YELLOW, count, problem};
 use crate::records;
 use crate::scratch::Trial;
 use crate::testing::blame::{self, Blame};
-use crate::testing::{Comparison, End, Results, Suite, Test};
+use crate::testing::{End, Results, Suite, Test, TestChanges};
 
 /// A new patch, as the positions of its package's work and of its step there.
 type Patch = (usize, usize);
@@ -29,7 +29,7 @@ pub struct Tested {
     /// A patch that makes a test hang, and what to say of it. Nothing else is then known.
     pub hang: Option<(Patch, String)>,
     broken: Vec<(Test, Blame)>,
-    others: Comparison,
+    others: TestChanges,
 }
 
 /// The new patches that a test may run, or all of them.
@@ -84,7 +84,7 @@ impl Baseline<'_> {
             }
             tested.broken.push((failure.clone(), blame));
         }
-        tested.others = Comparison::of(self.before, &after, &failures);
+        tested.others = TestChanges::of(self.before, &after, &failures);
         Ok(tested)
     }
 

@@ -8,9 +8,9 @@ use super::own_tests::{Baseline, Tested};
 use super::{Work, changes};
 use crate::compile::{self, BuildError};
 use crate::edit::Change;
+use crate::index::{self, PATCHES};
 use crate::output::{self, problem};
 use crate::scratch::Trial;
-use crate::source::{self, PATCHES};
 use crate::testing::{Suite, Test};
 use crate::workspace::Workspace;
 
@@ -43,7 +43,7 @@ impl Work<'_> {
     /// must be in the copy, since they move lines.
     fn blame(&self, trial: &Trial<'_>, errors: &[BuildError]) -> Result<Vec<(usize, String)>> {
         let copy = trial.package(self.analysis.package);
-        let now = copy.map(source::scan).transpose()?.unwrap_or_default();
+        let now = copy.map(index::scan).transpose()?.unwrap_or_default();
         let culprit = |(position, name): (usize, String)| {
             let function = self.steps[position].entry.function;
             let path = &self.analysis.sources.functions[function].file.path;

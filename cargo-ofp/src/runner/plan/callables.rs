@@ -7,8 +7,8 @@ use syn::{Attribute, ImplItem, Item, ItemImpl, ItemTrait, Signature, TraitItem, 
 
 use super::driver::Place;
 use super::shapes::head;
-use crate::index::{Index, PRIMITIVES, Target, is_expanded};
-use crate::source::{Placed, names_in};
+use crate::index::{Compiled, PRIMITIVES, Target, is_expanded};
+use crate::index::{Placed, names_in};
 
 /// For how many of the types that inherit a trait's method it is called.
 const HEIRS: usize = 3;
@@ -59,7 +59,7 @@ impl Callable<'_> {
 
 /// The names that a program's functions of floats mention. Those are helpers, which are judged on
 /// what they are passed.
-fn helpers(index: &Index<'_>) -> BTreeSet<String> {
+fn helpers(index: &Compiled<'_>) -> BTreeSet<String> {
     let mut names = BTreeSet::new();
     for placed in index
         .items
@@ -84,7 +84,7 @@ fn helpers(index: &Index<'_>) -> BTreeSet<String> {
 }
 
 /// All that can be called from outside a library; in a program, all but its private helpers.
-pub fn callables<'a>(index: &'a Index<'a>) -> Vec<Callable<'a>> {
+pub fn callables<'a>(index: &'a Compiled<'a>) -> Vec<Callable<'a>> {
     let (mut all, mut heirs, helpers) = (Vec::new(), BTreeMap::<_, usize>::new(), helpers(index));
     let mut namesakes = BTreeMap::<_, usize>::new();
     let is_open = |visibility: &Visibility, signature: &Signature| match visibility {

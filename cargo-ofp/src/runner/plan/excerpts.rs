@@ -15,8 +15,8 @@ use syn::{Expr, Item, ReturnType, Stmt, Token};
 use super::callables::Callable;
 use super::shapes::{Context, head};
 use super::{Draft, Driver, Excerpt, Form, Gives, PRELUDE, Plan, adding, as_expression};
-use crate::index::Index;
-use crate::source::{Placed, is_marked, names_in};
+use crate::index::Compiled;
+use crate::index::{Placed, is_marked, names_in};
 
 /// The names of the functions to look for, each with the code that reads its result, if known.
 pub type Wanted = BTreeMap<String, Option<String>>;
@@ -29,7 +29,7 @@ const CALLS: usize = 2;
 const MOST_BYTES: usize = 1200;
 
 /// The code that reads what a function returns, unless that depends on the `impl`.
-pub fn reading(index: &Index<'_>, function: &Callable<'_>) -> Option<String> {
+pub fn reading(index: &Compiled<'_>, function: &Callable<'_>) -> Option<String> {
     let ReturnType::Type(_, ty) = &function.signature.output else {
         return None;
     };
@@ -209,7 +209,7 @@ fn sliced(call: &Expr, earlier: &[Stmt], helpers: &[&Item]) -> (String, Vec<(f64
 }
 
 /// Adds a driver for the first few calls that each file's tests make of each wanted name.
-pub fn of_tests(index: &Index<'_>, wanted: &Wanted, plan: &mut Plan) {
+pub fn of_tests(index: &Compiled<'_>, wanted: &Wanted, plan: &mut Plan) {
     let mut counts = BTreeMap::<_, usize>::new();
     for placed in index.items.iter().filter(|it| it.inline.len() <= 1) {
         let Item::Fn(test) = &placed.item else {
@@ -311,7 +311,7 @@ fn note_constructors(stream: TokenStream, found: &mut BTreeMap<String, (String, 
 }
 
 /// Adds a maker for each of these types that is another crate's, if the crate shows one.
-pub fn of_foreign_types(index: &Index<'_>, types: &BTreeMap<String, &Placed>, plan: &mut Plan) {
+pub fn of_foreign_types(index: &Compiled<'_>, types: &BTreeMap<String, &Placed>, plan: &mut Plan) {
     let mut found = BTreeMap::from([("Duration".into(), ("from_secs_f64".into(), 1))]);
     let is_foreign =
         |ty: &str| ty.contains("::") && !ty.contains("crate::") && !ty.starts_with('<');

@@ -8,8 +8,8 @@ use super::driver::{Form, Gives, Shape};
 use super::generics::Parameters;
 use super::shapes::{Context, ending, head};
 use super::{Draft, adding, as_expression};
-use crate::index::{Bindings, Index, PRIMITIVES};
-use crate::source::names_in;
+use crate::index::names_in;
+use crate::index::{Bindings, Compiled, PRIMITIVES};
 
 const OPERATORS: [(&str, &str); 5] = [
     ("Add", "+"),
@@ -37,7 +37,7 @@ impl<'a> Callable<'a> {
             .module
     }
 
-    fn instance(&self, index: &Index<'_>, mut outer: Bindings) -> Instance {
+    fn instance(&self, index: &Compiled<'_>, mut outer: Bindings) -> Instance {
         let (module, mut owner, mut implemented) = (&self.placed.module, String::new(), None);
         if let Some(block) = self.block {
             owner = index.qualify(module, &block.self_ty, &outer);
@@ -143,7 +143,7 @@ impl<'a> Callable<'a> {
 
     /// The last name of the type that it can make for another driver, or that it changes. One that
     /// skips its checks would make states that the crate forbids.
-    pub fn makes(&self, index: &Index<'_>) -> Option<(String, bool)> {
+    pub fn makes(&self, index: &Compiled<'_>) -> Option<(String, bool)> {
         if self.signature.ident.to_string().contains("unchecked") {
             return None;
         }
@@ -174,7 +174,7 @@ impl<'a> Callable<'a> {
     /// Its drivers, whose keys start at `first`; or why it can have none.
     pub fn draft(
         &self,
-        index: &'a Index<'a>,
+        index: &'a Compiled<'a>,
         first: usize,
         is_entry: bool,
     ) -> Result<Draft, String> {

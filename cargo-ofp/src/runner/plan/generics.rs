@@ -4,14 +4,14 @@ use ofp_syntax::full_line;
 use syn::{Generics, WherePredicate};
 
 use super::shapes::{Context, bind, ending, head, stand_in, traits};
-use crate::index::{Bindings, Index};
+use crate::index::{Bindings, Compiled};
 
 /// The most sets of types that are tried for one function.
 const CHOICES: usize = 6;
 
 /// The generic parameters around a call, in groups that are each written in some module.
 pub struct Parameters<'a> {
-    index: &'a Index<'a>,
+    index: &'a Compiled<'a>,
     groups: Vec<(&'a str, &'a Generics)>,
     /// What `Self` is.
     owner: Option<&'a syn::Type>,
@@ -24,7 +24,7 @@ pub struct Parameters<'a> {
 impl<'a> Parameters<'a> {
     /// Fails for a closure that gives a value.
     pub fn new(
-        index: &'a Index<'a>,
+        index: &'a Compiled<'a>,
         groups: Vec<(&'a str, &'a Generics)>,
         owner: Option<&'a syn::Type>,
     ) -> Result<Self, String> {

@@ -20,8 +20,8 @@ use self::callables::{Callable, callables};
 pub use self::driver::{Driver, Excerpt, Form, Gives, Place, Shape};
 use self::types::Definition;
 use super::effects::Effects;
-use crate::index::Index;
-use crate::source::{Placed, names_in};
+use crate::index::Compiled;
+use crate::index::{Placed, names_in};
 
 /// What the code of a driver starts with.
 const PRELUDE: &str = "extern crate std; use ::ofp_runtime::__private::drive::{self as __d, Printable as _, Unprintable as _, Unmet as _};";
@@ -128,7 +128,7 @@ pub fn module<'a>(lines: impl Iterator<Item = &'a str>) -> String {
 }
 
 /// The places of the functions that the users of these crates can call.
-pub fn open_places(indexes: &[Index<'_>]) -> BTreeSet<Place> {
+pub fn open_places(indexes: &[Compiled<'_>]) -> BTreeSet<Place> {
     indexes
         .iter()
         .flat_map(callables)
@@ -140,7 +140,7 @@ impl Plan {
     /// Plans a driver for each of the `wanted` functions that users can call, and for all that
     /// makes their arguments. `generated` names the functions that macros write.
     pub fn new(
-        indexes: &[Index<'_>],
+        indexes: &[Compiled<'_>],
         wanted: &BTreeSet<Place>,
         generated: &BTreeSet<String>,
     ) -> Self {
@@ -161,7 +161,7 @@ impl Plan {
                 _ => None,
             });
         for text in calls.filter(|_| !generated.is_empty()) {
-            doubtful.extend(crate::source::names_in(&text).map(|name| (name.into(), None)));
+            doubtful.extend(crate::index::names_in(&text).map(|name| (name.into(), None)));
         }
         for index in indexes {
             plan.add_crate(index, wanted, &mut doubtful);
@@ -191,7 +191,7 @@ impl Plan {
     /// `doubtful` gains the name of each function that may not be driven, with how to read its result.
     fn add_crate<'a>(
         &mut self,
-        index: &'a Index<'a>,
+        index: &'a Compiled<'a>,
         wanted: &BTreeSet<Place>,
         doubtful: &mut excerpts::Wanted,
     ) {
@@ -268,7 +268,7 @@ impl Plan {
     /// literal reaches every value, so constructors and the methods that change it are for the rest.
     fn add_makers<'a>(
         &mut self,
-        index: &'a Index<'a>,
+        index: &'a Compiled<'a>,
         (definitions, has_constructor): (&[Definition<'a>], bool),
         functions: [Vec<&Callable<'a>>; 2],
         foreign: &mut BTreeMap<String, &'a Placed>,

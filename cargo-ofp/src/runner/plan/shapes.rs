@@ -7,13 +7,13 @@ use ofp_syntax::{full_line, shape::literal};
 use syn::{GenericArgument, Item, PathArguments, Type, TypeParamBound};
 
 use super::driver::Shape;
-use crate::index::{Bindings, Index, Target};
+use crate::index::{Bindings, Compiled, Target};
 
 /// Where a type is written.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     /// The crate.
-    pub index: &'a Index<'a>,
+    pub index: &'a Compiled<'a>,
     /// The module.
     pub module: &'a str,
 }

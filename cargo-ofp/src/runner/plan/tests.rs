@@ -4,7 +4,7 @@ use crate::index::{Config, tests::placed};
 /// The plan for every function of a library.
 fn plan(text: &str) -> Plan {
     let (items, config) = (placed(text), Config::default());
-    let indexes = [Index::new(items.iter(), &config, false, "2021")];
+    let indexes = [Compiled::new(items.iter(), &config, false, "2021")];
     Plan::new(&indexes, &open_places(&indexes), &BTreeSet::new())
 }
 

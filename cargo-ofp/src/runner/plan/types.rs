@@ -9,12 +9,12 @@ use super::driver::{Driver, Form, Gives};
 use super::generics::Parameters;
 use super::shapes::Context;
 use super::{Draft, adding, as_expression};
-use crate::index::{Bindings, Index};
-use crate::source::Placed;
+use crate::index::Placed;
+use crate::index::{Bindings, Compiled};
 
 /// A struct or an enum of the crate.
 pub struct Definition<'a> {
-    index: &'a Index<'a>,
+    index: &'a Compiled<'a>,
     number: usize,
     placed: &'a Placed,
     /// Its name.
@@ -43,7 +43,7 @@ fn writes_out(stream: TokenStream, name: &str) -> bool {
 
 impl<'a> Definition<'a> {
     /// The item with this number, if it is one.
-    pub fn of(index: &'a Index<'a>, number: usize) -> Option<Self> {
+    pub fn of(index: &'a Compiled<'a>, number: usize) -> Option<Self> {
         let placed = index.items[number];
         let (name, generics) = match &placed.item {
             _ if placed.is_test => return None,

@@ -42,12 +42,12 @@ impl<'g> Expr<'g> {
         if negative { -self } else { self }
     }
 
-    /// The test that it has this relation to `other`.
+    /// The comparison that it has this relation to `other`.
     pub fn is_to(self, relation: Relation, other: Self) -> Self {
         self.graph.node(Form::Holds(relation, true), &[self, other])
     }
 
-    /// The test that a question about it alone, such as `is_finite`, has this answer.
+    /// The comparison that a question about it alone, such as `is_finite`, has this answer.
     pub fn answers(self, question: Relation, answer: bool) -> Self {
         self.graph
             .node(Form::Holds(question, answer), &[self, self])

@@ -132,7 +132,7 @@ impl<'g> Printer<'g> {
             Form::Number(bits) => return number(float, f64::from_bits(bits)),
             Form::Real(index) => return number(float, e.graph.real_value(index).to_f64()),
             Form::Op(op) => return self.operation(float, e, op),
-            Form::Holds(relation, outcome) => return self.test(e, relation, outcome),
+            Form::Holds(relation, outcome) => return self.comparison(e, relation, outcome),
             Form::Frozen => return self.spell(float, operands[0]),
             Form::Select => format!("select({})", self.list(float, &operands)),
             Form::Cast(FloatType::F32) => {
@@ -176,7 +176,7 @@ impl<'g> Printer<'g> {
         }
     }
 
-    fn test(&self, e: Expr<'g>, relation: Relation, outcome: bool) -> (String, Binding) {
+    fn comparison(&self, e: Expr<'g>, relation: Relation, outcome: bool) -> (String, Binding) {
         let (sides, not) = (e.operands(), if outcome { "" } else { "!" });
         let side = |i: usize| match self.spell(e.float(), sides[i]) {
             // `x as f32 < y` would open a list of type arguments.

@@ -2,8 +2,8 @@
 
 use super::effect::Applied;
 use super::target::Target;
-use crate::engine::emit::{self, Evidence, Section};
 use crate::engine::graph::{Expr, order};
+use crate::engine::printer::{self, Evidence, Section};
 use crate::engine::verify::{Plan, Problem};
 use crate::engine::{CallReading, Diagnosis, Patch, Subject};
 use crate::model::{Kind, NodeId, SiteId, Splice};
@@ -153,7 +153,7 @@ pub fn assemble(subject: &Subject<'_>, diagnosis: &Diagnosis, mended: &[Mended<'
     }
     for (done, name) in mended
         .iter()
-        .zip(emit::identifiers(names.iter().map(String::as_str)))
+        .zip(printer::identifiers(names.iter().map(String::as_str)))
     {
         sections.push(done.section(name, mended));
     }
@@ -166,8 +166,8 @@ pub fn assemble(subject: &Subject<'_>, diagnosis: &Diagnosis, mended: &[Mended<'
         .filter(|call| relied_on.contains(&call.location))
         .cloned()
         .collect();
-    let replacements = emit::replacements(&sections);
-    let module = emit::module(&documentation(subject, diagnosis, &calls), &replacements);
+    let replacements = printer::replacements(&sections);
+    let module = printer::module(&documentation(subject, diagnosis, &calls), &replacements);
     Patch {
         module,
         replacements,

@@ -11,11 +11,11 @@ use fastrand::Rng;
 
 use super::slice::{Reach, Slice};
 use super::target::Target;
-use crate::engine::diagnose::{Edge, Examination};
-use crate::engine::emit::{Evidence, Example};
+use crate::engine::cures::Candidate;
 use crate::engine::eval::{Batch, Point};
 use crate::engine::graph::{Expr, Graph};
-use crate::engine::propose::Candidate;
+use crate::engine::judge::{Edge, Examination};
+use crate::engine::printer::{Evidence, Example};
 use crate::engine::verify::{Piece, Plan, Problem};
 use crate::model::{Kind, NodeId, Op, Relation};
 
@@ -295,7 +295,7 @@ impl<'g> Clamp<'g> {
             ulps_after: 0.5,
             inputs_verified,
             is_exhaustive: false,
-            slowdown: crate::engine::select::slowdown_of_tests(&plan, root),
+            slowdown: crate::engine::select::slowdown_of_comparisons(&plan, root),
         };
         (inputs_verified > 0 && problem.toolbox.can_evaluate(value)).then_some((plan, evidence))
     }

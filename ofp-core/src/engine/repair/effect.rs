@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use crate::engine::diagnose::weight;
-use crate::engine::diagnose::{Examination, Lowered, Path};
 use crate::engine::eval::{Batch, Exact, Point, truths};
 use crate::engine::graph::{Expr, Form};
+use crate::engine::judge::weight;
+use crate::engine::judge::{Examination, Lowered, Path};
 use crate::engine::select::AIM;
 use crate::engine::verify::{is_everyday, is_exact, typed};
 use crate::engine::{Location, Origin};
@@ -303,9 +303,14 @@ impl<'e, 'g> Watched<'e, 'g> {
     fn flipped(&self, after: &Batch<'g>, touched: &[usize]) -> Vec<usize> {
         let Examination { path, lowered, .. } = self.examination;
         let mut flipped = Vec::new();
-        for test in path.trace.tests.iter().filter(|_| !touched.is_empty()) {
-            let [left, right] = test.sides.map(|side| lowered.exprs[side as usize]);
-            let holds = left.is_to(test.relation, right);
+        for comparison in path
+            .trace
+            .comparisons
+            .iter()
+            .filter(|_| !touched.is_empty())
+        {
+            let [left, right] = comparison.sides.map(|side| lowered.exprs[side as usize]);
+            let holds = left.is_to(comparison.relation, right);
             let (old, new) = (self.batch.column(holds), after.column(holds));
             let flips = touched
                 .iter()
@@ -316,7 +321,7 @@ impl<'e, 'g> Watched<'e, 'g> {
                 let [a, b] = [left, right].map(|side| truths(side, &self.batch, i..=i)[0].finite());
                 let truly = a
                     .zip(b)
-                    .map(|(a, b)| test.relation.holds_in(left.float(), a, b));
+                    .map(|(a, b)| comparison.relation.holds_in(left.float(), a, b));
                 let was_nan = self.batch.column(left).values[i].is_nan();
                 // At numbers that people type, code may well rely on a tie that only rounding makes.
                 !was_nan && (truly != Some(new.values[i] != 0.0) || is_everyday(&after.points[i]))

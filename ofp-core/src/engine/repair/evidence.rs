@@ -1,10 +1,10 @@
 //! What a solution's trial shows, as a module and a report state it.
 
-use crate::engine::diagnose::{blame, extremeness};
-use crate::engine::emit::{Evidence, Example, Explainer, significant};
+use crate::engine::cures::Arithmetic;
 use crate::engine::eval::{Batch, Witness};
 use crate::engine::graph::literal_in;
-use crate::engine::propose::Arithmetic;
+use crate::engine::judge::{blame, extremeness};
+use crate::engine::printer::{Evidence, Example, Explainer, significant};
 use crate::engine::select::Solution;
 use crate::engine::verify::{Plan, Problem};
 

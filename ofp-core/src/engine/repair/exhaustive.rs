@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 
+use crate::engine::cures::{in_f64, in_precise};
 use crate::engine::eval::{Batch, Exact, truths};
 use crate::engine::graph::{Expr, Form, Graph, Portable};
-use crate::engine::propose::{in_f64, in_precise};
 use crate::engine::verify::{Outcome, Plan, is_harm};
 use crate::model::{FloatType, Op, Relation};
 
@@ -36,11 +36,11 @@ impl Census {
     }
 }
 
-/// The least and greatest input that `test` lets through, as far as it bounds `x` or a distance from it.
-fn bounds(test: Expr<'_>) -> [f64; 2] {
-    let (sides, all) = (test.operands(), [f64::NEG_INFINITY, f64::INFINITY]);
+/// The least and greatest input that `comparison` lets through, as far as it bounds `x` or a distance from it.
+fn bounds(comparison: Expr<'_>) -> [f64; 2] {
+    let (sides, all) = (comparison.operands(), [f64::NEG_INFINITY, f64::INFINITY]);
     let (Form::Holds(Relation::Le | Relation::Lt, true), Some(limit)) =
-        (test.form(), sides[1].as_number())
+        (comparison.form(), sides[1].as_number())
     else {
         return all;
     };
@@ -54,7 +54,7 @@ fn bounds(test: Expr<'_>) -> [f64; 2] {
     centre.map_or(all, |centre| [centre - 1.01 * limit, centre + 1.01 * limit])
 }
 
-/// Runs `plan` for `original` at every finite f32 that its tests may let through, on all cores.
+/// Runs `plan` for `original` at every finite f32 that its comparisons may let through, on all cores.
 /// `progress` is told the share that is done.
 pub fn check(plan: &Plan<'_>, original: Expr<'_>, tolerance: f64, progress: fn(f64)) -> Census {
     let float = FloatType::F32;
@@ -62,7 +62,7 @@ pub fn check(plan: &Plan<'_>, original: Expr<'_>, tolerance: f64, progress: fn(f
         let narrowed = |[low, high]: [f64; 2], [a, b]: [f64; 2]| [low.max(a), high.min(b)];
         needs
             .iter()
-            .map(|&test| bounds(test))
+            .map(|&comparison| bounds(comparison))
             .fold([-float.greatest(), float.greatest()], narrowed)
     };
     let ends = plan
@@ -155,7 +155,7 @@ fn check_chunk(exprs: &[Expr<'_>], inputs: impl Iterator<Item = f64>, tolerance:
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::propose::Candidate;
+    use crate::engine::cures::Candidate;
     use crate::engine::verify::Piece;
 
     #[test]

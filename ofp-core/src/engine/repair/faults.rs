@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::options::divides_by_an_angle;
 use super::target::Target;
-use crate::engine::diagnose::{Blame, Examination, diagnose};
 use crate::engine::graph::{Expr, Graph};
+use crate::engine::judge::{Blame, Examination, diagnose};
 use crate::engine::verify::{half_of_the_digits, is_unbounded};
 use crate::engine::{Cause, Location, Severity, Subject, Verdict};
 use crate::model::NodeId;

@@ -16,8 +16,8 @@ mod target;
 
 use std::cell::OnceCell;
 
-use super::diagnose::{Path, Readings, examine};
 use super::graph::{Graph, is_standard_constant};
+use super::judge::{Path, Readings, examine};
 use super::{Diagnosis, Finding, Location, Patch, Repair, Replacement, Severity, Subject, Verdict};
 use crate::model::{Splice, Trace};
 use assemble::assemble;
@@ -67,7 +67,7 @@ fn bystanders<'a>(subject: &Subject<'a>, failing: &[&'a Trace]) -> Vec<&'a Trace
             && !failing.iter().any(|own| std::ptr::eq(*own, *trace))
     };
     let mut traces: Vec<_> = subject.record.traces.iter().filter(runs_it).collect();
-    traces.sort_by_key(|trace| (trace.tests.is_empty(), trace.nodes.len()));
+    traces.sort_by_key(|trace| (trace.comparisons.is_empty(), trace.nodes.len()));
     let mut callers = Vec::new();
     traces.sort_by_cached_key(|trace| {
         callers.push(trace.frames[0]);

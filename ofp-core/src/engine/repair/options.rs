@@ -2,8 +2,8 @@
 
 use super::slice::{Reach, Slice};
 use super::target::Target;
-use crate::engine::diagnose::{Edge, Examination};
 use crate::engine::graph::{Expr, Graph};
+use crate::engine::judge::{Edge, Examination};
 use crate::model::{Kind, NodeId, Op};
 
 /// The most nodes between a faulty operation and an output that are considered for replacement.
@@ -48,7 +48,7 @@ fn bottlenecks(examination: &Examination<'_, '_>, culprit: NodeId, output: NodeI
     found
 }
 
-/// Whether the value of node `id` goes on into a function with an edge, with no test or choice on the
+/// Whether the value of node `id` goes on into a function with an edge, with no comparison or choice on the
 /// way. A patch that moved it by an ulp could then make a NaN.
 fn feeds_an_edge(examination: &Examination<'_, '_>, id: NodeId) -> bool {
     let (trace, exprs) = (examination.path.trace, &examination.lowered.exprs);
@@ -59,12 +59,13 @@ fn feeds_an_edge(examination: &Examination<'_, '_>, id: NodeId) -> bool {
         if let Some(edge) =
             Edge::of(e).filter(|_| matches!(node.kind, Kind::Op(_) | Kind::Call { .. }))
         {
-            let is_tested = |test: &crate::model::Test| {
-                test.sides
+            let is_compared = |comparison: &crate::model::Comparison| {
+                comparison
+                    .sides
                     .iter()
                     .any(|&side| exprs[side as usize] == edge.argument)
             };
-            if moved(&node.operands[0]) && !trace.tests.iter().any(is_tested) {
+            if moved(&node.operands[0]) && !trace.comparisons.iter().any(is_compared) {
                 return true;
             }
         }
@@ -81,7 +82,7 @@ fn feeds_an_edge(examination: &Examination<'_, '_>, id: NodeId) -> bool {
 }
 
 /// Whether `e` is a quotient whose divisor comes from `acos` or `asin`, as the weights of a slerp are.
-/// Its `0 / 0` is best mended by a test of that angle.
+/// Its `0 / 0` is best mended by a comparison of that angle.
 pub fn divides_by_an_angle(e: Expr<'_>) -> bool {
     let is_angle = |e: &Expr<'_>| matches!(e.op(), Some(Op::Acos | Op::Asin));
     e.op() == Some(Op::Div) && e.operands()[1].nodes().iter().any(is_angle)

@@ -1,9 +1,9 @@
 //! True values of what was recorded, and errors with patches in place.
 
 use super::effect::{Applied, Patched};
-use crate::engine::diagnose::{Lowered, Path, Readings};
 use crate::engine::eval::{Batch, Exact, truths};
 use crate::engine::graph::Graph;
+use crate::engine::judge::{Lowered, Path, Readings};
 use crate::engine::{Finding, Location, Patch, Subject};
 
 /// The error in ulps of the subject's own output at the input of `finding`, with each patch in place in

@@ -1,16 +1,16 @@
 //! The part of a trace that one patch stands in for.
 //!
 //! A slice follows only data flow that holds on every run of its expression. Where it looks through
-//! a branch or a guarded callee, the tests that were made there become conditions of the patch.
+//! a branch or a guarded callee, the comparisons that were made there become conditions of the patch.
 
 use rustc_hash::FxHashMap;
 
 use crate::engine::Location;
-use crate::engine::diagnose::{Path, is_stepped, lies_in};
 use crate::engine::graph::{Expr, Form, Graph, constant_name, is_standard_constant};
+use crate::engine::judge::{Path, is_stepped, lies_in};
 use crate::engine::select::opposite;
 use crate::model::{
-    FloatType, Function, Kind, NodeId, Op, Place, Site, SiteId, SiteKind, Span, Test,
+    Comparison, FloatType, Function, Kind, NodeId, Op, Place, Site, SiteId, SiteKind, Span,
 };
 
 /// The most inputs of one patch, and the most operations that it looks through.
@@ -46,7 +46,7 @@ pub struct Slice<'g> {
     pub exprs: FxHashMap<NodeId, Expr<'g>>,
     /// The computed nodes that the function reads from a variable of its own, and where.
     pub named: Vec<(NodeId, SiteId)>,
-    /// The tests under which it is the user's expression.
+    /// The comparisons under which it is the user's expression.
     pub required: Vec<Expr<'g>>,
     /// The call nodes that it looks through.
     pub calls: Vec<NodeId>,
@@ -113,7 +113,7 @@ impl<'g> Slice<'g> {
         let slice = builder.slice;
         let is_small =
             (1..=MOST_INPUTS).contains(&slice.inputs.len()) && slice.exprs.len() <= MOST_NODES;
-        // A patch reads a callee's inputs before its tests, and an element may exist only after them.
+        // A patch reads a callee's inputs before its comparisons, and an element may exist only after them.
         let is_element = |&(id, site): &(NodeId, Option<SiteId>)| {
             site.is_none()
                 && matches!(&path.node(id).kind, Kind::Input { name, .. } if name.contains('['))
@@ -122,7 +122,7 @@ impl<'g> Slice<'g> {
         (is_small && !may_panic && !slice.root.is_given()).then_some(slice)
     }
 
-    /// The tests made before the expression that concern only its inputs.
+    /// The comparisons made before the expression that concern only its inputs.
     pub fn context(&self, path: &Path<'_>, frozen: &[NodeId]) -> Vec<Expr<'g>> {
         let reach = Reach {
             branches: false,
@@ -140,14 +140,13 @@ impl<'g> Slice<'g> {
             steps: STEPS,
             closures: Vec::new(),
         };
-        let earlier = path
-            .trace
-            .tests
-            .iter()
-            .filter(|test| test.position <= self.node && test.place.frame == 0);
+        let earlier =
+            path.trace.comparisons.iter().filter(|comparison| {
+                comparison.position <= self.node && comparison.place.frame == 0
+            });
         earlier
             .take(32)
-            .filter_map(|test| builder.clause(test))
+            .filter_map(|comparison| builder.clause(comparison))
             .collect()
     }
 
@@ -335,7 +334,7 @@ impl<'g> Builder<'g, '_> {
             return Some(meaning);
         }
         if !self.open {
-            // Nothing would notice a change to a constant that only an earlier test names.
+            // Nothing would notice a change to a constant that only an earlier comparison names.
             let sites = &path.function(0).sites;
             let is_it = |own: &(SiteId, f64)| sites[own.0 as usize].text == name && own.1 == value;
             return (is_standard || self.slice.constants.iter().any(is_it)).then_some(meaning);
@@ -384,7 +383,7 @@ impl<'g> Builder<'g, '_> {
         Some(reading.applied(self.graph, &operands))
     }
 
-    /// Makes the patch repeat the tests that `frame` made before node `until`.
+    /// Makes the patch repeat the comparisons that `frame` made before node `until`.
     fn require(&mut self, frame: u32, until: NodeId) -> Option<()> {
         let trace = self.path.trace;
 
@@ -400,12 +399,10 @@ impl<'g> Builder<'g, '_> {
         {
             return None;
         }
-        for test in trace
-            .tests
-            .iter()
-            .filter(|test| has_decisions && test.place.frame == frame && test.position <= until)
-        {
-            let clause = self.clause(test)?;
+        for comparison in trace.comparisons.iter().filter(|comparison| {
+            has_decisions && comparison.place.frame == frame && comparison.position <= until
+        }) {
+            let clause = self.clause(comparison)?;
             if !self.slice.required.contains(&clause) {
                 self.slice.required.push(clause);
             }
@@ -413,29 +410,34 @@ impl<'g> Builder<'g, '_> {
         Some(())
     }
 
-    fn clause(&mut self, test: &Test) -> Option<Expr<'g>> {
-        let function = self.path.function(test.place.frame);
+    fn clause(&mut self, comparison: &Comparison) -> Option<Expr<'g>> {
+        let function = self.path.function(comparison.place.frame);
         let mut side = |i: usize| {
-            let site = side_site(function, test.place.site, i).filter(|_| test.place.frame == 0);
-            self.value(test.sides[i], site, 0)
+            let site = side_site(function, comparison.place.site, i)
+                .filter(|_| comparison.place.frame == 0);
+            self.value(comparison.sides[i], site, 0)
         };
-        let holds = side(0)?.is_to(test.relation, side(1)?);
-        Some(if test.outcome { holds } else { opposite(holds) })
+        let holds = side(0)?.is_to(comparison.relation, side(1)?);
+        Some(if comparison.outcome {
+            holds
+        } else {
+            opposite(holds)
+        })
     }
 }
 
-/// Where the comparison at site `test` reads its side number `i`, as a value and not a reference.
-fn side_site(function: &Function, test: SiteId, i: usize) -> Option<SiteId> {
-    let (sites, test) = (&function.sites, &function.sites[test as usize]);
+/// Where the comparison at site `comparison` reads its side number `i`, as a value and not a reference.
+fn side_site(function: &Function, comparison: SiteId, i: usize) -> Option<SiteId> {
+    let (sites, comparison) = (&function.sites, &function.sites[comparison as usize]);
     // `(low..high).contains(&x)` compares its argument with an end, which is no operand of it.
-    let position = match test.callee.as_str() {
+    let position = match comparison.callee.as_str() {
         "contains" => (i == 0).then_some(1)?,
         _ => i,
     };
-    let operand = *test.operands.get(position)?;
+    let operand = *comparison.operands.get(position)?;
     let written = &sites[operand as usize];
     let Some(lent) = written.text.strip_prefix('&') else {
-        return (test.callee != "contains").then_some(operand);
+        return (comparison.callee != "contains").then_some(operand);
     };
     let is_lent = |site: &Site| written.span.contains(site.span) && site.text == lent;
     sites.iter().position(is_lent).map(|at| at as SiteId)

@@ -2,13 +2,13 @@
 
 use super::effect::Applied;
 use super::slice::{Reach, Slice};
-use crate::engine::diagnose::Examination;
+use crate::engine::cures::Toolbox;
 use crate::engine::eval::{Batch, Extent, Point};
 use crate::engine::graph::{Expr, Printer};
-use crate::engine::propose::Toolbox;
+use crate::engine::judge::Examination;
 use crate::engine::select::domain;
 use crate::engine::verify::{Plan, Problem};
-use crate::engine::{Origin, Settings, emit};
+use crate::engine::{Origin, Settings, printer};
 use crate::model::{FloatType, Kind, NodeId, Op, Place, SiteId};
 
 /// The most executions of one expression, in a loop, whose inputs are looked at.
@@ -271,12 +271,12 @@ impl<'g> Target<'g> {
                     .next()
                     .unwrap_or_default()
                     .into(),
-                (Kind::Op(_), _) => emit::describe(self.traced(id), &|_| None),
+                (Kind::Op(_), _) => printer::describe(self.traced(id), &|_| None),
                 (_, written) => written.unwrap_or_default().into(),
             };
         let named = slice.named.iter().map(|&(_, site)| text(site).to_owned());
         let all: Vec<String> = slice.inputs.iter().map(described).chain(named).collect();
-        emit::identifiers(all.iter().map(String::as_str))
+        printer::identifiers(all.iter().map(String::as_str))
     }
 
     /// The computed values in it that the user has names for.

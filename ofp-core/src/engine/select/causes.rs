@@ -1,13 +1,13 @@
-//! The tests that follow from a cause. None has a bound that was fitted to a sample: each mentions
+//! The comparisons that follow from a cause. None has a bound that was fitted to a sample: each mentions
 //! one operation, and its number comes from the tolerance or from a series' first dropped term.
 
 use super::limits::{domain, size, small, two_digits};
+use crate::engine::cures::{Arithmetic, Candidate};
 use crate::engine::graph::{Expr, Form, Mode, order};
-use crate::engine::propose::{Arithmetic, Candidate};
 use crate::engine::verify::{Mirrors, Problem, half_of_the_digits};
 use crate::model::{Op, Relation};
 
-/// The most operations of one expression that are tested, from its result down.
+/// The most operations of one expression that are checked, from its result down.
 const PARTS: usize = 60;
 /// The most terms of a long sum that its total is compared with.
 const TERMS: usize = 4;
@@ -25,11 +25,11 @@ fn above(e: Expr<'_>, limit: f64) -> Expr<'_> {
     size(e).is_to(Relation::Gt, e.num(limit))
 }
 
-/// The test that holds just where `test` fails, NaN aside.
-pub fn opposite(test: Expr<'_>) -> Expr<'_> {
+/// The comparison that holds just where `comparison` fails, NaN aside.
+pub fn opposite(comparison: Expr<'_>) -> Expr<'_> {
     use Relation::{Eq, Ge, Gt, Le, Lt, Ne};
-    let Form::Holds(relation, outcome) = test.form() else {
-        return test;
+    let Form::Holds(relation, outcome) = comparison.form() else {
+        return comparison;
     };
     let opposites = [(Lt, Ge), (Ge, Lt), (Le, Gt), (Gt, Le), (Eq, Ne), (Ne, Eq)];
     let form = match opposites
@@ -39,12 +39,12 @@ pub fn opposite(test: Expr<'_>) -> Expr<'_> {
         Some((_, other)) => Form::Holds(other, true),
         None => Form::Holds(relation, !outcome),
     };
-    test.graph.node(form, &test.operands())
+    comparison.graph.node(form, &comparison.operands())
 }
 
 /// The plain operations of `e` that an input feeds, from its result down.
 fn operations(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
-    // What comes out of a series or a wider number is too dear to compute for a test.
+    // What comes out of a series or a wider number is too dear to compute for a comparison.
     let mut nodes = order(&[e], Expr::is_given);
     let is_dear = |node: Expr<'_>| node.mode() != Mode::Plain || node.table().is_some();
     let has_dear = nodes.iter().any(|&node| is_dear(node));
@@ -62,9 +62,9 @@ fn terms_of(sum: Expr<'_>) -> Vec<Expr<'_>> {
     terms
 }
 
-/// The tests that a sum is under `share` of what went into it.
+/// The comparisons that a sum is under `share` of what went into it.
 fn cancellations<'g>(sum: Expr<'g>, share: f64, symmetric: bool) -> Vec<Expr<'g>> {
-    let test = |term: Expr<'g>| match term.constant_value() {
+    let comparison = |term: Expr<'g>| match term.constant_value() {
         Some(value) => below(
             sum,
             sum.num(two_digits_or_exact(share * value.to_f64().abs())),
@@ -75,7 +75,11 @@ fn cancellations<'g>(sum: Expr<'g>, share: f64, symmetric: bool) -> Vec<Expr<'g>
     let [a, b] = [sum.operands()[0], sum.operands()[1]];
     if let Some(&constant) = [a, b].iter().find(|term| term.is_constant()) {
         terms.retain(|term| term.is_constant() && *term != constant);
-        return terms.into_iter().chain([constant]).map(test).collect();
+        return terms
+            .into_iter()
+            .chain([constant])
+            .map(comparison)
+            .collect();
     }
     // Comparing with one term alone would treat `a - b` and `b - a` differently.
     let both = sum.graph.op(
@@ -91,14 +95,14 @@ fn cancellations<'g>(sum: Expr<'g>, share: f64, symmetric: bool) -> Vec<Expr<'g>
     } else {
         b
     };
-    let mut tests = vec![match symmetric {
+    let mut comparisons = vec![match symmetric {
         true => below(sum, share / 2.0 * size(both)),
-        false => test(simpler),
+        false => comparison(simpler),
     }];
     if terms.len() > 2 {
-        tests.extend(terms.into_iter().take(TERMS).map(test));
+        comparisons.extend(terms.into_iter().take(TERMS).map(comparison));
     }
-    tests
+    comparisons
 }
 
 fn two_digits_or_exact(value: f64) -> f64 {
@@ -109,7 +113,7 @@ fn two_digits_or_exact(value: f64) -> f64 {
     }
 }
 
-/// The tests that a function multiplies its argument's error by more than `1 / share`.
+/// The comparisons that a function multiplies its argument's error by more than `1 / share`.
 fn magnifications(e: Expr<'_>, share: f64) -> Vec<Expr<'_>> {
     let (operands, most) = (e.operands(), (1.0 / share).round());
     let (argument, last) = (operands[0], operands[operands.len() - 1]);
@@ -142,7 +146,7 @@ fn magnifications(e: Expr<'_>, share: f64) -> Vec<Expr<'_>> {
     }
 }
 
-/// The tests that some operation of `e` cancels or magnifies enough to pass the tolerance.
+/// The comparisons that some operation of `e` cancels or magnifies enough to pass the tolerance.
 fn inaccuracies<'g>(e: Expr<'g>, mirrors: &Mirrors<'g>, tolerance: f64) -> Vec<Expr<'g>> {
     // A step in f64 on the way to an f32 has digits to spare.
     let spare = |node: Expr<'g>| (e.float().epsilon() / node.float().epsilon()).max(1.0);
@@ -153,7 +157,7 @@ fn inaccuracies<'g>(e: Expr<'g>, mirrors: &Mirrors<'g>, tolerance: f64) -> Vec<E
             .unwrap_or(share),
     };
     let is_rounded = |operand: &Expr<'g>| !operand.is_given() && operand.as_number().is_none();
-    // Two magnifications in a row multiply, so each is also tested at twice the share.
+    // Two magnifications in a row multiply, so each is also compared at twice the share.
     let at_both = |node: Expr<'g>| {
         [share_of(node), 2.0 * share_of(node)]
             .into_iter()
@@ -168,7 +172,7 @@ fn inaccuracies<'g>(e: Expr<'g>, mirrors: &Mirrors<'g>, tolerance: f64) -> Vec<E
     operations(e).flat_map(at_both).collect()
 }
 
-/// The tests that the base `c + x` of a `powf` in `e` was rounded. If it was not, nothing is magnified.
+/// The comparisons that the base `c + x` of a `powf` in `e` was rounded. If it was not, nothing is magnified.
 /// That is not so for `powi`, which rounds at every step.
 fn rounded_bases(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
     let powers = operations(e).filter(|node| node.op() == Some(Op::Powf));
@@ -188,7 +192,7 @@ fn rounded_bases(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
     })
 }
 
-/// The tests that some operation of `e` has overflowed, underflowed or met `0 / 0`.
+/// The comparisons that some operation of `e` has overflowed, underflowed or met `0 / 0`.
 fn escapes(e: Expr<'_>) -> impl Iterator<Item = Expr<'_>> {
     let can_escape = move |node: &Expr<'_>| {
         !matches!(node.op(), Some(Op::Neg | Op::Abs)) || node.index() == e.index()
@@ -210,17 +214,17 @@ pub fn troubles<'g>(
     let divisors = quotients
         .map(|quotient| quotient.operands()[1])
         .filter(|divisor| !divisor.is_constant());
-    let mut tests: Vec<_> = divisors
+    let mut comparisons: Vec<_> = divisors
         .map(|divisor| divisor.is_to(Relation::Eq, e.num(0.0)))
         .collect();
-    tests.extend(escapes(e).chain(inaccuracies(e, mirrors, tolerance)));
+    comparisons.extend(escapes(e).chain(inaccuracies(e, mirrors, tolerance)));
     if !problem.toolbox.can_evaluate(e) {
-        tests.retain(|&test| problem.toolbox.can_evaluate(test));
+        comparisons.retain(|&comparison| problem.toolbox.can_evaluate(comparison));
     }
-    tests
+    comparisons
 }
 
-/// Every test that a candidate may need in order to be right: that it is in no trouble of its own, and
+/// Every comparison that a candidate may need in order to be right: that it is in no trouble of its own, and
 /// that its small quantities are small.
 pub fn needs<'g>(
     problem: &Problem<'g>,
@@ -228,7 +232,7 @@ pub fn needs<'g>(
     mirrors: &Mirrors<'g>,
 ) -> Vec<Expr<'g>> {
     let (root, own) = (problem.root, candidate.expr);
-    let mut tests: Vec<_> = troubles(problem, own, mirrors, problem.tolerance)
+    let mut comparisons: Vec<_> = troubles(problem, own, mirrors, problem.tolerance)
         .into_iter()
         .map(opposite)
         .collect();
@@ -238,7 +242,7 @@ pub fn needs<'g>(
         _ => LOOSE.min(half_of_the_digits(root.float()) / 8.0),
     };
     for ulps in [4.0 * problem.tolerance, loose] {
-        tests.extend(inaccuracies(own, mirrors, ulps).into_iter().map(opposite));
+        comparisons.extend(inaccuracies(own, mirrors, ulps).into_iter().map(opposite));
     }
     let is_wide_sum = |e: &Expr<'g>| e.mode() == Mode::Wide && e.is_sum();
     for sum in own.nodes().into_iter().filter(is_wide_sum) {
@@ -247,26 +251,26 @@ pub fn needs<'g>(
             true => sum.lower(),
             false => sum.graph.op(Op::Div, &[sum, terms[0]]).lower(),
         };
-        tests.push(size(share).is_to(Relation::Ge, sum.num(ULPS_OF_OPERANDS / LOOSE)));
+        comparisons.push(size(share).is_to(Relation::Ge, sum.num(ULPS_OF_OPERANDS / LOOSE)));
     }
     if candidate.arithmetic == Arithmetic::Wide {
-        tests.push(own.answers(Relation::IsNormal, true));
+        comparisons.push(own.answers(Relation::IsNormal, true));
     }
-    tests.extend(
+    comparisons.extend(
         candidate
             .small
             .iter()
             .flat_map(|&(e, reach)| [1.0, 1.0 / 16.0].map(|room| small(e, room * reach))),
     );
-    tests.extend(rounded_bases(root));
-    tests.push(root.answers(Relation::IsNan, false));
+    comparisons.extend(rounded_bases(root));
+    comparisons.push(root.answers(Relation::IsNan, false));
     // An input that has dropped out must still pass a NaN on.
     let dropped = problem
         .inputs
         .iter()
         .copied()
         .filter(|&input| root.contains(input) && !own.contains(input));
-    tests.extend(
+    comparisons.extend(
         dropped
             .reduce(|a, b| a + b)
             .map(|sum| sum.answers(Relation::IsFinite, true)),
@@ -277,25 +281,27 @@ pub fn needs<'g>(
         .zip(&problem.extents)
         .filter(|pair| root.contains(*pair.0))
     {
-        tests.push(input.answers(Relation::IsFinite, true));
-        tests.extend(domain(input, extent));
+        comparisons.push(input.answers(Relation::IsFinite, true));
+        comparisons.extend(domain(input, extent));
     }
-    // A `Precise` that is not known leaves the patch, so it cannot be part of a test.
+    // A `Precise` that is not known leaves the patch, so it cannot be part of a comparison.
     if candidate.arithmetic != Arithmetic::Precise {
-        tests.extend(
+        comparisons.extend(
             [2.0, 4.0]
                 .into_iter()
                 .flat_map(|ulps| disagreements(root, own, ulps)),
         );
     }
     let has_all = problem.toolbox.library.std && problem.toolbox.can_evaluate(root);
-    tests.retain(|&test| !test.is_constant() && (has_all || problem.toolbox.can_evaluate(test)));
-    tests
+    comparisons.retain(|&comparison| {
+        !comparison.is_constant() && (has_all || problem.toolbox.can_evaluate(comparison))
+    });
+    comparisons
 }
 
-/// The tests of the signs and choices that a derivation may have taken one way.
+/// The comparisons of the signs and choices that a derivation may have taken one way.
 pub fn sides<'g>(problem: &Problem<'g>) -> Vec<Expr<'g>> {
-    let (root, mut tests) = (problem.root, Vec::new());
+    let (root, mut comparisons) = (problem.root, Vec::new());
     let has_side =
         |node: &Expr<'g>| matches!(node.op(), Some(Op::Sqrt | Op::Ln | Op::Abs | Op::Powf));
     let mut signed = problem.inputs.clone();
@@ -317,7 +323,7 @@ pub fn sides<'g>(problem: &Problem<'g>) -> Vec<Expr<'g>> {
         } else {
             e
         };
-        tests.extend(
+        comparisons.extend(
             [Relation::Gt, Relation::Lt, Relation::Ge, Relation::Le]
                 .map(|side| e.is_to(side, e.num(0.0))),
         );
@@ -325,16 +331,18 @@ pub fn sides<'g>(problem: &Problem<'g>) -> Vec<Expr<'g>> {
     let is_choice =
         |node: &Expr<'g>| matches!(node.op(), Some(Op::Min | Op::Max)) && !node.is_exact_choice();
     for choice in operations(root).filter(is_choice) {
-        tests.extend(
+        comparisons.extend(
             [Relation::Ge, Relation::Le]
                 .map(|side| choice.operands()[0].is_to(side, choice.operands()[1])),
         );
     }
-    tests.retain(|&test| !test.is_constant() && problem.toolbox.can_evaluate(test));
-    tests
+    comparisons.retain(|&comparison| {
+        !comparison.is_constant() && problem.toolbox.can_evaluate(comparison)
+    });
+    comparisons
 }
 
-/// The tests that the original is more than `ulps` from the candidate, without NaN and with it. Behind
+/// The comparisons that the original is more than `ulps` from the candidate, without NaN and with it. Behind
 /// either, a result that was exact stays so.
 fn disagreements<'g>(original: Expr<'g>, candidate: Expr<'g>, ulps: f64) -> [Expr<'g>; 2] {
     let slack =
@@ -361,14 +369,14 @@ mod tests {
         let (x, y) = (graph.var(0), graph.var(1));
         let texts = |root| {
             let problem = Problem::on(root, &[(0.0, 1.0); 2]);
-            let tests = inaccuracies(
+            let comparisons = inaccuracies(
                 root,
                 &Mirrors::of(&problem, &[vec![0.3, 0.7], vec![0.9, 0.2]]),
                 8.0,
             );
-            tests
+            comparisons
                 .iter()
-                .map(|&test| problem.printer.text(test))
+                .map(|&comparison| problem.printer.text(comparison))
                 .collect::<Vec<_>>()
         };
         assert_eq!(

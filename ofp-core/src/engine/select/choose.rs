@@ -107,7 +107,7 @@ pub fn choose<'g>(steps: &Steps<'g, '_>) -> Plan<'g> {
         }
         open = leaders(longer);
     }
-    without_idle_tests(
+    without_idle_comparisons(
         steps.scorer.problem.root,
         shortened(steps.scorer, best.plan),
     )
@@ -147,7 +147,8 @@ fn shortened<'g>(scorer: &Scorer<'g, '_>, mut plan: Plan<'g>) -> Plan<'g> {
         let own_limits = limits(problem, &full.candidate).len();
         let cut = |length: usize| {
             let (candidate, mut cut) = (full.candidate.with_terms(length), plan.clone());
-            let updated = |test: &_| Expr::replace(*test, full.candidate.expr, candidate.expr);
+            let updated =
+                |comparison: &_| Expr::replace(*comparison, full.candidate.expr, candidate.expr);
             let needs = limits(problem, &candidate)
                 .into_iter()
                 .chain(full.needs[own_limits..].iter().map(updated))
@@ -173,17 +174,17 @@ fn shortened<'g>(scorer: &Scorer<'g, '_>, mut plan: Plan<'g>) -> Plan<'g> {
     plan
 }
 
-/// `plan` without the tests that others make needless.
-fn without_idle_tests<'g>(original: Expr<'g>, mut plan: Plan<'g>) -> Plan<'g> {
-    fn bound(test: Expr<'_>) -> Option<(Expr<'_>, f64)> {
-        let sides =
-            Some(test.operands()).filter(|_| test.form() == Form::Holds(Relation::Le, true))?;
+/// `plan` without the comparisons that others make needless.
+fn without_idle_comparisons<'g>(original: Expr<'g>, mut plan: Plan<'g>) -> Plan<'g> {
+    fn bound(comparison: Expr<'_>) -> Option<(Expr<'_>, f64)> {
+        let sides = Some(comparison.operands())
+            .filter(|_| comparison.form() == Form::Holds(Relation::Le, true))?;
         Some((sides[0], sides[1].as_number()?))
     }
     let required: Vec<_> = plan
         .required
         .iter()
-        .filter_map(|&test| bound(test))
+        .filter_map(|&comparison| bound(comparison))
         .collect();
     let mut settled = Vec::new();
     for piece in &mut plan.pieces {
@@ -191,11 +192,17 @@ fn without_idle_tests<'g>(original: Expr<'g>, mut plan: Plan<'g>) -> Plan<'g> {
         if piece.troubles == [original.answers(Relation::IsNan, true)] {
             settled.push(piece.candidate.expr.answers(Relation::IsFinite, true));
         }
-        piece.needs.retain(|test| !settled.contains(test));
+        piece
+            .needs
+            .retain(|comparison| !settled.contains(comparison));
         if let ([only], []) | ([], [only]) = (&piece.troubles[..], &piece.needs[..]) {
             settled.push(opposite(*only));
         }
-        let bounds: Vec<_> = piece.needs.iter().filter_map(|&test| bound(test)).collect();
+        let bounds: Vec<_> = piece
+            .needs
+            .iter()
+            .filter_map(|&comparison| bound(comparison))
+            .collect();
         let is_weaker = |(e, limit)| {
             bounds.iter().any(|other| other.0 == e && other.1 < limit)
                 || required
@@ -204,7 +211,7 @@ fn without_idle_tests<'g>(original: Expr<'g>, mut plan: Plan<'g>) -> Plan<'g> {
         };
         piece
             .needs
-            .retain(|&test| !bound(test).is_some_and(is_weaker));
+            .retain(|&comparison| !bound(comparison).is_some_and(is_weaker));
     }
     plan
 }

@@ -1,8 +1,8 @@
-//! Choosing which of its cause's tests a candidate stands behind.
+//! Choosing which of its cause's comparisons a candidate stands behind.
 
 use std::rc::Rc;
 
-/// The most tests of each kind in front of one piece.
+/// The most comparisons of each kind in front of one piece.
 const MOST_TROUBLES: usize = 5;
 const MOST_NEEDS: usize = 3;
 /// A loss of this many sixteenths of a bit is no accident of rounding.
@@ -12,9 +12,9 @@ const AS_GOOD: f64 = 0.98;
 /// For each case, whether something holds.
 pub type Mask = Rc<[bool]>;
 
-/// One test, as the choice sees it.
+/// One comparison, as the choice sees it.
 #[derive(Clone)]
-pub struct Test {
+pub struct Sieve {
     /// Where it holds.
     pub mask: Mask,
     /// How much it adds to the code.
@@ -35,7 +35,7 @@ pub struct Effects {
     pub images: Vec<(usize, usize)>,
 }
 
-/// Some tests, by their positions in the lists on offer.
+/// Some comparisons, by their positions in the lists on offer.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Guard {
     /// Of these, one must hold, if there are any.
@@ -69,7 +69,7 @@ fn simplest<K: Ord>(scores: &[i64], key: impl Fn(usize) -> K) -> Option<usize> {
         .min_by_key(|&k| key(k))
 }
 
-/// Ways to pick the next need, given for each test the gain that it keeps and the share of the harm that it
+/// Ways to pick the next need, given for each comparison the gain that it keeps and the share of the harm that it
 /// removes.
 #[derive(Clone, Copy)]
 enum Picking {
@@ -80,7 +80,7 @@ enum Picking {
 }
 
 impl Picking {
-    fn next(self, scores: &[(i64, f64)], needs: &[Test]) -> Option<usize> {
+    fn next(self, scores: &[(i64, f64)], needs: &[Sieve]) -> Option<usize> {
         let Self::Thorough = self else {
             let score = |&(kept, removed): &(i64, f64)| {
                 (kept as f64 * if removed == 1.0 { 1.0 } else { removed / 2.0 }) as i64
@@ -103,7 +103,7 @@ impl Picking {
 
 impl Effects {
     /// Where the candidate applies behind `guard`.
-    pub fn claimed(&self, guard: &Guard, troubles: &[Test], needs: &[Test]) -> Vec<bool> {
+    pub fn claimed(&self, guard: &Guard, troubles: &[Sieve], needs: &[Sieve]) -> Vec<bool> {
         let mut shown = vec![guard.troubles.is_empty(); self.reach.len()];
         for &k in &guard.troubles {
             (shown.iter_mut().zip(troubles[k].mask.iter()))
@@ -143,7 +143,7 @@ impl Effects {
 
     /// The few signs of trouble that show at the failures which it mends, and as rarely as possible
     /// elsewhere. They are among the `allowed`; with `harmless`, only signs that show nowhere that it harms.
-    pub fn troubles(&self, troubles: &[Test], allowed: &[bool], harmless: bool) -> Vec<usize> {
+    pub fn troubles(&self, troubles: &[Sieve], allowed: &[bool], harmless: bool) -> Vec<usize> {
         let at = |holds: &dyn Fn(usize) -> bool| {
             (0..self.reach.len())
                 .filter(|&i| self.reach[i] && holds(i))
@@ -165,7 +165,7 @@ impl Effects {
                 shown.map(|&i| i64::from(self.mends[i])).sum()
             };
             let scores: Vec<_> = (0..troubles.len()).map(score).collect();
-            // A test is worth one of its nodes for each hundredth of the cases that it spares.
+            // A comparison is worth one of its nodes for each hundredth of the cases that it spares.
             let burden =
                 |k: usize| troubles[k].size + 100 * count(&troubles[k].mask, &open) / open.len();
             let Some(next) = simplest(&scores, burden) else {
@@ -178,20 +178,20 @@ impl Effects {
         chosen
     }
 
-    /// `guard` with the further tests that keep it from all harm, and without any that it does not
-    /// need, by each way of picking that finds such tests.
+    /// `guard` with the further comparisons that keep it from all harm, and without any that it does not
+    /// need, by each way of picking that finds such comparisons.
     pub fn made_harmless<'t>(
         &self,
         guard: Guard,
-        troubles: &[Test],
-        offered: impl Fn() -> &'t [Test],
+        troubles: &[Sieve],
+        offered: impl Fn() -> &'t [Sieve],
     ) -> Vec<Guard> {
-        let Some(tests) = self.scores(&guard, troubles, &[], &offered) else {
+        let Some(comparisons) = self.scores(&guard, troubles, &[], &offered) else {
             return vec![self.pruned(guard, troubles, &[])];
         };
         let (needs, mut guards) = (offered(), Vec::new());
         for picking in [Picking::Brief, Picking::Thorough] {
-            let (mut guard, mut next) = (guard.clone(), picking.next(&tests, needs));
+            let (mut guard, mut next) = (guard.clone(), picking.next(&comparisons, needs));
             while let Some(k) = next.filter(|_| guard.needs.len() < MOST_NEEDS) {
                 guard.needs.push(k);
                 let picking = if guard.needs.len() + 1 < MOST_NEEDS {
@@ -200,7 +200,7 @@ impl Effects {
                     Picking::Brief
                 };
                 next = (self.scores(&guard, troubles, needs, &offered))
-                    .and_then(|tests| picking.next(&tests, needs));
+                    .and_then(|comparisons| picking.next(&comparisons, needs));
             }
             if !self
                 .harmed(&self.claimed(&guard, troubles, needs))
@@ -213,19 +213,19 @@ impl Effects {
         guards
     }
 
-    /// For each test on offer as a further need: the gain that it keeps, and the share of the harm that
+    /// For each comparison on offer as a further need: the gain that it keeps, and the share of the harm that
     /// it removes. `None` if `guard` needs no more.
     fn scores<'t>(
         &self,
         guard: &Guard,
-        troubles: &[Test],
-        needs: &[Test],
-        offered: impl Fn() -> &'t [Test],
+        troubles: &[Sieve],
+        needs: &[Sieve],
+        offered: impl Fn() -> &'t [Sieve],
     ) -> Option<Vec<(i64, f64)>> {
         let claimed = self.claimed(guard, troubles, needs);
         let harms = self.harmed(&claimed);
         let harms: Vec<usize> = (0..harms.len()).filter(|&i| harms[i]).collect();
-        // A few dozen harms tell how much of all a test removes, once it is known to leave some.
+        // A few dozen harms tell how much of all a comparison removes, once it is known to leave some.
         let some: Vec<usize> = harms
             .iter()
             .copied()
@@ -235,18 +235,18 @@ impl Effects {
         let each = self.gains.iter().zip(&claimed);
         let losses = each.filter(|(gain, inside)| **inside && **gain < -CLEAR_LOSS);
         let lost = -losses.map(|pair| f64::from(*pair.0)).sum::<f64>();
-        let score = |test: &Test| {
-            let left = match some.iter().filter(|&&i| test.mask[i]).count() {
-                0 if harms.iter().any(|&i| test.mask[i]) => 0.5,
+        let score = |comparison: &Sieve| {
+            let left = match some.iter().filter(|&&i| comparison.mask[i]).count() {
+                0 if harms.iter().any(|&i| comparison.mask[i]) => 0.5,
                 left => left as f64,
             };
             let removed = 1.0 - left / some.len().max(1) as f64;
             let kept = if removed < 0.1 {
                 0
             } else {
-                total(&self.gains, &claimed, &test.mask)
+                total(&self.gains, &claimed, &comparison.mask)
             };
-            // With no harm to remove, a test must add to the gain.
+            // With no harm to remove, a comparison must add to the gain.
             (
                 if harmed > 0 || kept as f64 * AS_GOOD > gain {
                     kept
@@ -259,7 +259,7 @@ impl Effects {
         (harmed > 0 || lost > (1.0 - AS_GOOD) * gain).then(|| offered().iter().map(score).collect())
     }
 
-    fn pruned(&self, mut guard: Guard, troubles: &[Test], needs: &[Test]) -> Guard {
+    fn pruned(&self, mut guard: Guard, troubles: &[Sieve], needs: &[Sieve]) -> Guard {
         let worth = |guard: &Guard| {
             let claimed = self.claimed(guard, troubles, needs);
             (!self.harmed(&claimed).contains(&true))
@@ -287,8 +287,8 @@ impl Effects {
 mod tests {
     use super::*;
 
-    fn test(holds: &str) -> Test {
-        Test {
+    fn comparison(holds: &str) -> Sieve {
+        Sieve {
             mask: holds.chars().map(|c| c == 'y').collect(),
             size: 1,
         }
@@ -300,13 +300,13 @@ mod tests {
         let effects = Effects {
             mends: gains.clone(),
             gains,
-            harms: test("..y...").mask.to_vec(),
+            harms: comparison("..y...").mask.to_vec(),
             reach: vec![true; 6],
             images: Vec::new(),
         };
         let (troubles, needs) = (
-            ["yyy.yy", "yyy...", "...y.."].map(test),
-            ["y..yyy", "yy.yyy"].map(test),
+            ["yyy.yy", "yyy...", "...y.."].map(comparison),
+            ["y..yyy", "yy.yyy"].map(comparison),
         );
         let guard = Guard {
             troubles: effects.troubles(&troubles, &[true; 3], false),

@@ -1,8 +1,8 @@
-//! The tests that a candidate cannot do without: where its derivation holds, and a declared range.
+//! The comparisons that a candidate cannot do without: where its derivation holds, and a declared range.
 
+use crate::engine::cures::{Arithmetic, Candidate};
 use crate::engine::eval::Extent;
 use crate::engine::graph::Expr;
-use crate::engine::propose::{Arithmetic, Candidate};
 use crate::engine::verify::Problem;
 use crate::model::{Op, Relation};
 
@@ -45,8 +45,8 @@ fn large(e: Expr<'_>, limit: f64) -> Expr<'_> {
     }
 }
 
-/// The tests that a candidate's derivation calls for: pinned inputs, sides, and each series in its range. With no
-/// wiring to discard an answer that is not finite, also a test for that.
+/// The comparisons that a candidate's derivation calls for: pinned inputs, sides, and each series in its range. With no
+/// wiring to discard an answer that is not finite, also a comparison for that.
 pub fn limits<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> Vec<Expr<'g>> {
     let mut series = Vec::from_iter(candidate.bound);
     for node in candidate.form.nodes() {
@@ -136,7 +136,7 @@ fn stays_finite<'g>(original: Expr<'g>, candidate: &Candidate<'g>) -> bool {
     parts.iter().all(|&e| known.contains(&e) || is_tame(e))
 }
 
-/// The tests that an input is in its declared range.
+/// The comparisons that an input is in its declared range.
 pub fn domain<'g>(input: Expr<'g>, extent: &Extent) -> Vec<Expr<'g>> {
     let is_bound = |end: f64| extent.declared && end.abs() < extent.float.greatest();
     if extent.low == -extent.high && is_bound(extent.high) {

@@ -9,9 +9,9 @@ mod scores;
 mod steps;
 mod worth;
 
-use super::diagnose::{anchors, weight};
+use super::cures::{Arithmetic, Candidate};
 use super::eval::{Batch, Point};
-use super::propose::{Arithmetic, Candidate};
+use super::judge::{anchors, weight};
 use super::verify::{
     Case, Cases, Mirrors, Plan, Points, Problem, Role, Source, Tie, Trial, at_an_end, is_everyday,
     is_just_past_one, is_short, ordinary, typed,
@@ -24,7 +24,7 @@ use pool::Pool;
 pub use scores::{AIM, is_library_cure};
 use scores::{PIECE, Scorer};
 use steps::Steps;
-pub use worth::slowdown_of_tests;
+pub use worth::slowdown_of_comparisons;
 
 /// The most times that a plan is chosen again, with the inputs that defeated the last.
 const ROUNDS: usize = 8;
@@ -307,7 +307,7 @@ mod tests {
     }
 
     #[test]
-    fn a_library_function_needs_no_test() {
+    fn a_library_function_needs_no_comparison() {
         let graph = Graph::default();
         let problem = Problem::on(graph.var(0).then(Op::Exp) - 1.0, &[(-5.0, 5.0)]);
         assert_eq!(solved(&problem).unwrap(), ["x.exp_m1()"]);

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::scores::Scorer;
-use crate::engine::diagnose::{blame, extremeness};
+use crate::engine::cures::{Arithmetic, Candidate, Proposer};
 use crate::engine::eval::{Point, Witness};
 use crate::engine::graph::{Expr, budget};
-use crate::engine::propose::{Arithmetic, Candidate, Proposer};
+use crate::engine::judge::{blame, extremeness};
 use crate::engine::verify::Problem;
 
 /// The lengths at which each series first competes.

@@ -1,4 +1,4 @@
-//! How each candidate and test does at the cases, measured once.
+//! How each candidate and comparison does at the cases, measured once.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::guard::Mask;
 use super::limits::limits;
+use crate::engine::cures::{Arithmetic, Candidate, Key};
 use crate::engine::graph::Expr;
-use crate::engine::propose::{Arithmetic, Candidate, Key};
 use crate::engine::verify::{
     Case, Cases, ONLY_SERIOUS, Outcome, Plan, Problem, Role, Tie, invites_harm, is_everyday,
     passing,
@@ -28,7 +28,7 @@ const MOST_EXCUSED: f64 = 500.0;
 
 // Accuracy is priced in nodes to read, so that it can be weighed against a plan's length. A line of
 // code has about five.
-/// A short piece with its test.
+/// A short piece with its comparison.
 pub const PIECE: f64 = 20.0;
 
 /// What errors cost.
@@ -256,12 +256,12 @@ impl<'g, 'a> Scorer<'g, 'a> {
                 .is_none()
     }
 
-    /// Where a test holds.
-    pub fn mask(&self, test: Expr<'g>) -> Mask {
-        let measure = || passing(&[test], &self.cases.batch).into();
+    /// Where a comparison holds.
+    pub fn mask(&self, comparison: Expr<'g>) -> Mask {
+        let measure = || passing(&[comparison], &self.cases.batch).into();
         self.masks
             .borrow_mut()
-            .entry(test)
+            .entry(comparison)
             .or_insert_with(measure)
             .clone()
     }
@@ -364,7 +364,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
 }
 
 /// Whether a candidate is the same formula with a better function in it, as `exp_m1` is. Such a cure
-/// needs no test, though it may change a last digit.
+/// needs no comparison, though it may change a last digit.
 pub fn is_library_cure(original: Expr<'_>, candidate: &Candidate<'_>) -> bool {
     let is_plain = candidate.arithmetic == Arithmetic::Own && candidate.is_identity();
     is_plain && candidate.expr.nodes().len() <= original.nodes().len()

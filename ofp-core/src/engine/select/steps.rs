@@ -1,4 +1,4 @@
-//! The pieces that could go in front of a plan: each promising candidate, behind the tests that suit it.
+//! The pieces that could go in front of a plan: each promising candidate, behind the comparisons that suit it.
 
 use std::cell::{LazyCell, RefCell};
 use std::rc::Rc;
@@ -6,20 +6,20 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causes::{needs, sides, troubles};
-use super::guard::{Effects, Guard, Test};
+use super::guard::{Effects, Guard, Sieve};
 use super::limits::limits;
 use super::scores::{Scorer, Scores, is_library_cure};
 use super::worth::{affordable, slowdowns};
+use crate::engine::cures::{Arithmetic, Candidate, Key};
 use crate::engine::graph::{Expr, Form, order};
-use crate::engine::propose::{Arithmetic, Candidate, Key};
 use crate::engine::verify::{Case, Mirrors, ONLY_SERIOUS, Piece, Plan, Problem, Role};
 use crate::model::Relation;
 
-/// How many candidates of a kind have tests chosen for them: of the best, and of the shortest.
+/// How many candidates of a kind have comparisons chosen for them: of the best, and of the shortest.
 const TRIED: usize = 4;
 /// The nodes that any piece counts as: its comment, its `if` and its `return`.
 const FRAME: usize = 4;
-/// With each plan that is defeated, a cure with weak places is likelier to have more: each of its tests
+/// With each plan that is defeated, a cure with weak places is likelier to have more: each of its comparisons
 /// counts as this many more nodes.
 const PER_DEFEAT: usize = 3;
 
@@ -106,10 +106,10 @@ fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
     items
 }
 
-/// Tests that a piece may stand behind.
+/// Comparisons that a piece may stand behind.
 struct Offer<'g> {
     exprs: Vec<Expr<'g>>,
-    tests: Vec<Test>,
+    comparisons: Vec<Sieve>,
 }
 
 /// The signs of trouble in the original and in the pieces of a plan.
@@ -127,7 +127,7 @@ pub struct Steps<'g, 'a> {
     mirrors: &'a Mirrors<'g>,
     /// The greatest slowdown that a plan may have.
     affordable: f64,
-    /// The further nodes that each test of a candidate's own weak places counts as.
+    /// The further nodes that each comparison of a candidate's own weak places counts as.
     distrust: usize,
     needs: RefCell<FxHashMap<Key<'g>, Rc<[Expr<'g>]>>>,
     /// The candidates that were found promising.
@@ -160,12 +160,12 @@ impl<'g, 'a> Steps<'g, 'a> {
     }
 
     fn offer(&self, exprs: Vec<Expr<'g>>, known: &[Expr<'g>]) -> Offer<'g> {
-        let test = |&test: &Expr<'g>| Test {
-            mask: self.scorer.mask(test),
-            size: added_size(&[test], known),
+        let comparison = |&comparison: &Expr<'g>| Sieve {
+            mask: self.scorer.mask(comparison),
+            size: added_size(&[comparison], known),
         };
         Offer {
-            tests: exprs.iter().map(test).collect(),
+            comparisons: exprs.iter().map(comparison).collect(),
             exprs,
         }
     }
@@ -205,14 +205,19 @@ impl<'g, 'a> Steps<'g, 'a> {
             at(ONLY_SERIOUS),
         ];
         let (mut exprs, mut seen) = (levels.concat(), FxHashSet::default());
-        exprs.retain(|&test| seen.insert(test));
+        exprs.retain(|&comparison| seen.insert(comparison));
         Signs {
-            levels: levels.map(|level| exprs.iter().map(|test| level.contains(test)).collect()),
+            levels: levels.map(|level| {
+                exprs
+                    .iter()
+                    .map(|comparison| level.contains(comparison))
+                    .collect()
+            }),
             all: self.offer(exprs, &root.nodes()),
         }
     }
 
-    /// The tests that could keep a candidate from harm.
+    /// The comparisons that could keep a candidate from harm.
     fn needs_of(&self, candidate: &Candidate<'g>) -> Rc<[Expr<'g>]> {
         let (scorer, problem) = (self.scorer, self.scorer.problem);
         let derive = || {
@@ -271,7 +276,7 @@ impl<'g, 'a> Steps<'g, 'a> {
         let (own, effects) = (scorer.scores(candidate), self.effects(candidate, current));
         let (known, troubles) = (
             order(&[problem.root, candidate.expr], |_| false),
-            &signs.all.tests,
+            &signs.all.comparisons,
         );
         let offered = LazyCell::new(|| {
             self.offer(
@@ -284,13 +289,13 @@ impl<'g, 'a> Steps<'g, 'a> {
                 troubles: chosen,
                 needs: Vec::new(),
             };
-            effects.made_harmless(guard, troubles, || &offered.tests)
+            effects.made_harmless(guard, troubles, || &offered.comparisons)
         };
         let step = |guard: Guard| {
-            let needs: &[Test] = if guard.needs.is_empty() {
+            let needs: &[Sieve] = if guard.needs.is_empty() {
                 &[]
             } else {
-                &offered.tests
+                &offered.comparisons
             };
             let claimed = effects.claimed(&guard, troubles, needs);
             let serving = |i: usize| if claimed[i] { &*own } else { current };
@@ -322,8 +327,9 @@ impl<'g, 'a> Steps<'g, 'a> {
             }
             // Results that were in no trouble should keep their bits.
             let is_sweeping = candidate.arithmetic != Arithmetic::Own && piece.troubles.is_empty();
-            // The standard library's own cure is the fix, though a test around it would save some time.
-            let is_free = piece.tests().is_empty() && is_library_cure(problem.root, candidate);
+            // The standard library's own cure is the fix, though a comparison around it would save some time.
+            let is_free =
+                piece.comparisons().is_empty() && is_library_cure(problem.root, candidate);
             let slowdown = self.slowdown_if_affordable(&plan.after(&piece))?;
             Some(Step {
                 shortfall: (0..claimed.len()).map(|i| serving(i).shortfalls[i]).sum(),
@@ -334,9 +340,9 @@ impl<'g, 'a> Steps<'g, 'a> {
                 },
                 size: FRAME
                     + candidate_size(problem, candidate)
-                    + added_size(&piece.tests(), &known)
+                    + added_size(&piece.comparisons(), &known)
                     + (3 + self.distrust) * piece.needs.len()
-                    + 10 * piece.tests().len().saturating_sub(2)
+                    + 10 * piece.comparisons().len().saturating_sub(2)
                     + 12 * usize::from(is_sweeping),
                 piece,
             })
@@ -388,7 +394,7 @@ impl<'g, 'a> Steps<'g, 'a> {
 
     fn effects(&self, candidate: &Candidate<'g>, current: &Scores) -> Effects {
         let (scorer, own) = (self.scorer, self.scorer.scores(candidate));
-        // Once there is a patch, its tests cover the whole of its cause, unless that has no end.
+        // Once there is a patch, its comparisons cover the whole of its cause, unless that has no end.
         let covers_all = !scorer.problem.is_boundless() && !scorer.problem.is_cautious;
         let mends = |(i, case): (usize, &Case)| match self.mend(&own, current, i) {
             gain if gain != 0 && (case.matters || covers_all && scorer.is_likely(i)) => gain,

@@ -1,9 +1,9 @@
 //! What a plan costs on ordinary inputs, and whether that is in proportion to what it mends.
 
 use super::scores::Scorer;
+use crate::engine::cures::Candidate;
 use crate::engine::eval::{cost, joint_cost};
 use crate::engine::graph::Expr;
-use crate::engine::propose::Candidate;
 use crate::engine::verify::{Cases, Piece, Plan, Problem, Role};
 
 /// The nanoseconds that loading an expression's inputs and using its result take anyway.
@@ -28,15 +28,15 @@ pub fn slowdowns<'g, const N: usize>(
     cases: &Cases<'g>,
     roles: [Role; N],
 ) -> [f64; N] {
-    // A piece's own work is done only where it applies, even if a test of its needs that work.
+    // A piece's own work is done only where it applies, even if a comparison of its needs that work.
     let time_of = |choice: usize| {
         let mut reads = plan.required.clone();
         for piece in plan.pieces.iter().take(choice) {
             reads.extend(
                 piece
-                    .tests()
+                    .comparisons()
                     .into_iter()
-                    .filter(|&test| !piece.is_late(test)),
+                    .filter(|&comparison| !piece.is_late(comparison)),
             );
         }
         reads.extend(
@@ -115,9 +115,9 @@ pub fn removes_the_fault<'g>(scorer: &Scorer<'g, '_>, plan: &Plan<'g>, is_seriou
     (left as f64) < allowed * failures.len() as f64
 }
 
-/// The estimated time of a plan that only adds tests and choices to `original`, as a multiple of its own.
-pub fn slowdown_of_tests<'g>(plan: &Plan<'g>, original: Expr<'g>) -> f64 {
-    let tests = plan.pieces.iter().flat_map(|piece| piece.tests());
-    let reads: Vec<_> = tests.chain([original]).collect();
+/// The estimated time of a plan that only adds comparisons and choices to `original`, as a multiple of its own.
+pub fn slowdown_of_comparisons<'g>(plan: &Plan<'g>, original: Expr<'g>) -> f64 {
+    let comparisons = plan.pieces.iter().flat_map(|piece| piece.comparisons());
+    let reads: Vec<_> = comparisons.chain([original]).collect();
     (OVERHEAD + joint_cost(&reads)) / (OVERHEAD + cost(original))
 }

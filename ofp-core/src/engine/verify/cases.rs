@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::harm::{Outcome, half_of_the_digits, is_everyday, is_harm, passes_one};
 use super::plan::passing;
 use super::problem::{ONLY_SERIOUS, Problem};
+use crate::engine::cures::equivalents;
 use crate::engine::eval::{Batch, Column, Exact, Extent, Point, WORST, truths};
 use crate::engine::graph::Expr;
-use crate::engine::propose::equivalents;
 use crate::model::{FloatType, Op};
 
 /// An error this many times what an ulp in the inputs would cause is the formula's own fault.

@@ -2,9 +2,9 @@
 
 use super::plan::Plan;
 use super::problem::Problem;
-use crate::engine::diagnose::weight;
 use crate::engine::eval::{Batch, Extent, Point, Sampler, between};
 use crate::engine::graph::{Expr, Mode, order};
+use crate::engine::judge::weight;
 use crate::model::Op;
 
 /// The steps of bisection after which a pair of points around a seam is kept.
@@ -209,8 +209,11 @@ pub fn seams<'g>(
             .map(|group| groups[group][sampler.rng.usize(..groups[group].len())]);
         pairs.push((choices[ends[0]], ends.map(|i| batch.points[i].clone())));
     }
-    // A test that calls a special function makes each step dear.
-    let is_dear = plan.pieces.iter().any(|piece| weight(&piece.tests()) > 200);
+    // A comparison that calls a special function makes each step dear.
+    let is_dear = plan
+        .pieces
+        .iter()
+        .any(|piece| weight(&piece.comparisons()) > 200);
     let mut found = [Vec::new(), Vec::new()];
     for step in 1..=if is_dear { 17 } else { 64 } {
         let middles = Batch::new(

@@ -1,8 +1,8 @@
-//! A patch for one expression: candidates, each behind its tests, tried in order.
+//! A patch for one expression: candidates, each behind its comparisons, tried in order.
 
+use crate::engine::cures::Candidate;
 use crate::engine::eval::Batch;
 use crate::engine::graph::{Expr, Form, Mode};
-use crate::engine::propose::Candidate;
 use crate::model::Op;
 
 /// One candidate, and where it is used.
@@ -12,47 +12,47 @@ pub struct Piece<'g> {
     pub candidate: Candidate<'g>,
     /// Signs of the trouble that it cures, of which one must show; none if it is always as good.
     pub troubles: Vec<Expr<'g>>,
-    /// Tests that must all hold for it to be right.
+    /// Comparisons that must all hold for it to be right.
     pub needs: Vec<Expr<'g>>,
 }
 
 impl<'g> Piece<'g> {
-    /// Every test of it.
-    pub fn tests(&self) -> Vec<Expr<'g>> {
+    /// Every comparison of it.
+    pub fn comparisons(&self) -> Vec<Expr<'g>> {
         [&self.needs[..], &self.troubles].concat()
     }
 
     /// Every expression that it evaluates.
     pub fn reads(&self) -> Vec<Expr<'g>> {
-        [&self.tests()[..], &[self.candidate.expr]].concat()
+        [&self.comparisons()[..], &[self.candidate.expr]].concat()
     }
 
-    /// Whether a test needs the piece's own work, and so waits for the tests that spare that work.
-    pub fn is_late(&self, test: Expr<'g>) -> bool {
+    /// Whether a comparison needs the piece's own work, and so waits for the comparisons that spare that work.
+    pub fn is_late(&self, comparison: Expr<'g>) -> bool {
         let value = self.candidate.expr;
         !value.is_constant()
-            && test
+            && comparison
                 .nodes()
                 .iter()
                 .any(|&e| e == value || e.mode() != Mode::Plain)
     }
 
-    /// The one test that it applies, given that `required` hold.
+    /// The one comparison that it applies, given that `required` hold.
     fn condition(&self, required: &[Expr<'g>]) -> Expr<'g> {
         let graph = self.candidate.expr.graph;
         let either = |a: Expr<'g>, b: Expr<'g>| graph.op(Op::Max, &[a, b]);
         let all = required.iter().chain(&self.needs).copied();
         let all = all.chain(self.troubles.iter().copied().reduce(either));
-        all.fold(graph.number(1.0), |both, test| both * test)
+        all.fold(graph.number(1.0), |both, comparison| both * comparison)
     }
 }
 
 /// The whole patch. As in the wiring, an answer that is not finite is no answer.
 #[derive(Clone, Debug, Default)]
 pub struct Plan<'g> {
-    /// Tests that must hold for any piece to be used.
+    /// Comparisons that must hold for any piece to be used.
     pub required: Vec<Expr<'g>>,
-    /// The first whose tests hold gives the value; if none does, the original.
+    /// The first whose comparisons hold gives the value; if none does, the original.
     pub pieces: Vec<Piece<'g>>,
 }
 
@@ -68,7 +68,7 @@ pub struct Patched {
 }
 
 impl<'g> Plan<'g> {
-    /// For each point, the piece whose tests hold first.
+    /// For each point, the piece whose comparisons hold first.
     pub fn choices(&self, batch: &Batch<'g>) -> Vec<Option<usize>> {
         let condition = |piece: &Piece<'g>| batch.column(piece.condition(&self.required));
         let conditions: Vec<_> = self.pieces.iter().map(condition).collect();
@@ -105,11 +105,12 @@ impl<'g> Plan<'g> {
         }
     }
 
-    /// It for a run that is known to compute `original`. The tests of other inputs then hold.
+    /// It for a run that is known to compute `original`. The comparisons of other inputs then hold.
     pub fn given_its_form(&self, original: Expr<'g>) -> Self {
         let mut plan = self.clone();
-        (plan.required).retain(|test| {
-            test.nodes()
+        (plan.required).retain(|comparison| {
+            comparison
+                .nodes()
                 .iter()
                 .all(|&e| !e.is_given() || original.contains(e))
         });
@@ -135,11 +136,11 @@ impl<'g> Plan<'g> {
     }
 }
 
-/// For each point of `batch`, whether all of `tests` hold.
-pub fn passing<'g>(tests: &[Expr<'g>], batch: &Batch<'g>) -> Vec<bool> {
+/// For each point of `batch`, whether all of `comparisons` hold.
+pub fn passing<'g>(comparisons: &[Expr<'g>], batch: &Batch<'g>) -> Vec<bool> {
     let mut inside = vec![true; batch.points.len()];
-    for &test in tests {
-        let holds = batch.column(test);
+    for &comparison in comparisons {
+        let holds = batch.column(comparison);
         (inside.iter_mut().zip(&holds.values)).for_each(|(inside, &holds)| *inside &= holds != 0.0);
     }
     inside

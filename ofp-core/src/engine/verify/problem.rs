@@ -1,10 +1,10 @@
 //! One expression to repair, with the inputs that it meets.
 
 use super::harm::{is_just_past_one, passes_one};
-use crate::engine::diagnose::weight;
+use crate::engine::cures::Toolbox;
 use crate::engine::eval::{Batch, Extent, Point, truths};
 use crate::engine::graph::{Expr, Printer};
-use crate::engine::propose::Toolbox;
+use crate::engine::judge::weight;
 use crate::model::FloatType;
 
 /// A domain within this magnitude was thought about, and all of it is meant.

@@ -10,9 +10,9 @@ use super::plan::{Patched, Plan};
 use super::problem::Problem;
 use super::symmetry::Symmetry;
 use super::typed::typed;
-use crate::engine::diagnose::weight;
 use crate::engine::eval::{Batch, Point};
 use crate::engine::graph::{Expr, Mode, order};
+use crate::engine::judge::weight;
 
 /// Plain operations spent on screening, and the most inputs that are screened.
 const SCREENING: usize = 500_000;
@@ -280,8 +280,8 @@ fn suspects<'g>(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::engine::cures::Candidate;
     use crate::engine::graph::Graph;
-    use crate::engine::propose::Candidate;
     use crate::engine::verify::plan::Piece;
     use crate::engine::verify::symmetry::Mirrors;
     use crate::engine::verify::typed::ordinary;

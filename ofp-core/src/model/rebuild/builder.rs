@@ -93,7 +93,7 @@ pub struct Run {
 
 /// A running function or closure.
 #[derive(Clone, Copy, Default)]
-pub struct Scope {
+pub struct Activation {
     /// `None` if its events are no part of the trace, as when unguarded code called it.
     pub frame: Option<usize>,
     pub closure: Option<SiteId>,
@@ -106,7 +106,7 @@ pub struct Scope {
 pub struct Builder<'a> {
     pub graph: Graph,
     pub frames: Vec<Frame<'a>>,
-    pub scopes: Vec<Scope>,
+    pub scopes: Vec<Activation>,
     /// The frame that events belong to.
     pub current: usize,
     /// How deep `resolve` is.

@@ -1,6 +1,6 @@
 //! Follows values into and out of guarded callees and closures.
 
-use super::builder::{Builder, Frame, Scope};
+use super::builder::{Activation, Builder, Frame};
 use super::graph::{Home, ThingId};
 use crate::model::flow::{Description, Dispatch, Flow, Region};
 use crate::model::{Decision, Kind, Op, Place, SiteId};
@@ -103,9 +103,9 @@ impl<'a> Builder<'a> {
                 .map(parameter)
                 .collect()
         } else {
-            return self.scopes.push(Scope::default());
+            return self.scopes.push(Activation::default());
         };
-        self.scopes.push(Scope {
+        self.scopes.push(Activation {
             frame: Some(self.frames.len()),
             closure: None,
             call: call.map(|site| self.place(site)),
@@ -118,7 +118,7 @@ impl<'a> Builder<'a> {
     pub(super) fn resume(&mut self, key: u64, closure: SiteId, next: Option<SiteId>) {
         let mut running = self.scopes.iter().rev().filter_map(|scope| scope.frame);
         let Some(frame) = running.find(|&frame| self.frames[frame].key == key) else {
-            return self.scopes.push(Scope::default());
+            return self.scopes.push(Activation::default());
         };
         let direct = self.is_live() && self.current == frame;
         self.current = frame;
@@ -131,7 +131,7 @@ impl<'a> Builder<'a> {
         };
         self.frame().passed.insert(closure, passed);
         let call = call.map(|site| self.place(site));
-        self.scopes.push(Scope {
+        self.scopes.push(Activation {
             frame: Some(frame),
             closure: Some(closure),
             call,
@@ -165,7 +165,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn end_function(&mut self, scope: Scope, mut result: ThingId) {
+    fn end_function(&mut self, scope: Activation, mut result: ThingId) {
         let program = &self.description().program;
         for &site in &program.escaping_sites {
             let thing = self.resolve(site);

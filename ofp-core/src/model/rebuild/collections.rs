@@ -4,7 +4,7 @@
 //! this way is unpinned, and is dropped if a logged value contradicts it.
 
 use super::builder::Builder;
-use super::graph::{Key, Number, ThingId};
+use super::graph::{Key, Observed, ThingId};
 use crate::model::flow::Flow;
 use crate::model::{Kind, SiteId};
 
@@ -14,7 +14,7 @@ impl<'a> Builder<'a> {
         &mut self,
         site: SiteId,
         operands: &[ThingId],
-        number: Option<Number>,
+        number: Option<Observed>,
     ) -> Option<ThingId> {
         let (name, place) = (self.callee(site), self.place(site));
         let Some((&of, arguments)) = operands.split_first() else {
@@ -128,7 +128,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The length of a collection: one input, for as long as it stays the same.
-    fn length(&mut self, site: SiteId, of: ThingId, number: Number) -> ThingId {
+    fn length(&mut self, site: SiteId, of: ThingId, number: Observed) -> ThingId {
         let (start, holder) = (self.graph.start(of), self.graph.holder(of));
         let known = self.graph.contents(holder).length;
         let length = known.filter(|&length| self.graph.observe(length, number));
@@ -150,7 +150,7 @@ impl<'a> Builder<'a> {
         site: SiteId,
         operand: SiteId,
         offset: i64,
-        number: Number,
+        number: Observed,
     ) -> ThingId {
         let (thing, operand) = (self.input(site, number), self.resolve(operand));
         let length = self.graph.things[self.graph.innermost(operand)].length_of;

@@ -102,14 +102,14 @@ pub struct Contents {
 
 /// A number as the running code saw it.
 #[derive(Clone, Copy)]
-pub struct Number {
+pub struct Observed {
     pub value: f64,
     pub integer: bool,
     /// `None` for an integer, and for a literal whose type nothing has shown yet.
     pub float: Option<FloatType>,
 }
 
-impl Number {
+impl Observed {
     /// A float of a known type.
     pub fn of(float: FloatType, value: f64) -> Self {
         Self {
@@ -148,7 +148,7 @@ pub struct Thing {
     pub part_of: Option<(ThingId, Key)>,
     /// The collection whose length it is, and what is added to that.
     pub length_of: Option<(ThingId, i64)>,
-    pub number: Option<Number>,
+    pub number: Option<Observed>,
     /// The kind of node it becomes, if not an input.
     pub kind: Option<Kind>,
     pub place: Option<Place>,
@@ -207,7 +207,7 @@ impl Graph {
         self.things.len() - 1
     }
 
-    pub fn leaf(&mut self, kind: Kind, number: Option<Number>, place: Place) -> ThingId {
+    pub fn leaf(&mut self, kind: Kind, number: Option<Observed>, place: Place) -> ThingId {
         let id = self.fresh();
         let thing = &mut self.things[id];
         (thing.kind, thing.number, thing.place) = (Some(kind), number, Some(place));
@@ -224,7 +224,7 @@ impl Graph {
 
     /// A node that is `original` in the unpatched code and was `actual` in the run.
     pub fn computed(&mut self, node: Node, original: f64, actual: f64) -> ThingId {
-        let number = Number::of(node.float, actual);
+        let number = Observed::of(node.float, actual);
         let id = self.leaf(node.kind.clone(), Some(number), node.place);
         self.things[id].node = Some(self.push(node, original));
         id
@@ -245,7 +245,7 @@ impl Graph {
         self.chain(id).last().unwrap_or(id)
     }
 
-    pub fn number(&self, id: ThingId) -> Option<Number> {
+    pub fn number(&self, id: ThingId) -> Option<Observed> {
         self.chain(id).find_map(|id| self.things[id].number)
     }
 
@@ -256,12 +256,12 @@ impl Graph {
     }
 
     /// Whether the thing can be this number. If it had no value, it now has.
-    pub fn observe(&mut self, id: ThingId, number: Number) -> bool {
+    pub fn observe(&mut self, id: ThingId, number: Observed) -> bool {
         self.observe_at(id, number, Sighting::default())
     }
 
     /// The same for a number that was read from memory.
-    pub fn observe_at(&mut self, id: ThingId, number: Number, seen: Sighting) -> bool {
+    pub fn observe_at(&mut self, id: ThingId, number: Observed, seen: Sighting) -> bool {
         if let Some(known) = self.number(id) {
             let Some(float) = number.float.filter(|_| !known.integer) else {
                 return same(known.value, number.value);
@@ -306,7 +306,7 @@ impl Graph {
     }
 
     /// The element that had this address and value when another route reached it.
-    fn seen_before(&mut self, id: ThingId, number: Number, seen: Sighting) -> Option<ThingId> {
+    fn seen_before(&mut self, id: ThingId, number: Observed, seen: Sighting) -> Option<ThingId> {
         let thing = &self.things[id];
         if seen.address == 0 || !thing.is_loose || thing.kind.is_some() {
             return None;
@@ -326,7 +326,7 @@ impl Graph {
     }
 
     /// The number `inner` after a cast or conversion at `place`, if that explains the value `to`.
-    pub fn convert(&mut self, inner: ThingId, to: Number, place: Place) -> Option<ThingId> {
+    pub fn convert(&mut self, inner: ThingId, to: Observed, place: Place) -> Option<ThingId> {
         let from = self.number(inner)?;
         let Some(float) = to.float else {
             return (from.integer && same(from.value, to.value)).then_some(inner);
@@ -410,7 +410,7 @@ impl Graph {
                 }
             }
             None => {
-                let number = thing.number.unwrap_or(Number::of(float, f64::NAN));
+                let number = thing.number.unwrap_or(Observed::of(float, f64::NAN));
                 let kind = kind.unwrap_or_else(|| Kind::Input {
                     name: thing.name.clone(),
                     integer: number.integer,

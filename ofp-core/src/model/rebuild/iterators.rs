@@ -1,7 +1,7 @@
 //! Follows items through loops, iterator adaptors, their closures, and sums.
 
 use super::builder::{Adaptor, Builder, Run};
-use super::graph::{Contents, Home, Key, Number, Sighting, Stream, ThingId};
+use super::graph::{Contents, Home, Key, Observed, Sighting, Stream, ThingId};
 use crate::model::flow::{Flow, Origin};
 use crate::model::{Kind, Op, SiteId};
 
@@ -19,7 +19,7 @@ impl Builder<'_> {
         &mut self,
         site: SiteId,
         operands: &[ThingId],
-        number: Option<Number>,
+        number: Option<Observed>,
     ) -> Option<ThingId> {
         let (name, place) = (self.callee(site), self.place(site));
         if let Some(run) = self.frame().runs.remove(&site) {
@@ -249,7 +249,7 @@ impl Builder<'_> {
     }
 
     /// The result of a call whose closure has run.
-    fn finish(&mut self, site: SiteId, run: Run, number: Option<Number>) -> Option<ThingId> {
+    fn finish(&mut self, site: SiteId, run: Run, number: Option<Observed>) -> Option<ThingId> {
         let result = match (self.callee(site), run.carried, &run.results[..]) {
             ("fold", Some(total), _) => total,
             ("reduce", Some(total), _) if number.is_none() => self.graph.some(total),
@@ -325,7 +325,7 @@ impl Builder<'_> {
     pub(super) fn item(
         &mut self,
         site: SiteId,
-        number: Option<Number>,
+        number: Option<Observed>,
         seen: Sighting,
     ) -> Option<()> {
         let (place, source) = (self.place(site), *self.operands(site).first()?);
@@ -371,7 +371,7 @@ impl Builder<'_> {
     pub(super) fn check_item(
         &mut self,
         item: ThingId,
-        number: Number,
+        number: Observed,
         seen: Sighting,
         site: SiteId,
     ) -> ThingId {
@@ -409,7 +409,7 @@ impl Builder<'_> {
     }
 
     /// The result of the reduction at `site`, which has just ended.
-    pub(super) fn total(&mut self, site: SiteId, number: Option<Number>) -> Option<ThingId> {
+    pub(super) fn total(&mut self, site: SiteId, number: Option<Observed>) -> Option<ThingId> {
         self.frame().taken.remove(&site);
         let mut total = self.frame().totals.remove(&site)?;
         if number.is_none() {
@@ -422,7 +422,7 @@ impl Builder<'_> {
         &mut self,
         total: ThingId,
         site: SiteId,
-        number: Option<Number>,
+        number: Option<Observed>,
     ) -> Option<ThingId> {
         let joined = self.graph.wrap(Kind::Unpinned, self.place(site), total);
         self.checked(joined, site, number).or_else(|| {

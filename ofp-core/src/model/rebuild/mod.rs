@@ -17,7 +17,7 @@ mod streams;
 use std::collections::{HashMap, HashSet};
 
 use self::builder::Builder;
-use self::graph::{Graph, Number, Sighting, THING_LIMIT};
+use self::graph::{Graph, Observed, Sighting, THING_LIMIT};
 use super::event::{self, Event};
 use super::flow::Description;
 use super::stored::Log;
@@ -133,10 +133,10 @@ impl Builder<'_> {
         let value = f64::from_bits(event.bits);
         let number = match event.tag & event::TYPE {
             event::FLOAT if event.tag & event::SINGLE != 0 => {
-                Some(Number::of(FloatType::F32, value))
+                Some(Observed::of(FloatType::F32, value))
             }
-            event::FLOAT => Some(Number::of(FloatType::F64, value)),
-            event::INTEGER => Some(Number::untyped(value, true)),
+            event::FLOAT => Some(Observed::of(FloatType::F64, value)),
+            event::INTEGER => Some(Observed::untyped(value, true)),
             _ => None,
         };
         let seen = Sighting {

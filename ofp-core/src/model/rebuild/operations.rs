@@ -1,10 +1,10 @@
-//! Makes the nodes and tests for operations, calls and comparisons.
+//! Makes the nodes and comparisons for operations, calls and comparisons.
 
 use super::builder::Builder;
-use super::graph::{Key, Number, Sighting, ThingId, same};
+use super::graph::{Key, Observed, Sighting, ThingId, same};
 use crate::model::event::{self, Event};
 use crate::model::flow::Flow;
-use crate::model::{FloatType, Kind, Node, NodeId, Op, Relation, SiteId, Test};
+use crate::model::{Comparison, FloatType, Kind, Node, NodeId, Op, Relation, SiteId};
 
 /// An optimised build may compute a method such as `powi` another way, a few ulps apart.
 const METHOD_ULPS: u64 = 4;
@@ -14,7 +14,7 @@ impl Builder<'_> {
     pub(super) fn evaluate(
         &mut self,
         site: SiteId,
-        number: Option<Number>,
+        number: Option<Observed>,
         event: &Event,
     ) -> ThingId {
         let flow = self.flow(site);
@@ -82,9 +82,12 @@ impl Builder<'_> {
                 self.checked(thing, site, number)
             }
             (Flow::Convert, &[inner, ..]) => self.convert(site, inner, number),
-            (&Flow::Test(relation), &[left, ..]) => {
+            (&Flow::Relation(relation), &[left, ..]) => {
                 let right = operands.get(1).copied().unwrap_or(left);
-                if outcome.is_none() || self.test(site, relation, [left, right], outcome).is_none()
+                if outcome.is_none()
+                    || self
+                        .comparison(site, relation, [left, right], outcome)
+                        .is_none()
                 {
                     self.frame().untested.insert(site);
                 }
@@ -93,7 +96,10 @@ impl Builder<'_> {
             (Flow::Contains(bounds), &[_, subject]) => {
                 for &(relation, bound) in bounds {
                     let bound = self.resolve(bound);
-                    if self.test(site, relation, [subject, bound], None).is_none() {
+                    if self
+                        .comparison(site, relation, [subject, bound], None)
+                        .is_none()
+                    {
                         self.frame().untested.insert(site);
                     }
                 }
@@ -116,7 +122,7 @@ impl Builder<'_> {
         &mut self,
         site: SiteId,
         operands: &[ThingId],
-        number: Option<Number>,
+        number: Option<Observed>,
     ) -> Option<ThingId> {
         let &[only] = operands else { return None };
         let is_lent = matches!(self.callee(site), "borrow" | "as_ref" | "deref");
@@ -129,7 +135,7 @@ impl Builder<'_> {
         &mut self,
         thing: ThingId,
         site: SiteId,
-        number: Option<Number>,
+        number: Option<Observed>,
     ) -> Option<ThingId> {
         let agrees = number.is_none_or(|number| self.graph.observe(thing, number));
         self.introduce(thing, site);
@@ -140,7 +146,7 @@ impl Builder<'_> {
         &mut self,
         site: SiteId,
         mut inner: ThingId,
-        number: Option<Number>,
+        number: Option<Observed>,
     ) -> Option<ThingId> {
         let callee = self.callee(site);
         if matches!(callee, "unwrap" | "expect") && self.graph.number(inner).is_none() {
@@ -176,7 +182,7 @@ impl Builder<'_> {
         site: SiteId,
         op: Op,
         operands: &[ThingId],
-        logged: Option<Number>,
+        logged: Option<Observed>,
     ) -> Option<ThingId> {
         if operands.len() != op.arity() {
             return None;
@@ -270,14 +276,14 @@ impl Builder<'_> {
     }
 
     /// Code that cannot be seen into: an opaque node if a float goes in and comes out.
-    fn call(&mut self, site: SiteId, operands: &[ThingId], result: Option<Number>) -> ThingId {
+    fn call(&mut self, site: SiteId, operands: &[ThingId], result: Option<Observed>) -> ThingId {
         let takes_float = operands
             .iter()
             .any(|&operand| self.graph.float(operand).is_some());
         // Such as `exp` on a `Box<f64>`: its argument is out of sight, but its result is rounded.
         let rounds = matches!(*self.flow(site), Flow::Op(op) if op.is_method() && op != Op::Abs);
         let is_node = (takes_float || rounds) && result.is_some_and(|number| !number.integer);
-        let is_integer = |number: Option<Number>| number.is_some_and(|number| number.integer);
+        let is_integer = |number: Option<Observed>| number.is_some_and(|number| number.integer);
         // A compound assignment whose target cannot be read back logs no result.
         let of_integers = match (self.flow(site), operands) {
             (Flow::Update(_), &[_, value]) => {
@@ -305,7 +311,7 @@ impl Builder<'_> {
         match result {
             None => self.unknown(site),
             Some(number) if !is_node => self.input(site, number),
-            Some(Number { value, float, .. }) => {
+            Some(Observed { value, float, .. }) => {
                 let float = float.unwrap_or_default();
                 let nodes = self.nodes(&numbers, self.float_type(&numbers).unwrap_or(float));
                 for (&thing, &node) in numbers.iter().zip(&nodes) {
@@ -328,8 +334,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Records a test, if both sides are floats and give the logged outcome.
-    fn test(
+    /// Records a comparison, if both sides are floats and give the logged outcome.
+    fn comparison(
         &mut self,
         site: SiteId,
         relation: Relation,
@@ -346,7 +352,7 @@ impl Builder<'_> {
         let [left, right] = sides.map(|side| self.graph.values[side as usize]);
         self.faithful &= relation.holds_in(float, left, right) == outcome;
         let (place, position) = (self.place(site), self.graph.values.len() as u32);
-        self.graph.trace.tests.push(Test {
+        self.graph.trace.comparisons.push(Comparison {
             relation,
             sides,
             outcome,

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::graph::{Contents, Graph, Home, Key, Number, Stream, THING_LIMIT, ThingId, same};
+use super::graph::{Contents, Graph, Home, Key, Observed, Stream, THING_LIMIT, ThingId, same};
 use crate::model::{FloatType, Kind, Place};
 
 /// A value that a loop only passes along gains a wrapper each round. Past this many, one
@@ -299,7 +299,7 @@ impl Graph {
 
     /// The thing with this value that the part once was, or that lies elsewhere in the collection,
     /// as after a sort.
-    pub fn recall(&mut self, id: ThingId, key: &Key, number: Number) -> Option<ThingId> {
+    pub fn recall(&mut self, id: ThingId, key: &Key, number: Observed) -> Option<ThingId> {
         let chain: Vec<ThingId> = self.chain(id).collect();
         let mut searched = self.searched;
         let former = chain

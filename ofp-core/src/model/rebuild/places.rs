@@ -1,7 +1,7 @@
 //! Follows values through variables, fields and elements.
 
 use super::builder::Builder;
-use super::graph::{Home, Key, Number, Sighting, THING_LIMIT, ThingId};
+use super::graph::{Home, Key, Observed, Sighting, THING_LIMIT, ThingId};
 use crate::model::flow::{Description, Flow, Origin, UNSEEN_CHANGE};
 use crate::model::{Kind, SiteId};
 
@@ -44,9 +44,11 @@ impl Builder<'_> {
         let place = self.place(site);
         match self.flow(site) {
             &Flow::Literal(value, integer) => {
-                let thing =
-                    self.graph
-                        .leaf(Kind::Literal, Some(Number::untyped(value, integer)), place);
+                let thing = self.graph.leaf(
+                    Kind::Literal,
+                    Some(Observed::untyped(value, integer)),
+                    place,
+                );
                 self.frame().latest.insert(site, thing);
                 thing
             }
@@ -181,14 +183,19 @@ impl Builder<'_> {
     }
 
     /// Has a variable hold this number, as another thing if it cannot as the one that it is.
-    pub(super) fn observe_variable(&mut self, id: u32, number: Number, seen: Sighting) {
+    pub(super) fn observe_variable(&mut self, id: u32, number: Observed, seen: Sighting) {
         let thing = self.variable(id);
         let thing = self.check_item(thing, number, seen, 0);
         self.frame().variables.insert(id, thing);
     }
 
     /// The value of a site that computes nothing, checked against the logged number.
-    pub(super) fn read(&mut self, site: SiteId, number: Option<Number>, seen: Sighting) -> ThingId {
+    pub(super) fn read(
+        &mut self,
+        site: SiteId,
+        number: Option<Observed>,
+        seen: Sighting,
+    ) -> ThingId {
         let mut thing = self.derive(site);
         let Some(number) = number else { return thing };
         if !self.graph.observe_at(thing, number, seen) {
@@ -215,7 +222,7 @@ impl Builder<'_> {
         &mut self,
         whole: ThingId,
         key: &Key,
-        number: Number,
+        number: Observed,
         site: SiteId,
     ) -> Option<ThingId> {
         let thing = self.graph.recall(whole, key, number)?;
@@ -230,7 +237,7 @@ impl Builder<'_> {
     }
 
     /// A number of unknown origin.
-    pub(super) fn input(&mut self, site: SiteId, number: Number) -> ThingId {
+    pub(super) fn input(&mut self, site: SiteId, number: Observed) -> ThingId {
         let thing = self.graph.fresh();
         self.graph.observe(thing, number);
         self.introduce(thing, site);
