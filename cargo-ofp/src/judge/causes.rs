@@ -7,7 +7,7 @@ use super::{Analysis, Entry, contained, is_accepted};
 impl Analysis<'_> {
     /// The callee that shows the same fault, no less seriously, when it is judged by itself.
     pub fn inherited_from(&self, entry: &Entry) -> Option<usize> {
-        let finding = entry.diagnosis.finding.as_ref()?;
+        let finding = entry.diagnosis.finding()?;
         if finding.operation.function == entry.function {
             return None;
         }
@@ -23,7 +23,7 @@ impl Analysis<'_> {
                 .options
                 .patch
                 .is_some();
-            other.diagnosis.finding.as_ref().is_some_and(is_same)
+            other.diagnosis.finding().is_some_and(is_same)
                 && (!is_patched || entry.covered_by.is_some())
                 && calls(entry, other)
                 && !calls(other, entry)
@@ -38,7 +38,7 @@ impl Analysis<'_> {
 
     /// How much the function's own finding matters; `None` if it has none, or only a callee's.
     pub fn severity(&self, entry: &Entry) -> Option<Severity> {
-        let finding = entry.diagnosis.finding.as_ref()?;
+        let finding = entry.diagnosis.finding()?;
         self.inherited_from(entry)
             .is_none()
             .then_some(finding.severity)
@@ -51,7 +51,7 @@ impl Analysis<'_> {
             .paths
             .iter()
             .filter_map(|path| path.worst.as_ref());
-        let mut findings = worst.chain(&diagnosis.finding);
+        let mut findings = worst.chain(&diagnosis.findings);
         let counts = |f: &Finding| {
             f.severity == Severity::Serious && (policy.beyond || f.origin != Origin::Beyond)
         };
@@ -62,7 +62,7 @@ impl Analysis<'_> {
     /// Whether the function's own result is right at its finding's input, with these patches of
     /// other functions in place.
     pub fn is_mended_by(&self, entry: &Entry, patches: &[(usize, &Patch)]) -> bool {
-        let mut findings = entry.diagnosis.finding.iter();
+        let mut findings = entry.diagnosis.findings.iter();
         findings.all(|finding| self.mends(entry.function, finding, patches))
     }
 
@@ -87,7 +87,7 @@ impl Analysis<'_> {
         let paths = entry.diagnosis.paths.iter();
         let paths = paths.filter(|path| path.verdict == Verdict::Repairable);
         let findings = paths.filter_map(|path| path.worst.as_ref());
-        let findings: Vec<_> = findings.chain(&entry.diagnosis.finding).collect();
+        let findings: Vec<_> = findings.chain(&entry.diagnosis.findings).collect();
         let holder = |finding: &Finding| &self.record.functions[finding.operation.function];
         let is_settled = |finding: &&Finding| {
             finding.operation.function != entry.function

@@ -17,12 +17,12 @@ fn is_serious(finding: &Finding) -> bool {
 impl Analysis<'_> {
     /// The function's serious findings, the one that it shows first.
     fn proposals(entry: &Entry) -> impl Iterator<Item = &Finding> {
-        let (leading, paths) = (&entry.diagnosis.finding, entry.diagnosis.paths.iter());
+        let (leading, paths) = (entry.diagnosis.finding(), entry.diagnosis.paths.iter());
         let others = paths
             .filter_map(|path| path.worst.as_ref())
-            .filter(move |it| Some(*it) != leading.as_ref());
+            .filter(move |it| Some(*it) != leading);
         leading
-            .iter()
+            .into_iter()
             .chain(others)
             .filter(|it| is_serious(it))
             .take(PROPOSALS)
@@ -64,8 +64,9 @@ impl Analysis<'_> {
                         inputs_checked: 1,
                     });
                 }
-                (diagnosis.finding, entry.reproducer) = (Some(finding), Some((reproducer, call)));
-            } else if let Some(finding) = diagnosis.finding.as_mut().filter(|it| is_serious(it)) {
+                (diagnosis.findings, entry.reproducer) = (vec![finding], Some((reproducer, call)));
+            } else if let Some(finding) = diagnosis.findings.first_mut().filter(|it| is_serious(it))
+            {
                 // A test's own NaN has come out of the compiled crate already.
                 if finding.origin != Origin::Test || finding.got.is_finite() {
                     finding.severity = Severity::Minor;

@@ -248,12 +248,11 @@ impl<'a> Case<'a> {
             )
         };
         if diagnosis
-            .finding
-            .as_ref()
+            .finding()
             .is_none_or(|known| rank(verdict, &finding) >= rank(diagnosis.verdict, known))
         {
-            (diagnosis.verdict, diagnosis.reason, diagnosis.finding) =
-                (verdict, None, Some(finding));
+            (diagnosis.verdict, diagnosis.reason, diagnosis.findings) =
+                (verdict, None, vec![finding]);
         }
     }
 }
@@ -277,9 +276,9 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         ));
         let is_shown =
             |known: &Finding| known.severity == Severity::Serious && known.origin == Origin::Test;
-        if !diagnosis.finding.as_ref().is_some_and(is_shown) {
-            (diagnosis.verdict, diagnosis.reason, diagnosis.finding) =
-                (Verdict::Repairable, None, Some(finding));
+        if !diagnosis.finding().is_some_and(is_shown) {
+            (diagnosis.verdict, diagnosis.reason, diagnosis.findings) =
+                (Verdict::Repairable, None, vec![finding]);
         }
     }
     diagnosis
@@ -366,7 +365,7 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
     let of_expressions = || {
         let own = engine::diagnose(subject);
         let mut repair = engine::repair(subject, &own);
-        let measured = own.finding.zip(repair.ulps_after.take());
+        let measured = own.finding().zip(repair.ulps_after.take());
         if measured.is_some_and(|(it, after)| it.remains(after, case.settings.tolerance)) {
             repair.patch = None;
         }
@@ -387,8 +386,7 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
                 text.contains(" += ") || text.contains(" -= ")
             };
             let cancels = diagnosis
-                .finding
-                .as_ref()
+                .finding()
                 .is_some_and(|f| f.cause == Cause::Cancellation);
             repair
                 .patch

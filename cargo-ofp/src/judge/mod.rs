@@ -248,7 +248,7 @@ impl<'w> Analysis<'w> {
         let mut diagnosis = diagnosis.unwrap_or_else(|reason| Diagnosis {
             verdict: Verdict::NotAnalysed,
             reason: Some(reason),
-            finding: None,
+            findings: Vec::new(),
             paths: Vec::new(),
             calls: Vec::new(),
             notes: Vec::new(),

@@ -139,7 +139,7 @@ impl<'a> Request<'a> {
             .guarded(entry.function)
             .ok_or("a macro writes it")?;
         let (record, package) = (&analysis.record, analysis.package);
-        let finding = entry.diagnosis.finding.as_ref();
+        let finding = entry.diagnosis.finding();
         let tolerance = analysis.policy.engine.tolerance;
         let remains = |(finding, after): (&Finding, f64)| finding.remains(after, tolerance);
         if finding.zip(repair.ulps_after).is_some_and(remains) {

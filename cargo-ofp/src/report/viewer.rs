@@ -177,17 +177,13 @@ impl<'a> Viewer<'a> {
             inherited_from: analysis.inherited_from(entry).map(path_of),
             outdated: entry.is_outdated,
             tolerance: options.tolerance.unwrap_or(settings.tolerance),
-            threshold: analysis.subject(index).threshold(
-                diagnosis
-                    .finding
-                    .as_ref()
-                    .map(|f| f.float)
-                    .unwrap_or_default(),
-            ),
+            threshold: analysis
+                .subject(index)
+                .threshold(diagnosis.finding().map(|f| f.float).unwrap_or_default()),
             calls: analysis.coverage.calls[index],
             is_called: analysis.coverage.is_called(index),
             arms: function.branches.iter().map(|it| it.arms.len()).sum(),
-            finding: diagnosis.finding.as_ref().map(|f| FindingView {
+            finding: diagnosis.finding().map(|f| FindingView {
                 reproducer: entry.reproducer.as_ref().map(|(it, _)| self.reproducer(it)),
                 ..self.finding(index, f)
             }),

@@ -257,8 +257,9 @@ pub struct Diagnosis {
     pub verdict: Verdict,
     /// For `NotAnalysed` and `PrecisionSpecific`, why, and what the user can do.
     pub reason: Option<String>,
-    /// For `Repairable` and `IllConditioned`, the worst input that earns the verdict.
-    pub finding: Option<Finding>,
+    /// For `Repairable` and `IllConditioned`, the worst input of each operation at fault. The first
+    /// earns the verdict.
+    pub findings: Vec<Finding>,
     /// Each path.
     pub paths: Vec<PathDiagnosis>,
     /// Each unguarded call.
@@ -270,9 +271,14 @@ pub struct Diagnosis {
 }
 
 impl Diagnosis {
+    /// The finding that earns the verdict.
+    pub fn finding(&self) -> Option<&Finding> {
+        self.findings.first()
+    }
+
     /// The verdict without the inputs of [`Origin::Beyond`], which a gate counts only if asked to.
     pub fn verdict_in_range(&self) -> Verdict {
-        match &self.finding {
+        match self.finding() {
             Some(finding) if finding.origin == Origin::Beyond => {
                 let verdicts = self.paths.iter().map(|path| path.verdict_in_range);
                 verdicts.max().unwrap_or(Verdict::Accurate)

@@ -153,7 +153,7 @@ fn derive<'a>(job: &Job<'a>) -> Vec<Fix<'a>> {
         for entry in &analysis.entries {
             let function = &analysis.record.functions[entry.function];
             let only_serious = job.only_serious || analysis.policy.serious;
-            let is_wanted = entry.diagnosis.finding.as_ref().is_some_and(|finding| {
+            let is_wanted = entry.diagnosis.finding().is_some_and(|finding| {
                 let is_new = !analysis.guarded(entry.function).is_some_and(is_mended);
                 job.was_named || is_new && (finding.severity == Severity::Serious || !only_serious)
             });

@@ -10,7 +10,7 @@ pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>], tests: Option<&TestChanges>) {
     let (fixed, unfixed): (Vec<_>, Vec<_>) = fixes.iter().partition(|fix| fix.is_live());
     let verb = if job.dry_run { "would fix" } else { "fixed" };
     for fix in &fixed {
-        let finding = fix.entry.diagnosis.finding.as_ref();
+        let finding = fix.entry.diagnosis.finding();
         let mut lines = vec![wording::effect(finding, &fix.repair)];
         if job.verbose || job.was_named {
             lines.extend(fix.remarks.iter().map(|remark| format!("note: {remark}")));

@@ -79,7 +79,7 @@ impl<'a> Step<'a> {
     }
 
     fn first_patch(&self) -> (Decision, Option<String>) {
-        let finding = self.entry.diagnosis.finding.as_ref();
+        let finding = self.entry.diagnosis.finding();
         let is_minor = finding.is_none_or(|finding| finding.severity == Severity::Minor);
         let is_passed_over = is_minor && self.analysis.policy.serious;
         if !self.entry.has_finding() || is_accepted(self.function()) || is_passed_over {

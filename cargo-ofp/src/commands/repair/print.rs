@@ -81,7 +81,7 @@ fn paragraph(step: &Step<'_>, plan: &Plan<'_>, options: &Repair) {
     let mut lines = Vec::new();
     let title = match &step.decision {
         Decision::Write(repair) => {
-            lines.push(wording::effect(entry.diagnosis.finding.as_ref(), repair));
+            lines.push(wording::effect(entry.diagnosis.finding(), repair));
             let replacements = repair.patch.iter().flat_map(|patch| &patch.replacements);
             for replacement in replacements.filter(|_| in_full) {
                 let site = function.sites.get(replacement.splice.site as usize);

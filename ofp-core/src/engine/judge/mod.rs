@@ -110,7 +110,7 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
     let mut diagnosis = Diagnosis {
         verdict: Verdict::Accurate,
         reason: None,
-        finding: None,
+        findings: Vec::new(),
         paths: Vec::new(),
         calls: Vec::new(),
         notes: Vec::new(),
@@ -142,10 +142,12 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
     if let Some((worst, _)) = paths.max_by_key(|(path, precedence)| (path.verdict, *precedence)) {
         diagnosis.verdict = worst.verdict;
         diagnosis.reason = worst.reason.clone();
-        diagnosis.finding = worst
-            .worst
-            .clone()
-            .filter(|_| worst.verdict >= Verdict::IllConditioned);
+        diagnosis.findings.extend(
+            worst
+                .worst
+                .clone()
+                .filter(|_| worst.verdict >= Verdict::IllConditioned),
+        );
     }
     Diagnosis {
         calls: readings.calls,

@@ -102,8 +102,7 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
     let remains = |(finding, after): (&Finding, f64)| finding.remains(after, settings.tolerance);
     if !patch.replacements.iter().any(has_users_constant)
         || diagnosis
-            .finding
-            .as_ref()
+            .finding()
             .zip(valued.ulps_after)
             .is_some_and(remains)
     {
@@ -161,16 +160,14 @@ fn mend(subject: &Subject<'_>, diagnosis: &Diagnosis, constants: bool) -> Repair
     // What is said of the reported fault comes first, since a short report shows no more.
     let is_reported = |at: Location| {
         diagnosis
-            .finding
-            .as_ref()
+            .finding()
             .is_some_and(|finding| finding.operation == at)
     };
     let mut asides = Vec::new();
     let mut faults = faults(subject, graph, &examinations, constants, &mut asides);
     // In the user's own source, a fix for a serious finding is about that alone.
     let is_serious = diagnosis
-        .finding
-        .as_ref()
+        .finding()
         .is_some_and(|finding| finding.severity == Severity::Serious);
     faults.retain(|fault| fault.is_serious || !is_serious || settings.widening.runtime);
     faults.sort_by_key(|fault| !is_reported(fault.examination.path.location(fault.culprit)));
@@ -187,7 +184,7 @@ fn mend(subject: &Subject<'_>, diagnosis: &Diagnosis, constants: bool) -> Repair
         bystanders: &bystanders,
         watched: OnceCell::new(),
         starts_narrow: !settings.widening.runtime
-            && (diagnosis.finding.as_ref()).is_some_and(|finding| finding.got.is_finite()),
+            && (diagnosis.finding()).is_some_and(|finding| finding.got.is_finite()),
         constants,
         barred: Vec::new(),
         mended: Vec::new(),
@@ -208,8 +205,7 @@ fn mend(subject: &Subject<'_>, diagnosis: &Diagnosis, constants: bool) -> Repair
     repair.patch = (!mended.is_empty()).then(|| assemble(subject, diagnosis, &mended));
     let after = |(finding, patch)| error_with(subject, finding, &[(subject.function, patch)]);
     repair.ulps_after = diagnosis
-        .finding
-        .as_ref()
+        .finding()
         .zip(repair.patch.as_ref())
         .and_then(after);
     repair

@@ -79,7 +79,7 @@ fn an_argument_that_a_pole_throws_far_outside_is_at_no_edge() {
         .computes("a = to_radians(lat); b = to_radians(sun)")
         .computes("acos((-0.0145 - sin(a) * sin(b)) / (cos(a) * cos(b)))");
     let case = case.tested(&[[10.0, -23.0], [0.0, -90.0]]);
-    let finding = case.diagnosis().finding;
+    let finding = case.diagnosis().findings.into_iter().next();
     let is_at_the_pole =
         |f: &crate::engine::Finding| f.arguments.iter().any(|a| a.value.abs() == 90.0);
     assert!(!finding.as_ref().is_some_and(is_at_the_pole), "{finding:?}");
@@ -116,7 +116,7 @@ fn an_argument_that_is_clamped_or_plainly_outside_is_no_finding() {
             Case::new(F64, "x y")
                 .computes(formula)
                 .tested(&[[0.9, 0.5], [3.0, 0.7], [-4.0, 2.0]]);
-        let finding = case.diagnosis().finding;
+        let finding = case.diagnosis().findings.into_iter().next();
         assert!(
             finding.as_ref().is_none_or(|f| f.cause != Cause::Edge),
             "{formula}: {finding:?}"

@@ -183,7 +183,7 @@ impl Case {
     #[track_caller]
     fn finding(&self) -> Finding {
         let diagnosis = self.diagnosis();
-        (diagnosis.finding.clone()).unwrap_or_else(|| panic!("no finding in {diagnosis:?}"))
+        (diagnosis.finding().cloned()).unwrap_or_else(|| panic!("no finding in {diagnosis:?}"))
     }
 
     /// The operator or callee that `finding` blames.

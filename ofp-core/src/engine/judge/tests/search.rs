@@ -68,7 +68,7 @@ fn an_error_that_the_problem_forces_is_never_serious() {
             let case = Case::new(float, "a.x a.y b.x b.y")
                 .computes(formula)
                 .tested(&calls);
-            let finding = case.diagnosis().finding;
+            let finding = case.diagnosis().findings.into_iter().next();
             let is_minor = |f: &crate::engine::Finding| {
                 f.severity == Severity::Minor && f.origin != Origin::Beyond
             };
@@ -86,7 +86,11 @@ fn rounding_beside_the_usual_results_matters_only_in_the_tail_of_a_function() {
         let case = Case::new(F64, inputs)
             .computes(formula)
             .tested(&[[0.5, 1.0], [0.2, 3.0]]);
-        case.diagnosis().finding.map(|finding| finding.severity)
+        case.diagnosis()
+            .findings
+            .into_iter()
+            .next()
+            .map(|finding| finding.severity)
     };
     assert_eq!(severity("t r", "1 - exp(-t * r)"), Some(Severity::Serious));
     assert_ne!(
@@ -101,7 +105,7 @@ fn an_overflow_at_a_rate_that_has_outgrown_its_tests_is_not_serious() {
         let case = Case::new(F64, "price strike rate")
             .computes("d = ln(price / (strike * exp(-rate))) + 5; d * exp(-d * d)")
             .tested(&[[5.0, 4.5, rate]]);
-        let finding = case.diagnosis().finding;
+        let finding = case.diagnosis().findings.into_iter().next();
         finding.is_some_and(|f| f.severity == Severity::Serious && f.got.is_nan())
     };
     assert!(is_serious(5.0) && !is_serious(0.05));
@@ -223,7 +227,9 @@ fn is_serious_from<const N: usize>(inputs: &str, steps: &str, call: [f64; N]) ->
         .computes(steps)
         .tested(&[call])
         .diagnosis()
-        .finding;
+        .findings
+        .into_iter()
+        .next();
     finding.is_some_and(|it| it.severity == Severity::Serious)
 }
 

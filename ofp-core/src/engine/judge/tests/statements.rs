@@ -5,7 +5,8 @@ use crate::engine::{Cause, Origin, Severity, Verdict};
 use crate::model::FloatType::{F32, F64};
 
 fn is_serious(case: &Case) -> bool {
-    (case.diagnosis().finding).is_some_and(|finding| finding.severity == Severity::Serious)
+    (case.diagnosis().findings.into_iter().next())
+        .is_some_and(|finding| finding.severity == Severity::Serious)
 }
 
 #[test]
@@ -150,7 +151,7 @@ fn an_inaccurate_library_call_is_blamed_itself_with_the_value_that_it_gave() {
         .declaring("x", -1.0, 1.0)
         .tested(&[[0.5]]);
     // Whether `atanh` is inaccurate depends on the version of Rust.
-    if let Some(finding) = case.diagnosis().finding {
+    if let Some(finding) = case.diagnosis().findings.into_iter().next() {
         assert_eq!(
             (finding.cause, case.culprit(&finding)),
             (Cause::Library, "atanh")
