@@ -7,9 +7,10 @@ use crate::cures::loops::{Cure, MECHANISMS, Study, renamed, with_callees, with_c
 use crate::cures::meaning::Meaning;
 use crate::index::items::Definition;
 use crate::interpreter::data::{Data, Moved, Reach, challenges};
-use crate::interpreter::lab::{Error, Lab, Mode, Trial};
+use crate::interpreter::lab::{Lab, Mode};
 use crate::judge::score::{Score, mends, score};
 use crate::judge::survey::{Fault, Survey};
+use crate::judge::trial::{Error, Trial};
 
 /// The seeds of the data that cures are chosen on, and of those that the choice is checked on.
 const SEEDS: [&[u64]; 2] = [&[11], &[12, 13]];
@@ -55,7 +56,7 @@ fn trials(lab: &Lab<'_>, base: &Data, seeds: &[u64]) -> Vec<Trial> {
             seed,
         )
     });
-    moved.map(|moved| lab.trial(moved)).collect()
+    moved.map(|moved| Trial::new(lab, moved)).collect()
 }
 
 impl Selector<'_> {
@@ -136,7 +137,7 @@ impl Selector<'_> {
             .lab
             .run(&first.mended, &left.trial.data, Mode::Blaming)
             .blame?;
-        let (cause, ..) = blame.verdict(left.error.ulps)?;
+        let (cause, ..) = blame.verdict(left.error.ulps())?;
         let mut second = self.passing(&first.mended, cause, &[]).into_iter().next()?;
         let is_other = second.cures[0].reason != first.cures[0].reason;
         second.cures.splice(..0, first.cures.clone());
@@ -169,7 +170,7 @@ pub fn select(
     let own: Vec<Trial> = survey
         .calls
         .iter()
-        .map(|call| lab.trial(Moved::clone(call)))
+        .map(|call| Trial::new(lab, Moved::clone(call)))
         .collect();
     let (chosen_on, checked_on) = (trials(lab, base, SEEDS[0]), trials(lab, base, SEEDS[1]));
     let found = survey

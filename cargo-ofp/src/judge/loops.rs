@@ -165,7 +165,14 @@ impl<'a> Case<'a> {
     }
 
     fn finding(&self, lab: &Lab<'_>, own: &Definition, fault: &Fault<'_>) -> (Verdict, Finding) {
-        let (error, condition) = (fault.error, fault.error.condition());
+        let (error, condition) = (
+            fault.error,
+            if fault.error.got.is_finite() {
+                fault.error.condition()
+            } else {
+                1.0
+            },
+        );
         let named = lab.layout.named(&fault.trial.data);
         let share = condition / named.len() as f64;
         let argument = |(name, value)| Argument {
@@ -184,15 +191,15 @@ impl<'a> Case<'a> {
             replay: None,
             got: error.got,
             truth: error.truth,
-            ulps: error.ulps,
+            ulps: error.ulps(),
             digits_lost: error.digits_lost(),
-            excess: error.excess,
+            excess: error.excess().min(error.float.epsilon().recip()),
             broken_bound: None,
             operation_condition: fault.condition,
             function_condition: condition,
         };
         let is_forced =
-            condition >= self.subject.threshold(error.float) && error.excess < search::SERIOUS;
+            condition >= self.subject.threshold(error.float) && !fault.trial.is_serious(&error);
         (
             if is_forced {
                 Verdict::IllConditioned
@@ -311,7 +318,7 @@ pub fn error_with(
             .run(lab.function, &trial.data, Mode::Patched(&substitutes))
             .outcome
             .ok()?;
-        Some(trial.worst(lab, &outcome)?.ulps)
+        Some(trial.worst(lab, &outcome)?.ulps())
     });
     left.ok()??
 }
@@ -412,7 +419,7 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
     Repair {
         patch: Some(patch),
         remarks,
-        ulps_after: Some(choice.left.ulps),
+        ulps_after: Some(choice.left.ulps()),
         ..Repair::default()
     }
 }

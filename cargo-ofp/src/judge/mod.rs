@@ -7,6 +7,7 @@ pub mod loops;
 mod pushed;
 pub mod score;
 pub mod survey;
+pub mod trial;
 
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,15 +1,13 @@
 //! Decides whether a mended function does good and no harm. Cures only propose.
 
-use ofp_core::engine::Cause;
+use ofp_core::engine::{Allowance, Cause, SHAKE, TrueResult, WORST};
 
+use super::survey::Fault;
+use super::trial::{Error, Trial};
 use crate::index::items::Definition;
 use crate::interpreter::data::Reach;
-use crate::interpreter::lab::{Error, Failure, Lab, Mode, Outcome, Trial, WORST};
+use crate::interpreter::lab::{Failure, Lab, Mode, Outcome};
 use crate::interpreter::machine::Number;
-use crate::judge::survey::{Fault, SERIOUS};
-
-/// How many times the original's error a cure's may be, once it is over the noise.
-const WORSE: f64 = 4.0;
 
 /// How a harmless cure did.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,27 +35,18 @@ pub struct Harm {
     pub trial: usize,
 }
 
-/// NaN, either infinity, or finite.
-fn class(number: &Number) -> Option<f64> {
-    let value = match number.kind {
-        crate::interpreter::machine::Kind::Float(float) => float.round(number.value),
-        _ => number.value,
-    };
-    (!value.is_nan()).then(|| if value.is_finite() { 0.0 } else { value })
-}
-
 fn harm(
     lab: &Lab<'_>,
     trial: &Trial,
     original: &Outcome,
     mended: &Outcome,
 ) -> Option<&'static str> {
-    let bits = |number: &Number| class(number).map(|_| number.value.to_bits());
+    let bits = |number: &Number| (!number.value.is_nan()).then(|| number.value.to_bits());
     let (was, now) = (original.numbers.iter(), mended.numbers.iter());
     if original.form == mended.form && was.clone().map(bits).eq(now.clone().map(bits)) {
         return None;
     }
-    let Some(truth) = trial.truth(lab).filter(|truth| truth.form == mended.form) else {
+    let Some(after) = trial.errors(lab, mended) else {
         let stays_finite = was
             .zip(now)
             .all(|(was, now)| !was.is_finite() || now.is_finite());
@@ -65,56 +54,71 @@ fn harm(
         let is_known = trial.truth(lab).is_some() || original.numbers.iter().all(Number::is_finite);
         return (!is_alike && is_known).then_some("it takes another path");
     };
-    if original.form != mended.form {
-        return None;
-    }
-    for ((was, now), truth) in was.zip(now).zip(&truth.numbers) {
-        // Where finite data have already given NaN or infinity, no other of those is worse.
-        let is_no_worse =
-            trial.data.is_finite() && class(was) != Some(0.0) && class(was) != class(truth);
-        if class(now) != class(was) && class(now) != class(truth) && !is_no_worse {
-            return Some("it changes whether the result is finite");
-        }
-        let is_exact = was.value == truth.value && truth.remainder() == 0.0;
-        if is_exact && now.value != was.value && matches!(trial.reach, Reach::Whole | Reach::Test) {
-            return Some("it loses an exact result");
-        }
-    }
-    let (before, after) = (trial.errors(lab, original)?, trial.errors(lab, mended)?);
-    let is_worse = |(was, now): &(&Error, &Error)| {
-        now.excess > trial.noise() && now.excess > WORSE * was.excess
+    let before = trial.errors(lab, original)?;
+    let allowance = Allowance {
+        excess: trial.noise(),
+        usual: 0.0,
+        is_everyday: matches!(trial.reach, Reach::Whole | Reach::Test),
+        is_finite: trial.data.is_finite(),
     };
-    let mut worse = before.iter().zip(&after).filter(is_worse).peekable();
-    worse.peek()?;
-    // The original may be right here by luck, or the data may force more than a few nudges showed.
+    let is_harmed = |now: &Error, allowance| {
+        let was = TrueResult {
+            got: before[now.index].got,
+            ..**now
+        };
+        was.is_harmed_by(now.got, allowance)
+    };
+    let mut harmed = after
+        .iter()
+        .filter(|now| is_harmed(now, allowance))
+        .peekable();
+    harmed.peek()?;
+    // The original may be right here by luck, or the data may force more than a few shakes showed.
     let errors_on = |others: Vec<Trial>| -> Vec<Error> {
         let each = others
             .iter()
             .filter_map(|next| next.errors(lab, next.original.as_ref().ok()?));
         each.flatten().collect()
     };
-    let (usual, related) = (
+    let (near, related) = (
         errors_on(trial.neighbours(lab)),
         errors_on(trial.relatives(lab)),
     );
-    // The original is as noisy on like data, though not seriously wrong there.
-    let is_common = |now: &Error| {
-        let mut same = related.iter().filter(|next| next.index == now.index);
-        same.any(|next| next.excess < SERIOUS && now.excess <= WORSE * next.excess)
-    };
-    let is_usual = |now: &Error| {
-        let error = (now.got - now.truth).abs();
-        usual
+    let is_unusual = |now: &&Error| {
+        let near = near.iter().filter(|it| it.index == now.index);
+        // On data of another size, the original is as noisy, though not seriously wrong.
+        let related = related
             .iter()
-            .filter(|next| next.index == now.index)
-            .any(|next| {
-                error <= WORSE * (next.got - next.truth).abs()
-                    || error <= trial.noise() * (next.truth - now.truth).abs() / 2.0
-            })
+            .filter(|it| it.index == now.index && !it.is_serious(false));
+        let usual = near
+            .clone()
+            .map(|it| it.error())
+            .chain(related.map(|it| it.excess() * now.forced));
+        let forced = near
+            .map(|it| (it.truth - now.truth).abs() / SHAKE)
+            .fold(now.forced, f64::max);
+        let (usual, excess) = (
+            usual.fold(0.0, f64::max),
+            allowance.excess * forced / now.forced,
+        );
+        is_harmed(
+            now,
+            Allowance {
+                usual,
+                excess,
+                ..allowance
+            },
+        )
     };
-    worse
-        .any(|(_, now)| !is_usual(now) && !is_common(now))
-        .then_some("it is less accurate")
+    harmed
+        .find(is_unusual)
+        .map(|now| match before[now.index].got {
+            was if was.is_finite() != now.got.is_finite() || !was.is_finite() => {
+                "it changes whether the result is finite"
+            }
+            was if was == now.truth => "it loses an exact result",
+            _ => "it is less accurate",
+        })
 }
 
 /// Whether the data are so large or small that the original's arithmetic leaves the range of its
@@ -122,7 +126,7 @@ fn harm(
 fn is_out_of_range(lab: &Lab<'_>, trial: &Trial, original: &Outcome) -> bool {
     let is_wrong = trial
         .worst(lab, original)
-        .is_some_and(|error| error.excess >= SERIOUS);
+        .is_some_and(|error| error.is_serious(false));
     let blame = || {
         lab.run(lab.function, &trial.data, Mode::Blaming)
             .blame?
@@ -156,11 +160,11 @@ pub fn score(lab: &Lab<'_>, mended: &Definition, trials: &[&Trial]) -> Result<Sc
         }
         score.data_sets += 1;
         if trial.reach < Reach::Extreme {
-            let excess = |outcome| trial.worst(lab, outcome).map_or(0.0, |error| error.excess);
-            let after = excess(&outcome);
-            score.remaining[0] += usize::from(after >= SERIOUS);
-            score.remaining[1] += usize::from(after > trial.noise());
-            score.failing += usize::from(excess(original) >= SERIOUS);
+            let worst = |outcome| trial.worst(lab, outcome);
+            let (was, now) = (worst(original), worst(&outcome));
+            score.remaining[0] += usize::from(now.is_some_and(|it| trial.is_serious(&it)));
+            score.remaining[1] += usize::from(now.is_some_and(|it| it.excess() > trial.noise()));
+            score.failing += usize::from(was.is_some_and(|it| trial.is_serious(&it)));
         }
     }
     Ok(score)
@@ -179,8 +183,11 @@ pub fn mends(
         fault.error,
         errors.into_iter().find(|e| e.index == fault.error.index)?,
     );
-    let is_mended = now.ulps <= tolerance / 2.0
-        || was.excess >= SERIOUS && now.excess <= fault.trial.noise().min(was.excess / 30.0)
-        || now.excess <= was.excess / SERIOUS && now.excess < SERIOUS;
+    // It is within the tolerance; or else nearly all of the excess is gone, and the rest is the
+    // noise of the loop, or no longer serious.
+    let gain = was.excess() / now.excess();
+    let is_mended = now.ulps() <= tolerance / 2.0
+        || was.is_serious(false) && gain >= 30.0 && now.excess() <= fault.trial.noise()
+        || gain >= 1e3 && !now.is_serious(false);
     is_mended.then_some(now)
 }

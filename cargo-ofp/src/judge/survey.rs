@@ -2,12 +2,11 @@
 
 use ofp_core::engine::{Cause, Origin, Severity};
 
+use super::trial::{Error, Trial};
 use crate::interpreter::data::{Data, Moved, Reach, Recorded, Scalar, explorations};
-use crate::interpreter::lab::{Error, Failure, Lab, Mode, Trial};
+use crate::interpreter::lab::{Failure, Lab, Mode};
 use crate::interpreter::machine::Culprit;
 
-/// The excess from which a fault is serious: three digits.
-pub const SERIOUS: f64 = 1e3;
 /// The most calls of the tests that are judged, and that are moved.
 const MOST_CALLS: [usize; 2] = [24, 2];
 
@@ -146,14 +145,14 @@ fn is_fold(lab: &Lab<'_>, moved: &[Moved]) -> bool {
 }
 
 fn fault<'a>(lab: &'a Lab<'a>, moved: Moved, tolerance: f64) -> Option<Fault<'a>> {
-    let trial = lab.trial(moved);
+    let trial = Trial::new(lab, moved);
     let error = trial.worst(lab, trial.original.as_ref().ok()?)?;
-    let is_excessive = error.excess >= SERIOUS;
-    if error.ulps <= tolerance || !is_excessive && trial.reach != Reach::Test {
+    let is_excessive = trial.is_serious(&error);
+    if error.ulps() <= tolerance || !is_excessive && trial.reach != Reach::Test {
         return None;
     }
     let blame = lab.run(lab.function, &trial.data, Mode::Blaming).blame?;
-    let (cause, culprit, condition) = blame.verdict(error.ulps)?;
+    let (cause, culprit, condition) = blame.verdict(error.ulps())?;
     let leaves_range = matches!(cause, Cause::Overflow | Cause::Underflow);
     let is_single = error.float == ofp_core::model::FloatType::F32;
     let severity = match trial.reach {
@@ -161,10 +160,6 @@ fn fault<'a>(lab: &'a Lab<'a>, moved: Moved, tolerance: f64) -> Option<Fault<'a>
         Reach::Long if !leaves_range => is_single.then_some(Severity::Minor)?,
         Reach::Extreme => (is_single && leaves_range).then_some(Severity::Minor)?,
         Reach::Test if !is_excessive => Severity::Minor,
-        // Three digits of f64 are not missed where ten are left.
-        Reach::Test if cause == Cause::Accumulation && !is_single && error.ulps < 1e6 => {
-            Severity::Minor
-        }
         _ => Severity::Serious,
     };
     let origin = match trial.reach {

@@ -66,8 +66,8 @@ pub fn patch(
             .iter()
             .map(|cure| ("all data".into(), cure.identity.into()))
             .collect(),
-        ulps_before: fault.error.ulps,
-        ulps_after: choice.left.ulps,
+        ulps_before: fault.error.ulps(),
+        ulps_after: choice.left.ulps(),
         inputs_verified: choice.score.data_sets,
         cost: cost(lab, survey, &choice.mended),
         reason: reasons.join(" "),
@@ -189,7 +189,7 @@ fn module(path: &str, replacement: &Replacement, choice: &Choice, fault: &Fault<
     let lost = match fault.error.digits_lost() {
         lost if lost >= fault.error.float.digits() => "every digit".into(),
         lost if lost >= 1.5 => format!("{lost:.0} digits"),
-        _ => format!("{:.0} ulps", fault.error.ulps),
+        _ => format!("{:.0} ulps", fault.error.ulps()),
     };
     let paragraphs = [
         "The attribute compiles this body in place of the function's own, and in its scope.".into(),
@@ -197,7 +197,8 @@ fn module(path: &str, replacement: &Replacement, choice: &Choice, fault: &Fault<
         format!(
             "On the data of the finding the original loses {lost}, and this {:.1} ulps. Sampled on {} \
              further data sets: empty, long, constant, far from zero and not finite among them.",
-            choice.left.ulps, replacement.inputs_verified,
+            choice.left.ulps(),
+            replacement.inputs_verified,
         ),
     ];
     let docs: Vec<String> = paragraphs

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use ofp_core::engine::{self, Subject, TrueResult};
+use ofp_core::engine::{self, Allowance, Subject, TrueResult};
 use ofp_core::model::served::{Answer, End, Output, Seen};
 use ofp_core::model::{FloatType, Trace};
 
@@ -81,11 +81,16 @@ impl Before {
             it.got == old || it.float.round(old) == it.got || it.got.is_nan() && old.is_nan()
         };
         let traced: Vec<_> = self.results.iter().filter(is_it).collect();
+        let allowance = Allowance {
+            excess: RIGHT,
+            usual: 0.0,
+            is_everyday: false,
+            is_finite: true,
+        };
         let is_worse = |it: &&TrueResult| {
-            let allowed = (RIGHT * it.forced).max(4.0 * (old - it.truth).abs());
-            old.is_finite()
-                && allowed.is_finite()
-                && (new.is_nan() || (it.float.round(new) - it.truth).abs() > allowed)
+            it.truth.is_finite()
+                && it.forced.is_finite()
+                && it.is_harmed_by(it.float.round(new), allowance)
         };
         match traced.first() {
             _ if old == new || old.is_nan() => None,

@@ -14,9 +14,11 @@ mod repair;
 mod select;
 mod verify;
 
-pub use eval::operate;
+pub use eval::{Real, WORST};
 pub use graph::is_standard_constant;
+pub use judge::{SHAKE, TrueResult, shaken};
 pub use judge::{diagnose, has_held_inputs, inputs_of, judge_call, moves_of, true_results};
 pub use outcome::*;
 pub use patch::*;
 pub use repair::{error_with, recorded_results, repair};
+pub use verify::Allowance;

@@ -207,19 +207,6 @@ impl Finding {
     }
 }
 
-/// One result of one call.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TrueResult {
-    /// What the code computed.
-    pub got: f64,
-    /// The true value; NaN if it has none that is finite.
-    pub truth: f64,
-    /// How far an ulp of the inputs moves that, and an ulp of its own at least.
-    pub forced: f64,
-    /// Its type.
-    pub float: FloatType,
-}
-
 /// The judgement on one trace.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PathDiagnosis {

@@ -22,7 +22,7 @@ use crate::cures::loops::Tree;
 use crate::index::items::{Definition, opened_name};
 use crate::interpreter::data::{Data, Style, arbitrary};
 use crate::interpreter::lab::{Failure, Lab, Mode, Outcome};
-use crate::interpreter::machine::{Asked, Choices, Number, address};
+use crate::interpreter::machine::{Asked, Choices, DEEP, Number, address};
 
 /// The least and the most arguments that are drawn.
 const DRAWS: [usize; 2] = [300, 2000];
@@ -223,8 +223,10 @@ impl<'a> Meaning<'a> {
 
     /// Whether, in floats, the mended function loses a number that is finite and should be.
     fn is_spoilt(&self, data: &Data, mended: &Definition) -> bool {
-        let numbers = |function, is_exact| {
-            let run = self.lab.run(function, data, Mode::Aside(is_exact));
+        let numbers = |function, is_exact: bool| {
+            let run = self
+                .lab
+                .run(function, data, Mode::Aside(is_exact.then_some(DEEP)));
             run.outcome
                 .map(|outcome| outcome.numbers)
                 .unwrap_or_default()

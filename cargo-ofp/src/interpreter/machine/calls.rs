@@ -256,8 +256,10 @@ impl<'a> Machine<'a> {
             ("Vec" | "VecDeque", "new" | "with_capacity", _) => return Ok(Value::list([], false)),
             ("String", "new" | "from", _) => return Ok(Value::Opaque),
             ("Carried", "new", [Value::Number(number)]) => {
-                let plain = number.declared(Kind::Float(FloatType::F64), self.is_exact)?;
-                return Ok(Value::Number(plain.cast(Kind::Carried, self.is_exact)));
+                let plain = number.declared(Kind::Float(FloatType::F64), self.bits.is_some())?;
+                return Ok(Value::Number(
+                    plain.cast(Kind::Carried, self.bits.is_some()),
+                ));
             }
             (_, "from", [value]) if is_generic && self.is_num_cast(owner) => {
                 return Ok(Value::option(Some(self.convert(value, owner)?)));
@@ -278,7 +280,7 @@ impl<'a> Machine<'a> {
                 let kind = Kind::Float(self.float);
                 return Ok(Value::option(Some(match value.behind().0 {
                     Value::Int(value, _) => self.whole(value, kind),
-                    Value::Number(number) => Value::Number(number.cast(kind, self.is_exact)),
+                    Value::Number(number) => Value::Number(number.cast(kind, self.bits.is_some())),
                     _ => return unsupported("a cast of an unknown type"),
                 })));
             }

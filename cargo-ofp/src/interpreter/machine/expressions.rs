@@ -139,7 +139,7 @@ impl<'a> Machine<'a> {
 
     fn store(&self, cell: &Cell<'a>, mut value: Value<'a>) -> Step<'a, ()> {
         if let (Value::Number(old), Value::Number(new)) = (&*cell.borrow(), &mut value) {
-            *new = new.declared(old.kind, self.is_exact)?;
+            *new = new.declared(old.kind, self.bits.is_some())?;
         }
         cell.replace(value);
         Ok(())
@@ -310,7 +310,7 @@ impl<'a> Machine<'a> {
     /// true result, and a cure must round the same value there.
     fn cast(&mut self, number: &Number, kind: Kind) -> Number {
         let [single, double] = [FloatType::F32, FloatType::F64].map(Kind::Float);
-        let mut cast = number.cast(kind, self.is_exact);
+        let mut cast = number.cast(kind, self.bits.is_some());
         cast.is_narrowed = (number.kind, kind) == (double, single);
         match &mut self.choices {
             Some(choices) if cast.is_narrowed => choices.note("narrow", number),
@@ -324,7 +324,7 @@ impl<'a> Machine<'a> {
 
     pub(super) fn whole(&self, value: i64, kind: Kind) -> Value<'a> {
         let number = Number::new(value as f64, Kind::Float(FloatType::F64));
-        Value::Number(number.cast(kind, self.is_exact))
+        Value::Number(number.cast(kind, self.bits.is_some()))
     }
 
     /// The kind of number that a type's name stands for here.
@@ -357,7 +357,7 @@ impl<'a> Machine<'a> {
         match (value, ty) {
             (Value::Number(number), Type::Path(_)) => {
                 if let Some(kind) = type_ident(ty).and_then(|name| self.kind_of(name)) {
-                    *number = number.declared(kind, self.is_exact)?;
+                    *number = number.declared(kind, self.bits.is_some())?;
                 }
             }
             (Value::Int(_, is_unsigned), _) => {

@@ -268,7 +268,7 @@ impl<'a> Machine<'a> {
                 item = self.show(bare(&call.receiver), item);
             }
             if let (Value::Number(number), _) = item.behind() {
-                item = Value::Number(number.declared(kind, self.is_exact)?);
+                item = Value::Number(number.declared(kind, self.bits.is_some())?);
             }
             total = Some(match total {
                 Some(total) => self.arithmetic(at, op, total, item)?,

@@ -107,7 +107,7 @@ impl<'a> Machine<'a> {
         number: &Number,
         arguments: &[Value<'a>],
     ) -> Step<'a, Option<Value<'a>>> {
-        let is_exact = self.is_exact;
+        let is_exact = self.bits.is_some();
         let cast = |float| Value::Number(number.cast(Kind::Float(float), is_exact));
         let mut operators = [Op::Add, Op::Sub, Op::Mul, Op::Div].into_iter();
         Ok(Some(match (name, arguments) {

@@ -27,7 +27,7 @@ pub use blame::{Blame, Culprit};
 pub use choices::{Asked, Choices};
 pub use expressions::integer_range;
 pub use iterators::from_items;
-pub use number::{Kind, Number, Precision};
+pub use number::{DEEP, Kind, Number};
 pub use value::{Tag, Value};
 
 use crate::index::items::{Definition, Items};
@@ -74,6 +74,8 @@ pub struct Footprint<'a> {
     pub lists: FxHashMap<usize, Vec<(String, Number)>>,
     /// About how many processor cycles the arithmetic takes.
     pub cycles: f64,
+    /// Whether an exact run had too few bits to be sure of its path.
+    pub is_uncertain: bool,
 }
 
 pub struct Machine<'a> {
@@ -82,7 +84,8 @@ pub struct Machine<'a> {
     scope: Environment<'a>,
     /// What a generic float stands for.
     float: FloatType,
-    is_exact: bool,
+    /// The precision, if the run is exact.
+    bits: Option<u32>,
     steps_left: u64,
     calls: usize,
     /// What each call and each name that is not a variable was found to mean.
@@ -107,7 +110,7 @@ impl<'a> Machine<'a> {
         items: &'a Items,
         root: &'a Definition,
         float: FloatType,
-        is_exact: bool,
+        bits: Option<u32>,
         steps: u64,
     ) -> Self {
         Self {
@@ -119,7 +122,7 @@ impl<'a> Machine<'a> {
                 latest: None,
             },
             float,
-            is_exact,
+            bits,
             steps_left: steps,
             calls: 0,
             callees: FxHashMap::default(),
@@ -194,16 +197,19 @@ impl<'a> Machine<'a> {
     }
 
     fn operate(&mut self, at: &'a Expr, op: Op, operands: &mut [Number]) -> Step<'a> {
-        let precision = match (&self.choices, self.is_exact) {
-            (Some(_), _) => Precision::Deep,
-            (None, true) => Precision::Exact,
-            (None, false) => Precision::Own,
-        };
         self.select(op, operands)?;
-        let result = Number::apply(op, operands, self.float, precision)?;
-        if self.is_exact && result.has_run_out(op, operands) {
-            self.choices.as_mut().ok_or(Stop::OutOfSteps)?.has_run_out = true;
+        let result = Number::apply(op, operands, self.float, self.bits)?;
+        let is_lost = result.as_ref().is_none_or(Number::is_lost);
+        self.footprint.is_uncertain |= is_lost;
+        if let Some(choices) = &mut self.choices {
+            choices.has_run_out |= is_lost;
         }
+        let result = result.or_else(|| {
+            self.choices
+                .is_some()
+                .then(|| Number::new(f64::NAN, operands[0].kind))
+        });
+        let result = result.ok_or(Stop::OutOfSteps)?;
         self.footprint.cycles += cycles(op, result.kind);
         let function = self.scope.function;
         if !self.is_in_root() {

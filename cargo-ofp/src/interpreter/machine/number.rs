@@ -3,32 +3,15 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use ofp_core::engine::Real;
 use ofp_core::model::{FloatType, Op};
 use ofp_core::numbers::Carried;
-use rug::Float;
 
 use super::{Step, unsupported};
 
-/// The bits of exact arithmetic: enough to add 1 to 1e100, or for a fourth moment of f64 data.
-const PRECISION: u32 = 448;
-/// The bits of an elementary function, which costs far more. Equal arguments still give equal values.
-const ELEMENTARY: u32 = 128;
-/// The bits of a run with choices, whose data are of any size beside the code's constants.
-const DEEP: u32 = 2048;
-/// Two values of such runs are one if they agree in this many bits.
-const SAME: i32 = 1100;
-/// Those bits are counted from no lower than this power of two: a value below may be all that a
-/// cancellation has left.
-const SMALLEST: i32 = -300;
-
-/// How operations are computed.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Precision {
-    Own,
-    Exact,
-    /// So exactly that a difference between two results shows a difference in meaning.
-    Deep,
-}
+/// The bits of a run with choices. Its data are of any size beside the code's constants, and two of
+/// its results must differ if their formulas do.
+pub const DEEP: u32 = 2048;
 
 /// The type of a number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,7 +25,7 @@ pub enum Kind {
 #[derive(Clone)]
 enum Detail {
     None,
-    Exact(Rc<Float>),
+    Exact(Rc<Real>),
     Carried(Carried),
 }
 
@@ -81,10 +64,13 @@ impl Number {
         }
     }
 
-    fn exact(&self) -> Rc<Float> {
-        match &self.detail {
-            Detail::Exact(exact) => exact.clone(),
-            _ => Rc::new(Float::with_val(53, self.value)),
+    fn real(&self, bits: u32) -> Rc<Real> {
+        match (&self.detail, self.kind) {
+            (Detail::Exact(real), _) => real.clone(),
+            (_, Kind::Float(float)) if self.column.is_none() && self.items == 0 => {
+                Real::constant(float, self.value, bits).into()
+            }
+            _ => Real::new(self.value).into(),
         }
     }
 
@@ -95,14 +81,9 @@ impl Number {
         }
     }
 
-    /// What [`value`](Self::value) leaves out of an exact number.
-    pub fn remainder(&self) -> f64 {
-        match &self.detail {
-            Detail::Exact(exact) if self.value.is_finite() => {
-                Float::with_val(53, &**exact - self.value).to_f64()
-            }
-            _ => 0.0,
-        }
+    /// Whether its value is good enough to be a true result.
+    pub fn is_certain(&self) -> bool {
+        !matches!(&self.detail, Detail::Exact(real) if !real.is_certain())
     }
 
     /// As another type. An exact number is not rounded.
@@ -127,43 +108,46 @@ impl Number {
         }
     }
 
-    pub fn compare<'a>(&self, other: &Self) -> Step<'a, Option<Ordering>> {
-        let is_exact = |number: &Self| matches!(number.detail, Detail::Exact(_));
+    /// Their order, and whether it is certain. `bits` is the precision of an exact run.
+    pub fn compare<'a>(
+        &self,
+        other: &Self,
+        bits: Option<u32>,
+    ) -> Step<'a, (Option<Ordering>, bool)> {
         if self.kind == Kind::Carried || other.kind == Kind::Carried {
             return unsupported("a comparison of carried numbers");
         }
         let kind = if self.kind == Kind::Open { other } else { self }.kind;
         let (a, b) = (self.declared(kind, true)?, other.declared(kind, true)?);
-        Ok(if is_exact(&a) || is_exact(&b) {
-            a.exact().partial_cmp(&b.exact())
-        } else {
-            a.value.partial_cmp(&b.value)
+        Ok(match bits {
+            Some(bits) => a.real(bits).compare(&b.real(bits), bits),
+            None => (a.value.partial_cmp(&b.value), true),
         })
     }
 
     /// The difference, with no rounding that matters.
     pub(super) fn minus(&self, other: &Self) -> Self {
-        let difference = exact(Op::Sub, &[self.clone(), other.clone()], Precision::Deep);
+        let difference = Real::apply(Op::Sub, &[&self.real(DEEP), &other.real(DEEP)], DEEP);
+        let difference = difference.unwrap_or_else(|| Real::new(f64::NAN));
         Self {
-            value: difference.to_f64(),
-            detail: Detail::Exact(Rc::new(difference)),
+            value: difference.nearest(),
+            detail: Detail::Exact(difference.into()),
             ..Self::new(0.0, Kind::Open)
         }
     }
 
-    /// Whether two numbers of [deep](Precision::Deep) runs are the same over the reals, where all
-    /// that are not finite are undefined alike.
+    /// Whether two numbers of [deep](DEEP) runs are the same over the reals, where all that are not
+    /// finite are undefined alike.
     pub fn is(&self, other: &Self) -> bool {
         if !self.is_finite() || !other.is_finite() {
             return self.is_finite() == other.is_finite();
         }
-        if (self.value - other.value).abs() > 1e-9 * self.value.abs() {
-            return false;
-        }
-        let (a, b) = (self.exact(), other.exact());
-        let gap = Float::with_val(53, &*a - &*b).get_exp();
-        let size = a.get_exp().unwrap_or(SMALLEST).max(SMALLEST);
-        gap.is_none_or(|gap| gap < size - SAME)
+        let are_apart = self.value != other.value
+            && self.is_certain()
+            && other.is_certain()
+            && self.value.next_up() != other.value
+            && self.value.next_down() != other.value;
+        !are_apart && self.minus(other).is_zero()
     }
 
     /// Whether it is zero. An exact number is not, below the range of f64.
@@ -174,12 +158,9 @@ impl Number {
         }
     }
 
-    /// Whether this exact result of an operation is beyond even the exponent of exact arithmetic.
-    pub(super) fn has_run_out(&self, op: Op, operands: &[Self]) -> bool {
-        use Op::{Cosh, Div, Exp, Exp2, Mul, Powf, Powi, Sinh};
-        matches!(op, Exp | Exp2 | Powf | Powi | Mul | Div | Sinh | Cosh)
-            && (self.is_zero() || !self.is_finite() && !self.value.is_nan())
-            && operands.iter().all(|n| n.is_finite() && !n.is_zero())
+    /// Whether the precision of an exact run was too low to tell anything of it.
+    pub(super) fn is_lost(&self) -> bool {
+        matches!(&self.detail, Detail::Exact(real) if real.is_lost())
     }
 
     /// Whether it is finite. An exact number is so beyond the range of f64.
@@ -190,14 +171,15 @@ impl Number {
         }
     }
 
-    /// The result of an operation. Literals alone compute in `default`.
+    /// The result of an operation, exactly if there are `bits`; `None` beyond the oracle's range.
+    /// Literals alone compute in `default`.
     pub fn apply<'a>(
         op: Op,
         operands: &mut [Self],
         default: FloatType,
-        precision: Precision,
-    ) -> Step<'a, Self> {
-        let is_exact = precision != Precision::Own;
+        bits: Option<u32>,
+    ) -> Step<'a, Option<Self>> {
+        let is_exact = bits.is_some();
         let mut kinds = operands.iter().map(|operand| operand.kind);
         let kind = kinds.find(|kind| *kind != Kind::Open).unwrap_or(Kind::Open);
         let depth = operands.iter().map(|operand| operand.depth).max();
@@ -211,9 +193,13 @@ impl Number {
                 *operand = operand.declared(Kind::Float(float), is_exact)?;
             }
         }
-        let (value, detail) = if is_exact {
-            let result = exact(op, operands, precision);
-            (result.to_f64(), Detail::Exact(Rc::new(result)))
+        let (value, detail) = if let Some(bits) = bits {
+            let reals = Vec::from_iter(operands.iter().map(|it| it.real(bits)));
+            let Some(result) = Real::apply(op, &Vec::from_iter(reals.iter().map(|it| &**it)), bits)
+            else {
+                return Ok(None);
+            };
+            (result.nearest(), Detail::Exact(result.into()))
         } else if kind == Kind::Carried {
             let result = carried(op, operands)?;
             (result.get(), Detail::Carried(result))
@@ -221,13 +207,13 @@ impl Number {
             let value = |i: usize| operands.get(i).map_or(0.0, |operand| operand.value);
             (op.apply_in(float, [0, 1, 2].map(value)), Detail::None)
         };
-        Ok(Self {
+        Ok(Some(Self {
             value,
             detail,
             depth: depth.unwrap_or(0) + 1,
             items: items(op, operands),
             ..Self::new(0.0, kind)
-        })
+        }))
     }
 }
 
@@ -258,28 +244,4 @@ fn carried<'a>(op: Op, operands: &[Number]) -> Step<'a, Carried> {
         Op::Powi if last.value >= 1.0 => a.powi(last.value as i32),
         _ => return unsupported("this operation on a carried number"),
     })
-}
-
-fn exact(op: Op, operands: &[Number], precision: Precision) -> Float {
-    let operands: Vec<Rc<Float>> = operands.iter().map(Number::exact).collect();
-    let operands: Vec<&Float> = operands.iter().map(|operand| &**operand).collect();
-    let is_algebraic = !op.is_method()
-        || matches!(op, Op::Sqrt | Op::Powi | Op::Recip | Op::MulAdd | Op::Hypot)
-        || !op.rounds();
-    let bits = match precision {
-        Precision::Deep => DEEP,
-        _ if is_algebraic => PRECISION,
-        _ => ELEMENTARY,
-    };
-    let (result, is_exact) = ofp_core::engine::operate(op, &operands, bits);
-    let (size, first) = (result.get_exp(), operands[0].get_exp());
-    let was_rounded = !is_exact || operands.iter().any(|operand| operand.prec() > 53);
-    // A difference so far below its operands is what is left of rounding, and counts as zero.
-    let noise = bits as i32 * 7 / 9;
-    let is_noise = matches!(op, Op::Add | Op::Sub)
-        && was_rounded
-        && size
-            .zip(first)
-            .is_some_and(|(size, first)| size < first.saturating_sub(noise));
-    if is_noise { Float::new(53) } else { result }
 }

@@ -10,7 +10,8 @@ use super::{Kind, Machine, Number, Step, Tag, Value, unsupported};
 
 impl<'a> Machine<'a> {
     fn order(&mut self, a: &Number, b: &Number) -> Step<'a, Option<Ordering>> {
-        let truth = a.compare(b)?;
+        let (truth, is_certain) = a.compare(b, self.bits)?;
+        self.footprint.is_uncertain |= !is_certain;
         let choices = self.choices.as_mut();
         Ok(choices.map_or(truth, |choices| choices.order((a, b), truth)))
     }

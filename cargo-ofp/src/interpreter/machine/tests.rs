@@ -13,7 +13,7 @@ fn interpreted(items: &str, is_exact: bool) -> Result<f64, String> {
         &sources,
         sources.functions("f")[0],
         FloatType::F64,
-        is_exact,
+        is_exact.then_some(super::DEEP),
         100_000,
     );
     let kind = super::Kind::Float(FloatType::F64);

@@ -9,7 +9,9 @@ use crate::model::FloatType;
 /// The error, in ulps, of a result that is NaN or infinite when it should not be.
 pub const WORST: f64 = 9.223372036854776e18;
 /// Far enough below the least f64 that the value rounds to zero.
-const FLOOR: f64 = -1100.0;
+pub(super) const FLOOR: f64 = -1100.0;
+/// The correct bits in a true value: those of an f64, and enough to count fractions of an ulp.
+pub(super) const BITS: u32 = 64;
 /// The steps by which inputs approach a singular point.
 const DIRECTIONS: [f64; 7] = [1.0, 0.7, -0.9, 1.3, 0.3, -1.7, -0.6];
 
@@ -152,7 +154,7 @@ pub fn truths<'g>(
     points: impl IntoIterator<Item = usize>,
 ) -> Vec<Exact> {
     let program = Program::new(e);
-    let truth = |at| match program.run(batch, at, 64, |_, value| Float::with_val(53, value)) {
+    let truth = |at| match program.run(batch, at, BITS, |_, value| Float::with_val(53, value)) {
         Truth::Real(value) => Exact::of(&value, e.float()),
         Truth::Singular => program.limit(batch, at),
         Truth::Undefined => Exact::Undefined,

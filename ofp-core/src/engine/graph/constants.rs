@@ -59,6 +59,18 @@ pub fn constant_name(float: FloatType, value: f64) -> Option<&'static str> {
     NAMED.iter().find(is_it).map(|named| named.0)
 }
 
+/// The true value of the constant of `consts` that this one is, with either sign.
+pub fn named_constant(float: FloatType, value: f64) -> Option<Float> {
+    let (.., exact) = NAMED
+        .iter()
+        .find(|named| float.round(named.1) == value.abs())?;
+    Some(if value < 0.0 {
+        -exact.clone()
+    } else {
+        exact.clone()
+    })
+}
+
 /// Whether the constant that is written so, and has this value, is one that no edit will change:
 /// an item of a float type, or one that has both the name and the value of an item of `consts`.
 pub fn is_standard_constant(path: &str, float: FloatType, value: f64) -> bool {
@@ -88,18 +100,8 @@ impl Graph {
 
     /// The same for a constant of this type.
     pub fn meaning_in(&self, float: FloatType, value: f64) -> Expr<'_> {
-        let form = match NAMED
-            .iter()
-            .find(|named| float.round(named.1) == value.abs())
-        {
-            Some((_, _, exact)) => {
-                let signed = if value < 0.0 {
-                    -exact.clone()
-                } else {
-                    exact.clone()
-                };
-                self.real_form(&signed)
-            }
+        let form = match named_constant(float, value) {
+            Some(exact) => self.real_form(&exact),
             None => Form::Number(value.to_bits()),
         };
         self.typed_node(float, form, &[])

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::deliberate::deliberate_nodes;
-use super::examine::Examination;
+use super::examination::Examination;
 use super::identify::Readings;
 use super::inputs::{Input, Source};
 use super::lower::Lowered;

@@ -1,7 +1,7 @@
 //! From an examination's failing points to what a report says of them.
 
 use super::blame::{Blame, blame};
-use super::examine::{Checked, Examination};
+use super::examination::{Checked, Examination};
 use super::inputs::Source;
 use super::lower::inputs_under;
 use super::search::weight;

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 
-use super::examine::Examination;
+use super::examination::Examination;
+use super::loss::{SHAKE, shaken};
 use super::lower::inputs_under;
 use super::names::{is_component, is_coordinate, owner_and_part};
 use super::sensitivity::Sensitivities;
@@ -10,9 +11,6 @@ use crate::engine::eval::{Batch, Exact, Point, truths};
 use crate::engine::graph::{Expr, order};
 use crate::model::Op;
 
-/// The most ulps that an input is moved by to measure what the problem forces. With many, two
-/// inputs seldom move alike, which would leave their difference unchanged.
-const MOST_ULPS: i64 = 32;
 /// The relative error up to which a value is good enough to differentiate with, and from which a
 /// result is as good as undetermined.
 const ROUGH: f64 = 0.01;
@@ -55,21 +53,21 @@ impl<'g> Examination<'g, '_> {
             (extent, scale) => extent.float.ulp(scale),
         };
         let steps: Vec<f64> = inputs.iter().map(step).collect();
-        let mut shaken = || {
+        let mut near = || {
             let mut point: Point = self.batch.points[at].clone();
             for (&i, step) in inputs.iter().zip(&steps) {
-                let by = rng.i64(-MOST_ULPS..=MOST_ULPS) as f64 * step;
+                let by = shaken(*step, &mut rng);
                 let is_kept = self.states.limits[i].contains(point[i] + by) || point[i] != 0.0;
                 point[i] += if is_kept { by } else { -by };
             }
             point
         };
-        let batch = Batch::new(vec![shaken(), shaken(), shaken()]);
+        let batch = Batch::new(vec![near(), near(), near()]);
         let moved = truths(expr, &batch, 0..3)
             .into_iter()
             .filter_map(Exact::finite);
         let furthest = moved.map(|x| (x - truth).abs()).reduce(f64::max);
-        let by_inputs = furthest.map_or(f64::INFINITY, |change| change / (MOST_ULPS as f64 / 2.0));
+        let by_inputs = furthest.map_or(f64::INFINITY, |change| change / SHAKE);
         // Random steps can all miss the one direction that matters, which derivatives cannot.
         let is_smooth = self.batch.column(expr).errors[at] * expr.float().epsilon() < ROUGH;
         let by_slopes =

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::everyday::is_typed;
-use super::examine::Examination;
+use super::examination::{Examination, Sizes};
 use super::lower::inputs_under;
 use super::names::is_component;
 use crate::engine::Origin;
@@ -20,9 +20,6 @@ pub const NEAR: f64 = 3.5;
 pub const FAR: f64 = 12.0;
 /// What it counts to make an input zero. One zero is near, and two are not.
 const ZERO: f64 = 2.0;
-
-/// The least and the greatest size that an input is known to have.
-pub type Sizes = [f64; 2];
 
 /// One made-up input.
 #[derive(Clone, Copy)]
@@ -136,10 +133,11 @@ impl<'g> Examination<'g, '_> {
     pub(super) fn distance(&self, expr: Expr<'g>, at: usize, truth: f64) -> f64 {
         let (point, inputs) = (&self.batch.points[at], inputs_under(&[expr]));
         let (float, got) = (expr.float(), self.batch.column(expr).values[at]);
-        let (known, values) = (
-            self.known_sizes.get_or_init(|| self.known_sizes()),
-            Vec::from_iter(inputs.iter().map(|&i| point[i])),
-        );
+        let values = Vec::from_iter(inputs.iter().map(|&i| point[i]));
+        if !self.is_plausible(at) || is_at_an_end(float, &values, got, truth) {
+            return f64::INFINITY;
+        }
+        let known = self.known_sizes.get_or_init(|| self.known_sizes());
         let departure = |&i: &usize| {
             let input = &self.lowered.inputs[i];
             let has_twin = inputs
@@ -155,9 +153,6 @@ impl<'g> Examination<'g, '_> {
                     && !has_twin,
             }
         };
-        if !self.is_plausible(at) || is_at_an_end(float, &values, got, truth) {
-            return f64::INFINITY;
-        }
         let made_up = inputs.iter().copied().filter(|&i| self.is_made_up(i, at));
         let (zeros, mut moved): (Vec<_>, Vec<_>) = made_up.partition(|&i| point[i] == 0.0);
         let calls = self.states.calls.iter();

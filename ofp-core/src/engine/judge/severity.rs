@@ -7,8 +7,9 @@ use std::cmp::Reverse;
 
 use super::edge::Edge;
 use super::everyday::is_ordinary;
-use super::examine::{Checked, Examination};
+use super::examination::{Checked, Examination};
 use super::inputs::are_too_many;
+use super::loss::{Grade, SERIOUS_EXCESS, SERIOUS_EXCESS_WHEN_MOVED, serious_excess, serious_ulps};
 use super::lower::inputs_under;
 use super::plausibility::{FAR, NEAR};
 use crate::engine::Origin;
@@ -16,14 +17,6 @@ use crate::engine::eval::{Exact, truths};
 use crate::engine::graph::{Expr, order};
 use crate::model::{FloatType, Op};
 
-/// The least excess that is serious: three digits.
-pub const SERIOUS_EXCESS: f64 = 1e3;
-/// The same for f64 at a moved call. The moves go a millionfold, so a loss that grows with them
-/// reaches five digits, and one that stays at three is an error of 1e-13.
-const SERIOUS_EXCESS_WHEN_MOVED: f64 = 1e5;
-/// The same for f32: three digits to the nearest. An `acos` near 1 loses half of all digits, and in
-/// f32 that only just reaches a thousand ulps.
-const SERIOUS_EXCESS_IN_F32: f64 = 316.0;
 /// A result this many times its usual size, with a condition number as large, is beside a pole, as
 /// the inverse of a nearly singular matrix is.
 const POLE: f64 = 1e6;
@@ -49,19 +42,6 @@ pub const BOUNDS: [(f64, f64); 4] = [(1.0, 1.0), (-1.0, -1.0), (0.0, -1.0), (0.0
 const RESULTS_FOR_A_BOUND: usize = 8;
 /// How many failing points of the range are graded, spread from the worst to the mildest.
 const SPREAD: usize = 14;
-
-/// How much one failure matters.
-#[derive(Clone, Copy, Debug)]
-pub struct Grade {
-    /// The error, as a multiple of what the problem forces.
-    pub excess: f64,
-    /// What the problem forces, in ulps of the result: about its condition number.
-    pub forced_ulps: f64,
-    /// A bound that the true result keeps and the computed one breaks.
-    pub broken_bound: Option<f64>,
-    /// Whether a maintainer would want to know.
-    pub is_serious: bool,
-}
 
 /// Orders failures by which to show, greatest first. The fields count in order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -190,20 +170,18 @@ impl<'g> Examination<'g, '_> {
 
     /// The least excess of `expr` that is serious at point `at`.
     pub(super) fn serious_excess(&self, expr: Expr<'g>, at: usize) -> f64 {
-        match expr.float() {
-            FloatType::F32 => SERIOUS_EXCESS_IN_F32,
-            FloatType::F64 if !self.is_guessed(at) => SERIOUS_EXCESS,
-            FloatType::F64 => SERIOUS_EXCESS_WHEN_MOVED,
-        }
+        serious_excess(expr.float(), self.is_guessed(at))
     }
 
-    /// The least error of `expr`, in ulps, that is serious at point `at`. Almost any formula loses five
-    /// digits of an f64 at some move, so outside a tail it takes half of them.
+    /// The least error of `expr`, in ulps, that is serious at point `at`.
     pub(super) fn serious_ulps(&self, expr: Expr<'g>, at: usize) -> f64 {
-        if expr.float() == FloatType::F64 && self.is_guessed(at) && self.tail(expr, at).is_none() {
-            return f64::EPSILON.powf(-0.5);
+        let [excess, ulps] =
+            [serious_excess, serious_ulps].map(|least| least(expr.float(), self.is_guessed(at)));
+        if ulps > excess && self.tail(expr, at).is_some() {
+            excess
+        } else {
+            ulps
         }
-        self.serious_excess(expr, at)
     }
 
     /// Whether neither a test nor a declared domain says that point `at` occurs.

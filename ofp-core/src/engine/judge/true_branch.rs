@@ -1,6 +1,6 @@
 //! True values where rounding has chosen another arm than exact arithmetic does.
 
-use super::examine::Examination;
+use super::examination::Examination;
 use super::lower::Lowered;
 use super::path::Path;
 use crate::engine::eval::{Batch, Exact, truths};

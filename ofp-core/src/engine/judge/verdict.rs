@@ -1,7 +1,7 @@
 //! The verdict on one path, and the advice where there can be none.
 
 use super::deliberate::deliberate_nodes;
-use super::examine::Examination;
+use super::examination::Examination;
 use super::identify::is_stepped;
 use super::inputs::Source;
 use super::lower::inputs_under;

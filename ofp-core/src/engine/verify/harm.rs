@@ -1,5 +1,6 @@
 //! What counts as making a result worse.
 
+use crate::engine::TrueResult;
 use crate::engine::eval::Exact;
 use crate::model::FloatType;
 
@@ -7,6 +8,9 @@ use crate::model::FloatType;
 const MARGIN: f64 = 8.0;
 /// Two formulas that share their main error differ by this many ulps of rounding.
 const ROUNDING: f64 = 2.0;
+
+/// A whole call rounds in many places, so its error may be this many times the original's by chance.
+const WORSE: f64 = 4.0;
 
 /// One computed result.
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +41,11 @@ pub fn half_of_the_digits(float: FloatType) -> f64 {
 
 /// Whether the original has the true value exactly, at a point that people might type.
 pub fn is_exact(point: &[f64], truth: Exact, before: f64) -> bool {
-    matches!(truth, Exact::Value(value, above, float) if value == before && above.abs() < 1e-3 && is_short(float, value))
-        && is_everyday(point)
+    is_hit(truth, before) && is_everyday(point)
+}
+
+fn is_hit(truth: Exact, got: f64) -> bool {
+    matches!(truth, Exact::Value(value, above, float) if value == got && above.abs() < 1e-3 && is_short(float, value))
 }
 
 /// Whether a value is past 1 or -1 by so little that rounding could explain it.
@@ -49,6 +56,72 @@ pub fn is_just_past_one(float: FloatType, value: f64) -> bool {
 /// Whether `got` is past 1 or -1, as a share or a cosine must not be, though the true value is not.
 pub fn passes_one(truth: f64, got: f64) -> bool {
     truth.abs() <= 1.0 && got.abs() > 1.0
+}
+
+/// The rule where the true value is finite, for one expression and for a whole call alike.
+fn is_worse(
+    truth: Exact,
+    [before, after]: [Outcome; 2],
+    tolerance: f64,
+    is_everyday: bool,
+) -> bool {
+    let Exact::Value(value, _, float) = truth else {
+        return false;
+    };
+    let (was, now) = (truth.ulps(before.value), truth.ulps(after.value));
+    if is_everyday
+        && (is_hit(truth, before.value)
+            || passes_one(value, after.value) && !passes_one(value, before.value))
+    {
+        return true;
+    }
+    if is_everyday && was <= 0.5 && before.expected < ROUNDING {
+        return now >= ROUNDING;
+    }
+    let usual = (before.expected / MARGIN).min(MARGIN * after.expected);
+    let as_before = if before.value.is_finite() {
+        was + ROUNDING
+    } else {
+        half_of_the_digits(float)
+    };
+    now > tolerance
+        .max(as_before)
+        .max(usual.min(half_of_the_digits(float)))
+}
+
+/// What a fix may cost one result of a whole call.
+#[derive(Clone, Copy, Debug)]
+pub struct Allowance {
+    /// The excess that the call's roundings may come to, with no fault in it.
+    pub excess: f64,
+    /// The error that the original has on inputs like these.
+    pub usual: f64,
+    /// Whether people type such inputs, and so see an exact result or a bound that is broken.
+    pub is_everyday: bool,
+    /// Whether the inputs are all finite.
+    pub is_finite: bool,
+}
+
+impl TrueResult {
+    /// Whether a fix must not turn this result into `after`.
+    pub fn is_harmed_by(&self, after: f64, allowance: Allowance) -> bool {
+        let class = |x: f64| (!x.is_nan()).then_some(if x.is_finite() { 0.0 } else { x });
+        let truth = self.float.round(self.truth);
+        let [was, now, right] = [self.got, after, truth].map(class);
+        if now != right {
+            // Where finite inputs have already given NaN or infinity, nothing else is worse.
+            return now != was && !(allowance.is_finite && was != Some(0.0) && was != right);
+        }
+        let ulp = self.float.ulp(truth);
+        let allowed =
+            (allowance.excess * self.forced).max(WORSE * allowance.usual.max(self.error()));
+        let outcomes = [(self.got, allowance.excess), (after, 0.0)]
+            .map(|(value, expected)| Outcome { value, expected });
+        let exact = Exact::Value(truth, (self.truth - truth) / ulp, self.float);
+        truth.is_finite()
+            && after != self.got
+            && is_worse(exact, outcomes, allowed / ulp, allowance.is_everyday)
+    }
 }
 
 /// Whether a patch must not turn `before` into the finite `after` at `point`.
@@ -68,29 +141,10 @@ pub fn is_harm(
     if after.value == before.value {
         return false;
     }
-    let (was, now) = (truth.ulps(before.value), truth.ulps(after.value));
+
     match truth {
-        _ if is_exact(point, truth, before.value) => true,
-        Exact::Value(value, ..)
-            if is_everyday(point)
-                && passes_one(value, after.value)
-                && !passes_one(value, before.value) =>
-        {
-            true
-        }
         Exact::Value(value, ..) if value.is_finite() => {
-            if was <= 0.5 && before.expected < ROUNDING && is_everyday(point) {
-                return now >= ROUNDING;
-            }
-            let usual = (before.expected / MARGIN).min(MARGIN * after.expected);
-            let as_before = if before.value.is_finite() {
-                was + ROUNDING
-            } else {
-                half_of_the_digits(float)
-            };
-            now > tolerance
-                .max(as_before)
-                .max(usual.min(half_of_the_digits(float)))
+            is_worse(truth, [before, after], tolerance, is_everyday(point))
         }
         // The true value overflows, so no finite answer is right.
         Exact::Value(..) => !before.value.is_finite(),
@@ -147,6 +201,34 @@ mod tests {
         assert!(harms(0.25, (0.25, 50.0), 0.25f64.next_up()));
         assert!(harms(1.1, (1.1, 0.5), off(2.0)) && !harms(1.1, (1.1, 0.5), off(1.0)));
         assert!(!harms(1.1, (1.1, 50.0), off(2.0)));
+    }
+
+    #[test]
+    fn a_whole_call_is_held_to_the_same_rule() {
+        let harms = |got, truth, after, is_everyday| {
+            let result = TrueResult {
+                got,
+                truth,
+                forced: f64::EPSILON,
+                float: FloatType::F64,
+            };
+            result.is_harmed_by(
+                after,
+                Allowance {
+                    excess: 32.0,
+                    usual: 0.0,
+                    is_everyday,
+                    is_finite: true,
+                },
+            )
+        };
+        let off = 1.25f64.next_up();
+        assert!(harms(1.25, 1.25, off, true) && !harms(1.25, 1.25, off, false));
+        assert!(
+            harms(1.1, 1.1, 1.1 + 1e-13, false) && !harms(1.1 + 1e-13, 1.1, 1.1 - 2e-13, false)
+        );
+        assert!(harms(1.2, 1.1, f64::NAN, false) && !harms(f64::INFINITY, 1.1, f64::NAN, false));
+        assert!(harms(f64::NAN, f64::NAN, 1.0, false) && !harms(0.3, f64::NAN, f64::NAN, false));
     }
 
     #[test]

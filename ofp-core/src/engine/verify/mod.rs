@@ -13,8 +13,8 @@ mod typed;
 pub use cases::{Case, Cases, Points, Role, Tie};
 pub use challenge::Source;
 pub use harm::{
-    Outcome, half_of_the_digits, invites_harm, is_everyday, is_exact, is_harm, is_just_past_one,
-    is_short,
+    Allowance, Outcome, half_of_the_digits, invites_harm, is_everyday, is_exact, is_harm,
+    is_just_past_one, is_short,
 };
 pub use plan::{Patched, Piece, Plan, passing};
 pub use problem::{ONLY_SERIOUS, Problem, is_unbounded};
