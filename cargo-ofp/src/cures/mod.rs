@@ -1,13 +1,18 @@
-//! Asks the engine for patches and true values. Nothing is written.
+//! The fourth stage: proposes fixes, and has the judge verify them. Nothing is written.
 
+pub mod fold;
 pub mod loops;
 pub mod meaning;
 pub mod select;
 
+use std::collections::BTreeSet;
+
 use ofp_core::engine::{self, Repair, Settings, Subject};
 use ofp_core::model::Record;
 
-use crate::index::{Guarded, names_in};
+use crate::index::Guarded;
+use crate::index::words::{self, Words};
+use crate::judge::loops::Fold;
 use crate::judge::{Analysis, Entry, contained};
 
 fn refusal(remark: impl Into<String>) -> Repair {
@@ -17,10 +22,10 @@ fn refusal(remark: impl Into<String>) -> Repair {
     }
 }
 
-/// Whether `function` calls a method of this name.
-fn calls(Guarded { file, lines, .. }: &Guarded, method: &str) -> bool {
-    file.text[file.lines(*lines.start(), *lines.end()).unwrap_or_default()]
-        .contains(&format!(".{method}("))
+/// The methods that a function calls.
+fn methods(Guarded { file, lines, .. }: &Guarded) -> BTreeSet<String> {
+    let text = &file.text[file.lines(*lines.start(), *lines.end()).unwrap_or_default()];
+    Words::of(&words::tokens(text)).methods
 }
 
 impl Analysis<'_> {
@@ -42,7 +47,7 @@ impl Analysis<'_> {
         if let Some(obstacle) = obstacle {
             return refusal(obstacle);
         }
-        let repair = ask(&subject, entry);
+        let repair = self.ask(&subject, entry);
         let mut callees = repair.patch.iter().flat_map(|patch| &patch.callees);
         match callees.find(|&&callee| self.guarded(callee).is_none()) {
             Some(&callee) => refusal(format!(
@@ -66,16 +71,23 @@ impl Analysis<'_> {
         // others do.
         let library = &mut subject.settings.library;
         if !library.std {
-            let says = |word: &str| names_in(&file.text).any(|name| name == word);
+            let says = |word: &str| file.words().names.contains(word);
             let has_all = says("num_traits") && (says("Float") || says("Real"));
             let (plain, others) = (*library, &self.sources.functions);
-            library.add_methods(|name| has_all || calls(own, name));
+            let called = methods(own);
+            library.add_methods(|name| has_all || called.contains(name));
             if library.offers_more_than(plain) {
-                library.add_methods(|name| others.iter().any(|other| calls(other, name)));
+                let called = BTreeSet::from_iter(others.iter().flat_map(methods));
+                library.add_methods(|name| called.contains(name));
             }
         }
         adjust(&mut subject.settings);
-        ask(&subject, entry)
+        self.ask(&subject, entry)
+    }
+
+    fn ask(&self, subject: &Subject<'_>, entry: &Entry) -> Repair {
+        let fold = Fold::new(subject, &self.sources.outline);
+        contained(|| fold::repair(&fold, &entry.diagnosis)).unwrap_or_else(refusal)
     }
 
     /// Each result that another record of this package holds, with its true value.
@@ -90,8 +102,4 @@ impl Analysis<'_> {
         };
         (0..record.functions.len()).flat_map(of).collect()
     }
-}
-
-fn ask(subject: &Subject<'_>, entry: &Entry) -> Repair {
-    contained(|| crate::judge::loops::repair(subject, &entry.diagnosis)).unwrap_or_else(refusal)
 }

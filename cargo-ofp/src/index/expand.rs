@@ -19,7 +19,7 @@ const MOST_CALLS: usize = 20_000;
 
 /// Whether a function with these attributes came out of a macro.
 pub fn is_expanded(attributes: &[Attribute]) -> bool {
-    attributes.iter().any(|it| it.path().is_ident(MARK))
+    super::is_marked(attributes, MARK)
 }
 
 fn mark(attributes: &mut Vec<Attribute>) {

@@ -2,8 +2,12 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use ofp_core::model::Span;
+use quote::ToTokens;
+
+use super::words::{self, Words};
 
 /// A file as it was when the command started.
 pub struct SourceFile {
@@ -12,6 +16,7 @@ pub struct SourceFile {
     /// All of its text, a byte-order mark included.
     pub text: String,
     line_starts: Vec<usize>,
+    words: OnceLock<Words>,
 }
 
 impl SourceFile {
@@ -24,6 +29,7 @@ impl SourceFile {
             path,
             text,
             line_starts,
+            words: OnceLock::new(),
         }
     }
 
@@ -46,6 +52,20 @@ impl SourceFile {
     pub fn range(&self, span: Span) -> Option<Range<usize>> {
         let (start, end) = (self.offset(span.start)?, self.offset(span.end)?);
         (start <= end).then_some(start..end)
+    }
+
+    /// The bytes of some syntax that was parsed from this file.
+    pub fn bytes(&self, tokens: &impl ToTokens) -> Range<usize> {
+        let span = ofp_syntax::span_of(tokens);
+        let start = || self.offset(span.start).map(|start| start..start);
+        // An opened `vec!` has no true end.
+        self.range(span).or_else(start).unwrap_or_default()
+    }
+
+    /// What its tokens mention.
+    pub fn words(&self) -> &Words {
+        self.words
+            .get_or_init(|| Words::of(&words::tokens(self.text.trim_start_matches('\u{feff}'))))
     }
 
     /// The line, counted from 1, that holds byte `at`.

@@ -10,6 +10,24 @@ pub struct Found {
     pub is_conditional: bool,
 }
 
+/// An item's attributes.
+pub fn of(item: &syn::Item) -> &[Attribute] {
+    macro_rules! of {
+        ($($kind:ident)+) => {
+            match item {
+                $(syn::Item::$kind(item) => &item.attrs,)+
+                _ => &[],
+            }
+        };
+    }
+    of!(Const Enum ExternCrate Fn ForeignMod Impl Macro Mod Static Struct Trait Type Use)
+}
+
+/// Whether one of these attributes has this name, as `#[test]` has.
+pub fn is_marked(attributes: &[Attribute], name: &str) -> bool {
+    attributes.iter().any(|it| it.path().is_ident(name))
+}
+
 /// Every attribute whose path ends in `name`.
 pub fn find(attributes: &[Attribute], name: &str) -> Vec<Found> {
     fn search(meta: &Meta, is_conditional: bool, name: &str, found: &mut Vec<Found>) {

@@ -56,6 +56,8 @@ pub struct Names {
     modules: BTreeMap<String, BTreeMap<Key, Named>>,
     /// For each module, the modules of other crates whose names it imports with `*`.
     pub foreign_globs: BTreeMap<String, Vec<String>>,
+    /// What a name stands for only because it came first, as when a `cfg` chooses among several.
+    pub contested: Vec<Target>,
 }
 
 fn access(visibility: &Visibility) -> Access {
@@ -160,6 +162,13 @@ impl Names {
 
     fn bind(&mut self, module: &str, key: Key, new: Named) -> bool {
         let names = self.modules.entry(module.into()).or_default();
+        let is_rival =
+            |old: &&Named| !old.is_from_a_glob && !new.is_from_a_glob && old.target != new.target;
+        if let Some(old) = names.get(&key).filter(is_rival)
+            && !self.contested.contains(&old.target)
+        {
+            self.contested.push(old.target.clone());
+        }
         let is_stronger = |old: &Named| {
             old.is_from_a_glob
                 && (!new.is_from_a_glob || old.target == new.target && new.access > old.access)

@@ -8,6 +8,7 @@ use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream, Parser};
 
 use super::compiled::is_punct;
+use super::words::inside;
 
 /// The marks that are one token to the compiler, and several to `proc_macro2`.
 const JOINED: &str = ":: -> => == != <= >= && || += -= *= /= %= ^= &= |= << >> <<= >>= .. ..=";
@@ -33,12 +34,8 @@ type Bindings = BTreeMap<String, Bound>;
 /// Each pattern of a macro, with what it writes.
 pub struct Rules(Vec<[Vec<Piece>; 2]>);
 
-fn trees(stream: TokenStream) -> Vec<TokenTree> {
-    stream.into_iter().collect()
-}
-
 fn pieces(stream: TokenStream, is_pattern: bool) -> Option<Vec<Piece>> {
-    let (tokens, mut found) = (trees(stream), Vec::new());
+    let (tokens, mut found) = (inside(stream), Vec::new());
     let mut rest = &tokens[..];
     while let [first, after @ ..] = rest {
         let (piece, taken) = match (first, after.first().filter(|_| is_punct(Some(first), '$'))) {
@@ -142,7 +139,7 @@ fn bind<'t>(
             (Piece::Group(own, inner), [TokenTree::Group(group), rest @ ..])
                 if own.delimiter() == group.delimiter() =>
             {
-                bind(inner, &trees(group.stream()), bindings)?
+                bind(inner, &inside(group.stream()), bindings)?
                     .is_empty()
                     .then_some(rest)?
             }
@@ -224,7 +221,7 @@ fn write(pieces: &[Piece], bindings: &Bindings, rounds: &[usize]) -> Option<Toke
 impl Rules {
     /// Reads what stands in the braces of a definition.
     pub fn of(definition: TokenStream) -> Option<Self> {
-        let tokens = trees(definition);
+        let tokens = inside(definition);
         let rule = |tokens: &[TokenTree]| match tokens {
             [TokenTree::Group(pattern), _, _, TokenTree::Group(body), ..] => Some([
                 pieces(pattern.stream(), true)?,
@@ -237,7 +234,7 @@ impl Rules {
 
     /// What the first rule that matches a call writes.
     pub fn apply(&self, call: TokenStream) -> Option<TokenStream> {
-        let tokens = trees(call);
+        let tokens = inside(call);
         let (body, bindings) = self.0.iter().find_map(|[pattern, body]| {
             let mut bindings = Bindings::new();
             bind(pattern, &tokens, &mut bindings)?

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use ofp_core::model::Function;
 
-use super::{SourceFile, attribute, meta};
+use super::words::Words;
+use super::{Outline, SourceFile, attribute, meta};
 
 use crate::edit::{self, Replacement};
 
@@ -20,6 +21,8 @@ pub struct Sources {
     pub functions: Vec<Guarded>,
     /// Every file, those of tests included.
     pub files: Vec<Arc<SourceFile>>,
+    /// Where each item is, and what each name means.
+    pub outline: Arc<Outline>,
     /// The crates.
     pub roots: Vec<Root>,
     /// Patches named inside macros, where no command edits, with an index into `roots`.
@@ -33,15 +36,8 @@ pub struct Survey {
     pub functions: Vec<Unguarded>,
     /// The bytes of each macro's definition or call that stands for items.
     pub macros: Vec<(Arc<SourceFile>, Range<usize>)>,
-    /// The name of each type that it defines, and the types that it is made of.
-    pub types: Vec<(String, String)>,
     /// The items of every module, those of tests too.
     pub items: Vec<Placed>,
-}
-
-/// Whether a function has an attribute of this name, such as `#[test]`.
-pub fn is_marked(function: &syn::ItemFn, name: &str) -> bool {
-    function.attrs.iter().any(|it| it.path().is_ident(name))
 }
 
 /// An item of a module.
@@ -50,6 +46,8 @@ pub struct Placed {
     pub root: usize,
     /// The module's path, from `crate`.
     pub module: String,
+    /// Whether the module is sure to have it: it is in no function, and no macro declares the module.
+    pub has_path: bool,
     /// Its file.
     pub file: Arc<SourceFile>,
     /// The modules around it in that file, outermost first.
@@ -65,30 +63,20 @@ pub struct Placed {
 impl Placed {
     /// Another item in the same place.
     pub fn beside(&self, item: syn::Item) -> Self {
-        let mut other = Self {
-            root: self.root,
+        Self {
             module: self.module.clone(),
             file: self.file.clone(),
             inline: self.inline.clone(),
             cfgs: self.cfgs.clone(),
-            is_test: self.is_test,
+            is_test: self.is_test || meta::is_for_tests(meta::of(&item)),
             item,
-        };
-        other.is_test |= meta::is_for_tests(other.attributes());
-        other
+            ..*self
+        }
     }
 
     /// The item's attributes.
     pub fn attributes(&self) -> &[syn::Attribute] {
-        macro_rules! of {
-            ($($kind:ident)+) => {
-                match &self.item {
-                    $(syn::Item::$kind(item) => &item.attrs,)+
-                    _ => &[],
-                }
-            };
-        }
-        of!(Const Enum ExternCrate Fn ForeignMod Impl Macro Mod Static Struct Trait Type Use)
+        meta::of(&self.item)
     }
 }
 
@@ -100,12 +88,10 @@ pub struct Unguarded {
     pub start: usize,
     /// The bytes of the word `const`.
     pub constness: Option<Range<usize>>,
-    /// The type that `Self` is in it.
-    pub owner: String,
-    /// The bytes of its signature.
-    pub signature: Range<usize>,
-    /// The bytes of its body.
-    pub body: Range<usize>,
+    /// What its signature mentions, and the type that `Self` is in it.
+    pub signature: Words,
+    /// What its body mentions.
+    pub body: Words,
 }
 
 /// A function that carries the attribute, or that a scan gives one.

@@ -1,46 +1,10 @@
-use syn::{Item, Type};
+use syn::Type;
 
 use super::*;
 
 /// The items of a library in one file.
 pub fn placed(text: &str) -> Vec<Placed> {
-    fn walk(
-        items: Vec<Item>,
-        module: &str,
-        file: &std::sync::Arc<SourceFile>,
-        all: &mut Vec<Placed>,
-    ) {
-        for item in items {
-            if let Item::Mod(inner) = &item {
-                walk(
-                    inner.content.clone().unwrap().1,
-                    &format!("{module}::{}", inner.ident),
-                    file,
-                    all,
-                );
-            }
-            all.push(Placed {
-                root: 0,
-                module: module.into(),
-                file: file.clone(),
-                inline: module.split("::").skip(1).map(String::from).collect(),
-                cfgs: Vec::new(),
-                is_test: module.contains("tests"),
-                item,
-            });
-        }
-    }
-    let (file, mut all) = (
-        SourceFile::new("/lib.rs".into(), text.into()).into(),
-        Vec::new(),
-    );
-    walk(
-        syn::parse_file(text).unwrap().items,
-        "crate",
-        &file,
-        &mut all,
-    );
-    all
+    super::walk::of_text(text).1.items
 }
 
 fn qualified(text: &str, module: &str, ty: &str) -> String {

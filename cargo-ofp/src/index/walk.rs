@@ -7,78 +7,112 @@ use std::sync::Arc;
 use anyhow::Result;
 use ofp_core::model::Function;
 use ofp_syntax::{one_line, span_of};
-use proc_macro2::TokenStream;
+
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Item, Meta, Signature, Type};
 
 use super::meta::{self, Mentions};
+use super::words::{self, Words};
 use super::{
-    Declaration, Guarded, PATCHES, Placed, Root, SourceFile, Sources, Survey, Unguarded, Use,
+    Declaration, Guarded, Outline, PATCHES, Placed, Root, SourceFile, Sources, Survey, Unguarded,
+    Use,
 };
 use crate::edit;
 use crate::output::problem;
-use crate::workspace::{Package, Target, real_path};
+use crate::workspace::{Package, real_path};
 
-/// Finds the guarded functions of a package.
+/// Indexes a package.
 pub fn scan(package: &Package) -> Result<Sources> {
-    walk(package, None)
+    Ok(walk(package, false)?.0)
 }
 
 /// The same, with all that a scan chooses more functions from.
 pub fn survey(package: &Package) -> Result<(Sources, Survey)> {
-    let mut survey = Survey::default();
-    Ok((walk(package, Some(&mut survey))?, survey))
+    walk(package, true)
+}
+
+/// Indexes a library of one file.
+#[cfg(test)]
+pub fn of_text(text: &str) -> (Sources, Survey) {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let path = folder.path().join("lib.rs");
+    std::fs::write(&path, text).expect("a temporary file");
+    let (mut sources, mut survey) = Default::default();
+    walk_crate(("lib", "one", &path), &mut sources, &mut survey, true).expect("valid Rust");
+    sources.outline = Outline::of(&survey.items, false).into();
+    (sources, survey)
 }
 
 /// Reads the library first, so that a file it shares with other crates gets the library's path.
-fn walk(package: &Package, mut survey: Option<&mut Survey>) -> Result<Sources> {
+fn walk(package: &Package, takes_all: bool) -> Result<(Sources, Survey)> {
     let mut targets: Vec<_> = package.targets.iter().collect();
     targets.sort_by_key(|target| (target.kind() != "lib", target.kind() != "bin"));
-    let mut sources = Sources::default();
+    let (mut sources, mut survey) = Default::default();
     for target in targets {
-        let Some((file, tree)) = parse(&target.src_path)? else {
-            continue;
-        };
-        if sources.roots.iter().any(|root| root.file.path == file.path) {
-            continue;
-        }
-        let root = read_root(target, &file, &tree);
-        let scope = Position {
-            file,
-            path: target.name.replace('-', "_"),
-            implements: None,
-            owner: String::new(),
-            module: Some("crate".into()),
-            inline: Vec::new(),
-            is_test: !["lib", "bin"].contains(&target.kind()),
-            children: root.directory.clone(),
-            path_base: root.directory.clone(),
-            used: Use {
-                root: sources.roots.len(),
-                cfgs: Some(Vec::new()),
-            },
-            open_files: vec![root.file.path.clone()],
-        };
-        sources.roots.push(root);
-        let mut walker = Walker {
-            sources: &mut sources,
-            survey: survey.as_deref_mut(),
-            scope,
-            failure: None,
-        };
-        walker.visit_file(&tree);
-        walker.failure.map_or(Ok(()), Err)?;
+        walk_crate(
+            (target.kind(), &target.name, &target.src_path),
+            &mut sources,
+            &mut survey,
+            takes_all,
+        )?;
     }
-    let surveyed = survey.into_iter().flat_map(|survey| &mut survey.functions);
-    for guarded in surveyed
+    for guarded in survey
+        .functions
+        .iter_mut()
         .map(|f| &mut f.guarded)
         .chain(&mut sources.functions)
     {
         guarded.function.package_dir = package.dir().to_string_lossy().into_owned();
     }
-    Ok(sources)
+    sources.outline = Outline::of(&survey.items, package.edition == "2015").into();
+    survey.items.retain(|it| it.has_path);
+    Ok((sources, survey))
+}
+
+/// A crate's kind, name and root file.
+type Crate<'a> = (&'a str, &'a str, &'a Path);
+
+fn walk_crate(
+    target: Crate<'_>,
+    sources: &mut Sources,
+    survey: &mut Survey,
+    takes_all: bool,
+) -> Result<()> {
+    let (kind, name, path) = target;
+    let is_new = |file: &SourceFile| sources.roots.iter().all(|root| root.file.path != file.path);
+    let Some((file, tree)) = parse(path)?.filter(|(file, _)| is_new(file)) else {
+        return Ok(());
+    };
+    let root = read_root(target, &file, &tree);
+    let scope = Position {
+        file,
+        path: name.replace('-', "_"),
+        implements: None,
+        owner: String::new(),
+        module: "crate".into(),
+        has_path: true,
+        inline: Vec::new(),
+        is_test: !["lib", "bin"].contains(&kind),
+        children: root.directory.clone(),
+        path_base: root.directory.clone(),
+        used: Use {
+            root: sources.roots.len(),
+            cfgs: Some(Vec::new()),
+        },
+        open_files: vec![root.file.path.clone()],
+    };
+    sources.roots.push(root);
+    let mut walker = Walker {
+        sources,
+        survey,
+        takes_all,
+        scope,
+        failure: None,
+    };
+    walker.visit_file(&tree);
+    walker.failure.map_or(Ok(()), Err)
 }
 
 /// `None` if the file is absent, or does not parse but can hide no guarded function.
@@ -100,35 +134,31 @@ fn parse(path: &Path) -> Result<Option<(Arc<SourceFile>, syn::File)>> {
     }
 }
 
-fn bytes_of(file: &SourceFile, tokens: &impl ToTokens) -> Range<usize> {
-    file.range(span_of(tokens)).unwrap_or_default()
-}
-
 fn parent(path: &Path) -> PathBuf {
     path.parent().unwrap_or(path).to_owned()
 }
 
-fn read_root(target: &Target, file: &Arc<SourceFile>, tree: &syn::File) -> Root {
-    let directory = real_path(&parent(&target.src_path));
+fn read_root((kind, name, path): Crate<'_>, file: &Arc<SourceFile>, tree: &syn::File) -> Root {
+    let directory = real_path(&parent(path));
     let declaration = tree.items.iter().find_map(|item| match item {
         Item::Mod(module) if module.ident == PATCHES => {
             let path = meta::find(&module.attrs, "path").pop();
             let path = path.and_then(|found| found.string());
             let index = directory.join(path.unwrap_or(format!("{PATCHES}/mod.rs")));
             Some(Declaration {
-                range: bytes_of(file, module),
+                range: file.bytes(module),
                 index: module.content.is_none().then(|| real_path(&index)),
             })
         }
         _ => None,
     });
     Root {
-        kind: target.kind().into(),
-        name: target.name.clone(),
+        kind: kind.into(),
+        name: name.into(),
         file: file.clone(),
         directory,
         no_std: !meta::find(&tree.attrs, "no_std").is_empty(),
-        first_item: tree.items.first().map(|item| bytes_of(file, item).start),
+        first_item: tree.items.first().map(|item| file.bytes(item).start),
         declaration,
     }
 }
@@ -148,8 +178,10 @@ struct Position {
     implements: Option<String>,
     /// The type that `Self` is.
     owner: String,
-    /// The module's path from `crate`; `None` inside a function.
-    module: Option<String>,
+    /// The module's path from `crate`.
+    module: String,
+    /// As in [`Placed::has_path`].
+    has_path: bool,
     /// The modules around it in this file.
     inline: Vec<String>,
     /// Whether only tests, examples or benchmarks have this code.
@@ -165,7 +197,9 @@ struct Position {
 
 struct Walker<'a> {
     sources: &'a mut Sources,
-    survey: Option<&'a mut Survey>,
+    survey: &'a mut Survey,
+    /// Whether functions without the attribute, and macros, are noted too.
+    takes_all: bool,
     scope: Position,
     failure: Option<anyhow::Error>,
 }
@@ -176,13 +210,13 @@ impl Walker<'_> {
         if !name.is_empty() {
             self.scope.path += &format!("::{}", name.trim_start_matches("r#"));
         }
-        self.scope.is_test |= self.survey.is_some() && meta::is_for_tests(attributes);
+        self.scope.is_test |= meta::is_for_tests(attributes);
         let file = &outer.file;
         let cfgs = attributes.iter().filter(|a| a.path().is_ident("cfg"));
         if let Some(known) = &mut self.scope.used.cfgs {
             known.extend(cfgs.map(|cfg| {
                 let indent = " ".repeat(span_of(cfg).start.1 as usize);
-                let text = file.text[bytes_of(file, &cfg.meta)].replace('\r', "");
+                let text = file.text[file.bytes(&cfg.meta)].replace('\r', "");
                 format!("#[{}]", text.replace(&format!("\n{indent}"), "\n"))
             }));
         }
@@ -238,7 +272,7 @@ impl Walker<'_> {
         body: &Block,
     ) {
         let scope = &self.scope;
-        let attribute = bytes_of(&scope.file, &guard.meta);
+        let attribute = scope.file.bytes(&guard.meta);
         let is_same = |g: &&mut Guarded| g.attribute == attribute && g.file.path == scope.file.path;
         if let Some(known) = self.sources.functions.iter_mut().find(is_same) {
             known.uses.push(scope.used.clone());
@@ -258,7 +292,7 @@ impl Walker<'_> {
 
     /// The survey, if one is being made and this code belongs in it.
     fn survey(&mut self) -> Option<&mut Survey> {
-        self.survey.as_deref_mut().filter(|_| !self.scope.is_test)
+        (self.takes_all && !self.scope.is_test).then_some(self.survey)
     }
 
     fn unguarded(
@@ -272,7 +306,7 @@ impl Walker<'_> {
         let outer = (attrs.iter()).filter(|a| matches!(a.style, syn::AttrStyle::Outer));
         // An attribute is two tokens.
         let first = item.to_token_stream().into_iter().nth(2 * outer.count());
-        let start = bytes_of(file, &first).start;
+        let start = file.bytes(&first).start;
         let plain = Signature {
             constness: None,
             ..sig.clone()
@@ -281,10 +315,15 @@ impl Walker<'_> {
         let function = Unguarded {
             guarded: scope.place(function, item, start..start),
             start,
-            constness: sig.constness.map(|word| bytes_of(file, &word)),
-            owner: scope.owner.clone(),
-            signature: bytes_of(file, sig),
-            body: bytes_of(file, body),
+            constness: sig.constness.map(|word| file.bytes(&word)),
+            signature: Words::of(
+                &[
+                    words::tokens(&scope.owner),
+                    words::inside(sig.to_token_stream()),
+                ]
+                .concat(),
+            ),
+            body: Words::of(&words::inside(body.to_token_stream())),
         };
         let Some(survey) = self.survey() else { return };
         let is_same = |other: &&mut Unguarded| {
@@ -297,31 +336,28 @@ impl Walker<'_> {
     }
 
     fn note_item(&mut self, item: &Item) {
-        let (scope, Some(survey), Some(module)) =
-            (&self.scope, self.survey.as_deref_mut(), &self.scope.module)
-        else {
-            return;
-        };
-        let mut placed = Placed {
+        let mut item = item.clone();
+        if let Item::Mod(module) = &mut item {
+            module.content = None;
+        }
+        let scope = &self.scope;
+        let placed = Placed {
             root: scope.used.root,
-            module: module.clone(),
+            module: scope.module.clone(),
+            has_path: scope.has_path,
             file: scope.file.clone(),
             inline: scope.inline.clone(),
             cfgs: scope.used.cfgs.clone().unwrap_or_default(),
-            is_test: scope.is_test,
-            item: item.clone(),
+            is_test: scope.is_test || meta::is_for_tests(meta::of(&item)),
+            item,
         };
-        placed.is_test |= meta::is_for_tests(placed.attributes());
-        if let Item::Mod(module) = &mut placed.item {
-            module.content = None;
-        }
-        survey.items.push(placed);
+        self.survey.items.push(placed);
     }
 
     fn note_macro(&mut self, attrs: &[Attribute], call: &syn::Macro) {
         let file = self.scope.file.clone();
         if let Some(survey) = self.survey().filter(|_| !meta::is_for_tests(attrs)) {
-            let bytes = bytes_of(&file, call);
+            let bytes = file.bytes(call);
             survey.macros.push((file, bytes));
         }
     }
@@ -345,7 +381,7 @@ impl Position {
             is_conditional: false,
             uses: vec![self.used.clone()],
             errors: Vec::new(),
-            bytes: bytes_of(&self.file, item),
+            bytes: self.file.bytes(item),
             attribute,
         }
     }
@@ -361,27 +397,11 @@ impl<'ast> Visit<'ast> for Walker<'_> {
     }
 
     fn visit_item(&mut self, item: &'ast Item) {
-        let types = |fields: &syn::Fields| fields.iter().map(|f| f.ty.to_token_stream()).collect();
-        let made_of: Option<(_, TokenStream)> = match item {
-            _ if self.survey.is_none() => None,
-            Item::Struct(item) => Some((&item.ident, types(&item.fields))),
-            Item::Enum(item) => {
-                let variants = item.variants.iter();
-                Some((&item.ident, variants.map(|v| types(&v.fields)).collect()))
-            }
-            Item::Type(item) => Some((&item.ident, item.ty.to_token_stream())),
-            _ => None,
-        };
-        if let (Some((name, types)), Some(survey)) = (made_of, self.survey()) {
-            survey.types.push((name.to_string(), types.to_string()));
-        }
         self.note_item(item);
-        let module = self.scope.module.clone();
-        self.scope
-            .module
-            .take_if(|_| !matches!(item, Item::Mod(_) | Item::Macro(_)));
+        let has_path = self.scope.has_path;
+        self.scope.has_path &= matches!(item, Item::Mod(_) | Item::Macro(_));
         visit::visit_item(self, item);
-        self.scope.module = module;
+        self.scope.has_path = has_path;
     }
 
     fn visit_item_macro(&mut self, item: &'ast syn::ItemMacro) {
@@ -401,9 +421,7 @@ impl<'ast> Visit<'ast> for Walker<'_> {
         }
         let paths = meta::find(&module.attrs, "path");
         self.within(&name, &module.attrs, |walker| {
-            if let Some(path) = &mut walker.scope.module {
-                *path += &format!("::{}", module.ident);
-            }
+            walker.scope.module += &format!("::{}", module.ident);
             walker.scope.inline.push(module.ident.to_string());
             let base = walker.scope.path_base.clone();
             let mut places = paths.iter().filter_map(|p| Some(base.join(p.string()?)));
@@ -466,7 +484,8 @@ impl<'ast> Visit<'ast> for Walker<'_> {
         for name in mentions.modules {
             self.within(&name, &[], |walker| {
                 // Whether the macro keeps the module is not known, so nothing is planned for it.
-                (walker.scope.used.cfgs, walker.scope.module) = (None, None);
+                (walker.scope.used.cfgs, walker.scope.has_path) = (None, false);
+                walker.scope.module += &format!("::{name}");
                 walker.load_by_name(&name);
             });
         }

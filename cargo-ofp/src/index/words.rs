@@ -20,6 +20,8 @@ pub struct Words {
     pub names: BTreeSet<String>,
     /// Those that are called.
     pub calls: BTreeSet<String>,
+    /// Those that are called as methods.
+    pub methods: BTreeSet<String>,
     /// Whether there is a binary operator, or a call that rounds.
     pub has_arithmetic: bool,
     /// Whether there is a float literal, or a method that only floats have.
@@ -31,7 +33,8 @@ pub fn tokens(text: &str) -> Vec<TokenTree> {
     inside(text.parse().unwrap_or_default())
 }
 
-fn inside(stream: TokenStream) -> Vec<TokenTree> {
+/// The outermost tokens of a stream.
+pub fn inside(stream: TokenStream) -> Vec<TokenTree> {
     stream.into_iter().collect()
 }
 
@@ -81,6 +84,8 @@ impl Words {
                         && after.is_some_and(|next| is_punct(next, ":"));
                     if is_turbofish || after.is_some_and(|t| is_group(t, Delimiter::Parenthesis)) {
                         self.called(&name);
+                        self.methods
+                            .extend(before.filter(|it| is_punct(it, ".")).map(|_| name.clone()));
                     }
                     self.names.insert(name);
                 }

@@ -2,7 +2,9 @@
 
 use ofp_core::engine::{Finding, Origin, Patch, Severity, Verdict};
 
+use super::loops::Fold;
 use super::{Analysis, Entry, contained, is_accepted};
+use crate::cures::fold;
 
 impl Analysis<'_> {
     /// The callee that shows the same fault, no less seriously, when it is judged by itself.
@@ -23,7 +25,7 @@ impl Analysis<'_> {
                 .options
                 .patch
                 .is_some();
-            other.diagnosis.finding().is_some_and(is_same)
+            other.diagnosis.findings.iter().any(is_same)
                 && (!is_patched || entry.covered_by.is_some())
                 && calls(entry, other)
                 && !calls(other, entry)
@@ -62,20 +64,25 @@ impl Analysis<'_> {
     /// Whether the function's own result is right at its finding's input, with these patches of
     /// other functions in place.
     pub fn is_mended_by(&self, entry: &Entry, patches: &[(usize, &Patch)]) -> bool {
-        let mut findings = entry.diagnosis.findings.iter();
+        let mut findings = entry.diagnosis.finding().into_iter();
         findings.all(|finding| self.mends(entry.function, finding, patches))
     }
 
     fn mends(&self, function: usize, finding: &Finding, patches: &[(usize, &Patch)]) -> bool {
         let subject = self.subject(function);
-        let tolerance = self.record.functions[function].options.tolerance;
-        let tolerance = tolerance.unwrap_or(subject.settings.tolerance);
+        let tolerance = subject.effective_settings().tolerance;
         // The callee's result is rounded, which the caller's condition number magnifies.
         let allowed = tolerance
             * finding
                 .function_condition
                 .clamp(1.0, subject.settings.threshold);
-        let left = contained(|| crate::judge::loops::error_with(&subject, finding, patches));
+        let left = contained(|| {
+            fold::error_with(
+                &Fold::new(&subject, &self.sources.outline),
+                finding,
+                patches,
+            )
+        });
         left.ok()
             .flatten()
             .is_some_and(|ulps| ulps <= allowed && ulps < finding.ulps)
@@ -87,7 +94,9 @@ impl Analysis<'_> {
         let paths = entry.diagnosis.paths.iter();
         let paths = paths.filter(|path| path.verdict == Verdict::Repairable);
         let findings = paths.filter_map(|path| path.worst.as_ref());
-        let findings: Vec<_> = findings.chain(&entry.diagnosis.findings).collect();
+        let findings: Vec<_> = findings
+            .chain(entry.diagnosis.findings.iter().rev())
+            .collect();
         let holder = |finding: &Finding| &self.record.functions[finding.operation.function];
         let is_settled = |finding: &&Finding| {
             finding.operation.function != entry.function

@@ -5,36 +5,54 @@ use rayon::prelude::*;
 
 use super::{Analysis, Entry, contained};
 use crate::progress::Progress;
-use crate::runner::Confirmed;
+use crate::runner::{Confirmed, Runner};
 
 /// The most findings of one function that are tried.
-const PROPOSALS: usize = 4;
+const PROPOSALS: usize = 5;
 
 fn is_serious(finding: &Finding) -> bool {
     finding.severity == Severity::Serious
 }
 
 impl Analysis<'_> {
-    /// The function's serious findings, the one that it shows first.
-    fn proposals(entry: &Entry) -> impl Iterator<Item = &Finding> {
-        let (leading, paths) = (entry.diagnosis.finding(), entry.diagnosis.paths.iter());
-        let others = paths
-            .filter_map(|path| path.worst.as_ref())
-            .filter(move |it| Some(*it) != leading);
-        leading
-            .into_iter()
-            .chain(others)
-            .filter(|it| is_serious(it))
-            .take(PROPOSALS)
+    /// A call for each operation at fault that has one. A finding on another path is a second try.
+    fn confirmed(&self, runner: &Runner, entry: &Entry) -> Vec<Confirmed> {
+        let (subject, findings) = (self.subject(entry.function), &entry.diagnosis.findings);
+        let worst = entry
+            .diagnosis
+            .paths
+            .iter()
+            .filter_map(|path| path.worst.as_ref());
+        let (first, further) = findings.split_at(findings.len().min(1));
+        let others = worst.filter(|it| !first.contains(it));
+        let proposals = first.iter().chain(others.clone()).chain(
+            further
+                .iter()
+                .filter(|it| others.clone().all(|other| other != *it)),
+        );
+        let (mut confirmed, mut tries) = (Vec::<Confirmed>::new(), 0..PROPOSALS);
+        let is_known = |known: &[Confirmed], it: &Finding| {
+            known
+                .iter()
+                .any(|known| known.finding.operation == it.operation)
+        };
+        for proposed in proposals.filter(|it| is_serious(it)) {
+            let is_listed = findings.iter().any(|it| it.operation == proposed.operation);
+            if (is_listed || confirmed.is_empty())
+                && !is_known(&confirmed, proposed)
+                && tries.next().is_some()
+            {
+                let shown = runner.confirm(&subject, proposed);
+                confirmed.extend(shown.filter(|it| !is_known(&confirmed, &it.finding)));
+            }
+        }
+        confirmed
     }
 
-    /// Gives each serious finding a reproducer, or else makes it minor.
+    /// Gives each serious finding a reproducer. Without one, the first is minor and the rest go.
     pub(super) fn confirm(&mut self) {
         let Some(runner) = &self.runner else { return };
-        let confirm = |entry: &Entry| {
-            let subject = self.subject(entry.function);
-            contained(|| Self::proposals(entry).find_map(|it| runner.confirm(&subject, it))).ok()?
-        };
+        let confirm = |entry| contained(|| self.confirmed(runner, entry)).unwrap_or_default();
         let confirmed: Vec<_> = Progress::watch("Reproducing", |_| {
             self.entries
                 .par_iter()
@@ -44,34 +62,37 @@ impl Analysis<'_> {
         });
         for (entry, confirmed) in self.entries.iter_mut().zip(confirmed) {
             let diagnosis = &mut entry.diagnosis;
-            if let Some(Confirmed {
+            diagnosis
+                .findings
+                .truncate(usize::from(confirmed.is_empty()));
+            // A test's own NaN has come out of the compiled crate already.
+            if let Some(finding) = diagnosis.findings.first_mut().filter(|it| is_serious(it))
+                && (finding.origin != Origin::Test || finding.got.is_finite())
+            {
+                finding.severity = Severity::Minor;
+                diagnosis.notes.push("it counts as minor, since no call that the crate's users can make was found to show it".into());
+            }
+            for Confirmed {
                 mut finding,
                 trace,
                 reproducer,
                 call,
-            }) = confirmed
+            } in confirmed
             {
                 if let (Some(trace), Some((index, ..))) = (trace, &mut finding.replay) {
                     *index = self.record.traces.len();
                     self.record.traces.push(trace);
-                    let (verdict, worst) = (Verdict::Repairable, Some(finding.clone()));
                     diagnosis.paths.push(PathDiagnosis {
                         trace: self.record.traces.len() - 1,
-                        verdict,
-                        verdict_in_range: verdict,
+                        verdict: Verdict::Repairable,
+                        verdict_in_range: Verdict::Repairable,
                         reason: None,
-                        worst,
+                        worst: Some(finding.clone()),
                         inputs_checked: 1,
                     });
                 }
-                (diagnosis.findings, entry.reproducer) = (vec![finding], Some((reproducer, call)));
-            } else if let Some(finding) = diagnosis.findings.first_mut().filter(|it| is_serious(it))
-            {
-                // A test's own NaN has come out of the compiled crate already.
-                if finding.origin != Origin::Test || finding.got.is_finite() {
-                    finding.severity = Severity::Minor;
-                    diagnosis.notes.push("it counts as minor, since no call that the crate's users can make was found to show it".into());
-                }
+                diagnosis.findings.push(finding);
+                entry.reproducers.push((reproducer, call));
             }
         }
     }

@@ -1,50 +1,42 @@
-//! Diagnosis and repair of loops over data: sums, moments, areas, norms and log-sum-exp.
+//! Judges a loop over data at other lengths and on other paths than its traces have.
 //!
-//! The engine of `ofp-core` works on one expression of a trace. A fault of a fold lies in no one
-//! expression, and shows on data of other lengths than the tests'. So this crate runs the
-//! function's source, and its cure is that source with a few edits.
-//!
-//! [`diagnose`] and [`repair`] wrap those of the engine, and add what loops need.
+//! The fault of a fold lies in no one expression. The interpreter runs the function on moved data,
+//! and proposes those that fail. In a scan, the compiled crate then has the last word.
+
+use std::sync::Arc;
 
 use ofp_core::engine::{
-    self, Argument, Cause, Diagnosis, Finding, Location, Origin, Patch, Repair, Replacement,
-    Settings, Severity, Subject, Verdict,
+    Argument, Diagnosis, Finding, Location, Origin, Settings, Severity, Subject, Verdict,
 };
-use ofp_core::model::{Function, Sample, Scope, Trace};
+use ofp_core::model::{Function, Sample, Trace};
 
 use super::pushed;
-use super::survey::{self as search, Fault, Survey};
-use crate::cures::meaning::Meaning;
-use crate::cures::select;
-use crate::index::items::{self as source, Definition, Items};
+use super::survey::{self, Fault, Survey};
+use crate::index::Outline;
+use crate::index::items::{Definition, Items};
 use crate::interpreter::data::{Data, recorded};
-use crate::interpreter::lab::{Failure, Lab, Mode};
-use crate::printer::mended as emit;
+use crate::interpreter::lab::{Failure, Lab};
 
 /// The methods that repeat a step over the items of an iterator.
 const FOLDS: [&str; 6] = ["sum", "product", "fold", "reduce", "scan", "for_each"];
 
-/// One function with the settings that hold for it.
-struct Case<'a> {
-    subject: &'a Subject<'a>,
-    described: &'a Function,
-    settings: Settings,
+/// One function that may hold a loop over data.
+pub struct Fold<'a> {
+    pub subject: &'a Subject<'a>,
+    pub described: &'a Function,
+    /// The settings that hold for it.
+    pub settings: Settings,
+    pub outline: &'a Arc<Outline>,
 }
 
-impl<'a> Case<'a> {
-    fn new(subject: &'a Subject<'a>) -> Self {
-        let described = &subject.record.functions[subject.function];
-        let settings = Settings {
-            tolerance: described
-                .options
-                .tolerance
-                .unwrap_or(subject.settings.tolerance),
-            ..subject.settings
-        };
+impl<'a> Fold<'a> {
+    /// `outline` is that of the subject's package.
+    pub fn new(subject: &'a Subject<'a>, outline: &'a Arc<Outline>) -> Self {
         Self {
             subject,
-            described,
-            settings,
+            described: subject.described(),
+            settings: subject.effective_settings(),
+            outline,
         }
     }
 
@@ -59,7 +51,7 @@ impl<'a> Case<'a> {
 
     /// Whether it, or a guarded callee, has a loop, and was called. One whose patch took the
     /// original's place leaves no trace of its calls.
-    fn may_fold(&self) -> bool {
+    pub fn may_fold(&self) -> bool {
         let loops = |function: &Function| {
             function.branches.iter().any(|branch| branch.is_loop)
                 || function
@@ -75,11 +67,13 @@ impl<'a> Case<'a> {
     }
 
     /// Runs `then` on the survey of the function's fold, if it has one that can be run.
-    fn surveyed<T>(
+    pub fn surveyed<T>(
         &self,
         then: impl FnOnce(&Lab<'_>, &Survey<'_>) -> T,
     ) -> Result<Option<T>, Failure> {
-        let sources = self.may_fold().then(|| Items::around(self.described));
+        let sources = self
+            .may_fold()
+            .then(|| Items::around(self.outline, self.described));
         let Some((sources, function)) = sources
             .as_ref()
             .and_then(|s| Some((s, s.definition(self.described)?)))
@@ -111,16 +105,16 @@ impl<'a> Case<'a> {
                 })
             })
         };
-        let survey = search::survey(&lab, &calls, &admits, self.settings.tolerance)?;
+        let survey = survey::survey(&lab, &calls, &admits, self.settings.tolerance)?;
         Ok(survey.map(|survey| then(&lab, &survey)))
     }
 
     /// The serious fault of the loop that ends in this result method, and the method that feeds it.
-    fn pushed_fault(&self) -> Option<(Finding, &'a Function)> {
+    pub fn pushed_fault(&self) -> Option<(Finding, &'a Function)> {
         let feeders: Vec<&Function> =
-            pushed::feeders(self.subject.record, self.described).collect();
+            pushed::siblings(self.subject.record, self.described).collect();
         let float = self.traces().find_map(|trace| trace.nodes.last())?.float;
-        let sources = (!feeders.is_empty()).then(|| Items::around(self.described))?;
+        let sources = (!feeders.is_empty()).then(|| Items::around(self.outline, self.described))?;
         let result = sources.definition(self.described)?;
         feeders.into_iter().find_map(|feeder| {
             let driver = pushed::driver(&sources, result, sources.definition(feeder)?)?;
@@ -128,7 +122,7 @@ impl<'a> Case<'a> {
             let mut call = recorded(&lab.layout, None);
             call.data.float = float;
             let survey =
-                search::survey(&lab, &[call], &|_| true, self.settings.tolerance).ok()??;
+                survey::survey(&lab, &[call], &|_| true, self.settings.tolerance).ok()??;
             let fault = survey
                 .faults
                 .first()
@@ -138,7 +132,7 @@ impl<'a> Case<'a> {
     }
 
     /// The site of the operation at fault. One in an unguarded callee is put down to the result.
-    fn location(&self, own: &Definition, fault: &Fault<'_>) -> Location {
+    pub fn location(&self, own: &Definition, fault: &Fault<'_>) -> Location {
         let (culprit, span) = (fault.culprit, ofp_syntax::span_of(fault.culprit.at));
         let function = match std::ptr::eq(culprit.function, own) {
             true => Some(self.subject.function),
@@ -153,7 +147,8 @@ impl<'a> Case<'a> {
         function.map_or(self.result(own), |function| Location { function, site })
     }
 
-    fn result(&self, function: &Definition) -> Location {
+    /// The site of its last expression.
+    pub fn result(&self, function: &Definition) -> Location {
         let last = function.body.stmts.last().and_then(|last| match last {
             syn::Stmt::Expr(last, _) => Some(ofp_syntax::span_of(ofp_syntax::shape::bare(last))),
             _ => None,
@@ -247,179 +242,58 @@ impl<'a> Case<'a> {
         if let Some((path, in_range)) = diagnosis.paths.first_mut().zip(in_range) {
             path.verdict_in_range = path.verdict_in_range.max(in_range);
         }
-        let rank = |verdict, finding: &Finding| {
-            (
-                finding.severity,
-                verdict,
-                finding.origin == Origin::Test && finding.severity == Severity::Serious,
-            )
-        };
-        if diagnosis
-            .finding()
-            .is_none_or(|known| rank(verdict, &finding) >= rank(diagnosis.verdict, known))
-        {
-            (diagnosis.verdict, diagnosis.reason, diagnosis.findings) =
-                (verdict, None, vec![finding]);
+        add(diagnosis, verdict, finding);
+    }
+
+    /// Adds to the judgement on its expressions that on its loop, or on the loop that feeds its
+    /// receiver. Returns whether the interpreter could run either.
+    pub fn judge(&self, diagnosis: &mut Diagnosis) -> bool {
+        if diagnosis.verdict == Verdict::PrecisionSpecific {
+            return true;
         }
+        let surveyed = self.surveyed(|lab, survey| self.merge(lab, survey, diagnosis));
+        if let Err(Failure::Unsupported(what)) = &surveyed {
+            diagnosis.notes.push(format!(
+                "its loop was judged from its traces alone, since OFP cannot run {what}"
+            ));
+        }
+        if let Some((finding, feeder)) = self.pushed_fault() {
+            let name = crate::index::name_of(&feeder.path);
+            diagnosis.notes.push(format!(
+                "`pushed` holds the values that `{name}` is given, in turn; {}",
+                pushed::ADVICE
+            ));
+            add(diagnosis, Verdict::Repairable, finding);
+        }
+        matches!(surveyed, Ok(Some(())))
     }
 }
 
-/// Judges one function: its expressions as [`engine::diagnose`] does, and its fold on other data.
-pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
-    let (case, mut diagnosis) = (Case::new(subject), engine::diagnose(subject));
-    if diagnosis.verdict != Verdict::PrecisionSpecific
-        && let Err(Failure::Unsupported(what)) =
-            case.surveyed(|lab, survey| case.merge(lab, survey, &mut diagnosis))
-    {
-        diagnosis.notes.push(format!("its loop was judged only at the lengths that the tests use, since OFP cannot run {what}"));
-    }
-    if diagnosis.verdict != Verdict::PrecisionSpecific
-        && let Some((finding, feeder)) = case.pushed_fault()
-    {
-        let name = feeder.path.rsplit("::").next().unwrap_or_default();
-        diagnosis.notes.push(format!(
-            "`pushed` holds the values that `{name}` is given, in turn; {}",
-            pushed::ADVICE
-        ));
-        let is_shown =
-            |known: &Finding| known.severity == Severity::Serious && known.origin == Origin::Test;
-        if !diagnosis.finding().is_some_and(is_shown) {
-            (diagnosis.verdict, diagnosis.reason, diagnosis.findings) =
-                (Verdict::Repairable, None, vec![finding]);
-        }
-    }
-    diagnosis
-}
-
-/// The error in ulps of a function's result at a finding, with each patch in place in the function
-/// of that index. Where a patch mends a loop, it is the error at the fault of the function's fold.
-pub fn error_with(
-    subject: &Subject<'_>,
-    finding: &Finding,
-    patches: &[(usize, &Patch)],
-) -> Option<f64> {
-    let all = patches
-        .iter()
-        .flat_map(|&(function, patch)| patch.replacements.iter().map(move |r| (function, r)));
-    let bodies: Vec<_> = all
-        .filter(|(_, r)| r.splice.scope != Scope::Expression)
-        .collect();
-    if bodies.is_empty() {
-        return engine::error_with(subject, finding, patches);
-    }
-    let left = Case::new(subject).surveyed(|lab, survey| {
-        let substitutes = bodies.iter().filter_map(|(function, replacement)| {
-            let old = lab.items.definition(&subject.record.functions[*function])?;
-            Some((old, old.beside(&replacement.code)?))
-        });
-        let (substitutes, trial): (Vec<_>, _) =
-            (substitutes.collect(), &survey.faults.first()?.trial);
-        let outcome = lab
-            .run(lab.function, &trial.data, Mode::Patched(&substitutes))
-            .outcome
-            .ok()?;
-        Some(trial.worst(lab, &outcome)?.ulps())
-    });
-    left.ok()??
-}
-
-/// Why the mended body in a patch module cannot stand for its function, if it cannot. Earlier
-/// releases wrote bodies that hold only for arguments like the tests'.
-pub fn flaw(function: &Function, module: &str, name: &str) -> Option<String> {
-    let sources = Items::around(function);
-    let original = sources.definition(function)?;
-    let mut items = syn::parse_file(module).ok()?.items.into_iter();
-    let body = items.find(|item| matches!(item, syn::Item::Fn(f) if f.sig.ident == name))?;
-    let mended = original.beside(&module[source::range(&body)])?;
-    let lab = Lab::new(&sources, original);
-    match Meaning::of(&lab) {
-        Ok(meaning) => (meaning.flaw(&mended)).map(|change| format!("its mended loop {change}")),
-        Err(why) => Some(format!("its mended loop cannot be checked, since {why}")),
-    }
-}
-
-/// Derives and verifies a patch: a cure for the function's fold if that has a fault and the cure
-/// leaves nothing serious, and otherwise what [`engine::repair`] finds.
-pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
-    let case = Case::new(subject);
-    let cured = case.surveyed(|lab, survey| {
-        let site = case.location(lab.function, survey.faults.first()?);
-        let callee = Subject {
-            function: site.function,
-            ..*subject
-        };
-        let fails_alone = || Case::new(&callee).surveyed(|_, survey| !survey.faults.is_empty());
-        if site.function != subject.function && fails_alone() == Ok(Some(true)) {
-            let path = &subject.record.functions[site.function].path;
-            return Some(Err(Some(format!(
-                "the fault is in `{path}`, so that is the function to repair"
-            ))));
-        }
-        let site = if site.function == subject.function {
-            site
-        } else {
-            case.result(lab.function)
-        }
-        .site;
-        let choice = select::select(lab, survey, case.settings);
-        Some(
-            choice
-                .and_then(|choice| Ok((emit::patch(subject, lab, survey, &choice, site)?, choice))),
+/// Adds a loop's finding. It comes first unless another is more pressing, and takes the place of one
+/// with the same operation.
+pub fn add(diagnosis: &mut Diagnosis, verdict: Verdict, finding: Finding) {
+    let is_serious = |it: &Finding| it.severity == Severity::Serious;
+    let rank = |verdict, it: &Finding| {
+        (
+            it.severity,
+            verdict,
+            it.origin == Origin::Test && is_serious(it),
         )
-    });
-    // The engine's figure for "after" is at its own finding, which is not the one shown. So it is
-    // judged here, and not passed on.
-    let of_expressions = || {
-        let own = engine::diagnose(subject);
-        let mut repair = engine::repair(subject, &own);
-        let measured = own.finding().zip(repair.ulps_after.take());
-        if measured.is_some_and(|(it, after)| it.remains(after, case.settings.tolerance)) {
-            repair.patch = None;
-        }
-        repair
     };
-    let cured = match cured {
-        Ok(Some(Some(cured))) => cured,
-        _ if case.pushed_fault().is_some() => Err(Some(pushed::ADVICE.into())),
-        _ => return engine::repair(subject, diagnosis),
-    };
-    let (patch, choice) = match cured {
-        Ok(cured) => cured,
-        Err(why) => {
-            let mut repair = of_expressions();
-            // A formula for one step cannot give back what the accumulator has lost.
-            let is_step = |replacement: &Replacement| {
-                let text = &case.described.sites[replacement.splice.site as usize].text;
-                text.contains(" += ") || text.contains(" -= ")
-            };
-            let cancels = diagnosis
-                .finding()
-                .is_some_and(|f| f.cause == Cause::Cancellation);
-            repair
-                .patch
-                .take_if(|patch| cancels && patch.replacements.iter().any(is_step));
-            let remark = why.unwrap_or_else(|| {
-                "no shift, scale or wider sum that was tried mends its loop".into()
-            });
-            repair.remarks.insert(0, remark);
-            return repair;
-        }
-    };
-    let mut remarks = Vec::new();
-    if choice.score.remaining[0] > 0 {
-        let other = of_expressions();
-        if other.patch.is_some() && 2 * choice.score.remaining[0] > choice.score.failing {
-            return other;
-        }
-        remarks.push(format!(
-            "on {} of the {} data sets that showed a serious error, one remains",
-            choice.score.remaining[0], choice.score.failing
-        ));
-    }
-    Repair {
-        patch: Some(patch),
-        remarks,
-        ulps_after: Some(choice.left.ulps()),
-        ..Repair::default()
+    let leads = diagnosis
+        .finding()
+        .is_none_or(|known| rank(verdict, &finding) >= rank(diagnosis.verdict, known));
+    let findings = &mut diagnosis.findings;
+    if leads {
+        (diagnosis.verdict, diagnosis.reason) = (verdict, None);
+        // A NaN at an edge is what the loop's cancellation comes to.
+        findings.retain(|it| {
+            is_serious(it)
+                && it.operation != finding.operation
+                && (it.got.is_finite() || it.output != finding.output)
+        });
+        findings.insert(0, finding);
+    } else if is_serious(&finding) && findings.iter().all(|it| it.operation != finding.operation) {
+        findings.push(finding);
     }
 }

@@ -1,10 +1,10 @@
-//! Joins a package's source, patches and records, and has the engine judge each function.
+//! The third stage: joins a package's source, patches and records, and judges each function.
 
 mod causes;
 mod confirm;
 mod coverage;
 pub mod loops;
-mod pushed;
+pub mod pushed;
 pub mod score;
 pub mod survey;
 pub mod trial;
@@ -15,11 +15,12 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use anyhow::{Result, bail};
-use ofp_core::engine::{Diagnosis, Subject, Verdict};
+use ofp_core::engine::{self, Diagnosis, Subject, Verdict};
 use ofp_core::model::{Function, Record};
 use rayon::prelude::*;
 
 pub use self::coverage::Coverage;
+use self::loops::Fold;
 use crate::index::select::{self, Selection};
 use crate::index::{self, Guarded, Sources};
 use crate::output::{self, problem};
@@ -74,8 +75,8 @@ pub struct Entry {
     pub stale: Option<Staleness>,
     /// The patched or accepted callee that deals with all of its repairable findings.
     pub covered_by: Option<usize>,
-    /// The call at which the compiled crate showed its finding, as Rust and as data.
-    pub reproducer: Option<(Reproducer, (usize, Call))>,
+    /// For each finding that the compiled crate showed, that call, as Rust and as data.
+    pub reproducers: Vec<(Reproducer, (usize, Call))>,
 }
 
 /// Analyses the chosen packages, or only the functions in them that `word` means.
@@ -234,6 +235,22 @@ impl<'w> Analysis<'w> {
         }
     }
 
+    /// Judges a function's expressions from their traces, and then its loop on other data.
+    fn findings_of(&self, function: usize) -> Diagnosis {
+        let subject = self.subject(function);
+        let (mut diagnosis, fold) = (
+            engine::diagnose(&subject),
+            Fold::new(&subject, &self.sources.outline),
+        );
+        if !fold.judge(&mut diagnosis)
+            && fold.may_fold()
+            && let Some(finding) = self.runner.as_ref().and_then(|it| it.lengthened(&subject))
+        {
+            loops::add(&mut diagnosis, Verdict::Repairable, finding);
+        }
+        diagnosis
+    }
+
     fn diagnose(&self, function: usize) -> Entry {
         let is_outdated = self.outdated.contains(&function);
         let diagnosis = if self.unrecorded.is_some() && self.is_scan {
@@ -243,8 +260,7 @@ impl<'w> Analysis<'w> {
         } else if is_outdated {
             Err("its code has changed since the tests ran; run `cargo test`".into())
         } else {
-            contained(|| crate::judge::loops::diagnose(&self.subject(function)))
-                .map(|it| self.with_gaps(function, it))
+            contained(|| self.findings_of(function)).map(|it| self.with_gaps(function, it))
         };
         let mut diagnosis = diagnosis.unwrap_or_else(|reason| Diagnosis {
             verdict: Verdict::NotAnalysed,
@@ -259,7 +275,7 @@ impl<'w> Analysis<'w> {
             diagnosis.errors.extend_from_slice(&guarded.errors);
             let observed = (&self.record, function, &diagnosis);
             patches::standing(guarded, &self.sources, &self.folder, observed).or_else(|| {
-                let flaw = contained(|| patches::flaw(guarded, &self.folder));
+                let flaw = contained(|| patches::flaw(guarded, &self.sources, &self.folder));
                 let misfit = self.misfits.get(&function).cloned();
                 flaw.unwrap_or_else(Some).or(misfit).map(Staleness::Flawed)
             })
@@ -270,7 +286,7 @@ impl<'w> Analysis<'w> {
             is_outdated,
             stale,
             covered_by: None,
-            reproducer: None,
+            reproducers: Vec::new(),
         }
     }
 

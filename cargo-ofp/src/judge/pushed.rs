@@ -12,26 +12,27 @@ pub const ADVICE: &str = "the sums in its fields have already lost the digits, a
     other fields: keep a running mean and sums of deviations from it (Welford's algorithm), or the \
     largest exponent so far for a sum of exponentials";
 
-/// The guarded methods of the same type that take numbers and add to its fields.
-pub fn feeders<'a>(record: &'a Record, result: &'a Function) -> impl Iterator<Item = &'a Function> {
+/// The guarded methods of the same type that take a few arguments.
+pub fn siblings<'a>(
+    record: &'a Record,
+    result: &'a Function,
+) -> impl Iterator<Item = &'a Function> {
     let owner = |function: &'a Function| function.path.rsplit_once("::").map(|(owner, _)| owner);
-    let adds = |text: &str| {
-        text.starts_with("self.") && (text.contains(" += ") || text.contains(" = self."))
-    };
     record.functions.iter().filter(move |other| {
         result.parameters == ["self"]
             && owner(other) == owner(result)
             && (2..=4).contains(&other.parameters.len())
-            && other.sites.iter().any(|site| adds(&site.text))
+            && other.parameters[0] == "self"
     })
 }
 
-/// A function that pushes a slice of items and gives the result.
+/// A function that pushes a slice of items and gives the result, if `feeder` adds to its receiver.
 pub fn driver(items: &Items, result: &Definition, feeder: &Definition) -> Option<Definition> {
     let takes_mutably = matches!(
         feeder.signature.receiver()?.kind,
         ReceiverKind::Reference(_, _, Some(_))
     );
+    (takes_mutably && feeder.updates().iter().any(|(_, name)| name == "self")).then_some(())?;
     let types = feeder
         .signature
         .inputs
@@ -63,5 +64,5 @@ pub fn driver(items: &Items, result: &Definition, feeder: &Definition) -> Option
             state.{finish}()
         }}"
     );
-    result.beside(&text).filter(|_| takes_mutably)
+    result.beside(&text)
 }

@@ -90,13 +90,18 @@ pub fn standing(
 }
 
 /// What is wrong with a mended body as OFP wrote it. One that the user has edited is theirs.
-pub fn flaw(guarded: &Guarded, folder: &Folder) -> Option<String> {
+pub fn flaw(guarded: &Guarded, sources: &Sources, folder: &Folder) -> Option<String> {
     let module = folder
         .modules
         .get(guarded.function.options.patch.as_ref()?)?;
     let mut splices = module.header.as_ref().ok()?.splices.iter();
     let body = splices.find(|splice| splice.scope != Scope::Expression && module.is_untouched())?;
-    crate::judge::loops::flaw(&guarded.function, &module.text, &body.name)
+    crate::cures::fold::flaw(
+        &sources.outline,
+        &guarded.function,
+        &module.text,
+        &body.name,
+    )
 }
 
 /// The functions whose splices the attribute sets aside for changing their meaning, with how.

@@ -165,8 +165,8 @@ impl<'a> Request<'a> {
         // The steps of a `sum` are at its site, but it is more than they are.
         let is_whole = |&site: &SiteId| sites[site as usize].kind == SiteKind::Operation;
         let reproducer = entry
-            .reproducer
-            .as_ref()
+            .reproducers
+            .first()
             .map(|(it, _)| it)
             .filter(|it| it.file == guarded.file.path || it.scope.as_deref() == Some("crate"));
         let reproducer = reproducer.map(|it| it.lines(repair.ulps_after.filter(|_| it.is_direct)));

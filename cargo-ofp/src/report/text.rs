@@ -162,7 +162,8 @@ fn facts(view: &FunctionView, detail: Detail) -> Vec<Fact> {
         (Some(finding), Detail::Brief) => {
             return (wording::evidence(finding)
                 .into_iter()
-                .chain(wording::inside(finding)))
+                .chain(wording::inside(finding))
+                .chain(wording::further(view)))
             .collect();
         }
         (_, Detail::Everything) => wording::facts(view),

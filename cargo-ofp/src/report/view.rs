@@ -41,7 +41,9 @@ pub struct FunctionView {
     pub is_called: bool,
     /// How many arms its branches have.
     pub arms: usize,
+    /// The first of `findings`.
     pub finding: Option<FindingView>,
+    pub findings: Vec<FindingView>,
     pub branches: Vec<BranchView>,
     pub unreached: Vec<ArmView>,
     pub unguarded_calls: Vec<CallView>,
@@ -94,7 +96,7 @@ pub struct PatchView {
 }
 
 /// The worst input found.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct FindingView {
     #[serde(serialize_with = "cause")]
     pub cause: Cause,
@@ -119,7 +121,7 @@ pub struct FindingView {
 }
 
 /// A call of the compiled crate that shows a finding.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct ReproducerView {
     pub file: String,
     pub test: String,
@@ -134,7 +136,7 @@ pub struct ReproducerView {
 }
 
 /// One argument of a finding.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct InputView {
     pub name: String,
     pub value: JsonFloat,

@@ -161,6 +161,15 @@ impl<'a> Viewer<'a> {
             declared: call.declared,
             arguments_seen: call.arguments_seen,
         });
+        let findings = diagnosis
+            .findings
+            .iter()
+            .enumerate()
+            .map(|(at, finding)| FindingView {
+                reproducer: entry.reproducers.get(at).map(|(it, _)| self.reproducer(it)),
+                ..self.finding(index, finding)
+            });
+        let findings: Vec<_> = findings.collect();
         FunctionView {
             path: function.path.clone(),
             id: function.path.clone(),
@@ -183,10 +192,8 @@ impl<'a> Viewer<'a> {
             calls: analysis.coverage.calls[index],
             is_called: analysis.coverage.is_called(index),
             arms: function.branches.iter().map(|it| it.arms.len()).sum(),
-            finding: diagnosis.finding().map(|f| FindingView {
-                reproducer: entry.reproducer.as_ref().map(|(it, _)| self.reproducer(it)),
-                ..self.finding(index, f)
-            }),
+            finding: findings.first().cloned(),
+            findings,
             branches: branches::of(&analysis.record, entry, |f| self.finding(index, f)),
             unreached: branches::unreached(&analysis.coverage, index, function),
             unguarded_calls: calls.collect(),

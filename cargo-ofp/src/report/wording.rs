@@ -173,10 +173,28 @@ fn finding_facts(view: &FunctionView, finding: &FindingView) -> Vec<Fact> {
     facts
 }
 
+/// Each finding after the first: where it is, and what shows it.
+pub fn further(view: &FunctionView) -> Vec<Fact> {
+    let describe = |finding: &FindingView| {
+        let (at, cause) = (&finding.operation, cause_in_words(finding.cause));
+        let place = match &finding.inside {
+            Some(_) => format!("{}:{}", at.file, at.line),
+            None => format!("line {}", at.line),
+        };
+        let also = (
+            "also",
+            format!("`{}` on {place} goes wrong through {cause}", at.text),
+        );
+        [also].into_iter().chain(evidence(finding))
+    };
+    view.findings.iter().skip(1).flat_map(describe).collect()
+}
+
 /// Everything about a function but its branches and the next step.
 pub fn facts(view: &FunctionView) -> Vec<Fact> {
     let finding = view.finding.iter();
     let mut facts: Vec<_> = finding.flat_map(|f| finding_facts(view, f)).collect();
+    facts.extend(further(view));
     facts.extend(view.reason.iter().map(|reason| ("reason", reason.clone())));
     for call in &view.unguarded_calls {
         let seen = count(call.arguments_seen, "argument");

@@ -1,6 +1,6 @@
 //! Has the compiled crate show a finding, through an entry that its users have.
 
-use ofp_core::engine::{self, Finding, Subject};
+use ofp_core::engine::{self, Cause, Finding, Origin, Subject, TrueResult};
 use ofp_core::model::served::End;
 use ofp_core::model::{Kind, Sample, Trace};
 
@@ -100,6 +100,41 @@ impl Attempt<'_> {
         found
             .retain(|it| it.operation == self.proposed.operation || self.proposed.replay.is_none());
         found
+    }
+
+    /// The proposed finding, at the very call that was proposed. One that comes of no trace, as a
+    /// loop's does, is judged again from the call's own, if that is whole and follows the value. If
+    /// not, as for a very long call, the result alone has to bear it out.
+    fn upheld(&self, trace: &Trace) -> Option<Finding> {
+        let proposed = self.proposed.clone();
+        let is_followed = |it: &TrueResult| {
+            is_same(it.got, proposed.got)
+                && (it.truth - proposed.truth).abs() <= it.float.ulp(it.truth)
+        };
+        if proposed.replay.is_some()
+            || !engine::true_results(self.subject, trace)
+                .is_some_and(|all| all.iter().any(is_followed))
+        {
+            return Some(proposed);
+        }
+        let mut trace = trace.clone();
+        trace.samples[0].probed = proposed.origin != Origin::Test;
+        let judged = engine::judge_call(self.subject, &trace);
+        let blames = |it: &&Finding| {
+            is_same(it.got, proposed.got)
+                && it.cause == proposed.cause
+                && it.cause != Cause::Accumulation
+        };
+        let Finding {
+            operation,
+            operation_condition,
+            ..
+        } = *judged.iter().find(blames).unwrap_or(&proposed);
+        (!judged.is_empty()).then_some(Finding {
+            operation,
+            operation_condition,
+            ..proposed
+        })
     }
 
     /// The reproducer for an output of the call that holds the wrong value of `shown`.
@@ -219,7 +254,7 @@ impl Attempt<'_> {
             let (outermost, is_proposed) =
                 (&outcome.traces[*outermost].0, self.is_proposed(trace, call));
             let findings = if is_proposed {
-                vec![self.proposed.clone()]
+                Vec::from_iter(self.upheld(trace))
             } else {
                 self.judged(trace)
             };

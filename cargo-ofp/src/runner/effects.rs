@@ -249,7 +249,7 @@ impl Effects {
                     has_unseen_items,
                 };
                 match &placed.item {
-                    Item::Fn(it) if is_marked(it, "test") => {}
+                    Item::Fn(it) if is_marked(&it.attrs, "test") => {}
                     Item::Fn(it) => nodes.push(Node::new(
                         vec![it.sig.ident.to_string()],
                         &it.block,

@@ -12,6 +12,7 @@ mod confirm;
 mod dependencies;
 mod effects;
 mod explore;
+mod lengthen;
 pub mod plan;
 mod print;
 mod reproducer;

@@ -5,8 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use syn::Item;
+
 use crate::index::words::{self, Words};
-use crate::index::{SourceFile, Sources, Survey, Unguarded, name_of};
+use crate::index::{Placed, SourceFile, Sources, Survey, Unguarded, name_of};
 use crate::runner::plan::Place;
 
 /// The standard names in a signature that say nothing of floats.
@@ -33,13 +35,37 @@ pub struct Guard {
 }
 
 /// Which names are types that may hold a float.
-struct Types(BTreeMap<String, bool>);
+pub struct Types(BTreeMap<String, bool>);
+
+/// The name of the type that an item defines, and what the types of its parts mention.
+fn made_of(item: &Item) -> Option<(String, Words)> {
+    let (name, parts): (_, Vec<_>) = match item {
+        Item::Struct(it) => (&it.ident, it.fields.iter().map(|it| &it.ty).collect()),
+        Item::Enum(it) => (
+            &it.ident,
+            it.variants
+                .iter()
+                .flat_map(|it| &it.fields)
+                .map(|it| &it.ty)
+                .collect(),
+        ),
+        Item::Type(it) => (&it.ident, vec![&*it.ty]),
+        _ => return None,
+    };
+    Some((
+        name.to_string(),
+        Words::of(&words::inside(quote::quote!(#(#parts),*))),
+    ))
+}
 
 impl Types {
-    fn of(survey: &Survey) -> Self {
-        let read =
-            |(name, text): &(String, String)| (name.clone(), Words::of(&words::tokens(text)));
-        let definitions: Vec<_> = survey.types.iter().map(read).collect();
+    /// Reads the definitions among these items.
+    pub fn of(items: &[Placed]) -> Self {
+        let definitions: Vec<_> = items
+            .iter()
+            .filter(|it| !it.is_test)
+            .filter_map(|it| made_of(&it.item))
+            .collect();
         let mut types = Self(BTreeMap::new());
         (types.0).extend(definitions.iter().map(|(name, _)| (name.clone(), false)));
         while let Some((name, _)) =
@@ -83,16 +109,16 @@ impl Candidate {
 
 /// The attributes to add. The functions that get one, unless a macro writes them, join `sources`.
 /// `open` has the places of those that drivers could call.
-pub fn guards(sources: &mut Sources, mut survey: Survey, open: &BTreeSet<Place>) -> Vec<Guard> {
-    let types = Types::of(&survey);
-    let read = |function: Unguarded| {
-        let text = &function.guarded.file.text;
-        let signature = format!("{} {}", function.owner, &text[function.signature.clone()]);
-        Candidate {
-            body: Words::of(&words::tokens(&text[function.body.clone()])),
-            takes_floats: types.may_be_float(&Words::of(&words::tokens(&signature))),
-            function,
-        }
+pub fn guards(
+    sources: &mut Sources,
+    mut survey: Survey,
+    types: &Types,
+    open: &BTreeSet<Place>,
+) -> Vec<Guard> {
+    let read = |mut function: Unguarded| Candidate {
+        body: std::mem::take(&mut function.body),
+        takes_floats: types.may_be_float(&function.signature),
+        function,
     };
     let candidates: Vec<_> = survey.functions.drain(..).map(read).collect();
     let computes =

@@ -330,6 +330,7 @@ fn choose(
             ));
         }
         let (mut sources, mut survey) = index::survey(package)?;
+        let types = choose::Types::of(&survey.items);
         let (items, config) = (
             std::mem::take(&mut survey.items),
             options.map(|it| Config::of(package, it)),
@@ -359,7 +360,7 @@ fn choose(
                 .iter()
                 .map(|it| plan::Place::of(&it.function)),
         );
-        let own = choose::guards(&mut sources, survey, &plan::open_places(&indexes));
+        let own = choose::guards(&mut sources, survey, &types, &plan::open_places(&indexes));
         let wanted = own
             .iter()
             .filter_map(|guard| guard.entry.clone())

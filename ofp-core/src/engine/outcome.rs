@@ -244,8 +244,8 @@ pub struct Diagnosis {
     pub verdict: Verdict,
     /// For `NotAnalysed` and `PrecisionSpecific`, why, and what the user can do.
     pub reason: Option<String>,
-    /// For `Repairable` and `IllConditioned`, the worst input of each operation at fault. The first
-    /// earns the verdict.
+    /// For `Repairable` and `IllConditioned`, the worst input that earns the verdict; and then that of
+    /// each other operation with a serious fault.
     pub findings: Vec<Finding>,
     /// Each path.
     pub paths: Vec<PathDiagnosis>,

@@ -17,7 +17,7 @@ pub type Rebuild<'a> = &'a dyn Fn(&[Change]) -> Result<Built>;
 pub fn record(fixes: &[Fix<'_>]) -> Vec<Vec<Before>> {
     let record = |fix: &Fix<'_>| {
         let runner = fix.analysis.runner.as_ref().filter(|_| fix.is_live())?;
-        let shown = fix.entry.reproducer.as_ref().map(|(_, call)| call);
+        let shown = fix.entry.reproducers.first().map(|(_, call)| call);
         contained(|| runner.before(&fix.analysis.subject(fix.entry.function), shown)).ok()
     };
     fixes

@@ -3,16 +3,19 @@
 mod macros;
 mod names;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use ofp_core::model::{Function, SiteId};
+use ofp_syntax::{Numbering, Syntax, shape, walk};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
-use rustc_hash::FxHashMap;
-use syn::{Attribute, Block, Generics, Ident, Item, Signature, Stmt, Type, Visibility};
+use syn::{Attribute, Block, Generics, Ident, Item, Signature, Type, Visibility};
+
+use super::outline::{Declared, Outline, Sort};
+use crate::workspace::real_path;
 
 pub use macros::{opened_name, string};
 pub use names::{Named, standard_constant};
@@ -20,7 +23,7 @@ pub use names::{Named, standard_constant};
 /// Where an item stands.
 #[derive(Clone, Default)]
 pub struct Surroundings {
-    /// The text of its file.
+    /// Its text, after the indent of its line.
     pub text: Rc<str>,
     /// Its module, from the crate's root.
     pub module: Vec<String>,
@@ -104,7 +107,29 @@ impl Definition {
         sites.rposition(|s| s.span.contains(span)).unwrap_or(0) as SiteId
     }
 
-    /// Where it is in its file, from the signature on.
+    /// The sites that work a variable's old value into its new one, as `sum += x` does, each with
+    /// that variable's name.
+    pub fn updates(&self) -> Vec<(SiteId, String)> {
+        let mut body = self.written.clone();
+        shape::open_macros(&mut body);
+        let (numbering, mut found) = (Numbering::of(&body), Vec::new());
+        walk(Syntax::Block(&body), &mut |syntax| {
+            if let Syntax::Expr(expr) = syntax {
+                let name = |place| shape::root(place).map(ToString::to_string);
+                let updated = match expr {
+                    syn::Expr::Assign(it) => {
+                        name(&it.left).filter(|name| mentions(it.right.to_token_stream(), &[name]))
+                    }
+                    _ => shape::updated(expr).and_then(name),
+                };
+                found.extend(numbering.site(expr).zip(updated));
+            }
+            true
+        });
+        found
+    }
+
+    /// Where it is in its text, from the signature on.
     pub fn range(&self) -> Range<usize> {
         range(&self.signature).start..self.body.brace_token.span.close().byte_range().end
     }
@@ -171,7 +196,7 @@ pub fn is_private(visibility: &Visibility) -> bool {
 
 /// Whether the item depends on a feature or the target.
 pub fn is_conditional(attributes: &[Attribute]) -> bool {
-    attributes.iter().any(|a| a.path().is_ident("cfg"))
+    super::is_marked(attributes, "cfg")
 }
 
 /// Whether any of these words is among the tokens.
@@ -187,209 +212,154 @@ fn last_word(path: &str) -> &str {
     path.rsplit("::").next().unwrap_or(path)
 }
 
-/// What a file declares outside its tests.
-#[derive(Default)]
-struct Declared {
-    functions: Vec<Definition>,
-    items: Vec<(Surroundings, Item)>,
+/// One declaration, parsed.
+enum Parsed {
+    Function(Definition),
+    Item((Surroundings, Item)),
 }
 
-impl Declared {
-    fn add(&mut self, home: &Surroundings, items: Vec<Item>) {
-        for item in items {
-            match item {
-                Item::Fn(f) => self.add_function(home, &f.vis, f.sig, *f.block),
-                Item::Impl(block) => self.add_impl(home, block),
-                Item::Mod(mut module) => {
-                    let mut inner = home.clone();
-                    inner.module.push(module.ident.to_string());
-                    let content = module.content.take().map(|(_, items)| items);
-                    self.add(&inner, content.unwrap_or_default());
-                    self.items.push((home.clone(), Item::Mod(module)));
-                }
-                other => self.items.push((home.clone(), other)),
-            }
-        }
-    }
-
-    fn add_function(
-        &mut self,
-        home: &Surroundings,
-        vis: &Visibility,
-        signature: Signature,
-        body: Block,
-    ) {
-        let outside = Surroundings {
-            text: home.text.clone(),
-            module: home.module.clone(),
+impl Parsed {
+    fn of(declared: &Declared) -> Option<Self> {
+        let Declared { file, bytes, .. } = declared;
+        let line = &file.text[file.line_start(bytes.start)..];
+        let indent = &line[..line.len() - line.trim_start().len()];
+        let mut home = Surroundings {
+            text: format!("{indent}{}", &file.text[bytes.clone()]).into(),
+            module: declared
+                .module
+                .split("::")
+                .skip(1)
+                .map(String::from)
+                .collect(),
             ..Surroundings::default()
         };
-        let nested = body.stmts.iter().filter_map(|statement| match statement {
-            Stmt::Item(item) => Some(item.clone()),
-            _ => None,
-        });
-        self.add(&outside, nested.collect());
-        let definition = Definition::new(home.clone(), vis, signature, body);
-        self.functions.push(definition);
-    }
-
-    fn add_impl(&mut self, home: &Surroundings, block: syn::ItemImpl) {
-        let of_trait = block
-            .trait_
-            .and_then(|(path, _)| path.segments.into_iter().last());
-        let home = Surroundings {
-            owner: Some(*block.self_ty),
-            of_trait: of_trait.map(|last| last.ident.to_string()),
-            generics: block.generics,
-            ..home.clone()
-        };
-        for item in block.items {
-            match item {
-                syn::ImplItem::Fn(f) => self.add_function(&home, &f.vis, f.sig, f.block),
-                syn::ImplItem::Const(constant) => {
-                    let item = syn::parse2(constant.to_token_stream());
-                    self.items.extend(item.map(|item| (home.clone(), item)));
-                }
-                _ => {}
-            }
+        if let Some(header) = declared.header.clone() {
+            let block: syn::ItemImpl =
+                syn::parse_str(&format!("{} {{}}", &file.text[header])).ok()?;
+            let of_trait = block
+                .trait_
+                .and_then(|(path, _)| path.segments.into_iter().last());
+            (home.owner, home.generics) = (Some(*block.self_ty), block.generics);
+            home.of_trait = of_trait.map(|last| last.ident.to_string());
         }
-    }
-}
-
-struct File {
-    path: PathBuf,
-    home: Surroundings,
-    declared: OnceCell<Declared>,
-}
-
-impl File {
-    fn declared(&self) -> &Declared {
-        self.declared.get_or_init(|| {
-            let mut declared = Declared::default();
-            let file = syn::parse_file(&self.home.text);
-            declared.add(&self.home, file.map(|file| file.items).unwrap_or_default());
-            declared
+        Some(match declared.sort {
+            Sort::Function => {
+                let item: syn::ImplItemFn = syn::parse_str(&home.text).ok()?;
+                Self::Function(Definition::new(home, &item.vis, item.sig, item.block))
+            }
+            _ => {
+                // The outline has a module only up to its name.
+                let end = if declared.sort == Sort::Module {
+                    ";"
+                } else {
+                    ""
+                };
+                let item = syn::parse_str(&format!("{}{end}", home.text)).ok()?;
+                Self::Item((home, item))
+            }
         })
     }
 }
 
-/// The Rust files of a package.
-#[derive(Default)]
+/// The items that one crate of a package can use.
 pub struct Items {
-    files: Vec<File>,
-    /// The files that hold any of some words. Every run asks for the same.
-    mentions: RefCell<FxHashMap<Vec<String>, Vec<usize>>>,
+    outline: Arc<Outline>,
+    root: usize,
+    /// One for each declaration of the outline.
+    parsed: Vec<OnceCell<Option<Box<Parsed>>>>,
 }
 
 impl Items {
-    /// The file of a guarded function, and the rest of its package's `src`.
-    pub fn around(function: &Function) -> Self {
-        let root = Path::new(&function.package_dir).join("src");
-        let mut paths = vec![Path::new(&function.package_dir).join(&function.file)];
-        list(&root, &mut paths);
-        let read = |path: PathBuf| Some((std::fs::read_to_string(&path).ok()?, path));
-        let files = paths.into_iter().filter_map(read).map(|(text, path)| {
-            let inside = path.strip_prefix(&root).unwrap_or(Path::new(""));
-            let inside = inside.with_extension("");
-            let names = inside.iter().map(|name| name.to_string_lossy().into());
-            let mut module: Vec<String> = names.collect();
-            module.pop_if(|last| ["mod", "lib", "main"].contains(&last.as_str()));
-            Self::file(path, module, &text)
-        });
-        let mut files: Vec<File> = files.collect();
-        let own = files.first().map(|file| file.path.clone());
-        let mut seen = 0;
-        files.retain(|file| {
-            seen += 1;
-            seen == 1 || Some(&file.path) != own.as_ref()
-        });
-        Self {
-            files,
-            ..Self::default()
-        }
+    /// Those of the crate that has this guarded function.
+    pub fn around(outline: &Arc<Outline>, function: &Function) -> Self {
+        let root = outline.root_of(
+            last_word(&function.path),
+            &real_path(function.file.as_ref()),
+        );
+        Self::of(outline.clone(), root.unwrap_or(0))
     }
 
-    /// A package of one file.
+    /// Those of a library of one file.
     #[cfg(test)]
     pub fn of_text(text: &str) -> Self {
-        let files = vec![Self::file(PathBuf::new(), Vec::new(), text)];
+        Self::of(super::walk::of_text(text).0.outline, 0)
+    }
+
+    fn of(outline: Arc<Outline>, root: usize) -> Self {
+        let parsed = outline.declared.iter().map(|_| OnceCell::new()).collect();
         Self {
-            files,
-            ..Self::default()
+            outline,
+            root,
+            parsed,
         }
     }
 
-    fn file(path: PathBuf, module: Vec<String>, text: &str) -> File {
-        let home = Surroundings {
-            text: text.trim_start_matches('\u{feff}').into(),
-            module,
-            ..Surroundings::default()
-        };
-        let declared = OnceCell::new();
-        File {
-            path,
-            home,
-            declared,
+    fn parsed(&self, index: usize) -> Option<&Parsed> {
+        let parse = || Parsed::of(&self.outline.declared[index]).map(Box::new);
+        self.parsed[index].get_or_init(parse).as_deref()
+    }
+
+    fn function(&self, index: usize) -> Option<&Definition> {
+        match self.parsed(index)? {
+            Parsed::Function(function) => Some(function),
+            Parsed::Item(_) => None,
         }
     }
 
-    fn mentioning(&self, words: Vec<String>) -> impl Iterator<Item = &Declared> {
-        let mut known = self.mentions.borrow_mut();
-        let files = known.entry(words).or_insert_with_key(|words| {
-            let mentions = |&i: &usize| words.iter().any(|w| self.files[i].home.text.contains(w));
-            (0..self.files.len()).filter(mentions).collect()
-        });
-        files.clone().into_iter().map(|i| self.files[i].declared())
+    /// The types, traits and constants of this name.
+    fn items(&self, name: &Ident) -> impl Iterator<Item = &(Surroundings, Item)> {
+        let named = self
+            .outline
+            .named(self.root, &name.to_string(), Sort::Item)
+            .into_iter();
+        named.filter_map(|it| match self.parsed(it)? {
+            Parsed::Item(item) => Some(item),
+            Parsed::Function(_) => None,
+        })
     }
 
-    /// Every function of this name, those of the first file first.
+    /// Every function of this name.
     pub fn functions(&self, name: &str) -> Vec<&Definition> {
-        let declared = self.mentioning(vec![format!("fn {name}")]);
-        let all = declared.flat_map(|declared| &declared.functions);
-        all.filter(|f| f.signature.ident == name).collect()
+        let named = self
+            .outline
+            .named(self.root, name, Sort::Function)
+            .into_iter();
+        named.filter_map(|it| self.function(it)).collect()
     }
 
     /// The source of a guarded function.
     pub fn definition(&self, function: &Function) -> Option<&Definition> {
-        let line = |f: &Definition| f.signature.ident.span().start().line as u32;
-        let distance = |f: &&Definition| line(f).abs_diff(function.span.start.0);
-        // Its own file comes first, so the others with a namesake are seldom parsed.
-        let mut files = self.mentioning(vec![format!("fn {}", last_word(&function.path))]);
-        files.find_map(|declared| {
-            let same = declared.functions.iter().filter(|f| f.is(function));
-            same.min_by_key(distance)
-        })
+        let (path, (line, _)) = (real_path(function.file.as_ref()), function.span.start);
+        let mut named = self
+            .outline
+            .named(self.root, last_word(&function.path), Sort::Function);
+        // Lines may have moved since it was recorded.
+        named.sort_by_key(|&it| {
+            let Declared { file, bytes, .. } = &self.outline.declared[it];
+            (
+                file.path != path,
+                !(file.line_of(bytes.start)..=file.line_of(bytes.end)).contains(&line),
+            )
+        });
+        named
+            .into_iter()
+            .find_map(|it| self.function(it).filter(|it| it.is(function)))
     }
 
-    /// The one type, trait or constant that a name can mean in a module. There is none if a
-    /// feature chooses between several.
+    /// The one type, trait or constant that a name can mean in a module. There is none if a feature
+    /// chooses between several.
     pub fn item(&self, name: &Ident, from: &Surroundings) -> Option<&(Surroundings, Item)> {
-        let keywords = ["struct", "enum", "type", "trait", "const", "static"];
-        let declared = self.mentioning(keywords.map(|k| format!("{k} {name}")).into());
-        let named = declared.flat_map(|d| &d.items).filter(|(_, item)| {
-            name == match item {
-                Item::Struct(item) => &item.ident,
-                Item::Enum(item) => &item.ident,
-                Item::Type(item) => &item.ident,
-                Item::Trait(item) => &item.ident,
-                Item::Const(item) => &item.ident,
-                Item::Static(item) => &item.ident,
-                _ => return false,
-            }
-        });
-        nearest(named.collect(), |(home, _)| home.module == from.module)
+        nearest(self.items(name).collect(), |(home, _)| {
+            home.module == from.module
+        })
     }
 
     /// Whether code at the crate's root can see into a module.
     pub fn is_open(&self, module: &[String]) -> bool {
         (0..module.len()).all(|depth| {
-            let declared = self.mentioning(vec![format!("mod {}", module[depth])]);
-            declared.flat_map(|d| &d.items).any(|(home, item)| {
-                matches!(item, Item::Mod(item) if home.module == module[..depth]
-                    && item.ident == module[depth]
-                    && !is_conditional(&item.attrs)
-                    && (depth == 0 || !is_private(&item.vis)))
-            })
+            let mut named = self.outline.named(self.root, &module[depth], Sort::Module).into_iter();
+            named.any(|it| matches!(self.parsed(it), Some(Parsed::Item((home, Item::Mod(item))))
+                if home.module == module[..depth] && !is_conditional(&item.attrs) && (depth == 0 || !is_private(&item.vis))))
         })
     }
 }
@@ -400,18 +370,4 @@ pub fn nearest<T>(mut all: Vec<&T>, is_near: impl Fn(&T) -> bool) -> Option<&T> 
         all.retain(|one| is_near(one));
     }
     (all.len() == 1).then(|| all[0])
-}
-
-fn list(folder: &Path, paths: &mut Vec<PathBuf>) {
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut entries: Vec<_> = entries.collect();
-    entries.sort_by_key(std::fs::DirEntry::path);
-    for entry in entries {
-        let path = entry.path();
-        if entry.file_type().is_ok_and(|kind| kind.is_dir()) && !path.ends_with("ofp_patches") {
-            list(&path, paths);
-        } else if path.extension().is_some_and(|extension| extension == "rs") {
-            paths.push(path);
-        }
-    }
 }

@@ -139,7 +139,7 @@ fn mentioned(syntax: &impl ToTokens) -> BTreeSet<String> {
 /// The name of an item that can be copied into a function.
 fn defined(item: &Item) -> Option<&Ident> {
     match item {
-        Item::Fn(it) if !is_marked(it, "test") => Some(&it.sig.ident),
+        Item::Fn(it) if !is_marked(&it.attrs, "test") => Some(&it.sig.ident),
         Item::Const(it) => Some(&it.ident),
         Item::Static(it) => Some(&it.ident),
         Item::Type(it) => Some(&it.ident),
@@ -215,7 +215,9 @@ pub fn of_tests(index: &Compiled<'_>, wanted: &Wanted, plan: &mut Plan) {
         let Item::Fn(test) = &placed.item else {
             continue;
         };
-        if !is_marked(test, "test") || is_marked(test, "ignore") || is_marked(test, "should_panic")
+        if !is_marked(&test.attrs, "test")
+            || is_marked(&test.attrs, "ignore")
+            || is_marked(&test.attrs, "should_panic")
         {
             continue;
         }

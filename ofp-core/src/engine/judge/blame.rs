@@ -6,6 +6,8 @@ use crate::engine::eval::Witness;
 use crate::engine::graph::{Expr, Form, order};
 use crate::model::Op;
 
+/// Operations spent on finding who is at fault at one output's failing points.
+pub const BLAMING: usize = 20_000;
 /// The most operations that an error is followed through.
 const MOST_STEPS: usize = 400;
 /// A library function that is itself this many ulps off is at fault; good ones stay within two.
@@ -20,6 +22,17 @@ pub struct Blame<'g> {
     pub cause: Cause,
     /// Its condition number.
     pub condition: f64,
+}
+
+impl Blame<'_> {
+    /// Whether the two have one cause: a NaN is what another fault comes to, at its worst.
+    pub fn is_one_with(&self, other: &Self) -> bool {
+        let follows = |nan: &Self, from: &Self| {
+            matches!(nan.cause, Cause::Edge | Cause::Indeterminate)
+                && nan.culprit.contains(from.culprit)
+        };
+        follows(self, other) || follows(other, self)
+    }
 }
 
 /// Follows the largest share of the error from `output` down to where it was magnified.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::blame::{Blame, blame};
+use super::blame::{BLAMING, Blame, blame};
 use super::draw::{Drawn, Space};
 use super::examination::{Checked, Examination};
 use super::lower::Lowered;
@@ -20,8 +20,6 @@ const OUTPUTS: usize = 16;
 const DRAWING: usize = 300_000;
 /// Operations spent on true values.
 const CONFIRMING: usize = 40_000;
-/// Operations spent on finding who is at fault at one output's failing points.
-const BLAMING: usize = 20_000;
 
 impl<'g, 'a> Examination<'g, 'a> {
     /// Searches `path` for errors over `tolerance`, with the `frozen` nodes taken as exact.

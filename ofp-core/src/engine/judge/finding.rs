@@ -1,6 +1,6 @@
 //! From an examination's failing points to what a report says of them.
 
-use super::blame::{Blame, blame};
+use super::blame::{BLAMING, Blame, blame};
 use super::examination::{Checked, Examination};
 use super::inputs::Source;
 use super::lower::inputs_under;
@@ -64,6 +64,38 @@ impl<'g> Examination<'g, '_> {
             }
         }
         best
+    }
+
+    /// The most telling serious failure of each operation at fault, besides that of `first`.
+    pub(super) fn further_findings(&self, first: &Finding) -> Vec<Finding> {
+        let outputs = self.outputs.iter().filter(|it| !it.measures_rounding);
+        let share = (8 * MOST_TRIED / outputs.clone().count().max(1)).max(2);
+        let (mut found, mut blamed) = (Vec::<Finding>::new(), Vec::<Blame<'g>>::new());
+        for output in outputs {
+            let mut ranks = self.ranked(output, f64::INFINITY);
+            ranks.retain(|&rank| output.is_serious(output.results[rank].0));
+            let step = ranks
+                .len()
+                .div_ceil(share.min(BLAMING / weight(&[output.expr])).max(1));
+            for &rank in ranks.iter().step_by(step.max(1)) {
+                let Some(blame) = self.blame(output, output.results[rank].0) else {
+                    continue;
+                };
+                let operation = self.path.location(self.node_of(blame.culprit));
+                let is_new = [first]
+                    .into_iter()
+                    .chain(&found)
+                    .all(|it| it.operation != operation);
+                if is_new
+                    && blame.cause != Cause::Accumulation
+                    && !blamed.iter().any(|it| it.is_one_with(&blame))
+                {
+                    found.push(self.finding(output, rank, blame));
+                }
+                blamed.push(blame);
+            }
+        }
+        found
     }
 
     /// The worst serious failure of each output.

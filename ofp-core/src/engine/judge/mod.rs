@@ -54,12 +54,12 @@ const F32_THRESHOLD_DIVISOR: f64 = 100.0;
 
 impl<'a> Subject<'a> {
     /// The function.
-    pub(super) fn described(&self) -> &'a Function {
+    pub fn described(&self) -> &'a Function {
         &self.record.functions[self.function]
     }
 
     /// The package's settings with the function's own on top.
-    pub(super) fn effective_settings(&self) -> Settings {
+    pub fn effective_settings(&self) -> Settings {
         let options = &self.described().options;
         Settings {
             tolerance: options.tolerance.unwrap_or(self.settings.tolerance),
@@ -127,7 +127,7 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         };
     }
     let readings = Readings::new(subject.record, traces.iter().copied());
-    let mut precedences = Vec::new();
+    let (mut precedences, mut further) = (Vec::new(), Vec::new());
     for (&index, &trace) in indices.iter().zip(&traces) {
         let path = Path {
             record: subject.record,
@@ -135,7 +135,8 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
             siblings: &traces,
             readings: &readings,
         };
-        let (judged, precedence) = verdict::judge(subject, path, index, &mut diagnosis.notes);
+        let (judged, precedence) =
+            verdict::judge(subject, path, index, &mut diagnosis.notes, &mut further);
         diagnosis.paths.push(judged);
         precedences.push(precedence);
     }
@@ -151,6 +152,15 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
                 .clone()
                 .filter(|_| worst.verdict >= Verdict::IllConditioned),
         );
+    }
+    for finding in further {
+        if diagnosis
+            .findings
+            .iter()
+            .all(|it| it.operation != finding.operation)
+        {
+            diagnosis.findings.push(finding);
+        }
     }
     Diagnosis {
         calls: readings.calls,

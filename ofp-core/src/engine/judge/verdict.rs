@@ -10,7 +10,7 @@ use super::search::can_magnify;
 use super::sensitivity::Sensitivities;
 use super::severity::Precedence;
 use crate::engine::graph::{Expr, Graph, order};
-use crate::engine::{Finding, Origin, PathDiagnosis, Subject, Verdict};
+use crate::engine::{Finding, Origin, PathDiagnosis, Severity, Subject, Verdict};
 use crate::model::{Kind, Node, NodeId, Op, Sample, SiteKind, Trace};
 
 /// How many ulps a method may be from the tool's own: the compiler may fold or expand it
@@ -36,12 +36,13 @@ pub fn examine<'g, 'a>(graph: &'g Graph, path: Path<'a>, tolerance: f64) -> Exam
 }
 
 /// Judges `path`, which is the record's trace number `trace`, and says where its finding comes in
-/// the order of showing.
+/// the order of showing. Adds all of its serious findings to `further`.
 pub fn judge(
     subject: &Subject<'_>,
     path: Path<'_>,
     trace: usize,
     notes: &mut Vec<String>,
+    further: &mut Vec<Finding>,
 ) -> (PathDiagnosis, Precedence) {
     if !replays(path.trace) {
         let reason = "replaying its trace does not give the recorded results; move the arithmetic \
@@ -85,6 +86,12 @@ pub fn judge(
         Some((_, finding)) if finding.origin == Origin::Beyond => verdict(&leading(Origin::Range)),
         _ => verdict(&found),
     };
+    let serious = found
+        .iter()
+        .filter(|(_, it)| it.severity == Severity::Serious);
+    further.extend(
+        serious.flat_map(|(_, it)| [vec![it.clone()], examination.further_findings(it)].concat()),
+    );
     notes.extend(blocked.filter(|_| found.is_some()));
     notes.extend(
         examination
