@@ -199,17 +199,15 @@ impl<'a> Machine<'a> {
     fn operate(&mut self, at: &'a Expr, op: Op, operands: &mut [Number]) -> Step<'a> {
         self.select(op, operands)?;
         let result = Number::apply(op, operands, self.float, self.bits)?;
-        let is_lost = result.as_ref().is_none_or(Number::is_lost);
+        let is_lost = result.as_ref().is_some_and(Number::is_lost);
+        let is_beyond = result.as_ref().is_none_or(Number::has_underflowed);
         self.footprint.is_uncertain |= is_lost;
-        if let Some(choices) = &mut self.choices {
-            choices.has_run_out |= is_lost;
+        match &mut self.choices {
+            Some(choices) => choices.has_run_out |= is_lost || is_beyond,
+            None if is_beyond => return Err(Stop::OutOfSteps),
+            None => {}
         }
-        let result = result.or_else(|| {
-            self.choices
-                .is_some()
-                .then(|| Number::new(f64::NAN, operands[0].kind))
-        });
-        let result = result.ok_or(Stop::OutOfSteps)?;
+        let result = result.unwrap_or_else(|| Number::new(f64::NAN, operands[0].kind));
         self.footprint.cycles += cycles(op, result.kind);
         let function = self.scope.function;
         if !self.is_in_root() {

@@ -158,6 +158,11 @@ impl Number {
         }
     }
 
+    /// Whether it is an exact number below the oracle's range.
+    pub(super) fn has_underflowed(&self) -> bool {
+        matches!(&self.detail, Detail::Exact(real) if real.has_underflowed())
+    }
+
     /// Whether the precision of an exact run was too low to tell anything of it.
     pub(super) fn is_lost(&self) -> bool {
         matches!(&self.detail, Detail::Exact(real) if real.is_lost())

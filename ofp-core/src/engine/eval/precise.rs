@@ -49,6 +49,15 @@ pub fn apply(e: Expr<'_>, operands: &[&Float], precision: u32) -> (Float, bool) 
     }
 }
 
+/// `b` if it is `beyond` `a`, or `a` is NaN. MPFR's own `max` would round it to the bits of `a`.
+fn chosen<'a>(a: &'a Float, b: &'a Float, beyond: Ordering) -> &'a Float {
+    if a.is_nan() || b.partial_cmp(a) == Some(beyond) {
+        b
+    } else {
+        a
+    }
+}
+
 /// An operation at this precision, and whether the result is exact.
 pub fn operate(op: Op, operands: &[&Float], precision: u32) -> (Float, bool) {
     macro_rules! rounded {
@@ -114,9 +123,12 @@ pub fn operate(op: Op, operands: &[&Float], precision: u32) -> (Float, bool) {
         Op::Powi | Op::Powf => rounded!(a.pow(b)),
         Op::Hypot => rounded!(a.hypot_ref(b)),
         Op::MulAdd => rounded!(a.mul_add_ref(b, c)),
-        Op::Min => (a.clone().min(b), true),
-        Op::Max => (a.clone().max(b), true),
-        Op::Clamp => (a.clone().max(b).min(c), true),
+        Op::Min => (chosen(a, b, Ordering::Less).clone(), true),
+        Op::Max => (chosen(a, b, Ordering::Greater).clone(), true),
+        Op::Clamp => (
+            chosen(chosen(a, b, Ordering::Greater), c, Ordering::Less).clone(),
+            true,
+        ),
         Op::Floor => rounded!(a.floor_ref()),
         Op::Ceil => rounded!(a.ceil_ref()),
         Op::Round => rounded!(a.round_ref()),

@@ -52,7 +52,6 @@ impl Real {
                 apply: &apply,
             };
             match Ball::computed(operation, &balls, precision, true) {
-                Ok(ball) if ball.error < UNDERFLOWED && !ball.is_exact() => return None,
                 Ok(ball) => return Some(Self(ball).or_zero(precision)),
                 Err(Truth::Unknown) => return None,
                 Err(_) => {}
@@ -70,7 +69,7 @@ impl Real {
 
     /// What cannot be told from zero is zero, once the bits reach across the range of f64.
     fn or_zero(self, precision: u32) -> Self {
-        let is_zero = !self.0.is_significant() && self.0.error < FLOOR;
+        let is_zero = !self.0.is_significant() && self.0.error < FLOOR && !self.has_underflowed();
         match is_zero && f64::from(precision) > -FLOOR {
             true => Self::new(0.0),
             false => self,
@@ -95,6 +94,11 @@ impl Real {
     /// Whether nothing is known of it at this precision.
     pub fn is_lost(&self) -> bool {
         self.0.error == f64::INFINITY
+    }
+
+    /// Whether it is too small for the oracle's range, so that it is known only to be next to nothing.
+    pub fn has_underflowed(&self) -> bool {
+        self.0.error < UNDERFLOWED && !self.0.is_exact() && self.0.value.is_zero()
     }
 
     /// Whether it is good enough for a true value.
