@@ -1,6 +1,9 @@
-//! The real binary, on loops. `ofp-loops` tests each mechanism in more shapes, with no compiler.
+//! The real binary, on loops. The unit tests of `cures` try each mechanism in more shapes, with no compiler.
+
+use serde_json::Value;
 
 use crate::fixture::{Fixture, manifest};
+use crate::scanning::functions;
 
 /// The files of a crate under `frozen/`, as those of a fixture's `src`.
 macro_rules! frozen {
@@ -166,4 +169,64 @@ fn near() {
     let ran = fixture.run("ofp scan --lib --fix");
     ran.says("not fixed `line`");
     assert_eq!(fixture.read(LIBRARY), source);
+}
+
+#[test]
+fn each_fault_is_listed_and_loops_that_only_the_compiler_can_run_are_judged() {
+    let series = "pub struct Series(Vec<f64>);
+impl Series {
+    pub fn new(items: Vec<f64>) -> Self { Self(items) }
+    pub fn iter(&self) -> impl Iterator<Item = &f64> { self.0.iter() }
+}";
+    let own = manifest("unread") + "\n[dependencies]\nseries = { path = \"series\" }\n";
+    let fixture = Fixture::with_files(&[
+        ("Cargo.toml", &own),
+        (LIBRARY, include_str!("sources/unread_loops.rs")),
+        (
+            "series/Cargo.toml",
+            "[package]\nname = \"series\"\nversion = \"0.1.0\"\nedition = \"2021\"",
+        ),
+        ("series/src/lib.rs", series),
+    ]);
+    let found = functions(&fixture.cargo("ofp scan --lib --json").stdout);
+    let faults = |name: &str| {
+        let (_, function) = found
+            .iter()
+            .find(|(path, _)| path.ends_with(name))
+            .expect(name);
+        let findings = function["findings"].as_array().unwrap();
+        assert_eq!(
+            findings.first().unwrap_or(&Value::Null),
+            &function["finding"]
+        );
+        assert!(
+            findings
+                .iter()
+                .all(|it| it["reproducer"]["test"].is_string()),
+            "{name}"
+        );
+        let mut faults = Vec::from_iter(
+            findings
+                .iter()
+                .map(|it| it["operation"]["text"].as_str().unwrap()),
+        );
+        faults.sort_unstable();
+        faults
+    };
+    let spread = "squares / n - (sum / n) * (sum / n)";
+    assert_eq!(faults("geometric_mean"), ["product *= x"]);
+    assert_eq!([faults("spread_of"), faults("spread_by")], [[spread]; 2]);
+    assert_eq!(faults("total_of"), [""; 0]);
+    assert_eq!(
+        faults("growth_and_drop"),
+        ["1.0 - angle.cos()", "rate.exp() - 1.0"]
+    );
+    assert_eq!(faults("spread_and_growth"), ["rate.exp() - 1.0", spread]);
+
+    fixture
+        .cargo("ofp scan --lib spread_and_growth --fix")
+        .says("fixed `spread_and_growth`");
+    fixture
+        .cargo("test --lib -- --include-ignored")
+        .says("far ... ok");
 }
