@@ -7,14 +7,12 @@ use super::identify::Readings;
 use super::inputs::{Input, Source};
 use super::lower::{Lowered, inputs_under};
 use super::names::{grouped, owner_and_part};
-use super::path::Path;
+use super::path::{Path, SIBLING_NODES};
 use super::tape::Tape;
 use crate::engine::eval::Point;
 use crate::engine::graph::Graph;
 use crate::model::{Function, Kind, NodeId, Trace};
 
-/// The most nodes in the trace of a constructor that is looked at.
-const MOST_NODES: usize = 400;
 /// The most traces of constructors that are tried for one path.
 const MOST_TRACES: usize = 8;
 
@@ -61,7 +59,7 @@ pub fn derived_fields(path: &Path<'_>, inputs: &[Input], calls: &[Point]) -> Vec
     let is_candidate = |trace: &&Trace| {
         let function = trace.frames.first().copied();
         function.is_some_and(|f| constructs[f as usize] && f != path.trace.frames[0])
-            && trace.nodes.len() <= MOST_NODES
+            && trace.nodes.len() <= SIBLING_NODES
             && (trace.outputs.iter()).any(|&output| {
                 let mut fields = owners.iter().flatten();
                 fields.any(|&field| matching_call(trace, output, calls, field).is_some())

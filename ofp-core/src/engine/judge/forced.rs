@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::examination::Examination;
 use super::loss::{SHAKE, shaken};
 use super::lower::inputs_under;
-use super::names::{is_component, is_coordinate, owner_and_part};
+use super::names::{MOST_PARTS, is_component, is_coordinate, owner_and_part};
 use super::sensitivity::Sensitivities;
 use crate::engine::eval::{Batch, Exact, Point, truths};
 use crate::engine::graph::{Expr, order};
@@ -14,8 +14,6 @@ use crate::model::Op;
 /// The relative error up to which a value is good enough to differentiate with, and from which a
 /// result is as good as undetermined.
 const ROUGH: f64 = 0.01;
-/// The most results that make up one vector or matrix.
-const MOST_PARTS: usize = 16;
 /// The most of them in a vector, for which true values around the point are computed too.
 const MOST_COORDINATES: usize = 4;
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::names::{is_component, lies_in, mentions, owner_and_part, root};
-use super::path::Path;
+use super::path::{Path, SIBLING_NODES};
 use crate::engine::eval::{Extent, Point};
 use crate::model::{Kind, NodeId, Sample, SiteKind, Trace};
 
@@ -11,8 +11,6 @@ use crate::model::{Kind, NodeId, Sample, SiteKind, Trace};
 /// of the type's digits: far enough for any cancellation to show, but not to underflows that the
 /// tests give no reason to expect.
 const BELOW_TESTS: f64 = 2.5;
-/// The most nodes of another path that are looked through for inputs of the same name.
-const SIBLING_NODES: usize = 400;
 /// With more inputs than this, counters aside, a path is a long loop over data.
 const MOST_INPUTS: usize = 64;
 

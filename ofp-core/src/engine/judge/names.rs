@@ -1,5 +1,8 @@
 //! What the names of inputs say: where a value is kept, and which values belong together.
 
+/// The most numbers that make up one vector or matrix: those of a 4 by 4.
+pub const MOST_PARTS: usize = 16;
+
 /// Whether an input of this name is one of `parameters`, or a field or fixed element of one.
 pub fn lies_in(name: &str, parameters: &[String]) -> bool {
     let mut steps = name.split(['.', '[']);

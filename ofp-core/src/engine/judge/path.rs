@@ -4,6 +4,9 @@ use super::identify::{Reading, Readings};
 use crate::engine::Location;
 use crate::model::{Branch, Decision, Function, Kind, Node, NodeId, Record, Site, Trace};
 
+/// The most nodes of another trace that is consulted about this one. It bounds the work.
+pub const SIBLING_NODES: usize = 400;
+
 /// One trace, with what is needed to interpret it.
 #[derive(Clone, Copy)]
 pub struct Path<'a> {

@@ -11,6 +11,7 @@ use super::examination::{Checked, Examination};
 use super::inputs::are_too_many;
 use super::loss::{Grade, SERIOUS_EXCESS, SERIOUS_EXCESS_WHEN_MOVED, serious_excess, serious_ulps};
 use super::lower::inputs_under;
+use super::names::MOST_PARTS;
 use super::plausibility::{FAR, NEAR};
 use crate::engine::Origin;
 use crate::engine::eval::{Exact, truths};
@@ -34,8 +35,6 @@ const PLAIN_METHODS: [Op; 5] = [
 ];
 /// A function with more results than this gives the parts of a whole, such as a matrix or a colour.
 const MOST_SCALARS: usize = 2;
-/// How many of the results are looked at to tell.
-const MOST_ROOTS: usize = 16;
 /// The bounds that results such as shares, cosines and variances keep, and which way is out.
 pub const BOUNDS: [(f64, f64); 4] = [(1.0, 1.0), (-1.0, -1.0), (0.0, -1.0), (0.0, 1.0)];
 /// How many true results must keep a bound for it to be no accident.
@@ -165,7 +164,7 @@ impl<'g> Examination<'g, '_> {
             |e: Expr<'g>| is_function(e) && e.operands().iter().any(|&it| value(it).is_infinite());
         self.singularity(expr, at)
             .is_some_and(|it| is_pole(it) || expr.nodes().into_iter().any(is_at_infinity))
-            || self.roots.len() > 1 && self.roots.iter().take(MOST_ROOTS).any(has_none)
+            || self.roots.len() > 1 && self.roots.iter().take(MOST_PARTS).any(has_none)
     }
 
     /// The least excess of `expr` that is serious at point `at`.
@@ -310,7 +309,7 @@ impl<'g> Examination<'g, '_> {
 
     /// Whether the path's results stand alone, rather than being the parts of a whole.
     fn gives_scalars(&self) -> bool {
-        let outputs = self.path.trace.outputs.iter().take(MOST_ROOTS);
+        let outputs = self.path.trace.outputs.iter().take(MOST_PARTS);
         let computed = outputs.filter(|&&id| self.roots.contains(&self.expr(id)));
         let mut places: Vec<_> = computed
             .map(|&id| self.path.node(self.node_of(self.expr(id))).place)

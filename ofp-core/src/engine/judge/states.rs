@@ -6,7 +6,7 @@
 use super::derived::{Derived, derived_fields};
 use super::inputs::{Input, Source, are_too_many, calls_elsewhere};
 use super::lower::{Lowered, inputs_under};
-use super::names::{are_ends, grouped, is_coordinate, owner_and_part};
+use super::names::{MOST_PARTS, are_ends, grouped, is_coordinate, owner_and_part};
 use super::path::Path;
 use crate::engine::eval::{Extent, Point};
 use crate::model::{Op, Sample};
@@ -18,8 +18,6 @@ const VALUES_FOR_A_LIMIT: [usize; 2] = [1, 5];
 const PAIRS_FOR_AN_ORDER: [usize; 2] = [4, 8];
 /// How far from 1 a unit norm may be, since tests type such vectors with three or four digits.
 const TYPED_NORM: f64 = 2e-3;
-/// The most components of a vector whose norm is looked at.
-const MOST_COMPONENTS: usize = 16;
 
 /// Inputs whose squares add up to one, or which do so themselves, as probabilities do.
 pub struct Unit {
@@ -131,7 +129,7 @@ impl States {
         let by_variable = grouped(&floats, |i| inputs[i].name.split(['.', '[']).next());
         for members in by_owner.into_iter().chain(by_variable) {
             let is_taken = |unit: &Unit| unit.members.iter().any(|i| members.contains(i));
-            if !(2..=MOST_COMPONENTS).contains(&members.len()) || self.units.iter().any(is_taken) {
+            if !(2..=MOST_PARTS).contains(&members.len()) || self.units.iter().any(is_taken) {
                 continue;
             }
             let is_known = |call: &&Point| members.iter().all(|&i| call[i].is_finite());

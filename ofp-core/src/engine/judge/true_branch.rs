@@ -2,13 +2,10 @@
 
 use super::examination::Examination;
 use super::lower::Lowered;
-use super::path::Path;
+use super::path::{Path, SIBLING_NODES};
 use crate::engine::eval::{Batch, Exact, truths};
 use crate::engine::graph::Graph;
 use crate::model::{NodeId, Relation, Trace};
-
-/// The most nodes of another path that is tried as the true one.
-const MOST_NODES: usize = 400;
 
 /// For each of `points`, whether exact arithmetic answers every comparison of the path as it was
 /// recorded. One that is made again and again ends a loop, and may well be meant to see rounding.
@@ -73,7 +70,7 @@ impl Examination<'_, '_> {
         let outputs = &self.path.trace.outputs;
         let is_alike = |it: &&&Trace| {
             it.outputs.len() == outputs.len()
-                && it.nodes.len() <= MOST_NODES
+                && it.nodes.len() <= SIBLING_NODES
                 && !std::ptr::eq(**it, self.path.trace)
         };
         for &trace in self.path.siblings.iter().filter(is_alike) {
