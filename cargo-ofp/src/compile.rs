@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
+use std::iter::successors;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use serde_json::Value;
+use cargo_metadata::diagnostic::DiagnosticLevel;
+use cargo_metadata::{Artifact, CompilerMessage, Message};
 
 use crate::arguments::CargoOptions;
 use crate::output::problem;
@@ -31,6 +33,7 @@ pub struct BuildError {
 }
 
 /// What came of a build.
+#[derive(Default)]
 pub struct Built {
     /// Empty if it built.
     pub errors: Vec<BuildError>,
@@ -142,74 +145,59 @@ impl Cargo {
         let output =
             process::output(command, &[], self.build_limit()).context("cannot run cargo")?;
         let output = output.ok_or_else(|| self.stalled())?;
-        let messages = String::from_utf8_lossy(&output.stdout);
-        let messages = messages.lines().map(serde_json::from_str::<Value>);
-        let messages: Vec<_> = messages.flatten().collect();
-        let mut errors: Vec<_> = messages.iter().filter_map(|m| self.error_of(m)).collect();
+        let mut built = Built {
+            was_fresh: true,
+            ..Built::default()
+        };
+        for message in Message::parse_stream(&output.stdout[..]).flatten() {
+            match message {
+                Message::CompilerArtifact(artifact) => built.note(artifact),
+                Message::CompilerMessage(said) => built.errors.extend(self.error_of(said)),
+                _ => {}
+            }
+        }
         if output.status.success() {
-            errors.clear();
-        } else if errors.is_empty() {
-            errors.push(BuildError {
+            built.errors.clear();
+        } else if built.errors.is_empty() {
+            built.errors.push(BuildError {
                 rendered: String::from_utf8_lossy(&output.stderr).trim().into(),
                 places: Vec::new(),
                 test: None,
                 may_lack_a_file: true,
             });
         }
-        let was_fresh = messages.iter().all(|message| message["fresh"] != false);
-        let (mut executables, mut libraries) = (Vec::new(), BTreeMap::new());
-        for message in messages
-            .iter()
-            .filter(|it| it["reason"] == "compiler-artifact")
-        {
-            let target = &message["target"];
-            let root = real_path(target["src_path"].as_str().unwrap_or_default().as_ref());
-            match (message["executable"].as_str(), target["name"].as_str()) {
-                (Some(path), _) if message["profile"]["test"] == true => {
-                    executables.push(Executable {
-                        path: path.into(),
-                        root,
-                    })
-                }
-                (None, Some(name))
-                    if !["proc-macro", "custom-build"]
-                        .iter()
-                        .any(|kind| target["kind"][0] == *kind) =>
-                {
-                    _ = libraries.insert(name.replace('-', "_"), root)
-                }
-                _ => {}
-            }
-        }
-        executables.sort_by(|a, b| a.root.cmp(&b.root));
-        Ok(Built {
-            errors,
-            was_fresh,
-            executables,
-            libraries,
-        })
+        built.executables.sort_by(|a, b| a.root.cmp(&b.root));
+        Ok(built)
     }
 
-    fn error_of(&self, envelope: &Value) -> Option<BuildError> {
-        let (message, target) = (&envelope["message"], &envelope["target"]);
-        (message["level"] == "error").then_some(())?;
-        let mut places = Vec::new();
-        for mut span in message["spans"].as_array()? {
-            while let Some(file) = span["file_name"].as_str() {
-                let line = span["line_start"].as_u64().unwrap_or(0) as u32;
-                places.push((real_path(&self.root.join(file)), line));
-                span = &span["expansion"]["span"];
-            }
-        }
-        let test = target["src_path"].as_str();
-        let test = test.filter(|_| target["kind"][0] == "test");
+    fn error_of(&self, said: CompilerMessage) -> Option<BuildError> {
+        let (message, target) = (said.message, said.target);
+        (message.level == DiagnosticLevel::Error).then_some(())?;
+        let spans = (message.spans.iter())
+            .flat_map(|span| successors(Some(span), |it| Some(&it.expansion.as_ref()?.span)));
+        let file = |name: &str| real_path(&self.root.join(name));
         Some(BuildError {
-            rendered: message["rendered"].as_str()?.trim_end().into(),
-            places,
-            test: test.map(|path| real_path(path.as_ref())),
+            rendered: message.rendered?.trim_end().into(),
+            places: Vec::from_iter(spans.map(|it| (file(&it.file_name), it.line_start as u32))),
+            test: target.is_test().then(|| file(target.src_path.as_str())),
             // A macro's error has no code, and E0583 is that of a module without a file.
-            may_lack_a_file: (message["code"]["code"].as_str()).is_none_or(|code| code == "E0583"),
+            may_lack_a_file: message.code.is_none_or(|it| it.code == "E0583"),
         })
+    }
+}
+
+impl Built {
+    fn note(&mut self, artifact: Artifact) {
+        self.was_fresh &= artifact.fresh;
+        let target = artifact.target;
+        let root = real_path(target.src_path.as_ref());
+        match artifact.executable.map(PathBuf::from) {
+            Some(path) if artifact.profile.test => self.executables.push(Executable { path, root }),
+            None if !target.is_proc_macro() && !target.is_custom_build() => {
+                self.libraries.insert(target.name.replace('-', "_"), root);
+            }
+            _ => {}
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use cargo_metadata::{Dependency, DependencyKind, TargetKind};
 use serde::Deserialize;
 use serde_json::Value;
 use toml_edit::DocumentMut;
@@ -72,17 +73,7 @@ pub struct Target {
     pub name: String,
     /// The crate's root file.
     pub src_path: PathBuf,
-    kind: Vec<String>,
-}
-
-/// One dependency of a package.
-#[derive(Deserialize)]
-struct Dependency {
-    name: String,
-    kind: Option<String>,
-    optional: bool,
-    rename: Option<String>,
-    target: Option<String>,
+    kind: Vec<TargetKind>,
 }
 
 /// The cargo that started this program, or else the one on the path.
@@ -164,7 +155,8 @@ impl Workspace {
 
     /// What to tell the user if the recorder reaches the normal builds of a chosen package.
     pub fn resolver_problem(&self) -> Option<&'static str> {
-        let records = |d: &Dependency| d.name == "ofp-runtime" && d.kind.as_deref() == Some("dev");
+        let records =
+            |d: &Dependency| d.name == "ofp-runtime" && d.kind == DependencyKind::Development;
         let manifest = std::fs::read_to_string(&self.manifest).ok()?.parse().ok()?;
         (has_first_resolver(&manifest)
             && self
@@ -199,7 +191,7 @@ impl Package {
     /// Whether every build of it can name the crate `name`.
     pub fn always_depends_on(&self, name: &str) -> bool {
         self.dependencies.iter().any(|d| {
-            let conditional = d.optional || d.kind.is_some() || d.target.is_some();
+            let conditional = d.optional || d.kind != DependencyKind::Normal || d.target.is_some();
             d.name == name && d.rename.is_none() && !conditional
         })
     }
@@ -222,14 +214,18 @@ impl Package {
 impl Target {
     /// `lib` for any kind of library, or else `bin`, `test`, `example` or `bench`.
     pub fn kind(&self) -> &str {
-        kind_of(self.kind.first().map(String::as_str))
+        kind_of(&self.kind)
     }
 }
 
 /// The kind of a target, from the first of those that cargo gives it.
-pub fn kind_of(first: Option<&str>) -> &str {
-    match first {
-        Some(kind @ ("bin" | "test" | "example" | "bench" | "custom-build")) => kind,
+pub fn kind_of(kinds: &[TargetKind]) -> &'static str {
+    match kinds.first() {
+        Some(TargetKind::Bin) => "bin",
+        Some(TargetKind::Test) => "test",
+        Some(TargetKind::Example) => "example",
+        Some(TargetKind::Bench) => "bench",
+        Some(TargetKind::CustomBuild) => "custom-build",
         _ => "lib",
     }
 }

@@ -1,9 +1,8 @@
 //! Reads the output of one `cargo test --message-format=json`, with both of its streams in one.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
-use serde_json::Value;
+use cargo_metadata::{Artifact, Message};
 
 use super::results::{End, Target, Test};
 
@@ -67,9 +66,11 @@ impl<'a> Reader<'a> {
     /// Takes a line. Returns whether it shows progress, as what a test prints does not.
     pub fn read(&mut self, line: &str) -> bool {
         if !self.is_built {
-            let message: Value = serde_json::from_str(line).unwrap_or_default();
-            self.is_built = message["reason"] == "build-finished";
-            self.note_artifact(&message);
+            match serde_json::from_str(line) {
+                Ok(Message::CompilerArtifact(artifact)) => _ = self.note_artifact(&artifact),
+                Ok(Message::BuildFinished(_)) => self.is_built = true,
+                _ => {}
+            }
             return true;
         }
         // Cargo goes on in the line where a process that died has left off.
@@ -90,10 +91,10 @@ impl<'a> Reader<'a> {
         true
     }
 
-    fn note_artifact(&mut self, message: &Value) -> Option<()> {
-        let package = self.packages.get(message["package_id"].as_str()?)?;
-        let kind = crate::workspace::kind_of(message["target"]["kind"][0].as_str());
-        let name = message["target"]["name"].as_str()?;
+    fn note_artifact(&mut self, artifact: &Artifact) -> Option<()> {
+        let package = self.packages.get(&artifact.package_id.repr)?;
+        let kind = crate::workspace::kind_of(&artifact.target.kind);
+        let name = &artifact.target.name;
         let target = |kind: &str| Target {
             package: package.clone(),
             kind: kind.into(),
@@ -102,9 +103,9 @@ impl<'a> Reader<'a> {
         if kind == "lib" {
             self.libraries.insert(name.replace('-', "_"), target("doc"));
         }
-        if message["profile"]["test"] == true {
-            let file = Path::new(message["executable"].as_str()?).file_name()?;
-            (self.executables).insert(file.to_string_lossy().into(), target(kind));
+        if artifact.profile.test {
+            let file = artifact.executable.as_ref()?.file_name()?;
+            self.executables.insert(file.into(), target(kind));
         }
         Some(())
     }
@@ -208,11 +209,12 @@ mod tests {
     #[test]
     fn each_result_goes_to_its_package_and_target() {
         let artifact = |package: &str, kind: &str, name: &str, file: &str| {
-            let target = serde_json::json!({"kind": [kind], "name": name});
+            let target = serde_json::json!({"kind": [kind], "name": name, "src_path": ""});
             let executable = format!("/t/deps/{file}");
             serde_json::json!({
                 "package_id": package, "target": target, "executable": executable,
-                "profile": {"test": true},
+                "reason": "compiler-artifact", "features": [], "filenames": [], "fresh": true,
+                "profile": {"test": true, "opt_level": "0", "debug_assertions": true, "overflow_checks": true},
             })
         };
         let built = [
@@ -220,7 +222,7 @@ mod tests {
             artifact("1", "test", "it", "it-02"),
             artifact("2", "test", "it", "it-03"),
         ];
-        let printed = r#"{"reason":"build-finished"}
+        let printed = r#"{"reason":"build-finished","success":true}
      Running unittests src/lib.rs (/t/deps/my_crate-01)
 running 4 tests
 test a - should panic ... ok
