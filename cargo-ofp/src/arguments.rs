@@ -5,8 +5,6 @@ use std::time::Duration;
 
 use clap::{Args, ColorChoice, Parser, Subcommand};
 
-use crate::testing::Suite;
-
 const STEPS: &str = "\
 Start with `cargo ofp scan`, in any crate. To keep a function checked, put
 #[ofp_guard] on it, run `cargo test`, then `cargo ofp report`.
@@ -135,43 +133,22 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub struct Tests {
     /// Run the library's unit tests
     #[arg(long)]
-    lib: bool,
+    pub lib: bool,
     /// Run the binaries' unit tests
     #[arg(long)]
-    bins: bool,
+    pub bins: bool,
     /// Run this integration test; may be repeated
     #[arg(long, value_name = "NAME")]
-    test: Vec<String>,
+    pub test: Vec<String>,
     /// Run every unit and integration test
     #[arg(long)]
-    tests: bool,
+    pub tests: bool,
     /// Run the doc tests
     #[arg(long)]
-    doc: bool,
+    pub doc: bool,
     /// Arguments for the test executables, such as a filter
     #[arg(last = true, value_name = "TEST ARGS")]
-    arguments: Vec<String>,
-}
-
-impl Tests {
-    /// Every test, unless some were chosen.
-    pub fn suite(&self) -> Suite {
-        let switches = [
-            (self.lib, "--lib"),
-            (self.bins, "--bins"),
-            (self.tests, "--tests"),
-        ];
-        let switches = switches.iter().filter(|s| s.0).map(|s| s.1.to_owned());
-        let named = self.test.iter().map(|name| format!("--test={name}"));
-        let mut targets: Vec<_> = switches.chain(named).collect();
-        let is_all = targets.is_empty() && !self.doc;
-        targets.extend(is_all.then(|| "--tests".into()));
-        Suite {
-            targets,
-            docs: is_all || self.doc,
-            arguments: self.arguments.clone(),
-        }
-    }
+    pub arguments: Vec<String>,
 }
 
 /// The arguments of `init`.

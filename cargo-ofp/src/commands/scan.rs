@@ -18,7 +18,7 @@ pub fn run(
     options: &arguments::Scan,
     cargo: &CargoOptions,
 ) -> Result<Outcome> {
-    let (suite, report) = (options.tests.suite(), &options.report);
+    let (suite, report) = (Suite::chosen(&options.tests), &options.report);
     let timeout = options.timeout.limit;
     let (scan, packages) = Scan::run(
         workspace,

@@ -10,6 +10,7 @@ use std::path::Path;
 use anyhow::Result;
 
 pub use self::results::{End, Results, Target, Test, TestChanges};
+use crate::arguments::Tests;
 use crate::compile::{BuildError, Cargo};
 use crate::workspace::Workspace;
 
@@ -31,6 +32,25 @@ impl Suite {
             targets: vec!["--tests".into()],
             docs: true,
             arguments: Vec::new(),
+        }
+    }
+
+    /// The tests that the user chose, or else every test.
+    pub fn chosen(tests: &Tests) -> Self {
+        let switches = [
+            (tests.lib, "--lib"),
+            (tests.bins, "--bins"),
+            (tests.tests, "--tests"),
+        ];
+        let switches = switches.iter().filter(|s| s.0).map(|s| s.1.to_owned());
+        let named = tests.test.iter().map(|name| format!("--test={name}"));
+        let mut targets: Vec<_> = switches.chain(named).collect();
+        let is_all = targets.is_empty() && !tests.doc;
+        targets.extend(is_all.then(|| "--tests".into()));
+        Self {
+            targets,
+            docs: is_all || tests.doc,
+            arguments: tests.arguments.clone(),
         }
     }
 
