@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use ofp_core::engine::{self, Finding, Subject};
+use ofp_core::engine::{Finding, Subject};
 use ofp_core::model::{FloatType, Kind, NodeId, Trace};
 
 use super::call::{Call, Slot, Value};
@@ -82,11 +82,10 @@ pub struct Aimed {
 }
 
 impl Target {
-    /// Where a finding of the subject is.
-    pub fn of(subject: &Subject<'_>, finding: &Finding) -> Self {
+    /// Where a finding of the subject is, given its [inputs](ofp_core::engine::inputs_of).
+    pub fn of(subject: &Subject<'_>, finding: &Finding, point: &BTreeMap<NodeId, f64>) -> Self {
         let values = match &finding.replay {
             Some((trace, ..)) => {
-                let point = engine::inputs_of(subject, finding);
                 let inputs = inputs(&subject.record.traces[*trace]).into_iter();
                 inputs
                     .filter_map(|(id, input)| Some((input, *point.get(&id)?)))

@@ -143,7 +143,7 @@ impl Call {
     }
 
     /// How many calls have changed the value that this one gives, itself included.
-    fn steps(&self, drivers: &[Driver]) -> usize {
+    pub fn steps(&self, drivers: &[Driver]) -> usize {
         match (drivers[self.key].gives, self.arguments.first()) {
             (Gives::Receiver, Some(Value::Made(before))) => 1 + before.steps(drivers),
             _ => 0,

@@ -1,11 +1,13 @@
 //! Has the compiled crate show a finding, through an entry that its users have.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use ofp_core::engine::{self, Finding, Subject};
 use ofp_core::model::served::End;
-use ofp_core::model::{Kind, Sample, Trace};
+use ofp_core::model::{Kind, NodeId, Sample, Trace};
 
 use super::aim::{Aimed, Target};
-use super::call::Call;
+use super::call::{Call, Value};
 use super::caller::{Caller, Outcome};
 use super::explore::arms;
 use super::reproducer::{Reproducer, Spot, spots};
@@ -157,13 +159,20 @@ impl Attempt<'_> {
     /// What a call shows, without the steps that its wrong value does not need.
     fn run(&self, caller: &mut Caller<'_>, call: &Call) -> Option<Confirmed> {
         let mut confirmed = self.shown(caller, call)?;
+        let (drivers, mut steps) = (caller.drivers(), 0);
+        confirmed.call.1.visit(drivers, &mut |_, _, value| {
+            steps += usize::from(matches!(value, Value::Made(it) if it.steps(drivers) > 0));
+        });
+        if steps > STEPS {
+            return Some(confirmed);
+        }
         loop {
-            let shorter = confirmed.call.1.without_a_step(caller.drivers());
+            let shorter = confirmed.call.1.without_a_step(drivers);
             let is_as_wrong = |it: &Confirmed| {
                 is_same(it.finding.got, confirmed.finding.got)
                     && it.finding.truth == confirmed.finding.truth
             };
-            let mut tries = shorter.iter().filter(|_| shorter.len() <= STEPS);
+            let mut tries = shorter.iter();
             match tries.find_map(|it| self.shown(caller, it).filter(is_as_wrong)) {
                 Some(plainer) => confirmed = plainer,
                 None => return Some(confirmed),
@@ -264,7 +273,7 @@ impl Runner {
             .replay
             .as_ref()
             .map(|(trace, ..)| &subject.record.traces[*trace]);
-        let wanted: std::collections::BTreeSet<_> = wanted.into_iter().flat_map(arms).collect();
+        let wanted: BTreeSet<_> = wanted.into_iter().flat_map(arms).collect();
         let is_fed = finding
             .arguments
             .iter()
@@ -307,9 +316,13 @@ impl Runner {
     }
 
     /// The program and the moved call that a finding was seen at, if it was.
-    fn origin(&self, subject: &Subject<'_>, finding: &Finding) -> Option<&(usize, Call)> {
+    fn origin(
+        &self,
+        subject: &Subject<'_>,
+        finding: &Finding,
+        point: &BTreeMap<NodeId, f64>,
+    ) -> Option<&(usize, Call)> {
         let path = &subject.record.traces[finding.replay.as_ref()?.0];
-        let point = engine::inputs_of(subject, finding);
         let is_it = |it: &&Sample| {
             it.is_moved
                 && point
@@ -322,8 +335,9 @@ impl Runner {
 
     /// Looks for a call that shows a finding of the subject, or the same fault near it.
     pub fn confirm(&self, subject: &Subject<'_>, proposed: &Finding) -> Option<Confirmed> {
-        let (target, mut callers) = (Target::of(subject, proposed), self.callers());
-        let origin = self.origin(subject, proposed);
+        let point = engine::inputs_of(subject, proposed);
+        let (target, mut callers) = (Target::of(subject, proposed, &point), self.callers());
+        let origin = self.origin(subject, proposed, &point);
         let bases = self
             .bases(subject, proposed)
             .into_iter()
