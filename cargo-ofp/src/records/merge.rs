@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::identity::{Identities, Known, Standing};
 
-/// The most paths that a function keeps.
+/// The most paths that a function keeps, since each is searched on its own.
 const PATH_LIMIT: usize = 64;
 /// The most nodes that its paths hold together, unless one alone is longer.
 const NODES: usize = 60_000;

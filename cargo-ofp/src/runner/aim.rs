@@ -16,7 +16,7 @@ use super::seeds::plain_name;
 /// An input's name, and how many before it have that name.
 type Input = (String, usize);
 
-/// The most inputs, and the most slots, that are solved for.
+/// The most inputs, and the most slots, that are solved for. Each pair of them may take several calls.
 const SOLVED: usize = 8;
 
 /// The most calls that feed one value.

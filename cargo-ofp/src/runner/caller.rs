@@ -136,6 +136,8 @@ impl<'a> Caller<'a> {
         slot: usize,
         miss: impl Fn(&Outcome) -> Option<f64>,
     ) -> Option<Call> {
+        /// Secant steps gain digits faster than linearly, so these reach the last one if they converge at
+        /// all.
         const STEPS: usize = 10;
         let drivers = self.drivers();
         let mut at = |x: f64| {

@@ -13,7 +13,7 @@ use super::explore::arms;
 use super::reproducer::{Reproducer, Spot, spots};
 use super::{Kept, Runner};
 
-/// How many known calls are aimed at one finding.
+/// How many known calls are aimed at one finding, whatever work that takes.
 const BASES: usize = 8;
 /// Other entries may hand out what these only use, so they are tried too, within this much work.
 const WORK: usize = 400_000;

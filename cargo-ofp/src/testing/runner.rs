@@ -18,9 +18,10 @@ use crate::progress::Progress;
 
 /// How long a first run may go without a result.
 const FIRST_LIMIT: Duration = Duration::from_secs(300);
-/// A later run may wait this many times as long as the first one's slowest target took,
+/// A later run may wait this many times as long as the first one's slowest target took, since guarded code
+/// is slower.
 const SLACK: u32 = 5;
-/// and at least this long, so that a busy machine is not taken for a hang.
+/// It may always wait this long, so that a busy machine is not taken for a hang.
 const LEAST_LIMIT: Duration = Duration::from_secs(20);
 /// How much of a command line names may take. Windows allows 32,767 characters in all.
 const NAME_BYTES: usize = 24_000;

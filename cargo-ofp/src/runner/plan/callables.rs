@@ -10,7 +10,8 @@ use super::shapes::head;
 use crate::index::{Compiled, PRIMITIVES, Target, is_expanded};
 use crate::index::{Placed, names_in};
 
-/// For how many of the types that inherit a trait's method it is called.
+/// For how many of the types that inherit a trait's method it is called. Each is a driver to compile for
+/// the same body.
 const HEIRS: usize = 3;
 
 /// A function, as a member of one `impl` if it is a method.

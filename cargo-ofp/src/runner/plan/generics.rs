@@ -6,7 +6,7 @@ use syn::{Generics, WherePredicate};
 use super::shapes::{Context, bind, ending, head, stand_in, traits};
 use crate::index::{Bindings, Compiled};
 
-/// The most sets of types that are tried for one function.
+/// The most sets of types that are tried for one function, since each is a driver to compile.
 const CHOICES: usize = 6;
 
 /// The generic parameters around a call, in groups that are each written in some module.

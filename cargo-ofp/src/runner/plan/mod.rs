@@ -25,7 +25,8 @@ use crate::index::{Placed, names_in};
 
 /// What the code of a driver starts with.
 const PRELUDE: &str = "extern crate std; use ::ofp_runtime::__private::drive::{self as __d, Printable as _, Unprintable as _, Unmet as _};";
-/// The most functions that are used to make values of one type, and to change them.
+/// The most functions that are used to make values of one type, and to change them. Each is a driver to
+/// compile.
 const MAKERS: usize = 4;
 
 /// A module: a file, and the modules around it in that file.

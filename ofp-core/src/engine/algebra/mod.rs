@@ -9,4 +9,5 @@ mod term;
 
 pub use expand::{Centre, Expander};
 pub use poly::{Poly, folded, tidied};
+pub use summation::LONGEST;
 pub use term::Term;

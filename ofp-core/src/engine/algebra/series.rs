@@ -3,7 +3,8 @@
 use super::{Poly, Term};
 use crate::engine::eval::Witness;
 
-/// A series stops at the first coefficient with more terms than this.
+/// A series stops at the first coefficient with more terms than this. Later ones are made of its products,
+/// and grow faster still.
 const LARGEST_COEFFICIENT: usize = 14;
 
 /// `terms[0] t^first + terms[1] t^(first + 1) + ...`; later terms are unknown. The first is not zero.

@@ -12,7 +12,7 @@ use crate::engine::eval::Witness;
 use crate::engine::graph::{Expr, PRECISION, Table};
 
 /// The most terms that one polynomial in a patch has.
-const LONGEST: usize = 40;
+pub const LONGEST: usize = 40;
 /// The most separate polynomials in one patch.
 const MOST_CHAINS: usize = 4;
 

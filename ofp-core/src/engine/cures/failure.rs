@@ -10,11 +10,11 @@ use crate::engine::algebra::Centre;
 use crate::engine::eval::Witness;
 use crate::engine::graph::{Expr, Printer};
 
-/// An expected error, in ulps, that is not worth a rewrite.
+/// A good formula is within this many ulps, which a few roundings come to. No rewrite would do better.
 pub const GOOD: f64 = 2.5;
-/// The most sums that the search for an identity looks at.
+/// The most sums that the search for an identity looks at, since each rewrite makes new ones.
 const VISITS: usize = 260;
-/// The most candidates that are carried into a wider range at one input.
+/// The most candidates that are carried into a wider range at one input. Each is one more to measure.
 const MOST_RESCUED: usize = 5;
 
 /// How promising it is to write a function in some other way; the first is tried first.

@@ -11,6 +11,7 @@ use super::graph::{Expr, Printer, budget};
 use crate::model::{Op, Relation};
 pub use candidate::{Arithmetic, Candidate, Key};
 use failure::Failure;
+pub use failure::GOOD;
 use strategies::Strategy;
 pub use strategies::{equivalents, has_library_function, in_f64, in_precise};
 pub use toolbox::Toolbox;

@@ -43,6 +43,7 @@ pub(super) use lower::Lowered;
 pub(super) use names::lies_in;
 pub(super) use path::Path;
 pub(super) use search::{anchors, weight};
+pub(super) use severity::SERIOUS_EXCESS;
 pub(super) use verdict::examine;
 
 /// How many times lower the package's threshold is for f32 code. By default that leaves it four of

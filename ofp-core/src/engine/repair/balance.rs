@@ -3,8 +3,9 @@
 //! Two rounding errors can cancel, as when one rounded value is above and below a fraction bar. A splice
 //! that mends one of them is right in itself, and makes the function worse.
 
-use super::effect::{Applied, LUCK, MOST_CONFIRMED, Watched};
+use super::effect::{Applied, MOST_CONFIRMED, Watched};
 use crate::engine::eval::{Exact, truths};
+use crate::engine::verify::LUCK;
 
 /// A result counts as mended if it is this many times nearer the truth.
 const GAIN: f64 = 16.0;

@@ -3,21 +3,20 @@
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
+use crate::engine::cures::GOOD;
 use crate::engine::eval::{Batch, Exact, Point, truths};
 use crate::engine::graph::{Expr, Form};
 use crate::engine::judge::weight;
 use crate::engine::judge::{Examination, Lowered, Path};
-use crate::engine::select::AIM;
-use crate::engine::verify::{is_everyday, is_exact, typed};
+use crate::engine::verify::{LUCK, is_everyday, is_exact, typed};
 use crate::engine::{Location, Origin};
 use crate::model::{FloatType, NodeId};
 
 /// Operations spent on typed and plausible calls of one path.
 const CALLING: usize = 60_000;
-/// The most true values that are computed for one output or branch, and the most objections from it.
+/// The most true values that are computed for one output or branch, and the most objections from it. Each
+/// takes a run in MPFR.
 pub const MOST_CONFIRMED: usize = 40;
-/// An output may be this many times further off than it was, or than its rounding would usually make it.
-pub const LUCK: f64 = 4.0;
 
 /// One splice, as the engine runs it.
 #[derive(Clone, Copy)]
@@ -282,7 +281,7 @@ impl<'e, 'g> Watched<'e, 'g> {
                 old.values[i].is_finite() && !new.values[i].is_finite() && !overflows
                     || is_exact(&after.points[i], truth, old.values[i])
                     || now > tolerance.max(LUCK * was.max(old.errors[i]))
-                    || spares_tests && is_tested && (is_idle || was <= AIM && now > was)
+                    || spares_tests && is_tested && (is_idle || was <= GOOD && now > was)
             };
             harmed.extend(
                 known

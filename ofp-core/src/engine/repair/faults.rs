@@ -10,7 +10,7 @@ use crate::engine::verify::{half_of_the_digits, is_unbounded};
 use crate::engine::{Cause, Location, Severity, Subject, Verdict};
 use crate::model::NodeId;
 
-/// How many failures of one output are blamed.
+/// How many failures of one output are blamed. Each takes the true value of every operation.
 const BLAMED: usize = 8;
 /// What a clamp leaves at the edge of `asin` is half of the digits, give or take this factor.
 const AT_AN_EDGE: f64 = 100.0;

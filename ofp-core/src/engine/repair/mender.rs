@@ -19,13 +19,15 @@ use crate::engine::verify::{ONLY_SERIOUS, Plan, Problem};
 use crate::engine::{Repair, Settings};
 use crate::model::{FloatType, Place};
 
-/// The most expressions of one function that are worked on.
+/// The most expressions of one function that are worked on, since each is a whole search for a plan.
 const MOST_PROBLEMS: usize = 12;
 /// The share of the serious failures that a cure of one operation must mend, for wider ones to go untried.
 const NEARLY_ALL: f64 = 0.8;
-/// The most ways that are tried of replacing one faulty operation.
+/// The most ways that are tried of replacing one faulty operation, so that one cannot use up the function's
+/// share.
 const MOST_OPTIONS: usize = 3;
-/// How many times the work starts anew without a splice that did not pay.
+/// How many times the work starts anew without a splice that did not pay. Each time solves every expression
+/// again.
 const MOST_RETRIES: usize = 3;
 
 /// Why a splice is left out, though it passed verification.

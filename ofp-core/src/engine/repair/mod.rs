@@ -18,10 +18,10 @@ use std::cell::OnceCell;
 
 use super::graph::{Graph, is_standard_constant};
 use super::judge::{Path, Readings, examine};
+use super::verify::LUCK;
 use super::{Diagnosis, Finding, Location, Patch, Repair, Replacement, Severity, Subject, Verdict};
 use crate::model::{Splice, Trace};
 use assemble::assemble;
-use effect::LUCK;
 use faults::faults;
 use mender::Mender;
 pub use replay::{error_with, recorded_results};

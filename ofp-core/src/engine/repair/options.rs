@@ -6,9 +6,10 @@ use crate::engine::graph::{Expr, Graph};
 use crate::engine::judge::{Edge, Examination};
 use crate::model::{Kind, NodeId, Op};
 
-/// The most nodes between a faulty operation and an output that are considered for replacement.
+/// The most nodes between a faulty operation and an output that are considered for replacement. A loop can
+/// make thousands, and each is sliced.
 const MOST_ANCESTORS: usize = 40;
-/// The most other outputs that one patch is placed to serve.
+/// The most other outputs that one patch is placed to serve, since each takes a pass over the trace.
 const MOST_OUTPUTS: usize = 8;
 
 /// The nodes through which everything that `culprit` contributes to `output` passes, last first.

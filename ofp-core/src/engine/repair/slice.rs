@@ -13,10 +13,12 @@ use crate::model::{
     Comparison, FloatType, Function, Kind, NodeId, Op, Place, Site, SiteId, SiteKind, Span,
 };
 
-/// The most inputs of one patch, and the most operations that it looks through.
+/// The most inputs of one patch. Each is a dimension that the verifier must search.
 const MOST_INPUTS: usize = 12;
+/// The most operations that it looks through, each of which is computed at every case.
 const MOST_NODES: usize = 160;
-/// The most nodes that are tried for one slice.
+/// The most nodes that are tried for one slice. One that cannot be opened undoes the work under it, which
+/// may then be done again.
 const STEPS: usize = 700;
 
 /// How far a slice reaches.

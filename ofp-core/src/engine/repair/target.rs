@@ -11,7 +11,8 @@ use crate::engine::verify::{Plan, Problem};
 use crate::engine::{Origin, Settings, printer};
 use crate::model::{FloatType, Kind, NodeId, Op, Place, SiteId};
 
-/// The most executions of one expression, in a loop, whose inputs are looked at.
+/// The most executions of one expression, in a loop, whose inputs are looked at. Each takes a slice of its
+/// own.
 const MOST_INSTANCES: usize = 200;
 /// How far a value that the tests held constant is varied, as a factor either way.
 const VARIATION: f64 = 1e3;
@@ -20,7 +21,8 @@ const VARIATION: f64 = 1e3;
 const PLAUSIBLE: usize = 200;
 /// Values that are whole at more points than this are so by no accident.
 const COUNTED: usize = 50;
-/// The most executions of one expression whose inputs are handed to the choice of a patch.
+/// The most executions of one expression whose inputs are handed to the choice of a patch. Each multiplies
+/// the cases.
 const SAMPLED_INSTANCES: usize = 6;
 
 /// A computed value that the user's function keeps in a variable.

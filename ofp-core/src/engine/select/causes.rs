@@ -7,9 +7,11 @@ use crate::engine::graph::{Expr, Form, Mode, order};
 use crate::engine::verify::{Mirrors, Problem, half_of_the_digits};
 use crate::model::{Op, Relation};
 
-/// The most operations of one expression that are checked, from its result down.
+/// The most operations of one expression that are checked, from its result down. Each offers comparisons
+/// that must be measured at every case.
 const PARTS: usize = 60;
-/// The most terms of a long sum that its total is compared with.
+/// The most terms of a long sum that its total is compared with, since each is one more comparison to
+/// measure.
 const TERMS: usize = 4;
 /// A candidate that loses this many ulps is still far better than a NaN: a third of the digits of f64.
 const LOOSE: f64 = 2e6;

@@ -4,6 +4,7 @@ use super::causes::opposite;
 use super::limits::limits;
 use super::scores::Scorer;
 use super::steps::{KINDS, Kind, Step, Steps, kind_of, least_size};
+use crate::engine::algebra::LONGEST;
 use crate::engine::graph::{Expr, Form};
 use crate::engine::verify::{Piece, Plan, Problem};
 use crate::model::Relation;
@@ -12,15 +13,18 @@ use crate::model::Relation;
 const MOST_PIECES: usize = 4;
 /// A plan that takes twice the time must be this many nodes shorter to be preferred.
 const NODES_PER_DOUBLING: f64 = 22.0;
-/// About fifteen lines in the user's own source, and twenty-five in a module. Unless the range is vast, which
-/// takes a piece for each of its corners, each node past these counts this many times more.
+/// The nodes that are easily read: about fifteen lines in the user's own source, and twenty-five in a
+/// module.
 const READABLE: [f64; 2] = [85.0, 125.0];
+/// Each node past those counts this many times more, unless the range is vast, which takes a piece for each
+/// of its corners.
 const PAST_READABLE: f64 = 3.0;
 /// A plan that may yet gain a piece is also judged with its length and time at this weight.
 const AS_A_START: f64 = 0.25;
-/// The lengths that a series is tried at, once its piece is chosen.
+/// The lengths that a series is tried at, once its piece is chosen: each a little over the last, up
+/// to the whole of it.
 const LENGTHS: [usize; 18] = [
-    1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 32, 40,
+    1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 19, 22, 26, 32, LONGEST,
 ];
 
 /// A plan, with what it is compared by.

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-/// The most comparisons of each kind in front of one piece.
+/// The most comparisons that tell where a piece is wanted. A reader must check each of them.
 const MOST_TROUBLES: usize = 5;
+/// The most comparisons that keep a piece from where it does harm, for the same reason.
 const MOST_NEEDS: usize = 3;
 /// A loss of this many sixteenths of a bit is no accident of rounding.
 const CLEAR_LOSS: i32 = 60;

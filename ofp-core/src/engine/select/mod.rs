@@ -21,20 +21,22 @@ pub use causes::opposite;
 use choose::choose;
 pub use limits::domain;
 use pool::Pool;
-pub use scores::{AIM, is_library_cure};
+pub use scores::is_library_cure;
 use scores::{PIECE, Scorer};
 use steps::Steps;
 pub use worth::slowdown_of_comparisons;
 
-/// The most times that a plan is chosen again, with the inputs that defeated the last.
+/// The most times that a plan is chosen again, with the inputs that defeated the last. Nothing else ends a
+/// contest that the verifier keeps winning.
 const ROUNDS: usize = 8;
 /// After this many rounds, a plan that does no harm is kept even if another could mend more.
 const AMBITIOUS_ROUNDS: usize = 3;
-/// After this many plans have been defeated, only wider arithmetic is tried.
-const PATIENT_ROUNDS: usize = 4;
+/// After half of the rounds have ended in defeat, only wider arithmetic is tried.
+const PATIENT_ROUNDS: usize = ROUNDS / 2;
 /// In a boundless range, only a plan that leaves this much is worth another round: a twentieth of it.
 const FAR_FROM_DONE: f64 = 8.0 * PIECE;
 /// The most failing inputs that candidates are derived from, in the first round and in each later one.
+/// Every strategy runs at each.
 const WITNESSES: [usize; 2] = [10, 3];
 
 /// A plan, and the challenge that it passed.

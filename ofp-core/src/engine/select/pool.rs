@@ -13,7 +13,7 @@ use crate::engine::verify::Problem;
 const LENGTHS: [usize; 4] = [1, 3, 9, 22];
 /// The steps that proposing may take for one expression in all: about a second.
 const STEPS: usize = 5_000_000;
-/// How many of the best identities further candidates are built on.
+/// How many of the best identities further candidates are built on. Each multiplies the work of proposing.
 const INCUMBENTS: usize = 2;
 /// Failures with an error of about this many bits are clear, and yet show what is left of the result.
 const TELLING_BITS: f64 = 24.0;

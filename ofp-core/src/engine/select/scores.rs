@@ -7,15 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::guard::Mask;
 use super::limits::limits;
-use crate::engine::cures::{Arithmetic, Candidate, Key};
+use crate::engine::cures::{Arithmetic, Candidate, GOOD, Key};
 use crate::engine::graph::Expr;
+use crate::engine::judge::SERIOUS_EXCESS;
 use crate::engine::verify::{
     Case, Cases, ONLY_SERIOUS, Outcome, Plan, Problem, Role, Tie, invites_harm, is_everyday,
     passing,
 };
 
-/// A good formula is within this many ulps.
-pub const AIM: f64 = 2.5;
 /// With several inputs, failures at under this share of the cases do not earn a piece: in a bounded range,
 /// and in a vast one.
 const RARE: [f64; 2] = [0.002, 0.006];
@@ -24,7 +23,7 @@ const TESTED: f64 = 30.0;
 /// How many a failure at an ordinary input stands for, in a function that the user chose to guard.
 const ORDINARY: f64 = 20.0;
 /// The most ulps that a sensitive input excuses in a fix: under the three digits of a serious finding.
-const MOST_EXCUSED: f64 = 500.0;
+const MOST_EXCUSED: f64 = SERIOUS_EXCESS / 2.0;
 
 // Accuracy is priced in nodes to read, so that it can be weighed against a plan's length. A line of
 // code has about five.
@@ -43,7 +42,7 @@ struct Prices {
     /// The most that either of those two is for one case. A corner that a few made-up inputs happen to
     /// show must not earn a long piece.
     most: f64,
-    /// All failures that end over [`AIM`].
+    /// All failures that end over [`GOOD`].
     rough: f64,
     /// One failure in a test that its inputs' last digits excuse.
     excused: f64,
@@ -161,7 +160,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
         let grade =
             || ((ulps / tolerance).log2() / ONLY_SERIOUS.log2()).clamp(self.prices.least, 1.0);
         let mut price = 0.0;
-        if case.matters && ulps > AIM {
+        if case.matters && ulps > GOOD {
             price = self.prices.rough
                 + if ulps > tolerance {
                     self.prices.failures * grade()
@@ -183,7 +182,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
     /// counts for less.
     fn loss(&self, i: usize, ulps: f64) -> i32 {
         let (case, bits) = (self.cases.each[i], (1.0 + ulps.round()).log2());
-        let steps = f64::from(u8::from(ulps > AIM))
+        let steps = f64::from(u8::from(ulps > GOOD))
             + 3.0 * f64::from(u8::from(ulps > self.problem.tolerance));
         let weight = match case.role {
             Role::Serious if case.matters && !self.problem.is_vast() => 3.0,
@@ -295,7 +294,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
             let (case, expected) = (cases.each[i], column.errors[i]);
             let spoils_test = spares_tests
                 && case.role == Role::Tested
-                && case.before <= AIM
+                && case.before <= GOOD
                 && errors[i] > case.before;
             // Tests that keep off only the harm that these cases happen to show would be defeated.
             let errors = [cases.original.errors[i], expected];

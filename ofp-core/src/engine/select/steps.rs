@@ -15,7 +15,8 @@ use crate::engine::graph::{Expr, Form, order};
 use crate::engine::verify::{Case, Mirrors, ONLY_SERIOUS, Piece, Plan, Problem, Role};
 use crate::model::Relation;
 
-/// How many candidates of a kind have comparisons chosen for them: of the best, and of the shortest.
+/// How many candidates of a kind have comparisons chosen for them: of the best, and of the shortest. That
+/// choice is a search of its own.
 const TRIED: usize = 4;
 /// The nodes that any piece counts as: its comment, its `if` and its `return`.
 const FRAME: usize = 4;

@@ -8,13 +8,13 @@ use super::problem::{ONLY_SERIOUS, Problem};
 use crate::engine::cures::equivalents;
 use crate::engine::eval::{Batch, Column, Exact, Extent, Point, WORST, truths};
 use crate::engine::graph::Expr;
+use crate::engine::judge::SERIOUS_EXCESS;
 use crate::model::{FloatType, Op};
 
 /// An error this many times what an ulp in the inputs would cause is the formula's own fault.
 const EXCESS: f64 = 16.0;
-const SERIOUS_EXCESS: f64 = 1e3;
-/// How many times the tolerance, or the original's error, a result may be off outside a declared range.
-const OUTSIDE: f64 = 4.0;
+/// A result may be this many times further off than it was, since the original may have been lucky there.
+pub const LUCK: f64 = 4.0;
 /// A step at a seam may go the wrong way by this many tolerances, since both sides round.
 const STEP_BACK: f64 = 4.0;
 
@@ -231,7 +231,7 @@ impl<'g> Cases<'g> {
             && case.truth.finite().is_some()
             && (is_far && case.before > half_of_the_digits(self.float)
                 || !case.can_occur
-                    && case.truth.ulps(after.value) <= OUTSIDE * self.tolerance.max(case.before));
+                    && case.truth.ulps(after.value) <= LUCK * self.tolerance.max(case.before));
         // The original's NaN is then its own, and an identity may mend it as at any other input.
         let is_tolerable = is_tolerable
             || case.drops_a_nan

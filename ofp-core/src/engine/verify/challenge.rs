@@ -9,6 +9,7 @@ use crate::model::Op;
 
 /// The steps of bisection after which a pair of points around a seam is kept.
 const SEAM_STEPS: [usize; 6] = [7, 9, 11, 13, 17, 64];
+/// Each kind of value that is not finite.
 const NOT_FINITE: [f64; 3] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY];
 
 /// Draws inputs in the range searched, and beyond it: a patch does not test for a domain.

@@ -10,7 +10,7 @@ mod symmetry;
 mod trial;
 mod typed;
 
-pub use cases::{Case, Cases, Points, Role, Tie};
+pub use cases::{Case, Cases, LUCK, Points, Role, Tie};
 pub use challenge::Source;
 pub use harm::{
     Outcome, half_of_the_digits, invites_harm, is_everyday, is_exact, is_harm, is_just_past_one,

@@ -10,7 +10,7 @@ use crate::model::FloatType;
 /// A domain within this magnitude was thought about, and all of it is meant.
 const BOUNDED: f64 = 1e15;
 
-/// An error this many times the tolerance is serious: three digits.
+/// An error this many times the tolerance is serious: three digits, at a tolerance of 8 ulps.
 pub const ONLY_SERIOUS: f64 = 128.0;
 
 /// Whether the user declared a range for this input that takes in any size.

@@ -6,7 +6,7 @@ use crate::engine::graph::Expr;
 
 /// The most pairs of inputs that one symmetry exchanges: two vectors of three.
 const MOST_EXCHANGES: usize = 3;
-/// The most rearrangements that are tried.
+/// The most rearrangements that are tried. Twelve inputs have over ten thousand.
 const MOST_TRIED: usize = 2000;
 
 /// A rearrangement of the inputs that gives the same result, or its negative.

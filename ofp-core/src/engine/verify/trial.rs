@@ -14,8 +14,9 @@ use crate::engine::eval::{Batch, Point};
 use crate::engine::graph::{Expr, Mode, order};
 use crate::engine::judge::weight;
 
-/// Plain operations spent on screening, and the most inputs that are screened.
+/// Plain operations spent on screening, so that a long expression takes no longer than a short one.
 const SCREENING: usize = 500_000;
+/// The most inputs that are screened, since each must also be drawn and kept.
 const MOST_SCREENED: usize = 12_000;
 
 /// The result of a challenge.

@@ -8,12 +8,13 @@ use crate::engine::cures::failure::{Failure, Promise};
 use crate::engine::graph::Expr;
 use crate::model::Op;
 
-/// The most terms in a sum along the way.
+/// The most terms in a sum along the way, since each substitution multiplies them.
 const LARGEST: usize = 30;
-/// The most moves in a row.
+/// The most moves in a row, so that the search backs out of a line that leads nowhere.
 const DEEPEST: usize = 10;
-/// The most sums looked at, and the most results kept.
+/// The most sums that are looked at. The search branches at every move.
 const VISITS: usize = 48;
+/// The search ends at this many results, since each is rewritten further.
 const RESULTS: usize = 4;
 /// A sum whose largest term is within this many bits of its value is settled.
 const SETTLED: f64 = 1.8;

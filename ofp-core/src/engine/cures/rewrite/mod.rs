@@ -12,13 +12,13 @@ use crate::engine::graph::Expr;
 use crate::engine::graph::budget::Nested;
 use crate::model::Op;
 
-/// How many rewrites may be built on each other.
+/// How many rewrites may be built on each other. One can undo another, so they need not end.
 const DEEPEST: usize = 5;
-/// The most sums and functions that are rewritten for one witness.
+/// The most sums and functions that are rewritten for one witness, since each starts a search.
 const FUEL: usize = 28;
 /// The sums that any rewrite may look at, even when the witness has used up its share.
 const SPARE_VISITS: usize = 16;
-/// The forms that are kept of each part.
+/// The forms that are kept of each part. Those of a whole are combinations of them.
 const KEPT: usize = 4;
 
 struct Rewriter<'g, 'w> {

@@ -9,7 +9,7 @@ use crate::engine::cures::failure::{Failure, Promise, Split};
 use crate::engine::graph::{Expr, Form, Table};
 use crate::model::Op;
 
-/// The most like atoms that one is split towards.
+/// The most like atoms that one is split towards, since each is a branch of the search.
 const PARTNERS: usize = 2;
 
 impl<'g> Failure<'g, '_> {

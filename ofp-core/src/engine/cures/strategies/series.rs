@@ -18,8 +18,10 @@ use crate::engine::graph::{Expr, PRECISION, order};
 use crate::engine::judge::blame;
 use crate::model::Op;
 
-/// Orders computed when every coefficient is a number, and when some are expressions.
+/// Orders computed when every coefficient is a number: enough for the longest table, after the leading ones
+/// have cancelled.
 const NUMERIC_ORDERS: usize = 48;
+/// The same when some are expressions, where each order costs far more.
 const SYMBOLIC_ORDERS: usize = 42;
 /// Orders computed to see whether a series suits the witness at all.
 const TRIAL_ORDERS: usize = 9;
