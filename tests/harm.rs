@@ -16,6 +16,7 @@ fn record() {
         std::hint::black_box((angle(1.0, k as f32, -3.0, 2.0), transformed([k, -1.0, 3.0], 2.0, k)));
         std::hint::black_box((low_pass(0.1 * k as f32, 0.5), crossing(0.0, 1.0 + k as f32, 12.0, 2.0)));
         std::hint::black_box(slerp([0.6, 0.8], [k.cos() as f32, k.sin() as f32], 0.1 * k as f32));
+        std::hint::black_box(odometry([1.0, k], 1.0, k));
     }
     std::hint::black_box(deviation(0.01, 0.1));
 }
@@ -45,6 +46,8 @@ fn main() {
         assert!(angle(x, y, x, y) < 1e-3);
         let unit = [x / x.hypot(y), y / x.hypot(y)];
         assert!((slerp(unit, unit, 0.3)[1] - unit[1]).abs() < 1e-6, "{unit:?}");
+        // Both of its quotients are `0 / 0` on a straight line, and each result needs both.
+        assert_eq!(odometry([a, b], c, c), [a, b]);
     }
 
     assert_eq!(deviation(0.01, 0.1), 0.0);

@@ -50,6 +50,13 @@ pub fn slerp(a: [f32; 2], b: [f32; 2], t: f32) -> [f32; 2] {
 }
 
 #[ofp_guard]
+pub fn odometry(step: [f64; 2], left: f64, right: f64) -> [f64; 2] {
+    let turn = right - left;
+    let (ahead, aside) = (turn.sin() / turn, (1.0 - turn.cos()) / turn);
+    [step[0] * ahead - step[1] * aside, step[0] * aside + step[1] * ahead]
+}
+
+#[ofp_guard]
 pub fn crossing(from: f32, ctrl: f32, to: f32, y: f32) -> f32 {
     let (a, b, c) = (from - 2.0 * ctrl + to, 2.0 * (ctrl - from), from - y);
     (-b + (b * b - 4.0 * a * c).sqrt()) / (2.0 * a)

@@ -145,7 +145,7 @@ impl<'g> Clamp<'g> {
             let reach = Reach {
                 branches: false,
                 depth,
-                angles: true,
+                stop: None,
                 constants,
             };
             let slice = Slice::new(

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::options::divides_by_an_angle;
+use super::breakdown::breakdowns;
 use super::target::Target;
-use crate::engine::graph::{Expr, Graph};
-use crate::engine::judge::{Blame, Examination, diagnose};
+use crate::engine::graph::Graph;
+use crate::engine::judge::{Examination, diagnose};
 use crate::engine::verify::{half_of_the_digits, is_unbounded};
 use crate::engine::{Cause, Location, Severity, Subject, Verdict};
 use crate::model::NodeId;
@@ -31,34 +31,6 @@ pub struct Fault<'g> {
     pub options: Vec<Target<'g>>,
 }
 
-/// A failure of `output`, once for each operation that causes it. Only the first NaN is blamed, but the
-/// quotients by one angle break down together, and do so too once that angle is clamped to zero.
-fn with_accomplices<'g>(
-    output: Expr<'g>,
-    (rank, blame): (usize, Blame<'g>),
-) -> Vec<(usize, Blame<'g>)> {
-    let divisor = match blame.cause {
-        Cause::Edge => blame.culprit,
-        Cause::Indeterminate if divides_by_an_angle(blame.culprit) => blame.culprit.operands()[1],
-        _ => return vec![(rank, blame)],
-    };
-    let is_accomplice = |&e: &Expr<'g>| {
-        e != blame.culprit && divides_by_an_angle(e) && e.operands()[1].contains(divisor)
-    };
-    let cause = Cause::Indeterminate;
-    let others = output.nodes().into_iter().filter(is_accomplice);
-    let blames = others.map(|culprit| Blame {
-        culprit,
-        cause,
-        ..blame
-    });
-    [blame]
-        .into_iter()
-        .chain(blames)
-        .map(|blame| (rank, blame))
-        .collect()
-}
-
 /// The faults on these paths that are the function's own to mend. `remarks` are told of the others, and
 /// where each is. With `constants`, the values of the user's constants are worked in.
 pub fn faults<'g>(
@@ -79,13 +51,22 @@ pub fn faults<'g>(
             .iter()
             .any(|input| is_unbounded(&input.extent));
         for output in &examination.outputs {
-            let failures = examination.failures(output, tolerance, BLAMED).into_iter();
-            for (rank, blame) in failures.flat_map(|failure| with_accomplices(output.expr, failure))
-            {
-                let (culprit, is_at_edge) = (
-                    examination.node_of(blame.culprit),
-                    blame.cause == Cause::Edge,
+            let (mut blamed, mut joint) = (Vec::new(), Vec::new());
+            for (rank, blame) in examination.failures(output, tolerance, BLAMED) {
+                blamed.push((rank, blame.culprit, blame.cause == Cause::Edge));
+                let all = breakdowns(
+                    output.expr,
+                    &examination.batch.points[output.results[rank].0],
                 );
+                // Otherwise they only follow from the fault, as `0 / 0` does from an underflow.
+                if all.len() > 1 && all.iter().any(|it| it.operation == blame.culprit) {
+                    let others = all.iter().filter(|it| it.operation != blame.culprit);
+                    blamed.extend(others.map(|it| (rank, it.operation, it.is_at_edge)));
+                    joint.extend(all);
+                }
+            }
+            for (rank, operation, is_at_edge) in blamed {
+                let culprit = examination.node_of(operation);
                 let is_serious = output.is_serious(output.results[rank].0);
                 let (float, location) = (output.expr.float(), path.location(culprit));
                 let outlasts_a_clamp = output.results[rank].2
@@ -129,7 +110,8 @@ pub fn faults<'g>(
                 let options = if is_callees || is_at_edge {
                     Vec::new()
                 } else {
-                    Target::options(graph, examination, culprit, output.node, constants)
+                    let joint = joint.iter().copied().find(|it| it.operation == operation);
+                    Target::options(graph, examination, culprit, output.node, joint, constants)
                 };
                 let callee = &subject.record.functions[location.function].path;
                 let remark = match () {

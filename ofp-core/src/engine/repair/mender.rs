@@ -118,7 +118,7 @@ impl<'g> Mender<'_, 'g> {
                     _ if !is_inner(done) => return None,
                     (pays, _) if done.is_clamp => (!pays).then_some(Unpaid::Clamp)?,
                     (false, _) => Unpaid::InVain,
-                    (_, false) if done.target.is_quotient_by_an_angle() => Unpaid::InVain,
+                    (_, false) if done.target.is_joint => Unpaid::InVain,
                     (_, false) if others_mend && has_clamp(done) => Unpaid::Needless,
                     _ => return None,
                 };
@@ -304,7 +304,7 @@ impl<'g> Mender<'_, 'g> {
         let falls_short = |[mended, changed]: [usize; 2]| (mended as f64) < least * changed as f64;
         let is_futile = !self.watched().iter().any(helps)
             && !problem.breaks_a_bound()
-            && !target.is_quotient_by_an_angle()
+            && !target.is_joint
             && (target.has_computed_input() || problem.is_vast() && !target.is_output());
         if is_futile || least > 0.0 && falls_short(counts(ONLY_SERIOUS * tolerance)) {
             return Err(format!(

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod balance;
+mod breakdown;
 mod clamp;
 mod effect;
 mod evidence;

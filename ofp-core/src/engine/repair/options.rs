@@ -1,8 +1,9 @@
 //! Which expressions could be replaced to mend one faulty operation.
 
+use super::breakdown::Breakdown;
 use super::slice::{Reach, Slice};
 use super::target::Target;
-use crate::engine::graph::{Expr, Graph};
+use crate::engine::graph::Graph;
 use crate::engine::judge::{Edge, Examination};
 use crate::model::{Kind, NodeId, Op};
 
@@ -82,27 +83,17 @@ fn feeds_an_edge(examination: &Examination<'_, '_>, id: NodeId) -> bool {
     false
 }
 
-/// Whether `e` is a quotient whose divisor comes from `acos` or `asin`, as the weights of a slerp are.
-/// Its `0 / 0` is best mended by a comparison of that angle.
-pub fn divides_by_an_angle(e: Expr<'_>) -> bool {
-    let is_angle = |e: &Expr<'_>| matches!(e.op(), Some(Op::Acos | Op::Asin));
-    e.op() == Some(Op::Div) && e.operands()[1].nodes().iter().any(is_angle)
-}
-
 impl<'g> Target<'g> {
-    /// Whether it is such a quotient. It may mend no result until others with that divisor are mended.
-    pub fn is_quotient_by_an_angle(&self) -> bool {
-        divides_by_an_angle(self.examination.lowered.exprs[self.slice().node as usize])
-    }
-
     /// The expressions whose replacement could mend `culprit`'s effect on `output`, best first: the
     /// widest, since a cancellation may be removable only as a whole, and then the narrowest.
+    /// If it is one of several that break down, `joint` says how, and its own limit comes first.
     /// `constants` is as in [`Reach`].
     pub fn options(
         graph: &'g Graph,
         examination: &'g Examination<'g, 'g>,
         culprit: NodeId,
         output: NodeId,
+        joint: Option<Breakdown<'g>>,
         constants: bool,
     ) -> Vec<Self> {
         let (path, frozen) = (&examination.path, &examination.frozen);
@@ -140,14 +131,14 @@ impl<'g> Target<'g> {
             [(false, 40), (true, 40), (false, 6), (false, 3)].map(|(branches, depth)| Reach {
                 branches,
                 depth,
-                angles: true,
+                stop: None,
                 constants,
             });
-        let from_angle = divides_by_an_angle(faulty).then_some(Reach {
-            angles: false,
+        let from_zero = joint.and_then(|it| it.zero).map(|zero| Reach {
+            stop: Some(path.node(examination.node_of(zero)).place),
             ..whole[0]
         });
-        for reach in from_angle.into_iter().chain(whole) {
+        for reach in from_zero.into_iter().chain(whole) {
             let is_computed = |&&id: &&NodeId| {
                 !matches!(
                     path.node(id).kind,
@@ -175,12 +166,19 @@ impl<'g> Target<'g> {
             });
             let shared =
                 shared.filter(|shared| widest.is_some_and(|widest| shared.node < widest.node));
-            let wider = shared.into_iter().chain(widest).filter(|_| reach.angles);
+            let wider = shared
+                .into_iter()
+                .chain(widest)
+                .filter(|_| reach.stop.is_none());
             for slice in wider.chain(slices.last()) {
                 if options.iter().all(|known| {
                     known.slice().root != slice.root || known.place() != path.node(slice.node).place
                 }) {
-                    options.push(Self::with_instances(examination, slice, reach));
+                    options.push(Self {
+                        is_joint: joint.is_some()
+                            && examination.lowered.exprs[slice.node as usize] == faulty,
+                        ..Self::with_instances(examination, slice, reach)
+                    });
                 }
             }
         }

@@ -28,8 +28,8 @@ pub struct Reach {
     pub branches: bool,
     /// How many operations deep it goes.
     pub depth: usize,
-    /// Whether it looks through `acos` and `asin`, rather than take the angle as an input.
-    pub angles: bool,
+    /// An expression whose value it takes as an input, rather than look through it.
+    pub stop: Option<Place>,
     /// Whether it works in the values of the user's constants, rather than take them as inputs.
     pub constants: bool,
 }
@@ -129,7 +129,7 @@ impl<'g> Slice<'g> {
         let reach = Reach {
             branches: false,
             depth: 12,
-            angles: true,
+            stop: None,
             constants: true,
         };
         let mut builder = Builder {
@@ -275,7 +275,7 @@ impl<'g> Builder<'g, '_> {
                 }
             }
             Kind::Op(op) if is_stepped(*op) || *op == Op::Fract => return None,
-            Kind::Op(Op::Acos | Op::Asin) if !self.reach.angles => return None,
+            Kind::Op(_) | Kind::Call { .. } if self.reach.stop == Some(node.place) => return None,
             Kind::Op(_) | Kind::Call { .. } => self.applied(id, depth)?,
             Kind::Argument => self.value(node.operands[0], own_site, depth)?,
             &Kind::Yielded(closure) => {

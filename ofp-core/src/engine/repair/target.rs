@@ -44,6 +44,8 @@ pub struct Target<'g> {
     pub examination: &'g Examination<'g, 'g>,
     /// The slice for each time that the path runs the expression; all have the same form.
     pub instances: Vec<Slice<'g>>,
+    /// Whether it breaks down together with others, and so may mend no result until they are mended.
+    pub is_joint: bool,
 }
 
 impl<'g> Target<'g> {
@@ -67,6 +69,7 @@ impl<'g> Target<'g> {
         Self {
             examination,
             instances: [slice.clone()].into_iter().chain(alike).collect(),
+            is_joint: false,
         }
     }
 
