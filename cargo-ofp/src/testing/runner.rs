@@ -18,8 +18,7 @@ use crate::progress::Progress;
 
 /// How long a first run may go without a result.
 const FIRST_LIMIT: Duration = Duration::from_secs(300);
-/// A later run may wait this many times as long as the first one's slowest target took, since guarded code
-/// is slower.
+/// A later run may wait this many times as long as the first one's slowest target took.
 const SLACK: u32 = 5;
 /// It may always wait this long, so that a busy machine is not taken for a hang.
 const LEAST_LIMIT: Duration = Duration::from_secs(20);
