@@ -266,6 +266,34 @@ impl Trace {
         self.parts.binary_search(&id).is_err()
     }
 
+    /// If the lists of its one call are points of which the last is the first again, makes those two
+    /// one input. A ring that is closed stays so when its last digits move.
+    pub fn close_rings(&mut self) {
+        let mut columns = std::collections::BTreeMap::<_, Vec<NodeId>>::new();
+        for Element {
+            node,
+            collection,
+            field,
+            ..
+        } in &self.elements
+        {
+            columns.entry((collection, field)).or_default().push(*node);
+        }
+        let value = |id: NodeId| self.samples[0].values[id as usize];
+        let ends = |nodes: Vec<NodeId>| match nodes[..] {
+            [first, _, .., last] if value(first) == value(last) => {
+                Some((first.min(last), first.max(last)))
+            }
+            _ => None,
+        };
+        let ends: Option<Vec<_>> = columns.into_values().map(ends).collect();
+        for (first, last) in ends.filter(|it| it.len() > 1).unwrap_or_default() {
+            let node = &mut self.nodes[last as usize];
+            (node.kind, node.operands) = (Kind::Unpinned, vec![first]);
+            self.elements.retain(|it| it.node != last);
+        }
+    }
+
     /// Whether a call with these values made a NaN or an infinity from finite ones at this node.
     pub fn breaks_down_at(&self, values: &[f64], id: NodeId) -> bool {
         let node = &self.nodes[id as usize];

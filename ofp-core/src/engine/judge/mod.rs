@@ -34,7 +34,6 @@ mod verdict;
 
 use super::{Diagnosis, Settings, Subject, Verdict};
 use crate::model::{FloatType, Function, Trace};
-pub(super) use blame::Blame;
 pub(super) use blame::blame;
 pub use calls::{has_held_inputs, inputs_of, judge_call, moves_of, true_results};
 pub(super) use edge::Edge;
@@ -46,6 +45,7 @@ pub(super) use lower::Lowered;
 pub(super) use names::lies_in;
 pub(super) use path::Path;
 pub(super) use search::{anchors, weight};
+pub(super) use severity::SERIOUS_EXCESS;
 pub(super) use verdict::examine;
 
 /// How many times lower the package's threshold is for f32 code. By default that leaves it four of

@@ -19,13 +19,15 @@ use crate::engine::verify::{ONLY_SERIOUS, Plan, Problem};
 use crate::engine::{Repair, Settings};
 use crate::model::{FloatType, Place};
 
-/// The most expressions of one function that are worked on.
+/// The most expressions of one function that are worked on, since each is a whole search for a plan.
 const MOST_PROBLEMS: usize = 12;
 /// The share of the serious failures that a cure of one operation must mend, for wider ones to go untried.
 const NEARLY_ALL: f64 = 0.8;
-/// The most ways that are tried of replacing one faulty operation.
+/// The most ways that are tried of replacing one faulty operation, so that one cannot use up the function's
+/// share.
 const MOST_OPTIONS: usize = 3;
-/// How many times the work starts anew without a splice that did not pay.
+/// How many times the work starts anew without a splice that did not pay. Each time solves every expression
+/// again.
 const MOST_RETRIES: usize = 3;
 
 /// Why a splice is left out, though it passed verification.
@@ -116,7 +118,7 @@ impl<'g> Mender<'_, 'g> {
                     _ if !is_inner(done) => return None,
                     (pays, _) if done.is_clamp => (!pays).then_some(Unpaid::Clamp)?,
                     (false, _) => Unpaid::InVain,
-                    (_, false) if done.target.is_quotient_by_an_angle() => Unpaid::InVain,
+                    (_, false) if done.target.is_joint => Unpaid::InVain,
                     (_, false) if others_mend && has_clamp(done) => Unpaid::Needless,
                     _ => return None,
                 };
@@ -302,7 +304,7 @@ impl<'g> Mender<'_, 'g> {
         let falls_short = |[mended, changed]: [usize; 2]| (mended as f64) < least * changed as f64;
         let is_futile = !self.watched().iter().any(helps)
             && !problem.breaks_a_bound()
-            && !target.is_quotient_by_an_angle()
+            && !target.is_joint
             && (target.has_computed_input() || problem.is_vast() && !target.is_output());
         if is_futile || least > 0.0 && falls_short(counts(ONLY_SERIOUS * tolerance)) {
             return Err(format!(

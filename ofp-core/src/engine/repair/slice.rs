@@ -13,10 +13,12 @@ use crate::model::{
     Comparison, FloatType, Function, Kind, NodeId, Op, Place, Site, SiteId, SiteKind, Span,
 };
 
-/// The most inputs of one patch, and the most operations that it looks through.
+/// The most inputs of one patch. Each is a dimension that the verifier must search.
 const MOST_INPUTS: usize = 12;
+/// The most operations that it looks through, each of which is computed at every case.
 const MOST_NODES: usize = 160;
-/// The most nodes that are tried for one slice.
+/// The most nodes that are tried for one slice. One that cannot be opened undoes the work under it, which
+/// may then be done again.
 const STEPS: usize = 700;
 
 /// How far a slice reaches.
@@ -26,8 +28,8 @@ pub struct Reach {
     pub branches: bool,
     /// How many operations deep it goes.
     pub depth: usize,
-    /// Whether it looks through `acos` and `asin`, rather than take the angle as an input.
-    pub angles: bool,
+    /// An expression whose value it takes as an input, rather than look through it.
+    pub stop: Option<Place>,
     /// Whether it works in the values of the user's constants, rather than take them as inputs.
     pub constants: bool,
 }
@@ -127,7 +129,7 @@ impl<'g> Slice<'g> {
         let reach = Reach {
             branches: false,
             depth: 12,
-            angles: true,
+            stop: None,
             constants: true,
         };
         let mut builder = Builder {
@@ -273,7 +275,7 @@ impl<'g> Builder<'g, '_> {
                 }
             }
             Kind::Op(op) if is_stepped(*op) || *op == Op::Fract => return None,
-            Kind::Op(Op::Acos | Op::Asin) if !self.reach.angles => return None,
+            Kind::Op(_) | Kind::Call { .. } if self.reach.stop == Some(node.place) => return None,
             Kind::Op(_) | Kind::Call { .. } => self.applied(id, depth)?,
             Kind::Argument => self.value(node.operands[0], own_site, depth)?,
             &Kind::Yielded(closure) => {
