@@ -216,6 +216,7 @@ impl Series {
     let spread = "squares / n - (sum / n) * (sum / n)";
     assert_eq!(faults("geometric_mean"), ["product *= x"]);
     assert_eq!([faults("spread_of"), faults("spread_by")], [[spread]; 2]);
+    assert_eq!(faults("ring_area").len(), 1);
     assert_eq!(faults("total_of"), [""; 0]);
     assert_eq!(
         faults("growth_and_drop"),

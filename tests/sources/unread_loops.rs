@@ -1,4 +1,4 @@
-//! Loops that only the compiled code can run, and functions with two faults.
+//! Loops whose real calls decide, and functions with two faults.
 
 use series::Series;
 
@@ -39,6 +39,15 @@ pub fn spread_by<T>(items: &[T], key: impl Fn(&T) -> f64) -> f64 {
     squares / n - (sum / n) * (sum / n)
 }
 
+/// Its ends move together, or else its data would force all of its error.
+pub fn ring_area(ring: &[(f64, f64)]) -> f64 {
+    let mut twice = 0.0;
+    for w in ring.windows(2) {
+        twice += w[0].0 * w[1].1 - w[1].0 * w[0].1;
+    }
+    twice / 2.0
+}
+
 pub fn total_of(series: &Series) -> f64 {
     series.iter().sum()
 }
@@ -67,6 +76,7 @@ mod tests {
     fn near() {
         assert!((geometric_mean(&[4.0, 16.0, 8.0]) - 8.0).abs() < 1e-12);
         assert!((spread_of(&Series::new(vec![1.5, 2.5, 5.0])) - 2.1667).abs() < 1e-3);
+        assert_eq!(ring_area(&[(0.0, 0.0), (2.5, 0.0), (2.5, 1.5), (0.0, 0.0)]), 1.875);
         assert!((total_of(&Series::new(vec![1.5, 2.5, 5.0])) - 9.0).abs() < 1e-12);
         assert!((spread_by(&[(1, 1.5), (2, 2.5), (3, 5.0)], |it| it.1) - 2.1667).abs() < 1e-3);
         assert!((growth_and_drop(0.5, 0.7).1 - 0.2352).abs() < 1e-3);

@@ -40,12 +40,12 @@ pub(super) use edge::Edge;
 pub(super) use everyday::extremeness;
 pub(super) use examination::Examination;
 pub(super) use identify::{Readings, is_stepped};
+pub(super) use loss::SERIOUS_EXCESS;
 pub use loss::{SHAKE, TrueResult, shaken};
 pub(super) use lower::Lowered;
 pub(super) use names::lies_in;
 pub(super) use path::Path;
 pub(super) use search::{anchors, weight};
-pub(super) use severity::SERIOUS_EXCESS;
 pub(super) use verdict::examine;
 
 /// How many times lower the package's threshold is for f32 code. By default that leaves it four of
