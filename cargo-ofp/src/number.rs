@@ -1,21 +1,6 @@
 //! Numbers as people read them.
 
-use ofp_core::model::FloatType;
-
-/// Every digit that the type holds, spelled so that it can be pasted into Rust. A value that the
-/// type cannot hold, as in mixed code, has those of an f64.
-pub fn exact(value: f64, float: FloatType) -> String {
-    let name = float.name();
-    match value {
-        f64::INFINITY => format!("{name}::INFINITY"),
-        f64::NEG_INFINITY => format!("{name}::NEG_INFINITY"),
-        _ if value.is_nan() => format!("{name}::NAN"),
-        _ if float == FloatType::F32 && float.round(value) == value => {
-            format!("{:?}", value as f32)
-        }
-        _ => format!("{value:?}"),
-    }
-}
+pub use ofp_core::engine::printer::exact;
 
 /// About two significant digits, for errors and condition numbers.
 pub fn rough(value: f64) -> String {
@@ -44,6 +29,8 @@ pub fn ulps(value: f64) -> String {
 
 #[cfg(test)]
 mod tests {
+    use ofp_core::model::FloatType;
+
     use super::*;
 
     #[test]

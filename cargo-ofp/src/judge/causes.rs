@@ -1,6 +1,6 @@
 //! Tells a function's own finding from one that it has from a callee.
 
-use ofp_core::engine::{Finding, Origin, Patch, Severity, Verdict};
+use ofp_core::engine::{Finding, Fix, Origin, Severity, Verdict};
 
 use super::{Analysis, Entry, contained, is_accepted};
 
@@ -61,12 +61,12 @@ impl Analysis<'_> {
 
     /// Whether the function's own result is right at its finding's input, with these patches of
     /// other functions in place.
-    pub fn is_mended_by(&self, entry: &Entry, patches: &[(usize, &Patch)]) -> bool {
+    pub fn is_mended_by(&self, entry: &Entry, patches: &[&Fix]) -> bool {
         let mut findings = entry.diagnosis.findings.iter();
         findings.all(|finding| self.mends(entry.function, finding, patches))
     }
 
-    fn mends(&self, function: usize, finding: &Finding, patches: &[(usize, &Patch)]) -> bool {
+    fn mends(&self, function: usize, finding: &Finding, patches: &[&Fix]) -> bool {
         let subject = self.subject(function);
         let tolerance = self.record.functions[function].options.tolerance;
         let tolerance = tolerance.unwrap_or(subject.settings.tolerance);
@@ -104,7 +104,7 @@ impl Analysis<'_> {
         // A module cannot be read back, so its patch is derived again.
         let derive = |&callee: &usize| self.derive(&self.diagnose(callee), false).patch;
         let patches = callees.iter().map(derive).collect::<Option<Vec<_>>>()?;
-        let patches: Vec<_> = callees.into_iter().zip(&patches).collect();
+        let patches: Vec<_> = patches.iter().collect();
         (patched.into_iter())
             .all(|finding| self.mends(entry.function, finding, &patches))
             .then_some(last)

@@ -7,10 +7,10 @@
 //! [`diagnose`] and [`repair`] wrap those of the engine, and add what loops need.
 
 use ofp_core::engine::{
-    self, Argument, Cause, Diagnosis, Finding, Location, Origin, Patch, Repair, Replacement,
-    Settings, Severity, Subject, Verdict,
+    self, Argument, Cause, Diagnosis, Edit, Finding, Fix, Location, Origin, Repair, Settings,
+    Severity, Subject, Verdict,
 };
-use ofp_core::model::{Function, Sample, Scope, Trace};
+use ofp_core::model::{Function, Sample, Trace};
 
 use super::pushed;
 use super::survey::{self as search, Fault, Survey};
@@ -284,26 +284,20 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
     diagnosis
 }
 
-/// The error in ulps of a function's result at a finding, with each patch in place in the function
-/// of that index. Where a patch mends a loop, it is the error at the fault of the function's fold.
-pub fn error_with(
-    subject: &Subject<'_>,
-    finding: &Finding,
-    patches: &[(usize, &Patch)],
-) -> Option<f64> {
-    let all = patches
-        .iter()
-        .flat_map(|&(function, patch)| patch.replacements.iter().map(move |r| (function, r)));
+/// The error in ulps of a function's result at a finding, with these fixes in place. Where one
+/// mends a loop, it is the error at the fault of the function's fold.
+pub fn error_with(subject: &Subject<'_>, finding: &Finding, patches: &[&Fix]) -> Option<f64> {
+    let all = patches.iter().flat_map(|fix| &fix.edits);
     let bodies: Vec<_> = all
-        .filter(|(_, r)| r.splice.scope != Scope::Expression)
+        .filter_map(|it| Some((it.function, it.mended_loop()?)))
         .collect();
     if bodies.is_empty() {
         return engine::error_with(subject, finding, patches);
     }
     let left = Case::new(subject).surveyed(|lab, survey| {
-        let substitutes = bodies.iter().filter_map(|(function, replacement)| {
+        let substitutes = bodies.iter().filter_map(|(function, mended)| {
             let old = lab.items.definition(&subject.record.functions[*function])?;
-            Some((old, old.beside(&replacement.code)?))
+            Some((old, old.beside(&mended.text)?))
         });
         let (substitutes, trial): (Vec<_>, _) =
             (substitutes.collect(), &survey.faults.first()?.trial);
@@ -381,8 +375,8 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         Err(why) => {
             let mut repair = of_expressions();
             // A formula for one step cannot give back what the accumulator has lost.
-            let is_step = |replacement: &Replacement| {
-                let text = &case.described.sites[replacement.splice.site as usize].text;
+            let is_step = |edit: &Edit| {
+                let text = &case.described.sites[edit.splice.site as usize].text;
                 text.contains(" += ") || text.contains(" -= ")
             };
             let cancels = diagnosis
@@ -390,7 +384,7 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
                 .is_some_and(|f| f.cause == Cause::Cancellation);
             repair
                 .patch
-                .take_if(|patch| cancels && patch.replacements.iter().any(is_step));
+                .take_if(|patch| cancels && patch.edits.iter().any(is_step));
             let remark = why.unwrap_or_else(|| {
                 "no shift, scale or wider sum that was tried mends its loop".into()
             });

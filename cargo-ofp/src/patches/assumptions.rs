@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use ofp_core::engine::{Diagnosis, Location, Patch};
+use ofp_core::engine::{Diagnosis, Fix, Location};
 use ofp_core::model::{Kind, Record, SiteId};
 use ofp_syntax::Header;
 
@@ -32,7 +32,7 @@ fn constants(record: &Record, function: usize) -> BTreeSet<(Location, String)> {
 }
 
 /// The header lines for what the patch assumes inside guarded callees.
-pub fn lines(record: &Record, function: usize, patch: &Patch) -> String {
+pub fn lines(record: &Record, function: usize, patch: &Fix) -> String {
     let calls = patch
         .calls
         .iter()

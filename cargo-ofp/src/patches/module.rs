@@ -1,6 +1,6 @@
 //! One patch file: its header, then the engine's module.
 
-use ofp_core::engine::Patch;
+use ofp_core::engine::{Fix, printer};
 use ofp_core::model::Record;
 use ofp_syntax::{Header, HeaderError};
 
@@ -24,7 +24,7 @@ impl Module {
     }
 
     /// The file for a patch of `record.functions[function]`.
-    pub fn generate(record: &Record, function: usize, patch: &Patch) -> Self {
+    pub fn generate(record: &Record, function: usize, patch: &Fix) -> Self {
         let identity = |&index: &usize| {
             let function = &record.functions[index];
             (function.path.clone(), function.fingerprint)
@@ -41,9 +41,10 @@ impl Module {
             function: path,
             fingerprint,
             splices: patch
-                .replacements
+                .edits
                 .iter()
-                .map(|r| r.splice.clone())
+                .filter(|edit| edit.function == function)
+                .map(|edit| edit.splice.clone())
                 .collect(),
             callees,
             calls: own_calls
@@ -52,8 +53,9 @@ impl Module {
             ..Header::default()
         };
         let head = header.to_string() + &assumptions::lines(record, function, patch);
-        let sum = checksum::of(&format!("{head}{}", patch.module));
-        Self::new(format!("{head}{CHECKSUM} {sum:016x}\n\n{}", patch.module))
+        let module = printer::module(record, function, patch);
+        let sum = checksum::of(&format!("{head}{module}"));
+        Self::new(format!("{head}{CHECKSUM} {sum:016x}\n\n{module}"))
     }
 
     /// Whether it was ever a patch, as opposed to a file of the user's own.

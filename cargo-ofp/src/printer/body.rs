@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
+use ofp_core::engine::printer::{NumberType, Precedence, Text, comment};
 use ofp_core::model::SiteId;
 use ofp_syntax::Numbering;
 use ofp_syntax::shape::{self, bare};
@@ -13,8 +14,7 @@ use syn::{BinOp, Expr, ImplItemFn, Stmt};
 
 use super::home::bytes;
 use super::motion::{Calls, Effects};
-use super::number::NumberType;
-use super::precedence::{self, Precedence, Text};
+use super::precedence;
 use super::variables::{Variable, Variables};
 use crate::edit::{self, Replacement};
 use crate::index::{SourceFile, names_in};
@@ -69,21 +69,16 @@ pub struct Body<'a> {
 }
 
 /// The reason as a comment, on as few lines as fit.
-pub fn comment(reason: &str) -> Vec<String> {
-    /// With the indentation of a method's body, that is rustfmt's width.
-    const WIDTH: usize = 88;
+pub fn marked(reason: &str) -> String {
+    /// That of a block in a method's body.
+    const INDENT: usize = 12;
     let reason = Some(reason.trim()).filter(|reason| !reason.is_empty());
     let reason = reason.unwrap_or("the plain formula loses digits here.");
-    let mut lines = vec![MARK.to_owned()];
-    for word in reason.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < WIDTH => {
-                *line += &format!(" {word}");
-            }
-            _ => lines.push(format!("// {word}")),
-        }
-    }
-    lines
+    comment(
+        "//",
+        &format!("{} {reason}", MARK.trim_start_matches('/')),
+        INDENT,
+    )
 }
 
 impl<'a> Body<'a> {

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use ofp_core::engine::printer::test_function;
+
 use super::home::Places;
+use super::regression::Regression;
 use super::tidy;
 use crate::edit::{self, Change, Replacement};
 use crate::index::{SourceFile, names_in};
@@ -14,20 +17,10 @@ pub struct Spelling {
     /// The private functions that it now calls.
     pub helpers: Vec<String>,
     /// The tests that could come with it, the best first. Only the first is written.
-    pub tests: Vec<Test>,
+    pub tests: Vec<Regression>,
     /// The name that each of them has.
     pub test_name: String,
     pub(super) places: Places,
-}
-
-/// A test of a fix.
-pub struct Test {
-    /// Its `#[test]` function.
-    pub text: String,
-    /// Whether it stays. One that holds its own copy of the cure only checks it once, as compiled.
-    pub is_kept: bool,
-    /// Whether it is the call that showed the finding.
-    pub is_reproducer: bool,
 }
 
 fn indented(text: &str, indent: &str) -> String {
@@ -64,7 +57,8 @@ pub fn compose(file: &SourceFile, edition: &str, fixes: &[&Spelling], is_trial: 
             );
         }
         if let Some(test) = fix.tests.first().filter(|test| is_trial || test.is_kept) {
-            let text = indented(&format!("\n{cfgs}{}", test.text), "    ");
+            let test = test_function(&fix.test_name, "", &test.checks);
+            let text = indented(&format!("\n{cfgs}{test}"), "    ");
             match fix.places.in_tests {
                 Some(at) => insert(at, indented(&text[1..], indent)),
                 None => {

@@ -2,19 +2,23 @@
 
 use std::collections::HashMap;
 
-use ofp_core::engine::{Replacement, is_standard_constant};
-use ofp_core::model::SiteId;
+use ofp_core::engine::printer::{
+    Formula, Head, Precedence, Renderer, Step, Term, Text, exact, indented,
+};
+use ofp_core::engine::{Edit, is_standard_constant};
+use ofp_core::model::{FloatType, SiteId};
 use ofp_syntax::shape;
-use syn::{Expr, Local, Pat};
+use syn::Expr;
 
-use super::body::{Body, Draft, comment};
-use super::cure::{Arm, Cure, Printer, Short};
+use super::body::{Body, Draft, marked};
 use super::operands::{Operands, Search, Wanted, holder};
-use super::precedence::{Precedence, Text};
 use crate::edit;
 use crate::index::names_in;
 
-/// How one replacement is to be written.
+/// More would bury the user's own code.
+const MOST_LETS: usize = 3;
+
+/// How one edit is to be written.
 pub struct Style<'a> {
     /// The name of its helper, if it gets one.
     pub helper: &'a str,
@@ -23,65 +27,61 @@ pub struct Style<'a> {
     /// Whether to take the less likely guess about references.
     pub second_guess: bool,
     /// `core` or `std`, as a path in the crate starts.
-    pub library: &'a str,
+    pub library: &'static str,
     /// The inputs that are integers.
     pub integers: &'a [SiteId],
 }
 
-/// Writes one replacement into one function.
+/// Writes one edit into one function.
 pub struct Writer<'a> {
-    body: &'a Body<'a>,
-    replacement: &'a Replacement,
-    style: &'a Style<'a>,
-    printer: Printer<'a>,
+    pub body: &'a Body<'a>,
+    pub edit: &'a Edit,
+    /// The edit's cure.
+    pub formula: &'a Formula,
+    pub style: &'a Style<'a>,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(
-        body: &'a Body<'a>,
-        replacement: &'a Replacement,
-        cure: &'a Cure<'a>,
-        style: &'a Style<'a>,
-    ) -> Self {
-        let printer = Printer {
-            cure,
-            number: &body.number,
-            names: HashMap::new(),
-            known: HashMap::new(),
-            unwraps: false,
-            library: style.library,
-        };
-        Self {
-            body,
-            replacement,
-            style,
-            printer,
+impl Writer<'_> {
+    fn renderer(&self) -> Renderer {
+        Renderer {
+            number: self.body.number.clone(),
+            library: Some(self.style.library),
+            ..Renderer::plain(self.edit.splice.float)
         }
     }
 
     /// Whether the cure must stand aside at the types that it was not verified at.
     fn is_typed(&self) -> bool {
-        self.body.number.is_open() && !self.replacement.suits_any_float
+        self.body.number.is_open() && !self.formula.suits_any_float
     }
 
     fn is_total(&self) -> bool {
-        self.printer.cure.is_total() && !self.is_typed()
+        self.formula.is_total() && !self.is_typed()
     }
 
     /// What the cure needs around it, with its reason, and the edit of the expression itself.
     pub fn draft(&self) -> Result<(Draft, edit::Replacement), String> {
-        let (body, cure, splice) = (self.body, self.printer.cure, &self.replacement.splice);
+        let (body, formula, splice) = (self.body, self.formula, &self.edit.splice);
         self.refusal().map_or(Ok(()), Err)?;
-        let short = cure.short().filter(|_| !self.style.prefers_helper);
-        // At another type, a cure with two arms of its own would need a third.
-        let short =
-            short.filter(|s| !self.is_typed() || s.tested.is_none() || s.otherwise.is_none());
-        let parameters = cure.parameters();
-        let is_straight = short.as_ref().is_none_or(|short| short.tested.is_none());
-        let turn = |position: usize| match &short {
-            _ if !self.is_total() || !is_straight => None,
-            Some(_) => cure.only_use(&parameters[position]),
-            None => Some(position),
+        let steps = formula.all_steps();
+        let lets = steps
+            .iter()
+            .filter(|it| matches!(it, Step::Let(..)))
+            .count();
+        let arms = steps
+            .iter()
+            .filter(|it| matches!(it, Step::Arm(..)))
+            .count();
+        // At another type, a cure with two answers of its own would need a third.
+        let is_short = !self.style.prefers_helper
+            && lets <= MOST_LETS
+            && arms + usize::from(self.is_typed() && formula.is_total()) <= 1
+            && !formula.has(|head| matches!(head, Head::Series(_) | Head::Rounded));
+        let parameters = &formula.parameters;
+        let turn = |position: usize| match is_short {
+            _ if !self.is_total() => None,
+            true => only_use(formula, &parameters[position]).filter(|_| arms == 0),
+            false => Some(position),
         };
         let wanted = splice.inputs.iter().enumerate();
         let wanted = wanted.map(|(position, input)| Wanted {
@@ -103,16 +103,20 @@ impl<'a> Writer<'a> {
         let original = operands.original(body, splice.site);
         let (mut lets, mut draft) = (self.assumptions()?, Draft::default());
         lets.append(&mut operands.lets);
-        let reason = in_own_names(&self.replacement.reason, &parameters, &operands.values);
+        let reason = in_own_names(&self.edit.reason, parameters, &operands.values);
         draft.edits.append(&mut operands.edits);
 
-        let value = match short {
-            Some(short) => {
-                let names = parameters.into_iter().zip(operands.values.clone());
-                self.in_place(&short, names.collect(), original, &mut lets)
+        let value = match is_short {
+            true => {
+                let names = parameters.iter().cloned().zip(operands.values.clone());
+                let renderer = self.in_own_terms(names.collect());
+                let (own, value) =
+                    self.in_place(renderer, &formula.steps, &original, self.is_typed());
+                lets.extend(own);
+                value
             }
-            None => {
-                draft.helpers.push(self.helper());
+            false => {
+                draft.helpers.push(self.helper(self.style.helper));
                 let arguments: Vec<_> = operands.values.iter().map(|value| &*value.0).collect();
                 let call = format!("{}({})", self.style.helper, arguments.join(", "));
                 Text::atom(match self.is_total() {
@@ -126,9 +130,13 @@ impl<'a> Writer<'a> {
     }
 
     fn refusal(&self) -> Option<String> {
-        let (body, splice) = (self.body, &self.replacement.splice);
-        let code = self.printer.cure.text(&self.printer.cure.function.block);
-        let converts = code.contains(" as f") || code.contains("f64::from");
+        let (body, splice) = (self.body, &self.edit.splice);
+        let converts = self.formula.has(|head| {
+            matches!(
+                head,
+                Head::Cast("f32") | Head::Associated(FloatType::F64, "from")
+            )
+        });
         Some(if !splice.calls.is_empty() {
             "it would have to call a function of yours again; `cargo ofp repair` can do that".into()
         } else if body.number.is_open() && converts {
@@ -142,7 +150,7 @@ impl<'a> Writer<'a> {
     /// The cure has the values of the user's constants worked in, so the build must stop if one
     /// changes.
     fn assumptions(&self) -> Result<Vec<String>, String> {
-        let splice = &self.replacement.splice;
+        let splice = &self.edit.splice;
         let (body, float) = (self.body, splice.float.name());
         let own = splice.constants.iter().map(|&(site, value)| {
             let is_cast = body
@@ -164,7 +172,7 @@ impl<'a> Writer<'a> {
             } else {
                 String::new()
             };
-            let value = crate::number::exact(value, splice.float);
+            let value = exact(value, splice.float);
             let line = format!("const _: () = assert!({name}{cast} == {value});");
             if !lines.contains(&line) {
                 lines.push(line);
@@ -173,74 +181,66 @@ impl<'a> Writer<'a> {
         Ok(lines)
     }
 
-    fn in_place(
-        &self,
-        short: &Short<'_>,
-        names: HashMap<String, Text>,
-        mut original: Text,
-        lets: &mut Vec<String>,
-    ) -> Text {
-        let mut printer = Printer {
+    /// A renderer with these operands, and the user's own variables and spellings of constants.
+    fn in_own_terms(&self, names: HashMap<String, Text>) -> Renderer {
+        let mut renderer = Renderer {
             names,
             known: self.known(),
-            ..self.printer.clone()
+            ..self.renderer()
         };
-        for &(site, value) in &self.replacement.splice.constants {
+        for &(site, value) in &self.edit.splice.constants {
             let (written, float) = (self.body.text(site), self.body.number.float.name());
             let name = written.rsplit("::").next().unwrap_or(written);
             if is_standard_constant(written, self.body.number.float, value)
                 && !self.body.number.is_open()
             {
-                let path = format!("core::{float}::consts::{name}");
-                printer.names.insert(path, Text::atom(written));
+                let path = format!("{float}::consts::{name}");
+                renderer.names.insert(path, Text::atom(written));
             }
         }
-        for local in &short.lets {
-            lets.extend(self.bind(&mut printer, local));
-        }
-        if let Some(name) = printer.known.get(&original.squeezed()) {
-            original = Text::atom(name);
-        }
-        let arm = |arm: &Arm<'_>| {
-            let mut printer = printer.clone();
-            let lines = arm
-                .lets
-                .iter()
-                .filter_map(|local| self.bind(&mut printer, local));
-            (lines.collect::<Vec<_>>(), printer.expr(arm.value))
+        renderer
+    }
+
+    /// The `let`s that some steps start with, and their value. That is `original` where they give
+    /// none, and with `is_typed` at another type than the verified one.
+    fn in_place(
+        &self,
+        mut renderer: Renderer,
+        steps: &[Step],
+        original: &Text,
+        is_typed: bool,
+    ) -> (Vec<String>, Text) {
+        let is_let = |step: &&Step| matches!(step, Step::Let(..) | Step::Reason(_));
+        let (lets, rest) = steps.split_at(steps.iter().take_while(is_let).count());
+        let lets = self.bind(&mut renderer, lets);
+        let typed = is_typed.then(|| self.body.number.compared_with_verified("=="));
+        let (guard, then, otherwise) = match (rest, typed) {
+            ([Step::Arm(guard, then), rest @ ..], None) => {
+                (renderer.guard(guard).0, &then[..], rest)
+            }
+            ([Step::Arm(guard, then), rest @ ..], Some(typed)) => {
+                let guard = renderer.guard(guard).at(Precedence::And);
+                (format!("{typed} && {guard}"), &then[..], rest)
+            }
+            ([Step::Answer(value), ..], None) => return (lets, renderer.text(value)),
+            ([_, ..], Some(typed)) => (typed.0, rest, &[][..]),
+            _ => return (lets, renderer.or_known(original.clone())),
         };
-        let braced = |(lines, value): (Vec<String>, Text)| {
+        let [otherwise, then] = [otherwise, then].map(|steps| {
+            let (lines, value) = self.in_place(renderer.clone(), steps, original, false);
             let lines = lines.iter().chain([&value.0]);
-            format!(
-                "{{\n{}}}",
-                lines
-                    .map(|line| format!("    {line}\n"))
-                    .collect::<String>()
-            )
-        };
-        let fallback = || (Vec::new(), original.clone());
-        let otherwise = short.otherwise.as_ref().map_or_else(fallback, arm);
-        let typed = self.is_typed().then(|| self.body.number.is_verified_type());
-        let (test, then, otherwise) = match (&short.tested, typed) {
-            (Some((test, then)), None) => (printer.expr(test).0, arm(then), otherwise),
-            (Some((test, then)), Some(typed)) => {
-                let test = printer.expr(test).at(Precedence::And);
-                (format!("{typed} && {test}"), arm(then), otherwise)
-            }
-            (None, Some(typed)) => (typed, otherwise, fallback()),
-            (None, None) => {
-                lets.extend(otherwise.0);
-                return otherwise.1;
-            }
-        };
-        let text = format!("if {test} {} else {}", braced(then), braced(otherwise));
-        Text(text, Precedence::Loose)
+            String::from_iter(lines.map(|line| format!("    {line}\n")))
+        });
+        (
+            lets,
+            Text::loose(format!("if {guard} {{\n{then}}} else {{\n{otherwise}}}")),
+        )
     }
 
     /// What the user's variables are known to hold at the replaced expression.
     fn known(&self) -> HashMap<String, String> {
         let (body, number) = (self.body, &self.body.number);
-        let at = body.range(body.expr(self.replacement.splice.site));
+        let at = body.range(body.expr(self.edit.splice.site));
         let mut known = HashMap::new();
         for (_, value) in body.variables.all.iter().filter_map(|v| v.definition) {
             if shape::operation(shape::bare(value)).is_some()
@@ -258,47 +258,33 @@ impl<'a> Writer<'a> {
         known
     }
 
-    /// One `let` of the cure, under names that are free; `None` if a variable already has its value.
-    fn bind(&self, printer: &mut Printer<'_>, local: &Local) -> Option<String> {
-        let value = printer.expr(&local.init.as_ref()?.expr);
-        let (pattern, ty) = match &local.pat {
-            Pat::Type(typed) => {
-                let (number, ty) = (printer.number, printer.cure.text(&typed.ty));
-                (
-                    &*typed.pat,
-                    format!(": {}", ty.replace(number.float.name(), &number.name)),
-                )
+    /// The `let`s among some steps, under names that are free, but for those whose values
+    /// variables already have.
+    fn bind(&self, renderer: &mut Renderer, steps: &[Step]) -> Vec<String> {
+        let mut lines = Vec::new();
+        for step in steps {
+            let Step::Let(names, value) = step else {
+                continue;
+            };
+            let value = renderer.text(value);
+            if names_in(&value.0).eq([&*value.0]) {
+                renderer.names.insert(names[0].clone(), value);
+                continue;
             }
-            pattern => (pattern, String::new()),
-        };
-        let names: Vec<_> = shape::bindings(pattern)
-            .iter()
-            .map(|n| n.to_string())
-            .collect();
-        if let (Pat::Ident(_), true) = (pattern, names_in(&value.0).eq([&*value.0])) {
-            printer.names.insert(names[0].clone(), value);
-            return None;
+            let fresh: Vec<_> = names.iter().map(|name| self.body.fresh(name)).collect();
+            (renderer.names).extend(names.iter().cloned().zip(fresh.iter().map(Text::atom)));
+            if let [only] = &fresh[..] {
+                renderer.known.insert(value.squeezed(), only.clone());
+            }
+            lines.push(Renderer::binding(&fresh, &value));
         }
-        let fresh: Vec<_> = names.iter().map(|name| self.body.fresh(name)).collect();
-        (printer.names).extend(names.into_iter().zip(fresh.iter().map(Text::atom)));
-        Some(match pattern {
-            Pat::Ident(_) => {
-                printer.known.insert(value.squeezed(), fresh[0].clone());
-                format!("let {}{ty} = {};", fresh[0], value.0)
-            }
-            Pat::Slice(_) => format!("let [{}]{ty} = {};", fresh.join(", "), value.0),
-            _ => format!("let ({}){ty} = {};", fresh.join(", "), value.0),
-        })
+        lines
     }
 
-    /// The cure as a function of its own.
-    pub fn helper(&self) -> String {
-        let (cure, number) = (self.printer.cure, &self.body.number);
-        let printer = Printer {
-            unwraps: self.is_total(),
-            ..self.printer.clone()
-        };
-        let replaced = ofp_syntax::one_line(self.body.expr(self.replacement.splice.site));
+    /// The cure as a function of this name.
+    pub fn helper(&self, name: &str) -> String {
+        let (formula, number) = (self.formula, &self.body.number);
+        let replaced = ofp_syntax::one_line(self.body.expr(self.edit.splice.site));
         let replaced = match replaced.chars().count() {
             0..=64 => format!("`{replaced}`"),
             _ => format!("a value in `{}`", self.body.item.sig.ident),
@@ -313,38 +299,39 @@ impl<'a> Writer<'a> {
                 format!("An accurate form of {replaced}, where it needs one."),
             ),
         };
-        let parameters = cure.parameters().into_iter();
-        let parameters: Vec<_> = parameters
-            .map(|p| format!("{p}: {}", number.name))
-            .collect();
-        let lints = cure
-            .function
-            .attrs
+        let parameters = formula
+            .parameters
             .iter()
-            .filter(|a| a.path().is_ident("allow"));
-        let lints = lints.map(|lint| format!("{}\n", cure.text(lint)));
-        let lints: String = lints
-            .filter(|lint| !lint.contains("(clippy::unnecessary_wraps)"))
-            .collect();
-        let items = cure.others.iter().flat_map(|item| cure.text(item).lines());
-        let mut start: String = items.map(|line| format!("\n    {line}")).collect();
+            .map(|it| format!("{it}: {}", number.name));
+        let mut start: String = formula.tables.iter().map(Renderer::table).collect();
         if self.is_typed() {
-            let other = number.is_verified_type().replace("==", "!=");
-            start += &format!("\n    if {other} {{\n        return None;\n    }}");
+            let is_other = number.compared_with_verified("!=");
+            start += &format!("if {is_other} {{\n    return None;\n}}");
+        }
+        // An only reason has been given at the call.
+        let mut steps = formula.steps.clone();
+        let reasons = formula
+            .all_steps()
+            .into_iter()
+            .filter(|it| matches!(it, Step::Reason(_)));
+        let given = Step::Reason(self.edit.reason.clone());
+        if reasons.eq([&given]) {
+            steps.retain(|step| *step != given);
         }
         format!(
-            "/// {doc}\n{lints}#[inline]\nfn {}{}({}) -> {result} {{{start}{}",
-            self.style.helper,
+            "/// {doc}\n{}#[inline]\nfn {name}{}({}) -> {result} {{\n{}{}}}",
+            formula.allowances(false),
             number.parameter(),
-            parameters.join(", "),
-            &without_reason(&printer.body(), &self.replacement.reason)[1..],
+            Vec::from_iter(parameters).join(", "),
+            indented(&start),
+            self.renderer().body(&steps, !self.is_total()),
         )
     }
 
-    /// A call of the helper with these arguments, as a float.
-    pub fn call(&self, arguments: &[String]) -> String {
+    /// A call of the helper of this name, as a float.
+    pub fn call(&self, name: &str, arguments: &[String]) -> String {
         let unwrap = if self.is_total() { "" } else { ".unwrap()" };
-        format!("{}({}){unwrap}", self.style.helper, arguments.join(", "))
+        format!("{name}({}){unwrap}", arguments.join(", "))
     }
 
     fn put(
@@ -355,7 +342,7 @@ impl<'a> Writer<'a> {
         operands: Operands,
         draft: &mut Draft,
     ) -> edit::Replacement {
-        let (body, site) = (self.body, self.replacement.splice.site);
+        let (body, site) = (self.body, self.edit.splice.site);
         let (expr, can_hoist) = (body.expr(site), body.can_hoist(site, operands.has_effects));
         if can_hoist && operands.has_effects {
             body.bound.borrow_mut().extend(operands.inner);
@@ -373,14 +360,11 @@ impl<'a> Writer<'a> {
             value = Text::atom(name);
         }
         if let Some(target) = shape::updated(expr) {
-            value = Text(
-                format!("{} = {}", body.written(target).0, value.0),
-                Precedence::Loose,
-            );
+            value = Text::loose(format!("{} = {value}", body.written(target)));
         }
         if !can_hoist && !lets.is_empty() {
             let lines: String = lets.drain(..).map(|line| format!("    {line}\n")).collect();
-            value = Text(format!("{{\n{lines}    {}\n}}", value.0), Precedence::Loose);
+            value = Text::loose(format!("{{\n{lines}    {value}\n}}"));
         }
         let (range, text) = body.replacing(site, &value);
         body.cured.borrow_mut().push((site, value));
@@ -396,23 +380,16 @@ impl<'a> Writer<'a> {
         });
         draft
             .edits
-            .push(body.before(site, &[comment(reason), lets].concat()));
+            .push(body.before(site, &[vec![marked(reason)], lets].concat()));
         (range, lines.collect::<Vec<_>>().join("\n"))
     }
 }
 
-/// A helper's body without its only comment, if that repeats the reason given at the call.
-fn without_reason(body: &str, reason: &str) -> String {
-    let (comments, code): (Vec<_>, Vec<_>) = body
-        .lines()
-        .partition(|line| line.trim_start().starts_with("//"));
-    let words = comments
-        .iter()
-        .flat_map(|line| line.split_whitespace().skip(1));
-    match words.eq(reason.split_whitespace()) {
-        true => code.join("\n"),
-        false => body.into(),
-    }
+/// If a formula says a name just once, how many terms come first.
+fn only_use(formula: &Formula, name: &str) -> Option<usize> {
+    let (terms, variable) = (formula.terms(), Term::name(name));
+    let mut uses = (0..terms.len()).filter(|&at| *terms[at] == variable);
+    (uses.next()).filter(|_| uses.next().is_none() && formula.bound().all(|it| it != name))
 }
 
 /// A cure's reason, where each operand that has a name of its own in the fix goes by that.

@@ -1,17 +1,16 @@
 //! The fix for a loop. Its cure is already the whole function, mended, so the fix is the lines
 //! that differ.
 
-use ofp_core::engine::Replacement;
+use ofp_core::engine::MendedLoop;
 use similar::{DiffTag, TextDiff};
 
 use super::body::{Body, Draft};
-use super::compose::Test;
 
 /// The edits that turn a function's body into the mended one.
-pub fn draft(body: &Body<'_>, replacement: &Replacement) -> Result<Draft, String> {
+pub fn draft(body: &Body<'_>, cure: &MendedLoop) -> Result<Draft, String> {
     let unreadable = "cargo-ofp cannot read the cure that it derived";
-    let mended: syn::ImplItemFn = syn::parse_str(&replacement.code).or(Err(unreadable))?;
-    let new = &replacement.code[mended.block.brace_token.span.open().byte_range().start..];
+    let mended: syn::ImplItemFn = syn::parse_str(&cure.text).or(Err(unreadable))?;
+    let new = &cure.text[mended.block.brace_token.span.open().byte_range().start..];
     let block = body.range(&body.item.block);
     let old = &body.file.text[block.clone()];
     if new.matches("ofp_guard").count() != old.matches("ofp_guard").count() {
@@ -23,16 +22,6 @@ pub fn draft(body: &Body<'_>, replacement: &Replacement) -> Result<Draft, String
     Ok(Draft {
         edits: edits.collect(),
         helpers: Vec::new(),
-    })
-}
-
-/// The cure's own test under another name, if it has one.
-pub fn test(replacement: &Replacement, name: &str) -> Option<Test> {
-    let (_, rest) = replacement.test.split_once('(')?;
-    Some(Test {
-        text: format!("#[test]\nfn {name}({rest}"),
-        is_kept: true,
-        is_reproducer: false,
     })
 }
 

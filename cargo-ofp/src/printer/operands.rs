@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
+use ofp_core::engine::printer::{Precedence, Text};
 use ofp_core::model::{SiteId, Splice};
 use ofp_syntax::{Syntax, one_line, shape};
 use syn::{BinOp, Expr, UnOp};
 
 use super::body::Body;
 use super::motion::cannot_fail;
-use super::precedence::{self, Precedence, Text};
 use crate::edit::Replacement;
 
 /// An operand that is written more than once gets a name if it is longer than this.
@@ -62,10 +62,8 @@ impl Operands {
         let text = |expr: &Expr| body.written_with(expr, &self.inner);
         match body.expr(site) {
             expr @ Expr::Binary(update) if shape::updated(expr).is_some() => {
-                let (own, right) = precedence::of_operator(&update.op);
                 let operator = body.file.text[body.range(&update.op)].trim_end_matches('=');
-                let (left, right) = (text(&update.left).0, text(&update.right).at(right));
-                Text(format!("{left} {operator} {right}"), own)
+                text(&update.left).infix(operator, &text(&update.right))
             }
             expr => text(expr),
         }

@@ -1,42 +1,33 @@
-//! One replacement of a patch, written out, and how it combines with those inside it.
+//! One edit of a fix, written out, and how it combines with those inside it.
 
-use ofp_core::engine::Replacement;
+use ofp_core::engine::printer::Check;
 
-use super::body::{Body, Draft};
-use super::cure::Cure;
-use super::expression::{Style, Writer};
+use super::body::Draft;
+use super::expression::Writer;
 use super::regression;
 use crate::edit;
 
-/// What one replacement adds to a fix.
+/// What one edit adds to a fix.
 pub struct Part {
     /// Its reason, its `let`s and its helper.
     pub draft: Draft,
     /// The new text of its expression, unless a cure around it has taken that over.
     pub value: Option<edit::Replacement>,
-    /// The lines of a test of its cure alone. Without a helper, they hold a copy of the cure.
-    pub test: Vec<String>,
+    /// Checks of its cure alone. Without a helper, they hold a copy of the cure.
+    pub checks: Vec<Check>,
     /// Whether its `let`s now compute some of the original's code.
     binds: bool,
 }
 
 impl Part {
-    pub fn new(
-        body: &Body<'_>,
-        replacement: &Replacement,
-        style: &Style<'_>,
-    ) -> Result<Self, String> {
-        let cure = Cure::parse(&replacement.code, &replacement.splice.name);
-        let cure = cure.ok_or("cargo-ofp cannot read the cure that it derived")?;
-        let writer = Writer::new(body, replacement, &cure, style);
+    pub fn new(writer: &Writer<'_>) -> Result<Self, String> {
+        let body = writer.body;
         let bound = body.bound.borrow().len();
         let (draft, value) = writer.draft()?;
-        let mut test = Vec::from_iter(draft.helpers.is_empty().then(|| writer.helper()));
-        test.extend(regression::of_helper(&writer, replacement));
         Ok(Self {
+            checks: regression::of_helper(writer, draft.helpers.is_empty()),
             draft,
             value: Some(value),
-            test,
             binds: body.bound.borrow().len() > bound,
         })
     }

@@ -1,151 +1,171 @@
-//! The test that comes with a fix. It holds a true value, which the old code missed.
+//! The tests that could come with a fix in place. Each holds a true value, which the old code missed.
 
-use ofp_core::engine::{Finding, Replacement};
-use ofp_core::model::{FloatType, SiteId};
+use ofp_core::engine::printer::{Check, Typing, grouped_literal};
+use ofp_core::model::SiteId;
 use ofp_syntax::{one_line, shape};
-use syn::{Expr, FnArg, Item, Pat, ReturnType, Type};
+use syn::{Expr, GenericArgument, Item, PathArguments, ReturnType, Type};
 
 use super::body::Body;
+use super::call::{Caller, variable};
 use super::expression::Writer;
 use super::home::Home;
-use super::values::{Values, definitions, float, head};
-
-/// Another platform's `exp` or `sin` may be a few ulps from this one's.
-const LEAST_ULPS: f64 = 16.0;
+use super::request::{Request, Shown};
+use crate::index::items::type_ident;
+use crate::index::names_in;
+use crate::interpreter::data::{Layout, Speller};
 
 /// A cure that is further off than this at its own examples has not mended them.
 const MOST_ULPS: f64 = 256.0;
 
-/// A short number that is at least some times `ulps` of `truth`.
-fn tolerance(truth: f64, ulps: f64, float: FloatType) -> String {
-    let allowed = float.ulp(truth) * (4.0 * ulps).max(LEAST_ULPS);
-    // Rounding to one digit may take away a third.
-    format!("{:.0e}", (1.5 * allowed).max(float.least_normal()))
+/// A test of a fix.
+pub struct Regression {
+    /// What it checks.
+    pub checks: Vec<Check>,
+    /// Whether it stays. One that holds its own copy of the cure only checks it once, as compiled.
+    pub is_kept: bool,
+    /// Whether it is the call that showed the finding.
+    pub is_reproducer: bool,
 }
 
-fn assertion(got: &str, truth: f64, ulps: f64, ty: FloatType) -> String {
-    let difference = match float(truth.abs(), ty, false) {
-        _ if truth == 0.0 => got.to_owned(),
-        size if truth < 0.0 => format!("({got} + {size})"),
-        size => format!("({got} - {size})"),
+impl Regression {
+    /// One that is no reproducer, if there is anything to check.
+    pub fn of(checks: impl IntoIterator<Item = Check>, is_kept: bool) -> Option<Self> {
+        let checks = Vec::from_iter(checks);
+        (!checks.is_empty()).then_some(Self {
+            checks,
+            is_kept,
+            is_reproducer: false,
+        })
+    }
+}
+
+/// The reproducer as a test: first without the imports that the file seems to have.
+pub fn of_reproducer(request: &Request<'_>) -> Vec<Regression> {
+    let Some(whole) = &request.reproducer else {
+        return Vec::new();
     };
-    format!(
-        "assert!({difference}.abs() < {});",
-        tolerance(truth, ulps, ty)
-    )
+    let is_in_scope = |line: &str| {
+        let imported = line
+            .strip_prefix("use ")
+            .and_then(|it| it.strip_suffix(';')?.rsplit("::").next());
+        imported.is_some_and(|it| {
+            line == "use super::*;" || names_in(&request.file.text).any(|word| word == it)
+        })
+    };
+    let mut ways = vec![whole.clone(); 2];
+    ways[0].setup.retain(|line| !is_in_scope(line));
+    ways.dedup();
+    let regression = |check| Regression {
+        checks: vec![check],
+        is_kept: true,
+        is_reproducer: true,
+    };
+    ways.into_iter().map(regression).collect()
 }
 
-/// A `#[test]` function with these lines.
-pub fn function(name: &str, lines: &[String]) -> String {
-    let lines = lines.iter().flat_map(|line| line.lines());
-    let body: String = lines.map(|line| format!("    {line}\n")).collect();
-    format!("#[test]\nfn {name}() {{\n{body}}}")
-}
-
-/// Lines that call a replacement's helper where the original fails.
-pub fn of_helper(writer: &Writer<'_>, replacement: &Replacement) -> Vec<String> {
+/// Checks of an edit's helper where the original fails. With `needs_copy` they define one.
+pub fn of_helper(writer: &Writer<'_>, needs_copy: bool) -> Vec<Check> {
     /// The engine gives the worst first.
     const EXAMPLES: usize = 2;
-    let ty = replacement.splice.float;
-    let examples = replacement.examples.iter().filter(|(_, t)| t.is_finite());
-    let lines = examples.take(EXAMPLES).flat_map(|(inputs, truth)| {
-        let inputs: Vec<_> = inputs.iter().map(|&x| float(x, ty, false)).collect();
-        [
-            format!("let got: {} = {};", ty.name(), writer.call(&inputs)),
-            assertion("got", *truth, replacement.ulps_after.min(MOST_ULPS), ty),
-        ]
+    let (edit, float) = (writer.edit, writer.edit.splice.float);
+    let name = match needs_copy {
+        true => format!("{}_at_{}", writer.style.helper, edit.splice.site),
+        false => writer.style.helper.into(),
+    };
+    let mut copy = needs_copy.then(|| writer.helper(&name));
+    let examples = writer.formula.examples.iter().filter(|it| it.1.is_finite());
+    let checks = examples.take(EXAMPLES).map(|(inputs, truth)| {
+        let inputs: Vec<_> = inputs.iter().map(|&x| grouped_literal(float, x)).collect();
+        Check {
+            setup: Vec::from_iter(copy.take()),
+            value: writer.call(&name, &inputs),
+            float,
+            typing: Typing::Annotated,
+            truth: *truth,
+            allowed: Check::room(float, *truth, edit.ulps_after.min(MOST_ULPS)),
+            bound: None,
+        }
     });
-    lines.collect()
+    checks.collect()
 }
 
-/// Lines that call the function itself at the finding's input, if a test can. `ulps` is the error
-/// that is left there, and `output` the function's site whose value was wrong.
-pub fn of_function(
-    (home, body): (&Home, &Body<'_>),
-    values: &Values<'_>,
-    (finding, output): (&Finding, Option<SiteId>),
-    ulps: f64,
-) -> Option<Vec<String>> {
-    let signature = &home.item.sig;
-    let is_plain =
-        signature.asyncness.is_none() && matches!(signature.safety, syn::Safety::Default);
-    (home.is_callable && is_plain && finding.truth.is_finite()).then_some(())?;
+/// A call of the function itself at the finding's input, if a test can make one.
+pub fn of_function(request: &Request<'_>, home: &Home, body: &Body<'_>) -> Option<Check> {
+    let shown @ Shown { finding, .. } = request.shown.as_ref()?;
+    let (items, signature) = (&request.items, &home.item.sig);
     let ReturnType::Type(_, result) = &signature.output else {
         return None;
     };
-    let (mut lines, mut arguments, mut receiver) = (Vec::new(), Vec::new(), None);
-    for input in &signature.inputs {
-        let (name, value) = match input {
-            FnArg::Receiver(own) => {
-                let owner = home.owner.as_ref()?;
-                let name = head(owner).map(|(name, _)| snake_case(&name));
-                let name =
-                    name.filter(|n| syn::parse_str::<syn::Ident>(n).is_ok() && !n.starts_with('f'));
-                let name = name.unwrap_or("value".into());
-                let is_lent = one_line(own).contains('&') && shape::is_mutable(own);
-                let binding = if is_lent { "let mut" } else { "let" };
-                lines.push(format!("{binding} {name} = {};", values.of(owner, "self")?));
-                receiver = Some(name);
-                continue;
-            }
-            FnArg::Typed(typed) => {
-                let Pat::Ident(name) = &*typed.pat else {
-                    return None;
-                };
-                let name = name.ident.to_string();
-                let value = values.of(&typed.ty, &name)?;
-                (name, value)
-            }
-        };
-        match value.contains(['{', '(']) && Some(&name) != receiver.as_ref() {
-            true => {
-                lines.push(format!("let {name} = {value};"));
-                arguments.push(name);
-            }
-            false => arguments.push(value),
+    (home.is_callable && finding.truth.is_finite()).then_some(())?;
+    let function = items.definition(request.function)?;
+    let layout = &Layout::with_open_float(items, function, Some(&body.number.name));
+    let inside = Some(&*function.home.module);
+    let caller = Caller {
+        function,
+        layout,
+        speller: Speller { items, inside },
+    };
+    let data = layout.holding(&finding.arguments, body.number.float)?;
+    let ((mut setup, arguments), name) = (caller.arguments(&data)?, &signature.ident);
+    // A bare literal has no type yet, so no method can be called on it.
+    let is_float = |owner| owner == "f32" || owner == "f64";
+    let call = match (function.owner(), signature.receiver()) {
+        (Some(owner), Some(_)) if !is_float(owner) => {
+            format!(
+                "{}.{name}({})",
+                variable(&arguments[0]),
+                arguments[1..].join(", ")
+            )
         }
-    }
-    values.is_complete().then_some(())?;
-    let (name, arguments) = (&signature.ident, arguments.join(", "));
-    let call = match (receiver, &home.owner) {
-        (Some(receiver), _) => format!("{receiver}.{name}({arguments})"),
-        (None, Some(owner)) => format!("{}::{name}({arguments})", head(owner)?.0),
-        (None, None) => format!("{name}({arguments})"),
+        (Some(owner), _) => format!("{owner}::{name}({})", arguments.join(", ")),
+        (None, _) if home.owner.is_some() => return None,
+        (None, _) => format!("{name}({})", arguments.join(", ")),
     };
     if let Some(path) = home.implements.as_ref().filter(|p| p.segments.len() > 1) {
         let names: Vec<_> = path.segments.iter().map(|s| s.ident.to_string()).collect();
-        lines.insert(0, format!("use {};", names.join("::")));
+        setup.insert(0, format!("use {};", names.join("::")));
     }
-    lines.push(format!(
-        "let got = {call}{};",
-        part(body, values, result, output)?
-    ));
-    lines.push(assertion("got", finding.truth, ulps, finding.float));
-    if let Some(bound) = finding.broken_bound {
-        let side = if finding.got > bound { "<=" } else { ">=" };
-        lines.push(format!(
-            "assert!(got {side} {});",
-            float(bound, finding.float, false)
-        ));
-    }
-    Some(lines)
+    let within = |bound: f64| (if finding.got > bound { "<=" } else { ">=" }, bound);
+    Some(Check {
+        setup,
+        value: call + &part(body, &caller, result, shown)?,
+        float: finding.float,
+        typing: Typing::Inferred,
+        truth: finding.truth,
+        allowed: Check::room(finding.float, finding.truth, shown.ulps_after),
+        bound: finding.broken_bound.map(within),
+    })
 }
 
-/// What takes the value of the site `output` out of the function's result.
-fn part(body: &Body<'_>, values: &Values<'_>, ty: &Type, output: Option<SiteId>) -> Option<String> {
+/// The last name of a type's path, and its first type argument.
+fn head(ty: &Type) -> Option<(String, Option<&Type>)> {
+    let Type::Path(path) = ty else { return None };
+    let last = path.path.segments.last()?;
+    let argument = match &last.arguments {
+        PathArguments::AngleBracketed(list) => list.args.iter().find_map(|a| match a {
+            GenericArgument::Type(ty) => Some(ty),
+            _ => None,
+        }),
+        _ => None,
+    };
+    Some((last.ident.to_string(), argument))
+}
+
+/// What takes the value that was wrong out of the function's result.
+fn part(body: &Body<'_>, caller: &Caller<'_>, ty: &Type, shown: &Shown<'_>) -> Option<String> {
     let (name, argument) = head(ty).unwrap_or_default();
     if let ("Option" | "Result", Some(inner)) = (name.as_str(), argument) {
-        return Some(format!(".unwrap(){}", part(body, values, inner, output)?));
+        return Some(format!(".unwrap(){}", part(body, caller, inner, shown)?));
     }
     if ["f32", "f64", &body.number.name].contains(&name.as_str()) {
         return Some(String::new());
     }
-    let indices = values.arguments.iter();
+    let indices = shown.finding.arguments.iter();
     let mut indices = indices.filter_map(|argument| argument.name.rsplit_once('['));
     if let ("Vec", Some((_, index)), None) = (name.as_str(), indices.next(), indices.next()) {
         return Some(format!("[{index}"));
     }
-    let output = output?;
+    let output = shown.output?;
     let variable = match body.parent(output).map(|parent| body.expr(parent)) {
         Some(Expr::Assign(assignment)) => Some(one_line(&assignment.left)),
         _ => {
@@ -165,10 +185,12 @@ fn part(body: &Body<'_>, values: &Values<'_>, ty: &Type, output: Option<SiteId>)
             }
             Expr::Call(call) if shape::last_name(&call.func)? == "new" => {
                 let name = match name.as_str() {
-                    "Self" => head(values.owner?)?.0,
-                    _ => name.clone(),
+                    "Self" => caller.function.owner()?,
+                    _ => type_ident(ty)?,
                 };
-                let (_, Item::Struct(result)) = definitions(values.files, &name).pop()? else {
+                let (_, Item::Struct(result)) =
+                    caller.speller.items.item(name, &caller.function.home)?
+                else {
                     return None;
                 };
                 let member = result
@@ -180,16 +202,4 @@ fn part(body: &Body<'_>, values: &Values<'_>, ty: &Type, output: Option<SiteId>)
             _ => None,
         }
     })
-}
-
-/// `log_normal` for `LogNormal`.
-pub fn snake_case(name: &str) -> String {
-    let mut snake = String::new();
-    let mut after_lowercase = false;
-    for letter in name.chars().filter(|c| c.is_alphanumeric() || *c == '_') {
-        snake.extend((letter.is_uppercase() && after_lowercase).then_some('_'));
-        snake.extend(letter.to_lowercase());
-        after_lowercase = letter.is_lowercase();
-    }
-    snake
 }

@@ -1,5 +1,6 @@
 //! Derives, in memory, the fixes that a report shows or suggests.
 
+use ofp_core::engine::printer::items;
 use rayon::prelude::*;
 
 use super::view::{FixView, FunctionView, Spot};
@@ -36,15 +37,14 @@ fn fix(analysis: &Analysis<'_>, entry: &Entry, for_page: bool) -> FixView {
     let request = Request::new(analysis, entry, &repair);
     let spelled = request.and_then(|request| printer::spellings(&request));
     let spelled = spelled.map(|mut spellings| spellings.swap_remove(0));
-    let replacements = || repair.patch.iter().flat_map(|patch| &patch.replacements);
-    // The engine's own suggestion does not know that the code is generic.
-    let is_short = replacements().all(|replacement| replacement.suggestion.is_some());
+    let edits = || repair.patch.iter().flat_map(|fix| &fix.edits);
+    let is_short = edits().all(|edit| edit.formula().is_some_and(|it| it.is_brief));
     let spelling = spelled.as_ref().ok().filter(|_| is_short);
     let suggestion = spelling.and_then(|spelling| suggestion(analysis, entry, spelling));
     let code = match withdrawn::reason(analysis, entry) {
         _ if repair.patch.is_none() => Ok(String::new()),
         Some(why) => Err(why),
-        None if !analysis.is_scan => Ok(replacements().map(|r| &*r.code).collect()),
+        None if !analysis.is_scan => Ok(edits().map(items).collect()),
         None => spelled.map(|spelling| match for_page {
             true => diff(analysis, entry, spelling),
             false => String::new(),

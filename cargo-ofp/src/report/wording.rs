@@ -1,6 +1,6 @@
 //! The sentences that the text and the page share. Code is between backticks.
 
-use ofp_core::engine::{Cause, Finding, Origin, Repair, Replacement, Verdict};
+use ofp_core::engine::{Cause, Edit, Finding, Origin, Repair, Verdict};
 
 use super::view::{BranchView, FindingView, FunctionView, cause_name};
 use super::{causes, inputs};
@@ -262,8 +262,8 @@ pub fn effect(finding: Option<&Finding>, repair: &Repair) -> String {
 
 /// The same, given how wrong the result was.
 pub fn outcome(before: Option<String>, repair: &Repair) -> String {
-    let replacements = repair.patch.iter().flat_map(|patch| &patch.replacements);
-    let cost = replacements.map(|r| r.cost).fold(0.0, f64::max);
+    let edits = repair.patch.iter().flat_map(|patch| &patch.edits);
+    let cost = edits.map(|r| r.cost).fold(0.0, f64::max);
     let cost = match rough(cost).as_str() {
         "0" | "1" => "costs about the same".into(),
         times => format!("costs about {times} times as much"),
@@ -310,15 +310,15 @@ pub fn worst(branch: &BranchView) -> String {
         .join("; ")
 }
 
-/// The errors before and after one replacement, then its regions.
-pub fn replacement_facts(replacement: &Replacement) -> Vec<Fact> {
+/// The errors before and after one edit, then its regions.
+pub fn edit_facts(edit: &Edit) -> Vec<Fact> {
     let errors = format!(
         "of this expression in its regions, {} without the patch and {} with it (the worst of {})",
-        ulps(replacement.ulps_before),
-        ulps(replacement.ulps_after),
-        count(replacement.inputs_verified, "sampled input"),
+        ulps(edit.ulps_before),
+        ulps(edit.ulps_after),
+        count(edit.inputs_verified, "sampled input"),
     );
-    let regions = replacement.regions.iter();
+    let regions = edit.regions.iter();
     let regions = regions.map(|(condition, method)| match condition.as_str() {
         "always" => ("always", method.clone()),
         "otherwise" => ("else", method.clone()),

@@ -1,8 +1,10 @@
 //! A call that shows a finding, as a line to paste and as a test.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use ofp_core::engine::Finding;
+use ofp_core::engine::printer::{Check, Typing, test_function};
 use ofp_core::model::FloatType;
 use ofp_core::model::served::{Output, Seen};
 
@@ -10,7 +12,6 @@ use super::call::Call;
 use super::plan::{Form, Plan};
 use super::print::{Printed, print};
 use crate::index::is_within;
-use crate::number::exact;
 
 /// A longer call is no help to a reader.
 const MOST_BYTES: usize = 4000;
@@ -136,9 +137,9 @@ impl Reproducer {
             .replace(".unwrap()", "?")
     }
 
-    /// The lines of a test that allows an error of about `ulps`. Without that it allows one midway,
+    /// A check that allows an error of about `ulps`. Without that it allows one midway,
     /// in digits, between the wrong result's and what the problem forces.
-    pub fn lines(&self, ulps: Option<f64>) -> Vec<String> {
+    pub fn check(&self, ulps: Option<f64>) -> Check {
         let (float, ty) = (self.float, self.float.name());
         let error = if self.got.is_finite() {
             (self.got - self.truth).abs()
@@ -163,35 +164,22 @@ impl Reproducer {
         };
         let left = ulps
             .filter(|_| self.truth != 0.0)
-            .map(|ulps| 1.5 * float.ulp(self.truth) * (4.0 * ulps).max(16.0));
+            .map(|ulps| Check::room(float, self.truth, ulps));
         let allowed = left
             .unwrap_or(fair)
             .max(float.least_normal())
             .min(error / 2.0);
         let mut lines = [&self.printed.imports[..], &self.printed.statements].concat();
-        match self.position {
-            None => lines.push(format!("let got = {};", self.value)),
-            Some(at) => lines.extend([
-                format!("let shown = format!(\"{{:?}}\", {});", self.value),
-                "let words = shown.split(|c: char| !c.is_alphanumeric() && !\"+-.\".contains(c));".into(),
-                format!("let got = words.filter_map(|word| word.parse::<{ty}>().ok()).nth({at}).unwrap();"),
-            ]),
-        }
-        let suffix = if self.scope.is_none() {
-            format!("_{ty}")
-        } else {
-            String::new()
+        let value = match self.position {
+            None => self.value.clone(),
+            Some(at) => {
+                lines.extend([
+                    format!("let shown = format!(\"{{:?}}\", {});", self.value),
+                    "let words = shown.split(|c: char| !c.is_alphanumeric() && !\"+-.\".contains(c));".into(),
+                ]);
+                format!("words.filter_map(|word| word.parse::<{ty}>().ok()).nth({at}).unwrap()")
+            }
         };
-        let (sign, truth) = (
-            if self.truth < 0.0 { '+' } else { '-' },
-            exact(float.round(self.truth).abs(), float),
-        );
-        let difference = if self.truth == 0.0 && suffix.is_empty() {
-            "got".into()
-        } else {
-            format!("(got {sign} {truth}{suffix})")
-        };
-        lines.push(format!("assert!({difference}.abs() < {allowed:.0e});"));
         let needs = [
             ("vec![", "vec"),
             ("Vec<", "vec::Vec"),
@@ -199,29 +187,33 @@ impl Reproducer {
             ("Box::", "boxed::Box"),
             ("format!", "format"),
         ];
-        let needed = needs
-            .iter()
-            .filter(|(word, _)| !self.has_std && lines.iter().any(|it| it.contains(word)));
-        let needed: std::collections::BTreeSet<_> = needed
+        let lacks =
+            |word: &str| !self.has_std && lines.iter().chain([&value]).any(|it| it.contains(word));
+        let needed = needs.iter().filter(|(word, _)| lacks(word));
+        let needed: BTreeSet<_> = needed
             .map(|(_, path)| format!("use std::{path};"))
             .collect();
-        let needs_std =
-            !self.has_std && (!needed.is_empty() || lines.iter().any(|it| it.contains("std::")));
-        needs_std
-            .then(|| "extern crate std;".into())
-            .into_iter()
-            .chain(needed)
-            .chain(lines)
-            .collect()
+        let std = (!needed.is_empty() || lacks("std::")).then(|| "extern crate std;".into());
+        Check {
+            setup: std.into_iter().chain(needed).chain(lines).collect(),
+            value,
+            float,
+            typing: match self.scope {
+                None => Typing::Suffixed,
+                Some(_) => Typing::Inferred,
+            },
+            truth: self.truth,
+            allowed,
+            bound: None,
+        }
     }
 
     /// A `#[test]` that fails until the fault is mended.
     pub fn test(&self) -> String {
-        let body: String = self
-            .lines(None)
-            .iter()
-            .map(|line| format!("    {line}\n"))
-            .collect();
-        format!("#[test]\n#[allow(unused, deprecated)]\nfn is_accurate() {{\n{body}}}")
+        test_function(
+            "is_accurate",
+            "#[allow(unused, deprecated)]\n",
+            &[self.check(None)],
+        )
     }
 }

@@ -1,13 +1,13 @@
-//! Diagnosis and repair: from a function's traces to a verdict and a verified patch.
+//! Diagnosis and repair: from a function's traces to a verdict and a verified fix.
 
 mod algebra;
 mod cures;
 mod eval;
+mod fix;
 mod graph;
 mod judge;
 mod outcome;
-mod patch;
-mod printer;
+pub mod printer;
 #[cfg(test)]
 mod properties;
 mod repair;
@@ -15,8 +15,8 @@ mod select;
 mod verify;
 
 pub use eval::operate;
+pub use fix::*;
 pub use graph::is_standard_constant;
 pub use judge::{diagnose, has_held_inputs, inputs_of, judge_call, moves_of, true_results};
 pub use outcome::*;
-pub use patch::*;
 pub use repair::{error_with, recorded_results, repair};

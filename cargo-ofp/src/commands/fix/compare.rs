@@ -3,7 +3,7 @@
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::{Fix, Job, changes};
+use super::{Attempt, Job, changes};
 use crate::compile::Built;
 use crate::edit::Change;
 use crate::judge::contained;
@@ -14,8 +14,8 @@ use crate::runner::Before;
 pub type Rebuild<'a> = &'a dyn Fn(&[Change]) -> Result<Built>;
 
 /// For each fix, calls through its function as the code is now.
-pub fn record(fixes: &[Fix<'_>]) -> Vec<Vec<Before>> {
-    let record = |fix: &Fix<'_>| {
+pub fn record(fixes: &[Attempt<'_>]) -> Vec<Vec<Before>> {
+    let record = |fix: &Attempt<'_>| {
         let runner = fix.analysis.runner.as_ref().filter(|_| fix.is_live())?;
         let shown = fix.entry.reproducer.as_ref().map(|(_, call)| call);
         contained(|| runner.before(&fix.analysis.subject(fix.entry.function), shown)).ok()
@@ -30,7 +30,7 @@ pub fn record(fixes: &[Fix<'_>]) -> Vec<Vec<Before>> {
 /// Makes those calls again with the fixes, and returns how many fixes that withdraws.
 pub fn withdraw_harmful(
     job: &Job<'_>,
-    fixes: &mut [Fix<'_>],
+    fixes: &mut [Attempt<'_>],
     before: &[Vec<Before>],
 ) -> Result<usize> {
     let live: Vec<_> = (0..fixes.len()).filter(|&it| fixes[it].is_live()).collect();

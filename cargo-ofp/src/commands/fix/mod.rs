@@ -49,7 +49,7 @@ pub struct OwnTests<'a> {
 }
 
 /// One function with a finding, and what becomes of it.
-struct Fix<'a> {
+struct Attempt<'a> {
     /// An index into the analyses.
     package: usize,
     analysis: &'a Analysis<'a>,
@@ -67,7 +67,7 @@ struct Fix<'a> {
     pinned: Vec<(Test, String)>,
 }
 
-impl Fix<'_> {
+impl Attempt<'_> {
     fn guarded(&self) -> &Guarded {
         &self.analysis.sources.functions[self.entry.function]
     }
@@ -119,7 +119,7 @@ pub fn run(job: &Job<'_>) -> Result<Outcome> {
     if job.dry_run {
         edit::show(job.workspace, &changes(fixes.iter(), false));
     } else {
-        let was_live: Vec<_> = fixes.iter().map(Fix::is_live).collect();
+        let was_live: Vec<_> = fixes.iter().map(Attempt::is_live).collect();
         let before = compare::record(&fixes);
         loop {
             comparison = trial::settle(job, &mut fixes)?;
@@ -147,7 +147,7 @@ fn is_mended(guarded: &Guarded) -> bool {
         || name_of(&guarded.function.path).starts_with(printer::HELPER)
 }
 
-fn derive<'a>(job: &Job<'a>) -> Vec<Fix<'a>> {
+fn derive<'a>(job: &Job<'a>) -> Vec<Attempt<'a>> {
     let (mut own, mut inherited) = (Vec::new(), Vec::new());
     for (package, analysis) in job.analyses.iter().enumerate() {
         for entry in &analysis.entries {
@@ -171,7 +171,7 @@ fn derive<'a>(job: &Job<'a>) -> Vec<Fix<'a>> {
             let fixes = fixes.map(|(package, analysis, entry)| {
                 let path = &analysis.record.functions[entry.function].path;
                 let repair = progress.step(path, || analysis.derive_plain(entry, |_| ()));
-                Fix {
+                Attempt {
                     package,
                     analysis,
                     entry,
@@ -190,19 +190,16 @@ fn derive<'a>(job: &Job<'a>) -> Vec<Fix<'a>> {
     // A caller needs a fix of its own where that of its callee leaves it wrong.
     inherited.retain(|&(package, analysis, entry)| {
         let own = fixes.iter().filter(|fix| fix.package == package);
-        let patches = own.filter_map(|fix| Some((fix.entry.function, fix.repair.patch.as_ref()?)));
-        let patches: Vec<_> = patches.collect();
+        let patches: Vec<_> = own.filter_map(|fix| fix.repair.patch.as_ref()).collect();
         let callee = analysis.inherited_from(entry);
-        patches
-            .iter()
-            .any(|(function, _)| Some(*function) == callee)
-            && !analysis.is_mended_by(entry, &patches)
+        let mut edits = patches.iter().flat_map(|patch| &patch.edits);
+        edits.any(|edit| Some(edit.function) == callee) && !analysis.is_mended_by(entry, &patches)
     });
     fixes.extend(derive_all(inherited));
     fixes
 }
 
-fn spell(fixes: &mut [Fix<'_>]) {
+fn spell(fixes: &mut [Attempt<'_>]) {
     let mut stems = Vec::new();
     for fix in fixes.iter_mut().filter(|fix| fix.repair.patch.is_some()) {
         let path = fix.guarded().file.path.clone();
@@ -214,13 +211,16 @@ fn spell(fixes: &mut [Fix<'_>]) {
 }
 
 /// The files with these fixes, each in its first spelling.
-fn changes<'f, 'a: 'f>(fixes: impl Iterator<Item = &'f Fix<'a>>, is_trial: bool) -> Vec<Change> {
-    let mut files = BTreeMap::<_, (&Fix<'_>, Vec<_>)>::new();
+fn changes<'f, 'a: 'f>(
+    fixes: impl Iterator<Item = &'f Attempt<'a>>,
+    is_trial: bool,
+) -> Vec<Change> {
+    let mut files = BTreeMap::<_, (&Attempt<'_>, Vec<_>)>::new();
     for fix in fixes.filter(|fix| fix.is_live()) {
         let file = files.entry(&fix.guarded().file.path);
         file.or_insert((fix, Vec::new())).1.push(&fix.spellings[0]);
     }
-    let change = |(fix, spellings): (&Fix<'_>, Vec<_>)| {
+    let change = |(fix, spellings): (&Attempt<'_>, Vec<_>)| {
         let edition = &fix.analysis.package.edition;
         printer::compose(&fix.guarded().file, edition, &spellings, is_trial)
     };

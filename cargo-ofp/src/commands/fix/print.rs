@@ -1,12 +1,12 @@
 //! Tells the user what was fixed in place.
 
-use super::{Fix, Job};
+use super::{Attempt, Job};
 use crate::output::{self, BOLD, GREEN, YELLOW, count};
 use crate::report::wording;
 use crate::testing::TestChanges;
 
 /// Prints a few lines for each function, and a summary. `tests` is given if the crate's were run.
-pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>], tests: Option<&TestChanges>) {
+pub fn outcome(job: &Job<'_>, fixes: &[Attempt<'_>], tests: Option<&TestChanges>) {
     let (fixed, unfixed): (Vec<_>, Vec<_>) = fixes.iter().partition(|fix| fix.is_live());
     let verb = if job.dry_run { "would fix" } else { "fixed" };
     for fix in &fixed {
@@ -58,7 +58,7 @@ pub fn outcome(job: &Job<'_>, fixes: &[Fix<'_>], tests: Option<&TestChanges>) {
     output::say(format_args!("{BOLD}{tally}{BOLD:#} {next}"));
 }
 
-fn paragraph(verb: String, fix: &Fix<'_>, lines: &[String]) {
+fn paragraph(verb: String, fix: &Attempt<'_>, lines: &[String]) {
     let function = &fix.analysis.record.functions[fix.entry.function];
     let file = fix.analysis.workspace.show(function.file.as_ref());
     let path = crate::index::local_path(fix.path());

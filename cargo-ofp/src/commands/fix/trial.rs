@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use anyhow::Result;
 use syn::visit::{self, Visit};
 
-use super::{Fix, Job, OwnTests, changes};
+use super::{Attempt, Job, OwnTests, changes};
 use crate::compile::{self, BuildError};
 use crate::edit::Change;
 use crate::index::name_of;
@@ -26,14 +26,14 @@ enum Shown {
 }
 
 /// Leaves only the fixes that pass. If the crate's own tests ran with those, says how they did.
-pub fn settle(job: &Job<'_>, fixes: &mut [Fix<'_>]) -> Result<Option<TestChanges>> {
+pub fn settle(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<Option<TestChanges>> {
     let tests = job.tests.as_ref();
-    let tests = tests.filter(|_| fixes.iter().any(Fix::is_live));
+    let tests = tests.filter(|_| fixes.iter().any(Attempt::is_live));
     let before = tests.map(|own| (own.baseline)()).transpose()?;
     let own = tests.zip(before.as_ref());
     // The failures that have been looked into.
     let mut known = Results::default();
-    while fixes.iter().any(Fix::is_live) {
+    while fixes.iter().any(Attempt::is_live) {
         let changes = changes(fixes.iter(), true);
         let live = fixes.iter().filter(|fix| fix.is_live());
         output::status("Checking", count(live.clone().count(), "fix"));
@@ -132,7 +132,11 @@ fn functions_in(text: &str) -> Vec<(String, RangeInclusive<u32>)> {
 }
 
 /// Moves each fix that an error points into on to its next test or its next spelling.
-fn blame_errors(fixes: &mut [Fix<'_>], changes: &[Change], errors: &[BuildError]) -> Result<()> {
+fn blame_errors(
+    fixes: &mut [Attempt<'_>],
+    changes: &[Change],
+    errors: &[BuildError],
+) -> Result<()> {
     let mut blamed = Vec::new();
     let mut nearby = Vec::new();
     for (index, fix) in fixes.iter().enumerate().filter(|(_, fix)| fix.is_live()) {
@@ -184,7 +188,7 @@ fn blame_errors(fixes: &mut [Fix<'_>], changes: &[Change], errors: &[BuildError]
     Ok(())
 }
 
-impl Fix<'_> {
+impl Attempt<'_> {
     /// Gives up its test, if the test is at fault and there is another, or else its spelling.
     fn demote(&mut self, is_the_test: bool, why: String) {
         let tests = &mut self.spellings[0].tests;
@@ -213,7 +217,7 @@ impl Fix<'_> {
 fn blame_failures(
     job: &Job<'_>,
     own: Option<Own<'_>>,
-    fixes: &mut [Fix<'_>],
+    fixes: &mut [Attempt<'_>],
     results: &Results,
 ) -> Result<bool> {
     let tried: Vec<_> = (0..fixes.len()).filter(|&i| fixes[i].is_live()).collect();
@@ -250,7 +254,7 @@ fn blame_failures(
         }
         output::status("Examining", failure);
         let blame = Blame::of(failure, own.suite, job.analyses, own.replay)?;
-        let is_reached = |fix: &Fix<'_>| blame.reaches(fix.package, fix.entry.function);
+        let is_reached = |fix: &Attempt<'_>| blame.reaches(fix.package, fix.entry.function);
         let suspects = tried
             .iter()
             .copied()
@@ -289,7 +293,7 @@ fn blame_failures(
 fn culprit(
     job: &Job<'_>,
     (own, before): Own<'_>,
-    fixes: &[Fix<'_>],
+    fixes: &[Attempt<'_>],
     failure: &Test,
     suspects: Vec<usize>,
 ) -> Result<Option<usize>> {

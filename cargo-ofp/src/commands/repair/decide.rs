@@ -1,6 +1,6 @@
 //! What `repair` does about one function.
 
-use ofp_core::engine::{Patch, Repair, Severity, Verdict};
+use ofp_core::engine::{Fix, Repair, Severity, Verdict};
 use ofp_core::model::Function;
 use ofp_syntax::HeaderError;
 
@@ -61,7 +61,7 @@ impl<'a> Step<'a> {
         &self.analysis.record.functions[self.entry.function]
     }
 
-    pub fn patch(&self) -> Option<&Patch> {
+    pub fn patch(&self) -> Option<&Fix> {
         match &self.decision {
             Decision::Write(repair) => repair.patch.as_ref(),
             _ => None,

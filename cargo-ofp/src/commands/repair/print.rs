@@ -82,11 +82,11 @@ fn paragraph(step: &Step<'_>, plan: &Plan<'_>, options: &Repair) {
     let title = match &step.decision {
         Decision::Write(repair) => {
             lines.push(wording::effect(entry.diagnosis.finding(), repair));
-            let replacements = repair.patch.iter().flat_map(|patch| &patch.replacements);
-            for replacement in replacements.filter(|_| in_full) {
-                let site = function.sites.get(replacement.splice.site as usize);
+            let edits = repair.patch.iter().flat_map(|patch| &patch.edits);
+            for edit in edits.filter(|_| in_full) {
+                let site = function.sites.get(edit.splice.site as usize);
                 lines.extend(site.map(|site| format!("`{}`", site.text)));
-                let facts = wording::replacement_facts(replacement).into_iter();
+                let facts = wording::edit_facts(edit).into_iter();
                 lines.extend(facts.map(|(name, text)| format!("  {name} {text}")));
             }
             let name = plan.name_for(entry.function).map_or("", String::as_str);

@@ -3,18 +3,19 @@
 
 use std::collections::BTreeSet;
 
+use ofp_core::engine::printer::{NumberType, Text};
 use ofp_core::model::Op;
 use ofp_syntax::shape;
 use syn::Expr;
 
-use super::edits::{Code, Edits};
-use super::study::{Spelling, Study};
+use super::edits::Edits;
+use super::study::Study;
 use super::symmetry::word_for;
 
 pub struct Accumulator {
     /// What the user calls it.
     pub word: String,
-    pub spelling: Spelling,
+    pub number_type: NumberType,
     /// Its operations, or its call of `sum` or `product`.
     pub steps: Vec<usize>,
     /// Where its value leaves for any use but its next step.
@@ -116,7 +117,7 @@ fn accumulator(study: &Study<'_>, steps: Vec<usize>) -> Option<Accumulator> {
     (is_fresh && !uses.is_empty() && !uses.iter().any(|&node| study.is_updated(node))).then_some(
         Accumulator {
             word: named.map_or_else(|| tree.method(steps[0]).unwrap_or_default(), word_for),
-            spelling: study.spelling(steps[0])?,
+            number_type: study.number_type(steps[0])?,
             steps,
             uses,
             anchor,
@@ -130,20 +131,20 @@ impl Accumulator {
         &self,
         study: &Study<'_>,
         edits: &mut Edits<'a>,
-        step: impl Fn(Op, &Code, &Code) -> String + Clone + 'a,
+        step: impl Fn(Op, &Text, &Text) -> String + Clone + 'a,
     ) {
         for &node in &self.steps {
             let (op, step) = (study.op(node).unwrap_or(Op::Add), step.clone());
             let operands = &study.tree.nodes[node].children;
             if study.tree.is_total(node) {
                 let start = if op == Op::Add {
-                    self.spelling.zero()
+                    self.number_type.literal(0.0)
                 } else {
-                    self.spelling.one()
+                    self.number_type.literal(1.0)
                 };
                 let (total, item) = (
-                    Code::whole("total"),
-                    Code::whole("x").read(study.references(operands[0])),
+                    Text::atom("total"),
+                    Text::atom("x").read(study.references(operands[0])),
                 );
                 let fold = format!("fold({start}, |total, x| {})", step(op, &total, &item));
                 edits.rebuild(node, move |operands| operands[0].dot(&fold));
@@ -156,7 +157,7 @@ impl Accumulator {
             );
             edits.rebuild(node, move |operands| {
                 let new = step(op, &operands[old], &operands[1 - old].read(references));
-                Code::whole(if assigns {
+                Text::atom(if assigns {
                     format!("{} = {new}", operands[0])
                 } else {
                     new

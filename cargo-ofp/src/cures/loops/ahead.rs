@@ -8,12 +8,13 @@
 //! }
 //! ```
 
+use ofp_core::engine::printer::{Precedence, Text};
 use ofp_core::model::Op;
 use ofp_syntax::shape;
 use quote::ToTokens;
 use syn::{Expr, Pat, Stmt};
 
-use super::edits::{Binding, Code, Edits};
+use super::edits::Edits;
 use super::study::Study;
 use crate::index::items::{mentions, range};
 
@@ -66,8 +67,8 @@ pub fn weightless(study: &Study<'_>, edits: &Edits<'_>, weight: usize) -> Option
     let value = edits.written(weight).read(study.references(weight));
     Some(format!(
         "{} == {}",
-        value.at(Binding::Sum),
-        study.spelling(weight)?.zero()
+        value.at(Precedence::Sum),
+        study.number_type(weight)?.literal(0.0)
     ))
 }
 
@@ -108,7 +109,7 @@ pub fn ahead(
     edits: &Edits<'_>,
     node: usize,
     look: Look,
-) -> Option<(usize, Code)> {
+) -> Option<(usize, Text)> {
     let (tree, function) = (&study.tree, study.tree.function);
     let repeater = tree.repeater(node)?;
     let (pattern, head): (&Pat, _) = match tree.expr(repeater) {
@@ -127,7 +128,7 @@ pub fn ahead(
         _ => edits.written(head),
     };
     let mut items = head_code
-        .at(Binding::Whole)
+        .at(Precedence::Atom)
         .replace("_mut(", "(")
         .replace(".into_iter()", ".iter()");
     items += if look.is_copied { ".copied()" } else { "" };
@@ -192,15 +193,15 @@ pub fn ahead(
     let values = match () {
         () if !lines.is_empty() || !gates.is_empty() => format!(
             "{items}.{method}(|{bound}| {{\n    {}\n}})",
-            step(&lines, &gates, &value.text, !gates.is_empty()),
+            step(&lines, &gates, &value.0, !gates.is_empty()),
         ),
-        () if value.text == bound => items,
-        () if value.text == format!("*{bound}") || bound == format!("&{value}") => {
+        () if value.0 == bound => items,
+        () if value.0 == format!("*{bound}") || bound == format!("&{value}") => {
             format!("{items}.copied()")
         }
         () => format!("{items}.map(|{bound}| {value})"),
     };
-    Some((head, Code::whole(values)))
+    Some((head, Text::atom(values)))
 }
 
 /// The `let`s, each with where it ends, and the gates in their own order, which lead to the value or

@@ -9,11 +9,12 @@
 //! ```
 
 use ofp_core::engine::Cause;
+use ofp_core::engine::printer::{Precedence, Text};
 use ofp_core::model::Op;
 
 use super::Cure;
 use super::accumulator::accumulators;
-use super::edits::{Binding, Code, Edits};
+use super::edits::Edits;
 use super::study::Study;
 
 const REASON: &str =
@@ -31,16 +32,20 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
 fn compensated(study: &Study<'_>) -> Option<String> {
     let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
     let mut sums = accumulators(study, [Op::Add, Op::Sub]);
-    let spelling = sums.first()?.spelling.clone();
-    sums.retain(|sum| sum.spelling == spelling);
-    let (add, corrected, float) = (edits.fresh("add"), edits.fresh("corrected"), &spelling.name);
+    let number_type = sums.first()?.number_type.clone();
+    sums.retain(|sum| sum.number_type == number_type);
+    let (add, corrected, float) = (
+        edits.fresh("add"),
+        edits.fresh("corrected"),
+        &number_type.name,
+    );
     let steps: Vec<usize> = sums
         .iter()
         .flat_map(|sum| sum.steps.iter().chain(&sum.uses))
         .copied()
         .collect();
     let error = "(sum - (next - taken)) + (term - taken)";
-    let collect = if spelling.is_generic {
+    let collect = if number_type.is_generic() {
         format!("= *lost + ({error})")
     } else {
         format!("+= {error}")
@@ -63,17 +68,20 @@ fn compensated(study: &Study<'_>) -> Option<String> {
         } else {
             sum.anchor
         };
-        edits.before(anchor, &format!("let mut {lost} = {};", spelling.zero()));
+        edits.before(
+            anchor,
+            &format!("let mut {lost} = {};", number_type.literal(0.0)),
+        );
         let (add, own) = (add.clone(), lost.clone());
         sum.write_steps(study, &mut edits, move |op, old, term| match op {
-            Op::Sub => format!("{add}({old}, -{}, &mut {own})", term.at(Binding::Prefix)),
+            Op::Sub => format!("{add}({old}, -{}, &mut {own})", term.at(Precedence::Prefix)),
             _ => format!("{add}({old}, {term}, &mut {own})"),
         });
         for &node in &sum.uses {
             let (corrected, lost, references) =
                 (corrected.clone(), lost.clone(), study.references(node));
             edits.wrap(node, move |sum| {
-                Code::whole(format!("{corrected}({}, {lost})", sum.read(references)))
+                Text::atom(format!("{corrected}({}, {lost})", sum.read(references)))
             });
         }
     }

@@ -1,123 +1,22 @@
 //! Changes to a function's text. What they do not touch stays as the user wrote it.
 
-use std::fmt;
 use std::ops::Range;
 
-use ofp_core::model::Op;
-use ofp_syntax::shape;
+use ofp_core::engine::printer::{Precedence, Text, comment};
 use quote::ToTokens;
 use syn::Expr;
 
 use super::tree::Tree;
 use crate::index::items::{Definition, mentions};
+use crate::printer::precedence;
 
-/// The column at which comments are wrapped, as rustfmt does code.
-const WIDTH: usize = 100;
-
-/// How tightly an expression holds together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Binding {
-    Loose,
-    Sum,
-    Product,
-    Cast,
-    Prefix,
-    Whole,
-}
-
-/// The text of an expression.
-#[derive(Clone, Debug)]
-pub struct Code {
-    pub text: String,
-    pub binding: Binding,
-}
-
-impl fmt::Display for Code {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
-    }
-}
-
-fn binding_of(expr: &Expr) -> Binding {
-    match expr {
-        Expr::Binary(binary) => match shape::arithmetic(&binary.op) {
-            Some((Op::Add | Op::Sub, false)) => Binding::Sum,
-            Some((_, false)) => Binding::Product,
-            _ => Binding::Loose,
-        },
-        Expr::Cast(_) => Binding::Cast,
-        Expr::Unary(_) | Expr::Reference(_) => Binding::Prefix,
-        Expr::Path(_) | Expr::Lit(_) | Expr::Field(_) | Expr::Index(_) | Expr::Try(_) => {
-            Binding::Whole
-        }
-        Expr::Call(_) | Expr::MethodCall(_) | Expr::Tuple(_) | Expr::Array(_) => Binding::Whole,
-        _ => Binding::Loose,
-    }
-}
-
-impl Code {
-    /// A name, a call or the like.
-    pub fn whole(text: impl Into<String>) -> Self {
-        let (text, binding) = (text.into(), Binding::Whole);
-        Self { text, binding }
-    }
-
-    /// A block, or anything else that an operator must not reach into.
-    pub fn loose(text: impl Into<String>) -> Self {
-        let (text, binding) = (text.into(), Binding::Loose);
-        Self { text, binding }
-    }
-
-    /// An expression of a function, as it is written.
-    pub fn of(function: &Definition, expr: &Expr) -> Self {
-        let (text, binding) = (function.text(expr).into(), binding_of(expr));
-        Self { text, binding }
-    }
-
-    /// The text, in parentheses unless it binds this tightly.
-    pub fn at(&self, binding: Binding) -> String {
-        if self.binding < binding {
-            format!("({self})")
-        } else {
-            self.text.clone()
-        }
-    }
-
-    /// `self + other`, or likewise with `-`, `*` or `/`.
-    pub fn then(&self, op: Op, other: &Self) -> Self {
-        let (binding, right) = match op {
-            Op::Add | Op::Sub => (Binding::Sum, Binding::Product),
-            _ => (Binding::Product, Binding::Cast),
-        };
-        let text = format!("{} {} {}", self.at(binding), op.spelling(), other.at(right));
-        Self { text, binding }
-    }
-
-    /// With a method call, such as `abs()`, after it.
-    pub fn dot(&self, call: &str) -> Self {
-        Self::whole(format!("{}.{call}", self.at(Binding::Whole)))
-    }
-
-    pub fn cast(&self, ty: &str) -> Self {
-        let (text, binding) = (format!("{} as {ty}", self.at(Binding::Cast)), Binding::Cast);
-        Self { text, binding }
-    }
-
-    /// The number behind this many references.
-    pub fn read(&self, references: usize) -> Self {
-        let stars = "*".repeat(references);
-        match references {
-            0 => self.clone(),
-            _ => Self {
-                text: format!("{stars}{}", self.at(Binding::Prefix)),
-                binding: Binding::Prefix,
-            },
-        }
-    }
+/// An expression of a function, as it is written.
+pub fn written(function: &Definition, expr: &Expr) -> Text {
+    Text(function.text(expr).into(), precedence::of(expr))
 }
 
 /// Makes a node's new text from its text so far and that of its children.
-type Rewrite<'a> = Box<dyn Fn(Code, &[Code]) -> Code + 'a>;
+type Rewrite<'a> = Box<dyn Fn(Text, &[Text]) -> Text + 'a>;
 
 pub struct Edits<'a> {
     tree: &'a Tree<'a>,
@@ -161,13 +60,13 @@ impl<'a> Edits<'a> {
     }
 
     /// Changes an expression, outside any change that was made to it before.
-    pub fn wrap(&mut self, node: usize, change: impl Fn(Code) -> Code + 'a) {
+    pub fn wrap(&mut self, node: usize, change: impl Fn(Text) -> Text + 'a) {
         self.rewrites
             .push((node, Box::new(move |code, _| change(code))));
     }
 
     /// Writes an expression anew from its operands.
-    pub fn rebuild(&mut self, node: usize, build: impl Fn(&[Code]) -> Code + 'a) {
+    pub fn rebuild(&mut self, node: usize, build: impl Fn(&[Text]) -> Text + 'a) {
         self.rewrites
             .insert(0, (node, Box::new(move |_, operands| build(operands))));
     }
@@ -190,8 +89,8 @@ impl<'a> Edits<'a> {
     }
 
     /// The text of a node as the user wrote it.
-    pub fn written(&self, node: usize) -> Code {
-        Code::of(self.tree.function, self.tree.expr(node))
+    pub fn written(&self, node: usize) -> Text {
+        written(self.tree.function, self.tree.expr(node))
     }
 
     /// The whole function with the changes.
@@ -231,7 +130,7 @@ impl<'a> Edits<'a> {
                 .find(|&n| tree.nodes[n].anchors.last() == Some(&anchor))
             {
                 self.wrap(body, move |code| {
-                    Code::whole(format!("{{\n{inner}{added}{code}\n{indent}}}"))
+                    Text::atom(format!("{{\n{inner}{added}{code}\n{indent}}}"))
                 });
             }
         }
@@ -244,7 +143,7 @@ impl<'a> Edits<'a> {
     }
 
     /// A stretch of source with these nodes in it, and the nodes' own texts.
-    fn splice(&mut self, range: Range<usize>, nodes: &[usize]) -> (String, Vec<Code>) {
+    fn splice(&mut self, range: Range<usize>, nodes: &[usize]) -> (String, Vec<Text>) {
         let (mut text, mut at, mut codes) = (String::new(), range.start, Vec::new());
         for &node in nodes {
             let described = &self.tree.nodes[node];
@@ -269,7 +168,7 @@ impl<'a> Edits<'a> {
                 text += &code.at(self.needed(node));
             } else {
                 text += &source[described.outer.start..described.range.start];
-                text += &code.text;
+                text += &code.0;
                 text += &source[described.range.end..described.outer.end];
             }
             codes.push(code);
@@ -293,10 +192,9 @@ impl<'a> Edits<'a> {
         text + source.get(at..range.end).unwrap_or_default()
     }
 
-    fn render(&mut self, node: usize) -> (Code, bool) {
+    fn render(&mut self, node: usize) -> (Text, bool) {
         let described = &self.tree.nodes[node];
         let (text, operands) = self.splice(described.range.clone(), &described.children);
-        let binding = binding_of(described.expr);
         let own = self.rewrites.iter().filter(|(at, _)| *at == node);
         let is_rewritten = own.clone().next().is_some();
         let comments = if is_rewritten {
@@ -304,13 +202,14 @@ impl<'a> Edits<'a> {
         } else {
             Vec::new()
         };
-        let mut code = own.fold(Code { text, binding }, |code, (_, rewrite)| {
-            rewrite(code, &operands)
-        });
+        let mut code = own.fold(
+            Text(text, precedence::of(described.expr)),
+            |code, (_, rewrite)| rewrite(code, &operands),
+        );
         for comment in comments.iter().rev() {
-            if !code.text.contains(comment) {
+            if !code.0.contains(comment) {
                 let end = if comment.contains("//") { '\n' } else { ' ' };
-                code.text = format!("{comment}{end}{code}");
+                code.0 = format!("{comment}{end}{code}");
             }
         }
         (code, is_rewritten)
@@ -325,54 +224,22 @@ impl<'a> Edits<'a> {
     }
 
     /// How tightly an expression must bind to stand where a node does.
-    fn needed(&self, node: usize) -> Binding {
+    fn needed(&self, node: usize) -> Precedence {
         let described = &self.tree.nodes[node];
-        let Some(parent) = described.parent.filter(|_| !described.is_braced) else {
-            return Binding::Loose;
-        };
-        let (expr, is_first) = (
-            self.tree.expr(parent),
-            self.tree.nodes[parent].children[0] == node,
-        );
-        match (expr, binding_of(expr)) {
-            _ if shape::updated(expr).is_some() => Binding::Loose,
-            (Expr::Binary(binary), Binding::Loose) => match binary.op {
-                // `x as f32 < y` would be read as the start of generic arguments.
-                syn::BinOp::Lt(_) if is_first => Binding::Prefix,
-                _ => Binding::Sum,
-            },
-            (Expr::Binary(_), binding) if is_first => binding,
-            (Expr::Binary(_), Binding::Sum) => Binding::Product,
-            (Expr::Binary(_) | Expr::Cast(_), _) => Binding::Cast,
-            (Expr::Unary(_) | Expr::Reference(_), _) => Binding::Prefix,
-            (Expr::MethodCall(_) | Expr::Field(_) | Expr::Index(_) | Expr::Try(_), _)
-                if is_first =>
-            {
-                Binding::Whole
-            }
-            _ => Binding::Loose,
-        }
+        let parent = described.parent.filter(|_| !described.is_braced);
+        parent.map_or(Precedence::Loose, |parent| {
+            precedence::needed(self.tree.expr(parent), described.expr)
+        })
     }
 }
 
 /// A line of code as it is, or a comment on as many lines as it needs.
 fn wrapped(line: &str, indent: usize) -> Vec<String> {
     match line.strip_prefix("// ") {
-        Some(words) => comment("//", words, indent),
+        Some(words) => comment("//", words, indent)
+            .lines()
+            .map(String::from)
+            .collect(),
         None => vec![line.into()],
     }
-}
-
-/// Words after a comment's marker, in lines that fit at this indent.
-pub fn comment(marker: &str, words: &str, indent: usize) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in words.split(' ') {
-        match lines.last_mut() {
-            Some(last) if indent + last.chars().count() + word.chars().count() < WIDTH => {
-                *last += &format!(" {word}")
-            }
-            _ => lines.push(format!("{marker} {word}")),
-        }
-    }
-    lines
 }

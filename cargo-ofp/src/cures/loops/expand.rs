@@ -6,12 +6,13 @@
 //! xs.map(f64::exp)            xs.map(|x| x.exp())
 //! ```
 
+use ofp_core::engine::printer::Text;
 use ofp_core::model::Op;
 use ofp_syntax::shape;
 use quote::ToTokens;
 use syn::{Expr, FnArg, Pat, ReturnType, Stmt};
 
-use super::edits::{Code, Edits};
+use super::edits::{self, Edits};
 use super::tree::Tree;
 use crate::index::items::{Definition, mentions, range};
 use crate::interpreter::data::Data;
@@ -34,7 +35,7 @@ pub fn with_closures(function: &Definition) -> Option<Definition> {
         let method = tree.nodes[node].parent.and_then(|call| tree.method(call));
         if let Some(op) = op.filter(|op| op.arity() == 1 && method.as_deref() == Some("map")) {
             edits.wrap(node, move |_| {
-                Code::whole(format!("|x| x.{}()", op.spelling()))
+                Text::atom(format!("|x| x.{}()", op.spelling()))
             });
             is_changed = true;
         }
@@ -140,7 +141,7 @@ fn one_round(lab: &Lab<'_>, function: &Definition, data: &Data) -> Option<Defini
 }
 
 /// The `e` of `Point { x: e, .. }.x`.
-fn projected(tree: &Tree<'_>, node: usize) -> Option<Code> {
+fn projected(tree: &Tree<'_>, node: usize) -> Option<Text> {
     let Expr::Field(field) = tree.expr(node) else {
         return None;
     };
@@ -152,7 +153,7 @@ fn projected(tree: &Tree<'_>, node: usize) -> Option<Code> {
         .fields
         .iter()
         .find(|value| name(&value.member) == name(&field.member))?;
-    Some(Code::of(tree.function, shape::bare(&value.expr)))
+    Some(edits::written(tree.function, shape::bare(&value.expr)))
 }
 
 fn is_simple(argument: &Expr) -> bool {
@@ -166,7 +167,7 @@ fn is_simple(argument: &Expr) -> bool {
 }
 
 /// A callee's body with the arguments of a call in place of its parameters.
-fn substituted(caller: &Tree<'_>, call: usize, callee: &Definition) -> Option<Code> {
+fn substituted(caller: &Tree<'_>, call: usize, callee: &Definition) -> Option<Text> {
     let (tree, arguments) = (Tree::of(callee), shape::operands(caller.expr(call)));
     let name = |input: &FnArg| match input {
         FnArg::Receiver(_) => Some("self".to_string()),
@@ -209,7 +210,7 @@ fn substituted(caller: &Tree<'_>, call: usize, callee: &Definition) -> Option<Co
                 Expr::Reference(lent) if looks_through => shape::bare(&lent.expr),
                 other => other,
             };
-            let code = Code::of(caller.function, argument);
+            let code = edits::written(caller.function, argument);
             edits.wrap(node, move |_| code.clone());
         }
     }
@@ -230,7 +231,7 @@ fn substituted(caller: &Tree<'_>, call: usize, callee: &Definition) -> Option<Co
             .replace("Self::", &format!("{owner}::")),
     )?;
     match &written.body.stmts[..] {
-        [Stmt::Expr(only, None)] => Some(Code::of(&written, shape::bare(only))),
-        _ => Some(Code::loose(written.text(&written.body))),
+        [Stmt::Expr(only, None)] => Some(edits::written(&written, shape::bare(only))),
+        _ => Some(Text::loose(written.text(&written.body))),
     }
 }

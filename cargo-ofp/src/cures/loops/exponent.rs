@@ -8,11 +8,12 @@
 //! ```
 
 use ofp_core::engine::Cause;
+use ofp_core::engine::printer::Text;
 use ofp_core::model::Op;
 
 use super::Cure;
 use super::accumulator::accumulators;
-use super::edits::{Code, Edits};
+use super::edits::Edits;
 use super::study::Study;
 
 const REASON: &str =
@@ -33,17 +34,21 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
 fn rescaled(study: &Study<'_>) -> Option<String> {
     let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
     let mut products = accumulators(study, [Op::Mul, Op::Div]);
-    let spelling = products.first()?.spelling.clone();
-    products.retain(|product| product.spelling == spelling);
-    let (in_range, step, float) = (edits.fresh("in_range"), edits.fresh("step"), &spelling.name);
-    let (zero, one) = (spelling.zero(), spelling.one());
+    let number_type = products.first()?.number_type.clone();
+    products.retain(|product| product.number_type == number_type);
+    let (in_range, step, float) = (
+        edits.fresh("in_range"),
+        edits.fresh("step"),
+        &number_type.name,
+    );
+    let (zero, one) = (number_type.literal(0.0), number_type.literal(1.0));
     // 2^32 leaves room for a factor of 1e28 even in f32.
-    let size = if spelling.is_generic {
-        spelling.of_integer("1_u64 << 32").text
+    let size = if number_type.is_generic() {
+        number_type.of_integer("1_u64 << 32").0
     } else {
         "4_294_967_296.0".into()
     };
-    let update = |op: &str, by: &str, of: &str| match spelling.is_generic {
+    let update = |op: &str, by: &str, of: &str| match number_type.is_generic() {
         true => format!("{of} = {of} {op} {by};"),
         false => format!("{of} {op}= {by};"),
     };
@@ -83,8 +88,8 @@ fn rescaled(study: &Study<'_>) -> Option<String> {
                 study,
                 &mut edits,
                 node,
-                Code::whole(&step),
-                Code::whole(&steps),
+                Text::atom(&step),
+                Text::atom(&steps),
             );
         }
     }
@@ -92,12 +97,12 @@ fn rescaled(study: &Study<'_>) -> Option<String> {
 }
 
 /// Puts the powers of two back, after a logarithm or a root if one follows.
-fn write_use(study: &Study<'_>, edits: &mut Edits<'_>, node: usize, step: Code, steps: Code) {
+fn write_use(study: &Study<'_>, edits: &mut Edits<'_>, node: usize, step: Text, steps: Text) {
     let tree = &study.tree;
     let parent = tree.nodes[node]
         .parent
         .filter(|&parent| tree.nodes[parent].children[0] == node);
-    let power = move |step: &Code, power: Code| step.dot(&format!("powf({power})"));
+    let power = move |step: &Text, power: Text| step.dot(&format!("powf({power})"));
     match parent.and_then(|parent| Some((parent, study.op(parent)?))) {
         Some((parent, op @ (Op::Ln | Op::Log2 | Op::Log10))) => {
             let taken = steps.then(Op::Mul, &step.dot(&format!("{}()", op.spelling())));
@@ -107,13 +112,13 @@ fn write_use(study: &Study<'_>, edits: &mut Edits<'_>, node: usize, step: Code, 
             let root = edits.written(tree.nodes[parent].children[1]);
             // The root of no data is an infinite power.
             let zero = study
-                .spelling(node)
-                .map_or("0.0".into(), |spelling| spelling.zero());
+                .number_type(node)
+                .map_or("0.0".into(), |number_type| number_type.literal(0.0));
             let share = format!(
                 "if {steps} == {zero} {{ {zero} }} else {{ {} }}",
                 steps.then(Op::Mul, &root)
             );
-            let taken = power(&step, Code::whole(share));
+            let taken = power(&step, Text::atom(share));
             edits.wrap(parent, move |root| root.then(Op::Mul, &taken));
         }
         _ => edits.wrap(node, move |rest| {

@@ -9,13 +9,14 @@
 //! ```
 
 use ofp_core::engine::Cause;
+use ofp_core::engine::printer::Text;
 use ofp_core::model::Op;
 use ofp_syntax::shape;
 
 use super::Cure;
 use super::accumulator::accumulators;
 use super::ahead::{Look, ahead, weight, weightless};
-use super::edits::{Code, Edits};
+use super::edits::Edits;
 use super::series::Source;
 use super::study::Study;
 use super::symmetry::{Move, cancel};
@@ -88,16 +89,16 @@ fn shifted(study: &Study<'_>, first: usize, mut reads: Vec<usize>, look: Look) -
         .chain([head])
         .chain(reads.clone())
         .collect();
-    let (top, spelling) = (edits.fresh("top"), study.spelling(first)?);
+    let (top, number_type) = (edits.fresh("top"), study.number_type(first)?);
     edits.before(
         tree.anchors_for(&nodes).pop()?,
         &format!(
             "// Accuracy: {REASON}\n\
          let {top} = {exponents}.fold({}, {}::max);\n\
          let {top} = if {top}.is_finite() {{ {top} }} else {{ {} }};",
-            spelling.negative_infinity(),
-            spelling.name,
-            spelling.zero(),
+            number_type.associated("NEG_INFINITY"),
+            number_type.name,
+            number_type.literal(0.0),
         ),
     );
     for read in reads {
@@ -108,15 +109,15 @@ fn shifted(study: &Study<'_>, first: usize, mut reads: Vec<usize>, look: Look) -
     for exponent in exponents.filter(|_| look.weight.is_some()) {
         let (product, weight) = term(study, exponent)?;
         let is_finite = edits.written(exponent).dot("is_finite()");
-        let (is_zero, zero) = (weightless(study, &edits, weight)?, spelling.zero());
+        let (is_zero, zero) = (weightless(study, &edits, weight)?, number_type.literal(0.0));
         edits.wrap(product, move |term| {
-            Code::loose(format!(
+            Text::loose(format!(
                 "if {is_zero} && {is_finite} {{ {zero} }} else {{ {term} }}"
             ))
         });
     }
     for undoing in undoings {
-        Move::Subtract.write_undoing(&mut edits, undoing, &Code::whole(&top), None)?;
+        Move::Subtract.write_undoing(&mut edits, undoing, &Text::atom(&top), None)?;
     }
     tree.all()
         .for_each(|node| _ = write_log_of_share(study, &mut edits, node));
@@ -160,9 +161,9 @@ fn running(study: &Study<'_>, first: usize) -> Option<String> {
     let (top, add, float) = (
         edits.fresh("top"),
         edits.fresh("add_exp"),
-        &sum.spelling.name,
+        &sum.number_type.name,
     );
-    let least = if sum.spelling.is_generic {
+    let least = if sum.number_type.is_generic() {
         "min_value()"
     } else {
         "MIN"
@@ -180,7 +181,7 @@ fn running(study: &Study<'_>, first: usize) -> Option<String> {
              }}\n    \
              sum + (x - *top).exp()\n\
          }};",
-            sum.spelling.one(),
+            sum.number_type.literal(1.0),
         ),
     );
     let (references, own) = (study.references(first), top.clone());
@@ -201,7 +202,7 @@ fn running(study: &Study<'_>, first: usize) -> Option<String> {
         format!("{add}({old}, {x}, &mut {own})")
     });
     for undoing in undoings {
-        Move::Subtract.write_undoing(&mut edits, undoing, &Code::whole(&top), None)?;
+        Move::Subtract.write_undoing(&mut edits, undoing, &Text::atom(&top), None)?;
     }
     Some(edits.finish())
 }

@@ -18,7 +18,6 @@ mod tests;
 mod tree;
 mod widen;
 
-pub use edits::comment;
 pub use expand::{with_callees, with_closures};
 pub use rename::renamed;
 pub use study::Study;

@@ -7,10 +7,11 @@
 
 use std::collections::BTreeMap;
 
+use ofp_core::engine::printer::Text;
 use ofp_syntax::shape;
 use syn::{Expr, Pat, Stmt};
 
-use super::edits::{Code, Edits};
+use super::edits::Edits;
 use super::tree::Tree;
 use crate::cures::meaning::{FreeRun, Meaning};
 use crate::index::items::{Definition, range};
@@ -80,7 +81,7 @@ pub fn renamed(lab: &Lab<'_>, meaning: &Meaning<'_>, mended: &Definition, suffix
                 .all()
                 .filter(|&n| shape::variable(tree.expr(n)) == Some(name))
             {
-                let new = Code::whole(&new);
+                let new = Text::atom(&new);
                 edits.wrap(node, move |_| new.clone());
             }
         }

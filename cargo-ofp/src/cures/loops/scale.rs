@@ -9,11 +9,12 @@
 //! ```
 
 use ofp_core::engine::Cause;
+use ofp_core::engine::printer::Text;
 use ofp_core::model::Op;
 
 use super::Cure;
 use super::ahead::{Look, ahead};
-use super::edits::{Code, Edits};
+use super::edits::Edits;
 use super::series::Source;
 use super::study::Study;
 use super::symmetry::{Move, cancel, word_for, write_moves};
@@ -61,7 +62,7 @@ fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], look: Look) -> Optio
             .collect();
         let mut undoings = Move::Divide.undoings(study, &reads, &study.ordinary)?;
         cancel(&mut reads, &mut undoings);
-        let spelling = study.spelling(*reads.first()?)?;
+        let number_type = study.number_type(*reads.first()?)?;
         let scale = match groups.len() {
             1 => edits.fresh("scale"),
             _ => edits.fresh(&format!("{}_scale", word_for(study.tree.text(bases[0].0)))),
@@ -73,7 +74,7 @@ fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], look: Look) -> Optio
         let each = bases
             .iter()
             .map(|(node, _)| ahead(study, &edits, *node, look));
-        let (heads, sizes): (Vec<usize>, Vec<Code>) = each.collect::<Option<_>>()?;
+        let (heads, sizes): (Vec<usize>, Vec<Text>) = each.collect::<Option<_>>()?;
         let sizes = sizes
             .into_iter()
             .reduce(|all, more| all.dot(&format!("chain({more})")))?;
@@ -81,9 +82,9 @@ fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], look: Look) -> Optio
         lines += &format!(
             "\nlet {scale} = {sizes}.fold({}, {}::max);\n\
              let {scale} = if {scale}.is_normal() && !{scale}.powi(6).is_normal() {{ {scale} }} else {{ {} }};",
-            spelling.zero(),
-            spelling.name,
-            spelling.one(),
+            number_type.literal(0.0),
+            number_type.name,
+            number_type.literal(1.0),
         );
         nodes.extend(
             heads
@@ -93,7 +94,7 @@ fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], look: Look) -> Optio
         );
         write_moves(study, &mut edits, (Move::Divide, "scaled"), &reads, &scale);
         for undoing in undoings {
-            Move::Divide.write_undoing(&mut edits, undoing, &Code::whole(&scale), None)?;
+            Move::Divide.write_undoing(&mut edits, undoing, &Text::atom(&scale), None)?;
         }
     }
     edits.lead(study.tree.anchors_for(&nodes).pop()?, &lines);

@@ -11,14 +11,15 @@
 use std::collections::BTreeMap;
 
 use ofp_core::engine::Cause;
+use ofp_core::engine::printer::{NumberType, Text};
 use ofp_core::model::Op;
 use ofp_syntax::shape;
 
 use super::Cure;
 use super::ahead::{Look, ahead, weight};
-use super::edits::{Code, Edits};
+use super::edits::Edits;
 use super::series::{Holder, Source};
-use super::study::{Spelling, Study};
+use super::study::Study;
 use super::symmetry::{Move, Undo, cancel, is_operand, word_for, write_moves};
 use crate::interpreter::data::{Container, Data};
 
@@ -49,7 +50,7 @@ struct Group {
     source: Option<Source>,
     reads: Vec<usize>,
     undoings: Vec<(usize, Undo)>,
-    spelling: Spelling,
+    number_type: NumberType,
 }
 
 impl Group {
@@ -59,7 +60,7 @@ impl Group {
         mut reads: Vec<usize>,
         data: &[(Data, u64)],
     ) -> Option<Self> {
-        let spelling = study.spelling(*reads.first()?)?;
+        let number_type = study.number_type(*reads.first()?)?;
         let mut undoings = Move::Subtract.undoings(study, &reads, data)?;
         cancel(&mut reads, &mut undoings);
         let word = match source {
@@ -71,7 +72,7 @@ impl Group {
             source,
             reads,
             undoings,
-            spelling,
+            number_type,
         })
     }
 
@@ -168,7 +169,7 @@ fn same_lengths(study: &Study<'_>) -> Option<String> {
 }
 
 /// The mean of a group's numbers by the weights that they are summed with.
-fn weighted_mean(study: &Study<'_>, edits: &Edits<'_>, group: &Group, look: Look) -> Option<Code> {
+fn weighted_mean(study: &Study<'_>, edits: &Edits<'_>, group: &Group, look: Look) -> Option<Text> {
     let accumulators = study.accumulators();
     let terms = study.upstream(accumulators.iter().copied(), |node| {
         study.op(node).is_none()
@@ -182,9 +183,12 @@ fn weighted_mean(study: &Study<'_>, edits: &Edits<'_>, group: &Group, look: Look
                 .any(|&read| study.tree.contains(*weight, read))
     })?;
     let total = |node: usize| {
-        let sum = match group.spelling.is_generic {
-            true => format!("fold({}, |sum, term| sum + term)", group.spelling.zero()),
-            false => format!("sum::<{}>()", group.spelling.name),
+        let sum = match group.number_type.is_generic() {
+            true => format!(
+                "fold({}, |sum, term| sum + term)",
+                group.number_type.literal(0.0)
+            ),
+            false => format!("sum::<{}>()", group.number_type.name),
         };
         Some(ahead(study, edits, node, look)?.1.dot(&sum))
     };
@@ -230,12 +234,14 @@ fn from_list(
     if matches!(origin, Origin::ClosedRing) {
         edits.before(
             anchor,
-            &of_closed_ring(&names, &holders, &groups[0].spelling.zero())?,
+            &of_closed_ring(&names, &holders, &groups[0].number_type.literal(0.0))?,
         );
     }
     for ((group, name), holder) in groups.iter().zip(&names).zip(&holders) {
-        let (zero, field) = (group.spelling.zero(), holder.field);
-        let count = group.spelling.of_integer(&format!("{}.len()", holder.text));
+        let (zero, field) = (group.number_type.literal(0.0), holder.field);
+        let count = group
+            .number_type
+            .of_integer(&format!("{}.len()", holder.text));
         let found = match origin {
             Origin::ClosedRing => None,
             Origin::Used(look) => {
@@ -243,7 +249,7 @@ fn from_list(
                 let (_, used) = reads.find_map(|&read| ahead(study, &edits, read, look))?;
                 Some(format!(
                     ": {} = {used}.next().unwrap_or({zero})",
-                    group.spelling.name
+                    group.number_type.name
                 ))
             }
             Origin::Weighted(look) => {
@@ -255,8 +261,8 @@ fn from_list(
                 let sum = format!("{list}.iter().fold({zero}, |{sum}, x| {sum} + {item})");
                 Some(format!(
                     ": {} = {}",
-                    group.spelling.name,
-                    Code::whole(sum).then(Op::Div, &count)
+                    group.number_type.name,
+                    Text::atom(sum).then(Op::Div, &count)
                 ))
             }
             Origin::End => {
@@ -266,7 +272,7 @@ fn from_list(
                      (Some({first}), Some({last})) if {last}{field}.abs() < {first}{field}.abs() => {},\n    \
                      ({first}, _) => {first}.map_or({zero}, |{first}| {}),\n\
                      }}",
-                    group.spelling.name,
+                    group.number_type.name,
                     holder.ends(),
                     holder.number(&last),
                     holder.number(&first),
@@ -295,7 +301,7 @@ fn from_list(
             Move::Subtract.write_undoing(
                 &mut edits,
                 undoing,
-                &Code::whole(name),
+                &Text::atom(name),
                 Some(count.clone()),
             )?;
         }
@@ -388,7 +394,7 @@ fn from_first(
     let anchor = tree.anchors_for(&nodes).pop()?;
     edits.before(anchor, &format!("// Accuracy: {REASON}"));
     for (group, origin) in groups.iter().zip(origin_names(&mut edits, groups)) {
-        let (read, zero) = (group.reads[0], group.spelling.zero());
+        let (read, zero) = (group.reads[0], group.number_type.literal(0.0));
         let (name, written) = (
             edits.fresh(&format!("{}_shifted", group.word)),
             edits.written(read),
@@ -399,7 +405,7 @@ fn from_first(
                 "if {} {{ {value} }} else {{ {zero} }}",
                 written.dot("is_finite()")
             ),
-            false => value.text.clone(),
+            false => value.0.clone(),
         };
         let start = guard.map_or("None".into(), |guard| {
             format!("if {guard} {{ None }} else {{ Some({zero}) }}")
@@ -408,7 +414,7 @@ fn from_first(
             anchor,
             &format!(
                 "let mut {origin}: Option<{}> = {start};",
-                group.spelling.name
+                group.number_type.name
             ),
         );
         let step = tree.anchors_for(&group.reads).pop()?;
@@ -418,9 +424,9 @@ fn from_first(
         );
         for &read in &group.reads {
             let name = name.clone();
-            edits.wrap(read, move |_| Code::whole(&name));
+            edits.wrap(read, move |_| Text::atom(&name));
         }
-        let by = Code::whole(origin).dot(&format!("unwrap_or({zero})"));
+        let by = Text::atom(origin).dot(&format!("unwrap_or({zero})"));
         for &undoing in &group.undoings {
             Move::Subtract.write_undoing(&mut edits, undoing, &by, None)?;
         }

@@ -3,13 +3,13 @@
 
 use std::collections::BTreeSet;
 
+use ofp_core::engine::printer::NumberType;
 use ofp_core::engine::{Cause, Widening};
 use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape;
 use rustc_hash::{FxHashMap, FxHashSet};
 use syn::{Expr, Ident, Item};
 
-use super::edits::Code;
 use super::tree::Tree;
 use crate::cures::meaning::Meaning;
 use crate::index::items::{Definition, traits};
@@ -46,48 +46,6 @@ pub struct Study<'a> {
     pub ordinary: Vec<(Data, u64)>,
     pub cause: Cause,
     pub widening: Widening,
-}
-
-/// How code spells a float type and its constants.
-#[derive(Clone, PartialEq)]
-pub struct Spelling {
-    pub name: String,
-    pub is_generic: bool,
-}
-
-impl Spelling {
-    pub fn zero(&self) -> String {
-        if self.is_generic {
-            format!("{}::zero()", self.name)
-        } else {
-            "0.0".into()
-        }
-    }
-
-    pub fn one(&self) -> String {
-        if self.is_generic {
-            format!("{}::one()", self.name)
-        } else {
-            "1.0".into()
-        }
-    }
-
-    pub fn negative_infinity(&self) -> String {
-        let constant = if self.is_generic {
-            "neg_infinity()"
-        } else {
-            "NEG_INFINITY"
-        };
-        format!("{}::{constant}", self.name)
-    }
-
-    /// An integer expression as a float.
-    pub fn of_integer(&self, integer: &str) -> Code {
-        match self.is_generic {
-            true => Code::whole(format!("{}::from({integer}).unwrap()", self.name)),
-            false => Code::whole(integer).cast(&self.name),
-        }
-    }
 }
 
 impl<'a> Study<'a> {
@@ -270,13 +228,12 @@ impl<'a> Study<'a> {
     }
 
     /// The type of a node's numbers, unless it is generic without the methods of a float.
-    pub fn spelling(&self, node: usize) -> Option<Spelling> {
+    pub fn number_type(&self, node: usize) -> Option<NumberType> {
         let Kind::Float(float) = self.seen[node].as_ref()?.kind else {
             return None;
         };
         if float == FloatType::F64 || !self.lab.layout.is_generic() {
-            let (name, is_generic) = (float.name().into(), false);
-            return Some(Spelling { name, is_generic });
+            return Some(NumberType::plain(float));
         }
         let function = self.tree.function;
         let parameters = [&function.home.generics, &function.signature.generics]
@@ -294,8 +251,7 @@ impl<'a> Study<'a> {
             .filter(is_float)
             .collect();
         let [name] = floats[..] else { return None };
-        let (name, is_generic) = (name.to_string(), true);
-        Some(Spelling { name, is_generic })
+        Some(NumberType::of_parameter(&name.to_string(), float))
     }
 
     fn implies_float(&self, bound: &syn::Path, depth: usize) -> bool {

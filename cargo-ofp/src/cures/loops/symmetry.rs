@@ -3,11 +3,12 @@
 
 use std::collections::BTreeSet;
 
+use ofp_core::engine::printer::Text;
 use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape;
 use syn::Expr;
 
-use super::edits::{Code, Edits};
+use super::edits::Edits;
 use super::study::Study;
 use crate::interpreter::data::Data;
 use crate::interpreter::lab::Mode;
@@ -168,10 +169,10 @@ impl Move {
         } else {
             Op::Div
         };
-        let (by, references) = (Code::whole(by), study.references(node));
+        let (by, references) = (Text::atom(by), study.references(node));
         if study.is_items(node) {
-            let name = if by.text == "x" { "item" } else { "x" };
-            let moved = Code::whole(name).read(references).then(op, &by);
+            let name = if by.0 == "x" { "item" } else { "x" };
+            let moved = Text::atom(name).read(references).then(op, &by);
             edits.wrap(node, move |items| {
                 items.dot(&format!("map(|{name}| {moved})"))
             });
@@ -185,8 +186,8 @@ impl Move {
         self,
         edits: &mut Edits<'_>,
         (node, undo): (usize, Undo),
-        by: &Code,
-        count: Option<Code>,
+        by: &Text,
+        count: Option<Text>,
     ) -> Option<()> {
         let (by, times) = match undo {
             Undo::Times(times) => (by.clone(), times),
@@ -294,11 +295,11 @@ pub fn write_moves(
         let moved = edits
             .written(first)
             .read(study.references(first))
-            .then(op, &Code::whole(by));
+            .then(op, &Text::atom(by));
         edits.before(anchor, &format!("let {name} = {moved};"));
         for read in same {
             let name = name.clone();
-            edits.wrap(read, move |_| Code::whole(&name));
+            edits.wrap(read, move |_| Text::atom(&name));
         }
     }
 }

@@ -9,13 +9,14 @@
 use std::collections::BTreeSet;
 
 use ofp_core::engine::Cause;
+use ofp_core::engine::printer::Text;
 use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape;
 use quote::ToTokens;
 use syn::Expr;
 
 use super::Cure;
-use super::edits::{Code, Edits};
+use super::edits::Edits;
 use super::study::Study;
 use crate::index::items::range;
 use crate::interpreter::machine::Kind;
@@ -75,8 +76,8 @@ impl<'a> Wide<'a> {
         };
         let is_own = |node: usize| {
             study
-                .spelling(node)
-                .is_some_and(|spelling| spelling.name == float.name())
+                .number_type(node)
+                .is_some_and(|number_type| number_type.name == float.name())
                 && (is_single || study.seen[node].as_ref().is_some_and(|seen| !seen.is_whole))
         };
         let can_widen = |node: usize| {
@@ -251,7 +252,7 @@ impl<'a> Wide<'a> {
                     && let Some((value, _)) = shape::literal(literal)
                     && FloatType::F32.round(value) != value =>
             {
-                let widened = Code::whole(format!("f64::from({:?}_f32)", value as f32));
+                let widened = Text::atom(format!("f64::from({:?}_f32)", value as f32));
                 edits.wrap(node, move |_| widened.clone());
             }
             literal if is_single && let Some((value, _)) = shape::literal(literal) => {
@@ -260,17 +261,13 @@ impl<'a> Wide<'a> {
                     .and_then(|parent| study.op(parent));
                 let is_bare =
                     is_bare_literal(study, node) && parent.is_some_and(|op| !op.is_method());
-                edits.wrap(node, move |old| Code {
-                    text: if is_bare {
-                        old.text
-                    } else {
-                        format!("{value:?}_f64")
-                    },
-                    ..old
+                edits.wrap(node, move |old| match is_bare {
+                    true => old,
+                    false => Text(format!("{value:?}_f64"), old.1),
                 });
             }
             _ => edits.wrap(node, move |plain| {
-                Code::whole(format!("{convert}({})", plain.read(references)))
+                Text::atom(format!("{convert}({})", plain.read(references)))
             }),
         }
         Some(())

@@ -100,6 +100,8 @@ struct Context<'a, 'c> {
 struct Reader<'a> {
     items: &'a Items,
     function: &'a Definition,
+    /// A name that is taken for a generic float.
+    open_float: Option<&'a str>,
     layout: Layout<'a>,
     around: Vec<usize>,
     depth: usize,
@@ -107,9 +109,19 @@ struct Reader<'a> {
 
 impl<'a> Layout<'a> {
     pub fn of(items: &'a Items, function: &'a Definition) -> Self {
+        Self::with_open_float(items, function, None)
+    }
+
+    /// The same where a name, such as an alias that a feature chooses, may be either float type.
+    pub fn with_open_float(
+        items: &'a Items,
+        function: &'a Definition,
+        open_float: Option<&'a str>,
+    ) -> Self {
         let mut reader = Reader {
             items,
             function,
+            open_float,
             layout: Self::default(),
             around: Vec::new(),
             depth: 0,
@@ -295,6 +307,7 @@ impl<'a> Reader<'a> {
         let scalar = match (name.as_str(), first) {
             ("f32", _) => Scalar::Float(Some(FloatType::F32)),
             ("f64", _) => Scalar::Float(Some(FloatType::F64)),
+            (name, _) if Some(name) == self.open_float => Scalar::Float(None),
             ("bool", _) => Scalar::Choice(2),
             ("Vec", _) => return self.list(Container::Owned, first, path, context),
             ("VecDeque", _) => return self.list(Container::Deque, first, path, context),

@@ -1,6 +1,6 @@
 //! Data written as Rust, for a generated test.
 
-use ofp_core::model::FloatType;
+use ofp_core::engine::printer::{grouped, grouped_literal, suffixed_literal};
 use syn::Ident;
 
 use super::{Container, Data, Layout, Scalar, Shape, period};
@@ -15,29 +15,6 @@ pub struct Speller<'a> {
     /// The module that the test imports everything from. With none, it stands in a patch module
     /// and sees only what the whole crate does.
     pub inside: Option<&'a [String]>,
-}
-
-/// A float as clippy likes it: with its digits in threes, if they are many.
-pub fn float_literal(value: f64, float: FloatType) -> String {
-    let text = match float {
-        _ if value.is_nan() => return format!("{}::NAN", float.name()),
-        _ if value == f64::INFINITY => return format!("{}::INFINITY", float.name()),
-        _ if value.is_infinite() => return format!("{}::NEG_INFINITY", float.name()),
-        FloatType::F32 => format!("{:?}", value as f32),
-        FloatType::F64 => format!("{value:?}"),
-    };
-    let (digits, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
-    let (sign, digits) = digits.split_at(usize::from(digits.starts_with('-')));
-    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    if whole.len() <= 5 && fraction.len() <= 5 {
-        return text;
-    }
-    let joined = |parts: Vec<&[u8]>| String::from_utf8_lossy(&parts.join(&b'_')).into_owned();
-    let whole = joined(whole.as_bytes().rchunks(3).rev().collect());
-    format!(
-        "{sign}{whole}.{}{exponent}",
-        joined(fraction.as_bytes().chunks(3).collect())
-    )
 }
 
 impl Speller<'_> {
@@ -74,11 +51,9 @@ impl Speller<'_> {
             Shape::Column(column) => {
                 let (value, float) = (data.columns[*column][row], layout.float_of(*column, data));
                 match layout.columns[*column].scalar {
-                    Scalar::Float(None) if row == 0 && value.is_finite() => {
-                        format!("{}_{}", float_literal(value, float), float.name())
-                    }
-                    Scalar::Float(_) => float_literal(value, float),
-                    Scalar::Int(..) => float_literal(value, FloatType::F64).replace(".0", ""),
+                    Scalar::Float(None) if row == 0 => suffixed_literal(float, value),
+                    Scalar::Float(_) => grouped_literal(float, value),
+                    Scalar::Int(..) => grouped(format!("{value:.0}")),
                     Scalar::Choice(_) => (value != 0.0).to_string(),
                 }
             }
@@ -155,13 +130,44 @@ impl Speller<'_> {
 
 #[cfg(test)]
 mod tests {
+    use ofp_core::engine::Argument;
+    use ofp_core::model::FloatType;
+
     use super::*;
 
+    /// The arguments of `f` that hold these inputs.
+    fn spelled(source: &str, inputs: &[(&str, f64)]) -> Option<String> {
+        let items = Items::of_text(source);
+        let layout = Layout::of(&items, items.functions("f")[0]);
+        let input = |&(name, value): &(&str, f64)| Argument {
+            name: name.into(),
+            value,
+            condition: 1.0,
+        };
+        let data = layout.holding(&Vec::from_iter(inputs.iter().map(input)), FloatType::F32)?;
+        let speller = Speller {
+            items: &items,
+            inside: Some(&[]),
+        };
+        let values = layout
+            .parameters
+            .iter()
+            .map(|it| speller.value(&layout, &it.1, &data, 0));
+        Some(values.collect::<Option<Vec<_>>>()?.join("; "))
+    }
+
     #[test]
-    fn long_literals_are_grouped() {
-        let written =
-            [0.1, -1_000_000.1, 1.234_567e-30, 1e24].map(|v| float_literal(v, FloatType::F64));
-        assert_eq!(written, ["0.1", "-1_000_000.1", "1.234_567e-30", "1e24"]);
-        assert_eq!(float_literal(0.1f32.into(), FloatType::F32), "0.1");
+    fn each_input_of_a_finding_has_its_place() {
+        let source = "struct P { x: f64, on: bool } fn f<T>(p: &P, xs: &[f64], n: u32, t: T) {}";
+        let inputs = [
+            ("p.x", 1e-9),
+            ("xs[1]", 2.5),
+            ("n as f64", 1e6),
+            ("*t", 0.1),
+        ];
+        let expected = "&P { x: 1e-9, on: false }; &[2.5, 2.5]; 1_000_000; 0.1_f32";
+        assert_eq!(spelled(source, &inputs).unwrap(), expected);
+        assert_eq!(spelled(source, &[inputs[1], ("p.mean()", 1.0)]), None);
+        assert_eq!(spelled(source, &inputs[..1]), None);
     }
 }

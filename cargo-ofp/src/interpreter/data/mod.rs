@@ -10,7 +10,7 @@ use ofp_core::model::FloatType;
 
 pub use arbitrary::{Style, arbitrary};
 pub use layout::{Container, Layout, Scalar, Shape};
-pub use literal::{Speller, float_literal};
+pub use literal::Speller;
 pub use moves::{Moved, Reach, challenges, explorations};
 pub use recorded::{Recorded, recorded};
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use ofp_core::engine::Argument;
 use ofp_core::model::{FloatType, Kind, Sample, Trace};
 
 use super::layout::Column;
@@ -42,55 +43,53 @@ fn indexes(path: &str, name: &str) -> Option<Vec<usize>> {
     rest.is_empty().then_some(found)
 }
 
-/// The data of one call, or stand-ins alone if none is given.
-pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorded {
-    let mut seen: Vec<Vec<(Vec<usize>, f64)>> = vec![Vec::new(); layout.columns.len()];
-    let (mut lengths, mut float) = (vec![0; layout.lists.len()], FloatType::F64);
-    let mut unnamed = Vec::new();
-    let nodes = call
-        .iter()
-        .flat_map(|(trace, sample)| trace.nodes.iter().zip(&sample.values));
-    for (node, &value) in nodes {
-        if matches!(node.kind, Kind::Call { .. }) {
-            unnamed.push((node.float, value));
+/// For each column, the values that are known, each with its indexes.
+type Seen = Vec<Vec<(Vec<usize>, f64)>>;
+
+impl Layout<'_> {
+    /// The column of the input of this name, and its indexes there.
+    fn place(&self, name: &str) -> Option<(usize, Vec<usize>)> {
+        let mut columns = self.columns.iter().enumerate();
+        columns.find_map(|(at, column)| Some((at, indexes(&column.path, name)?)))
+    }
+
+    /// The data in which each of a finding's inputs has its place, if each has one and they show
+    /// how long each list is.
+    pub fn holding(&self, inputs: &[Argument], float: FloatType) -> Option<Data> {
+        let mut seen: Seen = vec![Vec::new(); self.columns.len()];
+        for input in inputs {
+            let (column, indexes) = self.place(input.name.split(" as ").next()?)?;
+            seen[column].push((indexes, input.value));
         }
-        let Kind::Input { name, integer } = &node.kind else {
-            continue;
-        };
-        let is_named = layout
-            .columns
+        let lengths = shown_lengths(self, &seen);
+        self.open_lists()
             .iter()
-            .any(|column| indexes(&column.path, name).is_some());
-        if !is_named && !integer {
-            unnamed.push((node.float, value));
+            .all(|&list| lengths[list] > 0)
+            .then_some(())?;
+        for (column, seen) in self.columns.iter().zip(&mut seen) {
+            // A count of 0 would seldom reach the fault.
+            if matches!(column.scalar, Scalar::Int(..)) && seen.is_empty() {
+                seen.push((Vec::new(), 1.0));
+            }
         }
-        for (column, seen) in layout.columns.iter().zip(&mut seen) {
-            let Some(indexes) = indexes(&column.path, name) else {
-                continue;
-            };
-            for (&list, index) in column.lists.iter().zip(&indexes) {
-                lengths[list] = lengths[list].max(index + 1);
-            }
-            if column.scalar == Scalar::Float(None) {
-                float = node.float;
-            }
-            seen.push((indexes, value));
+        Some(filled(self, &seen, float))
+    }
+}
+
+/// How long each list must be to hold what was seen.
+fn shown_lengths(layout: &Layout<'_>, seen: &Seen) -> Vec<usize> {
+    let mut lengths = vec![0; layout.lists.len()];
+    for (column, seen) in layout.columns.iter().zip(seen) {
+        for (&list, index) in seen.iter().flat_map(|it| column.lists.iter().zip(&it.0)) {
+            lengths[list] = lengths[list].max(index + 1);
         }
     }
-    // Items that came by a way that the trace cannot name are taken to have been read in turn.
-    let data = layout.data_columns();
-    if !data.is_empty()
-        && data
-            .iter()
-            .all(|&c| seen[c].is_empty() && layout.columns[c].lists.len() == 1)
-    {
-        for (row, items) in unnamed.chunks_exact(data.len()).enumerate() {
-            for (&column, &(own, value)) in data.iter().zip(items) {
-                seen[column].push((vec![row], value));
-                (lengths[layout.columns[column].lists[0]], float) = (row + 1, own);
-            }
-        }
-    }
+    lengths
+}
+
+/// The data with what was seen, and stand-ins for the rest.
+fn filled(layout: &Layout<'_>, seen: &Seen, float: FloatType) -> Data {
+    let mut lengths = shown_lengths(layout, seen);
     let longest = lengths.iter().copied().filter(|length| *length > 0).max();
     for (length, list) in lengths.iter_mut().zip(&layout.lists) {
         match list.container {
@@ -102,7 +101,7 @@ pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorde
     let columns = layout
         .columns
         .iter()
-        .zip(&seen)
+        .zip(seen)
         .enumerate()
         .map(|(c, (column, seen))| {
             let count = column.count(&lengths);
@@ -123,21 +122,61 @@ pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorde
             }
             values
         });
-    let columns = columns.collect();
+    Data {
+        float,
+        columns: columns.collect(),
+        lengths,
+        absent: Vec::new(),
+    }
+}
+
+/// The data of one call, or stand-ins alone if none is given.
+pub fn recorded(layout: &Layout<'_>, call: Option<(&Trace, &Sample)>) -> Recorded {
+    let mut seen: Seen = vec![Vec::new(); layout.columns.len()];
+    let (mut unnamed, mut float) = (Vec::new(), FloatType::F64);
+    let nodes = call
+        .iter()
+        .flat_map(|(trace, sample)| trace.nodes.iter().zip(&sample.values));
+    for (node, &value) in nodes {
+        if matches!(node.kind, Kind::Call { .. }) {
+            unnamed.push((node.float, value));
+        }
+        let Kind::Input { name, integer } = &node.kind else {
+            continue;
+        };
+        match layout.place(name) {
+            Some((column, indexes)) => {
+                if layout.columns[column].scalar == Scalar::Float(None) {
+                    float = node.float;
+                }
+                seen[column].push((indexes, value));
+            }
+            None => unnamed.extend((!integer).then_some((node.float, value))),
+        }
+    }
+    // Items that came by a way that the trace cannot name are taken to have been read in turn.
+    let data = layout.data_columns();
+    if !data.is_empty()
+        && data
+            .iter()
+            .all(|&c| seen[c].is_empty() && layout.columns[c].lists.len() == 1)
+    {
+        for (row, items) in unnamed.chunks_exact(data.len()).enumerate() {
+            for (&column, &(own, value)) in data.iter().zip(items) {
+                seen[column].push((vec![row], value));
+                float = own;
+            }
+        }
+    }
+    let data = filled(layout, &seen, float);
     let is_shown = |(column, seen): (&Column, &Vec<(Vec<usize>, f64)>)| {
         let rows: BTreeSet<_> = seen.iter().map(|(indexes, _)| indexes).collect();
-        rows.len() == column.count(&lengths)
+        rows.len() == column.count(&data.lengths)
     };
     let is_complete = layout.options == 0 && layout.columns.iter().zip(&seen).all(is_shown);
     let whole = call.filter(|(trace, _)| !trace.truncated);
     let mut computed = whole.map_or(Vec::new(), |(_, sample)| sample.values.clone());
     computed.sort_by(f64::total_cmp);
-    let data = Data {
-        float,
-        lengths,
-        columns,
-        absent: Vec::new(),
-    };
     Recorded {
         shortened: shortened(layout, &data, &seen),
         data,

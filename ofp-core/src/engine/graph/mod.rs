@@ -27,7 +27,7 @@ pub use constants::{PRECISION, constant_name, is_noise, is_standard_constant, re
 pub use library::Library;
 pub use notation::as_fraction;
 pub use portable::Portable;
-pub use print::{Printer, grouped_literal, literal, literal_in};
+pub use print::{Printer, literal};
 pub use table::Table;
 
 /// The number type that a node is computed in.

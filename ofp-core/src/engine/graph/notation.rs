@@ -2,8 +2,9 @@
 
 use rug::Float;
 
-use super::print::{Binding, enclosed};
-use super::{Expr, Form, Printer, Table, constant_name, is_noise, literal_in};
+use super::{Expr, Form, Printer, Table, constant_name, is_noise};
+use crate::engine::printer::Precedence::{self, Atom, Cast, Prefix, Product, Sum};
+use crate::engine::printer::{Text, literal_in};
 use crate::model::{FloatType, Op};
 
 /// The terms of a series that are written out before the dots.
@@ -38,18 +39,15 @@ fn raised(power: i32) -> String {
         .collect()
 }
 
-fn constant(value: &Float, float: FloatType) -> (String, Binding) {
+fn constant(value: &Float, float: FloatType) -> Text {
     let rounded = value.to_f64();
     if rounded < 0.0 {
-        return (
-            format!("-{}", constant(&-value.clone(), float).0),
-            Binding::Sum,
-        );
+        return Text(format!("-{}", constant(&-value.clone(), float).0), Sum);
     }
     let named = match constant_name(FloatType::F64, rounded) {
-        Some("PI") => return ("π".into(), Binding::Atom),
-        Some("E") => return ("e".into(), Binding::Atom),
-        Some("SQRT_2") => return ("√2".into(), Binding::Atom),
+        Some("PI") => return Text("π".into(), Atom),
+        Some("E") => return Text("e".into(), Atom),
+        Some("SQRT_2") => return Text("√2".into(), Atom),
         Some("TAU") => Some("2π".into()),
         Some("LN_2") => Some("ln 2".into()),
         Some("LN_10") => Some("ln 10".into()),
@@ -60,11 +58,11 @@ fn constant(value: &Float, float: FloatType) -> (String, Binding) {
     };
     let decimal = literal_in(float, rounded);
     match (named, as_fraction(value, 1e6)) {
-        (Some(name), _) => (name, Binding::Product),
-        (_, Some((above, below))) if below > 1.0 => (format!("{above}/{below}"), Binding::Product),
-        _ if decimal.len() <= 12 => (decimal.trim_end_matches(".0").into(), Binding::Atom),
-        _ if (1e-3..1e4).contains(&rounded) => (format!("{rounded:.5}…"), Binding::Atom),
-        _ => (format!("{rounded:.5e}").replace('e', "…e"), Binding::Atom),
+        (Some(name), _) => Text(name, Product),
+        (_, Some((above, below))) if below > 1.0 => Text(format!("{above}/{below}"), Product),
+        _ if decimal.len() <= 12 => Text(decimal.trim_end_matches(".0").into(), Atom),
+        _ if (1e-3..1e4).contains(&rounded) => Text(format!("{rounded:.5}…"), Atom),
+        _ => Text(format!("{rounded:.5e}").replace('e', "…e"), Atom),
     }
 }
 
@@ -74,14 +72,14 @@ impl<'g> Printer<'g> {
         self.noted(e.float(), e).0
     }
 
-    fn noted(&self, float: FloatType, e: Expr<'g>) -> (String, Binding) {
+    fn noted(&self, float: FloatType, e: Expr<'g>) -> Text {
         if let Some(name) = self.names.get(&e) {
-            return (name.clone(), Binding::Atom);
+            return Text(name.clone(), Atom);
         }
         let operands = e.operands();
-        let part = |i: usize, needed: Binding| enclosed(self.noted(float, operands[i]), needed);
+        let part = |i: usize, needed: Precedence| self.noted(float, operands[i]).at(needed);
         let op = match e.form() {
-            Form::Var(index) => return (format!("x{index}"), Binding::Atom),
+            Form::Var(index) => return Text(format!("x{index}"), Atom),
             Form::Number(bits) => {
                 return constant(&Float::with_val(53, f64::from_bits(bits)), float);
             }
@@ -95,52 +93,52 @@ impl<'g> Printer<'g> {
         };
         let is = |i: usize, value: f64| operands[i].as_number() == Some(value);
         if let Some(rest) = self.after_minus(e) {
-            let rest = enclosed(self.noted(float, rest), Binding::Product);
-            return (format!("-{rest}"), Binding::Sum);
+            let rest = self.noted(float, rest).at(Product);
+            return Text(format!("-{rest}"), Sum);
         }
         let product = match op {
             Op::Add => {
-                let (left, right) = (part(0, Binding::Sum), part(1, Binding::Sum));
+                let (left, right) = (part(0, Sum), part(1, Sum));
                 return match right.strip_prefix('-') {
-                    Some(rest) => (format!("{left} - {rest}"), Binding::Sum),
-                    None => (format!("{left} + {right}"), Binding::Sum),
+                    Some(rest) => Text(format!("{left} - {rest}"), Sum),
+                    None => Text(format!("{left} + {right}"), Sum),
                 };
             }
             Op::Sub => {
-                let text = format!("{} - {}", part(0, Binding::Sum), part(1, Binding::Product));
-                return (text, Binding::Sum);
+                let text = format!("{} - {}", part(0, Sum), part(1, Product));
+                return Text(text, Sum);
             }
-            Op::Abs => return (format!("|{}|", part(0, Binding::Sum)), Binding::Atom),
-            Op::Sqrt => return (format!("√{}", part(0, Binding::Atom)), Binding::Prefix),
+            Op::Abs => return Text(format!("|{}|", part(0, Sum)), Atom),
+            Op::Sqrt => return Text(format!("√{}", part(0, Atom)), Prefix),
             Op::Mul if operands[0] == operands[1] => return self.power(float, operands[0], 2),
             Op::Powi | Op::Powf => match e.small_exponent() {
                 Some(power) => return self.power(float, operands[0], power),
                 None => {
-                    let text = format!("{}^{}", part(0, Binding::Atom), part(1, Binding::Atom));
-                    return (text, Binding::Prefix);
+                    let text = format!("{}^{}", part(0, Atom), part(1, Atom));
+                    return Text(text, Prefix);
                 }
             },
-            Op::Mul if is(0, 0.5) => format!("{}/2", part(1, Binding::Cast)),
-            Op::Mul if is(1, 0.5) => format!("{}/2", part(0, Binding::Cast)),
+            Op::Mul if is(0, 0.5) => format!("{}/2", part(1, Cast)),
+            Op::Mul if is(1, 0.5) => format!("{}/2", part(0, Cast)),
             Op::Mul => {
                 let factor = |i: usize| match self.noted(float, operands[i]) {
-                    (text, Binding::Product)
+                    Text(text, Product)
                         if operands[i].op() == Some(Op::Mul) && !text.ends_with("/2") =>
                     {
                         text
                     }
-                    noted => enclosed(noted, Binding::Cast),
+                    noted => noted.at(Cast),
                 };
                 let (left, right) = (factor(0), factor(1));
                 let is_coefficient =
                     left.parse::<f64>().is_ok() && !right.starts_with(char::is_numeric);
                 format!("{left}{}{right}", if is_coefficient { " " } else { "·" })
             }
-            Op::Div => format!("{}/{}", part(0, Binding::Product), part(1, Binding::Prefix)),
-            Op::Recip => format!("1/{}", part(0, Binding::Prefix)),
+            Op::Div => format!("{}/{}", part(0, Product), part(1, Prefix)),
+            Op::Recip => format!("1/{}", part(0, Prefix)),
             _ => return self.applied(float, e, ""),
         };
-        (product, Binding::Product)
+        Text(product, Product)
     }
 
     /// `-e`, if `e` is a negation, or a product or quotient that begins with one.
@@ -156,7 +154,7 @@ impl<'g> Printer<'g> {
     }
 
     /// A function at its arguments, with `power` on its name.
-    fn applied(&self, float: FloatType, e: Expr<'g>, power: &str) -> (String, Binding) {
+    fn applied(&self, float: FloatType, e: Expr<'g>, power: &str) -> Text {
         let name = match e.callee() {
             Some(callee) => callee.name().to_owned(),
             None => e.op().map_or("", Op::spelling).to_owned(),
@@ -168,16 +166,13 @@ impl<'g> Printer<'g> {
             .collect();
         match &arguments[..] {
             [only] if only.len() == 1 && name.len() <= 4 => {
-                (format!("{name}{power} {only}"), Binding::Cast)
+                Text(format!("{name}{power} {only}"), Cast)
             }
-            _ => (
-                format!("{name}{power}({})", arguments.join(", ")),
-                Binding::Atom,
-            ),
+            _ => Text(format!("{name}{power}({})", arguments.join(", ")), Atom),
         }
     }
 
-    fn power(&self, float: FloatType, base: Expr<'g>, power: i32) -> (String, Binding) {
+    fn power(&self, float: FloatType, base: Expr<'g>, power: i32) -> Text {
         let is_circular = matches!(
             base.op(),
             Some(Op::Sin | Op::Cos | Op::Tan | Op::Sinh | Op::Cosh)
@@ -185,13 +180,10 @@ impl<'g> Printer<'g> {
         if is_circular && power > 0 && !self.names.contains_key(&base) {
             return self.applied(float, base, &raised(power));
         }
-        (
-            enclosed(self.noted(float, base), Binding::Atom) + &raised(power),
-            Binding::Prefix,
-        )
+        Text(self.noted(float, base).at(Atom) + &raised(power), Prefix)
     }
 
-    fn series(&self, float: FloatType, table: &Table, t: Expr<'g>) -> (String, Binding) {
+    fn series(&self, float: FloatType, table: &Table, t: Expr<'g>) -> Text {
         let operands = t.operands();
         let (base, step) = match t.op() {
             Some(Op::Mul) if operands[0] == operands[1] => (operands[0], 2),
@@ -206,7 +198,7 @@ impl<'g> Printer<'g> {
             let (size, variable) = (
                 c.clone().abs(),
                 match k * step {
-                    1 => enclosed(self.noted(float, base), Binding::Prefix),
+                    1 => self.noted(float, base).at(Prefix),
                     power => self.power(float, base, power).0,
                 },
             );
@@ -234,7 +226,7 @@ impl<'g> Printer<'g> {
                 _ => format!("{} {variable}", constant(&size, float).0),
             };
         }
-        (text + " + …", Binding::Sum)
+        Text(text + " + …", Sum)
     }
 }
 

@@ -1,72 +1,15 @@
-//! Spelling an expression as Rust.
+//! An expression as a term of Rust.
 
 use rustc_hash::FxHashMap;
 
 use super::library::{Library, libm_name};
-use super::{Expr, Form, Mode, constant_name};
+use super::{Expr, Form, Mode};
+use crate::engine::printer::{Head, Renderer, Term, grouped_literal, literal_in, suffixed_literal};
 use crate::model::{FloatType, Op, Relation};
-
-/// How tightly a piece of text binds.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Binding {
-    Comparison,
-    Sum,
-    Product,
-    Cast,
-    Prefix,
-    Atom,
-}
-
-/// `text` as an operand that must bind at least as tightly as `needed`.
-pub(super) fn enclosed((text, own): (String, Binding), needed: Binding) -> String {
-    if own < needed {
-        format!("({text})")
-    } else {
-        text
-    }
-}
 
 /// The shortest Rust literal that reads back as the f64 `value`.
 pub fn literal(value: f64) -> String {
     literal_in(FloatType::F64, value)
-}
-
-/// The shortest Rust literal that reads back as `value`, rounded to `float`.
-pub fn literal_in(float: FloatType, value: f64) -> String {
-    let (value, name) = (float.round(value), float.name());
-    let sign = if value < 0.0 { "-" } else { "" };
-    let (plain, scientific) = match float {
-        FloatType::F32 => (format!("{:?}", value as f32), format!("{:e}", value as f32)),
-        FloatType::F64 => (format!("{value:?}"), format!("{value:e}")),
-    };
-    match value.abs() {
-        size if size == float.greatest() => format!("{sign}{name}::MAX"),
-        size if size == float.least_normal() => format!("{sign}{name}::MIN_POSITIVE"),
-        size if size == float.epsilon() => format!("{sign}{name}::EPSILON"),
-        f64::INFINITY => format!("{sign}{name}::INFINITY"),
-        _ if value.is_nan() => format!("{name}::NAN"),
-        size if size >= 1e5 && scientific.len() < plain.len() => scientific,
-        _ => plain,
-    }
-}
-
-/// The same with long runs of digits in groups of three, as source code has them.
-pub fn grouped_literal(float: FloatType, value: f64) -> String {
-    let text = literal_in(float, value);
-    if text.contains("::") {
-        return text;
-    }
-    let (digits, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
-    let (sign, digits) = digits.split_at(usize::from(value.is_sign_negative()));
-    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    if whole.len().max(fraction.len()) <= 5 {
-        return text;
-    }
-    let joined = |groups: Vec<&[u8]>| String::from_utf8_lossy(&groups.join(&b'_')).into_owned();
-    let whole = joined(whole.as_bytes().rchunks(3).rev().collect());
-    let point = if fraction.is_empty() { "" } else { "." };
-    let fraction = joined(fraction.as_bytes().chunks(3).collect());
-    format!("{sign}{whole}{point}{fraction}{exponent}")
 }
 
 /// Writes expressions, using the names that some of their parts have been given.
@@ -91,21 +34,20 @@ impl<'g> Printer<'g> {
 
     /// `e` as Rust.
     pub fn text(&self, e: Expr<'g>) -> String {
-        self.text_in(e.float(), e)
+        Renderer::plain(e.float()).text(&self.term(e)).0
     }
 
-    /// `e` as Rust, where a constant is to be a `float`.
-    pub fn text_in(&self, float: FloatType, e: Expr<'g>) -> String {
-        self.spell(float, e).0
+    /// `e` as a term.
+    pub fn term(&self, e: Expr<'g>) -> Term {
+        self.term_in(e.float(), e)
     }
 
-    /// `e` as Rust that a method call can follow.
-    pub fn receiver(&self, e: Expr<'g>) -> String {
-        let spelled = self.spell(e.float(), e);
-        if self.is_untyped(e) {
-            return format!("{}::from({})", e.float().name(), spelled.0);
+    /// `e` as a term that a method call can follow.
+    fn receiver(&self, e: Expr<'g>) -> Term {
+        match self.is_untyped(e) {
+            true => Head::Associated(e.float(), "from").of([self.term(e)]),
+            false => self.term(e),
         }
-        enclosed(spelled, Binding::Atom)
     }
 
     /// Whether Rust cannot tell its type from its text.
@@ -113,168 +55,112 @@ impl<'g> Printer<'g> {
         e.is_constant() && e.mode() == Mode::Plain && !self.names.contains_key(&e)
     }
 
-    fn list(&self, float: FloatType, items: &[Expr<'g>]) -> String {
-        let texts: Vec<_> = items.iter().map(|&e| self.text_in(float, e)).collect();
-        texts.join(", ")
-    }
-
     fn spelling(&self, key: &str) -> String {
         self.spellings.get(key).map_or(key, String::as_str).into()
     }
 
-    fn spell(&self, context: FloatType, e: Expr<'g>) -> (String, Binding) {
+    /// `e` as a term, where a constant is to be of the type `context`.
+    pub fn term_in(&self, context: FloatType, e: Expr<'g>) -> Term {
         if let Some(name) = self.names.get(&e) {
-            return (name.clone(), Binding::Atom);
+            return Term::name(name);
         }
         let (operands, float) = (e.operands(), e.float().min(context));
-        let text = match e.form() {
-            Form::Var(index) => format!("x{index}"),
-            Form::Number(bits) => return number(float, f64::from_bits(bits)),
-            Form::Real(index) => return number(float, e.graph.real_value(index).to_f64()),
-            Form::Op(op) => return self.operation(float, e, op),
-            Form::Holds(relation, outcome) => return self.comparison(e, relation, outcome),
-            Form::Frozen => return self.spell(float, operands[0]),
-            Form::Select => format!("select({})", self.list(float, &operands)),
-            Form::Cast(FloatType::F32) => {
-                let wide = enclosed(self.spell(FloatType::F64, operands[0]), Binding::Cast);
-                return (format!("{wide} as f32"), Binding::Cast);
+        let all = operands.iter().map(|&operand| self.term_in(float, operand));
+        match e.form() {
+            Form::Var(index) => Term::name(&format!("x{index}")),
+            Form::Number(bits) => Term::number(float, f64::from_bits(bits)),
+            Form::Real(index) => Term::number(float, e.graph.real_value(index).to_f64()),
+            Form::Op(op) => self.operation(float, e, op),
+            Form::Holds(relation, outcome) => self.comparison(e, relation, outcome),
+            Form::Frozen => self.term_in(float, operands[0]),
+            Form::Select => Head::Path("select".into()).of(all),
+            Form::Cast(FloatType::F32) => Head::Cast("f32").of([self.term(operands[0])]),
+            Form::Cast(_) => {
+                let narrow = match operands[0].as_number() {
+                    Some(value) => Head::Path(suffixed_literal(FloatType::F32, value)).of([]),
+                    None => self.term(operands[0]),
+                };
+                Head::Associated(FloatType::F64, "from").of([narrow])
             }
-            Form::Cast(_) if operands[0].as_number().is_some() => {
-                format!("f64::from({}_f32)", self.text(operands[0]))
-            }
-            Form::Cast(_) => format!("f64::from({})", self.text(operands[0])),
             Form::Call(_) => {
                 let name = e.callee().map(|callee| self.spelling(callee.name()));
-                format!(
-                    "{}({})",
-                    name.unwrap_or_default(),
-                    self.list(float, &operands)
-                )
+                Head::Path(name.unwrap_or_default()).of(all)
             }
-            Form::Polynomial(index) => format!(
-                "{}.iter().rfold(0.0, |tail, term| term + {} * tail)",
-                self.spelling(&index.to_string()),
-                enclosed(self.spell(float, operands[0]), Binding::Product),
-            ),
+            Form::Polynomial(index) => Head::Series(self.spelling(&index.to_string())).of(all),
             Form::Lift(mode) => self.lifted(mode, operands[0]),
             Form::Lower if operands[0].mode() == Mode::Precise => {
-                format!("{}.rounded()?", self.receiver(operands[0]))
+                Head::Rounded.of([self.receiver(operands[0])])
             }
-            Form::Lower => format!("{}.get()", self.receiver(operands[0])),
-        };
-        (text, Binding::Atom)
+            Form::Lower => Head::Method("get").of([self.receiver(operands[0])]),
+        }
     }
 
-    fn lifted(&self, mode: Mode, e: Expr<'g>) -> String {
+    fn lifted(&self, mode: Mode, e: Expr<'g>) -> Term {
         match (mode, e.form()) {
-            (Mode::Precise, Form::Real(_)) if e == e.graph.pi() => "Precise::PI".into(),
+            (Mode::Precise, Form::Real(_)) if e == e.graph.pi() => Head::Wider(mode, "PI").of([]),
             (Mode::Precise, Form::Real(_)) => {
-                let low = grouped_literal(FloatType::F64, e.remainder());
-                format!("Precise::constant({}, {low})", self.text(e))
+                let low = Head::Path(grouped_literal(FloatType::F64, e.remainder()));
+                Head::Wider(mode, "constant").of([self.term(e), low.of([])])
             }
-            _ => format!("{mode:?}::new({})", self.text(e)),
+            _ => Head::Wider(mode, "new").of([self.term(e)]),
         }
     }
 
-    fn comparison(&self, e: Expr<'g>, relation: Relation, outcome: bool) -> (String, Binding) {
-        let (sides, not) = (e.operands(), if outcome { "" } else { "!" });
-        let side = |i: usize| match self.spell(e.float(), sides[i]) {
-            // `x as f32 < y` would open a list of type arguments.
-            (text, _) if text.ends_with("as f32") => format!("({text})"),
-            (text, _) => text,
+    fn comparison(&self, e: Expr<'g>, relation: Relation, outcome: bool) -> Term {
+        let sides = e.operands();
+        let holds = match relation_spelling(relation) {
+            symbol if symbol.len() <= 2 => {
+                Head::Infix(symbol).of([0, 1].map(|i| self.term_in(e.float(), sides[i])))
+            }
+            method => Head::Method(method).of([self.receiver(sides[0])]),
         };
-        match (relation_spelling(relation), outcome) {
-            (symbol, true) if symbol.len() <= 2 => (
-                format!("{} {symbol} {}", side(0), side(1)),
-                Binding::Comparison,
-            ),
-            (symbol, false) if symbol.len() <= 2 => (
-                format!("!({} {symbol} {})", side(0), side(1)),
-                Binding::Prefix,
-            ),
-            (method, _) => (
-                format!("{not}{}.{method}()", self.receiver(sides[0])),
-                Binding::Prefix,
-            ),
+        match outcome {
+            true => holds,
+            false => Head::Prefix('!').of([holds]),
         }
     }
 
-    fn operation(&self, float: FloatType, e: Expr<'g>, op: Op) -> (String, Binding) {
+    fn operation(&self, float: FloatType, e: Expr<'g>, op: Op) -> Term {
         let (operands, name) = (e.operands(), op.spelling());
-        let infix = |own: Binding, tighter: Binding| {
-            // The wider number types take a plain f64 on the right.
-            let right = match operands[1].form() {
-                _ if self.names.contains_key(&operands[1]) => operands[1],
-                Form::Lift(Mode::Wide) => operands[1].lower(),
-                Form::Lift(_) if !matches!(operands[1].lower().form(), Form::Real(_)) => {
-                    operands[1].lower()
-                }
-                _ => operands[1],
-            };
-            let left = enclosed(self.spell(float, operands[0]), own);
-            let right = enclosed(self.spell(float, right), tighter);
-            (format!("{left} {name} {right}"), own)
-        };
+        let term = |&operand: &Expr<'g>| self.term_in(float, operand);
         let is_own_method = self.library.has_method(op) || e.mode() == Mode::Precise;
         let from_libm = libm_name(op).filter(|_| !is_own_method).map(|name| {
             let suffix = if float == FloatType::F32 { "f" } else { "" };
-            format!("libm::{name}{suffix}")
+            Head::Path(format!("libm::{name}{suffix}"))
         });
-        let rest = match (
-            op,
-            operands.last().and_then(|power| power.lower().as_number()),
-        ) {
-            (Op::Powi, Some(power)) => power.to_string(),
-            (Op::Powi, None) => {
-                format!(
-                    "{} as i32",
-                    enclosed(self.spell(float, operands[1].lower()), Binding::Cast)
-                )
-            }
-            _ => self.list(float, &operands[1..]),
-        };
-        let text = match (op, from_libm) {
-            (Op::Add | Op::Sub, _) => return infix(Binding::Sum, Binding::Product),
-            (Op::Mul | Op::Div | Op::Rem, _) => return infix(Binding::Product, Binding::Cast),
-            (Op::Neg, _) => {
-                return match self.spell(float, operands[0]) {
-                    (inner, Binding::Atom) => (format!("-{inner}"), Binding::Prefix),
-                    // `-(a * b)` and `-a * b` are the same number.
-                    (inner, Binding::Product) if !inner.starts_with('-') => {
-                        (format!("-{inner}"), Binding::Product)
+        let (head, first) = match (op, from_libm) {
+            (Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem, _) => {
+                // The wider number types take a plain f64 on the right.
+                let right = match operands[1].form() {
+                    _ if self.names.contains_key(&operands[1]) => operands[1],
+                    Form::Lift(Mode::Wide) => operands[1].lower(),
+                    Form::Lift(_) if !matches!(operands[1].lower().form(), Form::Real(_)) => {
+                        operands[1].lower()
                     }
-                    (inner, _) => (format!("-({inner})"), Binding::Prefix),
+                    _ => operands[1],
                 };
+                return Head::Infix(name).of([term(&operands[0]), term(&right)]);
             }
+            (Op::Neg, _) => return term(&operands[0]).negated(),
             (Op::Sqrt | Op::Exp | Op::Ln, plain) if e.mode() == Mode::Wide => {
-                let plain = plain.unwrap_or(format!("f64::{name}"));
-                format!("{}.{name}({plain})", self.receiver(operands[0]))
+                let plain = plain.unwrap_or(Head::Associated(FloatType::F64, name));
+                return Head::Method(name).of([self.receiver(operands[0]), plain.of([])]);
             }
-            (_, Some(function)) => format!("{function}({})", self.list(float, &operands)),
+            (_, Some(function)) => (function, term(&operands[0])),
             _ if self.is_untyped(operands[0]) => {
-                let (first, comma) = (
-                    self.text_in(float, operands[0]),
-                    if rest.is_empty() { "" } else { ", " },
-                );
-                format!("{}::{name}({first}{comma}{rest})", float.name())
+                (Head::Associated(float, name), term(&operands[0]))
             }
-            _ => format!("{}.{name}({rest})", self.receiver(operands[0])),
+            _ => (Head::Method(name), self.term(operands[0])),
         };
-        (text, Binding::Atom)
+        let rest = operands[1..].iter().map(|operand| match op {
+            Op::Powi => match operand.lower().as_number() {
+                Some(power) => Head::Path(power.to_string()).of([]),
+                None => Head::Cast("i32").of([term(&operand.lower())]),
+            },
+            _ => term(operand),
+        });
+        head.of([first].into_iter().chain(rest))
     }
-}
-
-fn number(float: FloatType, value: f64) -> (String, Binding) {
-    let (sign, binding) = match value.is_sign_negative() {
-        true => ("-", Binding::Prefix),
-        false => ("", Binding::Atom),
-    };
-    let named = constant_name(float, value.abs());
-    let named = named.map(|name| format!("{sign}core::{}::consts::{name}", float.name()));
-    (
-        named.unwrap_or_else(|| grouped_literal(float, value)),
-        binding,
-    )
 }
 
 fn relation_spelling(relation: Relation) -> &'static str {

@@ -1,6 +1,5 @@
 //! The mathematics of a piece, in the words of a comment.
 
-use super::statements::WIDTH;
 use crate::engine::Cause;
 use crate::engine::algebra::folded;
 use crate::engine::cures::{Arithmetic, Candidate};
@@ -9,27 +8,6 @@ use crate::model::Op;
 
 /// The most nodes of a formula that a comment spells out.
 const LONGEST: usize = 45;
-
-/// `text` as comment lines.
-pub fn comment(indent: &str, marker: &str, text: &str) -> String {
-    let start = format!("{indent}{marker}");
-    let mut lines = vec![start.clone()];
-    // Code stays on one line, where Markdown cannot take an operator for a list marker.
-    let mut in_code = false;
-    let outside_code = |c: char| {
-        in_code ^= c == '`';
-        c == ' ' && !in_code
-    };
-    for word in text.split(outside_code).filter(|word| !word.is_empty()) {
-        match lines.last_mut() {
-            Some(last) if *last == start || last.chars().count() + word.chars().count() < WIDTH => {
-                *last += &format!(" {word}")
-            }
-            _ => lines.push(format!("{start} {word}")),
-        }
-    }
-    lines.join("\n") + "\n"
-}
 
 /// Writes comments about one expression.
 pub struct Explainer<'g> {

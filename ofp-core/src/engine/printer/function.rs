@@ -1,20 +1,14 @@
-//! The patch function for one expression, with its tables of coefficients.
+//! From the plan for one expression to its formula.
 
-use std::fmt::Write;
-
-use super::explain::comment;
-use super::lints::allowances;
+use super::formula::{Callee, Formula, Series, Step};
 use super::names::identifiers;
-use super::section::{Section, significant};
-use super::statements::{Statements, WIDTH};
+use super::section::Section;
+use super::statements::Statements;
 use crate::engine::cures::Arithmetic;
-use crate::engine::eval::WORST;
-use crate::engine::graph::{Expr, Form, Printer, Table, as_fraction, grouped_literal};
+use crate::engine::eval::Batch;
+use crate::engine::graph::{Expr, Form, Portable, Printer, as_fraction};
 use crate::engine::verify::Piece;
-use crate::model::{FloatType, Op};
-
-/// The lines of a patch function that count as long.
-const LONG: usize = 24;
+use crate::model::Op;
 
 /// Whether the compiler must assume that a second call could give another result, and so makes it.
 fn is_opaque(e: Expr<'_>) -> bool {
@@ -25,157 +19,86 @@ fn is_opaque(e: Expr<'_>) -> bool {
     )
 }
 
-fn table_text(name: &str, float: FloatType, table: &Table) -> String {
-    let literals: Vec<_> = table
-        .rounded()
-        .into_iter()
-        .map(|c| grouped_literal(float, c) + ",")
-        .collect();
-    let width = literals.iter().map(String::len).max().unwrap_or(0);
-    let mut rows = String::new();
-    for (literal, exact) in literals.iter().zip(table.known.iter()) {
-        let _ = match as_fraction(exact, 1e15).filter(|fraction| fraction.1 > 1.0) {
-            Some((above, below)) => writeln!(rows, "    {literal:width$} // {above}/{below}"),
-            None => writeln!(rows, "    {literal}"),
-        };
-    }
-    format!(
-        "/// Coefficients, from the constant term up.\n{}#[rustfmt::skip]\nconst {name}: [{}; {}] = [\n{rows}];\n\n",
-        allowances(&rows, &[]),
-        float.name(),
-        table.used
-    )
-}
-
 impl<'g> Section<'g> {
-    /// A printer that also names the user's functions, libm's and the tables; and the tables' text.
-    /// `count` is how many tables the module has so far.
-    pub(super) fn full_printer(&self, count: &mut usize) -> (Printer<'g>, String) {
-        let (mut printer, mut tables) = (self.printer.clone(), String::new());
-        for e in self.nodes() {
-            if let Some(entry) = e.callee().and_then(|callee| callee.entry()) {
-                printer.spellings.extend(
-                    entry
-                        .libm
-                        .map(|name| (entry.name.into(), format!("libm::{name}"))),
-                );
-            }
-            if let (Form::Polynomial(index), Some(table)) = (e.form(), e.table()) {
-                printer
-                    .spellings
-                    .entry(index.to_string())
-                    .or_insert_with(|| {
-                        *count += 1;
-                        let name = if *count == 1 {
-                            "SERIES".into()
-                        } else {
-                            format!("SERIES_{count}")
-                        };
-                        tables += &table_text(&name, e.float(), &table);
-                        name
-                    });
-            }
-        }
-        let inputs: Vec<_> = self
-            .parameters
-            .iter()
-            .map(|parameter| printer.text(parameter.0))
-            .collect();
+    /// Its formula. `count` is how many tables the fix has so far.
+    pub(super) fn formula(&self, count: &mut usize) -> Formula {
+        let (mut printer, examples) = (self.printer.clone(), &self.evidence.examples);
+        let tables = self.tables(&mut printer, count);
+        let parameters: Vec<_> = self.parameters.iter().map(|&e| printer.text(e)).collect();
         let written = self
             .calls
             .iter()
             .map(|call| call.1.rsplit("::").next().unwrap_or_default());
-        let names = identifiers(inputs.iter().map(String::as_str).chain(written));
-        let callees = self.calls.iter().map(|call| call.0.clone());
-        printer
-            .spellings
-            .extend(callees.zip(names.into_iter().skip(inputs.len())));
-        (printer, tables)
+        let names = identifiers(parameters.iter().map(String::as_str).chain(written));
+        let batch = Batch::new(examples.iter().map(|it| it.point.clone()).collect());
+        let row = |i: usize, parts: &[Expr<'g>]| -> Vec<f64> {
+            parts.iter().map(|&e| batch.column(e).values[i]).collect()
+        };
+        let mut callees = Vec::new();
+        for ((computed, written), name) in self.calls.iter().zip(&names[parameters.len()..]) {
+            printer.spellings.insert(computed.clone(), name.clone());
+            let calls = self.calls_to(computed);
+            let each = (0..examples.len()).flat_map(|i| calls.iter().map(move |&call| (i, call)));
+            let values = each.map(|(i, call)| row(i, &[&call.operands()[..], &[call]].concat()));
+            callees.push(Callee {
+                name: name.clone(),
+                written: written.clone(),
+                arity: calls.first().map_or(1, |call| call.operands().len()),
+                values: values.collect(),
+            });
+        }
+        let answer = self
+            .plan
+            .given_its_form(self.original)
+            .answer(self.original);
+        Formula {
+            parameters,
+            callees,
+            tables,
+            steps: self.steps(printer),
+            source: self.source.clone(),
+            is_in_closure: self.is_in_closure,
+            is_brief: self.is_brief(),
+            suits_any_float: self.suits_any_float(),
+            is_exhaustive: self.evidence.is_exhaustive,
+            examples: (examples.iter().enumerate())
+                .map(|(i, example)| (row(i, &self.parameters), example.truth))
+                .collect(),
+            ulps_at_examples: examples.iter().map(|it| it.ulps).fold(0.0, f64::max),
+            model: Some(Portable::of(&[self.original, answer])),
+        }
     }
 
-    /// The function's source, with its documentation.
-    pub(super) fn function(&self, printer: Printer<'g>) -> String {
-        let (float, evidence) = (self.float().name(), &self.evidence);
-        let mut names: Vec<_> = self
-            .parameters
-            .iter()
-            .map(|parameter| printer.text(parameter.0))
-            .collect();
-        let mut parameters: Vec<_> = names
-            .iter()
-            .map(|name| format!("{name}: {float}"))
-            .collect();
-        for (callee, _) in &self.calls {
-            let arity = self
-                .calls_to(callee)
-                .first()
-                .map_or(1, |call| call.operands().len());
-            let arguments = vec![float; arity].join(", ");
-            parameters.push(format!(
-                "{}: impl Fn({arguments}) -> {float}",
-                printer.spellings[callee]
-            ));
+    /// Its tables. `printer` learns their names, and those of libm's functions.
+    fn tables(&self, printer: &mut Printer<'g>, count: &mut usize) -> Vec<Series> {
+        let mut tables = Vec::new();
+        for e in self.nodes() {
+            if let Some(entry) = e.callee().and_then(|callee| callee.entry())
+                && let Some(name) = entry.libm
+            {
+                printer
+                    .spellings
+                    .insert(entry.name.into(), format!("libm::{name}"));
+            }
+            if let (Form::Polynomial(index), Some(table)) = (e.form(), e.table())
+                && !printer.spellings.contains_key(&index.to_string())
+            {
+                *count += 1;
+                let name = match count {
+                    1 => "SERIES".into(),
+                    _ => format!("SERIES_{count}"),
+                };
+                printer.spellings.insert(index.to_string(), name.clone());
+                let fraction = |exact| as_fraction(exact, 1e15).filter(|it| it.1 > 1.0);
+                let fractions = table.known.iter().map(fraction);
+                tables.push(Series {
+                    name,
+                    float: e.float(),
+                    coefficients: table.rounded().into_iter().zip(fractions).collect(),
+                });
+            }
         }
-        let signature = |list: String| {
-            format!(
-                "pub(crate) fn {}({list}) -> Option<{float}> {{\n",
-                self.splice.name
-            )
-        };
-        let mut code = signature(parameters.join(", "));
-        if code.len() > WIDTH + 1 {
-            code = signature(format!(
-                "\n{}",
-                comment(
-                    "   ",
-                    "",
-                    &parameters
-                        .iter()
-                        .map(|p| format!("`{p},` "))
-                        .collect::<String>()
-                )
-                .replace('`', "")
-            ));
-        }
-        let body = self.body(printer);
-        code = code + &body.text + "}\n";
-        names.extend(body.bound);
-
-        let before = match evidence.ulps_before {
-            ulps if ulps >= WORST.min(self.float().epsilon().recip() / 4.0) => "every digit".into(),
-            ulps => format!("up to {} ulps", significant(ulps)),
-        };
-        let accuracy = format!(
-            "Where it answers, the original loses {before}, and this at most {} ulps. {}.",
-            significant(evidence.ulps_after),
-            match (evidence.is_exhaustive, evidence.inputs_verified) {
-                (true, count) =>
-                    format!("Checked at every one of the {count} f32 inputs where it does"),
-                (false, 1) => "Sampled at one input that it was not derived from".into(),
-                (false, count) => format!("Sampled at {count} inputs that it was not derived from"),
-            },
-        );
-        let otherwise = if code.contains("None") || code.contains("rounded()") {
-            ", or gives `None` where that is to run as written"
-        } else {
-            ""
-        };
-        let docs = comment(
-            "",
-            "///",
-            &format!("Stands in for `{}`{otherwise}.", self.source),
-        ) + "///\n"
-            + &comment("", "///", &accuracy);
-        // Inlined, a long patch would keep its closure from being inlined in turn.
-        let inline = if self.is_in_closure && code.lines().count() > LONG {
-            "inline(never)"
-        } else {
-            "inline"
-        };
-        format!(
-            "{docs}{}#[{inline}]\n#[rustfmt::skip]\n{code}",
-            allowances(&code, &names)
-        )
+        tables
     }
 
     /// Whether the function ends by computing the original, since its comparisons have done most of that.
@@ -200,7 +123,7 @@ impl<'g> Section<'g> {
             && own.iter().any(is_wasted)
     }
 
-    fn body(&self, printer: Printer<'g>) -> Statements<'g> {
+    fn steps(&self, printer: Printer<'g>) -> Vec<Step> {
         let mut preferred = self.preferred.clone();
         preferred.push((self.original, "result".into()));
         let (mut body, plan) = (Statements::new(printer, &preferred), &self.plan);
@@ -215,9 +138,9 @@ impl<'g> Section<'g> {
         }
         let is_nested = plan.pieces.len() > 1 && !plan.required.is_empty();
         if is_nested {
-            self.open(&mut body, &plan.required, &[], &plan.reads());
+            body.open(&plan.required, &[], &plan.reads());
         }
-        let depth = body.depth;
+        let depth = body.depth();
         for (k, piece) in plan.pieces.iter().enumerate() {
             let value = piece.candidate.expr;
             let later: Vec<_> = plan.pieces[k + 1..]
@@ -230,15 +153,15 @@ impl<'g> Section<'g> {
                 |comparison: &Expr<'g>| piece.is_late(*comparison) && !later.contains(&value);
             let (late, early): (Vec<_>, Vec<_>) =
                 required.chain(&piece.needs).copied().partition(is_late);
-            let reason = comment(&"    ".repeat(depth), "//", &self.evidence.reasons[k]);
             body.prepare(
                 &[&early[..], &piece.troubles].concat(),
                 &[&later[..], &late, &[value]].concat(),
             );
-            body.text += &reason;
-            self.open(&mut body, &early, &piece.troubles, &[]);
+            body.steps
+                .push(Step::Reason(self.evidence.reasons[k].clone()));
+            body.open(&early, &piece.troubles, &[]);
             let outer = body.printer.names.clone();
-            if body.depth > depth || late.is_empty() {
+            if body.depth() > depth || late.is_empty() {
                 body.widen_inputs(
                     value,
                     &late
@@ -247,16 +170,15 @@ impl<'g> Section<'g> {
                         .collect::<Vec<_>>(),
                 );
             }
-            let is_inside = body.depth > depth;
-            self.open(
-                &mut body,
+            let is_inside = body.depth() > depth;
+            body.open(
                 &late,
                 &[],
                 &[&[value][..], if is_inside { &[] } else { &later }].concat(),
             );
-            self.answer(&mut body, value);
-            if body.depth == 1 {
-                return body;
+            body.answer(self.float(), value);
+            if body.depth() == 1 {
+                return body.steps;
             }
             body.close_to(depth);
             if is_inside {
@@ -268,48 +190,9 @@ impl<'g> Section<'g> {
             }
         }
         body.close_to(1);
-        match last {
-            Some(original) => self.answer(&mut body, original),
-            None => body.line("None"),
+        if let Some(original) = last {
+            body.answer(self.float(), original);
         }
-        body
-    }
-
-    /// Opens an `if` on all of `needs` and one of `troubles`, unless there are none.
-    fn open(
-        &self,
-        body: &mut Statements<'g>,
-        needs: &[Expr<'g>],
-        troubles: &[Expr<'g>],
-        later: &[Expr<'g>],
-    ) {
-        body.prepare(needs, later);
-        let texts = |comparisons: &[Expr<'g>]| {
-            comparisons
-                .iter()
-                .map(|&comparison| body.printer.text(comparison))
-                .collect::<Vec<_>>()
-        };
-        let mut conditions: Vec<_> = texts(needs).into_iter().map(|text| vec![text]).collect();
-        conditions.extend((!troubles.is_empty()).then(|| texts(troubles)));
-        if !conditions.is_empty() {
-            body.open(&conditions);
-        }
-    }
-
-    fn answer(&self, body: &mut Statements<'g>, value: Expr<'g>) {
-        body.prepare(&[value], &[]);
-        let text = body.printer.text_in(self.float(), value);
-        let is_optional = value.form() == Form::Lower && text.ends_with('?');
-        let answer = if is_optional {
-            text.trim_end_matches('?').into()
-        } else {
-            format!("Some({text})")
-        };
-        body.line(&if body.depth == 1 {
-            answer
-        } else {
-            format!("return {answer};")
-        });
+        body.steps
     }
 }

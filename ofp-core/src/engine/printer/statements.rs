@@ -4,12 +4,12 @@ use std::hash::{BuildHasher, BuildHasherDefault};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
+use super::formula::{Guard, Head, Step, Term};
 use super::names::describe;
+use super::text::WIDTH;
 use crate::engine::graph::{Expr, Form, Mode, Printer, order};
 use crate::model::{FloatType, Op};
 
-/// The width of a line, as rustfmt has it.
-pub const WIDTH: usize = 100;
 /// The room that `let name = ` or `return Some(` and the end of the statement take.
 const MARGIN: usize = 18;
 
@@ -34,18 +34,16 @@ fn meaning(e: Expr<'_>) -> u64 {
     known[&e]
 }
 
-/// Writes the body of one function.
+/// Gathers the steps of one function.
 pub struct Statements<'g> {
     /// Knows every value that has a name so far.
     pub printer: Printer<'g>,
-    /// The lines so far.
-    pub text: String,
-    /// How many blocks are open.
-    pub depth: usize,
+    /// The steps so far of the innermost open block.
+    pub steps: Vec<Step>,
+    /// Each open arm, outermost first: the steps before it, and its guard.
+    around: Vec<(Vec<Step>, Guard)>,
     /// The user's names for values, by their meaning.
     preferred: FxHashMap<u64, String>,
-    /// Every name that was bound, in any block.
-    pub bound: Vec<String>,
 }
 
 impl<'g> Statements<'g> {
@@ -56,56 +54,44 @@ impl<'g> Statements<'g> {
             .map(|(e, name)| (meaning(*e), name.clone()));
         Self {
             printer,
-            text: String::new(),
-            depth: 1,
+            steps: Vec::new(),
+            around: Vec::new(),
             preferred: preferred.collect(),
-            bound: Vec::new(),
         }
     }
 
-    /// Writes a line in the open block.
-    pub fn line(&mut self, line: &str) {
-        self.text += &format!("{}{line}\n", "    ".repeat(self.depth));
+    /// How many blocks are open.
+    pub fn depth(&self) -> usize {
+        self.around.len() + 1
     }
 
-    /// Opens an `if` on all of these conditions, each of which is one of several.
-    pub fn open(&mut self, conditions: &[Vec<String>]) {
-        let is_alone = conditions.len() == 1;
-        let either = |comparisons: &Vec<String>, between: &str| match comparisons.join(between) {
-            text if comparisons.len() > 1 && !is_alone => format!("({text})"),
-            text => text,
-        };
-        let joined = |between: &str| {
-            conditions
-                .iter()
-                .map(|comparisons| either(comparisons, between))
-                .collect::<Vec<_>>()
-        };
-        let one_line = format!("if {} {{", joined(" || ").join(" && "));
-        if 4 * self.depth + one_line.len() <= WIDTH {
-            self.line(&one_line);
-        } else {
-            let indent = format!("\n{}", "    ".repeat(self.depth + 1));
-            let fits = joined(" || ")
-                .iter()
-                .all(|text| indent.len() + 3 + text.len() <= WIDTH);
-            let parts = joined(&if fits {
-                " || ".into()
-            } else {
-                format!("{indent}|| ")
-            });
-            self.line(&format!("if {}", parts.join(&format!("{indent}&& "))));
-            self.line("{");
+    /// Opens an arm on all of `needs` and one of `troubles`, unless there are none.
+    pub fn open(&mut self, needs: &[Expr<'g>], troubles: &[Expr<'g>], later: &[Expr<'g>]) {
+        self.prepare(needs, later);
+        let groups = needs
+            .chunks(1)
+            .chain([troubles])
+            .filter(|group| !group.is_empty());
+        let terms = |group: &[Expr<'g>]| group.iter().map(|&e| self.printer.term(e)).collect();
+        let guard = Guard(groups.map(terms).collect());
+        if !guard.0.is_empty() {
+            self.around.push((std::mem::take(&mut self.steps), guard));
         }
-        self.depth += 1;
     }
 
     /// Closes blocks until `depth` are open.
     pub fn close_to(&mut self, depth: usize) {
-        while self.depth > depth {
-            self.depth -= 1;
-            self.line("}");
+        for (before, guard) in self.around.drain(depth - 1..).rev() {
+            let inside = std::mem::replace(&mut self.steps, before);
+            self.steps.push(Step::Arm(guard, inside));
         }
+    }
+
+    /// Gives `value` as the function's result, of the type `float`.
+    pub fn answer(&mut self, float: FloatType, value: Expr<'g>) {
+        self.prepare(&[value], &[]);
+        self.steps
+            .push(Step::Answer(self.printer.term_in(float, value)));
     }
 
     /// The nodes that must still be written for `roots`.
@@ -156,7 +142,7 @@ impl<'g> Statements<'g> {
     pub fn prepare(&mut self, roots: &[Expr<'g>], later: &[Expr<'g>]) {
         let uses = self.uses(&[roots, later].concat());
         let later = &[roots, later].concat();
-        let room = WIDTH - 4 * self.depth - MARGIN;
+        let room = WIDTH - 4 * self.depth() - MARGIN;
         for e in self.unwritten(roots) {
             while self.printer.text(e).len() > room {
                 let parts = self
@@ -200,9 +186,9 @@ impl<'g> Statements<'g> {
             .chain(is_wider.then(|| format!("wide_{wanted}")))
             .chain(numbered);
         let name = choices.find(|name| !is_taken(name)).unwrap_or_default();
-        self.line(&format!("let {name} = {};", self.printer.text(e)));
+        self.steps
+            .push(Step::Let(vec![name.clone()], self.printer.term(e)));
         self.printer.names.retain(|_, taken| *taken != name);
-        self.bound.push(name.clone());
         self.printer.names.insert(e, name);
     }
 
@@ -233,28 +219,34 @@ impl<'g> Statements<'g> {
         widened.retain(|e| e.form() == form);
         widened.sort_by_key(|e| e.operands()[0]);
         let convert = match form {
-            Form::Lift(mode) => format!("{mode:?}::new"),
-            _ => "f64::from".into(),
+            Form::Lift(mode) => Head::Wider(mode, "new"),
+            _ => Head::Associated(FloatType::F64, "from"),
         };
-        let text = self.printer.text(value);
         let list: Vec<_> = widened
             .iter()
             .map(|e| names[&e.operands()[0]].clone())
             .collect();
-        if list
-            .iter()
-            .map(|name| text.matches(&format!("{convert}({name})")).count())
-            .sum::<usize>()
+        let converted = |name: &String| convert.clone().of([Term::name(name)]);
+        let is_conversion = |part: &&Term| list.iter().any(|name| **part == converted(name));
+        if self
+            .printer
+            .term(value)
+            .parts()
+            .into_iter()
+            .filter(is_conversion)
+            .count()
             <= 2
         {
             return;
         }
-        let lines = (2 * list.join(", ").len()).div_ceil(WIDTH - 4 * self.depth - 2 * MARGIN + 8);
+        let lines = (2 * list.join(", ").len()).div_ceil(WIDTH - 4 * self.depth() - 2 * MARGIN + 8);
         for names in list.chunks(list.len().div_ceil(lines)) {
-            self.line(&match names {
-                [only] => format!("let {only} = {convert}({only});"),
-                _ => format!("let [{0}] = [{0}].map({convert});", names.join(", ")),
-            });
+            let all = Head::Array.of(names.iter().map(|name| Term::name(name)));
+            let value = match names {
+                [only] => converted(only),
+                _ => Head::Method("map").of([all, convert.clone().of([])]),
+            };
+            self.steps.push(Step::Let(names.to_vec(), value));
         }
         for (e, name) in widened.into_iter().zip(list) {
             self.printer.names.remove(&e.operands()[0]);

@@ -1,11 +1,11 @@
-//! From mended expressions to a patch: its splices, what it relies on, and its module.
+//! From mended expressions to a fix: its edits, and what it relies on.
 
 use super::effect::Applied;
 use super::target::Target;
 use crate::engine::graph::{Expr, order};
 use crate::engine::printer::{self, Evidence, Section};
 use crate::engine::verify::{Plan, Problem};
-use crate::engine::{CallReading, Diagnosis, Patch, Subject};
+use crate::engine::{Diagnosis, Fix, Subject};
 use crate::model::{Kind, NodeId, SiteId, Splice};
 
 /// A function whose condition number is over this still magnifies the errors of its inputs noticeably.
@@ -34,7 +34,6 @@ impl<'g> Mended<'g> {
     fn section(&self, name: String, all: &[Mended<'g>]) -> Section<'g> {
         let (target, path) = (&self.target, &self.target.examination.path);
         let (slice, mut printer) = (target.slice(), self.problem.printer.clone());
-        let site_text = |site: SiteId| path.function(0).sites[site as usize].text.clone();
         // Another splice inside this one would change what the user's own variables hold.
         let lies_inside = |other: &Mended<'g>| {
             let is_it =
@@ -107,8 +106,8 @@ impl<'g> Mended<'g> {
             plan: self.plan.clone(),
             parameters: sites
                 .into_iter()
-                .map(|(_, site, e)| (e, site_text(site)))
-                .chain(fields)
+                .map(|input| input.2)
+                .chain(fields.iter().map(|field| field.0))
                 .collect(),
             calls: calls
                 .into_iter()
@@ -128,9 +127,9 @@ impl<'g> Mended<'g> {
     }
 }
 
-/// The patch that holds all of `mended`.
-pub fn assemble(subject: &Subject<'_>, diagnosis: &Diagnosis, mended: &[Mended<'_>]) -> Patch {
-    let (mut callees, mut relied_on, mut sections, mut names) =
+/// The fix that holds all of `mended`.
+pub fn assemble(subject: &Subject<'_>, diagnosis: &Diagnosis, mended: &[Mended<'_>]) -> Fix {
+    let (mut callees, mut relied_on, mut edits, mut names) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for done in mended {
         let (path, slice) = (&done.target.examination.path, done.target.slice());
@@ -151,11 +150,15 @@ pub fn assemble(subject: &Subject<'_>, diagnosis: &Diagnosis, mended: &[Mended<'
             kind.into()
         });
     }
+    let mut tables = 0;
     for (done, name) in mended
         .iter()
         .zip(printer::identifiers(names.iter().map(String::as_str)))
     {
-        sections.push(done.section(name, mended));
+        edits.push(
+            done.section(name, mended)
+                .edit(subject.function, &mut tables),
+        );
     }
     callees.sort_unstable();
     callees.dedup();
@@ -166,53 +169,14 @@ pub fn assemble(subject: &Subject<'_>, diagnosis: &Diagnosis, mended: &[Mended<'
         .filter(|call| relied_on.contains(&call.location))
         .cloned()
         .collect();
-    let replacements = printer::replacements(&sections);
-    let module = printer::module(&documentation(subject, diagnosis, &calls), &replacements);
-    Patch {
-        module,
-        replacements,
-        callees,
-        calls,
-    }
-}
-
-/// The paragraphs at the head of the module.
-fn documentation(
-    subject: &Subject<'_>,
-    diagnosis: &Diagnosis,
-    calls: &[CallReading],
-) -> Vec<String> {
-    let mut paragraphs = vec![format!(
-        "Accurate values for `{}`.",
-        subject.described().path
-    )];
-    let reading = |call: &CallReading| {
-        let written = &subject.record.functions[call.location.function].sites
-            [call.location.site as usize]
-            .callee;
-        let basis = if call.declared {
-            "as declared"
-        } else {
-            "from its recorded values"
-        };
-        Some(format!(
-            "`{written}` is taken to compute `{}`, {basis}.",
-            call.taken_for.as_ref()?
-        ))
-    };
-    let mut taken: Vec<String> = calls.iter().filter_map(reading).collect();
-    taken.sort();
-    taken.dedup();
-    paragraphs.extend((!taken.is_empty()).then(|| taken.join(" ")));
     let mut worst = diagnosis
         .paths
         .iter()
         .filter_map(|path| path.worst.as_ref());
-    if worst.any(|worst| worst.function_condition > SENSITIVE) {
-        paragraphs.push(
-            "The results are for the inputs exactly as given. The function is sensitive to them in places, and \
-             still magnifies any error that they already carry.".into(),
-        );
+    Fix {
+        edits,
+        callees,
+        calls,
+        is_sensitive: worst.any(|worst| worst.function_condition > SENSITIVE),
     }
-    paragraphs
 }

@@ -2,9 +2,8 @@
 
 use crate::engine::cures::Arithmetic;
 use crate::engine::eval::{Batch, Witness};
-use crate::engine::graph::literal_in;
 use crate::engine::judge::{blame, extremeness};
-use crate::engine::printer::{Evidence, Example, Explainer, significant};
+use crate::engine::printer::{Evidence, Example, Explainer, literal_in, significant};
 use crate::engine::select::Solution;
 use crate::engine::verify::{Plan, Problem};
 

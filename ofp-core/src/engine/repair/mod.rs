@@ -18,7 +18,8 @@ use std::cell::OnceCell;
 
 use super::graph::{Graph, is_standard_constant};
 use super::judge::{Path, Readings, examine};
-use super::{Diagnosis, Finding, Location, Patch, Repair, Replacement, Severity, Subject, Verdict};
+use super::printer::items;
+use super::{Diagnosis, Edit, Finding, Fix, Location, Repair, Severity, Subject, Verdict};
 use crate::model::{Splice, Trace};
 use assemble::assemble;
 use effect::LUCK;
@@ -91,16 +92,16 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         return valued;
     };
     let sites = &subject.described().sites;
-    let has_users_constant = |replacement: &Replacement| {
+    let has_users_constant = |edit: &Edit| {
         let Splice {
             constants, float, ..
-        } = &replacement.splice;
+        } = &edit.splice;
         (constants.iter())
             .any(|&(site, value)| !is_standard_constant(&sites[site as usize].text, *float, value))
     };
     // Knowing less of the constants will not mend what their values did not.
     let remains = |(finding, after): (&Finding, f64)| finding.remains(after, settings.tolerance);
-    if !patch.replacements.iter().any(has_users_constant)
+    if !patch.edits.iter().any(has_users_constant)
         || diagnosis
             .finding()
             .zip(valued.ulps_after)
@@ -110,11 +111,12 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
     }
     let named = mend(subject, diagnosis, false);
     let left = |repair: &Repair| repair.ulps_after.unwrap_or(0.0).max(settings.tolerance);
-    let lines = |patch: &Patch| -> usize {
-        let replacements = patch.replacements.iter();
-        replacements.map(|it| it.code.lines().count()).sum()
+    let lines = |fix: &Fix| {
+        String::from_iter(fix.edits.iter().map(items))
+            .lines()
+            .count()
     };
-    let is_as_short = |own: &Patch| lines(own) <= lines(patch) + LINES_FOR_NAMES;
+    let is_as_short = |own: &Fix| lines(own) <= lines(patch) + LINES_FOR_NAMES;
     match named.patch.as_ref().is_some_and(is_as_short) && left(&named) <= LUCK * left(&valued) {
         true => named,
         false => valued,
@@ -203,7 +205,7 @@ fn mend(subject: &Subject<'_>, diagnosis: &Diagnosis, constants: bool) -> Repair
     });
     mended.sort_by_key(|done| (done.target.place(), done.problem.float()));
     repair.patch = (!mended.is_empty()).then(|| assemble(subject, diagnosis, &mended));
-    let after = |(finding, patch)| error_with(subject, finding, &[(subject.function, patch)]);
+    let after = |(finding, patch)| error_with(subject, finding, &[patch]);
     repair.ulps_after = diagnosis
         .finding()
         .zip(repair.patch.as_ref())

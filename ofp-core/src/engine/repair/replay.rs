@@ -1,32 +1,25 @@
-//! True values of what was recorded, and errors with patches in place.
+//! True values of what was recorded, and errors with fixes in place.
 
 use super::effect::{Applied, Patched};
 use crate::engine::eval::{Batch, Exact, truths};
 use crate::engine::graph::Graph;
 use crate::engine::judge::{Lowered, Path, Readings};
-use crate::engine::{Finding, Location, Patch, Subject};
+use crate::engine::{Finding, Fix, Location, Subject};
 
-/// The error in ulps of the subject's own output at the input of `finding`, with each patch in place in
-/// the function of that index. `None` if the finding or a patch cannot be replayed.
-pub fn error_with(
-    subject: &Subject<'_>,
-    finding: &Finding,
-    patches: &[(usize, &Patch)],
-) -> Option<f64> {
+/// The error in ulps of the subject's own output at the input of `finding`, with these fixes in place.
+/// `None` if the finding or a fix cannot be replayed.
+pub fn error_with(subject: &Subject<'_>, finding: &Finding, fixes: &[&Fix]) -> Option<f64> {
     let (trace, output, point) = finding.replay.as_ref()?;
     let (graph, siblings, mut splices) = (Graph::default(), subject.traces().1, Vec::new());
     let own = Graph::default();
-    for (function, replacement) in patches
-        .iter()
-        .flat_map(|&(function, patch)| patch.replacements.iter().map(move |r| (function, r)))
-    {
-        let [original, answer] = replacement.model.as_ref()?.restored(&own)?[..] else {
+    for edit in fixes.iter().flat_map(|fix| &fix.edits) {
+        let [original, answer] = edit.formula()?.model.as_ref()?.restored(&own)?[..] else {
             return None;
         };
         splices.push(Applied {
             location: Location {
-                function,
-                site: replacement.splice.site,
+                function: edit.function,
+                site: edit.splice.site,
             },
             original,
             answer,

@@ -1,0 +1,68 @@
+//! What a fix in place must keep to.
+
+use super::body::Draft;
+use super::request::Request;
+
+/// A longer fix, tables and comments aside, is more than a maintainer would take into their source.
+pub const MOST_LINES: usize = 20;
+
+/// The methods that a cure may call which are not in every Rust, and the minor release of each.
+const RECENT: [(&str, u32); 10] = [
+    (".copysign(", 35),
+    (".rfold(", 27),
+    (".clamp(", 50),
+    ("].map(", 55),
+    (".is_subnormal(", 53),
+    ("const _: () = assert!", 57),
+    (".round_ties_even(", 77),
+    ("midpoint(", 85),
+    (".next_up(", 86),
+    (".next_down(", 86),
+];
+
+/// Fails if the edits collide, are too long, or need a newer Rust than the package promises.
+pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
+    draft
+        .edits
+        .retain(|(range, text)| !range.is_empty() || !text.is_empty());
+    draft
+        .edits
+        .sort_by_key(|(range, _)| (range.start, range.end));
+    draft.edits.dedup();
+    if draft
+        .edits
+        .windows(2)
+        .any(|pair| pair[0].0.end > pair[1].0.start)
+    {
+        return Err("its cures overlap; `cargo ofp repair` can do that".into());
+    }
+    let minor = request
+        .rust_version
+        .and_then(|v| v.split('.').nth(1)?.parse().ok());
+    let code = draft
+        .edits
+        .iter()
+        .map(|(_, text)| text)
+        .chain(&draft.helpers);
+    let code: String = code.flat_map(|text| [text, "\n"]).collect();
+    let is_code = |line: &&str| {
+        let line = line.trim_start().trim_start_matches('-');
+        line.starts_with(|c: char| c.is_alphabetic() || "(*!".contains(c))
+    };
+    let lines = code.lines().filter(is_code).count();
+    if lines > request.most_lines {
+        return Err(format!(
+            "its cure takes {lines} lines; name the function to have it all the same"
+        ));
+    }
+    let is_too_new = |(word, since): &&(&str, u32)| {
+        minor.is_some_and(|minor: u32| minor < *since) && code.contains(word)
+    };
+    match RECENT.iter().find(is_too_new) {
+        Some((word, since)) => Err(format!(
+            "it uses `{}`, which needs Rust 1.{since}, above the package's `rust-version`",
+            word.trim_matches(['.', '(', ']'])
+        )),
+        None => Ok(()),
+    }
+}
