@@ -224,6 +224,13 @@ impl Series {
     );
     assert_eq!(faults("spread_and_growth"), ["rate.exp() - 1.0", spread]);
 
+    let (_, caller) = found
+        .iter()
+        .find(|it| it.0.ends_with("spread_and_drop"))
+        .unwrap();
+    assert_eq!(faults("spread_and_drop"), ["1.0 - angle.cos()", spread]);
+    assert_eq!(caller["finding"]["operation"]["text"], "1.0 - angle.cos()");
+
     fixture
         .cargo("ofp scan --lib spread_and_growth --fix")
         .says("fixed `spread_and_growth`");

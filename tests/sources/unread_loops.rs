@@ -56,6 +56,11 @@ pub fn growth_and_drop(rate: f64, angle: f64) -> (f64, f64) {
     (rate.exp() - 1.0, 1.0 - angle.cos())
 }
 
+/// Its callee's fault is the louder.
+pub fn spread_and_drop(series: &Series, angle: f64) -> (f64, f64) {
+    (spread_of(series), 1.0 - angle.cos())
+}
+
 pub fn spread_and_growth(xs: &[f64], rate: f64) -> (f64, f64) {
     let (mut sum, mut squares) = (0.0, 0.0);
     for &x in xs {
@@ -77,6 +82,7 @@ mod tests {
         assert!((geometric_mean(&[4.0, 16.0, 8.0]) - 8.0).abs() < 1e-12);
         assert!((spread_of(&Series::new(vec![1.5, 2.5, 5.0])) - 2.1667).abs() < 1e-3);
         assert_eq!(ring_area(&[(0.0, 0.0), (2.5, 0.0), (2.5, 1.5), (0.0, 0.0)]), 1.875);
+        assert!(spread_and_drop(&Series::new(vec![1.5, 2.5, 5.0]), 0.7).1 > 0.2);
         assert!((total_of(&Series::new(vec![1.5, 2.5, 5.0])) - 9.0).abs() < 1e-12);
         assert!((spread_by(&[(1, 1.5), (2, 2.5), (3, 5.0)], |it| it.1) - 2.1667).abs() < 1e-3);
         assert!((growth_and_drop(0.5, 0.7).1 - 0.2352).abs() < 1e-3);

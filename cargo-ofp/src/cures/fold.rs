@@ -1,9 +1,9 @@
-//! The fix of a function that may hold a loop: the loop's cure, or else those of its expressions.
+//! The fix of a function that may hold a loop: the loop's cure, and those of its expressions.
 
 use std::sync::Arc;
 
-use ofp_core::engine::{self, Cause, Diagnosis, Finding, Patch, Repair, Replacement, Subject};
-use ofp_core::model::{Function, Scope};
+use ofp_core::engine::{self, Cause, Diagnosis, Edit, Finding, Fix, Repair, Severity, Subject};
+use ofp_core::model::{Function, Kind, NodeId, Trace};
 
 use super::meaning::Meaning;
 use super::select;
@@ -14,23 +14,20 @@ use crate::judge::loops::Fold;
 use crate::judge::pushed;
 use crate::printer::mended;
 
-/// The error in ulps of a function's result at a finding, with each patch in place in the function
-/// of that index. Where a patch mends a loop, it is the error at the fault of the function's fold.
-pub fn error_with(fold: &Fold<'_>, finding: &Finding, patches: &[(usize, &Patch)]) -> Option<f64> {
-    let subject = fold.subject;
-    let all = patches
-        .iter()
-        .flat_map(|&(function, patch)| patch.replacements.iter().map(move |r| (function, r)));
+/// The error in ulps of a function's result at a finding, with these fixes in place. Where one
+/// mends a loop, it is the error at the fault of the function's fold.
+pub fn error_with(fold: &Fold<'_>, finding: &Finding, patches: &[&Fix]) -> Option<f64> {
+    let (subject, all) = (fold.subject, patches.iter().flat_map(|fix| &fix.edits));
     let bodies: Vec<_> = all
-        .filter(|(_, r)| r.splice.scope != Scope::Expression)
+        .filter_map(|it| Some((it.function, it.mended_loop()?)))
         .collect();
     if bodies.is_empty() {
         return engine::error_with(subject, finding, patches);
     }
     let left = fold.surveyed(|lab, survey| {
-        let substitutes = bodies.iter().filter_map(|(function, replacement)| {
+        let substitutes = bodies.iter().filter_map(|(function, mended)| {
             let old = lab.items.definition(&subject.record.functions[*function])?;
-            Some((old, old.beside(&replacement.code)?))
+            Some((old, old.beside(&mended.text)?))
         });
         let (substitutes, trial): (Vec<_>, _) =
             (substitutes.collect(), &survey.faults.first()?.trial);
@@ -98,11 +95,13 @@ pub fn repair(fold: &Fold<'_>, diagnosis: &Diagnosis) -> Repair {
     let of_expressions = || {
         let own = engine::diagnose(subject);
         let mut repair = engine::repair(subject, &own);
-        let measured = own.finding().zip(repair.ulps_after.take());
-        if measured.is_some_and(|(it, after)| it.remains(after, fold.settings.tolerance)) {
+        if repair.leaves(&own, fold.settings.tolerance) {
             repair.patch = None;
         }
-        repair
+        Repair {
+            ulps_after: None,
+            ..repair
+        }
     };
     let cured = match cured {
         Ok(Some(Some(cured))) => cured,
@@ -119,14 +118,13 @@ pub fn repair(fold: &Fold<'_>, diagnosis: &Diagnosis) -> Repair {
                 .definition(fold.described)
                 .map(|it| it.updates())
                 .unwrap_or_default();
-            let is_step =
-                |it: &Replacement| updates.iter().any(|(site, _)| *site == it.splice.site);
+            let is_step = |it: &Edit| updates.iter().any(|(site, _)| *site == it.splice.site);
             let cancels = diagnosis
                 .finding()
                 .is_some_and(|f| f.cause == Cause::Cancellation);
             repair
                 .patch
-                .take_if(|patch| cancels && patch.replacements.iter().any(is_step));
+                .take_if(|patch| cancels && patch.edits.iter().any(is_step));
             let remark = why.unwrap_or_else(|| {
                 "no shift, scale or wider sum that was tried mends its loop".into()
             });
@@ -145,10 +143,71 @@ pub fn repair(fold: &Fold<'_>, diagnosis: &Diagnosis) -> Repair {
             choice.score.remaining[0], choice.score.failing
         ));
     }
-    Repair {
+    let mut repair = Repair {
         patch: Some(patch),
         remarks,
         ulps_after: Some(choice.left.ulps()),
         ..Repair::default()
+    };
+    // A module holds a mended body or formulas, and cannot hold both.
+    if !fold.settings.widening.runtime {
+        add_formulas(fold, diagnosis, &mut repair);
+    }
+    repair
+}
+
+/// Whether a node's value comes of the function's own scalar arguments and constants alone, which no
+/// cure of a loop changes.
+fn is_apart(function: &Function, trace: &Trace, id: NodeId) -> bool {
+    let mut is_apart = Vec::<bool>::new();
+    for node in &trace.nodes[..=id as usize] {
+        is_apart.push(match &node.kind {
+            Kind::Input { name, .. } => {
+                !name.contains(['[', '('])
+                    && function
+                        .parameters
+                        .iter()
+                        .any(|it| name.split('.').next() == Some(it))
+            }
+            Kind::Unpinned => false,
+            _ => node.operands.iter().all(|&it| is_apart[it as usize]),
+        });
+    }
+    is_apart[id as usize]
+}
+
+/// Adds to a loop's cure those of the serious findings that owe nothing to the loop.
+fn add_formulas(fold: &Fold<'_>, diagnosis: &Diagnosis, repair: &mut Repair) {
+    let (subject, traces) = (fold.subject, &fold.subject.record.traces);
+    let is_elsewhere = |function: usize, site| {
+        let own = diagnosis.paths.iter().map(|path| &traces[path.trace]);
+        function == subject.function
+            && own.into_iter().all(|trace| {
+                let mut nodes = (0..)
+                    .zip(&trace.nodes)
+                    .filter(|(_, it)| (it.place.frame, it.place.site) == (0, site));
+                nodes.all(|(id, _)| is_apart(fold.described, trace, id))
+            })
+    };
+    let mut others = diagnosis.clone();
+    others.findings.retain(|it| {
+        it.severity == Severity::Serious
+            && it.replay.is_some()
+            && is_elsewhere(it.operation.function, it.operation.site)
+    });
+    if others.findings.is_empty() {
+        return;
+    }
+    let formulas = engine::repair(subject, &others);
+    let is_mended = !formulas.leaves(&others, fold.settings.tolerance);
+    if let (Some(fix), Some(more), true) = (&mut repair.patch, formulas.patch, is_mended) {
+        let apart = more
+            .edits
+            .into_iter()
+            .filter(|it| is_elsewhere(it.function, it.splice.site));
+        fix.edits.extend(apart);
+        if others.finding() == diagnosis.finding() && fix.edits.len() > 1 {
+            repair.ulps_after = formulas.ulps_after;
+        }
     }
 }

@@ -25,4 +25,6 @@ pub use self::meta::is_marked;
 pub use self::names::{Names, PRIMITIVES, Target, is_within};
 pub use self::outline::Outline;
 pub use self::sources::*;
+#[cfg(test)]
+pub use self::walk::of_text;
 pub use self::walk::{scan, survey};

@@ -2,9 +2,10 @@
 
 use std::ops::{Range, RangeInclusive};
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ofp_core::model::Function;
+use ofp_syntax::Definitions;
 
 use super::words::Words;
 use super::{Outline, SourceFile, attribute, meta};
@@ -23,6 +24,7 @@ pub struct Sources {
     pub files: Vec<Arc<SourceFile>>,
     /// Where each item is, and what each name means.
     pub outline: Arc<Outline>,
+    pub(super) definitions: OnceLock<Definitions>,
     /// The crates.
     pub roots: Vec<Root>,
     /// Patches named inside macros, where no command edits, with an index into `roots`.
@@ -152,6 +154,13 @@ pub struct Declaration {
 }
 
 impl Sources {
+    /// The files as the attribute reads them, for the questions that it and the tool must answer alike.
+    pub fn definitions(&self) -> &Definitions {
+        let files = self.files.iter().map(|file| (&*file.path, &*file.text));
+        self.definitions
+            .get_or_init(|| Definitions::of_sources(files))
+    }
+
     /// The functions, as records describe them.
     pub fn described(&self) -> Vec<Function> {
         self.functions.iter().map(|g| g.function.clone()).collect()

@@ -22,6 +22,8 @@ pub struct Words {
     pub calls: BTreeSet<String>,
     /// Those that are called as methods.
     pub methods: BTreeSet<String>,
+    /// Each call through a type or a module, as in `T::from`.
+    pub paths: BTreeSet<String>,
     /// Whether there is a binary operator, or a call that rounds.
     pub has_arithmetic: bool,
     /// Whether there is a float literal, or a method that only floats have.
@@ -84,6 +86,11 @@ impl Words {
                         && after.is_some_and(|next| is_punct(next, ":"));
                     if is_turbofish || after.is_some_and(|t| is_group(t, Delimiter::Parenthesis)) {
                         self.called(&name);
+                        if let [.., TokenTree::Ident(owner), _, colon] = &tokens[..at]
+                            && is_punct(colon, ":")
+                        {
+                            self.paths.insert(format!("{owner}::{name}"));
+                        }
                         self.methods
                             .extend(before.filter(|it| is_punct(it, ".")).map(|_| name.clone()));
                     }

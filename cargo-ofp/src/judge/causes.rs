@@ -1,6 +1,6 @@
 //! Tells a function's own finding from one that it has from a callee.
 
-use ofp_core::engine::{Finding, Origin, Patch, Severity, Verdict};
+use ofp_core::engine::{Finding, Fix, Origin, Severity, Verdict};
 
 use super::loops::Fold;
 use super::{Analysis, Entry, contained, is_accepted};
@@ -38,6 +38,33 @@ impl Analysis<'_> {
             .map(|callee| callee.function)
     }
 
+    /// Puts a function's own serious finding before one that it has from a callee, which is shown there.
+    pub(super) fn put_own_findings_first(&mut self) {
+        let own = |entry: &Entry| {
+            self.inherited_from(entry)?;
+            entry
+                .diagnosis
+                .findings
+                .iter()
+                .position(|it| it.operation.function == entry.function)
+        };
+        let places: Vec<_> = self.entries.iter().map(own).collect();
+        for (entry, place) in self.entries.iter_mut().zip(places) {
+            let end = place.map_or(1, |it| it + 1);
+            entry
+                .diagnosis
+                .findings
+                .get_mut(..end)
+                .into_iter()
+                .for_each(|it| it.rotate_right(1));
+            entry
+                .reproducers
+                .get_mut(..end)
+                .into_iter()
+                .for_each(|it| it.rotate_right(1));
+        }
+    }
+
     /// How much the function's own finding matters; `None` if it has none, or only a callee's.
     pub fn severity(&self, entry: &Entry) -> Option<Severity> {
         let finding = entry.diagnosis.finding()?;
@@ -63,12 +90,12 @@ impl Analysis<'_> {
 
     /// Whether the function's own result is right at its finding's input, with these patches of
     /// other functions in place.
-    pub fn is_mended_by(&self, entry: &Entry, patches: &[(usize, &Patch)]) -> bool {
+    pub fn is_mended_by(&self, entry: &Entry, patches: &[&Fix]) -> bool {
         let mut findings = entry.diagnosis.finding().into_iter();
         findings.all(|finding| self.mends(entry.function, finding, patches))
     }
 
-    fn mends(&self, function: usize, finding: &Finding, patches: &[(usize, &Patch)]) -> bool {
+    fn mends(&self, function: usize, finding: &Finding, patches: &[&Fix]) -> bool {
         let subject = self.subject(function);
         let tolerance = subject.effective_settings().tolerance;
         // The callee's result is rounded, which the caller's condition number magnifies.
@@ -113,7 +140,7 @@ impl Analysis<'_> {
         // A module cannot be read back, so its patch is derived again.
         let derive = |&callee: &usize| self.derive(&self.diagnose(callee), false).patch;
         let patches = callees.iter().map(derive).collect::<Option<Vec<_>>>()?;
-        let patches: Vec<_> = callees.into_iter().zip(&patches).collect();
+        let patches: Vec<_> = patches.iter().collect();
         (patched.into_iter())
             .all(|finding| self.mends(entry.function, finding, &patches))
             .then_some(last)

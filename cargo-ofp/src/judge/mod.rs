@@ -111,7 +111,10 @@ pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, word: Option<&str>) -> Result<
             analysis.entries = own.into_par_iter().with_max_len(1).map(judge).collect();
         });
     });
-    analyses.iter_mut().for_each(Analysis::confirm);
+    for analysis in &mut analyses {
+        analysis.confirm();
+        analysis.put_own_findings_first();
+    }
     Ok(analyses)
 }
 

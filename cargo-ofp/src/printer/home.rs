@@ -1,21 +1,11 @@
 //! Finds a function in its file, with the items around it.
 
-use std::ops::Range;
-
-use ofp_syntax::{one_line, shape, span_of};
+use ofp_syntax::{one_line, shape};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{Attribute, Generics, ImplItemFn, Item, Path, Signature, Type};
 
 use crate::index::SourceFile;
-
-/// The bytes of some syntax of the file.
-pub fn bytes(file: &SourceFile, tokens: &impl ToTokens) -> Range<usize> {
-    let span = span_of(tokens);
-    let start = || file.offset(span.start).map(|start| start..start);
-    // An opened `vec!` has no true end.
-    file.range(span).or_else(start).unwrap_or_default()
-}
 
 /// Where a fix puts its helpers and its test.
 #[derive(Clone)]
@@ -54,12 +44,12 @@ impl Home {
         let tree = syn::parse_file(&file.text).ok()?;
         let mut items = &tree.items;
         let outer = loop {
-            match items.iter().find(|item| bytes(file, item).contains(&at))? {
+            match items.iter().find(|item| file.bytes(item).contains(&at))? {
                 Item::Mod(module) => items = &module.content.as_ref()?.1,
                 item => break item,
             }
         };
-        let range = bytes(file, outer);
+        let range = file.bytes(outer);
         let lead = &file.text[file.line_start(range.start)..range.start];
         let mut finder = Finder {
             file,
@@ -77,7 +67,7 @@ impl Home {
             is_callable: around.len() == 1 && !matches!(outer, Item::Trait(_)),
             places: Places {
                 after_item: range.end,
-                module_end: bytes(file, items.last()?).end,
+                module_end: file.bytes(items.last()?).end,
                 in_tests: items.iter().find_map(|item| end_of_tests(file, item)),
                 indent: lead.chars().take_while(|c| c.is_whitespace()).collect(),
                 cfgs: cfgs(file, &item.attrs),
@@ -119,7 +109,7 @@ impl Home {
 
 fn cfgs(file: &SourceFile, attributes: &[Attribute]) -> String {
     let cfgs = attributes.iter().filter(|a| a.path().is_ident("cfg"));
-    cfgs.map(|cfg| file.text[bytes(file, cfg)].to_owned() + "\n")
+    cfgs.map(|cfg| file.text[file.bytes(cfg)].to_owned() + "\n")
         .collect()
 }
 
@@ -129,7 +119,7 @@ fn end_of_tests(file: &SourceFile, item: &Item) -> Option<usize> {
     let squeezed = |tokens: &dyn ToTokens| tokens.to_token_stream().to_string().replace(' ', "");
     let is_plain = cfgs(file, &module.attrs) == "#[cfg(test)]\n";
     let sees_all = items.iter().any(|item| squeezed(item) == "usesuper::*;");
-    (is_plain && sees_all).then(|| bytes(file, &items.last()).end)
+    (is_plain && sees_all).then(|| file.bytes(&items.last()).end)
 }
 
 struct Finder<'a> {
@@ -142,7 +132,7 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     fn consider(&mut self, signature: &Signature, function: &impl ToTokens) {
-        if bytes(self.file, &signature.ident).start == self.at {
+        if self.file.bytes(&signature.ident).start == self.at {
             let item = syn::parse2(function.to_token_stream()).ok();
             self.found = item.map(|item| (item, self.around.clone()));
         }

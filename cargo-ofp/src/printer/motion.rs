@@ -12,14 +12,14 @@ use ofp_syntax::{Definitions, Effect, Numbering, Syntax, walk};
 use syn::{Expr, ImplItemFn, Item};
 
 use super::body::Body;
-use super::home::bytes;
 use super::variables::Variables;
+use crate::index::items::mentions;
 use crate::index::{SourceFile, names_in};
 
 /// What is known of a function's calls beyond its own text.
 pub struct Calls<'a> {
     /// Its package.
-    pub definitions: Definitions,
+    pub definitions: &'a Definitions,
     /// The sites that the traces show to be operations on floats.
     pub operations: &'a [SiteId],
     /// The calls whose callees the engine followed or identified.
@@ -63,7 +63,7 @@ impl Effects {
             (Some(site), _) if calls.operations.contains(&site) => true,
             (Some(site), _) if calls.followed.contains(&site) => definitions.only_computes(expr),
             (_, Expr::Call(call)) => shape::variable(&call.func)
-                .and_then(|name| variables.named(&name.to_string(), bytes(file, name).start))
+                .and_then(|name| variables.named(&name.to_string(), file.bytes(name).start))
                 .and_then(|closure| closure.definition.filter(|_| !closure.is_mutable))
                 .is_some_and(|(_, value)| {
                     matches!(value, Expr::Closure(_)) && definitions.effect(value) == Effect::None
@@ -74,7 +74,7 @@ impl Effects {
             steps: HashMap::new(),
             writes: Vec::new(),
             repeated: Vec::new(),
-            has_hidden_writes: names_in(&file.text[bytes(file, item)]).any(|it| it == "unsafe"),
+            has_hidden_writes: mentions(quote::quote!(#item), &["unsafe"]),
         };
         walk(Syntax::Block(&item.block), &mut |syntax| {
             let (bytes, only, may_declare) = match syntax {
@@ -85,14 +85,14 @@ impl Effects {
                 Syntax::Expr(expr) if std::ptr::eq(bare(expr), expr) && !computes(expr) => {
                     use Expr::{Closure, ForLoop, Loop, While};
                     if matches!(expr, Closure(_) | ForLoop(_) | Loop(_) | While(_)) {
-                        effects.repeated.push(bytes(file, expr));
+                        effects.repeated.push(file.bytes(expr));
                     }
                     let targets = shape::targets(expr).into_iter();
                     let names = targets.map(|it| shape::variable(it).map(ToString::to_string));
                     let names: Option<Vec<_>> = names.collect();
-                    (bytes(file, expr), names.filter(|it| !it.is_empty()), false)
+                    (file.bytes(expr), names.filter(|it| !it.is_empty()), false)
                 }
-                Syntax::Macro(call) => (bytes(file, call), None, definitions.may_declare(call)),
+                Syntax::Macro(call) => (file.bytes(call), None, definitions.may_declare(call)),
                 _ => return true,
             };
             let effect = definitions.step(syntax);

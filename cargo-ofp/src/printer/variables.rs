@@ -6,7 +6,6 @@ use ofp_syntax::{Syntax, one_line, shape, walk};
 use syn::visit::{self, Visit};
 use syn::{Block, Expr, FnArg, ImplItemFn, Item, Local, Pat, Stmt, Type};
 
-use super::home::bytes;
 use crate::index::SourceFile;
 
 /// Whether a variable holds a reference. Syntax does not always tell.
@@ -57,13 +56,13 @@ impl<'a> Variables<'a> {
             operands: Vec::new(),
             blocks: Vec::new(),
         };
-        let scope = bytes(file, &function.block);
+        let scope = file.bytes(&function.block);
         for input in &function.sig.inputs {
             match input {
                 FnArg::Typed(typed) => variables.bind(&typed.pat, Some(&typed.ty), "", &scope),
                 FnArg::Receiver(receiver) => variables.all.push(Variable {
                     name: "self".into(),
-                    declared: bytes(file, receiver),
+                    declared: file.bytes(receiver),
                     scope: scope.clone(),
                     is_mutable: receiver.mutability.is_some(),
                     is_value: shape::is_shared(receiver),
@@ -123,7 +122,7 @@ impl<'a> Variables<'a> {
             let is_borrowed = ty_text.starts_with('&') || lends && !copies;
             self.all.push(Variable {
                 name: name.to_string(),
-                declared: bytes(self.file, name),
+                declared: self.file.bytes(name),
                 scope: scope.clone(),
                 is_mutable: mutable.contains(&name),
                 is_value,
@@ -140,8 +139,8 @@ impl<'a> Variables<'a> {
     fn bind_item(&mut self, name: &syn::Ident, is_mutable: bool, block: &Block) {
         self.all.push(Variable {
             name: name.to_string(),
-            declared: bytes(self.file, name),
-            scope: bytes(self.file, block),
+            declared: self.file.bytes(name),
+            scope: self.file.bytes(block),
             is_mutable,
             is_value: true,
             indirection: Indirection {
@@ -156,7 +155,7 @@ impl<'a> Variables<'a> {
     fn bind_conditions(&mut self, condition: &Expr, body: &Block) {
         match condition {
             Expr::Let(test) => {
-                let scope = bytes(self.file, test).end..bytes(self.file, body).end;
+                let scope = self.file.bytes(test).end..self.file.bytes(body).end;
                 self.bind(&test.pat, None, &one_line(&test.expr), &scope);
             }
             Expr::Binary(both) => {
@@ -168,7 +167,7 @@ impl<'a> Variables<'a> {
     }
 
     fn bind_closure(&mut self, closure: &syn::ExprClosure, source: &str) {
-        let scope = bytes(self.file, &closure.body);
+        let scope = self.file.bytes(&closure.body);
         for (position, pattern) in closure.inputs.iter().enumerate() {
             // Of several, the first ones are accumulators.
             let is_item = position + 1 == closure.inputs.len();
@@ -181,7 +180,7 @@ impl<'a> Visit<'a> for Variables<'a> {
     fn visit_item(&mut self, _: &'a syn::Item) {}
 
     fn visit_block(&mut self, block: &'a Block) {
-        self.blocks.push(bytes(self.file, block));
+        self.blocks.push(self.file.bytes(block));
         for statement in &block.stmts {
             let local = match statement {
                 Stmt::Local(local) => local,
@@ -197,7 +196,7 @@ impl<'a> Visit<'a> for Variables<'a> {
                 _ => continue,
             };
             let first = self.all.len();
-            let scope = bytes(self.file, local).end..bytes(self.file, block).end;
+            let scope = self.file.bytes(local).end..self.file.bytes(block).end;
             let value = local.init.as_ref().map(|init| &*init.expr);
             let is_computed = value.is_some_and(|value| shape::operation(value).is_some());
             let source = value.filter(|_| !is_computed).map(one_line);
@@ -231,7 +230,7 @@ impl<'a> Visit<'a> for Variables<'a> {
                     .into_iter()
                     .filter_map(shape::variable);
                 let names = names.filter(|_| is_dereferenced || shape::operation(expr).is_some());
-                (self.operands).extend(names.map(|name| (bytes(self.file, name), is_dereferenced)));
+                (self.operands).extend(names.map(|name| (self.file.bytes(name), is_dereferenced)));
             }
             Expr::If(choice) => self.bind_conditions(&choice.cond, &choice.then_branch),
             Expr::While(repeat) => self.bind_conditions(&repeat.cond, &repeat.body),
@@ -243,7 +242,7 @@ impl<'a> Visit<'a> for Variables<'a> {
                     ""
                 };
                 let source = format!("{lent}{}", one_line(&repeat.expr));
-                self.bind(&repeat.pat, None, &source, &bytes(self.file, &repeat.body));
+                self.bind(&repeat.pat, None, &source, &self.file.bytes(&repeat.body));
             }
             Expr::Match(choice) => {
                 for arm in &choice.arms {
@@ -251,12 +250,12 @@ impl<'a> Visit<'a> for Variables<'a> {
                         &arm.pat,
                         None,
                         &one_line(&choice.expr),
-                        &bytes(self.file, arm),
+                        &self.file.bytes(arm),
                     );
                 }
             }
             Expr::Closure(closure) => {
-                let start = bytes(self.file, &closure.body).start;
+                let start = self.file.bytes(&closure.body).start;
                 if !self.all.iter().any(|v| v.scope.start == start) {
                     self.bind_closure(closure, "");
                 }

@@ -9,6 +9,7 @@ use ofp_core::model::{FloatType, Trace};
 
 use super::Runner;
 use super::call::Call;
+use super::lengthen::{BASES, LENGTHS, lengthened};
 use super::print::print;
 use super::reproducer::words;
 use super::server::Server;
@@ -141,7 +142,7 @@ impl Before {
 
 impl Runner {
     /// Calls that take every known arm of a function, and `more`, as the code is now.
-    pub fn before(&self, subject: &Subject<'_>, more: Option<&(usize, Call)>) -> Vec<Before> {
+    pub fn before(&self, subject: &Subject<'_>, more: Vec<(usize, Call)>) -> Vec<Before> {
         let (function, drivers) = (subject.function as u32, &*self.plan.drivers);
         let (mut seen, mut rng) = (BTreeSet::new(), Rng::with_seed(1));
         let mut known: Vec<_> = self
@@ -157,7 +158,16 @@ impl Runner {
                 .count()
                 == 0
         });
-        let mut calls = Vec::from_iter(more.cloned());
+        let mut calls = more;
+        // A loop's cure is for data unlike any of the known calls'.
+        let longer = known
+            .iter()
+            .filter(|it| it.is_typical)
+            .filter_map(|it| Some((it, lengthened(&it.call, drivers, LENGTHS[0])?)));
+        for (seed, (kept, longer)) in (1..).zip(longer.take(BASES)) {
+            let moved = self.moves(&kept.call, seed, CALLS / BASES).into_iter();
+            calls.extend(moved.chain([longer]).map(|call| (kept.program, call)));
+        }
         for kept in known.into_iter().take(CALLS) {
             calls.push((kept.program, kept.call.clone()));
             for step in [0.01, 0.3] {

@@ -9,13 +9,13 @@ use super::plan::{Driver, Shape};
 
 /// How many items the lists get. A product of small numbers leaves the range of f32 within the
 /// first, and that of f64 within the second; a longer trace would be cut short.
-const LENGTHS: [usize; 2] = [100, 1000];
+pub(super) const LENGTHS: [usize; 2] = [100, 1000];
 /// How many known calls are made longer.
-const BASES: usize = 2;
+pub(super) const BASES: usize = 2;
 
 /// The call with each outermost list made of `length` times its last item, so that it can be
 /// pasted; `None` if it has no list.
-fn lengthened(base: &Call, drivers: &[Driver], length: usize) -> Option<Call> {
+pub(super) fn lengthened(base: &Call, drivers: &[Driver], length: usize) -> Option<Call> {
     let mut call = base.clone();
     call.visit(drivers, &mut |name, shape, value| {
         if let (Some(Shape::List(..)), Value::Items(items), false) =

@@ -1,5 +1,5 @@
-//! Calls the compiled crate: where no test does, at the inputs that the engine proposes, and again
-//! after a fix.
+//! The second stage: calls the compiled crate where no test does, at the inputs that the judge
+//! proposes, and again after a fix.
 //!
 //! [`plan`] writes drivers into a scan's copy, whose test executables then serve calls.
 

@@ -117,7 +117,7 @@ fn wrong_cures_are_caught_on_the_compiled_code() {
         .unwrap();
     let runner = analysis.runner.as_ref().unwrap();
     let before =
-        Vec::from_iter((0..CURES.len()).map(|it| runner.before(&analysis.subject(it), None)));
+        Vec::from_iter((0..CURES.len()).map(|it| runner.before(&analysis.subject(it), Vec::new())));
     let change = Change {
         path: file.canonicalize().unwrap(),
         before: None,

@@ -282,7 +282,7 @@ impl Items {
     /// Those of a library of one file.
     #[cfg(test)]
     pub fn of_text(text: &str) -> Self {
-        Self::of(super::walk::of_text(text).0.outline, 0)
+        Self::of(super::of_text(text).0.outline, 0)
     }
 
     fn of(outline: Arc<Outline>, root: usize) -> Self {
@@ -307,15 +307,21 @@ impl Items {
     }
 
     /// The types, traits and constants of this name.
-    fn items(&self, name: &Ident) -> impl Iterator<Item = &(Surroundings, Item)> {
-        let named = self
-            .outline
-            .named(self.root, &name.to_string(), Sort::Item)
-            .into_iter();
+    fn items(&self, name: &str) -> impl Iterator<Item = &(Surroundings, Item)> + use<'_> {
+        let named = self.outline.named(self.root, name, Sort::Item).into_iter();
         named.filter_map(|it| match self.parsed(it)? {
             Parsed::Item(item) => Some(item),
             Parsed::Function(_) => None,
         })
+    }
+
+    /// What each type alias of this name stands for.
+    pub fn aliased(&self, name: &str) -> Vec<&Type> {
+        let aliases = self.items(name).filter_map(|(_, item)| match item {
+            Item::Type(alias) => Some(&*alias.ty),
+            _ => None,
+        });
+        aliases.collect()
     }
 
     /// Every function of this name.
@@ -349,7 +355,7 @@ impl Items {
     /// The one type, trait or constant that a name can mean in a module. There is none if a feature
     /// chooses between several.
     pub fn item(&self, name: &Ident, from: &Surroundings) -> Option<&(Surroundings, Item)> {
-        nearest(self.items(name).collect(), |(home, _)| {
+        nearest(self.items(&name.to_string()).collect(), |(home, _)| {
             home.module == from.module
         })
     }

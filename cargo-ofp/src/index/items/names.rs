@@ -46,7 +46,7 @@ impl Items {
     /// The one constant of this name in an `impl` of this type.
     pub fn associated(&self, owner: &Ident, name: &Ident) -> Option<(&Surroundings, &Item)> {
         let mut own = self
-            .items(name)
+            .items(&name.to_string())
             .filter(|(home, _)| home.owner.as_ref().and_then(type_ident) == Some(owner));
         let (home, item) = own.next()?;
         own.next().is_none().then_some((home, item))

@@ -29,7 +29,7 @@ pub use constants::{
 pub use library::Library;
 pub use notation::as_fraction;
 pub use portable::Portable;
-pub use print::{Printer, grouped_literal, literal, literal_in};
+pub use print::{Printer, literal};
 pub use table::Table;
 
 /// The number type that a node is computed in.
