@@ -36,6 +36,7 @@ fn install(home: &Path, source: &[&str]) -> PathBuf {
     run(env!("CARGO"), repository(), &clean);
     let mut arguments = vec!["install", "--debug", "--root", text(home)];
     arguments.extend(["--config", "profile.dev.debug=false"]);
+    arguments.extend(["--config", "profile.dev.package.cargo-ofp.opt-level=0"]);
     arguments.extend(["--target-dir", text(&target)].iter().chain(source));
     run(env!("CARGO"), home, &arguments);
     home.join("bin")

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::geometric_mean 5d287a9498b94dbe
 // body: geometric_mean site=0 replayed
-// checksum: 2f9fc69308759215
+// checksum: 3187f6fa475a1945
 
 //! A mended loop for `statistics::geometric_mean`.
 
@@ -38,9 +38,9 @@ fn geometric_mean(xs: &[f64]) -> f64 {
 mod tests {
     #[test]
     fn geometric_mean_is_accurate() {
-        let xs = [10_000_000_000.0].repeat(64);
+        let xs = [1e10].repeat(64);
         let got: f64 = crate::geometric_mean(&xs);
-        let truth = 10_000_000_000.0;
+        let truth = 1e10;
         assert!((got - truth).abs() <= 8e-6, "got and true: {:?}", (got, truth));
     }
 }

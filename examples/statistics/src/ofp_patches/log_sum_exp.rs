@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::log_sum_exp bd117b0b3982006c
 // body: log_sum_exp site=6 replayed
-// checksum: bc45a2ae6649b696
+// checksum: 85db7e535ba458e9
 
 //! A mended loop for `statistics::log_sum_exp`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `Σ exp(x) = exp(top) · Σ exp(x - top)`.
 ///
-/// On the data of the finding the original loses every digit, and this 0.3 ulps. Sampled on 250
+/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 250
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

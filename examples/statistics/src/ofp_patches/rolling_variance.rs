@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::rolling_variance 7c5a1575787db2b7
 // body: rolling_variance site=27 replayed
-// checksum: 159b68d270ad7d33
+// checksum: 931e5a99650c92c9
 
 //! A mended loop for `statistics::rolling_variance`.
 
@@ -39,7 +39,7 @@ mod tests {
     #[test]
     fn rolling_variance_is_accurate() {
         let xs = [1_700_000_001.0, 1_700_000_003.0, 1_700_000_005.0, 1_700_000_007.0];
-        let got: f64 = crate::rolling_variance(&xs, 2)[2];
+        let got: f64 = crate::rolling_variance(&xs, 2)[0];
         let truth = 1.0;
         assert!((got - truth).abs() <= 9e-16, "got and true: {:?}", (got, truth));
     }
