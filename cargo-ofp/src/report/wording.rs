@@ -178,12 +178,12 @@ pub fn further(view: &FunctionView) -> Vec<Fact> {
     let describe = |finding: &FindingView| {
         let (at, cause) = (&finding.operation, cause_in_words(finding.cause));
         let place = match &finding.inside {
-            Some(_) => format!("{}:{}", at.file, at.line),
-            None => format!("line {}", at.line),
+            Some(_) => format!("at {}:{}", at.file, at.line),
+            None => format!("on line {}", at.line),
         };
         let also = (
             "also",
-            format!("`{}` on {place} goes wrong through {cause}", at.text),
+            format!("`{}` {place} goes wrong through {cause}", at.text),
         );
         [also].into_iter().chain(evidence(finding))
     };

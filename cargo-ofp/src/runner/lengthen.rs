@@ -13,16 +13,28 @@ pub(super) const LENGTHS: [usize; 2] = [100, 1000];
 /// How many known calls are made longer.
 pub(super) const BASES: usize = 2;
 
-/// The call with each outermost list made of `length` times its last item, so that it can be
-/// pasted; `None` if it has no list.
+/// How far a value's numbers are from 1, in all.
+fn decades(value: &Value) -> f64 {
+    match value {
+        Value::Number(number, _) if number.is_normal() => number.abs().log10().abs(),
+        Value::Number(..) => 0.0,
+        Value::Items(parts) | Value::Parts(parts) => parts.iter().map(decades).sum(),
+        Value::Made(call) => call.arguments.iter().map(decades).sum(),
+    }
+}
+
+/// The call with each outermost list made of one item, so that it can be pasted: the one that a
+/// product feels most. `None` if it has no list.
 pub(super) fn lengthened(base: &Call, drivers: &[Driver], length: usize) -> Option<Call> {
     let mut call = base.clone();
     call.visit(drivers, &mut |name, shape, value| {
         if let (Some(Shape::List(..)), Value::Items(items), false) =
             (shape, value, name.contains('['))
-            && let Some(last) = items.last()
+            && let Some(item) = items
+                .iter()
+                .max_by(|a, b| decades(a).total_cmp(&decades(b)))
         {
-            *items = vec![last.clone(); length];
+            *items = vec![item.clone(); length];
         }
     });
     (call != *base).then_some(call)

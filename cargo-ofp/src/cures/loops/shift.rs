@@ -119,7 +119,7 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
         .filter(is_listed)
         .collect();
     let (always, mut texts) = (groups(&columns, &study.ordinary), Vec::new());
-    // A symmetry that holds for closed rings alone is used only behind a test that the ring is.
+    // A symmetry that holds for closed rings alone is used only behind a check that the ring is.
     if always.is_empty() {
         let mut closed = study.ordinary.clone();
         closed.iter_mut().for_each(|(data, _)| layout.close(data));
@@ -162,10 +162,10 @@ fn same_lengths(study: &Study<'_>) -> Option<String> {
     let lists: Vec<_> = lists
         .filter(|list| list.container != Container::Iterator)
         .collect();
-    let tests = lists
+    let comparisons = lists
         .windows(2)
         .map(|pair| format!("{}.len() == {}.len()", pair[0].path, pair[1].path));
-    tests.reduce(|all, next| format!("{all} && {next}"))
+    comparisons.reduce(|all, next| format!("{all} && {next}"))
 }
 
 /// The mean of a group's numbers by the weights that they are summed with.
@@ -312,7 +312,7 @@ fn from_list(
 /// Declares the origins of the coordinates of a ring, in one list or in one for each.
 fn of_closed_ring(names: &[String], holders: &[Holder<'_>], zero: &str) -> Option<String> {
     let is_one_list = holders.iter().all(|holder| holder.text == holders[0].text);
-    let (mut ends, mut patterns, mut tests, mut firsts) =
+    let (mut ends, mut patterns, mut comparisons, mut firsts) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (name, holder) in names.iter().zip(holders) {
         let stem = if is_one_list {
@@ -323,7 +323,7 @@ fn of_closed_ring(names: &[String], holders: &[Holder<'_>], zero: &str) -> Optio
         let (first, last) = (format!("{stem}first"), format!("{stem}last"));
         ends.push(holder.ends());
         patterns.push(format!("(Some({first}), Some({last}))"));
-        tests.push(format!(
+        comparisons.push(format!(
             "{} - {} == {zero}",
             holder.number(&last),
             holder.number(&first)
@@ -344,7 +344,7 @@ fn of_closed_ring(names: &[String], holders: &[Holder<'_>], zero: &str) -> Optio
             names.join(", "),
             joined(ends),
             joined(patterns),
-            tests.join(" && "),
+            comparisons.join(" && "),
             firsts.join(", "),
             vec![zero; names.len()].join(", "),
         )

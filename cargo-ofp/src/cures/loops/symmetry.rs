@@ -147,7 +147,7 @@ impl Move {
             shape::literal(tree.expr(side)).is_some_and(|(value, _)| value == 0.0)
                 || tree.text(side).ends_with("zero()")
         };
-        let tests = tree.nodes.iter().filter(|node| match node.expr {
+        let comparisons = tree.nodes.iter().filter(|node| match node.expr {
             Expr::Binary(binary) => {
                 shape::arithmetic(&binary.op).is_none()
                     && !(self == Self::Divide && node.children.iter().any(is_zero))
@@ -158,7 +158,7 @@ impl Move {
             Expr::MethodCall(call) => call.method.to_string().starts_with("is_"),
             _ => false,
         });
-        let sides = tests.flat_map(|node| node.children.iter().copied());
+        let sides = comparisons.flat_map(|node| node.children.iter().copied());
         sides.filter(|&side| study.seen[side].is_some()).collect()
     }
 

@@ -8,12 +8,13 @@ use crate::interpreter::lab::Lab;
 fn change(source: &str, edits: &[(&str, &str)]) -> Option<String> {
     let sources = Items::of_text(source);
     let original = sources.functions("f")[0];
-    let text = edits
-        .iter()
-        .fold(source[original.range()].to_string(), |text, (old, new)| {
+    let text = edits.iter().fold(
+        original.home.text[original.range()].to_string(),
+        |text, (old, new)| {
             assert!(text.contains(old), "no `{old}` in {text}");
             text.replace(old, new)
-        });
+        },
+    );
     let lab = Lab::new(&sources, original);
     match Meaning::of(&lab) {
         Ok(meaning) => meaning.change(&original.beside(&text).unwrap()),

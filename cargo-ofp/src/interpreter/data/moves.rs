@@ -237,6 +237,7 @@ impl Mover<'_> {
         }
         // A burst and then calm, which a window that slides must get over.
         if length >= 6 && !self.layout.is_closed(self.base) {
+            let [.., far] = self.offsets();
             let burst = |row: usize| {
                 if (1..length / 3).contains(&row) {
                     far

@@ -374,7 +374,7 @@ impl<'g> Target<'g> {
             let context = target
                 .slice()
                 .context(&examination.path, &examination.frozen);
-            problem.context.retain(|test| context.contains(test));
+            problem.context.retain(|it| context.contains(it));
             let all = 0..batch.points.len();
             problem.tested.extend(target.points(
                 batch,

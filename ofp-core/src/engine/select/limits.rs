@@ -45,8 +45,8 @@ fn large(e: Expr<'_>, limit: f64) -> Expr<'_> {
     }
 }
 
-/// The comparisons that a candidate's derivation calls for: pinned inputs, sides, and each series in its range. With no
-/// wiring to discard an answer that is not finite, also a comparison for that.
+/// The comparisons that a candidate's derivation calls for: pinned inputs, sides, and each series in
+/// its range. With no wiring to discard an answer that is not finite, also a comparison for that.
 pub fn limits<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> Vec<Expr<'g>> {
     let mut series = Vec::from_iter(candidate.bound);
     for node in candidate.form.nodes() {
