@@ -224,6 +224,12 @@ impl Series {
     );
     assert_eq!(faults("spread_and_growth"), ["rate.exp() - 1.0", spread]);
 
+    // The least offset that loses half the digits, which a length with a last digit would excuse.
+    let (_, both) = found
+        .iter()
+        .find(|it| it.0.ends_with("spread_and_growth"))
+        .unwrap();
+    assert_eq!(both["finding"]["input"][0]["value"], 1_000_001.6);
     let (_, caller) = found
         .iter()
         .find(|it| it.0.ends_with("spread_and_drop"))
@@ -234,6 +240,7 @@ impl Series {
     fixture
         .cargo("ofp scan --lib spread_and_growth --fix")
         .says("fixed `spread_and_growth`");
+    fixture.cargo("ofp scan --lib log_total_and_drop --fix");
     fixture
         .cargo("test --lib -- --include-ignored")
         .says("far ... ok");

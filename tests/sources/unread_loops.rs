@@ -73,6 +73,16 @@ pub fn spread_and_growth(xs: &[f64], rate: f64) -> (f64, f64) {
     (spread, growth)
 }
 
+pub fn log_total_and_drop(xs: &[f64], angle: f64) -> (f64, f64) {
+    let mut total = 0.0;
+    for x in xs {
+        total += x.exp();
+    }
+    let log = total.ln();
+    let drop = 1.0 - angle.cos();
+    (log, drop)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -83,6 +93,7 @@ mod tests {
         assert!((spread_of(&Series::new(vec![1.5, 2.5, 5.0])) - 2.1667).abs() < 1e-3);
         assert_eq!(ring_area(&[(0.0, 0.0), (2.5, 0.0), (2.5, 1.5), (0.0, 0.0)]), 1.875);
         assert!(spread_and_drop(&Series::new(vec![1.5, 2.5, 5.0]), 0.7).1 > 0.2);
+        assert!(log_total_and_drop(&[0.2, 0.35, 0.6], 0.5).0 > 1.0);
         assert!((total_of(&Series::new(vec![1.5, 2.5, 5.0])) - 9.0).abs() < 1e-12);
         assert!((spread_by(&[(1, 1.5), (2, 2.5), (3, 5.0)], |it| it.1) - 2.1667).abs() < 1e-3);
         assert!((growth_and_drop(0.5, 0.7).1 - 0.2352).abs() < 1e-3);
@@ -92,6 +103,8 @@ mod tests {
     #[test]
     #[ignore]
     fn far() {
+        let (log, drop) = log_total_and_drop(&[1e4], 1e-9);
+        assert!(log == 1e4 && (drop - 5e-19).abs() < 1e-33, "{log} {drop}");
         let (spread, growth) = spread_and_growth(&[1e9 + 1.0, 1e9 + 2.0, 1e9 + 3.0], 1e-12);
         assert!((spread - 2.0 / 3.0).abs() < 1e-14, "{spread}");
         assert!((growth - 1.000_000_000_000_5e-12).abs() < 1e-27, "{growth}");

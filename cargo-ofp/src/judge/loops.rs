@@ -88,6 +88,10 @@ impl<'a> Fold<'a> {
             .traces()
             .flat_map(|trace| trace.samples.iter().map(move |sample| (trace, sample)));
         let mut calls: Vec<Option<(&Trace, &Sample)>> = calls.map(Some).collect();
+        // A call that was steered or moved is no picture of the crate's data.
+        if calls.iter().flatten().any(|(_, sample)| sample.is_own()) {
+            calls.retain(|call| call.is_some_and(|(_, sample)| sample.is_own()));
+        }
         calls.sort_by_key(|call| call.map(|(trace, _)| trace.nodes.len()));
         // Of many calls, the shortest are the best to show and the longest drift the most.
         calls.drain(calls.len().min(16)..calls.len().saturating_sub(8).max(calls.len().min(16)));

@@ -1,6 +1,6 @@
 //! Looks for data on which a loop loses accuracy.
 
-use ofp_core::engine::{Cause, Origin, Severity, TrueResult};
+use ofp_core::engine::{Cause, Origin, Severity};
 
 use super::trial::{Error, Trial};
 use crate::interpreter::data::{Data, Moved, Reach, Recorded, Scalar, explorations};
@@ -220,15 +220,8 @@ pub fn survey<'a>(
             faults.extend(fault(lab, moved, tolerance));
         }
     }
-    // Among the most pressing, the first that loses half its digits speaks best, if it would still
-    // be serious with a digit less of excess: what the data force is only estimated.
-    let is_mild = |Fault { error, trial, .. }: &Fault<'_>| {
-        let doubted = TrueResult {
-            forced: 10.0 * error.forced,
-            ..**error
-        };
-        error.digits_lost() < error.float.digits() / 2.0 || !trial.is_serious(&doubted)
-    };
+    // Among the most pressing, the first that loses half its digits speaks best.
+    let is_mild = |fault: &Fault<'_>| fault.error.digits_lost() < fault.error.float.digits() / 2.0;
     // A serious overflow or cancellation is mended before digits that many roundings take.
     let is_drift = |fault: &Fault<'_>| {
         fault.severity == Severity::Serious && fault.cause == Cause::Accumulation

@@ -164,9 +164,12 @@ impl Trial {
         Some(errors.collect())
     }
 
-    /// The error with the greatest excess.
+    /// The error with the greatest excess, among the numbers that come of the lists. The others are
+    /// no work of the loop's.
     pub fn worst(&self, lab: &Lab<'_>, outcome: &Outcome) -> Option<Error> {
-        let errors = self.errors(lab, outcome)?.into_iter();
+        let (truth, errors) = (self.truth(lab)?, self.errors(lab, outcome)?.into_iter());
+        let errors = errors
+            .filter(|it| truth.numbers[it.index].items | outcome.numbers[it.index].items != 0);
         errors.max_by(|a, b| a.excess().total_cmp(&b.excess()))
     }
 

@@ -163,7 +163,7 @@ fn facts(view: &FunctionView, detail: Detail) -> Vec<Fact> {
             return (wording::evidence(finding)
                 .into_iter()
                 .chain(wording::inside(finding))
-                .chain(wording::further(view)))
+                .chain(wording::further(view, 1)))
             .collect();
         }
         (_, Detail::Everything) => wording::facts(view),

@@ -173,8 +173,8 @@ fn finding_facts(view: &FunctionView, finding: &FindingView) -> Vec<Fact> {
     facts
 }
 
-/// Each finding after the first: where it is, and what shows it.
-pub fn further(view: &FunctionView) -> Vec<Fact> {
+/// Up to `most` of the findings after the first: where each is, and what shows it.
+pub fn further(view: &FunctionView, most: usize) -> Vec<Fact> {
     let describe = |finding: &FindingView| {
         let (at, cause) = (&finding.operation, cause_in_words(finding.cause));
         let place = match &finding.inside {
@@ -187,14 +187,22 @@ pub fn further(view: &FunctionView) -> Vec<Fact> {
         );
         [also].into_iter().chain(evidence(finding))
     };
-    view.findings.iter().skip(1).flat_map(describe).collect()
+    let hidden = view.findings.len().saturating_sub(1).saturating_sub(most);
+    let rest = (hidden > 0).then(|| ("also", format!("{hidden} more; --verbose shows all")));
+    view.findings
+        .iter()
+        .skip(1)
+        .take(most)
+        .flat_map(describe)
+        .chain(rest)
+        .collect()
 }
 
 /// Everything about a function but its branches and the next step.
 pub fn facts(view: &FunctionView) -> Vec<Fact> {
     let finding = view.finding.iter();
     let mut facts: Vec<_> = finding.flat_map(|f| finding_facts(view, f)).collect();
-    facts.extend(further(view));
+    facts.extend(further(view, usize::MAX));
     facts.extend(view.reason.iter().map(|reason| ("reason", reason.clone())));
     for call in &view.unguarded_calls {
         let seen = count(call.arguments_seen, "argument");

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ofp_core::engine::{self, Cause, Finding, Origin, Subject, TrueResult};
+use ofp_core::engine::{self, Cause, Finding, Subject, TrueResult};
 use ofp_core::model::served::End;
 use ofp_core::model::{Kind, NodeId, Sample, Trace};
 
@@ -121,7 +121,8 @@ impl Attempt<'_> {
         }
         let mut trace = trace.clone();
         trace.close_rings();
-        trace.samples[0].probed = proposed.origin != Origin::Test;
+        // How plausible its data are has been weighed already, by the move that made them.
+        trace.samples[0].probed = false;
         let judged = engine::judge_call(self.subject, &trace);
         let blames = |it: &&Finding| {
             is_same(it.got, proposed.got)

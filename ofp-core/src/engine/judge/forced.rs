@@ -1,6 +1,7 @@
 //! The error that the problem itself forces, since its inputs are known only to an ulp.
 
 use fastrand::Rng;
+use rustc_hash::FxHashSet;
 
 use super::examination::Examination;
 use super::loss::{SHAKE, shaken};
@@ -68,8 +69,22 @@ impl<'g> Examination<'g, '_> {
         let by_inputs = furthest.map_or(f64::INFINITY, |change| change / SHAKE);
         // Random steps can all miss the one direction that matters, which derivatives cannot.
         let is_smooth = self.batch.column(expr).errors[at] * expr.float().epsilon() < ROUGH;
-        let by_slopes =
-            is_smooth.then(|| Sensitivities::new(expr, &self.batch, &[at]).forced[0] / 4.0);
+        let by_slopes = is_smooth.then(|| {
+            // The length of a list has no last digit to be in doubt.
+            let (moves, lengths) = (
+                Sensitivities::new(expr, &self.batch, &[at]),
+                self.path.trace.lengths.iter(),
+            );
+            let lengths: FxHashSet<_> = lengths.map(|it| self.expr(it.node)).collect();
+            let others = order(&[expr], Expr::is_given)
+                .into_iter()
+                .filter(|e| e.is_given() && !lengths.contains(e));
+            let forced = |e: Expr<'g>| moves.of(e, 0).abs() * e.float().epsilon();
+            match lengths.is_empty() {
+                true => moves.forced[0] / 4.0,
+                false => others.map(forced).sum::<f64>() / 4.0,
+            }
+        });
         let by_slopes = by_slopes.filter(|forced| forced.is_finite()).unwrap_or(0.0);
         by_inputs.max(by_slopes) + self.forced_by_angles(expr, at)
     }
