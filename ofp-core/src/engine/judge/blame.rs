@@ -56,11 +56,10 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
             condition: f64::INFINITY,
         };
     }
-    let mut e = output;
-    for _ in 0..MOST_STEPS {
-        if e.is_given() || e.operands().is_empty() {
-            break;
-        }
+    let (mut e, mut steps) = (output, 0);
+    while steps < MOST_STEPS && !e.is_given() && !e.operands().is_empty() {
+        // A product that has left the range stays outside it, however many factors follow.
+        steps += usize::from(e.op() != Some(Op::Mul) || e.float().is_normal(witness.got(e)));
         let operands = e.operands();
         let errors: Vec<f64> = operands
             .iter()

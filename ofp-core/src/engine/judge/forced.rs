@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::examination::Examination;
 use super::loss::{SHAKE, shaken};
 use super::lower::inputs_under;
-use super::names::{MOST_PARTS, is_component, is_coordinate, owner_and_part};
+use super::names::{MOST_PARTS, is_coordinate, owner_and_part};
 use super::sensitivity::Sensitivities;
 use crate::engine::eval::{Batch, Exact, Point, truths};
 use crate::engine::graph::{Expr, order};
@@ -97,9 +97,8 @@ impl<'g> Examination<'g, '_> {
         let (owner, part) = owner_and_part(&inputs[i].name);
         let is_peer = |&&k: &&usize| {
             let (its_owner, its_part) = owner_and_part(&inputs[k].name);
-            let is_of_owner = its_owner == owner
-                && is_component(&inputs[i].name)
-                && is_component(&inputs[k].name);
+            let is_of_owner =
+                its_owner == owner && inputs[i].is_coordinate && inputs[k].is_coordinate;
             is_of_owner || its_part == part && is_coordinate(part)
         };
         let axis = axis_of(links, i);
