@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ofp_core::engine::{self, Cause, Diagnosis, Edit, Finding, Fix, Repair, Severity, Subject};
-use ofp_core::model::{Function, Kind, NodeId, Trace};
+use ofp_core::model::{Function, Kind, Trace};
 
 use super::meaning::Meaning;
 use super::select;
@@ -156,11 +156,11 @@ pub fn repair(fold: &Fold<'_>, diagnosis: &Diagnosis) -> Repair {
     repair
 }
 
-/// Whether a node's value comes of the function's own scalar arguments and constants alone, which no
-/// cure of a loop changes.
-fn is_apart(function: &Function, trace: &Trace, id: NodeId) -> bool {
+/// For each node, whether its value comes of the function's own scalar arguments and constants
+/// alone, which no cure of a loop changes.
+fn apart_from_loops(function: &Function, trace: &Trace) -> Vec<bool> {
     let mut is_apart = Vec::<bool>::new();
-    for node in &trace.nodes[..=id as usize] {
+    for node in &trace.nodes {
         is_apart.push(match &node.kind {
             Kind::Input { name, .. } => {
                 !name.contains(['[', '('])
@@ -173,7 +173,7 @@ fn is_apart(function: &Function, trace: &Trace, id: NodeId) -> bool {
             _ => node.operands.iter().all(|&it| is_apart[it as usize]),
         });
     }
-    is_apart[id as usize]
+    is_apart
 }
 
 /// Adds to a loop's cure those of the serious findings that owe nothing to the loop.
@@ -183,10 +183,11 @@ fn add_formulas(fold: &Fold<'_>, diagnosis: &Diagnosis, repair: &mut Repair) {
         let own = diagnosis.paths.iter().map(|path| &traces[path.trace]);
         function == subject.function
             && own.into_iter().all(|trace| {
-                let mut nodes = (0..)
+                let mut nodes = apart_from_loops(fold.described, trace)
+                    .into_iter()
                     .zip(&trace.nodes)
                     .filter(|(_, it)| (it.place.frame, it.place.site) == (0, site));
-                nodes.all(|(id, _)| is_apart(fold.described, trace, id))
+                nodes.all(|(is_apart, _)| is_apart)
             })
     };
     let mut others = diagnosis.clone();

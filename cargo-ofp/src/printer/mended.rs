@@ -25,10 +25,7 @@ pub fn patch(
     choice: &Choice,
     site: SiteId,
 ) -> Result<Fix, String> {
-    let (described, fault) = (
-        &subject.record.functions[subject.function],
-        &survey.faults[0],
-    );
+    let fault = &survey.faults[0];
     let is_inline = !subject.settings.widening.runtime;
     let caller = Caller {
         function: lab.function,
@@ -38,10 +35,7 @@ pub fn patch(
             inside: is_inline.then_some(&lab.function.home.module),
         },
     };
-    let tolerance = described
-        .options
-        .tolerance
-        .unwrap_or(subject.settings.tolerance);
+    let tolerance = subject.effective_settings().tolerance;
     let check = survey
         .faults
         .iter()

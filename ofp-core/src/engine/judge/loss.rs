@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use crate::engine::eval::WORST;
+use crate::engine::verify::half_of_the_digits;
 use crate::model::FloatType;
 
 /// The least excess that is serious: three digits.
@@ -37,7 +38,7 @@ pub fn serious_excess(float: FloatType, is_guessed: bool) -> f64 {
 /// digits of an f64 at some move, so there it takes half of them.
 pub fn serious_ulps(float: FloatType, is_guessed: bool) -> f64 {
     match float {
-        FloatType::F64 if is_guessed => f64::EPSILON.powf(-0.5),
+        FloatType::F64 if is_guessed => half_of_the_digits(float),
         _ => serious_excess(float, is_guessed),
     }
 }

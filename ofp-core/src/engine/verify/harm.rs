@@ -1,5 +1,6 @@
 //! What counts as making a result worse.
 
+use super::LUCK;
 use crate::engine::TrueResult;
 use crate::engine::eval::Exact;
 use crate::model::FloatType;
@@ -8,9 +9,6 @@ use crate::model::FloatType;
 const MARGIN: f64 = 8.0;
 /// Two formulas that share their main error differ by this many ulps of rounding.
 const ROUNDING: f64 = 2.0;
-
-/// A whole call rounds in many places, so its error may be this many times the original's by chance.
-const WORSE: f64 = 4.0;
 
 /// One computed result.
 #[derive(Clone, Copy, Debug)]
@@ -114,7 +112,7 @@ impl TrueResult {
         }
         let ulp = self.float.ulp(truth);
         let allowed =
-            (allowance.excess * self.forced).max(WORSE * allowance.usual.max(self.error()));
+            (allowance.excess * self.forced).max(LUCK * allowance.usual.max(self.error()));
         let outcomes = [(self.got, allowance.excess), (after, 0.0)]
             .map(|(value, expected)| Outcome { value, expected });
         let exact = Exact::Value(truth, (self.truth - truth) / ulp, self.float);
