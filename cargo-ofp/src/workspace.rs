@@ -196,6 +196,15 @@ impl Package {
         })
     }
 
+    /// The crates that its code can name outside tests.
+    pub fn libraries(&self) -> impl Iterator<Item = String> {
+        let normal = self
+            .dependencies
+            .iter()
+            .filter(|it| it.kind == DependencyKind::Normal);
+        normal.map(|it| it.rename.as_ref().unwrap_or(&it.name).replace('-', "_"))
+    }
+
     /// Each dependency that goes by another name here: that name, and its own, as code spells them.
     pub fn renamed(&self) -> impl Iterator<Item = [String; 2]> {
         let pairs = self

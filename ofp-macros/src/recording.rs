@@ -61,8 +61,14 @@ impl Guarded<'_> {
                 .insert(0, Stmt::Item(syn::Item::Verbatim(registration)));
             return body;
         }
-        let (program, binds) =
-            analysis::instrument(signature, &body, &numbering, self.surroundings, &mut edits);
+        let (program, binds) = analysis::instrument(
+            signature,
+            &body,
+            &numbering,
+            self.surroundings,
+            &mut edits,
+            described.options.vectors,
+        );
         self.wire(&body, &numbering, Wiring::Traced, &mut edits);
         edits.apply(&mut body);
         let (registration, frame, wanted) =

@@ -10,7 +10,8 @@ use crate::shape::{self, bare};
 use crate::text::full_line;
 use crate::{bounds, one_line};
 
-const KNOWN: &str = "`domain`, `tolerance`, `threshold`, `intended`, `accept` or `declare`";
+const KNOWN: &str =
+    "`domain`, `tolerance`, `threshold`, `intended`, `vectors`, `accept` or `declare`";
 
 /// Reads the arguments of the attribute on a function with this signature.
 ///
@@ -66,7 +67,10 @@ fn read(key: &Ident, input: ParseStream, signature: &Signature, into: &mut Optio
         "tolerance" => into.tolerance = Some(positive(key, input, "16")?),
         "threshold" => into.threshold = Some(positive(key, input, "1e6")?),
         "intended" if input.is_empty() => into.intended = true,
-        "intended" => return Err(input.error("`intended` takes no value; write it alone")),
+        "vectors" if input.is_empty() => into.vectors = true,
+        "intended" | "vectors" => {
+            return Err(input.error(format!("`{key}` takes no value; write it alone")));
+        }
         "accept" => into.accept = Some(string(key, input, "why this is acceptable")?.value()),
         "accepted_at" => into.accepted_at = Some(hex(key, input)?),
         "relied_on" => into.relied_on = Some(hex(key, input)?),

@@ -86,8 +86,18 @@ impl Analysis<'_> {
     }
 
     fn ask(&self, subject: &Subject<'_>, entry: &Entry) -> Repair {
-        let fold = Fold::new(subject, &self.sources.outline);
-        contained(|| fold::repair(&fold, &entry.diagnosis)).unwrap_or_else(refusal)
+        let (fold, mut diagnosis) = (
+            Fold::new(subject, &self.sources.outline),
+            entry.diagnosis.clone(),
+        );
+        if let Some(advice) = diagnosis.finding().and_then(|it| it.basis.advice()) {
+            // A module mends all that it can. An edit in place answers for the finding that is shown.
+            if diagnosis.findings.len() == 1 || !subject.settings.widening.runtime {
+                return refusal(advice);
+            }
+            diagnosis.findings.remove(0);
+        }
+        contained(|| fold::repair(&fold, &diagnosis)).unwrap_or_else(refusal)
     }
 
     /// Each result that another record of this package holds, with its true value.

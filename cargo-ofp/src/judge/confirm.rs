@@ -1,6 +1,8 @@
 //! Leaves a finding serious only if the compiled crate shows it.
 
-use ofp_core::engine::{Finding, Origin, PathDiagnosis, Severity, Verdict};
+use super::loops::Fold;
+use ofp_core::engine::{Basis, Finding, Origin, PathDiagnosis, Severity, Verdict};
+use ofp_core::model::Record;
 use rayon::prelude::*;
 
 use super::{Analysis, Entry, contained};
@@ -12,6 +14,21 @@ const PROPOSALS: usize = 5;
 
 fn is_serious(finding: &Finding) -> bool {
     finding.severity == Severity::Serious
+}
+
+/// Whether a test has had it from the compiled crate already: a test that fails, a NaN or an
+/// infinity, or the wrong answer from a function that gives nothing but that.
+fn is_evident(record: &Record, finding: &Finding) -> bool {
+    let trace = finding
+        .replay
+        .as_ref()
+        .and_then(|it| record.traces.get(it.0));
+    let only_decides = trace.is_some_and(|it| {
+        it.outputs.is_empty() && it.decisions.is_empty() && it.comparisons.len() == 1
+    });
+    finding.basis == Basis::FailingTest
+        || finding.origin == Origin::Test
+            && (!finding.got.is_finite() || finding.basis == Basis::Comparison && only_decides)
 }
 
 impl Analysis<'_> {
@@ -46,6 +63,19 @@ impl Analysis<'_> {
                 confirmed.extend(shown.filter(|it| !is_known(&confirmed, &it.finding)));
             }
         }
+        if confirmed.is_empty() {
+            let doubts = entry.diagnosis.doubts.iter().take(PROPOSALS);
+            confirmed.extend(
+                doubts
+                    .into_iter()
+                    .find_map(|it| runner.confirm(&subject, it))
+                    .or_else(|| {
+                        let may_fold = Fold::new(&subject, &self.sources.outline).may_fold();
+                        (entry.diagnosis.verdict != Verdict::PrecisionSpecific)
+                            .then(|| runner.over_time(&subject, may_fold))?
+                    }),
+            );
+        }
         confirmed
     }
 
@@ -62,12 +92,25 @@ impl Analysis<'_> {
         });
         for (entry, confirmed) in self.entries.iter_mut().zip(confirmed) {
             let diagnosis = &mut entry.diagnosis;
+            let paths = diagnosis.paths.iter().map(|it| it.verdict).max();
+            match (&diagnosis.findings[..], &confirmed[..]) {
+                (_, [_, ..]) => (diagnosis.verdict, diagnosis.reason) = (Verdict::Repairable, None),
+                // A formula's own finding says more than a decision or a history that nothing shows.
+                ([first, _, ..], [])
+                    if first.basis.advice().is_some() && !is_evident(&self.record, first) =>
+                {
+                    diagnosis.findings.remove(0);
+                    diagnosis.verdict = paths
+                        .unwrap_or(diagnosis.verdict)
+                        .max(Verdict::IllConditioned);
+                }
+                _ => {}
+            }
             diagnosis
                 .findings
                 .truncate(usize::from(confirmed.is_empty()));
-            // A test's own NaN has come out of the compiled crate already.
             if let Some(finding) = diagnosis.findings.first_mut().filter(|it| is_serious(it))
-                && (finding.origin != Origin::Test || finding.got.is_finite())
+                && !is_evident(&self.record, finding)
             {
                 finding.severity = Severity::Minor;
                 diagnosis.notes.push("it counts as minor, since no call that the crate's users can make was found to show it".into());

@@ -33,7 +33,7 @@ impl Coverage {
             HashSet::new(),
             HashSet::new(),
         );
-        for trace in &record.traces {
+        for trace in record.traces.iter().filter(|it| !it.is_history) {
             calls[trace.frames[0] as usize] += trace.calls;
             called.insert(trace.frames[0]);
             runner::arms(trace).for_each(|arm| *arms.entry(arm).or_default() |= trace.calls > 0);

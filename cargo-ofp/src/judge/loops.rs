@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use ofp_core::engine::{
-    Argument, Diagnosis, Finding, Location, Origin, Settings, Severity, Subject, Verdict,
+    Argument, Basis, Diagnosis, Finding, Location, Origin, Settings, Severity, Subject, Verdict,
 };
 use ofp_core::model::{Function, Sample, Trace};
 
@@ -46,7 +46,7 @@ impl<'a> Fold<'a> {
             .record
             .traces
             .iter()
-            .filter(move |trace| trace.frames.first() == Some(&own))
+            .filter(move |trace| trace.frames.first() == Some(&own) && !trace.is_history)
     }
 
     /// Whether it, or a guarded callee, has a loop, and was called. One whose patch took the
@@ -183,6 +183,7 @@ impl<'a> Fold<'a> {
             cause: fault.cause,
             severity: fault.severity,
             origin: fault.origin,
+            basis: Basis::Call,
             float: error.float,
             operation: self.location(own, fault),
             output: self.result(own),

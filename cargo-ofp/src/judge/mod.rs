@@ -269,6 +269,7 @@ impl<'w> Analysis<'w> {
             verdict: Verdict::NotAnalysed,
             reason: Some(reason),
             findings: Vec::new(),
+            doubts: Vec::new(),
             paths: Vec::new(),
             calls: Vec::new(),
             notes: Vec::new(),

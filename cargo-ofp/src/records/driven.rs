@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use ofp_core::model::flow::Description;
 use ofp_core::model::stored::{Chunk, Log};
-use ofp_core::model::{FloatType, Kind, Record, Sample, Trace, rebuild};
+use ofp_core::model::{
+    FloatType, Kind, Part, Rebuilt, Record, Sample, Trace, rebuild, rebuild_history,
+};
 
 use super::identity::{Identities, Standing};
 use super::merge::fixed;
@@ -35,10 +37,20 @@ impl Legend {
 
     /// The trace of one call, with that call as its sample.
     pub fn trace(&self, log: &Log) -> Option<Trace> {
-        let call = rebuild(log, &|key| {
-            self.0.get(&key).map(|(description, _)| description)
-        })
-        .filter(|it| it.faithful)?;
+        self.traced(rebuild(log, &|key| self.description(key))?)
+    }
+
+    /// The same for the last of some calls on one receiver.
+    pub fn history(&self, calls: &[(Part, Log)]) -> Option<Trace> {
+        self.traced(rebuild_history(calls, &|key| self.description(key))?)
+    }
+
+    fn description(&self, key: u64) -> Option<&Description> {
+        self.0.get(&key).map(|(description, _)| description)
+    }
+
+    fn traced(&self, call: Rebuilt) -> Option<Trace> {
+        call.faithful.then_some(())?;
         Some(Trace {
             frames: call
                 .frames

@@ -236,6 +236,7 @@ fn sample(log: &Log, source: &Source<'_>) -> Option<(Trace, Sample, bool)> {
         probed: source.probed,
         is_typical: false,
         is_moved: false,
+        is_failing: false,
     };
     Some((call.trace, sample, call.faithful))
 }

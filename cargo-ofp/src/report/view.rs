@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use ofp_core::engine::{Cause, Origin, Repair, Severity, Verdict};
+use ofp_core::engine::{Basis, Cause, Origin, Repair, Severity, Verdict};
 use ofp_core::model::FloatType;
 use serde::{Serialize, Serializer};
 
@@ -104,9 +104,13 @@ pub struct FindingView {
     pub float: FloatType,
     #[serde(serialize_with = "origin")]
     pub origin: Origin,
+    #[serde(serialize_with = "basis")]
+    pub basis: Basis,
     pub operation: Spot,
     /// The guarded callee that holds the operation, if the function itself does not.
     pub inside: Option<String>,
+    /// Whether the operation is a call of another crate, within which the digits are lost.
+    pub in_dependency: bool,
     pub output: Spot,
     pub input: Vec<InputView>,
     pub got: JsonFloat,
@@ -225,6 +229,19 @@ pub fn cause_name(cause: Cause) -> &'static str {
         Cause::Edge => "domain_edge",
         Cause::Library => "library",
     }
+}
+
+fn basis<S: Serializer>(basis: &Basis, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(match basis {
+        Basis::Call => "call",
+        Basis::FailingTest => "failing_test",
+        Basis::Extreme => "extreme",
+        Basis::History => "history",
+        Basis::Repetition => "repetition",
+        Basis::Comparison => "comparison",
+        Basis::Whole => "whole_number",
+        Basis::Consequence => "consequence",
+    })
 }
 
 fn float<S: Serializer>(float: &FloatType, serializer: S) -> Result<S::Ok, S::Error> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ofp_core::engine::{Finding, Location};
-use ofp_core::model::{Kind, Span};
+use ofp_core::model::{Kind, Span, Trace};
 
 use super::branches;
 use super::view::{
@@ -68,6 +68,18 @@ impl<'a> Viewer<'a> {
         }
     }
 
+    /// Whether a site is a call on the vectors of another crate.
+    fn is_in_a_dependency(&self, at: Location) -> bool {
+        let record = &self.analysis.record;
+        let site = record.functions[at.function].sites.get(at.site as usize);
+        let has_it = |trace: &Trace| {
+            (trace.foreign.iter()).any(|it| {
+                (trace.frames[it.frame as usize] as usize, it.site) == (at.function, at.site)
+            })
+        };
+        site.is_some_and(|it| !it.callee.is_empty()) && record.traces.iter().any(has_it)
+    }
+
     fn finding(&self, function: usize, finding: &Finding) -> FindingView {
         let holder = finding.operation.function;
         let (traces, replay) = (&self.analysis.record.traces, finding.replay.as_ref());
@@ -87,6 +99,8 @@ impl<'a> Viewer<'a> {
             cause: finding.cause,
             float: finding.float,
             origin: finding.origin,
+            basis: finding.basis,
+            in_dependency: self.is_in_a_dependency(finding.operation),
             excess: JsonFloat(finding.excess),
             broken_bound: finding.broken_bound.map(JsonFloat),
             operation: self.site(finding.operation, true),

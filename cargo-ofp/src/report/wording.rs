@@ -1,6 +1,6 @@
 //! The sentences that the text and the page share. Code is between backticks.
 
-use ofp_core::engine::{Cause, Edit, Finding, Origin, Repair, Verdict};
+use ofp_core::engine::{Basis, Cause, Edit, Finding, Origin, Repair, Verdict};
 
 use super::view::{BranchView, FindingView, FunctionView, cause_name};
 use super::{causes, inputs};
@@ -57,6 +57,8 @@ pub fn headline(view: &FunctionView) -> String {
     };
     let all = finding.float.digits();
     let loss = match (finding.digits_lost.0.round(), finding.got.0) {
+        _ if finding.basis == Basis::Comparison => "decides wrongly through".into(),
+        _ if finding.basis == Basis::Whole => "gives the wrong whole number through".into(),
         (_, got) if got.is_nan() => "gives NaN through".into(),
         (_, got) if got.is_infinite() && finding.truth.0.is_finite() => {
             "gives infinity through".into()
@@ -97,6 +99,8 @@ pub fn label(finding: &FindingView) -> &'static str {
 pub fn evidence(finding: &FindingView) -> Vec<Fact> {
     let float = finding.float;
     let origin = match finding.origin {
+        _ if finding.basis == Basis::FailingTest => "from a test that fails",
+        _ if finding.basis == Basis::Extreme => "far beyond the tested range",
         Origin::Test => "from a test",
         Origin::Range => "within the tested or declared range",
         Origin::Beyond => "beyond the tested range",
@@ -113,7 +117,17 @@ pub fn evidence(finding: &FindingView) -> Vec<Fact> {
     let mut input = ("input", format!("{} ({origin})", inputs::values(finding)));
     let got = (
         "got",
-        format!("{got}, where the true value is {truth}{error}"),
+        match (finding.basis, finding.got.0 != 0.0) {
+            (Basis::Comparison, got) => format!(
+                "{got} for `{}`, where exact arithmetic gives {}",
+                finding.output.text, !got
+            ),
+            (Basis::Whole, _) => format!(
+                "{} for `{}`, where exact arithmetic gives {}",
+                finding.got.0, finding.output.text, finding.truth.0
+            ),
+            _ => format!("{got}, where the true value is {truth}{error}"),
+        },
     );
     let Some(shown) = &finding.reproducer else {
         return vec![input, got];
@@ -143,6 +157,15 @@ pub fn shown_by(others: &[&FunctionView]) -> Option<Fact> {
 
 /// Says where the operation is, if the function does not hold it.
 pub fn inside(finding: &FindingView) -> Option<Fact> {
+    if finding.in_dependency {
+        let call = &finding.operation.text;
+        return Some((
+            "note",
+            format!(
+                "the operation is inside another crate's code for `{call}`, which OFP never edits"
+            ),
+        ));
+    }
     let callee = finding.inside.as_ref()?;
     Some((
         "note",
@@ -151,7 +174,9 @@ pub fn inside(finding: &FindingView) -> Option<Fact> {
 }
 
 fn finding_facts(view: &FunctionView, finding: &FindingView) -> Vec<Fact> {
-    let meaning = if view.verdict == Verdict::IllConditioned {
+    let meaning = if finding.basis == Basis::Comparison && finding.excess.0 < 1.0 {
+        "the input lies within an ulp of the boundary, so this matters only where answers must agree with one another".into()
+    } else if view.verdict == Verdict::IllConditioned {
         "the problem itself is sensitive here: any error already in the input is magnified as much"
             .into()
     } else if finding.ulps.0 <= 4.0 * finding.function_condition.0 && finding.broken_bound.is_none()

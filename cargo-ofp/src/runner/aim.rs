@@ -201,7 +201,12 @@ impl Target {
 
     /// Sets the slots of a call that lead straight to the target's inputs.
     pub fn aim(&self, caller: &mut Caller<'_>, base: &Call) -> Aimed {
-        let (call, drivers) = (self.resized(caller, base.clone()), caller.drivers());
+        let call = if caller.tells_histories {
+            base.clone()
+        } else {
+            self.resized(caller, base.clone())
+        };
+        let drivers = caller.drivers();
         let slots = call.slots(drivers);
         let is_repeated = |at: usize| {
             slots.len() < 4096 && slots[..at].iter().any(|it| it.value == slots[at].value)
@@ -229,6 +234,7 @@ impl Target {
             let mut carriers = (0..slots.len()).filter(|at| !set.contains_key(at) && carries(at));
             match named.filter(carries).or_else(|| carriers.next()).or(named) {
                 Some(at) => _ = set.entry(at).or_insert(self.written(&slots[at], value)),
+                None if seen.get(input) == Some(&value) => {}
                 None => is_complete = false,
             }
         }

@@ -13,6 +13,8 @@ pub enum Value {
     Parts(Vec<Value>),
     /// What another driver gives.
     Made(Call),
+    /// A list of one item, or the result of one step, that is repeated so many times.
+    Repeated(Box<Value>, usize),
 }
 
 /// A call of the driver with this key.
@@ -53,12 +55,12 @@ fn is_float(ty: &str) -> bool {
 
 /// The nearest value that the type has.
 pub fn fitted(value: f64, ty: &str) -> f64 {
-    // Beyond 2^53 an f64 would not be the integer that is printed.
+    // A `usize` is apt to be a length, which would take all memory. Any whole f64 is printed exactly.
     let bits = ty
         .get(1..)
         .and_then(|bits| bits.parse().ok())
-        .unwrap_or(64)
-        .min(32);
+        .unwrap_or(32)
+        .min(62);
     match ty {
         "f32" => f64::from(value as f32),
         _ if is_float(ty) => value,
@@ -86,6 +88,15 @@ impl Value {
                 values.iter().for_each(|value| value.put(tape));
             }
             Self::Made(call) => tape.extend(call.tape()),
+            Self::Repeated(once, times) => {
+                tape.push(-(*times as f64));
+                let Self::Made(step) = &**once else {
+                    return once.put(tape);
+                };
+                step.arguments[0].put(tape);
+                tape.push(step.key as f64);
+                step.arguments[1..].iter().for_each(|value| value.put(tape));
+            }
         }
     }
 
@@ -102,6 +113,10 @@ impl Value {
         visitor(name, shape, self);
         match (self, shape) {
             (Self::Made(call), _) => call.visit_as(name, drivers, visitor),
+            (Self::Repeated(item, _), Some(Shape::List(inner, _))) => {
+                item.visit(&format!("{name}[0]"), Some(inner), drivers, visitor)
+            }
+            (Self::Repeated(step, _), _) => step.visit(name, shape, drivers, visitor),
             (Self::Items(items), Some(Shape::Maybe(inner))) => items
                 .iter_mut()
                 .for_each(|it| it.visit(name, Some(inner), drivers, visitor)),
@@ -157,6 +172,7 @@ impl Call {
             let parameter = driver.parameters.get(at);
             let name = match (parameter, at) {
                 (None, _) => whole.into(),
+                (Some((name, _)), _) if name.is_empty() => whole.into(),
                 (Some((name, _)), _) if whole.is_empty() => name.clone(),
                 (_, 0) if steps > 0 => whole.into(),
                 _ if steps > 0 && driver.parameters.len() == 2 => format!("pushed[{}]", steps - 1),

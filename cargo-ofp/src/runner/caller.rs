@@ -37,6 +37,8 @@ pub struct Caller<'a> {
     pub server: Server<'a>,
     /// The work that the calls have taken, in events logged.
     pub work: usize,
+    /// Whether the one trace of each call is its history.
+    pub tells_histories: bool,
 }
 
 impl<'a> Caller<'a> {
@@ -47,6 +49,7 @@ impl<'a> Caller<'a> {
             driven,
             server: Server::new(&program.executable.path),
             work: 0,
+            tells_histories: false,
         }
     }
 
@@ -125,6 +128,14 @@ impl<'a> Caller<'a> {
     /// Makes a call, and rebuilds its logs.
     pub fn run(&mut self, call: &Call) -> Outcome {
         let answer = self.ask(call);
+        if self.tells_histories {
+            let traces = Vec::from_iter(self.history(call, &answer).map(|it| (it, 0)));
+            return Outcome {
+                end: answer.end,
+                outputs: answer.outputs,
+                traces,
+            };
+        }
         self.read(answer, None)
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ofp_core::engine::{self, Cause, Finding, Subject, TrueResult};
+use ofp_core::engine::{self, Basis, Cause, Finding, Subject, TrueResult};
 use ofp_core::model::served::End;
 use ofp_core::model::{Kind, NodeId, Sample, Trace};
 
@@ -65,6 +65,17 @@ fn outputs_like<'a>(trace: &'a Trace, finding: &'a Finding) -> impl Iterator<Ite
         .map(|id| trace.samples[0].values[*id as usize])
 }
 
+/// Whether a call has the inputs of a finding.
+pub fn has_arguments(trace: &Trace, finding: &Finding) -> bool {
+    finding.arguments.iter().all(|argument| {
+        let mut nodes = trace.nodes.iter().zip(&trace.samples[0].values);
+        nodes.any(|(node, value)| {
+            *value == argument.value
+                && matches!(&node.kind, Kind::Input { name, .. } if *name == argument.name)
+        })
+    })
+}
+
 /// One known call, aimed at a finding.
 struct Attempt<'a> {
     runner: &'a Runner,
@@ -81,14 +92,7 @@ impl Attempt<'_> {
         if self.proposed.replay.is_none() {
             return self.aimed.is_complete && *call == self.aimed.call;
         }
-        let has = |argument: &engine::Argument| {
-            let mut nodes = trace.nodes.iter().zip(&trace.samples[0].values);
-            nodes.any(|(node, value)| {
-                *value == argument.value
-                    && matches!(&node.kind, Kind::Input { name, .. } if *name == argument.name)
-            })
-        };
-        self.proposed.arguments.iter().all(has)
+        has_arguments(trace, self.proposed)
             && outputs_like(trace, self.proposed).any(|it| is_same(it, self.proposed.got))
     }
 
@@ -375,10 +379,26 @@ impl Runner {
         let point = engine::inputs_of(subject, proposed);
         let (target, mut callers) = (Target::of(subject, proposed, &point), self.callers());
         let origin = self.origin(subject, proposed, &point);
-        let bases = self
-            .bases(subject, proposed)
-            .into_iter()
-            .map(|it| (it.program, &it.call));
+        let mut bases = Vec::from_iter(
+            self.bases(subject, proposed)
+                .into_iter()
+                .map(|it| (it.program, &it.call)),
+        );
+        if matches!(proposed.basis, Basis::Comparison | Basis::Whole) {
+            let known = Vec::from_iter(bases.iter().map(|it| it.1));
+            return bases.iter().take(BASES / 2).find_map(|&(program, base)| {
+                let caller = &mut callers[program];
+                let call = (caller.work < WORK).then(|| target.aim(caller, base).call)?;
+                self.decided(subject, proposed, (program, caller), &call, &known)
+            });
+        }
+        if let Some((program, call)) = proposed
+            .replay
+            .as_ref()
+            .and_then(|it| self.histories.get(&it.0))
+        {
+            (bases, callers[*program].tells_histories) = (vec![(*program, call)], true);
+        }
         let mut attempts = Vec::new();
         for (program, base) in origin.map(|it| (it.0, &it.1)).into_iter().chain(bases) {
             let caller = &mut callers[program];

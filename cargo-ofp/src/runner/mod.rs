@@ -9,12 +9,15 @@ mod caller;
 mod catalogue;
 mod compare;
 mod confirm;
+mod decisions;
 mod dependencies;
 mod effects;
 mod explore;
+mod history;
 mod lengthen;
 pub mod plan;
 mod print;
+mod repeat;
 mod reproducer;
 mod seeds;
 mod server;
@@ -88,6 +91,8 @@ pub struct Runner {
     calls: Vec<Kept>,
     /// The program and the call behind each moved sample, by its hash.
     moved: BTreeMap<u64, (usize, Call)>,
+    /// The same for each history, by the index of its trace.
+    histories: BTreeMap<usize, (usize, Call)>,
     /// Every arm that a call has taken.
     pub arms: BTreeSet<Arm>,
     /// Why each function that users can call was not called, if it was not.
@@ -152,6 +157,7 @@ impl Runner {
             driven: BTreeSet::new(),
             calls: Vec::new(),
             moved: BTreeMap::new(),
+            histories: BTreeMap::new(),
             arms: BTreeSet::new(),
             uncalled,
         }
@@ -233,5 +239,6 @@ impl Runner {
             .for_each(|place| _ = self.uncalled.remove(place));
         records::add_driven(record, traces, &self.driven);
         self.shake(record);
+        self.add_histories(record, &entries);
     }
 }

@@ -156,6 +156,20 @@ impl Printer<'_> {
             ),
             (Value::Number(value, ty), _) => number(*value, ty, has_suffix),
             (Value::Made(call), _) => self.made(call),
+            (Value::Repeated(item, times), Shape::List(inner, [before, after])) => {
+                format!(
+                    "{before}{}].repeat({times}){}",
+                    self.value(item, inner, has_suffix),
+                    &after[1..]
+                )
+            }
+            (Value::Repeated(step, times), _) => {
+                let value = self.value(step, shape, has_suffix);
+                let last = self.printed.statements.last_mut();
+                last.into_iter()
+                    .for_each(|it| *it = format!("for _ in 0..{times} {{ {it} }}"));
+                value
+            }
             (Value::Items(items), Shape::Maybe(_)) if items.is_empty() => "None".into(),
             (Value::Items(items), Shape::Maybe(inner)) => format!("Some({})", each(items, inner)),
             (Value::Items(items), Shape::Array(inner, _)) => format!("[{}]", each(items, inner)),

@@ -78,6 +78,8 @@ pub struct Reproducer {
     value: String,
     position: Option<usize>,
     has_std: bool,
+    /// For a wrong decision, what goes before and after the value to say what it should be.
+    claim: Option<[String; 2]>,
 }
 
 impl Reproducer {
@@ -124,8 +126,17 @@ impl Reproducer {
             printed,
             value,
             position: spot.position,
+            claim: None,
             has_std: !plan.bare_roots.contains(&driver.root),
         })
+    }
+
+    /// The same with a test that the value, between these two texts, is true.
+    pub fn claiming(self, claim: [String; 2]) -> Self {
+        Self {
+            claim: Some(claim),
+            ..self
+        }
     }
 
     /// The call, as one would write it in a function that can fail.
@@ -171,7 +182,10 @@ impl Reproducer {
             .min(error / 2.0);
         let mut lines = [&self.printed.imports[..], &self.printed.statements].concat();
         let value = match self.position {
-            None => self.value.clone(),
+            None => self
+                .claim
+                .as_ref()
+                .map_or(self.value.clone(), |it| it.join(&self.value)),
             Some(at) => {
                 lines.extend([
                     format!("let shown = format!(\"{{:?}}\", {});", self.value),
@@ -210,6 +224,13 @@ impl Reproducer {
 
     /// A `#[test]` that fails until the fault is mended.
     pub fn test(&self) -> String {
+        if self.claim.is_some() {
+            let Check { setup, value, .. } = self.check(None);
+            let setup = String::from_iter(setup.iter().map(|line| format!("    {line}\n")));
+            return format!(
+                "#[test]\n#[allow(unused, deprecated)]\nfn is_accurate() {{\n{setup}    assert!({value});\n}}\n"
+            );
+        }
         test_function(
             "is_accurate",
             "#[allow(unused, deprecated)]\n",

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use syn::Item;
 
+use super::vectors::Vectors;
 use crate::index::words::{self, Words};
 use crate::index::{Placed, SourceFile, Sources, Survey, Unguarded, name_of};
 use crate::runner::plan::Place;
@@ -30,6 +31,8 @@ pub struct Guard {
     pub constness: Option<Range<usize>>,
     /// Whether it only passes values on, so that the report has nothing to say of it.
     pub is_carrier: bool,
+    /// Whether it may compute with the vectors of another crate.
+    pub has_vectors: bool,
     /// Where it is, if a driver should call it: it computes, or is the way to a helper that does.
     pub entry: Option<Place>,
 }
@@ -38,7 +41,7 @@ pub struct Guard {
 pub struct Types(BTreeMap<String, bool>);
 
 /// The name of the type that an item defines, and what the types of its parts mention.
-fn made_of(item: &Item) -> Option<(String, Words)> {
+pub fn made_of(item: &Item) -> Option<(String, Words)> {
     let (name, parts): (_, Vec<_>) = match item {
         Item::Struct(it) => (&it.ident, it.fields.iter().map(|it| &it.ty).collect()),
         Item::Enum(it) => (
@@ -80,14 +83,16 @@ impl Types {
         ["f32", "f64"].contains(&name) || self.0.get(name) == Some(&true)
     }
 
-    /// A type parameter, or a type of another crate, may be anything.
+    /// Whether a name is that of a type parameter, or of a type of another crate.
+    pub fn is_unknown(&self, name: &str) -> bool {
+        name.starts_with(char::is_uppercase)
+            && !self.0.contains_key(name)
+            && !NEUTRAL.split(' ').any(|neutral| neutral == name)
+    }
+
+    /// An unknown type may be anything.
     fn may_be_float(&self, words: &Words) -> bool {
-        let is_unknown = |name: &str| {
-            name.starts_with(char::is_uppercase)
-                && !self.0.contains_key(name)
-                && !NEUTRAL.split(' ').any(|neutral| neutral == name)
-        };
-        (words.names.iter()).any(|name| self.is_float(name) || is_unknown(name))
+        (words.names.iter()).any(|name| self.is_float(name) || self.is_unknown(name))
     }
 
     fn shows_float(&self, body: &Words) -> bool {
@@ -112,7 +117,7 @@ impl Candidate {
 pub fn guards(
     sources: &mut Sources,
     mut survey: Survey,
-    types: &Types,
+    (types, vectors): (&Types, &Vectors),
     open: &BTreeSet<Place>,
 ) -> Vec<Guard> {
     let read = |mut function: Unguarded| Candidate {
@@ -135,6 +140,9 @@ pub fn guards(
                 || types.may_be_float(&signature)
                 || types.shows_float(&body);
             if body.has_arithmetic && may_be_float {
+                let has_vectors = [&signature, &body]
+                    .iter()
+                    .any(|it| vectors.are_in(it, types));
                 called.extend(body.calls);
                 guards.push(Guard {
                     name: written.name,
@@ -143,6 +151,7 @@ pub fn guards(
                     lines: file.line_of(bytes.start)..=file.line_of(bytes.end),
                     constness: None,
                     is_carrier: false,
+                    has_vectors,
                     entry: None,
                 });
             }
@@ -208,6 +217,9 @@ pub fn guards(
                 lines: function.guarded.lines.clone(),
                 constness: function.constness,
                 is_carrier,
+                has_vectors: [&function.signature, &candidate.body]
+                    .iter()
+                    .any(|it| vectors.are_in(it, types)),
                 entry: (!is_carrier || is_wrapper).then_some(place),
             });
         }

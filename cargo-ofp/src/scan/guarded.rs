@@ -20,13 +20,18 @@ use crate::scratch::{Scratch, manifest};
 use crate::workspace::real_path;
 
 /// It goes on the line of the function's name, so that no line moves.
-pub const ATTRIBUTE: &str = "#[::ofp_runtime::ofp_guard] ";
+pub const ATTRIBUTE: &str = "#[::ofp_runtime::ofp_guard]          ";
+/// The same for a function with vectors. It is as long, so that columns move alike.
+const WITH_VECTORS: &str = "#[::ofp_runtime::ofp_guard(vectors)] ";
+const _: () = assert!(ATTRIBUTE.len() == WITH_VECTORS.len());
 
 /// What was found not to compile, so that the next scan need not find it again.
 #[derive(Default, Deserialize, Serialize)]
 pub struct LeftOut {
     /// The compiler's objection to each function, by [`key`].
     functions: BTreeMap<u64, String>,
+    /// The functions that do not compile with `vectors`, and are tried without.
+    without_vectors: BTreeSet<u64>,
     /// Its objection to each integration test, by its root file.
     pub tests: BTreeMap<PathBuf, String>,
     /// The hash of the copy without those tests. After any change they are tried again.
@@ -47,6 +52,10 @@ fn key(guard: &Guard) -> u64 {
 }
 
 impl LeftOut {
+    fn shows_vectors(&self, guard: &Guard) -> bool {
+        guard.has_vectors && !self.without_vectors.contains(&key(guard))
+    }
+
     /// Why the function has no attribute in the copy, if it has none.
     pub fn reason(&self, guard: &Guard) -> Option<&String> {
         (!self.functions.is_empty()).then(|| self.functions.get(&key(guard)))?
@@ -127,14 +136,23 @@ impl GuardedCopy<'_> {
             places.any(|(path, line)| *path == file && (anywhere || guard.lines.contains(line)))
         };
         let mut blame = |is_cause: &dyn Fn(&Guard, &BuildError) -> bool| {
-            let before = left_out.functions.len();
+            let count = |it: &LeftOut| it.functions.len() + it.without_vectors.len();
+            let before = count(left_out);
             for guard in guards {
-                if let Some(error) = errors.iter().find(|error| is_cause(guard, error)) {
-                    let entry = left_out.functions.entry(key(guard));
-                    entry.or_insert_with(|| error.headline().into());
+                match errors.iter().find(|error| is_cause(guard, error)) {
+                    Some(_) if left_out.shows_vectors(guard) => {
+                        _ = left_out.without_vectors.insert(key(guard))
+                    }
+                    Some(error) => {
+                        _ = left_out
+                            .functions
+                            .entry(key(guard))
+                            .or_insert_with(|| error.headline().into())
+                    }
+                    None => {}
                 }
             }
-            Some(left_out.functions.len() - before).filter(|more| *more > 0)
+            Some(count(left_out) - before).filter(|more| *more > 0)
         };
         let blamed = blame(&|guard, error| is_in(guard, error, false))
             .or_else(|| {
@@ -217,7 +235,12 @@ impl GuardedCopy<'_> {
         for guard in guards.iter().filter(|guard| left.reason(guard).is_none()) {
             let file = &guard.file;
             let (_, edits) = edits.entry(&file.path).or_insert((&file.text, Vec::new()));
-            edits.push((guard.at..guard.at, ATTRIBUTE.into()));
+            let attribute = if left.shows_vectors(guard) {
+                WITH_VECTORS
+            } else {
+                ATTRIBUTE
+            };
+            edits.push((guard.at..guard.at, attribute.into()));
             edits.extend(
                 (guard.constness.clone()).map(|word| (word.clone(), " ".repeat(word.len()))),
             );

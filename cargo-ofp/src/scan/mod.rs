@@ -5,11 +5,13 @@
 
 mod choose;
 mod drivers;
+mod failing;
 mod guarded;
 mod runtime;
 mod serving;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
 use std::fs::{self, File};
 use std::path::Path;
@@ -137,6 +139,7 @@ impl<'w> Scan<'w> {
         } else {
             output::status("Testing", "the copy");
             scan.state.results = suite.record(&scan.cargo, None, &scan.scratch.folder)?;
+            scan.record_failures(suite)?;
             (scan.state.run, scan.state.tool, scan.state.timeout) = (run, tool.into(), timeout);
         }
         fs::write(&file, serde_json::to_vec(&scan.state)?).context("cannot save the scan")?;
@@ -331,6 +334,7 @@ fn choose(
         }
         let (mut sources, mut survey) = index::survey(package)?;
         let types = choose::Types::of(&survey.items);
+        let vectors = vectors::Vectors::of(package, &survey.items, &types);
         let (items, config) = (
             std::mem::take(&mut survey.items),
             options.map(|it| Config::of(package, it)),
@@ -360,7 +364,12 @@ fn choose(
                 .iter()
                 .map(|it| plan::Place::of(&it.function)),
         );
-        let own = choose::guards(&mut sources, survey, &types, &plan::open_places(&indexes));
+        let own = choose::guards(
+            &mut sources,
+            survey,
+            (&types, &vectors),
+            &plan::open_places(&indexes),
+        );
         let wanted = own
             .iter()
             .filter_map(|guard| guard.entry.clone())

@@ -67,6 +67,9 @@ impl Scan<'_> {
             sources,
             &inventories.collect::<Vec<_>>(),
         );
+        if let Ok(loaded) = &mut loaded {
+            self.mark_failures(&mut loaded.record, package, sources);
+        }
         let number = self
             .workspace
             .packages

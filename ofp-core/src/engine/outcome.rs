@@ -147,6 +147,47 @@ pub enum Origin {
     Beyond,
 }
 
+/// What a finding rests on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Basis {
+    /// One call, at inputs like the crate's own.
+    #[default]
+    Call,
+    /// One call of a test that fails.
+    FailingTest,
+    /// One call with an input near an end of its type's range.
+    Extreme,
+    /// A call with those that made its receiver.
+    History,
+    /// The same step, taken very many times.
+    Repetition,
+    /// A comparison that exact arithmetic answers otherwise. Its values are 1 for true and 0 for false.
+    Comparison,
+    /// A `floor`, a cast or the like that gives another whole number than exact arithmetic does.
+    Whole,
+    /// A number that is wrong because of such a decision.
+    Consequence,
+}
+
+impl Basis {
+    /// Why no formula can be the fix, with what a person can do; `None` if one can.
+    pub fn advice(self) -> Option<&'static str> {
+        match self {
+            Self::Call | Self::FailingTest | Self::Extreme => None,
+            Self::History => Some(
+                "the digits are already lost in its fields, so a cure needs other fields: a running mean and \
+                 deviations from it for sums of squares, or the arguments themselves for a stored power",
+            ),
+            Self::Repetition => Some(
+                "the field cannot hold what each step adds to it; keep it in f64, or count the steps in an integer",
+            ),
+            Self::Comparison | Self::Whole | Self::Consequence => Some(
+                "OFP does not edit a decision; compute the number that decides in a function of its own, and fix that",
+            ),
+        }
+    }
+}
+
 /// One input of a finding.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Argument {
@@ -167,6 +208,8 @@ pub struct Finding {
     pub severity: Severity,
     /// Where the input lies.
     pub origin: Origin,
+    /// What it rests on.
+    pub basis: Basis,
     /// The type of the wrong value, in whose ulps and digits the error is counted.
     pub float: FloatType,
     /// The operation at fault.
@@ -247,6 +290,8 @@ pub struct Diagnosis {
     /// For `Repairable` and `IllConditioned`, the worst input that earns the verdict; and then that of
     /// each other operation with a serious fault.
     pub findings: Vec<Finding>,
+    /// Wrong decisions that are findings only if the compiled crate then gives another result.
+    pub doubts: Vec<Finding>,
     /// Each path.
     pub paths: Vec<PathDiagnosis>,
     /// Each unguarded call.

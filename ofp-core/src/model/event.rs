@@ -56,6 +56,11 @@ pub const SCALES: u32 = 4 << 5;
 /// Nothing, but this point can be passed any number of times.
 pub const REPEATS: u32 = 5 << 5;
 
+/// The step and role of eight bytes of what `Debug` printed of the value that was logged last.
+pub const TEXT: u32 = ITEM | 6 << 5;
+/// Set with [`TEXT`] if the value is a quaternion.
+pub const QUATERNION: u32 = 1 << CELL_SHIFT;
+
 /// Where the cell starts. Points that share a cell compete for its samples.
 pub const CELL_SHIFT: u32 = 8;
 /// The mask for the cell, once shifted.

@@ -104,6 +104,8 @@ pub struct Options {
     pub threshold: Option<f64>,
     /// The rounding is the purpose of the whole function.
     pub intended: bool,
+    /// Whether the floats in the values of other crates are logged.
+    pub vectors: bool,
     /// Why the user accepts this function's finding, if they do.
     pub accept: Option<String>,
     /// What opaque calls compute.

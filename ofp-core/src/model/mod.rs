@@ -16,6 +16,7 @@ mod splice;
 pub mod stored;
 mod trace;
 mod wire;
+pub mod words;
 
 pub use float::FloatType;
 pub use function::{Branch, Declaration, Function, Options, Range, Site, SiteId, SiteKind, Span};
@@ -29,5 +30,5 @@ pub use wire::Wire;
 #[cfg(any(feature = "record", feature = "recorder"))]
 pub use {
     conditioning::Conditioning,
-    rebuild::{NODE_LIMIT, Rebuilt, rebuild},
+    rebuild::{NODE_LIMIT, Part, Rebuilt, rebuild, rebuild_history},
 };

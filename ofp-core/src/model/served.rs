@@ -3,6 +3,9 @@
 //! A request is a *tape* of numbers: the key of a driver, and then its arguments in turn. A float or
 //! an integer is itself, a list is its length and its items, an `Option` is a list of up to one, and
 //! any other value is the tape of the driver that makes it.
+//!
+//! A negative length repeats the one item that follows. A negative key is followed by a value, and by
+//! a driver without its first argument, which changes that value so many times.
 
 use super::stored::{Entry, Log};
 use super::wire::wire;
@@ -11,6 +14,8 @@ use super::wire::wire;
 pub const ANSWER_FILE: &str = "OFP_SERVE";
 /// Ends a line of standard output once an answer has been written, whatever else is printed there.
 pub const ANSWERED: &str = "\u{1}ofp answered";
+/// How many times a step or an item may be repeated.
+pub const REPEATS: std::ops::RangeInclusive<usize> = 100_000..=1_000_000;
 /// Starts the scope of a value that no one module can name.
 pub const NO_SCOPE: &str = "!";
 

@@ -10,7 +10,7 @@ use super::{Conditioning, Trust, Wire};
 
 const MAGIC: &[u8; 8] = b"OFP\0rec\n";
 /// The format that this release reads and writes.
-pub const VERSION: u32 = 6;
+pub const VERSION: u32 = 7;
 
 /// The events of one call.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -217,6 +217,8 @@ pub struct Sample {
     pub is_typical: bool,
     /// Whether a driver made it by moving such a call as real data move.
     pub is_moved: bool,
+    /// Whether a test that fails made it.
+    pub is_failing: bool,
 }
 
 impl Sample {
@@ -248,6 +250,16 @@ pub struct Trace {
     /// The operations that ran on something other than floats and integers, such as SIMD or a
     /// vector whose operators are not guarded. Whatever they rounded is missing from the graph.
     pub unfollowed: Vec<Place>,
+    /// The calls and operators of other crates that were identified by their values. The nodes at
+    /// such a place are arithmetic inside that crate.
+    pub foreign: Vec<Place>,
+    /// The integer inputs that are computed from integer arguments alone, and from no float.
+    pub counts: Vec<NodeId>,
+    /// Each computed float that is cast to an integer, with the place of the cast.
+    pub truncations: Vec<(NodeId, Place)>,
+    /// Whether it starts with the calls that made the receiver: its constructor, and the methods
+    /// that changed it. Their arguments are then its inputs, as `self.rate` and `pushed[0]`.
+    pub is_history: bool,
     /// The inputs that lie in collections which a loop or a computed index reads, by collection
     /// and then by index.
     pub elements: Vec<Element>,

@@ -215,7 +215,7 @@ wire!(struct Branch { span, arms, is_loop, iterator });
 wire!(struct Range { name, low, high });
 wire!(struct Declaration { callee, parameters, formula });
 wire!(struct Options {
-    domain, tolerance, threshold, intended, accept, declarations, patch, relied_on, accepted_at
+    domain, tolerance, threshold, intended, vectors, accept, declarations, patch, relied_on, accepted_at
 });
 wire!(struct Function {
     path, fingerprint, package_dir, file, span, options, parameters, steady, sites, branches,

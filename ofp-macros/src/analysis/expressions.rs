@@ -309,6 +309,7 @@ impl Analysis<'_> {
         if shape::is_pure(value) || !(is_element || self.local(target).is_some()) {
             peeks.extend(self.peek(target, true));
         }
+        let shown = self.show_place(target, true);
         let (frame, tag, target) = (
             frame(),
             self.value_tag(expr, role(op)),
@@ -316,7 +317,7 @@ impl Analysis<'_> {
         );
         self.edits.wrap(
             expr,
-            move |expr| quote!(({ #peeks #expr; #frame.note(#tag, &raw const #target) })),
+            move |expr| quote!(({ #peeks #expr; #frame.note(#tag, &raw const #target); #shown })),
         );
     }
 

@@ -92,6 +92,7 @@ impl Analysis<'_> {
             true => quote!(#frame.value(#tag, #expr)),
             false => quote!(#frame.value({ #peeks #tag }, #expr)),
         });
+        self.show_result(expr);
     }
 
     /// A statement that logs a variable or field, or nothing if there is no need.
@@ -101,12 +102,13 @@ impl Analysis<'_> {
             let binding = &self.variables.bindings[id as usize];
             let logged = binding.logged && id >= self.captured;
             if matches!(binding.sort, Sort::Other | Sort::Iterator) || (logged && !always) {
-                return TokenStream::new();
+                return self.show_place(place, false);
             }
             if logged || binding.mutable {
                 role = 0;
             }
         }
+        let shown = self.show_place(place, false);
         let (frame, tag, place) = (frame(), self.value_tag(place, role), bare(place));
         // The place is copied as written, so its indexes are logged here too.
         let indexes = shape::indexes(place)
@@ -118,7 +120,7 @@ impl Analysis<'_> {
                 let (tag, index) = (self::tag(event::VALUE, self.site(index)), bare(index));
                 quote!(#frame.value(#tag, #index);)
             });
-        quote!(#(#indexes)* #frame.peek(#tag, &raw const #place);)
+        quote!(#(#indexes)* #frame.peek(#tag, &raw const #place); #shown)
     }
 
     /// Whether it is a local, or fields and dereferences of one.
@@ -141,9 +143,9 @@ impl Analysis<'_> {
                 self.log_result(place, role, TokenStream::new())
             }
             _ => {
-                let (frame, tag) = (frame(), self.value_tag(place, role));
-                self.edits
-                    .wrap(place, move |place| quote!((*#frame.look(#tag, &#place))));
+                let tag = self.value_tag(place, role);
+                let look = self.look(tag);
+                self.edits.wrap(place, look);
             }
         }
         true
@@ -186,6 +188,13 @@ impl Analysis<'_> {
                 peeks.extend(peek);
             } else {
                 self.expr(operand, how);
+                if self.is_local_place(place) && !std::ptr::eq(place, bare(operand)) {
+                    let shown = self.show_place(place, false);
+                    if !shown.is_empty() {
+                        self.edits
+                            .wrap(operand, move |lent| quote!(({ #shown #lent })));
+                    }
+                }
                 logs_any |= shape::literal(operand).is_none();
                 undisturbed &= shape::is_pure(operand);
             }

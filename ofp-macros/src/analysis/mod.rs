@@ -8,6 +8,7 @@ mod iterators;
 mod logging;
 mod patterns;
 mod variables;
+mod vectors;
 
 use ofp_core::model::flow::{Flow, Origin, Program};
 use ofp_core::model::{SiteId, event};
@@ -27,6 +28,7 @@ pub fn instrument(
     numbering: &Numbering,
     surroundings: &Surroundings,
     edits: &mut Edits,
+    shows_vectors: bool,
 ) -> (Program, TokenStream) {
     let mut analysis = Analysis {
         numbering,
@@ -51,6 +53,7 @@ pub fn instrument(
         captured: 0,
         consumed: None,
         in_index: false,
+        shows_vectors,
     };
     let parameters = analysis.parameters(signature);
     analysis.program.result = analysis.block(body);
@@ -137,6 +140,8 @@ struct Analysis<'a> {
     consumed: Option<SiteId>,
     /// Whether an index is being read.
     in_index: bool,
+    /// Whether the floats in the values of other crates are logged.
+    shows_vectors: bool,
 }
 
 impl Analysis<'_> {

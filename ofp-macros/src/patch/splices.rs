@@ -62,7 +62,8 @@ impl Patch {
         });
         let name = &signature.ident;
         let logging = &mut Edits::default();
-        let (program, _) = analysis::instrument(signature, body, numbering, surroundings, logging);
+        let (program, _) =
+            analysis::instrument(signature, body, numbering, surroundings, logging, false);
         let function = (signature, body, &program);
         let misfit = ofp_syntax::change_of_meaning(&self.header, function, definitions);
         let fault = dependence.flatten().or(misfit);

@@ -6,6 +6,7 @@ use ofp_core::model::event;
 
 use super::registry::Guarded;
 use super::samples::Call;
+use super::shown::{MOST_BYTES, View};
 use super::thread::{self, CAPACITY, EVENT_LIMIT, Thread};
 
 /// Logs for one running function or closure, and ends its part of the log when dropped.
@@ -125,6 +126,17 @@ impl Frame {
         place
     }
 
+    /// The same, with its text if it holds floats of another crate's.
+    pub fn look_into<'a, T: ?Sized>(
+        &self,
+        tag: u32,
+        place: &'a T,
+        view: fn(&T) -> Option<View<'_>>,
+    ) -> &'a T {
+        self.show(Some(tag), view(place));
+        self.look(tag, place)
+    }
+
     /// Logs a place if it holds a number.
     pub fn peek<T: ?Sized>(&self, tag: u32, place: *const T) {
         log!(self, tag, place, T, false);
@@ -142,6 +154,41 @@ impl Frame {
         items: I,
     ) -> Inspect<I, impl FnMut(&I::Item) + Clone> {
         items.inspect(move |item| self.note(tag, item))
+    }
+
+    /// Logs the text of a result that has just been logged, and returns it.
+    pub fn shown<T>(&self, value: T, view: fn(&T) -> Option<View<'_>>) -> T {
+        if self.thread as usize != 0 {
+            self.show(None, view(&value));
+        }
+        value
+    }
+
+    /// Logs the text of a value that has floats, after the `tag` of its place if that is not logged.
+    pub fn show(&self, tag: Option<u32>, view: Option<View<'_>>) {
+        // SAFETY: the state is this thread's, and the borrow ends before `Debug` runs.
+        let state = unsafe { self.thread.as_ref() }.map(|it| (it.len, it.limit, it.too_long));
+        let Some((view, (len, limit, too_long))) = view.zip(state).filter(|(_, it)| it.0 < it.1)
+        else {
+            return;
+        };
+        let Some(marks) = view.marks() else { return };
+        // Printing a large array in vain is slow, so each time less of one is printed.
+        let text = view.text((MOST_BYTES >> (too_long / 16).min(6)).min(8 * (limit - len)));
+        // SAFETY: as above, and `Debug` has returned.
+        let thread = unsafe { &mut *self.thread };
+        thread.too_long += u32::from(text.is_none());
+        let has_floats = |text: &String| {
+            text.contains(char::is_numeric) || text.contains("NaN") || text.contains("inf")
+        };
+        if let Some(text) = text.filter(has_floats) {
+            tag.inspect(|&tag| thread.push(tag, 0));
+            for chunk in text.as_bytes().chunks(8) {
+                let mut bytes = [0; 8];
+                bytes[..chunk.len()].copy_from_slice(chunk);
+                thread.push(event::TEXT | marks, u64::from_le_bytes(bytes));
+            }
+        }
     }
 
     /// Logs that a region has begun.

@@ -22,6 +22,7 @@ mod probe;
 mod registry;
 mod samples;
 mod serve;
+mod shown;
 mod tape;
 mod thread;
 
@@ -31,6 +32,7 @@ pub mod exports {
     pub use super::mode::{holds, patches_apply};
     pub use super::output::take_samples;
     pub use super::registry::{Guarded, Probe, Shared, register};
+    pub use super::shown::Shown;
     pub use super::thread::set_tracing;
     pub use crate::__before_main as before_main;
 

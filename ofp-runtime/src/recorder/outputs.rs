@@ -38,13 +38,13 @@ pub struct Outputs<'a> {
     scope: &'static str,
 }
 
-/// Text that ends at [`MOST_TEXT`].
-struct Bounded(String);
+/// Text that ends at a number of bytes.
+pub(super) struct Bounded(pub String, pub usize);
 
 impl Write for Bounded {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.0.push_str(text);
-        if self.0.len() > MOST_TEXT {
+        if self.0.len() > self.1 {
             return Err(fmt::Error);
         }
         Ok(())
@@ -85,7 +85,7 @@ impl<'a> Outputs<'a> {
 
     /// Notes what `Debug` says of the value at hand.
     pub fn print(&mut self, value: &dyn Debug) {
-        let mut text = Bounded(String::new());
+        let mut text = Bounded(String::new(), MOST_TEXT);
         _ = write!(text, "{value:?}");
         self.push(Seen::Text(text.0));
     }

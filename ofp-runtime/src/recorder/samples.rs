@@ -90,6 +90,11 @@ impl<'a> Call<'a> {
             rest = later;
             let mut step = next.tag as u64;
             match next.tag & event::TYPE {
+                // A longer text is no other path.
+                0 if next.tag & (event::STEP | event::ROLE) == event::TEXT => {
+                    hash = mix!(hash, next.bits);
+                    continue;
+                }
                 0 => {}
                 event::BOOLEAN => step |= next.bits << 32,
                 _ => hash = mix!(hash, next.bits),

@@ -8,7 +8,7 @@ use std::{env, fs, ptr};
 
 use ofp_core::model::Wire;
 use ofp_core::model::event;
-use ofp_core::model::served::{ANSWER_FILE, ANSWERED, Answer, End, Inventory};
+use ofp_core::model::served::{ANSWER_FILE, ANSWERED, Answer, End, Inventory, REPEATS};
 use ofp_core::model::stored::{Entry, Events, Log};
 
 use super::registry;
@@ -66,7 +66,12 @@ fn inventory(drivers: &Drivers) -> Inventory {
 }
 
 fn answer(drivers: &Drivers, numbers: &[f64]) -> Answer {
-    let fuel = FUEL.min(FUEL_FOR_A_NUMBER * (8 + numbers.len() as u64));
+    let repeats = numbers.iter().any(|it| REPEATS.contains(&(-it as usize)));
+    let fuel = if repeats {
+        FUEL
+    } else {
+        FUEL.min(FUEL_FOR_A_NUMBER * (8 + numbers.len() as u64))
+    };
     with_thread(|thread| thread.serve(fuel));
     let mut tape = Tape::new(drivers, numbers);
     let end = match panic::catch_unwind(AssertUnwindSafe(|| tape.run())) {

@@ -80,6 +80,8 @@ pub struct Tape<'a> {
     /// How many drivers are running. The first is the entry's.
     depth: u32,
     given: Option<Box<dyn Any>>,
+    /// What the next driver takes first, in place of making it.
+    receiver: Option<Box<dyn Any>>,
     pub(super) has_begun: bool,
     pub(super) logs: Option<Vec<Log>>,
     pub(super) outputs: Outputs<'a>,
@@ -100,6 +102,7 @@ impl<'a> Tape<'a> {
             numbers: numbers.iter(),
             depth: 0,
             given: None,
+            receiver: None,
             has_begun: false,
             logs: None,
             outputs: Outputs::new(&drivers.readers),
@@ -108,15 +111,33 @@ impl<'a> Tape<'a> {
 
     /// Runs the driver whose key comes next.
     pub(super) fn run(&mut self) -> Option<()> {
-        let driver = self.drivers.by_key.get(&(*self.numbers.next()? as u32))?;
+        let key = *self.numbers.next()?;
+        if key < 0.0 {
+            return self.repeat(-key as usize);
+        }
+        let driver = self.drivers.by_key.get(&(key as u32))?;
         self.depth += 1;
         (driver.run)(self)?;
         self.depth -= 1;
         Some(())
     }
 
+    /// Makes a value, and hands it this many times to the driver that comes after it.
+    fn repeat(&mut self, times: usize) -> Option<()> {
+        self.run()?;
+        let step = self.numbers.clone();
+        for _ in 0..times {
+            (self.numbers, self.receiver) = (step.clone(), self.given.take());
+            self.run()?;
+        }
+        Some(())
+    }
+
     /// It is not generic, so that a user's crate compiles no copy of it.
     fn take_any(&mut self, id: TypeId) -> Option<Box<dyn Any>> {
+        if self.receiver.is_some() {
+            return self.receiver.take();
+        }
         primitives!(id, self.numbers.next(); f64 f32 usize isize u8 i8 u16 i16 u32 i32 u64 i64 u128 i128);
         if id == TypeId::of::<bool>() {
             return Some(Box::new(*self.numbers.next()? != 0.0));
@@ -135,8 +156,12 @@ impl<'a> Tape<'a> {
 
     /// The next list.
     pub fn list<T>(&mut self, item: fn(&mut Tape<'_>) -> Option<T>) -> Option<Vec<T>> {
-        let mut items = Vec::new();
-        for _ in 0..*self.numbers.next()? as usize {
+        let (mut items, length) = (Vec::new(), *self.numbers.next()?);
+        let first = self.numbers.clone();
+        for _ in 0..length.abs() as usize {
+            if length < 0.0 {
+                self.numbers = first.clone();
+            }
             items.push(item(self)?);
         }
         Some(items)

@@ -35,6 +35,8 @@ pub struct Thread {
     /// While it serves the tool's calls, one more than the events that may yet be dropped; else 0.
     pub fuel: u64,
     pub budgets: Budgets,
+    /// How many values have been too long to show.
+    pub too_long: u32,
     keys: [usize; 512],
     classes: [std::mem::MaybeUninit<Class>; 512],
     pub events: [Event; CAPACITY],

@@ -1,6 +1,6 @@
 //! What `repair` does about one function.
 
-use ofp_core::engine::{Fix, Repair, Severity, Verdict};
+use ofp_core::engine::{Basis, Fix, Repair, Severity, Verdict};
 use ofp_core::model::Function;
 use ofp_syntax::HeaderError;
 
@@ -81,7 +81,9 @@ impl<'a> Step<'a> {
     fn first_patch(&self) -> (Decision, Option<String>) {
         let finding = self.entry.diagnosis.finding();
         let is_minor = finding.is_none_or(|finding| finding.severity == Severity::Minor);
-        let is_passed_over = is_minor && self.analysis.policy.serious;
+        let is_remote =
+            finding.is_some_and(|it| it.basis != Basis::Call) && !self.analysis.was_named;
+        let is_passed_over = is_minor && (self.analysis.policy.serious || is_remote);
         if !self.entry.has_finding() || is_accepted(self.function()) || is_passed_over {
             return (Decision::Nothing, None);
         }

@@ -6,23 +6,23 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ofp_syntax::{full_line, shape};
-use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 use syn::{Expr, Item, ReturnType, Stmt, Token};
 
 use super::callables::Callable;
-use super::shapes::{Context, head};
-use super::{Draft, Driver, Excerpt, Form, Gives, PRELUDE, Plan, adding, as_expression};
+use super::shapes::Context;
+use super::{Draft, Driver, Excerpt, Form, Gives, PRELUDE, Plan};
 use crate::index::Compiled;
-use crate::index::{Placed, is_marked, names_in};
+use crate::index::{is_marked, names_in};
 
 /// The names of the functions to look for, each with the code that reads its result, if known.
 pub type Wanted = BTreeMap<String, Option<String>>;
 
 /// Stands for a literal while the text is put together.
-const HOLE: &str = "__ofp_literal";
+pub const HOLE: &str = "__ofp_literal";
 /// The most calls that are taken of one name from one file.
 const CALLS: usize = 2;
 /// A longer excerpt would not be read in a report.
@@ -41,7 +41,7 @@ pub fn reading(index: &Compiled<'_>, function: &Callable<'_>) -> Option<String> 
 }
 
 /// The tokens with [`HOLE`] for each float literal and its sign, whose value and suffix are noted.
-fn with_holes(stream: TokenStream, literals: &mut Vec<(f64, String)>) -> TokenStream {
+pub fn with_holes(stream: TokenStream, literals: &mut Vec<(f64, String)>) -> TokenStream {
     let mut out: Vec<TokenTree> = Vec::new();
     let is_mark = |token: Option<&TokenTree>, marks: &str| matches!(token, Some(TokenTree::Punct(it)) if marks.contains(it.as_char()));
     let mut tokens = stream.into_iter().peekable();
@@ -73,7 +73,7 @@ fn with_holes(stream: TokenStream, literals: &mut Vec<(f64, String)>) -> TokenSt
 }
 
 /// The excerpt of a text with holes, and the code that makes its literals and runs it.
-fn cut(text: &str, literals: &[(f64, String)], imports: Vec<String>) -> (Excerpt, String) {
+pub fn cut(text: &str, literals: &[(f64, String)], imports: Vec<String>) -> (Excerpt, String) {
     let (mut pieces, mut code) = (
         Vec::from_iter(text.split(HOLE).map(String::from)),
         String::new(),
@@ -276,92 +276,5 @@ pub fn of_tests(index: &Compiled<'_>, wanted: &Wanted, plan: &mut Plan) {
                 plan.add(draft);
             }
         }
-    }
-}
-
-/// For each type name, the first call in the crate such as `Vec3::new(1.0, 0.0, 2.0)` with the most
-/// arguments: the function, and how many it takes.
-fn note_constructors(stream: TokenStream, found: &mut BTreeMap<String, (String, usize)>) {
-    let tokens: Vec<_> = stream.into_iter().collect();
-    for (at, token) in tokens.iter().enumerate() {
-        let TokenTree::Group(group) = token else {
-            continue;
-        };
-        if let [
-            ..,
-            TokenTree::Ident(owner),
-            TokenTree::Punct(_),
-            TokenTree::Punct(_),
-            TokenTree::Ident(name),
-        ] = &tokens[..at]
-            && group.delimiter() == Delimiter::Parenthesis
-        {
-            let mut literals = Vec::new();
-            let rest = with_holes(group.stream(), &mut literals)
-                .to_string()
-                .replace(HOLE, "");
-            let known = found.get(&owner.to_string()).map(|(_, count)| *count);
-            let makes_one =
-                !literals.is_empty() || ["new", "default", "identity"].iter().any(|it| name == it);
-            if makes_one && Some(literals.len()) > known && rest.chars().all(|it| ", ".contains(it))
-            {
-                found.insert(owner.to_string(), (name.to_string(), literals.len()));
-            }
-        }
-        note_constructors(group.stream(), found);
-    }
-}
-
-/// Adds a maker for each of these types that is another crate's, if the crate shows one.
-pub fn of_foreign_types(index: &Compiled<'_>, types: &BTreeMap<String, &Placed>, plan: &mut Plan) {
-    let mut found = BTreeMap::from([("Duration".into(), ("from_secs_f64".into(), 1))]);
-    let is_foreign =
-        |ty: &str| ty.contains("::") && !ty.contains("crate::") && !ty.starts_with('<');
-    for placed in index
-        .items
-        .iter()
-        .filter(|_| types.keys().any(|ty| is_foreign(ty)))
-    {
-        note_constructors(placed.item.to_token_stream(), &mut found);
-    }
-    for (ty, placed) in types.iter().filter(|(ty, _)| is_foreign(ty)) {
-        let Ok(parsed) = syn::parse_str(ty) else {
-            continue;
-        };
-        let (name, arguments) = head(&parsed);
-        let is_concrete = arguments.iter().all(|it| shape::float_type(it).is_some());
-        let Some((function, count)) = found.get(&name).filter(|_| is_concrete) else {
-            continue;
-        };
-        let text = format!(
-            "{}::{function}({})",
-            as_expression(ty),
-            vec![HOLE; *count].join(", ")
-        );
-        let (excerpt, code) = cut(&text, &vec![(1.0, String::new()); *count], Vec::new());
-        let body = adding(
-            &[],
-            Some(ty),
-            [
-                if *count > 0 {
-                    "let __l = t.literals()?;"
-                } else {
-                    ""
-                },
-                &code,
-                "",
-                "t.give(r);",
-            ],
-        );
-        let mut draft = Draft::new(
-            placed,
-            format!("{{ let k = {}; {body} }}", plan.drivers.len()),
-        );
-        let runs = plan.effects.add_excerpt(index, &placed.module, &text);
-        draft.drivers.push(Driver {
-            runs: vec![runs],
-            ..draft.driver(Form::Excerpt(excerpt), Vec::new(), Gives::Result(""))
-        });
-        plan.add(draft);
     }
 }

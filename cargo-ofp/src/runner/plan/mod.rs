@@ -6,6 +6,7 @@
 mod callables;
 mod driver;
 mod excerpts;
+mod foreign;
 mod functions;
 mod generics;
 mod shapes;
@@ -251,7 +252,7 @@ impl Plan {
                 ));
             }
         }
-        excerpts::of_foreign_types(index, &foreign, self);
+        foreign::add_makers(index, &foreign, self);
         while let Some(name) = shown.pop() {
             for reader in definitions
                 .remove(&name)

@@ -22,7 +22,11 @@ use crate::model::{FloatType, NodeId, Trace};
 const MOST_OUTPUTS: usize = 256;
 
 /// Runs `then` on a trace of the subject's, which need not be in the record.
-fn on_path<T>(subject: &Subject<'_>, trace: &Trace, then: impl FnOnce(&Graph, Path<'_>) -> T) -> T {
+pub fn on_path<T>(
+    subject: &Subject<'_>,
+    trace: &Trace,
+    then: impl FnOnce(&Graph, Path<'_>) -> T,
+) -> T {
     let mut siblings = subject.traces().1;
     siblings.extend(
         siblings

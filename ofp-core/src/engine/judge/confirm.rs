@@ -36,17 +36,17 @@ fn spread(points: &[usize], count: usize) -> impl Iterator<Item = usize> {
 }
 
 /// The operations under one output, and their values.
-struct Parts<'g>(Vec<(Expr<'g>, Rc<Column>)>);
+pub(super) struct Parts<'g>(Vec<(Expr<'g>, Rc<Column>)>);
 
 impl<'g> Parts<'g> {
-    fn new(expr: Expr<'g>, batch: &Batch<'g>) -> Self {
+    pub fn new(expr: Expr<'g>, batch: &Batch<'g>) -> Self {
         let nodes = order(&[expr], Expr::is_given).into_iter();
         let computed = nodes.filter(|e| !e.is_given() && !e.operands().is_empty());
         Self(computed.map(|e| (e, batch.column(e))).collect())
     }
 
     /// The first that gives NaN or infinity at point `at`; failing that, zero or a subnormal.
-    fn breakdown(&self, at: usize) -> Option<Expr<'g>> {
+    pub fn breakdown(&self, at: usize) -> Option<Expr<'g>> {
         let mut parts = self.0.iter();
         let vanishes = |(e, column): &&(Expr<'g>, Rc<Column>)| {
             !e.is_sum() && !e.float().is_normal(column.values[at])
@@ -69,7 +69,7 @@ impl<'g> Examination<'g, '_> {
         let mut chosen: Vec<usize> = (0..self.recorded).collect();
         chosen.sort_by_key(|&at| {
             let is_broken = !self.got(node, at).is_finite() && self.origin(at) == Origin::Test;
-            std::cmp::Reverse((is_broken, column.errors[at].to_bits()))
+            std::cmp::Reverse((self.is_failing(at), is_broken, column.errors[at].to_bits()))
         });
         chosen.truncate(4 * quota);
         let in_range = |&at: &usize| at >= self.recorded && self.origin(at) == Origin::Range;
@@ -164,7 +164,11 @@ impl<'g> Examination<'g, '_> {
         let (mut some, mut most) = (Vec::new(), Vec::new());
         for (k, &at) in suspects.iter().enumerate() {
             let floor = expr.float().ulp(column.values[at]);
-            match moves.noise[k] / moves.forced[k].max(floor) {
+            let exact: f64 = self
+                .timestamps()
+                .map(|it| moves.of(self.expr(it), k).abs() * f64::EPSILON)
+                .sum();
+            match moves.noise[k] / (moves.forced[k] - exact).max(floor) {
                 excess if excess < 2.0 * self.serious_excess(expr, at) => {}
                 excess if excess < half_of_the_digits => some.push((excess, at)),
                 // This includes NaN: where all digits are lost, so are those of the estimate.
@@ -274,7 +278,7 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// The true value and the error of output `node` at those of `points` where the first is finite.
-    fn results(&self, node: NodeId, points: &[usize]) -> Vec<(usize, Exact, f64)> {
+    pub(super) fn results(&self, node: NodeId, points: &[usize]) -> Vec<(usize, Exact, f64)> {
         let expr = self.expr(node);
         let exact = truths(expr, &self.batch, points.iter().copied());
         let result = |(&at, exact): (&usize, Exact)| {

@@ -60,6 +60,7 @@ pub fn derived_fields(path: &Path<'_>, inputs: &[Input], calls: &[Point]) -> Vec
         let function = trace.frames.first().copied();
         function.is_some_and(|f| constructs[f as usize] && f != path.trace.frames[0])
             && trace.nodes.len() <= SIBLING_NODES
+            && !trace.is_history
             && (trace.outputs.iter()).any(|&output| {
                 let mut fields = owners.iter().flatten();
                 fields.any(|&field| matching_call(trace, output, calls, field).is_some())

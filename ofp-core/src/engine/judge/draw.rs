@@ -136,7 +136,7 @@ impl Space<'_, '_> {
     /// The recorded calls.
     pub fn recorded(&self) -> Drawn {
         let mut samples: Vec<_> = self.trace.samples.iter().enumerate().collect();
-        samples.sort_by_key(|(_, sample)| sample.probed);
+        samples.sort_by_key(|(_, sample)| (sample.probed, !sample.is_failing));
         let mut drawn = Drawn::default();
         for (index, sample) in samples {
             let point = self.lowered.point_of(sample);

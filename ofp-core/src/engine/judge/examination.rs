@@ -8,7 +8,7 @@ use super::lower::Lowered;
 use super::path::Path;
 use super::states::States;
 use crate::engine::Origin;
-use crate::engine::eval::{Batch, Exact};
+use crate::engine::eval::{Batch, Exact, Point};
 use crate::engine::graph::Expr;
 use crate::model::NodeId;
 
@@ -87,6 +87,29 @@ impl<'g> Examination<'g, '_> {
     /// it, or it is a recorded call moved as real data are.
     pub fn is_plausible(&self, at: usize) -> bool {
         self.standings[at].is_plausible
+    }
+
+    /// Whether a test that fails made the call at point `at`.
+    pub(super) fn is_failing(&self, at: usize) -> bool {
+        (self.standings[at].sample).is_some_and(|it| self.path.trace.samples[it].is_failing)
+    }
+
+    /// Adds points to the batch, and gives their indices.
+    pub(super) fn add_points(
+        &mut self,
+        points: Vec<Point>,
+        are_plausible: bool,
+    ) -> std::ops::Range<usize> {
+        let (first, recorded) = (self.batch.points.len(), &self.batch.points[..self.recorded]);
+        let standings: Vec<_> = points
+            .iter()
+            .map(|it| self.space().standing(it, are_plausible, recorded))
+            .collect();
+        if !points.is_empty() {
+            self.batch = Batch::new([std::mem::take(&mut self.batch.points), points].concat());
+        }
+        self.standings.extend(standings);
+        first..self.standings.len()
     }
 
     /// The value of node `id` at point `at`: for a recorded call, what the user's build computed.

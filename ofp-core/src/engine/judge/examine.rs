@@ -95,7 +95,7 @@ impl<'g, 'a> Examination<'g, 'a> {
     }
 
     /// The part of a function's budget that one of its paths gets.
-    fn share(&self) -> usize {
+    pub(super) fn share(&self) -> usize {
         self.path.siblings.len().isqrt().max(1)
     }
 

@@ -9,7 +9,7 @@ use super::sensitivity::Sensitivities;
 use super::severity::Precedence;
 use crate::engine::eval::{Witness, conditions};
 use crate::engine::graph::Expr;
-use crate::engine::{Argument, Cause, Finding, Origin, Severity};
+use crate::engine::{Argument, Basis, Cause, Finding, Origin, Severity};
 use crate::model::{FloatType, Kind, NodeId};
 
 /// The most failures of one output whose condition numbers are worked out.
@@ -146,7 +146,7 @@ impl<'g> Examination<'g, '_> {
         })
     }
 
-    fn finding(&self, output: &Checked<'g>, rank: usize, blame: Blame<'g>) -> Finding {
+    pub(super) fn finding(&self, output: &Checked<'g>, rank: usize, blame: Blame<'g>) -> Finding {
         let ((at, exact, ulps), float) = (output.results[rank], output.expr.float());
         let truth = exact.finite().unwrap_or(f64::NAN);
         let arguments = self.arguments(output.expr, at, truth);
@@ -165,6 +165,11 @@ impl<'g> Examination<'g, '_> {
                 Severity::Minor
             },
             origin: self.origin(at),
+            basis: match self.is_failing(at) {
+                true => Basis::FailingTest,
+                false if self.path.trace.is_history => Basis::History,
+                false => Basis::Call,
+            },
             float,
             replay: Some((trace, output.node, self.batch.points[at].clone())),
             operation: self.path.location(self.node_of(blame.culprit)),

@@ -10,6 +10,7 @@ use super::names::{MOST_PARTS, is_coordinate, owner_and_part};
 use super::sensitivity::Sensitivities;
 use crate::engine::eval::{Batch, Exact, Point, truths};
 use crate::engine::graph::{Expr, order};
+use crate::model::NodeId;
 use crate::model::Op;
 
 /// The relative error up to which a value is good enough to differentiate with, and from which a
@@ -48,6 +49,7 @@ impl<'g> Examination<'g, '_> {
         let links = links(expr);
         let step = |&i: &usize| match (&self.lowered.inputs[i].extent, self.scale_of(&links, i, at))
         {
+            _ if self.lowered.inputs[i].is_a_timestamp() => 0.0,
             (extent, scale) if scale == 0.0 || extent.integer && has_floats => 0.0,
             (extent, scale) => extent.float.ulp(scale),
         };
@@ -70,12 +72,14 @@ impl<'g> Examination<'g, '_> {
         // Random steps can all miss the one direction that matters, which derivatives cannot.
         let is_smooth = self.batch.column(expr).errors[at] * expr.float().epsilon() < ROUGH;
         let by_slopes = is_smooth.then(|| {
-            // The length of a list has no last digit to be in doubt.
+            // The length of a list has no last digit to be in doubt, and nor has a timestamp.
             let (moves, lengths) = (
                 Sensitivities::new(expr, &self.batch, &[at]),
                 self.path.trace.lengths.iter(),
             );
-            let lengths: FxHashSet<_> = lengths.map(|it| self.expr(it.node)).collect();
+            let lengths: FxHashSet<_> = (lengths.map(|it| it.node).chain(self.timestamps()))
+                .map(|it| self.expr(it))
+                .collect();
             let others = order(&[expr], Expr::is_given)
                 .into_iter()
                 .filter(|e| e.is_given() && !lengths.contains(e));
@@ -87,6 +91,15 @@ impl<'g> Examination<'g, '_> {
         });
         let by_slopes = by_slopes.filter(|forced| forced.is_finite()).unwrap_or(0.0);
         by_inputs.max(by_slopes) + self.forced_by_angles(expr, at)
+    }
+
+    /// The nodes of the inputs that are timestamps.
+    pub(super) fn timestamps(&self) -> impl Iterator<Item = NodeId> {
+        self.lowered
+            .inputs
+            .iter()
+            .filter(|it| it.is_a_timestamp())
+            .map(|it| it.node)
     }
 
     /// The magnitude to which input `i` is known at point `at`. For a coordinate, that is the

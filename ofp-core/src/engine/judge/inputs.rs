@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::names::{is_component, lies_in, mentions, owner_and_part, root};
 use super::path::{Path, SIBLING_NODES};
 use crate::engine::eval::{Extent, Point};
-use crate::model::{Kind, NodeId, Sample, SiteKind, Trace};
+use crate::model::{FloatType, Kind, NodeId, Sample, SiteKind, Trace, words};
 
 /// With no declared domain, how far below the tests' least magnitude the search goes, in multiples
 /// of the type's digits: far enough for any cancellation to show, but not to underflows that the
@@ -92,7 +92,7 @@ fn is_a_counter(path: &Path<'_>, id: NodeId, name: &str) -> bool {
         (path.trace.samples.iter()).all(|sample| sample.values[id as usize] == path.constant(id))
     };
     let repeats = || path.node(id).place.frame != 0 || is_repeated(path, id);
-    !lies_in(name, &function.parameters)
+    !lies_in(name, &path.parameters())
         && function
             .options
             .domain
@@ -129,6 +129,11 @@ fn input(path: &Path<'_>, id: NodeId) -> Input {
 }
 
 impl Input {
+    /// Whether it is a whole number of seconds or the like since 1970.
+    pub fn is_a_timestamp(&self) -> bool {
+        self.extent.integer && self.extent.float == FloatType::F64 && words::is_a_time(&self.name)
+    }
+
     /// Sets its range from the values `seen`. It `is_hidden` if an untraced condition reads it.
     fn span(&mut self, path: &Path<'_>, seen: impl Iterator<Item = f64>, is_hidden: bool) {
         let Extent { integer, float, .. } = self.extent;
@@ -150,7 +155,7 @@ impl Input {
             (extent.low, extent.high, extent.declared) = (low, high, true);
         }
         // What only a callee reads, such as its own state, is not the caller's to choose.
-        let is_passed = (function.parameters.iter()).any(|p| p == root(&self.name));
+        let is_passed = path.parameters().iter().any(|p| p == root(&self.name));
         extent.discrete =
             path.node(self.node).place.frame != 0 && (!is_passed || self.name.contains(" in "));
         let sizes = extent.seen.iter().map(|x| x.abs());
@@ -205,7 +210,7 @@ fn inputs_by_name(trace: &Trace) -> FxHashMap<&str, Option<usize>> {
 
 /// Who decides input `i`. Where that is in doubt, it counts as computed from all that it could be.
 fn source(path: &Path<'_>, inputs: &[Input], i: usize) -> Source {
-    let (input, function) = (&inputs[i], path.function(0));
+    let input = &inputs[i];
     let (name, node) = (input.name.as_str(), path.node(input.node));
     if input.source == Source::Fixed {
         return Source::Fixed;
@@ -216,8 +221,19 @@ fn source(path: &Path<'_>, inputs: &[Input], i: usize) -> Source {
             .collect()
     };
     let shares_a_parameter = |text: &str, other: &Input| {
-        (function.parameters.iter()).any(|p| mentions(text, p) && mentions(&other.name, p))
+        path.parameters()
+            .iter()
+            .any(|p| mentions(text, p) && mentions(&other.name, p))
     };
+    // A draw is held as it was, and says nothing of the other inputs.
+    let is_drawn = |p: &String| words::is_random(p) || !mentions(name, p);
+    if words::is_random(name)
+        && name.contains('(')
+        && node.operands.is_empty()
+        && path.parameters().iter().all(is_drawn)
+    {
+        return Source::Fixed;
+    }
     if input.is_result {
         let (fed, text) = (feeding(path, &node.operands), &path.site(input.node).text);
         let is_closed = matches!(node.kind, Kind::Call { closed: true, .. });
@@ -226,7 +242,7 @@ fn source(path: &Path<'_>, inputs: &[Input], i: usize) -> Source {
                 || !is_closed && (node.place.frame != 0 || shares_a_parameter(text, other))
         }));
     }
-    if input.extent.declared || lies_in(name, &function.parameters) && !input.extent.discrete {
+    if input.extent.declared || lies_in(name, &path.parameters()) && !input.extent.discrete {
         return Source::Argument;
     }
     let is_steady = input.extent.seen.len() <= 1;
@@ -234,21 +250,24 @@ fn source(path: &Path<'_>, inputs: &[Input], i: usize) -> Source {
         _ if input.extent.discrete && is_steady && !name.contains('(') => return Source::Fixed,
         _ if input.extent.discrete => others(&|_| true),
         // A getter stands for a field, unless the fields that it may combine are read too.
-        Some(owner) if lies_in(owner, &function.parameters) => others(&|other| {
+        Some(owner) if lies_in(owner, &path.parameters()) => others(&|other| {
             let field = other.name.strip_prefix(owner);
             field.is_some_and(|field| field.starts_with(['.', '[']) && !field.contains('('))
         }),
+        _ if path.trace.counts.contains(&input.node) => {
+            others(&|other| other.extent.integer && !words::is_a_time(&other.name))
+        }
         _ if input.extent.integer => others(&|_| true),
         _ if name.contains('(') && !is_item(path, input) => {
             let fed = handed_over(path, input.node);
             others(&|other| fed[other.node as usize] || shares_a_parameter(name, other))
         }
-        _ if is_item(path, input) || function.parameters.iter().any(|p| p == root(name)) => {
+        _ if is_item(path, input) || path.parameters().iter().any(|p| p == root(name)) => {
             Vec::new()
         }
         // Nothing says where this variable came from.
         _ if !is_matched(path, root(name)) => others(&|other| {
-            other.name.contains('(') || function.parameters.iter().any(|p| p == root(&other.name))
+            other.name.contains('(') || path.parameters().iter().any(|p| p == root(&other.name))
         }),
         _ => {
             let (fed, arguments) = (handed_over(path, input.node), unfollowed_arguments(path));

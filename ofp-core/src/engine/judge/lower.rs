@@ -8,7 +8,7 @@ use super::names::root;
 use super::path::Path;
 use crate::engine::eval::{Batch, Point};
 use crate::engine::graph::{Expr, Form, Graph, order};
-use crate::model::{Kind, NodeId, Sample, Trace};
+use crate::model::{Comparison, Kind, NodeId, Sample, Trace};
 
 /// A trace as expressions.
 pub struct Lowered<'g> {
@@ -64,6 +64,11 @@ impl<'g> Lowered<'g> {
 
     /// For each point of `batch`, whether a call with those inputs takes this path.
     pub fn on_path(&self, trace: &Trace, batch: &Batch<'g>) -> Vec<bool> {
+        self.answers_alike(&trace.comparisons, batch)
+    }
+
+    /// The same for the part of it that has these comparisons.
+    pub fn answers_alike(&self, comparisons: &[Comparison], batch: &Batch<'g>) -> Vec<bool> {
         let above_floor = |point: &Point| {
             point
                 .iter()
@@ -71,7 +76,7 @@ impl<'g> Lowered<'g> {
                 .all(|(&x, input)| x.abs() >= input.floor || x == 0.0 && input.zero_is_on_path)
         };
         let mut holds: Vec<bool> = batch.points.iter().map(above_floor).collect();
-        for comparison in &trace.comparisons {
+        for comparison in comparisons {
             let [left, right] = comparison
                 .sides
                 .map(|side| batch.column(self.exprs[side as usize]));

@@ -4,6 +4,7 @@ mod blame;
 mod calls;
 mod component;
 mod confirm;
+mod decisions;
 mod deliberate;
 mod derived;
 mod draw;
@@ -11,6 +12,7 @@ mod edge;
 mod everyday;
 mod examination;
 mod examine;
+mod extremes;
 mod finding;
 mod forced;
 mod identify;
@@ -22,6 +24,7 @@ mod names;
 mod outwards;
 mod path;
 mod plausibility;
+mod repetition;
 mod search;
 mod sensitivity;
 mod severity;
@@ -45,8 +48,13 @@ pub use loss::{SHAKE, TrueResult, shaken};
 pub(super) use lower::Lowered;
 pub(super) use names::lies_in;
 pub(super) use path::Path;
+pub use repetition::{STEPS, drift};
 pub(super) use search::{anchors, weight};
+pub use true_branch::true_results_on;
 pub(super) use verdict::examine;
+
+use self::verdict::Besides;
+use super::{Basis, Finding, Severity};
 
 /// How many times lower the package's threshold is for f32 code. By default that leaves it four of
 /// its seven digits.
@@ -79,8 +87,15 @@ impl<'a> Subject<'a> {
 
     /// The function's traces, with their indices in the record.
     pub(super) fn traces(&self) -> (Vec<usize>, Vec<&'a Trace>) {
+        self.traces_that(false)
+    }
+
+    /// Those that are histories, or the others.
+    fn traces_that(&self, are_histories: bool) -> (Vec<usize>, Vec<&'a Trace>) {
         let is_own = |trace: &Trace| {
-            trace.frames.first() == Some(&(self.function as u32)) && !trace.samples.is_empty()
+            trace.frames.first() == Some(&(self.function as u32))
+                && !trace.samples.is_empty()
+                && trace.is_history == are_histories
         };
         self.record
             .traces
@@ -88,6 +103,34 @@ impl<'a> Subject<'a> {
             .enumerate()
             .filter(|(_, trace)| is_own(trace))
             .unzip()
+    }
+}
+
+impl Diagnosis {
+    /// Takes the most pressing of these findings if it has none as severe. A serious one that is not
+    /// needed is kept as a doubt, in case the compiled crate does not bear the others out.
+    fn fall_back_on(&mut self, mut reserve: Vec<Finding>) {
+        reserve.sort_by_key(|it| (std::cmp::Reverse(it.severity), it.origin));
+        let is_needed = |it: &Finding| match self.finding() {
+            Some(known) => known.severity < it.severity,
+            None => it.severity == Severity::Serious || self.verdict == Verdict::Accurate,
+        };
+        if reserve.first().is_some_and(is_needed) {
+            let finding = reserve.remove(0);
+            let is_forced = finding.severity == Severity::Minor && finding.basis != Basis::Extreme;
+            self.verdict = if is_forced {
+                Verdict::IllConditioned
+            } else {
+                Verdict::Repairable
+            };
+            self.findings.insert(0, finding);
+            self.reason = None;
+        }
+        self.doubts.extend(
+            reserve
+                .into_iter()
+                .filter(|it| it.severity == Severity::Serious),
+        );
     }
 }
 
@@ -114,6 +157,7 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         verdict: Verdict::Accurate,
         reason: None,
         findings: Vec::new(),
+        doubts: Vec::new(),
         paths: Vec::new(),
         calls: Vec::new(),
         notes: Vec::new(),
@@ -127,7 +171,7 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
         };
     }
     let readings = Readings::new(subject.record, traces.iter().copied());
-    let (mut precedences, mut further) = (Vec::new(), Vec::new());
+    let (mut precedences, mut besides) = (Vec::new(), Besides::default());
     for (&index, &trace) in indices.iter().zip(&traces) {
         let path = Path {
             record: subject.record,
@@ -135,11 +179,11 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
             siblings: &traces,
             readings: &readings,
         };
-        let (judged, precedence) =
-            verdict::judge(subject, path, index, &mut diagnosis.notes, &mut further);
+        let (judged, precedence) = verdict::judge(subject, path, index, &mut besides);
         diagnosis.paths.push(judged);
         precedences.push(precedence);
     }
+    diagnosis.notes = besides.notes;
     diagnosis.notes.sort();
     diagnosis.notes.dedup();
     let paths = diagnosis.paths.iter().zip(precedences).rev();
@@ -153,7 +197,7 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
                 .filter(|_| worst.verdict >= Verdict::IllConditioned),
         );
     }
-    for finding in further {
+    for finding in besides.serious {
         if diagnosis
             .findings
             .iter()
@@ -162,6 +206,21 @@ pub fn diagnose(subject: &Subject<'_>) -> Diagnosis {
             diagnosis.findings.push(finding);
         }
     }
+    let histories = subject.traces_that(true).1;
+    let all = [&traces[..], &histories].concat();
+    let told = histories.iter().filter_map(|&trace| {
+        verdict::of_history(
+            subject,
+            Path {
+                record: subject.record,
+                trace,
+                siblings: &all,
+                readings: &readings,
+            },
+        )
+    });
+    diagnosis.fall_back_on(told.chain(besides.reserve).collect());
+    diagnosis.doubts.extend(besides.doubts);
     Diagnosis {
         calls: readings.calls,
         errors: readings.errors,

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::everyday::{decade, is_ordinary, to_decade, to_digits};
 use super::inputs::Input;
-use super::names::{grouped, is_component, is_of_a_direction, owner_and_part};
+use super::names::{grouped, is_a_coefficient, is_component, is_of_a_direction, owner_and_part};
 use super::states::States;
 use crate::engine::eval::{Extent, Point};
 use crate::model::FloatType;
@@ -53,6 +53,8 @@ pub struct Mover<'s> {
     /// Those of one kind, such as `p.x` and `q.x`.
     axes: Vec<Vec<usize>>,
     reach: Reach,
+    /// The integers that are times.
+    times: Vec<usize>,
 }
 
 impl<'s> Mover<'s> {
@@ -66,8 +68,19 @@ impl<'s> Mover<'s> {
         seed: u64,
     ) -> Option<Self> {
         let mut floats = states.free.clone();
-        floats.retain(|i| !(inputs[*i].extent.integer || keeps_ties && states.tied.contains(i)));
-        let float = floats.iter().map(|&i| inputs[i].extent.float).min()?;
+        floats.retain(|i| !(keeps_ties && states.tied.contains(i)));
+        let times = Vec::from_iter(
+            floats
+                .iter()
+                .copied()
+                .filter(|&i| inputs[i].is_a_timestamp()),
+        );
+        floats.retain(|&i| !inputs[i].extent.integer);
+        let float = floats
+            .iter()
+            .chain(&times)
+            .map(|&i| inputs[i].extent.float)
+            .min()?;
         // A test of extremes is no picture of users' data, unless all of the tests are extreme.
         let is_usual = |call: &&Point| floats.iter().all(|&i| is_ordinary(float, call[i]));
         let any_usual = calls.iter().any(|call| is_usual(&call));
@@ -81,6 +94,7 @@ impl<'s> Mover<'s> {
             owners: grouped(&floats, |i| parts(i).0),
             axes: grouped(&floats, |i| parts(i).1),
             floats,
+            times,
             reach: Reach::of(float),
         })
     }
@@ -101,7 +115,12 @@ impl<'s> Mover<'s> {
     pub fn draw(&mut self) -> Option<Point> {
         let mut point = self.start();
         for _ in 0..1 + usize::from(self.rng.u8(..4) == 0) {
+            if !self.times.is_empty() && (self.floats.is_empty() || self.rng.u8(..4) == 0) {
+                self.date(&mut point);
+                break;
+            }
             match self.rng.u8(..20) {
+                19 if self.floats.len() > 2 && self.rng.bool() => self.leave_only_noise(&mut point),
                 0..4 => self.offset(&mut point),
                 4..10 => self.rescale(&mut point),
                 13 if self.owners.len() > 2 => self.line_up(&mut point),
@@ -193,6 +212,45 @@ impl<'s> Mover<'s> {
             {
                 point[i] = to_digits(point[i] + offset, 14);
             }
+        }
+    }
+
+    /// Counts the times from 1970, in the unit that their names or sizes suggest, and perhaps puts
+    /// them closer together.
+    fn date(&mut self, point: &mut [f64]) {
+        let largest = self
+            .times
+            .iter()
+            .fold(0.0, |most, &i| point[i].abs().max(most));
+        let is_in = |units: &[&str]| {
+            (self.times.iter()).any(|&i| {
+                self.inputs[i]
+                    .name
+                    .split(['.', '_'])
+                    .any(|it| units.contains(&it))
+            })
+        };
+        let per_second = match largest {
+            _ if is_in(&["ns", "nanos"]) => 1e9,
+            _ if is_in(&["us", "micros"]) => 1e6,
+            _ if is_in(&["ms", "millis"]) => 1e3,
+            1e9.. => 1e9,
+            _ => 1.0,
+        };
+        let (now, closer) = (
+            1.7e9 * per_second,
+            [1.0, 1e-3][usize::from(per_second > 1e3 && self.rng.bool())],
+        );
+        for &i in self.times.iter().filter(|_| largest < now / 2.0) {
+            point[i] = now + (point[i] * closer).round();
+        }
+    }
+
+    /// Shrinks one coefficient to what rounding leaves of a zero.
+    fn leave_only_noise(&mut self, point: &mut [f64]) {
+        let i = self.floats[self.rng.usize(..self.floats.len())];
+        if is_a_coefficient(&self.inputs[i].name) {
+            point[i] = to_digits(point[i] * self.inputs[i].extent.float.epsilon(), 1);
         }
     }
 

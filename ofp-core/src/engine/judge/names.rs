@@ -78,6 +78,12 @@ pub fn is_component(name: &str) -> bool {
     name.ends_with(']') || !owner.is_empty() && is_coordinate(part)
 }
 
+/// Whether a name is that of a polynomial's coefficient, such as `a`, `c2` or `coeffs[0]`.
+pub fn is_a_coefficient(name: &str) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    ["a", "b", "c", "d", "e"].contains(&stem) || name.contains("coef")
+}
+
 /// Whether a name says that the value is no position: it is of a direction, as `ray.dir.x` is, or
 /// of a matrix, as `self.rows[0][1]` is.
 pub fn is_of_a_direction(name: &str) -> bool {

@@ -1,5 +1,7 @@
 //! One trace, with the questions that diagnosis and repair ask of it.
 
+use std::borrow::Cow;
+
 use super::identify::{Reading, Readings};
 use crate::engine::Location;
 use crate::model::{Branch, Decision, Function, Kind, Node, NodeId, Record, Site, Trace};
@@ -24,6 +26,15 @@ impl<'a> Path<'a> {
     /// The function that runs in `frame`.
     pub fn function(&self, frame: u32) -> &'a Function {
         &self.record.functions[self.trace.frames[frame as usize] as usize]
+    }
+
+    /// The names that its arguments go by.
+    pub fn parameters(&self) -> Cow<'a, [String]> {
+        let own = &self.function(0).parameters;
+        match self.trace.is_history {
+            true => [&own[..], &["pushed".into()]].concat().into(),
+            false => own.into(),
+        }
     }
 
     /// A node.

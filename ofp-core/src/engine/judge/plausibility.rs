@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::everyday::is_typed;
 use super::examination::{Examination, Sizes};
 use super::lower::inputs_under;
-use super::names::is_component;
+use super::names::{is_a_coefficient, is_component};
 use crate::engine::Origin;
 use crate::engine::graph::Expr;
 use crate::model::{FloatType, Kind, Sample};
@@ -31,6 +31,8 @@ struct Departure {
     /// Whether it has many digits only because the search solved for a NaN. Nobody types those,
     /// and only a vector's parts are apt to be computed so.
     is_tuned: bool,
+    /// Whether it is a coefficient that rounding has left in place of a zero.
+    is_noise: bool,
 }
 
 /// Whether a call is at the ends of the type's range. A test at the greatest numbers is there to see
@@ -60,7 +62,7 @@ fn decades(departures: &[Departure], are_data: bool) -> f64 {
         let growth = (it.size / if are_data { most.max(1.0) } else { most }).log10();
         let is_alone =
             || !it.is_part && departures.iter().filter(|other| is_with(it, other)).count() == 1;
-        if it.size == 0.0 {
+        if it.size == 0.0 || it.is_noise {
             ZERO
         } else if it.is_tuned && !it.is_part {
             f64::INFINITY
@@ -147,6 +149,8 @@ impl<'g> Examination<'g, '_> {
                 size: point[i].abs(),
                 known: known[i],
                 is_part: is_component(&input.name),
+                is_noise: is_a_coefficient(&input.name)
+                    && (1e-2..=1e2).contains(&(point[i].abs() / known[i][1] / float.epsilon())),
                 is_tuned: !got.is_finite()
                     && !is_typed(input.extent.float, point[i])
                     && !input.extent.seen.contains(&point[i])

@@ -87,7 +87,7 @@ impl<'g> Examination<'g, '_> {
         plausible.retain(|r| {
             r.2 >= self.serious_ulps(output.expr, r.0) || self.broken_bound(output, r.0).is_some()
         });
-        plausible.sort_by_cached_key(|r| self.oddness(r.0).to_bits());
+        plausible.sort_by_cached_key(|r| (!self.is_failing(r.0), self.oddness(r.0).to_bits()));
         // Each kind gets its share, so that many ill-conditioned points cannot crowd out another.
         let kind = |&(at, ..): &(usize, Exact, f64)| {
             (self.origin(at), self.got(output.node, at).is_finite())
@@ -138,11 +138,13 @@ impl<'g> Examination<'g, '_> {
                 || self.is_over_an_edge(expr, at)
                 || excess >= SERIOUS_EXCESS && distance <= NEAR && !self.is_undefined(expr, at)
         };
+        // Someone has said that this very input must give a better result.
+        let is_reported = self.is_failing(at) && result.2 >= serious_excess(expr.float(), false);
         Grade {
             excess,
             forced_ulps: forced / ulp,
             broken_bound,
-            is_serious: (matters || broken_bound.is_some()) && distance.is_finite(),
+            is_serious: (matters || broken_bound.is_some()) && distance.is_finite() || is_reported,
         }
     }
 
@@ -353,7 +355,7 @@ impl<'g> Examination<'g, '_> {
             _ => Loss::Breakdown,
         };
         Precedence {
-            is_broken_in_a_test: origin == Origin::Test && !got.is_finite(),
+            is_broken_in_a_test: origin == Origin::Test && !got.is_finite() || self.is_failing(at),
             is_serious: grade.is_serious,
             is_repairable: grade.is_serious || grade.forced_ulps < threshold,
             is_in_range: origin != Origin::Beyond,

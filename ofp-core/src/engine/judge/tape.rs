@@ -44,6 +44,19 @@ impl Tape {
         }
     }
 
+    /// The same steps, all in f64.
+    pub fn widened(mut self) -> Self {
+        self.steps
+            .iter_mut()
+            .for_each(|step| step.1 = FloatType::F64);
+        self
+    }
+
+    /// The value of every root, given the room that a run has worked in.
+    pub fn results(&self, values: &[f64]) -> impl Iterator<Item = f64> {
+        self.roots.iter().map(|&root| values[root])
+    }
+
     /// The values of the first `N` roots at `point`. `values` is room to work in.
     pub fn run<const N: usize>(&self, point: &[f64], values: &mut Vec<f64>) -> [f64; N] {
         values.clear();

@@ -1,11 +1,63 @@
 //! True values where rounding has chosen another arm than exact arithmetic does.
 
+use super::calls::on_path;
+use super::confirm::Parts;
 use super::examination::Examination;
+use super::inputs::{Input, Source};
 use super::lower::Lowered;
 use super::path::{Path, SIBLING_NODES};
+use crate::engine::Subject;
 use crate::engine::eval::{Batch, Exact, truths};
 use crate::engine::graph::Graph;
+use crate::engine::graph::{Expr, Form};
+use crate::model::Op;
 use crate::model::{NodeId, Relation, Trace};
+
+/// A number with the sign that `gap` truly has at point `at`, even if that is too small for its type.
+pub fn true_side<'g>(gap: Expr<'g>, batch: &Batch<'g>, at: usize) -> Option<f64> {
+    let value = truths(gap, batch, [at])[0].finite()?;
+    let sign = || truths(gap / gap.graph.node(Form::Op(Op::Abs), &[gap]), batch, [at])[0].finite();
+    let may_have_vanished = value == 0.0
+        && Parts::new(gap, batch).breakdown(at).is_some_and(|e| {
+            e.operands()
+                .iter()
+                .all(|&it| batch.column(it).values[at] != 0.0)
+        });
+    Some(may_have_vanished.then(sign).flatten().unwrap_or(value))
+}
+
+/// What each result of the call `other` truly is at the inputs of the call `own`, as it was computed
+/// and as it should be. `None` unless exact arithmetic takes the path of `other` there.
+pub fn true_results_on(
+    subject: &Subject<'_>,
+    other: &Trace,
+    own: &Trace,
+) -> Option<Vec<(f64, f64)>> {
+    on_path(subject, other, |graph, path| {
+        let lowered = Lowered::new(graph, &path, &[]);
+        let value = |input: &Input| {
+            let mut nodes = own.nodes.iter().zip(&own.samples[0].values);
+            let alike = nodes.find(|(node, _)| {
+                node.kind == other.nodes[input.node as usize].kind && !input.is_result
+            });
+            // What only the other path reads is as it was, unless it is computed.
+            let kept = (!matches!(input.source, Source::Computed(_)))
+                .then(|| other.samples[0].values[input.node as usize]);
+            alike.map(|it| *it.1).or(kept)
+        };
+        let batch = Batch::new(vec![
+            lowered.inputs.iter().map(value).collect::<Option<_>>()?,
+        ]);
+        (!other.truncated && stays_on_path(other, &lowered, &batch, &[0])[0]).then_some(())?;
+        let result = |&id: &NodeId| {
+            Some((
+                other.samples[0].values[id as usize],
+                truths(lowered.exprs[id as usize], &batch, [0])[0].finite()?,
+            ))
+        };
+        other.outputs.iter().map(result).collect()
+    })
+}
 
 /// For each of `points`, whether exact arithmetic answers every comparison of the path as it was
 /// recorded. One that is made again and again ends a loop, and may well be meant to see rounding.
@@ -39,7 +91,7 @@ pub fn stays_on_path<'g>(
                     .iter()
                     .all(|it| it.is_given() || it.is_constant());
             let gap = (!is_clear)
-                .then(|| truths(left - right, batch, [at])[0].finite())
+                .then(|| true_side(left - right, batch, at))
                 .flatten();
             *stays = comparison.outcome
                 == gap.map_or(comparison.relation.holds(a, b), |gap| {

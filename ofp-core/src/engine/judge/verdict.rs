@@ -2,16 +2,14 @@
 
 use super::deliberate::deliberate_nodes;
 use super::examination::Examination;
-use super::identify::is_stepped;
-use super::inputs::Source;
+use super::inputs::{Input, Source};
 use super::lower::inputs_under;
 use super::path::Path;
-use super::search::can_magnify;
 use super::sensitivity::Sensitivities;
 use super::severity::Precedence;
-use crate::engine::graph::{Expr, Graph, order};
+use crate::engine::graph::Graph;
 use crate::engine::{Finding, Origin, PathDiagnosis, Severity, Subject, Verdict};
-use crate::model::{Kind, Node, NodeId, Op, Sample, SiteKind, Trace};
+use crate::model::{Kind, NodeId, Op, Sample, SiteKind, Trace};
 
 /// How many ulps a method may be from the tool's own: the compiler may fold or expand it
 /// differently from the library.
@@ -19,6 +17,9 @@ const METHOD_ULPS: f64 = 500.0;
 
 /// How many moved calls count as a search.
 const MOVED_CALLS: usize = 16;
+
+const FOLLOW: &str = "guard that type's operators, use `#[ofp_guard(vectors)]` if it is another crate's, or \
+    compute with its f32 or f64 parts";
 
 /// Examines a path. If it fails and rounds on purpose somewhere, examines it again with that
 /// rounding taken as meant.
@@ -35,15 +36,42 @@ pub fn examine<'g, 'a>(graph: &'g Graph, path: Path<'a>, tolerance: f64) -> Exam
     }
 }
 
+/// What the paths of a function show besides their verdicts.
+#[derive(Default)]
+pub struct Besides {
+    pub notes: Vec<String>,
+    /// Every serious finding.
+    pub serious: Vec<Finding>,
+    /// Wrong decisions and extremes, which are shown if there is nothing as severe.
+    pub reserve: Vec<Finding>,
+    /// Wrong decisions that may have no effect.
+    pub doubts: Vec<Finding>,
+}
+
+/// The serious finding of a history, if it has one.
+pub fn of_history(subject: &Subject<'_>, path: Path<'_>) -> Option<Finding> {
+    replays(path.trace).then_some(())?;
+    let graph = Graph::default();
+    let examination = examine(&graph, path, subject.effective_settings().tolerance);
+    let (_, finding) =
+        examination.leading_finding(Origin::Beyond, &|float| subject.threshold(float))?;
+    (finding.severity == Severity::Serious).then_some(finding)
+}
+
 /// Judges `path`, which is the record's trace number `trace`, and says where its finding comes in
-/// the order of showing. Adds all of its serious findings to `further`.
+/// the order of showing.
 pub fn judge(
     subject: &Subject<'_>,
     path: Path<'_>,
     trace: usize,
-    notes: &mut Vec<String>,
-    further: &mut Vec<Finding>,
+    besides: &mut Besides,
 ) -> (PathDiagnosis, Precedence) {
+    let Besides {
+        notes,
+        serious: further,
+        reserve,
+        doubts,
+    } = besides;
     if !replays(path.trace) {
         let reason = "replaying its trace does not give the recorded results; move the arithmetic \
                       into a smaller guarded function";
@@ -58,7 +86,7 @@ pub fn judge(
         return (unjudged, Precedence::default());
     }
     let graph = Graph::default();
-    let examination = examine(&graph, path, subject.effective_settings().tolerance);
+    let mut examination = examine(&graph, path, subject.effective_settings().tolerance);
     let leading = |reach| examination.leading_finding(reach, &|float| subject.threshold(float));
     let counts = examination
         .outputs
@@ -109,6 +137,19 @@ pub fn judge(
             .or_else(|| examination.worst_harmless()),
         inputs_checked,
     };
+    if further.is_empty() && examination.frozen.is_empty() {
+        for (finding, has_effect) in examination.wrong_decisions() {
+            if has_effect {
+                &mut *reserve
+            } else {
+                &mut *doubts
+            }
+            .push(finding);
+        }
+    }
+    if judged.verdict == Verdict::Accurate && reserve.is_empty() {
+        reserve.extend(examination.try_extremes());
+    }
     (judged, precedence)
 }
 
@@ -138,7 +179,7 @@ impl Examination<'_, '_> {
                 "no tested input has a finite true result; test it at ordinary inputs too",
             )
         } else {
-            let gap = self.what_was_held().or_else(|| self.what_was_rounded()).or_else(|| {
+            let gap = self.what_was_held().or_else(|| {
                 self.has_strayed.get().then(|| "at some inputs rounding chooses its branch, and the true branch was not seen".into())
             });
             return (
@@ -179,10 +220,31 @@ impl Examination<'_, '_> {
         );
         if let Some(site) = sites.next() {
             return Some(format!(
-                "`{}` is arithmetic on a type that is not followed; guard that type's operators, \
-                 or compute with its f32 or f64 parts",
+                "`{}` is arithmetic on a type that is not followed; {FOLLOW}",
                 site.text
             ));
+        }
+        let is_hidden_product = |input: &&Input| {
+            let site = path.site(input.node);
+            site.callee == "dot" && !input.is_result && !path.function(0).options.vectors
+        };
+        if let Some(input) = results.clone().find(is_hidden_product) {
+            return Some(format!(
+                "`{}` is arithmetic that is not followed; {FOLLOW}",
+                input.name
+            ));
+        }
+        let is_lost = |sample: &Sample| {
+            sample.is_failing
+                && trace
+                    .outputs
+                    .iter()
+                    .any(|&it| sample.values[it as usize].is_nan())
+        };
+        if trace.samples.iter().any(is_lost) {
+            return Some(
+                "a test that fails got NaN from it, at inputs where it has no true value".into(),
+            );
         }
         // Of an unknown call nothing is known but what it was seen to return.
         let mut unknown = results
@@ -216,52 +278,6 @@ impl Examination<'_, '_> {
         Some(format!(
             "{what} `{callee}`, which is unknown; put `#[ofp_guard]` on it, or say what it computes \
              with `declare({callee}(x) = ..)`"
-        ))
-    }
-
-    /// Names a `round` or the like whose argument is off by a whole step somewhere. A smaller error
-    /// shows only at a tie, and that much is taken as meant.
-    fn what_was_rounded(&self) -> Option<String> {
-        let (trace, examined) = (self.path.trace, order(&self.roots, Expr::is_given));
-        let hidden = |node: &Node| {
-            let is_step = matches!(node.kind, Kind::Op(op) if is_stepped(op));
-            let argument = *node.operands.first().filter(|_| is_step)?;
-            let mut inside = order(&[self.expr(argument)], Expr::is_given).into_iter();
-            inside
-                .any(|e| !e.is_given() && can_magnify(e) && !examined.contains(&e))
-                .then_some(argument)
-        };
-        let outputs: Vec<_> = trace.nodes.iter().filter_map(hidden).collect();
-        (!outputs.is_empty()).then_some(())?;
-        let (graph, trace) = (
-            Graph::default(),
-            &Trace {
-                outputs,
-                ..trace.clone()
-            },
-        );
-        let inside = Examination::new(
-            &graph,
-            Path { trace, ..self.path },
-            Vec::new(),
-            self.tolerance,
-        );
-        let failing = inside.outputs.iter().find(|output| {
-            output.results.iter().any(|&(at, exact, ulps)| {
-                let error = exact
-                    .finite()
-                    .map_or(0.0, |truth| (inside.got(output.node, at) - truth).abs());
-                ulps > self.tolerance && inside.is_plausible(at) && (error >= 0.5 || error.is_nan())
-            })
-        })?;
-        let step = trace
-            .nodes
-            .iter()
-            .position(|node| hidden(node) == Some(failing.node))?;
-        Some(format!(
-            "the argument of `{}` can be off by a whole step, but a rounded result is not judged; \
-             to get a fix, compute that argument in a function of its own",
-            self.path.site(step as NodeId).text
         ))
     }
 

@@ -21,7 +21,7 @@ use super::graph::{Graph, is_standard_constant};
 use super::judge::{Path, Readings, examine};
 use super::printer::items;
 use super::verify::LUCK;
-use super::{Diagnosis, Edit, Fix, Location, Repair, Severity, Subject, Verdict};
+use super::{Basis, Diagnosis, Edit, Fix, Location, Repair, Severity, Subject, Verdict};
 use crate::model::{Splice, Trace};
 use assemble::assemble;
 use faults::faults;
@@ -63,7 +63,9 @@ impl<'a> Traced<'a> {
 /// The other traces that run the function: the shortest of each caller first, and then longer ones.
 fn bystanders<'a>(subject: &Subject<'a>, failing: &[&'a Trace]) -> Vec<&'a Trace> {
     let runs_it = |trace: &&Trace| {
-        let is_usable = trace.nodes.len() <= LONGEST_BYSTANDER && !trace.samples.is_empty();
+        let is_usable = trace.nodes.len() <= LONGEST_BYSTANDER
+            && !trace.is_history
+            && !trace.samples.is_empty();
         is_usable
             && trace.frames.contains(&(subject.function as u32))
             && !failing.iter().any(|own| std::ptr::eq(*own, *trace))
@@ -121,12 +123,17 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
 /// With `constants`, the values of the user's constants are worked in.
 fn mend(subject: &Subject<'_>, diagnosis: &Diagnosis, constants: bool) -> Repair {
     let (settings, own) = (subject.effective_settings(), Traced::of(subject));
+    let extreme = diagnosis.finding().filter(|it| it.basis == Basis::Extreme);
     let failing = diagnosis
         .paths
         .iter()
         .filter(|path| path.verdict >= Verdict::IllConditioned);
+    let failing = failing
+        .map(|path| path.trace)
+        .chain(extreme.and_then(|it| Some(it.replay.as_ref()?.0)));
     let failing: Vec<_> = failing
-        .map(|path| &subject.record.traces[path.trace])
+        .map(|it| &subject.record.traces[it])
+        .filter(|it| !it.is_history)
         .collect();
     let others = bystanders(subject, &failing);
     let graphs: Vec<Graph> = (0..=failing.len() + others.len())
@@ -136,7 +143,11 @@ fn mend(subject: &Subject<'_>, diagnosis: &Diagnosis, constants: bool) -> Repair
     let examinations: Vec<_> = failing
         .iter()
         .zip(&graphs)
-        .map(|(trace, graph)| examine(graph, own.path(subject, trace), settings.tolerance))
+        .map(|(trace, graph)| {
+            let mut examination = examine(graph, own.path(subject, trace), settings.tolerance);
+            extreme.and_then(|_| examination.try_extremes());
+            examination
+        })
         .collect();
     let callers: Vec<_> = others.iter().map(|_| OnceCell::new()).collect();
     let examine_others = || {

@@ -1,8 +1,11 @@
 //! What is known of each running call while its log is read.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use super::graph::{Graph, Key, ThingId};
+use super::history::Part;
+use super::lanes::Lanes;
 use crate::model::flow::{Description, Flow};
 use crate::model::{Kind, Place, SiteId};
 
@@ -112,6 +115,11 @@ pub struct Builder<'a> {
     /// How deep `resolve` is.
     pub depth: usize,
     pub faithful: bool,
+    /// What the outermost call is to a history, and the receiver that it shares with the others.
+    pub part: Part,
+    pub receiver: Option<ThingId>,
+    /// The lanes of the value whose event is being read.
+    pub shown: Option<Rc<Lanes>>,
 }
 
 impl<'a> Builder<'a> {

@@ -2,6 +2,7 @@
 
 use super::builder::{Activation, Builder, Frame};
 use super::graph::{Home, ThingId};
+use super::history::Part;
 use crate::model::flow::{Description, Dispatch, Flow, Region};
 use crate::model::{Decision, Kind, Op, Place, SiteId};
 
@@ -87,32 +88,25 @@ impl<'a> Builder<'a> {
         let call = next.filter(|&site| self.is_live() && self.calls(site, description));
         let arguments = if let Some(call) = call {
             self.pass(call, &Kind::Argument)
-        } else if self.frames.is_empty() {
-            let parameter = |name: &String| {
-                let thing = self.graph.fresh();
-                if name.chars().all(|c| c.is_alphanumeric() || c == '_') {
-                    self.graph.things[thing].name = name.clone();
-                    self.graph.things[thing].is_parameter = true;
-                }
-                thing
-            };
-            description
-                .function
-                .parameters
-                .iter()
-                .map(parameter)
-                .collect()
+        } else if self.scopes.is_empty() {
+            self.parameters(&description.function.parameters)
         } else {
             return self.scopes.push(Activation::default());
         };
+        let frame = Frame::new(key, description, arguments);
+        let is_judged = self.scopes.is_empty() && self.part == Part::Last;
+        let call = call.map(|site| self.place(site));
+        self.current = if is_judged { 0 } else { self.frames.len() };
+        match self.frames.get_mut(self.current) {
+            Some(first) => *first = frame,
+            None => self.frames.push(frame),
+        }
         self.scopes.push(Activation {
-            frame: Some(self.frames.len()),
+            frame: Some(self.current),
             closure: None,
-            call: call.map(|site| self.place(site)),
+            call,
             result: description.program.result,
         });
-        self.current = self.frames.len();
-        self.frames.push(Frame::new(key, description, arguments));
     }
 
     pub(super) fn resume(&mut self, key: u64, closure: SiteId, next: Option<SiteId>) {
@@ -182,6 +176,9 @@ impl<'a> Builder<'a> {
             self.graph.escape(thing, false);
         }
         let Some(call) = scope.call else {
+            if self.part != Part::Last {
+                return self.end_earlier_call(result);
+            }
             // The result comes first, so that what it holds counts as used, but is listed last.
             let before = self.graph.trace.outputs.len();
             self.graph.escape(result, true);

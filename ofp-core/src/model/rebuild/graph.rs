@@ -5,14 +5,19 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt;
+use std::rc::Rc;
 
-use crate::model::{FloatType, Kind, Node, NodeId, Place, SiteId, Trace};
+use super::lanes::Layout;
+use crate::model::{FloatType, Kind, Node, NodeId, Place, SiteId, Trace, words};
 
 /// An index into [`Graph::things`].
 pub type ThingId = usize;
 
 /// The most things that one call makes, which bounds memory whatever the record holds.
 pub const THING_LIMIT: usize = 1 << 20;
+
+/// How many of the latest results that left the trace are looked for when a value enters it.
+const MOST_HANDED_BACK: usize = 32;
 
 /// The name of a part of a thing.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -98,6 +103,8 @@ pub struct Contents {
     /// The collection that it is a slice of, and from which index.
     pub view: Option<(ThingId, i64)>,
     pub stream: Option<Stream>,
+    /// Where its floats lie, if it is a value of another crate that was shown.
+    pub layout: Option<Rc<Layout>>,
 }
 
 /// A number as the running code saw it.
@@ -142,6 +149,8 @@ pub struct Thing {
     pub name: String,
     /// Whether it is the traced function's parameter of that name.
     pub is_parameter: bool,
+    /// Whether it is an integer that is computed from integer arguments alone.
+    pub is_count: bool,
     /// The call that gave it, if it is no number.
     pub source: Option<Place>,
     /// The thing that it was first found in.
@@ -186,6 +195,8 @@ pub struct Graph {
     pub inputs: Vec<(NodeId, ThingId)>,
     /// How many elements have been searched for a value.
     pub searched: usize,
+    /// Whether any thing has a layout.
+    pub has_lanes: bool,
     /// The first element seen with each address and value, and the tag of the event that read it.
     elements: HashMap<(u32, u64), (ThingId, u32)>,
 }
@@ -337,7 +348,12 @@ impl Graph {
             let agrees = gives(from.value) || gives(FloatType::F32.round(from.value));
             return agrees.then(|| self.leaf(Kind::Literal, Some(to), place));
         }
-        match from.float {
+        // A time is too large for an `f32`, however small the tests' are.
+        let is_narrowed = from.integer
+            && float == FloatType::F32
+            && (from.value != to.value
+                || words::is_a_time(&self.things[self.innermost(inner)].name));
+        match from.float.or(is_narrowed.then_some(FloatType::F64)) {
             Some(other) if other != float => gives(from.value).then(|| {
                 let operand = self.node(inner, other);
                 let original = float.round(self.values[operand as usize]);
@@ -378,6 +394,21 @@ impl Graph {
         }
     }
 
+    /// The one result that went into code which is not followed, such as a small container, and has
+    /// the value that now comes out of such code. Zero and one are too common to show anything.
+    fn handed_back(&self, id: ThingId, number: Observed) -> Option<NodeId> {
+        let root = self.path(id).last().map_or(id, |(root, _)| *root);
+        let is_telling = number.value.is_normal() && number.value.abs() != 1.0;
+        (is_telling && !self.things[root].is_parameter).then_some(())?;
+        let recent = self.trace.outputs.iter().rev().take(MOST_HANDED_BACK);
+        let mut equal = recent.filter(|&&it| {
+            self.values[it as usize] == number.value
+                && Some(self.trace.nodes[it as usize].float) == number.float
+        });
+        let first = *equal.next()?;
+        equal.all(|&it| it == first).then_some(first)
+    }
+
     /// The node of a thing that is a number. One with no float type of its own gets `taken_as`.
     pub fn node(&mut self, id: ThingId, taken_as: FloatType) -> NodeId {
         if let Some(node) = self.things[id].node {
@@ -416,10 +447,18 @@ impl Graph {
                     integer: number.integer,
                 });
                 let value = number.as_float(float).unwrap_or(number.value);
-                if matches!(kind, Kind::Input { .. }) {
-                    self.inputs.push((self.values.len() as NodeId, id));
+                let is_input = matches!(kind, Kind::Input { .. });
+                match self.handed_back(id, number).filter(|_| is_input) {
+                    Some(earlier) => self.push(node(Kind::Unpinned, float, vec![earlier]), value),
+                    None => {
+                        let next = self.values.len() as NodeId;
+                        self.inputs.extend(is_input.then_some((next, id)));
+                        self.trace
+                            .counts
+                            .extend((is_input && self.things[id].is_count).then_some(next));
+                        self.push(node(kind, float, Vec::new()), value)
+                    }
                 }
-                self.push(node(kind, float, Vec::new()), value)
             }
         };
         if self.things[id].is_part {

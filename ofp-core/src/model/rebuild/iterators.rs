@@ -82,6 +82,14 @@ impl Builder<'_> {
                 let item = self.graph.pull(receiver, place);
                 return Some(self.graph.some(item));
             }
+            ("last", [], _) => {
+                let item = match self.graph.stream(receiver)? {
+                    Stream::Made { .. } => receiver,
+                    _ => self.graph.reverse(receiver).map(|()| receiver)?,
+                };
+                let item = self.graph.pull(item, place);
+                return Some(self.graph.some(item));
+            }
             ("collect", [], _) => return self.collect(site, receiver),
             _ => return self.adaptor(site, operands),
         };

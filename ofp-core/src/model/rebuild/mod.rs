@@ -3,21 +3,30 @@
 //! Syntax says where each value should have come from, and the logged value checks it. Whatever
 //! fails the check becomes an input, so a trace always replays.
 
+mod algebra;
 mod builder;
 mod calls;
 mod collections;
 mod graph;
+mod history;
+mod integers;
 mod iterators;
+mod lanes;
 mod naming;
 mod operations;
 mod parts;
 mod places;
 mod streams;
+mod terms;
+mod vectors;
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use self::builder::Builder;
 use self::graph::{Graph, Observed, Sighting, THING_LIMIT};
+pub use self::history::{Part, rebuild_history};
+use self::lanes::Lanes;
 use super::event::{self, Event};
 use super::flow::Description;
 use super::stored::Log;
@@ -45,48 +54,12 @@ pub fn rebuild<'a>(
     log: &Log,
     describe: &dyn Fn(u64) -> Option<&'a Description>,
 ) -> Option<Rebuilt> {
-    let events = log.events.0.as_slice();
-    if events.first()?.tag & event::STEP != event::ENTER {
-        return None;
-    }
     let mut builder = Builder {
         faithful: true,
         ..Builder::default()
     };
-    builder.graph.trace.truncated = log.truncated;
-    let successors = successors(events);
-    for (index, event) in events.iter().enumerate() {
-        if builder.graph.values.len() >= NODE_LIMIT || builder.graph.things.len() >= THING_LIMIT {
-            builder.graph.trace.truncated = true;
-            break;
-        }
-        let (id, next) = (
-            event.tag >> event::ID_SHIFT,
-            successors.get(&index).copied(),
-        );
-        match event.tag & event::STEP {
-            event::ENTER => builder.enter(event.bits, describe(event.bits)?, next),
-            event::RESUME => builder.resume(event.bits, id, next),
-            event::LEAVE => builder.leave(),
-            _ if builder.is_live() => builder.step(event, id, index),
-            _ => {}
-        }
-    }
-    if builder.graph.trace.truncated {
-        builder.graph.escape_leftovers();
-    }
-    builder.name_inputs();
-    let Graph {
-        mut trace, values, ..
-    } = builder.graph;
-    drop_repeated_outputs(&mut trace);
-    let frames = builder.frames.iter().map(|frame| frame.key).collect();
-    Some(Rebuilt {
-        trace,
-        frames,
-        values,
-        faithful: builder.faithful,
-    })
+    builder.read_log(log, describe)?;
+    Some(builder.into_rebuilt())
 }
 
 /// Keeps the last of the outputs that are one value, as when it is both stored and returned.
@@ -128,7 +101,59 @@ fn successors(events: &[Event]) -> HashMap<usize, SiteId> {
     successors
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn read_log(
+        &mut self,
+        log: &Log,
+        describe: &dyn Fn(u64) -> Option<&'a Description>,
+    ) -> Option<()> {
+        let events = log.events.0.as_slice();
+        if events.first()?.tag & event::STEP != event::ENTER {
+            return None;
+        }
+        self.graph.trace.truncated |= log.truncated;
+        let successors = successors(events);
+        for (index, event) in events.iter().enumerate() {
+            if self.graph.values.len() >= NODE_LIMIT || self.graph.things.len() >= THING_LIMIT {
+                self.graph.trace.truncated = true;
+                break;
+            }
+            let (id, next) = (
+                event.tag >> event::ID_SHIFT,
+                successors.get(&index).copied(),
+            );
+            match event.tag & event::STEP {
+                event::ENTER => self.enter(event.bits, describe(event.bits)?, next),
+                event::RESUME => self.resume(event.bits, id, next),
+                event::LEAVE => self.leave(),
+                _ if event.tag & (event::STEP | event::ROLE) == event::TEXT => {}
+                _ if self.is_live() => {
+                    self.shown = Lanes::logged(&events[index + 1..]).map(Rc::new);
+                    self.step(event, id, index);
+                }
+                _ => {}
+            }
+        }
+        Some(())
+    }
+
+    fn into_rebuilt(mut self) -> Rebuilt {
+        if self.graph.trace.truncated {
+            self.graph.escape_leftovers();
+        }
+        self.name_inputs();
+        let Graph {
+            mut trace, values, ..
+        } = self.graph;
+        drop_repeated_outputs(&mut trace);
+        Rebuilt {
+            trace,
+            frames: self.frames.iter().map(|frame| frame.key).collect(),
+            values,
+            faithful: self.faithful,
+        }
+    }
+
     fn step(&mut self, event: &Event, id: u32, index: usize) {
         let value = f64::from_bits(event.bits);
         let number = match event.tag & event::TYPE {
@@ -148,10 +173,16 @@ impl Builder<'_> {
             (event::VALUE, _) if (id as usize) < self.description().function.sites.len() => {
                 let returned = self.frame().returned.take();
                 let thing = returned.and_then(|returned| self.checked(returned, id, number));
-                let thing = thing.unwrap_or_else(|| {
-                    let thing = self.evaluate(id, number, event);
+                let shown = self.shown.clone();
+                let mut thing = thing.unwrap_or_else(|| {
+                    let thing = self.vector_call(id, number, shown.as_deref());
+                    let thing = thing.unwrap_or_else(|| self.evaluate(id, number, event));
                     self.in_this_build(id, thing)
                 });
+                self.note_integer(thing, id, number);
+                if let Some(shown) = shown {
+                    thing = self.with_lanes(thing, &shown, id);
+                }
                 self.frame().latest.insert(id, thing);
             }
             (event::BIND, Some(number)) => self.observe_variable(id, number, seen),

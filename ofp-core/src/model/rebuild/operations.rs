@@ -4,7 +4,7 @@ use super::builder::Builder;
 use super::graph::{Key, Observed, Sighting, ThingId, same};
 use crate::model::event::{self, Event};
 use crate::model::flow::Flow;
-use crate::model::{Comparison, FloatType, Kind, Node, NodeId, Op, Relation, SiteId};
+use crate::model::{Comparison, FloatType, Kind, Node, NodeId, Op, Relation, SiteId, words};
 
 /// An optimised build may compute a method such as `powi` another way, a few ulps apart.
 const METHOD_ULPS: u64 = 4;
@@ -277,9 +277,8 @@ impl Builder<'_> {
 
     /// Code that cannot be seen into: an opaque node if a float goes in and comes out.
     fn call(&mut self, site: SiteId, operands: &[ThingId], result: Option<Observed>) -> ThingId {
-        let takes_float = operands
-            .iter()
-            .any(|&operand| self.graph.float(operand).is_some());
+        let takes_lanes = operands.iter().any(|&it| self.graph.layout(it).is_some());
+        let takes_float = takes_lanes || operands.iter().any(|&it| self.graph.float(it).is_some());
         // Such as `exp` on a `Box<f64>`: its argument is out of sight, but its result is rounded.
         let rounds = matches!(*self.flow(site), Flow::Op(op) if op.is_method() && op != Op::Abs);
         let is_node = (takes_float || rounds) && result.is_some_and(|number| !number.integer);
@@ -309,7 +308,19 @@ impl Builder<'_> {
             self.hand_over(self.operands(site)[position], operand);
         }
         match result {
-            None => self.unknown(site),
+            None => match self.shown.clone().filter(|_| takes_lanes) {
+                Some(shown) => self.opaque_lanes(site, &shown),
+                None => self.unknown(site),
+            },
+            Some(number)
+                if operands.is_empty()
+                    && !number.integer
+                    && words::is_a_constant(self.callee(site)) =>
+            {
+                let (kind, place) = (Kind::Constant(self.text(site).into()), self.place(site));
+                let constant = self.graph.leaf(kind, Some(number), place);
+                self.graph.of_this_build(place, constant)
+            }
             Some(number) if !is_node => self.input(site, number),
             Some(Observed { value, float, .. }) => {
                 let float = float.unwrap_or_default();
@@ -335,7 +346,7 @@ impl Builder<'_> {
     }
 
     /// Records a comparison, if both sides are floats and give the logged outcome.
-    fn comparison(
+    pub(super) fn comparison(
         &mut self,
         site: SiteId,
         relation: Relation,

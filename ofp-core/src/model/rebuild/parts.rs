@@ -162,6 +162,9 @@ impl Graph {
         if let Some((of, key)) = self.viewed(id, key) {
             return self.part(of, &key);
         }
+        if let Some(way) = self.layout(id).as_ref().and_then(|it| it.way_to(key)) {
+            return self.part_at(id, way);
+        }
         if let Some(&part) = self.parts.get(&(id, key.clone())) {
             if let Some(read_back) = &mut self.things[part].read_back {
                 *read_back = true;
@@ -262,6 +265,10 @@ impl Graph {
         let holder = self.holder(id);
         if let Some((of, key)) = self.viewed(holder, &key) {
             return self.set_part(of, key, value);
+        }
+        if let Some([way @ .., last]) = self.layout(id).as_ref().and_then(|it| it.way_to(&key)) {
+            let whole = self.part_at(id, way);
+            return self.set_part(whole, last.clone(), value);
         }
         let slot = (holder, key);
         if let Some(old) = self.parts.insert(slot.clone(), value) {
