@@ -111,17 +111,33 @@ impl Expander<'_> {
             }
             _ => None,
         };
-        // A driver must lie in the module of what it calls, and a macro's module has no text.
-        let written = written
-            .into_iter()
-            .flatten()
-            .filter(|it| !matches!(it, Item::Mod(_)));
-        let written = Vec::from_iter(written.map(|mut item| {
+        let written = Vec::from_iter(written.into_iter().flatten().map(|mut item| {
             mark_functions(&mut item);
             placed.beside(item)
         }));
+        // A macro's module has no text, so the drivers of its items lie in the module around it.
+        let mut inside = Vec::new();
+        if let Item::Mod(it) = &mut placed.item
+            && is_live
+        {
+            let (module, content) = (
+                format!("{}::{}", placed.module, it.ident),
+                it.content.take(),
+            );
+            inside.extend(content.into_iter().flat_map(|it| it.1).map(|mut item| {
+                mark_functions(&mut item);
+                Placed {
+                    module: module.clone(),
+                    has_path: false,
+                    ..placed.beside(item)
+                }
+            }));
+        }
         self.items.push(placed);
-        written.into_iter().for_each(|it| self.add(it, depth + 1));
+        written
+            .into_iter()
+            .chain(inside)
+            .for_each(|it| self.add(it, depth + 1));
     }
 }
 
@@ -176,6 +192,14 @@ mod tests {
             macro_rules! m { () => { fn b() {} } } #[cfg(never)] macro_rules! m { () => {} } m!();
             #[macro_export] macro_rules! late { () => { fn c() {} } }";
         assert_eq!(written(text), ["c", "a", "b"]);
+    }
+
+    #[test]
+    fn a_module_that_a_macro_declares_has_its_items() {
+        let text = "macro_rules! m { () => { mod a { fn b() {} } #[cfg(never)] mod c { fn d() {} } } } m!();";
+        assert_eq!(written(text), ["b"]);
+        let items = expand(placed(text), &Config::default());
+        assert!(items.iter().any(|it| it.module == "crate::a"));
     }
 
     #[test]

@@ -52,6 +52,33 @@ fn is_group(token: &TokenTree, delimiter: Delimiter) -> bool {
     matches!(token, TokenTree::Group(group) if group.delimiter() == delimiter)
 }
 
+/// Whether a variable of a macro starts here that stands between two operands, as in `a $op b`, or
+/// that is a method of one lane with another, as in `self.x.$op(other.x)`.
+fn is_an_operator_variable(tokens: &[TokenTree], at: usize) -> bool {
+    let is_name = |it: &TokenTree| {
+        matches!(it, TokenTree::Ident(_))
+            && !is_word(it, &KEYWORDS)
+            && !is_word(it, &["let", "for", "impl", "fn", "ref", "dyn"])
+    };
+    let is_operand = |it: &TokenTree| is_name(it) || matches!(it, TokenTree::Literal(_));
+    match (&tokens[..at], &tokens[at..]) {
+        ([.., lane, dot], [mark, TokenTree::Ident(_), TokenTree::Group(argument), ..])
+            if is_punct(mark, "$") && is_punct(dot, ".") =>
+        {
+            let argument = inside(argument.stream());
+            argument.len() > 2
+                && is_operand(lane)
+                && argument
+                    .last()
+                    .is_some_and(|it| it.to_string() == lane.to_string())
+        }
+        ([.., left], [mark, TokenTree::Ident(_), right, ..]) => {
+            is_punct(mark, "$") && is_operand(left) && is_operand(right)
+        }
+        _ => false,
+    }
+}
+
 impl Words {
     /// Reads tokens, at any depth.
     pub fn of(tokens: &[TokenTree]) -> Self {
@@ -79,6 +106,7 @@ impl Words {
                         _ => !is_word(before, &KEYWORDS) && !is_group(before, Delimiter::Brace),
                     });
                     self.has_arithmetic |= is_punct(token, "+-*/%") && follows_operand && !is_arrow;
+                    self.has_arithmetic |= is_an_operator_variable(tokens, at);
                 }
                 TokenTree::Ident(name) => {
                     let name = name.to_string();
@@ -215,10 +243,25 @@ mod tests {
     #[test]
     fn arithmetic_is_told_from_other_uses_of_its_signs() {
         let computes = |text| Words::of(&tokens(text)).has_arithmetic;
-        for text in ["a - b", "f(x)? * 2", "x.exp()", "xs.iter().sum::<T>()"] {
+        for text in [
+            "a - b",
+            "f(x)? * 2",
+            "x.exp()",
+            "xs.iter().sum::<T>()",
+            "self.$x $op other.$x",
+            "self.$x.$op(other.$x)",
+        ] {
             assert!(computes(text), "{text}");
         }
-        for text in ["return -x", "*a = b", "|x| -> T { x }", "a.max(b)"] {
+        for text in [
+            "return -x",
+            "*a = b",
+            "|x| -> T { x }",
+            "a.max(b)",
+            "a as $t as u8",
+            "self.x.$get(i)",
+            "let $a = b",
+        ] {
             assert!(!computes(text), "{text}");
         }
     }

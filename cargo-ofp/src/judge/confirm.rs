@@ -79,17 +79,41 @@ impl Analysis<'_> {
         confirmed
     }
 
+    /// A helper's own search stays near what it was passed. A caller's may have led it further.
+    fn shown_by_a_caller(
+        &self,
+        runner: &Runner,
+        entry: &Entry,
+        all: &[Vec<Confirmed>],
+    ) -> Option<Confirmed> {
+        let above = all.iter().flatten().filter(|it| {
+            it.finding.operation.function == entry.function
+                && it.finding.basis == Basis::Call
+                && it.finding.replay.is_some()
+        });
+        let subject = self.subject(entry.function);
+        above
+            .take(PROPOSALS)
+            .find_map(|it| contained(|| runner.passed_down(&subject, it)).ok()?)
+    }
+
     /// Gives each serious finding a reproducer. Without one, the first is minor and the rest go.
     pub(super) fn confirm(&mut self) {
         let Some(runner) = &self.runner else { return };
         let confirm = |entry| contained(|| self.confirmed(runner, entry)).unwrap_or_default();
-        let confirmed: Vec<_> = Progress::watch("Reproducing", |_| {
+        let mut confirmed: Vec<_> = Progress::watch("Reproducing", |_| {
             self.entries
                 .par_iter()
                 .with_max_len(1)
                 .map(confirm)
                 .collect()
         });
+        for at in 0..confirmed.len() {
+            if confirmed[at].is_empty() {
+                confirmed[at] =
+                    Vec::from_iter(self.shown_by_a_caller(runner, &self.entries[at], &confirmed));
+            }
+        }
         for (entry, confirmed) in self.entries.iter_mut().zip(confirmed) {
             let diagnosis = &mut entry.diagnosis;
             let paths = diagnosis.paths.iter().map(|it| it.verdict).max();

@@ -74,6 +74,8 @@ enum Feature {
     Arithmetic(FloatType),
     /// A function, one of its branches, and an arm of that.
     Arm(u32, u32, u32),
+    /// A kind of operation inside another crate. A test's round numbers fit several formulas there.
+    Foreign(&'static str),
 }
 
 /// A callee that is `driven` is judged by itself, so its arms make no new path of its caller.
@@ -85,7 +87,14 @@ fn features<'a>(trace: &'a Trace, driven: &'a BTreeSet<u32>) -> impl Iterator<It
         .iter()
         .filter(|node| matches!(node.kind, Kind::Op(_)));
     let features = arms.map(|(function, branch, arm)| Feature::Arm(function, branch, arm));
+    let foreign = trace.nodes.iter().filter_map(|node| match node.kind {
+        Kind::Op(op) if trace.foreign.contains(&node.place) => {
+            Some(Feature::Foreign(op.spelling()))
+        }
+        _ => None,
+    });
     features
+        .chain(foreign)
         .chain(operations.map(|node| Feature::Arithmetic(node.float)))
         .chain([Feature::Call])
 }

@@ -81,6 +81,18 @@ pub struct Aimed {
     set: Vec<usize>,
 }
 
+impl Aimed {
+    /// A call that is taken as it stands, with what came of it.
+    pub fn at(call: Call, probe: Outcome) -> Self {
+        Self {
+            call,
+            is_complete: false,
+            probe,
+            set: Vec::new(),
+        }
+    }
+}
+
 impl Target {
     /// Where a finding of the subject is, given its [inputs](ofp_core::engine::inputs_of).
     pub fn of(subject: &Subject<'_>, finding: &Finding, point: &BTreeMap<NodeId, f64>) -> Self {
@@ -238,10 +250,23 @@ impl Target {
                 None => is_complete = false,
             }
         }
+        // An array that is longer than the target's is filled with zeros, which add nothing.
+        let lengths = self.lengths();
+        let is_spare = |slot: &Slot| {
+            let (list, index) = slot.name.strip_suffix(']')?.rsplit_once('[')?;
+            Some(index.parse::<usize>().ok()? >= *lengths.get(list)? && list.contains('['))
+        };
+        let kept = |slot: &Slot| {
+            if is_spare(slot) == Some(true) {
+                0.0
+            } else {
+                slot.value
+            }
+        };
         let numbers = slots
             .iter()
             .enumerate()
-            .map(|(at, it)| set.get(&at).copied().unwrap_or(it.value));
+            .map(|(at, it)| set.get(&at).copied().unwrap_or_else(|| kept(it)));
         Aimed {
             call: call.with(drivers, numbers),
             is_complete,

@@ -374,6 +374,21 @@ impl Runner {
             .get(&Kept::hash(path, path.samples.iter().find(is_it)?))
     }
 
+    /// The same fault in the subject by itself, at what a caller passed it when it showed that.
+    pub fn passed_down(&self, subject: &Subject<'_>, above: &Confirmed) -> Option<Confirmed> {
+        let ((program, base), mut callers) = (&above.call, self.callers());
+        let caller = &mut callers[*program];
+        let attempt = Attempt {
+            runner: self,
+            subject,
+            proposed: &above.finding,
+            program: *program,
+            base,
+            aimed: Aimed::at(base.clone(), caller.run(base)),
+        };
+        attempt.shown(caller, base).filter(|it| it.trace.is_some())
+    }
+
     /// Looks for a call that shows a finding of the subject, or the same fault near it.
     pub fn confirm(&self, subject: &Subject<'_>, proposed: &Finding) -> Option<Confirmed> {
         let point = engine::inputs_of(subject, proposed);

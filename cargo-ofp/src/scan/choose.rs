@@ -128,7 +128,7 @@ pub fn guards(
     let candidates: Vec<_> = survey.functions.drain(..).map(read).collect();
     let computes =
         |c: &Candidate| c.body.has_arithmetic && (c.takes_floats || types.shows_float(&c.body));
-    let mut guards = Vec::new();
+    let (mut guards, mut passing) = (Vec::new(), Vec::new());
     let mut called = BTreeSet::new();
     for (file, range) in &survey.macros {
         for written in words::functions_in(&file.text[range.clone()]) {
@@ -139,21 +139,23 @@ pub fn guards(
                 || signature.names.contains("self")
                 || types.may_be_float(&signature)
                 || types.shows_float(&body);
-            if body.has_arithmetic && may_be_float {
-                let has_vectors = [&signature, &body]
+            let guard = Guard {
+                name: written.name,
+                file: file.clone(),
+                at: bytes.start,
+                lines: file.line_of(bytes.start)..=file.line_of(bytes.end),
+                constness: None,
+                is_carrier: !body.has_arithmetic,
+                has_vectors: [&signature, &body]
                     .iter()
-                    .any(|it| vectors.are_in(it, types));
+                    .any(|it| vectors.are_in(it, types)),
+                entry: None,
+            };
+            if may_be_float && body.has_arithmetic {
                 called.extend(body.calls);
-                guards.push(Guard {
-                    name: written.name,
-                    file: file.clone(),
-                    at: bytes.start,
-                    lines: file.line_of(bytes.start)..=file.line_of(bytes.end),
-                    constness: None,
-                    is_carrier: false,
-                    has_vectors,
-                    entry: None,
-                });
+                guards.push(guard);
+            } else if may_be_float {
+                passing.push(guard);
             }
         }
     }
@@ -161,6 +163,7 @@ pub fn guards(
     called.extend(computing.flat_map(|c| c.body.calls.iter().cloned()));
     let carries = |c: &Candidate| c.takes_floats && c.function.constness.is_none();
     let called = reached(called, &candidates, carries);
+    guards.extend(passing.into_iter().filter(|it| called.contains(&it.name)));
 
     let mut needed = BTreeSet::new();
     if candidates.iter().any(|c| c.function.constness.is_some()) {

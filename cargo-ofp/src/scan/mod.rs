@@ -206,6 +206,16 @@ impl<'w> Scan<'w> {
                 analysis.record.functions[index].untraceable = Some(why);
             }
         }
+        let written = analysis.sources.functions.len();
+        for (index, function) in analysis.record.functions.iter().enumerate().skip(written) {
+            let is_its = |it: &Guard| {
+                it.lines.contains(&function.span.start.0)
+                    && it.file.path == Path::new(&function.file)
+            };
+            if self.guards.iter().any(|it| it.is_carrier && is_its(it)) {
+                analysis.unlisted.insert(index);
+            }
+        }
         Ok(analysis)
     }
 
@@ -376,6 +386,7 @@ fn choose(
             .chain(attributed);
         let generated = own
             .iter()
+            .filter(|guard| !guard.is_carrier)
             .map(|guard| guard.name.clone())
             .filter(|name| !name.contains("::"));
         plans.extend(options.map(|_| {

@@ -12,6 +12,7 @@ use super::variables::Reading;
 
 fn question(name: &str) -> Option<Relation> {
     Some(match name {
+        "is_zero" => Relation::Eq,
         "is_nan" => Relation::IsNan,
         "is_finite" => Relation::IsFinite,
         "is_infinite" => Relation::IsInfinite,
@@ -185,9 +186,7 @@ impl Analysis<'_> {
                     1,
                 )
                 | ("expect" | "ok_or" | "ok_or_else" | "map_err", 2) => Flow::Convert,
-                ("partial_cmp" | "total_cmp" | "classify" | "is_zero" | "is_subnormal", _) => {
-                    Flow::Compare
-                }
+                ("partial_cmp" | "total_cmp" | "classify" | "is_subnormal", _) => Flow::Compare,
                 _ => Flow::Call(None),
             };
         };

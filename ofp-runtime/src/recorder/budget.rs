@@ -4,6 +4,7 @@
 //! rather than time. So the same tests trace the same calls in every run.
 
 use super::registry::{self, Guarded};
+use super::samples::Call;
 
 /// A thread traces every call until it has logged this many events.
 const FREE_EVENTS: u64 = 1 << 15;
@@ -11,6 +12,9 @@ const FREE_EVENTS: u64 = 1 << 15;
 const FUNCTION_EVENTS: u64 = 1 << 10;
 /// A thread traces this many small calls that come straight from unguarded code, come what may.
 const SMALL_CALLS: u32 = 1_250_000;
+/// The same for small calls from anywhere that answer by a sign. A rare wrong answer is all that
+/// can be wrong with those.
+const DECIDING_CALLS: u32 = 8192;
 /// The most events in a small call.
 const SMALL_EVENTS: usize = 48;
 /// What starting and ending a trace costs, in events.
@@ -39,6 +43,7 @@ pub struct Budgets {
     /// The events logged so far.
     pub spent: u64,
     small_calls: u32,
+    deciding_calls: u32,
     slots: [Budget; SLOTS],
     /// The function of each slot.
     pub called: [Option<&'static Guarded>; SLOTS],
@@ -102,17 +107,25 @@ impl Budgets {
     }
 
     /// Pays for a traced call. Returns how many calls went untraced before it.
-    pub fn charge(&mut self, function: &'static Guarded, events: usize, can_cancel: bool) -> u64 {
+    pub fn charge(&mut self, function: &'static Guarded, events: usize, call: &Call<'_>) -> u64 {
         let cost = events as u64 + CALL_COST;
         self.spent += cost;
         let mut is_free = self.unlimited || self.spent < FREE_EVENTS;
         if !is_free
-            && can_cancel
+            && call.can_cancel
             && events <= SMALL_EVENTS
             && self.small_calls < SMALL_CALLS
             && !self.of(function).nested
         {
             self.small_calls += 1;
+            is_free = true;
+        }
+        if !is_free
+            && call.decides
+            && events <= 2 * SMALL_EVENTS
+            && self.deciding_calls < DECIDING_CALLS
+        {
+            self.deciding_calls += 1;
             is_free = true;
         }
         let budget = self.of(function);

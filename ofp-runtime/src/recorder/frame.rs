@@ -217,10 +217,9 @@ impl Drop for Frame {
         let is_whole = (!truncated || self.outer_limit.is_some()) && !std::thread::panicking();
         if let (Some(function), true) = (self.offered, is_whole) {
             let call = Call::of(&thread.events[self.start..thread.len], truncated);
-            let untraced =
-                thread
-                    .budgets
-                    .charge(function, thread.len - self.start, call.can_cancel);
+            let untraced = thread
+                .budgets
+                .charge(function, thread.len - self.start, &call);
             thread.last_shape = call.shape;
             if let Some(samples) = &mut *function.samples.lock() {
                 samples.offer(&call, untraced);

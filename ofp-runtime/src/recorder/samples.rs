@@ -46,11 +46,12 @@ const SIZES: [Size; 3] = [
 ];
 
 // The slots: two for each operation, one for overflow and underflow, eight each for the places
-// where a NaN and an infinity first appear, and three for each input.
+// where a NaN and an infinity first appear and for ties, and three for each input.
 const RANGE_SLOT: usize = 64;
 const NAN_SLOTS: usize = RANGE_SLOT + 1;
 const INFINITY_SLOTS: usize = NAN_SLOTS + 8;
-const INPUT_SLOTS: usize = INFINITY_SLOTS + 8;
+const TIE_SLOTS: usize = INFINITY_SLOTS + 8;
+const INPUT_SLOTS: usize = TIE_SLOTS + 8;
 const SLOTS: usize = INPUT_SLOTS + 3 * 32;
 /// How many paths have their calls counted.
 const PATHS: usize = 256;
@@ -80,15 +81,20 @@ pub struct Call<'a> {
     pub shape: u64,
     /// Whether it has an operation that can magnify a rounding error.
     pub can_cancel: bool,
+    /// Whether it ends in a comparison of products that can cancel, as a test of orientation does.
+    pub decides: bool,
 }
 
 impl<'a> Call<'a> {
     pub fn of(events: &'a [Event], truncated: bool) -> Self {
         let (mut path, mut hash, mut passed, mut roles) = (1u64, 1u64, 0u64, 0u32);
-        let mut rest = events;
+        let (mut rest, mut last) = (events, 0);
         while let [next, later @ ..] = rest {
             rest = later;
             let mut step = next.tag as u64;
+            if next.tag & event::TYPE != 0 {
+                last = next.tag & event::TYPE;
+            }
             match next.tag & event::TYPE {
                 // A longer text is no other path.
                 0 if next.tag & (event::STEP | event::ROLE) == event::TEXT => {
@@ -114,7 +120,10 @@ impl<'a> Call<'a> {
             path
         };
         let can_cancel = has(event::CANCELS) || has(event::VANISHES);
+        let decides =
+            can_cancel && has(event::SCALES) && !has(event::REPEATS) && last == event::BOOLEAN;
         Self {
+            decides,
             events,
             truncated,
             path,
@@ -235,6 +244,12 @@ impl Shape {
                             }
                         }
                         _ if kind != event::FLOAT => {}
+                        // Operands with all of their digits may be equal only through rounding.
+                        event::CANCELS
+                            if call.decides && magnitude == 0 && previous & 0xffff_ffff != 0 =>
+                        {
+                            compete!(TIE_SLOTS + (call.hash >> 8 & 7) as usize, 0)
+                        }
                         // An exact zero is often harmless, so it must not hide a near one.
                         event::CANCELS if magnitude == 0 && previous != 0 => compete!(worst + 1, 0),
                         event::CANCELS if previous - magnitude > OCTAVE => {

@@ -308,7 +308,8 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// The true value at the edge, where an argument is over it because the inputs of point `at`
-    /// are themselves a few ulps off: a test made them, or they were normalised, or are decimals.
+    /// are themselves a few ulps off: a test or unfollowed code made them, or they were normalised, or
+    /// are decimals.
     fn truth_at_edge(&self, expr: Expr<'g>, at: usize) -> Option<Exact> {
         let column = |e: Expr<'g>| self.batch.column(e);
         let mut edges = Edge::all_under(&[expr]);
@@ -325,7 +326,10 @@ impl<'g> Examination<'g, '_> {
             } else {
                 0.0
             };
+            let is_computed =
+                |&i: &usize| matches!(self.lowered.inputs[i].source, Source::Computed(_));
             let are_off = is_test
+                || at < self.recorded && inputs.iter().any(is_computed)
                 || self.states.has_unit_among(&inputs, &self.batch.points[at])
                 || self.is_plausible(at) && !components(edge, &self.lowered.inputs).is_empty()
                 || self.is_plausible(at) && self.is_typed(at, &inputs);

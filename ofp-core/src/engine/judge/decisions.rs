@@ -283,7 +283,8 @@ impl<'g> Examination<'g, '_> {
         // At decimals, such as `0.7 * 10.0`, the answer that rounding gives is often the one that was meant.
         let is_tested = self.origin(at) == Origin::Test
             && !self.is_typed(at, &inputs_under(&[number]))
-            && matches!(rule, Rule::Sign(_));
+            && matches!(rule, Rule::Sign(_))
+            && self.has_effect(question);
         let is_serious = self.is_failing(at)
             || is_tested
             || is_near && excess >= self.serious_excess(number, at);

@@ -192,6 +192,7 @@ mod tests {
             known: [0.01, 0.1],
             is_part,
             is_tuned: false,
+            is_noise: false,
         };
         decades(&Vec::from_iter(sizes.iter().map(departure)), are_data).round()
     }
@@ -218,6 +219,7 @@ mod tests {
             known: [0.01, 0.1],
             is_part,
             is_tuned: true,
+            is_noise: false,
         };
         assert_eq!(decades(&[tuned(true)], true), 0.0);
         assert_eq!(decades(&[tuned(false)], true), f64::INFINITY);

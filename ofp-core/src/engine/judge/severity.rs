@@ -193,7 +193,7 @@ impl<'g> Examination<'g, '_> {
 
     /// A factor of `expr` that is what is left of a function at point `at`, as `1 - exp(-x)`,
     /// `x - sin(x)` and `ln(1 + x)` are near zero. There the small result is the point of the formula;
-    /// but not in `(p, 1 - p)`, which gives the shares of a whole.
+    /// but not in `(p, 1 - p)`, which gives the shares of a whole. A sum of such parts is one too.
     fn tail(&self, expr: Expr<'g>, at: usize) -> Option<Expr<'g>> {
         let size = |e: Expr<'g>| self.batch.column(e).values[at].abs();
         factors(expr)
@@ -205,7 +205,8 @@ impl<'g> Examination<'g, '_> {
                         size(e) <= TAIL * size(term) && term.nodes().into_iter().any(is_function)
                     };
                     e.is_sum()
-                        && terms.iter().any(is_cancelled)
+                        && (terms.iter().any(is_cancelled)
+                            || terms.iter().all(|&it| self.tail(it, at).is_some()))
                         && !terms.iter().any(|it| self.roots.contains(it))
                 }
             })

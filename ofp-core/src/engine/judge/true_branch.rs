@@ -3,15 +3,14 @@
 use super::calls::on_path;
 use super::confirm::Parts;
 use super::examination::Examination;
+use super::identify::is_stepped;
 use super::inputs::{Input, Source};
 use super::lower::Lowered;
 use super::path::{Path, SIBLING_NODES};
 use crate::engine::Subject;
 use crate::engine::eval::{Batch, Exact, truths};
-use crate::engine::graph::Graph;
-use crate::engine::graph::{Expr, Form};
-use crate::model::Op;
-use crate::model::{NodeId, Relation, Trace};
+use crate::engine::graph::{Expr, Form, Graph, order};
+use crate::model::{NodeId, Op, Relation, Trace};
 
 /// A number with the sign that `gap` truly has at point `at`, even if that is too small for its type.
 pub fn true_side<'g>(gap: Expr<'g>, batch: &Batch<'g>, at: usize) -> Option<f64> {
@@ -80,13 +79,19 @@ pub fn stays_on_path<'g>(
     {
         let [left, right] = comparison.sides.map(|side| lowered.exprs[side as usize]);
         let columns = [batch.column(left), batch.column(right)];
+        // An estimate of the error knows nothing of a step, or of the cut in an angle.
+        let jumps = |op: Op| is_stepped(op) || matches!(op, Op::Atan2 | Op::Rem | Op::RemEuclid);
+        let may_jump = !points.is_empty()
+            && order(&[left, right], Expr::is_given)
+                .iter()
+                .any(|e| e.op().is_some_and(jumps));
         for (stays, &at) in stays.iter_mut().zip(points).filter(|(stays, _)| **stays) {
             let [a, b] = columns.each_ref().map(|it| it.values[at]);
             let noise: f64 = columns
                 .iter()
                 .map(|it| 4.0 * it.errors[at] * left.float().ulp(it.values[at]))
                 .sum();
-            let is_clear = (a - b).abs() > noise
+            let is_clear = (a - b).abs() > noise && !may_jump
                 || [left, right]
                     .iter()
                     .all(|it| it.is_given() || it.is_constant());

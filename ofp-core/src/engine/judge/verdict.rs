@@ -8,7 +8,7 @@ use super::path::Path;
 use super::sensitivity::Sensitivities;
 use super::severity::Precedence;
 use crate::engine::graph::Graph;
-use crate::engine::{Finding, Origin, PathDiagnosis, Severity, Subject, Verdict};
+use crate::engine::{Cause, Finding, Origin, PathDiagnosis, Severity, Subject, Verdict};
 use crate::model::{Kind, NodeId, Op, Sample, SiteKind, Trace};
 
 /// How many ulps a method may be from the tool's own: the compiler may fold or expand it
@@ -48,14 +48,19 @@ pub struct Besides {
     pub doubts: Vec<Finding>,
 }
 
-/// The serious finding of a history, if it has one.
+/// The serious finding of a history, if it has one. Digits that an earlier call loses by itself are
+/// that call's finding.
 pub fn of_history(subject: &Subject<'_>, path: Path<'_>) -> Option<Finding> {
     replays(path.trace).then_some(())?;
     let graph = Graph::default();
     let examination = examine(&graph, path, subject.effective_settings().tolerance);
     let (_, finding) =
         examination.leading_finding(Origin::Beyond, &|float| subject.threshold(float))?;
-    (finding.severity == Severity::Serious).then_some(finding)
+    let runs_it =
+        |it: &&Trace| !it.is_history && it.frames.contains(&(finding.operation.function as u32));
+    let is_own = path.siblings.iter().any(runs_it)
+        || matches!(finding.cause, Cause::Overflow | Cause::Underflow);
+    (finding.severity == Severity::Serious && is_own).then_some(finding)
 }
 
 /// Judges `path`, which is the record's trace number `trace`, and says where its finding comes in

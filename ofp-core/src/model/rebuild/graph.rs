@@ -103,6 +103,8 @@ pub struct Contents {
     /// The collection that it is a slice of, and from which index.
     pub view: Option<(ThingId, i64)>,
     pub stream: Option<Stream>,
+    /// What it is the `into()` of.
+    pub made_from: Option<ThingId>,
     /// Where its floats lie, if it is a value of another crate that was shown.
     pub layout: Option<Rc<Layout>>,
 }

@@ -7,7 +7,7 @@ use crate::model::FloatType;
 use crate::model::event::{self, Event};
 
 /// How code names the lanes of a short vector that prints no names.
-const AXES: [&str; 4] = ["x", "y", "z", "w"];
+pub const AXES: [&str; 4] = ["x", "y", "z", "w"];
 
 /// How the lanes of a value lie.
 #[derive(Default)]

@@ -83,7 +83,12 @@ impl Builder<'_> {
             }
             (Flow::Convert, &[inner, ..]) => self.convert(site, inner, number),
             (&Flow::Relation(relation), &[left, ..]) => {
-                let right = operands.get(1).copied().unwrap_or(left);
+                let right = match (operands.get(1), relation) {
+                    (Some(&right), _) => right,
+                    // It is `is_zero`.
+                    (None, Relation::Eq) => self.zero_like(left, site),
+                    (None, _) => left,
+                };
                 if outcome.is_none()
                     || self
                         .comparison(site, relation, [left, right], outcome)
@@ -154,7 +159,10 @@ impl Builder<'_> {
         } else if callee == "clone" {
             inner = self.graph.fork(inner);
         } else if callee == "into" && number.is_none() {
-            return None;
+            let whole = self.call(site, &[inner], None);
+            self.graph.contents(whole).made_from = Some(inner);
+            self.graph.things[whole].place = Some(self.place(site));
+            return Some(whole);
         }
         let place = self.place(site);
         match (self.graph.number(inner), number) {
@@ -343,6 +351,18 @@ impl Builder<'_> {
                 self.graph.computed(node, value, value)
             }
         }
+    }
+
+    /// A literal zero of the thing's type, if that is a float.
+    fn zero_like(&mut self, thing: ThingId, site: SiteId) -> ThingId {
+        let float = self.graph.number(thing).and_then(|it| it.float);
+        let zero = self.graph.leaf(
+            Kind::Literal,
+            float.map(|it| Observed::of(it, 0.0)),
+            self.place(site),
+        );
+        self.graph.things[zero].is_part = true;
+        zero
     }
 
     /// Records a comparison, if both sides are floats and give the logged outcome.

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::graph::{Contents, Graph, Home, Key, Observed, Stream, THING_LIMIT, ThingId, same};
+use super::lanes::AXES;
 use crate::model::{FloatType, Kind, Place};
 
 /// A value that a loop only passes along gains a wrapper each round. Past this many, one
@@ -172,7 +173,9 @@ impl Graph {
             return part;
         }
         let Some(inner) = self.things[id].inner else {
-            let part = self.first_part(id, key);
+            let part = self
+                .axis(id, key)
+                .unwrap_or_else(|| self.first_part(id, key));
             self.parts.insert((id, key.clone()), part);
             return part;
         };
@@ -202,6 +205,24 @@ impl Graph {
         passed
     }
 
+    /// The coordinate that a vector gives for an index, or as that item of its iterator.
+    fn axis(&self, id: ThingId, key: &Key) -> Option<ThingId> {
+        let Key::Index(index) = *key else { return None };
+        let axis = AXES.get(usize::try_from(index).ok()?)?;
+        self.parts.get(&(id, Key::of(axis))).copied()
+    }
+
+    /// What a part of `value.into()` is if it has that value: the same part, or a number that fills
+    /// all. Only a value that has been seen can say so, and a conversion of units keeps a zero.
+    fn same_part(&mut self, value: ThingId, key: &Key) -> Option<ThingId> {
+        let part = if self.number(value).is_some() {
+            value
+        } else {
+            self.part(value, key)
+        };
+        self.number(part).filter(|it| it.value != 0.0).map(|_| part)
+    }
+
     fn first_part(&mut self, id: ThingId, key: &Key) -> ThingId {
         let place = self.things[id].place.unwrap_or_default();
         if let Some(Kind::Constant(table)) = &self.things[id].kind {
@@ -215,7 +236,10 @@ impl Graph {
             self.hold(id, key, element);
             return element;
         }
-        let part = self.fresh();
+        let (part, source) = (self.fresh(), self.contents(id).made_from);
+        self.things[part].converts = source
+            .and_then(|it| self.same_part(it, key))
+            .zip(Some(place));
         self.things[part].part_of = Some((id, key.clone()));
         // A literal index and a loop can reach the same element.
         self.things[part].is_loose = self.things[id].is_loose || key.to_string().starts_with('[');
