@@ -9,11 +9,11 @@ use crate::scanning::functions;
 
 const LIBRARY: &str = include_str!("sources/driven.rs");
 
-fn project(name: &str, file: &str, text: &str) -> Fixture {
+pub fn project(name: &str, file: &str, text: &str) -> Fixture {
     Fixture::with_files(&[("Cargo.toml", &manifest(name)), (file, text)])
 }
 
-fn serious(found: &BTreeMap<String, Value>) -> Vec<&str> {
+pub fn serious(found: &BTreeMap<String, Value>) -> Vec<&str> {
     let serious = found.iter().filter(|(_, it)| it["severity"] == "serious");
     serious
         .map(|(path, _)| path.rsplit("::").next().unwrap())
@@ -21,7 +21,7 @@ fn serious(found: &BTreeMap<String, Value>) -> Vec<&str> {
 }
 
 /// Adds every reproducer to its file, and gives the tests' output.
-fn reproduce(project: &Fixture, found: &BTreeMap<String, Value>) -> Ran {
+pub fn reproduce(project: &Fixture, found: &BTreeMap<String, Value>) -> Ran {
     let before = project.files();
     let serious = found.values().filter(|it| it["severity"] == "serious");
     for (number, function) in serious.enumerate() {
@@ -72,7 +72,6 @@ fn untested_code_is_called_and_each_finding_is_reproduced() {
     assert_eq!(found["by_type"]["finding"]["float"], "f32");
 
     for (path, why) in [
-        ("rounded", "can be off by a whole step"),
         ("out_of_reach", "so `1.0 - x.cos()` was not searched"),
         ("writing", "it may touch files"),
         ("Yield::saved", "it may touch files"),

@@ -1,5 +1,6 @@
 //! Drives the real `cargo ofp` on temporary crates.
 
+mod as_written;
 mod awkward;
 mod diagnosis;
 mod docs;

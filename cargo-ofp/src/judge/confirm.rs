@@ -69,6 +69,7 @@ impl Analysis<'_> {
                 doubts
                     .into_iter()
                     .find_map(|it| runner.confirm(&subject, it))
+                    .or_else(|| runner.today(&subject))
                     .or_else(|| {
                         let may_fold = Fold::new(&subject, &self.sources.outline).may_fold();
                         (entry.diagnosis.verdict != Verdict::PrecisionSpecific)

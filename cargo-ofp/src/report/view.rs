@@ -238,6 +238,7 @@ fn basis<S: Serializer>(basis: &Basis, serializer: S) -> Result<S::Ok, S::Error>
         Basis::Extreme => "extreme",
         Basis::History => "history",
         Basis::Repetition => "repetition",
+        Basis::Cast => "cast",
         Basis::Comparison => "comparison",
         Basis::Whole => "whole_number",
         Basis::Consequence => "consequence",

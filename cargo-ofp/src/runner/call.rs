@@ -13,6 +13,8 @@ pub enum Value {
     Parts(Vec<Value>),
     /// What another driver gives.
     Made(Call),
+    /// An integer of this type, so much after [`TODAY`](ofp_core::model::served::TODAY).
+    Today(f64, &'static str),
     /// A list of one item, or the result of one step, that is repeated so many times.
     Repeated(Box<Value>, usize),
 }
@@ -88,6 +90,7 @@ impl Value {
                 values.iter().for_each(|value| value.put(tape));
             }
             Self::Made(call) => tape.extend(call.tape()),
+            Self::Today(since, _) => tape.extend([f64::INFINITY, *since]),
             Self::Repeated(once, times) => {
                 tape.push(-(*times as f64));
                 let Self::Made(step) = &**once else {

@@ -171,6 +171,15 @@ impl Decided<'_> {
             && trace.frames[0] == own.frames[0]
             && answer(trace, self.proposed) == Some(self.proposed.truth);
         let truths = is_other.then(|| engine::true_results_on(&self.subject, trace, own))??;
+        if self.outcome.end == End::Panicked {
+            let whole = Output {
+                argument: None,
+                path: String::new(),
+                scope: String::new(),
+                seen: Seen::Text(String::new()),
+            };
+            return self.claiming((whole, ["{ ".into(), "; true }".into()]));
+        }
         if !other
             .outputs
             .iter()
@@ -229,7 +238,9 @@ impl Runner {
         let is_there = |(it, _): &(Trace, usize)| {
             it.frames[0] as usize == subject.function && has_arguments(it, proposed)
         };
-        (outcome.end == End::Returned && outcome.traces.iter().any(is_there)).then_some(())?;
+        (matches!(outcome.end, End::Returned | End::Panicked)
+            && outcome.traces.iter().any(is_there))
+        .then_some(())?;
         let (outermost, _) = &outcome.traces[0];
         let subject = Subject {
             function: outermost.frames[0] as usize,

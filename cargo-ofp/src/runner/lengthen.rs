@@ -17,7 +17,7 @@ pub(super) const BASES: usize = 2;
 fn decades(value: &Value) -> f64 {
     match value {
         Value::Number(number, _) if number.is_normal() => number.abs().log10().abs(),
-        Value::Number(..) | Value::Repeated(..) => 0.0,
+        Value::Number(..) | Value::Today(..) | Value::Repeated(..) => 0.0,
         Value::Items(parts) | Value::Parts(parts) => parts.iter().map(decades).sum(),
         Value::Made(call) => call.arguments.iter().map(decades).sum(),
     }

@@ -12,6 +12,7 @@ mod confirm;
 mod decisions;
 mod dependencies;
 mod effects;
+mod epoch;
 mod explore;
 mod history;
 mod lengthen;
@@ -30,7 +31,7 @@ use std::sync::Arc;
 
 use ofp_core::model::served::Inventory;
 use ofp_core::model::stored::checksum;
-use ofp_core::model::{Record, Sample, Trace};
+use ofp_core::model::{FloatType, Record, Sample, Trace};
 use rayon::prelude::*;
 
 pub use self::call::Call;
@@ -93,6 +94,8 @@ pub struct Runner {
     moved: BTreeMap<u64, (usize, Call)>,
     /// The same for each history, by the index of its trace.
     histories: BTreeMap<usize, (usize, Call)>,
+    /// The keys of the entries that were seen to compute in `f32`.
+    in_f32: BTreeSet<usize>,
     /// Every arm that a call has taken.
     pub arms: BTreeSet<Arm>,
     /// Why each function that users can call was not called, if it was not.
@@ -158,6 +161,7 @@ impl Runner {
             calls: Vec::new(),
             moved: BTreeMap::new(),
             histories: BTreeMap::new(),
+            in_f32: BTreeSet::new(),
             arms: BTreeSet::new(),
             uncalled,
         }
@@ -223,6 +227,9 @@ impl Runner {
                 (place, _) => called.extend(place),
             }
             for (call, own) in explored.calls {
+                let mut nodes = own.iter().flat_map(|it| &it.nodes);
+                self.in_f32
+                    .extend(nodes.any(|it| it.float == FloatType::F32).then_some(key));
                 self.calls.push(Kept {
                     program,
                     call,

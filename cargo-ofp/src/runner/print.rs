@@ -155,6 +155,9 @@ impl Printer<'_> {
                 self.value(value, inner, has_suffix)
             ),
             (Value::Number(value, ty), _) => number(*value, ty, has_suffix),
+            (Value::Today(since, ty), _) => {
+                format!("{}_{ty}", ofp_core::model::served::TODAY + *since as u64)
+            }
             (Value::Made(call), _) => self.made(call),
             (Value::Repeated(item, times), Shape::List(inner, [before, after])) => {
                 format!(

@@ -4,9 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use ofp_core::engine::{
-    self, Argument, Basis, Cause, Finding, Location, Origin, STEPS, Severity, Subject,
-};
+use ofp_core::engine::{self, Argument, Finding, Location, STEPS, Subject};
 use ofp_core::model::served::{End, REPEATS};
 use ofp_core::model::{FloatType, Kind, Op, Trace};
 
@@ -186,37 +184,26 @@ impl Runner {
                 .or_default() += 1;
         }
         let (operation, _) = sums.into_iter().max_by_key(|it| it.1)?;
-        let (ulps, result) = (
-            (got - truth).abs() / float.ulp(truth),
-            trace.nodes[*trace.outputs.last()? as usize].place,
-        );
-        let finding = Finding {
-            cause: Cause::Accumulation,
-            severity: Severity::Serious,
-            origin: Origin::Beyond,
-            basis: Basis::Call,
+        let place = trace.nodes[*trace.outputs.last()? as usize].place;
+        let output = Location {
+            function: trace.frames[place.frame as usize] as usize,
+            site: place.site,
+        };
+        let result = engine::TrueResult {
+            got,
+            truth,
+            forced: float.ulp(truth),
             float,
-            operation,
-            output: Location {
-                function: trace.frames[result.frame as usize] as usize,
-                site: result.site,
-            },
+        };
+        let finding = Finding {
             arguments: vec![Argument {
                 name: format!("{name}[0..{ITEMS}]"),
                 value: ITEM.into(),
                 condition: 1.0,
             }],
-            replay: None,
-            got,
-            truth,
-            ulps,
-            digits_lost: ulps.log10().min(float.digits()),
-            excess: ulps,
-            broken_bound: None,
-            operation_condition: 1.0,
-            function_condition: 1.0,
+            ..Finding::of_a_run(operation, output, result)
         };
-        (ulps >= float.epsilon().powf(-0.5)).then_some((call, finding, outputs))
+        (result.ulps() >= float.epsilon().powf(-0.5)).then_some((call, finding, outputs))
     }
 }
 

@@ -8,7 +8,7 @@ use ofp_core::model::served::End;
 use ofp_core::model::{FloatType, Record, Trace};
 use rayon::prelude::*;
 
-use super::call::Call;
+use super::call::{Call, Slot};
 use super::caller::Caller;
 use super::{BATCH, Kept, Runner};
 use crate::judge::contained;
@@ -23,7 +23,10 @@ impl Runner {
     /// Up to `count` calls with the numbers of one, moved as real data are.
     pub(super) fn moves(&self, call: &Call, seed: u64, count: usize) -> Vec<Call> {
         let slots = call.slots(&self.plan.drivers);
-        let float = if slots.iter().any(|it| it.ty == "f32") {
+        // The literals of a test, or of another crate's constructor, have no type of their own.
+        let is_single =
+            |it: &Slot| it.ty == "f32" || it.ty.is_empty() && self.in_f32.contains(&call.key);
+        let float = if slots.iter().any(is_single) {
             FloatType::F32
         } else {
             FloatType::F64

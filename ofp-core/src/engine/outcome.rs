@@ -1,5 +1,6 @@
 //! What the engine is asked, and what it answers.
 
+use super::TrueResult;
 pub use super::graph::Library;
 use crate::model::{FloatType, NodeId, Record, SiteId};
 
@@ -161,6 +162,8 @@ pub enum Basis {
     History,
     /// The same step, taken very many times.
     Repetition,
+    /// One call with integers that a cast rounds.
+    Cast,
     /// A comparison that exact arithmetic answers otherwise. Its values are 1 for true and 0 for false.
     Comparison,
     /// A `floor`, a cast or the like that gives another whole number than exact arithmetic does.
@@ -181,9 +184,37 @@ impl Basis {
             Self::Repetition => Some(
                 "the field cannot hold what each step adds to it; keep it in f64, or count the steps in an integer",
             ),
+            Self::Cast => {
+                Some("the cast drops the digits; subtract the integers, and cast their difference")
+            }
             Self::Comparison | Self::Whole | Self::Consequence => Some(
                 "OFP does not edit a decision; compute the number that decides in a function of its own, and fix that",
             ),
+        }
+    }
+}
+
+impl Finding {
+    /// A serious loss in a run that no trace holds: by accumulation, with no inputs named yet.
+    pub fn of_a_run(operation: Location, output: Location, result: TrueResult) -> Self {
+        Self {
+            cause: Cause::Accumulation,
+            severity: Severity::Serious,
+            origin: Origin::Beyond,
+            basis: Basis::Call,
+            float: result.float,
+            operation,
+            output,
+            arguments: Vec::new(),
+            replay: None,
+            got: result.got,
+            truth: result.truth,
+            ulps: result.ulps(),
+            digits_lost: result.digits_lost(),
+            excess: result.excess(),
+            broken_bound: None,
+            operation_condition: 1.0,
+            function_condition: 1.0,
         }
     }
 }

@@ -5,7 +5,8 @@
 //! any other value is the tape of the driver that makes it.
 //!
 //! A negative length repeats the one item that follows. A negative key is followed by a value, and by
-//! a driver without its first argument, which changes that value so many times.
+//! a driver without its first argument, which changes that value so many times. For an integer,
+//! infinity and then a number stand for that much after [`TODAY`].
 
 use super::stored::{Entry, Log};
 use super::wire::wire;
@@ -16,6 +17,8 @@ pub const ANSWER_FILE: &str = "OFP_SERVE";
 pub const ANSWERED: &str = "\u{1}ofp answered";
 /// How many times a step or an item may be repeated.
 pub const REPEATS: std::ops::RangeInclusive<usize> = 100_000..=1_000_000;
+/// Nanoseconds from 1970 to the end of 2023. Few of the integers near it are an `f64`.
+pub const TODAY: u64 = 1_700_000_000_000_000_000;
 /// Starts the scope of a value that no one module can name.
 pub const NO_SCOPE: &str = "!";
 

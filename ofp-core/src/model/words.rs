@@ -10,6 +10,12 @@ pub fn is_a_time(name: &str) -> bool {
     has_one_of(name, "time timestamp stamp ts at epoch unix now when")
 }
 
+/// Whether it may be one in nanoseconds, given a value that it had.
+pub fn is_a_time_in_nanoseconds(name: &str, value: f64) -> bool {
+    has_one_of(name, "ns nanos nanoseconds")
+        || is_a_time(name) && value >= 4e9 && !has_one_of(name, "ms millis us micros")
+}
+
 /// Whether it is a random draw.
 pub fn is_random(text: &str) -> bool {
     has_one_of(text, "rng rand random fastrand")

@@ -8,7 +8,7 @@ use std::any::{Any, TypeId};
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
-use ofp_core::model::served::Offer;
+use ofp_core::model::served::{Offer, TODAY};
 use ofp_core::model::stored::Log;
 
 use super::outputs::{Outputs, Readers};
@@ -137,6 +137,11 @@ impl<'a> Tape<'a> {
     fn take_any(&mut self, id: TypeId) -> Option<Box<dyn Any>> {
         if self.receiver.is_some() {
             return self.receiver.take();
+        }
+        let is_float = id == TypeId::of::<f64>() || id == TypeId::of::<f32>();
+        if let (false, &[f64::INFINITY, since, ..]) = (is_float, self.numbers.as_slice()) {
+            self.numbers.nth(1);
+            primitives!(id, Some(&(TODAY + since as u64)); u64 i64 u128 i128);
         }
         primitives!(id, self.numbers.next(); f64 f32 usize isize u8 i8 u16 i16 u32 i32 u64 i64 u128 i128);
         if id == TypeId::of::<bool>() {

@@ -139,7 +139,13 @@ impl<'g> Examination<'g, '_> {
         let (tape, mut room, mut points) = (Tape::new(&[question.number]), Vec::new(), Vec::new());
         let cost = weight(&[question.number]) + self.lowered.inputs.len();
         let mut runs = (BUDGET / self.share() / cost).min(200 * HALVINGS);
-        for draw in 0..(runs / 2).min(400) {
+        // No boundary is looked for between whole numbers, since there is one beside any input.
+        let draws = if let Rule::Sign(_) = question.rule {
+            400
+        } else {
+            2000
+        };
+        for draw in 0..(runs / 2).min(draws) {
             let Some(mut point) = mover.draw() else {
                 continue;
             };
@@ -220,7 +226,7 @@ impl<'g> Examination<'g, '_> {
         for (k, &at) in points
             .iter()
             .enumerate()
-            .filter(|(_, at)| !values[**at].is_nan())
+            .filter(|(_, at)| values[**at].is_finite())
         {
             let [low, high] =
                 [-2.0, 2.0].map(|it| self.answer(question.rule, values[at] + it * moves.noise[k]));
@@ -237,6 +243,7 @@ impl<'g> Examination<'g, '_> {
         }
         let first = |mut all: Vec<(f64, usize)>, count: usize| {
             all.sort_by(|a, b| a.0.total_cmp(&b.0));
+            all.dedup_by(|a, b| batch.points[a.1] == batch.points[b.1]);
             all.into_iter().take(count).map(|it| it.1)
         };
         first(near, 3 * CONFIRMED)

@@ -5,7 +5,7 @@ use super::lower::Lowered;
 use super::sensitivity::Sensitivities;
 use super::tape::Tape;
 use crate::engine::eval::Batch;
-use crate::engine::{Argument, Basis, Cause, Finding, Origin, Severity, Subject};
+use crate::engine::{Argument, Basis, Finding, Subject, TrueResult};
 use crate::model::{FloatType, Trace, words};
 
 /// How often the step is taken: an hour at 60 frames a second.
@@ -87,7 +87,12 @@ pub fn drift(subject: &Subject<'_>, first: &Trace, second: &Trace) -> Option<Fin
                     .position(|it| *it == lowered.exprs[output as usize])? as u32,
             ),
         );
-        let ulps = (got[i] - truth[i]).abs() / float.ulp(truth[i]);
+        let result = TrueResult {
+            got: got[i],
+            truth: truth[i],
+            forced: float.ulp(truth[i]),
+            float,
+        };
         let inputs = lowered.inputs.iter().zip(&start);
         let argument = |(input, &value): (&super::inputs::Input, &f64)| Argument {
             name: input.name.clone(),
@@ -95,23 +100,9 @@ pub fn drift(subject: &Subject<'_>, first: &Trace, second: &Trace) -> Option<Fin
             condition: 0.0,
         };
         Some(Finding {
-            cause: Cause::Accumulation,
-            severity: Severity::Serious,
-            origin: Origin::Beyond,
             basis: Basis::Repetition,
-            float,
-            operation: place,
-            output: place,
             arguments: inputs.map(argument).collect(),
-            replay: None,
-            got: got[i],
-            truth: truth[i],
-            ulps,
-            digits_lost: ulps.log10().min(float.digits()),
-            excess: ulps,
-            broken_bound: None,
-            operation_condition: 1.0,
-            function_condition: 1.0,
+            ..Finding::of_a_run(place, place, result)
         })
     })
 }

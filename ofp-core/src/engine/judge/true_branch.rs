@@ -89,7 +89,11 @@ pub fn stays_on_path<'g>(
             let [a, b] = columns.each_ref().map(|it| it.values[at]);
             let noise: f64 = columns
                 .iter()
-                .map(|it| 4.0 * it.errors[at] * left.float().ulp(it.values[at]))
+                .map(|it| match it.errors[at] * left.float().epsilon() < 1.0 {
+                    true => 4.0 * it.errors[at] * left.float().ulp(it.values[at]),
+                    // What is left of a value that has lost all of its digits says nothing of its size.
+                    false => f64::INFINITY,
+                })
                 .sum();
             let is_clear = (a - b).abs() > noise && !may_jump
                 || [left, right]

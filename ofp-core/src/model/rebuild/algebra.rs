@@ -29,6 +29,8 @@ pub const FORMULAS: &[(&str, &[Formula])] = &[
             rotation_by_squares,
         ],
     ),
+    ("+ add", &[|it, _| complex_shift(Op::Add, it)]),
+    ("- sub", &[|it, _| complex_shift(Op::Sub, it)]),
     ("/ div", &[complex_quotient, by_reciprocal]),
     (
         "* mul dot mul_vec2 mul_vec3 mul_vec4 mul_mat2 mul_mat3 mul_mat4",
@@ -238,6 +240,19 @@ fn matrix_product<'s, const CONVERSELY: bool>(operands: &[Operand<'s>], order: O
     let pairs = outer.iter().flat_map(|a| inner.iter().map(move |b| (a, b)));
     let is_small = outer.len() * inner.len() * rows[0].len() <= super::NODE_LIMIT / 8;
     is_small.then(|| pairs.map(|(a, b)| order.dot(a, b)).collect())?
+}
+
+/// A real number added to a complex one, or one taken from the other.
+fn complex_shift<'s>(op: Op, operands: &[Operand<'s>]) -> Terms<'s> {
+    let [a, b] = operands else { return None };
+    match (a.complex(), b.complex(), &a.terms[..], &b.terms[..]) {
+        (Some([re, im]), None, _, &[real]) => Some(vec![re.apply(op, &[real]), im]),
+        (None, Some([re, im]), &[real], _) => Some(vec![
+            real.apply(op, &[re]),
+            if op == Op::Sub { -im } else { im },
+        ]),
+        _ => None,
+    }
 }
 
 fn complex_product<'s>(operands: &[Operand<'s>], _: Order) -> Terms<'s> {

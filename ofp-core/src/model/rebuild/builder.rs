@@ -33,6 +33,8 @@ pub struct Frame<'a> {
     pub adaptors: HashMap<SiteId, Adaptor>,
     /// The calls that are running their closures.
     pub runs: HashMap<SiteId, Run>,
+    /// What the closure of each `then` has given, until that call ends.
+    pub contents: HashMap<SiteId, ThingId>,
     /// The comparisons that turned out not to be of floats.
     pub untested: HashSet<SiteId>,
     /// The result of the callee that has just ended, if its call is the next event.
@@ -60,6 +62,7 @@ impl<'a> Frame<'a> {
             items: HashMap::new(),
             adaptors: HashMap::new(),
             runs: HashMap::new(),
+            contents: HashMap::new(),
             untested: HashSet::new(),
             returned: None,
             repeats: description

@@ -40,6 +40,11 @@ impl Builder<'_> {
                 return self.total(site, number);
             }
             (_, _, Some(_)) => return None,
+            ("then", [_], _) => {
+                let content = self.frame().contents.remove(&site)?;
+                let content = self.graph.unpinned_part(place, content);
+                return Some(self.graph.some(content));
+            }
             ("iter" | "iter_mut" | "into_iter", [], _) => {
                 return Some(self.graph.iterate(receiver));
             }
@@ -250,6 +255,7 @@ impl Builder<'_> {
             match (name, self.frame().runs.get_mut(&call)) {
                 ("fold" | "reduce", Some(run)) => return run.carried = Some(result),
                 ("map", Some(run)) => return run.results.push(result),
+                ("then", None) => return _ = self.frame().contents.insert(call, result),
                 _ => {}
             }
         }
