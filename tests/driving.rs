@@ -50,12 +50,12 @@ fn untested_code_is_called_and_each_finding_is_reproduced() {
     let found = functions(&json);
     let mut names = serious(&found);
     names.sort_unstable();
-    let ways = "argument caller default enum feeding iterator literal macro macro remaking setter slice test trait type variant";
+    let ways = "argument caller default enum feeding iterator literal macro macro remaking rounding setter slice test trait type variant";
     assert_eq!(
         names,
         Vec::from_iter(ways.split(' ').map(|way| format!("by_{way}")))
     );
-    reproduce(&project, &found).says("0 passed; 16 failed");
+    reproduce(&project, &found).says("0 passed; 17 failed");
 
     let call = |path: &str| {
         found[path]["finding"]["reproducer"]["call"]

@@ -195,7 +195,7 @@ pub fn refusing(x: f64) -> f64 {
     1.0 - (-x).exp()
 }
 
-pub fn rounded(angle: f64) -> f64 {
+pub fn by_rounding(angle: f64) -> f64 {
     ((2.0 * (1.0 - angle.cos())).sqrt() * 6.371e9).round()
 }
 

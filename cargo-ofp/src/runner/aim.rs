@@ -202,15 +202,6 @@ impl Target {
         call
     }
 
-    /// The number to write in a slot so that the function sees `value`.
-    fn written(&self, slot: &Slot, value: f64) -> f64 {
-        match slot.ty.is_empty() && self.float == FloatType::F32 && self.float.round(value) == value
-        {
-            true => (value as f32).to_string().parse().unwrap_or(value),
-            false => value,
-        }
-    }
-
     /// Sets the slots of a call that lead straight to the target's inputs.
     pub fn aim(&self, caller: &mut Caller<'_>, base: &Call) -> Aimed {
         let call = if caller.tells_histories {
@@ -245,7 +236,11 @@ impl Target {
             let named = by_name.get(input.0.as_str()).copied();
             let mut carriers = (0..slots.len()).filter(|at| !set.contains_key(at) && carries(at));
             match named.filter(carries).or_else(|| carriers.next()).or(named) {
-                Some(at) => _ = set.entry(at).or_insert(self.written(&slots[at], value)),
+                Some(at) => {
+                    _ = set
+                        .entry(at)
+                        .or_insert(slots[at].written(value, self.float))
+                }
                 None if seen.get(input) == Some(&value) => {}
                 None => is_complete = false,
             }

@@ -1,5 +1,7 @@
 //! One call as data: a driver, and the values of its arguments.
 
+use ofp_core::model::FloatType;
+
 use super::plan::{Driver, Form, Gives, Shape};
 
 /// An argument, or a part of one.
@@ -40,6 +42,14 @@ pub struct Slot {
 }
 
 impl Slot {
+    /// The number to write here so that arithmetic in this type sees `value`.
+    pub fn written(&self, value: f64, float: FloatType) -> f64 {
+        match self.ty.is_empty() && float == FloatType::F32 && float.round(value) == value {
+            true => (value as f32).to_string().parse().unwrap_or(value),
+            false => value,
+        }
+    }
+
     /// Whether it takes fractions.
     pub fn is_float(&self) -> bool {
         is_float(self.ty)

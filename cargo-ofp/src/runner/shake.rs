@@ -36,8 +36,14 @@ impl Runner {
             .map(|it| (it.name.as_str(), it.value, !it.is_float()))
             .collect();
         let moved = engine::moves_of(&named, float, seed, count).into_iter();
+        let written = |(value, slot): (f64, &Slot)| slot.written(value, float);
         moved
-            .map(|numbers| call.with(&self.plan.drivers, numbers))
+            .map(|numbers| {
+                call.with(
+                    &self.plan.drivers,
+                    numbers.into_iter().zip(&slots).map(written),
+                )
+            })
             .collect()
     }
 

@@ -255,7 +255,10 @@ impl Builder<'_> {
             match (name, self.frame().runs.get_mut(&call)) {
                 ("fold" | "reduce", Some(run)) => return run.carried = Some(result),
                 ("map", Some(run)) => return run.results.push(result),
-                ("then", None) => return _ = self.frame().contents.insert(call, result),
+                ("then", None) => {
+                    self.frame().contents.insert(call, result);
+                    return;
+                }
                 _ => {}
             }
         }
