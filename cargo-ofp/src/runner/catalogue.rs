@@ -64,7 +64,10 @@ impl Catalogue {
             }
             this.depths.extend(new);
         }
-        let is_literal = |it: &Driver| it.place.is_none() && !it.parameters.is_empty();
+        let is_literal = |it: &Driver| match &it.form {
+            Form::Excerpt(call) => !call.literals.is_empty(),
+            _ => it.place.is_none() && !it.parameters.is_empty(),
+        };
         let written_out: BTreeSet<_> = gives
             .iter()
             .filter(|(key, _)| is_literal(&this.drivers[*key]) && this.lacks(*key).is_none())

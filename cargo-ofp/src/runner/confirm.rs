@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ofp_core::engine::{self, Basis, Cause, Finding, Subject, TrueResult};
 use ofp_core::model::served::End;
-use ofp_core::model::{Kind, NodeId, Sample, Trace};
+use ofp_core::model::{FloatType, Kind, NodeId, Sample, Trace};
 
 use super::aim::{Aimed, Target};
 use super::call::{Call, Value};
@@ -326,9 +326,10 @@ impl Runner {
             .collect();
         bases.sort_by_cached_key(|it| {
             let slots = it.call.slots(&self.plan.drivers);
+            let is_alike = self.in_f32.contains(&it.call.key) == (finding.float == FloatType::F32);
             let has_type = slots
                 .iter()
-                .any(|it| it.ty == finding.float.name() || it.ty.is_empty());
+                .any(|it| it.ty == finding.float.name() || it.ty.is_empty() && is_alike);
             let has_steps = slots.iter().any(|it| it.name.starts_with("pushed["));
             (
                 !has_type,
@@ -439,12 +440,12 @@ impl Runner {
         let approached = nearest.find_map(|it| it.approach(&mut callers[it.program], &target));
         let mut seeded = (1..).zip(attempts.iter().take(SHAKEN.0));
         approached
-            .or_else(|| seeded.find_map(|(seed, it)| it.shake(&mut callers[it.program], seed)))
             .or_else(|| {
                 let first = attempts
                     .first()
                     .filter(|_| attempts.iter().all(|it| !it.aimed.is_complete))?;
                 first.redraw(&mut callers[first.program], &target)
             })
+            .or_else(|| seeded.find_map(|(seed, it)| it.shake(&mut callers[it.program], seed)))
     }
 }
