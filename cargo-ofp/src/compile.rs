@@ -8,7 +8,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use cargo_metadata::diagnostic::DiagnosticLevel;
+use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 use cargo_metadata::{Artifact, CompilerMessage, Message};
 
 use crate::arguments::CargoOptions;
@@ -152,6 +152,17 @@ impl Cargo {
         for message in Message::parse_stream(&output.stdout[..]).flatten() {
             match message {
                 Message::CompilerArtifact(artifact) => built.note(artifact),
+                // A constant that fails in a generic function is followed by a note on its caller.
+                Message::CompilerMessage(said)
+                    if said.message.message.starts_with("the above error") =>
+                {
+                    let places = self.places(&said.message);
+                    built
+                        .errors
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|it| it.places.extend(places.clone()));
+                }
                 Message::CompilerMessage(said) => built.errors.extend(self.error_of(said)),
                 _ => {}
             }
@@ -170,16 +181,28 @@ impl Cargo {
         Ok(built)
     }
 
+    fn places(&self, message: &Diagnostic) -> Vec<(PathBuf, u32)> {
+        let spans = (message.spans.iter())
+            .flat_map(|span| successors(Some(span), |it| Some(&it.expansion.as_ref()?.span)));
+        spans
+            .map(|it| {
+                (
+                    real_path(&self.root.join(&it.file_name)),
+                    it.line_start as u32,
+                )
+            })
+            .collect()
+    }
+
     fn error_of(&self, said: CompilerMessage) -> Option<BuildError> {
         let (message, target) = (said.message, said.target);
         (message.level == DiagnosticLevel::Error).then_some(())?;
-        let spans = (message.spans.iter())
-            .flat_map(|span| successors(Some(span), |it| Some(&it.expansion.as_ref()?.span)));
-        let file = |name: &str| real_path(&self.root.join(name));
         Some(BuildError {
+            places: self.places(&message),
             rendered: message.rendered?.trim_end().into(),
-            places: Vec::from_iter(spans.map(|it| (file(&it.file_name), it.line_start as u32))),
-            test: target.is_test().then(|| file(target.src_path.as_str())),
+            test: target
+                .is_test()
+                .then(|| real_path(&self.root.join(target.src_path.as_str()))),
             // A macro's error has no code, and E0583 is that of a module without a file.
             may_lack_a_file: message.code.is_none_or(|it| it.code == "E0583"),
         })

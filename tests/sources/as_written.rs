@@ -27,6 +27,13 @@ pub fn bad_constants<F: Real>(x: F) -> F {
     (F::ONE + F::four() * x * x).root() - F::ONE
 }
 
+macro_rules! one { () => { 1.0_f64 }; }
+macro_rules! number { ($value:expr) => { f64::from($value) }; }
+
+pub fn bad_macros(x: f64) -> f64 {
+    if x < number!(-0.5) { one!().min(x) } else { one!() - (x / number!(2)).cos() }
+}
+
 macro_rules! plane {
     ($($name:ident $method:ident $op:tt)*) => {
         pub mod plane {

@@ -80,6 +80,33 @@ impl SourceFile {
     }
 }
 
+/// The syntax of a file. Before edition 2021 a closure's trait needs no `dyn`, as in `&Fn(T) -> T`,
+/// which `syn` does not read. It is read as a function pointer of the same length.
+pub fn parse(text: &str) -> syn::Result<syn::File> {
+    let mut text = std::borrow::Cow::Borrowed(text);
+    loop {
+        let error = match syn::parse_file(&text) {
+            Ok(tree) => return Ok(tree),
+            Err(error) => error,
+        };
+        let (start, file) = (
+            error.span().start(),
+            SourceFile::new(PathBuf::new(), text.to_string()),
+        );
+        let before = file
+            .offset((start.line as u32, start.column as u32))
+            .map(|at| text[..at].trim_end());
+        let name = ["Fn", "FnMut", "FnOnce"]
+            .into_iter()
+            .find(|name| before.is_some_and(|it| it.ends_with(name)));
+        let Some((end, name)) = before.map(str::len).zip(name) else {
+            return Err(error);
+        };
+        text.to_mut()
+            .replace_range(end - name.len()..end, &format!("{:>1$}", "fn", name.len()));
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -92,5 +119,11 @@ mod tests {
         assert_eq!(text((2, 2), (2, 5)), Some("* 2"));
         assert_eq!(text((2, 2), (2, 6)), None);
         assert_eq!(text((0, 0), (0, 0)), None);
+    }
+
+    #[test]
+    fn a_closure_trait_without_dyn_is_read() {
+        assert!(parse("fn a(f: &Fn(f64) -> f64, g: Box<FnMut()>) {}").is_ok());
+        assert!(parse("fn a(f: &Other(f64)) {}").is_err());
     }
 }

@@ -20,7 +20,7 @@ pub mod words;
 pub use self::cfg::Config;
 pub use self::compiled::{Bindings, Compiled, path_at};
 pub use self::expand::{expand, is_expanded};
-pub use self::file::SourceFile;
+pub use self::file::{SourceFile, parse};
 pub use self::meta::is_marked;
 pub use self::names::{Names, PRIMITIVES, Target, is_within};
 pub use self::outline::Outline;

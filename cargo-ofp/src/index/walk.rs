@@ -121,7 +121,7 @@ fn parse(path: &Path) -> Result<Option<(Arc<SourceFile>, syn::File)>> {
         return Ok(None);
     };
     let declares_module = |line: &str| line.contains("mod ") && line.trim_end().ends_with(';');
-    match syn::parse_file(&text) {
+    match super::file::parse(&text) {
         Ok(tree) => Ok(Some((SourceFile::new(real_path(path), text).into(), tree))),
         Err(_) if !text.contains("ofp_guard") && !text.lines().any(declares_module) => Ok(None),
         Err(error) => {

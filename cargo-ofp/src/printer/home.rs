@@ -41,7 +41,7 @@ pub struct Home {
 impl Home {
     /// Finds the function whose name starts at byte `at`.
     pub fn of(file: &SourceFile, at: usize) -> Option<Self> {
-        let tree = syn::parse_file(&file.text).ok()?;
+        let tree = crate::index::parse(&file.text).ok()?;
         let mut items = &tree.items;
         let outer = loop {
             match items.iter().find(|item| file.bytes(item).contains(&at))? {

@@ -11,7 +11,7 @@ use syn::Item;
 use super::guarded::LeftOut;
 use crate::compile::BuildError;
 use crate::edit;
-use crate::index::SourceFile;
+use crate::index::{self, SourceFile};
 use crate::runner::plan::{self, Home, Plan};
 use crate::scratch::Scratch;
 use crate::testing::Suite;
@@ -32,7 +32,7 @@ fn end_of_module(text: &str, inline: &[String]) -> Option<usize> {
     if inline.is_empty() {
         return Some(text.len());
     }
-    let (mut items, mut end) = (syn::parse_file(text).ok()?.items, None);
+    let (mut items, mut end) = (index::parse(text).ok()?.items, None);
     for name in inline {
         let (braces, inside) = items.into_iter().find_map(|item| match item {
             Item::Mod(module) if module.ident == name => module.content,

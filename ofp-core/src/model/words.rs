@@ -21,14 +21,15 @@ pub fn is_random(text: &str) -> bool {
     has_one_of(text, "rng rand random fastrand")
 }
 
-/// Whether a call that takes nothing gives the same each time, as `F::four()` does.
-pub fn is_a_constant(callee: &str) -> bool {
+/// Whether a call that takes nothing gives the same each time, as `F::four()` and `four!()` do.
+pub fn is_a_constant(call: &str) -> bool {
+    let callee = call.split('(').next().unwrap_or(call);
     let may_vary = is_random(callee)
         || has_one_of(
             callee,
             "now time next sample gen get read load current elapsed",
         );
-    callee.contains("::") && !may_vary
+    (callee.contains("::") || callee.ends_with('!')) && !may_vary
 }
 
 /// Whether it is a sum that runs for as long as the program does, as a clock is.
@@ -47,6 +48,11 @@ mod tests {
     fn only_whole_words_count() {
         assert!(is_a_time("self.at.0") && is_a_time("start_time") && !is_a_time("self.rate"));
         assert!(is_random("rng.sample(Open01)") && !is_random("operand"));
-        assert!(is_a_constant("F::four") && !is_a_constant("Clock::now") && !is_a_constant("four"));
+        assert!(
+            is_a_constant("F::four()")
+                && is_a_constant("lit!(0.5)")
+                && !is_a_constant("Clock::now")
+                && !is_a_constant("four")
+        );
     }
 }

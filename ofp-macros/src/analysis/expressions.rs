@@ -34,6 +34,18 @@ fn computes(tokens: TokenStream) -> bool {
     })
 }
 
+/// Whether a macro may stand for a constant of a generic type, as `one!()` and `lit!(-0.5)` do.
+fn is_a_number(call: &syn::Macro) -> bool {
+    let is_numeric = |token: TokenTree| match token {
+        TokenTree::Literal(it) => it.to_string().starts_with(|c: char| c.is_ascii_digit()),
+        TokenTree::Punct(symbol) => "+-*/".contains(symbol.as_char()),
+        _ => false,
+    };
+    matches!(call.delimiter, syn::MacroDelimiter::Paren(_))
+        && !shape::only_looks(call)
+        && call.tokens.clone().into_iter().all(is_numeric)
+}
+
 impl Analysis<'_> {
     /// Reads an expression. Returns whether its value will have been logged, or is a literal.
     pub(super) fn expr(&mut self, expr: &Expr, how: Use) -> bool {
@@ -107,6 +119,12 @@ impl Analysis<'_> {
                 self.taking_apart(&test.expr, &test.pat, |this| {
                     this.pattern(&test.pat, whole(origin), true)
                 });
+            }
+            Expr::Macro(call)
+                if matches!(how, Use::Moved | Use::Borrowed) && is_a_number(&call.mac) =>
+            {
+                self.set(expr, Flow::Call(None));
+                return self.log_place(expr, how);
             }
             Expr::Macro(call) => {
                 self.macro_call(&call.mac);

@@ -323,7 +323,7 @@ impl Builder<'_> {
             Some(number)
                 if operands.is_empty()
                     && !number.integer
-                    && words::is_a_constant(self.callee(site)) =>
+                    && words::is_a_constant(self.text(site)) =>
             {
                 let (kind, place) = (Kind::Constant(self.text(site).into()), self.place(site));
                 let constant = self.graph.leaf(kind, Some(number), place);
