@@ -20,8 +20,12 @@ const MOST_SLOTS: usize = 12;
 /// How a driver reports a `None` or an `Err`.
 const NOTHING: &str = "nothing";
 
+/// Whether a word is a float, or holds one as `1.5x2.0` and `3.0ms` do.
 fn is_a_float(word: &str) -> bool {
-    word.parse::<f64>().is_ok() && word.parse::<i128>().is_err()
+    let has_digits = word
+        .trim_start_matches('-')
+        .starts_with(|c: char| c.is_ascii_digit());
+    (has_digits || word.parse::<f64>().is_ok()) && word.parse::<i128>().is_err()
 }
 
 /// All of an output but its floats.
@@ -208,7 +212,11 @@ impl Decided<'_> {
                     .fold(0.0, f64::max)
                     .min(1.0),
             );
-            ((spot.value - truth).abs() >= size * float.epsilon().powf(0.4)).then_some(())?;
+            let is_near =
+                |other: f64| (spot.value - other).abs() < size * float.epsilon().powf(0.4);
+            // Roots or factors in another order are as good.
+            let is_reordered = truths.iter().any(|it| is_near(it.1));
+            (!is_near(truth) && !is_reordered).then_some(())?;
             let finding = Finding {
                 basis: Basis::Consequence,
                 got: spot.value,
@@ -327,5 +335,9 @@ mod tests {
             r#"format!("{:?}", v).starts_with("Hit { t: ")"#
         );
         assert_eq!(said(&[("", "Hit(0.25)")], &[("", "Hit(0.5)")]), None);
+        assert_eq!(
+            said(&[("", "Rect(1.5x2.0)")], &[("", "Rect(1.5x2.5)")]),
+            None
+        );
     }
 }

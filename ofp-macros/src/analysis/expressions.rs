@@ -34,6 +34,13 @@ fn computes(tokens: TokenStream) -> bool {
     })
 }
 
+/// Whether a macro may convert a variable, as `lit!(n)` does.
+fn is_of_one_name(call: &syn::Macro) -> bool {
+    !shape::only_looks(call)
+        && syn::parse2::<syn::Ident>(call.tokens.clone()).is_ok()
+        && matches!(call.delimiter, syn::MacroDelimiter::Paren(_))
+}
+
 /// Whether a macro may stand for a constant of a generic type, as `one!()` and `lit!(-0.5)` do.
 fn is_a_number(call: &syn::Macro) -> bool {
     let is_numeric = |token: TokenTree| match token {
@@ -133,6 +140,8 @@ impl Analysis<'_> {
                     && computes(call.mac.tokens.clone())
                 {
                     self.set(expr, Flow::Hidden);
+                } else if how == Use::Moved && is_of_one_name(&call.mac) {
+                    return self.log_place(expr, how);
                 }
             }
             _ => self.control(expr),

@@ -159,7 +159,9 @@ impl Lanes {
                     _ if is_list => vec![index(lane / width), index(lane % width)],
                     _ if group.is_field => way.collect(),
                     _ if count == 1 => way.chain([Key::of("0")]).collect(),
-                    _ if count <= AXES.len() => way.chain([Key::of(AXES[at])]).collect(),
+                    _ if count <= AXES.len() => {
+                        way.chain(AXES.get(at).map(|it| Key::of(it))).collect()
+                    }
                     _ => way.chain([index(at)]).collect(),
                 });
             }
