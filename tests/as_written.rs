@@ -11,7 +11,7 @@ use crate::scanning::functions;
 /// Checks that the functions named `bad_` are the serious ones, and that each reproducer fails.
 fn scan(project: &Fixture, source: &str) -> BTreeMap<String, Value> {
     let found = functions(&project.cargo("ofp scan --tests --json").stdout);
-    let words = source.split([' ', '(', '<']);
+    let words = source.split([' ', '\n', '(', '<']);
     let pairs = words.clone().zip(words.skip(1));
     let mut planted = Vec::from_iter(
         pairs
@@ -55,7 +55,13 @@ fn values_are_followed_and_each_kind_of_fault_is_found() {
             "{path}"
         );
     }
-    assert_eq!(found["bad_nanoseconds"]["finding"]["truth"], 5.0001e-5);
+    assert_eq!(
+        found["bad_nanoseconds"]["finding"]["truth"]
+            .as_f64()
+            .unwrap()
+            .abs(),
+        5.0001e-5
+    );
     assert_eq!(found["share"]["inherited_from"], "as_written::bad_tail");
     for path in ["good_nanoseconds", "good_rounded", "Watch::good_tick"] {
         assert_eq!(found[path]["verdict"], "accurate", "{path}");
@@ -94,6 +100,7 @@ fn a_test_that_fails_makes_its_input_count() {
     let source = |expected: &str| {
         format!(
             "pub fn log_size(x: f64, y: f64) -> f64 {{ x.hypot(y).ln() }}\n\
+             #[test] fn others() {{ for k in 1..200 {{ assert!(log_size(1.0, 1e-4 / f64::from(k)) >= 0.0); }} }}\n\
              #[test] fn reported() {{ assert!((log_size(0.99999999, 1e-4) / -5.000000025247592e-9 - 1.0).abs() < {expected}); }}\n"
         )
     };

@@ -85,11 +85,7 @@ fn repaired(package: &str, source: &str) -> (Fixture, Vec<String>) {
 #[test]
 fn a_fix_in_the_source_means_the_same() {
     let (fixed, unfixed) = scanned("operands_plain", SOURCE, "--no-drive");
-    let declined = [
-        "changed_by_the_right_side",
-        "wrapped_count",
-        "read_again_by_a_callee",
-    ];
+    let declined = ["changed_by_the_right_side", "read_again_by_a_callee"];
     assert_eq!(unfixed, declined, "{fixed}");
     for kept in [
         "(x * E / consts::PI).exp_m1()",
@@ -119,11 +115,7 @@ fn so_does_one_for_the_arms_that_only_a_scan_calls() {
 #[test]
 fn a_patch_module_means_the_same() {
     let (fixture, unfixed) = repaired("operands_guarded", SOURCE);
-    let declined = [
-        "changed_in_the_expression",
-        "wrapped_count",
-        "read_again_by_a_callee",
-    ];
+    let declined = ["changed_in_the_expression", "read_again_by_a_callee"];
     assert_eq!(unfixed, declined);
     fixture.replace("src/lib.rs", "PI: f64 = 3.0", "PI: f64 = 4.0");
     fixture

@@ -164,3 +164,39 @@ pub fn add_moved(record: &mut Record, calls: Vec<Trace>) {
         }
     }
 }
+
+/// Adds the calls of a test that fails, from a record of that test alone. In the whole record, the
+/// calls of other tests may have taken their places.
+pub fn add_failing(record: &mut Record, failing: Record) {
+    let numbers = Vec::from_iter(failing.functions.iter().map(|own| {
+        (record.functions.iter())
+            .position(|it| (&it.path, it.fingerprint) == (&own.path, own.fingerprint))
+    }));
+    for mut trace in failing
+        .traces
+        .into_iter()
+        .filter(|it| !it.samples.is_empty())
+    {
+        let frames = trace
+            .frames
+            .iter()
+            .map(|&it| Some(numbers[it as usize]? as u32));
+        let Some(frames) = frames.collect() else {
+            continue;
+        };
+        trace.frames = frames;
+        trace.samples.iter_mut().for_each(|it| it.is_failing = true);
+        let is_its_path = |it: &&mut Trace| !it.samples.is_empty() && is_same_path(it, &trace);
+        let Some(path) = record.traces.iter_mut().find(is_its_path) else {
+            record.traces.extend((!trace.truncated).then_some(trace));
+            continue;
+        };
+        for sample in trace.samples {
+            let bits = |it: &Sample| Vec::from_iter(it.values.iter().map(|x| x.to_bits()));
+            match path.samples.iter_mut().find(|it| bits(it) == bits(&sample)) {
+                Some(known) => known.is_failing = true,
+                None => path.samples.push(sample),
+            }
+        }
+    }
+}

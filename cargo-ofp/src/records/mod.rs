@@ -16,7 +16,7 @@ use ofp_core::model::stored::Chunk;
 use ofp_core::model::{Function, Record};
 use ofp_syntax::Definitions;
 
-pub use self::driven::{Legend, add_driven, add_moved};
+pub use self::driven::{Legend, add_driven, add_failing, add_moved};
 use self::identity::Identities;
 pub use self::probing::has_standard_harness;
 use crate::output::problem;

@@ -28,7 +28,7 @@ const MOST_QUESTIONS: usize = 4;
 /// The operations that go into the points of one function, for each decision.
 const BUDGET: usize = 120_000;
 /// How often the way to a boundary is halved.
-const HALVINGS: usize = 48;
+const HALVINGS: usize = 56;
 /// How many points of each kind get a true value.
 const CONFIRMED: usize = 5;
 

@@ -55,6 +55,8 @@ pub struct Mover<'s> {
     reach: Reach,
     /// The integers that are times.
     times: Vec<usize>,
+    /// The floats that may be a polynomial's coefficients.
+    coefficients: Vec<usize>,
 }
 
 impl<'s> Mover<'s> {
@@ -93,6 +95,11 @@ impl<'s> Mover<'s> {
             calls,
             owners: grouped(&floats, |i| parts(i).0),
             axes: grouped(&floats, |i| parts(i).1),
+            coefficients: floats
+                .iter()
+                .copied()
+                .filter(|&i| is_a_coefficient(&inputs[i].name))
+                .collect(),
             floats,
             times,
             reach: Reach::of(float),
@@ -120,7 +127,9 @@ impl<'s> Mover<'s> {
                 break;
             }
             match self.rng.u8(..20) {
-                19 if self.floats.len() > 2 && self.rng.bool() => self.leave_only_noise(&mut point),
+                19 if self.coefficients.len() > 2 && self.rng.bool() => {
+                    self.leave_only_noise(&mut point)
+                }
                 0..4 => self.offset(&mut point),
                 4..10 => self.rescale(&mut point),
                 13 if self.owners.len() > 2 => self.line_up(&mut point),
@@ -248,10 +257,8 @@ impl<'s> Mover<'s> {
 
     /// Shrinks one coefficient to what rounding leaves of a zero.
     fn leave_only_noise(&mut self, point: &mut [f64]) {
-        let i = self.floats[self.rng.usize(..self.floats.len())];
-        if is_a_coefficient(&self.inputs[i].name) {
-            point[i] = to_digits(point[i] * self.inputs[i].extent.float.epsilon(), 1);
-        }
+        let i = self.coefficients[self.rng.usize(..self.coefficients.len())];
+        point[i] = to_digits(point[i] * self.inputs[i].extent.float.epsilon(), 1);
     }
 
     /// Multiplies some inputs by a round factor, of either sign.

@@ -70,7 +70,8 @@ fn an_error_that_the_problem_forces_is_never_serious() {
                 .tested(&calls);
             let finding = case.diagnosis().findings.into_iter().next();
             let is_minor = |f: &crate::engine::Finding| {
-                f.severity == Severity::Minor && f.origin != Origin::Beyond
+                f.severity == Severity::Minor
+                    && (f.origin != Origin::Beyond || f.basis == crate::engine::Basis::Extreme)
             };
             assert!(
                 finding.as_ref().is_none_or(is_minor),

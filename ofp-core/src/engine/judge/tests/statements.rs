@@ -76,7 +76,20 @@ fn the_zero_vector_has_no_direction() {
         let case = Case::new(F64, "v.x v.y")
             .computes(steps)
             .tested(&[[0.0, 0.0], [3.0, -4.0]]);
-        assert_eq!(case.diagnosis().verdict, Verdict::Accurate, "{steps}");
+        let diagnosis = case.diagnosis();
+        assert!(
+            diagnosis
+                .paths
+                .iter()
+                .all(|it| it.verdict == Verdict::Accurate),
+            "{steps}"
+        );
+        let bases = Vec::from_iter(diagnosis.findings.iter().map(|it| it.basis));
+        assert_eq!(
+            bases == [crate::engine::Basis::Extreme],
+            steps.contains("sqrt"),
+            "{steps}"
+        );
     }
 }
 
