@@ -55,10 +55,12 @@ impl Runner {
             .calls
             .iter()
             .filter(|it| it.traced.contains(&(subject.function as u32)));
-        calls
+        let found = calls
             .filter(has_times)
             .take(4)
-            .find_map(|base| self.dated(subject, base))
+            .filter_map(|base| self.dated(subject, base));
+        // A time that runs forwards is the easier to believe.
+        found.min_by_key(|it| it.finding.truth < 0.0)
     }
 
     fn dated(&self, subject: &Subject<'_>, base: &Kept) -> Option<Confirmed> {
