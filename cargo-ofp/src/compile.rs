@@ -137,6 +137,18 @@ impl Cargo {
         self.compile("test", ["--no-run"].into_iter().chain(targets))
     }
 
+    /// The same, with the libraries as doc tests need them. Cargo would otherwise build those later, on one core.
+    pub fn build_tests_and_libraries(&self, targets: &[String]) -> Result<Built> {
+        let names_a_profile =
+            |it: &OsString| it == "--release" || it.to_string_lossy().starts_with("--profile");
+        let profile = (!self.flags.iter().any(names_a_profile)).then_some("--profile=test");
+        let targets = targets
+            .iter()
+            .map(String::as_str)
+            .filter(|it| *it != "--lib");
+        self.compile("build", targets.chain(profile).chain(["--lib"]))
+    }
+
     fn compile<'a>(&self, verb: &str, flags: impl Iterator<Item = &'a str>) -> Result<Built> {
         let mut command = self.command(verb);
         command

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ofp_core::model::served::{Answer, End, Output};
+use ofp_core::model::served::{self, Answer, End, Output};
 use ofp_core::model::stored::{Events, Log};
 use ofp_core::model::{Trace, event};
 
@@ -26,6 +26,9 @@ pub struct Outcome {
     /// within it of functions that have no driver. With each, the index of the outermost.
     pub traces: Vec<(Trace, usize)>,
 }
+
+/// How many events that are dropped take as long as one that is logged and sent.
+const DROPPED: usize = 4;
 
 /// One process of a program.
 pub struct Caller<'a> {
@@ -94,7 +97,11 @@ impl<'a> Caller<'a> {
 
     /// Makes a call, and leaves its logs as they are.
     pub fn ask(&mut self, call: &Call) -> Answer {
-        let answer = self.server.ask(&call.tape());
+        let tape = call.tape();
+        let answer = self.server.ask(&tape);
+        if answer.end == End::Stopped {
+            self.work += served::fuel(&tape) as usize / DROPPED;
+        }
         self.work += answer
             .logs
             .iter()

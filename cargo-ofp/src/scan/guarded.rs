@@ -17,6 +17,7 @@ use crate::edit;
 use crate::output::{self, count};
 use crate::scratch::tree::{self, Content};
 use crate::scratch::{Scratch, manifest};
+use crate::testing::Suite;
 use crate::workspace::real_path;
 
 /// It goes on the line of the function's name, so that no line moves.
@@ -85,7 +86,7 @@ impl GuardedCopy<'_> {
     pub fn build(
         &self,
         options: &CargoOptions,
-        targets: &[String],
+        suite: &Suite,
         guards: &[Guard],
         left_out: &mut LeftOut,
     ) -> Result<Ready> {
@@ -96,7 +97,8 @@ impl GuardedCopy<'_> {
         let cargo = self.cargo(options)?;
         loop {
             left_out.hash = hash;
-            let mut targets = targets.to_vec();
+            let mut targets = suite.targets.clone();
+            targets.extend(targets.is_empty().then(|| "--lib".into()));
             if left_out.all_drivers.is_none() {
                 targets.extend(
                     self.drivers
@@ -107,7 +109,11 @@ impl GuardedCopy<'_> {
                         .collect::<Vec<_>>(),
                 );
             }
-            let built = cargo.build_tests(&targets)?;
+            let has = |flag: &str| targets.iter().any(|it| it == flag);
+            let built = match suite.docs && has("--tests") && has("--lib") && !has("--bins") {
+                true => cargo.build_tests_and_libraries(&targets)?,
+                false => cargo.build_tests(&targets)?,
+            };
             if built.errors.is_empty() {
                 return Ok(Ready { cargo, built, hash });
             }

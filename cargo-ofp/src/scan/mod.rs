@@ -106,15 +106,12 @@ impl<'w> Scan<'w> {
         let computing = guards.iter().filter(|guard| !guard.is_carrier).count();
         let what = format!("a copy with {} guarded", count(computing, "function"));
         output::status("Building", what);
-        let library = ["--lib".to_owned()];
-        let targets = Some(&suite.targets[..]).filter(|targets| !targets.is_empty());
         let mut ready = Progress::watch("Building", |_| {
-            let targets = targets.unwrap_or(&library);
             GuardedCopy {
                 scratch: &scratch,
                 drivers: &drivers,
             }
-            .build(options, targets, &guards, &mut state.left_out)
+            .build(options, suite, &guards, &mut state.left_out)
         })?;
         let run = format!("{} {suite:?} {:?}", ready.hash, ready.cargo.flags);
         ready.cargo.timeout = timeout;

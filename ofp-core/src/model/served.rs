@@ -19,6 +19,11 @@ pub const ANSWERED: &str = "\u{1}ofp answered";
 pub const REPEATS: std::ops::RangeInclusive<usize> = 100_000..=1_000_000;
 /// Nanoseconds from 1970 to the end of 2023. Few of the integers near it are an `f64`.
 pub const TODAY: u64 = 1_700_000_000_000_000_000;
+/// A call is stopped once it has logged, or would have logged, this many events. Counting them
+/// ends an endless loop at the same point on every machine.
+const FUEL: u64 = 40_000_000;
+/// The same for each number of the tape, since short data seldom need many steps.
+const FUEL_FOR_A_NUMBER: u64 = 60_000;
 /// Starts the scope of a value that no one module can name.
 pub const NO_SCOPE: &str = "!";
 
@@ -95,3 +100,11 @@ wire!(enum End { 0 Returned, 1 Refused, 2 Panicked, 3 Stopped });
 wire!(enum Seen { 0 Float(value, is_single), 1 Text(text) });
 wire!(struct Output { argument, path, scope, seen });
 wire!(struct Answer { end, logs, outputs });
+
+/// How many events the call on this tape may go past its log.
+pub fn fuel(tape: &[f64]) -> u64 {
+    match tape.iter().any(|it| REPEATS.contains(&(-it as usize))) {
+        true => FUEL,
+        false => FUEL.min(FUEL_FOR_A_NUMBER * (8 + tape.len() as u64)),
+    }
+}

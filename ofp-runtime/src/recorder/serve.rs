@@ -8,19 +8,13 @@ use std::{env, fs, ptr};
 
 use ofp_core::model::Wire;
 use ofp_core::model::event;
-use ofp_core::model::served::{ANSWER_FILE, ANSWERED, Answer, End, Inventory, REPEATS};
+use ofp_core::model::served::{ANSWER_FILE, ANSWERED, Answer, End, Inventory, fuel};
 use ofp_core::model::stored::{Entry, Events, Log};
 
 use super::registry;
 use super::samples::Samples;
 use super::tape::{Drivers, Tape};
 use super::thread::{self, with_thread};
-
-/// A call is stopped once it has logged, or would have logged, this many events. Counting them
-/// ends an endless loop at the same point on every machine.
-const FUEL: u64 = 40_000_000;
-/// The same for each number of the tape, since short data seldom need many steps.
-const FUEL_FOR_A_NUMBER: u64 = 60_000;
 
 /// What a call that has used up its fuel unwinds with.
 pub struct OutOfFuel;
@@ -66,13 +60,7 @@ fn inventory(drivers: &Drivers) -> Inventory {
 }
 
 fn answer(drivers: &Drivers, numbers: &[f64]) -> Answer {
-    let repeats = numbers.iter().any(|it| REPEATS.contains(&(-it as usize)));
-    let fuel = if repeats {
-        FUEL
-    } else {
-        FUEL.min(FUEL_FOR_A_NUMBER * (8 + numbers.len() as u64))
-    };
-    with_thread(|thread| thread.serve(fuel));
+    with_thread(|thread| thread.serve(fuel(numbers)));
     let mut tape = Tape::new(drivers, numbers);
     let end = match panic::catch_unwind(AssertUnwindSafe(|| tape.run())) {
         Err(payload) if payload.is::<OutOfFuel>() => End::Stopped,
