@@ -161,3 +161,18 @@ fn an_angle_that_crosses_its_cut_is_no_fault() {
     );
     assert_eq!(found["sweep"]["verdict"], "accurate");
 }
+
+#[test]
+fn one_function_that_cannot_be_called_keeps_no_other_from_it() {
+    let library = "pub fn wave(x: f64) -> f64 { x.cos() }
+        pub fn load() -> usize { std::fs::read(\"data\").unwrap().len() }
+        pub fn sized<const N: usize>(x: f64) -> f64 { const { assert!(N == 2) }; x * x }";
+    let program = "fn sag(x: f64) -> f64 { 1.0 - own_library::wave(x) }
+        fn main() { println!(\"{}\", sag(0.5)); }";
+    let project = project("own_library", "src/lib.rs", library);
+    project.write("src/main.rs", program);
+    let ran = project
+        .cargo("ofp scan --tests --json")
+        .omits("not compile");
+    assert_eq!(serious(&functions(&ran.stdout)), ["sag"]);
+}

@@ -247,7 +247,20 @@ impl Attempt<'_> {
     /// fault lie elsewhere too.
     fn shake(&self, caller: &mut Caller<'_>, seed: u64) -> Option<Confirmed> {
         caller.work = 0;
-        let calls = self.runner.moves(self.base, seed, SHAKEN.1);
+        // Steps take a receiver away from its constructor's numbers, which moves make equal to others.
+        let fewer = |it: &Call| it.without_a_step(caller.drivers()).pop();
+        let bare = std::iter::successors(fewer(self.base), fewer)
+            .take(STEPS)
+            .last();
+        let mut calls = self.runner.moves(self.base, seed, SHAKEN.1);
+        if let Some(bare) = bare.filter(|_| !caller.tells_histories) {
+            let pairs = self
+                .runner
+                .moves(&bare, seed, SHAKEN.1)
+                .into_iter()
+                .zip(calls);
+            calls = pairs.flat_map(<[Call; 2]>::from).collect();
+        }
         calls.iter().find_map(|call| {
             (caller.work < WORK / 8 && caller.server.deaths == 0).then(|| self.run(caller, call))?
         })

@@ -119,6 +119,8 @@ impl GuardedCopy<'_> {
             }
             let mut errors = built.errors;
             let mut more = self.drivers.leave_out(self.scratch, &mut errors, left_out);
+            // A constant that a driver makes fail is reported in the function too.
+            errors.retain(|it| more == 0 || !it.rendered.contains("E0080"));
             more += self.leave_out(&errors, guards, left_out);
             if more == 0 && !self.drivers.targets.is_empty() && left_out.all_drivers.is_none() {
                 (left_out.all_drivers, more) =

@@ -99,6 +99,14 @@ impl Scan<'_> {
             .filter(|it| named.iter().any(|word| word.holds(it)));
         let allowed: Vec<_> = allowed.flat_map(|it| Place::all_of(it)).collect();
         let mut libraries = self.built.libraries.clone();
+        // Its own library is judged function by function.
+        let is_own = |name: &str| {
+            package
+                .targets
+                .iter()
+                .any(|it| it.kind() == "lib" && it.name.replace('-', "_") == name)
+        };
+        libraries.retain(|name, _| !is_own(name));
         libraries.extend(
             package
                 .renamed()
