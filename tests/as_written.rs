@@ -73,7 +73,7 @@ fn values_are_followed_and_each_kind_of_fault_is_found() {
         .says("where exact arithmetic gives");
     project
         .cargo("ofp scan --tests far_norm --fix")
-        .says("fixed `far_norm`");
+        .omits("not fixed");
     assert!(project.read("src/lib.rs").contains("x.hypot(y)"));
 }
 

@@ -68,9 +68,10 @@ impl Examination<'_, '_> {
             .collect()
     }
 
-    /// Adds the failures at such points to the results, and gives the first as a finding.
-    pub fn try_extremes(&mut self) -> Option<Finding> {
-        let points = self.add_points(self.extreme_points(), false);
+    /// Adds the failures at such points to the results, and gives the first as a finding. Where a
+    /// fix `is_asked` for, they count as serious, so that a cure must mend them.
+    pub fn try_extremes(&mut self, is_asked: bool) -> Option<Finding> {
+        let points = self.add_points(self.extreme_points(), is_asked);
         let mut first = None;
         for number in 0..self.outputs.len() {
             let (node, expr) = (self.outputs[number].node, self.outputs[number].expr);
@@ -87,7 +88,7 @@ impl Examination<'_, '_> {
                 }
                 let output = &self.outputs[number];
                 let grade = Grade {
-                    is_serious: false,
+                    is_serious: is_asked,
                     broken_bound: None,
                     ..self.grade_one(output, (at, exact, ulps))
                 };

@@ -153,7 +153,7 @@ pub fn judge(
         }
     }
     if judged.verdict == Verdict::Accurate && reserve.is_empty() {
-        reserve.extend(examination.try_extremes());
+        reserve.extend(examination.try_extremes(false));
     }
     (judged, precedence)
 }

@@ -145,7 +145,7 @@ fn mend(subject: &Subject<'_>, diagnosis: &Diagnosis, constants: bool) -> Repair
         .zip(&graphs)
         .map(|(trace, graph)| {
             let mut examination = examine(graph, own.path(subject, trace), settings.tolerance);
-            extreme.and_then(|_| examination.try_extremes());
+            extreme.and_then(|_| examination.try_extremes(true));
             examination
         })
         .collect();
