@@ -20,10 +20,7 @@ fn constants(record: &Record, function: usize) -> BTreeSet<(Location, String)> {
         let values = trace.samples.first().into_iter().flat_map(|s| &s.values);
         for (node, value) in trace.nodes.iter().zip(values) {
             if let Kind::Constant(_) = node.kind {
-                let location = Location {
-                    function: trace.frames[node.place.frame as usize] as usize,
-                    site: node.place.site,
-                };
+                let location = Location::of(trace, node.place);
                 found.insert((location, format!("{value:?}")));
             }
         }

@@ -72,11 +72,8 @@ impl<'a> Viewer<'a> {
     fn is_in_a_dependency(&self, at: Location) -> bool {
         let record = &self.analysis.record;
         let site = record.functions[at.function].sites.get(at.site as usize);
-        let has_it = |trace: &Trace| {
-            (trace.foreign.iter()).any(|it| {
-                (trace.frames[it.frame as usize] as usize, it.site) == (at.function, at.site)
-            })
-        };
+        let has_it =
+            |trace: &Trace| (trace.foreign.iter()).any(|&it| Location::of(trace, it) == at);
         site.is_some_and(|it| !it.callee.is_empty()) && record.traces.iter().any(has_it)
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ofp_core::engine::{self, Basis, Cause, Finding, Subject, TrueResult};
+use ofp_core::engine::{self, Basis, Cause, Finding, Location, Subject, TrueResult};
 use ofp_core::model::served::End;
 use ofp_core::model::{FloatType, Kind, NodeId, Sample, Trace};
 
@@ -46,11 +46,7 @@ fn is_same(a: f64, b: f64) -> bool {
 fn outputs_like<'a>(trace: &'a Trace, finding: &'a Finding) -> impl Iterator<Item = f64> {
     let is_there = |mut id: u32| loop {
         let node = &trace.nodes[id as usize];
-        if (
-            trace.frames[node.place.frame as usize] as usize,
-            node.place.site,
-        ) == (finding.output.function, finding.output.site)
-        {
+        if Location::of(trace, node.place) == finding.output {
             return true;
         }
         match node.operands[..] {

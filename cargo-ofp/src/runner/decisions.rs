@@ -3,7 +3,7 @@
 //! A second call is looked for whose path is the one that exact arithmetic takes at the inputs of the
 //! first. Its outputs have the right shape, and its trace gives the right numbers.
 
-use ofp_core::engine::{self, Basis, Finding, Subject, WORST};
+use ofp_core::engine::{self, Basis, Finding, Location, Subject, WORST};
 use ofp_core::model::Trace;
 use ofp_core::model::served::{End, Output, Seen};
 
@@ -124,13 +124,10 @@ fn claim(wrong: &[Output], right: &[Output]) -> Option<(Output, [String; 2])> {
 
 /// The answer that a call gave to the comparison of a finding, if it was asked once.
 fn answer(trace: &Trace, finding: &Finding) -> Option<f64> {
-    let place = (finding.output.function, finding.output.site);
-    let mut asked = trace.comparisons.iter().filter(|it| {
-        (
-            trace.frames[it.place.frame as usize] as usize,
-            it.place.site,
-        ) == place
-    });
+    let mut asked = trace
+        .comparisons
+        .iter()
+        .filter(|it| Location::of(trace, it.place) == finding.output);
     asked
         .next()
         .filter(|_| asked.next().is_none())
@@ -214,9 +211,8 @@ impl Decided<'_> {
             );
             let is_near =
                 |other: f64| (spot.value - other).abs() < size * float.epsilon().powf(0.4);
-            // Roots or factors in another order are as good.
-            let is_reordered = truths.iter().any(|it| is_near(it.1));
-            (!is_near(truth) && !is_reordered).then_some(())?;
+            // Any of the true results will do, since roots or factors in another order are as good.
+            (!truths.iter().any(|it| is_near(it.1))).then_some(())?;
             let finding = Finding {
                 basis: Basis::Consequence,
                 got: spot.value,

@@ -97,10 +97,6 @@ impl Runner {
             caller.ask(&call).outputs,
             engine::true_results(subject, trace)?,
         );
-        let location = |place: ofp_core::model::Place| Location {
-            function: trace.frames[place.frame as usize] as usize,
-            site: place.site,
-        };
         let (float, output) = (
             FloatType::F64,
             trace.nodes[*trace.outputs.last()? as usize].place,
@@ -124,7 +120,11 @@ impl Runner {
                 cause: Cause::Cancellation,
                 basis: Basis::Cast,
                 arguments: times.iter().map(argument).collect(),
-                ..Finding::of_a_run(location(place), location(output), result)
+                ..Finding::of_a_run(
+                    Location::of(trace, place),
+                    Location::of(trace, output),
+                    result,
+                )
             })?;
             let reproducer = Reproducer::new(&self.plan, &call, spot, &finding, true)?;
             Some(Confirmed {

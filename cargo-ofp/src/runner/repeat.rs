@@ -176,19 +176,11 @@ impl Runner {
             .iter()
             .filter(|it| matches!(it.kind, Kind::Op(Op::Add | Op::MulAdd)))
         {
-            *sums
-                .entry(Location {
-                    function: trace.frames[node.place.frame as usize] as usize,
-                    site: node.place.site,
-                })
-                .or_default() += 1;
+            *sums.entry(Location::of(&trace, node.place)).or_default() += 1;
         }
         let (operation, _) = sums.into_iter().max_by_key(|it| it.1)?;
         let place = trace.nodes[*trace.outputs.last()? as usize].place;
-        let output = Location {
-            function: trace.frames[place.frame as usize] as usize,
-            site: place.site,
-        };
+        let output = Location::of(&trace, place);
         let result = engine::TrueResult {
             got,
             truth,

@@ -2,7 +2,7 @@
 
 use super::TrueResult;
 pub use super::graph::Library;
-use crate::model::{FloatType, NodeId, Record, SiteId};
+use crate::model::{FloatType, NodeId, Place, Record, SiteId, Trace};
 
 /// The wider arithmetic that a patch may fall back on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,6 +104,16 @@ pub struct Location {
     pub function: usize,
     /// The site within it.
     pub site: SiteId,
+}
+
+impl Location {
+    /// That of a place in a trace.
+    pub fn of(trace: &Trace, place: Place) -> Self {
+        Self {
+            function: trace.frames[place.frame as usize] as usize,
+            site: place.site,
+        }
+    }
 }
 
 /// How an operation loses accuracy.

@@ -8,6 +8,7 @@ use quote::{ToTokens, quote};
 use syn::{BinOp, Expr, UnOp};
 
 use super::logging::{Use, role};
+use super::macro_calls::{computes, is_a_number, is_of_one_name};
 use super::patterns::{member, position, whole};
 use super::variables::{Reading, Stretch};
 use super::{Analysis, Read, frame};
@@ -22,35 +23,6 @@ fn relation(op: &BinOp) -> Option<Relation> {
         BinOp::Ne(_) => Relation::Ne,
         _ => return None,
     })
-}
-
-/// Whether a macro's arguments hold an arithmetic operator or a method that rounds.
-fn computes(tokens: TokenStream) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Group(group) => computes(group.stream()),
-        TokenTree::Punct(symbol) => "+-*/".contains(symbol.as_char()),
-        TokenTree::Ident(word) => Op::from_method(&word.to_string()).is_some_and(Op::rounds),
-        TokenTree::Literal(_) => false,
-    })
-}
-
-/// Whether a macro may convert a variable, as `lit!(n)` does.
-fn is_of_one_name(call: &syn::Macro) -> bool {
-    !shape::only_looks(call)
-        && syn::parse2::<syn::Ident>(call.tokens.clone()).is_ok()
-        && matches!(call.delimiter, syn::MacroDelimiter::Paren(_))
-}
-
-/// Whether a macro may stand for a constant of a generic type, as `one!()` and `lit!(-0.5)` do.
-fn is_a_number(call: &syn::Macro) -> bool {
-    let is_numeric = |token: TokenTree| match token {
-        TokenTree::Literal(it) => it.to_string().starts_with(|c: char| c.is_ascii_digit()),
-        TokenTree::Punct(symbol) => "+-*/".contains(symbol.as_char()),
-        _ => false,
-    };
-    matches!(call.delimiter, syn::MacroDelimiter::Paren(_))
-        && !shape::only_looks(call)
-        && call.tokens.clone().into_iter().all(is_numeric)
 }
 
 impl Analysis<'_> {

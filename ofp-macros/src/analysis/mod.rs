@@ -6,6 +6,7 @@ mod control;
 mod expressions;
 mod iterators;
 mod logging;
+mod macro_calls;
 mod patterns;
 mod variables;
 mod vectors;

@@ -27,13 +27,13 @@ const SOURCES: [&str; 11] = [
     "&'static [[F; 3]]",
 ];
 
-/// The usual constructors of types that no floats convert to, with `_` for a float. A rotation is
+/// The usual constructors of types that no floats convert to, with `#` for a float. A rotation is
 /// made from angles, so that it has unit length.
 const CONSTRUCTORS: [(&str, &str); 4] = [
-    ("Duration", "from_secs_f64(_)"),
-    ("Complex Complex32 Complex64", "new(_, _)"),
-    ("UnitQuaternion Rotation3", "from_euler_angles(_, _, _)"),
-    ("Quat DQuat", "from_scaled_axis([_, _, _].into())"),
+    ("Duration", "from_secs_f64(#)"),
+    ("Complex Complex32 Complex64", "new(#, #)"),
+    ("UnitQuaternion Rotation3", "from_euler_angles(#, #, #)"),
+    ("Quat DQuat", "from_scaled_axis([#, #, #].into())"),
 ];
 
 /// For each type name, the first call in the crate such as `Vec3::new(1.0, 0.0, 2.0)` with the most
@@ -106,14 +106,8 @@ pub fn add_makers(index: &Compiled<'_>, types: &BTreeMap<String, &Placed>, plan:
         let usual = CONSTRUCTORS
             .iter()
             .find(|(names, _)| names.split(' ').any(|it| it == name));
-        let usual = usual.map(|(_, call)| {
-            call.replace("_,", &format!("{HOLE},"))
-                .replace("_)", &format!("{HOLE})"))
-                .replace("_]", &format!("{HOLE}]"))
-        });
-        let own = shown
-            .get(&name)
-            .filter(|(_, count)| *count > 0 || usual.is_none());
+        let usual = usual.map(|(_, call)| call.replace('#', HOLE));
+        let own = shown.get(&name);
         let is_varied = own.is_some_and(|(_, count)| *count > 0) || usual.is_some();
         let own =
             own.map(|(function, count)| format!("{function}({})", vec![HOLE; *count].join(", ")));

@@ -45,6 +45,13 @@ impl<'g> Parts<'g> {
         Self(computed.map(|e| (e, batch.column(e))).collect())
     }
 
+    /// Whether the first to break down at point `at` has no zero among its operands to explain that.
+    pub fn leaves_range(&self, batch: &Batch<'g>, at: usize) -> bool {
+        let is_nonzero = |&it: &Expr<'g>| batch.column(it).values[at] != 0.0;
+        self.breakdown(at)
+            .is_some_and(|e| e.operands().iter().all(is_nonzero))
+    }
+
     /// The first that gives NaN or infinity at point `at`; failing that, zero or a subnormal.
     pub fn breakdown(&self, at: usize) -> Option<Expr<'g>> {
         let mut parts = self.0.iter();

@@ -230,12 +230,7 @@ impl<'g> Examination<'g, '_> {
         {
             let [low, high] =
                 [-2.0, 2.0].map(|it| self.answer(question.rule, values[at] + it * moves.noise[k]));
-            let vanishes = |e: Expr<'g>| {
-                e.operands()
-                    .iter()
-                    .all(|&it| batch.column(it).values[at] != 0.0)
-            };
-            if values[at] == 0.0 && parts.breakdown(at).is_some_and(vanishes) {
+            if values[at] == 0.0 && parts.leaves_range(batch, at) {
                 lost.push((super::everyday::extremeness(&batch.points[at]), at));
             } else if low != high {
                 near.push((moves.forced[k] / moves.noise[k], at));
@@ -255,11 +250,16 @@ impl<'g> Examination<'g, '_> {
         let (number, rule) = (question.number, question.rule);
         let got = self.answer(rule, self.batch.column(number).values[at]);
         let value = truths(number, &self.batch, [at])[0].finite()?;
-        let (truth, margin) = match rule {
-            Rule::Sign(_) => (
-                self.answer(rule, true_side(number, &self.batch, at)?),
-                value.abs(),
-            ),
+        // A true value that is too small for its type has a sign all the same.
+        let (truth, margin, has_vanished) = match rule {
+            Rule::Sign(_) => {
+                let side = true_side(number, &self.batch, at)?;
+                (
+                    self.answer(rule, side),
+                    value.abs(),
+                    value == 0.0 && side != 0.0,
+                )
+            }
             Rule::Whole(op) => {
                 let beyond = if matches!(op, Op::Round | Op::RoundTiesEven) {
                     0.5
@@ -269,14 +269,11 @@ impl<'g> Examination<'g, '_> {
                 (
                     self.answer(rule, value),
                     ((value - got).abs() - beyond).max(0.0),
+                    false,
                 )
             }
         };
         (got != truth).then_some(())?;
-        // A true value that is too small for its type has a sign all the same.
-        let has_vanished = margin == 0.0
-            && matches!(rule, Rule::Sign(_))
-            && true_side(number, &self.batch, at) != Some(0.0);
         let excess = match has_vanished {
             true => 1.0 / number.float().epsilon(),
             false => {
@@ -311,14 +308,12 @@ impl<'g> Examination<'g, '_> {
         let Rule::Sign(index) = question.rule else {
             return true;
         };
-        let place = |trace: &crate::model::Trace, it: &Comparison| {
-            (trace.frames[it.place.frame as usize], it.place.site)
-        };
         let asked = &own.comparisons[index];
         siblings.iter().all(|it| it.outputs.is_empty())
             || siblings.iter().any(|other| {
                 let turns = |it: &Comparison| {
-                    place(other, it) == place(own, asked) && it.outcome != asked.outcome
+                    Location::of(other, it.place) == Location::of(own, asked.place)
+                        && it.outcome != asked.outcome
                 };
                 other.outputs.len() != own.outputs.len()
                     && other.comparisons.get(index).is_some_and(turns)
@@ -376,10 +371,7 @@ impl<'g> Examination<'g, '_> {
             } else {
                 Basis::Whole
             },
-            output: Location {
-                function: trace.frames[question.place.frame as usize] as usize,
-                site: question.place.site,
-            },
+            output: Location::of(trace, question.place),
             got: wrong.got,
             truth: wrong.truth,
             excess: wrong.excess,

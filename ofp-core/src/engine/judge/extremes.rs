@@ -7,6 +7,7 @@ use super::examination::Examination;
 use super::loss::Grade;
 use super::names::{grouped, owner_and_part};
 use crate::engine::eval::{Batch, Point};
+use crate::engine::verify::half_of_the_digits;
 use crate::engine::{Basis, Cause, Finding};
 use crate::model::FloatType;
 
@@ -83,7 +84,7 @@ impl Examination<'_, '_> {
                     float.is_normal(truth * float.epsilon())
                         && float.is_normal(truth / float.epsilon().sqrt())
                 };
-                if ulps < float.epsilon().powf(-0.5) || !exact.finite().is_some_and(has_room) {
+                if ulps < half_of_the_digits(float) || !exact.finite().is_some_and(has_room) {
                     continue;
                 }
                 let output = &self.outputs[number];

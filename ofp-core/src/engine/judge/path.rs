@@ -50,11 +50,7 @@ impl<'a> Path<'a> {
 
     /// The site of a node, in whichever function it lies.
     pub fn location(&self, id: NodeId) -> Location {
-        let place = self.node(id).place;
-        Location {
-            function: self.trace.frames[place.frame as usize] as usize,
-            site: place.site,
-        }
+        Location::of(self.trace, self.node(id).place)
     }
 
     /// What a node computes from its operands, if it is an operation or a known call.

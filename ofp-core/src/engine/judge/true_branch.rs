@@ -16,12 +16,7 @@ use crate::model::{NodeId, Op, Relation, Trace};
 pub fn true_side<'g>(gap: Expr<'g>, batch: &Batch<'g>, at: usize) -> Option<f64> {
     let value = truths(gap, batch, [at])[0].finite()?;
     let sign = || truths(gap / gap.graph.node(Form::Op(Op::Abs), &[gap]), batch, [at])[0].finite();
-    let may_have_vanished = value == 0.0
-        && Parts::new(gap, batch).breakdown(at).is_some_and(|e| {
-            e.operands()
-                .iter()
-                .all(|&it| batch.column(it).values[at] != 0.0)
-        });
+    let may_have_vanished = value == 0.0 && Parts::new(gap, batch).leaves_range(batch, at);
     Some(may_have_vanished.then(sign).flatten().unwrap_or(value))
 }
 

@@ -450,7 +450,7 @@ impl Graph {
                 });
                 let value = number.as_float(float).unwrap_or(number.value);
                 let is_input = matches!(kind, Kind::Input { .. });
-                match self.handed_back(id, number).filter(|_| is_input) {
+                match is_input.then(|| self.handed_back(id, number)).flatten() {
                     Some(earlier) => self.push(node(Kind::Unpinned, float, vec![earlier]), value),
                     None => {
                         let next = self.values.len() as NodeId;
