@@ -16,6 +16,7 @@ mod process;
 mod progress;
 mod records;
 mod report;
+mod rewrite;
 mod runner;
 mod scan;
 mod scratch;

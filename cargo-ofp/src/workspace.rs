@@ -63,8 +63,14 @@ pub struct Package {
     pub edition: String,
     /// The oldest Rust that it promises to build with.
     pub rust_version: Option<String>,
+    /// The texts that stand for its files while fixes wait to be written.
+    #[serde(skip)]
+    pub drafts: Drafts,
     version: String,
 }
+
+/// The text of some files, by their real paths.
+pub type Drafts = std::collections::BTreeMap<PathBuf, String>;
 
 /// One crate of a package.
 #[derive(Deserialize)]
@@ -82,6 +88,28 @@ pub fn cargo() -> Command {
 }
 
 impl Workspace {
+    /// The same workspace as it would be with these texts.
+    pub fn with_drafts(options: &CargoOptions, drafts: &Drafts) -> Result<Self> {
+        let mut workspace = Self::load(options)?;
+        for package in &mut workspace.packages {
+            package.drafts.clone_from(drafts);
+        }
+        Ok(workspace)
+    }
+
+    /// Whether any of its files stands for a draft.
+    pub fn has_drafts(&self) -> bool {
+        self.packages.iter().any(|it| !it.drafts.is_empty())
+    }
+
+    /// A file's text, or that of its draft; `None` if there is no such file.
+    pub fn read(&self, path: &Path) -> Result<Option<String>> {
+        match self.packages.iter().find_map(|it| it.drafts.get(path)) {
+            Some(text) => Ok(Some(text.clone())),
+            None => crate::edit::read(path),
+        }
+    }
+
     /// Asks cargo, without resolving dependencies.
     pub fn load(options: &CargoOptions) -> Result<Self> {
         let mut command = cargo();

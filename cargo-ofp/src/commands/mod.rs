@@ -48,7 +48,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Command::Scan(options) => options.fix && !options.dry_run,
         Command::Report(_) | Command::Check(_) => false,
     };
-    let _lock = Lock::take(&workspace, writing);
+    // A dry run tries its fixes in the same copy as any other.
+    let tries = matches!(&arguments.command, Command::Scan(it) if it.fix)
+        || matches!(&arguments.command, Command::Repair(it) if it.inline);
+    let _lock = Lock::take(&workspace, writing || tries);
     if writing {
         edit::recover(&workspace.root)?;
     } else if edit::is_interrupted(&workspace.root) {

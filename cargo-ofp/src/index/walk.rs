@@ -21,7 +21,7 @@ use super::{
 };
 use crate::edit;
 use crate::output::problem;
-use crate::workspace::{Package, real_path};
+use crate::workspace::{Drafts, Package, real_path};
 
 /// Indexes a package.
 pub fn scan(package: &Package) -> Result<Sources> {
@@ -40,7 +40,14 @@ pub fn of_text(text: &str) -> (Sources, Survey) {
     let path = folder.path().join("lib.rs");
     std::fs::write(&path, text).expect("a temporary file");
     let (mut sources, mut survey) = Default::default();
-    walk_crate(("lib", "one", &path), &mut sources, &mut survey, true).expect("valid Rust");
+    walk_crate(
+        ("lib", "one", &path),
+        &Drafts::new(),
+        &mut sources,
+        &mut survey,
+        true,
+    )
+    .expect("valid Rust");
     sources.outline = Outline::of(&survey.items, false).into();
     (sources, survey)
 }
@@ -53,6 +60,7 @@ fn walk(package: &Package, takes_all: bool) -> Result<(Sources, Survey)> {
     for target in targets {
         walk_crate(
             (target.kind(), &target.name, &target.src_path),
+            &package.drafts,
             &mut sources,
             &mut survey,
             takes_all,
@@ -76,13 +84,14 @@ type Crate<'a> = (&'a str, &'a str, &'a Path);
 
 fn walk_crate(
     target: Crate<'_>,
+    drafts: &Drafts,
     sources: &mut Sources,
     survey: &mut Survey,
     takes_all: bool,
 ) -> Result<()> {
     let (kind, name, path) = target;
     let is_new = |file: &SourceFile| sources.roots.iter().all(|root| root.file.path != file.path);
-    let Some((file, tree)) = parse(path)?.filter(|(file, _)| is_new(file)) else {
+    let Some((file, tree)) = parse(path, drafts)?.filter(|(file, _)| is_new(file)) else {
         return Ok(());
     };
     let root = read_root(target, &file, &tree);
@@ -105,6 +114,7 @@ fn walk_crate(
     };
     sources.roots.push(root);
     let mut walker = Walker {
+        drafts,
         sources,
         survey,
         takes_all,
@@ -116,8 +126,9 @@ fn walk_crate(
 }
 
 /// `None` if the file is absent, or does not parse but can hide no guarded function.
-fn parse(path: &Path) -> Result<Option<(Arc<SourceFile>, syn::File)>> {
-    let Some(text) = edit::read(path)? else {
+fn parse(path: &Path, drafts: &Drafts) -> Result<Option<(Arc<SourceFile>, syn::File)>> {
+    let draft = drafts.get(&real_path(path)).cloned();
+    let Some(text) = draft.map_or_else(|| edit::read(path), |text| Ok(Some(text)))? else {
         return Ok(None);
     };
     let declares_module = |line: &str| line.contains("mod ") && line.trim_end().ends_with(';');
@@ -196,6 +207,7 @@ struct Position {
 }
 
 struct Walker<'a> {
+    drafts: &'a Drafts,
     sources: &'a mut Sources,
     survey: &'a mut Survey,
     /// Whether functions without the attribute, and macros, are noted too.
@@ -225,7 +237,7 @@ impl Walker<'_> {
     }
 
     fn load(&mut self, path: &Path, children: PathBuf) {
-        match parse(path) {
+        match parse(path, self.drafts) {
             Ok(Some((file, tree))) if !self.scope.open_files.contains(&file.path) => {
                 self.within("", &[], |walker| {
                     let scope = &mut walker.scope;

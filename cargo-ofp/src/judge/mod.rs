@@ -99,6 +99,11 @@ pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, word: Option<&str>) -> Result<
             own.retain(|&function| selection.holds(&analysis.record.functions[function]));
         }
     }
+    Ok(judge_chosen(analyses, chosen))
+}
+
+/// The same for these functions of each package.
+pub fn judge_chosen(mut analyses: Vec<Analysis<'_>>, chosen: Vec<Vec<usize>>) -> Vec<Analysis<'_>> {
     let recorded = analyses
         .iter()
         .zip(&chosen)
@@ -115,7 +120,7 @@ pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, word: Option<&str>) -> Result<
         analysis.confirm();
         analysis.put_own_findings_first();
     }
-    Ok(analyses)
+    analyses
 }
 
 /// Fails unless some package has records, and warns of each that has none.

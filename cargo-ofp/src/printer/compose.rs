@@ -1,6 +1,6 @@
 //! Puts the fixes of one file together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ofp_core::engine::printer::test_function;
 
@@ -11,6 +11,7 @@ use crate::edit::{self, Change, Replacement};
 use crate::index::SourceFile;
 
 /// One way to write a fix.
+#[derive(Clone)]
 pub struct Spelling {
     /// The changes to the function.
     pub edits: Vec<Replacement>,
@@ -20,7 +21,8 @@ pub struct Spelling {
     pub tests: Vec<Regression>,
     /// The name that each of them has.
     pub test_name: String,
-    pub(super) places: Places,
+    /// Where its helpers and its test go.
+    pub places: Places,
 }
 
 fn indented(text: &str, indent: &str) -> String {
@@ -33,7 +35,17 @@ fn indented(text: &str, indent: &str) -> String {
 
 /// The file with these fixes. `is_trial` includes the tests that do not stay.
 pub fn compose(file: &SourceFile, edition: &str, fixes: &[&Spelling], is_trial: bool) -> Change {
-    let old = &file.text;
+    let new = edit::replace(&file.text, edits_of(file, fixes, is_trial));
+    Change {
+        path: file.path.clone(),
+        before: Some(file.text.clone()),
+        after: Some(tidy::format_touched(&file.path, edition, &file.text, new)),
+    }
+}
+
+/// The same as edits, with nothing formatted. Fixes that need one helper share it.
+pub fn edits_of(file: &SourceFile, fixes: &[&Spelling], is_trial: bool) -> Vec<Replacement> {
+    let (old, mut helpers) = (&file.text, BTreeSet::new());
     // An item goes after any comment on the last line of the one before.
     let after = |at: usize| {
         let rest = old[at..].lines().next().unwrap_or_default();
@@ -47,7 +59,7 @@ pub fn compose(file: &SourceFile, edition: &str, fixes: &[&Spelling], is_trial: 
     for fix in fixes {
         let Places { indent, cfgs, .. } = &fix.places;
         let mut insert = |at: usize, text: String| edits.push((after(at)..after(at), text));
-        for helper in &fix.helpers {
+        for helper in fix.helpers.iter().filter(|it| helpers.insert(*it)) {
             // Attributes go after the doc comment.
             let docs = helper.lines().take_while(|line| line.starts_with("///"));
             let (docs, code) = helper.split_at(docs.map(|line| line.len() + 1).sum());
@@ -83,10 +95,5 @@ pub fn compose(file: &SourceFile, edition: &str, fixes: &[&Spelling], is_trial: 
             .replace('\r', "")
             .replace('\n', edit::newline_at(old, range.start));
     }
-    let new = tidy::format_touched(&file.path, edition, old, edit::replace(old, edits));
-    Change {
-        path: file.path.clone(),
-        before: Some(old.clone()),
-        after: Some(new),
-    }
+    edits
 }

@@ -58,7 +58,10 @@ impl Home {
             found: None,
         };
         finder.visit_item(outer);
-        let (mut item, around) = finder.found?;
+        let found = finder
+            .found
+            .or_else(|| in_a_macro(file, at).map(|item| (item, vec![outer])));
+        let (mut item, around) = found?;
         shape::open_macros(&mut item.block);
         let mut home = Self {
             generics: vec![item.sig.generics.clone()],
@@ -158,4 +161,17 @@ impl<'a> Visit<'a> for Finder<'a> {
         self.consider(&function.sig, function);
         visit::visit_trait_item_fn(self, function);
     }
+}
+
+/// The function whose name starts at byte `at` in the body of a macro, with each `$` read as a `_`.
+fn in_a_macro(file: &SourceFile, at: usize) -> Option<Box<ImplItemFn>> {
+    let start = file.text[..at].trim_end().strip_suffix("fn")?.len();
+    // Blanks keep every line and column.
+    let before = file.text[..start]
+        .trim_start_matches('\u{feff}')
+        .replace(|c| c != '\n', " ");
+    let rest = file.text[start..].replace('$', "_");
+    let mut ends = rest.match_indices('}').map(|(at, _)| &rest[..=at]);
+    let whole = ends.find(|it| it.parse::<proc_macro2::TokenStream>().is_ok())?;
+    syn::parse_str(&(before + whole)).ok()
 }

@@ -24,7 +24,11 @@ mod tests;
 mod tidy;
 mod variables;
 
-pub use self::body::MARK;
-pub use self::compose::{Spelling, compose};
-pub use self::request::{HELPER, Request};
+pub use self::body::{Body, MARK, marked};
+pub use self::compose::{Spelling, compose, edits_of};
+pub use self::home::{Home, Places};
+pub use self::leftovers::{drop_unused, keep_comments};
+pub use self::motion::Calls;
+pub use self::regression::Regression;
+pub use self::request::Request;
 pub use self::spell::spellings;

@@ -18,6 +18,7 @@ use crate::interpreter::data::{Layout, Speller};
 const MOST_ULPS: f64 = 256.0;
 
 /// A test of a fix.
+#[derive(Clone)]
 pub struct Regression {
     /// What it checks.
     pub checks: Vec<Check>,

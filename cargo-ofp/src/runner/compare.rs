@@ -1,31 +1,53 @@
 //! Runs the code as it was against the code with its fixes, and judges what differs.
+//!
+//! The old code's trace gives the true values. New code that meets them means the same and is
+//! accurate, however it was written.
 
-use std::collections::BTreeSet;
-
-use fastrand::Rng;
-use ofp_core::engine::{self, Allowance, Subject, TrueResult};
+use ofp_core::engine::{self, Finding, Location, Subject, TrueResult};
 use ofp_core::model::served::{Answer, End, Output, Seen};
 use ofp_core::model::{FloatType, Trace};
 
 use super::Runner;
 use super::call::Call;
-use super::lengthen::{BASES, LENGTHS, lengthened};
+use super::caller::Caller;
 use super::print::print;
-use super::reproducer::words;
+use super::reproducer::{Reproducer, spots, words};
+use super::sample::{Purpose, Sample};
 use super::server::Server;
 use crate::compile::Executable;
 use crate::number::exact;
 
-/// The most known calls that are made again for one function. Each is also made at two other sets
-/// of numbers.
-const CALLS: usize = 48;
 /// A result is right within this many times the error that the problem forces.
 const RIGHT: f64 = 64.0;
+/// One that was right, or had most of its digits, is harmed by an error so many times that.
+const WORSE: f64 = 4.0;
+/// The most work that goes into the calls for one fix, in events logged.
+const WORK: usize = 12_000_000;
+
+/// What a fix is judged on.
+pub struct Question<'a> {
+    /// The function with the fault, and then any others that the fix may change.
+    pub functions: &'a [usize],
+    /// The calls that show the fault.
+    pub shown: &'a [(Reproducer, (usize, Call))],
+    /// Whether true values start from the making of a receiver, and not from its fields.
+    pub from_history: bool,
+}
+
+/// What a fix may do besides making floats more accurate.
+#[derive(Clone, Copy, Default)]
+pub struct Leeway {
+    /// It gives private fields other values, or adds some.
+    pub changes_fields: bool,
+    /// It clamps, and so must be seen to leave a NaN that has no true value.
+    pub clamps: bool,
+}
 
 /// What the code did before any fix, at one call.
 pub struct Before {
     /// The functions that the call went through, callers first.
     pub functions: Vec<u32>,
+    purpose: Purpose,
     program: usize,
     call: Call,
     outputs: Vec<Output>,
@@ -34,219 +56,359 @@ pub struct Before {
     /// Whether all of them were right, and no comparison was a near tie. Only then is it sure that
     /// a fix should change nothing else.
     is_calm: bool,
+    /// Whether its numbers are as people type them, so that they see an exact result.
+    is_typed: bool,
+    /// Its reproducer, if it is one.
+    shows: Option<Reproducer>,
+}
+
+/// What has become of one call.
+#[derive(Clone, Default)]
+pub struct After {
+    /// The call and how it is worse, if it is.
+    pub harm: Option<String>,
+    /// How many of its results were seriously wrong.
+    pub wrong: usize,
+    /// How many of those are now right,
+    pub mended: usize,
+    /// and how many of these were not finite, which no luck mends.
+    pub revived: usize,
+    /// The call and its wrong value, if it is plausible and one is still seriously wrong.
+    pub left: Option<String>,
+    /// For a reproducer, its index and whether it is mended.
+    pub shown: Option<(usize, bool)>,
 }
 
 /// An output's numbers, and the rest of it.
 fn parts(output: &Output) -> (Vec<(f64, FloatType)>, String) {
     let place = format!("{:?}{}", output.argument, output.path);
+    let of = |is_single: bool| {
+        if is_single {
+            FloatType::F32
+        } else {
+            FloatType::F64
+        }
+    };
     match &output.seen {
-        Seen::Float(value, is_single) => (
-            vec![(
-                *value,
-                if *is_single {
-                    FloatType::F32
-                } else {
-                    FloatType::F64
-                },
-            )],
-            place,
-        ),
+        Seen::Float(value, is_single) => (vec![(*value, of(*is_single))], place),
         Seen::Text(text) => {
             let is_float =
                 |word: &&str| word.parse::<f64>().is_ok() && word.parse::<i128>().is_err();
             let (floats, rest): (Vec<_>, Vec<_>) = words(text).partition(is_float);
-            let is_single = |word: &str| {
+            let is_single = |word: &&str| {
                 word.parse::<f32>()
-                    .is_ok_and(|it| format!("{it:?}") == word)
+                    .is_ok_and(|it| format!("{it:?}") == *word)
             };
-            let float = if floats.iter().all(|it| is_single(it)) {
-                FloatType::F32
-            } else {
-                FloatType::F64
-            };
-            (
-                floats
-                    .iter()
-                    .filter_map(|it| Some((it.parse().ok()?, float)))
-                    .collect(),
-                place + &rest.join(" "),
-            )
+            let float = of(floats.iter().all(is_single));
+            let numbers = floats
+                .iter()
+                .filter_map(|it| Some((it.parse().ok()?, float)));
+            (numbers.collect(), place + &rest.join(" "))
         }
     }
 }
 
+/// The outputs that a user of the crate sees: no private field, nor what `Debug` prints of one.
+fn public(outputs: &[Output]) -> Vec<&Output> {
+    let shows_a_field = |it: &Output| {
+        let mut hidden = outputs.iter().filter(|other| !other.scope.is_empty());
+        hidden.any(|other| other.argument == it.argument && other.path.starts_with(&it.path))
+    };
+    outputs.iter().filter(|it| !shows_a_field(it)).collect()
+}
+
+/// One number of a call, as it was and as it is.
+#[derive(Clone, Copy)]
+struct Pair {
+    old: f64,
+    new: f64,
+    float: FloatType,
+}
+
+impl Pair {
+    fn held(&self, it: &TrueResult) -> bool {
+        it.got == self.old
+            || it.float.round(self.old) == it.got
+            || it.got.is_nan() && self.old.is_nan()
+    }
+
+    fn now(&self, it: &TrueResult) -> TrueResult {
+        TrueResult {
+            got: it.float.round(self.new),
+            ..*it
+        }
+    }
+}
+
+fn is_right(result: &TrueResult) -> bool {
+    result.truth.is_finite() && result.excess() <= RIGHT
+}
+
+/// The rule of harm: a result was right, and no longer is. Two that are both noise may differ.
+fn is_harmed(was: &TrueResult, now: &TrueResult, is_typed: bool) -> bool {
+    let size = was.truth.abs();
+    let was_exact = is_typed && was.got == was.truth && size < 1e6 && (size * 16.0).fract() == 0.0;
+    let had_digits = is_right(was) || was.error() < size * was.float.epsilon().sqrt();
+    was.truth.is_finite()
+        && (was_exact && now.got != was.got
+            || had_digits && now.excess() > WORSE * was.excess().max(RIGHT))
+}
+
 impl Before {
-    /// The true value that a changed number has left, or else `old`, if the change is harm.
-    fn missed(&self, old: f64, new: f64, float: FloatType) -> Option<f64> {
-        let is_it = |it: &&TrueResult| {
-            it.got == old || it.float.round(old) == it.got || it.got.is_nan() && old.is_nan()
-        };
-        let traced: Vec<_> = self.results.iter().filter(is_it).collect();
-        let allowance = Allowance {
-            excess: RIGHT,
-            usual: 0.0,
-            is_everyday: false,
-            is_finite: true,
-        };
-        let is_worse = |it: &&TrueResult| {
-            it.truth.is_finite()
-                && it.forced.is_finite()
-                && it.is_harmed_by(it.float.round(new), allowance)
-        };
+    /// The value that a changed number should have, if the change is harm.
+    fn missed(&self, pair: Pair, leeway: Leeway) -> Option<f64> {
+        let traced = Vec::from_iter(self.results.iter().filter(|it| pair.held(it)));
+        let is_worse = |it: &&TrueResult| is_harmed(it, &pair.now(it), self.is_typed);
         match traced.first() {
-            _ if old == new || old.is_nan() => None,
+            _ if pair.old == pair.new || pair.old.is_nan() && pair.new.is_nan() => None,
+            Some(_) if pair.old.is_nan() => {
+                (leeway.clamps && traced.iter().all(|it| it.truth.is_nan())).then_some(f64::NAN)
+            }
+            // An infinity at a pole is as right as any number.
+            Some(_) if pair.old.is_infinite() => (pair.new.is_nan()
+                && traced.iter().all(|it| !it.truth.is_finite()))
+            .then_some(pair.old),
             Some(first) => traced.iter().all(is_worse).then_some(first.truth),
+            None if pair.old.is_nan() => None,
             // Half of the digits are far more than rounding moves, beside the call's other numbers.
             None => {
-                let size = self
+                let sizes = self
                     .outputs
                     .iter()
                     .flat_map(|it| parts(it).0)
-                    .map(|(it, _)| it.abs())
-                    .filter(|it| it.is_finite())
-                    .fold(0.0, f64::max);
-                (self.is_calm
-                    && (new.is_nan() || (new - old).abs() > size * float.epsilon().sqrt()))
-                .then_some(old)
+                    .map(|(it, _)| it.abs());
+                let size = sizes.filter(|it| it.is_finite()).fold(0.0, f64::max);
+                let is_near = (pair.new - pair.old).abs() <= size * pair.float.epsilon().sqrt();
+                (self.is_calm && !is_near).then_some(pair.old)
             }
         }
     }
 
-    /// How the fixed code's answer is worse, if it is.
-    fn harm(&self, after: &Answer) -> Option<String> {
-        if after.end != End::Returned {
-            return self.is_calm.then(|| "no longer returns".into());
-        }
-        let [old, new] =
-            [&self.outputs, &after.outputs].map(|all| all.iter().map(parts).collect::<Vec<_>>());
+    /// Its numbers before and after; `None` if anything else differs.
+    fn pairs(&self, after: &Answer, leeway: Leeway) -> Option<Vec<Pair>> {
+        let [old, new] = [&self.outputs, &after.outputs].map(|all| match leeway.changes_fields {
+            true => Vec::from_iter(public(all).into_iter().map(parts)),
+            false => Vec::from_iter(all.iter().map(parts)),
+        });
         let form = |it: &(Vec<_>, String)| (it.0.len(), it.1.clone());
-        if !old.iter().map(form).eq(new.iter().map(form)) {
-            return self
-                .is_calm
-                .then(|| "changes in something other than a float".into());
-        }
-        let mut pairs = old
+        (after.end == End::Returned && old.iter().map(form).eq(new.iter().map(form)))
+            .then_some(())?;
+        let numbers = old
             .iter()
             .zip(&new)
             .flat_map(|(old, new)| old.0.iter().zip(&new.0));
-        pairs.find_map(|(&(old, float), &(new, _))| {
-            let right = self.missed(old, new, float)?;
-            Some(format!(
+        Some(
+            numbers
+                .map(|(&(old, float), &(new, _))| Pair { old, new, float })
+                .collect(),
+        )
+    }
+
+    /// What the fixed code's answer makes of it. Its harm and what is left do not yet name the call.
+    fn against(&self, answer: &Answer, leeway: Leeway) -> After {
+        let (pairs, mut after) = (self.pairs(answer, leeway), After::default());
+        if let (Purpose::Shown(index), Some(it)) = (self.purpose, &self.shows) {
+            let decides_otherwise =
+                it.is_a_claim() && pairs.is_none() && answer.end == End::Returned;
+            after.shown = Some((
+                index,
+                decides_otherwise || !it.is_a_claim() && it.is_mended_in(answer),
+            ));
+        }
+        let Some(pairs) = pairs else {
+            after.harm = match answer.end {
+                End::Returned if !self.is_calm || self.shows.is_some() => None,
+                End::Returned => Some("changes in something other than a float".into()),
+                _ => self.is_calm.then(|| "no longer returns".into()),
+            };
+            return after;
+        };
+        let gives = |new: f64, right: f64, float| {
+            format!(
                 "gives {} where {} is right",
                 exact(new, float),
                 exact(right, float)
-            ))
-        })
+            )
+        };
+        // No trace holds the run of some reproducers, and what one does hold is only its last step.
+        let judged = pairs
+            .iter()
+            .filter(|_| after.shown.is_none_or(|(_, is_mended)| !is_mended));
+        after.harm = judged
+            .into_iter()
+            .find_map(|&pair| Some(gives(pair.new, self.missed(pair, leeway)?, pair.float)));
+        for was in self.results.iter().filter(|it| it.is_serious(true)) {
+            let holders = pairs
+                .iter()
+                .filter(|pair| pair.held(was))
+                .map(|pair| pair.now(was));
+            let Some(now) = holders.min_by(|a, b| a.error().total_cmp(&b.error())) else {
+                continue;
+            };
+            after.wrong += 1;
+            after.mended += usize::from(is_right(&now));
+            after.revived += usize::from(is_right(&now) && !was.got.is_finite());
+            if now.is_serious(true) && self.purpose != Purpose::Elsewhere {
+                after.left = Some(gives(now.got, now.truth, now.float));
+            }
+        }
+        after
     }
 }
 
 impl Runner {
-    /// Calls that take every known arm of a function, and `more`, as the code is now.
-    pub fn before(&self, subject: &Subject<'_>, more: Vec<(usize, Call)>) -> Vec<Before> {
-        let (function, drivers) = (subject.function as u32, &*self.plan.drivers);
-        let (mut seen, mut rng) = (BTreeSet::new(), Rng::with_seed(1));
-        let mut known: Vec<_> = self
-            .calls
-            .iter()
-            .filter(|it| it.passes.contains(&function))
-            .collect();
-        known.sort_by_key(|it| !it.traced.contains(&function));
-        known.sort_by_cached_key(|it| {
-            it.arms
-                .iter()
-                .filter(|arm| arm.0 == function && seen.insert(**arm))
-                .count()
-                == 0
-        });
-        let mut calls = more;
-        // A loop's cure is for data unlike any of the known calls'.
-        let longer = known
-            .iter()
-            .filter(|it| it.is_typical)
-            .filter_map(|it| Some((it, lengthened(&it.call, drivers, LENGTHS[0])?)));
-        for (seed, (kept, longer)) in (1..).zip(longer.take(BASES)) {
-            let moved = self.moves(&kept.call, seed, CALLS / BASES).into_iter();
-            calls.extend(moved.chain([longer]).map(|call| (kept.program, call)));
+    fn observe(
+        &self,
+        caller: &mut Caller<'_>,
+        subject: &Subject<'_>,
+        question: &Question<'_>,
+        (purpose, program, call): Sample,
+    ) -> Option<Before> {
+        let answer = caller.ask(&call);
+        (answer.end == End::Returned).then_some(())?;
+        let history =
+            (question.from_history && !self.is_long(&call)).then(|| caller.history(&call, &answer));
+        let mut outcome = caller.read(answer, None);
+        let mut functions =
+            Vec::from_iter(outcome.traces.iter().flat_map(|it| it.0.frames.clone()));
+        if let Some(history) = history.flatten() {
+            functions.extend(&history.frames);
+            outcome.traces = vec![(history, 0)];
         }
-        for kept in known.into_iter().take(CALLS) {
-            calls.push((kept.program, kept.call.clone()));
-            for step in [0.01, 0.3] {
-                let slots = kept.call.slots(drivers).into_iter();
-                let moved = slots.map(|it| {
-                    format!("{:.3e}", it.value * (1.0 + step * (rng.f64() - 0.5)))
-                        .parse()
-                        .unwrap_or(it.value)
-                });
-                calls.push((kept.program, kept.call.with(drivers, moved)));
-            }
-        }
-        let mut callers = self.callers();
-        let run = |(program, call): (usize, Call)| {
-            let outcome = callers[program].run(&call);
-            (outcome.end == End::Returned
-                && call.slots(drivers).iter().all(|it| it.value.is_finite()))
-            .then_some(())?;
-            let (mut functions, mut results, mut is_calm) = (Vec::new(), Vec::new(), true);
-            // A caller that only prints or rounds a wrong value has no result that shows it.
-            let counts = |(at, (trace, outermost)): &(usize, &(Trace, usize))| {
-                at == outermost || trace.frames[0] == function
-            };
-            for (at, (trace, outermost)) in outcome.traces.iter().enumerate().filter(counts) {
-                let traced = engine::true_results(
-                    &Subject {
-                        function: trace.frames[0] as usize,
-                        ..*subject
-                    },
-                    trace,
-                );
-                is_calm &= traced.as_ref().is_some_and(|all| {
-                    all.iter()
-                        .all(|it| (it.got - it.truth).abs() <= RIGHT * it.forced)
-                });
-                if at == *outermost {
-                    functions.extend(&trace.frames);
-                    results.extend(traced.into_iter().flatten());
-                }
-            }
-            Some(Before {
-                functions,
-                program,
-                call,
-                outputs: outcome.outputs,
-                results,
-                is_calm,
-            })
+        let (mut results, mut is_calm) = (Vec::new(), true);
+        // A caller that only prints or rounds a wrong value has no result that shows it.
+        let counts = |(at, (trace, outermost)): &(usize, &(Trace, usize))| {
+            at == outermost || trace.frames[0] as usize == subject.function
         };
-        calls.into_iter().filter_map(run).collect()
+        for (at, (trace, outermost)) in outcome.traces.iter().enumerate().filter(counts) {
+            let function = trace.frames[0] as usize;
+            let traced = engine::weighed_results(
+                &Subject {
+                    function,
+                    ..*subject
+                },
+                trace,
+            );
+            is_calm &= traced
+                .as_ref()
+                .is_some_and(|all| all.iter().all(|it| is_right(it) && it.forced.is_finite()));
+            results.extend(traced.into_iter().flatten().filter(|_| at == *outermost));
+        }
+        let slots = call.slots(&self.plan.drivers);
+        Some(Before {
+            is_typed: slots
+                .iter()
+                .all(|it| it.value.abs() <= 1e4 && (it.value * 16.0).fract() == 0.0),
+            shows: match purpose {
+                Purpose::Shown(index) => Some(question.shown[index].0.clone()),
+                _ => None,
+            },
+            functions,
+            purpose,
+            program,
+            call,
+            outputs: outcome.outputs,
+            results,
+            is_calm,
+        })
     }
 
-    /// Makes the calls again with the executables of the fixed code, and says of each how it is
-    /// worse. `None` if one of the executables is missing.
+    /// The calls that a fix of the subject is judged on, as the code is now.
+    pub fn before(&self, subject: &Subject<'_>, question: &Question<'_>) -> Vec<Before> {
+        let shown = Vec::from_iter(question.shown.iter().map(|it| &it.1));
+        let (mut callers, mut samples) = (self.callers(), self.samples(question.functions, &shown));
+        // Where calls are long, the work runs out with some of each kind made.
+        fastrand::Rng::with_seed(1).shuffle(&mut samples);
+        samples.sort_by_key(|it| !matches!(it.0, Purpose::Shown(_)));
+        let observe = |sample: Sample| {
+            let (caller, is_shown) = (
+                &mut callers[sample.1],
+                matches!(sample.0, Purpose::Shown(_)),
+            );
+            (is_shown || caller.work < WORK && caller.server.deaths < 4).then_some(())?;
+            let observed = self.observe(caller, subject, question, sample);
+            caller.work *= usize::from(!is_shown);
+            observed
+        };
+        samples.into_iter().filter_map(observe).collect()
+    }
+
+    /// Makes the calls again with the executables of the fixed code. `None` if one of those is missing.
     pub fn after(
         &self,
-        before: &[&Before],
+        before: &[Before],
         executables: &[Executable],
-    ) -> Option<Vec<Option<String>>> {
+        leeway: Leeway,
+    ) -> Option<Vec<After>> {
         let server = |program: &super::Program| {
-            Some(Server::new(
-                &executables
-                    .iter()
-                    .find(|it| it.root == program.executable.root)?
-                    .path,
-            ))
+            let own = executables
+                .iter()
+                .find(|it| it.root == program.executable.root)?;
+            Some(Server::new(&own.path))
         };
         let mut servers: Vec<_> = self.programs.iter().map(server).collect::<Option<_>>()?;
-        let judge = |before: &&Before| {
-            let server = Some(&mut servers[before.program]).filter(|it| it.deaths < 8)?;
-            let harm = before.harm(&server.ask(&before.call.tape()))?;
-            let printed = print(&before.call, &self.plan.drivers);
-            Some(format!(
-                "`{}` {harm}",
-                [printed.statements, vec![printed.expression]]
+        let judge = |before: &Before| {
+            let server = &mut servers[before.program];
+            let answer = (server.deaths < 4).then(|| server.ask(&before.call.tape()));
+            let mut after = before.against(&answer.unwrap_or_default(), leeway);
+            for said in [&mut after.harm, &mut after.left].into_iter().flatten() {
+                let printed = print(&before.call, &self.plan.drivers);
+                let call = [printed.statements, vec![printed.expression]]
                     .concat()
-                    .join(" ")
-            ))
+                    .join(" ");
+                *said = format!(
+                    "`{}` {said}",
+                    call.replace(".ok().unwrap()", "?")
+                        .replace(".unwrap()", "?")
+                );
+            }
+            after
         };
         Some(before.iter().map(judge).collect())
+    }
+
+    /// A reproducer for a call that was seriously wrong, whose fault lies at `place`.
+    pub fn reproducer_of(&self, before: &Before, place: Location) -> Option<Reproducer> {
+        let result = before.results.iter().find(|it| it.is_serious(true))?;
+        let is_it = |value: f64| value == result.got || value.is_nan() && result.got.is_nan();
+        let mut holders = spots(&before.outputs, result.float)
+            .into_iter()
+            .filter(|it| is_it(it.value));
+        let spot = holders.next().filter(|_| holders.next().is_none())?;
+        Reproducer::new(
+            &self.plan,
+            &before.call,
+            spot,
+            &Finding::of_a_run(place, place, *result),
+            true,
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn harms(truth: f64, old: f64, new: f64, is_typed: bool) -> bool {
+        let result = |got| TrueResult {
+            got,
+            truth,
+            forced: truth * f64::EPSILON,
+            float: FloatType::F64,
+        };
+        is_harmed(&result(old), &result(new), is_typed)
+    }
+
+    #[test]
+    fn harm_is_a_right_result_that_is_no_longer_right() {
+        assert!(harms(1.1, 1.1, 1.1 + 1e-12, false) && harms(1.1, 1.1, f64::NAN, false));
+        assert!(!harms(1.1, 1.1, 1.1 + 1e-15, true));
+        assert!(harms(1.1, 1.1 + 1e-10, 1.2, false) && !harms(1.1, 1.3, 7.0, false));
+    }
+
+    #[test]
+    fn an_exact_result_counts_where_callers_can_see_it() {
+        assert!(harms(1.25, 1.25, 1.25f64.next_up(), true));
+        assert!(!harms(1.25, 1.25, 1.25f64.next_up(), false));
     }
 }

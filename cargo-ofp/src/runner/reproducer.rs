@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use ofp_core::engine::Finding;
 use ofp_core::engine::printer::{Check, Typing, test_function};
 use ofp_core::model::FloatType;
-use ofp_core::model::served::{Output, Seen};
+use ofp_core::model::served::{Answer, End, Output, Seen};
 
 use super::call::Call;
 use super::plan::{Form, Plan};
@@ -80,6 +80,8 @@ pub struct Reproducer {
     has_std: bool,
     /// For a wrong decision, what goes before and after the value to say what it should be.
     claim: Option<[String; 2]>,
+    /// The output that holds the wrong value.
+    output: Output,
 }
 
 impl Reproducer {
@@ -127,6 +129,7 @@ impl Reproducer {
             value,
             position: spot.position,
             claim: None,
+            output: output.clone(),
             has_std: !plan.bare_roots.contains(&driver.root),
         })
     }
@@ -137,6 +140,24 @@ impl Reproducer {
             claim: Some(claim),
             ..self
         }
+    }
+
+    /// Whether the wrong number is right in this answer to the call.
+    pub fn is_mended_in(&self, answer: &Answer) -> bool {
+        let is_it =
+            |it: &Output| (it.argument, &it.path) == (self.output.argument, &self.output.path);
+        let mut numbers = spots(&answer.outputs, self.float).into_iter();
+        answer.end == End::Returned
+            && numbers.any(|it| {
+                is_it(it.output)
+                    && it.position == self.position
+                    && self.check(None).admits(it.value)
+            })
+    }
+
+    /// Whether it shows a wrong decision, and no wrong number.
+    pub fn is_a_claim(&self) -> bool {
+        self.claim.is_some()
     }
 
     /// The call, as one would write it in a function that can fail.

@@ -10,7 +10,6 @@ use syn::Item;
 
 use super::guarded::LeftOut;
 use crate::compile::BuildError;
-use crate::edit;
 use crate::index::{self, SourceFile};
 use crate::runner::plan::{self, Home, Plan};
 use crate::scratch::Scratch;
@@ -86,7 +85,10 @@ impl Drivers {
         left_out: &LeftOut,
     ) -> Result<()> {
         for (path, (file, inline), lines) in self.files(left_out) {
-            let mut text = texts.remove(file).or(edit::read(file)?).unwrap_or_default();
+            let mut text = texts
+                .remove(file)
+                .or(scratch.workspace.read(file)?)
+                .unwrap_or_default();
             if let Some(at) = end_of_module(&text, inline) {
                 let start = if inline.is_empty() { "\n" } else { "" };
                 text.insert_str(

@@ -268,7 +268,7 @@ impl GuardedCopy<'_> {
             .filter(|p| p.edition == "2015");
         let roots = old.flat_map(|package| &package.targets);
         for path in BTreeSet::from_iter(roots.map(|target| real_path(&target.src_path))) {
-            let text = files.remove(&path).or(edit::read(&path)?);
+            let text = files.remove(&path).or(self.scratch.workspace.read(&path)?);
             let mut text = text.unwrap_or_default();
             if !text.contains("extern crate ofp_runtime") {
                 text += "\nextern crate ofp_runtime;\n";

@@ -140,7 +140,9 @@ impl<'w> Scan<'w> {
             (scan.state.run, scan.state.tool, scan.state.timeout) = (run, tool.into(), timeout);
         }
         fs::write(&file, serde_json::to_vec(&scan.state)?).context("cannot save the scan")?;
-        scan.tell()?;
+        if !workspace.has_drafts() {
+            scan.tell()?;
+        }
         Ok((scan, packages))
     }
 

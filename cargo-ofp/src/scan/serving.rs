@@ -167,6 +167,10 @@ impl Scan<'_> {
             self.drivers.targets.iter().cloned().chain(tests),
         ));
         copy.write(&self.guards, left_out)?;
-        built
+        let mut built = built?;
+        for (path, _) in built.errors.iter_mut().flat_map(|error| &mut error.places) {
+            *path = self.scratch.outward(path);
+        }
+        Ok(built)
     }
 }

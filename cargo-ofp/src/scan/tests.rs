@@ -7,6 +7,7 @@ use clap::Parser;
 use super::Scan;
 use crate::arguments::Arguments;
 use crate::edit::Change;
+use crate::runner::{Leeway, Question};
 use crate::testing::Suite;
 use crate::workspace::Workspace;
 
@@ -116,8 +117,16 @@ fn wrong_cures_are_caught_on_the_compiled_code() {
         .analysis(&workspace.packages[0], sources.remove(0))
         .unwrap();
     let runner = analysis.runner.as_ref().unwrap();
-    let before =
-        Vec::from_iter((0..CURES.len()).map(|it| runner.before(&analysis.subject(it), Vec::new())));
+    let before = Vec::from_iter((0..CURES.len()).map(|it| {
+        runner.before(
+            &analysis.subject(it),
+            &Question {
+                functions: &[it],
+                shown: &[],
+                from_history: false,
+            },
+        )
+    }));
     let change = Change {
         path: file.canonicalize().unwrap(),
         before: None,
@@ -126,10 +135,10 @@ fn wrong_cures_are_caught_on_the_compiled_code() {
     let built = scan.build_changed(&[change]).unwrap();
     for (calls, [name, .., expected]) in before.iter().zip(CURES) {
         let harms = runner
-            .after(&Vec::from_iter(calls), &built.executables)
+            .after(calls, &built.executables, Leeway::default())
             .unwrap();
         assert!(harms.len() > 10, "{name}");
-        match harms.into_iter().flatten().next() {
+        match harms.into_iter().find_map(|it| it.harm) {
             Some(harm) => assert!(
                 !expected.is_empty() && harm.contains(expected),
                 "{name}: {harm}"

@@ -83,7 +83,12 @@ impl<'w> Scratch<'w> {
     }
 
     /// The user's files as they are now, with these texts.
-    pub fn list(&self, texts: Texts) -> Result<Tree> {
+    pub fn list(&self, mut texts: Texts) -> Result<Tree> {
+        for (path, text) in self.workspace.packages.iter().flat_map(|it| &it.drafts) {
+            texts
+                .entry(path.clone())
+                .or_insert_with(|| Some(text.clone()));
+        }
         let root = &self.workspace.root;
         let members = self.workspace.member_dirs.iter();
         let outside = members.filter(|folder| !folder.starts_with(root));

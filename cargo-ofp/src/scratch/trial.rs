@@ -29,6 +29,8 @@ pub struct Trial<'w> {
     timeout: Option<Duration>,
     /// Whether the user's own tests will run.
     has_tests: bool,
+    /// Whether the changes are to be written as they are, if they pass.
+    pub will_write: bool,
     /// What the user saves meanwhile must not be blamed on a change.
     sources: Texts,
     /// Whether the copy has links to all that lies around the original, and its build scripts run
@@ -57,6 +59,7 @@ impl<'w> Trial<'w> {
             options,
             timeout,
             has_tests,
+            will_write: true,
             sources,
             is_surrounded: Cell::new(None),
             copied: RefCell::default(),
@@ -71,7 +74,9 @@ impl<'w> Trial<'w> {
         changes: &[Change],
         build: impl Fn(&Cargo) -> Result<Vec<BuildError>>,
     ) -> Result<Vec<BuildError>> {
-        edit::ensure_possible(changes)?;
+        if self.will_write {
+            edit::ensure_possible(changes)?;
+        }
         let attempt = || self.lay(changes).and_then(|()| build(&self.cargo()?));
         let mut errors = attempt()?;
         if self.is_surrounded.get().is_none() && errors.iter().any(|error| error.may_lack_a_file) {

@@ -1,90 +1,143 @@
-//! Withdraws the fixes that make the compiled crate worse at some call.
+//! Withdraws the fixes that make the compiled crate worse at some call, and notes what the others leave.
 
 use anyhow::Result;
+use ofp_core::engine::Basis;
 use rayon::prelude::*;
 
-use super::{Attempt, Job, changes};
+use super::Job;
+use super::attempt::{Attempt, changes};
 use crate::compile::Built;
 use crate::edit::Change;
 use crate::judge::contained;
 use crate::output;
-use crate::runner::Before;
+use crate::runner::{After, Leeway, Question};
 
 /// Builds the drivers with some changes to the source.
 pub type Rebuild<'a> = &'a dyn Fn(&[Change]) -> Result<Built>;
 
-/// For each fix, calls through its function as the code is now.
-pub fn record(fixes: &[Attempt<'_>]) -> Vec<Vec<Before>> {
-    let record = |fix: &Attempt<'_>| {
-        let runner = fix.analysis.runner.as_ref().filter(|_| fix.is_live())?;
-        let shown = fix
-            .entry
-            .reproducers
+impl Attempt<'_> {
+    /// Makes the calls that its fix is judged on, unless they have been made.
+    pub fn record(&mut self) {
+        let Some(runner) = self
+            .analysis
+            .runner
+            .as_ref()
+            .filter(|_| self.before.is_none())
+        else {
+            return;
+        };
+        let (all, steps) = (&self.analysis.record.functions, self.search.proposed());
+        let changed = steps
             .iter()
-            .map(|(_, call)| call.clone())
-            .collect();
-        contained(|| runner.before(&fix.analysis.subject(fix.entry.function), shown)).ok()
-    };
-    fixes
-        .par_iter()
-        .with_max_len(1)
-        .map(|fix| record(fix).unwrap_or_default())
-        .collect()
+            .flat_map(|it| it.others.iter().chain([&it.function]));
+        let changed = Vec::from_iter(changed.chain([&self.entry.function]).map(|&it| &all[it]));
+        // An edit to a macro's body changes every function that it writes.
+        let is_changed = |&it: &usize| {
+            it != self.entry.function
+                && changed
+                    .iter()
+                    .any(|own| (&own.file, own.span) == (&all[it].file, all[it].span))
+        };
+        let question = Question {
+            functions: &Vec::from_iter(
+                [self.entry.function]
+                    .into_iter()
+                    .chain((0..all.len()).filter(is_changed)),
+            ),
+            shown: &self.entry.reproducers,
+            from_history: self
+                .entry
+                .diagnosis
+                .findings
+                .iter()
+                .any(|it| it.basis == Basis::History)
+                || steps.iter().any(|it| it.leeway.changes_fields),
+        };
+        let before =
+            contained(|| runner.before(&self.analysis.subject(self.entry.function), &question));
+        self.before = Some(before.unwrap_or_default());
+    }
+
+    /// Makes them again with a build in which some fix may change fields.
+    pub fn replay(&self, built: &Built, changes_fields: bool) -> Option<Vec<After>> {
+        let leeway = Leeway {
+            changes_fields,
+            ..self.search.leeway()
+        };
+        let runner = self
+            .analysis
+            .runner
+            .as_ref()
+            .filter(|_| built.errors.is_empty())?;
+        runner.after(
+            self.before.as_deref().unwrap_or_default(),
+            &built.executables,
+            leeway,
+        )
+    }
+
+    /// Whether a call that goes through these functions of a package meets its fix.
+    pub fn is_among(&self, package: usize, functions: &[u32]) -> bool {
+        let mut own = self.search.functions().chain([self.entry.function]);
+        self.package == package && own.any(|it| functions.contains(&(it as u32)))
+    }
 }
 
-/// Makes those calls again with the fixes, and returns how many fixes that withdraws.
-pub fn withdraw_harmful(
-    job: &Job<'_>,
-    fixes: &mut [Attempt<'_>],
-    before: &[Vec<Before>],
-) -> Result<usize> {
+/// Runs old against new, and returns how many fixes that withdraws.
+pub fn withdraw_harmful(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<usize> {
     let live: Vec<_> = (0..fixes.len()).filter(|&it| fixes[it].is_live()).collect();
-    let Some(rebuild) = job
-        .rebuild
-        .filter(|_| live.iter().any(|&it| !before[it].is_empty()))
-    else {
+    fixes
+        .par_iter_mut()
+        .with_max_len(1)
+        .filter(|it| it.is_live())
+        .for_each(Attempt::record);
+    let has_calls = live
+        .iter()
+        .any(|&it| fixes[it].before.as_ref().is_some_and(|it| !it.is_empty()));
+    let Some(rebuild) = job.rebuild.filter(|_| has_calls) else {
         return Ok(0);
     };
     output::status("Comparing", "the compiled crate with and without the fixes");
     let built = rebuild(&changes(fixes.iter(), false))?;
+    let changes_fields = fixes.iter().any(|it| it.search.leeway().changes_fields);
+    let replayed: Vec<_> = live
+        .par_iter()
+        .map(|&it| fixes[it].replay(&built, changes_fields))
+        .collect();
     let mut harms = Vec::new();
-    for &index in &live {
-        let (fix, calls) = (&fixes[index], Vec::from_iter(&before[index]));
-        let judged = fix
-            .analysis
-            .runner
-            .as_ref()
-            .and_then(|it| it.after(&calls, &built.executables));
-        let Some(judged) = judged.filter(|_| built.errors.is_empty()) else {
+    for (&index, judged) in live.iter().zip(replayed) {
+        let Some(judged) = judged else {
             harms.push((
-                0,
                 vec![index],
                 "its fix could not be run against the code as it was".into(),
             ));
             continue;
         };
-        for (call, harm) in calls.iter().zip(judged) {
-            let is_passed = |other: &usize| {
-                fixes[*other].package == fix.package
-                    && call
-                        .functions
-                        .contains(&(fixes[*other].entry.function as u32))
-            };
-            let passed: Vec<_> = [index]
-                .into_iter()
-                .chain(
-                    live.iter()
-                        .copied()
-                        .filter(|it| *it != index)
-                        .filter(is_passed),
-                )
-                .collect();
-            harms.extend(harm.map(|harm| (passed.len(), passed, format!("with its fix, {harm}"))));
+        let fix = &fixes[index];
+        for (call, harm) in fix
+            .before
+            .iter()
+            .flatten()
+            .zip(&judged)
+            .filter_map(|it| Some((it.0, it.1.harm.as_ref()?)))
+        {
+            let others = live
+                .iter()
+                .copied()
+                .filter(|&it| it != index && fixes[it].is_among(fix.package, &call.functions));
+            harms.push((
+                Vec::from_iter([index].into_iter().chain(others)),
+                format!("with its fix, {harm}"),
+            ));
         }
+        fixes[index].left = judged
+            .into_iter()
+            .filter_map(|it| it.left)
+            .min_by_key(String::len);
     }
     // A call through several fixes is put down to one that is harmful by itself, if there is one.
-    harms.sort_by_key(|(count, ..)| *count);
-    for (_, passed, why) in harms {
+    harms.sort_by_key(|(passed, _)| passed.len());
+    for (passed, why) in harms {
         if passed.iter().all(|&it| fixes[it].is_live()) {
             fixes[passed[0]].withdraw(why);
         }

@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use anyhow::Result;
 use syn::visit::{self, Visit};
 
-use super::{Attempt, Job, OwnTests, changes};
+use super::attempt::{Attempt, Stage, changes};
+use super::{Job, OwnTests};
 use crate::compile::{self, BuildError};
 use crate::edit::Change;
 use crate::index::name_of;
 use crate::output::{self, count, problem};
-use crate::printer::HELPER;
 use crate::testing::blame::{self, Blame};
 use crate::testing::{End, Results, Suite, Test, TestChanges};
 
@@ -25,7 +25,7 @@ enum Shown {
     FirstResults(Results),
 }
 
-/// Leaves only the fixes that pass. If the crate's own tests ran with those, says how they did.
+/// Leaves only the fixes that pass, or stops at one that is to be sought again. If the crate's own tests ran with those, says how they did.
 pub fn settle(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<Option<TestChanges>> {
     let tests = job.tests.as_ref();
     let tests = tests.filter(|_| fixes.iter().any(Attempt::is_live));
@@ -33,7 +33,7 @@ pub fn settle(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<Option<TestCha
     let own = tests.zip(before.as_ref());
     // The failures that have been looked into.
     let mut known = Results::default();
-    while fixes.iter().any(Attempt::is_live) {
+    while fixes.iter().any(Attempt::is_live) && fixes.iter().all(|fix| fix.stage == Stage::Tried) {
         let changes = changes(fixes.iter(), true);
         let live = fixes.iter().filter(|fix| fix.is_live());
         output::status("Checking", count(live.clone().count(), "fix"));
@@ -140,7 +140,7 @@ fn blame_errors(
     let mut blamed = Vec::new();
     let mut nearby = Vec::new();
     for (index, fix) in fixes.iter().enumerate().filter(|(_, fix)| fix.is_live()) {
-        let (file, function) = (&fix.guarded().file, &fix.guarded().function);
+        let (file, function) = (&fix.file, fix.function());
         let change = changes.iter().find(|change| change.path == file.path);
         let now = functions_in(change.and_then(|c| c.after.as_deref()).unwrap_or_default());
         let error_in = |lines: &RangeInclusive<u32>| {
@@ -156,8 +156,11 @@ fn blame_errors(
         let earlier = functions_in(&file.text).into_iter().filter(is_earlier);
         let spelling = &fix.spellings[0];
         let is_helper = |name: &str| {
-            let is_its = |helper: &String| helper.contains(&format!("fn {name}"));
-            name.starts_with(HELPER) && spelling.helpers.iter().any(is_its)
+            let starts = [format!("fn {name}("), format!("fn {name}<")];
+            spelling
+                .helpers
+                .iter()
+                .any(|helper| starts.iter().any(|it| helper.contains(it)))
         };
         let helpers = now.iter().filter(|(name, _)| is_helper(name));
         let mut code = named(name.into())
@@ -165,13 +168,23 @@ fn blame_errors(
             .into_iter()
             .chain(helpers);
         let mut test = named(spelling.test_name.clone());
+        let mut rewritten = fix.rewritten.iter().filter(|it| it.file.path != file.path);
+        let elsewhere = rewritten.find_map(|own| {
+            errors
+                .iter()
+                .find(|it| it.places.iter().any(|it| it.0 == own.file.path))
+        });
         if let Some(error) = code.find_map(|(_, lines)| error_in(lines)) {
             blamed.push((index, error, false));
         } else if let Some(error) = test.find_map(|(_, lines)| error_in(lines)) {
             blamed.push((index, error, true));
         } else {
             // Such as an import that is no longer used, where warnings are denied.
-            nearby.extend(error_in(&(0..=u32::MAX)).map(|error| (index, error, false)));
+            nearby.extend(
+                error_in(&(0..=u32::MAX))
+                    .or(elsewhere)
+                    .map(|error| (index, error, false)),
+            );
         }
     }
     if blamed.is_empty() && nearby.is_empty() {
@@ -192,7 +205,8 @@ impl Attempt<'_> {
     /// Gives up its test, if the test is at fault and there is another, or else its spelling.
     fn demote(&mut self, is_the_test: bool, why: String) {
         let tests = &mut self.spellings[0].tests;
-        if is_the_test && tests.len() > 1 {
+        // The compiled crate has shown a rewrite to be right, with or without a test.
+        if is_the_test && (tests.len() > 1 || !self.rewritten.is_empty()) {
             tests.remove(0);
         } else if self.spellings.len() > 1 {
             self.spellings.remove(0);

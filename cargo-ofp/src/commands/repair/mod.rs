@@ -30,7 +30,8 @@ struct Work<'a> {
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Result<Outcome> {
-    let trial = Trial::new(workspace, cargo, options.timeout.limit, options.test)?;
+    let mut trial = Trial::new(workspace, cargo, options.timeout.limit, options.test)?;
+    trial.will_write = !options.dry_run;
     // These tests leave fresh records, as `cargo test` does.
     let baseline = || trial.baseline(&Suite::whole(), None, Some(workspace.build_dirs()[0]));
     let before = options.test.then(baseline).transpose()?;
@@ -97,8 +98,9 @@ fn inline(
         before: &first,
     };
     let (baseline, replay) = (|| Ok(first.clone()), |suite: &Suite| tests.replay(suite));
-    fix::run(&Job {
+    let job = Job {
         rebuild: None,
+        is_rescanned: false,
         workspace,
         analyses,
         trial,
@@ -111,7 +113,10 @@ fn inline(
             baseline: &baseline,
             replay: &replay,
         }),
-    })
+    };
+    let mut ledger = fix::Ledger::new(&job);
+    fix::round(&job, &mut ledger)?;
+    ledger.close(workspace)
 }
 
 fn derive(work: &mut [Work<'_>]) {

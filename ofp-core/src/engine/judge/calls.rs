@@ -97,6 +97,43 @@ pub fn true_results(subject: &Subject<'_>, trace: &Trace) -> Option<Vec<TrueResu
     })
 }
 
+/// The same as a finding would weigh them: with the limit at an edge, and with a forced error that
+/// holds where all digits are lost. It takes several times as long.
+pub fn weighed_results(subject: &Subject<'_>, trace: &Trace) -> Option<Vec<TrueResult>> {
+    let tolerance = subject.effective_settings().tolerance;
+    on_path(subject, trace, |graph, path| {
+        let call = Examination::of_calls(graph, path, Vec::new(), tolerance);
+        (!trace.truncated && call.recorded > 0).then_some(())?;
+        stays_on_path(trace, &call.lowered, &call.batch, &[0])[0].then_some(())?;
+        let result = |&output: &NodeId| {
+            let (expr, got) = (call.expr(output), trace.samples[0].values[output as usize]);
+            let exact = call.results(output, &[0]).pop();
+            let truth = exact.and_then(|it| it.1.finite()).unwrap_or(f64::NAN);
+            let ulp = expr.float().ulp(truth);
+            let forced = match truth.is_nan() {
+                true => f64::NAN,
+                false => call.forced_error(expr, 0, truth).max(ulp),
+            };
+            let is_suspect = truth.is_finite() && (got - truth).abs() > forced;
+            let on_the_whole = is_suspect.then(|| call.forced_on_the_whole(expr, 0));
+            TrueResult {
+                got,
+                truth,
+                forced: forced.max(on_the_whole.unwrap_or(0.0)),
+                float: expr.float(),
+            }
+        };
+        Some(
+            trace
+                .outputs
+                .iter()
+                .take(MOST_OUTPUTS / 8)
+                .map(result)
+                .collect(),
+        )
+    })
+}
+
 /// Whether unfollowed code computes some input of the subject from others, so that only running it
 /// can move them.
 pub fn has_held_inputs(subject: &Subject<'_>) -> bool {

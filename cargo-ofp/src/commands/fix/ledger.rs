@@ -1,0 +1,382 @@
+//! What has become of each function over all rounds, and the files as they are to be written.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use ofp_core::engine::{Severity, Verdict};
+
+use super::Job;
+use super::attempt::{Attempt, changes};
+use crate::commands::Outcome;
+use crate::edit::{self, Change};
+use crate::index::local_path;
+use crate::judge::{Analysis, Entry};
+use crate::number::exact;
+use crate::output::{self, BOLD, GREEN, YELLOW, count};
+use crate::report::wording;
+use crate::testing::TestChanges;
+use crate::withdrawn;
+use crate::workspace::{Drafts, Workspace};
+
+/// A function in any round: its package, its path, and its place among those with that path.
+type Key = (usize, String, usize);
+
+fn key(package: usize, analysis: &Analysis<'_>, function: usize) -> Key {
+    let (all, path) = (
+        &analysis.record.functions,
+        &analysis.record.functions[function].path,
+    );
+    (
+        package,
+        path.clone(),
+        all[..function].iter().filter(|it| it.path == *path).count(),
+    )
+}
+
+/// One function.
+#[derive(Default)]
+struct Account {
+    key: Key,
+    file: String,
+    /// Whether it has a finding of its own, and not just a callee's.
+    is_listed: bool,
+    is_changed: bool,
+    /// Whether the next scan is to judge it.
+    is_watched: bool,
+    /// Whether a scan has shown it free of serious findings.
+    is_clean: bool,
+    /// What its fixes do.
+    effects: Vec<String>,
+    /// Why it has no fix, or no further one.
+    refusals: Vec<String>,
+    /// A sampled call that its last fix leaves wrong,
+    left: Option<String>,
+    /// and what the last scan of it found.
+    remains: Option<String>,
+    pinned: usize,
+}
+
+impl Account {
+    fn rest(&self) -> Option<&String> {
+        self.remains.as_ref().or(self.left.as_ref())
+    }
+
+    fn is_mended(&self) -> bool {
+        self.is_changed || self.is_clean
+    }
+}
+
+/// The outcome of a command so far.
+pub struct Ledger {
+    accounts: Vec<Account>,
+    /// Every source file, as the command found it.
+    sources: Drafts,
+    changes: BTreeMap<PathBuf, Change>,
+    /// How the crate's own tests did with the fixes, if they were run.
+    tests: Option<TestChanges>,
+    dry_run: bool,
+    says_all: bool,
+    only_serious: bool,
+}
+
+/// What a scan of a fixed function says is wrong with it.
+fn remains(entry: &Entry) -> Option<String> {
+    let Some(finding) = entry.diagnosis.finding() else {
+        let why = entry
+            .diagnosis
+            .reason
+            .as_ref()
+            .filter(|_| entry.diagnosis.verdict == Verdict::NotAnalysed);
+        return why.map(|why| format!("unknown, since the fixed code was not analysed: {why}"));
+    };
+    let number = |value| exact(value, finding.float);
+    let inputs = Vec::from_iter(
+        finding
+            .arguments
+            .iter()
+            .take(8)
+            .map(|it| format!("{} = {}", it.name, number(it.value))),
+    );
+    (finding.severity == Severity::Serious).then(|| match entry.reproducers.first() {
+        Some((it, _)) if it.is_a_claim() => format!("`{}` is decided by rounding", it.line()),
+        Some((it, _)) => format!(
+            "`{}` gives {} where {} is right",
+            it.line(),
+            number(it.got),
+            number(it.truth)
+        ),
+        None => format!("it is wrong at {}", inputs.join(", ")),
+    })
+}
+
+fn effects(fix: &Attempt<'_>, says_all: bool) -> Vec<String> {
+    let mut lines = vec![match &fix.search.tally {
+        Some(tally) if tally.wrong > 0 => format!(
+            "{} of {} that were seriously wrong are now right",
+            tally.mended,
+            count(tally.wrong, "sampled result")
+        ),
+        Some(_) if fix.search.mended.is_empty() => "it now decides as exact arithmetic does".into(),
+        Some(_) => "the reported call is now right".into(),
+        None => wording::effect(fix.entry.diagnosis.finding(), &fix.repair),
+    }];
+    let edited = fix.search.functions().find(|it| *it != fix.entry.function);
+    lines.extend(edited.map(|it| {
+        format!(
+            "note: the fix is in `{}`",
+            local_path(&fix.analysis.record.functions[it].path)
+        )
+    }));
+    lines.extend(
+        fix.remarks
+            .iter()
+            .filter(|_| says_all)
+            .map(|remark| format!("note: {remark}")),
+    );
+    if !fix.spellings[0].tests.first().is_some_and(|it| it.is_kept) {
+        lines.push("note: no regression test was added, since OFP cannot call it".into());
+    }
+    lines.extend(
+        fix.pinned
+            .iter()
+            .map(|(test, pin)| format!("note: update the test {test}: {pin}")),
+    );
+    lines
+}
+
+impl Ledger {
+    /// For the first round's job.
+    pub fn new(job: &Job<'_>) -> Self {
+        let files = job.analyses.iter().flat_map(|it| &it.sources.files);
+        Self {
+            accounts: Vec::new(),
+            sources: files.map(|it| (it.path.clone(), it.text.clone())).collect(),
+            changes: BTreeMap::new(),
+            tests: None,
+            dry_run: job.dry_run,
+            says_all: job.verbose || job.was_named,
+            only_serious: job.only_serious && !job.was_named,
+        }
+    }
+
+    /// The source files with the fixes so far.
+    pub fn drafts(&self) -> Drafts {
+        let changed = self
+            .changes
+            .iter()
+            .filter_map(|(path, it)| Some((path.clone(), it.after.clone()?)));
+        self.sources.clone().into_iter().chain(changed).collect()
+    }
+
+    fn account(&mut self, fix: &Attempt<'_>) -> &mut Account {
+        let key = key(fix.package, fix.analysis, fix.entry.function);
+        let at = self
+            .accounts
+            .iter()
+            .position(|it| it.key == key)
+            .unwrap_or(self.accounts.len());
+        let file = fix.analysis.workspace.show(&fix.file.path);
+        self.accounts
+            .extend((at == self.accounts.len()).then(|| Account {
+                key,
+                file,
+                ..Account::default()
+            }));
+        &mut self.accounts[at]
+    }
+
+    /// Takes in a round, and returns whether it changed anything. `callers` had only their callees' findings.
+    pub(super) fn note_round(
+        &mut self,
+        fixes: &[Attempt<'_>],
+        callers: &[Attempt<'_>],
+        tests: Option<TestChanges>,
+    ) -> bool {
+        let (new, says_all) = (changes(fixes.iter(), false), self.says_all);
+        let runs_a_fix = |caller: &Attempt<'_>| {
+            let traces = caller
+                .entry
+                .diagnosis
+                .paths
+                .iter()
+                .map(|it| &caller.analysis.record.traces[it.trace]);
+            let run = Vec::from_iter(traces.flat_map(|it| it.frames.clone()));
+            caller.search.is_covered
+                || fixes
+                    .iter()
+                    .any(|it| it.is_live() && it.is_among(caller.package, &run))
+        };
+        for caller in callers {
+            self.account(caller).is_watched |= runs_a_fix(caller);
+        }
+        for fix in fixes {
+            if fix.analysis.is_scan
+                && self.changes.is_empty()
+                && !self.dry_run
+                && (fix.is_live() || fix.repair.patch.is_some() || fix.before.is_some())
+            {
+                withdrawn::note(
+                    fix.analysis,
+                    fix.entry,
+                    fix.remarks
+                        .first()
+                        .filter(|_| !fix.is_live())
+                        .map(String::as_str),
+                );
+            }
+            let account = self.account(fix);
+            account.is_listed = true;
+            account.is_watched |= fix.is_live() || runs_a_fix(fix);
+            account.refusals = fix
+                .remarks
+                .iter()
+                .filter(|_| !fix.is_live())
+                .cloned()
+                .collect();
+            if fix.is_live() {
+                account.effects.extend(effects(fix, says_all));
+                (account.is_changed, account.left) = (true, fix.left.clone());
+                account.pinned += fix.pinned.len();
+            }
+        }
+        let has_changed = !new.is_empty();
+        for change in new {
+            let first = self
+                .changes
+                .entry(change.path.clone())
+                .or_insert(change.clone());
+            first.after = change.after;
+        }
+        self.tests = tests.or(self.tests.take());
+        has_changed
+    }
+
+    /// The functions of each package that the next scan is to judge.
+    pub fn watched(&self, analyses: &[Analysis<'_>]) -> Vec<Vec<usize>> {
+        let of = |(package, analysis): (usize, &Analysis<'_>)| {
+            let is_watched = |&function: &usize| {
+                let mut named = self.accounts.iter().filter(|it| {
+                    it.is_watched && it.key.1 == analysis.record.functions[function].path
+                });
+                named.any(|it| it.key == key(package, analysis, function))
+            };
+            (0..analysis.record.functions.len())
+                .filter(is_watched)
+                .collect()
+        };
+        analyses.iter().enumerate().map(of).collect()
+    }
+
+    /// Takes in a scan of those.
+    pub fn note_rescan(&mut self, analyses: &[Analysis<'_>]) {
+        for account in self.accounts.iter_mut().filter(|it| it.is_watched) {
+            let (package, analysis) = (account.key.0, &analyses[account.key.0]);
+            let entry = analysis
+                .entries
+                .iter()
+                .find(|it| key(package, analysis, it.function) == account.key);
+            // A function that is left with no arithmetic is not listed.
+            account.remains = entry.and_then(remains);
+            (account.is_clean, account.is_watched) = (account.remains.is_none(), false);
+        }
+    }
+
+    /// Writes the files, or shows them, and prints a few lines for each function and a summary.
+    pub fn close(mut self, workspace: &Workspace) -> Result<Outcome> {
+        edit::carry_out(
+            workspace,
+            std::mem::take(&mut self.changes).into_values().collect(),
+            self.dry_run,
+        )?;
+        let verbs = match self.dry_run {
+            true => ["would fix", "would partly fix", "not fixed"],
+            false => ["fixed", "partly fixed", "not fixed"],
+        };
+        let grade = |it: &Account| {
+            if it.is_mended() {
+                usize::from(it.rest().is_some())
+            } else {
+                2
+            }
+        };
+        let (mut listed, mut counts) = (
+            Vec::from_iter(self.accounts.iter().filter(|it| it.is_listed)),
+            [0; 3],
+        );
+        listed.sort_by_key(|it| grade(it));
+        for account in listed {
+            let (grade, mut lines) = (grade(account), account.effects.clone());
+            lines.extend(
+                (grade == 0 && !account.is_changed)
+                    .then(|| "the fix of another function mends it".into()),
+            );
+            lines.extend(
+                account
+                    .rest()
+                    .filter(|_| grade == 1)
+                    .map(|it| format!("remains: {it}")),
+            );
+            let shown = if grade == 0 {
+                0
+            } else if self.says_all {
+                usize::MAX
+            } else {
+                1
+            };
+            lines.extend(account.refusals.iter().take(shown).cloned());
+            let (style, path) = (
+                if grade == 0 { GREEN } else { YELLOW },
+                local_path(&account.key.1),
+            );
+            output::paragraph(
+                &format!(
+                    "{style}{}{style:#} `{path}` in {}",
+                    verbs[grade], account.file
+                ),
+                &lines,
+            );
+            counts[grade] += 1;
+        }
+        self.tests.iter().for_each(TestChanges::print_unjudged);
+        output::say(format_args!(
+            "{BOLD}{}{BOLD:#} {}",
+            self.tally(counts),
+            self.next(counts[0] + counts[1])
+        ));
+        Ok(Outcome::Done)
+    }
+
+    fn tally(&self, [fixed, partly, not]: [usize; 3]) -> String {
+        let done = if self.dry_run { "to fix" } else { "fixed" };
+        let others = [(partly, "partly"), (not, "not")]
+            .into_iter()
+            .filter(|it| it.0 > 0);
+        match fixed + partly + not {
+            0 if self.only_serious => "There is no serious finding to fix.".into(),
+            0 => "There is no finding to fix.".into(),
+            _ => format!(
+                "{} {done}{}.",
+                count(fixed, "function"),
+                String::from_iter(others.map(|(number, word)| format!(", {number} {word}")))
+            ),
+        }
+    }
+
+    fn next(&self, changed: usize) -> String {
+        let pinned: usize = self.accounts.iter().map(|it| it.pinned).sum();
+        match (changed, pinned, &self.tests) {
+            (0, ..) => "Nothing changed.".into(),
+            _ if self.dry_run => "Nothing was written.".into(),
+            (_, 0, Some(tests)) if tests.is_conclusive() => {
+                tests.summary() + " Next: read the diff, and commit."
+            }
+            (_, 0, Some(tests)) => tests.summary() + " Next: run `cargo test`, and commit.",
+            (_, 0, None) => "Next: run `cargo test`, and commit.".into(),
+            _ => format!(
+                "Next: update the wrong value in {}, and commit.",
+                count(pinned, "test")
+            ),
+        }
+    }
+}

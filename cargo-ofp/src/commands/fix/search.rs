@@ -1,0 +1,476 @@
+//! Tries the rewrites of each function on the compiled crate, one step at a time.
+//!
+//! A step stays if it builds, harms no call and mends results that are still wrong. Functions that do
+//! not call one another share each build, and a caller waits for its callees.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use anyhow::Result;
+use ofp_core::engine::Location;
+use rayon::prelude::*;
+
+use super::Job;
+use super::attempt::{Attempt, Stage};
+use crate::compile::BuildError;
+use crate::edit::{self, Change, Replacement};
+use crate::index::SourceFile;
+use crate::output::{self, count};
+use crate::printer;
+use crate::rewrite::{self, Rewritten, Step};
+use crate::runner::{After, Leeway, Reproducer};
+
+/// How the calls came out.
+#[derive(Clone, Default)]
+pub struct Tally {
+    /// How many results were seriously wrong.
+    pub wrong: usize,
+    /// How many of those are right.
+    pub mended: usize,
+    revived: usize,
+    /// How many reproducers there are, and how many are mended.
+    shown: [usize; 2],
+}
+
+impl Tally {
+    fn of(calls: &[After]) -> Self {
+        let sum = |part: fn(&After) -> usize| calls.iter().map(part).sum();
+        Self {
+            wrong: sum(|it| it.wrong),
+            mended: sum(|it| it.mended),
+            revived: sum(|it| it.revived),
+            shown: [
+                sum(|it| it.shown.iter().count()),
+                sum(|it| it.shown.iter().filter(|it| it.1).count()),
+            ],
+        }
+    }
+
+    fn is_whole(&self) -> bool {
+        self.mended == self.wrong
+            && self.shown[0] == self.shown[1]
+            && self.wrong + self.shown[0] > 0
+    }
+
+    /// Whether it mends the fault that was reported, or else most of what is wrong.
+    fn mends_the_fault(&self) -> bool {
+        self.shown[1] > 0 || 2 * self.mended > self.wrong
+    }
+
+    /// Whether it is better than `old` by more than luck, which any other rounding has now and then.
+    fn gains_on(&self, old: &Self) -> bool {
+        const FEW: usize = 3;
+        let (Some(gain), true) = (
+            self.mended.checked_sub(old.mended),
+            self.shown[1] >= old.shown[1],
+        ) else {
+            return false;
+        };
+        let left = self.wrong - old.mended;
+        self.revived > old.revived
+            || 4 * gain >= left.max(4 * FEW)
+            || self.shown[1] > old.shown[1] && (left < 4 * FEW || gain >= FEW)
+    }
+}
+
+/// Where the search for one function's rewrite stands.
+#[derive(Default)]
+pub struct Search {
+    /// The steps that are still to be tried; `None` until they have been proposed.
+    waiting: Option<VecDeque<Step>>,
+    /// The steps that stay.
+    kept: Vec<Step>,
+    /// Those with the next one, while that is being tried.
+    tried: Vec<Step>,
+    /// The way of spelling numbers that compiles, or is to be tried.
+    dialect: usize,
+    /// The texts of the next step that did not compile.
+    failed: Vec<Vec<Replacement>>,
+    /// How the calls come out with the steps that stay, once that is known.
+    pub tally: Option<Tally>,
+    /// The calls that they mend.
+    pub mended: Vec<Reproducer>,
+    /// Whether the rewrite of another function mends this one.
+    pub is_covered: bool,
+}
+
+impl Search {
+    /// The steps that may yet be made.
+    pub fn proposed(&self) -> Vec<&Step> {
+        self.waiting.iter().flatten().chain(&self.kept).collect()
+    }
+
+    /// The functions that its steps change.
+    pub fn functions(&self) -> impl Iterator<Item = usize> {
+        self.kept.iter().chain(&self.tried).map(|it| it.function)
+    }
+
+    /// What they may do.
+    pub fn leeway(&self) -> Leeway {
+        let any = |has: fn(&Leeway) -> bool| {
+            self.kept
+                .iter()
+                .chain(&self.tried)
+                .any(|it| has(&it.leeway))
+        };
+        Leeway {
+            changes_fields: any(|it| it.changes_fields),
+            clamps: any(|it| it.clamps),
+        }
+    }
+
+    /// Gives up the steps that stay. Those that were not tried still can be.
+    pub fn start_over(&mut self) {
+        *self = Self {
+            waiting: self.waiting.take(),
+            dialect: self.dialect,
+            ..Self::default()
+        };
+    }
+
+    fn next_step(&mut self) {
+        self.waiting.as_mut().and_then(VecDeque::pop_front);
+        self.failed.clear();
+        self.dialect *= usize::from(!self.kept.is_empty());
+    }
+}
+
+fn overlap(a: &Rewritten, b: &Rewritten) -> bool {
+    let meet = |own: &Replacement| {
+        b.spelling
+            .edits
+            .iter()
+            .any(|it| own.0.start < it.0.end && it.0.start < own.0.end)
+    };
+    a.file.path == b.file.path && (a.function == b.function || a.spelling.edits.iter().any(meet))
+}
+
+impl Attempt<'_> {
+    /// Whether one of its calls runs code that the other may change.
+    fn meets(&self, other: &Self) -> bool {
+        let all = &self.analysis.record.functions;
+        let changes = |function: usize| {
+            let mut changed = other
+                .search
+                .proposed()
+                .into_iter()
+                .flat_map(|it| it.others.iter().chain([&it.function]));
+            changed
+                .any(|&it| all[it].span == all[function].span && all[it].file == all[function].file)
+        };
+        let mut run = Vec::from_iter(
+            self.before
+                .iter()
+                .flatten()
+                .flat_map(|it| it.functions.clone()),
+        );
+        run.sort_unstable();
+        run.dedup();
+        self.package == other.package && run.into_iter().any(|it| changes(it as usize))
+    }
+
+    /// The next rewrite to build, if it collides with none of `others`.
+    fn next_rewrite(&mut self, others: &[Rewritten]) -> Option<Vec<Rewritten>> {
+        /// See [`rewrite::written`].
+        const DIALECTS: usize = 3;
+        let search = &mut self.search;
+        while !search.tally.as_ref().is_some_and(Tally::is_whole) {
+            let step = search.waiting.as_ref()?.front()?.clone();
+            search.tried = search
+                .kept
+                .iter()
+                .filter(|it| !it.is_rival_of(&step))
+                .chain([&step])
+                .cloned()
+                .collect();
+            let written =
+                rewrite::written(self.analysis, self.entry, &search.tried, search.dialect).filter(
+                    |all| {
+                        let edits =
+                            Vec::from_iter(all.iter().flat_map(|it| it.spelling.edits.clone()));
+                        !search.failed.contains(&edits)
+                            && !all
+                                .iter()
+                                .any(|own| others.iter().any(|it| overlap(own, it)))
+                    },
+                );
+            match written {
+                Some(_) => return written,
+                None if search.kept.is_empty() && search.dialect + 1 < DIALECTS => {
+                    search.dialect += 1
+                }
+                None => search.next_step(),
+            }
+            search.tried.clear();
+        }
+        None
+    }
+
+    /// Keeps or drops the step that was tried.
+    fn weigh(&mut self, rewritten: Vec<Rewritten>, calls: &[After]) {
+        let (search, tally) = (&mut self.search, Tally::of(calls));
+        let harm = calls
+            .iter()
+            .filter_map(|it| it.harm.as_ref())
+            .min_by_key(|it| it.len());
+        let needs_no_call =
+            search.tried.last().is_some_and(|it| it.is_exact) && self.entry.reproducers.is_empty();
+        let gains = needs_no_call || tally.gains_on(&search.tally.clone().unwrap_or_default());
+        if let (Some(harm), true, true) = (harm, gains, self.remarks.is_empty()) {
+            self.remarks
+                .push(format!("with the rewrite that mends it, {harm}"));
+        }
+        if gains && harm.is_none() {
+            let shown = calls.iter().filter_map(|it| it.shown.filter(|it| it.1));
+            let sampled = self
+                .before
+                .iter()
+                .flatten()
+                .zip(calls)
+                .filter(|it| it.1.wrong > 0 && it.1.mended == it.1.wrong);
+            let place = Location {
+                function: self.entry.function,
+                site: 0,
+            };
+            let sampled =
+                sampled.filter_map(|it| self.analysis.runner.as_ref()?.reproducer_of(it.0, place));
+            search.mended = shown
+                .map(|it| self.entry.reproducers[it.0].0.clone())
+                .chain(sampled.min_by_key(|it| it.line().len()))
+                .collect();
+            (search.kept, search.tally, self.rewritten) =
+                (search.tried.clone(), Some(tally), rewritten);
+        }
+        search.tried.clear();
+        search.next_step();
+    }
+
+    fn end_search(&mut self) {
+        let search = &mut self.search;
+        let is_enough = search.tally.as_ref().is_some_and(Tally::mends_the_fault)
+            || search.kept.iter().any(|it| it.is_exact);
+        search.is_covered = is_enough && search.kept.is_empty();
+        self.stage = if search.is_covered {
+            Stage::Tried
+        } else {
+            Stage::Derive
+        };
+        if is_enough {
+            self.remarks.clear();
+        } else {
+            self.rewritten.clear();
+            search.start_over();
+        }
+    }
+}
+
+/// The files with some rewrites, unformatted, and for each rewrite the errors that lie in its lines.
+fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(crate::compile::Built, Vec<bool>)>> {
+    let mut files = BTreeMap::new();
+    for it in all {
+        files
+            .entry(&it.file.path)
+            .or_insert((&it.file, Vec::new()))
+            .1
+            .push(&it.spelling);
+    }
+    let edits = BTreeMap::from_iter(
+        files
+            .iter()
+            .map(|(path, (file, own))| (*path, printer::edits_of(file, own, false))),
+    );
+    let change =
+        |(path, (file, _)): (&&std::path::PathBuf, &(&std::sync::Arc<SourceFile>, _))| Change {
+            path: file.path.clone(),
+            before: None,
+            after: Some(edit::replace(&file.text, edits[path].clone())),
+        };
+    let Some(built) = job
+        .rebuild
+        .map(|rebuild| rebuild(&Vec::from_iter(files.iter().map(change))))
+        .transpose()?
+    else {
+        return Ok(None);
+    };
+    let holds_an_error = |it: &&Rewritten| {
+        let line = |at: usize| {
+            let earlier = edits[&it.file.path]
+                .iter()
+                .filter(|it| it.0.end < at)
+                .cloned();
+            edit::replace(&it.file.text[..at], earlier.collect())
+                .matches('\n')
+                .count() as u32
+                + 1
+        };
+        let lines = line(it.function.start)..=line(it.function.end);
+        let is_there = |error: &BuildError| {
+            error
+                .places
+                .iter()
+                .any(|(path, line)| *path == it.file.path && lines.contains(line))
+        };
+        built.errors.iter().any(is_there)
+    };
+    let blamed = all.iter().map(holds_an_error).collect();
+    Ok(Some((built, blamed)))
+}
+
+/// Ends the search of every function that is at that stage.
+pub fn run(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<()> {
+    let propose = |fix: &mut Attempt<'_>| {
+        let can_run = fix.analysis.runner.is_some() && fix.stage == Stage::Search;
+        let steps = || {
+            if can_run {
+                rewrite::steps(fix.analysis, fix.entry).into()
+            } else {
+                VecDeque::new()
+            }
+        };
+        if !fix.search.waiting.get_or_insert_with(steps).is_empty() && can_run {
+            fix.record();
+        }
+        if fix.stage == Stage::Search && fix.before.as_ref().is_none_or(Vec::is_empty) {
+            fix.stage = Stage::Derive;
+        }
+    };
+    fixes.par_iter_mut().with_max_len(1).for_each(propose);
+    let mut order = Vec::from_iter((0..fixes.len()).filter(|&it| fixes[it].stage == Stage::Search));
+    if !order.is_empty() {
+        output::status("Rewriting", count(order.len(), "function"));
+    }
+    // A callee's own calls go through fewer functions than its callers' do.
+    order.sort_by_cached_key(|&it| {
+        fixes[it]
+            .before
+            .iter()
+            .flatten()
+            .map(|it| it.functions.len())
+            .min()
+    });
+    let related =
+        |a: usize, b: usize| a != b && (fixes[a].meets(&fixes[b]) || fixes[b].meets(&fixes[a]));
+    let waits_for = |(at, &own): (usize, &usize)| {
+        (
+            own,
+            Vec::from_iter(order[..at].iter().copied().filter(|&it| related(own, it))),
+        )
+    };
+    let (order, mut at_once) = (
+        Vec::from_iter(order.iter().enumerate().map(waits_for)),
+        usize::MAX,
+    );
+    while fixes.iter().any(|it| it.stage == Stage::Search) {
+        let trials = choose(fixes, &order, at_once);
+        if !trials.is_empty() {
+            at_once = if try_out(job, fixes, trials)? {
+                usize::MAX
+            } else {
+                1
+            };
+        }
+    }
+    Ok(())
+}
+
+/// What the next build is to show: for some functions their next rewrite, or with `None` what the
+/// others' have done for them.
+fn choose(
+    fixes: &mut [Attempt<'_>],
+    order: &[(usize, Vec<usize>)],
+    at_once: usize,
+) -> Vec<(usize, Option<Vec<Rewritten>>)> {
+    let mut trials = Vec::<(usize, Option<Vec<Rewritten>>)>::new();
+    for (own, earlier) in order {
+        let is_searching = |it: &usize| fixes[*it].stage == Stage::Search;
+        if !is_searching(own) || earlier.iter().any(is_searching) || trials.len() == at_once {
+            continue;
+        }
+        if fixes[*own].search.tally.is_none()
+            && earlier.iter().any(|&it| !fixes[it].rewritten.is_empty())
+        {
+            trials.push((*own, None));
+            continue;
+        }
+        let kept = (0..fixes.len())
+            .filter(|it| it != own)
+            .flat_map(|it| &fixes[it].rewritten);
+        let others = Vec::from_iter(
+            kept.chain(trials.iter().flat_map(|it| it.1.iter().flatten()))
+                .cloned(),
+        );
+        match fixes[*own].next_rewrite(&others) {
+            Some(rewritten) => trials.push((*own, Some(rewritten))),
+            None => fixes[*own].end_search(),
+        }
+    }
+    trials
+}
+
+/// Builds and judges some trials. Returns whether it could tell which of them broke the build, if any did.
+fn try_out(
+    job: &Job<'_>,
+    fixes: &mut [Attempt<'_>],
+    trials: Vec<(usize, Option<Vec<Rewritten>>)>,
+) -> Result<bool> {
+    let new = |own: usize| {
+        trials
+            .iter()
+            .find(|it| it.0 == own)
+            .and_then(|it| it.1.as_ref())
+    };
+    let parts = (0..fixes.len()).flat_map(|own| {
+        new(own)
+            .unwrap_or(&fixes[own].rewritten)
+            .iter()
+            .map(move |it| (own, it))
+    });
+    let (owners, all): (Vec<_>, Vec<_>) = parts.unzip();
+    let (built, blamed) = build(job, &all)?.unwrap_or_default();
+    let changes_fields = fixes.iter().any(|it| it.search.leeway().changes_fields);
+    let replayed: Vec<_> = trials
+        .par_iter()
+        .map(|it| fixes[it.0].replay(&built, changes_fields))
+        .collect();
+    let is_blamed = |own: usize| {
+        new(own).is_some() && owners.iter().zip(&blamed).any(|it| *it.0 == own && *it.1)
+    };
+    let at_fault = Vec::from_iter(trials.iter().map(|it| is_blamed(it.0) || trials.len() == 1));
+    let is_told = replayed.iter().all(Option::is_some) || at_fault.contains(&true);
+    for (((own, rewritten), calls), is_at_fault) in trials.into_iter().zip(replayed).zip(at_fault) {
+        let fix = &mut fixes[own];
+        match (rewritten, calls) {
+            (Some(rewritten), Some(calls)) => fix.weigh(rewritten, &calls),
+            (Some(rewritten), None) if is_at_fault => fix.search.failed.push(
+                rewritten
+                    .into_iter()
+                    .flat_map(|it| it.spelling.edits)
+                    .collect(),
+            ),
+            (None, calls) if calls.is_some() || is_at_fault => {
+                fix.search.tally = Some(Tally::of(&calls.unwrap_or_default()))
+            }
+            _ => {}
+        }
+        fix.search.tried.clear();
+    }
+    Ok(is_told)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_must_mend_more_than_luck_does() {
+        let tally = |mended, revived, shown| Tally {
+            wrong: 100,
+            mended,
+            revived,
+            shown: [1, shown],
+        };
+        let none = tally(0, 0, 0);
+        assert!(tally(60, 0, 1).gains_on(&none) && tally(1, 1, 0).gains_on(&none));
+        assert!(!tally(6, 0, 0).gains_on(&none) && !tally(1, 0, 1).gains_on(&none));
+        assert!(!tally(90, 0, 0).gains_on(&tally(60, 0, 1)));
+    }
+}

@@ -1,0 +1,51 @@
+//! An argument that rounding pushes just over the edge of a domain.
+//!
+//! ```text
+//! cosine.acos()     cosine.clamp(-1.0, 1.0).acos()
+//! ```
+//!
+//! A NaN for an argument that truly lies outside must stay. Where callers can bring that about, only
+//! what is just outside is clamped.
+
+use ofp_core::engine::Cause;
+
+use crate::rewrite::Step;
+use crate::rewrite::pattern::Identity;
+use crate::rewrite::study::Study;
+use crate::runner::Leeway;
+
+const PAST_ONE: &str = "rounding can push the argument just past ±1, where the result is NaN.";
+const BELOW_ZERO: &str = "rounding can push the square just below 0, where its root is NaN.";
+
+#[rustfmt::skip]
+const CLAMPS: [[&str; 3]; 5] = [
+    ["a.acos()", "a.clamp(-1, 1).acos()", PAST_ONE],
+    ["a.asin()", "a.clamp(-1, 1).asin()", PAST_ONE],
+    ["a.sqrt()", "let square = a; if square < 0 { 0 } else { square.sqrt() }", BELOW_ZERO],
+    ["a.acos()", "let cosine = a; if cosine.abs() < 1.00001 { cosine.clamp(-1, 1).acos() } else { cosine.acos() }", PAST_ONE],
+    ["a.asin()", "let sine = a; if sine.abs() < 1.00001 { sine.clamp(-1, 1).asin() } else { sine.asin() }", PAST_ONE],
+];
+
+/// The clamps of the operations that were seen to leave their domains.
+pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
+    let is_at_edge = |site| {
+        study.findings.iter().any(|it| {
+            it.cause == Cause::Edge
+                && (it.operation.function, Some(it.operation.site)) == (study.function, site)
+        })
+    };
+    let step = |[from, to, reason]: [&str; 3]| {
+        let clamp = Identity::new(from, to);
+        let step = study.step("value", reason, |term| {
+            is_at_edge(term.site).then(|| clamp.apply(term))?
+        })?;
+        Some(Step {
+            leeway: Leeway {
+                clamps: true,
+                ..step.leeway
+            },
+            ..step
+        })
+    };
+    CLAMPS.into_iter().filter_map(step).collect()
+}

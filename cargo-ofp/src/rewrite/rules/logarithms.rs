@@ -1,0 +1,179 @@
+//! A product whose factors overflow or vanish, though it, its root or its logarithm would not.
+//!
+//! ```text
+//! rate.powf(k) * (-x).exp() / gamma(k)     (k * rate.ln() - x - ln_gamma(k)).exp()
+//! ```
+//!
+//! Logarithms cost time and a few last digits, so the plain product stays where it is a normal number.
+
+use ofp_core::engine::Cause;
+use ofp_syntax::shape;
+
+use crate::index::name_of;
+use crate::rewrite::Step;
+use crate::rewrite::pattern::Identity;
+use crate::rewrite::study::Study;
+use crate::rewrite::term::{Head, Items, Term};
+
+const REASON: &str =
+    "the factors can overflow or vanish though the result would not; then use logarithms.";
+
+/// The logarithm of a factor that can be very large or small, in a form that is not.
+fn logarithm(study: &Study<'_, '_>, factor: &Term) -> Option<Term> {
+    const FORMS: [[&str; 2]; 6] = [
+        ["a.exp()", "a"],
+        ["a.powf(b)", "b * a.ln()"],
+        ["a.powi(b)", "b.float() * a.ln()"],
+        ["a.sqrt()", "a.ln() / 2"],
+        ["1 + a * a", "2 * a.hypot(1).ln()"],
+        ["a * a + b * b", "2 * a.hypot(b).ln()"],
+    ];
+    let twin = factor.forms().find_map(|call| {
+        let Head::Function(path) = &call.head else {
+            return None;
+        };
+        let name = name_of(path);
+        let twin = [format!("ln_{name}"), format!("l{name}")]
+            .into_iter()
+            .find(|it| study.source.package_has(it))?;
+        Some(Term::new(
+            Head::Function(format!("{}{twin}", path.strip_suffix(name)?)),
+            call.operands.clone(),
+        ))
+    });
+    twin.or_else(|| {
+        FORMS
+            .iter()
+            .filter(|_| factor.terms(0).len() <= 2)
+            .find_map(|[from, to]| Identity::new(from, to).apply(factor))
+    })
+}
+
+/// The same function in logarithms, if the type has that: `ln_pdf` for `pdf`.
+fn sibling(study: &Study<'_, '_>) -> Option<Term> {
+    let signature = &study.source.located.home.item.sig;
+    let name = format!("ln_{}", signature.ident);
+    study
+        .source
+        .body
+        .file
+        .text
+        .contains(&format!("fn {name}("))
+        .then_some(())?;
+    let arguments = Vec::from_iter(
+        shape::parameter_names(signature)
+            .into_iter()
+            .map(|it| Term::code(it, [])),
+    );
+    let head = if signature.receiver().is_some() {
+        Head::Method(name)
+    } else {
+        Head::Function(name)
+    };
+    Some(Term::new(head, arguments).dot("exp", &[]))
+}
+
+/// The product as the exponential of a sum, if at least two factors have logarithms.
+fn in_logarithms(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
+    let (mut plain, mut logarithms) = (Items::new(), Items::new());
+    for (divides, factor) in term.factors(1) {
+        match logarithm(study, &factor) {
+            Some(it) => logarithms.push((divides, it)),
+            None => plain.push((divides, factor)),
+        }
+    }
+    (logarithms.len() > 1).then_some(())?;
+    plain.push((false, Term::sum(logarithms).dot("exp", &[])));
+    Some(Term::product(plain))
+}
+
+/// `then` of the product where that is normal, and otherwise `instead`.
+fn guarded(product: &Term, then: impl Fn(&Term) -> Term, instead: Term) -> Term {
+    let product = product.named("product");
+    Term::choice(product.dot("is_normal", &[]), then(&product), instead)
+}
+
+/// The same, where each factor must be normal too, since a subnormal one has lost its digits.
+fn fully_guarded(product: &Term, instead: Term) -> Option<Term> {
+    let (below, above): (Items, Items) = product.factors(0).into_iter().partition(|it| it.0);
+    let holes = Vec::from_iter((0..above.len()).map(|at| format!("#{at}")));
+    let factors = Term::code(
+        format!("[{}]", holes.join(", ")),
+        Vec::from_iter(above.into_iter().map(|it| it.1)),
+    )
+    .named("factors");
+    let whole = Term::code("#0.iter().product::<#F>()", [factors.clone()]);
+    let whole = Term::product([vec![(false, whole)], below].concat()).named("product");
+    let are_normal = Term::code("#0.iter().all(|factor| factor.is_normal())", [factors]);
+    (holes.len() > 1).then(|| {
+        Term::choice(
+            whole.dot("is_normal", &[]).infix("&&", &are_normal),
+            whole,
+            instead,
+        )
+    })
+}
+
+/// The logarithm of a product as a sum.
+fn of_product(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
+    let (product, factors) = term.under("ln").map(|it| (it, it.factors(1)))?;
+    let each = |(divides, it): &(bool, Term)| {
+        (
+            *divides,
+            logarithm(study, it).unwrap_or_else(|| it.dot("ln", &[])),
+        )
+    };
+    (factors.len() > 1 || logarithm(study, product).is_some()).then(|| {
+        guarded(
+            product,
+            |it| it.dot("ln", &[]),
+            Term::sum(factors.iter().map(each).collect()),
+        )
+    })
+}
+
+/// A power or the logarithm of the product of a collection.
+fn of_items(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
+    let (product, power) = term
+        .call(|name| name == "powf" || name == "ln")?
+        .split_first()?;
+    let items = product.under("product")?;
+    let is_an_iterator = items
+        .site
+        .is_some_and(|site| study.source.body.text(site).contains("iter"));
+    let sum = format!(
+        "#0.{}map(|x| x.ln()).sum::<#F>()",
+        if is_an_iterator { "" } else { "iter()." }
+    );
+    let sum = Term::code(sum, [items.clone()]);
+    Some(match power {
+        [power] => {
+            let scaled = Term::product([vec![(false, sum)], power.factors(0)].concat());
+            guarded(
+                product,
+                |it| it.dot("powf", std::slice::from_ref(power)),
+                scaled.dot("exp", &[]),
+            )
+        }
+        _ => guarded(product, |it| it.dot("ln", &[]), sum),
+    })
+}
+
+/// The steps, the plainest first.
+pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
+    if !study.has_cause(&[Cause::Overflow, Cause::Underflow]) {
+        return Vec::new();
+    }
+    let (name, mut steps) = ("value", Vec::new());
+    steps.extend(study.step(name, REASON, |term| of_items(study, term)));
+    steps.extend(study.step("logarithm", REASON, |term| of_product(study, term)));
+    for sibling in sibling(study).into_iter().map(Some).chain([None]) {
+        let instead =
+            |term: &Term| in_logarithms(study, term).map(|own| sibling.clone().unwrap_or(own));
+        steps.extend(study.outer_step(name, REASON, |term| {
+            Some(guarded(term, Term::clone, instead(term)?))
+        }));
+        steps.extend(study.outer_step(name, REASON, |term| fully_guarded(term, instead(term)?)));
+    }
+    steps
+}

@@ -1,0 +1,38 @@
+//! The rules, one to a file. Each opens with the cause that it cures, and a before and after.
+
+mod angle;
+mod casts;
+mod complement;
+mod edge;
+mod identities;
+mod limit;
+mod logarithms;
+mod origin;
+mod projection;
+mod quadratic;
+mod signs;
+mod widen;
+
+use super::Step;
+use super::study::Study;
+
+/// Every rule. Those that remove a cause come before those that only keep it from showing.
+const RULES: [fn(&Study<'_, '_>) -> Vec<Step>; 12] = [
+    origin::propose,
+    widen::propose,
+    casts::propose,
+    angle::propose,
+    projection::propose,
+    quadratic::propose,
+    identities::propose,
+    complement::propose,
+    logarithms::propose,
+    signs::propose,
+    limit::propose,
+    edge::propose,
+];
+
+/// What the rules propose for one function.
+pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
+    RULES.iter().flat_map(|rule| rule(study)).collect()
+}

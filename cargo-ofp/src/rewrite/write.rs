@@ -1,0 +1,270 @@
+//! Writes steps into their function: in the user's own words wherever a term is theirs.
+
+use std::ops::Range;
+
+use ofp_core::engine::printer::{Precedence, Text};
+use ofp_core::model::SiteId;
+
+use super::Step;
+use super::dialect::Dialect;
+use super::source::Source;
+use super::term::{Head, Term};
+use crate::edit::Replacement;
+use crate::index::names_in;
+use crate::printer::{self, Body};
+
+/// A new variable.
+#[derive(Clone)]
+struct Binding {
+    term: Term,
+    name: String,
+    value: String,
+    /// The bytes in which it can be named.
+    scope: Range<usize>,
+}
+
+struct Writer<'s, 'a> {
+    source: &'s Source<'a>,
+    body: &'a Body<'a>,
+    dialect: &'s Dialect,
+    bindings: Vec<Binding>,
+    /// The bytes of the expression that is being replaced.
+    at: Range<usize>,
+}
+
+fn lets(bindings: &[Binding]) -> Vec<String> {
+    bindings
+        .iter()
+        .map(|it| format!("let {} = {};", it.name, it.value))
+        .collect()
+}
+
+impl Writer<'_, '_> {
+    /// Whether some code means at the replaced expression what it does at an earlier byte.
+    fn holds_since(&self, code: &str, start: usize) -> bool {
+        names_in(code).all(|name| self.body.holds(name, &(start..start), &self.at))
+    }
+
+    fn bind(&mut self, term: &Term, name: &str) -> Option<Text> {
+        let is_it = |it: &&Binding| {
+            it.term == *term
+                && it.scope.contains(&self.at.start)
+                && self.holds_since(&it.value, it.scope.start)
+        };
+        if let Some(known) = self.bindings.iter().find(is_it) {
+            return Some(Text::atom(&known.name));
+        }
+        let (value, name) = (self.text(term)?.0, self.body.fresh(name));
+        self.bindings.push(Binding {
+            term: term.clone(),
+            name: name.clone(),
+            value,
+            scope: self.at.clone(),
+        });
+        Some(Text::atom(name))
+    }
+
+    /// A term where a float is needed, and a reference to one will not do.
+    fn value(&mut self, term: &Term) -> Option<Text> {
+        let variable = term
+            .site
+            .and_then(|site| self.body.variable(self.body.expr(site)));
+        let is_reference =
+            variable.is_some_and(|it| it.indirection.is_reference && it.name != "self");
+        Some(self.text(term)?.read(usize::from(is_reference)))
+    }
+
+    fn list(&mut self, terms: &[Term]) -> Option<String> {
+        let texts = terms.iter().map(|it| Some(self.value(it)?.0));
+        Some(texts.collect::<Option<Vec<_>>>()?.join(", "))
+    }
+
+    /// An operand, which gets a name if it is a choice.
+    fn operand(&mut self, term: &Term) -> Option<Text> {
+        if term.head == Head::If {
+            self.bind(term, "value")
+        } else {
+            self.text(term)
+        }
+    }
+
+    /// One arm of a choice, with the `let`s that only it needs.
+    fn arm(&mut self, term: &Term) -> Option<String> {
+        let known = self.bindings.len();
+        let value = self.value(term)?;
+        Some(
+            [lets(&self.bindings.split_off(known)), vec![value.0]]
+                .concat()
+                .join("\n"),
+        )
+    }
+
+    fn method(&mut self, name: &str, receiver: &Term, arguments: &[Term]) -> Option<Text> {
+        let is_spare = matches!(self.dialect, Dialect::Spare(_));
+        match (name, arguments) {
+            ("powi", [power]) if power.value() == Some(2.0) && (is_spare || receiver.is_name()) => {
+                self.text(&receiver.named("base").infix("*", &receiver.named("base")))
+            }
+            ("powi", [power]) if let Some(power) = power.value() => {
+                Some(self.operand(receiver)?.dot(&format!("powi({power})")))
+            }
+            // `max` and `min` would turn a NaN into a number.
+            ("clamp", [low, high]) if is_spare => {
+                let it = receiver.named("unclamped");
+                let below = Term::choice(it.infix("<", low), low.clone(), it.clone());
+                self.bind(
+                    &Term::choice(it.infix(">", high), high.clone(), below),
+                    "clamped",
+                )
+            }
+            _ => {
+                let mut receiver = self.operand(receiver)?;
+                if receiver.0.parse::<f64>().is_ok() {
+                    receiver.0 += &format!("_{}", self.dialect.float(self.source));
+                }
+                Some(receiver.dot(&format!("{name}({})", self.list(arguments)?)))
+            }
+        }
+    }
+
+    fn text(&mut self, term: &Term) -> Option<Text> {
+        if let Some(site) = term.site {
+            return Some(self.body.written(self.body.expr(site)));
+        }
+        Some(match (&term.head, &term.operands[..]) {
+            (Head::Number(value), _) if *value < 0.0 => {
+                self.text(&Term::new(Head::Prefix('-'), [Term::number(-value)]))?
+            }
+            (Head::Number(value), _) => self.text(&self.dialect.number(self.source, *value)?)?,
+            (Head::Code(code), operands) => {
+                let mut code = code.replace("#F", self.dialect.float(self.source));
+                for (at, operand) in operands.iter().enumerate().rev() {
+                    let receiver = self.text(operand)?.at(Precedence::Atom);
+                    code = code.replace(&format!("#{at}."), &format!("{receiver}."));
+                    code = code.replace(&format!("#{at}"), &self.value(operand)?.0);
+                }
+                Text::atom(code)
+            }
+            (Head::Operator(symbol @ ("+" | "-" | "*" | "/")), [left, right]) => {
+                self.operand(left)?.infix(symbol, &self.operand(right)?)
+            }
+            (Head::Operator(symbol), [left, right]) => {
+                self.value(left)?.infix(symbol, &self.value(right)?)
+            }
+            (Head::Prefix(sign), [only]) => Text(
+                format!("{sign}{}", self.operand(only)?.at(Precedence::Prefix)),
+                Precedence::Prefix,
+            ),
+            (Head::Method(name), [receiver, arguments @ ..]) => {
+                self.method(name, receiver, arguments)?
+            }
+            (Head::Function(path), arguments) => {
+                Text::atom(format!("{path}({})", self.list(arguments)?))
+            }
+            (Head::Cast(ty), [only]) => match (self.value(only)?, self.dialect) {
+                (whole, Dialect::Generic(number)) if ty.is_empty() => number.of_integer(&whole.0),
+                (whole, _) if ty.is_empty() => whole.cast(self.dialect.float(self.source)),
+                (other, _) => other.cast(ty),
+            },
+            (Head::If, [condition, then, otherwise]) => {
+                let (condition, then, other) =
+                    (self.text(condition)?, self.arm(then)?, self.arm(otherwise)?);
+                Text::loose(
+                    match other.starts_with("if ") && otherwise.head == Head::If {
+                        true => format!("if {condition} {{\n{then}\n}} else {other}"),
+                        false => format!("if {condition} {{\n{then}\n}} else {{\n{other}\n}}"),
+                    },
+                )
+            }
+            (Head::Let(name), [only]) => self.bind(only, name)?,
+            _ => return None,
+        })
+    }
+
+    /// The new text of a site, and the `let`s that go before its statement.
+    fn replace(&mut self, site: SiteId, term: &Term, name: &str) -> Option<(Text, Vec<String>)> {
+        let (body, known) = (self.body, self.bindings.len());
+        self.at = body.range(body.expr(site));
+        let start = body.range(body.statement_around(site)).start;
+        let parent = body.parent(site).map(|it| body.expr(it));
+        let is_operand = body.needed(site) > Precedence::Loose
+            || matches!(parent, Some(syn::Expr::Array(_) | syn::Expr::Tuple(_)));
+        let mut value = self.text(term)?;
+        // Arithmetic may be done where it is not needed, but an index may be out of range there.
+        let may_hoist = |code: &str| {
+            self.holds_since(code, start) && (body.can_hoist(site, false) || !code.contains('['))
+        };
+        let hoists = self.bindings[known..].iter().all(|it| may_hoist(&it.value));
+        if term.head == Head::If && is_operand && hoists && body.can_hoist(site, false) {
+            let name = body.fresh(name);
+            self.bindings.push(Binding {
+                term: term.clone(),
+                name: name.clone(),
+                value: value.0,
+                scope: 0..0,
+            });
+            value = Text::atom(name);
+        }
+        let lines = lets(&self.bindings[known..]);
+        if !hoists {
+            self.bindings.truncate(known);
+            return Some((
+                Text::loose(format!("{{\n{}\n{value}\n}}", lines.join("\n"))),
+                Vec::new(),
+            ));
+        }
+        self.bindings[known..]
+            .iter_mut()
+            .for_each(|it| it.scope = start..body.block_around(start).end);
+        Some((value, lines))
+    }
+}
+
+/// The edits that make these steps in a function.
+pub fn write(source: &Source<'_>, steps: &[&Step], dialect: &Dialect) -> Option<Vec<Replacement>> {
+    let body = source.body;
+    let range = |site: SiteId| body.range(body.expr(site));
+    let mut writer = Writer {
+        source,
+        body,
+        dialect,
+        bindings: Vec::new(),
+        at: 0..0,
+    };
+    let mut all = Vec::from_iter(
+        steps
+            .iter()
+            .flat_map(|step| step.sites.iter().map(move |it| (*step, it))),
+    );
+    // A step builds on those inside it.
+    all.sort_by_key(|(_, (site, _))| (range(*site).end, range(*site).len()));
+    let (mut edits, mut explained, mut values) =
+        (Vec::new(), Vec::new(), Vec::<Replacement>::new());
+    for (step, (site, term)) in all {
+        let (value, mut lines) = writer.replace(*site, term, step.name)?;
+        let (own, new) = body.replacing(*site, &value);
+        let mut start = body.range(body.statement_around(*site)).start;
+        let lead = &body.file.text[body.file.line_start(own.start)..own.start];
+        if lines.is_empty() && lead.contains("=>") {
+            start = start.max(own.start - lead.trim_start().len());
+        }
+        if !explained.contains(&&step.reason) {
+            lines.insert(0, printer::marked(&step.reason));
+            explained.push(&step.reason);
+        }
+        edits.push(body.before_byte(start, &lines));
+        values.retain(|(inner, _)| inner.start < own.start || own.end < inner.end);
+        values.push((own, new));
+        body.cured.borrow_mut().push((*site, value));
+    }
+    edits.extend(values);
+    edits.retain(|(range, text)| !range.is_empty() || !text.is_empty());
+    printer::drop_unused(body, &mut edits);
+    printer::keep_comments(body, &mut edits);
+    edits.extend(steps.iter().flat_map(|it| it.edits.clone()));
+    edits.sort_by_key(|(range, _)| (range.start, range.end));
+    edits
+        .windows(2)
+        .all(|pair| pair[0].0.end <= pair[1].0.start)
+        .then_some(edits)
+}
