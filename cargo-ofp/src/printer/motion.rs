@@ -31,6 +31,8 @@ struct Write {
     bytes: Range<usize>,
     /// If it only assigns to whole variables, their names.
     only: Option<Vec<String>>,
+    /// If it only assigns to one field of `self`, that field.
+    field: Option<String>,
     /// Whether it is a macro that may declare a variable that it is given.
     may_declare: bool,
 }
@@ -48,6 +50,14 @@ pub struct Effects {
 
 fn lies_in(inner: &Range<usize>, outer: &Range<usize>) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
+}
+
+/// The field, if an expression is one of `self`.
+fn field_of_self(expr: &Expr) -> Option<String> {
+    let Expr::Field(field) = bare(expr) else {
+        return None;
+    };
+    (shape::variable(&field.base)? == "self").then(|| ofp_syntax::one_line(&field.member))
 }
 
 impl Effects {
@@ -101,6 +111,12 @@ impl Effects {
             }
             if effect == Effect::Writes {
                 effects.writes.push(Write {
+                    field: match syntax {
+                        Syntax::Expr(expr) if let [only] = shape::targets(expr)[..] => {
+                            field_of_self(only)
+                        }
+                        _ => None,
+                    },
                     bytes,
                     only,
                     may_declare,
@@ -185,7 +201,17 @@ impl<'a> Body<'a> {
     /// Whether an inert expression has, throughout the code at `to`, the value that it had at `read`.
     pub fn keeps(&self, expr: &Expr, read: &Range<usize>, to: &Range<usize>) -> bool {
         let is_quiet = || self.effects.between(read, to).next().is_none();
+        // The `self` that is visited next, as the base of a field that nothing on the way writes.
+        let mut is_spared = false;
         all_parts(expr, |part| match (part, shape::variable(part)) {
+            _ if std::mem::take(&mut is_spared) => true,
+            _ if let Some(field) = field_of_self(part) => {
+                is_spared = self
+                    .effects
+                    .between(read, to)
+                    .all(|it| it.field.as_ref().is_some_and(|it| *it != field));
+                true
+            }
             (_, Some(name)) => self.holds(&name.to_string(), read, to),
             _ => !may_read_anything(self, part) || is_quiet(),
         })

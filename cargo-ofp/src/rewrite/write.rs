@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use ofp_core::engine::printer::{Precedence, Text};
-use ofp_core::model::SiteId;
+use ofp_core::model::{Op, SiteId};
+use ofp_syntax::shape;
 
 use super::Step;
 use super::dialect::Dialect;
@@ -241,7 +242,17 @@ pub fn write(source: &Source<'_>, steps: &[&Step], dialect: &Dialect) -> Option<
     let (mut edits, mut explained, mut values) =
         (Vec::new(), Vec::new(), Vec::<Replacement>::new());
     for (step, (site, term)) in all {
-        let (value, mut lines) = writer.replace(*site, term, step.name)?;
+        let (mut value, mut lines) = writer.replace(*site, term, step.name)?;
+        // A factor of 2 is exact, so `r * 2.0 * x` is `r * (2.0 * x)`.
+        let is_a_factor = body
+            .parent(*site)
+            .is_some_and(|it| shape::operation(body.expr(it)) == Some(Op::Mul));
+        if is_a_factor
+            && value.1 == Precedence::Product
+            && term.sides("*").is_some_and(|it| it[0].value() == Some(2.0))
+        {
+            value.1 = Precedence::Cast;
+        }
         let (own, new) = body.replacing(*site, &value);
         let mut start = body.range(body.statement_around(*site)).start;
         let lead = &body.file.text[body.file.line_start(own.start)..own.start];

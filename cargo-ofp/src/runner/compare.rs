@@ -51,12 +51,12 @@ pub struct Before {
     program: usize,
     call: Call,
     outputs: Vec<Output>,
-    /// The results that were traced, with their true values.
-    results: Vec<TrueResult>,
+    /// The results that were traced, with their true values and the errors that they usually have.
+    results: Vec<(TrueResult, f64)>,
     /// Whether all of them were right, and no comparison was a near tie. Only then is it sure that
     /// a fix should change nothing else.
     is_calm: bool,
-    /// Whether its numbers are as people type them, so that they see an exact result.
+    /// Whether every number on its way is as short as people type them, so that they see an exact result.
     is_typed: bool,
     /// Its reproducer, if it is one.
     shows: Option<Reproducer>,
@@ -145,30 +145,30 @@ fn is_right(result: &TrueResult) -> bool {
 }
 
 /// The rule of harm: a result was right, and no longer is. Two that are both noise may differ.
-fn is_harmed(was: &TrueResult, now: &TrueResult, is_typed: bool) -> bool {
+fn is_harmed((was, noise): &(TrueResult, f64), now: &TrueResult, is_typed: bool) -> bool {
     let size = was.truth.abs();
-    let was_exact = is_typed && was.got == was.truth && size < 1e6 && (size * 16.0).fract() == 0.0;
+    let was_exact = is_typed && was.got == was.truth;
     let had_digits = is_right(was) || was.error() < size * was.float.epsilon().sqrt();
+    let allowed = WORSE * was.error().max(RIGHT * was.forced).max(noise.min(size));
     was.truth.is_finite()
-        && (was_exact && now.got != was.got
-            || had_digits && now.excess() > WORSE * was.excess().max(RIGHT))
+        && (was_exact && now.got != was.got || had_digits && now.error() > allowed)
 }
 
 impl Before {
     /// The value that a changed number should have, if the change is harm.
     fn missed(&self, pair: Pair, leeway: Leeway) -> Option<f64> {
-        let traced = Vec::from_iter(self.results.iter().filter(|it| pair.held(it)));
-        let is_worse = |it: &&TrueResult| is_harmed(it, &pair.now(it), self.is_typed);
+        let traced = Vec::from_iter(self.results.iter().filter(|it| pair.held(&it.0)));
+        let is_worse = |it: &&(TrueResult, f64)| is_harmed(it, &pair.now(&it.0), self.is_typed);
         match traced.first() {
             _ if pair.old == pair.new || pair.old.is_nan() && pair.new.is_nan() => None,
             Some(_) if pair.old.is_nan() => {
-                (leeway.clamps && traced.iter().all(|it| it.truth.is_nan())).then_some(f64::NAN)
+                (leeway.clamps && traced.iter().all(|it| it.0.truth.is_nan())).then_some(f64::NAN)
             }
             // An infinity at a pole is as right as any number.
             Some(_) if pair.old.is_infinite() => (pair.new.is_nan()
-                && traced.iter().all(|it| !it.truth.is_finite()))
+                && traced.iter().all(|it| !it.0.truth.is_finite()))
             .then_some(pair.old),
-            Some(first) => traced.iter().all(is_worse).then_some(first.truth),
+            Some(first) => traced.iter().all(is_worse).then_some(first.0.truth),
             None if pair.old.is_nan() => None,
             // Half of the digits are far more than rounding moves, beside the call's other numbers.
             None => {
@@ -179,7 +179,7 @@ impl Before {
                     .map(|(it, _)| it.abs());
                 let size = sizes.filter(|it| it.is_finite()).fold(0.0, f64::max);
                 let is_near = (pair.new - pair.old).abs() <= size * pair.float.epsilon().sqrt();
-                (self.is_calm && !is_near).then_some(pair.old)
+                (self.is_calm && self.purpose == Purpose::Ordinary && !is_near).then_some(pair.old)
             }
         }
     }
@@ -237,7 +237,7 @@ impl Before {
         after.harm = judged
             .into_iter()
             .find_map(|&pair| Some(gives(pair.new, self.missed(pair, leeway)?, pair.float)));
-        for was in self.results.iter().filter(|it| it.is_serious(true)) {
+        for (was, _) in self.results.iter().filter(|it| it.0.is_serious(true)) {
             let holders = pairs
                 .iter()
                 .filter(|pair| pair.held(was))
@@ -248,7 +248,7 @@ impl Before {
             after.wrong += 1;
             after.mended += usize::from(is_right(&now));
             after.revived += usize::from(is_right(&now) && !was.got.is_finite());
-            if now.is_serious(true) && self.purpose != Purpose::Elsewhere {
+            if now.is_serious(true) && matches!(self.purpose, Purpose::Shown(_) | Purpose::Region) {
                 after.left = Some(gives(now.got, now.truth, now.float));
             }
         }
@@ -271,7 +271,7 @@ impl Runner {
         let mut outcome = caller.read(answer, None);
         let mut functions =
             Vec::from_iter(outcome.traces.iter().flat_map(|it| it.0.frames.clone()));
-        if let Some(history) = history.flatten() {
+        if let Some(history) = history.flatten().filter(|it| !it.outputs.is_empty()) {
             functions.extend(&history.frames);
             outcome.traces = vec![(history, 0)];
         }
@@ -282,23 +282,29 @@ impl Runner {
         };
         for (at, (trace, outermost)) in outcome.traces.iter().enumerate().filter(counts) {
             let function = trace.frames[0] as usize;
-            let traced = engine::weighed_results(
+            let traced = engine::weighed(
                 &Subject {
                     function,
                     ..*subject
                 },
                 trace,
             );
+            let is_steady = |(it, noise): &(TrueResult, f64)| {
+                is_right(it) && it.forced.is_finite() && *noise <= RIGHT * it.forced
+            };
             is_calm &= traced
                 .as_ref()
-                .is_some_and(|all| all.iter().all(|it| is_right(it) && it.forced.is_finite()));
-            results.extend(traced.into_iter().flatten().filter(|_| at == *outermost));
+                .is_some_and(|it| !it.has_a_tie && it.results.iter().all(is_steady));
+            results.extend(
+                traced
+                    .into_iter()
+                    .flat_map(|it| it.results)
+                    .filter(|_| at == *outermost),
+            );
         }
-        let slots = call.slots(&self.plan.drivers);
+        let mut values = outcome.traces.iter().flat_map(|it| &it.0.samples[0].values);
         Some(Before {
-            is_typed: slots
-                .iter()
-                .all(|it| it.value.abs() <= 1e4 && (it.value * 16.0).fract() == 0.0),
+            is_typed: values.all(|it| it.abs() < 1e6 && (it * 256.0).fract() == 0.0),
             shows: match purpose {
                 Purpose::Shown(index) => Some(question.shown[index].0.clone()),
                 _ => None,
@@ -350,6 +356,20 @@ impl Runner {
         let judge = |before: &Before| {
             let server = &mut servers[before.program];
             let answer = (server.deaths < 4).then(|| server.ask(&before.call.tape()));
+            if std::env::var("DBG").is_ok_and(|it| it == "2") {
+                let a = before.against(answer.as_ref().unwrap_or(&Answer::default()), leeway);
+                if a.harm.is_some() || a.left.is_some() && std::env::var("LEFT").is_ok() {
+                    eprintln!(
+                        "DBG {:?} {:?} {:?} calm {} {:?} {:?}",
+                        a.harm,
+                        before.purpose,
+                        print(&before.call, &self.plan.drivers).expression,
+                        before.is_calm,
+                        before.results,
+                        answer.as_ref().map(|it| &it.outputs)
+                    );
+                }
+            }
             let mut after = before.against(&answer.unwrap_or_default(), leeway);
             for said in [&mut after.harm, &mut after.left].into_iter().flatten() {
                 let printed = print(&before.call, &self.plan.drivers);
@@ -369,7 +389,7 @@ impl Runner {
 
     /// A reproducer for a call that was seriously wrong, whose fault lies at `place`.
     pub fn reproducer_of(&self, before: &Before, place: Location) -> Option<Reproducer> {
-        let result = before.results.iter().find(|it| it.is_serious(true))?;
+        let (result, _) = before.results.iter().find(|it| it.0.is_serious(true))?;
         let is_it = |value: f64| value == result.got || value.is_nan() && result.got.is_nan();
         let mut holders = spots(&before.outputs, result.float)
             .into_iter()
@@ -396,7 +416,7 @@ mod tests {
             forced: truth * f64::EPSILON,
             float: FloatType::F64,
         };
-        is_harmed(&result(old), &result(new), is_typed)
+        is_harmed(&(result(old), 0.0), &result(new), is_typed)
     }
 
     #[test]

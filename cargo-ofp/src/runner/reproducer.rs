@@ -234,6 +234,7 @@ impl Reproducer {
             value,
             float,
             typing: match self.scope {
+                _ if self.is_a_claim() => Typing::Claim,
                 None => Typing::Suffixed,
                 Some(_) => Typing::Inferred,
             },
@@ -245,13 +246,6 @@ impl Reproducer {
 
     /// A `#[test]` that fails until the fault is mended.
     pub fn test(&self) -> String {
-        if self.claim.is_some() {
-            let Check { setup, value, .. } = self.check(None);
-            let setup = String::from_iter(setup.iter().map(|line| format!("    {line}\n")));
-            return format!(
-                "#[test]\n#[allow(unused, deprecated)]\nfn is_accurate() {{\n{setup}    assert!({value});\n}}\n"
-            );
-        }
         test_function(
             "is_accurate",
             "#[allow(unused, deprecated)]\n",

@@ -27,8 +27,10 @@ pub enum Purpose {
     Shown(usize),
     /// It is like a reproducer or like real data, so a fault there is one to mend.
     Region,
-    /// It is only there to show harm.
+    /// It is moved likewise, but is another function's, and only there to show harm.
     Elsewhere,
+    /// Its numbers are like the tests', so that the old code is taken to be right where no trace says.
+    Ordinary,
 }
 
 /// One call, with the index of its program.
@@ -140,7 +142,7 @@ impl Runner {
             all.extend(
                 others
                     .into_iter()
-                    .map(|(program, call)| (Purpose::Elsewhere, program, call)),
+                    .map(|(program, call)| (Purpose::Ordinary, program, call)),
             );
         }
         let mut tapes = BTreeSet::new();

@@ -19,7 +19,7 @@ pub use fix::*;
 pub use graph::is_standard_constant;
 pub use judge::{SHAKE, STEPS, TrueResult, drift, shaken, true_results_on};
 pub use judge::{
-    diagnose, has_held_inputs, inputs_of, judge_call, moves_of, true_results, weighed_results,
+    diagnose, has_held_inputs, inputs_of, judge_call, moves_of, true_results, weighed,
 };
 pub use outcome::*;
 pub use repair::{error_with, recorded_results, repair};

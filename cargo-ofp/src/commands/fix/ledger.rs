@@ -112,7 +112,7 @@ fn remains(entry: &Entry) -> Option<String> {
 
 fn effects(fix: &Attempt<'_>, says_all: bool) -> Vec<String> {
     let mut lines = vec![match &fix.search.tally {
-        Some(tally) if tally.wrong > 0 => format!(
+        Some(tally) if tally.wrong > 1 => format!(
             "{} of {} that were seriously wrong are now right",
             tally.mended,
             count(tally.wrong, "sampled result")

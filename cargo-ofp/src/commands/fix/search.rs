@@ -438,6 +438,25 @@ fn try_out(
     let is_told = replayed.iter().all(Option::is_some) || at_fault.contains(&true);
     for (((own, rewritten), calls), is_at_fault) in trials.into_iter().zip(replayed).zip(at_fault) {
         let fix = &mut fixes[own];
+        if std::env::var("DBG").is_ok() {
+            let t = calls.as_ref().map(|it| Tally::of(it)).unwrap_or_default();
+            eprintln!(
+                "DBG {} {:?}\n   {}/{} rev {} shown {:?} calls {:?} harm {:?} err {:?}",
+                fix.path(),
+                rewritten
+                    .iter()
+                    .flatten()
+                    .flat_map(|it| it.spelling.edits.iter().map(|it| &it.1))
+                    .collect::<Vec<_>>(),
+                t.mended,
+                t.wrong,
+                t.revived,
+                t.shown,
+                calls.as_ref().map(Vec::len),
+                calls.iter().flatten().find_map(|it| it.harm.clone()),
+                built.errors.first().map(|it| it.headline())
+            );
+        }
         match (rewritten, calls) {
             (Some(rewritten), Some(calls)) => fix.weigh(rewritten, &calls),
             (Some(rewritten), None) if is_at_fault => fix.search.failed.push(

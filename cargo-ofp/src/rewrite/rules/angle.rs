@@ -12,7 +12,7 @@ use crate::rewrite::Step;
 use crate::rewrite::study::Study;
 use crate::rewrite::term::{DEEP, Head, Term};
 
-const REASON: &str = "`acos` loses small angles and is NaN if its argument rounds past 1; `atan2` has neither fault.";
+const REASON: &str = "`acos` would lose small angles, and be NaN on rounding past 1.";
 /// What vector types call their length.
 const LENGTHS: [&str; 5] = ["length", "norm", "magnitude", "mag", "hypot"];
 

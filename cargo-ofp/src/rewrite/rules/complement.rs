@@ -62,7 +62,7 @@ fn mirrored(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
 
 /// A step for each way to get a complement.
 pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
-    let reason = "{} cancels when the probability is near 1, so ask for its complement directly.";
+    let reason = "{} would cancel when the probability is near 1.";
     let step = |complement: fn(&Study<'_, '_>, &Term) -> Option<Term>| {
         let merge = |with: &Monomial, without: &Monomial| {
             let mut calls = with

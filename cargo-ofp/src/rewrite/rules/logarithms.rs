@@ -15,8 +15,7 @@ use crate::rewrite::pattern::Identity;
 use crate::rewrite::study::Study;
 use crate::rewrite::term::{Head, Items, Term};
 
-const REASON: &str =
-    "the factors can overflow or vanish though the result would not; then use logarithms.";
+const REASON: &str = "use logarithms where the product overflows or vanishes.";
 
 /// The logarithm of a factor that can be very large or small, in a form that is not.
 fn logarithm(study: &Study<'_, '_>, factor: &Term) -> Option<Term> {
@@ -133,7 +132,7 @@ fn of_product(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
 }
 
 /// A power or the logarithm of the product of a collection.
-fn of_items(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
+fn of_items(study: &Study<'_, '_>, term: &Term, item: &str) -> Option<Term> {
     let (product, power) = term
         .call(|name| name == "powf" || name == "ln")?
         .split_first()?;
@@ -142,7 +141,7 @@ fn of_items(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
         .site
         .is_some_and(|site| study.source.body.text(site).contains("iter"));
     let sum = format!(
-        "#0.{}map(|x| x.ln()).sum::<#F>()",
+        "#0.{}map(|x| {item}.ln()).sum::<#F>()",
         if is_an_iterator { "" } else { "iter()." }
     );
     let sum = Term::code(sum, [items.clone()]);
@@ -165,7 +164,11 @@ pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
         return Vec::new();
     }
     let (name, mut steps) = ("value", Vec::new());
-    steps.extend(study.step(name, REASON, |term| of_items(study, term)));
+    steps.extend(
+        ["x", "x.abs()"]
+            .iter()
+            .filter_map(|item| study.step(name, REASON, |term| of_items(study, term, item))),
+    );
     steps.extend(study.step("logarithm", REASON, |term| of_product(study, term)));
     for sibling in sibling(study).into_iter().map(Some).chain([None]) {
         let instead =

@@ -25,8 +25,7 @@ use crate::rewrite::fields::{Fields, Use, assigned};
 use crate::rewrite::parse::constant;
 use crate::rewrite::study::Study;
 
-const REASON: &str =
-    "sums of products cancel when the data lie far from zero, so measure from the first item.";
+const REASON: &str = "measure from the first item, or the sums cancel far from zero.";
 
 /// The variables in what is added to a field, or taken from it, in order.
 fn variables<'a>(update: &Use<'a>) -> Vec<&'a Expr> {

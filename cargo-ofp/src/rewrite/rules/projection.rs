@@ -58,7 +58,7 @@ fn merged(all: &Poly, squared: &Monomial, lengths: &Monomial) -> Option<Monomial
 
 /// The step, if a sum has both products.
 pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
-    let reason = "the squares cancel when the vectors are nearly parallel, so use the part that lies across.";
+    let reason = "the squares would cancel for nearly parallel vectors.";
     let step = study.step("difference", reason, |term| {
         (term.terms(0).len() > 1).then_some(())?;
         let all = Poly::of(term, &|it| Dot::of(it).is_some())?;

@@ -43,8 +43,7 @@ fn stable(old: &Term, sum: &Term, divisor: &Term) -> Option<Term> {
 
 /// The step for every root that the function computes, since each cancels for one sign.
 pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
-    let reason =
-        "the square root can cancel the other term; then divide by their sum, which does not.";
+    let reason = "where the two terms would cancel, divide by the other root's.";
     let rule = |term: &Term| match term.sides("/") {
         Some([sum, divisor]) => stable(term, sum, divisor),
         None => stable(term, term, &Term::number(1.0)),

@@ -142,7 +142,7 @@ pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
     let is_over_time = study
         .findings
         .iter()
-        .any(|it| matches!(it.basis, Basis::Repetition | Basis::History));
+        .any(|it| it.basis == Basis::Repetition);
     let (source, Some(fields)) = (
         study.source,
         study

@@ -6,6 +6,7 @@ use super::deliberate::deliberate_nodes;
 use super::examination::Examination;
 use super::identify::Readings;
 use super::inputs::{Input, Source};
+use super::loss::SHAKE;
 use super::lower::Lowered;
 use super::moves::Mover;
 use super::names::is_component;
@@ -16,7 +17,7 @@ use super::true_branch::stays_on_path;
 use crate::engine::eval::{Batch, Extent, truths};
 use crate::engine::graph::Graph;
 use crate::engine::{Finding, Subject, TrueResult};
-use crate::model::{FloatType, NodeId, Trace};
+use crate::model::{Comparison, FloatType, NodeId, Trace};
 
 /// The most outputs of one call that are given true values.
 const MOST_OUTPUTS: usize = 256;
@@ -97,9 +98,19 @@ pub fn true_results(subject: &Subject<'_>, trace: &Trace) -> Option<Vec<TrueResu
     })
 }
 
+/// One call, as a fix is judged on it.
+pub struct Weighed {
+    /// Each result, and the error that its roundings usually come to, luck aside.
+    pub results: Vec<(TrueResult, f64)>,
+    /// Whether the inputs' last digits could change the answer to some comparison.
+    pub has_a_tie: bool,
+}
+
 /// The same as a finding would weigh them: with the limit at an edge, and with a forced error that
 /// holds where all digits are lost. It takes several times as long.
-pub fn weighed_results(subject: &Subject<'_>, trace: &Trace) -> Option<Vec<TrueResult>> {
+pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
+    /// The most comparisons that are looked at for a tie.
+    const MOST_COMPARISONS: usize = 8;
     let tolerance = subject.effective_settings().tolerance;
     on_path(subject, trace, |graph, path| {
         let call = Examination::of_calls(graph, path, Vec::new(), tolerance);
@@ -107,30 +118,50 @@ pub fn weighed_results(subject: &Subject<'_>, trace: &Trace) -> Option<Vec<TrueR
         stays_on_path(trace, &call.lowered, &call.batch, &[0])[0].then_some(())?;
         let result = |&output: &NodeId| {
             let (expr, got) = (call.expr(output), trace.samples[0].values[output as usize]);
-            let exact = call.results(output, &[0]).pop();
+            let (float, exact) = (expr.float(), call.results(output, &[0]).pop());
             let truth = exact.and_then(|it| it.1.finite()).unwrap_or(f64::NAN);
-            let ulp = expr.float().ulp(truth);
-            let forced = match truth.is_nan() {
-                true => f64::NAN,
-                false => call.forced_error(expr, 0, truth).max(ulp),
-            };
-            let is_suspect = truth.is_finite() && (got - truth).abs() > forced;
-            let on_the_whole = is_suspect.then(|| call.forced_on_the_whole(expr, 0));
-            TrueResult {
-                got,
-                truth,
-                forced: forced.max(on_the_whole.unwrap_or(0.0)),
-                float: expr.float(),
+            let mut forced = float.ulp(truth);
+            if truth.is_finite() {
+                forced = forced.max(call.forced_error(expr, 0, truth));
             }
+            if (got - truth).abs() > forced {
+                forced = forced.max(call.forced_on_the_whole(expr, 0));
+            }
+            let noise = call.batch.column(expr).errors[0] * float.ulp(got);
+            (
+                TrueResult {
+                    got,
+                    truth,
+                    forced,
+                    float,
+                },
+                noise,
+            )
         };
-        Some(
-            trace
+        let is_a_tie = |it: &Comparison| {
+            let [left, right] = it.sides.map(|side| call.expr(side));
+            let is_computed = left != right
+                && [left, right]
+                    .iter()
+                    .any(|it| !it.is_given() && !it.is_constant());
+            let gap = is_computed.then(|| truths(left - right, &call.batch, [0])[0].finite());
+            gap.flatten()
+                .is_some_and(|gap| gap.abs() <= SHAKE * call.forced_error(left - right, 0, gap))
+        };
+        Some(Weighed {
+            results: trace
                 .outputs
                 .iter()
                 .take(MOST_OUTPUTS / 8)
                 .map(result)
                 .collect(),
-        )
+            has_a_tie: trace
+                .comparisons
+                .iter()
+                .rev()
+                .take(MOST_COMPARISONS)
+                .any(is_a_tie),
+        })
     })
 }
 

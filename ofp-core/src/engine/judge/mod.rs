@@ -38,7 +38,7 @@ mod verdict;
 use super::{Diagnosis, Settings, Subject, Verdict};
 use crate::model::{FloatType, Function, Trace};
 pub(super) use blame::blame;
-pub use calls::{has_held_inputs, inputs_of, judge_call, moves_of, true_results, weighed_results};
+pub use calls::{has_held_inputs, inputs_of, judge_call, moves_of, true_results, weighed};
 pub(super) use edge::Edge;
 pub(super) use everyday::extremeness;
 pub(super) use examination::Examination;

@@ -16,6 +16,8 @@ pub enum Typing {
     Annotated,
     /// On the true value.
     Suffixed,
+    /// The value is no float, but a claim that must hold.
+    Claim,
 }
 
 /// A value that a test compares with its true value.
@@ -57,6 +59,10 @@ impl Check {
     /// Its lines. `shows_values` adds a message, over which rustfmt would spread an assertion.
     fn lines(&self, shows_values: bool) -> String {
         let (float, allowed, mut lines) = (self.float, self.allowed, self.setup.clone());
+        if self.typing == Typing::Claim {
+            lines.push(format!("assert!({});\n", self.value));
+            return lines.join("\n");
+        }
         let literal = |value: f64| match self.typing {
             Typing::Suffixed => suffixed_literal(float, value),
             _ => grouped_literal(float, value),
