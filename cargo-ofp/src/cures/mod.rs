@@ -63,7 +63,9 @@ impl Analysis<'_> {
     /// in the settings.
     pub fn derive_plain(&self, entry: &Entry, adjust: impl FnOnce(&mut Settings)) -> Repair {
         let Some(own @ Guarded { file, .. }) = self.guarded(entry.function) else {
-            return refusal("a macro writes it; move the arithmetic into a plain function");
+            return refusal(
+                "no known identity mends it, and OFP derives other cures only outside macros; move the arithmetic into a plain function",
+            );
         };
         let mut subject = self.subject(entry.function);
         subject.settings.widening.runtime = false;

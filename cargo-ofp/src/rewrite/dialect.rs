@@ -91,7 +91,7 @@ impl Dialect {
         match (spelled.or(in_file).or(in_package), self) {
             (Some(text), _) => Some(Term::code(text, [])),
             (_, Self::Generic(number))
-                if body.file.text.contains(&format!("{ty}::from")) || value != 2.0 =>
+                if value != 2.0 || body.file.text.contains(&format!("{ty}::from(2")) =>
             {
                 Some(Term::code(number.literal(value), []))
             }

@@ -52,9 +52,11 @@ pub struct Fields<'a> {
     pub literals: Vec<&'a ExprStruct>,
     /// Every mention of a field, in order.
     pub uses: Vec<Use<'a>>,
-    /// The fields that are used in a way that is not followed: in a macro, in a pattern, through a
-    /// `&mut`, or of another value than `self`.
+    /// The fields that may be written out of sight: in a macro, by a pattern, through a `&mut`, or in
+    /// another value than `self`.
     hidden: Vec<String>,
+    /// Those that are only read so.
+    read_unseen: Vec<String>,
     /// Whether the visit is within an `impl` of the struct, and within tests.
     within: (bool, bool),
     block: Range<usize>,
@@ -79,6 +81,7 @@ impl<'a> Fields<'a> {
             literals: Vec::new(),
             uses: Vec::new(),
             hidden: Vec::new(),
+            read_unseen: Vec::new(),
             within: (false, false),
             block: 0..0,
             function: 0..0,
@@ -89,6 +92,12 @@ impl<'a> Fields<'a> {
 
     /// A field that is private, and is used only in ways that are followed.
     pub fn private(&self, name: &str) -> Option<&'a Field> {
+        self.kept(name)
+            .filter(|_| !self.read_unseen.iter().any(|it| it == name))
+    }
+
+    /// One that is private, and is written only so.
+    fn kept(&self, name: &str) -> Option<&'a Field> {
         let field = self
             .item
             .fields
@@ -118,7 +127,7 @@ impl<'a> Fields<'a> {
     }
 
     fn is_fixed(&self, name: &str) -> bool {
-        self.private(name).is_some()
+        self.kept(name).is_some()
             && !self
                 .uses
                 .iter()
@@ -207,9 +216,16 @@ impl<'a> Visit<'a> for Fields<'a> {
         let said = self
             .names()
             .into_iter()
-            .filter(|name| text.contains(&format!(".{name}")));
-        self.hidden
-            .extend(Vec::from_iter(said.filter(|_| !self.within.1)));
+            .filter(|name| !self.within.1 && text.contains(&format!(".{name}")));
+        let (said, assigns) = (
+            Vec::from_iter(said),
+            text.replace("==", "").contains('=') || text.contains("&mut"),
+        );
+        if assigns {
+            self.hidden.extend(said)
+        } else {
+            self.read_unseen.extend(said)
+        }
     }
 
     fn visit_pat_struct(&mut self, pattern: &'a syn::PatStruct) {
@@ -236,13 +252,18 @@ impl<'a> Visit<'a> for Fields<'a> {
                         function: self.function.clone(),
                     }),
                     true => {}
-                    false => self.hidden.push(field),
+                    false => self.read_unseen.push(field),
                 }
             }
             _ => {}
         }
         visit::visit_expr(self, expr);
         for target in shape::targets(expr) {
+            if shape::variable(target).is_none()
+                && shape::root(target).is_none_or(|it| it != "self")
+            {
+                self.hide(target);
+            }
             walk(Syntax::Expr(target), &mut |syntax| {
                 let is_it = |it: &&mut Use<'a>| matches!(syntax, Syntax::Expr(part) if std::ptr::eq(part, it.expr));
                 self.uses

@@ -94,7 +94,18 @@ pub fn steps(analysis: &Analysis<'_>, entry: &Entry) -> Vec<Step> {
         .filter(|it| it.severity == Severity::Serious)
         .chain(&diagnosis.doubts);
     let findings: Vec<&Finding> = diagnosis.findings.iter().chain(others).collect();
-    let holders = diagnosis.findings.iter().map(|it| it.operation.function);
+    let has_its_own = |function: &usize| {
+        let mut entries = analysis
+            .entries
+            .iter()
+            .filter(|it| it.function == *function);
+        entries.any(|it| analysis.severity(it) == Some(Severity::Serious))
+    };
+    let holders = diagnosis
+        .findings
+        .iter()
+        .map(|it| it.operation.function)
+        .filter(|it| !has_its_own(it));
     let mut seen = BTreeSet::from([entry.function]);
     // The caller knows more of the values, and a change there reaches no other.
     let functions = [entry.function]

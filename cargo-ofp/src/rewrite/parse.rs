@@ -143,7 +143,7 @@ impl Bound<'_> {
             };
             let (name, value) = (name.ident.to_string(), read(&init.expr, &scope)?);
             let value = if self.is_rule {
-                value.named(&name)
+                Term::new(Head::Let(name.clone()), [value])
             } else {
                 value
             };

@@ -270,6 +270,27 @@ impl Source<'_> {
             .any(|file| forms.iter().any(|it| file.text.contains(it)))
     }
 
+    /// Whether the package has a function of this name that it may call. One that calls it back could
+    /// never end.
+    pub fn may_call(&self, name: &str) -> bool {
+        let (start, own) = (format!("fn {name}"), name_of(&self.function.path));
+        let bodies = |file: &SourceFile| {
+            let names = file
+                .text
+                .match_indices(&start)
+                .map(|(at, _)| at + "fn ".len());
+            let homes = names
+                .filter_map(|at| Home::of(file, at))
+                .filter(|it| it.item.sig.ident == name);
+            Vec::from_iter(homes.map(|it| it.item.block.to_token_stream()))
+        };
+        let mut found = bodies(self.body.file);
+        if found.is_empty() {
+            found.extend(self.analysis.sources.files.iter().flat_map(|it| bodies(it)));
+        }
+        name != own && !found.is_empty() && found.into_iter().all(|it| !mentions(it, &[own]))
+    }
+
     /// What a call of a thin callee comes to.
     fn inlined(&self, call: &Term, depth: usize) -> Option<Term> {
         let (Head::Method(path) | Head::Function(path)) = &call.head else {

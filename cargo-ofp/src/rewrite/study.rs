@@ -53,6 +53,18 @@ impl<'s, 'a> Study<'s, 'a> {
         targets.retain(|(_, it)| {
             !matches!(it.head, Head::Number(_) | Head::Code(_) | Head::Function(_))
         });
+        // A callee that is more than another name for a method is rewritten in its own body.
+        let is_an_alias = |call: &Term, meaning: &Term| {
+            meaning
+                .operands
+                .iter()
+                .all(|it| call.operands.contains(it.unclamped()))
+        };
+        targets.retain(|(_, it)| {
+            it.meaning
+                .as_ref()
+                .is_none_or(|meaning| is_an_alias(it, meaning))
+        });
         targets.sort_by_key(|(site, _)| {
             let range = body.range(body.expr(*site));
             (range.end, range.len())
@@ -69,6 +81,16 @@ impl<'s, 'a> Study<'s, 'a> {
     /// Whether some finding has one of these causes.
     pub fn has_cause(&self, causes: &[Cause]) -> bool {
         self.findings.iter().any(|it| causes.contains(&it.cause))
+    }
+
+    /// Whether a term is the very operation that some finding blames, for this cause.
+    pub fn is_at_fault(&self, term: &Term, cause: Cause) -> bool {
+        let is_it = |it: &&Finding| {
+            (it.operation.function, Some(it.operation.site)) == (self.function, term.site)
+        };
+        self.findings
+            .iter()
+            .any(|it| it.cause == cause && is_it(it))
     }
 
     /// Whether an expression is computed from a faulty one, or a faulty one from it.

@@ -109,8 +109,8 @@ impl Writer<'_, '_> {
             ("powi", [power]) if let Some(power) = power.value() => {
                 Some(self.operand(receiver)?.dot(&format!("powi({power})")))
             }
-            // `max` and `min` would turn a NaN into a number.
-            ("clamp", [low, high]) if is_spare => {
+            // Few float traits have `clamp`, and `max` and `min` would turn a NaN into a number.
+            ("clamp", [low, high]) if *self.dialect != Dialect::Plain => {
                 let it = receiver.named("unclamped");
                 let below = Term::choice(it.infix("<", low), low.clone(), it.clone());
                 self.bind(
@@ -121,7 +121,11 @@ impl Writer<'_, '_> {
             _ => {
                 let mut receiver = self.operand(receiver)?;
                 if receiver.0.parse::<f64>().is_ok() {
-                    receiver.0 += &format!("_{}", self.dialect.float(self.source));
+                    receiver.0 = format!(
+                        "{}_{}",
+                        receiver.0.trim_end_matches('.'),
+                        self.dialect.float(self.source)
+                    );
                 }
                 Some(receiver.dot(&format!("{name}({})", self.list(arguments)?)))
             }
@@ -190,7 +194,10 @@ impl Writer<'_, '_> {
         let parent = body.parent(site).map(|it| body.expr(it));
         let is_operand = body.needed(site) > Precedence::Loose
             || matches!(parent, Some(syn::Expr::Array(_) | syn::Expr::Tuple(_)));
-        let mut value = self.text(term)?;
+        let mut value = match (&term.head, &term.operands[..]) {
+            (Head::Let(_), [only]) if only.head == Head::If && !is_operand => self.text(only)?,
+            _ => self.text(term)?,
+        };
         // Arithmetic may be done where it is not needed, but an index may be out of range there.
         let may_hoist = |code: &str| {
             self.holds_since(code, start) && (body.can_hoist(site, false) || !code.contains('['))

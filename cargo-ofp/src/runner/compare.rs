@@ -73,6 +73,8 @@ pub struct After {
     pub mended: usize,
     /// and how many of these were not finite, which no luck mends.
     pub revived: usize,
+    /// How many are still seriously wrong.
+    pub still_wrong: usize,
     /// The call and its wrong value, if it is plausible and one is still seriously wrong.
     pub left: Option<String>,
     /// For a reproducer, its index and whether it is mended.
@@ -246,6 +248,7 @@ impl Before {
                 continue;
             };
             after.wrong += 1;
+            after.still_wrong += usize::from(now.is_serious(true));
             after.mended += usize::from(is_right(&now));
             after.revived += usize::from(is_right(&now) && !was.got.is_finite());
             if now.is_serious(true) && matches!(self.purpose, Purpose::Shown(_) | Purpose::Region) {

@@ -198,7 +198,7 @@ impl Basis {
                 Some("the cast drops the digits; subtract the integers, and cast their difference")
             }
             Self::Comparison | Self::Whole | Self::Consequence => Some(
-                "OFP does not edit a decision; compute the number that decides in a function of its own, and fix that",
+                "rounding decides a comparison, and no known identity steadies it; compare with a tolerance, or compute the number that decides in a function of its own and fix that",
             ),
         }
     }

@@ -52,6 +52,8 @@ pub struct Attempt<'a> {
     pub spellings: Vec<Spelling>,
     /// Why it is not fixed; or what else the user should know.
     pub remarks: Vec<String>,
+    /// Whether the compiled crate has been seen to be right where it was wrong.
+    pub is_seen_mended: bool,
     /// A sampled call that is still seriously wrong with the fix.
     pub left: Option<String>,
     /// The tests that now fail because the value that they pin is wrong.
@@ -81,6 +83,7 @@ impl<'a> Attempt<'a> {
             stem: String::new(),
             spellings: Vec::new(),
             remarks: Vec::new(),
+            is_seen_mended: false,
             left: None,
             pinned: Vec::new(),
         }

@@ -130,6 +130,9 @@ pub fn withdraw_harmful(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<usiz
                 format!("with its fix, {harm}"),
             ));
         }
+        fixes[index].is_seen_mended = judged
+            .iter()
+            .any(|it| it.mended > 0 || it.shown.is_some_and(|it| it.1));
         fixes[index].left = judged
             .into_iter()
             .filter_map(|it| it.left)

@@ -46,6 +46,8 @@ struct Account {
     is_watched: bool,
     /// Whether a scan has shown it free of serious findings.
     is_clean: bool,
+    /// Whether the compiled crate has been seen to be right where it was wrong.
+    is_seen_mended: bool,
     /// What its fixes do.
     effects: Vec<String>,
     /// Why it has no fix, or no further one.
@@ -82,14 +84,7 @@ pub struct Ledger {
 
 /// What a scan of a fixed function says is wrong with it.
 fn remains(entry: &Entry) -> Option<String> {
-    let Some(finding) = entry.diagnosis.finding() else {
-        let why = entry
-            .diagnosis
-            .reason
-            .as_ref()
-            .filter(|_| entry.diagnosis.verdict == Verdict::NotAnalysed);
-        return why.map(|why| format!("unknown, since the fixed code was not analysed: {why}"));
-    };
+    let finding = entry.diagnosis.finding()?;
     let number = |value| exact(value, finding.float);
     let inputs = Vec::from_iter(
         finding
@@ -227,6 +222,7 @@ impl Ledger {
             }
             let account = self.account(fix);
             account.is_listed = true;
+            account.is_seen_mended |= fix.search.is_covered;
             account.is_watched |= fix.is_live() || runs_a_fix(fix);
             account.refusals = fix
                 .remarks
@@ -237,6 +233,7 @@ impl Ledger {
             if fix.is_live() {
                 account.effects.extend(effects(fix, says_all));
                 (account.is_changed, account.left) = (true, fix.left.clone());
+                account.is_seen_mended |= fix.is_seen_mended;
                 account.pinned += fix.pinned.len();
             }
         }
@@ -278,6 +275,12 @@ impl Ledger {
                 .find(|it| key(package, analysis, it.function) == account.key);
             // A function that is left with no arithmetic is not listed.
             account.remains = entry.and_then(remains);
+            let unseen = entry.filter(|it| it.diagnosis.verdict == Verdict::NotAnalysed);
+            match unseen.map(|it| it.diagnosis.reason.clone().unwrap_or_default()) {
+                Some(_) if account.is_seen_mended => account.effects.push("note: that is from the sample alone, since a scan cannot analyse all of the fixed code".into()),
+                Some(why) => account.remains = Some(format!("unknown, since the fixed code was not analysed: {why}")),
+                None => {}
+            }
             (account.is_clean, account.is_watched) = (account.remains.is_none(), false);
         }
     }
@@ -324,7 +327,14 @@ impl Ledger {
             } else {
                 1
             };
-            lines.extend(account.refusals.iter().take(shown).cloned());
+            let lead = if grade == 1 { "no further fix: " } else { "" };
+            lines.extend(
+                account
+                    .refusals
+                    .iter()
+                    .take(shown)
+                    .map(|it| format!("{lead}{it}")),
+            );
             let (style, path) = (
                 if grade == 0 { GREEN } else { YELLOW },
                 local_path(&account.key.1),

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::Job;
 use super::attempt::{Attempt, Stage};
-use crate::compile::BuildError;
+use crate::compile::{BuildError, Built};
 use crate::edit::{self, Change, Replacement};
 use crate::index::SourceFile;
 use crate::output::{self, count};
@@ -26,9 +26,13 @@ pub struct Tally {
     pub wrong: usize,
     /// How many of those are right.
     pub mended: usize,
+    /// How many are still seriously wrong.
+    still_wrong: usize,
     revived: usize,
     /// How many reproducers there are, and how many are mended.
     shown: [usize; 2],
+    /// Whether the first of them is.
+    mends_the_first: bool,
 }
 
 impl Tally {
@@ -37,7 +41,9 @@ impl Tally {
         Self {
             wrong: sum(|it| it.wrong),
             mended: sum(|it| it.mended),
+            still_wrong: sum(|it| it.still_wrong),
             revived: sum(|it| it.revived),
+            mends_the_first: calls.iter().any(|it| it.shown == Some((0, true))),
             shown: [
                 sum(|it| it.shown.iter().count()),
                 sum(|it| it.shown.iter().filter(|it| it.1).count()),
@@ -46,14 +52,12 @@ impl Tally {
     }
 
     fn is_whole(&self) -> bool {
-        self.mended == self.wrong
-            && self.shown[0] == self.shown[1]
-            && self.wrong + self.shown[0] > 0
+        self.still_wrong == 0 && self.shown[0] == self.shown[1] && self.wrong + self.shown[0] > 0
     }
 
     /// Whether it mends the fault that was reported, or else most of what is wrong.
     fn mends_the_fault(&self) -> bool {
-        self.shown[1] > 0 || 2 * self.mended > self.wrong
+        self.mends_the_first || 2 * self.mended > self.wrong
     }
 
     /// Whether it is better than `old` by more than luck, which any other rounding has now and then.
@@ -85,6 +89,10 @@ pub struct Search {
     dialect: usize,
     /// The texts of the next step that did not compile.
     failed: Vec<Vec<Replacement>>,
+    /// The calls of methods that the compiler has said do not exist.
+    missing: Vec<String>,
+    /// The steps that stayed until a better one came.
+    outdone: Vec<Step>,
     /// How the calls come out with the steps that stay, once that is known.
     pub tally: Option<Tally>,
     /// The calls that they mend.
@@ -118,8 +126,11 @@ impl Search {
         }
     }
 
-    /// Gives up the steps that stay. Those that were not tried still can be.
+    /// Gives up the steps that stay. Those that they outdid, or that were not tried, still can be.
     pub fn start_over(&mut self) {
+        for step in self.outdone.drain(..) {
+            self.waiting.get_or_insert_default().push_front(step);
+        }
         *self = Self {
             waiting: self.waiting.take(),
             dialect: self.dialect,
@@ -188,6 +199,9 @@ impl Attempt<'_> {
                         let edits =
                             Vec::from_iter(all.iter().flat_map(|it| it.spelling.edits.clone()));
                         !search.failed.contains(&edits)
+                            && !edits
+                                .iter()
+                                .any(|it| search.missing.iter().any(|call| it.1.contains(call)))
                             && !all
                                 .iter()
                                 .any(|own| others.iter().any(|it| overlap(own, it)))
@@ -237,6 +251,11 @@ impl Attempt<'_> {
                 .map(|it| self.entry.reproducers[it.0].0.clone())
                 .chain(sampled.min_by_key(|it| it.line().len()))
                 .collect();
+            let outdone = search
+                .kept
+                .iter()
+                .filter(|it| search.tried.last().is_some_and(|new| new.is_rival_of(it)));
+            search.outdone.extend(outdone.cloned());
             (search.kept, search.tally, self.rewritten) =
                 (search.tried.clone(), Some(tally), rewritten);
         }
@@ -258,13 +277,16 @@ impl Attempt<'_> {
             self.remarks.clear();
         } else {
             self.rewritten.clear();
-            search.start_over();
+            *search = Search {
+                waiting: Some(VecDeque::new()),
+                ..Search::default()
+            };
         }
     }
 }
 
-/// The files with some rewrites, unformatted, and for each rewrite the errors that lie in its lines.
-fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(crate::compile::Built, Vec<bool>)>> {
+/// Builds the drivers with some rewrites. Also gives, for each, the errors that lie in its function.
+fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(Built, Vec<Vec<String>>)>> {
     let mut files = BTreeMap::new();
     for it in all {
         files
@@ -291,7 +313,7 @@ fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(crate::compile::Bu
     else {
         return Ok(None);
     };
-    let holds_an_error = |it: &&Rewritten| {
+    let errors_in = |it: &&Rewritten| {
         let line = |at: usize| {
             let earlier = edits[&it.file.path]
                 .iter()
@@ -303,15 +325,20 @@ fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(crate::compile::Bu
                 + 1
         };
         let lines = line(it.function.start)..=line(it.function.end);
-        let is_there = |error: &BuildError| {
+        let is_there = |error: &&BuildError| {
             error
                 .places
                 .iter()
                 .any(|(path, line)| *path == it.file.path && lines.contains(line))
         };
-        built.errors.iter().any(is_there)
+        built
+            .errors
+            .iter()
+            .filter(is_there)
+            .map(|it| it.headline().to_string())
+            .collect()
     };
-    let blamed = all.iter().map(holds_an_error).collect();
+    let blamed = all.iter().map(errors_in).collect();
     Ok(Some((built, blamed)))
 }
 
@@ -431,13 +458,27 @@ fn try_out(
         .par_iter()
         .map(|it| fixes[it.0].replay(&built, changes_fields))
         .collect();
-    let is_blamed = |own: usize| {
-        new(own).is_some() && owners.iter().zip(&blamed).any(|it| *it.0 == own && *it.1)
+    let errors_of = |own: usize| {
+        let blamed = owners
+            .iter()
+            .zip(&blamed)
+            .filter(|it| *it.0 == own && new(own).is_some());
+        Vec::from_iter(blamed.flat_map(|it| it.1))
     };
-    let at_fault = Vec::from_iter(trials.iter().map(|it| is_blamed(it.0) || trials.len() == 1));
-    let is_told = replayed.iter().all(Option::is_some) || at_fault.contains(&true);
-    for (((own, rewritten), calls), is_at_fault) in trials.into_iter().zip(replayed).zip(at_fault) {
-        let fix = &mut fixes[own];
+    let (errors, is_alone) = (
+        Vec::from_iter(trials.iter().map(|it| errors_of(it.0))),
+        trials.len() == 1,
+    );
+    let is_told =
+        replayed.iter().all(Option::is_some) || is_alone || errors.iter().any(|it| !it.is_empty());
+    for (((own, rewritten), calls), errors) in trials.into_iter().zip(replayed).zip(errors) {
+        let (fix, is_at_fault) = (&mut fixes[own], is_alone || !errors.is_empty());
+        let missing = errors
+            .iter()
+            .filter_map(|it| it.strip_prefix("no method named `")?.split('`').next());
+        fix.search
+            .missing
+            .extend(missing.map(|name| format!(".{name}(")));
         if std::env::var("DBG").is_ok() {
             let t = calls.as_ref().map(|it| Tally::of(it)).unwrap_or_default();
             eprintln!(
@@ -483,9 +524,11 @@ mod tests {
     fn a_step_must_mend_more_than_luck_does() {
         let tally = |mended, revived, shown| Tally {
             wrong: 100,
+            still_wrong: 100 - mended,
             mended,
             revived,
             shown: [1, shown],
+            mends_the_first: shown > 0,
         };
         let none = tally(0, 0, 0);
         assert!(tally(60, 0, 1).gains_on(&none) && tally(1, 1, 0).gains_on(&none));

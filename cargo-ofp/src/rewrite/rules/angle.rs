@@ -120,7 +120,7 @@ impl Cosine {
         )
     }
 
-    fn by_half(&self, length: &str) -> Option<Term> {
+    fn by_half(&self, length: &str, names: [&str; 2]) -> Option<Term> {
         let size = |it: Term| it.dot(length, &[]);
         let unit = |it: &Term| {
             if self.is_of_units {
@@ -129,7 +129,7 @@ impl Cosine {
                 it.clone() / size(it.clone())
             }
         };
-        let [u, v] = [(0, "u"), (1, "v")].map(|(at, name)| unit(&self.dot.of[at]).named(name));
+        let [u, v] = [0, 1].map(|at| unit(&self.dot.of[at]).named(names[at]));
         let [mut gap, mut sum] = [size(u.infix("-", &v)), size(u.infix("+", &v))];
         if self.is_folded {
             let [apart, together] = [gap.named("gap"), sum.named("sum")];
@@ -167,11 +167,16 @@ pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
     } else {
         "perp_dot"
     };
+    let is_free = |names: &[&str; 2]| !names.iter().any(|it| source.body.is_taken(it));
+    let names = [["u", "v"], ["a", "b"]]
+        .into_iter()
+        .find(is_free)
+        .unwrap_or(["from", "to"]);
     let steps = [
         step(&|it| it.by_sine("cross", lengths[0])),
         step(&|it| it.by_sine(in_a_plane, "abs")),
-        step(&|it| it.by_half(lengths[0])),
-        step(&|it| it.by_half(lengths[1])),
+        step(&|it| it.by_half(lengths[0], names)),
+        step(&|it| it.by_half(lengths[1], names)),
     ];
     steps.into_iter().flatten().collect()
 }

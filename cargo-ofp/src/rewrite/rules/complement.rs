@@ -36,13 +36,13 @@ fn call(term: &Term) -> Option<(&Term, &str)> {
 
 fn twin(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
     let (call, path) = call(term)?;
-    let (name, own) = (name_of(path), name_of(&study.source.function.path));
+    let name = name_of(path);
     let others = TWINS
         .iter()
         .flat_map(|[a, b]| [name.replace(a, b), name.replace(b, a)]);
     let other = others
         .into_iter()
-        .find(|it| it != name && it != own && study.source.package_has(it))?;
+        .find(|it| it != name && study.source.may_call(it))?;
     let other = format!("{}{other}", path.strip_suffix(name)?);
     let head = if matches!(call.head, Head::Method(_)) {
         Head::Method(other)

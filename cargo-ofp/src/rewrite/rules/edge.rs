@@ -17,6 +17,9 @@ use crate::runner::Leeway;
 const PAST_ONE: &str = "rounding can push the argument just past ±1, where the result is NaN.";
 const BELOW_ZERO: &str = "rounding can push the square just below 0, where its root is NaN.";
 
+/// The test by which a clamp leaves alone what is clearly outside.
+const JUST_PAST: &str = ".abs() < 1.00001";
+
 #[rustfmt::skip]
 const CLAMPS: [[&str; 3]; 5] = [
     ["a.acos()", "a.clamp(-1, 1).acos()", PAST_ONE],
@@ -28,20 +31,16 @@ const CLAMPS: [[&str; 3]; 5] = [
 
 /// The clamps of the operations that were seen to leave their domains.
 pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
-    let is_at_edge = |site| {
-        study.findings.iter().any(|it| {
-            it.cause == Cause::Edge
-                && (it.operation.function, Some(it.operation.site)) == (study.function, site)
-        })
-    };
     let step = |[from, to, reason]: [&str; 3]| {
         let clamp = Identity::new(from, to);
         let step = study.step("value", reason, |term| {
-            is_at_edge(term.site).then(|| clamp.apply(term))?
+            study
+                .is_at_fault(term, Cause::Edge)
+                .then(|| clamp.apply(term))?
         })?;
         Some(Step {
             leeway: Leeway {
-                clamps: true,
+                clamps: !to.contains(JUST_PAST),
                 ..step.leeway
             },
             ..step

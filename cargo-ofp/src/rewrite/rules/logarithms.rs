@@ -7,6 +7,7 @@
 //! Logarithms cost time and a few last digits, so the plain product stays where it is a normal number.
 
 use ofp_core::engine::Cause;
+use ofp_core::engine::printer::Precedence;
 use ofp_syntax::shape;
 
 use crate::index::name_of;
@@ -19,14 +20,16 @@ const REASON: &str = "use logarithms where the product overflows or vanishes.";
 
 /// The logarithm of a factor that can be very large or small, in a form that is not.
 fn logarithm(study: &Study<'_, '_>, factor: &Term) -> Option<Term> {
-    const FORMS: [[&str; 2]; 6] = [
+    const FORMS: [[&str; 2]; 5] = [
         ["a.exp()", "a"],
         ["a.powf(b)", "b * a.ln()"],
         ["a.powi(b)", "b.float() * a.ln()"],
-        ["a.sqrt()", "a.ln() / 2"],
         ["1 + a * a", "2 * a.hypot(1).ln()"],
         ["a * a + b * b", "2 * a.hypot(b).ln()"],
     ];
+    if let Some(square) = factor.under("sqrt") {
+        return Some(of_factors(study, square)? / Term::number(2.0));
+    }
     let twin = factor.forms().find_map(|call| {
         let Head::Function(path) = &call.head else {
             return None;
@@ -34,7 +37,7 @@ fn logarithm(study: &Study<'_, '_>, factor: &Term) -> Option<Term> {
         let name = name_of(path);
         let twin = [format!("ln_{name}"), format!("l{name}")]
             .into_iter()
-            .find(|it| study.source.package_has(it))?;
+            .find(|it| study.source.may_call(it))?;
         Some(Term::new(
             Head::Function(format!("{}{twin}", path.strip_suffix(name)?)),
             call.operands.clone(),
@@ -52,12 +55,7 @@ fn logarithm(study: &Study<'_, '_>, factor: &Term) -> Option<Term> {
 fn sibling(study: &Study<'_, '_>) -> Option<Term> {
     let signature = &study.source.located.home.item.sig;
     let name = format!("ln_{}", signature.ident);
-    study
-        .source
-        .body
-        .file
-        .text
-        .contains(&format!("fn {name}("))
+    (study.source.body.file.text.contains(&format!("fn {name}(")) && study.source.may_call(&name))
         .then_some(())?;
     let arguments = Vec::from_iter(
         shape::parameter_names(signature)
@@ -92,43 +90,19 @@ fn guarded(product: &Term, then: impl Fn(&Term) -> Term, instead: Term) -> Term 
     Term::choice(product.dot("is_normal", &[]), then(&product), instead)
 }
 
-/// The same, where each factor must be normal too, since a subnormal one has lost its digits.
-fn fully_guarded(product: &Term, instead: Term) -> Option<Term> {
-    let (below, above): (Items, Items) = product.factors(0).into_iter().partition(|it| it.0);
-    let holes = Vec::from_iter((0..above.len()).map(|at| format!("#{at}")));
-    let factors = Term::code(
-        format!("[{}]", holes.join(", ")),
-        Vec::from_iter(above.into_iter().map(|it| it.1)),
-    )
-    .named("factors");
-    let whole = Term::code("#0.iter().product::<#F>()", [factors.clone()]);
-    let whole = Term::product([vec![(false, whole)], below].concat()).named("product");
-    let are_normal = Term::code("#0.iter().all(|factor| factor.is_normal())", [factors]);
-    (holes.len() > 1).then(|| {
-        Term::choice(
-            whole.dot("is_normal", &[]).infix("&&", &are_normal),
-            whole,
-            instead,
-        )
-    })
-}
-
-/// The logarithm of a product as a sum.
-fn of_product(study: &Study<'_, '_>, term: &Term) -> Option<Term> {
-    let (product, factors) = term.under("ln").map(|it| (it, it.factors(1)))?;
+/// The logarithm of a product as a sum, if some factor can be very large or small.
+fn of_factors(study: &Study<'_, '_>, product: &Term) -> Option<Term> {
+    let factors = product.factors(0);
     let each = |(divides, it): &(bool, Term)| {
         (
             *divides,
             logarithm(study, it).unwrap_or_else(|| it.dot("ln", &[])),
         )
     };
-    (factors.len() > 1 || logarithm(study, product).is_some()).then(|| {
-        guarded(
-            product,
-            |it| it.dot("ln", &[]),
-            Term::sum(factors.iter().map(each).collect()),
-        )
-    })
+    factors
+        .iter()
+        .any(|it| logarithm(study, &it.1).is_some())
+        .then(|| Term::sum(factors.iter().map(each).collect()))
 }
 
 /// A power or the logarithm of the product of a collection.
@@ -169,14 +143,38 @@ pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
             .iter()
             .filter_map(|item| study.step(name, REASON, |term| of_items(study, term, item))),
     );
-    steps.extend(study.step("logarithm", REASON, |term| of_product(study, term)));
-    for sibling in sibling(study).into_iter().map(Some).chain([None]) {
-        let instead =
-            |term: &Term| in_logarithms(study, term).map(|own| sibling.clone().unwrap_or(own));
-        steps.extend(study.outer_step(name, REASON, |term| {
-            Some(guarded(term, Term::clone, instead(term)?))
-        }));
-        steps.extend(study.outer_step(name, REASON, |term| fully_guarded(term, instead(term)?)));
-    }
+    let as_a_sum = |term: &Term| of_factors(study, term.under("ln")?);
+    steps.extend(study.step(
+        "logarithm",
+        "add logarithms, since the product can overflow or vanish.",
+        as_a_sum,
+    ));
+    let or_a_sum = |term: &Term| {
+        Some(guarded(
+            term.under("ln")?,
+            |it| it.dot("ln", &[]),
+            as_a_sum(term)?,
+        ))
+    };
+    steps.extend(study.step("logarithm", REASON, or_a_sum));
+    let sibling = sibling(study);
+    // The sibling gives the function's result, so it can stand for nothing less.
+    let is_result = |term: &Term| {
+        term.site
+            .is_some_and(|site| study.source.body.needed(site) == Precedence::Loose)
+    };
+    let instead = |term: &Term| {
+        in_logarithms(study, term)
+            .map(|own| sibling.clone().filter(|_| is_result(term)).unwrap_or(own))
+    };
+    steps.extend(study.outer_step(name, REASON, |term| {
+        Some(guarded(term, Term::clone, instead(term)?))
+    }));
+    // A factor that is subnormal has lost its digits, though the product is normal.
+    steps.extend(study.outer_step(
+        name,
+        "use logarithms, since the factors can overflow or vanish.",
+        instead,
+    ));
     steps
 }

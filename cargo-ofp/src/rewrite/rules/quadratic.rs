@@ -34,11 +34,12 @@ fn stable(old: &Term, sum: &Term, divisor: &Term) -> Option<Term> {
         &Term::number(0.0),
     );
     let root = Term::choice(cancels, product.term() / (below * other), old.clone());
-    Some(if old.site.is_some() && divisor.value().is_none() {
-        root.named(if is_taken { "minus_root" } else { "plus_root" })
+    let names = if divisor.value().is_none() {
+        ["plus_root", "minus_root"]
     } else {
-        root
-    })
+        ["sum", "difference"]
+    };
+    Some(root.named(names[usize::from(is_taken)]))
 }
 
 /// The step for every root that the function computes, since each cancels for one sign.

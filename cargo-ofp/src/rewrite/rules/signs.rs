@@ -71,7 +71,11 @@ pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
         let step = study.step(
             "determinant",
             "near zero, rounding can give the plain determinant the wrong sign.",
-            determinant,
+            |term| {
+                study
+                    .is_at_fault(term, Cause::Cancellation)
+                    .then(|| determinant(term))?
+            },
         );
         let helper = (!body.file.words().names.contains(HELPER))
             .then(|| include_str!("exact_determinant.rs").to_owned());

@@ -102,7 +102,7 @@ pub fn true_results(subject: &Subject<'_>, trace: &Trace) -> Option<Vec<TrueResu
 pub struct Weighed {
     /// Each result, and the error that its roundings usually come to, luck aside.
     pub results: Vec<(TrueResult, f64)>,
-    /// Whether the inputs' last digits could change the answer to some comparison.
+    /// Whether rounding or the inputs' last digits could change the answer to some comparison.
     pub has_a_tie: bool,
 }
 
@@ -116,6 +116,10 @@ pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
         let call = Examination::of_calls(graph, path, Vec::new(), tolerance);
         (!trace.truncated && call.recorded > 0).then_some(())?;
         stays_on_path(trace, &call.lowered, &call.batch, &[0])[0].then_some(())?;
+        let noise_of = |expr| {
+            let column = call.batch.column(expr);
+            column.errors[0] * expr.float().ulp(column.values[0])
+        };
         let result = |&output: &NodeId| {
             let (expr, got) = (call.expr(output), trace.samples[0].values[output as usize]);
             let (float, exact) = (expr.float(), call.results(output, &[0]).pop());
@@ -127,7 +131,7 @@ pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
             if (got - truth).abs() > forced {
                 forced = forced.max(call.forced_on_the_whole(expr, 0));
             }
-            let noise = call.batch.column(expr).errors[0] * float.ulp(got);
+            let noise = noise_of(expr);
             (
                 TrueResult {
                     got,
@@ -145,8 +149,13 @@ pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
                     .iter()
                     .any(|it| !it.is_given() && !it.is_constant());
             let gap = is_computed.then(|| truths(left - right, &call.batch, [0])[0].finite());
-            gap.flatten()
-                .is_some_and(|gap| gap.abs() <= SHAKE * call.forced_error(left - right, 0, gap))
+            gap.flatten().is_some_and(|gap| {
+                gap.abs()
+                    <= SHAKE
+                        * call
+                            .forced_error(left - right, 0, gap)
+                            .max(noise_of(left - right))
+            })
         };
         Some(Weighed {
             results: trace
