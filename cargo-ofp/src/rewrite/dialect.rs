@@ -61,6 +61,20 @@ impl Dialect {
         }
     }
 
+    /// Code with the float type in the place of `#F`, and its limits in that of `#EPSILON` and the like.
+    pub fn spelled(&self, source: &Source<'_>, code: &str) -> String {
+        let number = match self {
+            Self::Plain => source.body.number.clone(),
+            _ => NumberType::of_parameter(self.float(source), source.body.number.float),
+        };
+        let spell = |code: String, limit: &str| {
+            code.replace(&format!("#{limit}"), &number.associated(limit))
+        };
+        ["EPSILON", "MIN_POSITIVE"]
+            .into_iter()
+            .fold(code.replace("#F", &number.name), spell)
+    }
+
     /// A constant that is not negative, as code with no number left in it.
     pub fn number(&self, source: &Source<'_>, value: f64) -> Option<Term> {
         let (body, ty) = (source.body, self.float(source));

@@ -196,6 +196,7 @@ impl Source<'_> {
                     true => are_quiet,
                     false => {
                         OF_VECTORS.iter().any(|it| name.starts_with(it)) && !name.ends_with("_mut")
+                            || ["iter", "map", "sum"].contains(&&*name)
                     }
                 };
                 let is_inert = constant(expr).is_some() || called(expr).is_some_and(computes);

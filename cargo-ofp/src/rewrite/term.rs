@@ -10,7 +10,8 @@ use ofp_core::model::SiteId;
 pub enum Head {
     /// A constant, however it is spelled.
     Number(f64),
-    /// A name, or any other code as tight as one. `#0` and so on stand for the operands.
+    /// A name, or any other code as tight as one. `#0` and so on stand for the operands, `#{0}`
+    /// for one in a block with its own `let`s, and `#F` for the float type.
     Code(String),
     /// An infix operator.
     Operator(&'static str),
@@ -249,14 +250,31 @@ impl Term {
         }
     }
 
-    /// Whether it, or anything that it is computed from, passes a test.
-    pub fn has(&self, is_it: &dyn Fn(&Self) -> bool) -> bool {
+    /// The first that passes a test, of it and all that it is computed from.
+    pub fn find(&self, is_it: &dyn Fn(&Self) -> bool) -> Option<&Self> {
+        let mut inner = self.operands.iter().chain(&self.meaning);
         is_it(self)
-            || self
-                .operands
-                .iter()
-                .chain(&self.meaning)
-                .any(|it| it.has(is_it))
+            .then_some(self)
+            .or_else(|| inner.find_map(|it| it.find(is_it)))
+    }
+
+    /// Whether there is one.
+    pub fn has(&self, is_it: &dyn Fn(&Self) -> bool) -> bool {
+        self.find(is_it).is_some()
+    }
+
+    /// With another term wherever one stands among its operands, or among theirs.
+    pub fn replaced(&self, old: &Self, new: &Self) -> Self {
+        match self {
+            _ if self == old && self.head != Head::Prefix('&') => new.clone(),
+            _ if !self.operands.iter().any(|it| it.has(&|it| it == old)) => self.clone(),
+            _ => self.with(
+                self.operands
+                    .iter()
+                    .map(|it| it.replaced(old, new))
+                    .collect(),
+            ),
+        }
     }
 
     /// Whether it is computed from the expression at a site.

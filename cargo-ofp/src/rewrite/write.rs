@@ -142,11 +142,19 @@ impl Writer<'_, '_> {
             }
             (Head::Number(value), _) => self.text(&self.dialect.number(self.source, *value)?)?,
             (Head::Code(code), operands) => {
-                let mut code = code.replace("#F", self.dialect.float(self.source));
-                for (at, operand) in operands.iter().enumerate().rev() {
-                    let receiver = self.text(operand)?.at(Precedence::Atom);
-                    code = code.replace(&format!("#{at}."), &format!("{receiver}."));
-                    code = code.replace(&format!("#{at}"), &self.value(operand)?.0);
+                let mut code = self.dialect.spelled(self.source, code);
+                for (at, operand) in operands.iter().enumerate() {
+                    code = match code.contains(&format!("#{{{at}}}")) {
+                        true => code.replace(
+                            &format!("#{{{at}}}"),
+                            &format!("{{\n{}\n}}", self.arm(operand)?),
+                        ),
+                        false => {
+                            let receiver = self.text(operand)?.at(Precedence::Atom);
+                            code.replace(&format!("#{at}."), &format!("{receiver}."))
+                                .replace(&format!("#{at}"), &self.value(operand)?.0)
+                        }
+                    };
                 }
                 Text::atom(code)
             }

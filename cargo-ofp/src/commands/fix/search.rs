@@ -353,6 +353,24 @@ pub fn run(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<()> {
                 VecDeque::new()
             }
         };
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "DBG {} doubts {:?} {:?}",
+                fix.path(),
+                fix.entry
+                    .diagnosis
+                    .doubts
+                    .iter()
+                    .map(|it| (it.cause, it.basis, it.severity, it.operation.site))
+                    .collect::<Vec<_>>(),
+                fix.entry
+                    .diagnosis
+                    .findings
+                    .iter()
+                    .map(|it| (it.cause, it.basis, it.operation))
+                    .collect::<Vec<_>>()
+            );
+        }
         if !fix.search.waiting.get_or_insert_with(steps).is_empty() && can_run {
             fix.record();
         }

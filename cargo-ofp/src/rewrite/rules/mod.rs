@@ -7,9 +7,12 @@ mod edge;
 mod identities;
 mod limit;
 mod logarithms;
+mod newton;
 mod origin;
+mod passes;
 mod projection;
 mod quadratic;
+mod scaling;
 mod signs;
 mod widen;
 
@@ -17,9 +20,10 @@ use super::Step;
 use super::study::Study;
 
 /// Every rule. Those that remove a cause come before those that only keep it from showing.
-const RULES: [fn(&Study<'_, '_>) -> Vec<Step>; 12] = [
+const RULES: [fn(&Study<'_, '_>) -> Vec<Step>; 15] = [
     origin::propose,
     widen::propose,
+    passes::propose,
     casts::propose,
     angle::propose,
     projection::propose,
@@ -27,7 +31,9 @@ const RULES: [fn(&Study<'_, '_>) -> Vec<Step>; 12] = [
     identities::propose,
     complement::propose,
     logarithms::propose,
+    scaling::propose,
     signs::propose,
+    newton::propose,
     limit::propose,
     edge::propose,
 ];
