@@ -1,7 +1,7 @@
 //! Leaves a finding serious only if the compiled crate shows it.
 
 use super::loops::Fold;
-use ofp_core::engine::{Basis, Finding, Origin, PathDiagnosis, Severity, Verdict};
+use ofp_core::engine::{Basis, Cause, Finding, Origin, PathDiagnosis, Severity, Verdict};
 use ofp_core::model::Record;
 use rayon::prelude::*;
 
@@ -75,6 +75,18 @@ impl Analysis<'_> {
                         (entry.diagnosis.verdict != Verdict::PrecisionSpecific)
                             .then(|| runner.over_time(&subject, may_fold))?
                     }),
+            );
+        } else {
+            // A sign that has vanished is another fault than any loss of digits.
+            let vanished = entry
+                .diagnosis
+                .doubts
+                .iter()
+                .filter(|it| it.cause == Cause::Underflow && it.basis == Basis::Comparison);
+            confirmed.extend(
+                vanished
+                    .take(PROPOSALS)
+                    .find_map(|it| runner.confirm(&subject, it)),
             );
         }
         confirmed

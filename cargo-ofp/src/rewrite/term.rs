@@ -475,7 +475,6 @@ pub mod tests {
                 }
             }
             (Head::Method(name), [a]) if name == "is_normal" => truth(a.is_normal()),
-            (Head::Method(name), [a]) if name == "is_sign_negative" => truth(*a < 0.0),
             (Head::Method(name), _) => Op::from_method(name)
                 .unwrap()
                 .apply([0, 1, 2].map(|at| all[at % all.len()])),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use ofp_core::engine::printer::{Precedence, Text};
 use ofp_core::model::{Op, SiteId};
 use ofp_syntax::shape;
+use syn::Expr;
 
 use super::Step;
 use super::dialect::Dialect;
@@ -201,7 +202,10 @@ impl Writer<'_, '_> {
         let start = body.range(body.statement_around(site)).start;
         let parent = body.parent(site).map(|it| body.expr(it));
         let is_operand = body.needed(site) > Precedence::Loose
-            || matches!(parent, Some(syn::Expr::Array(_) | syn::Expr::Tuple(_)));
+            || matches!(
+                parent,
+                Some(Expr::Array(_) | Expr::Tuple(_) | Expr::Call(_) | Expr::MethodCall(_))
+            );
         let mut value = match (&term.head, &term.operands[..]) {
             (Head::Let(_), [only]) if only.head == Head::If && !is_operand => self.text(only)?,
             _ => self.text(term)?,

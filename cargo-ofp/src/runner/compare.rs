@@ -30,6 +30,8 @@ pub struct Question<'a> {
     pub functions: &'a [usize],
     /// The calls that show the fault.
     pub shown: &'a [(Reproducer, (usize, Call))],
+    /// The finding, if it has no such call.
+    pub unshown: Option<&'a Finding>,
     /// Whether true values start from the making of a receiver, and not from its fields.
     pub from_history: bool,
 }
@@ -58,6 +60,8 @@ pub struct Before {
     is_calm: bool,
     /// Whether every number on its way is as short as people type them, so that they see an exact result.
     is_typed: bool,
+    /// Whether rounding may have chosen its path, so that its true values may be another arm's.
+    has_a_tie: bool,
     /// Its reproducer, if it is one.
     shows: Option<Reproducer>,
 }
@@ -170,6 +174,8 @@ impl Before {
             Some(_) if pair.old.is_infinite() => (pair.new.is_nan()
                 && traced.iter().all(|it| !it.0.truth.is_finite()))
             .then_some(pair.old),
+            // Either arm of a tie will do, so long as there is a result.
+            Some(_) if self.has_a_tie && !self.is_typed && pair.new.is_finite() => None,
             Some(first) => traced.iter().all(is_worse).then_some(first.0.truth),
             None if pair.old.is_nan() => None,
             // Half of the digits are far more than rounding moves, beside the call's other numbers.
@@ -278,7 +284,7 @@ impl Runner {
             functions.extend(&history.frames);
             outcome.traces = vec![(history, 0)];
         }
-        let (mut results, mut is_calm) = (Vec::new(), true);
+        let (mut results, mut is_calm, mut has_a_tie) = (Vec::new(), true, false);
         // A caller that only prints or rounds a wrong value has no result that shows it.
         let counts = |(at, (trace, outermost)): &(usize, &(Trace, usize))| {
             at == outermost || trace.frames[0] as usize == subject.function
@@ -298,6 +304,7 @@ impl Runner {
             is_calm &= traced
                 .as_ref()
                 .is_some_and(|it| !it.has_a_tie && it.results.iter().all(is_steady));
+            has_a_tie |= traced.as_ref().is_some_and(|it| it.has_a_tie);
             results.extend(
                 traced
                     .into_iter()
@@ -319,12 +326,22 @@ impl Runner {
             outputs: outcome.outputs,
             results,
             is_calm,
+            has_a_tie,
         })
     }
 
     /// The calls that a fix of the subject is judged on, as the code is now.
     pub fn before(&self, subject: &Subject<'_>, question: &Question<'_>) -> Vec<Before> {
-        let shown = Vec::from_iter(question.shown.iter().map(|it| &it.1));
+        let shown = (0..)
+            .map(Purpose::Shown)
+            .zip(question.shown.iter().map(|it| it.1.clone()));
+        let aimed = question
+            .unshown
+            .iter()
+            .flat_map(|it| self.aimed_at(subject, it));
+        let shown = shown.chain(aimed.map(|it| (Purpose::Region, it)));
+        let shown =
+            Vec::from_iter(shown.map(|(purpose, (program, call))| (purpose, program, call)));
         let (mut callers, mut samples) = (self.callers(), self.samples(question.functions, &shown));
         // Where calls are long, the work runs out with some of each kind made.
         fastrand::Rng::with_seed(1).shuffle(&mut samples);

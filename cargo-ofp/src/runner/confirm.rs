@@ -399,6 +399,21 @@ impl Runner {
         attempt.shown(caller, base).filter(|it| it.trace.is_some())
     }
 
+    /// Some calls whose numbers are a finding's inputs, as far as they can be.
+    pub(super) fn aimed_at(&self, subject: &Subject<'_>, finding: &Finding) -> Vec<(usize, Call)> {
+        let point = engine::inputs_of(subject, finding);
+        let (target, mut callers) = (Target::of(subject, finding, &point), self.callers());
+        let bases = self.bases(subject, finding).into_iter().take(BASES / 2);
+        bases
+            .map(|it| {
+                (
+                    it.program,
+                    target.aim(&mut callers[it.program], &it.call).call,
+                )
+            })
+            .collect()
+    }
+
     /// Looks for a call that shows a finding of the subject, or the same fault near it.
     pub fn confirm(&self, subject: &Subject<'_>, proposed: &Finding) -> Option<Confirmed> {
         let point = engine::inputs_of(subject, proposed);

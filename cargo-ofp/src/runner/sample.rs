@@ -84,10 +84,10 @@ impl Runner {
     }
 
     /// Calls through some functions, and around those in `shown`.
-    pub(super) fn samples(&self, functions: &[usize], shown: &[&(usize, Call)]) -> Vec<Sample> {
+    pub(super) fn samples(&self, functions: &[usize], shown: &[Sample]) -> Vec<Sample> {
         let (drivers, mut rng, mut all) = (&*self.plan.drivers, Rng::with_seed(1), Vec::new());
-        for (index, &(program, call)) in shown.iter().enumerate() {
-            all.push((Purpose::Shown(index), *program, call.clone()));
+        for (purpose, program, call) in shown {
+            all.push((*purpose, *program, call.clone()));
             let count = if self.is_long(call) {
                 0
             } else {

@@ -123,6 +123,7 @@ fn wrong_cures_are_caught_on_the_compiled_code() {
             &Question {
                 functions: &[it],
                 shown: &[],
+                unshown: None,
                 from_history: false,
             },
         )

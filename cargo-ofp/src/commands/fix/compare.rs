@@ -45,6 +45,11 @@ impl Attempt<'_> {
                     .chain((0..all.len()).filter(is_changed)),
             ),
             shown: &self.entry.reproducers,
+            unshown: self
+                .entry
+                .diagnosis
+                .finding()
+                .filter(|_| self.entry.reproducers.is_empty()),
             from_history: self
                 .entry
                 .diagnosis

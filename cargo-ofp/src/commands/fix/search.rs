@@ -31,8 +31,6 @@ pub struct Tally {
     revived: usize,
     /// How many reproducers there are, and how many are mended.
     shown: [usize; 2],
-    /// Whether the first of them is.
-    mends_the_first: bool,
 }
 
 impl Tally {
@@ -43,7 +41,7 @@ impl Tally {
             mended: sum(|it| it.mended),
             still_wrong: sum(|it| it.still_wrong),
             revived: sum(|it| it.revived),
-            mends_the_first: calls.iter().any(|it| it.shown == Some((0, true))),
+
             shown: [
                 sum(|it| it.shown.iter().count()),
                 sum(|it| it.shown.iter().filter(|it| it.1).count()),
@@ -55,9 +53,9 @@ impl Tally {
         self.still_wrong == 0 && self.shown[0] == self.shown[1] && self.wrong + self.shown[0] > 0
     }
 
-    /// Whether it mends the fault that was reported, or else most of what is wrong.
+    /// Whether it mends a fault that was reported, or else most of what is wrong.
     fn mends_the_fault(&self) -> bool {
-        self.mends_the_first || 2 * self.mended > self.wrong
+        self.shown[1] > 0 || 2 * self.mended > self.wrong
     }
 
     /// Whether it is better than `old` by more than luck, which any other rounding has now and then.
@@ -546,7 +544,6 @@ mod tests {
             mended,
             revived,
             shown: [1, shown],
-            mends_the_first: shown > 0,
         };
         let none = tally(0, 0, 0);
         assert!(tally(60, 0, 1).gains_on(&none) && tally(1, 1, 0).gains_on(&none));

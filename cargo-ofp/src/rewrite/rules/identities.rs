@@ -74,7 +74,7 @@ const OF_RANGE: &[Row] = &[
     ["a.cosh().ln()", "if a.abs() > 20 { a.abs() - 2.ln() } else { old }", "logarithm", "`cosh` overflows long before its logarithm is large."],
     ["(a * a + b * b).sqrt()", "a.hypot(b)", "length", "the squares can overflow or vanish, and `hypot` does not."],
     ["(a * a + 1).sqrt()", "a.hypot(1)", "length", "the square can overflow, and `hypot` does not."],
-    ["(a / b).sqrt()", "let ratio = a / b; if ratio.is_normal() || ratio.is_sign_negative() { ratio.sqrt() } else { a.abs().sqrt() / b.abs().sqrt() }",
+    ["(a / b).sqrt()", "let ratio = a / b; if ratio.is_normal() || b < 0 { ratio.sqrt() } else { a.sqrt() / b.sqrt() }",
      "root", "the quotient can overflow or vanish though its root would not."],
 ];
 

@@ -396,13 +396,24 @@ impl<'g> Examination<'g, '_> {
     }
 
     /// The most telling wrong answer to each decision, and whether it is known to have an effect.
-    pub(super) fn wrong_decisions(&mut self) -> Vec<(Finding, bool)> {
-        let mut found = Vec::new();
-        for question in self
-            .questions()
-            .into_iter()
-            .filter(|_| !self.path.trace.truncated)
-        {
+    ///
+    /// Digits that are known to be lost turn decisions too, and that says nothing new. So if the function
+    /// `has_a_finding`, only the signs of products are asked, which go wrong by vanishing.
+    pub(super) fn wrong_decisions(&mut self, has_a_finding: bool) -> Vec<(Finding, bool)> {
+        let (mut found, mut questions) = (Vec::new(), self.questions());
+        let is_of_a_product = |it: &Question<'g>| {
+            let is_with_zero = |index: usize| {
+                self.path.trace.comparisons[index]
+                    .sides
+                    .iter()
+                    .any(|&side| self.expr(side) == it.number.num(0.0))
+            };
+            matches!(it.rule, Rule::Sign(index) if is_with_zero(index))
+                && matches!(self.expr(it.node).op(), Some(Op::Mul | Op::Div))
+        };
+        questions
+            .retain(|it| !self.path.trace.truncated && (!has_a_finding || is_of_a_product(it)));
+        for question in questions {
             if are_too_many(&self.lowered.inputs)
                 || !self.space().is_independent(question.number) && self.states.free.is_empty()
             {

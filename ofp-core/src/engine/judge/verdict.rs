@@ -142,8 +142,8 @@ pub fn judge(
             .or_else(|| examination.worst_harmless()),
         inputs_checked,
     };
-    if further.is_empty() && examination.frozen.is_empty() {
-        for (finding, has_effect) in examination.wrong_decisions() {
+    if examination.frozen.is_empty() {
+        for (finding, has_effect) in examination.wrong_decisions(!further.is_empty()) {
             if has_effect {
                 &mut *reserve
             } else {
