@@ -4,9 +4,11 @@ use ofp_core::engine::printer::items;
 use rayon::prelude::*;
 
 use super::view::{FixView, FunctionView, Spot};
+use crate::index::SourceFile;
 use crate::judge::{Analysis, Entry};
 use crate::printer::{self, Request, Spelling};
 use crate::progress::Progress;
+use crate::rewrite::{self, Rewritten};
 use crate::withdrawn;
 
 /// Gives each view whose id is `wanted` its fix. `for_page` adds the plots and the code.
@@ -46,18 +48,36 @@ fn fix(analysis: &Analysis<'_>, entry: &Entry, for_page: bool) -> FixView {
         Some(why) => Err(why),
         None if !analysis.is_scan => Ok(edits().map(items).collect()),
         None => spelled.map(|spelling| match for_page {
-            true => diff(analysis, entry, spelling),
+            true => diff(
+                analysis,
+                &analysis.sources.functions[entry.function].file,
+                spelling,
+            ),
             false => String::new(),
         }),
     };
     if let Err(why) = &code {
         (repair.patch, repair.remarks) = (None, vec![why.clone()]);
     }
+    let proposal = proposal(analysis, entry);
     FixView {
+        is_proposal: proposal.is_some(),
         suggestion: suggestion.filter(|_| repair.patch.is_some()),
-        code: code.unwrap_or_default(),
+        code: match proposal {
+            Some(it) if for_page => diff(analysis, &it.file, it.spelling),
+            _ => code.unwrap_or_default(),
+        },
         repair,
     }
+}
+
+/// The rewrite that `scan --fix` would try first, unless it has tried in vain.
+fn proposal(analysis: &Analysis<'_>, entry: &Entry) -> Option<Rewritten> {
+    (analysis.runner.is_some() && withdrawn::reason(analysis, entry).is_none()).then_some(())?;
+    let steps = rewrite::steps(analysis, entry);
+    steps
+        .chunks(1)
+        .find_map(|step| rewrite::written(analysis, entry, step, 0)?.pop())
 }
 
 /// The one expression that a fix replaces, and what with, if it does nothing else.
@@ -82,8 +102,7 @@ fn suggestion(analysis: &Analysis<'_>, entry: &Entry, fix: &Spelling) -> Option<
 }
 
 /// The lines that `scan --fix` would remove and add, without the test.
-fn diff(analysis: &Analysis<'_>, entry: &Entry, mut fix: Spelling) -> String {
-    let file = &analysis.sources.functions[entry.function].file;
+fn diff(analysis: &Analysis<'_>, file: &SourceFile, mut fix: Spelling) -> String {
     fix.tests.clear();
     let change = printer::compose(file, &analysis.package.edition, &[&fix], false);
     let new = change.after.unwrap_or_default();

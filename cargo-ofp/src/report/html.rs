@@ -181,11 +181,18 @@ fn fix(view: &FunctionView) -> String {
         got if got.is_finite() => format!("{} off", number::ulps(finding.ulps.0)),
         got => got.to_string(),
     };
-    let effect = ("effect", wording::outcome(Some(before), &fix.repair));
+    let effect = match fix.is_proposal {
+        true => (
+            "note",
+            "this is tried first, and kept if the compiled crate bears it out".into(),
+        ),
+        false => ("effect", wording::outcome(Some(before), &fix.repair)),
+    };
     let remarks = fix
         .repair
         .remarks
         .iter()
+        .filter(|_| !fix.is_proposal)
         .map(|remark| ("note", remark.clone()));
     let code: String = fix.code.lines().map(line).collect();
     let facts = list([effect].into_iter().chain(remarks).chain(help));

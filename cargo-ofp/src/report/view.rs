@@ -73,6 +73,14 @@ pub struct FixView {
     pub suggestion: Option<(Spot, String)>,
     /// The patch's code; in a scan, the lines that go and come, each with its sign.
     pub code: String,
+    /// Whether that is a rewrite, which only `--fix` can verify.
+    pub is_proposal: bool,
+}
+
+impl FixView {
+    fn exists(&self) -> bool {
+        self.is_proposal || self.repair.patch.is_some()
+    }
 }
 
 /// A stretch of source.
@@ -275,7 +283,7 @@ impl FunctionView {
 
     /// Whether a fix was looked for and none can be had.
     pub fn is_unfixable(&self) -> bool {
-        (self.fix.as_ref()).is_some_and(|fix| fix.repair.patch.is_none())
+        (self.fix.as_ref()).is_some_and(|fix| !fix.exists())
     }
 
     /// A key that is larger the more the function needs attention. Among findings of one severity,
@@ -297,7 +305,7 @@ impl FunctionView {
             )
         });
         let is_broken = self.stale().is_some() || !self.errors.is_empty();
-        let is_fixable = self.fix.as_ref().map(|fix| fix.repair.patch.is_some());
+        let is_fixable = self.fix.as_ref().map(FixView::exists);
         let is_pressing = finding.is_some() && !self.is_settled();
         (
             is_broken,

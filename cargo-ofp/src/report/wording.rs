@@ -290,7 +290,7 @@ pub fn help(view: &FunctionView) -> Option<Fact> {
         _ if view.is_unfixable() => {
             return Some(("no fix", remark.cloned().unwrap_or("none was found".into())));
         }
-        _ if view.lines.is_none() => {
+        _ if view.lines.is_none() && !view.is_scan => {
             "a macro writes it, so OFP cannot edit it; move the arithmetic into a plain function"
                 .into()
         }
@@ -311,14 +311,18 @@ pub fn effect(finding: Option<&Finding>, repair: &Repair) -> String {
     outcome(before, repair)
 }
 
-/// The same, given how wrong the result was.
-pub fn outcome(before: Option<String>, repair: &Repair) -> String {
-    let edits = repair.patch.iter().flat_map(|patch| &patch.edits);
-    let cost = edits.map(|r| r.cost).fold(0.0, f64::max);
-    let cost = match rough(cost).as_str() {
+/// What a fix costs, if it takes so many times as long.
+pub fn cost(ratio: f64) -> String {
+    match rough(ratio).as_str() {
         "0" | "1" => "costs about the same".into(),
         times => format!("costs about {times} times as much"),
-    };
+    }
+}
+
+/// What a fix does, given how wrong the result was.
+pub fn outcome(before: Option<String>, repair: &Repair) -> String {
+    let edits = repair.patch.iter().flat_map(|patch| &patch.edits);
+    let cost = cost(edits.map(|r| r.cost).fold(0.0, f64::max));
     let error = before.map(|before| match repair.ulps_after {
         Some(after) => format!(
             "at the reported input, {before} before and {} after",

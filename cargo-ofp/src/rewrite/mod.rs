@@ -42,7 +42,7 @@ pub struct Step {
     pub others: Vec<usize>,
     /// What it may do besides making floats more accurate.
     pub leeway: Leeway,
-    /// Whether it gives what exact arithmetic does, so that it needs no call to show its use.
+    /// Whether it gives what exact arithmetic does, so that it mends nothing by luck.
     pub is_exact: bool,
     /// What is put in the place of each expression.
     sites: Vec<(SiteId, Term)>,

@@ -14,7 +14,7 @@ mod repair;
 mod select;
 mod verify;
 
-pub use eval::{Real, WORST};
+pub use eval::{Real, WORST, trace_cost};
 pub use fix::*;
 pub use graph::is_standard_constant;
 pub use judge::{SHAKE, STEPS, TrueResult, drift, shaken, true_results_on};

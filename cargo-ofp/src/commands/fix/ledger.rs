@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use ofp_core::engine::{Severity, Verdict};
+use ofp_core::engine::{Severity, Verdict, trace_cost};
 
 use super::Job;
 use super::attempt::{Attempt, changes};
@@ -48,6 +48,8 @@ struct Account {
     is_clean: bool,
     /// Whether the compiled crate has been seen to be right where it was wrong.
     is_seen_mended: bool,
+    /// What an ordinary call cost before its rewrite, and then with it.
+    costs: Vec<f64>,
     /// What its fixes do.
     effects: Vec<String>,
     /// Why it has no fix, or no further one.
@@ -103,6 +105,19 @@ fn remains(entry: &Entry) -> Option<String> {
         ),
         None => format!("it is wrong at {}", inputs.join(", ")),
     })
+}
+
+/// The median time of the arithmetic in the ordinary calls of a function.
+fn cost(analysis: &Analysis<'_>, function: usize) -> Option<f64> {
+    let own = analysis
+        .record
+        .traces
+        .iter()
+        .filter(|it| it.frames[0] as usize == function && !it.is_history);
+    let ordinary = own.filter(|it| it.samples.iter().any(|it| it.is_typical));
+    let mut costs = Vec::from_iter(ordinary.map(trace_cost).filter(|it| *it > 0.0));
+    costs.sort_by(f64::total_cmp);
+    costs.get(costs.len().saturating_sub(1) / 2).copied()
 }
 
 fn effects(fix: &Attempt<'_>, says_all: bool) -> Vec<String> {
@@ -234,6 +249,9 @@ impl Ledger {
                 account.effects.extend(effects(fix, says_all));
                 (account.is_changed, account.left) = (true, fix.left.clone());
                 account.is_seen_mended |= fix.is_seen_mended;
+                if account.costs.is_empty() && !fix.rewritten.is_empty() {
+                    account.costs.extend(cost(fix.analysis, fix.entry.function));
+                }
                 account.pinned += fix.pinned.len();
             }
         }
@@ -275,6 +293,11 @@ impl Ledger {
                 .find(|it| key(package, analysis, it.function) == account.key);
             // A function that is left with no arithmetic is not listed.
             account.remains = entry.and_then(remains);
+            account.costs.extend(
+                entry
+                    .filter(|_| !account.costs.is_empty())
+                    .and_then(|it| cost(analysis, it.function)),
+            );
             let unseen = entry.filter(|it| it.diagnosis.verdict == Verdict::NotAnalysed);
             match unseen.map(|it| it.diagnosis.reason.clone().unwrap_or_default()) {
                 Some(_) if account.is_seen_mended => account.effects.push("note: that is from the sample alone, since a scan cannot analyse all of the fixed code".into()),
@@ -310,6 +333,9 @@ impl Ledger {
         listed.sort_by_key(|it| grade(it));
         for account in listed {
             let (grade, mut lines) = (grade(account), account.effects.clone());
+            if let ([before, .., after], Some(first)) = (&account.costs[..], lines.first_mut()) {
+                *first += &format!("; {}", wording::cost(after / before));
+            }
             lines.extend(
                 (grade == 0 && !account.is_changed)
                     .then(|| "the fix of another function mends it".into()),

@@ -224,9 +224,12 @@ impl Attempt<'_> {
             .iter()
             .filter_map(|it| it.harm.as_ref())
             .min_by_key(|it| it.len());
-        let needs_no_call =
-            search.tried.last().is_some_and(|it| it.is_exact) && self.entry.reproducers.is_empty();
-        let gains = needs_no_call || tally.gains_on(&search.tally.clone().unwrap_or_default());
+        let (old, is_exact) = (
+            search.tally.clone().unwrap_or_default(),
+            search.tried.last().is_some_and(|it| it.is_exact),
+        );
+        let gains = tally.gains_on(&old)
+            || is_exact && (tally.shown[0] == 0 || tally.shown[1] > old.shown[1]);
         if let (Some(harm), true, true) = (harm, gains, self.remarks.is_empty()) {
             self.remarks
                 .push(format!("with the rewrite that mends it, {harm}"));

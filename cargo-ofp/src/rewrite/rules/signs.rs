@@ -61,11 +61,15 @@ pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
     };
     let (body, mut steps) = (study.source.body, Vec::new());
     if is_decision(Cause::Underflow) {
-        steps.extend(study.step(
+        let step = study.step(
             "is_positive",
             "the product can vanish, but its zero keeps the sign.",
             sign_of_product,
-        ));
+        );
+        steps.extend(step.map(|step| Step {
+            is_exact: true,
+            ..step
+        }));
     }
     if is_decision(Cause::Cancellation) && body.number.float == FloatType::F64 {
         let step = study.step(

@@ -13,7 +13,7 @@ mod wider;
 mod witness;
 
 pub use batch::{Batch, Column, Point};
-pub use cost::{cost, joint_cost};
+pub use cost::{cost, joint_cost, trace_cost};
 pub use oracle::{MAX_PRECISION, Oracle, Truth};
 pub use precise::{apply, magnitude, operate};
 pub use real::Real;
