@@ -3,12 +3,12 @@
 use ofp_core::engine::{Cause, Settings};
 use ofp_core::model::FloatType;
 
-use crate::cures::loops::{Cure, MECHANISMS, Study, renamed, with_callees, with_closures};
+use crate::cures::loops::{Cure, MECHANISMS, Study, with_callees, with_closures};
 use crate::cures::meaning::Meaning;
 use crate::index::items::Definition;
 use crate::interpreter::data::{Data, Moved, Reach, challenges};
 use crate::interpreter::lab::{Lab, Mode};
-use crate::judge::score::{Score, mends, score};
+use crate::judge::score::{Score, can_show_harm, mends, score};
 use crate::judge::survey::{Fault, Survey};
 use crate::judge::trial::{Error, Trial};
 
@@ -35,7 +35,7 @@ struct Selector<'a> {
     refusal: Option<String>,
 }
 
-fn trials(lab: &Lab<'_>, base: &Data, seeds: &[u64]) -> Vec<Trial> {
+fn trials(lab: &Lab<'_>, base: &Data, cause: Cause, seeds: &[u64]) -> Vec<Trial> {
     let floats = match lab.layout.is_generic() {
         true => &[FloatType::F64, FloatType::F32][..],
         false => &[base.float],
@@ -56,7 +56,9 @@ fn trials(lab: &Lab<'_>, base: &Data, seeds: &[u64]) -> Vec<Trial> {
             seed,
         )
     });
-    moved.map(|moved| Trial::new(lab, moved)).collect()
+    let all = moved.map(|moved| Trial::new(lab, moved));
+    all.filter(|trial| can_show_harm(lab, trial, cause))
+        .collect()
 }
 
 impl Selector<'_> {
@@ -80,13 +82,7 @@ impl Selector<'_> {
 
     /// The cures of one cause in a function that pass, best first. It stops at one that is enough.
     fn passing(&mut self, function: &Definition, cause: Cause, tried: &[String]) -> Vec<Choice> {
-        let study = Study::new(
-            self.lab,
-            function,
-            self.meaning,
-            cause,
-            self.settings.widening,
-        );
+        let study = Study::new(self.lab, function, self.meaning, cause, self.settings);
         let (mut passing, mut tried) = (Vec::<Choice>::new(), tried.to_vec());
         for cure in MECHANISMS.iter().flat_map(|propose| propose(&study)) {
             if tried.contains(&cure.text) {
@@ -145,19 +141,6 @@ impl Selector<'_> {
     }
 }
 
-/// The choice with a new name for each variable that holds a new value.
-fn with_new_names(lab: &Lab<'_>, meaning: &Meaning<'_>, mut choice: Choice) -> Choice {
-    if let Some(suffix) = choice.cures.iter().find_map(|cure| cure.suffix)
-        && let text = renamed(lab, meaning, &choice.mended, suffix)
-        && let Some(mended) = choice.mended.edited(&text)
-        && meaning.change(&mended).is_none()
-        && let Some(last) = choice.cures.last_mut()
-    {
-        (last.text, choice.mended) = (text, mended);
-    }
-    choice
-}
-
 /// The cure for the first fault of a survey, or why there is none, if more can be said than that.
 pub fn select(
     lab: &Lab<'_>,
@@ -172,7 +155,7 @@ pub fn select(
         .iter()
         .map(|call| Trial::new(lab, Moved::clone(call)))
         .collect();
-    let (chosen_on, checked_on) = (trials(lab, base, SEEDS[0]), trials(lab, base, SEEDS[1]));
+    let [chosen_on, checked_on] = SEEDS.map(|seeds| trials(lab, base, fault.cause, seeds));
     let found = survey
         .faults
         .iter()
@@ -214,7 +197,7 @@ pub fn select(
             match score(lab, &choice.mended, &checked_on.iter().collect::<Vec<_>>()) {
                 Ok(fresh) => {
                     choice.score.data_sets = fresh.data_sets;
-                    return Ok(with_new_names(lab, &meaning, choice));
+                    return Ok(choice);
                 }
                 Err(harm) => selector.refuse(harm.what, &checked_on[harm.trial]),
             }

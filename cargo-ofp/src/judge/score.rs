@@ -66,7 +66,9 @@ fn harm(
             got: before[now.index].got,
             ..**now
         };
-        was.is_harmed_by(now.got, allowance)
+        // Of two numbers that are both noise, neither is the better.
+        let is_noise = was.is_serious(true) && now.got.is_finite() && was.got.is_finite();
+        !is_noise && was.is_harmed_by(now.got, allowance)
     };
     let mut harmed = after
         .iter()
@@ -135,6 +137,23 @@ fn is_out_of_range(lab: &Lab<'_>, trial: &Trial, original: &Outcome) -> bool {
     trial.reach == Reach::Extreme
         && is_wrong
         && matches!(blame(), Some((Cause::Overflow | Cause::Underflow, ..)))
+}
+
+/// Whether a cure has to keep what the original gives. It need not where an infinite item or
+/// extreme data have already broken a result. Sums that cancel have no digits to keep beside an
+/// infinity, while among exponentials `-inf` is an ordinary logarithm.
+pub fn can_show_harm(lab: &Lab<'_>, trial: &Trial, cause: Cause) -> bool {
+    let is_infinite = trial.data.columns.iter().flatten().any(|v| v.is_infinite());
+    let mut numbers = trial.original.iter().flat_map(|it| &it.numbers);
+    match (is_infinite, cause) {
+        (true, Cause::Cancellation) => false,
+        // They may divide by zero, too.
+        (false, Cause::Cancellation) if numbers.clone().any(|it| it.value.is_infinite()) => {
+            (trial.truth(lab)).is_some_and(|it| it.numbers.iter().all(Number::is_finite))
+        }
+        (true, Cause::Overflow | Cause::Underflow) => numbers.all(|it| it.value < f64::INFINITY),
+        _ => trial.reach != Reach::Extreme || numbers.all(Number::is_finite),
+    }
 }
 
 /// Runs a mended function on every trial.

@@ -114,6 +114,17 @@ pub fn ahead(
     let repeater = tree.repeater(node)?;
     let (pattern, head): (&Pat, _) = match tree.expr(repeater) {
         Expr::ForLoop(repeat) => (&repeat.pat, tree.number(&repeat.expr)?),
+        // `while let Some(x) = xs.pop()` comes to the items of `xs`.
+        Expr::While(repeat) => match &*repeat.cond {
+            Expr::Let(taken)
+                if let (Pat::TupleStruct(some), Expr::MethodCall(call)) =
+                    (&*taken.pat, &*taken.expr)
+                    && call.method.to_string().starts_with("pop") =>
+            {
+                (some.elems.first()?, tree.number(&call.receiver)?)
+            }
+            _ => return None,
+        },
         Expr::Closure(closure) => {
             let call = tree.nodes[repeater]
                 .parent

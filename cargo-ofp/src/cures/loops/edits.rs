@@ -6,6 +6,7 @@ use ofp_core::engine::printer::{Precedence, Text, comment};
 use quote::ToTokens;
 use syn::Expr;
 
+use super::rename::renamed;
 use super::tree::Tree;
 use crate::index::items::{Definition, mentions};
 use crate::printer::precedence;
@@ -25,6 +26,8 @@ pub struct Edits<'a> {
     /// The statements to put before each anchor.
     statements: Vec<(usize, String)>,
     names: Vec<String>,
+    /// The variables to rename, each with its suffix.
+    renamings: Vec<(String, &'static str)>,
 }
 
 impl<'a> Edits<'a> {
@@ -35,6 +38,7 @@ impl<'a> Edits<'a> {
             replacements: Vec::new(),
             statements: Vec::new(),
             names: Vec::new(),
+            renamings: Vec::new(),
         }
     }
 
@@ -88,6 +92,12 @@ impl<'a> Edits<'a> {
         self.statements.insert(0, (anchor, lines.into()));
     }
 
+    /// Adds a suffix to the name of the variable at a node, if it is one.
+    pub fn rename(&mut self, node: usize, suffix: &'static str) {
+        let name = ofp_syntax::shape::variable(self.tree.expr(node));
+        (self.renamings).extend(name.map(|name| (name.to_string(), suffix)));
+    }
+
     /// The text of a node as the user wrote it.
     pub fn written(&self, node: usize) -> Text {
         written(self.tree.function, self.tree.expr(node))
@@ -139,7 +149,9 @@ impl<'a> Edits<'a> {
             .all()
             .filter(|&n| tree.nodes[n].parent.is_none())
             .collect();
-        self.splice(tree.function.range(), &top).0
+        let text = self.splice(tree.function.range(), &top).0;
+        let mended = (!self.renamings.is_empty()).then(|| tree.function.edited(&text));
+        (mended.flatten()).map_or(text, |mended| renamed(&mended, &self.renamings))
     }
 
     /// A stretch of source with these nodes in it, and the nodes' own texts.

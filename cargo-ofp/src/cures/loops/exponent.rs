@@ -23,12 +23,7 @@ const IDENTITY: &str = "Π x = rest · step^steps";
 pub fn propose(study: &Study<'_>) -> Vec<Cure> {
     let applies = matches!(study.cause, Cause::Overflow | Cause::Underflow);
     let text = applies.then(|| rescaled(study)).flatten();
-    text.map(|text| Cure {
-        suffix: Some("scaled"),
-        ..Cure::new(text, REASON, IDENTITY)
-    })
-    .into_iter()
-    .collect()
+    Vec::from_iter(text.map(|text| Cure::new(text, REASON, IDENTITY)))
 }
 
 fn rescaled(study: &Study<'_>) -> Option<String> {

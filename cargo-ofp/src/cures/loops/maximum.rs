@@ -9,7 +9,7 @@
 //! ```
 
 use ofp_core::engine::Cause;
-use ofp_core::engine::printer::Text;
+use ofp_core::engine::printer::{NumberType, Text};
 use ofp_core::model::Op;
 use ofp_syntax::shape;
 
@@ -21,8 +21,7 @@ use super::series::Source;
 use super::study::Study;
 use super::symmetry::{Move, cancel};
 
-const REASON: &str =
-    "exponentials overflow or vanish unless the largest exponent is taken out of them all.";
+const REASON: &str = "exponentials overflow or vanish, so take out the largest exponent.";
 const IDENTITY: &str = "Σ exp(x) = exp(top) · Σ exp(x - top)";
 
 /// The exponent of an exponential at this node.
@@ -43,6 +42,14 @@ fn exponent(study: &Study<'_>, node: usize) -> Option<usize> {
 /// The product that an exponent's power is a factor of, and the power's weight in it.
 fn term(study: &Study<'_>, exponent: usize) -> Option<(usize, usize)> {
     weight(study, study.tree.nodes[exponent].parent?)
+}
+
+/// Where the search for the top starts. From `-inf`, items that are all `-inf` would give NaN.
+fn least(number_type: &NumberType) -> String {
+    match number_type.is_generic() {
+        true => format!("{}::min_value()", number_type.name),
+        false => format!("{}::MIN", number_type.name),
+    }
 }
 
 pub fn propose(study: &Study<'_>) -> Vec<Cure> {
@@ -74,7 +81,7 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
     texts
         .into_iter()
         .flatten()
-        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data("scaled"))
+        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data())
         .collect()
 }
 
@@ -94,11 +101,9 @@ fn shifted(study: &Study<'_>, first: usize, mut reads: Vec<usize>, look: Look) -
         tree.anchors_for(&nodes).pop()?,
         &format!(
             "// Accuracy: {REASON}\n\
-         let {top} = {exponents}.fold({}, {}::max);\n\
-         let {top} = if {top}.is_finite() {{ {top} }} else {{ {} }};",
-            number_type.associated("NEG_INFINITY"),
+         let {top} = {exponents}.fold({}, {}::max);",
+            least(&number_type),
             number_type.name,
-            number_type.literal(0.0),
         ),
     );
     for read in reads {
@@ -108,12 +113,9 @@ fn shifted(study: &Study<'_>, first: usize, mut reads: Vec<usize>, look: Look) -
     let exponents = tree.all().filter_map(|node| exponent(study, node));
     for exponent in exponents.filter(|_| look.weight.is_some()) {
         let (product, weight) = term(study, exponent)?;
-        let is_finite = edits.written(exponent).dot("is_finite()");
         let (is_zero, zero) = (weightless(study, &edits, weight)?, number_type.literal(0.0));
         edits.wrap(product, move |term| {
-            Text::loose(format!(
-                "if {is_zero} && {is_finite} {{ {zero} }} else {{ {term} }}"
-            ))
+            Text::loose(format!("if {is_zero} {{ {zero} }} else {{ {term} }}"))
         });
     }
     for undoing in undoings {
@@ -163,18 +165,14 @@ fn running(study: &Study<'_>, first: usize) -> Option<String> {
         edits.fresh("add_exp"),
         &sum.number_type.name,
     );
-    let least = if sum.number_type.is_generic() {
-        "min_value()"
-    } else {
-        "MIN"
-    };
+    let least = least(&sum.number_type);
     edits.before(
         sum.anchor,
         &format!(
             "// Accuracy: {REASON}\n\
-         let mut {top} = {float}::{least};\n\
+         let mut {top} = {least};\n\
          let {add} = |sum: {float}, x: {float}, top: &mut {float}| {{\n    \
-             if x > *top && x.is_finite() && sum.is_finite() {{\n        \
+             if x > *top {{\n        \
                  let rescaled = sum * (*top - x).exp();\n        \
                  *top = x;\n        \
                  return rescaled + {};\n    \

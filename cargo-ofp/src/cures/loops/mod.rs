@@ -19,7 +19,6 @@ mod tree;
 mod widen;
 
 pub use expand::{with_callees, with_closures};
-pub use rename::renamed;
 pub use study::Study;
 pub use tree::Tree;
 
@@ -45,8 +44,6 @@ pub struct Cure {
     pub identity: &'static str,
     /// Whether it relies on what callees compute: it gives them other numbers, or does their work.
     pub relies_on_callees: bool,
-    /// What is added to the name of a variable whose value it changes.
-    pub suffix: Option<&'static str>,
 }
 
 impl Cure {
@@ -56,14 +53,12 @@ impl Cure {
             reason,
             identity,
             relies_on_callees: false,
-            suffix: None,
         }
     }
 
-    fn moving_data(self, suffix: &'static str) -> Self {
+    fn moving_data(self) -> Self {
         Self {
             relies_on_callees: true,
-            suffix: Some(suffix),
             ..self
         }
     }

@@ -48,7 +48,7 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
         .flat_map(|groups| Look::both().map(|look| scaled(study, groups, look)));
     texts
         .flatten()
-        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data("scaled"))
+        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data())
         .collect()
 }
 
@@ -92,7 +92,7 @@ fn scaled(study: &Study<'_>, groups: &[&[(usize, Source)]], look: Look) -> Optio
                 .chain(reads.clone())
                 .chain(undoings.iter().map(|(node, _)| *node)),
         );
-        write_moves(study, &mut edits, (Move::Divide, "scaled"), &reads, &scale);
+        write_moves(study, &mut edits, Move::Divide, &reads, &scale);
         for undoing in undoings {
             Move::Divide.write_undoing(&mut edits, undoing, &Text::atom(&scale), None)?;
         }

@@ -88,14 +88,13 @@ impl Source {
 }
 
 impl Holder<'_> {
-    /// Its first and last items, as a pair of options.
-    pub fn ends(&self) -> String {
-        let [first, last] = if self.is_deque {
-            ["front", "back"]
-        } else {
-            ["first", "last"]
+    /// Its first item and its last, as options.
+    pub fn ends(&self) -> [String; 2] {
+        let methods = match self.is_deque {
+            true => ["front", "back"],
+            false => ["first", "last"],
         };
-        format!("({0}.{first}(), {0}.{last}())", self.text)
+        methods.map(|method| format!("{}.{method}()", self.text))
     }
 
     /// The number in an item that a variable refers to.

@@ -4,8 +4,8 @@
 //! point among them.
 //!
 //! ```text
-//! for x in xs { sum += x; squares += x * x; }     let origin = (an end of xs);
-//! squares / n - (sum / n).powi(2)                 for x in xs { let d = x - origin; sum += d; squares += d * d; }
+//! for x in xs { sum += x; squares += x * x; }     let origin = xs.first().copied().unwrap_or(0.0);
+//! squares / n - (sum / n).powi(2)                 for x in xs { let x = x - origin; sum += x; squares += x * x; }
 //! ```
 
 use std::collections::BTreeMap;
@@ -20,11 +20,10 @@ use super::ahead::{Look, ahead, weight};
 use super::edits::Edits;
 use super::series::{Holder, Source};
 use super::study::Study;
-use super::symmetry::{Move, Undo, cancel, is_operand, word_for, write_moves};
+use super::symmetry::{Move, Undo, bind_move, cancel, is_operand, word_for, write_moves};
 use crate::interpreter::data::{Container, Data};
 
-const REASON: &str =
-    "sums of products cancel when the data lie far from zero, so measure from a point among them.";
+const REASON: &str = "sums of products cancel far from zero, so measure from within the data.";
 const IDENTITY: &str = "f(x) = f(x - origin), with the origin added back to what moves with it";
 
 /// Which of the lists that hold the data are tried, counted from the innermost.
@@ -32,8 +31,8 @@ const RANKS: [usize; 2] = [0, 1];
 
 #[derive(Clone, Copy)]
 enum Origin {
-    /// The first item or the last, whichever is nearer zero: an outlier would be a bad origin.
-    End,
+    /// The first item of a list.
+    First,
     /// It takes another pass, but the higher moments need it.
     Mean,
     /// The first point if it is also the last, and otherwise zero.
@@ -139,16 +138,15 @@ pub fn propose(study: &Study<'_>) -> Vec<Cure> {
             };
             each.flat_map(ranked).collect::<Vec<_>>()
         };
-        texts.extend(from_lists(&[Origin::End, Origin::Mean]));
-        let first = |is_checked| from_first(study, &running, is_checked, guard.as_deref());
-        texts.extend([false, true].map(first));
+        texts.extend(from_lists(&[Origin::First, Origin::Mean]));
+        texts.push(from_first(study, &running, guard.as_deref()));
         texts.extend(from_lists(&Look::both().map(Origin::Used)));
         texts.extend(from_lists(&Look::both().map(Origin::Weighted)));
     }
     texts
         .into_iter()
         .flatten()
-        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data("shifted"))
+        .map(|text| Cure::new(text, REASON, IDENTITY).moving_data())
         .collect()
 }
 
@@ -198,6 +196,7 @@ fn weighted_mean(study: &Study<'_>, edits: &Edits<'_>, group: &Group, look: Look
 fn origin_names(edits: &mut Edits<'_>, groups: &[Group]) -> Vec<String> {
     let name = |group: &Group| match groups.len() {
         1 => edits.fresh("origin"),
+        _ if group.word.len() == 1 => edits.fresh(&format!("{}0", group.word)),
         _ => edits.fresh(&format!("{}_origin", group.word)),
     };
     groups.iter().map(name).collect()
@@ -231,72 +230,46 @@ fn from_list(
     let anchor = anchor_after(holders.iter().map(|holder| holder.bound_at).max()?)?;
     let names = origin_names(&mut edits, groups);
     edits.before(anchor, &format!("// Accuracy: {REASON}"));
-    if matches!(origin, Origin::ClosedRing) {
-        edits.before(
-            anchor,
-            &of_closed_ring(&names, &holders, &groups[0].number_type.literal(0.0))?,
+    if matches!(origin, Origin::First | Origin::ClosedRing) {
+        let (is_ring, zero) = (
+            matches!(origin, Origin::ClosedRing),
+            groups[0].number_type.literal(0.0),
         );
+        let lines = from_firsts(&edits, (&names, &holders), is_ring, guard, &zero)?;
+        edits.before(anchor, &lines);
     }
     for ((group, name), holder) in groups.iter().zip(&names).zip(&holders) {
-        let (zero, field) = (group.number_type.literal(0.0), holder.field);
+        let zero = group.number_type.literal(0.0);
         let count = group
             .number_type
             .of_integer(&format!("{}.len()", holder.text));
         let found = match origin {
-            Origin::ClosedRing => None,
+            Origin::First | Origin::ClosedRing => None,
             Origin::Used(look) => {
                 let mut reads = group.reads.iter();
                 let (_, used) = reads.find_map(|&read| ahead(study, &edits, read, look))?;
-                Some(format!(
-                    ": {} = {used}.next().unwrap_or({zero})",
-                    group.number_type.name
-                ))
+                Some(used.dot(&format!("next().unwrap_or({zero})")))
             }
-            Origin::Weighted(look) => {
-                Some(format!(" = {}", weighted_mean(study, &edits, group, look)?))
-            }
+            Origin::Weighted(look) => Some(weighted_mean(study, &edits, group, look)?),
             Origin::Mean => {
                 let (list, item) = (holder.text, holder.number("x"));
-                let sum = edits.unused("sum");
-                let sum = format!("{list}.iter().fold({zero}, |{sum}, x| {sum} + {item})");
-                Some(format!(
-                    ": {} = {}",
-                    group.number_type.name,
-                    Text::atom(sum).then(Op::Div, &count)
-                ))
-            }
-            Origin::End => {
-                let [first, last] = ["first", "last"].map(|name| edits.unused(name));
-                Some(format!(
-                    ": {} = match {} {{\n    \
-                     (Some({first}), Some({last})) if {last}{field}.abs() < {first}{field}.abs() => {},\n    \
-                     ({first}, _) => {first}.map_or({zero}, |{first}| {}),\n\
-                     }}",
-                    group.number_type.name,
-                    holder.ends(),
-                    holder.number(&last),
-                    holder.number(&first),
-                ))
+                let sum = match (group.number_type.is_generic(), holder.field) {
+                    (true, _) => {
+                        let sum = edits.unused("sum");
+                        format!("fold({zero}, |{sum}, x| {sum} + {item})")
+                    }
+                    (false, "") => format!("sum::<{}>()", group.number_type.name),
+                    (false, _) => format!("map(|x| {item}).sum::<{}>()", group.number_type.name),
+                };
+                Some(Text::atom(format!("{list}.iter().{sum}")).then(Op::Div, &count))
             }
         };
-        // Data whose squares overflow gain nothing, and moving them could overflow their sum.
         if let Some(found) = found {
-            let guard = guard.map_or(String::new(), |guard| format!("{guard} && "));
-            edits.before(
-                anchor,
-                &format!(
-                    "let {name}{found};\n\
-                 let {name} = if {guard}({name} * {name}).is_finite() {{ {name} }} else {{ {zero} }};"
-                ),
-            );
+            let guarded = guard.map(|guard| format!("if {guard} {{ {found} }} else {{ {zero} }}"));
+            let value = guarded.unwrap_or(found.0);
+            edits.before(anchor, &format!("let {name} = {value};"));
         }
-        write_moves(
-            study,
-            &mut edits,
-            (Move::Subtract, "shifted"),
-            &group.reads,
-            name,
-        );
+        write_moves(study, &mut edits, Move::Subtract, &group.reads, name);
         for &undoing in &group.undoings {
             Move::Subtract.write_undoing(
                 &mut edits,
@@ -309,46 +282,70 @@ fn from_list(
     Some(edits.finish())
 }
 
-/// Declares the origins of the coordinates of a ring, in one list or in one for each.
-fn of_closed_ring(names: &[String], holders: &[Holder<'_>], zero: &str) -> Option<String> {
-    let is_one_list = holders.iter().all(|holder| holder.text == holders[0].text);
-    let (mut ends, mut patterns, mut comparisons, mut firsts) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for (name, holder) in names.iter().zip(holders) {
-        let stem = if is_one_list {
-            ""
-        } else {
-            name.trim_end_matches("origin")
-        };
-        let (first, last) = (format!("{stem}first"), format!("{stem}last"));
-        ends.push(holder.ends());
-        patterns.push(format!("(Some({first}), Some({last}))"));
-        comparisons.push(format!(
-            "{} - {} == {zero}",
-            holder.number(&last),
-            holder.number(&first)
-        ));
-        firsts.push(holder.number(&first));
+/// One thing as it is, and several as a tuple.
+fn tuple(parts: impl IntoIterator<Item = String>) -> String {
+    match &Vec::from_iter(parts)[..] {
+        [only] => only.clone(),
+        parts => format!("({})", parts.join(", ")),
     }
-    let joined = |parts: Vec<String>| {
-        if is_one_list {
-            parts[0].clone()
-        } else {
-            format!("({})", parts.join(", "))
+}
+
+/// Declares origins at the first items of their lists. They are zero unless `guard` holds, and for
+/// a ring unless it ends where it starts.
+fn from_firsts(
+    edits: &Edits<'_>,
+    (names, holders): (&[String], &[Holder<'_>]),
+    is_ring: bool,
+    guard: Option<&str>,
+    zero: &str,
+) -> Option<String> {
+    let is_one_list = holders.iter().all(|holder| holder.text == holders[0].text);
+    let is_tested = is_ring || guard.is_some();
+    let declared = tuple(names.iter().cloned());
+    let zeros = tuple(names.iter().map(|_| zero.into()));
+    let of_list = |holders: &[Holder<'_>], zeros: &str| {
+        let [first, _] = holders[0].ends();
+        let point = tuple(holders.iter().map(|holder| holder.number("p")));
+        match holders[0].field {
+            "" => format!("{first}.copied().unwrap_or({zeros})"),
+            _ => format!("{first}.map_or({zeros}, |p| {point})"),
         }
     };
-    (names.len() > 1).then(|| {
-        format!(
-            "// Only a closed ring gives the same result from any origin.\n\
-         let ({}) = match {} {{\n    {}\n        if {} => ({}),\n    _ => ({}),\n}};",
-            names.join(", "),
-            joined(ends),
-            joined(patterns),
-            comparisons.join(" && "),
-            firsts.join(", "),
-            vec![zero; names.len()].join(", "),
-        )
-    })
+    if !is_tested && is_one_list {
+        return Some(format!("let {declared} = {};", of_list(holders, &zeros)));
+    } else if !is_tested {
+        let each = names.iter().zip(holders.chunks(1));
+        let lines = each.map(|(name, own)| format!("let {name} = {};\n", of_list(own, zero)));
+        return Some(lines.collect());
+    }
+    let (mut options, mut firsts) = (Vec::new(), Vec::new());
+    let mut tests = Vec::from_iter(guard.map(String::from));
+    for (name, holder) in names.iter().zip(holders) {
+        let stem = name.trim_end_matches("_origin").trim_end_matches('0');
+        let [first, last] = ["first", "last"].map(|end| match is_one_list {
+            true => edits.unused(end),
+            false => edits.unused(&format!("{stem}_{end}")),
+        });
+        firsts.push(holder.number(&first));
+        let closes = format!("{} == {}", holder.number(&first), holder.number(&last));
+        tests.extend(is_ring.then_some(closes));
+        let ends = holder.ends().into_iter().zip([first, last]);
+        for end in ends.take(1 + usize::from(is_ring)) {
+            options.extend((!options.contains(&end)).then_some(end));
+        }
+    }
+    let note = match is_ring {
+        true if names.len() < 2 => return None,
+        true => "// Only a closed ring gives the same result from any origin.\n",
+        false => "",
+    };
+    Some(format!(
+        "{note}let {declared} = match {} {{\n    {} if {} => {},\n    _ => {zeros},\n}};",
+        tuple(options.iter().map(|(option, _)| option.clone())),
+        tuple(options.iter().map(|(_, name)| format!("Some({name})"))),
+        tests.join(" && "),
+        tuple(firsts),
+    ))
 }
 
 /// The numbers that go into accumulators under one name in one loop, wherever they come from.
@@ -380,12 +377,7 @@ fn running_groups(study: &Study<'_>, data: &[(Data, u64)]) -> Vec<Group> {
 }
 
 /// Measures from the first number that comes, which suits an iterator and computed numbers.
-fn from_first(
-    study: &Study<'_>,
-    groups: &[Group],
-    is_checked: bool,
-    guard: Option<&str>,
-) -> Option<String> {
+fn from_first(study: &Study<'_>, groups: &[Group], guard: Option<&str>) -> Option<String> {
     let (tree, mut edits) = (&study.tree, Edits::new(&study.tree));
     // The origin lasts as long as the accumulators do.
     let mut nodes: Vec<usize> = groups.iter().flat_map(Group::nodes).collect();
@@ -395,37 +387,20 @@ fn from_first(
     edits.before(anchor, &format!("// Accuracy: {REASON}"));
     for (group, origin) in groups.iter().zip(origin_names(&mut edits, groups)) {
         let (read, zero) = (group.reads[0], group.number_type.literal(0.0));
-        let (name, written) = (
-            edits.fresh(&format!("{}_shifted", group.word)),
-            edits.written(read),
-        );
-        let value = written.read(study.references(read));
-        let first = match is_checked {
-            true => format!(
-                "if {} {{ {value} }} else {{ {zero} }}",
-                written.dot("is_finite()")
-            ),
-            false => value.0.clone(),
-        };
         let start = guard.map_or("None".into(), |guard| {
             format!("if {guard} {{ None }} else {{ Some({zero}) }}")
         });
-        edits.before(
-            anchor,
-            &format!(
-                "let mut {origin}: Option<{}> = {start};",
-                group.number_type.name
-            ),
-        );
+        edits.before(anchor, &format!("let mut {origin} = {start};"));
+        let value = edits.written(read).read(study.references(read));
+        let first = Text::atom(format!("{origin}.get_or_insert({value})")).read(1);
         let step = tree.anchors_for(&group.reads).pop()?;
-        edits.before(
+        bind_move(
+            study,
+            &mut edits,
+            (Move::Subtract, &first),
+            &group.reads,
             step,
-            &format!("let {name} = {value} - *{origin}.get_or_insert({first});"),
         );
-        for &read in &group.reads {
-            let name = name.clone();
-            edits.wrap(read, move |_| Text::atom(&name));
-        }
         let by = Text::atom(origin).dot(&format!("unwrap_or({zero})"));
         for &undoing in &group.undoings {
             Move::Subtract.write_undoing(&mut edits, undoing, &by, None)?;

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use ofp_core::engine::printer::NumberType;
-use ofp_core::engine::{Cause, Widening};
+use ofp_core::engine::{Cause, Settings};
 use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -45,7 +45,7 @@ pub struct Study<'a> {
     /// Data to experiment on, each with the seed of its choices. Their lists are of one length.
     pub ordinary: Vec<(Data, u64)>,
     pub cause: Cause,
-    pub widening: Widening,
+    pub settings: Settings,
 }
 
 impl<'a> Study<'a> {
@@ -54,7 +54,7 @@ impl<'a> Study<'a> {
         function: &'a Definition,
         meaning: &Meaning<'_>,
         cause: Cause,
-        widening: Widening,
+        settings: Settings,
     ) -> Self {
         let tree = Tree::of(function);
         let (mut seen, mut outputs) = (vec![None::<Seen>; tree.nodes.len()], BTreeSet::new());
@@ -108,7 +108,7 @@ impl<'a> Study<'a> {
             listed,
             ordinary,
             cause,
-            widening,
+            settings,
         }
     }
 
@@ -127,6 +127,18 @@ impl<'a> Study<'a> {
 
     pub fn references(&self, node: usize) -> usize {
         self.seen[node].as_ref().map_or(0, |seen| seen.references)
+    }
+
+    /// How many `*` a node needs on the left of an operator. `f32` and `f64` take a shared
+    /// reference there, and a type parameter or a `&mut` does not.
+    pub fn derefs(&self, node: usize) -> usize {
+        let (function, parent) = (self.tree.function, self.tree.nodes[node].parent);
+        let text = &function.home.text[function.range()];
+        let is_operand = parent.is_some_and(|it| matches!(self.tree.expr(it), Expr::Binary(_)));
+        let lends = ["&mut", "_mut", "ref mut", "mut self", "&'"];
+        let is_shared = is_operand || !lends.iter().any(|word| text.contains(word));
+        let is_taken = is_shared && !self.lab.layout.is_generic();
+        self.references(node).saturating_sub(usize::from(is_taken))
     }
 
     /// Whether a node stands for the items that its parent adds up or multiplies.

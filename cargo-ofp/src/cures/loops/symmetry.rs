@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use ofp_core::engine::printer::Text;
 use ofp_core::model::{FloatType, Op};
 use ofp_syntax::shape;
-use syn::Expr;
+use syn::{Expr, Stmt};
 
 use super::edits::Edits;
 use super::study::Study;
@@ -65,6 +65,21 @@ fn values(
 impl Move {
     fn amount(self) -> f64 {
         AMOUNTS[usize::from(self == Self::Divide)]
+    }
+
+    fn op(self) -> Op {
+        match self {
+            Self::Subtract => Op::Sub,
+            Self::Divide => Op::Div,
+        }
+    }
+
+    /// What is added to the name of a moved number.
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Subtract => "shifted",
+            Self::Divide => "scaled",
+        }
     }
 
     fn apply(self, value: f64) -> f64 {
@@ -164,12 +179,7 @@ impl Move {
 
     /// Moves the numbers at a node by the variable `by`.
     pub fn write<'a>(self, study: &Study<'_>, edits: &mut Edits<'a>, node: usize, by: &str) {
-        let op = if self == Self::Subtract {
-            Op::Sub
-        } else {
-            Op::Div
-        };
-        let (by, references) = (Text::atom(by), study.references(node));
+        let (op, by, references) = (self.op(), Text::atom(by), study.derefs(node));
         if study.is_items(node) {
             let name = if by.0 == "x" { "item" } else { "x" };
             let moved = Text::atom(name).read(references).then(op, &by);
@@ -199,6 +209,7 @@ impl Move {
             (Self::Divide, true) => Op::Mul,
             (Self::Divide, false) => Op::Div,
         };
+        edits.rename(node, self.suffix());
         edits.wrap(node, move |value| {
             (0..times.abs()).fold(value, |value, _| value.then(op, &by))
         });
@@ -260,15 +271,54 @@ pub fn word_for(text: &str) -> String {
     singular.unwrap_or(word).into()
 }
 
-/// Moves the numbers at `reads` by `by`. One that is read several times is moved once, into a
-/// variable whose name ends in `suffix`.
-pub fn write_moves(
+/// Whether these are all the reads of a variable from an anchor on, so that a `let` there can take
+/// its name over.
+fn can_shadow(study: &Study<'_>, reads: &[usize], anchor: usize) -> bool {
+    let tree = &study.tree;
+    let name = shape::variable(tree.expr(reads[0]));
+    let mut later = tree.all().filter(|&node| {
+        let is_in_sight = (tree.anchors[anchor].sight).contains(&tree.nodes[node].range.start);
+        is_in_sight && shape::variable(tree.expr(node)) == name
+    });
+    name.is_some() && tree.repeater(reads[0]).is_some() && later.all(|node| reads.contains(&node))
+}
+
+/// Moves the one number at `reads` by `by`, in a `let` before an anchor.
+pub fn bind_move(
     study: &Study<'_>,
     edits: &mut Edits<'_>,
-    (how, suffix): (Move, &str),
+    (how, by): (Move, &Text),
     reads: &[usize],
-    by: &str,
+    anchor: usize,
 ) {
+    let written = edits.written(reads[0]);
+    let moved = written.read(study.derefs(reads[0])).then(how.op(), by);
+    if can_shadow(study, reads, anchor) {
+        // It goes ahead of the sums before it, beside the moves of other variables.
+        let anchors = &study.tree.anchors;
+        let is_step = |&earlier: &usize| {
+            matches!(anchors[earlier].statement, Some(Stmt::Expr(step, _)) if shape::updated(step).is_some())
+                && can_shadow(study, reads, earlier)
+        };
+        let before = (0..anchor)
+            .rev()
+            .filter(|&it| anchors[it].sight.end == anchors[anchor].sight.end);
+        let first = before.take_while(is_step).last().unwrap_or(anchor);
+        return edits.before(first, &format!("let {written} = {moved};"));
+    }
+    let name = edits.fresh(&match word_for(&written.0) {
+        letter if letter.len() == 1 && how == Move::Subtract => format!("d{letter}"),
+        word => format!("{word}_{}", how.suffix()),
+    });
+    edits.before(anchor, &format!("let {name} = {moved};"));
+    for &read in reads {
+        let name = Text::atom(&name);
+        edits.wrap(read, move |_| name.clone());
+    }
+}
+
+/// Moves the numbers at `reads` by `by`. One that is read several times is moved once.
+pub fn write_moves(study: &Study<'_>, edits: &mut Edits<'_>, how: Move, reads: &[usize], by: &str) {
     let tree = &study.tree;
     let mut rest = reads.to_vec();
     while let Some(&first) = rest.first() {
@@ -277,29 +327,14 @@ pub fn write_moves(
         };
         let same: Vec<usize> = rest.extract_if(.., is_same).collect();
         let is_pure = !study.is_items(first) && shape::is_pure(tree.expr(first));
-        let anchor = tree
-            .anchors_for(&same)
-            .pop()
-            .filter(|_| same.len() > 2 && is_pure);
-        let Some(anchor) = anchor else {
-            same.into_iter()
-                .for_each(|read| how.write(study, edits, read, by));
-            continue;
+        let is_shorter = |&anchor: &usize| {
+            let has_block = tree.anchors[anchor].statement.is_some();
+            same.len() > 2 || same.len() == 2 && has_block && can_shadow(study, &same, anchor)
         };
-        let name = edits.fresh(&format!("{}_{suffix}", word_for(tree.text(first))));
-        let op = if how == Move::Subtract {
-            Op::Sub
-        } else {
-            Op::Div
-        };
-        let moved = edits
-            .written(first)
-            .read(study.references(first))
-            .then(op, &Text::atom(by));
-        edits.before(anchor, &format!("let {name} = {moved};"));
-        for read in same {
-            let name = name.clone();
-            edits.wrap(read, move |_| Text::atom(&name));
+        let anchor = tree.anchors_for(&same).pop();
+        match anchor.filter(|anchor| is_pure && is_shorter(anchor)) {
+            Some(anchor) => bind_move(study, edits, (how, &Text::atom(by)), &same, anchor),
+            None => (same.iter()).for_each(|&read| how.write(study, edits, read, by)),
         }
     }
 }

@@ -18,11 +18,12 @@ use syn::Expr;
 use super::Cure;
 use super::edits::Edits;
 use super::study::Study;
-use crate::index::items::range;
+use super::tree::Tree;
+use crate::index::items::{Definition, range};
 use crate::interpreter::machine::Kind;
 
 const REASONS: [&str; 2] = [
-    "the sums need more digits and range than f32 has, so keep them in f64 and round once.",
+    "the sums need more digits and range than f32 has, so keep them in f64.",
     "the sums cancel by more digits than f64 has, so carry their rounding errors up to that point.",
 ];
 
@@ -37,16 +38,19 @@ struct Wide<'a> {
 }
 
 pub fn propose_f64(study: &Study<'_>) -> Vec<Cure> {
-    let wide = Wide::of(study, FloatType::F32).filter(|_| study.widening.f64);
-    let text = wide.and_then(|wide| wide.write(false));
+    let wide = Wide::of(study, FloatType::F32).filter(|_| study.settings.widening.f64);
+    let text = wide.and_then(|wide| wide.write(false)).map(|text| {
+        let mended = study.tree.function.edited(&text);
+        mended.as_ref().and_then(with_named_total).unwrap_or(text)
+    });
     text.map(|text| Cure::new(text, REASONS[0], "the same sums, in f64"))
         .into_iter()
         .collect()
 }
 
 pub fn propose_carried(study: &Study<'_>) -> Vec<Cure> {
-    let applies =
-        study.widening.runtime && matches!(study.cause, Cause::Cancellation | Cause::Accumulation);
+    let applies = study.settings.widening.runtime
+        && matches!(study.cause, Cause::Cancellation | Cause::Accumulation);
     let wide = Wide::of(study, FloatType::F64).filter(|_| applies);
     // A variance that is truly zero can come out just below it, and the root of that is NaN.
     let texts = wide
@@ -62,6 +66,37 @@ pub fn propose_carried(study: &Study<'_>) -> Vec<Cure> {
             )
         })
         .collect()
+}
+
+/// The function with a `let` for a sum that a longer formula starts with, which rustfmt would
+/// otherwise spread over many lines.
+fn with_named_total(function: &Definition) -> Option<String> {
+    let tree = Tree::of(function);
+    let starts_formula = |node: usize| {
+        let anchor = *tree.nodes[node].anchors.last()?;
+        let start = tree.anchors[anchor].start;
+        let outer: Vec<usize> = (tree.above(node))
+            .take_while(|&it| tree.nodes[it].range.start >= start)
+            .collect();
+        let is_first = |&it: &usize| {
+            (tree.op(it).is_some() || matches!(tree.expr(it), Expr::Cast(_)))
+                && shape::updated(tree.expr(it)).is_none()
+                && tree.contains(tree.nodes[it].children[0], node)
+        };
+        let is_inner = outer
+            .iter()
+            .any(|&it| matches!(tree.expr(it), Expr::Binary(_)));
+        let is_statement = tree.anchors[anchor].statement.is_some();
+        (is_statement && is_inner && outer.len() > 2 && outer.iter().all(is_first))
+            .then_some((node, anchor))
+    };
+    let mut totals = tree.all().filter(|&node| tree.is_total(node));
+    let (node, anchor) = totals.find_map(starts_formula)?;
+    let mut edits = Edits::new(&tree);
+    let name = edits.fresh(&tree.method(node)?.replace("sum", "total"));
+    edits.before(anchor, &format!("let {name} = {};", tree.text(node)));
+    edits.wrap(node, move |_| Text::atom(&name));
+    Some(edits.finish())
 }
 
 impl<'a> Wide<'a> {
@@ -180,6 +215,21 @@ impl<'a> Wide<'a> {
         }
         for &node in &lifted {
             self.lift(&mut edits, node)?;
+        }
+        // A square converts its number once.
+        for &node in self
+            .ops
+            .iter()
+            .filter(|_| is_single && study.settings.library.std)
+        {
+            if let (Some(Op::Mul), &[a, b]) = (study.op(node), &study.inputs(node)[..])
+                && lifted.contains(&a)
+                && tree.text(a) == tree.text(b)
+                && shape::is_pure(tree.expr(a))
+                && shape::updated(tree.expr(node)).is_none()
+            {
+                edits.rebuild(node, |operands| operands[0].dot("powi(2)"));
+            }
         }
         let mut narrowed = Vec::new();
         for (node, _) in study

@@ -369,17 +369,16 @@ impl Mover<'_> {
     fn add_awkward(&mut self, length: usize) {
         let data = self.drawn(length);
         let data = self.with_other_scalars(data, true);
-        let (far, greatest) = (self.offsets()[2], self.float().greatest());
+        let far = self.offsets()[2];
         let mut rng = self.rng.fork();
         self.add_mapped(Reach::Awkward, &data, |_, _, _| rng.f64() * 20.0 - 10.0);
         self.add_mapped(Reach::Awkward, &data, |_, _, _| far + rng.f64());
         self.add_mapped(Reach::Awkward, &data, |_, _, _| (rng.f64() - 0.5) * 3000.0);
-        self.add_mapped(Reach::Extreme, &data, |_, _, _| {
-            (rng.f64() - 0.5) * greatest
-        });
         self.add_mapped(Reach::Awkward, &data, |_, _, _| 0.0);
         for at in [0, length.saturating_sub(1), length / 2] {
-            let odd = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.0, far][self.rng.usize(..5)];
+            // The first item may be the origin, so what an outlier costs there is a known limit.
+            let kinds = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.0, far];
+            let odd = kinds[self.rng.usize(..kinds.len() - usize::from(at == 0))];
             self.add_mapped(
                 Reach::Awkward,
                 &data,

@@ -62,7 +62,7 @@ fn what_is_formatted_stored_or_compared_gets_its_true_value() {
 }
 
 #[test]
-fn a_shifted_sum_is_renamed_though_the_cure_would_use_its_name() {
+fn a_sum_that_only_goes_into_the_result_keeps_its_name() {
     let source = "fn f(xs: &[F]) -> F {
     let (mut n, mut first, mut second) = (0.0, 0.0, 0.0);
     for &x in xs {
@@ -72,7 +72,35 @@ fn a_shifted_sum_is_renamed_though_the_cure_would_use_its_name() {
     }
     second / n - (first / n).powi(2)
 }";
-    assert_mended(DOUBLE, &[], &[(source, "first_shifted += x_shifted;")]);
+    assert_mended(DOUBLE, &[], &[(source, "first += x;")]);
+}
+
+#[test]
+fn an_item_that_is_also_read_as_it_is_keeps_its_value() {
+    let source = variance("out: &mut Vec<F>", "", "").replace("x * x;", "x * x;\n out.push(x);");
+    assert_mended(DOUBLE, &[], &[(&source, "let dx = x - origin;")]);
+}
+
+#[test]
+fn a_list_that_is_drained_is_looked_at_first() {
+    let source = "fn f(xs: &mut Vec<F>) -> F {
+    let mut sum: F = 0.0;
+    while let Some(x) = xs.pop() { sum += x.exp(); }
+    sum.ln()
+}";
+    // From `MIN`, items that are all `-inf` still give `-inf`.
+    let top = "let top = xs.iter().copied().fold(f64::MIN, f64::max);\n    while";
+    assert_mended(DOUBLE, &[], &[(source, top)]);
+}
+
+#[test]
+fn a_widened_sum_gets_a_line_of_its_own() {
+    let source = "fn f(xs: &[F]) -> F {
+    (xs.iter().map(|x| x * x).sum::<F>() / xs.len() as F).sqrt()
+}";
+    let expected = "let total = xs.iter().map(|x| f64::from(*x).powi(2)).sum::<f64>();
+    (total / xs.len() as f64).sqrt() as f32";
+    assert_mended(SINGLE, &[], &[(source, expected)]);
 }
 
 #[test]
@@ -154,7 +182,7 @@ fn a_symmetry_of_the_tests_arguments_alone_is_not_used() {
     }
     sxy - sx * sy / xs.len() as F
 }";
-    assert_mended(DOUBLE, &[], &[(zipped, "if xs.len() == ys.len() && ")]);
+    assert_mended(DOUBLE, &[], &[(zipped, "if xs.len() == ys.len() => ")]);
 }
 
 #[test]
@@ -196,8 +224,7 @@ fn no_top_is_taken_out_where_another_exponential_would_leave_the_range() {
     all.ln() - some.ln()
 }",
     ];
-    let refusal = "it changes whether the result is finite";
-    assert_mended(DOUBLE, &[], &sources.map(|source| (source, refusal)));
+    assert_mended(DOUBLE, &[], &sources.map(|source| (source, "refused")));
 }
 
 #[test]

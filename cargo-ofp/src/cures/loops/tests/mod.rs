@@ -87,7 +87,7 @@ const DOUBLE: &[FloatType] = &[FloatType::F64];
 const SINGLE: &[FloatType] = &[FloatType::F32];
 
 #[test]
-fn moments_are_measured_from_an_end_of_the_data() {
+fn moments_are_measured_from_the_first_item() {
     assert_mended(
         BOTH,
         &[],
@@ -98,7 +98,7 @@ fn moments_are_measured_from_an_end_of_the_data() {
     let n = T::from(xs.len()).unwrap();
     q / n - (s / n).powi(2)
 }",
-                "let x_shifted = x - origin;",
+                "let x = x - origin;",
             ),
             (
                 "fn f(xs: &[F]) -> (F, F) {
@@ -122,7 +122,7 @@ fn moments_are_measured_from_an_end_of_the_data() {
     let n = xs.len() as F;
     Some((sxy - sx * sy / n) / (n - 1.0))
 }",
-                "(xs[i] - x_origin) * (ys[i] - y_origin)",
+                "(xs[i] - x0) * (ys[i] - y0)",
             ),
             (
                 "fn f(points: &[(F, F)]) -> (F, F) {
@@ -137,7 +137,7 @@ fn moments_are_measured_from_an_end_of_the_data() {
     let slope = (n * sxy - sx * sy) / (n * sxx - sx * sx);
     (slope, (sy - slope * sx) / n)
 }",
-                "* x_origin",
+                "let x = x - x0;\n        let y = y - y0;\n",
             ),
             (
                 "fn f(xs: &[F]) -> F {
@@ -146,7 +146,7 @@ fn moments_are_measured_from_an_end_of_the_data() {
     let (m1, m2, m3) = (moment(1), moment(2), moment(3));
     (m3 - 3.0 * m1 * m2 + 2.0 * m1.powi(3)) / (m2 - m1 * m1).powf(1.5)
 }",
-                "(*x - origin).powi(k)",
+                "(x - origin).powi(k)",
             ),
         ],
     );
@@ -196,7 +196,7 @@ fn only_a_closed_ring_is_moved() {
                 "fn f<T: Float>(ring: &[P<T>]) -> T {
     ring.windows(2).fold(T::zero(), |sum, e| sum + (e[0].x * e[1].y - e[0].y * e[1].x))
 }",
-                "if last.x - first.x == T::zero() && ",
+                "if first.x == last.x && ",
             ),
             (
                 "fn f(ring: &[P]) -> P {
@@ -209,7 +209,7 @@ fn only_a_closed_ring_is_moved() {
     }
     P { x: x / (3.0 * area), y: y / (3.0 * area) }
 }",
-                "(3.0 * area_shifted) + y_origin",
+                "(3.0 * area) + y0",
             ),
         ],
     );
@@ -221,7 +221,7 @@ fn only_a_closed_ring_is_moved() {
     let n = p.len();
     (0..n).map(|i| p[i][0] * p[(i + 1) % n][1] - p[(i + 1) % n][0] * p[i][1]).sum::<F>().abs() / 2.0
 }",
-            "(p[i][0] - x_origin)",
+            "(p[i][0] - x0)",
         )],
     );
 }

@@ -18,7 +18,7 @@ fn each_row_and_each_computed_list_has_its_own_origin() {
         row.iter_mut().for_each(|x| *x = (*x - mean) / (variance + 1e-5).sqrt());
     }
 }",
-            "(row.first(), row.last())",
+            "row.first().copied()",
         )],
     );
     assert_mended(
@@ -30,7 +30,7 @@ fn each_row_and_each_computed_list_has_its_own_origin() {
     let n = logs.len() as F;
     logs.iter().map(|r| r * r).sum::<F>() / n - (logs.iter().sum::<F>() / n).powi(2)
 }",
-            "(logs.first(), logs.last())",
+            "logs.first().copied()",
         )],
     );
 }
@@ -47,7 +47,7 @@ fn f(data: &[F]) -> F {
     let n = data.len() as F;
     dot(data, data) / n - (total(data) / n).powi(2)
 }",
-            "(*p - origin) * (*q - origin)",
+            "(p - origin) * (q - origin)",
         )],
     );
     assert_mended(
@@ -58,7 +58,7 @@ fn f(data: &[F]) -> F {
 fn f(ring: &[P]) -> F {
     ring.windows(2).map(|e| e[0].cross(&e[1])).sum()
 }",
-            "(e[0].x - x_origin) * (e[1].y - y_origin)",
+            "(e[0].x - x0) * (e[1].y - y0)",
         )],
     );
 }
@@ -96,7 +96,7 @@ fn exponentials_are_mended_in_one_pass_and_under_a_logarithm() {
     let total: F = xs.iter().map(|x| x.exp()).sum();
     xs.iter().map(|x| (x.exp() / total).ln()).collect()
 }",
-                "*x - top - total_scaled.ln()",
+                "x - top - total.ln()",
             ),
         ],
     );
@@ -149,7 +149,7 @@ fn points_and_rows_of_a_fixed_width_are_not_taken_for_the_data() {
     }
     twice / 2.0
 }",
-            "(corners.first(), corners.last())",
+            "corners.first().map_or((0.0, 0.0), |p| (p[0], p[1]))",
         )],
     );
     assert_mended(
