@@ -1,29 +1,29 @@
-//! Puts a cure in the place of one expression: as it is if it is short, or else as a helper.
+//! Puts a cure in the place of one expression, in the user's own names.
 
 use std::collections::HashMap;
 
 use ofp_core::engine::printer::{
     Formula, Head, Precedence, Renderer, Step, Term, Text, exact, indented,
 };
-use ofp_core::engine::{Edit, is_standard_constant};
+use ofp_core::engine::{Edit, depends_on_a_type, is_named_for, is_standard_constant};
 use ofp_core::model::{FloatType, SiteId};
 use ofp_syntax::shape;
 use syn::Expr;
 
 use super::body::{Body, Draft, marked};
-use super::operands::{Operands, Search, Wanted, holder};
+use super::operands::{Operands, Search, Wanted, holder, noun};
 use crate::edit;
 use crate::index::names_in;
 
-/// More would bury the user's own code.
-const MOST_LETS: usize = 3;
+/// The longest operand that a comment quotes.
+const QUOTED: usize = 24;
 
 /// How one edit is to be written.
 pub struct Style<'a> {
-    /// The name of its helper, if it gets one.
-    pub helper: &'a str,
-    /// Whether it gets one even if it is short.
-    pub prefers_helper: bool,
+    /// The name of the function that holds a copy of its cure, for a test.
+    pub copy: &'a str,
+    /// Whether each operand gets a `let` with its type, which the compiler may not infer in place.
+    pub states_types: bool,
     /// Whether to take the less likely guess about references.
     pub second_guess: bool,
     /// `core` or `std`, as a path in the crate starts.
@@ -63,26 +63,12 @@ impl Writer<'_> {
     pub fn draft(&self) -> Result<(Draft, edit::Replacement), String> {
         let (body, formula, splice) = (self.body, self.formula, &self.edit.splice);
         self.refusal().map_or(Ok(()), Err)?;
-        let steps = formula.all_steps();
-        let lets = steps
-            .iter()
-            .filter(|it| matches!(it, Step::Let(..)))
-            .count();
-        let arms = steps
-            .iter()
-            .filter(|it| matches!(it, Step::Arm(..)))
-            .count();
-        // At another type, a cure with two answers of its own would need a third.
-        let is_short = !self.style.prefers_helper
-            && lets <= MOST_LETS
-            && arms + usize::from(self.is_typed() && formula.is_total()) <= 1
-            && !formula.has(|head| matches!(head, Head::Series(_) | Head::Rounded));
         let parameters = &formula.parameters;
-        let turn = |position: usize| match is_short {
-            _ if !self.is_total() => None,
-            true => only_use(formula, &parameters[position]).filter(|_| arms == 0),
-            false => Some(position),
-        };
+        let is_straight = self.is_total()
+            && !self.style.states_types
+            && !(formula.steps.iter()).any(|it| matches!(it, Step::Arm(..)));
+        let turn =
+            |position: usize| only_use(formula, &parameters[position]).filter(|_| is_straight);
         let wanted = splice.inputs.iter().enumerate();
         let wanted = wanted.map(|(position, input)| Wanted {
             name: &parameters[position],
@@ -106,25 +92,18 @@ impl Writer<'_> {
         let reason = in_own_names(&self.edit.reason, parameters, &operands.values);
         draft.edits.append(&mut operands.edits);
 
-        let value = match is_short {
-            true => {
-                let names = parameters.iter().cloned().zip(operands.values.clone());
-                let renderer = self.in_own_terms(names.collect());
-                let (own, value) =
-                    self.in_place(renderer, &formula.steps, &original, self.is_typed());
-                lets.extend(own);
-                value
+        let mut names = HashMap::new();
+        for (parameter, mut value) in parameters.iter().zip(operands.values.clone()) {
+            if self.style.states_types {
+                let name = body.fresh(&format!("{parameter}_value"));
+                lets.push(format!("let {name}: {} = {value};", body.number.name));
+                value = Text::atom(name);
             }
-            false => {
-                draft.helpers.push(self.helper(self.style.helper));
-                let arguments: Vec<_> = operands.values.iter().map(|value| &*value.0).collect();
-                let call = format!("{}({})", self.style.helper, arguments.join(", "));
-                Text::atom(match self.is_total() {
-                    true => call,
-                    false => format!("{call}.unwrap_or({})", original.0),
-                })
-            }
-        };
+            names.insert(parameter.clone(), value);
+        }
+        let renderer = self.in_own_terms(names);
+        let (own, value) = self.in_place(renderer, &formula.steps, &original, self.is_typed());
+        lets.extend(own);
         let value = self.put(&reason, lets, value, operands, &mut draft);
         Ok((draft, value))
     }
@@ -161,11 +140,14 @@ impl Writer<'_> {
         let of_callees = splice.callee_constants.iter();
         let mut lines = Vec::new();
         for (name, needs_cast, value) in own.chain(of_callees.map(|(n, v)| (&**n, true, *v))) {
-            if is_standard_constant(name, splice.float, value) {
+            if is_standard_constant(name, splice.float, value) || is_named_for(name, value) {
                 continue;
             }
-            if name.starts_with(char::is_uppercase) && name.contains("::") || name.contains('<') {
-                return Err(format!("it holds only while `{name}` is {value:?}"));
+            if depends_on_a_type(name) {
+                return Err(format!(
+                    "the cure takes `{name}` to be {value:?}, and another type may give it another value; \
+                     if none does, write the number or a plain constant there"
+                ));
             }
             let cast = if needs_cast {
                 format!(" as {float}")
@@ -197,6 +179,11 @@ impl Writer<'_> {
                 let path = format!("{float}::consts::{name}");
                 renderer.names.insert(path, Text::atom(written));
             }
+            // The user's trait may have no other way to say it.
+            if is_named_for(written, value) && self.body.number.is_generic() {
+                let literal = Text::atom(self.body.number.literal(value));
+                renderer.known.insert(literal.squeezed(), written.into());
+            }
         }
         renderer
     }
@@ -210,30 +197,50 @@ impl Writer<'_> {
         original: &Text,
         is_typed: bool,
     ) -> (Vec<String>, Text) {
-        let is_let = |step: &&Step| matches!(step, Step::Let(..) | Step::Reason(_));
-        let (lets, rest) = steps.split_at(steps.iter().take_while(is_let).count());
-        let lets = self.bind(&mut renderer, lets);
+        let (lets, rest) = leading_lets(steps);
+        let mut lets = self.bind(&mut renderer, lets);
         let typed = is_typed.then(|| self.body.number.compared_with_verified("=="));
-        let (guard, then, otherwise) = match (rest, typed) {
-            ([Step::Arm(guard, then), rest @ ..], None) => {
-                (renderer.guard(guard).0, &then[..], rest)
+        let (mut inner, mut guards) = (renderer.clone(), Vec::from_iter(typed.clone()));
+        let (mut then, otherwise) = match (rest, typed) {
+            ([Step::Arm(guard, then), rest @ ..], _) if !is_typed || rest.is_empty() => {
+                guards.push(renderer.guard(guard));
+                (&then[..], rest)
             }
-            ([Step::Arm(guard, then), rest @ ..], Some(typed)) => {
-                let guard = renderer.guard(guard).at(Precedence::And);
-                (format!("{typed} && {guard}"), &then[..], rest)
-            }
+            ([_, ..], Some(_)) => (rest, &[][..]),
             ([Step::Answer(value), ..], None) => return (lets, renderer.text(value)),
-            ([_, ..], Some(typed)) => (typed.0, rest, &[][..]),
             _ => return (lets, renderer.or_known(original.clone())),
         };
-        let [otherwise, then] = [otherwise, then].map(|steps| {
-            let (lines, value) = self.in_place(renderer.clone(), steps, original, false);
-            let lines = lines.iter().chain([&value.0]);
-            String::from_iter(lines.map(|line| format!("    {line}\n")))
-        });
+        // An arm that is all of another joins its test, so that what follows is written once.
+        while let (own, [Step::Arm(guard, inside)]) = leading_lets(then) {
+            lets.extend(self.bind(&mut inner, own));
+            guards.push(inner.guard(guard));
+            then = inside;
+        }
+        let guard = match &guards[..] {
+            [only] => only.0.clone(),
+            all => Vec::from_iter(all.iter().map(|it| it.at(Precedence::And))).join(" && "),
+        };
+        let block = |(lines, value): (Vec<String>, Text)| {
+            format!(
+                "{{\n{}}}",
+                indented(&[lines, vec![value.0]].concat().join("\n"))
+            )
+        };
+        let then = block(self.in_place(inner, then, original, false));
+        let otherwise = match self.in_place(renderer, otherwise, original, false) {
+            (lines, value)
+                if lines.is_empty()
+                    && value.1 == Precedence::Loose
+                    && !otherwise.is_empty()
+                    && value.0.starts_with("if ") =>
+            {
+                value.0
+            }
+            other => block(other),
+        };
         (
             lets,
-            Text::loose(format!("if {guard} {{\n{then}}} else {{\n{otherwise}}}")),
+            Text::loose(format!("if {guard} {then} else {otherwise}")),
         )
     }
 
@@ -271,7 +278,14 @@ impl Writer<'_> {
                 renderer.names.insert(names[0].clone(), value);
                 continue;
             }
-            let fresh: Vec<_> = names.iter().map(|name| self.body.fresh(name)).collect();
+            // Operands are widened under their own names, which the user's code still has.
+            let free = |name: &String| match renderer.names.get(name) {
+                Some(_) if self.formula.parameters.contains(name) => self
+                    .body
+                    .fresh(&format!("wide_{}", name.replace("operand", "value"))),
+                _ => self.body.fresh(name),
+            };
+            let fresh: Vec<_> = names.iter().map(free).collect();
             (renderer.names).extend(names.iter().cloned().zip(fresh.iter().map(Text::atom)));
             if let [only] = &fresh[..] {
                 renderer.known.insert(value.squeezed(), only.clone());
@@ -281,57 +295,31 @@ impl Writer<'_> {
         lines
     }
 
-    /// The cure as a function of this name.
-    pub fn helper(&self, name: &str) -> String {
+    /// The cure as a function.
+    pub fn copy(&self) -> String {
         let (formula, number) = (self.formula, &self.body.number);
-        let replaced = ofp_syntax::one_line(self.body.expr(self.edit.splice.site));
-        let replaced = match replaced.chars().count() {
-            0..=64 => format!("`{replaced}`"),
-            _ => format!("a value in `{}`", self.body.item.sig.ident),
+        let result = match formula.is_total() {
+            true => number.name.clone(),
+            false => format!("Option<{}>", number.name),
         };
-        let (result, doc) = match self.is_total() {
-            true => (
-                number.name.clone(),
-                format!("An accurate form of {replaced}."),
-            ),
-            false => (
-                format!("Option<{}>", number.name),
-                format!("An accurate form of {replaced}, where it needs one."),
-            ),
-        };
-        let parameters = formula
-            .parameters
-            .iter()
-            .map(|it| format!("{it}: {}", number.name));
-        let mut start: String = formula.tables.iter().map(Renderer::table).collect();
-        if self.is_typed() {
-            let is_other = number.compared_with_verified("!=");
-            start += &format!("if {is_other} {{\n    return None;\n}}");
-        }
-        // An only reason has been given at the call.
-        let mut steps = formula.steps.clone();
-        let reasons = formula
-            .all_steps()
-            .into_iter()
-            .filter(|it| matches!(it, Step::Reason(_)));
-        let given = Step::Reason(self.edit.reason.clone());
-        if reasons.eq([&given]) {
-            steps.retain(|step| *step != given);
-        }
+        let parameters = (formula.parameters.iter()).map(|it| format!("{it}: {}", number.name));
         format!(
-            "/// {doc}\n{}#[inline]\nfn {name}{}({}) -> {result} {{\n{}{}}}",
-            formula.allowances(false),
+            "fn {}{}({}) -> {result} {{\n{}}}",
+            self.style.copy,
             number.parameter(),
             Vec::from_iter(parameters).join(", "),
-            indented(&start),
-            self.renderer().body(&steps, !self.is_total()),
+            self.renderer().body(&formula.steps, !formula.is_total()),
         )
     }
 
-    /// A call of the helper of this name, as a float.
-    pub fn call(&self, name: &str, arguments: &[String]) -> String {
-        let unwrap = if self.is_total() { "" } else { ".unwrap()" };
-        format!("{name}({}){unwrap}", arguments.join(", "))
+    /// A call of that function, as a float.
+    pub fn call(&self, arguments: &[String]) -> String {
+        let unwrap = if self.formula.is_total() {
+            ""
+        } else {
+            ".unwrap()"
+        };
+        format!("{}({}){unwrap}", self.style.copy, arguments.join(", "))
     }
 
     fn put(
@@ -348,14 +336,12 @@ impl Writer<'_> {
             body.bound.borrow_mut().extend(operands.inner);
         }
         let parent = body.parent(site).map(|parent| body.expr(parent));
+        let is_argument = parent.is_some_and(|parent| shape::method(parent).is_some());
         let is_operand = body.needed(site) > Precedence::Loose
-            || matches!(
-                parent,
-                Some(Expr::Call(_) | Expr::MethodCall(_) | Expr::Array(_))
-            );
+            || is_argument
+            || matches!(parent, Some(Expr::Array(_)));
         if value.1 == Precedence::Loose && is_operand && can_hoist {
-            let is_argument = parent.is_some_and(|parent| shape::method(parent).is_some());
-            let name = body.fresh(if is_argument { "argument" } else { "accurate" });
+            let name = body.fresh(if is_argument { "argument" } else { noun(expr) });
             lets.push(format!("let {name} = {};", value.0));
             value = Text::atom(name);
         }
@@ -385,6 +371,12 @@ impl Writer<'_> {
     }
 }
 
+/// The `let`s and reasons that some steps start with, and the rest.
+fn leading_lets(steps: &[Step]) -> (&[Step], &[Step]) {
+    let is_let = |step: &&Step| matches!(step, Step::Let(..) | Step::Reason(_));
+    steps.split_at(steps.iter().take_while(is_let).count())
+}
+
 /// If a formula says a name just once, how many terms come first.
 fn only_use(formula: &Formula, name: &str) -> Option<usize> {
     let (terms, variable) = (formula.terms(), Term::name(name));
@@ -392,17 +384,25 @@ fn only_use(formula: &Formula, name: &str) -> Option<usize> {
     (uses.next()).filter(|_| uses.next().is_none() && formula.bound().all(|it| it != name))
 }
 
-/// A cure's reason, where each operand that has a name of its own in the fix goes by that.
+/// A cure's reason, with each operand as the fix writes it.
 fn in_own_names(reason: &str, parameters: &[String], operands: &[Text]) -> String {
     let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
-    let is_name = |text: &&Text| text.0.chars().all(|c| is_word(c) || c == ':');
+    let quoted = |text: &Text| match text
+        .0
+        .trim_end_matches(" as f64")
+        .trim_end_matches(" as f32")
+    {
+        long if long.len() > QUOTED || long.contains(['\n', '{']) => "(..)".into(),
+        name if !name.contains(' ') => name.trim_start_matches('*').into(),
+        _ => text.at(Precedence::Atom),
+    };
     let renamed = |piece: &str| {
         let word = piece.trim_end_matches(|c| !is_word(c));
         let operand = parameters
             .iter()
             .position(|it| it == word)
             .map(|at| &operands[at]);
-        let name = operand.filter(is_name).map_or(word, |text| &text.0);
+        let name = operand.map_or(word.into(), quoted);
         format!("{name}{}", &piece[word.len()..])
     };
     reason

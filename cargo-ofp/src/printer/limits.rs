@@ -3,13 +3,12 @@
 use super::body::Draft;
 use super::request::Request;
 
-/// A longer fix, tables and comments aside, is more than a maintainer would take into their source.
+/// A longer fix, comments aside, is more than a maintainer would take into their source.
 pub const MOST_LINES: usize = 20;
 
 /// The methods that a cure may call which are not in every Rust, and the minor release of each.
-const RECENT: [(&str, u32); 10] = [
+const RECENT: [(&str, u32); 9] = [
     (".copysign(", 35),
-    (".rfold(", 27),
     (".clamp(", 50),
     ("].map(", 55),
     (".is_subnormal(", 53),
@@ -39,11 +38,7 @@ pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
     let minor = request
         .rust_version
         .and_then(|v| v.split('.').nth(1)?.parse().ok());
-    let code = draft
-        .edits
-        .iter()
-        .map(|(_, text)| text)
-        .chain(&draft.helpers);
+    let code = draft.edits.iter().map(|(_, text)| text);
     let code: String = code.flat_map(|text| [text, "\n"]).collect();
     let is_code = |line: &&str| {
         let line = line.trim_start().trim_start_matches('-');

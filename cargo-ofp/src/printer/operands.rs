@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use ofp_core::engine::printer::{Precedence, Text};
-use ofp_core::model::{SiteId, Splice};
+use ofp_core::model::{Op, SiteId, Splice};
 use ofp_syntax::{Syntax, one_line, shape};
 use syn::{BinOp, Expr, UnOp};
 
@@ -367,12 +367,31 @@ impl Search<'_> {
     fn name_for(&self, site: SiteId, name: &str) -> String {
         let expr = self.body.expr(site);
         let inner = unwrapped_name(expr);
-        let name = inner.as_deref().unwrap_or(name).trim_end_matches("_get");
+        // The engine has no name for an operand that is more than a place or a call.
+        let is_nameless =
+            name.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit()) == "operand";
+        let is_exponent = self.is_exponent(site);
+        let name = match inner.as_deref() {
+            Some(inner) => inner,
+            None if is_nameless && is_exponent => "exponent",
+            None if is_nameless => noun(expr),
+            None => name,
+        };
+        let name = name.trim_end_matches("_get");
         let is_call = matches!(expr, Expr::Call(_) | Expr::MethodCall(_));
         match is_call && self.body.is_taken(name) {
             true => self.body.fresh(&format!("{name}_value")),
             false => self.body.fresh(name),
         }
+    }
+
+    /// Whether a site is the exponent of a `powi`.
+    fn is_exponent(&self, site: SiteId) -> bool {
+        let body = self.body;
+        body.parent(site).is_some_and(|parent| {
+            matches!(body.expr(parent), Expr::MethodCall(call) if call.method == "powi"
+                && !std::ptr::eq(shape::bare(&call.receiver), body.expr(site)))
+        })
     }
 
     /// The value that was taken for `input` at the site `read`, cast if it is an integer.
@@ -383,11 +402,7 @@ impl Search<'_> {
             Expr::Call(_) => read != input,
             _ => false,
         };
-        let is_exponent = body.parent(input).is_some_and(|parent| {
-            matches!(body.expr(parent), Expr::MethodCall(call) if call.method == "powi"
-                && !std::ptr::eq(shape::bare(&call.receiver), body.expr(input)))
-        });
-        if is_float || !(wanted.is_integer || is_exponent) {
+        if is_float || !(wanted.is_integer || self.is_exponent(input)) {
             return value;
         }
         let float = body.number.float.name();
@@ -396,6 +411,21 @@ impl Search<'_> {
             true => body.number.named(&cast),
             false => Text(cast, Precedence::Cast),
         }
+    }
+}
+
+/// What a person would call the value of an expression, by its last operation.
+pub fn noun(expr: &Expr) -> &'static str {
+    match shape::operation(expr) {
+        Some(Op::Add) => "sum",
+        Some(Op::Sub) => "difference",
+        Some(Op::Mul) => "product",
+        Some(Op::Div) => "ratio",
+        Some(Op::Sqrt | Op::Cbrt) => "root",
+        Some(Op::Powi | Op::Powf | Op::Exp) => "power",
+        Some(Op::Ln | Op::Log2 | Op::Log10) => "logarithm",
+        Some(Op::Asin | Op::Acos | Op::Atan | Op::Atan2) => "angle",
+        _ => "value",
     }
 }
 

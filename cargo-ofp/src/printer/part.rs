@@ -9,11 +9,11 @@ use crate::edit;
 
 /// What one edit adds to a fix.
 pub struct Part {
-    /// Its reason, its `let`s and its helper.
+    /// Its reason and its `let`s.
     pub draft: Draft,
     /// The new text of its expression, unless a cure around it has taken that over.
     pub value: Option<edit::Replacement>,
-    /// Checks of its cure alone. Without a helper, they hold a copy of the cure.
+    /// Checks of its cure alone, which hold a copy of it.
     pub checks: Vec<Check>,
     /// Whether its `let`s now compute some of the original's code.
     binds: bool,
@@ -25,7 +25,7 @@ impl Part {
         let bound = body.bound.borrow().len();
         let (draft, value) = writer.draft()?;
         Ok(Self {
-            checks: regression::of_helper(writer, draft.helpers.is_empty()),
+            checks: regression::of_copy(writer),
             draft,
             value: Some(value),
             binds: body.bound.borrow().len() > bound,

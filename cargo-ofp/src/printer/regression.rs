@@ -62,22 +62,18 @@ pub fn of_reproducer(request: &Request<'_>) -> Vec<Regression> {
     ways.into_iter().map(regression).collect()
 }
 
-/// Checks of an edit's helper where the original fails. With `needs_copy` they define one.
-pub fn of_helper(writer: &Writer<'_>, needs_copy: bool) -> Vec<Check> {
+/// Checks of a copy of an edit's cure, which they define, where the original fails.
+pub fn of_copy(writer: &Writer<'_>) -> Vec<Check> {
     /// The engine gives the worst first.
     const EXAMPLES: usize = 2;
     let (edit, float) = (writer.edit, writer.edit.splice.float);
-    let name = match needs_copy {
-        true => format!("{}_at_{}", writer.style.helper, edit.splice.site),
-        false => writer.style.helper.into(),
-    };
-    let mut copy = needs_copy.then(|| writer.helper(&name));
+    let mut copy = Some(writer.copy());
     let examples = writer.formula.examples.iter().filter(|it| it.1.is_finite());
     let checks = examples.take(EXAMPLES).map(|(inputs, truth)| {
         let inputs: Vec<_> = inputs.iter().map(|&x| grouped_literal(float, x)).collect();
         Check {
             setup: Vec::from_iter(copy.take()),
-            value: writer.call(&name, &inputs),
+            value: writer.call(&inputs),
             float,
             typing: Typing::Annotated,
             truth: *truth,

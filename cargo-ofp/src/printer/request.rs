@@ -10,7 +10,7 @@ use crate::index::items::Items;
 use crate::index::{SourceFile, Sources, name_of};
 use crate::judge::{Analysis, Entry};
 
-/// Starts the name of a helper.
+/// Starts the name of the copy of a cure that a temporary test holds.
 pub const HELPER: &str = "accurate_";
 
 /// The finding that a fix is for.
@@ -42,7 +42,7 @@ pub struct Request<'a> {
     pub integers: Vec<SiteId>,
     /// The sites that are operations on floats, whatever else has a method of that name.
     pub operations: Vec<SiteId>,
-    /// What the names of its helper and its test are made from. No other fix in the file has it.
+    /// What the name of its test is made from. No other fix in the file has it.
     pub stem: String,
     /// The most lines of code that it may add.
     pub most_lines: usize,
@@ -129,10 +129,7 @@ impl<'a> Request<'a> {
         let mut stems = [name.clone(), format!("{owner}_{name}")]
             .into_iter()
             .chain(numbered);
-        let is_in_file = |stem: &str| {
-            let names = [format!("{HELPER}{stem}"), test_name(stem)];
-            names.iter().any(|name| known.contains(name))
-        };
+        let is_in_file = |stem: &str| known.contains(&test_name(stem));
         stems
             .find(|stem| !is_taken(stem) && !is_in_file(stem))
             .unwrap_or_default()

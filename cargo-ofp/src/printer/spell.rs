@@ -2,6 +2,7 @@
 
 use ofp_core::engine::Edit;
 use ofp_core::engine::printer::{NumberType, test_name};
+use ofp_core::model::FloatType;
 use ofp_syntax::shape;
 use quote::ToTokens;
 
@@ -15,14 +16,17 @@ use super::part::Part;
 use super::regression::{self, Regression};
 use super::request::{HELPER, Request};
 use super::{leftovers, loops};
+
+mod conditional;
+mod plain;
 use crate::index::items::mentions;
 use crate::judge::contained;
 
 /// The choices that tell one spelling from another.
 #[derive(Clone, Copy, Default)]
 struct Way {
-    /// A helper settles types that the compiler cannot infer in place.
-    prefers_helper: bool,
+    /// As in [`Style`].
+    states_types: bool,
     /// As in [`Style`].
     second_guess: bool,
     /// Whether to leave out the formulas, which may collide with the lines of a loop's cure.
@@ -53,11 +57,11 @@ fn spell_each_way(request: &Request<'_>) -> Result<Vec<Spelling>, String> {
             ..usual
         },
         Way {
-            prefers_helper: true,
+            states_types: true,
             ..usual
         },
         Way {
-            prefers_helper: true,
+            states_types: true,
             second_guess: true,
             ..usual
         },
@@ -116,19 +120,12 @@ impl Request<'_> {
     }
 
     fn spell(&self, home: &Home, body: &Body<'_>, way: Way) -> Result<Spelling, String> {
-        if mentions(home.item.block.to_token_stream(), &["cfg"]) {
-            return Err("its body depends on `cfg`, and only this build was analysed".into());
-        }
         let mut tests = regression::of_reproducer(self);
-        let (mut whole, mut shipped, mut scaffold) = (Draft::default(), Vec::new(), Vec::new());
+        let (mut whole, mut scaffold) = (Draft::default(), Vec::new());
         for part in self.parts(body, way)? {
-            match part.draft.helpers.is_empty() {
-                true => scaffold.extend(part.checks),
-                false => shipped.extend(part.checks),
-            }
+            scaffold.extend(part.checks);
             whole.edits.extend(part.draft.edits);
             whole.edits.extend(part.value);
-            whole.helpers.extend(part.draft.helpers);
         }
         vet(self, &mut whole)?;
         leftovers::drop_unused(body, &mut whole.edits);
@@ -142,7 +139,7 @@ impl Request<'_> {
                 regression::of_function(self, home, body),
                 true,
             ));
-            tests.extend(Regression::of(shipped, true).or(Regression::of(scaffold, false)));
+            tests.extend(Regression::of(scaffold, false));
         }
         Ok(Spelling {
             edits: whole.edits,
@@ -161,34 +158,32 @@ impl Request<'_> {
         // A cure builds on those inside it.
         edits.sort_by_key(|edit| {
             let range = body.range(body.expr(edit.splice.site));
-            (range.end, range.len())
+            (range.end, range.len(), edit.splice.float != FloatType::F64)
         });
         for edit in edits {
             let splice = &edit.splice;
             // Generic code has a cure for each type that was tested, and only one can be written.
+            // That for f64 comes first, since it is more often right for both.
             if (sites.iter()).any(|&(site, float)| site == splice.site && float != splice.float) {
                 continue;
             }
-            let helper = match parts
-                .iter()
-                .map(|part| part.draft.helpers.len())
-                .sum::<usize>()
-            {
-                0 => format!("{HELPER}{}", self.stem),
-                _ => format!("{HELPER}{}_{}", self.stem, sites.len() + 1),
-            };
+            conditional::vet(body, splice)?;
+            let copy = format!("{HELPER}{}_at_{}", self.stem, splice.site);
             sites.push((splice.site, splice.float));
             let style = Style {
-                helper: &helper,
-                prefers_helper: way.prefers_helper,
+                copy: &copy,
+                states_types: way.states_types,
                 second_guess: way.second_guess,
                 library: self.library,
                 integers: &self.integers,
             };
+            let has_powi =
+                self.library == "std" && (!body.number.is_generic() || body.number.has_num_traits);
+            let formula = edit.formula().ok_or("its cures overlap")?;
             let part = Part::new(&Writer {
                 body,
                 edit,
-                formula: edit.formula().ok_or("its cures overlap")?,
+                formula: &plain::plain(formula, has_powi),
                 style: &style,
             })?;
             parts.retain_mut(|inner| part.takes_over(inner));

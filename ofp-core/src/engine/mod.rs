@@ -16,9 +16,9 @@ mod verify;
 
 pub use eval::{Real, WORST};
 pub use fix::*;
-pub use graph::is_standard_constant;
+pub use graph::{is_named_for, is_standard_constant};
 pub use judge::{SHAKE, STEPS, TrueResult, drift, shaken, true_results_on};
 pub use judge::{diagnose, has_held_inputs, inputs_of, judge_call, moves_of, true_results};
 pub use outcome::*;
-pub use repair::{error_with, recorded_results, repair};
+pub use repair::{depends_on_a_type, error_with, recorded_results, repair};
 pub use verify::Allowance;

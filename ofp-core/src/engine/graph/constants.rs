@@ -79,6 +79,22 @@ pub fn is_standard_constant(path: &str, float: FloatType, value: f64) -> bool {
     matches!(words.next(), Some("f32" | "f64")) || constant_name(float, value) == name
 }
 
+/// Whether a constant, a function or a macro is named for this value, as `S::ONE`, `T::two()` and
+/// `half!()` are. Nobody will give it another.
+pub fn is_named_for(path: &str, value: f64) -> bool {
+    const WHOLE: [&str; 11] = [
+        "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten",
+    ];
+    let name = path.rsplit("::").next().unwrap_or(path);
+    let name = name.trim_end_matches(['(', ')', '!']).to_lowercase();
+    let (sign, word) = match name.split_once('_') {
+        Some(("neg" | "minus", word)) => (-1.0, word),
+        _ => (1.0, &*name),
+    };
+    let whole = WHOLE.iter().position(|it| *it == word).map(|it| it as f64);
+    whole.or((word == "half").then_some(0.5)) == Some(sign * value)
+}
+
 /// Whether a number written as `digits` could be mistaken for one of `f64::consts`.
 pub fn resembles_constant(digits: &str) -> bool {
     let decimals = digits

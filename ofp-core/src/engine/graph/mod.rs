@@ -24,7 +24,8 @@ use rustc_hash::FxHashMap;
 use crate::model::{FloatType, Op, Relation};
 pub use callee::Callee;
 pub use constants::{
-    PRECISION, constant_name, is_noise, is_standard_constant, named_constant, resembles_constant,
+    PRECISION, constant_name, is_named_for, is_noise, is_standard_constant, named_constant,
+    resembles_constant,
 };
 pub use library::Library;
 pub use notation::as_fraction;

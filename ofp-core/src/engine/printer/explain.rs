@@ -9,12 +9,20 @@ use crate::model::Op;
 /// The most nodes of a formula that a comment spells out.
 const LONGEST: usize = 45;
 
+/// In place, the most characters of a reason that is mathematics: one line. Then of the code that a
+/// shorter one quotes, without the user's names for values and with them; and of its method.
+const ONE_LINE: usize = 72;
+const QUOTED: [usize; 2] = [32, 56];
+const METHOD: usize = 36;
+
 /// Writes comments about one expression.
 pub struct Explainer<'g> {
     /// Names only the inputs.
     pub plain: Printer<'g>,
     /// Also has the user's names for intermediate values.
     pub named: Printer<'g>,
+    /// Whether the comment goes into the user's own source, where it has a line or two.
+    pub is_in_place: bool,
 }
 
 impl<'g> Explainer<'g> {
@@ -38,6 +46,31 @@ impl<'g> Explainer<'g> {
             .names
             .retain(|e, _| e.is_given() || !parts.contains(e));
         Some(parts.map(|part| printer.notation(part)))
+    }
+
+    /// A reason in a line or two, which quotes the code at fault.
+    fn brief(&self, culprit: Expr<'g>, candidate: &Candidate<'g>, fault: &str) -> String {
+        let quoted = |(printer, most): (&Printer<'g>, usize)| {
+            let mut printer = printer.clone();
+            printer.names.retain(|e, _| e.is_given() || *e != culprit);
+            let is_short = culprit.written_size(|e| printer.names.contains_key(&e)) <= most;
+            let text = is_short.then(|| printer.text(culprit))?;
+            (text.len() <= most).then(|| format!("`{text}`"))
+        };
+        let mut printers = [&self.plain, &self.named].into_iter().zip(QUOTED);
+        let subject = printers.find_map(quoted);
+        let subject = subject.as_deref().unwrap_or("the plain formula");
+        match (candidate.arithmetic, candidate.approximation.as_deref()) {
+            (Arithmetic::Own, None) => format!("{subject} {fault}, which this equal form avoids."),
+            (Arithmetic::Compensated, None) => {
+                format!("{subject} {fault}, so put back what was lost.")
+            }
+            (_, None) => format!("{subject} {fault}, so compute in f64."),
+            (_, Some(method)) if method.chars().count() <= METHOD => {
+                format!("{subject} {fault}, so use {method}.")
+            }
+            (_, Some(_)) => format!("{subject} {fault}, so use a series there."),
+        }
     }
 
     /// Why `candidate` stands in for `original`, in which `culprit` is at fault.
@@ -85,7 +118,8 @@ impl<'g> Explainer<'g> {
             Arithmetic::Precise => Some("with twice the digits"),
         };
         let approximation = candidate.approximation.as_deref();
-        match (equation, arithmetic) {
+        let is_equation = equation.is_some() && arithmetic.is_none();
+        let full = match (equation, arithmetic) {
             (Some(equation), None) => format!(
                 "{equation}, {}.",
                 approximation.map_or(format!("which {cured}"), String::from)
@@ -109,6 +143,10 @@ impl<'g> Explainer<'g> {
                     how.map_or(String::new(), |how| format!(", computed {how}"))
                 )
             }
+        };
+        match self.is_in_place && !(is_equation && full.chars().count() <= ONE_LINE) {
+            true => self.brief(culprit, candidate, fault),
+            false => full,
         }
     }
 }

@@ -150,7 +150,38 @@ impl<'g> Section<'g> {
             }
             _ => e.mode() == Mode::Plain,
         };
-        self.is_identity() && self.nodes().iter().all(is_typeless)
+        self.is_identity() && self.nodes().iter().all(is_typeless) || self.holds_in_f32()
+    }
+
+    /// Whether it was derived in f64, and loses no more than f32's own digits when its constants are
+    /// rounded to those. So it is for a series about zero, whose bound then only has room to spare.
+    fn holds_in_f32(&self) -> bool {
+        let is_short = |x: f64| f64::from(x as f32) == x;
+        let is_sound = |e: &Expr<'g>| {
+            let constants = e.operands().to_vec().into_iter();
+            let mut values = constants
+                .filter(|it| !self.original.contains(*it))
+                .filter_map(|it| it.constant_value());
+            let is_centred = e.is_sum()
+                && e.operands()
+                    .iter()
+                    .any(|it| !it.is_constant() && self.original.contains(*it));
+            match e.form() {
+                Form::Call(_) | Form::Cast(_) => false,
+                Form::Holds(..) => {
+                    values.all(|it| it.is_zero() || (1e-20..=1.0).contains(&it.to_f64().abs()))
+                }
+                _ if is_centred => values.all(|it| is_short(it.to_f64())),
+                _ => {
+                    e.mode() == Mode::Plain
+                        && values.all(|it| it.is_zero() || FloatType::F32.is_normal(it.to_f64()))
+                }
+            }
+        };
+        let mut candidates = self.plan.pieces.iter().map(|piece| &piece.candidate);
+        self.float() == FloatType::F64
+            && candidates.all(|it| it.arithmetic == Arithmetic::Own)
+            && self.nodes().iter().all(is_sound)
     }
 
     /// The type of the function's arguments and result.

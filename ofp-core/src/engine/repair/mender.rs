@@ -30,6 +30,9 @@ const MOST_OPTIONS: usize = 3;
 /// again.
 const MOST_RETRIES: usize = 3;
 
+/// In place, a result of the whole function is still right within this many times the tolerance.
+const RIGHT: f64 = 8.0;
+
 /// Why a splice is left out, though it passed verification.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Unpaid {
@@ -269,7 +272,13 @@ impl<'g> Mender<'_, 'g> {
                 .pieces
                 .iter()
                 .all(|piece| is_library_cure(problem.root, &piece.candidate));
-            let (splices, spares_tests) = (with(plan), !problem.is_declared() && !is_renaming);
+            let (splices, spares_tests) = (with(plan), problem.spares_tests() && !is_renaming);
+            let tolerance = tolerance
+                * if problem.is_in_place() && !problem.is_cautious {
+                    RIGHT
+                } else {
+                    1.0
+                };
             let each = self.watched().iter().map(|path| {
                 path.objections(&splices, problem.inputs.len(), tolerance, spares_tests)
             });
@@ -324,6 +333,7 @@ impl<'g> Mender<'_, 'g> {
             &Explainer {
                 plain: problem.printer.clone(),
                 named,
+                is_in_place: problem.is_in_place(),
             },
         );
         if self.settings.exhaustive
@@ -362,7 +372,13 @@ impl<'g> Mender<'_, 'g> {
 /// Why the expression `source` gets no patch.
 fn reason(refusal: &Refusal, problem: &Problem<'_>, source: &str) -> String {
     let wanted = problem.toolbox.wanted_from_libm(problem.root);
-    let remedy = wanted.map_or(String::new(), |[own, other]| {
+    let otherwise = match problem.is_in_place() {
+        true => {
+            "; with `#[ofp_guard]` on the function, `cargo ofp repair` can also try wider arithmetic"
+        }
+        false => "",
+    };
+    let remedy = wanted.map_or(otherwise.into(), |[own, other]| {
         format!("; `{own}` can be rewritten with `{other}`, so call that by hand, or depend on `libm` for a patch to try it")
     });
     match refusal {
@@ -372,6 +388,11 @@ fn reason(refusal: &Refusal, problem: &Problem<'_>, source: &str) -> String {
         ),
         Refusal::Sensitive => format!(
             "`{source}` is as accurate as the last digits of its inputs allow, so a slower formula would not be worth it"
+        ),
+        Refusal::NotFinite(point) => format!(
+            "`{source}` is not finite at {}, though its true value is, and no formula that was tried avoids that; \
+             give such inputs a branch of their own",
+            inputs_text(problem, point)
         ),
         Refusal::Rare => format!(
             "`{source}` fails only at a sliver of the most extreme inputs, which is not worth a patch"

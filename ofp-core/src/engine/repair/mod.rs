@@ -17,12 +17,12 @@ mod target;
 
 use std::cell::OnceCell;
 
-use super::graph::{Graph, is_standard_constant};
+use super::graph::{Graph, is_named_for, is_standard_constant};
 use super::judge::{Path, Readings, examine};
 use super::printer::items;
 use super::verify::LUCK;
 use super::{Basis, Diagnosis, Edit, Fix, Location, Repair, Severity, Subject, Verdict};
-use crate::model::{Splice, Trace};
+use crate::model::Trace;
 use assemble::assemble;
 use faults::faults;
 use mender::Mender;
@@ -95,15 +95,15 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         return valued;
     };
     let sites = &subject.described().sites;
-    let has_users_constant = |edit: &Edit| {
-        let Splice {
-            constants, float, ..
-        } = &edit.splice;
-        (constants.iter())
-            .any(|&(site, value)| !is_standard_constant(&sites[site as usize].text, *float, value))
-    };
+    let users_constants = patch.edits.iter().flat_map(|Edit { splice, .. }| {
+        let named = (splice.constants.iter()).map(|&(site, it)| (&sites[site as usize].text, it));
+        named.filter(|&(name, it)| {
+            !is_standard_constant(name, splice.float, it) && !is_named_for(name, it)
+        })
+    });
+    let users_constants: Vec<&str> = users_constants.map(|(name, _)| &**name).collect();
     // Knowing less of the constants will not mend what their values did not.
-    if !patch.edits.iter().any(has_users_constant) || valued.leaves(diagnosis, settings.tolerance) {
+    if users_constants.is_empty() || valued.leaves(diagnosis, settings.tolerance) {
         return valued;
     }
     let named = mend(subject, diagnosis, false);
@@ -113,11 +113,18 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
             .lines()
             .count()
     };
-    let is_as_short = |own: &Fix| lines(own) <= lines(patch) + LINES_FOR_NAMES;
+    // No assertion can pin a constant that depends on a type.
+    let must_name = users_constants.iter().any(|name| depends_on_a_type(name));
+    let is_as_short = |own: &Fix| must_name || lines(own) <= lines(patch) + LINES_FOR_NAMES;
     match named.patch.as_ref().is_some_and(is_as_short) && left(&named) <= LUCK * left(&valued) {
         true => named,
         false => valued,
     }
+}
+
+/// Whether a constant is one of a type or a trait, such as `S::LIMIT`, and so may have several values.
+pub fn depends_on_a_type(path: &str) -> bool {
+    path.starts_with(char::is_uppercase) && path.contains("::") || path.contains('<')
 }
 
 /// With `constants`, the values of the user's constants are worked in.

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::engine::Location;
-use crate::engine::graph::{Expr, Form, Graph, constant_name, is_standard_constant};
+use crate::engine::graph::{Expr, Form, Graph, constant_name, is_named_for, is_standard_constant};
 use crate::engine::judge::{Path, is_stepped, lies_in};
 use crate::engine::select::opposite;
 use crate::model::{
@@ -342,7 +342,7 @@ impl<'g> Builder<'g, '_> {
             return (is_standard || self.slice.constants.iter().any(is_it)).then_some(meaning);
         }
         if is_own {
-            (is_standard || self.reach.constants).then_some(())?;
+            (is_standard || is_named_for(name, value) || self.reach.constants).then_some(())?;
             self.slice.constants.push((node.place.site, value));
         } else if constant_name(node.float, value).is_none() {
             can_name(path.function(0), path.function(node.place.frame), name).then_some(())?;

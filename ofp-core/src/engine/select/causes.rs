@@ -7,6 +7,8 @@ use crate::engine::graph::{Expr, Form, Mode, order};
 use crate::engine::verify::{Mirrors, Problem, half_of_the_digits};
 use crate::model::{Op, Relation};
 
+/// What a person would compare a small argument with.
+const ROUND_BOUNDS: [f64; 3] = [0.5, 0.1, 0.01];
 /// The most operations of one expression that are checked, from its result down. Each offers comparisons
 /// that must be measured at every case.
 const PARTS: usize = 60;
@@ -264,6 +266,14 @@ pub fn needs<'g>(
             .iter()
             .flat_map(|&(e, reach)| [1.0, 1.0 / 16.0].map(|room| small(e, room * reach))),
     );
+    if problem.is_in_place() {
+        // A maintainer would test the argument that has to be small, and not the original's result.
+        let near_zero = operations(own).filter(|e| matches!(e.op(), Some(Op::Ln1p | Op::ExpM1)));
+        for argument in near_zero.map(|e| e.operands()[0]) {
+            comparisons
+                .extend(ROUND_BOUNDS.map(|it| size(argument).is_to(Relation::Lt, own.num(it))));
+        }
+    }
     comparisons.extend(rounded_bases(root));
     comparisons.push(root.answers(Relation::IsNan, false));
     // An input that has dropped out must still pass a NaN on.

@@ -21,6 +21,9 @@ const READABLE: [f64; 2] = [85.0, 125.0];
 const PAST_READABLE: f64 = 3.0;
 /// A plan that may yet gain a piece is also judged with its length and time at this weight.
 const AS_A_START: f64 = 0.25;
+/// In place, a series reaches far enough if the original is within this many ulps beyond it. That
+/// is no serious loss in either type.
+const NOT_SERIOUS: f64 = 300.0;
 /// The lengths that a series is tried at, once its piece is chosen: each a little over the last, up
 /// to the whole of it.
 const LENGTHS: [usize; 18] = [
@@ -138,9 +141,13 @@ fn leaders(mut drafts: Vec<Draft<'_>>) -> Vec<Draft<'_>> {
 fn shortened<'g>(scorer: &Scorer<'g, '_>, mut plan: Plan<'g>) -> Plan<'g> {
     let problem = scorer.problem;
     // Where the original is nearly failing, a shorter reach would fail between the cases.
+    let failing = match problem.is_in_place() {
+        true => NOT_SERIOUS.max(problem.tolerance),
+        false => problem.tolerance / 2.0,
+    };
     let left = |plan: &Plan<'g>| {
         let each = scorer.cases.each.iter().zip(scorer.of_plan(plan).errors);
-        each.filter(|(case, error)| case.is_in_scope && *error > problem.tolerance / 2.0)
+        each.filter(|(case, error)| case.is_in_scope && *error > failing)
             .count() as f64
     };
     for at in 0..plan.pieces.len() {
@@ -148,12 +155,12 @@ fn shortened<'g>(scorer: &Scorer<'g, '_>, mut plan: Plan<'g>) -> Plan<'g> {
             plan.pieces[at].clone(),
             left(&plan) + scorer.negligible() / 2.0,
         );
-        let own_limits = limits(problem, &full.candidate).len();
+        let own_limits = limits(&full.candidate).len();
         let cut = |length: usize| {
             let (candidate, mut cut) = (full.candidate.with_terms(length), plan.clone());
             let updated =
                 |comparison: &_| Expr::replace(*comparison, full.candidate.expr, candidate.expr);
-            let needs = limits(problem, &candidate)
+            let needs = limits(&candidate)
                 .into_iter()
                 .chain(full.needs[own_limits..].iter().map(updated))
                 .collect();

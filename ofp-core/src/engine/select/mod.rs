@@ -11,7 +11,7 @@ mod worth;
 
 use super::cures::{Arithmetic, Candidate};
 use super::eval::{Batch, Point};
-use super::judge::{anchors, weight};
+use super::judge::{anchors, extremeness, weight};
 use super::verify::{
     Case, Cases, Mirrors, Plan, Points, Problem, Role, Source, Tie, Trial, at_an_end, is_everyday,
     is_just_past_one, is_short, ordinary, typed,
@@ -56,6 +56,8 @@ pub enum Refusal {
     NoFailure,
     /// Its errors are no more than its inputs' last digits cause, and no cheap identity removes them.
     Sensitive,
+    /// It is NaN or infinite at this input, where the true value is finite, and no candidate mends that.
+    NotFinite(Point),
     /// It fails only at a sliver of a range that takes in any size.
     Rare,
     /// No candidate mends a failure without harm elsewhere.
@@ -115,10 +117,16 @@ fn search<'g>(
         Pool::new(problem),
         !is_own_fault && !problem.wants_everything(),
     );
-    let mut outcome = Err(if is_own_fault {
-        Refusal::NoCandidate
-    } else {
-        Refusal::Sensitive
+    let is_broken = |&i: &usize| {
+        let case = cases.each[i];
+        case.is_in_scope && case.truth.finite().is_some() && !cases.original.values[i].is_finite()
+    };
+    let broken = (0..cases.each.len()).filter(is_broken);
+    let broken = broken.map(|i| &cases.batch.points[i]);
+    let mut outcome = Err(match broken.min_by_key(|it| extremeness(it).to_bits()) {
+        _ if is_own_fault => Refusal::NoCandidate,
+        Some(point) => Refusal::NotFinite(point.clone()),
+        None => Refusal::Sensitive,
     });
     let mut defeats = 0;
     for round in 0..ROUNDS {
@@ -313,6 +321,43 @@ mod tests {
         let graph = Graph::default();
         let problem = Problem::on(graph.var(0).then(Op::Exp) - 1.0, &[(-5.0, 5.0)]);
         assert_eq!(solved(&problem).unwrap(), ["x.exp_m1()"]);
+    }
+
+    /// The problem of a fix in place, for inputs that the tests hold in this range.
+    fn in_place<'g>(
+        root: crate::engine::graph::Expr<'g>,
+        range: (f64, f64),
+        serious: f64,
+    ) -> Problem<'g> {
+        let mut problem = Problem::on(root, &[range]);
+        problem.toolbox.widening.runtime = false;
+        problem.extents[0].declared = false;
+        problem.serious = vec![vec![serious]];
+        problem
+    }
+
+    #[test]
+    fn in_place_an_identity_stands_alone_and_a_series_is_short() {
+        let graph = Graph::default();
+        let x = graph.var(0);
+        let gap = in_place((x * x + 1.0).then(Op::Sqrt) - 1.0, (-9.0, 9.0), 1e-7);
+        assert_eq!(
+            solved(&gap).unwrap(),
+            ["x * x / ((x * x + 1.0).sqrt() + 1.0)"]
+        );
+        let sag = in_place(x - x.then(Op::Sin), (-9.0, 9.0), 1e-7);
+        let reads = solve(&sag, &|_| Vec::new()).unwrap().plan.reads();
+        let mut tables = reads[1].nodes().into_iter().filter_map(|e| e.table());
+        assert!(reads.len() == 2 && tables.all(|table| table.used <= 5));
+    }
+
+    #[test]
+    fn in_place_no_cost_is_too_high_for_a_serious_fault() {
+        let graph = Graph::default();
+        let problem = in_place(graph.var(0).then(Op::Exp) - 1.0, (-9.0, 9.0), 1e-9);
+        let cases = Cases::new(&problem, Points::default());
+        assert!(worth::affordable(&problem, &cases, true).is_infinite());
+        assert!(worth::affordable(&problem, &cases, false) < 2.0);
     }
 
     #[test]

@@ -11,6 +11,8 @@ use crate::engine::verify::Problem;
 
 /// The lengths at which each series first competes.
 const LENGTHS: [usize; 4] = [1, 3, 9, 22];
+/// The same for a fix in place, which spells out every term, and takes no more.
+const LENGTHS_IN_PLACE: [usize; 4] = [1, 3, 5, 7];
 /// The steps that proposing may take for one expression in all: about a second.
 const STEPS: usize = 5_000_000;
 /// How many of the best identities further candidates are built on. Each multiplies the work of proposing.
@@ -135,11 +137,12 @@ impl<'g, 'p> Pool<'g, 'p> {
             self.proposer.propose(point, incumbents, &signs)
         });
         for full in found.unwrap_or_default() {
-            for candidate in LENGTHS
-                .map(|length| full.with_terms(length))
-                .into_iter()
-                .chain([full])
-            {
+            let (lengths, whole) = match self.problem.is_in_place() {
+                true => (LENGTHS_IN_PLACE, None),
+                false => (LENGTHS, Some(full.clone())),
+            };
+            let cuts = lengths.map(|length| full.with_terms(length));
+            for candidate in cuts.into_iter().chain(whole) {
                 match self
                     .candidates
                     .iter_mut()

@@ -289,7 +289,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
             .map(|i| cases.error(cases.each[i].truth, values[i]))
             .collect();
         let spares_tests =
-            !self.problem.is_declared() && !is_library_cure(self.problem.root, candidate);
+            self.problem.spares_tests() && !is_library_cure(self.problem.root, candidate);
         let harms = |i: usize| {
             let (case, expected) = (cases.each[i], column.errors[i]);
             let spoils_test = spares_tests
@@ -303,8 +303,10 @@ impl<'g, 'a> Scorer<'g, 'a> {
                 && candidate.arithmetic != Arithmetic::Compensated
                 && (case.is_in_scope || case.can_occur && values[i] != cases.original.values[i])
                 && case.before <= self.problem.tolerance
-                && invites_harm(&cases.batch.points[i], errors, self.problem.tolerance);
+                && invites_harm(&cases.batch.points[i], errors, self.problem.tolerance)
+                && !cases.excuses(i, expected);
             spoils_test
+                || value(i).is_none() && cases.is_lost(i, float.round(column.values[i]))
                 || value(i).is_some_and(|value| {
                     is_risky
                         || cases.is_harm(i, Outcome { value, expected }, candidate.is_identity())
@@ -312,7 +314,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
         };
         let mut harms: Vec<bool> = all.clone().map(harms).collect();
         let reach = passing(
-            &[&limits(self.problem, candidate)[..], &self.problem.required].concat(),
+            &[&limits(candidate)[..], &self.problem.required].concat(),
             &cases.batch,
         );
         for (i, tie) in cases.broken_ties(|i| values[i]) {

@@ -24,6 +24,9 @@ const FRAME: usize = 4;
 /// counts as this many more nodes.
 const PER_DEFEAT: usize = 3;
 
+/// In place, an identity that does no harm stands alone, unless it is this many times slower.
+const SLOWEST_OUTRIGHT: f64 = 4.0;
+
 /// A piece that could go in front of a plan.
 #[derive(Clone)]
 pub struct Step<'g> {
@@ -64,7 +67,7 @@ pub fn kind_of(candidate: &Candidate<'_>) -> Kind {
 fn strangeness(kind: Kind) -> [usize; 3] {
     match kind {
         (Arithmetic::Own, false) => [0, 0, 0],
-        (Arithmetic::Own, true) => [12, 10, 0],
+        (Arithmetic::Own, true) => [24, 10, 0],
         (Arithmetic::Wide, _) => [12, 10, 5],
         (Arithmetic::Double, _) => [24, 14, 20],
         (Arithmetic::Compensated, _) => [32, 32, 20],
@@ -99,6 +102,17 @@ fn candidate_size<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> usize
         } else {
             in_module + rewritten * usize::from(candidate.formula != problem.root)
         }
+}
+
+/// The further nodes that a comparison counts as in place, where a maintainer would neither compute
+/// the original to see whether it has failed, nor ask whether a value is finite.
+fn oddness<'g>(problem: &Problem<'g>, comparison: Expr<'g>) -> usize {
+    let asks = matches!(
+        comparison.form(),
+        Form::Holds(Relation::IsFinite | Relation::IsNormal | Relation::IsNan, _)
+    );
+    let repeats = comparison.contains(problem.root);
+    usize::from(problem.is_in_place()) * (4 * usize::from(asks) + 12 * usize::from(repeats))
 }
 
 fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
@@ -163,7 +177,7 @@ impl<'g, 'a> Steps<'g, 'a> {
     fn offer(&self, exprs: Vec<Expr<'g>>, known: &[Expr<'g>]) -> Offer<'g> {
         let comparison = |&comparison: &Expr<'g>| Sieve {
             mask: self.scorer.mask(comparison),
-            size: added_size(&[comparison], known),
+            size: added_size(&[comparison], known) + oddness(self.scorer.problem, comparison),
         };
         Offer {
             comparisons: exprs.iter().map(comparison).collect(),
@@ -314,10 +328,7 @@ impl<'g, 'a> Steps<'g, 'a> {
             let mut piece = Piece {
                 candidate: candidate.clone(),
                 troubles: guard.troubles.iter().map(|&k| signs.all.exprs[k]).collect(),
-                needs: limits(problem, candidate)
-                    .into_iter()
-                    .chain(chosen_needs)
-                    .collect(),
+                needs: limits(candidate).into_iter().chain(chosen_needs).collect(),
             };
             let sign = piece
                 .needs
@@ -342,12 +353,28 @@ impl<'g, 'a> Steps<'g, 'a> {
                 size: FRAME
                     + candidate_size(problem, candidate)
                     + added_size(&piece.comparisons(), &known)
+                    + (piece.comparisons().into_iter())
+                        .map(|it| oddness(problem, it))
+                        .sum::<usize>()
                     + (3 + self.distrust) * piece.needs.len()
                     + 10 * piece.comparisons().len().saturating_sub(2)
                     + 12 * usize::from(is_sweeping),
                 piece,
             })
         };
+        let may_stand_alone = problem.is_in_place()
+            && !problem.is_cautious
+            && kind_of(candidate) == KINDS[0]
+            && !(effects.harms.iter().zip(&effects.reach)).any(|(&harms, &runs)| harms && runs);
+        let outright = may_stand_alone.then(|| step(Guard::default())).flatten();
+        if let Some(outright) = outright.filter(|it| it.slowdown <= SLOWEST_OUTRIGHT) {
+            // Its time still tells it from another identity, but loses to no comparison.
+            let slowdown = outright.slowdown.powf(0.25);
+            return vec![Step {
+                slowdown,
+                ..outright
+            }];
+        }
         let covering = |allowed: &Vec<bool>| {
             [false, true].map(|harmless| effects.troubles(troubles, allowed, harmless))
         };

@@ -63,8 +63,12 @@ pub fn slowdowns<'g, const N: usize>(
     })
 }
 
-/// The greatest slowdown that is in proportion to the failures at `cases`.
+/// The greatest slowdown that is in proportion to the failures at `cases`. In place, a serious fault
+/// is mended at any cost, which the report gives.
 pub fn affordable(problem: &Problem<'_>, cases: &Cases<'_>, is_own_fault: bool) -> f64 {
+    if is_own_fault && problem.is_in_place() {
+        return f64::INFINITY;
+    }
     let points = defined(cases, Role::Ordinary);
     let failing = points
         .iter()

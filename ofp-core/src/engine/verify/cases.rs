@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::harm::{Outcome, half_of_the_digits, is_everyday, is_harm, passes_one};
+use super::in_place::InPlace;
 use super::plan::passing;
 use super::problem::{ONLY_SERIOUS, Problem};
 use crate::engine::cures::equivalents;
@@ -107,7 +108,9 @@ pub struct Cases<'g> {
     /// Whether the finding is a result past ±1, so that any such result is a failure.
     pub is_bounded: bool,
     float: FloatType,
-    tolerance: f64,
+    pub(super) tolerance: f64,
+    /// Present if the fix is for the user's own source.
+    pub(super) in_place: Option<InPlace<'g>>,
 }
 
 impl<'g> Cases<'g> {
@@ -128,6 +131,7 @@ impl<'g> Cases<'g> {
             is_bounded,
             float: problem.float(),
             tolerance: problem.tolerance,
+            in_place: InPlace::new(problem, batch.points.len()),
             batch,
         };
         for (i, (role, truth)) in roles.into_iter().zip(exact).enumerate() {
@@ -161,10 +165,11 @@ impl<'g> Cases<'g> {
                     && cases.original.errors[i] < problem.tolerance
                     && problem.is_vast()
                 || role == Role::Serious
+                || problem.is_in_place() && is_vouched_for && !got.is_finite()
                 || is_lost
                 || before > truth.ulps(got);
             let forced = (fails && (!is_meant || problem.is_in_place()))
-                .then(|| forced_ulps(problem, point, truth));
+                .then(|| forced_ulps(problem.root, &problem.extents, point, truth));
             let excess = match fails && is_meant {
                 true => f64::INFINITY,
                 false => forced.map_or(0.0, |forced| before / forced),
@@ -210,6 +215,7 @@ impl<'g> Cases<'g> {
             .map(|&(first, tie)| (first + self.each.len(), tie));
         Self {
             original: batch.column(problem.root),
+            in_place: InPlace::new(problem, batch.points.len()),
             batch,
             each: [&self.each[..], &more.each].concat(),
             ties: self.ties.iter().copied().chain(later).collect(),
@@ -248,6 +254,7 @@ impl<'g> Cases<'g> {
                     self.tolerance,
                     is_identity,
                 )
+                && !self.allows(i, after.value)
     }
 
     /// The first of each two cases at which the original keeps a symmetry, and the factor between them.
@@ -326,10 +333,10 @@ fn true_values<'g>(root: Expr<'g>, batch: &Batch<'g>) -> Vec<Exact> {
 }
 
 /// The error in ulps that the last digits of the inputs leave open anyway.
-fn forced_ulps(problem: &Problem<'_>, point: &[f64], truth: Exact) -> f64 {
+pub(super) fn forced_ulps(root: Expr<'_>, extents: &[Extent], point: &[f64], truth: Exact) -> f64 {
     // Unequal steps, so that no two cancel in both neighbours.
     let neighbour = |steps: [i64; 5]| {
-        let moved = |(k, &x): (usize, &f64)| match &problem.extents[k] {
+        let moved = |(k, &x): (usize, &f64)| match &extents[k] {
             extent if extent.integer || x == 0.0 => x,
             extent => extent
                 .float
@@ -338,7 +345,7 @@ fn forced_ulps(problem: &Problem<'_>, point: &[f64], truth: Exact) -> f64 {
         point.iter().enumerate().map(moved).collect()
     };
     let batch = Batch::new(vec![neighbour([1, 3, 2, 5, 4]), neighbour([4, 1, 5, 2, 3])]);
-    let moves = truths(problem.root, &batch, 0..2)
+    let moves = truths(root, &batch, 0..2)
         .into_iter()
         .filter_map(|other| Some(truth.ulps(other.finite()?)));
     (moves.fold(0.0, f64::max) / 2.0).max(0.5)

@@ -4,6 +4,7 @@
 mod cases;
 mod challenge;
 mod harm;
+mod in_place;
 mod plan;
 mod problem;
 mod symmetry;

@@ -96,6 +96,21 @@ impl<'g> Plan<'g> {
             .collect()
     }
 
+    /// For each point where the piece that applies has no finite value, what it has. A fix in place
+    /// gives that.
+    pub fn unanswered(&self, original: Expr<'g>, batch: &Batch<'g>) -> Vec<Option<f64>> {
+        let column = |piece: &Piece<'g>| batch.column(piece.candidate.expr);
+        let columns: Vec<_> = self.pieces.iter().map(column).collect();
+        let value = |(i, piece): (usize, Option<usize>)| {
+            Some(original.float().round(columns[piece?].values[i])).filter(|it| !it.is_finite())
+        };
+        self.choices(batch)
+            .into_iter()
+            .enumerate()
+            .map(value)
+            .collect()
+    }
+
     /// It with `piece` in front.
     pub fn after(&self, piece: &Piece<'g>) -> Self {
         let pieces = [piece].into_iter().chain(&self.pieces).cloned().collect();

@@ -74,6 +74,12 @@ impl<'g> Problem<'g> {
         !self.toolbox.widening.runtime
     }
 
+    /// Whether an accurate result that a test saw may not move away from the truth. A fix in place
+    /// is put to the tests themselves, and derived again with caution if one breaks.
+    pub fn spares_tests(&self) -> bool {
+        !self.is_declared() && (!self.is_in_place() || self.is_cautious)
+    }
+
     /// Whether the range is vast in several inputs, so that some corner of it will always fail.
     pub fn is_boundless(&self) -> bool {
         self.is_vast() && self.inputs.len() > 1

@@ -6,6 +6,7 @@
 use super::cases::{Cases, Points, Role, Tie};
 use super::challenge::{Source, non_finite, rims, seams};
 use super::harm::{Outcome, is_everyday, is_short};
+use super::in_place::is_extreme;
 use super::plan::{Patched, Plan};
 use super::problem::Problem;
 use super::symmetry::Symmetry;
@@ -37,6 +38,7 @@ enum Suspicion {
     LeftInaccurate,
     LeftOutOfRange,
     NotFinite,
+    Lost,
     Contradicts,
     LosesExactness,
     Drifts,
@@ -83,7 +85,12 @@ impl<'g> Trial<'g> {
             .any(|piece| !piece.candidate.is_identity());
         for pair in neighbours {
             // Any other test is made where the original is still within the tolerance.
-            if has_series && is_everyday(&pair[0]) && problem.is_in_range(&pair[0]) {
+            // In place a series is short, and ends where the original is still noisy.
+            if has_series
+                && !problem.is_in_place()
+                && is_everyday(&pair[0])
+                && problem.is_in_range(&pair[0])
+            {
                 points.tie(pair, Tie::Seam);
             } else {
                 points.add(Role::Aimed, pair);
@@ -123,6 +130,9 @@ impl<'g> Trial<'g> {
                 },
             )
         };
+        let unanswered = plan.unanswered(original, &cases.batch);
+        let is_harmed =
+            |i: &usize| is_harmed(i) || unanswered[*i].is_some_and(|it| cases.is_lost(*i, it));
         let value = |i: usize| patched[i].map_or(cases.original.values[i], |patched| patched.value);
         Self {
             harmed: (0..patched.len()).filter(is_harmed).collect(),
@@ -242,8 +252,13 @@ fn suspects<'g>(
         .iter()
         .map(|piece| leaves_range(&piece.reads(), batch))
         .collect();
+    let unanswered = plan.unanswered(problem.root, batch);
     let suspicion = |i: usize| -> Option<Suspicion> {
         let (point, old, old_error) = (&batch.points[i], before.values[i], before.errors[i]);
+        let is_lost = unanswered[i].is_some_and(|new| new != old && !old.is_nan());
+        if is_lost && problem.is_in_place() && !is_extreme(float, point) {
+            return Some(Suspicion::Lost);
+        }
         let Some(new) = patched[i].filter(|new| new.value != old) else {
             let kinds = [
                 (Suspicion::LeftInaccurate, old_error > tolerance / 2.5),
