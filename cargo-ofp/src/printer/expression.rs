@@ -1,5 +1,6 @@
 //! Puts a cure in the place of one expression, in the user's own names.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 
 use ofp_core::engine::printer::{
@@ -39,6 +40,8 @@ pub struct Writer<'a> {
     /// The edit's cure.
     pub formula: &'a Formula,
     pub style: &'a Style<'a>,
+    /// The names that its `let`s have taken, each after the name that it was made from.
+    pub locals: RefCell<Vec<(String, String)>>,
 }
 
 impl Writer<'_> {
@@ -283,7 +286,7 @@ impl Writer<'_> {
                 Some(_) if self.formula.parameters.contains(name) => self
                     .body
                     .fresh(&format!("wide_{}", name.replace("operand", "value"))),
-                _ => self.body.fresh(name),
+                _ => self.local_name(name, renderer),
             };
             let fresh: Vec<_> = names.iter().map(free).collect();
             (renderer.names).extend(names.iter().cloned().zip(fresh.iter().map(Text::atom)));
@@ -293,6 +296,20 @@ impl Writer<'_> {
             lines.push(Renderer::binding(&fresh, &value));
         }
         lines
+    }
+
+    /// A name for a value of the cure, numbered only if another in sight has it.
+    fn local_name(&self, wanted: &str, renderer: &Renderer) -> String {
+        let stem = wanted.trim_end_matches(|c: char| c.is_ascii_digit());
+        let stem = stem.strip_suffix('_').unwrap_or(wanted);
+        let mut locals = self.locals.borrow_mut();
+        let is_free = |name: &String| renderer.names.values().all(|it| it.0 != *name);
+        if let Some((_, name)) = locals.iter().find(|it| it.0 == stem && is_free(&it.1)) {
+            return name.clone();
+        }
+        let name = self.body.fresh(stem);
+        locals.push((stem.into(), name.clone()));
+        name
     }
 
     /// The cure as a function.

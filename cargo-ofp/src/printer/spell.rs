@@ -185,6 +185,7 @@ impl Request<'_> {
                 edit,
                 formula: &plain::plain(formula, has_powi),
                 style: &style,
+                locals: Default::default(),
             })?;
             parts.retain_mut(|inner| part.takes_over(inner));
             parts.push(part);

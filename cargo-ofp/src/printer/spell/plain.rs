@@ -1,20 +1,20 @@
 //! A formula as a person would type it: a series spelled out, and no name for a value that is read once.
 //!
 //! ```text
-//! let series = SERIES.iter().rfold(..);     x * (1.0 / 3.0 - x * x / 45.0)
+//! let series = SERIES.iter().rfold(..);     x * (1.0 / 3.0 - x * x / 45.0 + ..)
 //! x * series
 //! ```
 
 use ofp_core::engine::printer::{Formula, Head, Series, Step, Term};
-use ofp_core::model::FloatType;
 
 /// The most operations and operands that a statement may grow to, which is about two lines.
-const MOST_PARTS: usize = 30;
-/// The longest denominator that tells a reader more than the coefficient's digits would.
-const LONGEST_FRACTION: f64 = 1e11;
+const MOST_PARTS: usize = 36;
+/// The longest denominator that tells a reader more than the coefficient's digits would. It is exact
+/// in f32.
+const LONGEST_FRACTION: f64 = 1e7;
 
 /// The formula without tables, and with only the `let`s that save repeating or a long line.
-/// With `has_powi`, a value that is only squared needs none either.
+/// With `has_powi`, powers are written with that.
 pub fn plain(formula: &Formula, has_powi: bool) -> Formula {
     let mut plain = formula.clone();
     let tables = std::mem::take(&mut plain.tables);
@@ -22,7 +22,7 @@ pub fn plain(formula: &Formula, has_powi: bool) -> Formula {
         if let Head::Series(name) = &term.0
             && let Some(table) = tables.iter().find(|table| table.name == *name)
         {
-            *term = horner(table, &term.1[0]);
+            *term = spelled_out(table, &term.1[0], has_powi);
         }
         // A negative series may have been negated.
         if let Term(Head::Prefix('-'), outer) = term
@@ -53,41 +53,47 @@ fn each_term(steps: &mut [Step], change: &mut impl FnMut(&mut Term)) {
     }
 }
 
-/// A series at `x`, by Horner's rule, with its signs between the terms.
-fn horner(series: &Series, x: &Term) -> Term {
+/// `x` to a power, which for `y * y` is a power of `y`.
+fn power(x: &Term, exponent: usize, has_powi: bool) -> Term {
+    match x {
+        _ if exponent == 1 => x.clone(),
+        _ if !has_powi => Head::Infix("*").of([power(x, exponent - 1, false), x.clone()]),
+        Term(Head::Infix("*"), factors) if factors[0] == factors[1] => {
+            power(&factors[0], 2 * exponent, true)
+        }
+        _ => Head::Method("powi").of([x.clone(), Head::Path(exponent.to_string()).of([])]),
+    }
+}
+
+/// A series at `x`, term by term as a textbook has it. Each term is far smaller than the last, so
+/// that rounds by an ulp or two more than Horner's rule, with which it was verified.
+fn spelled_out(series: &Series, x: &Term, has_powi: bool) -> Term {
     let number = |value: f64| Term::number(series.float, value.abs());
     let infix = |left: Term, symbol, right: Term| Head::Infix(symbol).of([left, right]);
-    // In f32 a longer denominator is rounded, and its quotient then is not the verified one.
-    let longest = match series.float {
-        FloatType::F32 => 1e7,
-        FloatType::F64 => LONGEST_FRACTION,
-    };
-    let size = |&(value, fraction): &(f64, Option<(f64, f64)>)| match fraction {
-        Some((above, below)) if above.abs().max(below) < longest && value.abs() != 0.5 => {
-            infix(number(above), "/", number(below))
-        }
-        _ => number(value),
-    };
-    let one = number(1.0);
-    let times_x = |tail: Term| match tail {
-        _ if tail == one => x.clone(),
-        Term(Head::Infix("/"), parts) if parts[0] == one => infix(x.clone(), "/", parts[1].clone()),
-        tail => infix(x.clone(), "*", tail),
-    };
-    // The tail so far, without its sign, and whether that is negative.
-    let mut tail: Option<(Term, bool)> = None;
-    for coefficient in series.coefficients.iter().rev() {
-        let is_negative = coefficient.0 < 0.0;
-        tail = match tail {
-            None => (coefficient.0 != 0.0).then(|| (size(coefficient), is_negative)),
-            Some((rest, sign)) if coefficient.0 == 0.0 => Some((times_x(rest), sign)),
-            Some((rest, sign)) => {
-                let symbol = if sign == is_negative { "+" } else { "-" };
-                Some((infix(size(coefficient), symbol, times_x(rest)), is_negative))
-            }
-        };
-    }
-    match tail {
+    let all = series.coefficients.iter().enumerate();
+    let terms = all
+        .filter(|(_, it)| it.0 != 0.0)
+        .map(|(k, &(value, fraction))| {
+            let fraction = fraction.filter(|it| {
+                it.0.abs().max(it.1) < LONGEST_FRACTION && (k > 0 || value.abs() != 0.5)
+            });
+            let (above, below) = fraction.unwrap_or((value, 1.0));
+            let above = match k {
+                0 => number(above),
+                _ if above.abs() == 1.0 => power(x, k, has_powi),
+                _ => infix(number(above), "*", power(x, k, has_powi)),
+            };
+            let size = match below {
+                1.0 => above,
+                _ => infix(above, "/", number(below)),
+            };
+            (size, value < 0.0)
+        });
+    // The sign of the first term goes outside.
+    let sum = terms.reduce(|(sum, sign), (size, own)| {
+        (infix(sum, if own == sign { "+" } else { "-" }, size), sign)
+    });
+    match sum {
         Some((sum, true)) => Head::Prefix('-').of([sum]),
         Some((sum, false)) => sum,
         None => number(0.0),

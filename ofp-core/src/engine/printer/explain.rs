@@ -55,13 +55,14 @@ impl<'g> Explainer<'g> {
             printer.names.retain(|e, _| e.is_given() || *e != culprit);
             let is_short = culprit.written_size(|e| printer.names.contains_key(&e)) <= most;
             let text = is_short.then(|| printer.text(culprit))?;
+            let text = text.replace(&format!("core::{}::consts::", culprit.float().name()), "");
             (text.len() <= most).then(|| format!("`{text}`"))
         };
         let mut printers = [&self.plain, &self.named].into_iter().zip(QUOTED);
         let subject = printers.find_map(quoted);
         let subject = subject.as_deref().unwrap_or("the plain formula");
         match (candidate.arithmetic, candidate.approximation.as_deref()) {
-            (Arithmetic::Own, None) => format!("{subject} {fault}, which this equal form avoids."),
+            (Arithmetic::Own, None) => format!("{subject} {fault}; this form avoids that."),
             (Arithmetic::Compensated, None) => {
                 format!("{subject} {fault}, so put back what was lost.")
             }

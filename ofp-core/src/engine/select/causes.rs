@@ -268,7 +268,8 @@ pub fn needs<'g>(
     );
     if problem.is_in_place() {
         // A maintainer would test the argument that has to be small, and not the original's result.
-        let near_zero = operations(own).filter(|e| matches!(e.op(), Some(Op::Ln1p | Op::ExpM1)));
+        let near_zero = operations(own)
+            .filter(|e| matches!(e.op(), Some(Op::Ln1p | Op::ExpM1 | Op::Sin | Op::Sinh)));
         for argument in near_zero.map(|e| e.operands()[0]) {
             comparisons
                 .extend(ROUND_BOUNDS.map(|it| size(argument).is_to(Relation::Lt, own.num(it))));

@@ -214,6 +214,22 @@ impl Effects {
         guards
     }
 
+    /// The guards of just one of these needs that keep it from all harm, best first.
+    pub fn lone_needs(&self, among: impl Iterator<Item = usize>, needs: &[Sieve]) -> Vec<Guard> {
+        let scored = |k: usize| {
+            let guard = Guard {
+                troubles: Vec::new(),
+                needs: vec![k],
+            };
+            let claimed = self.claimed(&guard, &[], needs);
+            let worth = self.gain(&claimed) / (needs[k].size as i64 + 8);
+            (!self.harmed(&claimed).contains(&true)).then_some((-worth, guard))
+        };
+        let mut found: Vec<_> = among.filter_map(scored).collect();
+        found.sort();
+        found.into_iter().map(|(_, guard)| guard).collect()
+    }
+
     /// For each comparison on offer as a further need: the gain that it keeps, and the share of the harm that
     /// it removes. `None` if `guard` needs no more.
     fn scores<'t>(

@@ -105,14 +105,24 @@ fn candidate_size<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> usize
 }
 
 /// The further nodes that a comparison counts as in place, where a maintainer would neither compute
-/// the original to see whether it has failed, nor ask whether a value is finite.
+/// the original to see whether it has failed, nor ask whether the cure is finite.
 fn oddness<'g>(problem: &Problem<'g>, comparison: Expr<'g>) -> usize {
     let asks = matches!(
         comparison.form(),
-        Form::Holds(Relation::IsFinite | Relation::IsNormal | Relation::IsNan, _)
+        Form::Holds(Relation::IsFinite | Relation::IsNormal, true)
     );
     let repeats = comparison.contains(problem.root);
     usize::from(problem.is_in_place()) * (4 * usize::from(asks) + 12 * usize::from(repeats))
+}
+
+/// Whether a comparison asks for a sign, or for a small value.
+fn is_plain(comparison: Expr<'_>) -> bool {
+    let bound = comparison.operands().get(1).and_then(|it| it.as_number());
+    let is_below = matches!(
+        comparison.form(),
+        Form::Holds(Relation::Lt | Relation::Le, true)
+    );
+    bound.is_some_and(|bound| bound == 0.0 || is_below && bound <= 1.0)
 }
 
 fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
@@ -388,7 +398,18 @@ impl<'g, 'a> Steps<'g, 'a> {
         covers.extend(
             (candidate.arithmetic < Arithmetic::Wide && !problem.is_cautious).then(Vec::new),
         );
-        let guards = distinct(covers).into_iter().flat_map(harmless).collect();
+        let mut guards: Vec<_> = distinct(covers).into_iter().flat_map(harmless).collect();
+        // One plain comparison may mend less than several do, and still be the better fix.
+        if problem.is_in_place() && !problem.is_cautious && kind_of(candidate) == KINDS[0] {
+            let plain = (0..offered.exprs.len())
+                .filter(|&k| is_plain(offered.exprs[k]) && oddness(problem, offered.exprs[k]) == 0);
+            guards.extend(
+                effects
+                    .lone_needs(plain, &offered.comparisons)
+                    .into_iter()
+                    .take(TRIED),
+            );
+        }
         distinct(guards).into_iter().filter_map(step).collect()
     }
 
