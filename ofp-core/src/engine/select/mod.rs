@@ -220,6 +220,23 @@ fn further_in(problem: &Problem<'_>) -> Vec<Point> {
         .collect()
 }
 
+/// Serious inputs a little smaller and larger. A fix in place is for the region that fails, of which
+/// the search may have kept only one point.
+fn beside(problem: &Problem<'_>) -> Vec<Point> {
+    let scaled = |point: &Point, factor: f64| {
+        let each = point.iter().zip(&problem.extents);
+        each.map(|(&x, extent)| match extent.integer || extent.discrete {
+            true => x,
+            false => extent.float.round(x * factor),
+        })
+        .collect()
+    };
+    let is_open = problem.is_in_place() && !problem.is_declared();
+    let centres = some(&problem.serious, 4).filter(|_| is_open);
+    let around = |centre: Point| [0.9, 0.97, 1.03, 1.1, 2.0].map(|it| scaled(&centre, it));
+    centres.flat_map(around).collect()
+}
+
 /// The inputs that candidates are first compared at, and the original's symmetries.
 fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirrors<'g>) {
     let (size, mut points) = (problem.sample_size(), Points::default());
@@ -250,6 +267,7 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
         .take(if problem.is_declared() { 0 } else { size / 12 });
     points.add(Role::Aimed, near.map(|point| source.around(point)));
     points.add(Role::Plausible, some(&problem.plausible, size / 4));
+    points.add(Role::Plausible, beside(problem));
     points.add(Role::Aimed, some(&hard, size / 12));
     hard.extend(problem.serious.iter().cloned());
     source.inside.anchors = hard;
