@@ -273,10 +273,10 @@ impl Writer<'_> {
     fn bind(&self, renderer: &mut Renderer, steps: &[Step]) -> Vec<String> {
         let mut lines = Vec::new();
         for step in steps {
-            let Step::Let(names, value) = step else {
+            let Step::Let(names, term) = step else {
                 continue;
             };
-            let value = renderer.text(value);
+            let value = renderer.text(term);
             if names_in(&value.0).eq([&*value.0]) {
                 renderer.names.insert(names[0].clone(), value);
                 continue;
@@ -286,7 +286,7 @@ impl Writer<'_> {
                 Some(_) if self.formula.parameters.contains(name) => self
                     .body
                     .fresh(&format!("wide_{}", name.replace("operand", "value"))),
-                _ => self.local_name(name, renderer),
+                _ => self.local_name(name, term, renderer),
             };
             let fresh: Vec<_> = names.iter().map(free).collect();
             (renderer.names).extend(names.iter().cloned().zip(fresh.iter().map(Text::atom)));
@@ -299,9 +299,23 @@ impl Writer<'_> {
     }
 
     /// A name for a value of the cure, numbered only if another in sight has it.
-    fn local_name(&self, wanted: &str, renderer: &Renderer) -> String {
+    fn local_name(&self, wanted: &str, value: &Term, renderer: &Renderer) -> String {
         let stem = wanted.trim_end_matches(|c: char| c.is_ascii_digit());
         let stem = stem.strip_suffix('_').unwrap_or(wanted);
+        // The engine builds on its own names for operands, such as `rate_0`, which the user never sees.
+        let is_unseen = |name: &&String| {
+            let written = renderer.names.get(*name).map_or("", |it| &it.0);
+            name.len() > 1 && wanted.contains(&***name) && !written.ends_with(&***name)
+        };
+        let stem = match (&value.0, self.formula.parameters.iter().find(is_unseen)) {
+            (_, None) => stem,
+            (Head::Infix("+"), _) => "sum",
+            (Head::Infix("-"), _) => "difference",
+            (Head::Infix("*"), _) => "product",
+            (Head::Infix("/"), _) => "ratio",
+            (Head::Method(name), _) => name,
+            _ => "value",
+        };
         let mut locals = self.locals.borrow_mut();
         let is_free = |name: &String| renderer.names.values().all(|it| it.0 != *name);
         if let Some((_, name)) = locals.iter().find(|it| it.0 == stem && is_free(&it.1)) {
@@ -404,26 +418,22 @@ fn only_use(formula: &Formula, name: &str) -> Option<usize> {
 /// A cure's reason, with each operand as the fix writes it.
 fn in_own_names(reason: &str, parameters: &[String], operands: &[Text]) -> String {
     let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
-    let quoted = |text: &Text| match text
-        .0
-        .trim_end_matches(" as f64")
-        .trim_end_matches(" as f32")
-    {
-        long if long.len() > QUOTED || long.contains(['\n', '{']) => "(..)".into(),
-        name if !name.contains(' ') => name.trim_start_matches('*').into(),
-        _ => text.at(Precedence::Atom),
-    };
-    let renamed = |piece: &str| {
+    let mut text = String::new();
+    for piece in reason.split_inclusive(|c| !is_word(c)) {
         let word = piece.trim_end_matches(|c| !is_word(c));
-        let operand = parameters
-            .iter()
-            .position(|it| it == word)
-            .map(|at| &operands[at]);
-        let name = operand.map_or(word.into(), quoted);
-        format!("{name}{}", &piece[word.len()..])
-    };
-    reason
-        .split_inclusive(|c| !is_word(c))
-        .map(renamed)
-        .collect()
+        let Some(at) = parameters.iter().position(|it| it == word) else {
+            text += piece;
+            continue;
+        };
+        let (operand, rest) = (&operands[at], &piece[word.len()..]);
+        let bare = (operand.0.trim_end_matches(" as f64")).trim_end_matches(" as f32");
+        text += &match bare {
+            _ if bare.len() > QUOTED || bare.contains(['\n', '{']) => "…".into(),
+            _ if !bare.contains(' ') => bare.trim_start_matches('*').into(),
+            _ if text.ends_with('(') && rest == ")" => bare.into(),
+            _ => operand.at(Precedence::Atom),
+        };
+        text += rest;
+    }
+    text
 }

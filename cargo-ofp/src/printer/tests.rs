@@ -279,33 +279,75 @@ fn a_generic_clamp_suits_any_release_of_num_traits() {
 }
 
 #[test]
-fn a_long_cure_becomes_a_helper() {
+fn a_series_is_spelled_out_in_place() {
     let source = "fn f(x: f64) -> f64 {\n    x - x.sin()\n}\n";
     let series = Head::Series("C".into()).of([term("x * x")]);
-    let guard = Guard(vec![vec![term("x < 0.5")]]);
+    let inside = vec![
+        Step::Let(vec!["series".into()], series),
+        Step::Answer(term("x * series")),
+    ];
     let cure = &Formula {
         tables: vec![Series {
             name: "C".into(),
             float: FloatType::F64,
-            coefficients: vec![(0.5, None)],
+            coefficients: vec![
+                (0.5, Some((1.0, 2.0))),
+                (-0.4, Some((-2.0, 5.0))),
+                (0.0, None),
+                (0.3, None),
+            ],
         }],
         steps: vec![
             Step::Reason("Why.".into()),
-            Step::Arm(guard, vec![Step::Answer(series)]),
+            Step::Arm(Guard(vec![vec![term("x < 0.5")]]), inside),
         ],
         ..exp_m1()
     };
-    check(
-        source,
-        "x - x.sin()",
-        &["x"],
-        cure,
-        "accurate_f(x).unwrap_or(x - x.sin()) }",
-    );
-    let helper = "fn accurate_f(x: f64) -> Option<f64> { /// Coefficients, from the constant term up. \
-                  #[rustfmt::skip] const C: [f64; 1] = [ 0.5, ]; // Why. if x < 0.5 { \
-                  return Some(C.iter().rfold(0.0, |tail, term| term + x * x * tail)); } None }";
-    check(source, "x - x.sin()", &["x"], cure, helper);
+    let expected =
+        "if x < 0.5 { x * (0.5 - 2.0 * x * x / 5.0 + 0.3 * x.powi(6)) } else { x - x.sin() } }";
+    check(source, "x - x.sin()", &["x"], cure, expected);
+}
+
+#[test]
+fn several_pieces_are_one_chain_that_ends_in_the_original() {
+    let source = "fn f(x: f64) -> f64 {\n    x - x.sin()\n}\n";
+    let arm = |test: &str, inside| Step::Arm(Guard(vec![vec![term(test)]]), inside);
+    let half = |value: &str| Step::Let(vec!["half".into()], term(value));
+    let late = arm("half < 1.0", vec![Step::Answer(term("half"))]);
+    let square = vec![half("x / 2.0"), Step::Answer(term("half * half"))];
+    let cure = &Formula {
+        steps: vec![
+            arm("x < 0.5", vec![half("0.5 * x"), late]),
+            arm("x > 9.0", square),
+        ],
+        ..exp_m1()
+    };
+    let expected = "let half = 0.5 * x; if x < 0.5 && half < 1.0 { half } \
+                    else if x > 9.0 { (x / 2.0).powi(2) } else { x - x.sin() }";
+    check(source, "x - x.sin()", &["x"], cure, expected);
+}
+
+#[test]
+fn only_a_cfg_that_bears_on_the_edit_is_declined() {
+    for (statement, is_declined) in [
+        ("#[cfg(unix)] assert!(x > 0.0);", false),
+        ("#[cfg(unix)] let other = 2.0;", false),
+        ("if cfg!(unix) { log(x); }", false),
+        ("#[cfg(unix)] let x = 2.0 * x;", true),
+        ("if cfg!(unix) { x += 1.0; }", true),
+        (
+            "let k = if cfg!(unix) { 2.0 } else { 1.0 }; let x = k * x;",
+            true,
+        ),
+    ] {
+        let source = format!("fn f(mut x: f64) -> f64 {{ {statement} x.exp() - 1.0 }}");
+        let fixed = fixed(&source, "x.exp() - 1.0", &["x"], &exp_m1());
+        assert_eq!(
+            fixed.is_err_and(|why| why.contains("`cfg`")),
+            is_declined,
+            "{statement}"
+        );
+    }
 }
 
 #[test]
@@ -329,13 +371,10 @@ fn what_cannot_be_written_safely_is_declined() {
     let source = "fn f(x: f64) -> f64 {\n    x.exp() - 1.0\n}\n";
     let mut long = exp_m1();
     let doubling = Step::Let(vec!["x".into()], term("x + x"));
-    long.steps.splice(..0, vec![doubling; MOST_LINES]);
+    long.steps.splice(..0, vec![doubling; MOST_LINES + 1]);
     let refusal = fixed(source, "x.exp() - 1.0", &["x"], &long).unwrap_err();
     assert!(refusal.contains("lines"), "{refusal}");
     let recent = &formula(&["x"], &[], "x.clamp(0.0, 1.0)");
     let refusal = fixed(source, "x.exp() - 1.0", &["x"], recent).unwrap_err();
     assert!(refusal.contains("Rust 1.50"), "{refusal}");
-    let source = source.replace("{\n", "{\n    #[cfg(unix)]\n    let x = 2.0 * x;\n");
-    let refusal = fixed(&source, "x.exp() - 1.0", &["x"], &exp_m1()).unwrap_err();
-    assert!(refusal.contains("cfg"), "{refusal}");
 }

@@ -81,7 +81,15 @@ fn spelled_out(series: &Series, x: &Term, has_powi: bool) -> Term {
             let above = match k {
                 0 => number(above),
                 _ if above.abs() == 1.0 => power(x, k, has_powi),
-                _ => infix(number(above), "*", power(x, k, has_powi)),
+                // A factor goes before `y * y` without parentheses.
+                _ => match power(x, k, has_powi) {
+                    Term(Head::Infix("*"), parts) => infix(
+                        infix(number(above), "*", parts[0].clone()),
+                        "*",
+                        parts[1].clone(),
+                    ),
+                    power => infix(number(above), "*", power),
+                },
             };
             let size = match below {
                 1.0 => above,

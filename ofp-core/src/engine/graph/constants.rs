@@ -184,3 +184,18 @@ impl Expr<'_> {
         values.pop().map(|last| last.1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_vouches_only_for_its_own_value() {
+        assert!(
+            is_named_for("S::ONE", 1.0)
+                && is_named_for("T::neg_one()", -1.0)
+                && is_named_for("half!()", 0.5)
+        );
+        assert!(!is_named_for("S::ONE", 2.0) && !is_named_for("S::LIMIT", 1.0));
+    }
+}

@@ -56,6 +56,7 @@ impl<'g> Explainer<'g> {
             let is_short = culprit.written_size(|e| printer.names.contains_key(&e)) <= most;
             let text = is_short.then(|| printer.text(culprit))?;
             let text = text.replace(&format!("core::{}::consts::", culprit.float().name()), "");
+            let text = text.replace(" as i32)", ")");
             (text.len() <= most).then(|| format!("`{text}`"))
         };
         let mut printers = [&self.plain, &self.named].into_iter().zip(QUOTED);

@@ -112,7 +112,7 @@ impl<'g> Section<'g> {
         let is_parameter = |e: Expr<'g>| self.printer.names.contains_key(&e);
         let own = crate::engine::graph::order(&[self.original], is_parameter);
         let is_wasted = |&e: &Expr<'g>| {
-            is_opaque(e)
+            (is_opaque(e) || self.is_in_place && e == self.original)
                 && !is_parameter(e)
                 && comparisons.iter().any(|comparison| comparison.contains(e))
         };

@@ -57,6 +57,8 @@ pub struct Section<'g> {
     pub preferred: Vec<(Expr<'g>, String)>,
     /// Whether the function may compute the original itself, since that gives the same bits.
     pub may_repeat_original: bool,
+    /// Whether it goes into the user's own source.
+    pub is_in_place: bool,
     /// Whether the expression lies in a closure.
     pub is_in_closure: bool,
     /// What verification found.
@@ -248,6 +250,7 @@ mod tests {
             printer,
             preferred: Vec::new(),
             may_repeat_original: true,
+            is_in_place: false,
             is_in_closure: false,
             evidence: Evidence {
                 reasons: vec!["The reason.".into()],

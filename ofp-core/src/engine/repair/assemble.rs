@@ -121,6 +121,7 @@ impl<'g> Mended<'g> {
             may_repeat_original: is_alone
                 && slice.calls.is_empty()
                 && self.problem.toolbox.can_evaluate(slice.root),
+            is_in_place: self.problem.is_in_place(),
             is_in_closure: path.function(0).is_in_closure(target.place().site),
             evidence: self.evidence.clone(),
         }

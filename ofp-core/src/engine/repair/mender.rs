@@ -31,7 +31,7 @@ const MOST_OPTIONS: usize = 3;
 const MOST_RETRIES: usize = 3;
 
 /// In place, a result of the whole function is still right within this many times the tolerance.
-const RIGHT: f64 = 8.0;
+pub const RIGHT: f64 = 8.0;
 
 /// Why a splice is left out, though it passed verification.
 #[derive(Clone, Copy, PartialEq)]

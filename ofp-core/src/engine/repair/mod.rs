@@ -25,7 +25,7 @@ use super::{Basis, Diagnosis, Edit, Fix, Location, Repair, Severity, Subject, Ve
 use crate::model::Trace;
 use assemble::assemble;
 use faults::faults;
-use mender::Mender;
+use mender::{Mender, RIGHT};
 pub use replay::{error_with, recorded_results};
 
 /// The most paths that do not fail, of the function and of its callers, on which a patch is judged; and
@@ -107,7 +107,8 @@ pub fn repair(subject: &Subject<'_>, diagnosis: &Diagnosis) -> Repair {
         return valued;
     }
     let named = mend(subject, diagnosis, false);
-    let left = |repair: &Repair| repair.ulps_after.unwrap_or(0.0).max(settings.tolerance);
+    let right = RIGHT * settings.tolerance;
+    let left = |repair: &Repair| repair.ulps_after.unwrap_or(0.0).max(right);
     let lines = |fix: &Fix| {
         String::from_iter(fix.edits.iter().map(items))
             .lines()

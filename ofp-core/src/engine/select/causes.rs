@@ -315,8 +315,10 @@ pub fn needs<'g>(
 /// The comparisons of the signs and choices that a derivation may have taken one way.
 pub fn sides<'g>(problem: &Problem<'g>) -> Vec<Expr<'g>> {
     let (root, mut comparisons) = (problem.root, Vec::new());
-    let has_side =
-        |node: &Expr<'g>| matches!(node.op(), Some(Op::Sqrt | Op::Ln | Op::Abs | Op::Powf));
+    let has_side = |node: &Expr<'g>| {
+        matches!(node.op(), Some(Op::Sqrt | Op::Ln | Op::Abs | Op::Powf))
+            || problem.is_in_place() && node.op() == Some(Op::Atan)
+    };
     let mut signed = problem.inputs.clone();
     signed.retain(|&input| root.contains(input));
     signed.extend(

@@ -220,21 +220,24 @@ fn further_in(problem: &Problem<'_>) -> Vec<Point> {
         .collect()
 }
 
-/// Serious inputs a little smaller and larger. A fix in place is for the region that fails, of which
-/// the search may have kept only one point.
+/// Serious inputs made a little smaller and larger, together and one at a time. A fix in place is for
+/// the region that fails, of which the search may have kept only one point.
 fn beside(problem: &Problem<'_>) -> Vec<Point> {
-    let scaled = |point: &Point, factor: f64| {
-        let each = point.iter().zip(&problem.extents);
-        each.map(|(&x, extent)| match extent.integer || extent.discrete {
-            true => x,
-            false => extent.float.round(x * factor),
-        })
-        .collect()
-    };
     let is_open = problem.is_in_place() && !problem.is_declared();
-    let centres = some(&problem.serious, 4).filter(|_| is_open);
-    let around = |centre: Point| [0.9, 0.97, 1.03, 1.1, 2.0].map(|it| scaled(&centre, it));
-    centres.flat_map(around).collect()
+    let together = [0.9, 0.97, 1.03, 1.1, 2.0].map(|factor| (None, factor));
+    let apart =
+        (0..problem.inputs.len()).flat_map(|k| [0.1, 0.5, 2.0, 10.0].map(|it| (Some(k), it)));
+    let moves: Vec<_> = together.into_iter().chain(apart).collect();
+    let scaled = |point: &Point, (only, factor): (Option<usize>, f64)| {
+        let moved = |(k, &x): (usize, &f64)| match &problem.extents[k] {
+            extent if extent.integer || extent.discrete || only.is_some_and(|it| it != k) => x,
+            extent => extent.float.round(x * factor),
+        };
+        point.iter().enumerate().map(moved).collect()
+    };
+    let centres: Vec<_> = some(&problem.serious, 4).filter(|_| is_open).collect();
+    let around = |centre| moves.iter().map(move |&it| scaled(centre, it));
+    centres.iter().flat_map(around).collect()
 }
 
 /// The inputs that candidates are first compared at, and the original's symmetries.

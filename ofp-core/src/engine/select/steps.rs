@@ -104,15 +104,16 @@ fn candidate_size<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> usize
         }
 }
 
-/// The further nodes that a comparison counts as in place, where a maintainer would neither compute
-/// the original to see whether it has failed, nor ask whether the cure is finite.
+/// The further nodes that a comparison counts as in place. A maintainer would not compute the
+/// original to see whether it has failed, least of all by cancelling, nor ask whether the cure is finite.
 fn oddness<'g>(problem: &Problem<'g>, comparison: Expr<'g>) -> usize {
-    let asks = matches!(
-        comparison.form(),
-        Form::Holds(Relation::IsFinite | Relation::IsNormal, true)
-    );
-    let repeats = comparison.contains(problem.root);
-    usize::from(problem.is_in_place()) * (4 * usize::from(asks) + 12 * usize::from(repeats))
+    use Relation::{IsFinite, IsNan, IsNormal};
+    match (comparison.form(), comparison.contains(problem.root)) {
+        _ if !problem.is_in_place() => 0,
+        (Form::Holds(IsFinite | IsNormal | IsNan, _), true) => 4,
+        (Form::Holds(IsFinite | IsNormal, true), false) => 8,
+        (_, repeats) => 12 * usize::from(repeats),
+    }
 }
 
 /// Whether a comparison asks for a sign, or for a small value.

@@ -41,7 +41,8 @@ pub fn is_extreme(float: FloatType, point: &[f64]) -> bool {
 
 impl Cases<'_> {
     /// Whether a fix need not keep the result at case `i`: nothing says that so extreme an input
-    /// occurs, or an infinite one has already broken the result. `-inf` is an ordinary logarithm.
+    /// occurs, or an infinite one is ruled out or has already broken the result. `-inf` is an
+    /// ordinary logarithm.
     fn is_beside_the_point(&self, rule: &InPlace<'_>, i: usize) -> bool {
         let (case, point) = (self.each[i], &self.batch.points[i]);
         let is_meant = matches!(case.role, Role::Tested | Role::Serious | Role::Plausible)
@@ -49,7 +50,8 @@ impl Cases<'_> {
         let old = self.original.values[i];
         !point.iter().any(|x| x.is_nan())
             && (!is_meant && is_extreme(rule.root.float(), point)
-                || point.iter().any(|x| x.is_infinite()) && (old.is_nan() || old == f64::INFINITY))
+                || point.iter().any(|x| x.is_infinite())
+                    && (old.is_nan() || old == f64::INFINITY || !case.can_occur))
     }
 
     /// Whether a fix in place may be `ulps` off at case `i`, though the original is closer.
