@@ -19,6 +19,8 @@ use crate::engine::printer::{Evidence, Example};
 use crate::engine::verify::{Piece, Plan, Problem};
 use crate::model::{Kind, NodeId, Op, Relation};
 
+/// The longest argument that a comment in the user's own source quotes.
+const QUOTED: usize = 24;
 /// The least overshoot that is taken in, in ulps: sums of products of inputs that are a few ulps off.
 const LEAST_ULPS: f64 = 32.0;
 /// How many products may lie between the function and the sum that gives its argument a scale.
@@ -283,9 +285,12 @@ impl<'g> Clamp<'g> {
         } else {
             format!("below {}", edge.low)
         };
+        let argument = match self.argument_source()? {
+            long if problem.is_in_place() && long.len() > QUOTED => "the argument".into(),
+            source => format!("`{source}`"),
+        };
         let reason = format!(
-            "Rounding can push `{}` just {side}, where `{}` is NaN.",
-            self.argument_source()?,
+            "Rounding can push {argument} just {side}, where `{}` is NaN.",
             root.op()?.spelling()
         );
         let evidence = Evidence {

@@ -9,9 +9,12 @@ use std::cell::OnceCell;
 use super::cases::{Cases, Role, forced_ulps};
 use super::harm::{half_of_the_digits, is_everyday, is_exact, passes_one};
 use super::problem::Problem;
-use crate::engine::eval::{Exact, Extent};
+use crate::engine::eval::{Batch, Exact, Extent};
 use crate::engine::graph::Expr;
 use crate::model::FloatType;
+
+/// Stands for an infinite input, and overflows nothing in either type.
+const LARGE: f64 = 50.0;
 
 /// What the rule needs to know, beside the cases.
 pub struct InPlace<'g> {
@@ -47,11 +50,16 @@ impl Cases<'_> {
         let (case, point) = (self.each[i], &self.batch.points[i]);
         let is_meant = matches!(case.role, Role::Tested | Role::Serious | Role::Plausible)
             || rule.is_declared && case.is_in_scope;
+        // As `ln(1 / x)` is `-inf` at `-inf`, though it has no value on the way there.
+        let is_accident = || {
+            let near = point.iter().map(|x| x.clamp(-LARGE, LARGE)).collect();
+            Batch::new(vec![near]).column(rule.root).values[0].is_nan()
+        };
         let old = self.original.values[i];
+        let is_broken = || old.is_nan() || old == f64::INFINITY || !case.can_occur || is_accident();
         !point.iter().any(|x| x.is_nan())
             && (!is_meant && is_extreme(rule.root.float(), point)
-                || point.iter().any(|x| x.is_infinite())
-                    && (old.is_nan() || old == f64::INFINITY || !case.can_occur))
+                || point.iter().any(|x| x.is_infinite()) && is_broken())
     }
 
     /// Whether a fix in place may be `ulps` off at case `i`, though the original is closer.
@@ -132,5 +140,7 @@ mod tests {
         let cases = cases(graph.var(0).then(Op::Exp) - 1.0, &inputs, true);
         let lost = [0, 1, 2, 3, 4].map(|i| cases.is_lost(i, f64::NAN));
         assert_eq!(lost, [true, true, false, false, false]);
+        let accident = (1.0 / graph.var(0)).then(Op::Ln);
+        assert!(!self::cases(accident, &[f64::NEG_INFINITY], true).is_lost(0, f64::NAN));
     }
 }
