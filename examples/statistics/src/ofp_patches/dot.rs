@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::dot f05f9bf4f7782983
 // body: dot site=0 replayed
-// checksum: 5964fa78237b3d9f
+// checksum: dff1578b86ce15d3
 
 //! A mended loop for `statistics::dot`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `the same sums, with their rounding errors`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 272
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 232
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

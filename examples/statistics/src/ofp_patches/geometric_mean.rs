@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::geometric_mean 5d287a9498b94dbe
 // body: geometric_mean site=0 replayed
-// checksum: 3187f6fa475a1945
+// checksum: a71b2fe48a48927a
 
 //! A mended loop for `statistics::geometric_mean`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `Π x = rest · step^steps`.
 ///
-/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 262
+/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 225
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
@@ -29,8 +29,8 @@ fn geometric_mean(xs: &[f64]) -> f64 {
         rest
     };
     let mut product_steps = 0.0;
-    let product_scaled: f64 = xs.iter().fold(1.0, |total, x| in_range(total * *x, &mut product_steps));
-    product_scaled.powf(1.0 / xs.len() as f64) * step.powf(if product_steps == 0.0 { 0.0 } else { product_steps * (1.0 / xs.len() as f64) })
+    let product: f64 = xs.iter().fold(1.0, |total, x| in_range(total * *x, &mut product_steps));
+    product.powf(1.0 / xs.len() as f64) * step.powf(if product_steps == 0.0 { 0.0 } else { product_steps * (1.0 / xs.len() as f64) })
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::mean cb9e59ad2c284006
 // body: mean site=3 replayed
-// checksum: dc8c1e55e09ca16a
+// checksum: 8b8189c1129b0577
 
 //! A mended loop for `statistics::mean`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `a + b = fl(a + b) + error, exactly (Knuth's two-sum)`.
 ///
-/// On the data of the finding the original loses 26 ulps, and this 0.0 ulps. Sampled on 254 further
+/// On the data of the finding the original loses 26 ulps, and this 0.0 ulps. Sampled on 246 further
 /// data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::norm 8bd41eacff625794
 // body: norm site=6 float=f32 replayed
-// checksum: 5a448b24eaa51176
+// checksum: e7c991e78dbe029f
 
 //! A mended loop for `statistics::norm`.
 
@@ -9,14 +9,13 @@
 ///
 /// Method: `the same sums, in f64`.
 ///
-/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 250
+/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 209
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
 fn norm(xs: &[f32]) -> f32 {
-    // Accuracy: the sums need more digits and range than f32 has, so keep them in f64 and round
-    // once.
-    xs.iter().map(|x| f64::from(*x) * f64::from(*x)).sum::<f64>().sqrt() as f32
+    // Accuracy: the sums need more digits and range than f32 has, so keep them in f64.
+    xs.iter().map(|x| f64::from(*x).powi(2)).sum::<f64>().sqrt() as f32
 }
 
 #[cfg(test)]

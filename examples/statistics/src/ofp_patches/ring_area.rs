@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::ring_area 36fd74f2ee590fb8
 // body: ring_area site=5 replayed
-// checksum: 68f531377f66f63d
+// checksum: 0c56a262fb09af9c
 
 //! A mended loop for `statistics::ring_area`.
 
@@ -9,24 +9,22 @@
 ///
 /// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 276
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 235
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
 fn ring_area(ring: &[Point]) -> f64 {
-    let mut twice_shifted = 0.0;
-    // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
-    // among them.
+    let mut twice = 0.0;
+    // Accuracy: sums of products cancel far from zero, so measure from within the data.
     // Only a closed ring gives the same result from any origin.
-    let (x_origin, y_origin) = match (ring.first(), ring.last()) {
-        (Some(first), Some(last))
-            if last.x - first.x == 0.0 && last.y - first.y == 0.0 => (first.x, first.y),
+    let (x0, y0) = match (ring.first(), ring.last()) {
+        (Some(first), Some(last)) if first.x == last.x && first.y == last.y => (first.x, first.y),
         _ => (0.0, 0.0),
     };
     for edge in ring.windows(2) {
-        twice_shifted += (edge[0].x - x_origin) * (edge[1].y - y_origin) - (edge[0].y - y_origin) * (edge[1].x - x_origin);
+        twice += (edge[0].x - x0) * (edge[1].y - y0) - (edge[0].y - y0) * (edge[1].x - x0);
     }
-    twice_shifted / 2.0
+    twice / 2.0
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::rolling_variance 7c5a1575787db2b7
 // body: rolling_variance site=27 replayed
-// checksum: 931e5a99650c92c9
+// checksum: d68a300beb59f69e
 
 //! A mended loop for `statistics::rolling_variance`.
 
@@ -9,7 +9,7 @@
 ///
 /// Method: `the same sums, with their rounding errors`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 258
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 219
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::slope 5fea1d5026dce30f
 // body: slope site=35
-// checksum: be4d09b07e8855ed
+// checksum: 4e69927ff94d26d1
 
 //! A mended loop for `statistics::slope`.
 
@@ -9,26 +9,25 @@
 ///
 /// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
 ///
-/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 276
+/// On the data of the finding the original loses every digit, and this 0.0 ulps. Sampled on 230
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
 fn slope(points: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut n, mut sx_shifted, mut sy_shifted, mut sxx_shifted, mut sxy_shifted) = (0.0, 0.0, 0.0, 0.0, 0.0);
-    // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
-    // among them.
-    let mut x_origin: Option<f64> = None;
-    let mut y_origin: Option<f64> = None;
+    let (mut n, mut sx, mut sy, mut sxx, mut sxy) = (0.0, 0.0, 0.0, 0.0, 0.0);
+    // Accuracy: sums of products cancel far from zero, so measure from within the data.
+    let mut x0 = None;
+    let mut y0 = None;
     for (x, y) in points {
+        let x = x - *x0.get_or_insert(x);
+        let y = y - *y0.get_or_insert(y);
         n += 1.0;
-        let x_shifted = x - *x_origin.get_or_insert(x);
-        sx_shifted += x_shifted;
-        let y_shifted = y - *y_origin.get_or_insert(y);
-        sy_shifted += y_shifted;
-        sxx_shifted += x_shifted * x_shifted;
-        sxy_shifted += x_shifted * y_shifted;
+        sx += x;
+        sy += y;
+        sxx += x * x;
+        sxy += x * y;
     }
-    (n * sxy_shifted - sx_shifted * sy_shifted) / (n * sxx_shifted - sx_shifted * sx_shifted)
+    (n * sxy - sx * sy) / (n * sxx - sx * sx)
 }
 
 #[cfg(test)]

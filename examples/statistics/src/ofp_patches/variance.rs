@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: statistics::variance 6977599d036cb2d1
 // body: variance site=17 replayed
-// checksum: c3d3d43c18e858e2
+// checksum: 74c6cea2a2c812ea
 
 //! A mended loop for `statistics::variance`.
 
@@ -9,26 +9,21 @@
 ///
 /// Method: `f(x) = f(x - origin), with the origin added back to what moves with it`.
 ///
-/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 254
+/// On the data of the finding the original loses 16 digits, and this 0.0 ulps. Sampled on 213
 /// further data sets: empty, long, constant, far from zero and not finite among them.
 #[cfg(any())]
 #[rustfmt::skip]
 fn variance(xs: &[f64]) -> f64 {
-    let (mut sum_shifted, mut squares_shifted) = (0.0, 0.0);
-    // Accuracy: sums of products cancel when the data lie far from zero, so measure from a point
-    // among them.
-    let origin: f64 = match (xs.first(), xs.last()) {
-        (Some(first), Some(last)) if last.abs() < first.abs() => *last,
-        (first, _) => first.map_or(0.0, |first| *first),
-    };
-    let origin = if (origin * origin).is_finite() { origin } else { 0.0 };
+    let (mut sum, mut squares) = (0.0, 0.0);
+    // Accuracy: sums of products cancel far from zero, so measure from within the data.
+    let origin = xs.first().copied().unwrap_or(0.0);
     for x in xs {
-        let x_shifted = *x - origin;
-        sum_shifted += x_shifted;
-        squares_shifted += x_shifted * x_shifted;
+        let x = x - origin;
+        sum += x;
+        squares += x * x;
     }
     let n = xs.len() as f64;
-    (squares_shifted - sum_shifted * sum_shifted / n) / n
+    (squares - sum * sum / n) / n
 }
 
 #[cfg(test)]
