@@ -225,12 +225,54 @@ fn a_fix_is_not_lengthened_for_digits_that_its_input_does_not_have() {
     fixture.cargo("ofp scan --fix").says("1 function fixed");
     let fixed = fixture.read("src/lib.rs");
     assert!(
-        fixed.contains("0.5 * libm::erfc(-x * ") && !fixed.contains("mul_add"),
+        fixed.contains("0.5 * libm::erfc(-") && !fixed.contains("mul_add"),
         "{fixed}"
     );
     let tail =
         "#[test]\nfn tail() { assert!((cdf(-5.0) / 2.866515718791939e-7 - 1.0).abs() < 1e-14) }\n";
     fixture.write("src/lib.rs", &(fixed + tail));
+    fixture.cargo("test --lib");
+}
+
+#[test]
+fn a_fix_reads_as_its_maintainer_would_have_typed_it() {
+    let library = "pub trait Scalar: num_traits::Float { const ONE: Self; }
+impl Scalar for f64 { const ONE: Self = 1.0; }
+pub struct Rate(pub f64);
+pub fn gap<S: Scalar>(x: S) -> S {
+    (x * x + S::ONE).sqrt() - S::ONE
+}
+pub fn sag<T: num_traits::Float>(x: T) -> T {
+    x - x.sin()
+}
+pub fn sagitta(r: f64, half: f64) -> f64 {
+    r - (r * r - half * half).sqrt()
+}
+pub fn growth(rate: Rate) -> f64 {
+    #[cfg(debug_assertions)]
+    assert!(!rate.0.is_nan());
+    rate.0.exp() - 1.0
+}
+#[test]
+fn plain() { assert!(gap(0.5) * sag(0.5) * sagitta(5.0, 0.5) * growth(Rate(0.5)) > 0.0) }
+";
+    let manifest = manifest("typed") + "[dependencies]\nnum-traits = \"0.2\"\n";
+    let fixture = Fixture::with_files(&[("Cargo.toml", &manifest), ("src/lib.rs", library)]);
+    fixture.cargo("ofp scan --fix").says("4 functions fixed");
+    let fixed = fixture.read("src/lib.rs");
+    for part in [
+        "\n    x * x / ((x * x + S::ONE).sqrt() + S::ONE)\n",
+        "if x.abs() <= T::from(",
+        "if r > 0.0 {",
+        "// Accuracy: exp(rate.0) - 1 = exp_m1(rate.0)",
+    ] {
+        assert!(fixed.contains(part), "no `{part}` in\n{fixed}");
+    }
+    for word in ["is_finite", "unwrap_or", "epsilon", "accurate_"] {
+        assert!(!fixed.contains(word), "`{word}` in\n{fixed}");
+    }
+    let both = "#[test]\nfn both() { assert!((sag(1e-3f32) * 6e9 - 1.0).abs() < 1e-5 && (sag(1e-8f64) * 6e24 - 1.0).abs() < 1e-14) }\n";
+    fixture.write("src/lib.rs", &(fixed + both));
     fixture.cargo("test --lib");
 }
 

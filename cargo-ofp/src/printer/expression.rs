@@ -415,7 +415,7 @@ fn only_use(formula: &Formula, name: &str) -> Option<usize> {
     (uses.next()).filter(|_| uses.next().is_none() && formula.bound().all(|it| it != name))
 }
 
-/// A cure's reason, with each operand as the fix writes it.
+/// A cure's reason, with each operand as the fix writes it. Empty if one is too long for that.
 fn in_own_names(reason: &str, parameters: &[String], operands: &[Text]) -> String {
     let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let mut text = String::new();
@@ -427,11 +427,14 @@ fn in_own_names(reason: &str, parameters: &[String], operands: &[Text]) -> Strin
         };
         let (operand, rest) = (&operands[at], &piece[word.len()..]);
         let bare = (operand.0.trim_end_matches(" as f64")).trim_end_matches(" as f32");
+        let bare = &*bare
+            .replace("std::f64::consts::", "")
+            .replace("std::f32::consts::", "");
         text += &match bare {
-            _ if bare.len() > QUOTED || bare.contains(['\n', '{']) => "…".into(),
+            _ if bare.len() > QUOTED || bare.contains(['\n', '{']) => return String::new(),
             _ if !bare.contains(' ') => bare.trim_start_matches('*').into(),
             _ if text.ends_with('(') && rest == ")" => bare.into(),
-            _ => operand.at(Precedence::Atom),
+            _ => format!("({bare})"),
         };
         text += rest;
     }

@@ -141,7 +141,7 @@ fn leaders(mut drafts: Vec<Draft<'_>>) -> Vec<Draft<'_>> {
 fn shortened<'g>(scorer: &Scorer<'g, '_>, mut plan: Plan<'g>) -> Plan<'g> {
     let problem = scorer.problem;
     // Where the original is nearly failing, a shorter reach would fail between the cases.
-    let failing = match problem.is_in_place() {
+    let failing = match problem.settles_for_less() {
         true => NOT_SERIOUS.max(problem.tolerance),
         false => problem.tolerance / 2.0,
     };

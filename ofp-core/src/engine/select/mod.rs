@@ -223,7 +223,6 @@ fn further_in(problem: &Problem<'_>) -> Vec<Point> {
 /// Serious inputs made a little smaller and larger, together and one at a time. A fix in place is for
 /// the region that fails, of which the search may have kept only one point.
 fn beside(problem: &Problem<'_>) -> Vec<Point> {
-    let is_open = problem.is_in_place() && !problem.is_declared();
     let together = [0.9, 0.97, 1.03, 1.1, 2.0].map(|factor| (None, factor));
     let apart =
         (0..problem.inputs.len()).flat_map(|k| [0.1, 0.5, 2.0, 10.0].map(|it| (Some(k), it)));
@@ -235,7 +234,9 @@ fn beside(problem: &Problem<'_>) -> Vec<Point> {
         };
         point.iter().enumerate().map(moved).collect()
     };
-    let centres: Vec<_> = some(&problem.serious, 4).filter(|_| is_open).collect();
+    let centres: Vec<_> = some(&problem.serious, 4)
+        .filter(|_| problem.settles_for_less())
+        .collect();
     let around = |centre| moves.iter().map(move |&it| scaled(centre, it));
     centres.iter().flat_map(around).collect()
 }

@@ -137,7 +137,7 @@ impl<'g, 'p> Pool<'g, 'p> {
             self.proposer.propose(point, incumbents, &signs)
         });
         for full in found.unwrap_or_default() {
-            let (lengths, whole) = match self.problem.is_in_place() {
+            let (lengths, whole) = match self.problem.settles_for_less() {
                 true => (LENGTHS_IN_PLACE, None),
                 false => (LENGTHS, Some(full.clone())),
             };

@@ -151,9 +151,7 @@ impl<'g, 'a> Scorer<'g, 'a> {
     fn rated(&self, i: usize, ulps: f64) -> (i32, f64) {
         let (case, loss) = (self.cases.each[i], self.loss(i, ulps));
         // A maintainer would not lengthen a fix to win digits that the inputs do not have.
-        let forced = case
-            .forced
-            .filter(|_| self.problem.is_in_place() && !self.problem.is_declared());
+        let forced = case.forced.filter(|_| self.problem.settles_for_less());
         let excused = forced.map_or(0.0, |forced| (2.0 * forced).min(MOST_EXCUSED));
         let tolerance = self.problem.tolerance.max(excused);
         let is_serious = case.is_serious && ulps > tolerance.max(case.before.min(1e9) / 1e3);

@@ -74,6 +74,12 @@ impl<'g> Problem<'g> {
         !self.toolbox.widening.runtime
     }
 
+    /// Whether it is enough to remove the serious loss: the fix is in place, and no declared domain
+    /// asks for more.
+    pub fn settles_for_less(&self) -> bool {
+        self.is_in_place() && !self.is_declared()
+    }
+
     /// Whether an accurate result that a test saw may not move away from the truth. A fix in place
     /// is put to the tests themselves, and derived again with caution if one breaks.
     pub fn spares_tests(&self) -> bool {

@@ -87,7 +87,7 @@ impl<'g> Trial<'g> {
             // Any other test is made where the original is still within the tolerance.
             // In place a series is short, and ends where the original is still noisy.
             if has_series
-                && !problem.is_in_place()
+                && !problem.settles_for_less()
                 && is_everyday(&pair[0])
                 && problem.is_in_range(&pair[0])
             {
