@@ -421,6 +421,16 @@ mod tests {
     }
 
     #[test]
+    fn a_nan_is_never_put_down_to_the_inputs() {
+        let graph = Graph::default();
+        let x = 2.0 * graph.var(0);
+        let root = x.then(Op::Sinh) / (x.then(Op::Cosh) + 1.0);
+        let mut problem = Problem::on(root, &[(1.0, 900.0)]);
+        problem.extents[0].declared = false;
+        assert!(matches!(solved(&problem), Err(Refusal::NotFinite(_))));
+    }
+
+    #[test]
     fn a_dot_product_near_zero_is_not_worth_a_patch() {
         let graph = Graph::default();
         let [a, b, c, d] = [0, 1, 2, 3].map(|k| graph.var(k));
