@@ -6,6 +6,9 @@ use super::request::Request;
 /// A longer fix, comments aside, is more than a maintainer would take into their source.
 pub const MOST_LINES: usize = 20;
 
+/// The characters that rustfmt gets on a line, after its indent and breaking only between operands.
+const LINE: usize = 72;
+
 /// The methods that a cure may call which are not in every Rust, and the minor release of each.
 const RECENT: [(&str, u32); 9] = [
     (".copysign(", 35),
@@ -40,14 +43,14 @@ pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
         .and_then(|v| v.split('.').nth(1)?.parse().ok());
     let code = draft.edits.iter().map(|(_, text)| text);
     let code: String = code.flat_map(|text| [text, "\n"]).collect();
-    let is_code = |line: &&str| {
-        let line = line.trim_start().trim_start_matches('-');
-        line.starts_with(|c: char| c.is_alphabetic() || "(*!".contains(c))
-    };
-    let lines = code.lines().filter(is_code).count();
+    let written = code
+        .lines()
+        .map(str::trim)
+        .filter(|it| !it.starts_with("//"));
+    let lines: usize = written.map(|line| line.len().div_ceil(LINE)).sum();
     if lines > request.most_lines {
         return Err(format!(
-            "its cure takes {lines} lines; name the function to have it all the same"
+            "its cure takes about {lines} lines; name the function to have it all the same"
         ));
     }
     let is_too_new = |(word, since): &&(&str, u32)| {

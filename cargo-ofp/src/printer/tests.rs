@@ -386,6 +386,13 @@ fn what_cannot_be_written_safely_is_declined() {
     long.steps.splice(..0, vec![doubling; MOST_LINES + 1]);
     let refusal = fixed(source, "x.exp() - 1.0", &["x"], &long).unwrap_err();
     assert!(refusal.contains("lines"), "{refusal}");
+    let wide = formula(
+        &["x"],
+        &[],
+        &vec!["(x.exp_m1() * x.ln_1p() * x.sinh())"; 45].join(" + "),
+    );
+    let refusal = fixed(source, "x.exp() - 1.0", &["x"], &wide).unwrap_err();
+    assert!(refusal.contains("lines"), "{refusal}");
     let recent = &formula(&["x"], &[], "x.clamp(0.0, 1.0)");
     let refusal = fixed(source, "x.exp() - 1.0", &["x"], recent).unwrap_err();
     assert!(refusal.contains("Rust 1.50"), "{refusal}");
