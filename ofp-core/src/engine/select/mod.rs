@@ -11,7 +11,7 @@ mod worth;
 
 use super::cures::{Arithmetic, Candidate};
 use super::eval::{Batch, Point};
-use super::judge::{anchors, weight};
+use super::judge::{anchors, extremeness, weight};
 use super::verify::{
     Case, Cases, Mirrors, Plan, Points, Problem, Role, Source, Tie, Trial, at_an_end, is_everyday,
     is_just_past_one, is_short, ordinary, typed,
@@ -56,6 +56,8 @@ pub enum Refusal {
     NoFailure,
     /// Its errors are no more than its inputs' last digits cause, and no cheap identity removes them.
     Sensitive,
+    /// It is NaN or infinite at this input, where the true value is finite, and no candidate mends that.
+    NotFinite(Point),
     /// It fails only at a sliver of a range that takes in any size.
     Rare,
     /// No candidate mends a failure without harm elsewhere.
@@ -115,10 +117,16 @@ fn search<'g>(
         Pool::new(problem),
         !is_own_fault && !problem.wants_everything(),
     );
-    let mut outcome = Err(if is_own_fault {
-        Refusal::NoCandidate
-    } else {
-        Refusal::Sensitive
+    let is_broken = |&i: &usize| {
+        let case = cases.each[i];
+        case.is_in_scope && case.truth.finite().is_some() && !cases.original.values[i].is_finite()
+    };
+    let broken = (0..cases.each.len()).filter(is_broken);
+    let broken = broken.map(|i| &cases.batch.points[i]);
+    let mut outcome = Err(match broken.min_by_key(|it| extremeness(it).to_bits()) {
+        _ if is_own_fault => Refusal::NoCandidate,
+        Some(point) => Refusal::NotFinite(point.clone()),
+        None => Refusal::Sensitive,
     });
     let mut defeats = 0;
     for round in 0..ROUNDS {
@@ -212,6 +220,27 @@ fn further_in(problem: &Problem<'_>) -> Vec<Point> {
         .collect()
 }
 
+/// Serious inputs made a little smaller and larger, together and one at a time. A fix in place is for
+/// the region that fails, of which the search may have kept only one point.
+fn beside(problem: &Problem<'_>) -> Vec<Point> {
+    let together = [0.9, 0.97, 1.03, 1.1, 2.0].map(|factor| (None, factor));
+    let apart =
+        (0..problem.inputs.len()).flat_map(|k| [0.1, 0.5, 2.0, 10.0].map(|it| (Some(k), it)));
+    let moves: Vec<_> = together.into_iter().chain(apart).collect();
+    let scaled = |point: &Point, (only, factor): (Option<usize>, f64)| {
+        let moved = |(k, &x): (usize, &f64)| match &problem.extents[k] {
+            extent if extent.integer || extent.discrete || only.is_some_and(|it| it != k) => x,
+            extent => extent.float.round(x * factor),
+        };
+        point.iter().enumerate().map(moved).collect()
+    };
+    let centres: Vec<_> = some(&problem.serious, 4)
+        .filter(|_| problem.settles_for_less())
+        .collect();
+    let around = |centre| moves.iter().map(move |&it| scaled(centre, it));
+    centres.iter().flat_map(around).collect()
+}
+
 /// The inputs that candidates are first compared at, and the original's symmetries.
 fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirrors<'g>) {
     let (size, mut points) = (problem.sample_size(), Points::default());
@@ -242,6 +271,7 @@ fn first_points<'g>(problem: &Problem<'g>, source: &mut Source) -> (Points, Mirr
         .take(if problem.is_declared() { 0 } else { size / 12 });
     points.add(Role::Aimed, near.map(|point| source.around(point)));
     points.add(Role::Plausible, some(&problem.plausible, size / 4));
+    points.add(Role::Plausible, beside(problem));
     points.add(Role::Aimed, some(&hard, size / 12));
     hard.extend(problem.serious.iter().cloned());
     source.inside.anchors = hard;
@@ -315,6 +345,43 @@ mod tests {
         assert_eq!(solved(&problem).unwrap(), ["x.exp_m1()"]);
     }
 
+    /// The problem of a fix in place, for inputs that the tests hold in this range.
+    fn in_place<'g>(
+        root: crate::engine::graph::Expr<'g>,
+        range: (f64, f64),
+        serious: f64,
+    ) -> Problem<'g> {
+        let mut problem = Problem::on(root, &[range]);
+        problem.toolbox.widening.runtime = false;
+        problem.extents[0].declared = false;
+        problem.serious = vec![vec![serious]];
+        problem
+    }
+
+    #[test]
+    fn in_place_an_identity_stands_alone_and_a_series_is_short() {
+        let graph = Graph::default();
+        let x = graph.var(0);
+        let gap = in_place((x * x + 1.0).then(Op::Sqrt) - 1.0, (-9.0, 9.0), 1e-7);
+        assert_eq!(
+            solved(&gap).unwrap(),
+            ["x * x / ((x * x + 1.0).sqrt() + 1.0)"]
+        );
+        let sag = in_place(x - x.then(Op::Sin), (-9.0, 9.0), 1e-7);
+        let reads = solve(&sag, &|_| Vec::new()).unwrap().plan.reads();
+        let mut tables = reads[1].nodes().into_iter().filter_map(|e| e.table());
+        assert!(reads.len() == 2 && tables.all(|table| table.used <= 5));
+    }
+
+    #[test]
+    fn in_place_no_cost_is_too_high_for_a_serious_fault() {
+        let graph = Graph::default();
+        let problem = in_place(graph.var(0).then(Op::Exp) - 1.0, (-9.0, 9.0), 1e-9);
+        let cases = Cases::new(&problem, Points::default());
+        assert!(worth::affordable(&problem, &cases, true).is_infinite());
+        assert!(worth::affordable(&problem, &cases, false) < 2.0);
+    }
+
     #[test]
     fn an_overflow_is_tested_where_it_happens_and_nothing_else_is() {
         let graph = Graph::default();
@@ -351,6 +418,16 @@ mod tests {
         let batch = Batch::new(exact_bases.collect());
         let mended = plan.choices(&batch).into_iter().flatten().count();
         assert!(mended > 150, "{mended}");
+    }
+
+    #[test]
+    fn a_nan_is_never_put_down_to_the_inputs() {
+        let graph = Graph::default();
+        let x = 2.0 * graph.var(0);
+        let root = x.then(Op::Sinh) / (x.then(Op::Cosh) + 1.0);
+        let mut problem = Problem::on(root, &[(1.0, 900.0)]);
+        problem.extents[0].declared = false;
+        assert!(matches!(solved(&problem), Err(Refusal::NotFinite(_))));
     }
 
     #[test]

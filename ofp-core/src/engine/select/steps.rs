@@ -24,6 +24,9 @@ const FRAME: usize = 4;
 /// counts as this many more nodes.
 const PER_DEFEAT: usize = 3;
 
+/// In place, an identity that does no harm stands alone, unless it is this many times slower.
+const SLOWEST_OUTRIGHT: f64 = 4.0;
+
 /// A piece that could go in front of a plan.
 #[derive(Clone)]
 pub struct Step<'g> {
@@ -64,7 +67,7 @@ pub fn kind_of(candidate: &Candidate<'_>) -> Kind {
 fn strangeness(kind: Kind) -> [usize; 3] {
     match kind {
         (Arithmetic::Own, false) => [0, 0, 0],
-        (Arithmetic::Own, true) => [12, 10, 0],
+        (Arithmetic::Own, true) => [24, 10, 0],
         (Arithmetic::Wide, _) => [12, 10, 5],
         (Arithmetic::Double, _) => [24, 14, 20],
         (Arithmetic::Compensated, _) => [32, 32, 20],
@@ -99,6 +102,28 @@ fn candidate_size<'g>(problem: &Problem<'g>, candidate: &Candidate<'g>) -> usize
         } else {
             in_module + rewritten * usize::from(candidate.formula != problem.root)
         }
+}
+
+/// The further nodes that a comparison counts as in place. A maintainer would not compute the
+/// original to see whether it has failed, least of all by cancelling, nor ask whether the cure is finite.
+fn oddness<'g>(problem: &Problem<'g>, comparison: Expr<'g>) -> usize {
+    use Relation::{IsFinite, IsNan, IsNormal};
+    match (comparison.form(), comparison.contains(problem.root)) {
+        _ if !problem.is_in_place() => 0,
+        (Form::Holds(IsFinite | IsNormal | IsNan, _), true) => 4,
+        (Form::Holds(IsFinite | IsNormal, true), false) => 8,
+        (_, repeats) => 12 * usize::from(repeats),
+    }
+}
+
+/// Whether a comparison asks for a sign, or for a small value.
+fn is_plain(comparison: Expr<'_>) -> bool {
+    let bound = comparison.operands().get(1).and_then(|it| it.as_number());
+    let is_below = matches!(
+        comparison.form(),
+        Form::Holds(Relation::Lt | Relation::Le, true)
+    );
+    bound.is_some_and(|bound| bound == 0.0 || is_below && bound <= 1.0)
 }
 
 fn distinct<T: Ord>(mut items: Vec<T>) -> Vec<T> {
@@ -163,7 +188,7 @@ impl<'g, 'a> Steps<'g, 'a> {
     fn offer(&self, exprs: Vec<Expr<'g>>, known: &[Expr<'g>]) -> Offer<'g> {
         let comparison = |&comparison: &Expr<'g>| Sieve {
             mask: self.scorer.mask(comparison),
-            size: added_size(&[comparison], known),
+            size: added_size(&[comparison], known) + oddness(self.scorer.problem, comparison),
         };
         Offer {
             comparisons: exprs.iter().map(comparison).collect(),
@@ -314,10 +339,7 @@ impl<'g, 'a> Steps<'g, 'a> {
             let mut piece = Piece {
                 candidate: candidate.clone(),
                 troubles: guard.troubles.iter().map(|&k| signs.all.exprs[k]).collect(),
-                needs: limits(problem, candidate)
-                    .into_iter()
-                    .chain(chosen_needs)
-                    .collect(),
+                needs: limits(candidate).into_iter().chain(chosen_needs).collect(),
             };
             let sign = piece
                 .needs
@@ -342,12 +364,28 @@ impl<'g, 'a> Steps<'g, 'a> {
                 size: FRAME
                     + candidate_size(problem, candidate)
                     + added_size(&piece.comparisons(), &known)
+                    + (piece.comparisons().into_iter())
+                        .map(|it| oddness(problem, it))
+                        .sum::<usize>()
                     + (3 + self.distrust) * piece.needs.len()
                     + 10 * piece.comparisons().len().saturating_sub(2)
                     + 12 * usize::from(is_sweeping),
                 piece,
             })
         };
+        let may_stand_alone = problem.is_in_place()
+            && !problem.is_cautious
+            && kind_of(candidate) == KINDS[0]
+            && !(effects.harms.iter().zip(&effects.reach)).any(|(&harms, &runs)| harms && runs);
+        let outright = may_stand_alone.then(|| step(Guard::default())).flatten();
+        if let Some(outright) = outright.filter(|it| it.slowdown <= SLOWEST_OUTRIGHT) {
+            // Its time still tells it from another identity, but loses to no comparison.
+            let slowdown = outright.slowdown.powf(0.25);
+            return vec![Step {
+                slowdown,
+                ..outright
+            }];
+        }
         let covering = |allowed: &Vec<bool>| {
             [false, true].map(|harmless| effects.troubles(troubles, allowed, harmless))
         };
@@ -361,7 +399,18 @@ impl<'g, 'a> Steps<'g, 'a> {
         covers.extend(
             (candidate.arithmetic < Arithmetic::Wide && !problem.is_cautious).then(Vec::new),
         );
-        let guards = distinct(covers).into_iter().flat_map(harmless).collect();
+        let mut guards: Vec<_> = distinct(covers).into_iter().flat_map(harmless).collect();
+        // One plain comparison may mend less than several do, and still be the better fix.
+        if problem.is_in_place() && !problem.is_cautious && kind_of(candidate) == KINDS[0] {
+            let plain = (0..offered.exprs.len())
+                .filter(|&k| is_plain(offered.exprs[k]) && oddness(problem, offered.exprs[k]) == 0);
+            guards.extend(
+                effects
+                    .lone_needs(plain, &offered.comparisons)
+                    .into_iter()
+                    .take(TRIED),
+            );
+        }
         distinct(guards).into_iter().filter_map(step).collect()
     }
 
