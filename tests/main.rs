@@ -18,6 +18,7 @@ mod operands;
 mod recording;
 mod repairs;
 mod reports;
+mod rewrites;
 mod safety;
 mod scanning;
 mod soundness;

@@ -71,7 +71,15 @@ impl Located {
         let file = files
             .find(|it| it.path == std::path::Path::new(&function.file))?
             .clone();
-        let home = Home::of(&file, file.offset(function.span.start)?)?;
+        // Where a macro is given the name, only the body lies in the macro.
+        let around_the_body = || {
+            let at = file.offset(function.sites.first()?.span.start)?;
+            let mut homes = file.text[..at]
+                .rmatch_indices("fn $")
+                .filter_map(|(start, _)| Home::of(&file, start + "fn ".len()));
+            homes.next().filter(|it| file.bytes(&it.item).contains(&at))
+        };
+        let home = Home::of(&file, file.offset(function.span.start)?).or_else(around_the_body)?;
         Some(Self { file, home })
     }
 
@@ -126,7 +134,7 @@ fn callees<'a>(
         let known = called
             .entry(name_of(&functions[callee].path))
             .or_insert(Some(callee));
-        known.take_if(|it| functions[*it].span != functions[callee].span);
+        known.take_if(|it| !functions[*it].shares_source_with(&functions[callee]));
     }
     let located = |(name, callee): (_, Option<usize>)| {
         (

@@ -353,6 +353,7 @@ impl Term {
             (Head::Number(value), _) => Self::number(*value),
             (Head::Prefix('-'), [only]) => -only.float(),
             (Head::Cast(ty), [only]) if ty == "i32" => only.float(),
+            (Head::Function(path), [only]) if path == "i32::from" => only.float(),
             _ => Self::new(Head::Cast(String::new()), [self.clone()]),
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ofp_core::engine::printer::{Precedence, Text};
 use ofp_core::model::{Op, SiteId};
 use ofp_syntax::shape;
-use syn::Expr;
+use syn::{Expr, Local, Pat, Stmt};
 
 use super::Step;
 use super::dialect::Dialect;
@@ -240,6 +240,42 @@ impl Writer<'_, '_> {
     }
 }
 
+/// Turns a `let (sin, cos) = x.sin_cos();` that has lost its use for one of them into a `let` of the other.
+fn halve_sin_cos(body: &Body<'_>, edits: &mut Vec<Replacement>) {
+    for site in body
+        .sites()
+        .filter(|&site| shape::is_sin_cos(body.expr(site)))
+    {
+        let (
+            Stmt::Local(Local {
+                pat: Pat::Tuple(names),
+                ..
+            }),
+            Expr::MethodCall(call),
+        ) = (body.statement_around(site), body.expr(site))
+        else {
+            continue;
+        };
+        let is_marked = |name: &Pat| {
+            edits.contains(&(body.range(name).start..body.range(name).start, "_".into()))
+        };
+        if let [(name, method)] = Vec::from_iter(
+            names
+                .elems
+                .iter()
+                .zip(["sin", "cos"])
+                .filter(|it| !is_marked(it.0)),
+        )[..]
+        {
+            edits.retain(|it| !body.range(names).contains(&it.0.start));
+            edits.extend([
+                (body.range(names), body.file.text[body.range(name)].into()),
+                (body.range(&call.method), method.into()),
+            ]);
+        }
+    }
+}
+
 /// The edits that make these steps in a function.
 pub fn write(source: &Source<'_>, steps: &[&Step], dialect: &Dialect) -> Option<Vec<Replacement>> {
     let body = source.body;
@@ -290,6 +326,7 @@ pub fn write(source: &Source<'_>, steps: &[&Step], dialect: &Dialect) -> Option<
     edits.extend(values);
     edits.retain(|(range, text)| !range.is_empty() || !text.is_empty());
     printer::drop_unused(body, &mut edits);
+    halve_sin_cos(body, &mut edits);
     printer::keep_comments(body, &mut edits);
     edits.extend(steps.iter().flat_map(|it| it.edits.clone()));
     edits.sort_by_key(|(range, _)| (range.start, range.end));

@@ -151,6 +151,12 @@ pub struct Function {
 }
 
 impl Function {
+    /// Whether the two are one, or are written by the same lines of a macro.
+    pub fn shares_source_with(&self, other: &Self) -> bool {
+        let start = |it: &Self| it.sites.first().map_or(it.span, |site| site.span);
+        self.file == other.file && start(self) == start(other)
+    }
+
     /// Whether the call at `site` can be made again elsewhere in the body, with new arguments at
     /// these positions. Its other operands must mean there what they meant in the call.
     pub fn can_repeat(&self, site: SiteId, positions: &[u32]) -> bool {

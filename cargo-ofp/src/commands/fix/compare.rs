@@ -33,10 +33,7 @@ impl Attempt<'_> {
         let changed = Vec::from_iter(changed.chain([&self.entry.function]).map(|&it| &all[it]));
         // An edit to a macro's body changes every function that it writes.
         let is_changed = |&it: &usize| {
-            it != self.entry.function
-                && changed
-                    .iter()
-                    .any(|own| (&own.file, own.span) == (&all[it].file, all[it].span))
+            it != self.entry.function && changed.iter().any(|own| own.shares_source_with(&all[it]))
         };
         let question = Question {
             functions: &Vec::from_iter(

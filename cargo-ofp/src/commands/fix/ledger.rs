@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use ofp_core::engine::{Severity, Verdict, trace_cost};
 
+use ofp_core::model::Sample;
+
 use super::Job;
 use super::attempt::{Attempt, changes};
 use crate::commands::Outcome;
@@ -114,7 +116,7 @@ fn cost(analysis: &Analysis<'_>, function: usize) -> Option<f64> {
         .traces
         .iter()
         .filter(|it| it.frames[0] as usize == function && !it.is_history);
-    let ordinary = own.filter(|it| it.samples.iter().any(|it| it.is_typical));
+    let ordinary = own.filter(|it| it.samples.iter().any(Sample::is_own));
     let mut costs = Vec::from_iter(ordinary.map(trace_cost).filter(|it| *it > 0.0));
     costs.sort_by(f64::total_cmp);
     costs.get(costs.len().saturating_sub(1) / 2).copied()

@@ -163,8 +163,7 @@ impl Attempt<'_> {
                 .proposed()
                 .into_iter()
                 .flat_map(|it| it.others.iter().chain([&it.function]));
-            changed
-                .any(|&it| all[it].span == all[function].span && all[it].file == all[function].file)
+            changed.any(|&it| all[it].shares_source_with(&all[function]))
         };
         let mut run = Vec::from_iter(
             self.before
