@@ -395,6 +395,10 @@ impl Scope for Own<'_, '_> {
                     .as_ref()
                     .and_then(|it| it.stored(&one_line(&field.member)))
             }
+            Expr::Field(field) => one_line(&field.member)
+                .parse()
+                .ok()
+                .and_then(|at| parse::part(term.operands.first()?, at)),
             _ => None,
         };
         term.standing_for(meaning).at(self.source.site(expr))

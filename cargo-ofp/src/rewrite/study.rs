@@ -93,8 +93,13 @@ impl<'s, 'a> Study<'s, 'a> {
             .any(|it| it.cause == cause && is_it(it))
     }
 
+    /// Whether a term is computed from a faulty expression.
+    pub fn holds_a_fault(&self, term: &Term) -> bool {
+        self.faults.iter().any(|it| term.has_site(it.0))
+    }
+
     /// Whether an expression is computed from a faulty one, or a faulty one from it.
-    pub fn is_near_a_fault(&self, site: SiteId, term: &Term) -> bool {
+    fn is_near_a_fault(&self, site: SiteId, term: &Term) -> bool {
         let holds = |fault: &(SiteId, Term)| term.has_site(fault.0) || fault.1.has_site(site);
         self.faults
             .iter()

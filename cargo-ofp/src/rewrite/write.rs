@@ -41,6 +41,20 @@ fn lets(bindings: &[Binding]) -> Vec<String> {
         .collect()
 }
 
+/// A line break, and the white space that the line with some byte starts with.
+fn indent_at(body: &Body<'_>, at: usize) -> String {
+    let line = &body.file.text[body.file.line_start(at)..];
+    format!(
+        "\n{}",
+        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+    )
+}
+
+/// Lines in braces. Rustfmt does not reach into every macro, so they are laid out here.
+fn block(lines: &str) -> String {
+    format!("{{\n    {}\n}}", lines.replace('\n', "\n    "))
+}
+
 impl Writer<'_, '_> {
     /// Whether some code means at the replaced expression what it does at an earlier byte.
     fn holds_since(&self, code: &str, start: usize) -> bool {
@@ -110,6 +124,13 @@ impl Writer<'_, '_> {
             ("powi", [power]) if let Some(power) = power.value() => {
                 Some(self.operand(receiver)?.dot(&format!("powi({power})")))
             }
+            // The clamp of a value that is known not to be NaN.
+            ("between", [low, high]) => self.text(&match self.dialect {
+                Dialect::Plain => receiver.dot("clamp", arguments),
+                _ => receiver
+                    .dot("max", std::slice::from_ref(low))
+                    .dot("min", std::slice::from_ref(high)),
+            }),
             // Few float traits have `clamp`, and `max` and `min` would turn a NaN into a number.
             ("clamp", [low, high]) if *self.dialect != Dialect::Plain => {
                 let it = receiver.named("unclamped");
@@ -135,7 +156,11 @@ impl Writer<'_, '_> {
 
     fn text(&mut self, term: &Term) -> Option<Text> {
         if let Some(site) = term.site {
-            return Some(self.body.written(self.body.expr(site)));
+            let Text(text, precedence) = self.body.written(self.body.expr(site));
+            return Some(Text(
+                text.replace(&indent_at(self.body, self.at.start), "\n"),
+                precedence,
+            ));
         }
         Some(match (&term.head, &term.operands[..]) {
             (Head::Number(value), _) if *value < 0.0 => {
@@ -146,10 +171,7 @@ impl Writer<'_, '_> {
                 let mut code = self.dialect.spelled(self.source, code);
                 for (at, operand) in operands.iter().enumerate() {
                     code = match code.contains(&format!("#{{{at}}}")) {
-                        true => code.replace(
-                            &format!("#{{{at}}}"),
-                            &format!("{{\n{}\n}}", self.arm(operand)?),
-                        ),
+                        true => code.replace(&format!("#{{{at}}}"), &block(&self.arm(operand)?)),
                         false => {
                             let receiver = self.text(operand)?.at(Precedence::Atom);
                             code.replace(&format!("#{at}."), &format!("{receiver}."))
@@ -185,8 +207,8 @@ impl Writer<'_, '_> {
                     (self.text(condition)?, self.arm(then)?, self.arm(otherwise)?);
                 Text::loose(
                     match other.starts_with("if ") && otherwise.head == Head::If {
-                        true => format!("if {condition} {{\n{then}\n}} else {other}"),
-                        false => format!("if {condition} {{\n{then}\n}} else {{\n{other}\n}}"),
+                        true => format!("if {condition} {} else {other}", block(&then)),
+                        false => format!("if {condition} {} else {}", block(&then), block(&other)),
                     },
                 )
             }
@@ -229,7 +251,7 @@ impl Writer<'_, '_> {
         if !hoists {
             self.bindings.truncate(known);
             return Some((
-                Text::loose(format!("{{\n{}\n{value}\n}}", lines.join("\n"))),
+                Text::loose(block(&[lines, vec![value.0]].concat().join("\n"))),
                 Vec::new(),
             ));
         }
@@ -320,7 +342,7 @@ pub fn write(source: &Source<'_>, steps: &[&Step], dialect: &Dialect) -> Option<
         }
         edits.push(body.before_byte(start, &lines));
         values.retain(|(inner, _)| inner.start < own.start || own.end < inner.end);
-        values.push((own, new));
+        values.push((own.clone(), new.replace('\n', &indent_at(body, own.start))));
         body.cured.borrow_mut().push((*site, value));
     }
     edits.extend(values);
@@ -328,7 +350,13 @@ pub fn write(source: &Source<'_>, steps: &[&Step], dialect: &Dialect) -> Option<
     printer::drop_unused(body, &mut edits);
     halve_sin_cos(body, &mut edits);
     printer::keep_comments(body, &mut edits);
-    edits.extend(steps.iter().flat_map(|it| it.edits.clone()));
+    let others = steps.iter().flat_map(|it| &it.edits);
+    edits.extend(others.map(|(range, text)| {
+        (
+            range.clone(),
+            text.replace('\n', &indent_at(body, range.start)),
+        )
+    }));
     edits.sort_by_key(|(range, _)| (range.start, range.end));
     edits
         .windows(2)

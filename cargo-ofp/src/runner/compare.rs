@@ -62,6 +62,8 @@ pub struct Before {
     is_typed: bool,
     /// Whether rounding may have chosen its path, so that its true values may be another arm's.
     has_a_tie: bool,
+    /// Whether one operation alone gave an infinity, as `ln(0)` does. That is then no accident.
+    has_one_pole: bool,
     /// Its reproducer, if it is one.
     shows: Option<Reproducer>,
 }
@@ -170,10 +172,10 @@ impl Before {
             Some(_) if pair.old.is_nan() => {
                 (leeway.clamps && traced.iter().all(|it| it.0.truth.is_nan())).then_some(f64::NAN)
             }
-            // An infinity at a pole is as right as any number.
-            Some(_) if pair.old.is_infinite() => (pair.new.is_nan()
-                && traced.iter().all(|it| !it.0.truth.is_finite()))
-            .then_some(pair.old),
+            _ if pair.old.is_infinite() => {
+                let is_right = self.has_one_pole && traced.iter().all(|it| !it.0.truth.is_finite());
+                (pair.new.is_nan() && is_right).then_some(pair.old)
+            }
             // Either arm of a tie will do, so long as there is a result.
             Some(_) if self.has_a_tie && !self.is_typed && pair.new.is_finite() => None,
             Some(first) => traced.iter().all(is_worse).then_some(first.0.truth),
@@ -313,7 +315,15 @@ impl Runner {
             );
         }
         let mut values = outcome.traces.iter().flat_map(|it| &it.0.samples[0].values);
+        let poles = outcome.traces.first().map(|(trace, _)| {
+            let is_finite = |id: &u32| trace.samples[0].values[*id as usize].is_finite();
+            (0..)
+                .zip(&trace.nodes)
+                .filter(|(id, it)| !is_finite(id) && it.operands.iter().all(is_finite))
+                .count()
+        });
         Some(Before {
+            has_one_pole: poles == Some(1),
             is_typed: values.all(|it| it.abs() < 1e6 && (it * 256.0).fract() == 0.0),
             shows: match purpose {
                 Purpose::Shown(index) => Some(question.shown[index].0.clone()),

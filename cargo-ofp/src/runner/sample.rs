@@ -123,7 +123,11 @@ impl Runner {
             let longer = typical
                 .iter()
                 .filter_map(|it| Some((it.program, lengthened(&it.call, drivers, LENGTHS[0])?)));
-            others.extend(longer.take(BASES));
+            all.extend(
+                longer
+                    .take(BASES)
+                    .map(|(program, call)| (Purpose::Elsewhere, program, call)),
+            );
             for kept in typical.iter().cycle().take(share(TYPED)) {
                 let typed = kept.call.slots(drivers).into_iter().map(|it| {
                     let typed = rng.choice(TYPED_NUMBERS).filter(|_| rng.u8(..4) > 0);

@@ -20,6 +20,19 @@ impl Scan<'_> {
         !self.drivers.plans.is_empty() && self.state.left_out.all_drivers.is_none()
     }
 
+    /// A copy of an executable, since a build with fixes takes the place of the original.
+    fn set_aside(&self, executable: &Executable) -> Result<Executable> {
+        let name = executable.path.file_name().unwrap_or_default();
+        let path = executable
+            .path
+            .with_file_name(format!("served-{}", name.display()));
+        std::fs::copy(&executable.path, &path).map_err(|error| self.scratch.failure(error))?;
+        Ok(Executable {
+            path,
+            ..executable.clone()
+        })
+    }
+
     /// What a package's tests recorded, with the paths that only drivers take.
     pub(super) fn load_and_explore(
         &self,
@@ -43,7 +56,7 @@ impl Scan<'_> {
             if records::has_standard_harness(&executable.path)? {
                 match runner::inventory(executable) {
                     Ok(inventory) if inventory.drivers.is_empty() => {}
-                    Ok(inventory) => served.push((executable.clone(), inventory)),
+                    Ok(inventory) => served.push((self.set_aside(executable)?, inventory)),
                     // One that has no guarded function has no runtime to answer.
                     Err(_)
                         if !sources.roots.iter().any(|root| {

@@ -117,6 +117,13 @@ fn wrong_cures_are_caught_on_the_compiled_code() {
         .analysis(&workspace.packages[0], sources.remove(0))
         .unwrap();
     let runner = analysis.runner.as_ref().unwrap();
+    let change = Change {
+        path: file.canonicalize().unwrap(),
+        before: None,
+        after: Some(source(3)),
+    };
+    let built = scan.build_changed(&[change]).unwrap();
+    // The old code is still there to call after the new has been built.
     let before = Vec::from_iter((0..CURES.len()).map(|it| {
         runner.before(
             &analysis.subject(it),
@@ -128,12 +135,6 @@ fn wrong_cures_are_caught_on_the_compiled_code() {
             },
         )
     }));
-    let change = Change {
-        path: file.canonicalize().unwrap(),
-        before: None,
-        after: Some(source(3)),
-    };
-    let built = scan.build_changed(&[change]).unwrap();
     for (calls, [name, .., expected]) in before.iter().zip(CURES) {
         let harms = runner
             .after(calls, &built.executables, Leeway::default())

@@ -335,7 +335,10 @@ impl Ledger {
         listed.sort_by_key(|it| grade(it));
         for account in listed {
             let (grade, mut lines) = (grade(account), account.effects.clone());
-            if let ([before, .., after], Some(first)) = (&account.costs[..], lines.first_mut()) {
+            if let ([before, .., after], Some(first)) = (
+                &account.costs[..],
+                lines.first_mut().filter(|it| !it.contains("; costs ")),
+            ) {
                 *first += &format!("; {}", wording::cost(after / before));
             }
             lines.extend(

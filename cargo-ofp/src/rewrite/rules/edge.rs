@@ -25,8 +25,8 @@ const CLAMPS: [[&str; 3]; 5] = [
     ["a.acos()", "a.clamp(-1, 1).acos()", PAST_ONE],
     ["a.asin()", "a.clamp(-1, 1).asin()", PAST_ONE],
     ["a.sqrt()", "let square = a; if square < 0 { 0 } else { square.sqrt() }", BELOW_ZERO],
-    ["a.acos()", "let cosine = a; if cosine.abs() < 1.00001 { cosine.clamp(-1, 1).acos() } else { cosine.acos() }", PAST_ONE],
-    ["a.asin()", "let sine = a; if sine.abs() < 1.00001 { sine.clamp(-1, 1).asin() } else { sine.asin() }", PAST_ONE],
+    ["a.acos()", "let cosine = a; if cosine.abs() < 1.00001 { cosine.between(-1, 1).acos() } else { cosine.acos() }", PAST_ONE],
+    ["a.asin()", "let sine = a; if sine.abs() < 1.00001 { sine.between(-1, 1).asin() } else { sine.asin() }", PAST_ONE],
 ];
 
 /// The clamps of the operations that were seen to leave their domains.

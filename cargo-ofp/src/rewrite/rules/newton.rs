@@ -100,13 +100,8 @@ pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
                 Term::code("#0(#1)", [polish(&coefficients), term.clone()]),
             )
         };
-        let sites = Vec::from_iter(
-            study
-                .targets
-                .iter()
-                .filter(|it| results.contains(&it.0))
-                .map(polished),
-        );
+        let is_wrong = |it: &&(SiteId, Term)| results.contains(&it.0) && study.holds_a_fault(&it.1);
+        let sites = Vec::from_iter(study.targets.iter().filter(is_wrong).map(polished));
         let reason =
             "the closed formula cancels for a small root, so polish it by Newton's method.".into();
         (!sites.is_empty()).then(|| Step {

@@ -223,7 +223,7 @@ impl<'f, 'a> Sums<'f, 'a> {
             end..end,
             added
                 .iter()
-                .map(|it| format!(",\n    {}: {}", it.0, it.1))
+                .map(|it| format!(",\n{}: {}", it.0, it.1))
                 .collect(),
         ));
         for literal in &self.fields.literals {

@@ -6,12 +6,14 @@
 //! (-b + root) / (2.0 * a)     if b > 0.0 { 2.0 * c / (-b - root) } else { (-b + root) / (2.0 * a) }
 //! ```
 
+use syn::Expr;
+
 use crate::rewrite::Step;
 use crate::rewrite::poly::Poly;
 use crate::rewrite::study::Study;
-use crate::rewrite::term::{DEEP, Term};
+use crate::rewrite::term::{DEEP, Head, Term};
 
-fn stable(old: &Term, sum: &Term, divisor: &Term) -> Option<Term> {
+fn stable(study: &Study<'_, '_>, old: &Term, sum: &Term, divisor: &Term) -> Option<Term> {
     let mut items = <[_; 2]>::try_from(sum.terms(0)).ok()?;
     items.sort_by_key(|it| it.1.under("sqrt").is_some());
     let [(is_negated, plain), (is_taken, root)] = items;
@@ -21,8 +23,25 @@ fn stable(old: &Term, sum: &Term, divisor: &Term) -> Option<Term> {
     let squared = Poly::of(&plain.infix("*", &plain), &is_part)?;
     let mut product = squared.clone().add(&Poly::of(square, &is_part)?, -1.0);
     (product.0.len() == 1 && squared.0.iter().all(|it| !it.is_like(&product.0[0]))).then_some(())?;
+    // Code that asks for the sign already has dealt with it.
+    let mut around =
+        study
+            .source
+            .body
+            .around(old.site?)
+            .filter_map(|site| match study.source.body.expr(site) {
+                Expr::If(choice) => study.source.term(study.source.site(&choice.cond)?),
+                _ => None,
+            });
+    let is_asked = |it: Term| {
+        matches!(it.head, Head::Operator("<" | "<=" | ">" | ">=")) && it.operands.contains(&plain)
+    };
+    (!around.any(is_asked)).then_some(())?;
     let mut below = divisor.clone();
-    if let [only] = &Poly::of(divisor.open(), &is_part)?.0[..]
+    if let [only] = &Poly::of(divisor.open(), &|it| {
+        product.0[0].1.iter().any(|own| own.0 == *it)
+    })?
+    .0[..]
         && let quotient = product.0[0].by(only, -1)
         && quotient.1.iter().all(|it| it.1 > 0)
     {
@@ -46,8 +65,8 @@ fn stable(old: &Term, sum: &Term, divisor: &Term) -> Option<Term> {
 pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
     let reason = "where the two terms would cancel, divide by the other root's.";
     let rule = |term: &Term| match term.sides("/") {
-        Some([sum, divisor]) => stable(term, sum, divisor),
-        None => stable(term, term, &Term::number(1.0)),
+        Some([sum, divisor]) => stable(study, term, sum, divisor),
+        None => stable(study, term, term, &Term::number(1.0)),
     };
     let Some(mut step) = study.outer_step("root", reason, rule) else {
         return Vec::new();

@@ -129,7 +129,7 @@ impl<'a> Widening<'_, 'a> {
             "an `f32` would round away the small steps that it takes.",
         );
         let start = fields.file.bytes(field).start;
-        self.edits.push((start..start, marked(reason) + "\n    "));
+        self.edits.push((start..start, marked(reason) + "\n"));
         self.edit(&field.ty, |_| "f64".into());
         self.edits
             .retain(|(bytes, new)| fields.file.text[bytes.clone()] != *new);

@@ -110,7 +110,7 @@ pub struct Weighed {
 /// holds where all digits are lost. It takes several times as long.
 pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
     /// The most comparisons that are looked at for a tie.
-    const MOST_COMPARISONS: usize = 8;
+    const MOST_COMPARISONS: usize = 32;
     let tolerance = subject.effective_settings().tolerance;
     on_path(subject, trace, |graph, path| {
         let call = Examination::of_calls(graph, path, Vec::new(), tolerance);
@@ -157,6 +157,13 @@ pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
                             .max(noise_of(left - right))
             })
         };
+        // What decided an arm out of the trace's sight may have been a value with no digits left.
+        let is_blind = trace.decisions.iter().any(|it| !it.explained)
+            && call
+                .lowered
+                .exprs
+                .iter()
+                .any(|it| call.batch.column(*it).errors[0] * it.float().epsilon() >= 1.0);
         Some(Weighed {
             results: trace
                 .outputs
@@ -164,12 +171,13 @@ pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
                 .take(MOST_OUTPUTS / 8)
                 .map(result)
                 .collect(),
-            has_a_tie: trace
-                .comparisons
-                .iter()
-                .rev()
-                .take(MOST_COMPARISONS)
-                .any(is_a_tie),
+            has_a_tie: is_blind
+                || trace
+                    .comparisons
+                    .iter()
+                    .rev()
+                    .take(MOST_COMPARISONS)
+                    .any(is_a_tie),
         })
     })
 }
