@@ -1,10 +1,15 @@
 //! What a fix in place must keep to.
 
+use ofp_core::engine::printer::{Formula, Step};
+
 use super::body::Draft;
 use super::request::Request;
 
 /// A longer fix, comments aside, is more than a maintainer would take into their source.
 pub const MOST_LINES: usize = 20;
+/// The same for the comparisons and the `let`s of one formula.
+const MOST_TESTS: usize = 1;
+const MOST_LETS: usize = 2;
 
 /// The characters that rustfmt gets on a line, after its indent and breaking only between operands.
 const LINE: usize = 72;
@@ -22,7 +27,7 @@ const RECENT: [(&str, u32); 9] = [
     (".next_down(", 86),
 ];
 
-/// Fails if the edits collide, are too long, or need a newer Rust than the package promises.
+/// Fails if the edits collide, are too long or intricate, or need a newer Rust than the package promises.
 pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
     draft
         .edits
@@ -52,6 +57,24 @@ pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
         return Err(format!(
             "its cure takes about {lines} lines; name the function to have it all the same"
         ));
+    }
+    // A maintainer takes a formula that they can check by eye.
+    let is_intricate = |formula: &Formula| {
+        let steps = formula.all_steps();
+        let tests = steps.iter().map(|it| match it {
+            Step::Arm(guard, _) => guard.0.iter().map(Vec::len).sum(),
+            _ => 0,
+        });
+        tests.sum::<usize>() > MOST_TESTS
+            || steps
+                .iter()
+                .filter(|it| matches!(it, Step::Let(..)))
+                .count()
+                > MOST_LETS
+    };
+    let mut formulas = request.edits.iter().filter_map(|it| it.formula());
+    if request.most_lines == MOST_LINES && formulas.any(is_intricate) {
+        return Err("its cure needs several tests or new variables, and would be hard to review; name the function to have it all the same".into());
     }
     let is_too_new = |(word, since): &&(&str, u32)| {
         minor.is_some_and(|minor: u32| minor < *since) && code.contains(word)

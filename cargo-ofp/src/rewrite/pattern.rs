@@ -9,6 +9,8 @@ use super::term::{DEEP, Head, Items, Term};
 const DEPTHS: [usize; 3] = [0, 1, DEEP];
 /// Longer sums and products have too many orders to try.
 const MOST_ITEMS: usize = 8;
+/// With more items beside a formula, putting it together would reorder too much of the user's.
+const MOST_OTHERS: usize = 2;
 /// Where the call that a pattern's function matched is kept among its variables.
 const CALLED: &str = "called";
 
@@ -241,7 +243,7 @@ impl Identity {
             let (found, rest) = none
                 .in_chain(chain, &self.from, &flipped(&items, is_negated))
                 .into_iter()
-                .next()?;
+                .find(|it| it.1.len() <= MOST_OTHERS)?;
             let old = match (rest.is_empty(), is_negated) {
                 (true, false) => term.clone(),
                 _ => found.fill(&self.from),

@@ -16,7 +16,7 @@ use super::fields::Fields;
 use super::parse::{self, Bound, Scope, constant, read};
 use super::term::{Head, Term};
 use crate::index::items::mentions;
-use crate::index::{SourceFile, name_of};
+use crate::index::{SourceFile, name_of, names_in};
 use crate::judge::Analysis;
 use crate::printer::{Body, Calls, Home};
 
@@ -379,6 +379,45 @@ impl Own<'_, '_> {
         self.known.borrow_mut().insert(declared, meaning.clone());
         meaning
     }
+
+    /// What a call of one of the function's closures comes to.
+    fn applied(&self, name: &Expr, arguments: &[Term]) -> Option<Term> {
+        let body = self.source.body;
+        let (_, Expr::Closure(closure)) = body
+            .variable(name)
+            .filter(|it| !it.is_mutable)?
+            .definition?
+        else {
+            return None;
+        };
+        let parameters = Vec::from_iter(
+            closure
+                .inputs
+                .iter()
+                .flat_map(shape::bindings)
+                .map(ToString::to_string),
+        );
+        let (bytes, mut names) = (
+            body.range(&closure.body),
+            Vec::from_iter(parameters.iter().cloned().zip(arguments.iter().cloned())),
+        );
+        (parameters.len() == arguments.len() && closure.inputs.len() == arguments.len())
+            .then_some(())?;
+        let captured = names_in(&body.file.text[bytes.clone()])
+            .filter(|it| !parameters.iter().any(|own| own == it));
+        let captured = captured.filter(|it| {
+            body.variables.named(it, bytes.start).is_some() && body.holds(it, &bytes, &self.at)
+        });
+        names.extend(captured.map(|it| (it.to_owned(), Term::code(it, []))));
+        read(
+            &closure.body,
+            &Bound {
+                names,
+                is_rule: false,
+                callee: &|call| self.source.inlined(call, 0),
+            },
+        )
+    }
 }
 
 impl Scope for Own<'_, '_> {
@@ -388,6 +427,9 @@ impl Scope for Own<'_, '_> {
 
     fn finish(&self, expr: &Expr, term: Term) -> Term {
         let meaning = match expr {
+            Expr::Call(call) if self.source.body.variable(&call.func).is_some() => {
+                self.applied(&call.func, &term.operands)
+            }
             Expr::Call(_) | Expr::MethodCall(_) => self.source.inlined(&term, 0),
             Expr::Field(field) if shape::variable(&field.base).is_some_and(|it| it == "self") => {
                 self.source

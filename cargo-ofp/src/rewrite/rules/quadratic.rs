@@ -47,7 +47,12 @@ fn stable(study: &Study<'_, '_>, old: &Term, sum: &Term, divisor: &Term) -> Opti
     {
         (product.0, below) = (vec![quotient], Term::number(1.0));
     }
-    let other = Term::sum(vec![(is_negated, plain.clone()), (!is_taken, root)]);
+    let turns = product.0[0].0 < 0.0;
+    product.0[0].0 = product.0[0].0.abs();
+    let other = Term::sum(vec![
+        (is_negated != turns, plain.clone()),
+        (is_taken == turns, root),
+    ]);
     let cancels = plain.infix(
         if is_negated == is_taken { "<" } else { ">" },
         &Term::number(0.0),
@@ -63,7 +68,7 @@ fn stable(study: &Study<'_, '_>, old: &Term, sum: &Term, divisor: &Term) -> Opti
 
 /// The step for every root that the function computes, since each cancels for one sign.
 pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
-    let reason = "where the two terms would cancel, divide by the other root's.";
+    let reason = "the root cancels the other term for one sign, so use the conjugate.";
     let rule = |term: &Term| match term.sides("/") {
         Some([sum, divisor]) => stable(study, term, sum, divisor),
         None => stable(study, term, term, &Term::number(1.0)),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::deliberate::deliberate_nodes;
 use super::examination::Examination;
-use super::identify::Readings;
+use super::identify::{Readings, is_stepped};
 use super::inputs::{Input, Source};
 use super::loss::SHAKE;
 use super::lower::Lowered;
@@ -164,6 +164,17 @@ pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
                 .exprs
                 .iter()
                 .any(|it| call.batch.column(*it).errors[0] * it.float().epsilon() >= 1.0);
+        let is_at_a_step = |id: usize| {
+            let it = call.lowered.exprs[id];
+            let argument = it
+                .op()
+                .filter(|op| is_stepped(*op))
+                .map(|_| it.operands()[0]);
+            argument.is_some_and(|x| {
+                let halves = 2.0 * call.batch.column(x).values[0];
+                (halves - halves.round()).abs() < SHAKE * noise_of(x)
+            })
+        };
         Some(Weighed {
             results: trace
                 .outputs
@@ -172,6 +183,7 @@ pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
                 .map(result)
                 .collect(),
             has_a_tie: is_blind
+                || (0..trace.nodes.len()).any(is_at_a_step)
                 || trace
                     .comparisons
                     .iter()

@@ -386,6 +386,9 @@ fn reason(refusal: &Refusal, problem: &Problem<'_>, source: &str) -> String {
             "`{source}` only reveals errors that its operands already carry, and they come by a way that a patch \
              cannot follow: a loop, a trait method, a value changed in place, a branch on other than floats, code under a `cfg`, or a callee's own state or constants"
         ),
+        Refusal::Sensitive if !problem.serious.is_empty() => format!(
+            "`{source}` is accurate by itself, and no cure was found for the formula around it; give the inputs that fail a branch of their own"
+        ),
         Refusal::Sensitive => format!(
             "`{source}` is as accurate as the last digits of its inputs allow, so a slower formula would not be worth it"
         ),
