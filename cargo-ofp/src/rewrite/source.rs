@@ -373,7 +373,25 @@ impl Own<'_, '_> {
         let part = self.source.parts.get(&declared);
         let value = variable.definition.map(|it| it.1).or(part.map(|it| it.0))?;
         let is_still = body.is_inert(value) && body.keeps(value, &body.range(value), &self.at);
-        let whole = is_still.then(|| read(value, self)).flatten();
+        // `let f = f(x);` hides the closure, but not what it computes.
+        let through_a_closure = || {
+            let Expr::Call(call) = bare(value) else {
+                return None;
+            };
+            let kept = |it: &Expr| {
+                (body.is_inert(value) && body.keeps(it, &body.range(value), &self.at))
+                    .then(|| read(it, self))?
+            };
+            self.applied(
+                &call.func,
+                &call.args.iter().map(kept).collect::<Option<Vec<_>>>()?,
+            )
+        };
+        let whole = if is_still {
+            read(value, self)
+        } else {
+            through_a_closure()
+        };
         let meaning = whole
             .and_then(|whole| part.map_or(Some(whole.clone()), |it| parse::part(&whole, it.1)));
         self.known.borrow_mut().insert(declared, meaning.clone());

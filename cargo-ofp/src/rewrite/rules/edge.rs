@@ -33,11 +33,19 @@ const CLAMPS: [[&str; 3]; 5] = [
 pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
     let step = |[from, to, reason]: [&str; 3]| {
         let clamp = Identity::new(from, to);
-        let step = study.step("value", reason, |term| {
-            study
-                .is_at_fault(term, Cause::Edge)
-                .then(|| clamp.apply(term))?
-        })?;
+        let step = study.step(
+            if from.contains("sqrt") {
+                "root"
+            } else {
+                "angle"
+            },
+            reason,
+            |term| {
+                study
+                    .is_at_fault(term, Cause::Edge)
+                    .then(|| clamp.apply(term))?
+            },
+        )?;
         Some(Step {
             leeway: Leeway {
                 clamps: !to.contains(JUST_PAST),
