@@ -149,7 +149,7 @@ fn an_untouched_crate_is_scanned_and_fixed() {
     assert!(text.stdout.lines().all(|line| line.chars().count() <= 120));
     text.says("also in: `Decay::percent`")
         .says("`cargo ofp scan cdf --fix`")
-        .says("no fix: a macro writes it")
+        .says("`cargo ofp scan versine --fix`")
         .omits("ofp_guard");
     let sarif: Value = serde_json::from_str(&fixture.cargo("ofp scan --sarif").stdout).unwrap();
     let results = sarif["runs"][0]["results"].as_array().unwrap();
@@ -169,6 +169,7 @@ fn an_untouched_crate_is_scanned_and_fixed() {
         .cargo("ofp scan --fix")
         .says("fixed `Decay::cdf`")
         .says("update the test `tests::pins_a_wrong_value`")
+        .says("fixed `versine`")
         .says("not fixed `crude`")
         .says("its fix breaks `tests::needs_the_old_result`");
     let fixed = fixture.read("src/lib.rs");
@@ -261,10 +262,10 @@ fn plain() { assert!(gap(0.5) * sag(0.5) * sagitta(5.0, 0.5) * growth(Rate(0.5))
     fixture.cargo("ofp scan --fix").says("4 functions fixed");
     let fixed = fixture.read("src/lib.rs");
     for part in [
-        "\n    x * x / ((x * x + S::ONE).sqrt() + S::ONE)\n",
+        "\n    x * x / (S::ONE + (x * x + S::ONE).sqrt())\n",
         "if x.abs() <= T::from(",
         "if r > 0.0 {",
-        "// Accuracy: exp(rate.0) - 1 = exp_m1(rate.0)",
+        "\n    rate.0.exp_m1()\n",
     ] {
         assert!(fixed.contains(part), "no `{part}` in\n{fixed}");
     }
@@ -283,7 +284,10 @@ fn a_fix_repeats_a_test_of_a_range_on_the_value_that_was_tested() {
                    #[test]\nfn plain() { assert!(tail(1e-4) > tail(0.3) && tail(0.9) > 0.5) }\n";
     let fixture =
         Fixture::with_files(&[("Cargo.toml", &manifest("ranged")), ("src/lib.rs", library)]);
-    fixture.cargo("ofp scan --fix").says("1 function fixed");
+    fixture.cargo("ofp scan --fix").says("name the function");
+    fixture
+        .cargo("ofp scan tail --fix")
+        .says("1 function fixed");
     let small = "#[test]\nfn small() { assert_eq!(tail(1e-20), 3.0 / 1e-20) }\n";
     fixture.write("src/lib.rs", &(fixture.read("src/lib.rs") + small));
     fixture.cargo("test --lib");

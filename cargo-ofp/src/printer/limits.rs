@@ -6,7 +6,7 @@ use super::body::Draft;
 use super::request::Request;
 
 /// A longer fix, comments aside, is more than a maintainer would take into their source.
-pub const MOST_LINES: usize = 20;
+const MOST_LINES: usize = 20;
 /// The same for the comparisons and the `let`s of one formula.
 const MOST_TESTS: usize = 1;
 const MOST_LETS: usize = 2;
@@ -53,7 +53,7 @@ pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
         .map(str::trim)
         .filter(|it| !it.starts_with("//"));
     let lines: usize = written.map(|line| line.len().div_ceil(LINE)).sum();
-    if lines > request.most_lines {
+    if request.is_unasked && lines > MOST_LINES {
         return Err(format!(
             "its cure takes about {lines} lines; name the function to have it all the same"
         ));
@@ -73,7 +73,7 @@ pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
                 > MOST_LETS
     };
     let mut formulas = request.edits.iter().filter_map(|it| it.formula());
-    if request.most_lines == MOST_LINES && formulas.any(is_intricate) {
+    if request.is_unasked && formulas.any(is_intricate) {
         return Err("its cure needs several tests or new variables, and would be hard to review; name the function to have it all the same".into());
     }
     let is_too_new = |(word, since): &&(&str, u32)| {

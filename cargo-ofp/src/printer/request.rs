@@ -5,7 +5,6 @@ use ofp_core::engine::printer::{Check, test_name};
 use ofp_core::engine::{Edit, Finding, Repair};
 use ofp_core::model::{Function, Kind, SiteId, SiteKind};
 
-use super::limits::MOST_LINES;
 use crate::index::items::Items;
 use crate::index::{SourceFile, Sources, name_of};
 use crate::judge::{Analysis, Entry};
@@ -44,8 +43,8 @@ pub struct Request<'a> {
     pub operations: Vec<SiteId>,
     /// What the name of its test is made from. No other fix in the file has it.
     pub stem: String,
-    /// The most lines of code that it may add.
-    pub most_lines: usize,
+    /// Whether the user has not named the function, so that the fix must be short and plain.
+    pub is_unasked: bool,
     /// `core` or `std`, as a path in the crate starts.
     pub library: &'static str,
     /// The package's `rust-version`.
@@ -108,11 +107,7 @@ impl<'a> Request<'a> {
             integers: integers.map(|node| node.place.site).collect(),
             operations: operations.filter(is_whole).collect(),
             stem: String::new(),
-            most_lines: if analysis.was_named {
-                usize::MAX
-            } else {
-                MOST_LINES
-            },
+            is_unasked: !analysis.was_named,
             library: if settings.library.std { "std" } else { "core" },
             rust_version: package.rust_version.as_deref(),
         };

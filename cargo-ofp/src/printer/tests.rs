@@ -8,7 +8,6 @@ use ofp_core::model::{FloatType, SiteId, Splice};
 use ofp_syntax::{one_line, shape};
 use syn::Expr;
 
-use super::limits::MOST_LINES;
 use super::*;
 use crate::index::SourceFile;
 
@@ -102,7 +101,7 @@ fn each_way(source: &str, cures: &[(&str, &[&str], &Formula)]) -> Result<Vec<Str
         integers: Vec::new(),
         operations: Vec::new(),
         stem: "f".into(),
-        most_lines: MOST_LINES,
+        is_unasked: false,
         library: "std",
         rust_version: Some("1.40"),
     })?;

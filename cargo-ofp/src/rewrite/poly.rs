@@ -170,7 +170,7 @@ mod tests {
         };
         assert_eq!(
             collected("(x + a) * (x - a) - x * x"),
-            formula("-1 * a.powi(2)")
+            formula("-a.powi(2)")
         );
         assert_eq!(
             collected("4 * x * (p + q) - 4 * x * r"),

@@ -346,6 +346,13 @@ pub fn write(source: &Source<'_>, steps: &[&Step], dialect: &Dialect) -> Option<
         body.cured.borrow_mut().push((*site, value));
     }
     edits.extend(values);
+    // A trait's `exp_m1` may be written with `exp`, and must not become a call of itself.
+    let itself = format!(".{}(", body.item.sig.ident);
+    let calls_itself = edits.iter().any(|it| it.1.contains(&itself));
+    (!calls_itself
+        || body.file.text[body.range(&body.item.block)].contains(&itself)
+        || body.item.sig.receiver().is_none())
+    .then_some(())?;
     edits.retain(|(range, text)| !range.is_empty() || !text.is_empty());
     printer::drop_unused(body, &mut edits);
     halve_sin_cos(body, &mut edits);

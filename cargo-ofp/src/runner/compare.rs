@@ -21,6 +21,8 @@ use crate::number::exact;
 const RIGHT: f64 = 64.0;
 /// One that was right, or had most of its digits, is harmed by an error so many times that.
 const WORSE: f64 = 4.0;
+/// The most binary digits after the first of a number that is as short as people type them.
+const SHORT: u32 = 11;
 /// The most work that goes into the calls for one fix, in events logged.
 const WORK: usize = 12_000_000;
 
@@ -324,7 +326,8 @@ impl Runner {
         });
         Some(Before {
             has_one_pole: poles == Some(1),
-            is_typed: values.all(|it| it.abs() < 1e6 && (it * 256.0).fract() == 0.0),
+            is_typed: values
+                .all(|it| it.abs() < 1e6 && it.to_bits().trailing_zeros() >= 52 - SHORT),
             shows: match purpose {
                 Purpose::Shown(index) => Some(question.shown[index].0.clone()),
                 _ => None,
@@ -386,20 +389,6 @@ impl Runner {
         let judge = |before: &Before| {
             let server = &mut servers[before.program];
             let answer = (server.deaths < 4).then(|| server.ask(&before.call.tape()));
-            if std::env::var("DBG").is_ok_and(|it| it == "2") {
-                let a = before.against(answer.as_ref().unwrap_or(&Answer::default()), leeway);
-                if a.harm.is_some() || a.left.is_some() && std::env::var("LEFT").is_ok() {
-                    eprintln!(
-                        "DBG {:?} {:?} {:?} calm {} {:?} {:?}",
-                        a.harm,
-                        before.purpose,
-                        print(&before.call, &self.plan.drivers).expression,
-                        before.is_calm,
-                        before.results,
-                        answer.as_ref().map(|it| &it.outputs)
-                    );
-                }
-            }
             let mut after = before.against(&answer.unwrap_or_default(), leeway);
             for said in [&mut after.harm, &mut after.left].into_iter().flatten() {
                 let printed = print(&before.call, &self.plan.drivers);
@@ -452,7 +441,7 @@ mod tests {
     #[test]
     fn harm_is_a_right_result_that_is_no_longer_right() {
         assert!(harms(1.1, 1.1, 1.1 + 1e-12, false) && harms(1.1, 1.1, f64::NAN, false));
-        assert!(!harms(1.1, 1.1, 1.1 + 1e-15, true));
+        assert!(!harms(1.1, 1.1, 1.1 + 1e-15, false));
         assert!(harms(1.1, 1.1 + 1e-10, 1.2, false) && !harms(1.1, 1.3, 7.0, false));
     }
 

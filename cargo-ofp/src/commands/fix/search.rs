@@ -353,24 +353,6 @@ pub fn run(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<()> {
                 VecDeque::new()
             }
         };
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "DBG {} doubts {:?} {:?}",
-                fix.path(),
-                fix.entry
-                    .diagnosis
-                    .doubts
-                    .iter()
-                    .map(|it| (it.cause, it.basis, it.severity, it.operation.site))
-                    .collect::<Vec<_>>(),
-                fix.entry
-                    .diagnosis
-                    .findings
-                    .iter()
-                    .map(|it| (it.cause, it.basis, it.operation))
-                    .collect::<Vec<_>>()
-            );
-        }
         if !fix.search.waiting.get_or_insert_with(steps).is_empty() && can_run {
             fix.record();
         }
@@ -497,25 +479,6 @@ fn try_out(
         fix.search
             .missing
             .extend(missing.map(|name| format!(".{name}(")));
-        if std::env::var("DBG").is_ok() {
-            let t = calls.as_ref().map(|it| Tally::of(it)).unwrap_or_default();
-            eprintln!(
-                "DBG {} {:?}\n   {}/{} rev {} shown {:?} calls {:?} harm {:?} err {:?}",
-                fix.path(),
-                rewritten
-                    .iter()
-                    .flatten()
-                    .flat_map(|it| it.spelling.edits.iter().map(|it| &it.1))
-                    .collect::<Vec<_>>(),
-                t.mended,
-                t.wrong,
-                t.revived,
-                t.shown,
-                calls.as_ref().map(Vec::len),
-                calls.iter().flatten().find_map(|it| it.harm.clone()),
-                built.errors.first().map(|it| it.headline())
-            );
-        }
         match (rewritten, calls) {
             (Some(rewritten), Some(calls)) => fix.weigh(rewritten, &calls),
             (Some(rewritten), None) if is_at_fault => fix.search.failed.push(

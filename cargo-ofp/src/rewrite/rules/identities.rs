@@ -68,6 +68,7 @@ const OF_RANGE: &[Row] = &[
     ["a.exp() / (1 + a.exp())", "1 / (1 + (-a).exp())", "share", "this form of the logistic function does not overflow."],
     ["a.exp() / (a.exp() + b.exp())", "1 / (1 + (b - a).exp())", "share", "subtract the exponents first, since each exponential can overflow or vanish."],
     ["(a.exp() - (-a).exp()) / (a.exp() + (-a).exp())", "a.tanh()", "ratio", "the exponentials overflow long before their ratio reaches 1."],
+    ["a.sinh() / a.cosh()", "if a.abs() > 20 { a.signum() } else { old }", "ratio", "both overflow long after their ratio has reached ±1."],
     ["a.exp() / b.exp()", "(a - b).exp()", "ratio", "subtract the exponents first, since each exponential can overflow or vanish."],
     ["(a.exp() + b.exp()).ln()", "if a == b { a + 2.ln() } else { a.max(b) + (-(a - b).abs()).exp().ln_1p() }",
      "logarithm", "take the larger exponent out, since the exponentials can overflow or vanish."],

@@ -105,20 +105,16 @@ fn of_factors(study: &Study<'_, '_>, product: &Term) -> Option<Term> {
         .then(|| Term::sum(factors.iter().map(each).collect()))
 }
 
-/// A power or the logarithm of the product of a collection.
-fn of_items(study: &Study<'_, '_>, term: &Term, item: &str) -> Option<Term> {
+/// A power or the logarithm of the product of another crate's array. A loop over items has its own cure.
+fn of_items(term: &Term, item: &str) -> Option<Term> {
     let (product, power) = term
         .call(|name| name == "powf" || name == "ln")?
         .split_first()?;
     let items = product.under("product")?;
-    let is_an_iterator = items
-        .site
-        .is_some_and(|site| study.source.body.text(site).contains("iter"));
-    let sum = format!(
-        "#0.{}map(|x| {item}.ln()).sum::<#F>()",
-        if is_an_iterator { "" } else { "iter()." }
+    let sum = Term::code(
+        format!("#0.iter().map(|x| {item}.ln()).sum::<#F>()"),
+        [items.is_name().then(|| items.clone())?],
     );
-    let sum = Term::code(sum, [items.clone()]);
     Some(match power {
         [power] => {
             let scaled = Term::product([vec![(false, sum)], power.factors(0)].concat());
@@ -141,7 +137,7 @@ pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
     steps.extend(
         ["x", "x.abs()"]
             .iter()
-            .filter_map(|item| study.step(name, REASON, |term| of_items(study, term, item))),
+            .filter_map(|item| study.step(name, REASON, |term| of_items(term, item))),
     );
     let as_a_sum = |term: &Term| of_factors(study, term.under("ln")?);
     steps.extend(study.step(

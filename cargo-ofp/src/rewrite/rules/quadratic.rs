@@ -53,11 +53,15 @@ fn stable(study: &Study<'_, '_>, old: &Term, sum: &Term, divisor: &Term) -> Opti
         (is_negated != turns, plain.clone()),
         (is_taken == turns, root),
     ]);
+    let conjugate = product.term() / (below * other);
+    if let Some(value) = plain.value() {
+        return ((value < 0.0) == (is_negated == is_taken)).then_some(conjugate);
+    }
     let cancels = plain.infix(
         if is_negated == is_taken { "<" } else { ">" },
         &Term::number(0.0),
     );
-    let root = Term::choice(cancels, product.term() / (below * other), old.clone());
+    let root = Term::choice(cancels, conjugate, old.clone());
     let names = if divisor.value().is_none() {
         ["plus_root", "minus_root"]
     } else {
@@ -68,7 +72,7 @@ fn stable(study: &Study<'_, '_>, old: &Term, sum: &Term, divisor: &Term) -> Opti
 
 /// The step for every root that the function computes, since each cancels for one sign.
 pub fn propose(study: &Study<'_, '_>) -> Vec<Step> {
-    let reason = "the root cancels the other term for one sign, so use the conjugate.";
+    let reason = "the root can cancel the other term, so use the conjugate.";
     let rule = |term: &Term| match term.sides("/") {
         Some([sum, divisor]) => stable(study, term, sum, divisor),
         None => stable(study, term, term, &Term::number(1.0)),
