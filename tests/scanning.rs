@@ -183,7 +183,7 @@ fn an_untouched_crate_is_scanned_and_fixed() {
     }
     assert!(fixed.contains("pub fn crude(x: f64) -> f64 {\n    x.exp() - 1.0\n}"));
     assert!(!fixed.contains("ofp") && !fixture.read("Cargo.toml").contains("ofp"));
-    fixture.cargo("test --lib is_accurate").says("3 passed");
+    fixture.cargo("test --lib is_accurate").says("4 passed");
     fixture.cargo("ofp scan --fix").says("Nothing changed");
     assert_eq!(fixture.read("src/lib.rs"), fixed);
     (fixture.run("ofp scan --no-drive -- no_such_test").exits(2)).says("no test ran");

@@ -101,13 +101,16 @@ fn each_way(source: &str, cures: &[(&str, &[&str], &Formula)]) -> Result<Vec<Str
         integers: Vec::new(),
         operations: Vec::new(),
         stem: "f".into(),
-        is_unasked: false,
+        is_unasked: source.contains(UNASKED),
         library: "std",
         rust_version: Some("1.40"),
     })?;
     let composed = |spelling| compose(&file, "2021", &[spelling], false).after.unwrap();
     Ok(spellings.iter().map(composed).collect())
 }
+
+/// Marks a function that the user has not named.
+const UNASKED: &str = "// unasked";
 
 /// The fixed source must hold `expected`, white space aside.
 #[track_caller]
@@ -379,10 +382,13 @@ fn a_cure_builds_on_one_inside_it() {
 
 #[test]
 fn what_cannot_be_written_safely_is_declined() {
-    let source = "fn f(x: f64) -> f64 {\n    x.exp() - 1.0\n}\n";
+    let source = &format!("fn f(x: f64) -> f64 {{\n    x.exp() - 1.0\n}}\n{UNASKED}");
     let mut long = exp_m1();
     let doubling = Step::Let(vec!["x".into()], term("x + x"));
-    long.steps.splice(..0, vec![doubling; MOST_LINES + 1]);
+    long.steps.splice(..0, vec![doubling.clone(); 3]);
+    let refusal = fixed(source, "x.exp() - 1.0", &["x"], &long).unwrap_err();
+    assert!(refusal.contains("hard to review"), "{refusal}");
+    long.steps.splice(..0, vec![doubling; 18]);
     let refusal = fixed(source, "x.exp() - 1.0", &["x"], &long).unwrap_err();
     assert!(refusal.contains("lines"), "{refusal}");
     let wide = formula(

@@ -145,6 +145,12 @@ fn callees<'a>(
     called.into_iter().map(located).collect()
 }
 
+/// Whether a term is the base of the natural logarithm.
+fn is_e(term: &Term) -> bool {
+    term.value() == Some(std::f64::consts::E)
+        || matches!(&term.open().head, Head::Code(path) if name_of(path) == "E")
+}
+
 /// The name that an expression calls.
 fn called(expr: &Expr) -> Option<String> {
     match expr {
@@ -445,6 +451,11 @@ impl Scope for Own<'_, '_> {
 
     fn finish(&self, expr: &Expr, term: Term) -> Term {
         let meaning = match expr {
+            _ if let Some([base, power]) = term.call(|name| name == "powf")
+                && is_e(base) =>
+            {
+                Some(power.dot("exp", &[]))
+            }
             Expr::Call(call) if self.source.body.variable(&call.func).is_some() => {
                 self.applied(&call.func, &term.operands)
             }

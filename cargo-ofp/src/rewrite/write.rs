@@ -61,6 +61,18 @@ impl Writer<'_, '_> {
         names_in(code).all(|name| self.body.holds(name, &(start..start), &self.at))
     }
 
+    /// A name for a new variable. One that another arm has been given is free again.
+    fn fresh(&self, name: &str) -> String {
+        let mut own = self.bindings.iter().filter(|it| it.name == name).peekable();
+        let is_free_again =
+            own.peek().is_some() && own.all(|it| !it.scope.contains(&self.at.start));
+        if is_free_again {
+            name.into()
+        } else {
+            self.body.fresh(name)
+        }
+    }
+
     fn bind(&mut self, term: &Term, name: &str) -> Option<Text> {
         let is_it = |it: &&Binding| {
             it.term == *term
@@ -70,7 +82,7 @@ impl Writer<'_, '_> {
         if let Some(known) = self.bindings.iter().find(is_it) {
             return Some(Text::atom(&known.name));
         }
-        let (value, name) = (self.text(term)?.0, self.body.fresh(name));
+        let (value, name) = (self.text(term)?.0, self.fresh(name));
         self.bindings.push(Binding {
             term: term.clone(),
             name: name.clone(),
@@ -212,6 +224,14 @@ impl Writer<'_, '_> {
                     },
                 )
             }
+            // A short term reads better again than under a numbered name.
+            (Head::Let(name), [only])
+                if only.site.is_some()
+                    && only.operands.iter().all(|it| it.operands.len() < 2)
+                    && self.body.variables.all.iter().any(|it| it.name == *name) =>
+            {
+                self.text(only)?
+            }
             (Head::Let(name), [only]) => self.bind(only, name)?,
             _ => return None,
         })
@@ -238,7 +258,7 @@ impl Writer<'_, '_> {
         };
         let hoists = self.bindings[known..].iter().all(|it| may_hoist(&it.value));
         if term.head == Head::If && is_operand && hoists && body.can_hoist(site, false) {
-            let name = body.fresh(name);
+            let name = self.fresh(name);
             self.bindings.push(Binding {
                 term: term.clone(),
                 name: name.clone(),

@@ -206,6 +206,8 @@ impl Ledger {
         tests: Option<TestChanges>,
     ) -> bool {
         let (new, says_all) = (changes(fixes.iter(), false), self.says_all);
+        // A test that an earlier fix has outdated would now seem to have failed all along.
+        let tests = tests.filter(|_| self.accounts.iter().all(|it| it.pinned == 0));
         let runs_a_fix = |caller: &Attempt<'_>| {
             let traces = caller
                 .entry
@@ -348,7 +350,7 @@ impl Ledger {
             lines.extend(
                 account
                     .rest()
-                    .filter(|_| grade == 1)
+                    .filter(|_| grade == 1 || account.refusals.is_empty())
                     .map(|it| format!("remains: {it}")),
             );
             let shown = if grade == 0 {
