@@ -73,8 +73,16 @@ pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
                 > MOST_LETS
     };
     let mut formulas = request.edits.iter().filter_map(|it| it.formula());
-    if request.is_unasked && formulas.any(is_intricate) {
-        return Err("its cure needs several tests or new variables, and would be hard to review; name the function to have it all the same".into());
+    let tries_the_original = [".is_finite()", ".is_normal()"]
+        .iter()
+        .any(|it| code.contains(it));
+    if request.is_unasked
+        && formulas.any(|it| {
+            is_intricate(it)
+                || tries_the_original && request.edits.iter().all(|it| it.formula().is_some())
+        })
+    {
+        return Err("its cure needs tests or new variables that would be hard to review; name the function to have it all the same".into());
     }
     let is_too_new = |(word, since): &&(&str, u32)| {
         minor.is_some_and(|minor: u32| minor < *since) && code.contains(word)

@@ -56,6 +56,9 @@ const OF_VECTORS: [&str; 7] = [
     "product",
 ];
 
+/// The methods of iterators that only pass items on, or add them up.
+const OF_ITERATORS: [&str; 4] = ["iter", "map", "sum", "fold"];
+
 /// A function in its file.
 pub struct Located {
     /// Its file.
@@ -151,6 +154,14 @@ fn is_e(term: &Term) -> bool {
         || matches!(&term.open().head, Head::Code(path) if name_of(path) == "E")
 }
 
+/// Whether an expression is `cast(..)`, or the `unwrap()` of that.
+fn is_a_conversion(expr: &Expr) -> bool {
+    match expr {
+        Expr::MethodCall(call) => call.method == "unwrap" && is_a_conversion(&call.receiver),
+        _ => called(expr).is_some_and(|it| it == "cast"),
+    }
+}
+
 /// The name that an expression calls.
 fn called(expr: &Expr) -> Option<String> {
     match expr {
@@ -210,10 +221,12 @@ impl Source<'_> {
                     true => are_quiet,
                     false => {
                         OF_VECTORS.iter().any(|it| name.starts_with(it)) && !name.ends_with("_mut")
-                            || ["iter", "map", "sum"].contains(&&*name)
+                            || OF_ITERATORS.contains(&&*name)
                     }
                 };
-                let is_inert = constant(expr).is_some() || called(expr).is_some_and(computes);
+                let is_inert = constant(expr).is_some()
+                    || is_a_conversion(expr)
+                    || called(expr).is_some_and(computes);
                 operations.extend(numbering.site(expr).filter(|_| is_inert));
             }
             true
@@ -455,6 +468,9 @@ impl Scope for Own<'_, '_> {
                 && is_e(base) =>
             {
                 Some(power.dot("exp", &[]))
+            }
+            _ if let Some([a, b, c]) = term.call(|name| name == "mul_add") => {
+                Some(a.infix("*", b).infix("+", c))
             }
             Expr::Call(call) if self.source.body.variable(&call.func).is_some() => {
                 self.applied(&call.func, &term.operands)

@@ -95,15 +95,20 @@ impl<'s, 'a> Study<'s, 'a> {
 
     /// Whether a term is computed from a faulty expression.
     pub fn holds_a_fault(&self, term: &Term) -> bool {
-        self.faults.iter().any(|it| term.has_site(it.0))
+        // A fault may lie in a closure, which is one term.
+        let mut sites = self
+            .faults
+            .iter()
+            .flat_map(|it| self.source.body.around(it.0));
+        sites.any(|site| term.has_site(site))
     }
 
     /// Whether an expression is computed from a faulty one, or a faulty one from it.
     fn is_near_a_fault(&self, site: SiteId, term: &Term) -> bool {
-        let holds = |fault: &(SiteId, Term)| term.has_site(fault.0) || fault.1.has_site(site);
-        self.faults
-            .iter()
-            .any(|it| holds(it) || self.source.body.around(site).any(|outer| outer == it.0))
+        let feeds = |fault: &(SiteId, Term)| {
+            fault.1.has_site(site) || self.source.body.around(site).any(|outer| outer == fault.0)
+        };
+        self.holds_a_fault(term) || self.faults.iter().any(feeds)
     }
 
     /// The step that applies a rule wherever it bears on a fault, and to every other copy of those

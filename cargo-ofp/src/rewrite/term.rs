@@ -133,7 +133,7 @@ impl Term {
 
     /// With a `let` of its own, unless it is a name already.
     pub fn named(&self, name: &str) -> Self {
-        match self.is_name() {
+        match self.is_name() || self.unsigned().is_some_and(|it| it.is_name()) {
             true => self.clone(),
             false => Self::new(Head::Let(name.into()), [self.clone()]),
         }

@@ -105,19 +105,37 @@ fn of_factors(study: &Study<'_, '_>, product: &Term) -> Option<Term> {
         .then(|| Term::sum(factors.iter().map(each).collect()))
 }
 
-/// A power or the logarithm of the product of another crate's array. A loop over items has its own cure.
+/// A root of the product of many items, or the logarithm of that of another crate's array. A loop
+/// that ends in a logarithm has a cure of its own, which rounds less.
 fn of_items(term: &Term, item: &str) -> Option<Term> {
     let (product, power) = term
         .call(|name| name == "powf" || name == "ln")?
         .split_first()?;
-    let items = product.under("product")?;
-    let sum = Term::code(
-        format!("#0.iter().map(|x| {item}.ln()).sum::<#F>()"),
-        [items.is_name().then(|| items.clone())?],
-    );
+    let is_read_again =
+        |items: &Term| !power.is_empty() && items.under("iter").is_some_and(Term::is_name);
+    let sum = match product.call(|name| name == "product" || name == "fold")? {
+        [array] if array.is_name() && array.meaning.is_none() => Term::code(
+            format!("#0.iter().map(|x| {item}.ln()).sum::<#F>()"),
+            [array.clone()],
+        ),
+        [items] if is_read_again(items) => Term::code(
+            format!("#0.map(|x| {item}.ln()).sum::<#F>()"),
+            [items.clone()],
+        ),
+        [items, start, _] if is_read_again(items) && start.value() == Some(1.0) => Term::code(
+            format!("#0.fold(#1, |sum, x| sum + {item}.ln())"),
+            [items.clone(), Term::number(0.0)],
+        ),
+        _ => return None,
+    };
     Some(match power {
         [power] => {
-            let scaled = Term::product([vec![(false, sum)], power.factors(0)].concat());
+            let factors = if power.is_name() {
+                vec![(false, power.clone())]
+            } else {
+                power.factors(0)
+            };
+            let scaled = Term::product([vec![(false, sum)], factors].concat());
             guarded(
                 product,
                 |it| it.dot("powf", std::slice::from_ref(power)),

@@ -4,6 +4,7 @@ mod angle;
 mod casts;
 mod complement;
 mod edge;
+mod exponentials;
 mod identities;
 mod limit;
 mod logarithms;
@@ -20,7 +21,7 @@ use super::Step;
 use super::study::Study;
 
 /// Every rule. Those that remove a cause come before those that only keep it from showing.
-const RULES: [fn(&Study<'_, '_>) -> Vec<Step>; 15] = [
+const RULES: [fn(&Study<'_, '_>) -> Vec<Step>; 16] = [
     origin::propose,
     widen::propose,
     passes::propose,
@@ -29,6 +30,7 @@ const RULES: [fn(&Study<'_, '_>) -> Vec<Step>; 15] = [
     projection::propose,
     quadratic::propose,
     identities::propose,
+    exponentials::propose,
     complement::propose,
     logarithms::propose,
     scaling::propose,
