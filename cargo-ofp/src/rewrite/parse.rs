@@ -19,6 +19,11 @@ pub const NUMBERS: [(&str, f64); 7] = [
     ("nine", 9.0),
 ];
 
+/// What generic code calls the function that makes one of its floats from a literal.
+const CONVERSIONS: [&str; 9] = [
+    "from", "from_f64", "from_f32", "cast", "convert", "f", "lit", "flt", "real",
+];
+
 /// What the names in some code mean.
 pub trait Scope {
     /// A variable, a path, or anything else that has no operands as a term.
@@ -46,11 +51,7 @@ pub fn constant(expr: &Expr) -> Option<f64> {
             &Vec::from_iter(&call.args)[..],
         ) {
             (name, []) => named(name),
-            (name, [only])
-                if ["from", "from_f64", "from_f32", "cast", "convert"].contains(&&*name) =>
-            {
-                constant(only)
-            }
+            (name, [only]) if CONVERSIONS.contains(&&*name) => constant(only),
             _ => None,
         },
         Expr::MethodCall(call) if call.method == "unwrap" || call.method == "into" => {
