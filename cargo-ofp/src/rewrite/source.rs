@@ -10,6 +10,7 @@ use ofp_core::model::{FloatType, Function, Kind, SiteId, Trace};
 use ofp_syntax::shape::{self, bare};
 use ofp_syntax::{Numbering, Syntax, one_line, walk};
 use quote::ToTokens;
+use syn::visit::{self, Visit};
 use syn::{Expr, Pat, Stmt};
 
 use super::fields::Fields;
@@ -231,6 +232,14 @@ impl Source<'_> {
             }
             true
         });
+        // A call whose value is dropped is made for its effect, whatever it is called.
+        let statements = Statements::of(&item.block);
+        operations.retain(|&site| {
+            !statements
+                .dropped
+                .iter()
+                .any(|it| numbering.site(it) == Some(site))
+        });
         for sites in [&mut operations, &mut followed] {
             sites.sort_unstable();
             sites.dedup();
@@ -247,7 +256,11 @@ impl Source<'_> {
                 .sites()
                 .map(|site| (std::ptr::from_ref(body.expr(site)), site))
                 .collect(),
-            parts: tuple_parts(file, &item.block),
+            parts: statements
+                .parts
+                .iter()
+                .map(|(name, part)| (file.bytes(name).start, *part))
+                .collect(),
             fields: Fields::of(file, &tree, &located.home),
             analysis,
             function,
@@ -346,31 +359,45 @@ impl Source<'_> {
     }
 }
 
-fn tuple_parts<'a>(file: &SourceFile, body: &'a syn::Block) -> HashMap<usize, (&'a Expr, usize)> {
-    struct Parts<'a, 'f>(&'f SourceFile, HashMap<usize, (&'a Expr, usize)>);
-    impl<'a> syn::visit::Visit<'a> for Parts<'a, '_> {
-        fn visit_stmt(&mut self, statement: &'a Stmt) {
-            if let Stmt::Local(syn::Local {
+/// What a function's statements show, in all of its blocks.
+#[derive(Default)]
+struct Statements<'a> {
+    /// Each name that a tuple's `let` binds, with the value and its place in that.
+    parts: Vec<(&'a Pat, (&'a Expr, usize))>,
+    /// The calls that are statements.
+    dropped: Vec<&'a Expr>,
+}
+
+impl<'a> Statements<'a> {
+    fn of(body: &'a syn::Block) -> Self {
+        let mut statements = Self::default();
+        statements.visit_block(body);
+        statements
+    }
+}
+
+impl<'a> Visit<'a> for Statements<'a> {
+    fn visit_stmt(&mut self, statement: &'a Stmt) {
+        match statement {
+            Stmt::Local(syn::Local {
                 pat: Pat::Tuple(tuple),
                 init: Some(init),
                 ..
-            }) = statement
-            {
+            }) => {
                 let names = tuple
                     .elems
                     .iter()
                     .take_while(|it| !matches!(it, Pat::Rest(_)))
                     .enumerate();
                 let names = names.filter(|it| matches!(it.1, Pat::Ident(_)));
-                self.1
-                    .extend(names.map(|(at, name)| (self.0.bytes(name).start, (&*init.expr, at))));
+                self.parts
+                    .extend(names.map(|(at, name)| (name, (&*init.expr, at))));
             }
-            syn::visit::visit_stmt(self, statement);
+            Stmt::Expr(call, Some(_)) if called(call).is_some() => self.dropped.push(call),
+            _ => {}
         }
+        visit::visit_stmt(self, statement);
     }
-    let mut parts = Parts(file, HashMap::new());
-    syn::visit::Visit::visit_block(&mut parts, body);
-    parts.1
 }
 
 /// The function's own code, as seen from the expression at some bytes.

@@ -252,9 +252,10 @@ impl Writer<'_, '_> {
             (Head::Let(_), [only]) if only.head == Head::If && !is_operand => self.text(only)?,
             _ => self.text(term)?,
         };
-        // Arithmetic may be done where it is not needed, but an index may be out of range there.
+        // Floats may be computed where they are not needed, but an index or an integer may panic there.
+        let may_panic = |code: &str| ["[", " as ", "unwrap"].iter().any(|it| code.contains(it));
         let may_hoist = |code: &str| {
-            self.holds_since(code, start) && (body.can_hoist(site, false) || !code.contains('['))
+            self.holds_since(code, start) && (body.can_hoist(site, false) || !may_panic(code))
         };
         let hoists = self.bindings[known..].iter().all(|it| may_hoist(&it.value));
         if term.head == Head::If && is_operand && hoists && body.can_hoist(site, false) {

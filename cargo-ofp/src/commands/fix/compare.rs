@@ -78,8 +78,23 @@ impl Attempt<'_> {
         )
     }
 
+    /// Whether its calls run the fix of another function.
+    pub fn runs_one_of(&self, fixes: &[Self]) -> bool {
+        let traces = self
+            .entry
+            .diagnosis
+            .paths
+            .iter()
+            .map(|it| &self.analysis.record.traces[it.trace]);
+        let run = Vec::from_iter(traces.flat_map(|it| it.frames.clone()));
+        self.search.is_covered
+            || fixes
+                .iter()
+                .any(|it| it.is_live() && it.is_among(self.package, &run))
+    }
+
     /// Whether a call that goes through these functions of a package meets its fix.
-    pub fn is_among(&self, package: usize, functions: &[u32]) -> bool {
+    fn is_among(&self, package: usize, functions: &[u32]) -> bool {
         let mut own = self.search.functions().chain([self.entry.function]);
         self.package == package && own.any(|it| functions.contains(&(it as u32)))
     }
@@ -106,6 +121,15 @@ pub fn withdraw_harmful(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<usiz
         .par_iter()
         .map(|&it| fixes[it].replay(&built, changes_fields))
         .collect();
+    // The fix of a callee may mend a function that has none of its own.
+    for index in 0..fixes.len() {
+        if !fixes[index].is_live() && fixes[index].runs_one_of(fixes) {
+            let fix = &mut fixes[index];
+            fix.record();
+            let calls = fix.replay(&built, changes_fields).unwrap_or_default();
+            fix.is_seen_mended = calls.iter().any(|it| it.shown == Some((0, true)));
+        }
+    }
     let mut harms = Vec::new();
     for (&index, judged) in live.iter().zip(replayed) {
         let Some(judged) = judged else {

@@ -69,7 +69,7 @@ impl Account {
     }
 
     fn is_mended(&self) -> bool {
-        self.is_changed || self.is_clean
+        self.is_changed || self.is_clean && self.is_seen_mended
     }
 }
 
@@ -208,21 +208,8 @@ impl Ledger {
         let (new, says_all) = (changes(fixes.iter(), false), self.says_all);
         // A test that an earlier fix has outdated would now seem to have failed all along.
         let tests = tests.filter(|_| self.accounts.iter().all(|it| it.pinned == 0));
-        let runs_a_fix = |caller: &Attempt<'_>| {
-            let traces = caller
-                .entry
-                .diagnosis
-                .paths
-                .iter()
-                .map(|it| &caller.analysis.record.traces[it.trace]);
-            let run = Vec::from_iter(traces.flat_map(|it| it.frames.clone()));
-            caller.search.is_covered
-                || fixes
-                    .iter()
-                    .any(|it| it.is_live() && it.is_among(caller.package, &run))
-        };
         for caller in callers {
-            self.account(caller).is_watched |= runs_a_fix(caller);
+            self.account(caller).is_watched |= caller.runs_one_of(fixes);
         }
         for fix in fixes {
             if fix.analysis.is_scan
@@ -241,8 +228,8 @@ impl Ledger {
             }
             let account = self.account(fix);
             account.is_listed = true;
-            account.is_seen_mended |= fix.search.is_covered;
-            account.is_watched |= fix.is_live() || runs_a_fix(fix);
+            account.is_seen_mended |= fix.is_seen_mended || fix.search.is_covered;
+            account.is_watched |= fix.is_live() || fix.runs_one_of(fixes);
             account.refusals = fix
                 .remarks
                 .iter()
@@ -252,7 +239,6 @@ impl Ledger {
             if fix.is_live() {
                 account.effects.extend(effects(fix, says_all));
                 (account.is_changed, account.left) = (true, fix.left.clone());
-                account.is_seen_mended |= fix.is_seen_mended;
                 if account.costs.is_empty() && !fix.rewritten.is_empty() {
                     account.costs.extend(cost(fix.analysis, fix.entry.function));
                 }
