@@ -28,6 +28,8 @@ fn every_output_arm_and_float_type_is_mended() {
     near(roots(1.0, -1e9, 1.0).unwrap().0, 1e-9, 1e-14);
     assert_eq!(roots(1.0, -3.0, 2.0), Some((1.0, 2.0)));
     near(Arrow { x: 1.0, y: 0.0 }.angle_to(Arrow { x: 1.0, y: -1e-10 }), 1e-10, 1e-14);
+    near(excess_kurtosis(1e-20), 1.6e-19, 1e-14);
+    near(shortfall(3.0, 40.0), 1.2745062765874767e-17, 1e-13);
     assert_eq!(elapsed(1.7e9, 1.7e9 + 3.0), 3.0);
 }
 
@@ -47,6 +49,7 @@ fn sums_and_fields_keep_what_others_read() {
 fn products_stay_in_range() {
     near(Lifetime::new(200.0, 1000.0).unwrap().survival(995.0), 0.6928388671755794, 1e-12);
     near(Erlang { order: 120.0 }.weight(1000.0), 5.075958897549457e-75, 1e-11);
+    near(geometric_mean(&[1e9; 100]), 1e9, 1e-12);
     // A cure that asked the logarithm would be called back for ever.
     assert_eq!(Erlang { order: 2.0 }.weight(1e4), 0.0);
 }

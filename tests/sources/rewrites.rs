@@ -47,6 +47,22 @@ pub fn grown<S: Real>(x: S) -> S {
     x.exp() - S::ONE
 }
 
+pub fn excess_kurtosis(s2: f64) -> f64 {
+    (4.0 * s2).exp() + 2.0 * (3.0 * s2).exp() + 3.0 * (2.0 * s2).exp() - 6.0
+}
+
+pub fn geometric_mean(xs: &[f64]) -> f64 {
+    xs.iter().product::<f64>().powf(1.0 / xs.len() as f64)
+}
+
+fn phi(x: f64) -> f64 {
+    1.0 / (1.0 + (-x).exp())
+}
+
+pub fn shortfall(amount: f64, x: f64) -> f64 {
+    amount - amount * phi(x)
+}
+
 pub fn roots(a: f64, b: f64, c: f64) -> Option<(f64, f64)> {
     let d = b * b - 4.0 * a * c;
     if a == 0.0 || d < 0.0 {

@@ -64,7 +64,7 @@ pub struct Before {
     is_typed: bool,
     /// Whether rounding may have chosen its path, so that its true values may be another arm's.
     has_a_tie: bool,
-    /// Whether one operation alone gave an infinity, as `ln(0)` does. That is then no accident.
+    /// Whether one operation alone gave an infinity at ordinary numbers, as `ln(0)` does. That is no accident.
     has_one_pole: bool,
     /// Its reproducer, if it is one.
     shows: Option<Reproducer>,
@@ -325,7 +325,7 @@ impl Runner {
                 .count()
         });
         Some(Before {
-            has_one_pole: poles == Some(1),
+            has_one_pole: poles == Some(1) && purpose == Purpose::Ordinary,
             is_typed: values
                 .all(|it| it.abs() < 1e6 && it.to_bits().trailing_zeros() >= 52 - SHORT),
             shows: match purpose {

@@ -4,9 +4,11 @@
 //! mends it the engine derives a cure. The ledger gathers the rounds, and writes the files.
 
 mod attempt;
+mod build;
 mod compare;
 mod ledger;
 mod search;
+mod tally;
 mod trial;
 
 use anyhow::Result;

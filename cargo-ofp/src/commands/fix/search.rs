@@ -3,7 +3,7 @@
 //! A step stays if it builds, harms no call and mends results that are still wrong. Functions that do
 //! not call one another share each build, and a caller waits for its callees.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use anyhow::Result;
 use ofp_core::engine::Location;
@@ -11,68 +11,12 @@ use rayon::prelude::*;
 
 use super::Job;
 use super::attempt::{Attempt, Stage};
-use crate::compile::{BuildError, Built};
-use crate::edit::{self, Change, Replacement};
-use crate::index::SourceFile;
+use super::build::build;
+use super::tally::Tally;
+use crate::edit::Replacement;
 use crate::output::{self, count};
-use crate::printer;
 use crate::rewrite::{self, Rewritten, Step};
 use crate::runner::{After, Leeway, Reproducer};
-
-/// How the calls came out.
-#[derive(Clone, Default)]
-pub struct Tally {
-    /// How many results were seriously wrong.
-    pub wrong: usize,
-    /// How many of those are right.
-    pub mended: usize,
-    /// How many are still seriously wrong.
-    still_wrong: usize,
-    revived: usize,
-    /// How many reproducers there are, and how many are mended.
-    shown: [usize; 2],
-}
-
-impl Tally {
-    fn of(calls: &[After]) -> Self {
-        let sum = |part: fn(&After) -> usize| calls.iter().map(part).sum();
-        Self {
-            wrong: sum(|it| it.wrong),
-            mended: sum(|it| it.mended),
-            still_wrong: sum(|it| it.still_wrong),
-            revived: sum(|it| it.revived),
-
-            shown: [
-                sum(|it| it.shown.iter().count()),
-                sum(|it| it.shown.iter().filter(|it| it.1).count()),
-            ],
-        }
-    }
-
-    fn is_whole(&self) -> bool {
-        self.still_wrong == 0 && self.shown[0] == self.shown[1] && self.wrong + self.shown[0] > 0
-    }
-
-    /// Whether it mends a fault that was reported, or else most of what is wrong.
-    fn mends_the_fault(&self) -> bool {
-        self.shown[1] > 0 || 2 * self.mended > self.wrong
-    }
-
-    /// Whether it is better than `old` by more than luck, which any other rounding has now and then.
-    fn gains_on(&self, old: &Self) -> bool {
-        const FEW: usize = 3;
-        let (Some(gain), true) = (
-            self.mended.checked_sub(old.mended),
-            self.shown[1] >= old.shown[1],
-        ) else {
-            return false;
-        };
-        let left = self.wrong - old.mended;
-        self.revived > old.revived
-            || 4 * gain >= left.max(4 * FEW)
-            || self.shown[1] > old.shown[1] && (left < 4 * FEW || gain >= FEW)
-    }
-}
 
 /// Where the search for one function's rewrite stands.
 #[derive(Default)]
@@ -285,63 +229,6 @@ impl Attempt<'_> {
     }
 }
 
-/// Builds the drivers with some rewrites. Also gives, for each, the errors that lie in its function.
-fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(Built, Vec<Vec<String>>)>> {
-    let mut files = BTreeMap::new();
-    for it in all {
-        files
-            .entry(&it.file.path)
-            .or_insert((&it.file, Vec::new()))
-            .1
-            .push(&it.spelling);
-    }
-    let edits = BTreeMap::from_iter(
-        files
-            .iter()
-            .map(|(path, (file, own))| (*path, printer::edits_of(file, own, false))),
-    );
-    let change =
-        |(path, (file, _)): (&&std::path::PathBuf, &(&std::sync::Arc<SourceFile>, _))| Change {
-            path: file.path.clone(),
-            before: None,
-            after: Some(edit::replace(&file.text, edits[path].clone())),
-        };
-    let Some(built) = job
-        .rebuild
-        .map(|rebuild| rebuild(&Vec::from_iter(files.iter().map(change))))
-        .transpose()?
-    else {
-        return Ok(None);
-    };
-    let errors_in = |it: &&Rewritten| {
-        let line = |at: usize| {
-            let earlier = edits[&it.file.path]
-                .iter()
-                .filter(|it| it.0.end < at)
-                .cloned();
-            edit::replace(&it.file.text[..at], earlier.collect())
-                .matches('\n')
-                .count() as u32
-                + 1
-        };
-        let lines = line(it.function.start)..=line(it.function.end);
-        let is_there = |error: &&BuildError| {
-            error
-                .places
-                .iter()
-                .any(|(path, line)| *path == it.file.path && lines.contains(line))
-        };
-        built
-            .errors
-            .iter()
-            .filter(is_there)
-            .map(|it| it.headline().to_string())
-            .collect()
-    };
-    let blamed = all.iter().map(errors_in).collect();
-    Ok(Some((built, blamed)))
-}
-
 /// Ends the search of every function that is at that stage.
 pub fn run(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<()> {
     let propose = |fix: &mut Attempt<'_>| {
@@ -495,24 +382,4 @@ fn try_out(
         fix.search.tried.clear();
     }
     Ok(is_told)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_step_must_mend_more_than_luck_does() {
-        let tally = |mended, revived, shown| Tally {
-            wrong: 100,
-            still_wrong: 100 - mended,
-            mended,
-            revived,
-            shown: [1, shown],
-        };
-        let none = tally(0, 0, 0);
-        assert!(tally(60, 0, 1).gains_on(&none) && tally(1, 1, 0).gains_on(&none));
-        assert!(!tally(6, 0, 0).gains_on(&none) && !tally(1, 0, 1).gains_on(&none));
-        assert!(!tally(90, 0, 0).gains_on(&tally(60, 0, 1)));
-    }
 }
