@@ -7,7 +7,7 @@ use super::request::Request;
 
 /// A longer fix, comments aside, is more than a maintainer would take into their source.
 const MOST_LINES: usize = 20;
-/// The same for the comparisons and the `let`s of one formula.
+/// The same for the conditions and the `let`s of one formula. Signs of trouble joined by `||` are one condition.
 const MOST_TESTS: usize = 1;
 const MOST_LETS: usize = 2;
 
@@ -62,7 +62,7 @@ pub fn vet(request: &Request<'_>, draft: &mut Draft) -> Result<(), String> {
     let is_intricate = |formula: &Formula| {
         let steps = formula.all_steps();
         let tests = steps.iter().map(|it| match it {
-            Step::Arm(guard, _) => guard.0.iter().map(Vec::len).sum(),
+            Step::Arm(guard, _) => guard.0.len(),
             _ => 0,
         });
         tests.sum::<usize>() > MOST_TESTS
