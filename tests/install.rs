@@ -37,6 +37,7 @@ fn install(home: &Path, source: &[&str]) -> PathBuf {
     let mut arguments = vec!["install", "--debug", "--root", text(home)];
     arguments.extend(["--config", "profile.dev.debug=false"]);
     arguments.extend(["--config", "profile.dev.package.cargo-ofp.opt-level=0"]);
+    arguments.extend(["--config", "profile.dev.package.ofp-core.opt-level=0"]);
     arguments.extend(["--target-dir", text(&target)].iter().chain(source));
     run(env!("CARGO"), home, &arguments);
     home.join("bin")
@@ -48,6 +49,25 @@ fn new_crate(name: &str, tool_folder: PathBuf) -> Fixture {
         Fixture::with_files(&[("Cargo.toml", &manifest(name)), ("src/lib.rs", &library)]);
     fixture.tool_folder = tool_folder;
     fixture
+}
+
+/// Scans a crate that knows nothing of OFP, with this configuration for cargo.
+fn scans(name: &str, tool_folder: &Path, config: &str) {
+    let mut fixture = Fixture::with_files(&[
+        ("Cargo.toml", &manifest(name)),
+        (
+            "src/lib.rs",
+            "pub fn grown(x: f64) -> f64 { x.exp() - 1.0 }\n",
+        ),
+        (".cargo/config.toml", config),
+    ]);
+    fixture.tool_folder = tool_folder.into();
+    let before = fixture.files();
+    (fixture.cargo("ofp scan"))
+        .says("call: `grown(")
+        .says("x.exp_m1()")
+        .says("1 serious finding");
+    assert_eq!(fixture.files(), before);
 }
 
 fn main_job(fixture: &Fixture) {
@@ -69,9 +89,8 @@ fn main_job(fixture: &Fixture) {
 fn from_packages() {
     let home = tempfile::tempdir().unwrap();
     let home = home.path();
-    let mut package = vec!["package", "--no-verify", "--allow-dirty"];
+    let mut package = vec!["package", "--workspace", "--no-verify", "--allow-dirty"];
     package.extend(["--target-dir", text(home)]);
-    package.extend(CRATES.iter().flat_map(|name| ["--package", name]));
     run(env!("CARGO"), repository(), &package);
 
     // The unpacked crates stand in for the registry.
@@ -88,6 +107,7 @@ fn from_packages() {
     fs::create_dir(home.join(".cargo")).unwrap();
     fs::write(home.join(".cargo/config.toml"), &config).unwrap();
     let tool = install(home, &["--path", text(&unpacked("cargo-ofp"))]);
+    scans("scanned_from_packages", &tool, &config);
 
     let fixture = new_crate("packaged", tool);
     fixture.write(".cargo/config.toml", &config);
@@ -115,7 +135,10 @@ fn from_a_git_url() {
     run("git", &clone, &[identity, commit].concat());
 
     let url = format!("file://{}", text(&clone));
-    let fixture = new_crate("cloned", install(home, &["--git", &url, "cargo-ofp"]));
+    let tool = install(home, &["--git", &url, "cargo-ofp"]);
+    scans("scanned_from_git", &tool, "");
+
+    let fixture = new_crate("cloned", tool);
     fixture.cargo(&format!("ofp init --git {url}"));
     main_job(&fixture);
 }
