@@ -1,8 +1,9 @@
-//! The examples' committed patches are what `repair` writes today, and they hold up.
+//! The examples' committed patches are what `repair` writes today, and they hold up. The example
+//! of `scripts/demo` is mended by `scan --fix`.
 
 use crate::fixture::{Fixture, repository};
 
-/// A copy of an example, depending on this repository's runtime.
+/// A copy of an example, with the versions of its dependencies that the evaluation has.
 fn copy_of(name: &str) -> Fixture {
     let (fixture, root) = (
         Fixture::with_files(&[]),
@@ -18,12 +19,14 @@ fn copy_of(name: &str) -> Fixture {
             fixture.write(path.strip_prefix(&root).unwrap().to_str().unwrap(), &text);
         }
     }
-    fixture.replace("Cargo.toml", "../..", repository().to_str().unwrap());
+    let lock = repository().join("evaluation/Cargo.lock");
+    std::fs::copy(lock, fixture.path("Cargo.lock")).unwrap();
     fixture
 }
 
 fn regenerates(name: &str, patches: usize) {
     let fixture = copy_of(name);
+    fixture.replace("Cargo.toml", "../..", repository().to_str().unwrap());
     let committed = fixture.files();
     fixture.cargo("ofp remove --all");
     fixture.run("test --tests --no-fail-fast");
@@ -75,4 +78,18 @@ fn the_example_that_links_gsl() {
 #[test]
 fn the_geometry_in_f32() {
     regenerates("geometry", 5);
+}
+
+#[test]
+fn the_crate_of_the_demo() {
+    let fixture = copy_of("tracker");
+    let wrong = || {
+        let results = fixture.cargo("run --example results").stdout;
+        results.matches("WRONG").count()
+    };
+    assert_eq!(wrong(), 3);
+    fixture.cargo("ofp scan --fix").says("3 functions fixed.");
+    assert_eq!(wrong(), 0);
+    fixture.cargo("fmt --check");
+    fixture.cargo("clippy --all-targets -- -D warnings");
 }
