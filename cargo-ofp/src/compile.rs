@@ -24,6 +24,8 @@ const BUILD_LIMIT: Duration = Duration::from_secs(1800);
 pub struct BuildError {
     /// As the compiler prints it.
     pub rendered: String,
+    /// Its code, such as `E0599`.
+    pub code: Option<String>,
     /// Each file and line that it points to.
     pub places: Vec<(PathBuf, u32)>,
     /// The root file of the integration test that was being compiled, if it was one.
@@ -184,6 +186,7 @@ impl Cargo {
         } else if built.errors.is_empty() {
             built.errors.push(BuildError {
                 rendered: String::from_utf8_lossy(&output.stderr).trim().into(),
+                code: None,
                 places: Vec::new(),
                 test: None,
                 may_lack_a_file: true,
@@ -211,6 +214,7 @@ impl Cargo {
         (message.level == DiagnosticLevel::Error).then_some(())?;
         Some(BuildError {
             places: self.places(&message),
+            code: message.code.as_ref().map(|it| it.code.clone()),
             rendered: message.rendered?.trim_end().into(),
             test: target
                 .is_test()
@@ -241,6 +245,12 @@ impl BuildError {
     pub fn headline(&self) -> &str {
         let line = self.rendered.lines().next().unwrap_or_default();
         line.split_once(": ").map_or(line, |(_, text)| text)
+    }
+
+    /// The name of the method or associated item that a type lacks, if that is the error.
+    pub fn missing_item(&self) -> Option<&str> {
+        let name = self.headline().split('`').nth(1);
+        name.filter(|_| self.code.as_deref() == Some("E0599"))
     }
 }
 

@@ -125,6 +125,9 @@ pub fn steps(analysis: &Analysis<'_>, entry: &Entry) -> Vec<Step> {
         .collect()
 }
 
+/// The most ways that a function has of spelling its numbers.
+pub const DIALECTS: usize = 3;
+
 /// The changes that make some steps, with numbers spelled in the way that has this index. `None` if
 /// there is no such way, or the steps cannot be written in it.
 pub fn written(

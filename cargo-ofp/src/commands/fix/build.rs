@@ -1,18 +1,36 @@
 //! Builds the drivers with several rewrites at once, and says whose each error is.
 
 use std::collections::BTreeMap;
+use std::ops::{Range, RangeInclusive};
 
 use anyhow::Result;
 
 use super::Job;
-use crate::compile::{BuildError, Built};
-use crate::edit::{self, Change};
+use crate::compile::Built;
+use crate::edit::{self, Change, Replacement};
 use crate::index::SourceFile;
 use crate::printer;
 use crate::rewrite::Rewritten;
 
-/// Builds the drivers with some rewrites. Also gives, for each, the errors that lie in its function.
-pub fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(Built, Vec<Vec<String>>)>> {
+/// The lines that some bytes of a file take once these edits are made.
+fn lines_after(
+    file: &SourceFile,
+    edits: &[Replacement],
+    bytes: &Range<usize>,
+) -> RangeInclusive<u32> {
+    let breaks = |text: &str| text.matches('\n').count() as u32;
+    let line = |at: usize| {
+        let earlier = edits.iter().filter(|(range, _)| range.end < at);
+        earlier.fold(file.line_of(at), |line, (range, new)| {
+            line + breaks(new) - breaks(&file.text[range.clone()])
+        })
+    };
+    line(bytes.start)..=line(bytes.end)
+}
+
+/// Builds the drivers with some rewrites. Also gives, for each, the indices of the errors that lie
+/// in its function.
+pub fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(Built, Vec<Vec<usize>>)>> {
     let mut files = BTreeMap::new();
     for it in all {
         files
@@ -40,30 +58,26 @@ pub fn build(job: &Job<'_>, all: &[&Rewritten]) -> Result<Option<(Built, Vec<Vec
         return Ok(None);
     };
     let errors_in = |it: &&Rewritten| {
-        let line = |at: usize| {
-            let earlier = edits[&it.file.path]
-                .iter()
-                .filter(|it| it.0.end < at)
-                .cloned();
-            edit::replace(&it.file.text[..at], earlier.collect())
-                .matches('\n')
-                .count() as u32
-                + 1
+        let lines = lines_after(&it.file, &edits[&it.file.path], &it.function);
+        let is_there = |&error: &usize| {
+            let mut places = built.errors[error].places.iter();
+            places.any(|(path, line)| *path == it.file.path && lines.contains(line))
         };
-        let lines = line(it.function.start)..=line(it.function.end);
-        let is_there = |error: &&BuildError| {
-            error
-                .places
-                .iter()
-                .any(|(path, line)| *path == it.file.path && lines.contains(line))
-        };
-        built
-            .errors
-            .iter()
-            .filter(is_there)
-            .map(|it| it.headline().to_string())
-            .collect()
+        (0..built.errors.len()).filter(is_there).collect()
     };
     let blamed = all.iter().map(errors_in).collect();
     Ok(Some((built, blamed)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_follow_the_edits_before_and_within_them() {
+        let file = SourceFile::new("f".into(), "a\nb\n{\nc\n}\nd\n".into());
+        let edits = [(6..7, "c\nc\nc"), (0..3, "ab"), (9..9, "\nhelper")];
+        let edits = edits.map(|(range, text)| (range, text.to_owned()));
+        assert_eq!(lines_after(&file, &edits, &(4..9)), 2..=6);
+    }
 }

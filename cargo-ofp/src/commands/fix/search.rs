@@ -3,7 +3,7 @@
 //! A step stays if it builds, harms no call and mends results that are still wrong. Functions that do
 //! not call one another share each build, and a caller waits for its callees.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use anyhow::Result;
 use ofp_core::engine::Location;
@@ -83,7 +83,10 @@ impl Search {
     fn next_step(&mut self) {
         self.waiting.as_mut().and_then(VecDeque::pop_front);
         self.failed.clear();
-        self.dialect *= usize::from(!self.kept.is_empty());
+        // Only a step that stays has shown which dialect compiles.
+        if self.kept.is_empty() {
+            self.dialect = 0;
+        }
     }
 }
 
@@ -97,33 +100,50 @@ fn overlap(a: &Rewritten, b: &Rewritten) -> bool {
     a.file.path == b.file.path && (a.function == b.function || a.spelling.edits.iter().any(meet))
 }
 
-impl Attempt<'_> {
+/// The functions of one package that an attempt bears on.
+pub struct Reach {
+    package: usize,
+    /// Those that its calls run.
+    runs: BTreeSet<usize>,
+    /// Those whose source its steps may change.
+    changes: BTreeSet<usize>,
+}
+
+impl Reach {
     /// Whether one of its calls runs code that the other may change.
-    fn meets(&self, other: &Self) -> bool {
-        let all = &self.analysis.record.functions;
-        let changes = |function: usize| {
-            let mut changed = other
-                .search
-                .proposed()
-                .into_iter()
-                .flat_map(|it| it.others.iter().chain([&it.function]));
-            changed.any(|&it| all[it].shares_source_with(&all[function]))
-        };
-        let mut run = Vec::from_iter(
-            self.before
+    pub fn meets(&self, other: &Self) -> bool {
+        self.package == other.package && !self.runs.is_disjoint(&other.changes)
+    }
+}
+
+impl Attempt<'_> {
+    /// The functions that its steps may change. An edit to a macro's body changes all that it writes.
+    fn changed_functions(&self) -> BTreeSet<usize> {
+        let (all, steps) = (&self.analysis.record.functions, self.search.proposed());
+        let named = steps
+            .iter()
+            .flat_map(|it| it.others.iter().chain([&it.function]));
+        let named = BTreeSet::from_iter(named);
+        let is_changed = |&it: &usize| {
+            named
                 .iter()
-                .flatten()
-                .flat_map(|it| it.functions.clone()),
-        );
-        run.sort_unstable();
-        run.dedup();
-        self.package == other.package && run.into_iter().any(|it| changes(it as usize))
+                .any(|&&own| all[own].shares_source_with(&all[it]))
+        };
+        (0..all.len()).filter(is_changed).collect()
+    }
+
+    /// What it bears on, as its search stands.
+    pub fn reach(&self) -> Reach {
+        let runs = self.before.iter().flatten().flat_map(|it| &it.functions);
+        Reach {
+            package: self.package,
+            runs: runs.map(|&it| it as usize).collect(),
+            changes: self.changed_functions(),
+        }
     }
 
     /// The next rewrite to build, if it collides with none of `others`.
     fn next_rewrite(&mut self, others: &[Rewritten]) -> Option<Vec<Rewritten>> {
-        /// See [`rewrite::written`].
-        const DIALECTS: usize = 3;
         let search = &mut self.search;
         while !search.tally.as_ref().is_some_and(Tally::is_whole) {
             let step = search.waiting.as_ref()?.front()?.clone();
@@ -150,7 +170,7 @@ impl Attempt<'_> {
                 );
             match written {
                 Some(_) => return written,
-                None if search.kept.is_empty() && search.dialect + 1 < DIALECTS => {
+                None if search.kept.is_empty() && search.dialect + 1 < rewrite::DIALECTS => {
                     search.dialect += 1
                 }
                 None => search.next_step(),
@@ -172,7 +192,8 @@ impl Attempt<'_> {
             search.tried.last().is_some_and(|it| it.is_exact),
         );
         let gains = tally.gains_on(&old)
-            || is_exact && (tally.shown[0] == 0 || tally.shown[1] > old.shown[1]);
+            || is_exact
+                && (tally.reproducers == 0 || tally.reproducers_mended > old.reproducers_mended);
         if let (Some(harm), true, true) = (harm, gains, self.remarks.is_empty()) {
             self.remarks
                 .push(format!("with the rewrite that mends it, {harm}"));
@@ -261,8 +282,9 @@ pub fn run(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<()> {
             .map(|it| it.functions.len())
             .min()
     });
+    let reaches = Vec::from_iter(fixes.iter().map(Attempt::reach));
     let related =
-        |a: usize, b: usize| a != b && (fixes[a].meets(&fixes[b]) || fixes[b].meets(&fixes[a]));
+        |a: usize, b: usize| reaches[a].meets(&reaches[b]) || reaches[b].meets(&reaches[a]);
     let waits_for = |(at, &own): (usize, &usize)| {
         (
             own,
@@ -362,7 +384,7 @@ fn try_out(
         let (fix, is_at_fault) = (&mut fixes[own], is_alone || !errors.is_empty());
         let missing = errors
             .iter()
-            .filter_map(|it| it.strip_prefix("no method named `")?.split('`').next());
+            .filter_map(|&&it| built.errors[it].missing_item());
         fix.search
             .missing
             .extend(missing.map(|name| format!(".{name}(")));

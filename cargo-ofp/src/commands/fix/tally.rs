@@ -13,8 +13,10 @@ pub struct Tally {
     still_wrong: usize,
     /// How many of the right ones were not finite.
     revived: usize,
-    /// How many reproducers there are, and how many are mended.
-    pub shown: [usize; 2],
+    /// How many reproducers there are.
+    pub reproducers: usize,
+    /// How many of those are right.
+    pub reproducers_mended: usize,
 }
 
 impl Tally {
@@ -26,22 +28,21 @@ impl Tally {
             mended: sum(|it| it.mended),
             still_wrong: sum(|it| it.still_wrong),
             revived: sum(|it| it.revived),
-
-            shown: [
-                sum(|it| it.shown.iter().count()),
-                sum(|it| it.shown.iter().filter(|it| it.1).count()),
-            ],
+            reproducers: sum(|it| it.shown.iter().count()),
+            reproducers_mended: sum(|it| it.shown.iter().filter(|it| it.1).count()),
         }
     }
 
     /// Whether something was wrong, and nothing is now.
     pub fn is_whole(&self) -> bool {
-        self.still_wrong == 0 && self.shown[0] == self.shown[1] && self.wrong + self.shown[0] > 0
+        self.still_wrong == 0
+            && self.reproducers == self.reproducers_mended
+            && self.wrong + self.reproducers > 0
     }
 
     /// Whether it mends a fault that was reported, or else most of what is wrong.
     pub fn mends_the_fault(&self) -> bool {
-        self.shown[1] > 0 || 2 * self.mended > self.wrong
+        self.reproducers_mended > 0 || 2 * self.mended > self.wrong
     }
 
     /// Whether it is better than `old` by more than luck, which any other rounding has now and then.
@@ -49,14 +50,14 @@ impl Tally {
         const FEW: usize = 3;
         let (Some(gain), true) = (
             self.mended.checked_sub(old.mended),
-            self.shown[1] >= old.shown[1],
+            self.reproducers_mended >= old.reproducers_mended,
         ) else {
             return false;
         };
         let left = self.wrong - old.mended;
         self.revived > old.revived
             || 4 * gain >= left.max(4 * FEW)
-            || self.shown[1] > old.shown[1] && (left < 4 * FEW || gain >= FEW)
+            || self.reproducers_mended > old.reproducers_mended && (left < 4 * FEW || gain >= FEW)
     }
 }
 
@@ -66,12 +67,13 @@ mod tests {
 
     #[test]
     fn a_step_must_mend_more_than_luck_does() {
-        let tally = |mended, revived, shown| Tally {
+        let tally = |mended, revived, reproducers_mended| Tally {
             wrong: 100,
             still_wrong: 100 - mended,
             mended,
             revived,
-            shown: [1, shown],
+            reproducers: 1,
+            reproducers_mended,
         };
         let none = tally(0, 0, 0);
         assert!(tally(60, 0, 1).gains_on(&none) && tally(1, 1, 0).gains_on(&none));
