@@ -1,12 +1,13 @@
-//! `cargo ofp report`.
+//! `cargo ofp report`, and the report of a scan.
 
 use anyhow::Result;
 
 use super::Outcome;
+use super::fix::{Ledger, Preview};
 use crate::arguments::Report;
 use crate::judge::{self, Analysis};
 use crate::output::{self, problem};
-use crate::report::{self, fixes, html, listing, sarif, text};
+use crate::report::{self, FunctionView, fixes, html, listing, sarif, text};
 use crate::workspace::Workspace;
 
 /// Runs the command.
@@ -16,38 +17,88 @@ pub fn run(workspace: &Workspace, options: &Report) -> Result<Outcome> {
     present(workspace, &analyses, options)
 }
 
-/// Prints or writes the report in the forms that the user asked for.
+/// Prints or writes the report in the forms that the user asked for, with no fix that takes a build.
 pub fn present(
     workspace: &Workspace,
     analyses: &[Analysis<'_>],
     options: &Report,
 ) -> Result<Outcome> {
     let mut views = report::views(analyses);
-    let verbose = options.verbose || options.function.is_some();
     let shown = match (options.html, options.json) {
         (true, _) => html::shown(&views),
         (false, true) => Vec::new(),
-        (false, false) => listing::shown(&views, verbose),
+        (false, false) => listing::shown(&views, is_verbose(options)),
     };
     fixes::add(analyses, &mut views, &shown, options.html);
+    deliver(workspace, &views, options)
+}
+
+/// Whether the report of a scan holds whole fixes, which a dry run of `--fix` must try first.
+pub fn holds_fixes(options: &Report) -> bool {
+    options.sarif || options.html
+}
+
+/// The report of a scan, while it waits for that dry run.
+pub struct Pending<'a> {
+    options: &'a Report,
+    views: Vec<FunctionView>,
+    preview: Preview,
+}
+
+impl<'a> Pending<'a> {
+    /// Takes all that the report needs from the first scan.
+    pub fn new(analyses: &[Analysis<'_>], options: &'a Report) -> Self {
+        let mut views = report::views(analyses);
+        if options.html {
+            let shown = html::shown(&views);
+            fixes::add(analyses, &mut views, &shown, true);
+        }
+        Self {
+            options,
+            views,
+            preview: Preview::new(analyses),
+        }
+    }
+
+    /// Prints or writes the report. The findings stand even if the dry run has failed.
+    pub fn present(mut self, workspace: &Workspace, dry_run: Result<Ledger>) -> Result<Outcome> {
+        let tried = match dry_run {
+            Ok(ledger) => self.preview.fixes(workspace, &ledger),
+            Err(error) => {
+                output::warn(format_args!(
+                    "the report shows no fix, since none could be tried: {error:#}"
+                ));
+                Vec::new()
+            }
+        };
+        fixes::replace(&mut self.views, tried);
+        deliver(workspace, &self.views, self.options)
+    }
+}
+
+fn is_verbose(options: &Report) -> bool {
+    options.verbose || options.function.is_some()
+}
+
+fn deliver(workspace: &Workspace, views: &[FunctionView], options: &Report) -> Result<Outcome> {
     if options.json {
-        output::data(&report::json(&views)?);
+        output::data(&report::json(views)?);
     } else if options.sarif {
-        output::data(&sarif::log(&views, &workspace.root));
+        output::data(&sarif::log(views, &workspace.root));
     } else if !options.html {
-        output::say(listing::report(&views, verbose));
+        output::say(listing::report(views, is_verbose(options)));
     }
     if options.html {
         let default = workspace.target_dir.join("ofp-report.html");
         let path = options.output.as_ref().unwrap_or(&default);
-        crate::edit::write_atomically(path, &html::page(&views)).map_err(|error| {
+        crate::edit::write_atomically(path, &html::page(views)).map_err(|error| {
             let cause = format!("cannot write {}: {error}", path.display());
             problem(cause, "choose another place with --output")
         })?;
         if options.json || options.sarif {
             output::status("Wrote", path.display());
         } else {
-            output::say(text::summary(&views));
+            output::say(text::summary(views));
             output::say(format_args!("Wrote {}", path.display()));
         }
     }

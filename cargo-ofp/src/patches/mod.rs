@@ -1,7 +1,7 @@
 //! The folder `src/ofp_patches`: what is in it, whether it is still right, and how to change it.
 
 mod assumptions;
-mod checksum;
+pub mod checksum;
 mod index;
 pub mod module;
 mod naming;

@@ -19,7 +19,7 @@ use crate::edit::{self, Replacement};
 use crate::index::{SourceFile, names_in};
 
 /// Starts the comment that gives a fix's reason. It also tells a later run that there is a fix.
-pub const MARK: &str = "// Accuracy:";
+const MARK: &str = "// Accuracy:";
 
 /// The changes that one cure makes.
 #[derive(Default)]

@@ -24,7 +24,7 @@ mod tests;
 mod tidy;
 mod variables;
 
-pub use self::body::{Body, MARK, marked};
+pub use self::body::{Body, marked};
 pub use self::compose::{Spelling, compose, edits_of};
 pub use self::home::{Home, Places};
 pub use self::leftovers::{drop_unused, keep_comments};

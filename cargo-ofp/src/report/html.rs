@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use ofp_core::engine::Plot;
+use similar::{Algorithm, ChangeTag, TextDiff};
 
 use super::causes::{self, RootCause};
 use super::markup::{escape, path, prose};
 use super::plot;
-use super::view::{FunctionView, Spot};
+use super::view::{FileEdit, FindingView, FunctionView, Spot};
 use super::wording::{self, Fact};
 use crate::number;
 use crate::output::count;
@@ -23,14 +24,14 @@ const HEAD: &str = concat!(
 );
 /// Of a longer function, only the lines around the finding are shown.
 const MOST_LINES: u32 = 12;
-/// How many findings get a fix and a plot, which take a while to derive.
+/// How many findings get a plot and a derived fix, which take a while.
 const DERIVED: usize = 12;
 
 fn badge(name: &str) -> String {
     format!("<span class=\"badge {name}\">{name}</span>")
 }
 
-/// The ids of the functions whose fixes and plots the page shows.
+/// The ids of the functions whose plots and derived fixes the page shows.
 pub fn shown(views: &[FunctionView]) -> Vec<String> {
     let open = causes::of(views).into_iter().map(|cause| cause.lead);
     let patched = views.iter().filter(|view| view.patched);
@@ -122,7 +123,8 @@ fn section(view: &FunctionView, others: &[&FunctionView]) -> String {
         .map(|f| format!("<p class=\"fault\">{}</p>\n", prose(f)))
         .collect();
     let Some(finding) = &view.finding else {
-        return faults + &place(&view.location) + &list(wording::facts(view)) + &branches(view);
+        let place = place(&view.location.file, view.location.line);
+        return faults + &place + &list(wording::facts(view)) + &branches(view);
     };
     let mut facts = wording::facts(view);
     let more = facts.split_off(wording::evidence(finding).len());
@@ -132,71 +134,130 @@ fn section(view: &FunctionView, others: &[&FunctionView]) -> String {
         list(more),
         branches(view)
     );
-    // A slice that misses the error would suggest that there is none.
-    let shows_error = |plot: &&Plot| !plot.points.iter().all(|p| p.before <= view.tolerance);
-    let plots = view
-        .fix
-        .iter()
-        .flat_map(|fix| &fix.repair.plots)
-        .filter(shows_error);
-    let plots = plots.filter_map(|plot| plot::svg(plot, view.tolerance, finding.float));
-    let plots: String = plots
-        .map(|svg| format!("<figure>\n{svg}\n</figure>\n"))
-        .collect();
     format!(
-        "{faults}<div class=\"columns\">\n<div>{}{}{}</div>\n<div>{plots}{more}</div>\n</div>\n",
+        "{faults}<div class=\"columns\">\n<div>{}{}{}</div>\n<div>{}{}{more}</div>\n</div>\n",
         sources(view),
         list(facts),
         fix(view),
+        figures(view, finding),
+        reproducer(finding),
     )
+}
+
+fn figures(view: &FunctionView, finding: &FindingView) -> String {
+    let Some(fix) = &view.fix else {
+        return String::new();
+    };
+    // A slice that misses the error would suggest that there is none.
+    let shows_error = |plot: &&Plot| !plot.points.iter().all(|p| p.before <= view.tolerance);
+    let figure = |plot: &Plot| {
+        let [wide, narrow] =
+            [plot::WIDE, plot::NARROW].map(|it| plot::svg(plot, view.tolerance, finding.float, it));
+        let mut caption = format!(
+            "The error of `{}` as `{}` varies",
+            plot.expression, plot.axis
+        );
+        for (index, (name, value)) in plot.held.iter().enumerate() {
+            let lead = if index == 0 { ", with" } else { "," };
+            caption += &format!("{lead} `{name} = {}`", number::exact(*value, finding.float));
+        }
+        if !fix.files.is_empty() && plot.points.iter().all(|it| it.after.is_none()) {
+            caption += ". The fix is not plotted: it was checked on the compiled crate";
+        }
+        Some(format!(
+            "<figure>\n<div class=\"wide\">{}</div>\n<div class=\"narrow\">{}</div>\n\
+             <figcaption>{}.</figcaption>\n</figure>\n",
+            wide?,
+            narrow?,
+            prose(&caption)
+        ))
+    };
+    fix.plots
+        .iter()
+        .filter(shows_error)
+        .filter_map(figure)
+        .collect()
+}
+
+fn reproducer(finding: &FindingView) -> String {
+    let test = finding.reproducer.iter().map(|it| {
+        let place = prose(&format!(
+            "It fails until the fault is mended. Put it at the end of `{}`.",
+            it.file
+        ));
+        format!(
+            "<h3>A test that shows it</h3>\n<p class=\"aside\">{place}</p>\n{}",
+            code(&it.test)
+        )
+    });
+    test.collect()
 }
 
 fn fix(view: &FunctionView) -> String {
     let help = wording::help(view);
-    let (Some(fix), Some(finding)) = (
-        view.fix.as_ref().filter(|_| !view.is_unfixable()),
-        &view.finding,
-    ) else {
+    let Some(fix) = view.fix.as_ref().filter(|it| !it.facts.is_empty()) else {
         return list(help);
     };
-    let indent = |line: &str| line.len() - line[1..].trim_start().len();
-    let shared = fix
-        .code
-        .lines()
-        .filter(|line| line.len() > 1)
-        .map(indent)
-        .min();
-    let line = |line: &str| {
-        let (sign, code) = (
-            line.chars().next(),
-            line.get(shared.unwrap_or(1)..).unwrap_or(""),
+    let title = if fix.is_partial {
+        "A partial fix"
+    } else {
+        "The fix"
+    };
+    let module = (!fix.module.is_empty()).then(|| code(&fix.module));
+    let code = String::from_iter(module.into_iter().chain(fix.files.iter().map(diff)));
+    // A scan of this function alone may come to another fix.
+    let whole = "run this scan with `--fix` instead of `--html` to write every fix, with its test";
+    let help = help.map(|(name, own)| (name, if view.is_scan { whole.into() } else { own }));
+    let facts = list(fix.facts.iter().cloned().chain(help));
+    format!("<h3>{title}</h3>\n{code}{facts}")
+}
+
+/// Every changed line of a file, each run with its place and a line on either side.
+fn diff(edit: &FileEdit) -> String {
+    let diff = TextDiff::configure()
+        .algorithm(Algorithm::Patience)
+        .diff_lines(&edit.before.text, &edit.after);
+    let mut html = String::new();
+    for run in diff.grouped_ops(1) {
+        let changes = Vec::from_iter(run.iter().flat_map(|op| diff.iter_changes(op)));
+        let margin = margin(changes.iter().map(|it| it.value()));
+        let lines = changes.iter().map(|change| {
+            let (element, sign) = match change.tag() {
+                ChangeTag::Insert => ("ins", "+"),
+                ChangeTag::Delete => ("del", "-"),
+                ChangeTag::Equal => ("span", ""),
+            };
+            let text = change.value().trim_end().get(margin..).unwrap_or_default();
+            line(element, sign, &escape(text))
+        });
+        let place = place(&edit.name, run[0].old_range().start as u32 + 1);
+        html += &format!(
+            "{place}<pre class=\"diff\">{}</pre>\n",
+            String::from_iter(lines)
         );
-        match sign.filter(|_| view.is_scan) {
-            Some('+') => format!("<ins>+ {}</ins>\n", escape(code)),
-            Some(_) => format!("<del>- {}</del>\n", escape(code)),
-            None => escape(line) + "\n",
-        }
-    };
-    let before = match finding.got.0 {
-        got if got.is_finite() => format!("{} off", number::ulps(finding.ulps.0)),
-        got => got.to_string(),
-    };
-    let effect = match fix.is_proposal {
-        true => (
-            "note",
-            "this is tried first, and kept if the compiled crate bears it out".into(),
-        ),
-        false => ("effect", wording::outcome(Some(before), &fix.repair)),
-    };
-    let remarks = fix
-        .repair
-        .remarks
-        .iter()
-        .filter(|_| !fix.is_proposal)
-        .map(|remark| ("note", remark.clone()));
-    let code: String = fix.code.lines().map(line).collect();
-    let facts = list([effect].into_iter().chain(remarks).chain(help));
-    format!("<h3>The fix</h3>\n<pre>{code}</pre>\n{facts}")
+    }
+    html
+}
+
+/// The indentation that some lines share, in bytes.
+fn margin<'a>(lines: impl Iterator<Item = &'a str>) -> usize {
+    let lines = lines.filter(|line| !line.trim().is_empty());
+    let indents = lines.map(|line| line.len() - line.trim_start_matches([' ', '\t']).len());
+    indents.min().unwrap_or(0)
+}
+
+/// A line of code, already escaped, with a number or a sign that is not copied with it. If it is
+/// too long it wraps, further in than it starts.
+fn line(element: &str, gutter: &str, html: &str) -> String {
+    let indent = html.len() - html.trim_start_matches(' ').len();
+    format!(
+        "<{element} data-gutter=\"{gutter}\" style=\"--indent:{indent}ch\">{html}\n</{element}>"
+    )
+}
+
+fn code(text: &str) -> String {
+    let lines = text.trim().lines().map(|it| line("span", "", &escape(it)));
+    format!("<pre>{}</pre>\n", String::from_iter(lines))
 }
 
 fn branches(view: &FunctionView) -> String {
@@ -213,12 +274,8 @@ fn branches(view: &FunctionView) -> String {
     }
 }
 
-fn place(spot: &Spot) -> String {
-    format!(
-        "<p class=\"place\">{}:{}</p>",
-        escape(&spot.file),
-        spot.line
-    )
+fn place(file: &str, line: u32) -> String {
+    format!("<p class=\"place\">{}:{line}</p>", escape(file))
 }
 
 /// The function, and the callee too if the operation at fault is there.
@@ -243,22 +300,36 @@ fn sources(view: &FunctionView) -> String {
 
 /// Lines of the spot's file. With a label, the spot is marked.
 fn listing(spot: &Spot, lines: RangeInclusive<u32>, label: Option<&str>) -> String {
-    let place = place(spot);
+    let place = place(&spot.file, spot.line);
     let Some((file, mark)) = &spot.source else {
-        return format!("{place}<pre>{}</pre>\n", escape(&spot.text));
+        return place + &code(&spot.text);
     };
+    let lines = Vec::from_iter(lines.filter_map(|n| Some((n, file.lines(n, n)?))));
+    let margin = margin(lines.iter().map(|(_, bytes)| &file.text[bytes.clone()]));
     let mut html = String::new();
-    for (number, line) in lines.filter_map(|n| Some((n, file.lines(n, n)?))) {
-        html += &format!("<span class=\"number\">{number}</span>");
-        if label.is_none() || !line.contains(&mark.start) {
-            html += &(escape(&file.text[line]) + "\n");
-            continue;
-        }
-        let end = mark.end.min(line.end);
-        let parts = [line.start..mark.start, mark.start..end, end..line.end];
-        let [before, marked, after] = parts.map(|part| escape(&file.text[part]));
-        html += &format!("{before}<mark>{marked}</mark>{after}\n");
+    for (number, bytes) in lines {
+        let (start, end) = (
+            file.text
+                .ceil_char_boundary(bytes.start + margin)
+                .min(bytes.end),
+            bytes.end,
+        );
+        let text = if label.is_some() && (start..end).contains(&mark.start) {
+            let parts = [
+                start..mark.start,
+                mark.start..mark.end.min(end),
+                mark.end.min(end)..end,
+            ];
+            let [before, marked, after] = parts.map(|part| escape(&file.text[part]));
+            format!("{before}<mark>{marked}</mark>{after}")
+        } else {
+            escape(&file.text[start..end])
+        };
+        html += &line("span", &number.to_string(), &text);
     }
     let label = label.map(|label| format!("<p class=\"label\">{}</p>\n", escape(label)));
-    format!("{place}<pre>{html}</pre>\n{}", label.unwrap_or_default())
+    format!(
+        "{place}<pre class=\"source\">{html}</pre>\n{}",
+        label.unwrap_or_default()
+    )
 }

@@ -19,7 +19,7 @@ use std::collections::HashMap;
 use anyhow::Result;
 use serde::Serialize;
 
-pub use view::FunctionView;
+pub use view::{FileEdit, FixView, FunctionView};
 
 use crate::judge::Analysis;
 

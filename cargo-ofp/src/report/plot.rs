@@ -7,10 +7,13 @@ use super::markup::escape;
 use super::wording::shortened;
 use crate::number;
 
-const WIDTH: f64 = 760.0;
+/// The width of a plot on a desktop.
+pub const WIDE: f64 = 760.0;
+/// Its width on a phone, where the text of a wide one would be too small to read.
+pub const NARROW: f64 = 380.0;
 const HEIGHT: f64 = 330.0;
 const LEFT: f64 = 64.0;
-const RIGHT: f64 = WIDTH - 24.0;
+const RIGHT_MARGIN: f64 = 24.0;
 const TOP: f64 = 62.0;
 const BOTTOM: f64 = HEIGHT - 50.0;
 /// Between the panel of negative inputs and that of positive ones.
@@ -93,7 +96,7 @@ impl Panel {
         let [first, last] = self.ends();
         let (a, b) = (first.abs().log10(), last.abs().log10());
         let sign = if first < 0.0 { "-" } else { "" };
-        let room = (self.right - self.left) / 62.0;
+        let room = ((self.right - self.left) / 62.0).max(3.0);
         let mut marks: Vec<_> = ticks(a.min(b), a.max(b), room)
             .map(|e| (10_f64.powf(e.into()), format!("{sign}{}", power_of_ten(e))))
             .collect();
@@ -110,14 +113,14 @@ impl Panel {
     }
 }
 
-fn panels(plot: &Plot) -> Vec<Panel> {
+fn panels(plot: &Plot, right: f64) -> Vec<Panel> {
     let mut points = plot.points.clone();
     points.retain(|point| point.at.is_finite() && point.at != 0.0);
     points.sort_by(|a, b| a.at.total_cmp(&b.at));
     let sides: Vec<_> = points
         .chunk_by(|a, b| (a.at < 0.0) == (b.at < 0.0))
         .collect();
-    let pitch = (RIGHT - LEFT + GAP) / sides.len() as f64;
+    let pitch = (right - LEFT + GAP) / sides.len() as f64;
     let panel = |(index, side): (usize, &[PlotPoint])| Panel {
         points: side.to_vec(),
         left: LEFT + pitch * index as f64,
@@ -126,26 +129,42 @@ fn panels(plot: &Plot) -> Vec<Panel> {
     sides.into_iter().enumerate().map(panel).collect()
 }
 
-fn legend(is_patched: bool, tolerance: f64) -> String {
-    let mut svg = dots(BEFORE, [(LEFT + 4.0, 42.0)].into_iter());
-    svg += &text(LEFT + 14.0, 46.0, "start", "before");
-    let mut x = LEFT + 74.0;
+fn legend(left: f64, is_patched: bool, tolerance: f64) -> String {
+    let mut svg = dots(BEFORE, [(left + 4.0, 42.0)].into_iter());
+    svg += &text(left + 14.0, 46.0, "start", "before");
+    let mut x = left + 68.0;
     if is_patched {
         svg += &dots(AFTER, [(x, 42.0)].into_iter());
         svg += &text(x + 10.0, 46.0, "start", "after");
-        x += 56.0;
+        x += 50.0;
         svg += &format!("<path d=\"M{x} 36h18v12h-18z\" fill=\"{REGION}\"/>\n");
         svg += &text(x + 24.0, 46.0, "start", "patch region");
-        x += 120.0;
+        x += 112.0;
     }
     svg += &format!("<path d=\"M{x} 42h18\" stroke=\"#555\" stroke-dasharray=\"5 3\"/>\n");
     let words = format!("tolerance, {}", number::ulps(tolerance));
     svg + &text(x + 24.0, 46.0, "start", &words)
 }
 
-/// Draws the plot; `None` if it has no points.
-pub fn svg(plot: &Plot, tolerance: f64, float: FloatType) -> Option<String> {
-    let panels = panels(plot);
+/// What the horizontal axis measures, with a name of at most `room` characters.
+fn axis(plot: &Plot, float: FloatType, room: usize) -> String {
+    let (name, centre) = (
+        shortened(&plot.axis, room),
+        number::exact(plot.centre, float),
+    );
+    match plot.centre == 0.0 {
+        true => name,
+        false => format!("distance of {name} from {centre}"),
+    }
+}
+
+/// Draws the plot at some width; `None` if it has no points.
+pub fn svg(plot: &Plot, tolerance: f64, float: FloatType, width: f64) -> Option<String> {
+    let right = width - RIGHT_MARGIN;
+    let panels = panels(plot, right);
+    // Where the title and the legend start, and about how many characters fit after that.
+    let start = if width < WIDE { 4.0 } else { LEFT };
+    let room = ((width - start) / 8.5) as usize;
     let points =
         || (panels.iter()).flat_map(|p| p.points.iter().map(|point| (p.x(point.at), point)));
     let errors = points().flat_map(|(_, point)| [point.before, point.after.unwrap_or(0.0)]);
@@ -153,39 +172,42 @@ pub fn svg(plot: &Plot, tolerance: f64, float: FloatType) -> Option<String> {
     let top = worst.max(decades(tolerance)).max(1.0).floor() + 1.0;
     let y = |decades: f64| BOTTOM - (decades - FLOOR) / (top - FLOOR) * (BOTTOM - TOP);
 
-    let title = format!("Error of {}", shortened(&plot.expression, 76));
+    let title = shortened(&format!("Error of {}", plot.expression), room);
     let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" \
-         width=\"{WIDTH}\" height=\"{HEIGHT}\" role=\"img\" font-family=\"sans-serif\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {HEIGHT}\" \
+         width=\"{width}\" height=\"{HEIGHT}\" role=\"img\" font-family=\"sans-serif\" \
          font-size=\"12\" fill=\"#222\">\n<title>{}</title>\n\
-         <rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"#fff\"/>\n\
+         <rect width=\"{width}\" height=\"{HEIGHT}\" fill=\"#fff\"/>\n\
          <g font-size=\"14\" font-weight=\"bold\">{}</g>\n",
         escape(&title),
-        text(LEFT, 22.0, "start", &title),
+        text(start, 22.0, "start", &title),
     );
-    svg += &legend(points().any(|(_, point)| point.after.is_some()), tolerance);
+    svg += &legend(
+        start,
+        points().any(|(_, point)| point.after.is_some()),
+        tolerance,
+    );
     svg.extend(panels.iter().map(Panel::background));
     for exponent in ticks(0.0, top, 6.0) {
         let y = y(exponent.into());
-        svg += &format!("<path d=\"M{LEFT} {y:.1}H{RIGHT}\" stroke=\"#000\" opacity=\".1\"/>\n");
+        svg += &format!("<path d=\"M{LEFT} {y:.1}H{right}\" stroke=\"#000\" opacity=\".1\"/>\n");
         svg += &text(LEFT - 8.0, y + 4.0, "end", &power_of_ten(exponent));
     }
     svg += &format!(
-        "<path d=\"M{LEFT} {:.1}H{RIGHT}\" stroke=\"#555\" stroke-dasharray=\"5 3\"/>\n",
+        "<path d=\"M{LEFT} {:.1}H{right}\" stroke=\"#555\" stroke-dasharray=\"5 3\"/>\n",
         y(decades(tolerance))
     );
     svg += &dots(BEFORE, points().map(|(x, p)| (x, y(decades(p.before)))));
     let after = points().filter_map(|(x, p)| Some((x, y(decades(p.after?)))));
     svg += &dots(AFTER, after);
 
-    let held = plot.held.iter();
-    let held = held.map(|(name, value)| format!("{name} = {}", number::exact(*value, float)));
-    let axis = match held.collect::<Vec<_>>().join(", ") {
-        held if held.is_empty() => plot.axis.clone(),
-        held => format!("{}, at {held}", plot.axis),
-    };
-    let middle = f64::midpoint(LEFT, RIGHT);
-    svg += &text(middle, HEIGHT - 12.0, "middle", &shortened(&axis, 100));
+    let middle = f64::midpoint(LEFT, right);
+    svg += &text(
+        middle,
+        HEIGHT - 12.0,
+        "middle",
+        &axis(plot, float, room / 2),
+    );
     let unit = format!("error in ulps of {}", float.name());
     let side = text(-f64::midpoint(TOP, BOTTOM), 18.0, "middle", &unit);
     Some(svg + &format!("<g transform=\"rotate(-90)\">{side}</g>\n</svg>"))
@@ -200,6 +222,7 @@ mod tests {
         Plot {
             expression: "a < b".into(),
             axis: "</svg>".into(),
+            centre: 0.0,
             held: Vec::new(),
             points: points.iter().map(point).collect(),
         }
@@ -213,7 +236,7 @@ mod tests {
             (1e-9, f64::INFINITY, Some(0.0)),
             (1.0, 2.0, None),
         ];
-        let svg = svg(&plot(&points), 8.0, FloatType::F64).unwrap();
+        let svg = svg(&plot(&points), 8.0, FloatType::F64, WIDE).unwrap();
         assert_eq!(svg.matches(&format!("\" y=\"{TOP}\" width")).count(), 2);
         assert_eq!(svg.matches("</svg>").count(), 1);
         assert!(svg.contains("a &lt; b") && svg.contains(">-1e-4<"));
@@ -223,10 +246,10 @@ mod tests {
     #[test]
     fn one_point_is_drawn_and_none_is_not() {
         assert!(
-            !svg(&plot(&[(2.0, 9.0, None)]), 8.0, FloatType::F64)
+            !svg(&plot(&[(2.0, 9.0, None)]), 8.0, FloatType::F64, WIDE)
                 .unwrap()
                 .contains("NaN")
         );
-        assert_eq!(svg(&plot(&[]), 8.0, FloatType::F64), None);
+        assert_eq!(svg(&plot(&[]), 8.0, FloatType::F64, WIDE), None);
     }
 }

@@ -148,11 +148,11 @@ pub fn diagnostic(
         facts,
     )];
     if let Some((patch, (_, help))) = suggestion.zip(help) {
-        groups.push(
-            Level::HELP
-                .secondary_title(format!("{help}, or write"))
-                .element(patch),
-        );
+        let title = match view.is_scan {
+            true => format!("{help}; it tries this first"),
+            false => format!("{help}, or write"),
+        };
+        groups.push(Level::HELP.secondary_title(title).element(patch));
     }
     render(&groups)
 }

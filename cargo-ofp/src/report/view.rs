@@ -3,10 +3,11 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use ofp_core::engine::{Basis, Cause, Origin, Repair, Severity, Verdict};
+use ofp_core::engine::{Basis, Cause, Origin, Plot, Severity, Verdict};
 use ofp_core::model::FloatType;
 use serde::{Serialize, Serializer};
 
+use super::wording::Fact;
 use crate::index::SourceFile;
 
 /// One guarded function.
@@ -66,21 +67,52 @@ pub struct FunctionView {
     pub fix: Option<FixView>,
 }
 
-/// A fix that was derived and not written.
+/// A fix that was sought and not written.
+#[derive(Default)]
 pub struct FixView {
-    pub repair: Repair,
-    /// The expression and what to write in its place, if all of the fix is that short.
+    /// Why none can be had, if that is so.
+    pub refusal: Option<String>,
+    /// The expression and what to write in its place, if all of the fix is that short. In a scan
+    /// it is what `--fix` would try first.
     pub suggestion: Option<(Spot, String)>,
-    /// The patch's code; in a scan, the lines that go and come, each with its sign.
-    pub code: String,
-    /// Whether that is a rewrite, which only `--fix` can verify.
-    pub is_proposal: bool,
+    /// The code of the patch that `repair` would write.
+    pub module: String,
+    /// What `scan --fix` would write, without its tests. It has been tried on the compiled crate.
+    pub files: Vec<FileEdit>,
+    /// Whether a serious fault remains with that.
+    pub is_partial: bool,
+    /// What the module or the files do, and what they leave.
+    pub facts: Vec<Fact>,
+    /// Error against input, for each expression at fault.
+    pub plots: Vec<Plot>,
+    /// In a scan, a checksum of the function's file with the fix that the plots are of.
+    pub plotted: Option<u64>,
 }
 
 impl FixView {
-    fn exists(&self) -> bool {
-        self.is_proposal || self.repair.patch.is_some()
+    /// No fix, and the reason if it is known.
+    pub fn refused(why: Option<String>) -> Self {
+        Self {
+            refusal: Some(why.unwrap_or("none was found".into())),
+            ..Self::default()
+        }
     }
+
+    /// Leaves the plots with the error of the code as it is, and no other.
+    pub fn plot_no_fix(&mut self) {
+        let points = self.plots.iter_mut().flat_map(|plot| &mut plot.points);
+        points.for_each(|point| point.after = None);
+    }
+}
+
+/// One file with a fix.
+pub struct FileEdit {
+    /// Its path, as reports give it.
+    pub name: String,
+    /// The file as it is.
+    pub before: SourceFile,
+    /// All of its text with the fix.
+    pub after: String,
 }
 
 /// A stretch of source.
@@ -281,9 +313,9 @@ impl FunctionView {
         self.closes_gate && self.patch.is_none() && !self.is_settled()
     }
 
-    /// Whether a fix was looked for and none can be had.
-    pub fn is_unfixable(&self) -> bool {
-        (self.fix.as_ref()).is_some_and(|fix| !fix.exists())
+    /// Why it can have no fix, if one was looked for in vain.
+    pub fn refusal(&self) -> Option<&String> {
+        self.fix.as_ref()?.refusal.as_ref()
     }
 
     /// A key that is larger the more the function needs attention. Among findings of one severity,
@@ -305,7 +337,7 @@ impl FunctionView {
             )
         });
         let is_broken = self.stale().is_some() || !self.errors.is_empty();
-        let is_fixable = self.fix.as_ref().map(FixView::exists);
+        let is_fixable = self.fix.as_ref().map(|fix| fix.refusal.is_none());
         let is_pressing = finding.is_some() && !self.is_settled();
         (
             is_broken,

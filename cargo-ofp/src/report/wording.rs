@@ -283,13 +283,10 @@ pub fn help(view: &FunctionView) -> Option<Fact> {
         true => format!("`cargo ofp scan {} --fix`", view.arguments),
         false => format!("`cargo ofp repair {}`", view.arguments),
     };
-    let remark = view.fix.as_ref().and_then(|fix| fix.repair.remarks.first());
     let help = match view.verdict {
         _ if view.is_settled() || view.stale().is_some() || !view.errors.is_empty() => return None,
         _ if view.finding.is_none() => return None,
-        _ if view.is_unfixable() => {
-            return Some(("no fix", remark.cloned().unwrap_or("none was found".into())));
-        }
+        _ if let Some(why) = view.refusal() => return Some(("no fix", why.clone())),
         _ if view.lines.is_none() && !view.is_scan => {
             "a macro writes it, so OFP cannot edit it; move the arithmetic into a plain function"
                 .into()
@@ -308,19 +305,6 @@ pub fn effect(finding: Option<&Finding>, repair: &Repair) -> String {
         got if got.is_finite() => format!("{} off", ulps(finding.ulps)),
         got => got.to_string(),
     });
-    outcome(before, repair)
-}
-
-/// What a fix costs, if it takes so many times as long.
-pub fn cost(ratio: f64) -> String {
-    match rough(ratio).as_str() {
-        "0" | "1" => "costs about the same".into(),
-        times => format!("costs about {times} times as much"),
-    }
-}
-
-/// What a fix does, given how wrong the result was.
-pub fn outcome(before: Option<String>, repair: &Repair) -> String {
     let edits = repair.patch.iter().flat_map(|patch| &patch.edits);
     let cost = cost(edits.map(|r| r.cost).fold(0.0, f64::max));
     let error = before.map(|before| match repair.ulps_after {
@@ -331,6 +315,14 @@ pub fn outcome(before: Option<String>, repair: &Repair) -> String {
         None => "its effect at the reported input is not known".into(),
     });
     Vec::from_iter(error.into_iter().chain([cost])).join("; ")
+}
+
+/// What a fix costs, if it takes so many times as long.
+pub fn cost(ratio: f64) -> String {
+    match rough(ratio).as_str() {
+        "0" | "1" => "costs about the same".into(),
+        times => format!("costs about {times} times as much"),
+    }
 }
 
 /// When a branch is taken.

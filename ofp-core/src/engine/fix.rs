@@ -104,8 +104,10 @@ impl Repair {
 pub struct Plot {
     /// The expression.
     pub expression: String,
-    /// The quantity on the horizontal axis, such as `x` or `x - 1`.
+    /// The input that varies, as the user wrote it.
     pub axis: String,
+    /// The value of that input from which positions on the axis are measured.
+    pub centre: f64,
     /// The other inputs and their values.
     pub held: Vec<(String, f64)>,
     /// In order along the axis, spread evenly over its logarithm; either sign.

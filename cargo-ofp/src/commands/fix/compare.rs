@@ -78,19 +78,32 @@ impl Attempt<'_> {
         )
     }
 
+    /// The fixes that its own calls run, among some.
+    fn fixes_run<'f>(&self, fixes: &'f [Self]) -> impl Iterator<Item = &'f Self> {
+        let paths = self.entry.diagnosis.paths.iter();
+        let traces = paths.map(|it| &self.analysis.record.traces[it.trace]);
+        let run = Vec::from_iter(traces.flat_map(|it| it.frames.clone()));
+        (fixes.iter()).filter(move |it| it.is_live() && it.is_among(self.package, &run))
+    }
+
     /// Whether its calls run the fix of another function.
     pub fn runs_one_of(&self, fixes: &[Self]) -> bool {
-        let traces = self
-            .entry
-            .diagnosis
-            .paths
-            .iter()
-            .map(|it| &self.analysis.record.traces[it.trace]);
-        let run = Vec::from_iter(traces.flat_map(|it| it.frames.clone()));
-        self.search.is_covered
-            || fixes
-                .iter()
-                .any(|it| it.is_live() && it.is_among(self.package, &run))
+        self.search.is_covered || self.fixes_run(fixes).next().is_some()
+    }
+
+    /// The fixes without which it may not come out as it does. One that mends it from outside, such
+    /// as a change to a field that it reads, is known by the calls that it was judged on.
+    pub fn relies_on<'f>(&self, fixes: &'f [Self]) -> Vec<&'f Self> {
+        let mut all = Vec::from_iter(self.fixes_run(fixes));
+        if !self.is_live() {
+            let reach = self.reach();
+            all.extend(
+                fixes
+                    .iter()
+                    .filter(|it| it.is_live() && reach.meets(&it.reach())),
+            );
+        }
+        all
     }
 
     /// Whether a call that goes through these functions of a package meets its fix.

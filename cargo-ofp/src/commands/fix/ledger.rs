@@ -1,7 +1,7 @@
 //! What has become of each function over all rounds, and the files as they are to be written.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use ofp_core::engine::{Severity, Verdict, trace_cost};
@@ -9,73 +9,25 @@ use ofp_core::engine::{Severity, Verdict, trace_cost};
 use ofp_core::model::Sample;
 
 use super::Job;
+use super::account::{Account, Grade, Key, key};
 use super::attempt::{Attempt, changes};
+use super::preview::Part;
 use crate::commands::Outcome;
 use crate::edit::{self, Change};
 use crate::index::local_path;
 use crate::judge::{Analysis, Entry};
 use crate::number::exact;
 use crate::output::{self, BOLD, GREEN, YELLOW, count};
-use crate::report::wording;
+use crate::report::wording::{self, Fact};
 use crate::testing::TestChanges;
 use crate::withdrawn;
 use crate::workspace::{Drafts, Workspace};
 
-/// A function in any round: its package, its path, and its place among those with that path.
-type Key = (usize, String, usize);
-
-fn key(package: usize, analysis: &Analysis<'_>, function: usize) -> Key {
-    let (all, path) = (
-        &analysis.record.functions,
-        &analysis.record.functions[function].path,
-    );
-    (
-        package,
-        path.clone(),
-        all[..function].iter().filter(|it| it.path == *path).count(),
-    )
-}
-
-/// One function.
-#[derive(Default)]
-struct Account {
-    key: Key,
-    file: String,
-    /// Whether it has a finding of its own, and not just a callee's.
-    is_listed: bool,
-    is_changed: bool,
-    /// Whether the next scan is to judge it.
-    is_watched: bool,
-    /// Whether a scan has shown it free of serious findings.
-    is_clean: bool,
-    /// Whether the compiled crate has been seen to be right where it was wrong.
-    is_seen_mended: bool,
-    /// What an ordinary call cost before its rewrite, and then with it.
-    costs: Vec<f64>,
-    /// What its fixes do.
-    effects: Vec<String>,
-    /// Why it has no fix, or no further one.
-    refusals: Vec<String>,
-    /// A sampled call that its last fix leaves wrong,
-    left: Option<String>,
-    /// and what the last scan of it found.
-    remains: Option<String>,
-    pinned: usize,
-}
-
-impl Account {
-    fn rest(&self) -> Option<&String> {
-        self.remains.as_ref().or(self.left.as_ref())
-    }
-
-    fn is_mended(&self) -> bool {
-        self.is_changed || self.is_clean && self.is_seen_mended
-    }
-}
-
 /// The outcome of a command so far.
 pub struct Ledger {
     accounts: Vec<Account>,
+    /// How many rounds it has taken in.
+    rounds: usize,
     /// Every source file, as the command found it.
     sources: Drafts,
     changes: BTreeMap<PathBuf, Change>,
@@ -122,8 +74,8 @@ fn cost(analysis: &Analysis<'_>, function: usize) -> Option<f64> {
     costs.get(costs.len().saturating_sub(1) / 2).copied()
 }
 
-fn effects(fix: &Attempt<'_>, says_all: bool) -> Vec<String> {
-    let mut lines = vec![match &fix.search.tally {
+fn effects(fix: &Attempt<'_>, says_all: bool) -> Vec<Fact> {
+    let effect = match &fix.search.tally {
         Some(tally) if tally.wrong > 1 => format!(
             "{} of {} that were seriously wrong are now right",
             tally.mended,
@@ -132,29 +84,18 @@ fn effects(fix: &Attempt<'_>, says_all: bool) -> Vec<String> {
         Some(_) if fix.search.mended.is_empty() => "it now decides as exact arithmetic does".into(),
         Some(_) => "the reported call is now right".into(),
         None => wording::effect(fix.entry.diagnosis.finding(), &fix.repair),
-    }];
+    };
     let edited = fix.search.functions().find(|it| *it != fix.entry.function);
-    lines.extend(edited.map(|it| {
-        format!(
-            "note: the fix is in `{}`",
-            local_path(&fix.analysis.record.functions[it].path)
-        )
-    }));
-    lines.extend(
-        fix.remarks
-            .iter()
-            .filter(|_| says_all)
-            .map(|remark| format!("note: {remark}")),
-    );
+    let edited = edited.map(|it| local_path(&fix.analysis.record.functions[it].path));
+    let mut notes = Vec::from_iter(edited.map(|it| format!("the fix is in `{it}`")));
+    notes.extend(fix.remarks.iter().filter(|_| says_all).cloned());
     if !fix.spellings[0].tests.first().is_some_and(|it| it.is_kept) {
-        lines.push("note: no regression test was added, since OFP cannot call it".into());
+        notes.push("no regression test was added, since OFP cannot call it".into());
     }
-    lines.extend(
-        fix.pinned
-            .iter()
-            .map(|(test, pin)| format!("note: update the test {test}: {pin}")),
-    );
-    lines
+    let pinned = fix.pinned.iter();
+    notes.extend(pinned.map(|(test, pin)| format!("update the test {test}: {pin}")));
+    let notes = notes.into_iter().map(|it| ("note", it));
+    [("effect", effect)].into_iter().chain(notes).collect()
 }
 
 impl Ledger {
@@ -163,6 +104,7 @@ impl Ledger {
         let files = job.analyses.iter().flat_map(|it| &it.sources.files);
         Self {
             accounts: Vec::new(),
+            rounds: 0,
             sources: files.map(|it| (it.path.clone(), it.text.clone())).collect(),
             changes: BTreeMap::new(),
             tests: None,
@@ -179,6 +121,16 @@ impl Ledger {
             .iter()
             .filter_map(|(path, it)| Some((path.clone(), it.after.clone()?)));
         self.sources.clone().into_iter().chain(changed).collect()
+    }
+
+    /// What a file held before any fix, if one has changed it.
+    pub(super) fn original(&self, path: &Path) -> Option<&str> {
+        self.changes.get(path)?.before.as_deref()
+    }
+
+    /// The account of a function, if a round has met it.
+    pub(super) fn find(&self, key: &Key) -> Option<&Account> {
+        self.accounts.iter().find(|it| it.key == *key)
     }
 
     fn account(&mut self, fix: &Attempt<'_>) -> &mut Account {
@@ -208,6 +160,8 @@ impl Ledger {
         let (new, says_all) = (changes(fixes.iter(), false), self.says_all);
         // A test that an earlier fix has outdated would now seem to have failed all along.
         let tests = tests.filter(|_| self.accounts.iter().all(|it| it.pinned == 0));
+        self.rounds += 1;
+        let round = self.rounds;
         for caller in callers {
             self.account(caller).is_watched |= caller.runs_one_of(fixes);
         }
@@ -228,6 +182,9 @@ impl Ledger {
             }
             let account = self.account(fix);
             account.is_listed = true;
+            let relied_on = fix.relies_on(fixes).into_iter();
+            (account.relies_on)
+                .extend(relied_on.map(|it| key(it.package, it.analysis, it.entry.function)));
             account.is_seen_mended |= fix.is_seen_mended || fix.search.is_covered;
             account.is_watched |= fix.is_live() || fix.runs_one_of(fixes);
             account.refusals = fix
@@ -238,7 +195,8 @@ impl Ledger {
                 .collect();
             if fix.is_live() {
                 account.effects.extend(effects(fix, says_all));
-                (account.is_changed, account.left) = (true, fix.left.clone());
+                account.parts.extend(Part::of(fix, round));
+                account.left = fix.left.clone();
                 if account.costs.is_empty() && !fix.rewritten.is_empty() {
                     account.costs.extend(cost(fix.analysis, fix.entry.function));
                 }
@@ -290,7 +248,7 @@ impl Ledger {
             );
             let unseen = entry.filter(|it| it.diagnosis.verdict == Verdict::NotAnalysed);
             match unseen.map(|it| it.diagnosis.reason.clone().unwrap_or_default()) {
-                Some(_) if account.is_seen_mended => account.effects.push("note: that is from the sample alone, since a scan cannot analyse all of the fixed code".into()),
+                Some(_) if account.is_seen_mended => account.effects.push(("note", "that is from the sample alone, since a scan cannot analyse all of the fixed code".into())),
                 Some(why) => account.remains = Some(format!("unknown, since the fixed code was not analysed: {why}")),
                 None => {}
             }
@@ -309,63 +267,23 @@ impl Ledger {
             true => ["would fix", "would partly fix", "not fixed"],
             false => ["fixed", "partly fixed", "not fixed"],
         };
-        let grade = |it: &Account| {
-            if it.is_mended() {
-                usize::from(it.rest().is_some())
-            } else {
-                2
-            }
-        };
-        let (mut listed, mut counts) = (
-            Vec::from_iter(self.accounts.iter().filter(|it| it.is_listed)),
-            [0; 3],
-        );
-        listed.sort_by_key(|it| grade(it));
+        let mut listed = Vec::from_iter(self.accounts.iter().filter(|it| it.is_listed));
+        listed.sort_by_key(|it| it.grade());
+        let mut counts = [0; 3];
         for account in listed {
-            let (grade, mut lines) = (grade(account), account.effects.clone());
-            if let ([before, .., after], Some(first)) = (
-                &account.costs[..],
-                lines.first_mut().filter(|it| !it.contains("; costs ")),
-            ) {
-                *first += &format!("; {}", wording::cost(after / before));
-            }
-            lines.extend(
-                (grade == 0 && !account.is_changed)
-                    .then(|| "the fix of another function mends it".into()),
-            );
-            lines.extend(
-                account
-                    .rest()
-                    .filter(|_| grade == 1 || account.refusals.is_empty())
-                    .map(|it| format!("remains: {it}")),
-            );
-            let shown = if grade == 0 {
-                0
-            } else if self.says_all {
-                usize::MAX
-            } else {
-                1
+            let line = |(label, text): Fact| match label {
+                "effect" | "no fix" => text,
+                _ => format!("{label}: {text}"),
             };
-            let lead = if grade == 1 { "no further fix: " } else { "" };
-            lines.extend(
-                account
-                    .refusals
-                    .iter()
-                    .take(shown)
-                    .map(|it| format!("{lead}{it}")),
-            );
-            let (style, path) = (
-                if grade == 0 { GREEN } else { YELLOW },
-                local_path(&account.key.1),
-            );
+            let lines = Vec::from_iter(account.facts(self.says_all).into_iter().map(line));
+            let (grade, path) = (account.grade(), local_path(&account.key.1));
+            let style = if grade == Grade::Fixed { GREEN } else { YELLOW };
+            let (verb, file) = (verbs[grade as usize], &account.file);
             output::paragraph(
-                &format!(
-                    "{style}{}{style:#} `{path}` in {}",
-                    verbs[grade], account.file
-                ),
+                &format!("{style}{verb}{style:#} `{path}` in {file}"),
                 &lines,
             );
-            counts[grade] += 1;
+            counts[grade as usize] += 1;
         }
         self.tests.iter().for_each(TestChanges::print_unjudged);
         output::say(format_args!(

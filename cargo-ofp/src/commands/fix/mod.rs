@@ -3,10 +3,12 @@
 //! One *round* fixes each function once. A rewrite of its source is sought first, and where none
 //! mends it the engine derives a cure. The ledger gathers the rounds, and writes the files.
 
+mod account;
 mod attempt;
 mod build;
 mod compare;
 mod ledger;
+mod preview;
 mod search;
 mod tally;
 mod trial;
@@ -17,6 +19,7 @@ use rayon::prelude::*;
 
 use self::attempt::{Attempt, Stage};
 pub use self::ledger::Ledger;
+pub use self::preview::Preview;
 use crate::judge::{Analysis, Entry, is_accepted};
 use crate::progress::Progress;
 use crate::scratch::Trial;

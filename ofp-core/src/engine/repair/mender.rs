@@ -296,9 +296,13 @@ impl<'g> Mender<'_, 'g> {
                 .as_ref()
                 .map(|solution| solution.plan.clone())
                 .unwrap_or_default();
-            self.repair
-                .plots
-                .push(plot::plot(&problem, &plan, &failing, source));
+            self.repair.plots.push(plot::plot(
+                &problem,
+                &plan,
+                &failing,
+                source,
+                &target.inputs_as_written(),
+            ));
         }
         let solution = outcome.map_err(|refusal| reason(&refusal, &problem, source))?;
         let counts = |tolerance: f64| {

@@ -1,7 +1,6 @@
 //! Error against one input, before and after, for a report to draw.
 
 use crate::engine::eval::Point;
-use crate::engine::graph::literal;
 use crate::engine::verify::{Cases, Plan, Points, Problem, Role};
 use crate::engine::{Plot, PlotPoint};
 
@@ -11,8 +10,15 @@ const POINTS: usize = 90;
 const DECADES: f64 = 18.0;
 
 /// The plot through `failing` along the input, and about the centre, that shows the error best.
-pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, expression: &str) -> Plot {
-    let name = |k: usize| problem.printer.text(problem.inputs[k]);
+/// `names` are the user's words for the inputs.
+pub fn plot<'g>(
+    problem: &Problem<'g>,
+    plan: &Plan<'g>,
+    failing: &Point,
+    expression: &str,
+    names: &[&str],
+) -> Plot {
+    let name = |k: usize| names[k].to_owned();
     let sweep = |k: usize, centre: f64, count: usize| {
         let (extent, distance) = (&problem.extents[k], (failing[k] - centre).abs().max(1e-300));
         let far = (extent.high - centre)
@@ -38,7 +44,8 @@ pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, express
         points.add(Role::Plausible, positions.into_iter().map(moved));
         Cases::new(problem, points)
     };
-    // The best view is the one in which the error takes the most different sizes.
+    // The best view is the one in which the error takes the most different sizes. The input
+    // itself is easier to read than its distance from a centre, so its sizes count twice.
     let variety = |&(k, centre): &(usize, f64)| {
         let cases = sweep(k, centre, 10);
         let mut sizes: Vec<i32> = (0..cases.each.len())
@@ -46,7 +53,8 @@ pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, express
             .collect();
         sizes.sort_unstable();
         sizes.dedup();
-        (sizes.len(), centre == 0.0)
+        let is_plain = centre == 0.0;
+        (sizes.len() * if is_plain { 2 } else { 1 }, is_plain)
     };
     let centres = |k: usize| {
         let near_others = failing
@@ -69,14 +77,10 @@ pub fn plot<'g>(problem: &Problem<'g>, plan: &Plan<'g>, failing: &Point, express
         before: cases.each[i].before,
         after: patched[i].map(|patched| cases.each[i].truth.ulps(patched.value)),
     };
-    let sign = if centre < 0.0 { '+' } else { '-' };
     Plot {
         expression: expression.into(),
-        axis: if centre == 0.0 {
-            name(k)
-        } else {
-            format!("{} {sign} {}", name(k), literal(centre.abs()))
-        },
+        axis: name(k),
+        centre,
         held: (0..failing.len())
             .filter(|&other| other != k)
             .map(|other| (name(other), failing[other]))

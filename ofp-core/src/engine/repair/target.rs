@@ -284,6 +284,19 @@ impl<'g> Target<'g> {
         printer::identifiers(all.iter().map(String::as_str))
     }
 
+    /// Each input in the user's own words.
+    pub fn inputs_as_written(&self) -> Vec<&str> {
+        let path = &self.examination.path;
+        let written = |&(id, site): &(NodeId, Option<SiteId>)| match (site, &path.node(id).kind) {
+            (Some(site), _) => path.function(0).sites[site as usize]
+                .text
+                .trim_start_matches('*'),
+            (None, Kind::Input { name, .. } | Kind::Constant(name)) => name,
+            (None, _) => &path.site(id).text,
+        };
+        self.slice().inputs.iter().map(written).collect()
+    }
+
     /// The computed values in it that the user has names for.
     pub fn named_values(&self) -> Vec<NamedValue<'g>> {
         let slice = self.slice();
