@@ -6,7 +6,8 @@ use std::time::Duration;
 use clap::{Args, ColorChoice, Parser, Subcommand};
 
 const STEPS: &str = "\
-Start with `cargo ofp scan`, in any crate. To keep a function checked, put
+Start with `cargo ofp scan`, in any crate. In CI, add `--check`. To ask why one
+call is wrong, use `cargo ofp explain`. To keep a function guarded, put
 #[ofp_guard] on it, run `cargo test`, then `cargo ofp report`.
 
 Exit codes: 0 done, 1 the code needs attention, 2 the command could not do its job.";
@@ -78,6 +79,8 @@ pub struct CargoOptions {
 pub enum Command {
     /// Test a crate as it is, with no attribute or dependency, and report where it loses accuracy
     Scan(Scan),
+    /// Run one expression, and say where its digits go
+    Explain(Explain),
     /// Add ofp-runtime to Cargo.toml
     Init(Init),
     /// Say where each guarded function loses accuracy, why, and whether it can be fixed
@@ -86,7 +89,7 @@ pub enum Command {
     Repair(Repair),
     /// Fail on a stale patch, an orphan, or a repairable finding that is not patched or accepted
     Check(Check),
-    /// Accept the findings of some functions, so that `check` passes until their code changes
+    /// Accept the findings of some functions, so that `scan --check` and `check` pass until their code changes
     Accept(Accept),
     /// Remove a patch and restore the source
     Remove(Remove),
@@ -97,12 +100,55 @@ pub enum Command {
 pub struct Scan {
     #[command(flatten)]
     pub report: Report,
-    /// Fix the serious findings, or the named function, in plain Rust; then run the tests
+    /// Fix the serious findings, or the named functions, in plain Rust; then run the tests
     #[arg(long, conflicts_with_all = ["json", "html", "sarif"])]
     pub fix: bool,
     /// With --fix, show the changes and write nothing
     #[arg(long, requires = "fix")]
     pub dry_run: bool,
+    /// Exit with 1 if there is a serious finding that is not accepted
+    #[arg(long, conflicts_with = "fix")]
+    pub check: bool,
+    /// Analyse only the functions that this unified diff touches; `-` reads standard input
+    #[arg(long, value_name = "FILE")]
+    pub in_diff: Option<PathBuf>,
+    #[command(flatten)]
+    pub calls: Calls,
+    #[command(flatten)]
+    pub program: Program,
+}
+
+/// A program to record.
+#[derive(Args)]
+#[command(next_help_heading = "A real run")]
+pub struct Program {
+    /// Record a run of a program, with the arguments after `--`, in place of the tests
+    #[arg(long, conflicts_with_all = ["lib", "bins", "test", "tests", "doc"])]
+    pub run: bool,
+    /// The binary to run
+    #[arg(long, value_name = "NAME", requires = "run")]
+    pub bin: Option<String>,
+    /// The example to run
+    #[arg(long, value_name = "NAME", requires = "run", conflicts_with = "bin")]
+    pub example: Option<String>,
+}
+
+/// The arguments of `explain`.
+#[derive(Args)]
+pub struct Explain {
+    /// A call, such as 'Loan::new(2e5, 0.0, 360).payment()'; statements may come before it
+    #[arg(allow_hyphen_values = true)]
+    pub expression: String,
+    /// Write the fix, and do not just show it
+    #[arg(long)]
+    pub fix: bool,
+    #[command(flatten)]
+    pub timeout: Timeout,
+}
+
+/// Which calls a scan starts from.
+#[derive(Args, Default)]
+pub struct Calls {
     /// Call nothing but the tests, as they are written
     #[arg(long)]
     pub no_drive: bool,
@@ -113,7 +159,7 @@ pub struct Scan {
 }
 
 /// The time limit for tests.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Timeout {
     /// Stop a run of the tests when none has ended for this long, and go on without the one that
     /// hangs [default: 300, then from the first run]
@@ -128,7 +174,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Which tests to run, as for `cargo test`.
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Tests")]
 pub struct Tests {
     /// Run the library's unit tests
@@ -146,8 +192,8 @@ pub struct Tests {
     /// Run the doc tests
     #[arg(long)]
     pub doc: bool,
-    /// Arguments for the test executables, such as a filter
-    #[arg(last = true, value_name = "TEST ARGS")]
+    /// Arguments for the test executables, such as a filter; or for the program that is run
+    #[arg(last = true, value_name = "ARGS")]
     pub arguments: Vec<String>,
 }
 
@@ -168,8 +214,9 @@ pub struct Init {
 /// The arguments of `report`.
 #[derive(Args)]
 pub struct Report {
-    /// A function's name, the end of its path, a module or type, or FILE:LINE
-    pub function: Option<String>,
+    /// For each function, its name, the end of its path, or FILE:LINE; or a module, type or file
+    #[arg(value_name = "FUNCTION")]
+    pub functions: Vec<String>,
     /// Print one JSON object instead of text
     #[arg(long)]
     pub json: bool,
@@ -190,8 +237,9 @@ pub struct Report {
 /// The arguments of `repair`.
 #[derive(Args)]
 pub struct Repair {
-    /// A function's name, the end of its path, a module or type, or FILE:LINE
-    pub function: Option<String>,
+    /// For each function, its name, the end of its path, or FILE:LINE; or a module, type or file
+    #[arg(value_name = "FUNCTION")]
+    pub functions: Vec<String>,
     /// Show the changes and write nothing
     #[arg(long)]
     pub dry_run: bool,
@@ -232,22 +280,35 @@ pub struct Check {
 #[derive(Args)]
 pub struct Accept {
     /// For each function, its name, the end of its path, or FILE:LINE
-    #[arg(required = true, value_name = "FUNCTION")]
+    #[arg(
+        required_unless_present = "all",
+        conflicts_with = "all",
+        value_name = "FUNCTION"
+    )]
     pub functions: Vec<String>,
-    /// Why the finding does not matter; it is written in the attribute
+    /// Scan, and accept every finding that fails the gate today
+    #[arg(long)]
+    pub all: bool,
+    /// Why the finding does not matter; it is written in the attribute, or else in ofp-accepted.toml
     #[arg(long)]
     pub reason: String,
     /// Show the changes and write nothing
     #[arg(long)]
     pub dry_run: bool,
+    #[command(flatten)]
+    pub calls: Calls,
 }
 
 /// The arguments of `remove`.
 #[derive(Args)]
 pub struct Remove {
-    /// A function's name, the end of its path, or FILE:LINE
-    #[arg(required_unless_present = "all", conflicts_with = "all")]
-    pub function: Option<String>,
+    /// For each function, its name, the end of its path, or FILE:LINE
+    #[arg(
+        required_unless_present = "all",
+        conflicts_with = "all",
+        value_name = "FUNCTION"
+    )]
+    pub functions: Vec<String>,
     /// Remove every patch
     #[arg(long)]
     pub all: bool,

@@ -41,6 +41,8 @@ pub struct Built {
     pub was_fresh: bool,
     /// The executables of tests.
     pub executables: Vec<Executable>,
+    /// The binaries and examples.
+    pub programs: Vec<PathBuf>,
     /// The root file of each library, by its name.
     pub libraries: BTreeMap<String, PathBuf>,
 }
@@ -228,6 +230,7 @@ impl Built {
         let root = real_path(target.src_path.as_ref());
         match artifact.executable.map(PathBuf::from) {
             Some(path) if artifact.profile.test => self.executables.push(Executable { path, root }),
+            Some(path) => self.programs.push(path),
             None if !target.is_proc_macro() && !target.is_custom_build() => {
                 self.libraries.insert(target.name.replace('-', "_"), root);
             }

@@ -1,10 +1,13 @@
 //! The `cargo ofp` command.
 
+mod acceptances;
 mod arguments;
 mod commands;
 mod compile;
 mod cures;
+mod diff;
 mod edit;
+mod explain;
 mod index;
 mod interpreter;
 mod judge;
@@ -21,7 +24,6 @@ mod runner;
 mod scan;
 mod scratch;
 mod settings;
-
 mod testing;
 mod withdrawn;
 mod workspace;

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::Outcome;
 use crate::arguments::Check;
+use crate::index::select::Choice;
 use crate::judge::{self, Analysis};
 use crate::output::{self, GREEN, RED, count};
 use crate::patches::{self, Plan};
@@ -12,7 +13,7 @@ use crate::workspace::Workspace;
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Check) -> Result<Outcome> {
-    let mut analyses = judge::analyse(workspace, None)?;
+    let mut analyses = judge::analyse(workspace, &Choice::default())?;
     for Analysis { policy, .. } in &mut analyses {
         policy.serious |= options.serious;
         policy.beyond |= options.beyond;

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::Outcome;
 use crate::arguments::Remove;
+use crate::index::select::{self, Located};
 use crate::index::{self, Guarded};
 use crate::patches::{Folder, Order, Plan};
 use crate::workspace::Workspace;
@@ -14,17 +15,26 @@ pub fn run(workspace: &Workspace, options: &Remove) -> Result<Outcome> {
     let packages = workspace.packages.iter().map(index::scan);
     let packages = packages.collect::<Result<Vec<_>>>()?;
     let is_patched = |guarded: &Guarded| guarded.function.options.patch.is_some();
-    let chosen = match &options.function {
-        Some(word) => super::the_one(workspace, &packages, word, is_patched)?,
-        None => None,
-    };
+    let guarded = Vec::from_iter(packages.iter().flat_map(|it| &it.functions));
+    let (all, mut chosen) = (
+        Vec::from_iter(guarded.iter().map(|it| Located::written(it))),
+        Vec::new(),
+    );
+    for word in &options.functions {
+        let mut found = select::meant(word, &all)?;
+        found.retain(|&it| is_patched(guarded[it]));
+        select::require_one(workspace, word, &found, &all)?;
+        chosen.extend(found.into_iter().map(|it| guarded[it]));
+    }
     let (mut changes, mut lines) = (Vec::new(), Vec::new());
-    for (number, (package, sources)) in workspace.packages.iter().zip(&packages).enumerate() {
+    for (package, sources) in workspace.packages.iter().zip(&packages) {
         let folder = Folder::read(package)?;
         let mut plan = Plan::new(sources, &folder);
         plan.sweep = options.all;
         for (function, guarded) in sources.functions.iter().enumerate() {
-            if is_patched(guarded) && (options.all || chosen == Some((number, function))) {
+            if is_patched(guarded)
+                && (options.all || chosen.iter().any(|it| std::ptr::eq(*it, guarded)))
+            {
                 plan.orders.insert(function, Order::Remove);
                 let verb = if options.dry_run {
                     "would restore"

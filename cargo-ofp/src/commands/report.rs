@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::Outcome;
 use crate::arguments::Report;
+use crate::index::select::Choice;
 use crate::judge::{self, Analysis};
 use crate::output::{self, problem};
 use crate::report::{self, fixes, html, listing, sarif, text};
@@ -11,7 +12,7 @@ use crate::workspace::Workspace;
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Report) -> Result<Outcome> {
-    let analyses = judge::analyse(workspace, options.function.as_deref())?;
+    let analyses = judge::analyse(workspace, &Choice::of(&options.functions))?;
     judge::require_records(&analyses)?;
     present(workspace, &analyses, options)
 }
@@ -23,7 +24,7 @@ pub fn present(
     options: &Report,
 ) -> Result<Outcome> {
     let mut views = report::views(analyses);
-    let verbose = options.verbose || options.function.is_some();
+    let verbose = options.verbose || !options.functions.is_empty();
     let shown = match (options.html, options.json) {
         (true, _) => html::shown(&views),
         (false, true) => Vec::new(),

@@ -168,6 +168,11 @@ impl Sources {
 }
 
 impl Guarded {
+    /// Whether the user has put the attribute on it.
+    pub fn has_attribute(&self) -> bool {
+        !self.attribute.is_empty()
+    }
+
     /// Its syntax tree.
     pub fn item(&self) -> Option<syn::ImplItemFn> {
         syn::parse_str(&self.file.text[self.bytes.clone()]).ok()

@@ -113,6 +113,15 @@ impl Analysis<'_> {
     /// Gives each serious finding a reproducer. Without one, the first is minor and the rest go.
     pub(super) fn confirm(&mut self) {
         let Some(runner) = &self.runner else { return };
+        if self.is_run {
+            let all: Vec<_> = self
+                .entries
+                .par_iter()
+                .map(|it| self.repeated(runner, it))
+                .collect();
+            (self.entries.iter_mut().zip(all)).for_each(|(entry, own)| entry.reproducers = own);
+            return;
+        }
         let confirm = |entry| contained(|| self.confirmed(runner, entry)).unwrap_or_default();
         let mut confirmed: Vec<_> = Progress::watch("Reproducing", |_| {
             self.entries

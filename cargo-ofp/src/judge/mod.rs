@@ -5,6 +5,7 @@ mod confirm;
 mod coverage;
 pub mod loops;
 pub mod pushed;
+mod run;
 pub mod score;
 pub mod survey;
 pub mod trial;
@@ -21,7 +22,8 @@ use rayon::prelude::*;
 
 pub use self::coverage::Coverage;
 use self::loops::Fold;
-use crate::index::select::{self, Selection};
+use crate::acceptances::Acceptances;
+use crate::index::select::{self, Choice, Located};
 use crate::index::{self, Guarded, Sources};
 use crate::output::{self, problem};
 use crate::patches::{self, Folder, Staleness};
@@ -49,6 +51,8 @@ pub struct Analysis<'w> {
     pub entries: Vec<Entry>,
     /// Whether the records come from a scratch copy, so that the source need have no attribute.
     pub is_scan: bool,
+    /// Whether they are those of a real run, in place of the tests.
+    pub is_run: bool,
     /// Whether the user named the functions.
     pub was_named: bool,
     /// The functions that are guarded only to follow values through them.
@@ -79,25 +83,27 @@ pub struct Entry {
     pub reproducers: Vec<(Reproducer, (usize, Call))>,
 }
 
-/// Analyses the chosen packages, or only the functions in them that `word` means.
-pub fn analyse<'w>(workspace: &'w Workspace, word: Option<&str>) -> Result<Vec<Analysis<'w>>> {
+/// Analyses the chosen functions of the chosen packages.
+pub fn analyse<'w>(workspace: &'w Workspace, choice: &Choice) -> Result<Vec<Analysis<'w>>> {
     let packages = workspace.packages.iter();
     let analyses = packages.map(|package| Analysis::load(workspace, package));
-    judge(analyses.collect::<Result<_>>()?, word)
+    judge(analyses.collect::<Result<_>>()?, choice)
 }
 
-/// Has the engine judge each function, or only those that `word` means.
-pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, word: Option<&str>) -> Result<Vec<Analysis<'w>>> {
+/// Has the engine judge each chosen function.
+pub fn judge<'w>(mut analyses: Vec<Analysis<'w>>, choice: &Choice) -> Result<Vec<Analysis<'w>>> {
     let own = |a: &'_ Analysis<'_>| a.own_functions().collect::<Vec<_>>();
     let mut chosen: Vec<_> = analyses.iter().map(own).collect();
-    if let Some(word) = word {
-        let all = analyses.iter().zip(&chosen);
-        let all = all.flat_map(|(a, own)| own.iter().map(|&f| &a.record.functions[f]));
-        let selection = Selection::new(word, &all.collect::<Vec<_>>())?;
-        for (analysis, own) in analyses.iter_mut().zip(&mut chosen) {
-            analysis.was_named = true;
-            own.retain(|&function| selection.holds(&analysis.record.functions[function]));
-        }
+    let all = analyses.iter().zip(&chosen).flat_map(|(analysis, own)| {
+        let located =
+            |&it: &usize| Located::new(&analysis.record.functions[it], analysis.guarded(it));
+        own.iter().map(located)
+    });
+    let mut is_chosen = choice.among(&all.collect::<Vec<_>>())?.into_iter();
+    for (analysis, own) in analyses.iter_mut().zip(&mut chosen) {
+        analysis.was_named = choice.is_named();
+        own.retain(|_| is_chosen.next() == Some(true));
+        own.retain(|&it| !analysis.is_run || analysis.coverage.calls[it] > 0);
     }
     Ok(judge_chosen(analyses, chosen))
 }
@@ -169,7 +175,7 @@ impl<'w> Analysis<'w> {
     ) -> Result<Self> {
         let policy = settings::of(workspace, package)?;
         let (folder, mut misfits) = (Folder::read(package)?, BTreeMap::new());
-        let (record, outdated, unrecorded) = match loaded {
+        let (mut record, outdated, unrecorded) = match loaded {
             Ok(loaded) => {
                 loaded.warnings.iter().for_each(output::warn);
                 misfits = patches::misfits(&sources, &folder, &loaded);
@@ -183,6 +189,7 @@ impl<'w> Analysis<'w> {
                 (record, Vec::new(), Some(error))
             }
         };
+        Acceptances::of(workspace)?.apply(workspace, &mut record.functions);
         Ok(Self {
             coverage: Coverage::of(&record, runner.as_ref()),
             runner,
@@ -194,6 +201,7 @@ impl<'w> Analysis<'w> {
             unrecorded,
             entries: Vec::new(),
             is_scan: false,
+            is_run: false,
             was_named: false,
             unlisted: BTreeSet::new(),
             outdated,
@@ -256,7 +264,10 @@ impl<'w> Analysis<'w> {
         {
             loops::add(&mut diagnosis, Verdict::Repairable, finding);
         }
-        diagnosis
+        match self.is_run {
+            true => self.as_it_ran(function, diagnosis),
+            false => diagnosis,
+        }
     }
 
     fn diagnose(&self, function: usize) -> Entry {

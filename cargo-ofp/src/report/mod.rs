@@ -9,6 +9,7 @@ pub mod listing;
 mod markup;
 mod plot;
 pub mod sarif;
+pub mod story;
 pub mod text;
 mod view;
 mod viewer;

@@ -26,7 +26,7 @@ pub enum Detail {
 }
 
 /// The output stream strips the colours where they do not belong.
-fn render(groups: &[Group<'_>]) -> String {
+pub(super) fn render(groups: &[Group<'_>]) -> String {
     Renderer::styled().term_width(WIDTH).render(groups)
 }
 
@@ -48,14 +48,14 @@ fn excerpt<'a, T: Clone>(spot: &'a Spot) -> (Snippet<'a, T>, Range<usize>) {
     (snippet.line_start(spot.line.max(1) as usize), range)
 }
 
-fn snippet<'a>(spot: &'a Spot, label: &'a str) -> Snippet<'a, Annotation<'a>> {
+pub(super) fn snippet<'a>(spot: &'a Spot, label: &'a str) -> Snippet<'a, Annotation<'a>> {
     let (snippet, range) = excerpt(spot);
     let mark = AnnotationKind::Primary.span(range);
     snippet.annotation(mark.label(Some(label).filter(|label| !label.is_empty())))
 }
 
 /// Whether a label fits after a spot. If not, the renderer would cut the source to make room.
-fn has_room(spot: &Spot, label: &str) -> bool {
+pub(super) fn has_room(spot: &Spot, label: &str) -> bool {
     let marked = spot
         .source
         .as_ref()
@@ -63,7 +63,7 @@ fn has_room(spot: &Spot, label: &str) -> bool {
     GUTTER + spot.column as usize + marked + label.len() < WIDTH
 }
 
-fn with_facts<'a>(group: Group<'a>, facts: impl IntoIterator<Item = Fact>) -> Group<'a> {
+pub(super) fn with_facts<'a>(group: Group<'a>, facts: impl IntoIterator<Item = Fact>) -> Group<'a> {
     let message = |(name, text): Fact| {
         let text = output::wrapped(&text, WIDTH - GUTTER - name.len() - ": ".len());
         Level::NOTE.with_name(name).message(text)

@@ -281,6 +281,11 @@ impl FunctionView {
         self.closes_gate && self.patch.is_none() && !self.is_settled()
     }
 
+    /// Whether it has a serious finding of its own that nobody has dealt with, which fails `scan --check`.
+    pub fn fails_the_scan(&self) -> bool {
+        self.severity == Some(Severity::Serious) && !self.is_settled()
+    }
+
     /// Whether a fix was looked for and none can be had.
     pub fn is_unfixable(&self) -> bool {
         (self.fix.as_ref()).is_some_and(|fix| !fix.exists())

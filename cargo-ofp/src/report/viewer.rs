@@ -57,7 +57,7 @@ impl<'a> Viewer<'a> {
     }
 
     /// A site, underlined at its operator alone or as a whole.
-    fn site(&self, at: Location, operator: bool) -> Spot {
+    pub fn site(&self, at: Location, operator: bool) -> Spot {
         let function = &self.analysis.record.functions[at.function];
         match function.sites.get(at.site as usize) {
             Some(site) if operator && site.operator != Span::default() => {

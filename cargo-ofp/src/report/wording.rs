@@ -83,7 +83,12 @@ pub fn headline(view: &FunctionView) -> String {
 
 /// What the underlined operation does wrong.
 pub fn label(finding: &FindingView) -> &'static str {
-    match finding.cause {
+    label_of(finding.cause)
+}
+
+/// The same for a cause.
+pub fn label_of(cause: Cause) -> &'static str {
+    match cause {
         Cause::Cancellation => "nearly equal values cancel here, leaving their rounding errors",
         Cause::Amplification => "this magnifies the rounding error of its operand",
         Cause::Overflow => "this overflows, though the result would fit",

@@ -43,7 +43,7 @@ pub use self::confirm::Confirmed;
 use self::dependencies::Dependencies;
 pub use self::explore::{Arm, arms};
 use self::plan::{Driver, Place, Plan};
-pub use self::reproducer::Reproducer;
+pub use self::reproducer::{Reproducer, words};
 use self::seeds::Seeds;
 use self::server::Server;
 use crate::compile::Executable;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use syn::Item;
 
 use super::vectors::Vectors;
+use crate::index::select::Choice;
 use crate::index::words::{self, Words};
 use crate::index::{Placed, SourceFile, Sources, Survey, Unguarded, name_of};
 use crate::runner::plan::Place;
@@ -31,6 +32,8 @@ pub struct Guard {
     pub constness: Option<Range<usize>>,
     /// Whether it only passes values on, so that the report has nothing to say of it.
     pub is_carrier: bool,
+    /// Whether it computes, and lies in the user's diff if they gave one.
+    pub is_chosen: bool,
     /// Whether it may compute with the vectors of another crate.
     pub has_vectors: bool,
     /// Where it is, if a driver should call it: it computes, or is the way to a helper that does.
@@ -119,6 +122,7 @@ pub fn guards(
     mut survey: Survey,
     (types, vectors): (&Types, &Vectors),
     open: &BTreeSet<Place>,
+    choice: &Choice,
 ) -> Vec<Guard> {
     let read = |mut function: Unguarded| Candidate {
         body: std::mem::take(&mut function.body),
@@ -129,7 +133,8 @@ pub fn guards(
     let computes =
         |c: &Candidate| c.body.has_arithmetic && (c.takes_floats || types.shows_float(&c.body));
     let (mut guards, mut passing) = (Vec::new(), Vec::new());
-    let mut called = BTreeSet::new();
+    let sites = sources.functions.iter().flat_map(|it| &it.function.sites);
+    let mut called = BTreeSet::from_iter(sites.map(|it| name_of(&it.callee).to_owned()));
     for (file, range) in &survey.macros {
         for written in words::functions_in(&file.text[range.clone()]) {
             let (signature, body) = written.words;
@@ -139,11 +144,13 @@ pub fn guards(
                 || signature.names.contains("self")
                 || types.may_be_float(&signature)
                 || types.shows_float(&body);
+            let lines = file.line_of(bytes.start)..=file.line_of(bytes.end);
             let guard = Guard {
+                is_chosen: body.has_arithmetic && choice.touches(&file.path, &lines),
                 name: written.name,
                 file: file.clone(),
                 at: bytes.start,
-                lines: file.line_of(bytes.start)..=file.line_of(bytes.end),
+                lines,
                 constness: None,
                 is_carrier: !body.has_arithmetic,
                 has_vectors: [&signature, &body]
@@ -184,6 +191,13 @@ pub fn guards(
     let helpers = callers(helpers.collect(), &private);
     let leads_in = |c: &&&Candidate| !is_const(c) && !c.body.calls.is_disjoint(&helpers);
     let wrappers: BTreeSet<_> = public.iter().filter(leads_in).map(|c| place(c)).collect();
+    let is_touched = |c: &Candidate| {
+        let source = &c.function.guarded;
+        computes(c) && choice.touches(&source.file.path, &source.lines)
+    };
+    // A helper that has changed is called through every public function that leads to it.
+    let touched = private.iter().filter(|c| is_touched(c));
+    let touched = callers(touched.map(|c| c.name().to_owned()).collect(), &private);
     // A `const fn` cannot call one that has lost the word, so it must lose it too.
     let free: Vec<_> = candidates
         .iter()
@@ -207,6 +221,9 @@ pub fn guards(
         if is_carrier && !is_needed() {
             continue;
         }
+        let is_chosen = is_touched(&candidate);
+        let is_entry =
+            is_chosen || (!is_carrier || is_wrapper) && !candidate.body.calls.is_disjoint(&touched);
         let stays_const = is_const(&candidate) && needed.contains(candidate.name());
         let mut function = candidate.function;
         if stays_const {
@@ -220,10 +237,11 @@ pub fn guards(
                 lines: function.guarded.lines.clone(),
                 constness: function.constness,
                 is_carrier,
+                is_chosen,
                 has_vectors: [&function.signature, &candidate.body]
                     .iter()
                     .any(|it| vectors.are_in(it, types)),
-                entry: (!is_carrier || is_wrapper).then_some(place),
+                entry: is_entry.then_some(place),
             });
         }
         sources.functions.push(function.guarded);

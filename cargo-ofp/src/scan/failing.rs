@@ -45,5 +45,8 @@ impl Scan<'_> {
         for own in folders.filter_map(|it| self.load(&it, package, sources, &[]).ok()) {
             records::add_failing(record, own.record);
         }
+        if let Some(reported) = self.reported.clone() {
+            records::add_failing(record, reported);
+        }
     }
 }

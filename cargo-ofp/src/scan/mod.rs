@@ -7,6 +7,8 @@ mod choose;
 mod drivers;
 mod failing;
 mod guarded;
+mod prepared;
+mod program;
 mod runtime;
 mod serving;
 #[cfg(test)]
@@ -14,7 +16,7 @@ mod tests;
 mod vectors;
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -25,16 +27,15 @@ use serde::{Deserialize, Serialize};
 use self::choose::Guard;
 use self::drivers::Drivers;
 use self::guarded::{ATTRIBUTE, GuardedCopy, LeftOut};
+pub use self::prepared::{Prepared, packages_for};
+pub use self::program::Program;
 use crate::arguments::CargoOptions;
 use crate::compile::{Built, Cargo};
-use crate::index::select::Selection;
-use crate::index::{self, Sources};
-use crate::index::{Compiled, Config, expand};
+use crate::index::Sources;
 use crate::judge::Analysis;
 use crate::output::{self, count, problem};
 use crate::progress::Progress;
 use crate::records::{self, Loaded};
-use crate::runner::plan::{self, Plan};
 use crate::scratch::{Scratch, Trial};
 use crate::testing::{End, Results, Suite, Target, Test};
 use crate::workspace::{Package, Workspace, real_path};
@@ -51,6 +52,20 @@ struct State {
     results: Results,
 }
 
+/// What to record.
+pub struct Request<'a> {
+    /// The options for cargo.
+    pub cargo: &'a CargoOptions,
+    /// The tests.
+    pub suite: &'a Suite,
+    /// The user's limit for them.
+    pub timeout: Option<Duration>,
+    /// A program to run in their place.
+    pub program: Option<&'a Program>,
+    /// Calls that count as those of a failing test.
+    pub reported: Option<&'a Record>,
+}
+
 /// A workspace whose tests have been recorded.
 pub struct Scan<'w> {
     workspace: &'w Workspace,
@@ -59,6 +74,9 @@ pub struct Scan<'w> {
     drivers: Drivers,
     built: Built,
     state: State,
+    /// Whether a program ran in place of the tests.
+    is_run: bool,
+    reported: Option<Record>,
     /// Runs cargo on the copy.
     cargo: Cargo,
     _lock: File,
@@ -69,25 +87,25 @@ impl<'w> Scan<'w> {
     /// gives the source of each package, with the functions that were guarded.
     pub fn run(
         workspace: &'w Workspace,
-        options: &CargoOptions,
-        (suite, timeout): (&Suite, Option<Duration>),
-        word: Option<&str>,
-        drives: bool,
+        prepared: Prepared,
+        request: &Request<'_>,
     ) -> Result<(Self, Vec<Sources>)> {
-        let (packages, guards, plans) = choose(workspace, drives.then_some(options))?;
-        let drivers = Drivers::new(workspace, plans);
-        let functions = packages.iter().flat_map(|sources| &sources.functions);
-        let functions: Vec<_> = functions.map(|guarded| &guarded.function).collect();
-        if functions.is_empty() && guards.is_empty() {
+        if prepared.is_empty() {
             return Err(problem(
                 "no function here does float arithmetic, outside tests and examples",
                 "in a workspace, choose packages with -p or --workspace",
             ));
         }
-        // A misspelt name should not cost a build. Only the records name what a macro writes.
-        if let Some(word) = word.filter(|_| guards.iter().all(|guard| guard.name.contains("::"))) {
-            Selection::new(word, &functions)?;
-        }
+        let Prepared {
+            packages,
+            guards,
+            plans,
+            ..
+        } = prepared;
+        let (options, timeout, units) =
+            (request.cargo, request.timeout, Suite::unit_tests(workspace));
+        let suite = request.program.map_or(request.suite, |_| &units);
+        let drivers = Drivers::new(workspace, plans);
         let scratch = Scratch::of(workspace, "ofp-scan");
         scratch.create()?;
         let lock = File::create(scratch.folder.join("lock"))?;
@@ -125,10 +143,16 @@ impl<'w> Scan<'w> {
             drivers,
             built: ready.built,
             state,
+            is_run: request.program.is_some(),
+            reported: request.reported.cloned(),
             cargo: ready.cargo,
             _lock: lock,
         };
-        if is_recorded && scan.scratch.folder.join("ofp").is_dir() {
+        if let Some(program) = request.program {
+            (scan.state.run, scan.state.results) = Default::default();
+            _ = fs::remove_dir_all(scan.scratch.folder.join("failing"));
+            program.record(&scan.cargo, &scan.scratch.folder)?;
+        } else if is_recorded && scan.records().is_dir() {
             output::status(
                 "Reusing",
                 "the last run of the tests, as nothing has changed",
@@ -137,13 +161,19 @@ impl<'w> Scan<'w> {
             output::status("Testing", "the copy");
             scan.state.results = suite.record(&scan.cargo, None, &scan.scratch.folder)?;
             scan.record_failures(suite)?;
-            (scan.state.run, scan.state.tool, scan.state.timeout) = (run, tool.into(), timeout);
+            (scan.state.run, scan.state.timeout) = (run, timeout);
         }
+        scan.state.tool = tool.into();
         fs::write(&file, serde_json::to_vec(&scan.state)?).context("cannot save the scan")?;
         if !workspace.has_drafts() {
             scan.tell()?;
         }
         Ok((scan, packages))
+    }
+
+    /// The folder that the records of its tests lie in.
+    pub fn records(&self) -> PathBuf {
+        self.scratch.folder.join("ofp")
     }
 
     /// Names what was left out, and fails if nothing can be called.
@@ -179,7 +209,10 @@ impl<'w> Scan<'w> {
             output::warn(format_args!(
                 "{failed} failed, starting with {first}; the scan goes on"
             ));
-        } else if !self.drives() && results.tests.iter().all(|test| test.end == End::Ignored) {
+        } else if !self.drives()
+            && !self.is_run
+            && results.tests.iter().all(|test| test.end == End::Ignored)
+        {
             return Err(problem(
                 "no test ran, so there are no calls to start from",
                 "add a test that calls the functions with ordinary inputs, or widen the filter",
@@ -192,7 +225,7 @@ impl<'w> Scan<'w> {
     pub fn analysis(&self, package: &'w Package, sources: Sources) -> Result<Analysis<'w>> {
         let (loaded, runner) = self.load_and_explore(package, &sources)?;
         let mut analysis = Analysis::new(self.workspace, package, sources, loaded, runner)?;
-        analysis.is_scan = true;
+        (analysis.is_scan, analysis.is_run) = (true, self.is_run);
         for (index, guarded) in analysis.sources.functions.iter().enumerate() {
             let is_its = |g: &&Guard| g.lines == guarded.lines && g.name == guarded.function.path;
             let Some(guard) = self.guards.iter().find(is_its) else {
@@ -223,6 +256,7 @@ impl<'w> Scan<'w> {
     pub fn baseline(&self, trial: &Trial<'_>, suite: &Suite) -> Result<Results> {
         let recorded = &self.state.results;
         let mut results = match recorded.failures().all(|test| test.end == End::Hung) {
+            _ if self.is_run => trial.baseline(suite, None, None)?,
             true => recorded.clone(),
             false => trial.baseline(suite, Some(recorded), None)?,
         };
@@ -278,7 +312,7 @@ impl<'w> Scan<'w> {
         sources: &Sources,
         inventories: &[Chunk],
     ) -> Result<Loaded> {
-        let relocate = |function: &mut Function, way: &dyn Fn(&Path) -> std::path::PathBuf| {
+        let relocate = |function: &mut Function, way: &dyn Fn(&Path) -> PathBuf| {
             for path in [&mut function.file, &mut function.package_dir] {
                 *path = way(path.as_ref()).to_string_lossy().into_owned();
             }
@@ -325,84 +359,4 @@ impl<'w> Scan<'w> {
             }
         }
     }
-}
-
-/// The source of each chosen package, the attributes to add to them all, and the drivers of each
-/// if there are options to build them with.
-fn choose(
-    workspace: &Workspace,
-    options: Option<&CargoOptions>,
-) -> Result<(Vec<Sources>, Vec<Guard>, Vec<Plan>)> {
-    let (mut packages, mut guards, mut plans) = (Vec::new(), Vec::new(), Vec::new());
-    for package in &workspace.packages {
-        if !package.dir().starts_with(&workspace.root) {
-            return Err(problem(
-                format!("`{}` lies outside the workspace's folder", package.name),
-                format!("leave it out with `--exclude {}`", package.name),
-            ));
-        }
-        let (mut sources, mut survey) = index::survey(package)?;
-        let types = choose::Types::of(&survey.items);
-        let vectors = vectors::Vectors::of(package, &survey.items, &types);
-        let (items, config) = (
-            std::mem::take(&mut survey.items),
-            options.map(|it| Config::of(package, it)),
-        );
-        let items = match &config {
-            Some(config) => expand(items, config),
-            None => items,
-        };
-        let roots = sources
-            .roots
-            .iter()
-            .enumerate()
-            .filter(|(_, root)| ["lib", "bin", "test"].contains(&&*root.kind));
-        let indexes = roots.filter_map(|(number, root)| {
-            let own = items.iter().filter(|it| it.root == number);
-            Some(Compiled::new(
-                own,
-                config.as_ref()?,
-                root.kind == "bin",
-                &package.edition,
-            ))
-        });
-        let indexes: Vec<_> = indexes.collect();
-        let attributed = Vec::from_iter(
-            sources
-                .functions
-                .iter()
-                .map(|it| plan::Place::of(&it.function)),
-        );
-        let own = choose::guards(
-            &mut sources,
-            survey,
-            (&types, &vectors),
-            &plan::open_places(&indexes),
-        );
-        let wanted = own
-            .iter()
-            .filter_map(|guard| guard.entry.clone())
-            .chain(attributed);
-        let generated = own
-            .iter()
-            .filter(|guard| !guard.is_carrier)
-            .map(|guard| guard.name.clone())
-            .filter(|name| !name.contains("::"));
-        plans.extend(options.map(|_| {
-            Plan {
-                bare_roots: (0..)
-                    .zip(&sources.roots)
-                    .filter(|(_, root)| root.no_std)
-                    .map(|(number, _)| number)
-                    .collect(),
-                ..Plan::new(&indexes, &wanted.collect(), &generated.collect())
-            }
-        }));
-        guards.extend(own);
-        packages.push(sources);
-    }
-    // A file may belong to several crates.
-    guards.sort_by(|a, b| (&a.file.path, a.at).cmp(&(&b.file.path, b.at)));
-    guards.dedup_by(|a, b| (&a.file.path, a.at) == (&b.file.path, b.at));
-    Ok((packages, guards, plans))
 }

@@ -8,7 +8,7 @@ use super::guarded::GuardedCopy;
 use crate::compile::{Built, Executable};
 use crate::edit::Change;
 use crate::index::Sources;
-use crate::index::select::Selection;
+use crate::index::select::{self, Located};
 use crate::records::{self, Loaded};
 use crate::runner::{self, Runner, plan::Place};
 use crate::workspace::{Package, real_path};
@@ -102,15 +102,11 @@ impl Scan<'_> {
         else {
             return Ok((loaded, None));
         };
-        let functions: Vec<_> = record.functions.iter().collect();
-        let named = settings::driven(self.workspace, package)
-            .into_iter()
-            .filter_map(|word| Selection::new(word, &functions).ok())
-            .collect::<Vec<_>>();
-        let allowed = functions
-            .iter()
-            .filter(|it| named.iter().any(|word| word.holds(it)));
-        let allowed: Vec<_> = allowed.flat_map(|it| Place::all_of(it)).collect();
+        let all = record.functions.iter().enumerate();
+        let all = Vec::from_iter(all.map(|(at, it)| Located::new(it, sources.functions.get(at))));
+        let named = settings::driven(self.workspace, package).into_iter();
+        let allowed = named.flat_map(|word| select::meant(word, &all).unwrap_or_default());
+        let allowed = Vec::from_iter(allowed.flat_map(|it| Place::all_of(all[it].function)));
         let mut libraries = self.built.libraries.clone();
         // Its own library is judged function by function.
         let is_own = |name: &str| {

@@ -4,9 +4,10 @@ use std::fs;
 
 use clap::Parser;
 
-use super::Scan;
+use super::{Prepared, Request, Scan};
 use crate::arguments::Arguments;
 use crate::edit::Change;
+use crate::index::select::Choice;
 use crate::runner::{Leeway, Question};
 use crate::testing::Suite;
 use crate::workspace::Workspace;
@@ -105,14 +106,15 @@ fn wrong_cures_are_caught_on_the_compiled_code() {
     (options.manifest_path, options.target_dir) =
         (Some(manifest), Some(folder.path().join("target")));
     let workspace = Workspace::load(&options).unwrap();
-    let (scan, mut sources) = Scan::run(
-        &workspace,
-        &options,
-        (&Suite::unit_tests(&workspace), None),
-        None,
-        true,
-    )
-    .unwrap();
+    let prepared = Prepared::new(&workspace, Some(&options), &Choice::default()).unwrap();
+    let request = Request {
+        cargo: &options,
+        suite: &Suite::unit_tests(&workspace),
+        timeout: None,
+        program: None,
+        reported: None,
+    };
+    let (scan, mut sources) = Scan::run(&workspace, prepared, &request).unwrap();
     let analysis = scan
         .analysis(&workspace.packages[0], sources.remove(0))
         .unwrap();

@@ -17,6 +17,7 @@ mod verify;
 pub use eval::{Real, WORST, trace_cost};
 pub use fix::*;
 pub use graph::{is_named_for, is_standard_constant};
+pub use judge::{Role, Step, Story, TrueValue, story};
 pub use judge::{SHAKE, STEPS, TrueResult, drift, shaken, true_results_on};
 pub use judge::{
     diagnose, has_held_inputs, inputs_of, judge_call, moves_of, true_results, weighed,

@@ -6,13 +6,14 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::time::{Duration, Instant};
 
 use ofp_core::model::stored::{Chunk, Encoded, Entry};
 
 use super::files::Names;
 use super::mode;
-use super::registry::Guarded;
+use super::registry::{self, Guarded};
 
 enum Journal {
     Unopened,
@@ -36,6 +37,20 @@ pub fn save(functions: impl Iterator<Item = &'static Guarded>) {
     if !entries.is_empty() && append(&mut journal, directory, entries).is_err() {
         remove(std::mem::replace(&mut journal, Journal::Closed));
     }
+}
+
+/// Saves from now on, ever less often, since a real run may well end by a signal.
+pub fn keep_saving() {
+    const PAUSES: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(5)];
+    static STARTED: Once = Once::new();
+    let work = || {
+        let start = Instant::now();
+        loop {
+            std::thread::sleep((start.elapsed() / 20).clamp(PAUSES[0], PAUSES[1]));
+            save(registry::all().into_iter());
+        }
+    };
+    STARTED.call_once(|| drop(std::thread::Builder::new().spawn(work)));
 }
 
 fn news(function: &'static Guarded) -> Option<Entry> {

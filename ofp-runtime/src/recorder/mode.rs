@@ -34,6 +34,13 @@ pub fn directory() -> Option<&'static Path> {
     DIRECTORY.as_deref()
 }
 
+/// Whether this is a real run of a program. Its data will not come again, so every call counts.
+pub fn is_a_real_run() -> bool {
+    static IS_RUN: LazyLock<bool> =
+        LazyLock::new(|| env::var_os("OFP_RECORD").is_some_and(|value| value == "run"));
+    *IS_RUN
+}
+
 /// Whether calls are traced.
 pub fn is_recording() -> bool {
     is_probing() || directory().is_some()

@@ -186,11 +186,19 @@ pub fn set_tracing(on: bool) {
 fn start() -> *mut Thread {
     // A guarded function that the set-up itself reaches, as in an allocator, is not recorded.
     CURRENT.set(OFF);
-    if mode::is_recording() {
-        allocate()
-    } else {
-        ptr::null_mut()
+    if !mode::is_recording() {
+        return ptr::null_mut();
     }
+    let is_real = mode::is_a_real_run();
+    if is_real {
+        journal::keep_saving();
+    }
+    let thread = allocate();
+    // SAFETY: it has just been allocated, and nothing else refers to it.
+    if let Some(thread) = unsafe { thread.as_mut() } {
+        thread.budgets.unlimited = is_real;
+    }
+    thread
 }
 
 fn allocate() -> *mut Thread {

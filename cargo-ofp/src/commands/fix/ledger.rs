@@ -172,6 +172,11 @@ impl Ledger {
         }
     }
 
+    /// Whether there is any fix so far.
+    pub fn has_changes(&self) -> bool {
+        !self.changes.is_empty()
+    }
+
     /// The source files with the fixes so far.
     pub fn drafts(&self) -> Drafts {
         let changed = self

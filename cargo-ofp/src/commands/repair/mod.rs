@@ -13,6 +13,7 @@ use super::Outcome;
 use super::fix::{self, Job, OwnTests};
 use crate::arguments::{CargoOptions, Repair};
 use crate::edit::{self, Change};
+use crate::index::select::Choice;
 use crate::judge::{self, Analysis};
 use crate::output;
 use crate::patches::{self, Module, Order, Plan};
@@ -36,16 +37,16 @@ pub fn run(workspace: &Workspace, options: &Repair, cargo: &CargoOptions) -> Res
     let baseline = || trial.baseline(&Suite::whole(), None, Some(workspace.build_dirs()[0]));
     let before = options.test.then(baseline).transpose()?;
     before.iter().for_each(Results::warn_of_hangs);
-    let mut analyses = judge::analyse(workspace, options.function.as_deref())?;
+    let mut analyses = judge::analyse(workspace, &Choice::of(&options.functions))?;
     for Analysis { policy, .. } in &mut analyses {
-        policy.serious = (policy.serious || options.serious) && options.function.is_none();
+        policy.serious = (policy.serious || options.serious) && options.functions.is_empty();
         policy.engine.exhaustive = options.exhaustive;
         policy.engine.on_progress = crate::progress::checked;
     }
     if options.inline {
         return inline(workspace, options, &trial, &analyses, before.as_ref());
     }
-    let sweep = options.function.is_none();
+    let sweep = options.functions.is_empty();
     let chosen = analyses.iter().filter(|a| sweep || !a.entries.is_empty());
     let work = chosen.map(|analysis| Work {
         analysis,
@@ -104,7 +105,7 @@ fn inline(
         workspace,
         analyses,
         trial,
-        was_named: options.function.is_some(),
+        was_named: !options.functions.is_empty(),
         only_serious: options.serious,
         dry_run: options.dry_run,
         verbose: options.verbose,

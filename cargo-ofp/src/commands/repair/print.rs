@@ -71,7 +71,7 @@ pub fn outcome(work: &[Work<'_>], changed: usize, options: &Repair) {
 }
 
 fn paragraph(step: &Step<'_>, plan: &Plan<'_>, options: &Repair) {
-    let (was_named, dry_run) = (options.function.is_some(), options.dry_run);
+    let (was_named, dry_run) = (!options.functions.is_empty(), options.dry_run);
     let in_full = was_named || options.verbose;
     let Step {
         analysis, entry, ..

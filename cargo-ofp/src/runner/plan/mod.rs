@@ -19,6 +19,7 @@ use std::path::PathBuf;
 
 use self::callables::{Callable, callables};
 pub use self::driver::{Driver, Excerpt, Form, Gives, Place, Shape};
+pub use self::excerpts::with_holes;
 use self::types::Definition;
 use super::effects::Effects;
 use crate::index::Compiled;

@@ -35,6 +35,19 @@ impl Blame<'_> {
     }
 }
 
+/// The operand that most of the error of `e` comes from, and how much does.
+pub fn largest_share<'g>(witness: &Witness<'g>, e: Expr<'g>) -> (usize, f64) {
+    let operands = e.operands();
+    let share = |i: usize| match witness.measured_error(operands[i]) {
+        0.0 => 0.0,
+        _ if !witness.got(operands[i]).is_finite() => f64::INFINITY,
+        error => error * witness.condition(e, i),
+    };
+    (0..operands.len())
+        .map(|i| (i, share(i)))
+        .fold((0, 0.0), |a, b| if b.1 > a.1 { b } else { a })
+}
+
 /// Follows the largest share of the error from `output` down to where it was magnified.
 pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
     let mut worst = Blame {
@@ -61,25 +74,15 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
         // A product that has left the range stays outside it, however many factors follow.
         steps += usize::from(e.op() != Some(Op::Mul) || e.float().is_normal(witness.got(e)));
         let operands = e.operands();
-        let errors: Vec<f64> = operands
-            .iter()
-            .map(|&o| witness.measured_error(o))
-            .collect();
-        let share = |i: usize| match errors[i] {
-            0.0 => 0.0,
-            _ if !witness.got(operands[i]).is_finite() => f64::INFINITY,
-            error => error * witness.condition(e, i),
-        };
-        let (i, carried) = (0..operands.len())
-            .map(|i| (i, share(i)))
-            .fold((0, 0.0), |a, b| if b.1 > a.1 { b } else { a });
+        let (i, carried) = largest_share(witness, e);
+        let inherited = witness.measured_error(operands[i]);
         let error = witness.measured_error(e);
         let is_exact_when_tiny = e.is_sum() && witness.size(e) < 0.0;
         if witness.is_out_of_range(e)
             && !witness.value(e).is_nan()
             && !is_exact_when_tiny
             && error > 4.0
-            && errors[i] < (error / 4.0).min(1e12)
+            && inherited < (error / 4.0).min(1e12)
         {
             let cause = if witness.size(e) > 0.0 {
                 Cause::Overflow
@@ -106,7 +109,7 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
             break;
         }
         let condition = witness.condition(e, i);
-        if condition > 3.0 && (condition > worst.condition || errors[i] < 4.0 && condition > 1e12) {
+        if condition > 3.0 && (condition > worst.condition || inherited < 4.0 && condition > 1e12) {
             let cancels = e.is_sum() || e.op() == Some(Op::MulAdd);
             worst = Blame {
                 culprit: e,
@@ -118,7 +121,7 @@ pub fn blame<'g>(witness: &Witness<'g>, output: Expr<'g>) -> Blame<'g> {
                 condition,
             };
         }
-        if errors[i] < 2.0 {
+        if inherited < 2.0 {
             break;
         }
         e = operands[i];

@@ -317,7 +317,7 @@ impl<'g> Examination<'g, '_> {
     /// The true value at the edge, where an argument is over it because the inputs of point `at`
     /// are themselves a few ulps off: a test or unfollowed code made them, or they were normalised, or
     /// are decimals.
-    fn truth_at_edge(&self, expr: Expr<'g>, at: usize) -> Option<Exact> {
+    pub(super) fn truth_at_edge(&self, expr: Expr<'g>, at: usize) -> Option<Exact> {
         let column = |e: Expr<'g>| self.batch.column(e);
         let mut edges = Edge::all_under(&[expr]);
         edges.retain(|edge| edge.overshoot(column(edge.argument).values[at]) > 0.0);

@@ -29,6 +29,7 @@ mod search;
 mod sensitivity;
 mod severity;
 mod states;
+mod story;
 mod tape;
 #[cfg(test)]
 mod tests;
@@ -50,6 +51,7 @@ pub(super) use names::lies_in;
 pub(super) use path::Path;
 pub use repetition::{STEPS, drift};
 pub(super) use search::{anchors, weight};
+pub use story::{Role, Step, Story, TrueValue, story};
 pub use true_branch::true_results_on;
 pub(super) use verdict::examine;
 
