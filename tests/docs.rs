@@ -1,12 +1,14 @@
 //! The examples in the manual do what it says.
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
 use crate::fixture::{Fixture, Ran, VERSINE, calling, manifest, repository};
 
-fn page(name: &str) -> String {
+/// The text of a page, by its path from `docs/`.
+fn page(name: impl AsRef<Path>) -> String {
     let text = std::fs::read_to_string(repository().join("docs").join(name));
     text.unwrap().replace("\r\n", "\n")
 }
@@ -17,6 +19,12 @@ fn blocks(page: &str) -> Vec<(&str, &str)> {
     fenced
         .map(|block| block.split_once('\n').unwrap())
         .collect()
+}
+
+/// The fenced blocks in one language.
+fn blocks_in<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    let chosen = blocks(page).into_iter().filter(|it| it.0 == language);
+    chosen.map(|it| it.1).collect()
 }
 
 /// A line without its numbers, which depend on the platform's `cos` and `exp`.
@@ -58,9 +66,9 @@ fn run_session(fixture: &Fixture, session: &str) {
 
 /// Each `rust` block is added to the library, each `diff` is applied to it, each `console` is run.
 #[test]
-fn the_guide_can_be_followed() {
+fn the_guard_page_can_be_followed() {
     let fixture = Fixture::with_files(&[("Cargo.toml", &manifest("savings")), ("src/lib.rs", "")]);
-    for (language, text) in blocks(&page("guide.md")) {
+    for (language, text) in blocks(&page("guard.md")) {
         let side = |other| {
             let lines = text.lines().filter(|line| !line.starts_with(other));
             lines
@@ -80,29 +88,36 @@ fn the_guide_can_be_followed() {
     assert!(fixture.read("src/lib.rs").contains("accepted_at"));
 }
 
-/// The README's first example is fixed by its commands, as its diff shows.
-#[test]
-fn the_readme_scan_can_be_followed() {
-    let readme = page("../README.md");
-    let blocks = blocks(&readme);
-    let library = format!("{}\n", blocks[0].1);
+/// Runs a page's first session on its first example, and returns the source after that.
+fn follow_a_scan(page: &str) -> String {
+    let library = format!("{}\n", blocks_in(page, "rust")[0]);
     let fixture =
         Fixture::with_files(&[("Cargo.toml", &manifest("stats")), ("src/lib.rs", &library)]);
-    run_session(&fixture, blocks[1].1);
-    let fixed = fixture.read("src/lib.rs");
-    for line in blocks[2].1.lines() {
-        let is_there = fixed.lines().any(|other| other == &line[1..]);
-        assert_eq!(is_there, line.starts_with('+'), "{line} in:\n{fixed}");
-    }
-    assert!(fixed.contains("fn cdf_is_accurate"));
+    run_session(&fixture, blocks_in(page, "console")[0]);
+    fixture.read("src/lib.rs")
 }
 
-/// Its guarded example is repaired by its commands, and gives the results in its first table.
+/// The pages take turns, since their crates have one name.
+#[test]
+fn the_scans_can_be_followed() {
+    follow_a_scan(&page("scan.md"));
+    follow_a_scan(&page("findings.md"));
+    for (name, function) in [("../README.md", "cdf"), ("fix.md", "excess")] {
+        let page = page(name);
+        let fixed = follow_a_scan(&page);
+        for line in blocks_in(&page, "diff")[0].lines() {
+            let is_there = fixed.lines().any(|other| other == &line[1..]);
+            assert_eq!(is_there, line.starts_with('+'), "{line} in:\n{fixed}");
+        }
+        assert!(fixed.contains(&format!("fn {function}_is_accurate")));
+    }
+}
+
+/// The README's guarded example is repaired by its commands, and gives the results in its first table.
 #[test]
 fn the_readme_guard_can_be_followed() {
     let readme = page("../README.md");
-    let blocks = blocks(&readme);
-    let fixture = Fixture::package("shapes", &[("src/lib.rs", blocks[4].1)]);
+    let fixture = Fixture::package("shapes", &[("src/lib.rs", blocks_in(&readme, "rust")[1])]);
     let rows = readme.lines().skip_while(|line| !line.starts_with("| `x`"));
     let rows = rows.skip(2).take_while(|line| !line.is_empty());
     let rows: Vec<Vec<_>> = rows
@@ -123,7 +138,7 @@ fn the_readme_guard_can_be_followed() {
 
     assert_eq!(rows.len(), 3);
     assert_eq!(fixture.cargo("run --example table").stdout, column(1));
-    run_session(&fixture, blocks[5].1);
+    run_session(&fixture, blocks_in(&readme, "console")[1]);
     assert_eq!(fixture.cargo("run --example table").stdout, column(2));
 }
 
@@ -149,7 +164,7 @@ fn the_reference_matches_the_tool() {
         "{VERSINE}{branching}{}",
         calling(&["versine(0.5) + other(1.0)"])
     );
-    let settings = manifest("reference") + blocks(&commands)[0].1;
+    let settings = manifest("reference") + blocks_in(&page("settings.md"), "toml")[0];
     let fixture = Fixture::package(
         "reference",
         &[("src/lib.rs", &library), ("Cargo.toml", &settings)],
@@ -187,8 +202,59 @@ fn the_reference_matches_the_tool() {
         }
     }
 
-    let format = page("patch-format.md");
+    let format = page("internals/patch-format.md");
     let [header, index] = [0, 1].map(|block| blocks(&format)[block].1.replace("shop", "reference"));
     assert_eq!(fixture.read("src/ofp_patches/mod.rs"), index + "\n");
     assert_shows(&fixture.read("src/ofp_patches/versine.rs"), &header);
+}
+
+/// The Markdown files in a folder and below it.
+fn pages_under(folder: &Path) -> Vec<PathBuf> {
+    let mut pages = Vec::new();
+    for path in folder.read_dir().unwrap().map(|it| it.unwrap().path()) {
+        if path.is_dir() {
+            pages.extend(pages_under(&path));
+        } else if path.extension().is_some_and(|it| it == "md") {
+            pages.push(path);
+        }
+    }
+    pages
+}
+
+/// The text outside fenced blocks.
+fn prose(page: &str) -> String {
+    page.split("\n```").step_by(2).collect()
+}
+
+/// The anchor that GitHub gives to a heading.
+fn anchor(heading: &str) -> String {
+    let words = heading.trim_start_matches('#').trim().to_lowercase();
+    let is_kept = |c: &char| c.is_alphanumeric() || " -_".contains(*c);
+    String::from_iter(words.chars().filter(is_kept)).replace(' ', "-")
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    let mut pages = pages_under(&repository().join("docs"));
+    pages.push(repository().join("README.md"));
+    let mut broken = Vec::new();
+    for from in &pages {
+        for rest in prose(&page(from)).split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            let (file, section) = link.split_once('#').unwrap_or((link, ""));
+            let to = match file {
+                "" => from.clone(),
+                _ => from.parent().unwrap().join(file),
+            };
+            let has_section = || {
+                let is_it = |line: &str| line.starts_with('#') && anchor(line) == section;
+                section.is_empty() || prose(&page(&to)).lines().any(is_it)
+            };
+            let is_sound = link.contains("://") || to.exists() && has_section();
+            if !is_sound {
+                broken.push(format!("{link} in {}", from.display()));
+            }
+        }
+    }
+    assert!(broken.is_empty(), "broken links:\n{}", broken.join("\n"));
 }

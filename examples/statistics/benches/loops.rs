@@ -1,4 +1,4 @@
-//! The time of each loop at three lengths. `docs/loops.md` says how to set it beside the originals'.
+//! The time of each loop at three lengths. `docs/speed.md` says how to set it beside the originals'.
 
 use std::hint::black_box;
 

@@ -263,7 +263,9 @@ fn unknown(name: &str) -> String {
         .map(|(_, known)| format!("`{known}`"))
         .collect();
     if close.is_empty() {
-        format!("unknown function `{name}`; use a method of f64 or a name in docs/catalogue.md")
+        format!(
+            "unknown function `{name}`; use a method of f64 or a name in docs/internals/catalogue.md"
+        )
     } else {
         format!(
             "unknown function `{name}`; did you mean {}?",

@@ -110,7 +110,7 @@ fn errors_name_the_cause() {
         ),
         ("tgamma(x)", "did you mean `gamma`"),
         ("gsl_sf_bessel_J0(x)", "`bessel_j0`"),
-        ("frobnicate(x)", "docs/catalogue.md"),
+        ("frobnicate(x)", "docs/internals/catalogue.md"),
         ("beta(x)", "`beta` takes 2 arguments, not 1"),
         ("log(x)", "the natural logarithm is `ln`"),
         ("x ^ 2", "powi"),
@@ -131,7 +131,10 @@ fn errors_name_the_cause() {
 
 #[test]
 fn the_manual_lists_every_entry_once() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/catalogue.md");
+    let path = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../docs/internals/catalogue.md"
+    );
     let manual = std::fs::read_to_string(path).unwrap();
     let table = manual
         .split("\n## ")
@@ -153,7 +156,7 @@ fn the_manual_lists_every_entry_once() {
     let rows: Vec<_> = rows.collect();
     assert!(
         listed == rows,
-        "the table in docs/catalogue.md should be:\n{}",
+        "the table in docs/internals/catalogue.md should be:\n{}",
         rows.join("\n")
     );
 }
