@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::Outcome;
 use super::fix::{Ledger, Preview};
 use crate::arguments::Report;
+use crate::index::select::Choice;
 use crate::judge::{self, Analysis};
 use crate::output::{self, problem};
 use crate::report::{self, FunctionView, fixes, html, listing, sarif, text};
@@ -12,7 +13,7 @@ use crate::workspace::Workspace;
 
 /// Runs the command.
 pub fn run(workspace: &Workspace, options: &Report) -> Result<Outcome> {
-    let analyses = judge::analyse(workspace, options.function.as_deref())?;
+    let analyses = judge::analyse(workspace, &Choice::of(&options.functions))?;
     judge::require_records(&analyses)?;
     present(workspace, &analyses, options)
 }
@@ -77,7 +78,7 @@ impl<'a> Pending<'a> {
 }
 
 fn is_verbose(options: &Report) -> bool {
-    options.verbose || options.function.is_some()
+    options.verbose || !options.functions.is_empty()
 }
 
 fn deliver(workspace: &Workspace, views: &[FunctionView], options: &Report) -> Result<Outcome> {

@@ -318,6 +318,11 @@ impl FunctionView {
         self.fix.as_ref()?.refusal.as_ref()
     }
 
+    /// Whether it has a serious finding of its own that nobody has dealt with, which fails `scan --check`.
+    pub fn fails_the_scan(&self) -> bool {
+        self.severity == Some(Severity::Serious) && !self.is_settled()
+    }
+
     /// A key that is larger the more the function needs attention. Among findings of one severity,
     /// those with a fix come first, then a test's own, then those that lose more than the problem forces, then the simpler.
     pub fn harm(&self) -> impl Ord + use<> {
