@@ -296,6 +296,8 @@ impl<'g> Mender<'_, 'g> {
                 .as_ref()
                 .map(|solution| solution.plan.clone())
                 .unwrap_or_default();
+            // An earlier try at this expression has come to nothing.
+            self.repair.plots.retain(|it| it.expression != *source);
             self.repair.plots.push(plot::plot(
                 &problem,
                 &plan,

@@ -1,6 +1,6 @@
 //! Error against one input, before and after, for a report to draw.
 
-use crate::engine::eval::Point;
+use crate::engine::eval::{Extent, Point};
 use crate::engine::verify::{Cases, Plan, Points, Problem, Role};
 use crate::engine::{Plot, PlotPoint};
 
@@ -8,6 +8,22 @@ use crate::engine::{Plot, PlotPoint};
 const POINTS: usize = 90;
 /// The fewest decades of distance that a plot spans.
 const DECADES: f64 = 18.0;
+
+/// The range of input `k`. Unless it is declared, it takes in the faults that lie beyond the tests.
+fn extent(problem: &Problem<'_>, failing: &Point, k: usize) -> Extent {
+    let mut extent = problem.extents[k].clone();
+    for x in problem
+        .serious
+        .iter()
+        .chain([failing])
+        .map(|point| point[k])
+    {
+        if x.is_finite() && !extent.declared {
+            (extent.low, extent.high) = (extent.low.min(x), extent.high.max(x));
+        }
+    }
+    extent
+}
 
 /// The plot through `failing` along the input, and about the centre, that shows the error best.
 /// `names` are the user's words for the inputs.
@@ -19,8 +35,9 @@ pub fn plot<'g>(
     names: &[&str],
 ) -> Plot {
     let name = |k: usize| names[k].to_owned();
+    let extents = Vec::from_iter((0..failing.len()).map(|k| extent(problem, failing, k)));
     let sweep = |k: usize, centre: f64, count: usize| {
-        let (extent, distance) = (&problem.extents[k], (failing[k] - centre).abs().max(1e-300));
+        let (extent, distance) = (&extents[k], (failing[k] - centre).abs().max(1e-300));
         let far = (extent.high - centre)
             .abs()
             .max((extent.low - centre).abs())
