@@ -50,7 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Command::Report(_) | Command::Check(_) => false,
     };
     // A dry run tries its fixes in the same copy as any other.
-    let tries = matches!(&arguments.command, Command::Scan(it) if it.fix)
+    let tries = matches!(&arguments.command, Command::Scan(it) if it.fix || report::holds_fixes(&it.report))
         || matches!(&arguments.command, Command::Explain(_))
         || matches!(&arguments.command, Command::Repair(it) if it.inline);
     let _lock = Lock::take(&workspace, writing || tries);

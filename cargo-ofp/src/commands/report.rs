@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::Outcome;
-use super::fix::{Ledger, Preview};
+use super::fix::Preview;
+use super::scanner::{Scanned, Scanner};
 use crate::arguments::Report;
 use crate::index::select::Choice;
 use crate::judge::{self, Analysis};
@@ -39,42 +40,31 @@ pub fn holds_fixes(options: &Report) -> bool {
     options.sarif || options.html
 }
 
-/// The report of a scan, while it waits for that dry run.
-pub struct Pending<'a> {
-    options: &'a Report,
-    views: Vec<FunctionView>,
-    preview: Preview,
-}
-
-impl<'a> Pending<'a> {
-    /// Takes all that the report needs from the first scan.
-    pub fn new(analyses: &[Analysis<'_>], options: &'a Report) -> Self {
-        let mut views = report::views(analyses);
-        if options.html {
-            let shown = html::shown(&views);
-            fixes::add(analyses, &mut views, &shown, true);
-        }
-        Self {
-            options,
-            views,
-            preview: Preview::new(analyses),
-        }
+/// Prints or writes the report of a scan. Its findings stand even if no fix can be tried.
+pub fn present_scan(
+    workspace: &Workspace,
+    scanner: &Scanner<'_>,
+    (scan, analyses): Scanned<'_>,
+    options: &Report,
+) -> Result<Outcome> {
+    if !holds_fixes(options) {
+        return present(workspace, &analyses, options);
     }
-
-    /// Prints or writes the report. The findings stand even if the dry run has failed.
-    pub fn present(mut self, workspace: &Workspace, dry_run: Result<Ledger>) -> Result<Outcome> {
-        let tried = match dry_run {
-            Ok(ledger) => self.preview.fixes(workspace, &ledger),
-            Err(error) => {
-                output::warn(format_args!(
-                    "the report shows no fix, since none could be tried: {error:#}"
-                ));
-                Vec::new()
-            }
-        };
-        fixes::replace(&mut self.views, tried);
-        deliver(workspace, &self.views, self.options)
+    let (mut views, preview) = (report::views(&analyses), Preview::new(&analyses));
+    if options.html {
+        let shown = html::shown(&views);
+        fixes::add(&analyses, &mut views, &shown, true);
     }
+    let tried = match scanner.fix(workspace, (scan, analyses)) {
+        Ok(ledger) => preview.fixes(workspace, &ledger),
+        Err(error) => {
+            let lead = "the report shows no fix, since none could be tried";
+            output::warn(format_args!("{lead}: {error:#}"));
+            Vec::new()
+        }
+    };
+    fixes::replace(&mut views, tried);
+    deliver(workspace, &views, options)
 }
 
 fn is_verbose(options: &Report) -> bool {

@@ -3,13 +3,14 @@
 use anyhow::Result;
 
 use super::Outcome;
+use super::report::{present, present_scan};
 use super::scanner::Scanner;
 use crate::arguments::{self, CargoOptions};
 use crate::diff::Touched;
 use crate::index::select::Choice;
-use crate::judge::{self, Analysis};
+use crate::judge;
 use crate::output::{self, GREEN, RED, count, problem};
-use crate::report;
+use crate::report::{self, FunctionView};
 use crate::scan::{self, Program};
 use crate::testing::Suite;
 use crate::workspace::Workspace;
@@ -50,7 +51,8 @@ pub fn run(
             "Skipping",
             "the scan, as the diff touches no function that does float arithmetic",
         );
-        return conclude(workspace, &[], options);
+        let outcome = present(workspace, &[], &options.report)?;
+        return conclude(outcome, &[], options);
     }
     let (scan, analyses) = scanner.record(workspace, prepared)?;
     let analyses = judge::judge(analyses, &scanner.choice)?;
@@ -66,23 +68,23 @@ pub fn run(
             "add one that does, with ordinary inputs; or turn on the features that hold them",
         ));
     }
-    match options.fix {
-        true => scanner.fix(workspace, (scan, analyses))?.close(workspace),
-        false => conclude(workspace, &analyses, options),
+    if options.fix {
+        return scanner.fix(workspace, (scan, analyses))?.close(workspace);
     }
+    let views = report::views(&analyses);
+    let outcome = present_scan(workspace, &scanner, (scan, analyses), &options.report)?;
+    conclude(outcome, &views, options)
 }
 
-/// Prints the report, and then the verdict of `--check`.
+/// After the report, prints the verdict of `--check`.
 fn conclude(
-    workspace: &Workspace,
-    analyses: &[Analysis<'_>],
+    outcome: Outcome,
+    views: &[FunctionView],
     options: &arguments::Scan,
 ) -> Result<Outcome> {
-    let outcome = super::report::present(workspace, analyses, &options.report)?;
     if !options.check {
         return Ok(outcome);
     }
-    let views = report::views(analyses);
     let open = Vec::from_iter(views.iter().filter(|it| it.fails_the_scan()));
     let verdict = match (&open[..], &outcome) {
         ([], Outcome::Done) => format!("{GREEN}check passed{GREEN:#}"),
