@@ -53,12 +53,14 @@ fn assert_shows(printed: &str, shown: &str) {
 fn run_session(fixture: &Fixture, session: &str) {
     for step in format!("\n{session}").split("\n$ cargo ").skip(1) {
         let (line, shown) = step.split_once('\n').unwrap_or((step, ""));
-        let (words, quoted) = line.split_once('"').unwrap_or((line, ""));
+        let (words, quoted) = line.split_once(['"', '\'']).unwrap_or((line, ""));
         let mut command = fixture.command(words.trim_end_matches("../ofp"));
         command.args(words.ends_with("../ofp").then(repository));
-        command.args(quoted.strip_suffix('"'));
+        command.args(quoted.strip_suffix(['"', '\'']));
         let ran = Ran::of(&mut command);
-        let fails = shown.lines().any(|line| line.starts_with("error"));
+        let fails = shown
+            .lines()
+            .any(|line| line.starts_with("error") || line.starts_with("check failed"));
         assert_eq!(ran.code != Some(0), fails, "cargo {line}\n{}", ran.all());
         assert_shows(&ran.all(), shown);
     }
@@ -110,6 +112,28 @@ fn the_scans_can_be_followed() {
             assert_eq!(is_there, line.starts_with('+'), "{line} in:\n{fixed}");
         }
         assert!(fixed.contains(&format!("fn {function}_is_accurate")));
+    }
+}
+
+#[test]
+fn the_pages_on_daily_work_can_be_followed() {
+    for (name, file) in [
+        ("explain.md", "src/lib.rs"),
+        ("run.md", "src/main.rs"),
+        ("gate.md", "src/lib.rs"),
+    ] {
+        let page = page(name);
+        let manifest = manifest("stats").replace("0.1.0", "0.2.0");
+        let fixture = Fixture::with_files(&[
+            ("Cargo.toml", &manifest),
+            (file, blocks_in(&page, "rust")[0]),
+        ]);
+        for session in blocks_in(&page, "console") {
+            run_session(&fixture, session);
+        }
+        for accepted in blocks_in(&page, "toml") {
+            assert_eq!(fixture.read("ofp-accepted.toml").trim_end(), accepted);
+        }
     }
 }
 
@@ -190,7 +214,7 @@ fn the_reference_matches_the_tool() {
     assert_eq!(printed, fields.map(String::from).collect());
 
     for command in [
-        "scan", "init", "report", "repair", "check", "accept", "remove",
+        "scan", "explain", "init", "report", "repair", "check", "accept", "remove",
     ] {
         let help = fixture.cargo(&format!("ofp {command} --help")).stdout;
         let flags = help

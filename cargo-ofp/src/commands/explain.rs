@@ -128,10 +128,7 @@ impl Command<'_> {
             .transpose()?;
         let outcome = ledger.close(self.workspace)?;
         if let Some(after) = after {
-            output::say(output::wrapped(
-                &format!("With the fix, {after}."),
-                output::WIDTH,
-            ));
+            output::say(format_args!("With the fix, {after}."));
             if !self.options.fix {
                 output::say("To write it, run the same command with --fix.");
             }

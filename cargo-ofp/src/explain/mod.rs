@@ -3,14 +3,14 @@
 mod expression;
 
 use anyhow::Result;
-use ofp_core::engine::{self, Story};
-use ofp_core::model::{Kind, NodeId, Trace};
+use ofp_core::engine::{self, Location, Role, Story};
+use ofp_core::model::{Function, Kind, NodeId, Trace};
 
 pub use self::expression::Expression;
 use self::expression::{MODULE, PANICKED, RESULT_FILE};
 use crate::judge::{Analysis, contained};
 use crate::output::problem;
-use crate::runner::words;
+use crate::runner::{plan, words};
 use crate::scan::Scan;
 
 /// One run of an expression.
@@ -39,19 +39,46 @@ fn is_written(trace: &Trace, node: NodeId, word: &str) -> bool {
         .is_ok_and(|it: f64| float.round(it) == value || it.is_nan() && value.is_nan())
 }
 
-/// The trace with the expression's own literals as its inputs, which a limit can then approach.
-fn with_inputs(trace: &Trace) -> Trace {
-    let mut trace = trace.clone();
-    for (number, node) in trace.nodes.iter_mut().enumerate() {
-        if node.kind == Kind::Literal && node.place.frame == 0 {
-            let name = format!("literal{number}");
-            node.kind = Kind::Input {
-                name,
-                integer: false,
+/// The node that made a value, which others have only handed on.
+fn origin(trace: &Trace, id: NodeId) -> NodeId {
+    let node = &trace.nodes[id as usize];
+    match node.operands[..] {
+        [only] if !matches!(node.kind, Kind::Op(_) | Kind::Call { .. }) => origin(trace, only),
+        _ => id,
+    }
+}
+
+/// The trace with the expression's own numbers as its inputs, which a limit can then approach. What it
+/// computes from them before it calls anything, as in `f(1e9 + 0.1)`, is a number of its own too.
+fn with_inputs(trace: &Trace, function: &Function) -> Trace {
+    let (mut new, mut is_own) = (trace.clone(), Vec::new());
+    for (number, node) in new.nodes.iter_mut().enumerate() {
+        is_own.push(
+            node.place.frame == 0
+                && !matches!(node.kind, Kind::Return { .. })
+                && node.operands.iter().all(|&it| is_own[it as usize]),
+        );
+        let is_number = is_own[number]
+            && match node.kind {
+                // The length of an array is a literal too.
+                Kind::Literal => function.sites[node.place.site as usize]
+                    .text
+                    .starts_with(|c: char| c.is_ascii_digit() || c == '-'),
+                Kind::Op(_) => trace.frames.len() > 1,
+                _ => false,
             };
+        if is_number {
+            let name = format!("number{number}");
+            (node.kind, node.operands) = (
+                Kind::Input {
+                    name,
+                    integer: false,
+                },
+                Vec::new(),
+            );
         }
     }
-    trace
+    new
 }
 
 /// The error for an expression that does not compile, in place of one that speaks of tests.
@@ -61,8 +88,10 @@ pub fn reworded(error: anyhow::Error, expression: &Expression) -> anyhow::Error 
         .split("\n\n")
         .filter(|it| it.starts_with("error") && it.contains(MODULE));
     let plain = |text: &str| {
+        // A note would quote the copy, with its attributes.
         let lines = text
             .lines()
+            .take_while(|it| !it.starts_with("note"))
             .filter(|it| !it.contains(MODULE) && !it.contains("originates in"));
         Vec::from_iter(lines).join("\n")
     };
@@ -76,6 +105,11 @@ pub fn reworded(error: anyhow::Error, expression: &Expression) -> anyhow::Error 
 }
 
 impl Explained {
+    /// Whether its result shows several floats, or none.
+    pub fn has_parts(&self) -> bool {
+        floats_in(&self.shown).count() != 1
+    }
+
     /// Reads what the expression's test left. Fails if it did not end.
     pub fn read(expression: &Expression, scan: &Scan<'_>, analysis: &Analysis<'_>) -> Result<Self> {
         let text = &expression.text;
@@ -112,85 +146,75 @@ impl Explained {
     }
 
     fn follow(&mut self, analysis: &Analysis<'_>, trace: &Trace) -> Result<Story, String> {
-        let site = |place| {
-            let at = engine::Location::of(trace, place);
-            format!(
-                "`{}`",
-                analysis.record.functions[at.function].sites[at.site as usize].text
-            )
-        };
         if trace.truncated {
             return Err(
                 "it takes more steps than OFP follows in one call; try it on less data".into(),
             );
         }
+        let (subject, shown) = (analysis.subject(self.function), &self.shown);
         let mut results = trace.outputs.clone();
         results.retain(|&node| {
-            self.shown.is_empty() || floats_in(&self.shown).any(|it| is_written(trace, node, it))
+            shown.is_empty() || floats_in(shown).any(|it| is_written(trace, node, it))
         });
-        let story = engine::story(
-            &analysis.subject(self.function),
-            &with_inputs(trace),
-            &results,
-        );
-        let (values, all) = (&trace.samples[0].values, 0..trace.nodes.len() as NodeId);
-        let is_typed = |node: NodeId| {
-            let (value, float) = (values[node as usize], trace.nodes[node as usize].float);
-            let mut typed = self.literals(analysis);
-            value.fract() == 0.0 && !matches!(trace.nodes[node as usize].kind, Kind::Call { .. })
-                || !value.is_finite()
-                || typed.any(|it| float.round(it) == value.abs())
-        };
-        let assumed = Vec::from_iter(story.given.iter().copied().filter(|&it| !is_typed(it)));
-        self.assumed = assumed
-            .iter()
-            .map(|&it| site(trace.nodes[it as usize].place))
-            .collect();
-        self.assumed.dedup();
-        // What was seen to go wrong is so whatever else there is. That all is right needs all of it.
-        let is_unseen = |word: &&str| !all.clone().any(|node| is_written(trace, node, word));
-        let is_copy = |mut node: NodeId| loop {
-            match (
-                &trace.nodes[node as usize].kind,
-                &trace.nodes[node as usize].operands[..],
-            ) {
-                (Kind::Op(_), _) => break None,
-                (Kind::Call { .. } | Kind::Input { .. }, _) => {
-                    break Some(node).filter(|it| story.given.contains(it));
-                }
-                (_, &[only]) => node = only,
-                _ => break None,
-            }
-        };
-        let unknown = results.iter().filter_map(|&it| is_copy(it));
-        let unknown = unknown.filter(|&it| {
-            assumed.contains(&it)
-                || !values[it as usize].is_finite() && !trace.nodes[it as usize].operands.is_empty()
-        });
-        let mut unfollowed = unknown
-            .map(|it| trace.nodes[it as usize].place)
-            .chain(trace.unfollowed.iter().copied());
-        let is_told = story.steps.iter().any(|it| it.role != engine::Role::Given);
-        match (unfollowed.next(), floats_in(&self.shown).find(is_unseen)) {
-            _ if is_told => Ok(story),
-            (Some(place), _) => Err(format!(
-                "{} is computed by code that OFP does not follow, such as another crate's",
-                site(place)
-            )),
-            (_, Some(word)) => Err(format!(
-                "{word} comes from code that OFP does not follow, such as another crate's"
-            )),
-            _ => Ok(story),
-        }
-    }
+        let story = engine::story(&subject, &with_inputs(trace, subject.described()), &results);
 
-    /// The sizes of the numbers that the expression writes.
-    fn literals<'a>(&self, analysis: &'a Analysis<'_>) -> impl Iterator<Item = f64> + use<'a> {
+        let mut typed = Vec::new();
         let source = analysis
             .guarded(self.function)
             .map_or("", |it| &it.file.text);
-        let mut all = Vec::new();
-        crate::runner::plan::with_holes(source.parse().unwrap_or_default(), &mut all);
-        all.into_iter().map(|it| it.0.abs())
+        plan::with_holes(source.parse().unwrap_or_default(), &mut typed);
+        let is_typed = |value: f64| {
+            let is_it = |it: &(f64, String)| {
+                [it.0, f64::from(it.0 as f32)]
+                    .map(f64::abs)
+                    .contains(&value.abs())
+            };
+            value.fract() == 0.0 || !value.is_finite() || typed.iter().any(is_it)
+        };
+        let is_assumed = |&id: &NodeId| match trace.nodes[id as usize].kind {
+            Kind::Call { .. } => true,
+            Kind::Input { .. } => !is_typed(trace.samples[0].values[id as usize]),
+            _ => false,
+        };
+        let assumed = Vec::from_iter(story.given.iter().copied().filter(is_assumed));
+        let place = |id: NodeId| trace.nodes[id as usize].place;
+        let text = |place| {
+            let at = Location::of(trace, place);
+            format!(
+                "`{}`",
+                analysis.record.functions[at.function].sites[at.site as usize].text
+            )
+        };
+        self.assumed = assumed.iter().map(|&it| text(place(it))).collect();
+        self.assumed.dedup();
+
+        // What was seen to go wrong is so whatever else there is. That all is right needs all of it.
+        if story.steps.iter().any(|it| it.role != Role::Given) {
+            return Ok(story);
+        }
+        let unknown = results
+            .iter()
+            .map(|&it| origin(trace, it))
+            .filter(|it| assumed.contains(it));
+        let mut unfollowed = unknown
+            .chain(story.magnified)
+            .map(place)
+            .chain(trace.unfollowed.iter().copied());
+        let is_unseen = |word: &&str| {
+            !word
+                .parse()
+                .is_ok_and(|it: f64| it.is_finite() && typed.iter().any(|own| own.0 == it))
+                && !(0..trace.nodes.len()).any(|node| is_written(trace, node as NodeId, word))
+        };
+        match unfollowed
+            .next()
+            .map(text)
+            .or(floats_in(shown).find(is_unseen).map(Into::into))
+        {
+            Some(what) => Err(format!(
+                "{what} comes from code that OFP does not follow, such as another crate's"
+            )),
+            None => Ok(story),
+        }
     }
 }

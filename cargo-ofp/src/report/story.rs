@@ -11,7 +11,7 @@ use super::{inputs, wording};
 use crate::explain::Explained;
 use crate::judge::Analysis;
 use crate::number::{exact, rough, ulps};
-use crate::output::{self, WIDTH};
+use crate::output::{BOLD, WIDTH};
 
 /// A longer result is cut short.
 const MOST_SHOWN: usize = 200;
@@ -43,7 +43,7 @@ fn values(step: &Step) -> String {
 
 fn label(step: &Step) -> &'static str {
     match step.role {
-        Role::Rounds => "this is rounded, which a later step cannot bear",
+        Role::Rounds => "this is rounded, and the next step shown depends on what is lost",
         Role::Operand => "",
         Role::Loses(cause) => wording::label_of(cause),
         Role::Breaks => "this breaks down on what was lost before",
@@ -90,16 +90,12 @@ fn verdict(story: &Story, is_alone: bool) -> String {
 
 /// The expression, its result, and whether that is right.
 pub fn headline(expression: &str, explained: &Explained) -> String {
-    let worst = explained.story.as_ref().ok().and_then(|it| it.worst);
     let shown = match &*explained.shown {
         "" => "a value that cannot be printed".into(),
         shown => wording::shortened(shown, MOST_SHOWN),
     };
     let rest = match &explained.story {
-        Ok(story) => verdict(
-            story,
-            worst.is_some() && explained.shown.parse::<f64>().is_ok(),
-        ),
+        Ok(story) => verdict(story, !explained.has_parts()),
         Err(why) => format!(", and OFP cannot tell whether that is right: {why}"),
     };
     let assumed = match (&explained.story, explained.assumed.len()) {
@@ -145,16 +141,12 @@ pub fn text(expression: &str, explained: &Explained, analysis: &Analysis<'_>) ->
             },
         }
     }));
-    let mut groups = vec![Group::with_title(
-        Level::WARNING.primary_title(output::wrapped(&title, WIDTH - "warning: ".len())),
-    )];
+    let mut groups = Vec::new();
     for (step, spot) in story.steps.iter().zip(&spots) {
-        let title = format!(
-            "`{}` {}",
-            wording::shortened(&spot.text, WIDTH / 3),
-            values(step)
-        );
-        let title = Level::NOTE.secondary_title(output::wrapped(&title, WIDTH - "note: ".len()));
+        let title = Level::NOTE.secondary_title(match spot.text.len() <= WIDTH / 3 {
+            true => format!("`{}` {}", spot.text, values(step)),
+            false => format!("this {}", values(step)),
+        });
         groups.push(
             match has_room(spot, label(step)) || label(step).is_empty() {
                 true => title.element(snippet(spot, label(step))),
@@ -172,5 +164,5 @@ pub fn text(expression: &str, explained: &Explained, analysis: &Analysis<'_>) ->
         let note = "a change in the last digit of the arguments would move the result as far, so this matters only if they are exact";
         groups.push(Group::with_title(Level::NOTE.secondary_title(note)));
     }
-    render(&groups)
+    format!("{BOLD}{title}{BOLD:#}\n\n{}", render(&groups))
 }

@@ -163,7 +163,8 @@ fn facts(view: &FunctionView, detail: Detail) -> Vec<Fact> {
             return (wording::evidence(finding)
                 .into_iter()
                 .chain(wording::inside(finding))
-                .chain(wording::further(view, 1)))
+                .chain(wording::further(view, 1))
+                .chain(view.lapsed.iter().map(|why| ("note", wording::lapse(why)))))
             .collect();
         }
         (_, Detail::Everything) => wording::facts(view),

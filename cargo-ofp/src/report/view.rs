@@ -49,6 +49,9 @@ pub struct FunctionView {
     pub unguarded_calls: Vec<CallView>,
     pub notes: Vec<String>,
     pub errors: Vec<String>,
+    /// Why it was accepted, if its code has changed since.
+    #[serde(skip)]
+    pub lapsed: Option<String>,
     /// What to type after a command to act on this function.
     #[serde(skip)]
     pub arguments: String,
@@ -130,6 +133,9 @@ pub struct FindingView {
     pub operation_condition: JsonFloat,
     pub function_condition: JsonFloat,
     pub reproducer: Option<ReproducerView>,
+    /// Whether a real run was recorded in place of the tests.
+    #[serde(skip)]
+    pub is_of_a_run: bool,
 }
 
 /// A call of the compiled crate that shows a finding.

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use ofp_core::engine::{Finding, Location};
 use ofp_core::model::{Kind, Span, Trace};
 
-use super::branches;
 use super::view::{
     CallView, FindingView, FunctionView, InputView, JsonFloat, PatchView, ReproducerView, Spot,
 };
+use super::{branches, wording};
 use crate::index::SourceFile;
 use crate::judge::{Analysis, Entry, is_accepted};
 use crate::output::count;
@@ -93,6 +93,7 @@ impl<'a> Viewer<'a> {
         });
         FindingView {
             reproducer: None,
+            is_of_a_run: self.analysis.is_run,
             cause: finding.cause,
             float: finding.float,
             origin: finding.origin,
@@ -144,13 +145,12 @@ impl<'a> Viewer<'a> {
             let calls = own.map(|(_, calls)| count(calls, "call"));
             notes.extend(calls.map(|calls| format!("about {calls} {why}")));
         }
-        if let Some(why) = &function.options.accept
-            && !is_accepted(function)
-        {
-            notes.push(format!(
-                "it was accepted ({why}), but its code has changed since"
-            ));
-        }
+        let lapsed = function
+            .options
+            .accept
+            .iter()
+            .filter(|_| !is_accepted(function));
+        notes.extend(lapsed.map(|why| wording::lapse(why)));
         notes
     }
 
@@ -193,6 +193,7 @@ impl<'a> Viewer<'a> {
             patched: patch.is_some() && entry.stale.is_none(),
             patch,
             accepted: options.accept.clone().filter(|_| is_accepted(function)),
+            lapsed: options.accept.clone().filter(|_| !is_accepted(function)),
             covered_by: entry.covered_by.map(path_of),
             inherited_from: analysis.inherited_from(entry).map(path_of),
             outdated: entry.is_outdated,

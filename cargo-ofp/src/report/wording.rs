@@ -106,6 +106,8 @@ pub fn evidence(finding: &FindingView) -> Vec<Fact> {
     let origin = match finding.origin {
         _ if finding.basis == Basis::FailingTest => "from a test that fails",
         _ if finding.basis == Basis::Extreme => "far beyond the tested range",
+        Origin::Test if finding.is_of_a_run => "from the run",
+        _ if finding.is_of_a_run => "not from the run",
         Origin::Test => "from a test",
         Origin::Range => "within the tested or declared range",
         Origin::Beyond => "beyond the tested range",
@@ -184,7 +186,9 @@ fn finding_facts(view: &FunctionView, finding: &FindingView) -> Vec<Fact> {
     } else if view.verdict == Verdict::IllConditioned {
         "the problem itself is sensitive here: any error already in the input is magnified as much"
             .into()
-    } else if finding.ulps.0 <= 4.0 * finding.function_condition.0 && finding.broken_bound.is_none()
+    } else if finding.ulps.0 <= 4.0 * finding.function_condition.0
+        && finding.broken_bound.is_none()
+        && finding.got.0.is_finite()
     {
         "an error of an ulp or two in the input would cost as much, so this matters only if the input is exact".into()
     } else {
@@ -267,6 +271,11 @@ pub fn facts(view: &FunctionView) -> Vec<Fact> {
     facts
 }
 
+/// What is said of an acceptance that no longer holds.
+pub fn lapse(reason: &str) -> String {
+    format!("it was accepted ({reason}), but its code has changed since")
+}
+
 /// How the user has dealt with the finding.
 pub fn settlement(view: &FunctionView) -> Option<String> {
     let patch = view.patch.as_ref().filter(|_| view.patched);
@@ -301,6 +310,9 @@ pub fn help(view: &FunctionView) -> Option<Fact> {
         }
         Verdict::IllConditioned => {
             format!("{command} looks for a fix that is accurate for exact inputs")
+        }
+        _ if view.finding.as_ref().is_some_and(|it| it.is_of_a_run) => {
+            "run the same command with `--fix`".into()
         }
         _ => format!("run {command}"),
     };

@@ -249,7 +249,7 @@ impl TestChanges {
     /// A sentence on the outcome, given that no test is known to have broken.
     pub fn summary(&self) -> String {
         match (self.passed, self.unjudged.values().flatten().count()) {
-            (0, 0) => "No test ran before and after.".into(),
+            (0, 0) => "No test of yours ran.".into(),
             (passed, 0) => format!("No test broke: {passed} passed before and after."),
             (passed, unjudged) => format!(
                 "{} passed before and after, and {unjudged} could not be judged.",

@@ -166,13 +166,23 @@ pub fn weighed(subject: &Subject<'_>, trace: &Trace) -> Option<Weighed> {
                 .any(|it| call.batch.column(*it).errors[0] * it.float().epsilon() >= 1.0);
         let is_at_a_step = |id: usize| {
             let it = call.lowered.exprs[id];
+            // A step counts as exact, and so lies under a node that says so.
+            let it = it
+                .operands()
+                .first()
+                .copied()
+                .filter(|_| it.is_given())
+                .unwrap_or(it);
             let argument = it
                 .op()
                 .filter(|op| is_stepped(*op))
                 .map(|_| it.operands()[0]);
             argument.is_some_and(|x| {
                 let halves = 2.0 * call.batch.column(x).values[0];
+                let whole = |x: f64| it.op().map(|op| op.apply_in(it.float(), [x, 0.0, 0.0]));
+                let truth = || truths(x, &call.batch, [0])[0].finite();
                 (halves - halves.round()).abs() < SHAKE * noise_of(x)
+                    || truth().is_some_and(|truth| whole(truth) != whole(halves / 2.0))
             })
         };
         Some(Weighed {

@@ -1,4 +1,5 @@
-//! Each input across the whole range of its type, where a square overflows or a half vanishes.
+//! Each input across the whole range of its type, where a square overflows or a half vanishes, and
+//! at zero, where a quotient may have only a limit.
 //!
 //! Few users go there, so what is found is minor. But the function is not `accurate`.
 
@@ -16,10 +17,10 @@ const MOST: usize = 12;
 
 /// The sizes that are tried, the mildest first. They stop short of the greatest number, which any
 /// factor takes out of the range.
-fn sizes(float: FloatType) -> [f64; 5] {
+fn sizes(float: FloatType) -> [f64; 6] {
     match float {
-        FloatType::F32 => [1e20, 1e-25, 1e30, 1e-35, 1e-45].map(|it| float.round(it)),
-        FloatType::F64 => [1e160, 1e-170, 1e300, 1e-300, 5e-324],
+        FloatType::F32 => [1e20, 1e-25, 1e30, 1e-35, 1e-45, 0.0].map(|it| float.round(it)),
+        FloatType::F64 => [1e160, 1e-170, 1e300, 1e-300, 5e-324, 0.0],
     }
 }
 
@@ -50,7 +51,7 @@ impl Examination<'_, '_> {
         };
         let (groups, mut points) = (grouped(&free, whole), Vec::new());
         for (rank, group) in
-            (0..5).flat_map(|rank| groups.iter().take(MOST).map(move |it| (rank, it)))
+            (0..6).flat_map(|rank| groups.iter().take(MOST).map(move |it| (rank, it)))
         {
             let (mut point, size) = (start.clone(), sizes(inputs[group[0]].extent.float)[rank]);
             for &i in group.iter().filter(|&&i| start[i] != 0.0) {
@@ -93,7 +94,12 @@ impl Examination<'_, '_> {
                     broken_bound: None,
                     ..self.grade_one(output, (at, exact, ulps))
                 };
-                let leaves_range = |cause| matches!(cause, Cause::Overflow | Cause::Underflow);
+                let leaves_range = |cause| {
+                    matches!(
+                        cause,
+                        Cause::Overflow | Cause::Underflow | Cause::Indeterminate
+                    )
+                };
                 let Some(blame) = self.blame(output, at).filter(|it| {
                     leaves_range(it.cause) && grade.excess >= self.serious_excess(expr, at)
                 }) else {

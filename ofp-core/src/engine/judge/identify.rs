@@ -149,6 +149,15 @@ fn key_of(record: &Record, trace: &Trace, node: &Node) -> Key {
 impl Readings {
     /// Reads every call in `traces`.
     pub fn new<'a>(record: &Record, traces: impl Iterator<Item = &'a Trace>) -> Self {
+        Self::with_at_least(ENOUGH - 1, record, traces)
+    }
+
+    /// The same where a call is known by its name once so many of its values agree with that.
+    pub fn with_at_least<'a>(
+        least: usize,
+        record: &Record,
+        traces: impl Iterator<Item = &'a Trace>,
+    ) -> Self {
         let mut evidence: BTreeMap<Key, Evidence> = BTreeMap::new();
         for trace in traces {
             for (at, node) in trace.nodes.iter().enumerate() {
@@ -187,12 +196,12 @@ impl Readings {
         }
         let mut readings = Self::default();
         for (key, found) in evidence {
-            readings.read(&record.functions[key.0], key, &found);
+            readings.read(&record.functions[key.0], key, &found, least);
         }
         readings
     }
 
-    fn read(&mut self, function: &Function, key: Key, found: &Evidence) {
+    fn read(&mut self, function: &Function, key: Key, found: &Evidence, least: usize) {
         let (_, callee, arity) = &key;
         let names =
             |declared: &str| callee == declared || callee.ends_with(&format!("::{declared}"));
@@ -220,7 +229,7 @@ impl Readings {
                 (None, String::new())
             }
             None => {
-                let reading = recognise(callee, *arity, &found.calls);
+                let reading = recognise(callee, *arity, &found.calls, least);
                 let mut parameters = ["a", "b", "c"][..(arity - 1).min(3)].to_vec();
                 parameters.push("x");
                 let formula = reading.as_ref().map(|reading| match reading {
@@ -261,7 +270,7 @@ fn confirm(reading: Reading, calls: &[Observed], callee: &str) -> Result<Reading
 }
 
 /// The one function that reproduces `calls`. A name only breaks a tie between functions that do.
-fn recognise(callee: &str, arity: usize, calls: &[Observed]) -> Option<Reading> {
+fn recognise(callee: &str, arity: usize, calls: &[Observed], least: usize) -> Option<Reading> {
     // Generic and macro-written code spells operators as their traits' methods: `a.mul(b)`.
     let operator = OPERATORS
         .iter()
@@ -273,7 +282,7 @@ fn recognise(callee: &str, arity: usize, calls: &[Observed]) -> Option<Reading> 
         return Some(reading);
     }
     let telling = calls.iter().filter(|call| call.result.is_normal()).count();
-    if telling < ENOUGH - 1 {
+    if telling < least {
         return None;
     }
     let own = Op::ALL

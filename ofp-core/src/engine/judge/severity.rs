@@ -239,7 +239,9 @@ impl<'g> Examination<'g, '_> {
         // What a constant leaves of a function, as in a filter's `(1 - cos(w)) / a`, is no coordinate.
         let is_a_complement = tail.is_some_and(|e| e.operands().iter().any(|it| it.is_constant()));
         (is_a_complement || self.gives_scalars() && has_function())
-            && (truth.abs() > rounding || !inputs.iter().all(is_ordinary))
+            && (truth.abs() > rounding
+                || !inputs.iter().all(is_ordinary)
+                || tail.is_some() && self.origin(at) == Origin::Test)
     }
 
     /// The median size of the sound values of `output` in the recorded calls, or else 1.

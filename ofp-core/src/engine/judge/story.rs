@@ -1,15 +1,15 @@
 //! Where the digits of one call go: the few operations that a person should look at.
 
 use super::blame::{blame, largest_share};
-use super::calls::on_path;
 use super::deliberate::deliberate_nodes;
 use super::examination::Examination;
-use super::identify::is_stepped;
+use super::identify::{Readings, is_stepped};
 use super::loss::serious_excess;
 use super::lower::{Lowered, inputs_under};
+use super::path::Path;
 use super::true_branch::{stays_on_path, true_side};
 use crate::engine::eval::{Witness, truths};
-use crate::engine::graph::{Expr, order};
+use crate::engine::graph::{Expr, Graph, order};
 use crate::engine::{Cause, Location, Subject, TrueResult};
 use crate::model::{Comparison, FloatType, Kind, NodeId, Trace};
 
@@ -76,6 +76,8 @@ pub struct Story {
     pub steps: Vec<Step>,
     /// The inputs and the unknown calls that its results come from, which are taken as exact.
     pub given: Vec<NodeId>,
+    /// An unknown call whose own rounding the result magnifies, so that it cannot be taken so.
+    pub magnified: Option<NodeId>,
 }
 
 fn is_wrong(result: &TrueResult) -> bool {
@@ -90,43 +92,51 @@ struct Teller<'t, 'g, 'a> {
 /// Tells of the one sample of a trace, whose `results` are what the caller sees.
 pub fn story(subject: &Subject<'_>, trace: &Trace, results: &[NodeId]) -> Story {
     let tolerance = subject.effective_settings().tolerance;
-    on_path(subject, trace, |graph, path| {
-        let frozen = deliberate_nodes(&Lowered::new(graph, &path, &[]), &path);
-        let call = Examination::of_calls(graph, path, frozen, tolerance);
-        let teller = Teller {
-            witness: Witness::new(call.batch.points[0].clone()),
-            call: &call,
-        };
-        let compared = trace.comparisons.iter().flat_map(|it| it.sides);
-        let roots = Vec::from_iter(
-            results
-                .iter()
-                .copied()
-                .chain(compared)
-                .map(|it| call.expr(it)),
-        );
-        let given = inputs_under(&roots)
-            .into_iter()
-            .map(|it| call.lowered.inputs[it].node);
-        let all = results
+    // One call is all that there is to know a library's function by.
+    let (graph, record) = (&Graph::default(), subject.record);
+    let readings = &Readings::with_at_least(1, record, [trace].into_iter());
+    let path = Path {
+        record,
+        trace,
+        siblings: &[trace],
+        readings,
+    };
+    let frozen = deliberate_nodes(&Lowered::new(graph, &path, &[]), &path);
+    let call = Examination::of_calls(graph, path, frozen, tolerance);
+    let teller = Teller {
+        witness: Witness::new(call.batch.points[0].clone()),
+        call: &call,
+    };
+    let compared = trace.comparisons.iter().flat_map(|it| it.sides);
+    let roots = Vec::from_iter(
+        results
             .iter()
-            .take(MOST_RESULTS)
-            .map(|&it| (it, teller.result(it)));
-        let worst =
-            all.max_by_key(|(_, it)| (is_wrong(it), it.excess().to_bits(), it.ulps().to_bits()));
-        let (worst, steps) = match (teller.wrong_turn(), worst) {
-            (Some(steps), _) => (None, steps),
-            (None, Some((node, result))) if is_wrong(&result) => {
-                (Some(result), teller.losses(call.expr(node)))
-            }
-            (None, worst) => (worst.map(|it| it.1), Vec::new()),
-        };
-        Story {
-            worst,
-            steps,
-            given: given.collect(),
+            .copied()
+            .chain(compared)
+            .map(|it| call.expr(it)),
+    );
+    let given = inputs_under(&roots)
+        .into_iter()
+        .map(|it| call.lowered.inputs[it].node);
+    let all = results
+        .iter()
+        .take(MOST_RESULTS)
+        .map(|&it| (it, teller.result(it)));
+    let worst =
+        all.max_by_key(|(_, it)| (is_wrong(it), it.excess().to_bits(), it.ulps().to_bits()));
+    let (worst, steps) = match (teller.wrong_turn(), worst) {
+        (Some(steps), _) => (None, steps),
+        (None, Some((node, result))) if is_wrong(&result) => {
+            (Some(result), teller.losses(call.expr(node)))
         }
-    })
+        (None, worst) => (worst.map(|it| it.1), Vec::new()),
+    };
+    Story {
+        worst,
+        steps,
+        given: given.collect(),
+        magnified: call.call_in_the_way(),
+    }
 }
 
 impl<'g> Teller<'_, 'g, '_> {
@@ -254,7 +264,14 @@ impl<'g> Teller<'_, 'g, '_> {
         let mut shown = Vec::new();
         if self.finite_truth(output).is_some() {
             let blamed = blame(witness, output);
-            shown.push((blamed.culprit, Role::Loses(blamed.cause)));
+            // On an edge the true value may be out of the oracle's reach, though nothing is NaN.
+            let is_mistaken = blamed.cause == Cause::Indeterminate && broken.is_none();
+            let cause = if is_mistaken {
+                Cause::Amplification
+            } else {
+                blamed.cause
+            };
+            shown.push((blamed.culprit, Role::Loses(cause)));
             shown.extend(broken.map(|it| (it, Role::Breaks)));
             shown.extend(self.jumps(broken.unwrap_or(output)));
         } else if let Some(broken) = broken {

@@ -311,7 +311,7 @@ impl Examination<'_, '_> {
     }
 
     /// An unknown call whose own rounding some recorded call magnified far past the tolerance.
-    fn call_in_the_way(&self) -> Option<NodeId> {
+    pub(super) fn call_in_the_way(&self) -> Option<NodeId> {
         let (recorded, limit): (Vec<usize>, _) =
             ((0..self.recorded).collect(), 8.0 * self.tolerance);
         self.outputs.iter().find_map(|output| {
