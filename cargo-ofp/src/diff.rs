@@ -22,19 +22,10 @@ const REMEDY: &str = "make it from the code as it is now, as `git diff main > ch
 #[derive(Default)]
 pub struct Touched(BTreeMap<PathBuf, BTreeSet<u32>>);
 
-/// The text of a diff, however the shell that wrote it encodes text.
+/// The text of a diff, without colours or carriage returns. PowerShell writes it in UTF-16.
 fn decoded(bytes: &[u8]) -> String {
-    let text = match bytes {
-        [0xff, 0xfe, rest @ ..] => {
-            let units = rest.as_chunks().0.iter().copied().map(u16::from_le_bytes);
-            String::from_utf16_lossy(&Vec::from_iter(units))
-        }
-        _ => String::from_utf8_lossy(bytes).into(),
-    };
-    let plain = |line: &str| {
-        let line = line.trim_start_matches('\u{feff}').trim_end_matches('\r');
-        anstream::adapter::strip_str(line).to_string() + "\n"
-    };
+    let (text, ..) = encoding_rs::UTF_8.decode(bytes);
+    let plain = |line| format!("{}\n", anstream::adapter::strip_str(line));
     text.lines().map(plain).collect()
 }
 

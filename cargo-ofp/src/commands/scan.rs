@@ -44,6 +44,11 @@ pub fn run(
         scanner.program = Some(Program::chosen(workspace, &options.program, arguments)?);
         scanner.suite = Suite::whole();
     }
+    // Each doc test is a build of its own. A fix is still tried on all, and a filter of the user's stands.
+    if let Some(diff) = scanner.choice.diff.as_ref().filter(|_| !options.fix && scanner.suite.arguments.is_empty()) {
+        let names = diff.files().filter_map(|it| it.file_name()?.to_str());
+        scanner.suite.documented = names.map(String::from).collect();
+    }
     let prepared = scanner.prepare(workspace)?;
     if scanner.choice.diff.is_some() && !prepared.has_chosen() {
         output::status(

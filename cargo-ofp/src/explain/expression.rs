@@ -172,8 +172,8 @@ impl Expression {
     pub fn suite(&self) -> Suite {
         Suite {
             targets: vec![self.target.clone()],
-            docs: false,
             arguments: vec!["--exact".into(), format!("{MODULE}::explained")],
+            ..Suite::default()
         }
     }
 

@@ -105,7 +105,7 @@ pub fn evidence(finding: &FindingView) -> Vec<Fact> {
     let float = finding.float;
     let origin = match finding.origin {
         _ if finding.basis == Basis::FailingTest => "from a test that fails",
-        _ if finding.basis == Basis::Extreme => "far beyond the tested range",
+        _ if finding.basis == Basis::Extreme => "at an extreme of its range",
         Origin::Test if finding.is_of_a_run => "from the run",
         _ if finding.is_of_a_run => "not from the run",
         Origin::Test => "from a test",

@@ -21,6 +21,8 @@ pub struct Suite {
     pub targets: Vec<String>,
     /// Whether doc tests run.
     pub docs: bool,
+    /// If not empty, the names of the only files whose doc tests do.
+    pub documented: Vec<String>,
     /// What the test executables are given.
     pub arguments: Vec<String>,
 }
@@ -31,7 +33,7 @@ impl Suite {
         Self {
             targets: vec!["--tests".into()],
             docs: true,
-            arguments: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -50,6 +52,7 @@ impl Suite {
         Self {
             targets,
             docs: is_all || tests.doc,
+            documented: Vec::new(),
             arguments: tests.arguments.clone(),
         }
     }
@@ -87,6 +90,7 @@ impl Suite {
         Self {
             targets: Vec::from_iter((!docs).then(|| test.target.flag())),
             docs,
+            documented: Vec::new(),
             arguments,
         }
     }

@@ -63,6 +63,7 @@ pub fn run(suite: &Suite, cargo: &Cargo, first: Option<&Results>) -> Result<Resu
             runner.run_targets(&suite.targets)?;
         }
         if suite.docs {
+            runner.arguments.extend_from_slice(&suite.documented);
             runner.finish("--doc")?;
         }
         runner.rank_doc_tests();

@@ -49,6 +49,7 @@ impl Examination<'_, '_> {
                 &inputs[i].name
             }
         };
+        let is_tested = self.path.siblings.iter().any(|it| it.calls > 0);
         let (groups, mut points) = (grouped(&free, whole), Vec::new());
         for (rank, group) in
             (0..6).flat_map(|rank| groups.iter().take(MOST).map(move |it| (rank, it)))
@@ -58,7 +59,11 @@ impl Examination<'_, '_> {
                 point[i] = size.copysign(start[i]);
             }
             states.settle(&mut point, false);
-            points.extend(states.admits(&point).then_some(point));
+            // That drivers passed only positive numbers does not say that users never pass zero.
+            let beside =
+                |(&now, &was): (&f64, &f64)| if now == 0.0 && !is_tested { was } else { now };
+            let beside = Vec::from_iter(point.iter().zip(start).map(beside));
+            points.extend(states.admits(&beside).then_some(point));
         }
         let batch = Batch::new(points);
         let on_path = self.lowered.on_path(self.path.trace, &batch);
