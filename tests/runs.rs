@@ -76,6 +76,10 @@ fn a_fix_does_not_run_the_program_again() {
 #[test]
 fn a_run_that_is_killed_is_reported_as_far_as_it_was_saved() {
     let fixture = program("killed_run");
+    fixture.write(
+        "Cargo.toml",
+        &(manifest("killed_run") + "[profile.dev]\npanic = 'abort'\n"),
+    );
     let example = "fn main() {\n    killed_run::decay(1e-9, 1e-9);\n    \
         let records = std::env::var(\"OFP_RECORD_DIR\").unwrap();\n    \
         let is_saved = |it: std::fs::DirEntry| it.path().extension().is_some_and(|it| it == \"ofp\");\n    \

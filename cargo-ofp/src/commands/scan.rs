@@ -41,11 +41,21 @@ pub fn run(
     };
     if options.program.run {
         let arguments = &options.calls.tests.arguments;
-        scanner.program = Some(Program::chosen(workspace, &options.program, arguments)?);
+        scanner.program = Some(Program::chosen(
+            workspace,
+            &options.program,
+            arguments,
+            cargo,
+        )?);
         scanner.suite = Suite::whole();
     }
     // Each doc test is a build of its own. A fix is still tried on all, and a filter of the user's stands.
-    if let Some(diff) = scanner.choice.diff.as_ref().filter(|_| !options.fix && scanner.suite.arguments.is_empty()) {
+    if let Some(diff) = scanner
+        .choice
+        .diff
+        .as_ref()
+        .filter(|_| !options.fix && scanner.suite.arguments.is_empty())
+    {
         let names = diff.files().filter_map(|it| it.file_name()?.to_str());
         scanner.suite.documented = names.map(String::from).collect();
     }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
-use crate::arguments;
+use crate::arguments::{self, CargoOptions};
 use crate::compile::{self, Cargo};
 use crate::output::{self, problem};
 use crate::workspace::Workspace;
@@ -26,6 +26,8 @@ pub struct Program {
     /// The folder of its package.
     folder: std::path::PathBuf,
     arguments: Vec<String>,
+    /// The user's `--profile`.
+    profile: Option<String>,
 }
 
 /// `package.default-run`.
@@ -46,6 +48,7 @@ impl Program {
         workspace: &Workspace,
         options: &arguments::Program,
         arguments: &[String],
+        cargo: &CargoOptions,
     ) -> Result<Self> {
         let kind = if options.example.is_some() {
             "example"
@@ -70,6 +73,7 @@ impl Program {
                         name: target.name.clone(),
                         folder: package.dir().into(),
                         arguments: arguments.into(),
+                        profile: cargo.profile.clone(),
                     });
                 }
             }
@@ -92,6 +96,14 @@ impl Program {
     /// standard output is the report's.
     pub fn record(&self, cargo: &Cargo, folder: &Path) -> Result<()> {
         let Self { kind, name, .. } = self;
+        let mut cargo = cargo.clone();
+        // Where a panic aborts, the attribute records nothing.
+        let unwinding = ["dev", "release"]
+            .into_iter()
+            .chain(self.profile.as_deref());
+        cargo
+            .flags
+            .extend(unwinding.map(|it| format!("--config=profile.'{it}'.panic='unwind'").into()));
         let built = cargo.build(&[format!("--{kind}={name}")])?;
         let Some(executable) = built.programs.last().filter(|_| built.errors.is_empty()) else {
             return Err(problem(

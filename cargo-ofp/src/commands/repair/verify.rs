@@ -169,6 +169,7 @@ fn test(
     let prefix = |module: &str| format!("{PATCHES}::{module}::");
     let modules: Vec<_> = work.iter().map(Work::modules).collect();
     let suite = Suite {
+        documented: Vec::new(),
         targets,
         docs: false,
         arguments: modules.iter().flatten().map(|(_, m)| prefix(m)).collect(),
