@@ -50,7 +50,7 @@ pub fn run(
         )?);
         scanner.suite = Suite::whole();
     }
-    // Each doc test is a build of its own. A fix is still tried on all, and a filter of the user's stands.
+    // Each doc test is a build of its own. A fix that is written is still tried on all, and a filter of the user's stands.
     if let Some(diff) = scanner
         .choice
         .diff
