@@ -44,6 +44,11 @@ impl Edits {
             .push(Box::new(wrap));
     }
 
+    /// Whether any code has been put around an expression.
+    pub fn is_wrapped(&self, expr: &Expr) -> bool {
+        self.wraps.contains_key(&std::ptr::from_ref(bare(expr)))
+    }
+
     /// Runs statements before an arm or the body of a closure.
     pub fn before_expr(&mut self, body: &Expr, statements: TokenStream) {
         self.before_expr.entry(body).or_default().extend(statements);

@@ -429,6 +429,15 @@ impl Analysis<'_> {
             return;
         }
         self.expr(place, Use::Unread);
+        // The type that `&call()` is coerced to would be taken for that of the logged value. Nothing
+        // is expected of a tuple whose field is read, and it lives as long as the value would.
+        let is_result = match bare(place) {
+            Expr::Unary(unary) => !matches!(unary.op, syn::UnOp::Deref(_)),
+            other => matches!(other, Expr::Call(_) | Expr::MethodCall(_) | Expr::Binary(_)),
+        };
+        if is_result && self.edits.is_wrapped(place) {
+            self.edits.wrap(place, |value| quote!((#value,).0));
+        }
         let site = self.site(place);
         self.set(
             expr,
