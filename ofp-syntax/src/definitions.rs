@@ -26,6 +26,8 @@ const OWN_CRATES: [&str; 3] = ["tests", "benches", "examples"];
 #[derive(Default)]
 pub struct Definitions {
     root: PathBuf,
+    /// Where the links that were followed lead.
+    links: BTreeSet<PathBuf>,
     /// Each file by its id, a hash of its path in the package.
     files: HashMap<u32, PathBuf>,
     /// The uses of a macro outside functions count as definitions of `name!`.
@@ -66,7 +68,7 @@ impl Definitions {
             root: root.clone(),
             ..Self::default()
         };
-        definitions.read(&root);
+        definitions.read(&root, &root);
         definitions
     }
 
@@ -79,7 +81,8 @@ impl Definitions {
         definitions
     }
 
-    fn read(&mut self, directory: &Path) {
+    /// Reads the real `directory`, which the package knows as `alias`.
+    fn read(&mut self, directory: &Path, alias: &Path) {
         for entry in fs::read_dir(directory).into_iter().flatten().flatten() {
             let (path, name) = (
                 entry.path(),
@@ -88,26 +91,47 @@ impl Definitions {
             if name.starts_with(['.', '#']) || name.starts_with("ofp_patches") {
                 continue;
             }
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            let alias = alias.join(&name);
+            // Elsewhere than among the sources, a link may lead to any amount of data.
+            let is_followed = path.is_symlink() && alias.starts_with(self.root.join("src"));
+            let path = match is_followed.then(|| path.canonicalize()) {
+                // The package's own files are read where they are, and a loop is not entered.
+                Some(Ok(real)) if real.starts_with(&self.root) || directory.starts_with(&real) => {
+                    continue;
+                }
+                Some(Ok(real)) if self.links.insert(real.clone()) => real,
+                Some(_) => continue,
+                None => path,
+            };
+            if path.is_dir() && !path.is_symlink() {
                 let foreign = ["Cargo.toml", "CACHEDIR.TAG", ".rustc_info.json"];
                 if !foreign.iter().any(|marker| path.join(marker).exists())
                     && !path.join("debug/deps").exists()
                 {
-                    self.read(&path);
+                    self.read(&path, &alias);
                 }
             } else if name.ends_with(".rs") {
-                self.add(&path, &fs::read_to_string(&path).unwrap_or_default());
+                self.add_as(
+                    &path,
+                    &alias,
+                    &fs::read_to_string(&path).unwrap_or_default(),
+                );
             }
         }
     }
 
     /// Adds the definitions in one file.
     fn add(&mut self, file: &Path, source: &str) {
+        self.add_as(file, file, source);
+    }
+
+    /// The same for a file that the package knows as `alias`.
+    fn add_as(&mut self, file: &Path, alias: &Path, source: &str) {
         let mut id = Fnv::new();
         id.word(
-            &file
+            &alias
                 .strip_prefix(&self.root)
-                .unwrap_or(file)
+                .unwrap_or(alias)
                 .to_string_lossy(),
         );
         let id = (id.0 >> 32) as u32;
@@ -377,6 +401,24 @@ mod tests {
         let mut definitions = Definitions::default();
         definitions.add(Path::new("a.rs"), source);
         definitions
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn sources_behind_a_link_are_read_under_their_real_names() {
+        use std::os::unix::fs::symlink;
+        let folder = tempfile::tempdir().unwrap();
+        let top = folder.path().canonicalize().unwrap();
+        let [package, code] = ["package", "code"].map(|name| top.join(name));
+        for folder in [&package, &code] {
+            fs::create_dir(folder).unwrap();
+        }
+        fs::write(code.join("lib.rs"), "#[ofp_guard] fn f() {}").unwrap();
+        symlink(&code, package.join("src")).unwrap();
+        symlink(&code, code.join("again")).unwrap();
+        let definitions = Definitions::of_package(&package);
+        assert_eq!(definitions.files.len(), 1);
+        assert!(definitions.enclosure(&code.join("lib.rs"), 1).is_some());
     }
 
     #[test]
