@@ -8,7 +8,7 @@ use ofp_core::model::stored::{Chunk, Encoded, Entry};
 use ofp_core::model::{Function, Wire};
 use ofp_syntax::Definitions;
 
-use crate::index::local_path;
+use crate::index::{local_path, name_of};
 
 /// How a recorded function stands to the source.
 #[derive(Clone, Copy, PartialEq)]
@@ -207,7 +207,7 @@ impl Identities {
         }
         let is_twin = |source: &Function| {
             source.fingerprint == function.fingerprint
-                && source.path.rsplit("::").next() == Some(&function.path)
+                && name_of(&source.path) == name_of(&function.path)
         };
         let is_elsewhere = |source: &Function| canonical(&source.file) != Path::new(&function.file);
         // A function keeps its records under another crate name. It keeps them when it moves too,
@@ -303,7 +303,7 @@ fn readable(type_name: &str) -> String {
         }
     }
     // The body of an `async fn` is a closure to the compiler.
-    plain.replace("::{{closure}}", "")
+    plain.replace("::{{closure}}", "").replace("r#", "")
 }
 
 #[cfg(test)]
