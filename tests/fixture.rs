@@ -29,6 +29,11 @@ pub fn shared_target() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("fixtures")
 }
 
+/// All scans find the compiled runtime here.
+pub fn runtime_cache() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("runtimes")
+}
+
 /// The manifest of a package that does not know OFP yet.
 pub fn manifest(name: &str) -> String {
     format!("[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\n")
@@ -139,6 +144,7 @@ impl Fixture {
             .current_dir(self.path(""))
             .env("CARGO", env!("CARGO"));
         command.env("CARGO_TARGET_DIR", shared_target());
+        command.env("OFP_CACHE_DIR", runtime_cache());
         command.env("CARGO_PROFILE_DEV_DEBUG", "false");
         command.env("CARGO_INCREMENTAL", "0");
         command
@@ -165,6 +171,26 @@ impl Fixture {
         assert_eq!(report["version"], 1);
         let functions = report["functions"].as_array().unwrap().iter();
         (functions.map(|f| (f["id"].as_str().unwrap().into(), f.clone()))).collect()
+    }
+}
+
+impl Drop for Fixture {
+    /// Its copies are in the shared target, each with the whole path of its original.
+    fn drop(&mut self) {
+        let own = self.path("").canonicalize().unwrap_or(self.path(""));
+        let inside = PathBuf::from_iter(
+            own.iter()
+                .skip(own.ancestors().last().map_or(0, |top| top.iter().count())),
+        );
+        let kinds = ["ofp-scan", "ofp-trial"].map(|name| shared_target().join(name));
+        for entry in kinds.iter().flat_map(fs::read_dir).flatten().flatten() {
+            // A copy may have links to its surroundings, among which are other fixtures.
+            let copy = entry.path().join("copy").join(&inside);
+            let is_real = |folder: &Path| !folder.is_symlink();
+            if copy.is_dir() && copy.ancestors().take(inside.iter().count()).all(is_real) {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
     }
 }
 

@@ -15,6 +15,7 @@ mod layouts;
 mod lifecycle;
 mod loops;
 mod operands;
+mod projects;
 mod recording;
 mod repairs;
 mod reports;

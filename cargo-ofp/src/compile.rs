@@ -14,11 +14,12 @@ use cargo_metadata::{Artifact, CompilerMessage, Message};
 use crate::arguments::CargoOptions;
 use crate::output::problem;
 use crate::process;
+use crate::scratch::Shield;
 use crate::workspace::{self, Workspace, real_path};
 
 /// How long a build may go without finishing a crate. No earlier build is a guide to that, since
 /// it may have found everything done.
-const BUILD_LIMIT: Duration = Duration::from_secs(1800);
+pub const BUILD_LIMIT: Duration = Duration::from_secs(1800);
 
 /// One error of the compiler's, or of cargo's.
 pub struct BuildError {
@@ -69,6 +70,19 @@ pub struct Cargo {
     pub packages: BTreeMap<String, String>,
     /// The user's `--timeout`.
     pub timeout: Option<Duration>,
+    /// Keeps build scripts and tests from writing to the user's files that a copy links to.
+    pub shield: Option<Shield>,
+}
+
+/// The flag that has cargo compile in this directory, if it can be told so.
+pub fn build_dir_flag(directory: &Path) -> Option<String> {
+    let directory = toml_edit::value(as_build_dir(directory)?);
+    Some(format!("--config=build.build-dir={directory}"))
+}
+
+/// A path as `build.build-dir`, in which braces would enclose a variable.
+pub fn as_build_dir(path: &Path) -> Option<&str> {
+    path.to_str().filter(|path| !path.contains(['{', '}']))
 }
 
 impl Cargo {
@@ -93,6 +107,7 @@ impl Cargo {
                 .map(|package| (package.id.clone(), package.name.clone()))
                 .collect(),
             timeout: None,
+            shield: None,
         }
     }
 
@@ -122,6 +137,9 @@ impl Cargo {
         let mut command = workspace::cargo();
         command.arg(verb).args(&self.flags);
         command.envs(self.environment.iter().cloned());
+        if let Some(shield) = &self.shield {
+            shield.cover(&mut command);
+        }
         command
     }
 
@@ -137,16 +155,14 @@ impl Cargo {
         self.compile("test", ["--no-run"].into_iter().chain(targets))
     }
 
-    /// The same, with the libraries as doc tests need them. Cargo would otherwise build those later, on one core.
-    pub fn build_tests_and_libraries(&self, targets: &[String]) -> Result<Built> {
+    /// The same for `--tests`. It goes on after a crate has failed, which `cargo test` cannot, so that
+    /// all errors come at once. Cargo would build the libraries for `docs` later, on one core.
+    pub fn build_all_tests(&self, docs: bool) -> Result<Built> {
         let names_a_profile =
             |it: &OsString| it == "--release" || it.to_string_lossy().starts_with("--profile");
         let profile = (!self.flags.iter().any(names_a_profile)).then_some("--profile=test");
-        let targets = targets
-            .iter()
-            .map(String::as_str)
-            .filter(|it| *it != "--lib");
-        self.compile("build", targets.chain(profile).chain(["--lib"]))
+        let flags = ["--tests", "--keep-going"].into_iter().chain(profile);
+        self.compile("build", flags.chain(docs.then_some("--lib")))
     }
 
     fn compile<'a>(&self, verb: &str, flags: impl Iterator<Item = &'a str>) -> Result<Built> {
@@ -242,6 +258,15 @@ impl BuildError {
         let line = self.rendered.lines().next().unwrap_or_default();
         line.split_once(": ").map_or(line, |(_, text)| text)
     }
+
+    /// The file that `include!` or `#[path]` names, if the error is that it cannot be read.
+    pub fn missed_file(&self) -> Option<&Path> {
+        let (path, _) = self
+            .headline()
+            .strip_prefix("couldn't read ")?
+            .rsplit_once(": ")?;
+        Some(path.trim_matches('`').as_ref())
+    }
 }
 
 /// The first few errors, for a message.
@@ -254,6 +279,8 @@ pub fn first_of(errors: &[BuildError]) -> String {
 pub fn tests_do_not_build(errors: &[BuildError]) -> anyhow::Error {
     problem(
         format!("the tests do not build\n\n{}\n", first_of(errors)),
-        "make `cargo test --no-run` pass, with the features and the tests that you choose here",
+        "make `cargo test --no-run` pass, with the features and the tests that you choose here; if it \
+         does, the build reads something that OFP's copy of the workspace's folder lacks, so give \
+         it the absolute path of that",
     )
 }

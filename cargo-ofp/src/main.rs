@@ -23,6 +23,7 @@ mod scratch;
 mod settings;
 
 mod testing;
+mod toolchain;
 mod withdrawn;
 mod workspace;
 

@@ -80,6 +80,10 @@ pub struct Target {
     /// The crate's root file.
     pub src_path: PathBuf,
     kind: Vec<TargetKind>,
+    test: bool,
+    /// The features without which it is not built.
+    #[serde(default, rename = "required-features")]
+    pub required_features: Vec<String>,
 }
 
 /// The cargo that started this program, or else the one on the path.
@@ -100,6 +104,12 @@ impl Workspace {
     /// Whether any of its files stands for a draft.
     pub fn has_drafts(&self) -> bool {
         self.packages.iter().any(|it| !it.drafts.is_empty())
+    }
+
+    /// Whether `cargo test --tests` passes over a library or a binary of a chosen package.
+    pub fn has_unit_tests_off(&self) -> bool {
+        let mut targets = self.packages.iter().flat_map(|it| &it.targets);
+        targets.any(Target::has_unit_tests_off)
     }
 
     /// A file's text, or that of its draft; `None` if there is no such file.
@@ -249,6 +259,11 @@ impl Package {
 }
 
 impl Target {
+    /// Whether it is a library or a binary whose tests run only if it is named.
+    pub fn has_unit_tests_off(&self) -> bool {
+        !self.test && ["lib", "bin"].contains(&self.kind())
+    }
+
     /// `lib` for any kind of library, or else `bin`, `test`, `example` or `bench`.
     pub fn kind(&self) -> &str {
         kind_of(&self.kind)

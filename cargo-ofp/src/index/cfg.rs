@@ -1,16 +1,13 @@
 //! Which `#[cfg]` conditions hold in the build of a package's unit tests.
 
 use std::collections::BTreeSet;
-use std::env;
-use std::process::Command;
-use std::time::Duration;
 
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Meta, Token};
 
 use crate::arguments::CargoOptions;
 use crate::index::Placed;
-use crate::process;
+use crate::toolchain::Toolchain;
 use crate::workspace::Package;
 
 /// The options that are set, as in `unix` and `feature="std"`. Those that a build script sets, or
@@ -21,17 +18,8 @@ pub struct Config(BTreeSet<String>);
 impl Config {
     /// Asks the compiler, and adds the features that these options choose.
     pub fn of(package: &Package, options: &CargoOptions) -> Self {
-        let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
-        rustc.args(env::var("RUSTFLAGS").unwrap_or_default().split_whitespace());
-        rustc.args(["--print=cfg", "--test"]);
-        let printed = process::output(rustc, &[], Duration::from_secs(60))
-            .ok()
-            .flatten();
-        let printed = printed.map(|output| output.stdout).unwrap_or_default();
-        let mut set: BTreeSet<_> = String::from_utf8_lossy(&printed)
-            .lines()
-            .map(String::from)
-            .collect();
+        let printed = Toolchain::here().and_then(Toolchain::options);
+        let mut set = BTreeSet::from_iter(printed.unwrap_or_default().lines().map(String::from));
         let chosen = options
             .features
             .iter()

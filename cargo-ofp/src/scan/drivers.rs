@@ -22,7 +22,7 @@ pub struct Drivers {
     pub plans: Vec<Arc<Plan>>,
     /// Cargo's flags for the targets that hold them.
     pub targets: Vec<String>,
-    /// Where the included files would be in the user's workspace.
+    /// Where the included files would be outside the copy: where no glob of members matches.
     folder: PathBuf,
 }
 
@@ -46,6 +46,7 @@ fn end_of_module(text: &str, inline: &[String]) -> Option<usize> {
 impl Drivers {
     /// For the plans of the workspace's packages, in order.
     pub fn new(workspace: &Workspace, plans: Vec<Plan>) -> Self {
+        let top = workspace.root.ancestors().last();
         Self {
             targets: if plans.is_empty() {
                 Vec::new()
@@ -53,7 +54,7 @@ impl Drivers {
                 Suite::unit_tests(workspace).targets
             },
             plans: plans.into_iter().map(Arc::new).collect(),
-            folder: workspace.root.join("ofp-drivers"),
+            folder: top.unwrap_or(&workspace.root).join("ofp-drivers"),
         }
     }
 

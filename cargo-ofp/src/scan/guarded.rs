@@ -1,9 +1,9 @@
 //! The guarded copy of a workspace, and its build.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
-use std::{env, fs};
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
@@ -15,9 +15,10 @@ use crate::arguments::CargoOptions;
 use crate::compile::{self, BuildError, Built, Cargo};
 use crate::edit;
 use crate::output::{self, count};
-use crate::scratch::tree::{self, Content};
+use crate::scratch::tree::Content;
 use crate::scratch::{Scratch, manifest};
 use crate::testing::Suite;
+use crate::toolchain::Toolchain;
 use crate::workspace::real_path;
 
 /// It goes on the line of the function's name, so that no line moves.
@@ -37,6 +38,9 @@ pub struct LeftOut {
     pub tests: BTreeMap<PathBuf, String>,
     /// The hash of the copy without those tests. After any change they are tried again.
     hash: u64,
+    /// The files outside the workspace that it does not compile without, and which are copied too.
+    #[serde(default)]
+    outside: BTreeSet<PathBuf>,
     /// The hash of each line of drivers that the compiler rejects.
     pub drivers: std::collections::BTreeSet<u64>,
     /// Its objection to the drivers as a whole, if no one line could be blamed.
@@ -90,11 +94,13 @@ impl GuardedCopy<'_> {
         guards: &[Guard],
         left_out: &mut LeftOut,
     ) -> Result<Ready> {
+        let toolchain = Toolchain::here()?;
+        runtime::provide(self.scratch, toolchain, options.offline)?;
         let mut hash = self.write(guards, left_out)?;
         if hash != left_out.hash && !std::mem::take(&mut left_out.tests).is_empty() {
             hash = self.write(guards, left_out)?;
         }
-        let cargo = self.cargo(options)?;
+        let cargo = self.cargo(options, toolchain)?;
         loop {
             left_out.hash = hash;
             let mut targets = suite.targets.clone();
@@ -110,14 +116,21 @@ impl GuardedCopy<'_> {
                 );
             }
             let has = |flag: &str| targets.iter().any(|it| it == flag);
-            let built = match suite.docs && has("--tests") && has("--lib") && !has("--bins") {
-                true => cargo.build_tests_and_libraries(&targets)?,
+            let is_named = targets.iter().any(|it| it.starts_with("--test="));
+            let is_covered =
+                has("--tests") && !is_named && !self.scratch.workspace.has_unit_tests_off();
+            let built = match is_covered {
+                true => cargo.build_all_tests(suite.docs && has("--lib"))?,
                 false => cargo.build_tests(&targets)?,
             };
             if built.errors.is_empty() {
                 return Ok(Ready { cargo, built, hash });
             }
             let mut errors = built.errors;
+            if self.scratch.gives_up_links(&errors) || self.brings_in(&errors, left_out) {
+                hash = self.write(guards, left_out)?;
+                continue;
+            }
             let mut more = self.drivers.leave_out(self.scratch, &mut errors, left_out);
             // A constant that a driver makes fail is reported in the function too.
             errors.retain(|it| more == 0 || !it.rendered.contains("E0080"));
@@ -133,6 +146,17 @@ impl GuardedCopy<'_> {
             output::status("Retrying", what);
             hash = self.write(guards, left_out)?;
         }
+    }
+
+    /// Notes each file of the user's that the compiler missed in the copy, and returns whether any is new.
+    fn brings_in(&self, errors: &[BuildError], left_out: &mut LeftOut) -> bool {
+        let (root, before) = (&self.scratch.workspace.root, left_out.outside.len());
+        let missed = errors.iter().filter_map(BuildError::missed_file);
+        let missed = missed.map(|path| real_path(&root.join(self.scratch.outward(path))));
+        left_out
+            .outside
+            .extend(missed.filter(|path| path.is_file()));
+        left_out.outside.len() > before
     }
 
     /// Blames the functions that the errors point into. Failing that, the loss of a `const`, a
@@ -179,7 +203,7 @@ impl GuardedCopy<'_> {
         })
     }
 
-    fn cargo(&self, options: &CargoOptions) -> Result<Cargo> {
+    fn cargo(&self, options: &CargoOptions, toolchain: &Toolchain) -> Result<Cargo> {
         // The copy's lock file has to gain the runtime. The user's is never written.
         let options = CargoOptions {
             locked: false,
@@ -187,19 +211,9 @@ impl GuardedCopy<'_> {
         };
         let (_, mut cargo) = self.scratch.cargo(&options, None)?;
         // Nobody debugs the copy, and no lint of the user's is meant for the attribute's code.
-        let settings = [
-            "profile.dev.debug=false",
-            "profile.test.debug=false",
-            "build.rustflags=['--cap-lints=allow']",
-        ];
+        let settings = ["profile.dev.debug=false", "profile.test.debug=false"];
         (cargo.flags).extend(settings.map(|setting| format!("--config={setting}").into()));
-        for (name, separator) in [("RUSTFLAGS", " "), ("CARGO_ENCODED_RUSTFLAGS", "\x1f")] {
-            if let Ok(flags) = env::var(name) {
-                let flags = format!("{flags}{separator}--cap-lints=allow");
-                let flags = flags.trim_start_matches(separator);
-                cargo.environment.push((name, flags.into()));
-            }
-        }
+        toolchain.silence_lints(&mut cargo);
         cargo.environment.push(("CARGO_INCREMENTAL", "0".into()));
         cargo.environment.push(("OFP_RECORD", "scan".into()));
         Ok(cargo)
@@ -226,15 +240,15 @@ impl GuardedCopy<'_> {
         });
         let texts = files.into_iter();
         let texts = texts.chain(emptied).map(|(path, text)| (path, Some(text)));
-        let (scratch, folder) = (self.scratch, self.scratch.folder.join("runtime"));
+        let scratch = self.scratch;
         let mut tree = scratch.list(texts.collect())?;
+        for path in left_out.outside.iter().filter(|path| path.is_file()) {
+            (tree.entry(path.clone())).or_insert_with(|| Content::Same(path.clone()));
+        }
         manifest::adapt(scratch, &mut tree, false, |path, manifest| {
             let is_scanned = (scratch.workspace.packages.iter()).any(|p| p.manifest_path == path);
-            runtime::depend(manifest, &folder, is_scanned);
+            runtime::depend(manifest, scratch, is_scanned);
         });
-        let files = runtime::files().map(|(name, text)| (name, Content::Text(text)));
-        let lock = folder.join("Cargo.lock");
-        tree::mirror(&files.collect(), &folder, &lock).map_err(|error| scratch.failure(error))?;
         scratch.write(&tree)
     }
 

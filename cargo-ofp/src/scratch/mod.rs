@@ -3,26 +3,31 @@
 //! The copy repeats each file's whole path, so a relative path means there what it means in the
 //! original, and sources that lie outside the workspace's folder have a place too.
 
+mod data;
 pub mod manifest;
+mod shield;
 pub mod tree;
 mod trial;
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{env, fs, io};
 
 use anyhow::Result;
 
+pub use self::shield::Shield;
 use self::tree::{Content, Tree};
 pub use self::trial::Trial;
 use crate::arguments::CargoOptions;
-use crate::compile::Cargo;
+use crate::compile::{self, BuildError, Cargo};
 use crate::output::problem;
 use crate::workspace::{Workspace, real_path, relative_path};
 
 const LOCK: &str = "Cargo.lock";
+/// A file that says that the build writes to ignored data, which therefore has to be copied.
+const WRITES_DATA: &str = "writes-data";
 
 /// The files that differ from the user's in a copy, by the user's paths; `None` for one it lacks.
 pub type Texts = BTreeMap<PathBuf, Option<String>>;
@@ -39,6 +44,8 @@ pub struct Scratch<'w> {
     top: PathBuf,
     /// and what stands for that.
     copy: PathBuf,
+    /// The ignored files that the copy links to.
+    linked: Mutex<BTreeSet<PathBuf>>,
 }
 
 impl<'w> Scratch<'w> {
@@ -58,6 +65,7 @@ impl<'w> Scratch<'w> {
             number,
             top: (workspace.root.ancestors().last().map(Into::into)).unwrap_or_default(),
             copy: folder.join("copy"),
+            linked: Mutex::default(),
             folder,
         }
     }
@@ -92,12 +100,13 @@ impl<'w> Scratch<'w> {
         let root = &self.workspace.root;
         let members = self.workspace.member_dirs.iter();
         let outside = members.filter(|folder| !folder.starts_with(root));
-        let folders = [root].into_iter().chain(outside).cloned().collect();
+        let folders = Vec::from_iter([root].into_iter().chain(outside).cloned());
         let built = Vec::from_iter(self.workspace.build_dirs().into_iter().map(real_path));
         // An edit must not reach the user's file through a link.
         let is_followed =
             |to: &Path| !root.starts_with(to) && texts.keys().any(|path| path.starts_with(to));
-        let mut tree = tree::list(folders, &built, is_followed).map_err(|e| self.failure(e))?;
+        let tree = tree::list(folders.clone(), &built, is_followed);
+        let mut tree = tree.map_err(|error| self.failure(error))?;
         // Where links are copied as files, a file has its text under each of its names.
         for (path, content) in tree.iter_mut().filter(|_| cfg!(not(unix))) {
             if let Some(Some(text)) = texts.get(&real_path(path)) {
@@ -110,7 +119,26 @@ impl<'w> Scratch<'w> {
                 None => tree.remove(&path),
             };
         }
+        let may_link = Shield::is_available() && !self.folder.join(WRITES_DATA).exists();
+        let mut linked = self.linked();
+        *linked = match may_link {
+            true => data::bulk(&tree, &folders),
+            false => BTreeSet::new(),
+        };
+        tree.extend((linked.iter()).map(|path| (path.clone(), Content::Link(path.clone()))));
         Ok(tree)
+    }
+
+    fn linked(&self) -> MutexGuard<'_, BTreeSet<PathBuf>> {
+        self.linked.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether a build failed as if it wrote to a linked file. If so, they are copied from now on.
+    pub fn gives_up_links(&self, errors: &[BuildError]) -> bool {
+        let is_denied = |error: &BuildError| error.rendered.contains("Permission denied");
+        !self.linked().is_empty()
+            && errors.iter().any(is_denied)
+            && fs::write(self.folder.join(WRITES_DATA), "").is_ok()
     }
 
     /// Makes the copy hold this tree, and returns a hash of it.
@@ -164,21 +192,34 @@ impl<'w> Scratch<'w> {
         };
         let workspace = Workspace::load(&options)?;
         let mut cargo = Cargo::new(&workspace, &options);
-        // To cargo, braces in this setting enclose a variable.
-        let plain = |path: &Path| {
-            path.to_str()
-                .filter(|p| !p.contains(['{', '}']))
-                .map(Into::into)
-        };
-        if let Some::<String>(directory) = plain(build_dir.unwrap_or(&own)) {
-            let setting = format!("--config=build.build-dir={}", toml_edit::value(directory));
-            cargo.flags.push(setting.into());
-        }
+        let build_dir = build_dir.unwrap_or(&own);
+        (cargo.flags).extend(compile::build_dir_flag(build_dir).map(Into::into));
+        self.shield(&mut cargo, build_dir)
+            .map_err(|error| self.failure(error))?;
         // A test that runs cargo itself must not build the copy in place of the original.
-        let for_tests = plain(&own).map(|own| ("CARGO_BUILD_BUILD_DIR", OsString::from(own)));
+        let for_tests =
+            compile::as_build_dir(&own).map(|own| ("CARGO_BUILD_BUILD_DIR", own.into()));
         cargo.for_tests.extend(for_tests);
         cargo.for_tests.push(("CARGO_TARGET_DIR", own.into()));
         Ok((workspace, cargo))
+    }
+
+    /// Keeps what cargo runs from writing to the linked files.
+    fn shield(&self, cargo: &mut Cargo, build_dir: &Path) -> io::Result<()> {
+        let linked = self.linked();
+        if linked.is_empty() {
+            return Ok(());
+        }
+        // Nothing new can be written directly in a folder above them.
+        fs::create_dir_all(build_dir)?;
+        let temporary = real_path(&env::temp_dir());
+        if linked.iter().any(|path| path.starts_with(&temporary)) {
+            let own = self.folder.join("tmp");
+            fs::create_dir_all(&own)?;
+            cargo.environment.push(("TMPDIR", own.into()));
+        }
+        cargo.shield = Some(Shield::around(&linked)?);
+        Ok(())
     }
 
     /// What to tell the user if a file in the folder cannot be written.

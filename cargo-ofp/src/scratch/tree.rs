@@ -120,6 +120,10 @@ pub fn mirror(tree: &Tree, copy: &Path, kept: &Path) -> io::Result<u64> {
             Content::Same(source) => copy_file(source, &path)?.hash(&mut hasher),
             Content::Link(target) => {
                 target.hash(&mut hasher);
+                if let Some(file) = target.is_absolute().then(|| target.metadata()) {
+                    let file = file.ok().filter(fs::Metadata::is_file);
+                    (file.map(|it| (it.len(), it.modified().ok()))).hash(&mut hasher);
+                }
                 #[cfg(unix)]
                 if fs::read_link(&path).ok().as_ref() != Some(target) {
                     let _ = fs::remove_file(&path);

@@ -79,6 +79,9 @@ impl<'w> Trial<'w> {
         }
         let attempt = || self.lay(changes).and_then(|()| build(&self.cargo()?));
         let mut errors = attempt()?;
+        if self.scratch.gives_up_links(&errors) {
+            errors = attempt()?;
+        }
         if self.is_surrounded.get().is_none() && errors.iter().any(|error| error.may_lack_a_file) {
             self.is_surrounded.set(Some(true));
             let now = attempt()?;

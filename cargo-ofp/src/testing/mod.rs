@@ -4,12 +4,15 @@ pub mod blame;
 mod reader;
 mod results;
 mod runner;
+mod switched_off;
 
+use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
 
 pub use self::results::{End, Results, Target, Test, TestChanges};
+pub use self::switched_off::switch_on;
 use crate::arguments::Tests;
 use crate::compile::{BuildError, Cargo};
 use crate::workspace::Workspace;
@@ -58,17 +61,30 @@ impl Suite {
     pub fn unit_tests(workspace: &Workspace) -> Self {
         let targets = workspace.packages.iter().flat_map(|p| &p.targets);
         let has = |kind| targets.clone().any(|target| target.kind() == kind);
-        let flags = [("lib", "--lib"), ("bin", "--bins")].into_iter();
+        let mut flags = Vec::from_iter(has("lib").then(|| "--lib".into()));
+        // The harness cannot be the `main` of a program that has an entry point of its own.
+        let (bare, programs): (Vec<_>, Vec<_>) = (targets.clone().filter(|it| it.kind() == "bin"))
+            .partition(|it| {
+                let has_no_main = |text: String| text.contains("#![no_main]");
+                it.has_unit_tests_off() && fs::read_to_string(&it.src_path).is_ok_and(has_no_main)
+            });
+        if bare.is_empty() {
+            flags.extend(has("bin").then(|| "--bins".into()));
+        } else {
+            let programs = programs.iter().filter(|it| it.required_features.is_empty());
+            flags.extend(programs.map(|it| format!("--bin={}", it.name)));
+        }
         Self {
-            targets: flags.filter(|f| has(f.0)).map(|f| f.1.into()).collect(),
+            targets: flags,
             ..Self::default()
         }
     }
 
     /// Whether it runs every target that the other does.
-    pub fn covers(&self, other: &Self) -> bool {
+    pub fn covers(&self, other: &Self, workspace: &Workspace) -> bool {
         let has = |flag: &str| self.targets.iter().any(|own| own == flag);
-        has("--tests") || other.targets.iter().all(|flag| has(flag))
+        has("--tests") && !workspace.has_unit_tests_off()
+            || other.targets.iter().all(|flag| has(flag))
     }
 
     /// The least part of it that is sure to hold this test.
@@ -101,7 +117,7 @@ impl Suite {
 
     /// Runs the tests of guarded code, so that `folder` holds the records of this run alone.
     pub fn record(&self, cargo: &Cargo, first: Option<&Results>, folder: &Path) -> Result<Results> {
-        let _ = std::fs::remove_dir_all(folder.join("ofp"));
+        let _ = fs::remove_dir_all(folder.join("ofp"));
         self.run(&cargo.recording_in(folder), first)
     }
 

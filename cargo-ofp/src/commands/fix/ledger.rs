@@ -17,7 +17,7 @@ use crate::judge::{Analysis, Entry};
 use crate::number::exact;
 use crate::output::{self, BOLD, GREEN, YELLOW, count};
 use crate::report::wording;
-use crate::testing::TestChanges;
+use crate::testing::{self, TestChanges};
 use crate::withdrawn;
 use crate::workspace::{Drafts, Workspace};
 
@@ -300,11 +300,13 @@ impl Ledger {
 
     /// Writes the files, or shows them, and prints a few lines for each function and a summary.
     pub fn close(mut self, workspace: &Workspace) -> Result<Outcome> {
-        edit::carry_out(
-            workspace,
-            std::mem::take(&mut self.changes).into_values().collect(),
-            self.dry_run,
-        )?;
+        let mut changes = Vec::from_iter(std::mem::take(&mut self.changes).into_values());
+        for package in &workspace.packages {
+            testing::switch_on(package, &mut changes)?
+                .iter()
+                .for_each(output::warn);
+        }
+        edit::carry_out(workspace, changes, self.dry_run)?;
         let verbs = match self.dry_run {
             true => ["would fix", "would partly fix", "not fixed"],
             false => ["fixed", "partly fixed", "not fixed"],

@@ -40,7 +40,9 @@ pub fn settle(job: &Job<'_>, fixes: &mut [Attempt<'_>]) -> Result<Option<TestCha
         let mut suite = Suite::unit_tests(job.workspace);
         match tests {
             // A filter of the user's would leave out the new tests.
-            Some(own) if own.suite.arguments.is_empty() && own.suite.covers(&suite) => {
+            Some(own)
+                if own.suite.arguments.is_empty() && own.suite.covers(&suite, job.workspace) =>
+            {
                 suite = own.suite.clone();
             }
             _ => (suite.arguments).extend(live.map(|fix| fix.spellings[0].test_name.clone())),
@@ -147,7 +149,7 @@ fn blame_errors(
             let is_in = |(path, line): &(_, u32)| file.path == *path && lines.contains(line);
             errors.iter().find(|error| error.places.iter().any(is_in))
         };
-        let named = |name: String| now.iter().filter(move |(other, _)| *other == name);
+        let named = |name: String| now.iter().filter(move |(other, _)| name_of(other) == name);
         // Lines have moved, but its place among the functions of its name has not.
         let name = function.path.rsplit("::").next().unwrap_or_default();
         let is_earlier = |(other, lines): &(String, RangeInclusive<u32>)| {
