@@ -92,8 +92,12 @@ impl Suite {
         let docs = test.target.is_doc();
         let arguments = match (test.is_whole_target(), docs) {
             (true, _) => self.arguments.clone(),
-            // Rustdoc splits a filter at spaces, and a name reads `FILE - ITEM (line N)`.
-            (false, true) => Vec::from_iter(test.name.split(' ').nth(2).map(String::from)),
+            // Rustdoc splits a filter at spaces, and a name reads `FILE - ITEM (line N)`. The crate's
+            // own documentation has no item.
+            (false, true) => {
+                let item = test.name.split(' ').nth(2).filter(|it| *it != "(line");
+                Vec::from_iter(item.or(test.name.split(' ').next()).map(String::from))
+            }
             (false, false) => vec![
                 "--exact".into(),
                 "--include-ignored".into(),
@@ -128,5 +132,26 @@ impl Suite {
     /// makes one test wait out the limit is likely to do that to many.
     pub fn run(&self, cargo: &Cargo, first: Option<&Results>) -> Result<Results> {
         runner::run(self, cargo, first)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_doc_test_is_chosen_by_its_item_or_else_its_file() {
+        let target = Target {
+            package: "p".into(),
+            kind: "doc".into(),
+            name: "p".into(),
+        };
+        for (name, filter) in [
+            ("src/lib.rs - a::f (line 3)", "a::f"),
+            ("src/lib.rs - (line 27)", "src/lib.rs"),
+        ] {
+            let test = Test::new(&target, name, End::Failed);
+            assert_eq!(Suite::whole().only(&test).arguments, [filter]);
+        }
     }
 }
