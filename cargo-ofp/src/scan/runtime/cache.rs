@@ -15,6 +15,9 @@ const MOVED: &str = "OFP_CACHE_DIR";
 /// The folder with the libraries of this recipe. It is in `fallback` if the cache cannot be written.
 pub fn get(recipe: &Recipe<'_>, fallback: &Path) -> Result<PathBuf> {
     let moved = env::var_os(MOVED).and_then(|folder| path::absolute(folder).ok());
+    // A unit test scans in its own process, whose environment it cannot change.
+    #[cfg(test)]
+    let moved = moved.or(Some(env!("OUT_DIR").into()));
     let shared = moved.or_else(|| Some(recipe.toolchain.cargo_home.as_ref()?.join("ofp")));
     let caches = shared.as_deref().into_iter().chain([fallback]);
     let entries = Vec::from_iter(caches.map(|cache| cache.join(recipe.name())));
