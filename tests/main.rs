@@ -18,6 +18,7 @@ mod lifecycle;
 mod loops;
 mod operands;
 mod previews;
+mod projects;
 mod recording;
 mod repairs;
 mod reports;

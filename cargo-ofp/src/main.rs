@@ -25,6 +25,7 @@ mod scan;
 mod scratch;
 mod settings;
 mod testing;
+mod toolchain;
 mod withdrawn;
 mod workspace;
 
