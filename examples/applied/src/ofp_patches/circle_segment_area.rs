@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::geometry::Circle::segment_area 9499e644044e654a
 // splice: value site=0 inputs=3,8
-// checksum: 78722f83f1e393ea
+// checksum: d79893a967150ef7
 
 //! Accurate values for `applied::geometry::Circle::segment_area`.
 
@@ -21,7 +21,7 @@ const SERIES: [f64; 8] = [
 /// Stands in for `self.radius * self.radius * (angle - angle.sin()) / 2.0`, or gives `None` where
 /// that is to run as written.
 ///
-/// Where it answers, the original loses every digit, and this at most 2.5 ulps. Sampled at 925
+/// Where it answers, the original loses every digit, and this at most 2.5 ulps. Sampled at 928
 /// inputs that it was not derived from.
 #[inline]
 #[rustfmt::skip]
@@ -44,9 +44,9 @@ mod tests {
         // radius, angle, then the true value.
         let cases: [[f64; 3]; 4] = [
             [15.257_692_373_342_44, 0.036_466_865_800_285_02, 0.000_940_725_469_004_146_7],
-            [0.046_707_135_147_900_31, 0.008_293_698_015_153_103, 1.037_118_483_904_047_5e-10],
-            [6.388, 6.206e-5, 8.128_003_511_128_568e-13],
-            [25.464_195_604_118_746, 5.934_010_600_493_864e-9, 1.129_077_182_158_320_7e-23],
+            [4.0, 0.000_660_817_369_437_160_6, 3.847_539_405_996_872e-10],
+            [0.017_111_572_060_307_077, 8.564_975_731_826_534e-5, 1.533_122_951_020_615_4e-17],
+            [400.586_053_991_355_47, 3.366_450_174_573_751e-8, 5.101_841_691_258_721e-19],
         ];
         for case in cases {
             let (got, truth) = (super::value(case[0], case[1]), case[2]);

@@ -1,7 +1,7 @@
 // ofp-patch: 2
 // function: applied::statistics::softplus 817084c291b15da3
 // splice: value site=5 inputs=9
-// checksum: c92e3dcea929f960
+// checksum: b2504fff073dc30e
 
 //! Accurate values for `applied::statistics::softplus`.
 
@@ -25,8 +25,8 @@ mod tests {
         // x, then the true value.
         let cases: [[f64; 2]; 4] = [
             [-8.005_027_457_769_202, 0.000_333_724_643_812_448_64],
-            [-18.747_747_376_984_403, 7.210_356_940_317_499_6e-9],
-            [-77.157_626_924_867_3, 3.096_480_787_931_477_5e-34],
+            [-17.999_994_999_979_776, 1.523_005_577_913_243_3e-8],
+            [-80.040_248_949_102_08, 1.733_650_508_217_428e-35],
             [-632.9, 1.364_653_531_528_814_7e-275],
         ];
         for case in cases {
