@@ -29,6 +29,10 @@ pub fn sag(angle: f64) -> f64 {
     ((2.0 * (1.0 - angle.cos())).sqrt() * 6.371e9).round()
 }
 
+pub fn seconds(from: u64, to: u64) -> f64 {
+    (to as f64 - from as f64) * 1e-9
+}
+
 unsafe extern "C" {
     pub safe fn erf(x: f64) -> f64;
     #[link_name = "y1"]
@@ -91,6 +95,13 @@ fn each_kind_of_call_gets_its_own_account() {
         (
             "1e-17f64.exp() > 1.0",
             "is false, where exact arithmetic gives true",
+        ),
+        ("(0.3f64 / 0.1) as u32", "this is a near tie"),
+        ("0.1f64 + 0.2 == 0.3", "this is a near tie"),
+        ("(0.35f64 / 0.1) as u32", "rounding decided nothing"),
+        (
+            "seconds(1_700_000_000_000_000_000, 1_700_000_000_000_000_100)",
+            "an integer with more digits",
         ),
         // What the expression computes for an argument is the user's number.
         ("root(5.0 + 1e-12)", "which is right"),

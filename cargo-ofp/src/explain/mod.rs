@@ -4,7 +4,7 @@ mod expression;
 
 use anyhow::Result;
 use ofp_core::engine::{self, Location, Role, Story};
-use ofp_core::model::{Function, Kind, NodeId, Trace};
+use ofp_core::model::{Function, Kind, Node, NodeId, Trace};
 
 pub use self::expression::Expression;
 use self::expression::{MODULE, PANICKED, RESULT_FILE};
@@ -46,6 +46,27 @@ fn origin(trace: &Trace, id: NodeId) -> NodeId {
         [only] if !matches!(node.kind, Kind::Op(_) | Kind::Call { .. }) => origin(trace, only),
         _ => id,
     }
+}
+
+/// An integer that has or may have lost digits in its cast. The trace has only what the cast made of
+/// it, so a literal is looked up in the `source`.
+fn rounded_integer(trace: &Trace, source: &str) -> Option<NodeId> {
+    let words = source.split(|c: char| !c.is_alphanumeric() && !"_.".contains(c));
+    let whole = |word| {
+        syn::parse_str::<syn::LitInt>(word)
+            .ok()?
+            .base10_parse::<u128>()
+            .ok()
+    };
+    let typed = Vec::from_iter(words.filter_map(whole));
+    let is_rounded = |(node, value): (&Node, &f64)| {
+        let is_from =
+            |&it: &u128| node.float.round(it as f64) == value.abs() && value.abs() as u128 != it;
+        let is_an_integer = matches!(node.kind, Kind::Input { integer: true, .. });
+        typed.iter().any(is_from) || is_an_integer && node.float.ulp(*value) > 1.0
+    };
+    let mut nodes = trace.nodes.iter().zip(&trace.samples[0].values);
+    nodes.position(is_rounded).map(|it| it as NodeId)
 }
 
 /// The trace with the expression's own numbers as its inputs, which a limit can then approach. What it
@@ -191,6 +212,12 @@ impl Explained {
         // What was seen to go wrong is so whatever else there is. That all is right needs all of it.
         if story.steps.iter().any(|it| it.role != Role::Given) {
             return Ok(story);
+        }
+        if let Some(cast) = rounded_integer(trace, source) {
+            return Err(format!(
+                "{} is an integer with more digits than the float that it is cast to",
+                text(place(cast))
+            ));
         }
         let unknown = results
             .iter()

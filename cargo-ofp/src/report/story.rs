@@ -43,7 +43,7 @@ fn values(step: &Step) -> String {
 
 fn label(step: &Step) -> &'static str {
     match step.role {
-        Role::Rounds => "this is rounded, and the next step shown depends on what is lost",
+        Role::Rounds => "this is rounded, and the loss shows later",
         Role::Operand => "",
         Role::Loses(cause) => wording::label_of(cause),
         Role::Breaks => "this breaks down on what was lost before",
@@ -53,6 +53,9 @@ fn label(step: &Step) -> &'static str {
         Role::Undefined => "the result is too large for its type",
         Role::Given => "it is so before any arithmetic that was followed",
         Role::Decides(_) => "rounding decides this",
+        Role::Borderline => {
+            "this is a near tie, which the last digits of the arguments decide; allow a tolerance"
+        }
         Role::Whole => "rounding decides which whole number this is",
     }
 }
@@ -61,7 +64,7 @@ fn label(step: &Step) -> &'static str {
 fn verdict(story: &Story, is_alone: bool) -> String {
     let Some(worst) = story.worst else {
         return match story.steps.is_empty() {
-            true => ", and rounding decided nothing on the way".into(),
+            true => ", and rounding decided nothing in the code that OFP follows".into(),
             false => ", and rounding decided a step on the way".into(),
         };
     };

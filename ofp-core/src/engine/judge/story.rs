@@ -11,7 +11,7 @@ use super::true_branch::{stays_on_path, true_side};
 use crate::engine::eval::{Witness, truths};
 use crate::engine::graph::{Expr, Graph, order};
 use crate::engine::{Cause, Location, Subject, TrueResult};
-use crate::model::{Comparison, FloatType, Kind, NodeId, Trace};
+use crate::model::{Comparison, FloatType, Kind, NodeId, Op, Place, Trace};
 
 /// An operation is shown if it multiplies the error by this much,
 const JUMP: f64 = 30.0;
@@ -50,6 +50,8 @@ pub enum Role {
     Decides(bool),
     /// It gives another whole number than exact arithmetic does.
     Whole,
+    /// It is so near a whole number, or what it is compared with, that the inputs' last digits decide.
+    Borderline,
 }
 
 /// One operation.
@@ -129,6 +131,7 @@ pub fn story(subject: &Subject<'_>, trace: &Trace, results: &[NodeId]) -> Story 
         (None, Some((node, result))) if is_wrong(&result) => {
             (Some(result), teller.losses(call.expr(node)))
         }
+        (None, _) if let Some(step) = teller.borderline(results.is_empty()) => (None, vec![step]),
         (None, worst) => (worst.map(|it| it.1), Vec::new()),
     };
     Story {
@@ -206,40 +209,66 @@ impl<'g> Teller<'_, 'g, '_> {
             };
             return Some([self.leading_to(side), vec![last]].concat());
         }
+        self.wholes().find_map(|(e, place, op)| {
+            let whole = |x: f64| op.apply_in(e.float(), [x, 0.0, 0.0]);
+            let (got, truth) = (whole(self.got(e)), whole(self.finite_truth(e)?));
+            // Beyond the last digit of its argument, a whole number is as good as any other value.
+            ((got - truth).abs() > 4.0 * e.float().ulp(truth) || !got.is_finite()).then_some(())?;
+            let last = Step {
+                at: Location::of(trace, place),
+                role: Role::Whole,
+                float: e.float(),
+                got,
+                truth: TrueValue::Near(truth, 0.0),
+            };
+            Some([self.leading_to(e), vec![last]].concat())
+        })
+    }
+
+    /// Each value that is made a whole number, with where and how.
+    fn wholes(&self) -> impl Iterator<Item = (Expr<'g>, Place, Op)> {
+        let trace = self.call.path.trace;
         let stepped =
             trace
                 .nodes
                 .iter()
                 .filter_map(|node| match (&node.kind, &node.operands[..]) {
-                    (&Kind::Op(op), &[only]) if is_stepped(op) => {
-                        Some((only, node.place, Some(op)))
-                    }
+                    (&Kind::Op(op), &[only]) if is_stepped(op) => Some((only, node.place, op)),
                     _ => None,
                 });
         let casts = trace
             .truncations
             .iter()
-            .map(|&(node, place)| (node, place, None));
-        stepped
-            .chain(casts)
-            .take(MOST_RESULTS)
-            .find_map(|(argument, place, op)| {
-                let e = call.expr(argument);
-                let whole =
-                    |x: f64| op.map_or(x.trunc(), |op| op.apply_in(e.float(), [x, 0.0, 0.0]));
-                let (got, truth) = (whole(self.got(e)), whole(self.finite_truth(e)?));
-                // Beyond the last digit of its argument, a whole number is as good as any other value.
-                ((got - truth).abs() > 4.0 * e.float().ulp(truth) || !got.is_finite())
-                    .then_some(())?;
-                let last = Step {
-                    at: Location::of(trace, place),
-                    role: Role::Whole,
-                    float: e.float(),
-                    got,
-                    truth: TrueValue::Near(truth, 0.0),
-                };
-                Some([self.leading_to(e), vec![last]].concat())
-            })
+            .map(|&(node, place)| (node, place, Op::Trunc));
+        let all = stepped.chain(casts).take(MOST_RESULTS);
+        all.map(|(node, place, op)| (self.call.expr(node), place, op))
+    }
+
+    /// A computed value that just misses a whole number, as `0.3 / 0.1` does. Exact arithmetic misses
+    /// it too, since the inputs are not the decimals that were typed. A comparison counts only if the
+    /// call `decides` and gives no float, since arms that meet are often near a tie.
+    fn borderline(&self, decides: bool) -> Option<Step> {
+        let is_beside = |e: Expr<'g>, other: f64| {
+            let gap = (self.got(e) - other).abs();
+            !e.operands().is_empty() && gap > 0.0 && gap <= 4.0 * e.float().ulp(other)
+        };
+        let missed = self.wholes().find(|&(e, _, op)| {
+            let (got, near) = (self.got(e), self.got(e).round());
+            op != Op::Signum
+                && is_beside(e, near)
+                && op.apply_in(e.float(), [got, 0.0, 0.0]) != near
+        });
+        let compared = self.call.path.trace.comparisons.iter().filter(|_| decides);
+        let mut sides = compared
+            .map(|it| it.sides.map(|side| self.call.expr(side)))
+            .flat_map(|[a, b]| [(a, b), (b, a)]);
+        let tied = || {
+            sides
+                .find(|&(own, other)| is_beside(own, self.got(other)))
+                .map(|it| it.0)
+        };
+        let e = missed.map(|it| it.0).or_else(tied)?;
+        Some(self.step(e, Role::Borderline))
     }
 
     /// Why `e` is a little or a lot off.
