@@ -11,7 +11,7 @@ use diffy::patch_set::{ParseOptions, PatchSet};
 use diffy::{Line, Patch};
 
 use crate::output::problem;
-use crate::workspace::real_path;
+use crate::workspace::{real_path, repository_of};
 
 const REMEDY: &str = "make it from the code as it is now, as `git diff main > change.diff` does";
 
@@ -64,7 +64,7 @@ impl Touched {
         };
         let cause = |error| format!("cannot read the diff {}: {error}", file.display());
         read.map_err(|error| problem(cause(error), REMEDY))?;
-        let repository = workspace.ancestors().find(|it| it.join(".git").exists());
+        let repository = repository_of(workspace);
         let here = env::current_dir().ok();
         let bases = [repository, here.as_deref(), Some(workspace)];
         Self::of(

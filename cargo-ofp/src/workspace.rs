@@ -322,6 +322,11 @@ pub fn real_path(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
+/// The root of the git repository that holds a folder, if one does.
+pub fn repository_of(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|it| it.join(".git").exists())
+}
+
 /// The way from the directory `from` to `to`, both absolute, with forward slashes.
 pub fn relative_path(from: &Path, to: &Path) -> String {
     let pairs = from.components().zip(to.components());

@@ -1,5 +1,7 @@
 //! `cargo ofp explain`: says where the digits of one call go, and shows or writes the fix.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use ofp_core::engine::{Basis, Location, Role, Step};
 use ofp_core::model::Record;
@@ -75,18 +77,10 @@ impl Command<'_> {
         scanner.reported = Some(fault.record.clone());
         let (scan, mut analyses) = scanner.scan(self.workspace)?;
         let called = |analysis: &Analysis<'_>| {
-            let own = analysis
-                .record
-                .traces
-                .iter()
-                .filter(|it| it.samples.iter().any(|it| it.is_failing));
-            let mut own = Vec::from_iter(own.map(|it| it.frames[0] as usize));
-            own.retain(|it| {
-                analysis.is_own(&analysis.record.functions[*it]) && !analysis.unlisted.contains(it)
-            });
-            own.sort_unstable();
-            own.dedup();
-            own
+            let traces = analysis.record.traces.iter();
+            let failing = traces.filter(|it| it.samples.iter().any(|it| it.is_failing));
+            let failing = BTreeSet::from_iter(failing.map(|it| it.frames[0] as usize));
+            Vec::from_iter(analysis.own_functions().filter(|it| failing.contains(it)))
         };
         analyses.iter_mut().for_each(|it| it.was_named = true);
         let chosen = analyses.iter().map(called).collect();

@@ -86,9 +86,9 @@ pub fn run(
     if options.fix {
         return scanner.fix(workspace, (scan, analyses))?.close(workspace);
     }
-    let views = report::views(&analyses);
+    let views = options.check.then(|| report::views(&analyses));
     let outcome = present_scan(workspace, &scanner, (scan, analyses), &options.report)?;
-    conclude(outcome, &views, options)
+    conclude(outcome, &views.unwrap_or_default(), options)
 }
 
 /// After the report, prints the verdict of `--check`.

@@ -94,7 +94,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Has `then` do the job of fixing what a scan found.
-    pub fn with_job<T>(
+    fn with_job<T>(
         &self,
         workspace: &Workspace,
         scan: &Scan<'_>,

@@ -210,8 +210,8 @@ impl<'w> Analysis<'w> {
         })
     }
 
-    /// The record also holds guarded callees from other packages.
-    fn own_functions(&self) -> impl Iterator<Item = usize> {
+    /// The functions to report on. The record also holds guarded callees from other packages.
+    pub fn own_functions(&self) -> impl Iterator<Item = usize> {
         let is_own = |&index: &usize| self.is_own(&self.record.functions[index]);
         let listed = (0..self.record.functions.len()).filter(|f| !self.unlisted.contains(f));
         listed.filter(is_own)

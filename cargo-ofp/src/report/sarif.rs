@@ -12,7 +12,7 @@ use super::view::{FileEdit, FindingView, FixView, FunctionView, Spot, cause_name
 use super::wording::{self, Fact};
 use crate::index::SourceFile;
 use crate::patches::checksum;
-use crate::workspace::relative_path;
+use crate::workspace::{relative_path, repository_of};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -22,7 +22,7 @@ type Locate<'a> = &'a dyn Fn(&str) -> Value;
 
 /// One result for each root cause. Paths start at the repository that holds `workspace`.
 pub fn log(views: &[FunctionView], workspace: &Path) -> String {
-    let repository = workspace.ancestors().find(|dir| dir.join(".git").exists());
+    let repository = repository_of(workspace);
     let locate = |file: &str| {
         let path = relative_path(repository.unwrap_or(workspace), &workspace.join(file));
         json!({"uri": encoded(&path), "uriBaseId": "%SRCROOT%"})

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ofp_core::engine::{Finding, Location};
-use ofp_core::model::{Kind, Span, Trace};
+use ofp_core::model::{Function, Kind, Span, Trace};
 
 use super::view::{
     CallView, FindingView, FunctionView, InputView, JsonFloat, PatchView, ReproducerView, Spot,
@@ -15,6 +15,12 @@ use crate::index::SourceFile;
 use crate::judge::{Analysis, Entry, is_accepted};
 use crate::output::count;
 use crate::runner::Reproducer;
+
+/// Why a function was accepted, if its code has changed since.
+fn lapsed(function: &Function) -> Option<&str> {
+    let reason = function.options.accept.as_deref();
+    reason.filter(|_| !is_accepted(function))
+}
 
 /// Makes the views of one package.
 pub struct Viewer<'a> {
@@ -145,12 +151,7 @@ impl<'a> Viewer<'a> {
             let calls = own.map(|(_, calls)| count(calls, "call"));
             notes.extend(calls.map(|calls| format!("about {calls} {why}")));
         }
-        let lapsed = function
-            .options
-            .accept
-            .iter()
-            .filter(|_| !is_accepted(function));
-        notes.extend(lapsed.map(|why| wording::lapse(why)));
+        notes.extend(lapsed(function).map(wording::lapse));
         notes
     }
 
@@ -193,7 +194,7 @@ impl<'a> Viewer<'a> {
             patched: patch.is_some() && entry.stale.is_none(),
             patch,
             accepted: options.accept.clone().filter(|_| is_accepted(function)),
-            lapsed: options.accept.clone().filter(|_| !is_accepted(function)),
+            lapsed: lapsed(function).map(String::from),
             covered_by: entry.covered_by.map(path_of),
             inherited_from: analysis.inherited_from(entry).map(path_of),
             outdated: entry.is_outdated,
